@@ -244,18 +244,22 @@ static void what_cannot_be_continued_is_reported_and_the_rest_kept(void **state)
     assert_contains(diagram->warnings[0], "no equilibrium");
 }
 
-static void only_a_removal_is_called_a_harvest(void **state)
+static void only_a_quota_is_called_a_harvest(void **state)
 {
     (void)state;
     const lv_diagram *quota = diagram_of(one_species("x*(1 - x) - p"), "p", 0, 1);
     assert_contains(quota->points[0]->description, "largest sustainable harvest p = 0.25");
     const lv_diagram *deaths = diagram_of(one_species("x*x*(1 - x) - p*x"), "p", 0.1, 1);
     assert_contains(deaths->points[0]->description, "tipping point at p = 0.25");
-    const lv_diagram *effort =
-        diagram_of(load_model("{'model': 'custom', 'equations': {'x': 'x*x*(1 - x) - effort*x'},"
-                              " 'parameters': {'effort': 1}}"),
-                   "effort", 0.1, 1);
-    assert_contains(effort->points[0]->description, "largest sustainable harvest effort = 0.25");
+    static const char *const names[] = {"patch_loss", "hatch", "H", "effort"};
+    for (size_t k = 0; k < LV_COUNT(names); k++) {
+        const char *name = names[k],
+                   *model = "{'equations': {'x': '%s - %s%s'}, 'parameters': {'%s': 1}}";
+        deaths = diagram_of(load_model(model, "x*x*(1 - x)", name, "*x", name), name, 0.1, 1);
+        assert_contains(deaths->points[0]->description, "tipping point at");
+        quota = diagram_of(load_model(model, "x*(1 - x)", name, "", name), name, 0.1, 1);
+        assert_contains(quota->points[0]->description, "largest sustainable harvest");
+    }
 }
 
 /* With every alpha a, the others are at 1/(1 + a (n - 2)) without the first species. */
@@ -349,7 +353,7 @@ int main(void)
         cmocka_unit_test(ranges_may_be_vast_or_end_on_a_point),
         cmocka_unit_test(a_branch_may_run_off_to_infinity),
         cmocka_unit_test(what_cannot_be_continued_is_reported_and_the_rest_kept),
-        cmocka_unit_test(only_a_removal_is_called_a_harvest),
+        cmocka_unit_test(only_a_quota_is_called_a_harvest),
         cmocka_unit_test(a_large_community_keeps_its_stable_branches),
         cmocka_unit_test(quadratic_terms_enter_the_lyapunov_coefficient),
     };

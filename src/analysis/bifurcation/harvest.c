@@ -1,20 +1,8 @@
 #include "analysis/bifurcation/harvest.h"
 
 #include <math.h>
-#include <string.h>
 
 static const double ROUNDING = 1e-6;
-
-static bool is_named_like_one(const char *name)
-{
-    static const char *const words[] = {"arvest", "ffort", "uota", "atch", "ishing"};
-    for (size_t k = 0; k < LV_COUNT(words); k++) {
-        if (strstr(name, words[k]) != NULL) {
-            return true;
-        }
-    }
-    return strchr("HhE", name[0]) != NULL && strspn(name + 1, "0123456789_") == strlen(name + 1);
-}
 
 /* What raising the parameter takes from a state's rate, when that state is multiplied by `own`
  * and the rest by `others`. */
@@ -35,19 +23,19 @@ static double removal(lv_study *study, const double *x, size_t state, double own
 bool lv_is_harvest(lv_study *study, const double *x)
 {
     bool takes = false;
-    bool is_quota = true;
     for (size_t i = 0; i < study->n; i++) {
         const double taken = removal(study, x, i, 1, 1);
         if (taken == 0) {
             continue;
         }
-        if (!(taken > 0) || study->system.model->is_signed[i]) {
+        const lv_model *model = study->system.model;
+        const bool is_quota = taken > 0 && !model->is_signed[i] && !model->per_capita[i] &&
+                              fabs(removal(study, x, i, 1, 0.5) - taken) < ROUNDING * taken &&
+                              removal(study, x, i, 0.5, 1) > (0.5 + ROUNDING) * taken;
+        if (!is_quota) {
             return false;
         }
         takes = true;
-        is_quota = is_quota && !study->system.model->per_capita[i] &&
-                   fabs(removal(study, x, i, 1, 0.5) - taken) < ROUNDING * taken &&
-                   removal(study, x, i, 0.5, 1) > (0.5 + ROUNDING) * taken;
     }
-    return takes && (is_quota || is_named_like_one(study->spans[0].name));
+    return takes;
 }

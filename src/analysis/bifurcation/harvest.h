@@ -4,8 +4,8 @@
 
 #include "analysis/bifurcation/study.h"
 
-/* Whether, at the state x, the varied parameter only takes individuals away, and either does so as
- * a quota or is named like a harvest. A quota depends on no other population, and takes a growing
+/* Whether, at the state x, the varied parameter only takes individuals away, and does so as
+ * a quota. A quota depends on no other population, and takes a growing
  * share of its own as that falls; a death rate or a predator does not. */
 bool lv_is_harvest(lv_study *study, const double *x);
 

@@ -2,8 +2,9 @@
  *
  * Nothing here prints or exits. A function that can fail returns NULL or false and fills in `err`.
  * Each lvsim_..._free accepts NULL. Use a model from one thread at a time; separate models are
- * independent. The first load turns GSL's error handler off for the process, as its default is to
- * abort. Species are counted from 0, and arrays have one entry for each. */
+ * independent. The first load gives GSL a silent error handler for the process, as its default is
+ * to abort; leave it in place, or GSL may crash when memory runs out. Species are counted from 0,
+ * and arrays have one entry for each. */
 #ifndef LVSIM_LVSIM_H
 #define LVSIM_LVSIM_H
 

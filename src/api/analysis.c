@@ -22,11 +22,11 @@ lvsim_equilibria *lvsim_equilibria_find(lvsim_model *model, lv_error *err)
 {
     const locale_t callers = lv_handle_enter();
     lvsim_equilibria *self = is_valid(model, err) ? lv_handle_allocate(sizeof *self, err) : NULL;
-    if (self != NULL && !lv_equilibria_find(&self->list, &model->system, NULL, err)) {
+    const bool ok = self != NULL && lv_equilibria_find(&self->list, &model->system, NULL, err);
+    if (!lv_handle_leave(callers, ok, err)) {
         lvsim_equilibria_free(self);
-        self = NULL;
+        return NULL;
     }
-    uselocale(callers);
     return self;
 }
 
@@ -72,11 +72,11 @@ lvsim_verdict *lvsim_classify(lvsim_model *model, lv_error *err)
 {
     const locale_t callers = lv_handle_enter();
     lvsim_verdict *self = is_valid(model, err) ? lv_handle_allocate(sizeof *self, err) : NULL;
-    if (self != NULL && !lv_verdict_find(&self->verdict, &model->system, 1, err)) {
+    const bool ok = self != NULL && lv_verdict_find(&self->verdict, &model->system, 1, err);
+    if (!lv_handle_leave(callers, ok, err)) {
         lvsim_verdict_free(self);
-        self = NULL;
+        return NULL;
     }
-    uselocale(callers);
     return self;
 }
 

@@ -20,7 +20,10 @@ struct lvsim_model {
 void *lv_handle_allocate(size_t size, lv_error *err);
 
 /* Begins a call that may read or write numbers. cJSON and printf follow the locale, so this thread
- * is put in the C locale; end the call by passing the result to uselocale. */
+ * is put in the C locale. */
 locale_t lv_handle_enter(void);
+
+/* Ends it. Returns `ok`, unless GSL ran out of memory meanwhile. */
+LV_MUST bool lv_handle_leave(locale_t callers, bool ok, lv_error *err);
 
 #endif

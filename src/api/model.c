@@ -1,8 +1,8 @@
 #include "api/handle.h"
 
+#include "base/gsl_guard.h"
 #include "io/model_file.h"
 
-#include <gsl/gsl_errno.h>
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -24,7 +24,7 @@ static locale_t c_locale;
 
 static void prepare_process(void)
 {
-    gsl_set_error_handler_off();
+    lv_gsl_guard_install();
     c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 }
 
@@ -32,19 +32,27 @@ locale_t lv_handle_enter(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, prepare_process);
+    (void)lv_gsl_ran_out();
     return uselocale(c_locale);
 }
 
-/* Consumes the description, which was read if `ok`. */
-static lvsim_model *build(lv_spec *spec, bool ok, lv_error *err)
+bool lv_handle_leave(locale_t callers, bool ok, lv_error *err)
+{
+    uselocale(callers);
+    return lv_gsl_ran_out() ? lv_out_of_memory(err) : ok;
+}
+
+/* Consumes the description, which was read if `ok`, and ends the call. */
+static lvsim_model *build(locale_t callers, lv_spec *spec, bool ok, lv_error *err)
 {
     lvsim_model *self = ok ? lv_handle_allocate(sizeof *self, err) : NULL;
-    if (self != NULL && !(lv_model_build(&self->model, spec, err) &&
-                          lv_system_init(&self->system, &self->model, err))) {
-        lvsim_model_free(self);
-        self = NULL;
-    }
+    ok = self != NULL && lv_model_build(&self->model, spec, err) &&
+         lv_system_init(&self->system, &self->model, err);
     lv_spec_free(spec);
+    if (!lv_handle_leave(callers, ok, err)) {
+        lvsim_model_free(self);
+        return NULL;
+    }
     return self;
 }
 
@@ -52,18 +60,14 @@ lvsim_model *lvsim_model_load(const char *path, lv_error *err)
 {
     const locale_t callers = lv_handle_enter();
     lv_spec spec;
-    lvsim_model *self = build(&spec, lv_spec_read(&spec, path, 1, err), err);
-    uselocale(callers);
-    return self;
+    return build(callers, &spec, lv_spec_read(&spec, path, 1, err), err);
 }
 
 lvsim_model *lvsim_model_parse(const char *json, lv_error *err)
 {
     const locale_t callers = lv_handle_enter();
     lv_spec spec;
-    lvsim_model *self = build(&spec, lv_spec_parse(&spec, json, "model", err), err);
-    uselocale(callers);
-    return self;
+    return build(callers, &spec, lv_spec_parse(&spec, json, "model", err), err);
 }
 
 void lvsim_model_free(lvsim_model *self)
@@ -91,6 +95,5 @@ bool lvsim_model_set(lvsim_model *self, const char *name, double value, lv_error
     lv_target target;
     const bool ok = lv_target_find(&target, &self->model, name, err) &&
                     lv_system_set(&self->system, &target, value, err);
-    uselocale(callers);
-    return ok;
+    return lv_handle_leave(callers, ok, err);
 }

@@ -15,12 +15,12 @@ lvsim_run *lvsim_run_start(const lvsim_model *model, lv_error *err)
 {
     const locale_t callers = lv_handle_enter();
     lvsim_run *self = lv_handle_allocate(sizeof *self, err);
-    if (self != NULL && !(lv_system_copy(&self->system, &model->system, err) &&
-                          lv_trajectory_init(&self->trajectory, &self->system, false, err))) {
+    const bool ok = self != NULL && lv_system_copy(&self->system, &model->system, err) &&
+                    lv_trajectory_init(&self->trajectory, &self->system, false, err);
+    if (!lv_handle_leave(callers, ok, err)) {
         lvsim_run_free(self);
-        self = NULL;
+        return NULL;
     }
-    uselocale(callers);
     return self;
 }
 
@@ -43,10 +43,9 @@ const double *lvsim_run_next(lvsim_run *self, double *t, lv_error *err)
         }
         self->next = 0;
         const locale_t callers = lv_handle_enter();
-        if (!lv_trajectory_next(trajectory, err)) {
+        if (!lv_handle_leave(callers, lv_trajectory_next(trajectory, err), err)) {
             self->failure = *err;
         }
-        uselocale(callers);
     }
     const double *row = trajectory->rows + self->next++ * (self->system.n + 1);
     *t = row[0];

@@ -1,5 +1,7 @@
 #include "base/linalg.h"
 
+#include "base/gsl_guard.h"
+
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_linalg.h>
 #include <math.h>
@@ -102,7 +104,8 @@ bool lv_lu_factor(lv_lu *self, const double *A, size_t n)
     lv_equilibrate(self->factors, n, n, self->row_scales, self->column_scales);
     gsl_matrix_view factors = gsl_matrix_view_array(self->factors, n, n);
     gsl_permutation order = {n, self->order};
-    const int status = gsl_linalg_LU_decomp(&factors.matrix, &order, &self->sign);
+    int status = GSL_SUCCESS;
+    LV_GSL_GUARDED(status, gsl_linalg_LU_decomp(&factors.matrix, &order, &self->sign));
     for (size_t i = 0; i < n; i++) {
         const double pivot = self->factors[i * n + i];
         self->sign *= (pivot > 0) - (pivot < 0);
@@ -189,7 +192,9 @@ bool lv_svd_factor(lv_svd *self, const double *A, size_t rows, size_t columns)
     gsl_matrix_view V = gsl_matrix_view_array(self->V, columns, columns);
     gsl_vector_view values = gsl_vector_view_array(self->values, columns);
     gsl_vector_view work = gsl_vector_view_array(self->work, columns);
-    const int status = gsl_linalg_SV_decomp(&U.matrix, &V.matrix, &values.vector, &work.vector);
+    int status = GSL_SUCCESS;
+    LV_GSL_GUARDED(status,
+                   gsl_linalg_SV_decomp(&U.matrix, &V.matrix, &values.vector, &work.vector));
     for (size_t k = 0; k < columns; k++) {
         self->values[k] *= unit;
     }

@@ -72,9 +72,9 @@ static void threads_fit_under_the_cap(void **state)
 }
 
 /* Fails, in turn, the first allocation from each chain of callers; or from every `stride`th. */
-static void starve(const char *arguments, size_t stride)
+static void starve(const char *command, size_t stride)
 {
-    const outcome whole = shell(FAILING "FAIL_ALLOCATION=0 lvsim %s", arguments);
+    const outcome whole = shell(FAILING "FAIL_ALLOCATION=0 %s", command);
     assert_int_equal(whole.status, 0);
     size_t count = 0, faults = 0;
     for (const char *line = whole.err; (line = strstr(line, "allocation ")) != NULL; count++) {
@@ -82,14 +82,14 @@ static void starve(const char *arguments, size_t stride)
         if (count % stride != 0) {
             continue;
         }
-        const outcome result = shell(FAILING "FAIL_ALLOCATION=%ld lvsim %s", atol(line), arguments);
+        const outcome result = shell(FAILING "FAIL_ALLOCATION=%ld %s", atol(line), command);
         /* A fit stands without its verdict, and says why that is missing. */
         const bool coped =
             result.status == 0 &&
             (strcmp(result.out, whole.out) == 0 ||
              strstr(result.out, "model: undetermined (numerical)\n  out of memory") != NULL);
         if (!coped && !(result.status == 1 && strstr(result.err, "memory") != NULL)) {
-            print_error("allocation %ld of %s: exit %d\n%s", atol(line), arguments, result.status,
+            print_error("allocation %ld of %s: exit %d\n%s", atol(line), command, result.status,
                         result.err);
             faults++;
         }
@@ -115,10 +115,23 @@ static void a_failed_allocation_is_a_message(void **state)
         "spread examples/invasion-front.json --set time.end=1 --set time.step=1",
     };
     const size_t stride = getenv("EVERY_ALLOCATION") != NULL ? 1 : 11;
-    starve("equilibria examples/chemostat.json", 1);
-    starve("stochastic examples/birth-death.json --seed 1 --summary", 1);
+    starve("lvsim equilibria examples/chemostat.json", 1);
+    starve("lvsim stochastic examples/birth-death.json --seed 1 --summary", 1);
     for (size_t c = 0; c < LV_COUNT(commands); c++) {
-        starve(commands[c], stride);
+        starve(quoted("lvsim %s", commands[c]), stride);
+    }
+}
+
+static void a_failed_allocation_is_an_error_of_the_library(void **state)
+{
+    write_file("stiff.json", quoted("{'equations': {'x': '1e6*(y - x)', 'y': '1 - x'}, 'initial': "
+                                    "2, 'time': {'end': 40, 'step': 40}}"));
+    write_file("msbdf.json",
+               quoted("{'model': 'logistic', 'parameters': {'r': 1, 'K': 9}, 'initial': 1,"
+                      "'time': {'end': 1, 'step': 1}, 'solver': {'method': 'msbdf'}}"));
+    static const char *const models[] = {"examples/competition.json", "stiff.json", "msbdf.json"};
+    for (size_t m = 0; m < LV_COUNT(models); m++) {
+        starve(quoted(BINARY_DIR "/tests/library_example %s", models[m]), 1);
     }
 }
 
@@ -129,6 +142,7 @@ int main(void)
         cmocka_unit_test(endless_events_end_at_once),
         cmocka_unit_test(threads_fit_under_the_cap),
         cmocka_unit_test(a_failed_allocation_is_a_message),
+        cmocka_unit_test(a_failed_allocation_is_an_error_of_the_library),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,7 @@
 #include "solve/integrator/shifted.h"
 
+#include "base/gsl_guard.h"
+
 #include <gsl/gsl_linalg.h>
 #include <math.h>
 
@@ -22,9 +24,12 @@ bool lv_shifted_factor(lv_shifted *self, const double *J, lv_complex shift, cons
     double *entries = (double *)self->factors;
     gsl_matrix_complex_view matrix = gsl_matrix_complex_view_array(entries, n, n);
     gsl_permutation order = {n, self->order};
-    int sign = 0;
-    if (!lv_all_finite(entries, 2 * n * n) ||
-        gsl_linalg_complex_LU_decomp(&matrix.matrix, &order, &sign) != GSL_SUCCESS) {
+    if (!lv_all_finite(entries, 2 * n * n)) {
+        return false;
+    }
+    int sign = 0, status = GSL_SUCCESS;
+    LV_GSL_GUARDED(status, gsl_linalg_complex_LU_decomp(&matrix.matrix, &order, &sign));
+    if (status != GSL_SUCCESS) {
         return false;
     }
     for (size_t i = 0; i < n; i++) { /* GSL would take a zero pivot to its error handler */

@@ -4,7 +4,7 @@
 #include <float.h>
 
 static const double ceiling = 1e306;
-/* A population this small has faded away, and if it now touches zero that is only error. */
+/* A population this small has faded away. */
 static const double faded = 1e-250;
 
 static lv_coordinate *coordinate_of(const lv_integrator *self, size_t state)
@@ -37,6 +37,7 @@ void lv_course_place(lv_integrator *self, size_t state, double x)
     *coordinate_of(self, state) = coordinate;
     course->stepper.y[state] = model->per_capita[state] ? 0 : x;
     course->has_lived[state] = x > 0;
+    course->is_loss_told[state] = course->is_loss_told[state] && x == 0;
 }
 
 void lv_course_place_log(lv_integrator *self, size_t state, double log_x)
@@ -50,13 +51,14 @@ void lv_course_place_log(lv_integrator *self, size_t state, double log_x)
     self->course->stepper.y[state] = log_x - log_anchor;
 }
 
-static void give_notice(lv_integrator *self, lv_notice_kind kind, size_t state)
+static void give_notice(lv_integrator *self, lv_notice_kind kind, size_t state, double t)
 {
     lv_course *course = self->course;
     if (isnan(course->notices[state].t)) {
-        course->notices[state] = (lv_notice){kind, state, course->stepper.t};
+        course->notices[state] = (lv_notice){kind, state, t};
         course->notice_count++;
     }
+    course->is_loss_told[state] = true;
 }
 
 static void set_to_zero(lv_integrator *self, size_t state)
@@ -85,7 +87,7 @@ void lv_course_cull(lv_integrator *self, size_t state)
     const bool is_present = coordinate_of(self, state)->kind == LV_AS_LOG || y > 0;
     if (is_present && y < threshold_level(self, state)) {
         set_to_zero(self, state);
-        give_notice(self, LV_NOTICE_EXTINCT, state);
+        give_notice(self, LV_NOTICE_EXTINCT, state, self->course->stepper.t);
     }
 }
 
@@ -205,6 +207,41 @@ static meeting first_meeting(lv_integrator *self)
     return first;
 }
 
+/* Whether the rate of a held population is negative, by more than error, somewhere in the step up
+ * to position `end`. Rounding alone can make one touch zero that can only grow. */
+static bool is_driven_down(lv_integrator *self, size_t state, double end)
+{
+    lv_course *course = self->course;
+    lv_stepper *stepper = &course->stepper;
+    const lv_polynomial *curves = lv_stepper_curves(stepper);
+    double *x = course->scratch;
+    for (size_t k = 1; k <= LV_DEGREE && end > -1; k++) {
+        const double position = -1 + (lv_chebyshev_points[k] + 1) * (end + 1) / 2;
+        for (size_t i = 0; i < self->system->n; i++) {
+            x[i] = lv_coordinate_value(coordinate_of(self, i),
+                                       lv_polynomial_value(&curves[i], position));
+        }
+
+        const double t = lv_stride_time(&stepper->stride, position);
+        if (lv_tolerance_highest_rate(&stepper->tolerance, t, x, state,
+                                      stepper->t - course->start) < 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Gives notice, once, of each population that is being kept from going below zero. */
+static void notice_holds(lv_integrator *self, double end)
+{
+    for (size_t i = 0; i < self->system->n; i++) {
+        if (coordinate_of(self, i)->kind == LV_AS_HELD && !self->course->is_loss_told[i] &&
+            is_driven_down(self, i, end)) {
+            give_notice(self, LV_NOTICE_REACHED_ZERO, i, self->course->stepper.stride.t);
+        }
+    }
+}
+
 static void cross(lv_integrator *self, const meeting *m)
 {
     lv_course *course = self->course;
@@ -216,9 +253,8 @@ static void cross(lv_integrator *self, const meeting *m)
         set_to_zero(self, m->state);
         return;
     }
-    if (m->kind == MEETS_THRESHOLD || course->has_lived[m->state]) {
-        give_notice(self, m->kind == MEETS_ZERO ? LV_NOTICE_REACHED_ZERO : LV_NOTICE_EXTINCT,
-                    m->state);
+    if (m->kind == MEETS_THRESHOLD) {
+        give_notice(self, LV_NOTICE_EXTINCT, m->state, course->stepper.t);
     }
     lv_tangents_enter_boundary(self, m->state);
     set_to_zero(self, m->state);
@@ -245,6 +281,7 @@ static void settle(lv_integrator *self)
             lv_stepper_touch(&course->stepper);
         } else if (kind == LV_AS_PLAIN && y[i] > 0) {
             course->has_lived[i] = y[i] > faded;
+            course->is_loss_told[i] = false;
         }
     }
 }
@@ -252,6 +289,7 @@ static void settle(lv_integrator *self)
 void lv_course_meet_boundaries(lv_integrator *self)
 {
     const meeting first = first_meeting(self);
+    notice_holds(self, fmin(first.position, 1));
     if (first.kind != MEETS_NOTHING) {
         lv_stepper_cut(&self->course->stepper, first.position);
         (void)lv_integrator_piece(self);

@@ -33,9 +33,11 @@ typedef struct lv_course {
     lv_clock clock;
     struct lv_jumps *jumps; /* NULL without tangent vectors */
 
+    double start; /* of the run */
     double *x;
     double *scratch;    /* as large as y */
     bool *has_lived;    /* been positive since it was last set to zero */
+    bool *is_loss_told; /* by a notice, since it was last positive */
     lv_notice *notices; /* by state; t is NaN where there is none */
     size_t notice_count;
 

@@ -16,6 +16,7 @@ static bool allocate(lv_integrator *self, lv_error *err)
     course->x = LV_NEW(pool, double, n);
     course->scratch = LV_NEW(pool, double, course->field.size);
     course->has_lived = LV_NEW(pool, bool, n);
+    course->is_loss_told = LV_NEW(pool, bool, n);
     course->notices = LV_NEW(pool, lv_notice, n);
     course->piece.chart = (lv_chart){n, LV_NEW(pool, lv_coordinate, n)};
     course->crawl.x = LV_NEW(pool, double, n);
@@ -77,10 +78,12 @@ static bool reset(lv_integrator *self, double t, lv_error *err)
     course->field.culprit = LV_NONE;
     course->overflowed = LV_NONE;
     course->milestone = (lv_milestone){.t = t};
+    course->start = t;
     course->crawl.steps = 0;
     course->notice_count = 0;
     for (size_t i = 0; i < self->system->n; i++) {
         course->notices[i].t = NAN;
+        course->is_loss_told[i] = false;
     }
     course->clock.count =
         options->ignore_events || options->backward ? 0 : self->system->model->event_count;

@@ -1,5 +1,7 @@
 #include "solve/integrator/named.h"
 
+#include "base/gsl_guard.h"
+
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_odeiv2.h>
 #include <stdlib.h>
@@ -10,10 +12,6 @@ enum {
     USUAL_STEPS = 1000, /* in a stride; more count against it, as an error would */
     MOST_STEPS = 2 * USUAL_STEPS
 };
-
-/* Methods of low order cannot leave zero at relative accuracy, so every population is allowed this
- * share of the tolerance of the largest. */
-static const double share_of_largest = 1e-9;
 
 struct lv_named {
     lv_pool pool;
@@ -44,11 +42,7 @@ static int jacobian(double t, const double y[], double *dfdy, double dfdt[], voi
 
 static double allowed(const lv_named *self, size_t i, double y)
 {
-    const lv_tolerance *tolerance = self->tolerance;
-    const double largest = tolerance->scale > 0 ? tolerance->scale : 1;
-    const bool is_plain = !self->field->system->model->per_capita[i];
-    return lv_tolerance_allowed(tolerance, i, y, y) +
-           (is_plain ? share_of_largest * tolerance->rtol * largest : 0);
+    return lv_tolerance_allowed(self->tolerance, i, y, y);
 }
 
 /* GSL's own controls fix their tolerances for good, and ours follow the populations. */
@@ -187,11 +181,18 @@ void lv_named_reset(lv_named *self)
     self->h = 0;
 }
 
+static bool evolve(lv_named *self, double *t, double stop, double *y)
+{
+    const gsl_odeiv2_driver *d = &self->driver;
+    int status = GSL_SUCCESS;
+    LV_GSL_GUARDED(status, gsl_odeiv2_evolve_apply(d->e, d->c, d->s, d->sys, t, stop, &self->h, y));
+    return status == GSL_SUCCESS;
+}
+
 /* Fills `values`, and returns the number of steps; more than MOST_STEPS if it gave up. */
 static size_t visit(lv_named *self, lv_stride *stride, uint64_t *steps)
 {
     const size_t n = self->field->size;
-    gsl_odeiv2_driver *d = &self->driver;
     double t = 0;
     size_t count = 0;
     for (size_t k = 0; k < POINTS; k++) {
@@ -202,9 +203,7 @@ static size_t visit(lv_named *self, lv_stride *stride, uint64_t *steps)
             const double parts = ceil((stop - t) / wanted);
             self->h = parts > 1 ? (stop - t) / parts : wanted;
             ++*steps;
-            if (++count > MOST_STEPS ||
-                gsl_odeiv2_evolve_apply(d->e, d->c, d->s, d->sys, &t, stop, &self->h, stride->y1) !=
-                    GSL_SUCCESS) {
+            if (++count > MOST_STEPS || !evolve(self, &t, stop, stride->y1)) {
                 return MOST_STEPS + 1;
             }
             if (parts <= 1 && t == stop) {

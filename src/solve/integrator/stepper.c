@@ -57,7 +57,7 @@ bool lv_stepper_start(lv_stepper *self, double t, lv_error *err)
     self->steps = self->undefined = 0;
     self->was_rejected = false;
     self->stiffness = lv_stiffness_start(field);
-    lv_tolerance_start(&self->tolerance);
+    lv_tolerance_start(&self->tolerance, is_named(self));
     lv_stepper_touch(self);
     return true;
 }

@@ -8,6 +8,10 @@ static const double vanishing = 1e-290;
 /* A state at rest at zero has no size of its own, and takes this share of the largest. One that is
  * being fed is measured against what it gains, however little that is. */
 static const double share_at_zero = 1e-100;
+/* Methods of low order cannot leave zero at relative accuracy, so with them every population is
+ * allowed this share of the tolerance of the largest. */
+static const double share_of_largest = 1e-9;
+
 /* A signed state passes through zero, where it is held to this share of its peak. */
 static const double share_of_peak = 1e-3;
 /* The weights of an error estimate add up to about this, and magnify rounding by as much. */
@@ -31,16 +35,19 @@ lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_field *field, const size_
         .peaks = LV_NEW(pool, double, model->n),
         .noise = LV_NEW(pool, double, model->n),
         .damping = LV_NEW(pool, double, model->n),
+        .x = LV_NEW(pool, double, model->n),
+        .is_blurred = LV_NEW(pool, bool, model->n),
         .flows = lv_enclosure_make(pool, &model->flow_tape),
         .box = LV_NEW(pool, lv_interval, model->n + model->result_count),
     };
 }
 
-void lv_tolerance_start(lv_tolerance *self)
+void lv_tolerance_start(lv_tolerance *self, bool is_low_order)
 {
     const lv_system *system = self->field->system;
     self->rtol = system->solver.rtol;
     self->atol = system->solver.atol;
+    self->is_low_order = is_low_order;
     self->scale = 0;
     self->is_noisy = false;
     memset(self->peaks, 0, system->n * sizeof *self->peaks);
@@ -52,22 +59,55 @@ static bool is_plain(const lv_tolerance *self, size_t state)
     return !self->field->system->model->per_capita[state];
 }
 
-/* A rate that is a small difference of large terms cannot be known to relative accuracy. Interval
- * arithmetic at a point measures by how much. */
-static void measure_noise(lv_tolerance *self, const lv_stride *stride)
+/* The error that the noise in its rate puts into a state over a span of time. */
+static double drift(const lv_tolerance *self, size_t i, double span)
 {
-    const lv_chart *chart = &self->field->chart;
-    for (size_t i = 0; i < chart->n; i++) {
-        const double x = lv_coordinate_value(&chart->coordinates[i], stride->y0[i]);
-        self->box[i] = lv_interval_around(x, DBL_EPSILON * fabs(x));
+    return self->noise[i] * (span / (1 + span * self->damping[i]));
+}
+
+/* Widens the box by the drift of each state that noise keeps from relative accuracy. Each is
+ * widened only once, so that a loop of states cannot amplify its own noise. False if none is left.
+ */
+static bool blur_noisy_states(lv_tolerance *self, double span)
+{
+    bool any = false;
+    for (size_t i = 0; i < self->field->chart.n; i++) {
+        const double x = lv_interval_middle(self->box[i]), error = drift(self, i, span);
+        if (is_plain(self, i) && !self->is_blurred[i] &&
+            noise_gain * error > self->rtol * fabs(x) / noise_gain) {
+            self->box[i] = lv_interval_around(x, error / 2);
+            any = self->is_blurred[i] = true;
+        }
+    }
+    return any;
+}
+
+/* A rate that is a small difference of large terms cannot be known to relative accuracy, and nor
+ * can a rate that is fed by such a state. Interval arithmetic about the state x measures by how
+ * much. A rate that it cannot bound is all noise. */
+static void measure_noise(lv_tolerance *self, double t, const double *x, const double *rates,
+                          double span)
+{
+    const size_t n = self->field->chart.n;
+    for (size_t i = 0; i < n; i++) {
+        self->box[i] = lv_interval_around(x[i], DBL_EPSILON * fabs(x[i]));
+        self->is_blurred[i] = false;
     }
     lv_enclosure_bind(&self->flows, self->field->system->values);
-    lv_enclosure_run(&self->flows, lv_interval_around(stride->t, DBL_EPSILON * fabs(stride->t)),
-                     self->box);
-    for (size_t i = 0; i < chart->n; i++) {
-        const double width = lv_interval_width(lv_enclosure_output(&self->flows, i));
-        self->noise[i] = isfinite(width) ? width : fabs(stride->f0[i]);
-    }
+    do {
+        lv_enclosure_run(&self->flows, lv_interval_around(t, DBL_EPSILON * fabs(t)), self->box);
+        for (size_t i = 0; i < n; i++) {
+            const double width = lv_interval_width(lv_enclosure_output(&self->flows, i));
+            self->noise[i] = isfinite(width) ? width : rates != NULL ? fabs(rates[i]) : 0;
+        }
+    } while (blur_noisy_states(self, span));
+}
+
+double lv_tolerance_highest_rate(lv_tolerance *self, double t, const double *x, size_t state,
+                                 double age)
+{
+    measure_noise(self, t, x, NULL, age);
+    return lv_enclosure_output(&self->flows, state).high;
 }
 
 /* Returns whether the noise matters. */
@@ -82,10 +122,12 @@ static bool prepare_plain(lv_tolerance *self, const lv_stride *stride, size_t i)
     } else if (y == 0 && stride->f0[i] == 0) {
         least += share_at_zero * self->scale;
     }
-    const double memory = stride->h / (1 + stride->h * self->damping[i]);
-    const double noise = self->is_noisy ? noise_gain * self->noise[i] * memory : 0;
+    const double noise = self->is_noisy ? noise_gain * drift(self, i, stride->h) : 0;
     self->relative[i] = self->rtol;
     self->absolute[i] = least + noise;
+    if (self->is_low_order) {
+        self->absolute[i] += share_of_largest * self->rtol * (self->scale > 0 ? self->scale : 1);
+    }
     return noise > (self->rtol * y + least) / noise_gain;
 }
 
@@ -135,7 +177,10 @@ void lv_tolerance_prepare(lv_tolerance *self, const lv_stride *stride, bool afte
     /* Noise shows itself by rejections, and is then followed for as long as it matters. */
     self->is_noisy = self->is_noisy || (after_rejection && has_plain_states(self));
     if (self->is_noisy) {
-        measure_noise(self, stride);
+        for (size_t i = 0; i < chart->n; i++) {
+            self->x[i] = lv_coordinate_value(&chart->coordinates[i], stride->y0[i]);
+        }
+        measure_noise(self, stride->t, self->x, stride->f0, stride->h);
     }
     for (size_t i = 0; i < chart->n; i++) {
         const lv_coordinate *coordinate = &chart->coordinates[i];

@@ -12,6 +12,7 @@
 typedef struct {
     const lv_field *field;
     double rtol, atol; /* atol is NaN unless the user gave it */
+    bool is_low_order; /* the method is */
     double *relative, *absolute;
     double *peaks;       /* the largest magnitude so far of each state */
     double scale;        /* the largest of those */
@@ -20,17 +21,24 @@ typedef struct {
     double *noise, *damping;
     bool is_noisy;
     lv_enclosure flows;
+    double *x;
     lv_interval *box;
+    bool *is_blurred; /* its side of the box allows for its noise */
 } lv_tolerance;
 
 /* The arrays live in `pool`, which remembers a failure. */
 lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_field *field, const size_t *slots);
 
 /* Reads the system's settings, and forgets any earlier run. */
-void lv_tolerance_start(lv_tolerance *self);
+void lv_tolerance_start(lv_tolerance *self, bool is_low_order);
 
 /* Sets the tolerances for an attempt. */
 void lv_tolerance_prepare(lv_tolerance *self, const lv_stride *stride, bool after_rejection);
+
+/* An upper bound on a state's flow at x, that allows for the noise of a run that has lasted `age`.
+ */
+double lv_tolerance_highest_rate(lv_tolerance *self, double t, const double *x, size_t state,
+                                 double age);
 
 /* The size that is natural to a change in a state's coordinate. */
 double lv_tolerance_unit(const lv_tolerance *self, size_t state);

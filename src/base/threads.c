@@ -1,5 +1,7 @@
 #include "base/threads.h"
 
+#include "base/cpu_quota.h"
+
 #include <sys/resource.h>
 
 /* OpenMP ends the process if it cannot start a thread. Each reserves a stack and, with glibc, a
@@ -23,7 +25,9 @@ size_t lv_processor_count(void)
 {
     const int cores = omp_get_num_procs();
     const int asked = omp_get_max_threads();
-    return (size_t)(asked < cores ? asked : cores);
+    const size_t allowed = (size_t)(asked < cores ? asked : cores);
+    const size_t quota = allowed > 1 ? lv_cpu_quota("/proc/self/cgroup", "/sys/fs/cgroup") : 1;
+    return quota < allowed ? quota : allowed;
 }
 
 size_t lv_thread_number(void)

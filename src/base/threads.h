@@ -4,7 +4,13 @@
 
 #include <stddef.h>
 
-/* The cores that this process may run on, or OMP_NUM_THREADS if that is fewer. */
+#ifdef _OPENMP
+#define LV_HAS_THREADS 1
+#else
+#define LV_HAS_THREADS 0
+#endif
+
+/* The least of the cores that this process may run on, its CPU quota and OMP_NUM_THREADS. */
 size_t lv_processor_count(void);
 
 /* As many of the threads as a cap on memory (ulimit -v) has room for, and at least 1. */

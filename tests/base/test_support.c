@@ -1,6 +1,7 @@
 /* Pools, messages and names. */
 #include "support/test.h"
 
+#include "base/cpu_quota.h"
 #include "base/text.h"
 
 #include <string.h>
@@ -45,12 +46,35 @@ static void labels_match_loosely_but_never_ambiguously(void **state)
     assert_int_equal(lv_text_width("Élan"), 4);
 }
 
+static size_t quota_with(const char *membership, const char *files)
+{
+    output_of("rm -rf groups; mkdir -p groups/a/b groups/cpu/a; cd groups; %s", files);
+    const char *path = write_file("membership", membership);
+    return lv_cpu_quota(path,
+                        quoted("%.*sgroups", (int)(strlen(path) - strlen("membership")), path));
+}
+
+static void the_cpu_quota_is_the_least_on_the_way_up(void **state)
+{
+    assert_int_equal(quota_with("0::/\n", "echo 150000 100000 > cpu.max"), 2);
+    assert_int_equal(quota_with("0::/\n", "echo max 100000 > cpu.max"), SIZE_MAX);
+    assert_int_equal(
+        quota_with("0::/a/b\n", "echo 8000 1000 > a/b/cpu.max; echo 3000 1000 > a/cpu.max"), 3);
+    assert_int_equal(quota_with("0::/not/mounted\n", "echo 10 1000 > cpu.max"), 1);
+    const char *version_1 = "echo 1000 | tee cpu/cpu.cfs_period_us > cpu/a/cpu.cfs_period_us;"
+                            "echo -1 > cpu/cpu.cfs_quota_us; echo 4000 > cpu/a/cpu.cfs_quota_us";
+    assert_int_equal(quota_with("3:cpuset:/\n2:cpuacct,cpu:/a\n0::/\n", version_1), 4);
+    assert_int_equal(quota_with("3:cpuset:/a\n2:cpu:/\n", version_1), SIZE_MAX);
+    assert_int_equal(quota_with("", "true"), SIZE_MAX);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pool_remembers_a_failure_and_keeps_what_it_had),
         cmocka_unit_test(a_long_message_is_cut_at_a_whole_character),
         cmocka_unit_test(labels_match_loosely_but_never_ambiguously),
+        cmocka_unit_test(the_cpu_quota_is_the_least_on_the_way_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

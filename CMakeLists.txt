@@ -21,6 +21,9 @@ find_package(GSL 2.5 REQUIRED)
 find_package(cJSON REQUIRED)
 find_package(OpenMP COMPONENTS C)
 find_package(Threads REQUIRED)
+if(NOT OpenMP_C_FOUND)
+  message(WARNING "OpenMP was not found, so lvsim will have no threads and use one core.")
+endif()
 
 if(LVSIM_SANITIZE)
   add_compile_options(-fsanitize=${LVSIM_SANITIZE} -fno-sanitize-recover=all

@@ -3,9 +3,10 @@
 
 #include "base/number.h"
 #include "base/threads.h"
+#include "io/destination.h"
 
+#include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     MOST_DIGITS = 17,
@@ -52,6 +53,46 @@ static const lv_option *find_option(lv_call *self, const char *word, const char 
     return NULL;
 }
 
+static bool has_extension(const char *path, const char *extensions)
+{
+    const char *dot = strrchr(path, '.');
+    char lower[16] = "";
+    for (size_t i = 0; dot != NULL && dot[i + 1] != '\0' && i + 1 < sizeof lower; i++) {
+        lower[i] = (char)tolower((unsigned char)dot[i + 1]);
+    }
+    return choice_of(extensions, lower) != LV_NONE;
+}
+
+/* A name must not promise a format that lvsim does not write, or be that of another output. */
+static bool check_output(const lv_call *self, const lv_option *option, const char *path,
+                         lv_error *err)
+{
+    static const struct {
+        const char *extensions, *advice;
+    } foreign[] = {
+        {"png|svg|pdf|jpg|jpeg|gif|tif|tiff|eps", "this is for data; for a figure, use --plot"},
+        {"xlsx|xlsm|xls|ods|numbers", "lvsim writes no workbooks; a spreadsheet opens a .csv file"},
+        {"gz|bz2|xz|zst|zip|7z|tar",
+         "lvsim does not compress; pipe its output to gzip or the like"},
+        {"parquet|feather|arrow|rds|rda|rdata|mat|npy|npz|pkl|h5|hdf5|nc|sqlite|db|sav|dta|"
+         "doc|docx|odt|html|xml|yaml|yml",
+         "lvsim does not write that format; use .csv, .tsv, .json or .txt"}};
+    for (size_t i = 0; option != &lv_option_plot && i < LV_COUNT(foreign); i++) {
+        if (has_extension(path, foreign[i].extensions)) {
+            return lv_reject(err, "--%s %s: %s", option->name, path, foreign[i].advice);
+        }
+    }
+    for (size_t i = 0; i < self->argument_count && !lv_destination_is_stream(path); i++) {
+        const lv_argument *other = &self->arguments[i];
+        if (other->option->writes && other->option != option &&
+            lv_destination_is_same(other->value, path)) {
+            return lv_reject(err, "--%s and --%s both name %s; give each its own file",
+                             other->option->name, option->name, path);
+        }
+    }
+    return true;
+}
+
 static bool add_argument(lv_call *self, const lv_option *option, const char *value, lv_error *err)
 {
     const char *choices = lv_option_choices(option, self->command);
@@ -66,13 +107,8 @@ static bool add_argument(lv_call *self, const lv_option *option, const char *val
         return lv_reject(err, "--%s %.100s: for %s it must be %s", option->name, value,
                          self->command->name, choices);
     }
-    for (size_t i = 0; option->writes && value != NULL && i < self->argument_count; i++) {
-        const lv_argument *other = &self->arguments[i];
-        if (other->option->writes && other->option != option && strcmp(other->value, value) == 0 &&
-            strcmp(value, "-") != 0 && strcmp(value, "/dev/null") != 0) {
-            return lv_reject(err, "--%s and --%s both name %s; give each its own file",
-                             other->option->name, option->name, value);
-        }
+    if (option->writes && value != NULL && !check_output(self, option, value, err)) {
+        return false;
     }
     if (!option->repeats && value != NULL && lv_call_has(self, option)) {
         return lv_reject(err, "--%s is given twice", option->name);
@@ -112,19 +148,15 @@ static bool split_words(lv_call *self, int argc, char *const *argv, lv_error *er
 
 static bool choose_format(lv_call *self, lv_error *err)
 {
-    static const char *const extensions[LV_FORMAT_COUNT] = {".txt", ".csv", ".json"};
-    static const char *const pictures[] = {".png", ".svg", ".pdf"};
+    static const char *const extensions[LV_FORMAT_COUNT] = {"txt", "csv|tsv|tab", "json"};
     const lv_command *command = self->command;
     const char *name = lv_call_text(self, &lv_option_format, 0);
     const char *path = lv_call_text(self, &lv_option_output, 0);
-    const char *extension = path != NULL && name == NULL ? strrchr(path, '.') : NULL;
     size_t index = name != NULL ? lv_names_find(lv_format_names, LV_FORMAT_COUNT, name) : LV_NONE;
-    for (size_t i = 0; extension != NULL && i < LV_FORMAT_COUNT; i++) {
-        index = strcasecmp(extension, extensions[i]) == 0 ? i : index;
+    for (size_t i = 0; name == NULL && path != NULL && i < LV_FORMAT_COUNT; i++) {
+        index = has_extension(path, extensions[i]) ? i : index;
     }
-    if (extension != NULL && lv_names_find(pictures, LV_COUNT(pictures), extension) != LV_NONE) {
-        return lv_reject(err, "-o %s: -o writes data; for a figure, use --plot", path);
-    }
+    self->dialect.tabs = path != NULL && has_extension(path, "tsv|tab");
     self->format = command->format;
     if (index == LV_NONE) {
         return true;
@@ -179,7 +211,10 @@ bool lv_call_parse(lv_call *self, const lv_command *command, int argc, char *con
     const bool ok = choose_format(self, err) && check_operands(self, err) &&
                     lv_call_count(self, &lv_option_digits, 1, MOST_DIGITS, &digits, err) &&
                     lv_call_count(self, &lv_option_threads, 1, MOST_THREADS, &threads, err);
-    self->digits = (int)digits;
+    self->dialect.digits = (int)digits;
+    if (ok && threads > 1 && !LV_HAS_THREADS) {
+        lv_note("--threads has no effect: this lvsim was built without OpenMP, and uses one core");
+    }
     self->threads = lv_affordable_threads((size_t)threads);
     return ok;
 }

@@ -93,7 +93,7 @@ bool lv_call_output(lv_call *self, lv_error *err)
     if (self->sink == NULL) {
         return false;
     }
-    lv_sink_set_digits(self->sink, self->digits);
+    lv_sink_set_dialect(self->sink, self->dialect);
     lv_signals_watch(self->sink);
     return true;
 }

@@ -18,12 +18,12 @@ struct lv_call {
     size_t operand_count;
     lv_argument *arguments;
     size_t argument_count;
-    lv_format format;  /* from --format, else the extension of --output, else the default */
-    bool format_given; /* by either of those */
-    int digits;        /* 0 unless given */
-    size_t threads;    /* --threads, else the cores allowed */
-    lv_sink *sink;     /* once lv_call_output has opened it */
-    lv_model model;    /* once lv_call_load or lv_call_build has made them */
+    lv_format format;   /* from --format, else the extension of --output, else the default */
+    bool format_given;  /* by either of those */
+    lv_dialect dialect; /* from --digits and the extension of --output */
+    size_t threads;     /* --threads, else the cores allowed */
+    lv_sink *sink;      /* once lv_call_output has opened it */
+    lv_model model;     /* once lv_call_load or lv_call_build has made them */
     lv_system system;
 };
 

@@ -91,7 +91,7 @@ static uint64_t hash_text(uint64_t hash, const char *text)
 static bool find_fingerprint(const lv_job *self, uint64_t *fingerprint, lv_error *err)
 {
     const lv_call *call = self->call;
-    lv_sink *text = lv_sink_open_memory(0, err);
+    lv_sink *text = lv_sink_open_memory(NULL, err);
     if (text == NULL) {
         return false;
     }
@@ -161,7 +161,7 @@ static bool make_slots(lv_job *self, lv_error *err)
         return lv_out_of_memory(err);
     }
     for (self->slot_count = count; self->spare_count < count; self->spare_count++) {
-        self->spares[self->spare_count] = lv_sink_open_memory(self->call->digits, err);
+        self->spares[self->spare_count] = lv_sink_open_memory(&self->call->dialect, err);
         if (self->spares[self->spare_count] == NULL) {
             return false;
         }

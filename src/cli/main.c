@@ -1,3 +1,4 @@
+#include "base/threads.h"
 #include "cli/call.h"
 #include "cli/help.h"
 #include "cli/signals.h"
@@ -27,7 +28,8 @@ static const lv_command *find_command(const char *name, lv_error *err)
 
 static void write_version(lv_sink *sink)
 {
-    lv_sink_print(sink, "lvsim %s\n", LV_VERSION);
+    lv_sink_print(sink, "lvsim %s\n%s", LV_VERSION,
+                  LV_HAS_THREADS ? "" : "Built without OpenMP: it uses one core.\n");
 }
 
 /* `topic` is a command, or one of the texts that are not about a single command. */
@@ -71,8 +73,8 @@ static bool dispatch(lv_call *call, int argc, char *const *argv, lv_error *err)
     return lv_plot_check(lv_call_text(call, &lv_option_plot, 0), err) && command->run(call, err);
 }
 
-/* GSL's statuses are checked where they arise, but its LU decomposition carries on with the null
- * pointer when it cannot allocate. */
+/* GSL's statuses are checked where they arise, but what follows a failed allocation cannot be
+ * trusted (base/gsl_guard.h), and must not be written. */
 static void on_gsl_error(const char *reason, const char *file, int line, int code)
 {
     (void)file;

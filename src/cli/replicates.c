@@ -233,7 +233,7 @@ static bool write_summary(const task *self, lv_call *call, lv_error *err)
     }
     lv_ensemble_write_csv(self->report, self->ensemble, call->sink);
     lv_sink_flush(call->sink);
-    lv_sink *words = lv_sink_open_memory(0, err);
+    lv_sink *words = lv_sink_open_memory(NULL, err);
     if (words == NULL) {
         return false;
     }

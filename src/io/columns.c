@@ -1,7 +1,8 @@
 #include "io/columns.h"
 
+#include "io/temporary.h"
+
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -27,46 +28,20 @@ void lv_columns_free(lv_columns *self)
     *self = (lv_columns){0};
 }
 
-static const char *temporary_folder(void)
-{
-    const char *folder = getenv("TMPDIR");
-    return folder != NULL && folder[0] != '\0' ? folder : "/tmp";
-}
-
 static bool file_failure(lv_error *err)
 {
     return lv_fail(err,
                    "cannot keep the rows of a long JSON result in %s: %s; set TMPDIR to a folder "
                    "with room, or write CSV",
-                   temporary_folder(), strerror(errno));
-}
-
-static bool open_file(lv_columns *self, lv_error *err)
-{
-    char *path = lv_pool_format(&self->pool, "%s/lvsim-XXXXXX", temporary_folder());
-    if (path == NULL) {
-        return lv_out_of_memory(err);
-    }
-    const int descriptor = mkstemp(path);
-    if (descriptor < 0) {
-        return file_failure(err);
-    }
-    (void)unlink(path);
-    self->file = fdopen(descriptor, "w+b");
-    if (self->file == NULL) {
-        (void)close(descriptor);
-        return lv_out_of_memory(err);
-    }
-    return true;
+                   lv_temporary_folder(), strerror(errno));
 }
 
 static bool store_block(lv_columns *self, lv_error *err)
 {
     const size_t count = self->width * self->height;
-    if (self->file == NULL && !open_file(self, err)) {
-        return false;
-    }
-    if (fwrite(self->block, sizeof *self->block, count, self->file) != count ||
+    self->file = self->file != NULL ? self->file : lv_temporary_file();
+    if (self->file == NULL ||
+        fwrite(self->block, sizeof *self->block, count, self->file) != count ||
         fflush(self->file) != 0) {
         return file_failure(err);
     }

@@ -16,10 +16,15 @@ static void put(lv_csv *self, char character)
     }
 }
 
+static char separator(const lv_csv *self)
+{
+    return lv_sink_dialect(self->sink).tabs ? '\t' : ',';
+}
+
 static void begin_cell(lv_csv *self)
 {
     if (self->column++ > 0) {
-        put(self, ',');
+        put(self, separator(self));
     }
 }
 
@@ -40,9 +45,10 @@ static void put_doubling_quotes(lv_csv *self, const char *text)
 
 void lv_csv_list(lv_csv *self, const char *const *names, const bool *chosen, size_t count)
 {
+    const char special[] = {separator(self), '"', '\r', '\n', '\0'};
     bool quoted = false;
     for (size_t i = 0; i < count && !quoted; i++) {
-        quoted = (chosen == NULL || chosen[i]) && strpbrk(names[i], ",\"\r\n") != NULL;
+        quoted = (chosen == NULL || chosen[i]) && strpbrk(names[i], special) != NULL;
     }
     begin_cell(self);
     if (quoted) {
@@ -97,10 +103,11 @@ static void put_numbers(lv_csv *self, const double *values, size_t count, int di
     if (start == NULL) {
         return;
     }
+    const char between = separator(self);
     char *end = start;
     for (size_t i = 0; i < count; i++) {
         if (self->column++ > 0) {
-            *end++ = ',';
+            *end++ = between;
         }
         if (!isnan(values[i])) {
             end += lv_number_format(end, values[i], digits);
@@ -111,7 +118,7 @@ static void put_numbers(lv_csv *self, const double *values, size_t count, int di
 
 void lv_csv_numbers(lv_csv *self, const double *values, size_t count)
 {
-    put_numbers(self, values, count, lv_sink_digits(self->sink));
+    put_numbers(self, values, count, lv_sink_dialect(self->sink).digits);
 }
 
 void lv_csv_number(lv_csv *self, double value)

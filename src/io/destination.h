@@ -9,7 +9,7 @@
 typedef enum {
     LV_DESTINATION_NONE,
     LV_DESTINATION_STANDARD,    /* standard output, which stays open */
-    LV_DESTINATION_DEVICE,      /* a device or a pipe, by name */
+    LV_DESTINATION_STREAM,      /* a device, a pipe or an open descriptor, by name */
     LV_DESTINATION_NEW,         /* a file that did not exist, written in place */
     LV_DESTINATION_APPENDED,    /* a file carried on in place */
     LV_DESTINATION_REPLACEMENT, /* a temporary file beside an earlier one */
@@ -39,11 +39,17 @@ bool lv_destination_fail(const lv_destination *self, int code, lv_error *err);
 /* Removes a file that is temporary or still empty. Safe in a signal handler. */
 void lv_destination_abandon(const lv_destination *self);
 
-/* `ok` and the result are as for lv_sink_close. A replacement that is not ok is kept beside the
- * earlier file if `salvage` is set. */
+/* `ok` and the result are as for lv_sink_close. A replacement that cannot take the earlier file's
+ * place is kept beside it, as is one that is not ok if `salvage` is set. */
 LV_MUST bool lv_destination_close(lv_destination *self, bool ok, bool salvage, lv_error *err);
 
 /* Whether `path` could be opened, without touching it. */
 LV_MUST bool lv_destination_probe(const char *path, lv_error *err);
+
+/* Whether `path` names something that is written in order, and never replaced or read back. */
+bool lv_destination_is_stream(const char *path);
+
+/* Whether two names lead to one file, which need not exist. */
+bool lv_destination_is_same(const char *first, const char *second);
 
 #endif

@@ -148,7 +148,7 @@ static void put_number(lv_json *self, const char *key, double value, int digits)
 
 void lv_json_number(lv_json *self, const char *key, double value)
 {
-    put_number(self, key, value, lv_sink_digits(self->sink));
+    put_number(self, key, value, lv_sink_dialect(self->sink).digits);
 }
 
 void lv_json_exact(lv_json *self, const char *key, double value)

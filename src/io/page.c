@@ -32,7 +32,7 @@ void lv_page_wrap(lv_sink *sink, const char *text, int indent)
 
 int lv_page_digits(const lv_sink *sink)
 {
-    return lv_sink_digits(sink) > 0 ? lv_sink_digits(sink) : READABLE_DIGITS;
+    return lv_sink_dialect(sink).digits > 0 ? lv_sink_dialect(sink).digits : READABLE_DIGITS;
 }
 
 void lv_page_cell(lv_page_table *self, const char *text)

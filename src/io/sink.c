@@ -25,7 +25,7 @@ struct lv_sink {
     lv_destination destination; /* zeroed for memory */
     char *buffer;
     size_t length, capacity;
-    int digits;
+    lv_dialect dialect;
     int failure; /* an errno value */
     atomic_int activity;
 };
@@ -73,23 +73,23 @@ lv_sink *lv_sink_open_append(const char *path, uint64_t keep, lv_error *err)
     return self;
 }
 
-lv_sink *lv_sink_open_memory(int digits, lv_error *err)
+lv_sink *lv_sink_open_memory(const lv_dialect *dialect, lv_error *err)
 {
     lv_sink *self = new_sink(err);
-    if (self != NULL) {
-        self->digits = digits;
+    if (self != NULL && dialect != NULL) {
+        self->dialect = *dialect;
     }
     return self;
 }
 
-void lv_sink_set_digits(lv_sink *self, int digits)
+void lv_sink_set_dialect(lv_sink *self, lv_dialect dialect)
 {
-    self->digits = digits;
+    self->dialect = dialect;
 }
 
-int lv_sink_digits(const lv_sink *self)
+lv_dialect lv_sink_dialect(const lv_sink *self)
 {
-    return self->digits;
+    return self->dialect;
 }
 
 /* Sends the first `length` bytes of the buffer, holding off an interruption meanwhile. */

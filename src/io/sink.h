@@ -13,6 +13,12 @@
 
 typedef struct lv_sink lv_sink;
 
+/* How values are spelt in a sink. Zeroed, it is the usual way. */
+typedef struct {
+    int digits; /* significant, in CSV and JSON; 0 is the shortest exact text */
+    bool tabs;  /* between the cells of CSV, in place of commas */
+} lv_dialect;
+
 /* NULL or "-" is standard output. An earlier regular file is replaced only by lv_sink_close, so
  * that a failure cannot destroy it. Returns NULL on failure. */
 LV_MUST lv_sink *lv_sink_open(const char *path, lv_error *err);
@@ -20,8 +26,8 @@ LV_MUST lv_sink *lv_sink_open(const char *path, lv_error *err);
 /* Carries on a file in place, after its first `keep` bytes; creates it if it is absent. */
 LV_MUST lv_sink *lv_sink_open_append(const char *path, uint64_t keep, lv_error *err);
 
-/* A sink that only collects, for formatting rows on a worker thread. */
-LV_MUST lv_sink *lv_sink_open_memory(int digits, lv_error *err);
+/* A sink that only collects, for formatting rows on a worker thread. `dialect` may be NULL. */
+LV_MUST lv_sink *lv_sink_open_memory(const lv_dialect *dialect, lv_error *err);
 
 /* What a memory sink holds, NUL-terminated; valid until its next use. `length` may be NULL. */
 const char *lv_sink_contents(lv_sink *memory, size_t *length);
@@ -32,9 +38,8 @@ void lv_sink_drain(lv_sink *self, lv_sink *memory);
 /* Empties a memory sink. */
 void lv_sink_clear(lv_sink *memory);
 
-/* Significant digits for numbers in CSV and JSON; 0, at first, is the shortest exact text. */
-void lv_sink_set_digits(lv_sink *self, int digits);
-int lv_sink_digits(const lv_sink *self);
+void lv_sink_set_dialect(lv_sink *self, lv_dialect dialect);
+lv_dialect lv_sink_dialect(const lv_sink *self);
 
 void lv_sink_write(lv_sink *self, const char *bytes, size_t length);
 void lv_sink_print(lv_sink *self, const char *format, ...) LV_PRINTF(2, 3);

@@ -1,7 +1,9 @@
 /* Where output goes, and what is left of it when things go wrong. */
+#include "io/sink.h"
 #include "support/test.h"
 
 #include <signal.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -152,6 +154,69 @@ static void draws_on_the_terminal(void **state)
                     "%%%");
 }
 
+static void a_descriptor_is_written_and_never_replaced(void **state)
+{
+    static const char *const cases[][2] = {
+        {"/dev/stderr", "2"}, {"/dev/fd/7", "7"}, {"alias", "7"}, {"log", "2"}};
+    const char *expected = quoted("before\n%safter\n", output_of(SHORT_RUN));
+    output_of("ln -s /dev/fd/7 alias");
+    for (size_t i = 0; i < LV_COUNT(cases); i++) {
+        const char *name = cases[i][0], *n = cases[i][1];
+        assert_string_equal(output_of("{ echo before >&%s; " SHORT_RUN
+                                      " -o %s; echo after >&%s; } %s> log; cat log",
+                                      n, name, n, n),
+                            expected);
+    }
+    assert_int_equal(shell(SHORT_RUN " -o /dev/fd/7 7< log").status, 1);
+    assert_int_equal(shell(SHORT_RUN " -o /dev/fd/7 7>&-").status, 1);
+    assert_string_equal(output_of("cat log"), expected);
+}
+
+static void a_result_that_cannot_be_renamed_is_kept(void **state)
+{
+    lv_error err;
+    lv_sink *sink = lv_sink_open(write_file("taken.csv", "old\n"), &err);
+    assert_ok(sink != NULL, &err);
+    lv_sink_print(sink, "new\n");
+    output_of("rm taken.csv && mkdir taken.csv");
+    assert_false(lv_sink_close(sink, true, &err));
+    assert_contains(err.message, "the whole output is in ");
+    assert_string_equal(
+        output_of("cat '%s' && rm .lvsim-*", strstr(err.message, " is in ") + strlen(" is in ")),
+        "new\n");
+}
+
+static void a_name_never_promises_another_format(void **state)
+{
+    static const char *const commands[] = {SHORT_RUN, "lvsim classify examples/competition.json",
+                                           "lvsim sweep examples/holling2.json --vary K=1:4:999",
+                                           "lvsim stochastic examples/birth-death.json --seed 1"};
+    for (size_t i = 0; i < LV_COUNT(commands); i++) {
+        output_of(
+            "%s -o x.TSV && %s -o x.csv && python3 -c \"import csv; assert "
+            "list(csv.reader(open('x.TSV'), 'excel-tab')) == list(csv.reader(open('x.csv')))\"",
+            commands[i], commands[i]);
+    }
+    assert_refused(shell(SHORT_RUN " -o x.xlsx"), "no workbooks");
+    assert_refused(shell(SHORT_RUN " -o x.csv.gz --format csv"), "does not compress");
+    assert_refused(shell("lvsim convert examples/competition.json --to glv -o x.tsv"), "json");
+    output_of("test ! -e x.xlsx && test ! -e x.csv.gz");
+}
+
+static void two_names_for_one_output_are_refused(void **state)
+{
+    assert_refused(shell("ln -s same.gp other; " PLOT "./same.gp -o other"), "its own file");
+}
+
+static void a_plot_keeps_its_scratch_in_tmpdir(void **state)
+{
+    const outcome result = shell("TMPDIR=/absent " PLOT "x.svg");
+    assert_int_equal(result.status, 1);
+    assert_contains(result.err, "in /absent");
+    assert_string_equal(
+        output_of("mkdir scratch; TMPDIR=scratch " PLOT "x.svg > /dev/null; ls -A scratch"), "");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -165,6 +230,11 @@ int main(void)
         cmocka_unit_test(only_a_script_can_be_made_without_gnuplot),
         cmocka_unit_test(a_failed_plot_leaves_the_earlier_one),
         cmocka_unit_test(draws_on_the_terminal),
+        cmocka_unit_test(a_descriptor_is_written_and_never_replaced),
+        cmocka_unit_test(a_result_that_cannot_be_renamed_is_kept),
+        cmocka_unit_test(a_name_never_promises_another_format),
+        cmocka_unit_test(two_names_for_one_output_are_refused),
+        cmocka_unit_test(a_plot_keeps_its_scratch_in_tmpdir),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

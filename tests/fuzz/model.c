@@ -78,7 +78,7 @@ static const double *evaluate(lv_system *system, lv_pool *pool)
 static void save_and_reload(lv_system *system, lv_pool *pool)
 {
     lv_error err = {0};
-    lv_sink *sink = lv_sink_open_memory(0, &err);
+    lv_sink *sink = lv_sink_open_memory(NULL, &err);
     lv_model_describe(sink, system);
     lv_sink_clear(sink);
     lv_model_file_write(sink, system);

@@ -1,5 +1,6 @@
 #include "support/test.h"
 
+#include "base/random.h"
 #include "io/plot/layout.h"
 #include "io/plot/series.h"
 
@@ -189,6 +190,52 @@ static void a_map_is_padded_by_half_of_its_outermost_gaps(void **state)
     lv_pool_free(&figure.pool);
 }
 
+static lv_pool texts;
+
+static const char *random_text(lv_random *random)
+{
+    static const char *const pieces[] = {
+        "\"", "'",   "\\", "`", "@", "0", "1", "7", "42",   "2019", "n",  "U+221E",
+        "U+", "a b", "&",  "<", ">", "#", "x", ";", "amp;", "$",    "%",  "%s",
+        "{",  "}",   "_",  "^", "~", "/", ",", "]", "!--",  "é",    "捕", "🦊"};
+    const char *text = "";
+    for (uint64_t count = 1 + lv_random_bits(random) % 5; count > 0; count--) {
+        text =
+            lv_pool_format(&texts, "%s%s", text, pieces[lv_random_bits(random) % LV_COUNT(pieces)]);
+    }
+    return text;
+}
+
+/* An XML parser must accept the figure, and find each text in it as it was given. */
+static void any_text_is_read_back_from_the_svg(void **state)
+{
+    need_gnuplot();
+    write_file("texts.py",
+               "import sys, xml.etree.ElementTree as tree\n"
+               "for node in tree.parse(sys.argv[1]).iterfind('.//{*}text'):\n"
+               "    print('[' + ''.join(node.itertext()).strip().replace('\\u2060', '') + ']')\n");
+    lv_random random = lv_random_start(2019, 0);
+    for (int trial = 0; trial < 12; trial++) {
+        const char *words[25];
+        for (size_t k = 0; k < LV_COUNT(words); k++) {
+            words[k] = trial + k == 0 ? "Site \"2019\"" : random_text(&random);
+        }
+        lv_figure figure = {.title = words[0]};
+        for (const char **w = words + 1; w < words + LV_COUNT(words); w += 6) {
+            const double one = 1;
+            lv_panel *panel = lv_figure_panel(&figure, w[0], (lv_axis){w[1]}, (lv_axis){w[2]});
+            lv_panel_mark(panel, (lv_style){w[3]}, 1, 1, w[4]);
+            lv_panel_map(panel, &(lv_map){1, 1, &one, &one, &one, .colour = {w[5]}});
+        }
+        const char *found = output_of("PYTHONUTF8=1 python3 texts.py %s", draw(&figure, "any.svg"));
+        for (size_t k = 0; k < LV_COUNT(words); k++) {
+            assert_contains(found, lv_pool_format(&texts, "[%s]", words[k]));
+        }
+        lv_figure_free(&figure);
+    }
+    lv_pool_free(&texts);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -199,6 +246,7 @@ int main(void)
         cmocka_unit_test(draws_everything_in_every_format),
         cmocka_unit_test(draws_degenerate_data),
         cmocka_unit_test(labels_of_near_marks_do_not_overlap),
+        cmocka_unit_test(any_text_is_read_back_from_the_svg),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -10,7 +10,7 @@
 static int open_memory(void **state)
 {
     lv_error err;
-    *state = lv_sink_open_memory(0, &err);
+    *state = lv_sink_open_memory(NULL, &err);
     return *state == NULL;
 }
 
@@ -39,7 +39,7 @@ static void csv_quotes_and_disarms_text(void **state)
 static void csv_rounds_only_results(void **state)
 {
     lv_csv csv = {.sink = *state};
-    lv_sink_set_digits(*state, 3);
+    lv_sink_set_dialect(*state, (lv_dialect){.digits = 3});
     lv_csv_exact(&csv, 1000.25);
     lv_csv_integer(&csv, UINT64_MAX);
     lv_csv_numbers(&csv, (const double[]){-1.0 / 3, NAN, -INFINITY}, 3);

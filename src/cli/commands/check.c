@@ -28,7 +28,7 @@ static bool check_files(lv_call *call, lv_sink *report, lv_error *err)
 
 static bool run(lv_call *call, lv_error *err)
 {
-    lv_sink *report = lv_sink_open_memory(call->digits, err);
+    lv_sink *report = lv_sink_open_memory(&call->dialect, err);
     const bool ok = report != NULL && check_files(call, report, err) && lv_call_output(call, err);
     if (ok) {
         lv_sink_drain(call->sink, report);

@@ -57,7 +57,7 @@ static bool classify_files(lv_call *call, lv_sink *sink, lv_error *err)
 /* The report is held back until every file has proved good. */
 static bool run(lv_call *call, lv_error *err)
 {
-    lv_sink *held = lv_sink_open_memory(call->digits, err);
+    lv_sink *held = lv_sink_open_memory(&call->dialect, err);
     const bool ok = held != NULL && classify_files(call, held, err) && lv_call_output(call, err);
     if (ok) {
         lv_sink_drain(call->sink, held);

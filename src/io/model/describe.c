@@ -22,7 +22,7 @@ typedef struct {
 
 static lv_numeral numeral(const page *p, double value)
 {
-    return lv_number_text(value, lv_sink_digits(p->sink));
+    return lv_number_text(value, lv_sink_dialect(p->sink).digits);
 }
 
 static void write_species(const page *p, size_t state)

@@ -285,7 +285,7 @@ void lv_model_file_write(lv_sink *sink, const lv_system *system)
 bool lv_spec_of_system(lv_spec *self, const lv_system *system, lv_error *err)
 {
     *self = lv_spec_empty();
-    lv_sink *memory = lv_sink_open_memory(0, err);
+    lv_sink *memory = lv_sink_open_memory(NULL, err);
     if (memory == NULL) {
         return false;
     }

@@ -87,8 +87,8 @@ static bool save(lv_sink *contents, lv_medium medium, const char *path, lv_error
 bool lv_figure_write(lv_figure *self, const char *path, lv_error *err)
 {
     const format *kind = format_of(path, err);
-    lv_sink *script = kind != NULL ? lv_sink_open_memory(0, err) : NULL;
-    lv_sink *picture = script != NULL ? lv_sink_open_memory(0, err) : NULL;
+    lv_sink *script = kind != NULL ? lv_sink_open_memory(NULL, err) : NULL;
+    lv_sink *picture = script != NULL ? lv_sink_open_memory(NULL, err) : NULL;
     const bool ok =
         picture != NULL &&
         lv_figure_script(self, kind->medium,

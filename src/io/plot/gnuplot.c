@@ -1,5 +1,7 @@
 #include "io/plot/gnuplot.h"
 
+#include "io/temporary.h"
+
 #include <errno.h>
 #include <limits.h>
 #include <spawn.h>
@@ -121,10 +123,16 @@ bool lv_gnuplot_run(const char *script, lv_sink *picture, lv_error *err)
     if (!locate(program, err)) {
         return false;
     }
-    FILE *input = tmpfile(), *messages = tmpfile();
+    FILE *input = lv_temporary_file(), *messages = lv_temporary_file();
     const bool ready = input != NULL && messages != NULL && fputs(script, input) != EOF &&
                        fflush(input) == 0 && fseek(input, 0, SEEK_SET) == 0;
-    const bool ok = ready ? run(program, input, messages, picture, err) : cannot_run(errno, err);
+    const bool ok =
+        ready
+            ? run(program, input, messages, picture, err)
+            : lv_fail(
+                  err,
+                  "cannot keep the script for gnuplot in %s: %s; set TMPDIR to a folder with room",
+                  lv_temporary_folder(), strerror(errno));
     if (input != NULL) {
         (void)fclose(input);
     }

@@ -6,7 +6,8 @@
 #include <string.h>
 
 /* In double quotes gnuplot runs `commands`, and its scanner miscounts doubled single quotes, so
- * whatever it treats specially is written as an octal escape. */
+ * whatever it treats specially is written as an octal escape. That has three digits, or
+ * four if the first is 0. */
 void lv_gnuplot_string(lv_sink *out, const char *text, size_t longest)
 {
     const char *start = text, *end = text + strlen(text);
@@ -19,7 +20,7 @@ void lv_gnuplot_string(lv_sink *out, const char *text, size_t longest)
         if (length == 0 || (unsigned char)*text < ' ' || *text == '\x7F') {
             lv_sink_print(out, length == 0 ? "?" : " ");
         } else if (strchr("\"\\`@", *text) != NULL) {
-            lv_sink_print(out, "\\%03o", (unsigned)*text);
+            lv_sink_print(out, *text < 0100 ? "\\%04o" : "\\%03o", (unsigned)*text);
         } else {
             lv_sink_write(out, text, length);
         }

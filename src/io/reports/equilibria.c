@@ -109,7 +109,7 @@ static bool write_ends(lv_csv *csv, const lv_equilibrium *item, size_t n, lv_err
                     k % n > 0 ? " "
                     : k > 0   ? ";("
                               : "(",
-                    lv_number_text(item->ends[k], lv_sink_digits(csv->sink)).text,
+                    lv_number_text(item->ends[k], lv_sink_dialect(csv->sink).digits).text,
                     k % n == n - 1 ? ")" : "");
     }
     lv_csv_text(csv, lv_text_string(&cell));

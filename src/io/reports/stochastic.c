@@ -244,7 +244,7 @@ void lv_ensemble_write_text(const lv_stochastic_report *self, const lv_ensemble 
 
 void lv_expectation_write_text(double rate, lv_sink *sink)
 {
-    lv_sink_print(sink, "%s\n", lv_number_text(rate, lv_sink_digits(sink)).text);
+    lv_sink_print(sink, "%s\n", lv_number_text(rate, lv_sink_dialect(sink).digits).text);
 }
 
 void lv_expectation_write_csv(const char *expression, double rate, lv_sink *sink)

@@ -1,11 +1,12 @@
 #include "cli/job.h"
 
-#include "base/hash.h"
+#include "cli/fingerprint.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
 #include "io/resume.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,6 +33,7 @@ struct lv_job {
     lv_job_plan plan;
     uint64_t first, stride, count; /* the items of the shard */
     bool resumes;
+    bool was_closed; /* the file that is resumed is finished */
     lv_resume resume;
     int threads;
 
@@ -81,44 +83,6 @@ static bool find_shard(lv_job *self, lv_error *err)
     return true;
 }
 
-static uint64_t hash_text(uint64_t hash, const char *text)
-{
-    return lv_hash(hash, text, strlen(text) + 1);
-}
-
-/* All that the output depends on. Files and --set count by what they hold, not by how they are
- * named, and the options may come in any order. */
-static bool find_fingerprint(const lv_job *self, uint64_t *fingerprint, lv_error *err)
-{
-    const lv_call *call = self->call;
-    lv_sink *text = lv_sink_open_memory(NULL, err);
-    if (text == NULL) {
-        return false;
-    }
-    lv_model_file_write(text, &call->system);
-    lv_sink_print(text, "%s %d %llx", LV_VERSION, (int)call->format,
-                  (unsigned long long)self->plan.fingerprint);
-    uint64_t hash =
-        hash_text(hash_text(LV_HASH_START, call->command->name), lv_sink_contents(text, NULL));
-    const lv_option *option = NULL;
-    for (size_t k = 0; (option = lv_command_option(call->command, k)) != NULL; k++) {
-        const bool matters = option != &lv_option_threads && option != &lv_option_set &&
-                             option != &lv_option_format &&
-                             (option->value == NULL || strcmp(option->value, "FILE") != 0);
-        for (size_t i = 0; matters && i < call->argument_count; i++) {
-            const lv_argument *argument = &call->arguments[i];
-            if (argument->option == option) {
-                hash = hash_text(hash, option->name);
-                hash = hash_text(hash, argument->value != NULL ? argument->value : "");
-            }
-        }
-    }
-    *fingerprint = hash;
-    const bool ok = lv_sink_check(text, err);
-    lv_sink_discard(text);
-    return ok;
-}
-
 static bool open_output(lv_job *self, lv_error *err)
 {
     const char *path = lv_call_text(self->call, &lv_option_output, 0);
@@ -128,11 +92,15 @@ static bool open_output(lv_job *self, lv_error *err)
         if (to_stdout) {
             return lv_reject(err, "--resume needs the file to carry on; name it with -o FILE");
         }
-        if (!find_fingerprint(self, &fingerprint, err)) {
+        if (!lv_fingerprint(self->call, self->plan.fingerprint, &fingerprint, err)) {
             return false;
         }
+        const lv_resume_layout layout = {.is_json = self->call->format == LV_FORMAT_JSON,
+                                         .records = self->plan.rows,
+                                         .key_count = self->plan.key_count,
+                                         .digits = self->call->digits};
         self->resumes = true;
-        if (!lv_resume_open(&self->resume, path, fingerprint, err)) {
+        if (!lv_resume_open(&self->resume, path, fingerprint, layout, err)) {
             return false;
         }
     } else if (!lv_call_output(self->call, err)) {
@@ -142,9 +110,9 @@ static bool open_output(lv_job *self, lv_error *err)
     self->finished = self->done = self->resume.note.items < count ? self->resume.note.items : count;
     self->failures = self->resume.note.failures;
     self->next = self->done;
-    self->is_handed_out = self->next == count && self->resume.note.bytes > 0;
+    self->was_closed = self->next == count && self->resume.note.bytes > 0;
     self->progress = lv_progress_start(self->plan.noun, self->done, count, to_stdout);
-    self->noted_at = lv_seconds();
+    self->noted_at = -INFINITY; /* a note of the first rows ties the file to this work */
     return true;
 }
 
@@ -173,6 +141,10 @@ static bool make_slots(lv_job *self, lv_error *err)
 static bool release(lv_job *self, bool ok, lv_error *err)
 {
     lv_progress_end(&self->progress);
+    if (ok && self->resume.projection.count < self->resume.projection.width) {
+        lv_note("%s keeps the columns that it began with; a new file would have %zu more",
+                self->resume.path, self->resume.projection.width - self->resume.projection.count);
+    }
     if (self->resumes) {
         ok = ok && lv_resume_mark(&self->resume, self->done, self->failures, err);
         lv_signals_watch(NULL);
@@ -331,15 +303,17 @@ bool lv_job_take(lv_job *self, lv_portion *portion)
                                  .number = self->taken++,
                                  .count = next_size(self),
                                  .taken_at = lv_seconds()};
-        *portion = (lv_portion){.first = self->first + self->next * self->stride,
-                                .count = slot->count,
-                                .stride = self->stride,
-                                .opens = self->next == 0,
-                                .closes = self->next + slot->count == self->count,
-                                .sink = slot->sink,
-                                .slot = slot};
+        *portion =
+            (lv_portion){.first = self->first + self->next * self->stride,
+                         .count = slot->count,
+                         .stride = self->stride,
+                         .heads = slot->number == 0,
+                         .opens = self->next == 0,
+                         .closes = self->next + slot->count == self->count && !self->was_closed,
+                         .sink = slot->sink,
+                         .slot = slot};
         self->next += slot->count;
-        self->is_handed_out = portion->closes;
+        self->is_handed_out = self->next == self->count;
     }
     (void)pthread_mutex_unlock(&self->lock);
     return has_more;

@@ -26,12 +26,15 @@ typedef struct {
     bool is_bulky;    /* a portion leaves so much in memory that each thread may have only one */
     /* A hash of any input besides the call's model and options, which --resume checks itself. */
     uint64_t fingerprint;
+    uint64_t rows;    /* of CSV that an item has */
+    size_t key_count; /* the first so many values of a row or a JSON object say which it is */
 } lv_job_plan;
 
 typedef struct {
-    uint64_t first, count; /* the count is 0 in the one portion of an empty shard */
+    uint64_t first, count; /* the count is 0 in the one portion of an empty or finished shard */
     uint64_t stride;       /* from one item to the next: 1, unless the plan interleaves */
-    bool opens, closes;    /* is the first of the output, so writes the header; is the last */
+    bool heads;            /* is the first of this run, so writes the header, even when resuming */
+    bool opens, closes;    /* is the first of the output; is the last */
     lv_sink *sink;         /* in memory, with the call's digits */
     uint64_t failures;     /* for the taker to count items that failed */
     struct lv_slot *slot;

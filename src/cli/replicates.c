@@ -112,9 +112,9 @@ static bool run_portion(worker *self, lv_error *err)
 static bool write_portion(worker *self, lv_error *err)
 {
     const lv_portion *portion = &self->portion;
-    if (portion->opens && self->path != NULL) {
+    if (portion->heads && self->path != NULL) {
         lv_sink_print(portion->sink, "[\n");
-    } else if (portion->opens) {
+    } else if (portion->heads) {
         lv_path_write_csv_header(self->all->report, portion->sink);
     }
     const bool ok = run_portion(self, err);
@@ -166,7 +166,11 @@ static void work(const task *all, lv_job *job, queue *early, lv_format format)
 
 static lv_job_plan plan_of(const task *self)
 {
-    lv_job_plan plan = {.count = self->count, .noun = "replicates", .grain = 1};
+    lv_job_plan plan = {.count = self->count,
+                        .noun = "replicates",
+                        .grain = 1,
+                        .rows = self->report->grid.count,
+                        .key_count = 2 /* the replicate, and the time or the seed */};
     const uint64_t numbers = self->report->grid.count * self->report->process->system->n;
     if (self->ensemble != NULL) {
         plan.is_bulky = (double)numbers > MOST_LIGHT;

@@ -21,7 +21,9 @@ LV_MUST bool lv_spec_parse(lv_spec *self, const char *text, const char *source, 
 LV_MUST bool lv_spec_apply(lv_spec *self, const char *setting, lv_error *err);
 
 /* Writes a model file that stands alone, with the system's parameters, initial state and settings
- * in place of those it was loaded with. */
+ * in place of those it was loaded with. The notes of --resume hold a hash of this text, so it must
+ * stay the same, to the byte, for any model that a release could read: write a new key only where
+ * the model uses it. */
 void lv_model_file_write(lv_sink *sink, const lv_system *system);
 
 /* The same as one value within other JSON. */

@@ -2,6 +2,10 @@
  * bytes are those of one unbroken run. */
 #include "support/test.h"
 
+#include "base/hash.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Some of these cases are stiff, and some blow up. */
@@ -85,18 +89,106 @@ static void a_file_is_carried_on_from_any_byte(void **state)
     assert_whole("out.csv");
 }
 
-/* Notes are kept for ever, so this one is written out. Its rows are not what the model gives, and
- * are left as they are only if the note is believed. */
-static void a_note_saves_doing_the_work_again(void **state)
+/* Writes `name` as `noted` and then `after`, with a note that covers `noted` as one item. Notes are
+ * kept for ever, so this one is written out. Returns what the command does with that file. */
+static outcome resume_from(const char *command, const char *name, const char *noted,
+                           const char *after)
+{
+    const char *run = quoted("%s --resume -o %s", command, name);
+    const char *work = output_of("rm -f %s; %s && grep '^work' %s.resume", name, run, name);
+    write_file(name, quoted("%s%s", noted, after));
+    noted = quoted("%s", noted);
+    write_file(
+        quoted("%s.resume", name),
+        quoted("lvsim resume 1\n%sitems %d\nfailures 0\nbytes %zu\nchecksum %016" PRIx64 "\n", work,
+               noted[0] != '\0', strlen(noted), lv_hash(LV_HASH_START, noted, strlen(noted))));
+    const outcome result = shell("%s", run);
+    if (result.status != 0) {
+        assert_string_equal(output_of("cat %s", name), quoted("%s%s", noted, after));
+        return result;
+    }
+    /* The new note must fit too, so that nothing is computed or refused the next time. */
+    assert_int_equal(atoi(output_of("sed -n 's/^bytes //p' %s.resume", name)),
+                     atoi(output_of("wc -c < %s", name)));
+    return shell("%s && cat %s", run, name);
+}
+
+/* Nothing grows, so each case ends at its start. */
+#define STILL "lvsim sweep examples/logistic.json --set r=0 --digits 9 --vary initial=1:4:4"
+#define HEAD "initial,N,status\n"
+
+static void rows_after_the_note_are_kept_whatever_their_values(void **state)
 {
     (void)state;
-    const char *sweep = "lvsim sweep model.json --vary initial=0,0 --resume -o noted.csv";
-    const char *work = output_of("%s && grep '^work' noted.csv.resume", sweep);
-    write_file("noted.csv", "a\n");
-    write_file("noted.csv.resume", quoted("lvsim resume 1\n%sitems 1\nfailures 0\nbytes 2\n"
-                                          "checksum 089bdc07b544e7b2\n",
-                                          work));
-    assert_string_equal(output_of("%s && cat noted.csv", sweep), "a\n0,0,0,ok\n");
+    assert_string_equal(resume_from(STILL, "a.csv", HEAD "1,7,ok\n", "2,,failed: no\n3,3.1").out,
+                        HEAD "1,7,ok\n2,,failed: no\n3,3,ok\n4,4,ok\n");
+    const char *const strangers[] = {"3,3,ok\n", "2,2\n", "2,2,ok\n3,3,ok\n4,4,ok\n5,5,ok\n"};
+    for (size_t k = 0; k < LV_COUNT(strangers); k++) {
+        assert_refused(resume_from(STILL, "a.csv", HEAD "1,1,ok\n", strangers[k]), "another model");
+    }
+}
+
+/* Such a note may have outlived its file. */
+static void a_note_of_no_rows_allows_only_other_last_digits(void **state)
+{
+    (void)state;
+    assert_string_equal(resume_from(STILL, "b.csv", "", HEAD "1,1.0000001,ok\n").out,
+                        HEAD "1,1.0000001,ok\n2,2,ok\n3,3,ok\n4,4,ok\n");
+    assert_refused(resume_from(STILL, "b.csv", "", HEAD "1,1.0001,ok\n"), "another model");
+    assert_refused(resume_from(STILL, "b.csv", "", "Dear Sir\n"), "another model");
+    assert_refused(resume_from(STILL, "b.csv", "", "Dear Sir"), "another model");
+
+    write_file("b.csv", HEAD "1,1.0000001,ok\n");
+    assert_refused(shell("rm b.csv.resume; " STILL " --resume -o b.csv"), "needs a b.csv.resume");
+}
+
+static void a_file_keeps_its_columns_and_keys(void **state)
+{
+    (void)state;
+    const outcome fewer = resume_from(STILL, "c.csv", "initial,status\n1,ok\n", "2,ok\n");
+    assert_string_equal(fewer.out, "initial,status\n1,ok\n2,ok\n3,ok\n4,ok\n");
+    assert_contains(fewer.err, "would have 1 more");
+    assert_refused(resume_from(STILL, "c.csv", "K,N,status\n1,1,ok\n", ""), "another model");
+
+    const cJSON *rows = parse_json(
+        resume_from(
+            STILL, "c.json", "",
+            "[\n  {'initial': 1, 'status': 'ok'},\n  {'initial': 2, 'N': 2.0000001},\n  {'ini")
+            .out);
+    assert_int_equal(json_count(rows, "0"), 2);
+    assert_exact(json_number(rows, "1/N"), 2.0000001);
+    assert_exact(json_number(rows, "3/N"), 4);
+    assert_refused(resume_from(STILL, "c.json", "", "[\n  {'initial': 1, 'N': 2},\n"),
+                   "another model");
+}
+
+static void a_replicate_is_never_pieced_together(void **state)
+{
+    (void)state;
+    const char *run = "lvsim stochastic examples/birth-death.json --set birth=0 --set death=0 "
+                      "--set time.step=50 --seed 1 --replicates 3";
+    const char *first = "replicate,t,X\n1,0,10\n1,50,1\n";
+    assert_string_equal(resume_from(run, "d.csv", first, "2,0,10\n2,50,2\n3,0,3\n").out,
+                        quoted("%s2,0,10\n2,50,2\n3,0,10\n3,50,10\n", first));
+    assert_refused(resume_from(run, "d.csv", first, "2,0,10\n2,50,2\n3,0,3\n3,50,3\n4,0,4\n"),
+                   "another model");
+
+    const cJSON *paths = parse_json(
+        resume_from(run, "d.json", "[\n{\n'replicate': 1\n}\n",
+                    ",\n{\n'replicate': 2,\n'seed': 1\n}\n,\n{\n'replicate': 3,\n'seed': 9,\n")
+            .out);
+    assert_int_equal(json_count(paths, "1"), 2);
+    assert_exact(json_number(paths, "2/seed"), 1);
+}
+
+static void a_file_moves_to_another_instruction_set(void **state)
+{
+    (void)state;
+    /* The note covers nothing that is left, as after a power cut. */
+    output_of(SWEEP "--resume -o moved.csv && head -n 200 whole.csv > moved.csv &&"
+                    "LVSIM_ISA=portable " SWEEP "--resume -o moved.csv &&"
+                    "{ head -n 200 whole.csv; LVSIM_ISA=portable " SWEEP
+                    "| tail -n +201; } | cmp - moved.csv");
 }
 
 static void a_killed_run_ends_with_the_same_bytes(void **state)
@@ -183,7 +275,11 @@ int main(void)
         cmocka_unit_test(shards_are_even_and_make_the_whole),
         cmocka_unit_test(interleaved_shards_take_the_cases_in_turn),
         cmocka_unit_test(a_file_is_carried_on_from_any_byte),
-        cmocka_unit_test(a_note_saves_doing_the_work_again),
+        cmocka_unit_test(rows_after_the_note_are_kept_whatever_their_values),
+        cmocka_unit_test(a_note_of_no_rows_allows_only_other_last_digits),
+        cmocka_unit_test(a_file_keeps_its_columns_and_keys),
+        cmocka_unit_test(a_replicate_is_never_pieced_together),
+        cmocka_unit_test(a_file_moves_to_another_instruction_set),
         cmocka_unit_test(a_killed_run_ends_with_the_same_bytes),
         cmocka_unit_test(another_file_is_refused_and_left_alone),
         cmocka_unit_test(a_failed_write_stops_the_work),

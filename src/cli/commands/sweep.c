@@ -94,7 +94,7 @@ static void work(lv_job *job, const lv_sweep_report *rows, const lv_sweep_figure
     bool ok = lv_sweeper_init(&sweeper, rows->sweep, &err);
     while (ok && lv_job_take(job, &portion)) {
         const size_t count = (size_t)portion.count;
-        if (portion.opens) {
+        if (portion.heads) {
             lv_sweep_report_open(rows, portion.sink);
         }
         ok = lv_sweeper_solve(&sweeper, portion.first, portion.stride, count, &err);
@@ -119,7 +119,9 @@ static bool solve(lv_call *call, const lv_sweep *sweep, lv_error *err)
                               .least = sweep->least_block,
                               .most = sweep->most_block,
                               .interleaves = lv_call_has(call, &interleave),
-                              .fingerprint = lv_cases_fingerprint(sweep->cases)};
+                              .fingerprint = lv_cases_fingerprint(sweep->cases),
+                              .rows = 1,
+                              .key_count = sweep->cases->width};
     lv_sweep_report rows;
     lv_sweep_figure figure = {0};
     if (!lv_sweep_report_init(&rows, &call->pool, sweep, call->format == LV_FORMAT_JSON, err) ||

@@ -21,6 +21,16 @@ foreach(file ${test_files})
 endforeach()
 target_link_libraries(fuzz_corpus PRIVATE fuzz_targets)
 
+# Each release's C program must build against today's header.
+file(GLOB programs CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/release release/*/program.c)
+foreach(file ${programs})
+  get_filename_component(release ${file} DIRECTORY)
+  add_executable(program_${release} release/${file})
+  target_compile_options(program_${release} PRIVATE -Wall -Werror)
+  target_link_libraries(program_${release} PRIVATE lvsim_library)
+  add_dependencies(release_promises program_${release})
+endforeach()
+
 # An instrumented library links only into a program that is instrumented too, and allocates for
 # itself.
 if(LVSIM_SANITIZE OR CMAKE_C_FLAGS MATCHES "--coverage")

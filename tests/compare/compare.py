@@ -8,7 +8,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -17,41 +16,14 @@ from pathlib import Path
 from threading import Timer
 
 from cases import Suite, suite_of
+from commits import JOBS, ROOT, WORK, install
 
-ROOT = Path(__file__).resolve().parents[2]
-WORK = ROOT / "build-compare"
 INPUTS = WORK / "inputs"
-JOBS = os.cpu_count() or 2
 TIME_LIMIT = 120  # seconds for one line
 
 
 def digest(*parts: bytes) -> str:
     return hashlib.sha256(b"\0".join(parts)).hexdigest()[:12]
-
-
-def output_of(*words: str | Path, feed: bytes = b"") -> bytes:
-    done = subprocess.run(words, cwd=ROOT, input=feed, capture_output=True, check=False)
-    if done.returncode != 0:
-        sys.stderr.buffer.write(done.stdout[-2000:] + done.stderr[-2000:])
-        print("compare: this failed:", *words, file=sys.stderr)
-        sys.exit(2)
-    return done.stdout
-
-
-def build(commit: str) -> Path:
-    """The commit's program, which is built the first time."""
-    name = output_of("git", "rev-parse", "--verify", f"{commit}^{{commit}}").decode()[:12]
-    program = WORK / name / "lvsim"
-    if not program.exists():
-        print(f"compare: building {name}", file=sys.stderr)
-        program.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=WORK) as source:
-            folder = Path(source, "build")
-            output_of("tar", "-xC", source, feed=output_of("git", "archive", name))
-            output_of("cmake", "-S", source, "-B", folder, "-DBUILD_TESTING=OFF")
-            output_of("cmake", "--build", folder, "-j", str(JOBS), "--target", "lvsim")
-            (folder / "lvsim").rename(program)
-    return program
 
 
 def write_inputs(suite: Suite) -> str:
@@ -144,7 +116,7 @@ def report(results: list[Result], shown: int) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev compare", description=__doc__)
     parser.add_argument("commit", nargs="?", default="HEAD", help="the default is HEAD")
-    parser.add_argument("--only", metavar="REGEX", default="", type=re.compile,
+    parser.add_argument("--only", metavar="REGEX", default="",
                         help="only the lines that match, as in 'lvsim (fit|sweep)' or 'stiff-'")
     parser.add_argument("--program", type=Path, default=ROOT / "build" / "lvsim",
                         help="a program called lvsim, to stand for the working tree")
@@ -153,20 +125,21 @@ def main() -> int:
     options = parser.parse_args()
 
     suite = suite_of(ROOT)
-    lines = [line for line in suite.lines if options.only.search(line)]
+    lines = [line for line in suite.lines if re.search(options.only, line)]
     if not lines:
         parser.error("no line matches --only")
     if options.program.name != "lvsim" or not options.program.is_file():
         parser.error(f"{options.program} is not a program called lvsim")
-    old_program = build(options.commit)
-    cache = old_program.parent / f"for-{write_inputs(suite)}"
-    for stale in {WORK / "tree", *old_program.parent.glob("for-*")} - {cache}:
+    prefix = install(options.commit)
+    old_program = prefix / "bin/lvsim"
+    cache = prefix.parent / f"for-{write_inputs(suite)}"
+    for stale in {WORK / "tree", *prefix.parent.glob("for-*")} - {cache}:
         shutil.rmtree(stale, ignore_errors=True)
     # A copy, so that a build may go on meanwhile.
     (WORK / "tree").mkdir()
     new_program = Path(shutil.copy(options.program, WORK / "tree"))
 
-    print(f"compare: {len(lines)} lines, against {old_program.parent.name}", file=sys.stderr)
+    print(f"compare: {len(lines)} lines, against {prefix.parent.name}", file=sys.stderr)
     with ThreadPoolExecutor(JOBS) as pool:
         results = list(pool.map(lambda line: compare(line, old_program, new_program, cache), lines))
     for result in sorted(results, key=lambda r: -r.seconds)[:options.slowest]:

@@ -195,7 +195,8 @@ def events(d: Dice) -> Model:
 
 
 def settings(d: Dice) -> Model:
-    model = d.choice([competition, predation, harvested])(d)
+    kinds: list[Callable[[Dice], Model]] = [competition, predation, harvested]
+    model = d.choice(kinds)(d)
     model.spec |= {"title": 'A "title", with_marks & <signs>', "version": 1}
     model.spec["extinction_threshold"] = d.choice([0.15, {model.species[0]: 0.4}])
     model.spec["time"] = d.choice([{"at": [0, 0.1, 1, 7.5, 20]}, {"start": -3, "end": 9, "step": 5},

@@ -269,8 +269,7 @@ size_t csv_rows(const char *text)
     return lines - 1;
 }
 
-/* Unquotes the cell at *cursor and moves past it. NULL at the end of the row. */
-static const char *next_cell(const char **cursor)
+const char *csv_next_cell(const char **cursor)
 {
     const char *c = *cursor;
     if (c == NULL) {
@@ -296,8 +295,8 @@ const char *csv_text(const char *text, size_t row, const char *column)
         line += *line == '\n';
     }
     const char *header = text;
-    for (const char *name; *line != '\0' && (name = next_cell(&header)) != NULL;) {
-        const char *cell = next_cell(&line);
+    for (const char *name; *line != '\0' && (name = csv_next_cell(&header)) != NULL;) {
+        const char *cell = csv_next_cell(&line);
         if (cell != NULL && strcmp(name, column) == 0) {
             return cell;
         }

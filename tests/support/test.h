@@ -79,4 +79,7 @@ size_t csv_rows(const char *text);
 const char *csv_text(const char *text, size_t row, const char *column);
 double csv_number(const char *text, size_t row, const char *column);
 
+/* Unquotes the cell at *cursor and moves past it. NULL at the end of the row. */
+const char *csv_next_cell(const char **cursor);
+
 #endif

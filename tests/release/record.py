@@ -36,13 +36,13 @@ QUICK = {
 # Work to interrupt. Between them, these have every option that a note's hash covers.
 SWEEP = "lvsim sweep examples/holling2.json --set time.end=5000 --report max,outcome"
 PATHS = "lvsim stochastic examples/logistic.json --set time.step=15 --seed 3"
-INTERRUPTED = {
-    "sweep.csv": f"{SWEEP} --vary K=2:4:40",
-    "sample.json": f"{SWEEP} --table inputs/cases.csv --vary h=log:0.1:0.5 --sample 30 --seed 2 "
-                   "--transient 5 --shard 2/2 --interleave --digits 9",
-    "paths.csv": f"{PATHS} --size 20 --replicates 40",
-    "leaps.json": f"{PATHS} --size 1e4 --replicates 24 --counts --method tau-leap --epsilon 0.01 "
-                  "--dilution binomial --max-count 1e9 --shard 1/2 --digits 9"}
+INTERRUPTED = {  # for each file: how an item ends, and the command
+    "sweep.csv": (r"\n", f"{SWEEP} --vary K=2:4:40"),
+    "sample.json": (r"\},\n", f"{SWEEP} --table inputs/cases.csv --vary h=log:0.1:0.5 --sample 30 "
+                              "--seed 2 --transient 5 --shard 2/2 --interleave --digits 9"),
+    "paths.csv": (r",30,.*\n", f"{PATHS} --size 20 --replicates 40"),
+    "leaps.json": (r"\n\}\n", f"{PATHS} --size 1e4 --replicates 24 --counts --method tau-leap "
+                              "--epsilon 0.01 --dilution binomial --max-count 1e9 --shard 1/2")}
 
 
 def shell(line: str, folder: Path, check: bool = True) -> "subprocess.CompletedProcess[str]":
@@ -54,7 +54,8 @@ def flags_in_help(folder: Path) -> Iterator[str]:
     """As "fit --starts", and for each choice as "fit --loss log"."""
     for command in re.findall(r"^  (\w+)  +[A-Z]", shell("lvsim --help", folder).stdout, re.M):
         text = shell(f"lvsim {command} --help", folder).stdout
-        for short, flag, choices in re.findall(r"^  (?:(-\w), )?(--[\w-]+)(?: ([a-z|-]+))?", text, re.M):
+        options = re.findall(r"^  (?:(-\w), )?(--[\w-]+)(?: ([a-z|-]+))?", text, re.M)
+        for short, flag, choices in options:
             yield from (f"{command} {name}" for name in (short, flag) if name)
             yield from (f"{command} {flag} {choice}" for choice in choices.split("|") if choice)
 
@@ -87,15 +88,13 @@ def interrupt(line: str, file: Path, folder: Path) -> None:
 
 
 def resume_calls(folder: Path) -> Iterator[str]:
-    for name, command in INTERRUPTED.items():
+    for name, (ending, command) in INTERRUPTED.items():
         file, is_json = f"made/{name}", name.endswith(".json")
         interrupt(f"{command} --resume -o {file}", folder / file, folder)
         text = (folder / file).read_text()
-        if "sweep" in command:
-            kind, whole = "1e-6", text.rindex("\n") + 1
-        else:  # a replicate that is cut short may be written again
-            last = re.findall(r"\n\}\n" if is_json else r"\n\d+,30,.*\n", text)[-1]
-            kind, whole = "shape", text.rindex(last) + len(last)
+        kind = "1e-6" if "sweep" in command else "shape"
+        # Only a case or a replicate that is cut short may be written again.
+        whole = max(match.end() for match in re.finditer(ending, text))
         fresh = f"cp {file} {file}.resume ."
         again = f"{command} --resume -o {name}"
         yield (f"exit {fresh} && {again} --set time.end=45; "

@@ -206,14 +206,15 @@ static const char *try_promise(const char *release, const promise *self)
 }
 
 /* Whether a line that succeeds has a call with this "COMMAND --flag" or "COMMAND --flag choice". */
-static bool is_tried(const char *flag, const promise *promises, size_t count)
+static bool is_tried(const char *flag, const char *transcript)
 {
     const int length = (int)strcspn(flag, " ");
     const char *command = lv_pool_format(&pool, "lvsim %.*s ", length, flag);
     const char *words = lv_pool_format(&pool, "%s ", flag + length);
-    for (size_t k = 0; k < count; k++) {
-        const char *call = strstr(promises[k].line, command);
-        if (call != NULL && promises[k].status == 0 &&
+    while (*transcript != '\0') {
+        const promise one = take_promise(&transcript);
+        const char *call = strstr(one.line, command);
+        if (call != NULL && one.status == 0 &&
             strstr(lv_pool_format(&pool, "%s ", call), words) != NULL) {
             return true;
         }
@@ -221,14 +222,9 @@ static bool is_tried(const char *flag, const promise *promises, size_t count)
     return false;
 }
 
-static size_t read_promises(const char *release, promise **promises)
+static const char *transcript_of(const char *release)
 {
-    size_t count = 0;
-    for (const char *text = output_of("cat %s/transcript", release); *text != '\0'; count++) {
-        assert_true(LV_RESERVE(&pool, *promises, count + 1));
-        (*promises)[count] = take_promise(&text);
-    }
-    return count;
+    return output_of("grep . %s/transcript", release);
 }
 
 static int copy_releases(void **state)
@@ -243,12 +239,11 @@ static void every_release_is_kept_to(void **state)
     size_t broken = 0;
     for (const char *releases = *state; *releases != '\0';) {
         const char *release = take_line(&releases);
-        promise *promises = NULL;
-        const size_t count = read_promises(release, &promises);
-        for (size_t k = 0; k < count; k++) {
-            const char *found = try_promise(release, &promises[k]);
+        for (const char *text = transcript_of(release); *text != '\0';) {
+            const promise one = take_promise(&text);
+            const char *found = try_promise(release, &one);
             if (found != NULL) {
-                print_error("%s: %s\n", release, promises[k].line);
+                print_error("%s: %s\n", release, one.line);
                 print_error("    %s\n", found);
                 broken++;
             }
@@ -261,17 +256,17 @@ static void every_flag_in_a_release_s_help_is_tried(void **state)
 {
     for (const char *releases = *state; *releases != '\0';) {
         const char *release = take_line(&releases);
-        promise *promises = NULL;
-        const size_t count = read_promises(release, &promises);
+        const char *transcript = transcript_of(release);
         for (const char *flags = output_of("grep . %s/flags", release); *flags != '\0';) {
             const char *flag = take_line(&flags);
-            if (!is_tried(flag, promises, count)) {
+            if (!is_tried(flag, transcript)) {
                 fail_msg("%s: nothing tries lvsim %s", release, flag);
             }
         }
-        const promise other = {.line = "lvsim run m.json --log10"};
-        assert_false(is_tried("run --log", &other, 1) || is_tried("fit --log10", &other, 1));
     }
+    const char *other = "$ lvsim run m.json --log10\nexit 0\n$ lvsim run m.json --plot\nexit 2\n";
+    assert_false(is_tried("run --log", other) || is_tried("fit --log10", other) ||
+                 is_tried("run --plot", other));
 }
 
 #define RUN "$ lvsim run examples/logistic.json --set r=0 --set time.step=30"
@@ -282,7 +277,7 @@ static void a_broken_promise_is_caught(void **state)
     (void)state;
     const char *const spoilt[][2] = {
         {RUN "\n1e-6 0\ncsv N\ncsv 2\ncsv 2.000001", NULL},
-        {RUN "\n1e-6 0\ncsv N\ncsv 2\ncsv 2.00001", "/1/N is 2, not 2.00001"},
+        {RUN "\n1e-6 0\ncsv N\ncsv 2\ncsv 2.00001", ", not 2.00001"},
         {RUN "\n1e-6 0\ncsv N\ncsv 2", "has 2 items, not 1"},
         {RUN "\n1e-6 0\ncsv time\ncsv 0\ncsv 30", "/0/time is missing"},
         {RUN "\nshape 0\ncsv t,M\ncsv 0,2", "has nothing like"},

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Runs one shard of an lvsim command into FOLDER/K.csv, carrying on from any earlier attempt, and
-# leaves FOLDER/K.done for merge.sh when it has finished.
+# Runs one shard of an lvsim command into FOLDER/K.csv, whatever its format, carrying on from any
+# earlier attempt. When it has finished, FOLDER/K.done tells merge.sh its checksum and its job.
 #
 #     shard.sh FOLDER K SHARDS sweep model.json --vary K=1:10:1000
 set -eu
@@ -10,6 +10,7 @@ if [ $# -lt 5 ]; then
 fi
 folder=$1 k=$2 shards=$3
 shift 3
+job=$("$(dirname "$0")/job.sh" "$@")
 
 mkdir -p "$folder"
 rm -f "$folder/$k.done"
@@ -18,4 +19,5 @@ case " $* " in
 *" --interleave "*) touch "$folder/interleaved" ;;
 *) rm -f "$folder/interleaved" ;;
 esac
-echo "$k/$shards" > "$folder/$k.done"
+checksum=$(cksum <"$folder/$k.csv")
+echo "$k/$shards $checksum $job" > "$folder/$k.done"

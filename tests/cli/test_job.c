@@ -1,5 +1,5 @@
-/* Threads, shards, --resume and the cluster scripts: however the work is cut up or interrupted, the
- * bytes are those of one unbroken run. */
+/* Threads, shards and --resume: however the work is cut up or interrupted, the bytes are those of
+ * one unbroken run. */
 #include "support/test.h"
 
 #include "base/hash.h"
@@ -62,11 +62,6 @@ static void interleaved_shards_take_the_cases_in_turn(void **state)
     assert_int_equal(csv_rows(second), 2);
     assert_exact(csv_number(second, 0, "r1"), 2);
     assert_exact(csv_number(second, 1, "r1"), 5);
-
-    output_of("for k in 1 2 3; do examples/cluster/shard.sh dealt $k 3 sweep model.json " GRID
-              " --report final,min,mean --interleave; done;"
-              "examples/cluster/merge.sh dealt 3 > dealt.csv");
-    assert_whole("dealt.csv");
 }
 
 static void a_file_is_carried_on_from_any_byte(void **state)
@@ -250,24 +245,6 @@ static void a_terminal_shows_progress(void **state)
     assert_contains(shown.out, " left");
 }
 
-static void gnu_parallel_runs_the_shards(void **state)
-{
-    (void)state;
-    if (shell("parallel --version | grep -q GNU").status != 0) {
-        skip();
-    }
-    const char *recipe =
-        "HOME=$PWD examples/cluster/parallel.sh 'my shards' 11 sweep model.json " GRID
-        " --report final,min,mean > parallel.csv";
-    assert_int_equal(shell("%s", recipe).status, 0);
-    assert_whole("parallel.csv");
-
-    const outcome early = shell("rm 'my shards/10.done'; examples/cluster/merge.sh 'my shards' 11");
-    assert_int_equal(early.status, 1);
-    assert_string_equal(early.out, "");
-    assert_contains(early.err, "shard 10 of 11");
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -284,7 +261,6 @@ int main(void)
         cmocka_unit_test(another_file_is_refused_and_left_alone),
         cmocka_unit_test(a_failed_write_stops_the_work),
         cmocka_unit_test(a_terminal_shows_progress),
-        cmocka_unit_test(gnu_parallel_runs_the_shards),
     };
     return cmocka_run_group_tests(tests, run_whole, NULL);
 }

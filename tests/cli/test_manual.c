@@ -89,6 +89,23 @@ static void the_catalogue_suggests_commands_that_work(void **state)
     }
 }
 
+/* The mutualists of the second model diverge at t = 1.54, after some rows that are right. */
+static void the_r_snippet_stops_when_lvsim_fails(void **state)
+{
+    if (shell("Rscript -e 'library(jsonlite)'").status != 0) {
+        skip();
+    }
+    output_of("mkdir r && sed -n '/^```r$/,/^```$/p' " SOURCE_DIR "/docs/commands.md | "
+              "grep -v '^```' > r/snippet.R && cp examples/competition.json r/model.json");
+    assert_contains(output_of("cd r && Rscript snippet.R"), "coexistence");
+    write_file("r/model.json",
+               quoted("{'model': 'glv', 'initial': 1, 'time': {'end': 2}, "
+                      "'parameters': {'r': [1, 0.5], 'A': [[-1, 1.5], [1, -0.75]]}}"));
+    const outcome failed = shell("cd r && Rscript snippet.R");
+    assert_int_equal(failed.status, 1);
+    assert_contains(failed.err, "lvsim failed with status 1");
+}
+
 static void links_lead_somewhere(void **state)
 {
     assert_string_equal(
@@ -103,6 +120,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(console_blocks_show_real_output),
         cmocka_unit_test(the_catalogue_suggests_commands_that_work),
+        cmocka_unit_test(the_r_snippet_stops_when_lvsim_fails),
         cmocka_unit_test(links_lead_somewhere),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -13,7 +13,8 @@ target_compile_definitions(lvsim_library PUBLIC $<BUILD_INTERFACE:LV_VERSION="${
 target_compile_options(lvsim_library PRIVATE ${warnings} -fno-math-errno -ffp-contract=off)
 target_link_libraries(lvsim_library PUBLIC GSL::gsl cjson Threads::Threads m)
 if(OpenMP_C_FOUND)
-  target_link_libraries(lvsim_library PUBLIC OpenMP::OpenMP_C)
+  # Once installed, lvsim-config.cmake adds OpenMP in a language that the user's project has.
+  target_link_libraries(lvsim_library PUBLIC $<BUILD_INTERFACE:OpenMP::OpenMP_C>)
 else()
   target_compile_options(lvsim_library PRIVATE -Wno-unknown-pragmas -Wno-unused-variable)
 endif()

@@ -10,6 +10,8 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/examples DESTINATION ${data}/lvsim USE_S
 install(FILES ${PROJECT_SOURCE_DIR}/docs/model.schema.json DESTINATION ${data}/lvsim)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/LICENSE TYPE DOC)
+configure_file(copyright.in copyright @ONLY)
+install(FILES ${here}/copyright TYPE DOC)
 
 install(EXPORT lvsim-targets NAMESPACE lvsim:: DESTINATION ${config_dir})
 configure_file(lvsim-config.cmake.in lvsim-config.cmake @ONLY)

@@ -1,6 +1,8 @@
 /* What is delivered works away from the checkout. */
 #include "support/test.h"
 
+#include <gsl/gsl_version.h>
+
 static void require(const char *program)
 {
     if (shell("command -v %s", program).status != 0) {
@@ -40,6 +42,27 @@ static void programs_build_against_the_installed_library(void **state)
     assert_refused(shell("./verdict absent.json"), "absent.json");
 }
 
+/* The example is C++ as well as C. */
+static void a_project_with_only_cxx_finds_the_library(void **state)
+{
+    require("c++");
+    output_of("cmake --install " BINARY_DIR " --prefix \"$PWD/prefix\" && mkdir cxx && "
+              "cp examples/library/verdict.c cxx/verdict.cpp");
+    write_file("cxx/CMakeLists.txt", "cmake_minimum_required(VERSION 3.18)\n"
+                                     "project(verdict CXX)\n"
+                                     "find_package(lvsim REQUIRED)\n"
+                                     "find_package(lvsim 1.0 REQUIRED)\n"
+                                     "add_executable(verdict verdict.cpp)\n"
+                                     "target_link_libraries(verdict PRIVATE lvsim::lvsim)\n");
+    output_of(
+        "cmake -S cxx -B cxx/build -DCMAKE_PREFIX_PATH=$PWD/prefix && cmake --build cxx/build");
+    assert_contains(output_of("cxx/build/verdict examples/competition-coexistence.json"),
+                    "N1 = 75 at t = 60");
+    output_of("export PKG_CONFIG_PATH=$(dirname $(find $PWD/prefix -name lvsim.pc)) && "
+              "c++ -std=c++11 -Wall -Wextra -pedantic -Werror cxx/verdict.cpp "
+              "$(pkg-config --cflags --libs lvsim) -o cxx/verdict");
+}
+
 static void the_debian_package_holds_it_all(void **state)
 {
     require("dpkg-shlibdeps");
@@ -49,6 +72,10 @@ static void the_debian_package_holds_it_all(void **state)
     assert_contains(depends, "libc6");
     output_of("dpkg-deb --extract package/lvsim_*.deb root");
     assert_installed("root/usr");
+    const char *copyright = output_of("cat root/usr/share/doc/lvsim/copyright");
+    assert_contains(copyright, "GNU Scientific Library " GSL_VERSION);
+    assert_contains(copyright, "libgomp");
+    assert_contains(copyright, "/usr/share/common-licenses/GPL-3");
 }
 
 static void a_fresh_clone_runs_with_one_command(void **state)
@@ -65,6 +92,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(programs_build_against_the_installed_library),
+        cmocka_unit_test(a_project_with_only_cxx_finds_the_library),
         cmocka_unit_test(the_debian_package_holds_it_all),
         cmocka_unit_test(a_fresh_clone_runs_with_one_command),
     };

@@ -31,6 +31,18 @@ foreach(file ${programs})
   add_dependencies(release_promises program_${release})
 endforeach()
 
+# Each <folder>/check_<name>.py is a test too. The distribution's own Python sees its packages.
+find_program(CHECK_PYTHON python3 HINTS /usr/bin)
+file(GLOB check_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */check_*.py)
+foreach(file ${check_files})
+  string(REGEX REPLACE "(.*)/check_(.*)\\.py" "\\1_\\2" name ${file})
+  if(CHECK_PYTHON AND NOT LVSIM_SANITIZE)
+    add_test(NAME ${name}
+             COMMAND ${CHECK_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${file} $<TARGET_FILE:lvsim>)
+    set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_REGULAR_EXPRESSION ModuleNotFoundError)
+  endif()
+endforeach()
+
 # An instrumented library links only into a program that is instrumented too, and allocates for
 # itself.
 if(LVSIM_SANITIZE OR CMAKE_C_FLAGS MATCHES "--coverage")

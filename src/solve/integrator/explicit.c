@@ -16,7 +16,8 @@ enum {
  * extra stage is of order 5 and the others of order 6. The curve meets the conditions of order 6
  * exactly, and its other freedom minimises, by least squares, the error terms of orders 7 to 9:
  * their norms are 2e-7, 3e-6 and 6e-6, against 3e-5 for the pair's own error estimate. The weights
- * are of stage 0 and of stages 5 onwards. */
+ * are of stage 0 and of stages 5 onwards. They are not from a publication: they are derived from
+ * GSL's tableau by tests/solve/check_dense_output.py, which states each choice and checks them. */
 static const double extra_nodes[EXTRA_STAGES] = {0.3, 0.7, 0.5};
 
 static const double extra_weights[EXTRA_STAGES][WEIGHTS] = {

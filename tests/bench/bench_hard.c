@@ -1,4 +1,5 @@
-/* What each program answers, at its default settings, on systems that are easy to get wrong. */
+/* What each program answers, on systems that are easy to get wrong: as it comes, and at lvsim's
+ * tolerance. */
 #include "contest.h"
 
 #include "base/text.h"
@@ -7,7 +8,8 @@
 #include <stdlib.h>
 
 enum {
-    MOST = 3
+    MOST = 3,
+    PATIENCE = 10 /* seconds */
 };
 
 /* N' = N(r + AN), with a harvest taken from the first species. */
@@ -87,11 +89,16 @@ static const hard_case cases[] = {
      .right = 23.401398},
 };
 
-/* GSL and CVODE have no default method or tolerance. They get Boost's 1e-6. */
-static const struct {
+typedef struct {
     size_t who;
     const char *title, *method;
-} entrants[] = {
+} entrant;
+
+enum {
+    ENTRANTS = 7
+};
+
+static const entrant by_default[ENTRANTS] = {
     {PEER_GSL, "GSL", "rk8pd"},
     {PEER_BOOST, "Boost.odeint", "dopri5"},
     {PEER_CVODE, "CVODE", "bdf"},
@@ -101,7 +108,29 @@ static const struct {
     {PEER_XPPAUT, "XPPAUT", "default"},
 };
 
-static const size_t entrant_count = sizeof entrants / sizeof entrants[0];
+static const entrant by_tolerance[ENTRANTS] = {
+    {PEER_GSL, "GSL", "rk8pd"},
+    {PEER_BOOST, "Boost.odeint", "dopri5"},
+    {PEER_CVODE, "CVODE", "bdf"},
+    {PEER_SCIPY, "SciPy `odeint`", "odeint"},
+    {PEER_SCIPY, "SciPy `solve_ivp`", "solve_ivp"},
+    {PEER_DESOLVE, "deSolve", "lsoda"},
+    {PEER_XPPAUT, "XPPAUT", "83dp"},
+};
+
+typedef struct {
+    const char *title;
+    const entrant *entrants;
+    double tolerance; /* which a "default" method ignores */
+    bool is_logarithmic;
+} heat;
+
+static const heat heats[] = {
+    {"At default settings, with GSL and CVODE at 1e-6", by_default, 1e-6},
+    {"All at 1e-10", by_tolerance, 1e-10},
+    {"All at 1e-10, on ln N", by_tolerance, 1e-10, .is_logarithmic = true},
+};
+
 static const double leeway = 0.05;
 
 static void add_list(lv_text *text, const char *before, const double *values, int n)
@@ -135,8 +164,12 @@ static void write_case(const hard_case *c)
 }
 
 /* A wrong number is in bold. */
-static void print_answer(const hard_case *c)
+static void print_answer(const hard_case *c, cost spent)
 {
+    if (spent.wall >= PATIENCE) {
+        printf(" over %d s |", PATIENCE);
+        return;
+    }
     FILE *file = fopen("answer.csv", "r");
     const bool is_empty = file == NULL || fgetc(file) == EOF;
     if (file != NULL) {
@@ -154,7 +187,7 @@ static void print_answer(const hard_case *c)
     free(rows.cells);
 }
 
-static void try_case(const hard_case *c)
+static void try_case(const hard_case *c, const heat *h)
 {
     write_case(c);
     printf("| %s |", c->title);
@@ -163,13 +196,12 @@ static void try_case(const hard_case *c)
     } else {
         printf(" %.4g |", c->right);
     }
-    measure(1, "answer.csv", ATTEMPT " 3 lvsim run hard.json");
-    print_answer(c);
-    for (size_t k = 0; k < entrant_count; k++) {
-        if (peer_is_present(entrants[k].who)) {
-            measure(1, "answer.csv", ATTEMPT " 3 peer_%s %s hard%d %d 1 N 1e-6",
-                    peers[entrants[k].who].name, entrants[k].method, c->n, c->intervals);
-            print_answer(c);
+    print_answer(c, measure(1, "answer.csv", ATTEMPT " %d lvsim run hard.json", PATIENCE));
+    for (const entrant *e = h->entrants; e < h->entrants + ENTRANTS; e++) {
+        if (peer_is_present(e->who)) {
+            print_answer(c, measure(1, "answer.csv", ATTEMPT " %d peer_%s %s hard%d %d 1 %s %g",
+                                    PATIENCE, peers[e->who].name, e->method, c->n, c->intervals,
+                                    h->is_logarithmic ? "lnN" : "N", h->tolerance));
         } else {
             printf(" not installed |");
         }
@@ -177,21 +209,31 @@ static void try_case(const hard_case *c)
     printf("\n");
 }
 
-static void run(void)
+static void hold(const heat *h)
 {
-    peers_build();
-    printf("\n| Case | Right value | lvsim |");
-    for (size_t k = 0; k < entrant_count; k++) {
-        printf(" %s |", entrants[k].title);
+    printf("\n**%s**\n\n| Case | Right value | lvsim |", h->title);
+    for (size_t k = 0; k < ENTRANTS; k++) {
+        printf(" %s |", h->entrants[k].title);
     }
     printf("\n|---|--:|--:|");
-    for (size_t k = 0; k < entrant_count; k++) {
+    for (size_t k = 0; k < ENTRANTS; k++) {
         printf("--:|");
     }
     printf("\n");
     for (size_t k = 0; k < sizeof cases / sizeof cases[0]; k++) {
-        try_case(&cases[k]);
+        if (!h->is_logarithmic ||
+            cases[k].harvest == 0) { /* ln N cannot reach the end of a harvest */
+            try_case(&cases[k], h);
+        }
     }
 }
 
-const benchmark benchmark_hard = {"hard", "each program's answers at its default settings", run};
+static void run(void)
+{
+    peers_build();
+    for (size_t k = 0; k < sizeof heats / sizeof heats[0]; k++) {
+        hold(&heats[k]);
+    }
+}
+
+const benchmark benchmark_hard = {"hard", "each program's answers on hard cases", run};

@@ -72,7 +72,7 @@ MODELS: list[dict[str, Any]] = [
 NAME_OR_LENGTH = re.compile(
     r"unknown (species|name|parameter|column)|no row|none for|already stands for|is signed"
     r"|missing parameter|cannot read the table|backticks|has length|each of the \d+ species"
-    r"|expected a (formula or a )?(vector of \d|\d+ by \d)"
+    r"|as a matrix, to show|expected a (formula or a )?(vector of \d|\d+ by \d)"
 )
 BY_NAME = {"parameters", "equations", "let", "add", "change", "set", "introduce"}
 BY_SPECIES = {"initial", "extinction_threshold", "diffusion"}

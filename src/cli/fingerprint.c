@@ -54,7 +54,7 @@ static int format_code(lv_format format)
 
 bool lv_fingerprint(const lv_call *call, uint64_t inputs, uint64_t *hash, lv_error *err)
 {
-    lv_sink *text = lv_sink_open_memory(0, err);
+    lv_sink *text = lv_sink_open_memory(NULL, err);
     if (text == NULL) {
         return false;
     }

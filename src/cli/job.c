@@ -3,6 +3,7 @@
 #include "cli/fingerprint.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
+#include "io/destination.h"
 #include "io/resume.h"
 
 #include <ctype.h>
@@ -89,20 +90,24 @@ static bool open_output(lv_job *self, lv_error *err)
     const bool to_stdout = path == NULL || strcmp(path, "-") == 0;
     if (lv_call_has(self->call, &lv_option_resume)) {
         uint64_t fingerprint = 0;
-        if (to_stdout) {
-            return lv_reject(err, "--resume needs the file to carry on; name it with -o FILE");
+        if (to_stdout || lv_destination_is_stream(path)) {
+            return lv_reject(err, "--resume needs the file to carry on, and a stream is not a "
+                                  "regular file; name it with -o FILE");
         }
         if (!lv_fingerprint(self->call, self->plan.fingerprint, &fingerprint, err)) {
             return false;
         }
-        const lv_resume_layout layout = {.is_json = self->call->format == LV_FORMAT_JSON,
-                                         .records = self->plan.rows,
-                                         .key_count = self->plan.key_count,
-                                         .digits = self->call->digits};
+        const char separator = self->call->dialect.tabs ? '\t' : ',';
+        const lv_resume_layout layout = {
+            .separator = self->call->format == LV_FORMAT_JSON ? (char)LV_JSON_RECORDS : separator,
+            .records = self->plan.rows,
+            .key_count = self->plan.key_count,
+            .digits = self->call->dialect.digits};
         self->resumes = true;
         if (!lv_resume_open(&self->resume, path, fingerprint, layout, err)) {
             return false;
         }
+        self->call->dialect.tabs = self->resume.layout.separator == '\t';
     } else if (!lv_call_output(self->call, err)) {
         return false;
     }
@@ -171,7 +176,7 @@ lv_job *lv_job_open(lv_call *call, const lv_job_plan *plan, lv_error *err)
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .moved = PTHREAD_COND_INITIALIZER,
                      .failed_portion = UINT64_MAX};
-    if (!find_shard(self, err) || !make_slots(self, err) || !open_output(self, err)) {
+    if (!find_shard(self, err) || !open_output(self, err) || !make_slots(self, err)) {
         release(self, false, err);
         return NULL;
     }

@@ -41,24 +41,25 @@ static bool are_same(lv_slice a, lv_slice b)
     return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
 }
 
-lv_slice lv_record_first(lv_slice text, bool is_json)
+lv_slice lv_record_first(lv_slice text, char separator)
 {
-    const size_t length = length_until(text, "\n", is_json);
+    const size_t length = length_until(text, "\n", separator == LV_JSON_RECORDS);
     return (lv_slice){text.start, length < text.length ? length + 1 : 0};
 }
 
-static lv_slice take_cell(lv_slice *row)
+static lv_slice take_cell(lv_slice *row, char separator)
 {
-    const lv_slice cell = take(row, length_until(*row, ",\n", false));
+    const lv_slice cell =
+        take(row, length_until(*row, (const char[]){separator, '\n', '\0'}, false));
     take(row, 1);
     return cell;
 }
 
-static size_t count_cells(lv_slice row)
+static size_t count_cells(lv_slice row, char separator)
 {
     size_t count = 0;
     for (; row.length > 0; count++) {
-        take_cell(&row);
+        take_cell(&row, separator);
     }
     return count;
 }
@@ -66,13 +67,16 @@ static size_t count_cells(lv_slice row)
 static void split(const lv_projection *self, lv_slice row)
 {
     for (size_t k = 0; k < self->width; k++) {
-        self->cells[k] = take_cell(&row);
+        self->cells[k] = take_cell(&row, self->separator);
     }
 }
 
-bool lv_projection_init(lv_projection *self, lv_pool *pool, lv_slice wanted, lv_slice full)
+bool lv_projection_init(lv_projection *self, lv_pool *pool, lv_slice wanted, lv_slice full,
+                        char separator)
 {
-    *self = (lv_projection){.count = count_cells(wanted), .width = count_cells(full)};
+    *self = (lv_projection){.separator = separator,
+                            .count = count_cells(wanted, separator),
+                            .width = count_cells(full, separator)};
     self->sources = LV_NEW(pool, size_t, self->count);
     self->cells = LV_NEW(pool, lv_slice, self->width);
     bool *is_used = LV_NEW(pool, bool, self->width); /* two columns may share a name */
@@ -81,7 +85,7 @@ bool lv_projection_init(lv_projection *self, lv_pool *pool, lv_slice wanted, lv_
     }
     split(self, full);
     for (size_t j = 0; j < self->count; j++) {
-        const lv_slice name = take_cell(&wanted);
+        const lv_slice name = take_cell(&wanted, separator);
         size_t k = 0;
         while (k < self->width && (is_used[k] || !are_same(name, self->cells[k]))) {
             k++;
@@ -103,7 +107,7 @@ lv_slice lv_projection_apply(const lv_projection *self, lv_slice row, char *room
         const lv_slice cell = self->cells[self->sources[j]];
         memcpy(room + length, cell.start, cell.length);
         length += cell.length;
-        room[length++] = j + 1 < self->count ? ',' : '\n';
+        room[length++] = j + 1 < self->count ? self->separator : '\n';
     }
     return (lv_slice){room, length};
 }
@@ -129,11 +133,13 @@ static bool values_agree(lv_slice a, lv_slice b, double tolerance)
     return are_same(before_colon(a), before_colon(b));
 }
 
-static bool rows_agree(lv_slice earlier, lv_slice later, size_t count, double tolerance)
+static bool rows_agree(lv_slice earlier, lv_slice later, char separator, size_t count,
+                       double tolerance)
 {
-    bool agree = count_cells(earlier) == count_cells(later);
+    bool agree = count_cells(earlier, separator) == count_cells(later, separator);
     for (size_t k = 0; agree && k < count && earlier.length > 0; k++) {
-        agree = values_agree(take_cell(&earlier), take_cell(&later), tolerance);
+        agree =
+            values_agree(take_cell(&earlier, separator), take_cell(&later, separator), tolerance);
     }
     return agree;
 }
@@ -190,10 +196,11 @@ static bool objects_agree(lv_slice earlier, lv_slice later, size_t count, double
     return agree;
 }
 
-bool lv_records_agree(lv_slice earlier, lv_slice later, bool is_json, size_t count,
+bool lv_records_agree(lv_slice earlier, lv_slice later, char separator, size_t count,
                       double tolerance)
 {
     /* A power cut can leave a stretch of zeros. */
     return memchr(earlier.start, '\0', earlier.length) == NULL &&
-           (is_json ? objects_agree : rows_agree)(earlier, later, count, tolerance);
+           (separator == LV_JSON_RECORDS ? objects_agree(earlier, later, count, tolerance)
+                                         : rows_agree(earlier, later, separator, count, tolerance));
 }

@@ -181,7 +181,7 @@ static bool read_record(lv_resume *self, uint64_t offset, lv_slice *record, lv_e
         if (!read_at(self, offset, self->earlier, length, err)) {
             return false;
         }
-        *record = lv_record_first((lv_slice){self->earlier, length}, self->layout.is_json);
+        *record = lv_record_first((lv_slice){self->earlier, length}, self->layout.separator);
         if (record->length > 0 || length == left) {
             return true;
         }
@@ -200,7 +200,7 @@ static bool keep_whole_items(lv_resume *self, lv_error *err)
         self->evidence = LV_EVIDENCE_NONE;
         return true;
     }
-    const uint64_t records = self->layout.is_json ? 1 : self->layout.records;
+    const uint64_t records = self->layout.separator == LV_JSON_RECORDS ? 1 : self->layout.records;
     uint64_t whole = self->note.bytes > 0 ? self->note.bytes : record.length;
     for (uint64_t offset = whole, count = 1; record.length > 0; count++) {
         if (!read_record(self, offset, &record, err)) {
@@ -228,6 +228,13 @@ bool lv_resume_open(lv_resume *self, const char *path, uint64_t work, lv_resume_
     }
     if (size == 0) {
         return write_note(self, &self->note, err);
+    }
+    lv_slice first = {0};
+    if (layout.separator == '\t' && !read_record(self, 0, &first, err)) {
+        return false;
+    }
+    if (first.length > 0 && memchr(first.start, '\t', first.length) == NULL) {
+        self->layout.separator = ','; /* as version 1.0.0 writes under any name */
     }
     lv_resume_note note;
     return !read_note(self->note_path, &note) ||
@@ -292,8 +299,9 @@ static bool take_heading(lv_resume *self, lv_slice later, lv_error *err)
     }
     const bool is_same =
         earlier.length == later.length && memcmp(earlier.start, later.start, later.length) == 0;
-    if (!is_same && (self->layout.is_json ||
-                     !lv_projection_init(&self->projection, &self->pool, earlier, later))) {
+    if (!is_same && (self->layout.separator == LV_JSON_RECORDS ||
+                     !lv_projection_init(&self->projection, &self->pool, earlier, later,
+                                         self->layout.separator))) {
         return lv_pool_check(&self->pool, err) && reject_stranger(self, err);
     }
     if (self->note.bytes == 0) {
@@ -307,9 +315,9 @@ static bool agrees(const lv_resume *self, lv_slice earlier, lv_slice later)
 {
     const lv_resume_layout *layout = &self->layout;
     const double rounding = layout->digits > 0 ? pow(10, 1 - layout->digits) : 0;
-    return lv_records_agree(earlier, later, layout->is_json, layout->key_count, key_tolerance) &&
+    return lv_records_agree(earlier, later, layout->separator, layout->key_count, key_tolerance) &&
            (self->evidence == LV_EVIDENCE_BYTES ||
-            lv_records_agree(earlier, later, layout->is_json, SIZE_MAX,
+            lv_records_agree(earlier, later, layout->separator, SIZE_MAX,
                              result_tolerance + rounding));
 }
 
@@ -346,7 +354,7 @@ bool lv_resume_write(lv_resume *self, const char *bytes, size_t length, lv_error
 {
     lv_slice rest = {bytes, length};
     while (goes_by_records(self)) {
-        const lv_slice record = lv_record_first(rest, self->layout.is_json);
+        const lv_slice record = lv_record_first(rest, self->layout.separator);
         if (record.length == 0) {
             break;
         }

@@ -217,6 +217,19 @@ static void a_plot_keeps_its_scratch_in_tmpdir(void **state)
         output_of("mkdir scratch; TMPDIR=scratch " PLOT "x.svg > /dev/null; ls -A scratch"), "");
 }
 
+static void a_resumed_table_keeps_its_separator(void **state)
+{
+    const char *sweep = "lvsim sweep examples/holling2.json --vary K=1:4:99";
+    output_of("%s -o tabs.tsv && %s --resume -o commas.csv", sweep, sweep);
+    output_of("head -c 900 tabs.tsv > a.tsv && cp commas.csv.resume a.tsv.resume && %s --resume -o "
+              "a.tsv && cmp a.tsv tabs.tsv",
+              sweep);
+    output_of("head -c 900 commas.csv > b.tsv && cp commas.csv.resume b.tsv.resume && %s --resume "
+              "-o b.tsv && cmp b.tsv commas.csv",
+              sweep);
+    assert_refused(shell("%s --resume -o /dev/fd/7 7>> a.tsv", sweep), "name it with -o FILE");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -235,6 +248,7 @@ int main(void)
         cmocka_unit_test(a_name_never_promises_another_format),
         cmocka_unit_test(two_names_for_one_output_are_refused),
         cmocka_unit_test(a_plot_keeps_its_scratch_in_tmpdir),
+        cmocka_unit_test(a_resumed_table_keeps_its_separator),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -107,7 +107,7 @@ lv_slice lv_projection_apply(const lv_projection *self, lv_slice row, char *room
         const lv_slice cell = self->cells[self->sources[j]];
         memcpy(room + length, cell.start, cell.length);
         length += cell.length;
-        room[length++] = j + 1 < self->count ? self->separator : '\n';
+        room[length++] = (char)(j + 1 < self->count ? self->separator : '\n');
     }
     return (lv_slice){room, length};
 }

@@ -3,7 +3,8 @@ set(warnings -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
     $<$<BOOL:${LVSIM_STRICT}>:-Werror>)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS
-     base/*.c expr/*.c model/*.c solve/*.c analysis/*.c io/*.c api/*.c)
+     base/*.c numerics/*.c expr/*.c model/*.c solve/*.c analysis/*.c input/*.c output/*.c
+     drivers/*.c api/*.c)
 add_library(lvsim_library STATIC ${library_sources})
 set_target_properties(lvsim_library PROPERTIES OUTPUT_NAME lvsim EXPORT_NAME lvsim
                       POSITION_INDEPENDENT_CODE ON)

@@ -1,6 +1,6 @@
 #include "api/handle.h"
 
-#include "analysis/verdict.h"
+#include "analysis/verdict/verdict.h"
 
 #include <stdlib.h>
 

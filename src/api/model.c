@@ -1,7 +1,7 @@
 #include "api/handle.h"
 
-#include "base/gsl_guard.h"
-#include "io/model_file.h"
+#include "input/model/model_file.h"
+#include "numerics/gsl_guard.h"
 
 #include <pthread.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "api/handle.h"
 
-#include "solve/trajectory.h"
+#include "solve/ode/trajectory.h"
 
 #include <stdlib.h>
 

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 void lv_text_add(lv_text *self, const char *format, ...)
 {
@@ -39,4 +40,9 @@ size_t lv_text_width(const char *text)
         width += ((unsigned char)*text & 0xC0) != 0x80;
     }
     return width;
+}
+
+bool lv_text_is_formula(const char *text)
+{
+    return text[0] != '\0' && strchr("=+-@\t\r", text[0]) != NULL;
 }

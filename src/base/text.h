@@ -21,4 +21,7 @@ const char *lv_list_separator(size_t index, size_t count);
 /* The number of characters in UTF-8 text, for lining up columns. */
 size_t lv_text_width(const char *text);
 
+/* Whether a spreadsheet would evaluate a cell that holds `text`. */
+bool lv_text_is_formula(const char *text);
+
 #endif

@@ -3,7 +3,7 @@
 
 #include "base/number.h"
 #include "base/threads.h"
-#include "io/destination.h"
+#include "output/destination.h"
 
 #include <ctype.h>
 #include <string.h>

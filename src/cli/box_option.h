@@ -2,7 +2,7 @@
 #ifndef LV_CLI_BOX_OPTION_H
 #define LV_CLI_BOX_OPTION_H
 
-#include "analysis/box.h"
+#include "analysis/equilibria/box.h"
 #include "cli/call.h"
 
 /* Every use of the option, for the call's model; a zeroed box if there is none. */

@@ -4,7 +4,9 @@
 #define LV_CLI_CALL_H
 
 #include "cli/command.h"
-#include "io/model_file.h"
+#include "input/model/model_file.h"
+#include "model/system.h"
+#include "output/sink.h"
 
 typedef struct {
     const lv_option *option;

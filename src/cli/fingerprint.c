@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/names.h"
+#include "output/model/write.h"
 
 #include <inttypes.h>
 #include <string.h>

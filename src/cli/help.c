@@ -1,6 +1,6 @@
 #include "cli/help.h"
 
-#include "io/page.h"
+#include "output/page.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -3,8 +3,8 @@
 #include "cli/fingerprint.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
-#include "io/destination.h"
-#include "io/resume.h"
+#include "output/destination.h"
+#include "output/resume/resume.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 #include "cli/call.h"
 #include "cli/help.h"
 #include "cli/signals.h"
-#include "io/plot.h"
+#include "output/plot/plot.h"
 
 #include <gsl/gsl_errno.h>
 #include <stdlib.h>
@@ -74,7 +74,7 @@ static bool dispatch(lv_call *call, int argc, char *const *argv, lv_error *err)
 }
 
 /* GSL's statuses are checked where they arise, but what follows a failed allocation cannot be
- * trusted (base/gsl_guard.h), and must not be written. */
+ * trusted (numerics/gsl_guard.h), and must not be written. */
 static void on_gsl_error(const char *reason, const char *file, int line, int code)
 {
     (void)file;

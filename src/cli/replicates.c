@@ -2,7 +2,7 @@
 
 #include "base/limits.h"
 #include "cli/job.h"
-#include "io/figures/stochastic.h"
+#include "output/figures/stochastic.h"
 
 #include <inttypes.h>
 #include <pthread.h>

@@ -3,7 +3,7 @@
 #define LV_CLI_REPLICATES_H
 
 #include "cli/call.h"
-#include "io/reports/stochastic.h"
+#include "output/reports/stochastic.h"
 
 /* Opens the call's output, writes the paths there or else their summary, and draws any plot. */
 LV_MUST bool lv_replicates_run(lv_call *call, const lv_stochastic_report *report, uint64_t count,

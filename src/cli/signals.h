@@ -2,7 +2,7 @@
 #ifndef LV_CLI_SIGNALS_H
 #define LV_CLI_SIGNALS_H
 
-#include "io/sink.h"
+#include "output/sink.h"
 
 /* Call once, before any output. */
 void lv_signals_install(void);

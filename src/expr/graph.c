@@ -1,7 +1,7 @@
 #include "expr/graph.h"
 
 #include "base/limits.h"
-#include "base/random.h"
+#include "numerics/random.h"
 
 #include <math.h>
 #include <string.h>

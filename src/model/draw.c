@@ -1,7 +1,7 @@
 #include "model/draw.h"
 
 #include "base/number.h"
-#include "base/random.h"
+#include "numerics/random.h"
 
 #include <gsl/gsl_cdf.h>
 

@@ -1,6 +1,6 @@
-#include "analysis/closed_form.h"
-#include "base/random.h"
-#include "solve/integrator.h"
+#include "analysis/textbook/closed_form.h"
+#include "numerics/random.h"
+#include "solve/ode/integrator.h"
 #include "support/test.h"
 
 #include <string.h>

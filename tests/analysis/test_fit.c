@@ -2,9 +2,9 @@
  * written out here. */
 #include "support/test.h"
 
-#include "analysis/fit.h"
-#include "base/random.h"
-#include "io/model_file.h"
+#include "analysis/fit/fit.h"
+#include "input/model/model_file.h"
+#include "numerics/random.h"
 
 #include <string.h>
 

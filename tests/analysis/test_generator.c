@@ -2,7 +2,7 @@
  * and to the square of the distance from the present state, births plus deaths. */
 #include "support/test.h"
 
-#include "analysis/generator.h"
+#include "analysis/stochastic/generator.h"
 #include "base/text.h"
 
 static double expect(lv_system *system, double size, const char *text)

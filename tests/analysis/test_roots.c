@@ -1,7 +1,7 @@
 /* The equilibria of general equations, and their stability where the eigenvalues are silent. */
-#include "analysis/newton.h"
-#include "base/random.h"
+#include "analysis/equilibria/newton.h"
 #include "base/text.h"
+#include "numerics/random.h"
 #include "support/rest.h"
 
 static lv_pool pool;

@@ -1,6 +1,6 @@
 /* The equilibria of communities of Lotka-Volterra form. */
-#include "base/random.h"
 #include "base/text.h"
+#include "numerics/random.h"
 #include "support/rest.h"
 
 static lv_pool pool;

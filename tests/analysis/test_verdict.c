@@ -1,9 +1,9 @@
 /* The general machinery on systems whose long run is known from theory. */
 #include "support/test.h"
 
-#include "analysis/cycle.h"
-#include "analysis/verdict.h"
-#include "base/linalg.h"
+#include "analysis/attractors/limit_cycle.h"
+#include "analysis/verdict/verdict.h"
+#include "numerics/linalg.h"
 
 #include <gsl/gsl_math.h>
 

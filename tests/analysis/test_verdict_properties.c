@@ -1,9 +1,9 @@
 /* Seeded properties of verdicts: against closed forms, long simulations and changes of units. */
 #include "support/test.h"
 
-#include "analysis/verdict.h"
-#include "base/random.h"
-#include "solve/integrator.h"
+#include "analysis/verdict/verdict.h"
+#include "numerics/random.h"
+#include "solve/ode/integrator.h"
 
 enum {
     MOST_STATES = 4, /* of two systems that are compared */

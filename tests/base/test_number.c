@@ -2,7 +2,7 @@
 #include "support/test.h"
 
 #include "base/number.h"
-#include "base/random.h"
+#include "numerics/random.h"
 
 #include <float.h>
 #include <stdio.h>

@@ -3,8 +3,8 @@
 #include "harness.h"
 #include "workloads.h"
 
-#include "io/model_file.h"
-#include "solve/lanes/lanes.h"
+#include "input/model/model_file.h"
+#include "solve/simd/lanes.h"
 
 #include <stdlib.h>
 #include <time.h>

@@ -3,8 +3,8 @@
 #include "community.h"
 #include "harness.h"
 
-#include "base/random.h"
 #include "base/text.h"
+#include "numerics/random.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 /* Where output goes, and what is left of it when things go wrong. */
-#include "io/sink.h"
+#include "output/sink.h"
 #include "support/test.h"
 
 #include <signal.h>

@@ -11,7 +11,7 @@ static int set_up(void **state)
                  "cd ../tree && cp -R " SOURCE_DIR "/dev " SOURCE_DIR "/.ci . && "
                  "mkdir src include tests examples && cd src && "
                  "mkdir cli api io io/model analysis solve model expr base && "
-                 "echo '#include <cjson/cJSON.h>' > io/model/read.c")
+                 "echo '#include <cjson/cJSON.h>' > input/model/read.c")
         .status;
 }
 

@@ -1,7 +1,7 @@
 /* Populations that start at zero: the right values, and a note only where the hold matters. */
 #include "support/test.h"
 
-#include "base/random.h"
+#include "numerics/random.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
-#include "base/random.h"
 #include "expr/enclosure.h"
 #include "expr/jet.h"
+#include "numerics/random.h"
 #include "support/rest.h"
 
 #include <float.h>

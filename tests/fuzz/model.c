@@ -3,7 +3,8 @@
  * must load and have the same rates. */
 #include "fuzz/fuzz.h"
 
-#include "io/model_file.h"
+#include "input/model/model_file.h"
+#include "output/model/write.h"
 
 #include <cjson/cJSON.h>
 #include <string.h>

@@ -2,9 +2,9 @@
  * matrix, a column and a row. Text must come out as UTF-8, and numbers finite. */
 #include "fuzz/fuzz.h"
 
-#include "io/array_file.h"
-#include "io/table.h"
-#include "io/utf8.h"
+#include "base/utf8.h"
+#include "input/array_file.h"
+#include "input/table/table.h"
 
 #include <string.h>
 

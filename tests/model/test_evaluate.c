@@ -2,7 +2,7 @@
  * against differences. */
 #include "support/test.h"
 
-#include "base/random.h"
+#include "numerics/random.h"
 
 enum {
     MOST = 80

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Derives the weights in src/solve/integrator/explicit.c and checks them, or with --write prints them.
+"""Derives the weights in src/solve/ode/rk8pd.c and checks them, or with --write prints them.
 
 Weights w on the stages give the solution at t + theta h to order p if, for each rooted tree of at
 most p vertices, w . Phi(tree) = theta^order / density (Butcher's conditions). A tree's error term is
@@ -25,7 +25,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Tree = tuple["Tree", ...]  # the subtrees of the root, sorted
 
-SOURCE = Path(__file__).resolve().parents[2] / "src/solve/integrator/explicit.c"
+SOURCE = Path(__file__).resolve().parents[2] / "src/solve/ode/rk8pd.c"
 OWN_STAGES = 13
 USED = [0, *range(5, 17)]
 DEGREE = 7

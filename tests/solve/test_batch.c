@@ -2,9 +2,9 @@
  * every instruction set that this processor has. */
 #include "support/test.h"
 
-#include "base/random.h"
 #include "base/text.h"
-#include "solve/batch.h"
+#include "numerics/random.h"
+#include "solve/simd/batch.h"
 
 static lv_pool pool;
 static const lv_summary_plan everything = {.extremes = true, .means = true};

@@ -1,6 +1,6 @@
 #include "support/test.h"
 
-#include "solve/chain.h"
+#include "solve/ssa/chain.h"
 
 typedef struct {
     double mean, variance, zeros; /* of the first state at the end */

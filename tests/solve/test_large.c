@@ -1,7 +1,7 @@
 /* Communities large enough to be stepped by series, against closed forms and against GSL. */
 #include "support/test.h"
 
-#include "solve/integrator.h"
+#include "solve/ode/integrator.h"
 
 enum {
     N = 40

@@ -1,8 +1,8 @@
 /* What must hold for any community, tried on seeded random ones. */
 #include "support/test.h"
 
-#include "base/random.h"
-#include "solve/trajectory.h"
+#include "numerics/random.h"
+#include "solve/ode/trajectory.h"
 
 #include <string.h>
 

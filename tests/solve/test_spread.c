@@ -1,7 +1,7 @@
 #include "support/test.h"
 
-#include "solve/integrator.h"
-#include "solve/spread.h"
+#include "solve/ode/integrator.h"
+#include "solve/pde/spread.h"
 
 static void run_to_end(lv_spread *spread, const lv_system *system)
 {

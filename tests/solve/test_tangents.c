@@ -2,7 +2,7 @@
  * carry none. */
 #include "support/test.h"
 
-#include "solve/integrator.h"
+#include "solve/ode/integrator.h"
 
 enum {
     MOST_STATES = 40,

@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_DIAGRAM_H
 #define TESTS_SUPPORT_DIAGRAM_H
 
-#include "analysis/bifurcation.h"
+#include "analysis/bifurcation/bifurcation.h"
 #include "support/test.h"
 
 const lv_diagram *diagram_of(const lv_system *system, const char *name, double from, double to);

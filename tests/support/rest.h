@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_REST_H
 #define TESTS_SUPPORT_REST_H
 
-#include "analysis/equilibria.h"
+#include "analysis/equilibria/equilibria.h"
 #include "support/test.h"
 
 /* The list lives until the next call but one, so that two can be compared. */

@@ -1,6 +1,6 @@
 #include "support/test.h"
 
-#include "io/model_file.h"
+#include "input/model/model_file.h"
 
 #include <gsl/gsl_errno.h>
 #include <stdio.h>

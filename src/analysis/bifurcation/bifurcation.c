@@ -1,4 +1,4 @@
-#include "analysis/bifurcation.h"
+#include "analysis/bifurcation/bifurcation.h"
 
 #include "analysis/bifurcation/parts.h"
 #include "analysis/bifurcation/totals.h"

@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_CYCLE_BRANCH_H
 #define LV_ANALYSIS_BIFURCATION_CYCLE_BRANCH_H
 
-#include "analysis/bifurcation/segments.h"
+#include "analysis/bifurcation/multiple_shooting.h"
 
 /* Adds the branch and its bifurcations to the diagram. `origin` is the point at which it is born,
  * or NULL if it enters at an end of the range or is to be followed both ways from within it. If

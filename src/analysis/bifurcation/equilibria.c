@@ -1,5 +1,5 @@
 /* Follows a branch of equilibria from each seed that no known branch passes through. */
-#include "analysis/bifurcation/crossing.h"
+#include "analysis/bifurcation/local_bifurcations.h"
 #include "analysis/bifurcation/parts.h"
 #include "analysis/bifurcation/rows.h"
 #include "analysis/bifurcation/wording.h"

@@ -4,7 +4,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_FACE_H
 #define LV_ANALYSIS_BIFURCATION_FACE_H
 
-#include "analysis/bifurcation/study.h"
+#include "analysis/bifurcation/context.h"
 
 typedef struct {
     const bool *present;

@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_HARVEST_H
 #define LV_ANALYSIS_BIFURCATION_HARVEST_H
 
-#include "analysis/bifurcation/study.h"
+#include "analysis/bifurcation/context.h"
 
 /* Whether, at the state x, the varied parameter only takes individuals away, and does so as
  * a quota. A quota depends on no other population, and takes a growing

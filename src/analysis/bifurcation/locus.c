@@ -1,6 +1,6 @@
 #include "analysis/bifurcation/locus.h"
 
-#include "analysis/bifurcation/steady.h"
+#include "analysis/bifurcation/equilibrium_curve.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "analysis/bifurcation/multipliers.h"
 
-#include "analysis/bifurcation/segments.h"
+#include "analysis/bifurcation/multiple_shooting.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_MULTIPLIERS_H
 #define LV_ANALYSIS_BIFURCATION_MULTIPLIERS_H
 
-#include "analysis/curve.h"
+#include "numerics/corrector.h"
 
 /* The tests of an lv_segments: (|m| - 1) / (|m| + 1) for the Floquet multipliers m within the face,
  * largest first and without the trivial one, and then for the largest of each absent block. */

@@ -3,7 +3,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_NORMAL_FORM_H
 #define LV_ANALYSIS_BIFURCATION_NORMAL_FORM_H
 
-#include "analysis/bifurcation/calculus.h"
+#include "analysis/bifurcation/directional.h"
 
 #include <complex.h>
 

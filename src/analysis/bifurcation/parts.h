@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_PARTS_H
 #define LV_ANALYSIS_BIFURCATION_PARTS_H
 
-#include "analysis/bifurcation/study.h"
+#include "analysis/bifurcation/context.h"
 
 /* One parameter: every branch of equilibria, seeded by about `searches` searches, and their
  * bifurcations. This sets the study's sizes, so it comes first. */

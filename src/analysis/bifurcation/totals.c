@@ -1,7 +1,7 @@
 #include "analysis/bifurcation/totals.h"
 
-#include "base/linalg.h"
-#include "base/random.h"
+#include "numerics/linalg.h"
+#include "numerics/random.h"
 
 #include <math.h>
 

@@ -6,7 +6,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_TOTALS_H
 #define LV_ANALYSIS_BIFURCATION_TOTALS_H
 
-#include "analysis/bifurcation/study.h"
+#include "analysis/bifurcation/context.h"
 
 /* If the study's model conserves totals at all values of the controls, and has an initial state,
  * makes the stand-in the model of the study's system. */

@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_WORDING_H
 #define LV_ANALYSIS_BIFURCATION_WORDING_H
 
-#include "analysis/bifurcation/survey.h"
+#include "analysis/bifurcation/seeds.h"
 
 /* Describes every point, every branch and its ends, and warns of each end that is premature. */
 void lv_word_diagram(lv_study *study);

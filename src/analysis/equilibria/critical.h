@@ -3,7 +3,7 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_CRITICAL_H
 #define LV_ANALYSIS_EQUILIBRIA_CRITICAL_H
 
-#include "analysis/stability.h"
+#include "analysis/equilibria/stability.h"
 
 typedef struct {
     lv_system *system;

@@ -1,8 +1,8 @@
-#include "analysis/equilibria.h"
+#include "analysis/equilibria/equilibria.h"
 
 #include "analysis/equilibria/search.h"
-#include "analysis/noise.h"
 #include "analysis/textbook/predation.h"
+#include "model/rounding.h"
 
 const char *const lv_search_names[LV_SEARCH_COUNT] = {
     [LV_SEARCH_EXHAUSTIVE] = "exhaustive",

@@ -1,5 +1,5 @@
 /* The equilibria of any equations: proved by subdivision where that succeeds, guessed otherwise. */
-#include "analysis/equilibria/guesses.h"
+#include "analysis/equilibria/multistart.h"
 #include "analysis/equilibria/search.h"
 #include "analysis/equilibria/subdivide.h"
 #include "base/number.h"

@@ -2,9 +2,9 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_KRAWCZYK_H
 #define LV_ANALYSIS_EQUILIBRIA_KRAWCZYK_H
 
-#include "analysis/scales.h"
-#include "base/linalg.h"
 #include "expr/enclosure.h"
+#include "model/structure/scales.h"
+#include "numerics/linalg.h"
 
 typedef struct {
     const lv_system *system;

@@ -2,8 +2,8 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_ROOTS_H
 #define LV_ANALYSIS_EQUILIBRIA_ROOTS_H
 
-#include "analysis/box.h"
-#include "analysis/newton.h"
+#include "analysis/equilibria/box.h"
+#include "analysis/equilibria/newton.h"
 
 typedef struct {
     size_t dimension;

@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_SEARCH_H
 #define LV_ANALYSIS_EQUILIBRIA_SEARCH_H
 
-#include "analysis/equilibria.h"
+#include "analysis/equilibria/equilibria.h"
 
 /* Every subset of a small community of Lotka-Volterra form. Starting sets `pages` and `more`. */
 LV_MUST bool lv_exhaustive_start(lv_equilibria *list, lv_system *system,

@@ -1,6 +1,6 @@
 #include "analysis/equilibria/spectrum.h"
 
-#include "base/random.h"
+#include "numerics/random.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_SPECTRUM_H
 #define LV_ANALYSIS_EQUILIBRIA_SPECTRUM_H
 
-#include "base/linalg.h"
+#include "numerics/linalg.h"
 
 typedef struct {
     lv_eigen eigen;

@@ -1,6 +1,6 @@
 #include "analysis/equilibria/tableau.h"
 
-#include "analysis/noise.h"
+#include "model/rounding.h"
 
 #include <string.h>
 

@@ -2,9 +2,9 @@
  * g = r + A x <= 0, with one of x[i] and g[i] zero for each species. Relaxation from many starts
  * guesses who is present, and pivoting makes the guess exact. Where that fails, an interior-point
  * method follows the equilibrium under immigration as the immigration is withdrawn. */
+#include "analysis/equilibria/newton.h"
 #include "analysis/equilibria/search.h"
-#include "analysis/newton.h"
-#include "base/random.h"
+#include "numerics/random.h"
 
 #include <string.h>
 

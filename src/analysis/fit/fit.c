@@ -1,7 +1,7 @@
 /* A fit from end to end, and its summary. */
 #include "analysis/fit/uncertainty.h"
 
-#include "base/linalg.h"
+#include "numerics/linalg.h"
 
 #include <math.h>
 

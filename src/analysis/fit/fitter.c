@@ -1,6 +1,6 @@
 #include "analysis/fit/fitter.h"
 
-#include "base/linalg.h"
+#include "numerics/linalg.h"
 
 #include <math.h>
 #include <string.h>

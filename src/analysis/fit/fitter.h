@@ -4,7 +4,7 @@
 #define LV_ANALYSIS_FIT_FITTER_H
 
 #include "analysis/fit/problem.h"
-#include "solve/integrator.h"
+#include "solve/ode/integrator.h"
 
 /* What a residual is. All are free of units. */
 typedef enum {

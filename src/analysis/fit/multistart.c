@@ -4,8 +4,8 @@
  * judged in whole rounds, so the threads change nothing. */
 #include "analysis/fit/multistart.h"
 
-#include "base/random.h"
 #include "base/threads.h"
+#include "numerics/random.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #ifndef LV_ANALYSIS_FIT_PROBLEM_H
 #define LV_ANALYSIS_FIT_PROBLEM_H
 
-#include "analysis/fit.h"
+#include "analysis/fit/fit.h"
 
 /* The search moves a *coordinate* u for each unknown. One that cannot be negative is
  * typical * exp(u). Any other is a multiple of sinh(u), which passes through zero and yet reaches

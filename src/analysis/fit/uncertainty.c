@@ -2,7 +2,7 @@
  * p). It comes from the singular values of J, so that what the data leave open is named as such. */
 #include "analysis/fit/uncertainty.h"
 
-#include "base/linalg.h"
+#include "numerics/linalg.h"
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>

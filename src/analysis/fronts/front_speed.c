@@ -1,5 +1,5 @@
 /* What the course of a front says: its speed, its kind, and how far to trust them. */
-#include "analysis/fronts.h"
+#include "analysis/fronts/fronts.h"
 
 #include "base/number.h"
 

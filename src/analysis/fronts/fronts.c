@@ -1,5 +1,5 @@
 /* Where the fronts are. front_speed.c says what their courses mean. */
-#include "analysis/fronts.h"
+#include "analysis/fronts/fronts.h"
 
 #include <math.h>
 

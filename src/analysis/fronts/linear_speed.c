@@ -1,7 +1,7 @@
 #include "analysis/fronts/linear_speed.h"
 
-#include "base/linalg.h"
-#include "solve/integrator.h"
+#include "numerics/linalg.h"
+#include "solve/ode/integrator.h"
 
 #include <math.h>
 #include <string.h>

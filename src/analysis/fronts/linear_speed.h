@@ -3,7 +3,7 @@
 #ifndef LV_ANALYSIS_FRONTS_LINEAR_SPEED_H
 #define LV_ANALYSIS_FRONTS_LINEAR_SPEED_H
 
-#include "solve/habitat.h"
+#include "solve/pde/habitat.h"
 
 typedef struct {
     bool known;       /* else the theory could not be applied */

@@ -1,4 +1,4 @@
-#include "analysis/phase.h"
+#include "analysis/phase/phase.h"
 
 #include "analysis/phase/plane.h"
 #include "base/number.h"

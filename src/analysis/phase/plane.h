@@ -2,8 +2,8 @@
 #ifndef LV_ANALYSIS_PHASE_PLANE_H
 #define LV_ANALYSIS_PHASE_PLANE_H
 
-#include "analysis/phase.h"
-#include "solve/integrator.h"
+#include "analysis/phase/phase.h"
+#include "solve/ode/integrator.h"
 
 typedef struct {
     lv_phase *phase;

@@ -2,7 +2,7 @@
  * run is the attractor's own; those that have not are run again for longer. */
 #include "analysis/sweep/basins.h"
 
-#include "analysis/scales.h"
+#include "model/structure/scales.h"
 
 enum {
     ROUNDS = 6,

@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_SWEEP_BASINS_H
 #define LV_ANALYSIS_SWEEP_BASINS_H
 
-#include "analysis/sweep.h"
+#include "analysis/sweep/sweep.h"
 
 typedef struct {
     lv_verdict verdict;

@@ -3,7 +3,7 @@
 #include "base/hash.h"
 #include "base/limits.h"
 #include "base/names.h"
-#include "base/random.h"
+#include "numerics/random.h"
 
 bool lv_cases_add(lv_cases *self, const lv_vary *vary, lv_error *err)
 {

@@ -4,7 +4,7 @@
 #ifndef LV_ANALYSIS_SWEEP_CASES_H
 #define LV_ANALYSIS_SWEEP_CASES_H
 
-#include "analysis/vary.h"
+#include "analysis/sweep/vary.h"
 
 /* Zeroed, it has no names. The table's columns are the first names, as lists. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Setting a sweep up: its request, its targets, and every check that needs no run. */
-#include "analysis/sweep.h"
+#include "analysis/sweep/sweep.h"
 
-#include "analysis/closed_form.h"
+#include "analysis/textbook/closed_form.h"
 #include "base/number.h"
 
 enum {

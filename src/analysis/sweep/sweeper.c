@@ -1,7 +1,7 @@
 /* Solving a block of a sweep's cases: in lanes where it can be done, and else one by one. */
-#include "analysis/sweep.h"
+#include "analysis/sweep/sweep.h"
 
-#include "analysis/long_run/search.h"
+#include "analysis/verdict/numerical.h"
 #include "base/number.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "analysis/closed_form.h"
+#include "analysis/textbook/closed_form.h"
 
 #include "analysis/textbook/lesson.h"
 

@@ -1,6 +1,6 @@
 #include "analysis/textbook/competitors.h"
 
-#include "analysis/noise.h"
+#include "model/rounding.h"
 
 enum {
     MOST_NEWTON_STEPS = 100,

@@ -1,6 +1,6 @@
 /* The worked example for two competitors. */
-#include "analysis/noise.h"
 #include "analysis/textbook/lesson.h"
+#include "model/rounding.h"
 
 #include <string.h>
 

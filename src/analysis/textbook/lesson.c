@@ -1,8 +1,8 @@
 #include "analysis/textbook/lesson.h"
 
-#include "analysis/noise.h"
 #include "base/number.h"
 #include "expr/formula.h"
+#include "model/rounding.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -5,7 +5,7 @@
 
 #include "analysis/textbook/competitors.h"
 #include "analysis/textbook/predation.h"
-#include "analysis/verdict.h"
+#include "analysis/verdict/verdict.h"
 
 typedef struct {
     lv_verdict *verdict;

@@ -1,9 +1,9 @@
 /* The worked example for a predator and its prey. */
-#include "analysis/cycle.h"
-#include "analysis/noise.h"
+#include "analysis/attractors/limit_cycle.h"
 #include "analysis/textbook/lesson.h"
 #include "base/number.h"
-#include "solve/integrator.h"
+#include "model/rounding.h"
+#include "solve/ode/integrator.h"
 
 #include <float.h>
 

@@ -1,7 +1,7 @@
-#include "analysis/vary.h"
+#include "analysis/sweep/vary.h"
 #include "cli/call.h"
-#include "io/figures/bifurcation.h"
-#include "io/reports/bifurcation.h"
+#include "output/figures/bifurcation.h"
+#include "output/reports/bifurcation.h"
 
 static const lv_option option_vary = {
     .name = "vary",

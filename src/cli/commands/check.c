@@ -1,4 +1,5 @@
 #include "cli/call.h"
+#include "output/model/write.h"
 
 /* Describes every file into `report`, or names the fault in each one that has any. */
 static bool check_files(lv_call *call, lv_sink *report, lv_error *err)

@@ -1,5 +1,5 @@
 #include "cli/call.h"
-#include "io/reports/verdict.h"
+#include "output/reports/verdict.h"
 
 typedef struct {
     lv_format format;

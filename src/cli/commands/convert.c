@@ -1,5 +1,6 @@
 #include "model/convert.h"
 #include "cli/call.h"
+#include "output/model/write.h"
 
 static const lv_option to = {"to", .value = "competition|sigma|glv", .help = "The form to write"};
 

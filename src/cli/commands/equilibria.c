@@ -1,4 +1,4 @@
-#include "io/reports/equilibria.h"
+#include "output/reports/equilibria.h"
 #include "cli/box_option.h"
 
 static const lv_option only = {

@@ -1,6 +1,7 @@
 #include "cli/call.h"
 #include "cli/examples.h"
-#include "io/csv.h"
+#include "output/csv.h"
+#include "output/model/write.h"
 
 #include <string.h>
 

@@ -1,7 +1,8 @@
-#include "io/figures/fit.h"
+#include "output/figures/fit.h"
 #include "cli/call.h"
-#include "io/observation_file.h"
-#include "io/reports/fit.h"
+#include "input/observations/observation_file.h"
+#include "output/model/write.h"
+#include "output/reports/fit.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "cli/call.h"
-#include "io/page.h"
-#include "io/reports/invaders.h"
+#include "output/page.h"
+#include "output/reports/invaders.h"
 
 static const lv_option invader_option = {"invader", .value = "NAME", .repeats = true,
                                          .help = "Give the rates of this species only"};

@@ -1,7 +1,7 @@
-#include "io/figures/phase.h"
+#include "output/figures/phase.h"
 #include "base/number.h"
 #include "cli/box_option.h"
-#include "io/reports/phase.h"
+#include "output/reports/phase.h"
 
 #include <string.h>
 

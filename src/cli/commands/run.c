@@ -1,7 +1,7 @@
 #include "base/number.h"
 #include "cli/call.h"
-#include "io/figures/trajectory.h"
-#include "io/reports/trajectory.h"
+#include "output/figures/trajectory.h"
+#include "output/reports/trajectory.h"
 
 static const lv_option log10_option = {
     "log10",

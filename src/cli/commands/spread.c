@@ -1,7 +1,7 @@
-#include "io/figures/spread.h"
+#include "output/figures/spread.h"
 #include "base/number.h"
 #include "cli/call.h"
-#include "io/reports/spread.h"
+#include "output/reports/spread.h"
 
 static const lv_option speed_option = {
     "speed", .help = "In place of the profiles, write the speed of each invader's front beside the "

@@ -1,4 +1,4 @@
-#include "analysis/generator.h"
+#include "analysis/stochastic/generator.h"
 #include "base/limits.h"
 #include "cli/replicates.h"
 

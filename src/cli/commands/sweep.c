@@ -1,8 +1,8 @@
-#include "io/figures/sweep.h"
+#include "output/figures/sweep.h"
 #include "base/limits.h"
 #include "cli/job.h"
-#include "io/case_table.h"
-#include "io/reports/sweep.h"
+#include "input/case_table.h"
+#include "output/reports/sweep.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Filling the slots from the description, and checking that none is unused or missing. */
 #include "model/compile/builder.h"
 
-#include "base/linalg.h"
+#include "numerics/linalg.h"
 
 #include <string.h>
 

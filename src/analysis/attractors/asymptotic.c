@@ -1,0 +1,256 @@
+#include "analysis/attractors/asymptotic.h"
+
+#include "analysis/attractors/stages.h"
+#include "base/number.h"
+#include "numerics/linalg.h"
+#include "solve/events/queue.h"
+#include "solve/ode/integrator.h"
+
+enum {
+    MAX_EVENTS = 20000000 /* that are replayed on the parameters */
+};
+
+/* The time of the last event that is not repeated for ever, or the starting time. */
+static bool find_last_event(lv_regime *self, double *last, lv_error *err)
+{
+    *last = self->system.time.start;
+    for (size_t e = 0; e < self->model->event_count; e++) {
+        lv_schedule when;
+        if (!lv_system_schedule(&self->system, e, &when, err)) {
+            return false;
+        }
+        if (!self->model->events[e].ends) {
+            continue;
+        }
+        double t = when.at;
+        if (when.every > 0) {
+            const lv_progression times = lv_progression_make(when.at, when.every);
+            const uint64_t before = lv_progression_count(&times, when.until);
+            const bool at_end = lv_same_time(lv_progression_term(&times, before), when.until);
+            t = lv_progression_term(&times, at_end || before == 0 ? before : before - 1);
+        }
+        self->was_disturbed = self->was_disturbed || t >= self->system.time.start;
+        *last = fmax(*last, t);
+    }
+    return true;
+}
+
+/* Makes the regime's system what the events up to `end` make of `source`, without following any
+ * population. A parameter that is set from one becomes NaN. */
+static bool replay_events(lv_regime *self, const lv_system *source, double end, lv_error *err)
+{
+    const lv_model *model = self->model;
+    lv_system_assign(&self->system, source);
+    lv_clock clock = lv_clock_make(&self->pool, model);
+    double *unknown = LV_NEW(&self->pool, double, self->n + model->result_count);
+    if (!lv_pool_check(&self->pool, err) ||
+        !lv_clock_start(&clock, &self->system, source->time.start, err)) {
+        return false;
+    }
+    if (!lv_model_sets_parameters(model, false, 0)) {
+        return true;
+    }
+    for (size_t i = 0; i < self->n; i++) {
+        unknown[i] = NAN;
+    }
+    for (size_t count = 0; clock.next <= end || lv_same_time(clock.next, end);) {
+        const double t = clock.next;
+        for (size_t e; lv_clock_take(&clock, t, &e); count++) {
+            const double *values = lv_system_event_values(&self->system, e, t, unknown);
+            for (size_t a = 0; a < model->events[e].count; a++) {
+                const lv_assignment *assignment = &model->events[e].assignments[a];
+                if (assignment->to_state) {
+                    continue;
+                }
+                if (!isnan(values[a]) && !lv_event_check(model, e, assignment, values[a], t, err)) {
+                    return false;
+                }
+                lv_system_set_slot(&self->system, assignment->index, values[a]);
+            }
+        }
+        if (count > MAX_EVENTS) {
+            return lv_fail(err, "more than %d events come before the last one-off event",
+                           MAX_EVENTS);
+        }
+    }
+    return true;
+}
+
+/* Runs the user's experiment up to `end`, for the origin and the parameters that it leaves. */
+static bool run_experiment(lv_regime *self, lv_system *source, double end, lv_error *err)
+{
+    lv_integrator run = {0};
+    double *origin = LV_NEW(&self->pool, double, self->n);
+    bool ok = lv_pool_check(&self->pool, err) && lv_integrator_init(&run, source, NULL, err);
+    if (ok && lv_integrator_start(&run, source->time.start, source->initial, err) &&
+        lv_integrator_advance(&run, end, err)) {
+        lv_integrator_coordinates(&run, origin);
+        lv_system_assign(&self->system, run.system);
+        self->origin = origin;
+    } else if (ok && run.stop != LV_STOP_NONE) {
+        self->origin = NULL;
+        self->mishap =
+            lv_pool_format(&self->pool, "The run from the initial state stops: %s.", err->message);
+        ok = replay_events(self, source, end, err);
+    } else {
+        ok = false;
+    }
+    lv_integrator_free(&run);
+    return ok;
+}
+
+static bool advance_to(lv_regime *self, lv_system *source, double end, lv_error *err)
+{
+    if (!lv_all_finite(source->initial, self->n)) {
+        return replay_events(self, source, end, err);
+    }
+    return run_experiment(self, source, end, err);
+}
+
+static bool measure_scales(lv_regime *self, double t, lv_error *err)
+{
+    self->system.time.start = t;
+    return lv_scales_find(&self->scales, &self->pool, &self->system, err);
+}
+
+/* Events that set parameters for ever must bring them back to the same values in each period. The
+ * first period is left to them, to overwrite whatever was there before. */
+static bool check_parameters_repeat(lv_regime *self, const lv_system *source, lv_error *err)
+{
+    const size_t count = self->model->slot_count;
+    if (self->rhythm.kind != LV_RHYTHM_PERIODIC ||
+        lv_model_sets_parameters(self->model, true, LV_USES_STATE)) {
+        self->obstacle = "Events keep setting parameters, and not to a fixed periodic schedule, "
+                         "so the system has no one long run to classify.";
+        return true;
+    }
+    self->rhythm.start += self->rhythm.period;
+    if (!replay_events(self, source, self->rhythm.start, err)) {
+        return false;
+    }
+    const double *once = LV_COPY(&self->pool, double, self->system.values, count);
+    if (!lv_pool_check(&self->pool, err) ||
+        !replay_events(self, source, self->rhythm.start + self->rhythm.period, err)) {
+        return false;
+    }
+    for (size_t slot = 0; slot < count; slot++) {
+        if (fabs(self->system.values[slot] - once[slot]) > 1e-12 * fabs(once[slot])) {
+            self->obstacle = lv_pool_format(
+                &self->pool,
+                "Events keep changing %s, which never repeats, so the system has no long run to "
+                "classify.",
+                lv_model_slot_name(self->model, slot).text);
+        }
+    }
+    return true;
+}
+
+static bool has_known_parameters(const lv_regime *self, const lv_system *source)
+{
+    for (size_t slot = 0; slot < self->model->slot_count; slot++) {
+        if (isnan(self->system.values[slot]) && !isnan(source->values[slot])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool settle(lv_regime *self, lv_system *source, lv_error *err)
+{
+    double last;
+    if (!find_last_event(self, &last, err) || !advance_to(self, source, last, err)) {
+        return false;
+    }
+    if (!has_known_parameters(self, source)) {
+        self->obstacle = "An event sets a parameter from the populations, so the verdict needs an "
+                         "initial state that can be followed past it.";
+        return true;
+    }
+    if (!measure_scales(self, last, err) ||
+        !lv_rhythm_find(&self->rhythm, &self->system, &self->scales, last, err)) {
+        return false;
+    }
+    if (self->rhythm.kind == LV_RHYTHM_DRIFTING) {
+        self->obstacle = "The equations keep changing with time, and neither settle nor repeat, "
+                         "so the system has no long run to classify.";
+        return true;
+    }
+    if (lv_model_sets_parameters(self->model, true, 0) &&
+        !check_parameters_repeat(self, source, err)) {
+        return false;
+    }
+    const double start = self->rhythm.start;
+    if (self->obstacle != NULL || start == last) {
+        return true;
+    }
+    self->was_disturbed = self->was_disturbed || lv_regime_is_steady(self);
+    self->rhythm.start += self->rhythm.fading;
+    return advance_to(self, source, start, err) &&
+           lv_system_check_values(&self->system, start, err) &&
+           measure_scales(self, self->rhythm.start, err);
+}
+
+bool lv_regime_init(lv_regime *self, lv_system *system, lv_error *err)
+{
+    *self = (lv_regime){.n = system->n, .model = system->model};
+    self->log_scales = LV_NEW(&self->pool, double, self->n);
+    self->species_of = LV_NEW(&self->pool, size_t, self->n);
+    if (!lv_pool_check(&self->pool, err) || !lv_system_copy(&self->system, system, err) ||
+        !settle(self, system, err)) {
+        return false;
+    }
+    if (self->obstacle != NULL) {
+        return lv_pool_check(&self->pool, err);
+    }
+    for (size_t i = 0; i < self->n; i++) {
+        self->log_scales[i] = log(self->scales.state[i]);
+    }
+    /* A verdict is about the equations, whatever solver the file asks for. */
+    self->system.solver = (lv_solver){LV_METHOD_AUTO, LV_DEFAULT_RTOL, NAN, NAN};
+    lv_regime_renew(self);
+    return lv_stages_group(&self->system, &self->scales, &self->rhythm, self->species_of, err) &&
+           lv_pool_check(&self->pool, err);
+}
+
+void lv_regime_free(lv_regime *self)
+{
+    lv_system_free(&self->system);
+    lv_pool_free(&self->pool);
+    *self = (lv_regime){0};
+}
+
+/* An evaluation costs about n^2, so this is some seconds, or else a few orbits. */
+void lv_regime_renew(lv_regime *self)
+{
+    const double n = (double)self->n;
+    self->work_left = fmax(3e7 / (1 + n * n / 150), 6e4);
+}
+
+bool lv_regime_has_thresholds(const lv_regime *self)
+{
+    return lv_largest_magnitude(self->system.thresholds, self->n) > 0;
+}
+
+bool lv_regime_is_same_point(const lv_regime *self, const double *x, const double *other)
+{
+    const double same = 1e-5; /* a multiple root is known to few digits */
+    for (size_t i = 0; i < self->n; i++) {
+        const double size = self->model->is_signed[i] ? self->scales.state[i] : 0;
+        if (fabs(x[i] - other[i]) > same * (size + fmax(fabs(x[i]), fabs(other[i])))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+double lv_regime_distance(const lv_regime *self, const double *y, const double *other,
+                          const bool *chosen)
+{
+    double distance = 0;
+    for (size_t i = 0; i < self->n; i++) {
+        if (chosen[i] && y[i] != other[i]) {
+            distance = fmax(distance, fabs(y[i] - other[i]) / lv_regime_unit(self, i));
+        }
+    }
+    return distance;
+}

@@ -1,0 +1,88 @@
+/* A system as it stands in the long run, after its one-off events and passing disturbances.
+ *
+ * Orbits are held in *coordinates* y: ln x for a per-capita state (-INFINITY if it is absent) and
+ * x for any other. A state's *level* is the logarithm of its size in natural units. */
+#ifndef LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
+#define LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
+
+#include "analysis/attractors/forcing_period.h"
+
+#include <math.h>
+
+/* The level below which a population has no effect on any other. */
+#define LV_DORMANT (-30.0)
+
+/* The level below which a state that is held as itself, not as a logarithm, cannot sink much
+ * further, and may stick. */
+#define LV_VANISHED (-600.0)
+
+/* The level above which the ordinary terms of the equations are lost in rounding. */
+#define LV_SWAMPED 30.0
+
+typedef struct {
+    lv_pool pool;
+    size_t n;
+    const lv_model *model;
+    lv_system system; /* a copy, as it is at rhythm.start after any events then */
+    lv_rhythm rhythm; /* whose start is put off until the fading is over */
+    lv_scales scales;
+    double *log_scales;
+    bool was_disturbed;   /* by events or forcing that have ended */
+    const char *obstacle; /* NULL, or a sentence on why there is no long run to speak of */
+
+    /* Where the initial state has come to when the fading begins, in coordinates. NULL if there is
+     * no initial state, or if it does not get that far, which `mishap` then explains. */
+    const double *origin;
+    const char *mishap;
+
+    /* States that feed each other, such as life stages or patches, are one species. This is the
+     * first state of each state's species; LV_NONE for what cannot be rare, such as a nutrient
+     * that is supplied, or a signed state. */
+    size_t *species_of;
+
+    double work_left; /* evaluations of the equations, for all orbits together */
+} lv_regime;
+
+/* Must not be moved afterwards. Free it even after a failure. */
+LV_MUST bool lv_regime_init(lv_regime *self, lv_system *system, lv_error *err);
+void lv_regime_free(lv_regime *self);
+
+/* Gives the search for attractors a fresh allowance of work. */
+void lv_regime_renew(lv_regime *self);
+
+bool lv_regime_has_thresholds(const lv_regime *self);
+
+static inline bool lv_regime_is_steady(const lv_regime *self)
+{
+    return self->rhythm.kind == LV_RHYTHM_STEADY;
+}
+
+static inline double lv_regime_value(const lv_regime *self, size_t i, double y)
+{
+    return self->model->per_capita[i] ? exp(y) : y;
+}
+
+static inline double lv_regime_coordinate(const lv_regime *self, size_t i, double x)
+{
+    return self->model->per_capita[i] ? log(x) : x;
+}
+
+static inline double lv_regime_level(const lv_regime *self, size_t i, double y)
+{
+    return (self->model->per_capita[i] ? y : log(fabs(y))) - self->log_scales[i];
+}
+
+/* The change in a coordinate that counts as 1. */
+static inline double lv_regime_unit(const lv_regime *self, size_t i)
+{
+    return self->model->per_capita[i] ? 1 : self->scales.state[i];
+}
+
+/* Whether two equilibria, given as states and not as coordinates, are one. */
+bool lv_regime_is_same_point(const lv_regime *self, const double *x, const double *other);
+
+/* The largest difference between two points, in those units, over the states that are `chosen`. */
+double lv_regime_distance(const lv_regime *self, const double *y, const double *other,
+                          const bool *chosen);
+
+#endif

@@ -1,0 +1,255 @@
+#include "analysis/attractors/classifier.h"
+
+#include "analysis/attractors/fast_forward.h"
+#include "analysis/attractors/invasion.h"
+#include "analysis/attractors/recognise.h"
+
+#include <string.h>
+
+enum {
+    FIRST_STRETCH = 16, /* steps; each stretch is longer than the last */
+    LONGEST_STRETCH = 20000,
+    SWAMPED_STRETCH = 200,
+    GLANCE = 4,        /* steps between looks for a wait that can be leapt over */
+    LEAST_PERIODS = 3, /* of the forcing, in a stretch */
+    FIRST_SURVEY = 8000,
+    MAX_STEPS = 200000,
+};
+
+/* Levels: past which nothing comes back, and which an orbit that can be followed no further must
+ * have passed to count as unbounded. */
+static const double ESCAPED = 200;
+static const double ESCAPING = 12;
+
+/* In units of the model's longest time. A decline like 1/t is over by then. */
+static const double HORIZON = 1e24;
+
+bool lv_follower_init(lv_follower *self, lv_regime *regime, lv_error *err)
+{
+    const size_t n = regime->n;
+    lv_pool *pool = &self->pool;
+    *self = (lv_follower){.regime = regime, .catalogue.regime = regime};
+    self->orbit = lv_orbit_make(pool, regime, 0);
+    self->stretch = lv_stretch_make(pool, regime);
+    self->itinerary = lv_itinerary_make(pool, regime);
+    self->probe = lv_probe_make(pool, regime);
+    self->shooting = lv_shooting_make(pool, &self->probe);
+    self->newton = lv_newton_make(pool, &regime->system, &regime->scales);
+    self->newton.holds = true;
+    self->seeded = LV_NEW(pool, bool, n);
+    self->open = LV_NEW(pool, bool, n);
+    self->lasting = LV_NEW(pool, bool, n);
+    self->point = LV_NEW(pool, double, n);
+    self->glance = LV_NEW(pool, double, n);
+    return lv_pool_check(pool, err);
+}
+
+void lv_follower_free(lv_follower *self)
+{
+    lv_orbit_free(&self->orbit);
+    lv_probe_free(&self->probe);
+    lv_pool_free(&self->catalogue.pool);
+    lv_pool_free(&self->scratch);
+    lv_pool_free(&self->pool);
+    *self = (lv_follower){0};
+}
+
+bool lv_follower_check(const lv_follower *self, lv_error *err)
+{
+    return lv_pool_check(&self->pool, err) && lv_pool_check(&self->scratch, err) &&
+           lv_pool_check(&self->catalogue.pool, err) && lv_pool_check(&self->regime->pool, err);
+}
+
+/* A stage that has underflowed to zero is not truly gone, unless a threshold removed it. */
+static void note_open_states(lv_follower *self)
+{
+    const lv_regime *regime = self->regime;
+    lv_probe_face(&self->probe, self->orbit.y, self->open);
+    for (size_t i = 0; i < regime->n; i++) {
+        if (!regime->model->per_capita[i] && !self->options.thresholds) {
+            self->open[i] = self->open[i] || self->seeded[i];
+        }
+    }
+}
+
+static double top_level(const lv_regime *regime, const double *y)
+{
+    double top = -INFINITY;
+    for (size_t i = 0; i < regime->n; i++) {
+        top = fmax(top, lv_regime_level(regime, i, y[i]));
+    }
+    return top;
+}
+
+static bool set_out(lv_follower *self, const double *y)
+{
+    self->periods = 0;
+    self->last_leap = self->regime->rhythm.start;
+    self->longest_interval = 0;
+    self->orbit.run.options.ignore_thresholds = !self->options.thresholds;
+    if (!lv_orbit_start(&self->orbit, y, self->options.is_chosen ? LV_FINE : LV_ROUGH)) {
+        return false;
+    }
+    lv_stretch_begin(&self->stretch, &self->orbit);
+    lv_itinerary_clear(&self->itinerary);
+    note_open_states(self);
+    memcpy(self->glance, self->orbit.y, self->regime->n * sizeof *self->glance);
+    return true;
+}
+
+/* Near an equilibrium an implicit method covers aeons in a few steps. */
+static bool is_long_enough(const lv_follower *self, size_t length)
+{
+    const lv_stretch *stretch = &self->stretch;
+    const double start = self->regime->rhythm.start;
+    if (!lv_regime_is_steady(self->regime)) {
+        return stretch->steps >= length && stretch->returns >= LEAST_PERIODS;
+    }
+    const double age = fmax(stretch->start - start, self->regime->scales.slow);
+    return stretch->steps >= length || stretch->end - start > 30 * age;
+}
+
+/* Takes about `length` steps and, under forcing, whole periods. False if the orbit ends sooner:
+ * with `fate` recognised on the way, or because it can go no further. */
+static bool run_stretch(lv_follower *self, size_t length, lv_fate *fate)
+{
+    const lv_regime *regime = self->regime;
+    lv_orbit *orbit = &self->orbit;
+    const bool is_steady = lv_regime_is_steady(regime);
+    for (;;) {
+        const double limit = is_steady ? regime->rhythm.start + HORIZON * regime->scales.slow
+                                       : lv_orbit_time_after(orbit, self->periods + 1);
+        if (orbit->run.t >= limit || !lv_orbit_step(orbit, limit)) {
+            return false;
+        }
+        self->steps++;
+        lv_stretch_add_step(&self->stretch, orbit);
+        if (lv_itinerary_add_step(&self->itinerary, orbit)) {
+            note_open_states(self);
+            *fate = lv_recognise_heteroclinic(self);
+        }
+        if (self->itinerary.peak > ESCAPED) {
+            *fate = lv_recognise_unbounded(self);
+        }
+        if (fate->kind != LV_FATE_OPEN) {
+            return false;
+        }
+        if (is_steady && self->steps % GLANCE == 0) {
+            lv_leap_from_rest(self);
+        }
+        const bool at_period = !is_steady && orbit->run.t >= limit;
+        if (at_period) {
+            self->periods++;
+            lv_stretch_add_period(&self->stretch, orbit);
+        }
+        if ((is_steady || at_period) && is_long_enough(self, length)) {
+            return true;
+        }
+    }
+}
+
+/* A species held as itself, not as a logarithm, can be rounded to zero in a deep trough. If it
+ * could now grow, the follower's point becomes the orbit's with a trace of it put back. */
+static bool revive(lv_follower *self)
+{
+    const lv_regime *regime = self->regime;
+    const double trace = 1e-12;
+    bool is_lost = false;
+    lv_probe_face(&self->probe, self->orbit.y, self->lasting);
+    for (size_t i = 0; i < regime->n; i++) {
+        is_lost = is_lost || (self->open[i] && !self->lasting[i]);
+    }
+    if (!is_lost || !lv_regime_is_steady(regime)) {
+        return false;
+    }
+    bool is_revived = false;
+    lv_invasion_at_rest(&self->probe, self->orbit.run.x, self->point);
+    for (size_t i = 0; i < regime->n; i++) {
+        const bool grows = self->open[i] && !self->lasting[i] && self->point[i] > 0;
+        self->point[i] = grows ? trace * regime->scales.state[i] : self->orbit.y[i];
+        is_revived = is_revived || grows;
+    }
+    return is_revived;
+}
+
+static lv_fate examine(lv_follower *self, bool *moved)
+{
+    const lv_rhythm_kind rhythm = self->regime->rhythm.kind;
+    lv_fate fate = {.kind = LV_FATE_OPEN};
+    note_open_states(self);
+    if (revive(self)) {
+        *moved = true;
+        return fate;
+    }
+    if (rhythm == LV_RHYTHM_STEADY) {
+        fate = lv_recognise_rest(self);
+    }
+    if (fate.kind == LV_FATE_OPEN && rhythm != LV_RHYTHM_QUASI_PERIODIC) {
+        fate = lv_recognise_cycle(self, moved);
+    }
+    return fate.kind == LV_FATE_OPEN && !*moved && !self->has_leapt ? lv_recognise_aperiodic(self)
+                                                                    : fate;
+}
+
+/* For an orbit that can be followed no further: whether it was far out, and still on its way. */
+static bool was_escaping(const lv_follower *self, double first_level)
+{
+    const lv_stretch *stretch = &self->stretch;
+    const double level =
+        fmax(top_level(self->regime, stretch->now.low), top_level(self->regime, stretch->now.high));
+    const double before = fmax(top_level(self->regime, stretch->before.low),
+                               top_level(self->regime, stretch->before.high));
+    return self->orbit.run.stop == LV_STOP_BLOW_UP ||
+           (level > fmax(first_level, 0) + ESCAPING &&
+            level > before + (level > LV_SWAMPED ? -1 : 0.01));
+}
+
+/* Short stretches catch the next wait early. But if the waits do not lengthen, the orbit may be
+ * coming round again, and only stretches that outlast its troughs can show that. */
+static bool is_slowing(lv_follower *self)
+{
+    const double interval = self->orbit.run.t - self->last_leap;
+    const bool is_longest = interval > self->longest_interval;
+    self->last_leap = self->orbit.run.t;
+    self->longest_interval = fmax(self->longest_interval, interval);
+    return is_longest;
+}
+
+lv_fate lv_follower_run(lv_follower *self, const double *y, lv_fate_options options)
+{
+    const double first_level = top_level(self->regime, y);
+    lv_fate fate = {.kind = LV_FATE_OPEN};
+    self->options = options;
+    self->steps = 0;
+    self->next_survey = FIRST_SURVEY;
+    lv_probe_face(&self->probe, y, self->seeded);
+    bool goes_on = set_out(self, y);
+    if (!goes_on) {
+        return (lv_fate){LV_FATE_UNDEFINED, .trouble = self->orbit.trouble.message};
+    }
+    for (size_t length = FIRST_STRETCH; goes_on && run_stretch(self, length, &fate);) {
+        bool moved = false;
+        self->has_leapt = false;
+        fate = examine(self, &moved);
+        const bool is_swamped =
+            self->orbit.run.is_stiff && length > SWAMPED_STRETCH &&
+            top_level(self->regime, self->orbit.y) > fmax(first_level, 0) + LV_SWAMPED;
+        goes_on = fate.kind == LV_FATE_OPEN && self->steps < MAX_STEPS && !is_swamped;
+        if (goes_on && moved) {
+            goes_on = set_out(self, self->point);
+        } else if (goes_on && self->orbit.run.t - self->regime->rhythm.start <
+                                  HORIZON * self->regime->scales.slow) {
+            lv_stretch_next(&self->stretch, &self->orbit);
+        }
+        length += length < LONGEST_STRETCH ? length / 3 : 0;
+        length = self->has_leapt && is_slowing(self) ? FIRST_STRETCH : length;
+    }
+    if (fate.kind == LV_FATE_OPEN && was_escaping(self, first_level)) {
+        return lv_recognise_unbounded(self);
+    }
+    const lv_stop stop = self->orbit.run.stop;
+    if (fate.kind == LV_FATE_OPEN && stop != LV_STOP_NONE && stop != LV_STOP_WORK_LIMIT) {
+        fate.trouble = self->orbit.trouble.message;
+    }
+    return fate;
+}

@@ -1,0 +1,64 @@
+/* Follows an orbit until what it does in the long run is recognised, and confirmed by eigenvalues,
+ * multipliers, exponents or invasion rates. Lingering near something is never enough. */
+#ifndef LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
+#define LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
+
+#include "analysis/attractors/catalogue.h"
+#include "analysis/attractors/heteroclinic.h"
+#include "analysis/attractors/shooting.h"
+#include "analysis/attractors/window.h"
+
+typedef enum {
+    LV_FATE_OPEN,      /* nothing was recognised, within the work allowed */
+    LV_FATE_ATTRACTOR, /* within the face that the orbit cannot leave */
+    LV_FATE_BALANCED,  /* it rests at an equilibrium that does not attract */
+    LV_FATE_UNDEFINED, /* the equations have no value at the start */
+} lv_fate_kind;
+
+typedef struct {
+    lv_fate_kind kind;
+    size_t attractor;    /* in the catalogue */
+    const double *state; /* where it is balanced, until the next orbit is followed */
+    bool is_centre;      /* that equilibrium has closed orbits round it */
+    const char *trouble; /* NULL, or why the solver stopped; as short-lived */
+} lv_fate;
+
+typedef struct {
+    bool thresholds; /* of extinction apply */
+    bool is_chosen;  /* this orbit matters in itself, and stands for any family that it is in */
+} lv_fate_options;
+
+typedef struct {
+    lv_pool pool;
+    lv_pool scratch; /* for the arrays of a candidate */
+    lv_regime *regime;
+    lv_catalogue catalogue;
+    lv_fate_options options;
+    lv_orbit orbit;
+    lv_stretch stretch;
+    lv_itinerary itinerary;
+    lv_probe probe;
+    lv_shooting shooting;
+    lv_newton newton;
+    uint64_t steps, periods;
+    bool has_leapt;                     /* along a cycle, at the end of the last stretch */
+    double last_leap, longest_interval; /* when such a leap last ended, and the most between two */
+    uint64_t next_survey;               /* the step at which Lyapunov exponents are next tried */
+    bool *seeded;                       /* the face on which the orbit started */
+    bool *open;                         /* the states that it can still have */
+    bool *lasting;
+    double *point;
+    double *glance; /* the orbit's point some steps ago */
+} lv_follower;
+
+/* Borrows the regime, and must not be moved. Free it even after a failure. */
+LV_MUST bool lv_follower_init(lv_follower *self, lv_regime *regime, lv_error *err);
+void lv_follower_free(lv_follower *self);
+
+/* Follows the orbit from the coordinates y. A new attractor joins the catalogue. */
+lv_fate lv_follower_run(lv_follower *self, const double *y, lv_fate_options options);
+
+/* Fails if memory ran out at any time. */
+LV_MUST bool lv_follower_check(const lv_follower *self, lv_error *err);
+
+#endif

@@ -1,0 +1,25 @@
+/* An equilibrium as a candidate attractor. */
+#ifndef LV_ANALYSIS_ATTRACTORS_FIXED_POINT_H
+#define LV_ANALYSIS_ATTRACTORS_FIXED_POINT_H
+
+#include "analysis/attractors/attractor.h"
+#include "analysis/attractors/linearisation.h"
+#include "analysis/equilibria/newton.h"
+
+/* How it stands to disturbances of the species that are present. */
+typedef struct {
+    double growth; /* the largest real part of an eigenvalue, exactly 0 if within rounding of it */
+    bool spirals;  /* it belongs to a pair of complex eigenvalues */
+} lv_footing;
+
+/* Describes the equilibrium x, with its invasion rates, in arrays that live in `pool`. */
+LV_MUST bool lv_rest_describe(lv_probe *probe, const double *x, lv_pool *pool, lv_attractor *rest);
+
+/* Finds its footing, and with that its return time. The growth is NaN if there is no derivative. */
+lv_footing lv_rest_examine(lv_probe *probe, lv_attractor *rest);
+
+/* Whether other equilibria lie arbitrarily near it, among the states in `open`. */
+bool lv_rest_is_in_continuum(lv_probe *probe, lv_newton *newton, const lv_attractor *rest,
+                             const bool *open);
+
+#endif

@@ -1,0 +1,263 @@
+/* Near the boundary, each round multiplies the depth of the troughs and the time taken by a factor
+ * that the saddles' invasion rates fix. The boundary attracts if that factor exceeds 1 (Hofbauer
+ * and Sigmund 1998, ch. 17). The rounds of a limit cycle that merely crawls past the saddles may
+ * lengthen too, but by less and less. */
+#include "analysis/attractors/heteroclinic.h"
+
+#include <string.h>
+
+enum {
+    RING = 96,
+    ROUNDS = 4,     /* whose lengths are compared */
+    CONFIRMING = 3, /* further rounds */
+};
+
+/* Levels. A state that rises through COMMON, having been below RARE, makes a comeback. */
+static const double COMMON = -7;
+static const double RARE = -12;
+
+/* Depths: from which the saddles alone set the pace, and from which no return is conceivable. */
+static const double LINEAR = 25;
+static const double ABYSS = 1e5;
+
+lv_itinerary lv_itinerary_make(lv_pool *pool, const lv_regime *regime)
+{
+    lv_itinerary self = {
+        .regime = regime,
+        .comebacks = LV_NEW(pool, lv_comeback, RING),
+        .troughs = LV_NEW(pool, double, regime->n),
+        .last_common = LV_NEW(pool, double, regime->n),
+    };
+    double *points = LV_NEW(pool, double, RING * regime->n);
+    for (size_t k = 0; k < RING && !pool->failed; k++) {
+        self.comebacks[k].y = points + k * regime->n;
+    }
+    return self;
+}
+
+void lv_itinerary_clear(lv_itinerary *self)
+{
+    self->count = self->streak = self->records = self->record_at = 0;
+    self->earlier_records[0] = self->earlier_records[1] = 0;
+    self->record = 0;
+    self->peak = -INFINITY;
+    for (size_t i = 0; i < self->regime->n; i++) {
+        self->troughs[i] = 0;
+        self->last_common[i] = -INFINITY;
+    }
+}
+
+/* The comeback that is `age` before the latest. */
+static const lv_comeback *recent(const lv_itinerary *self, size_t age)
+{
+    return &self->comebacks[(self->count - 1 - age) % RING];
+}
+
+static void add_comeback(lv_itinerary *self, lv_orbit *orbit, size_t state)
+{
+    const lv_piece *piece = lv_integrator_piece(&orbit->run);
+    const double size = self->regime->scales.state[state] * exp(COMMON);
+    const double t = lv_piece_crossing(piece, state, size, LV_RISING, piece->start);
+    lv_comeback *comeback = &self->comebacks[self->count++ % RING];
+    *comeback = (lv_comeback){state, isnan(t) ? piece->end : t, -self->troughs[state], self->peak,
+                              comeback->y};
+    lv_orbit_point_at(orbit, comeback->time, comeback->y);
+    self->peak = -INFINITY;
+    if (comeback->depth > 1.3 * self->record) {
+        self->record = comeback->depth;
+        self->records++;
+        self->record_at = self->earlier_records[0];
+        self->earlier_records[0] = self->earlier_records[1];
+        self->earlier_records[1] = self->count;
+    }
+}
+
+bool lv_itinerary_add_step(lv_itinerary *self, lv_orbit *orbit)
+{
+    const lv_regime *regime = self->regime;
+    const size_t count = self->count;
+    for (size_t i = 0; i < regime->n; i++) {
+        const double level = lv_regime_level(regime, i, orbit->y[i]);
+        self->peak = fmax(self->peak, level);
+        if (level < COMMON && !regime->model->is_signed[i]) {
+            self->troughs[i] = fmin(self->troughs[i], level);
+            continue;
+        }
+        /* Between the long waits of a tour, the ordinary troughs of a cycle that it visits are
+         * noise. */
+        const double shallowest = fmin(RARE, -self->record / 100);
+        if (self->troughs[i] < shallowest && isfinite(self->troughs[i]) &&
+            regime->species_of[i] == i) {
+            add_comeback(self, orbit, i);
+        }
+        self->troughs[i] = 0;
+        self->last_common[i] = orbit->run.t;
+    }
+    return self->count > count;
+}
+
+static bool repeats(const lv_itinerary *self, size_t round)
+{
+    for (size_t age = 0; age + round <= ROUNDS * round; age++) {
+        if (recent(self, age)->state != recent(self, age + round)->state) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Each round is longer than the last, by more than the last was, in a nearly constant ratio. */
+static bool lengthens(const lv_itinerary *self, size_t round)
+{
+    double length[ROUNDS];
+    for (size_t k = 0; k < ROUNDS; k++) {
+        length[k] = recent(self, k * round)->time - recent(self, (k + 1) * round)->time;
+    }
+    /* Forcing makes the rounds uneven, so that only a marked trend means anything. */
+    const double noise = (lv_regime_is_steady(self->regime) ? 10 * LV_ROUGH : 1e-3) * length[0];
+    const double gains[] = {length[0] - length[1], length[1] - length[2], length[2] - length[3]};
+    const double excess = gains[0] / gains[1] - 1;
+    const double excess_before = gains[1] / gains[2] - 1;
+    const bool deepens = recent(self, 0)->depth > recent(self, 2 * round)->depth;
+    bool is_deep = true;
+    for (size_t age = 0; age < 2 * round; age++) {
+        is_deep = is_deep && recent(self, age)->depth > LINEAR;
+    }
+    return is_deep && deepens && gains[2] > noise && gains[1] - gains[2] > noise &&
+           fabs(excess - excess_before) < excess / 4;
+}
+
+/* The peaks are not rising, as they would in an oscillation that grows without bound, and whatever
+ * took no part in the last round is sinking faster than before. */
+static bool is_closed(const lv_itinerary *self, size_t round)
+{
+    double peak = -INFINITY;
+    double peak_before = -INFINITY;
+    for (size_t age = 0; age < round; age++) {
+        peak = fmax(peak, recent(self, age)->peak);
+        peak_before = fmax(peak_before, recent(self, age + round)->peak);
+    }
+    for (size_t i = 0; i < self->regime->n; i++) {
+        const double now = recent(self, 0)->y[i];
+        const double then = recent(self, round)->y[i];
+        const bool is_sinking = now - then <= fmin(0, then - recent(self, 2 * round)->y[i]);
+        if (self->last_common[i] < recent(self, round)->time && isfinite(now) &&
+            self->regime->model->per_capita[i] && !is_sinking) {
+            return false;
+        }
+    }
+    return peak < peak_before + 0.02;
+}
+
+static bool leaves_none_rising(const lv_itinerary *self, size_t round)
+{
+    for (size_t i = 0; i < self->regime->n; i++) {
+        if (self->last_common[i] < recent(self, round)->time &&
+            recent(self, 0)->y[i] > recent(self, round)->y[i]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A network of saddles may be toured in no fixed order. It is known by troughs that deepen without
+ * end, while the peaks stay ordinary. */
+static size_t irregular_round(const lv_itinerary *self)
+{
+    if (self->record < ABYSS || self->records < 5 || self->earlier_records[1] != self->count ||
+        recent(self, 0)->peak > log(ABYSS) / 2) {
+        return 0;
+    }
+    const size_t since = self->count - self->record_at;
+    for (size_t round = 2; round < RING && round < self->count; round++) {
+        if (round >= since && recent(self, round)->state == recent(self, 0)->state) {
+            return leaves_none_rising(self, round) ? round : 0;
+        }
+    }
+    return since >= RING && leaves_none_rising(self, RING - 1) ? RING - 1 : 0;
+}
+
+static size_t regular_round(const lv_itinerary *self)
+{
+    for (size_t round = 1; ROUNDS * round < self->count && ROUNDS * round < RING; round++) {
+        if (repeats(self, round) && lengthens(self, round) && is_closed(self, round)) {
+            return round;
+        }
+    }
+    return 0;
+}
+
+/* A few rounds of an irregular oscillation can lengthen by chance, so the pattern has to last. */
+size_t lv_itinerary_round(lv_itinerary *self)
+{
+    const size_t round = regular_round(self);
+    self->streak = round > 0 ? self->streak + 1 : 0;
+    if (round > 0 && (self->streak > CONFIRMING * round || recent(self, 0)->depth > ABYSS / 10)) {
+        return round;
+    }
+    return irregular_round(self);
+}
+
+/* The community that a comeback invades: an equilibrium if there is one near, else a snapshot. */
+static void find_saddle(const lv_regime *regime, const lv_comeback *comeback, lv_newton *newton,
+                        double *x, double *polished)
+{
+    for (size_t i = 0; i < regime->n; i++) {
+        const bool is_rare = lv_regime_level(regime, i, comeback->y[i]) < COMMON ||
+                             regime->species_of[i] == comeback->state;
+        x[i] = is_rare && !regime->model->is_signed[i] ? 0
+                                                       : lv_regime_value(regime, i, comeback->y[i]);
+        polished[i] = x[i];
+    }
+    bool is_near = lv_regime_is_steady(regime) && lv_newton_polish(newton, polished);
+    for (size_t i = 0; i < regime->n; i++) {
+        is_near = is_near && fabs(polished[i] - x[i]) < 0.2 * regime->scales.state[i];
+    }
+    if (is_near) {
+        memcpy(x, polished, regime->n * sizeof *x);
+    }
+}
+
+/* The shortest sequence that the round repeats. */
+static size_t least_round(const lv_itinerary *self, size_t round)
+{
+    for (size_t part = 1;; part++) {
+        bool is_period = round % part == 0;
+        for (size_t age = 0; is_period && age + part < round; age++) {
+            is_period = recent(self, age)->state == recent(self, age + part)->state;
+        }
+        if (is_period) {
+            return part;
+        }
+    }
+}
+
+bool lv_itinerary_describe(const lv_itinerary *self, size_t round, lv_newton *newton, lv_pool *pool,
+                           lv_attractor *cycle)
+{
+    const size_t n = self->regime->n;
+    const size_t count = least_round(self, round);
+    bool *present = LV_NEW(pool, bool, n);
+    double *saddles = LV_NEW(pool, double, (count + 1) * n);
+    size_t *order = LV_NEW(pool, size_t, count);
+    if (pool->failed) {
+        return false;
+    }
+    for (size_t i = 0; i < n; i++) {
+        present[i] = self->last_common[i] >= recent(self, round)->time;
+    }
+    size_t first = 0; /* the tour is told from the earliest species in the model */
+    for (size_t age = 0; age < count; age++) {
+        first = recent(self, age)->state < recent(self, first)->state ? age : first;
+    }
+    for (size_t k = 0; k < count; k++) {
+        const lv_comeback *comeback = recent(self, (first + count - k) % count);
+        order[k] = comeback->state;
+        find_saddle(self->regime, comeback, newton, saddles + k * n, saddles + count * n);
+    }
+    *cycle = lv_attractor_make(LV_ATTRACTOR_HETEROCLINIC, present);
+    cycle->saddles = saddles;
+    cycle->saddle_count = count;
+    cycle->order = order;
+    return true;
+}

@@ -1,0 +1,46 @@
+/* The comebacks of an orbit: the moments at which a species that was very rare becomes common. An
+ * orbit drawn into a heteroclinic cycle makes them in a fixed order, ever more slowly. */
+#ifndef LV_ANALYSIS_ATTRACTORS_HETEROCLINIC_H
+#define LV_ANALYSIS_ATTRACTORS_HETEROCLINIC_H
+
+#include "analysis/attractors/orbit.h"
+#include "analysis/equilibria/newton.h"
+
+typedef struct {
+    size_t state;
+    double time;
+    double depth; /* of the trough before it, as minus a level */
+    double peak;  /* the highest level of any state since the comeback before */
+    double *y;
+} lv_comeback;
+
+typedef struct {
+    const lv_regime *regime;
+    lv_comeback *comebacks; /* a ring of the latest */
+    size_t count;           /* of all since the start */
+    double *troughs;        /* each state's lowest level since it was last common */
+    double *last_common;
+    double peak;
+    size_t streak;    /* comebacks in a row that have shown rounds lengthening */
+    double record;    /* the deepest trough that any state has come back from */
+    size_t records;   /* times that it has been beaten by far */
+    size_t record_at; /* the count at the last of those but two */
+    size_t earlier_records[2];
+} lv_itinerary;
+
+/* `pool` remembers a failure. */
+lv_itinerary lv_itinerary_make(lv_pool *pool, const lv_regime *regime);
+void lv_itinerary_clear(lv_itinerary *self);
+
+/* Takes note of the step just taken. True if it held a comeback. */
+bool lv_itinerary_add_step(lv_itinerary *self, lv_orbit *orbit);
+
+/* The number of latest comebacks that make one round of an attracting heteroclinic cycle; 0 if
+ * they do not show one. Ask once after each comeback. */
+size_t lv_itinerary_round(lv_itinerary *self);
+
+/* Describes that cycle, in arrays that live in `pool`. */
+LV_MUST bool lv_itinerary_describe(const lv_itinerary *self, size_t round, lv_newton *newton,
+                                   lv_pool *pool, lv_attractor *cycle);
+
+#endif

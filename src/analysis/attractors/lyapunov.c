@@ -1,0 +1,245 @@
+/* The method of Benettin et al. (1980): tangent vectors are kept orthonormal, and the logarithms of
+ * the factors taken out are averaged. The scatter between blocks of time gives the uncertainty. */
+#include "analysis/attractors/lyapunov.h"
+
+#include "analysis/attractors/invasion.h"
+
+#include <string.h>
+
+enum {
+    BLOCKS = 20,
+    STEPS_BETWEEN_FACTORS = 4,
+};
+
+static const double SIGNIFICANT = 4; /* standard errors */
+static const double PARTING = 25;    /* e-folds; shear alone gives the logarithm of the time */
+
+typedef struct {
+    lv_probe *probe;
+    size_t count; /* states in the face: the probe's members */
+    size_t width; /* exponents */
+    double block_time;
+    double *growth;       /* for each block, the logarithm by which each vector grew */
+    double *highs, *lows; /* for each half of the run, each state's extreme levels */
+    double *early_sums;   /* each state's integral over the first half */
+    uint64_t steps[BLOCKS];
+    lv_extent extent;
+    lv_qr qr;
+} survey;
+
+static bool orthonormalise(survey *self, double *growth)
+{
+    lv_probe *probe = self->probe;
+    const size_t n = probe->regime->n;
+    double *tangents = probe->tangent.run.tangents;
+    for (size_t a = 0; a < self->count; a++) {
+        const size_t i = probe->members[a];
+        for (size_t k = 0; k < self->width; k++) {
+            probe->block[a * self->width + k] =
+                tangents[k * n + i] / lv_regime_unit(probe->regime, i);
+        }
+    }
+    if (!lv_qr_factor(&self->qr, probe->block, self->count, self->width)) {
+        return false;
+    }
+    for (size_t k = 0; k < self->width; k++) {
+        growth[k] += log(self->qr.R[k * (self->width + 1)]);
+        for (size_t a = 0; a < self->count; a++) {
+            const size_t i = probe->members[a];
+            tangents[k * n + i] =
+                self->qr.Q[a * self->count + k] * lv_regime_unit(probe->regime, i);
+        }
+    }
+    lv_integrator_refresh(&probe->tangent.run);
+    return true;
+}
+
+static bool run_block(survey *self, size_t block)
+{
+    lv_orbit *orbit = &self->probe->tangent;
+    const lv_regime *regime = orbit->regime;
+    const double end = regime->rhythm.start + (double)(block + 1) * self->block_time;
+    const size_t half = block < BLOCKS / 2 ? 0 : regime->n;
+    while (orbit->run.t < end) {
+        if (!lv_orbit_step(orbit, end)) {
+            return false;
+        }
+        lv_extent_add_step(&self->extent, orbit);
+        for (size_t i = 0; i < regime->n; i++) {
+            const double level = lv_regime_level(regime, i, orbit->y[i]);
+            self->highs[half + i] = fmax(self->highs[half + i], level);
+            self->lows[half + i] = fmin(self->lows[half + i], level);
+        }
+        const bool is_due =
+            ++self->steps[block] % STEPS_BETWEEN_FACTORS == 0 || orbit->run.t >= end;
+        if (is_due && self->width > 0 &&
+            !orthonormalise(self, self->growth + block * self->width)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* No state is fading or swelling, and the orbit has not slowed down as it would by a saddle. */
+static bool is_stationary(const survey *self)
+{
+    const lv_regime *regime = self->probe->regime;
+    const double *early = self->highs;
+    const double *late = self->highs + regime->n;
+    for (size_t i = 0; i < regime->n; i++) {
+        const lv_extent *extent = &self->extent;
+        const double trend = fabs(extent->sum[i] - 2 * self->early_sums[i]) / extent->duration;
+        const double range =
+            extent->max[i] - extent->min[i] + 100 * LV_COARSE * fabs(extent->max[i]);
+        if (fabs(late[i] - early[i]) > 1 || trend > range / 20) {
+            return false;
+        }
+    }
+    for (size_t block = 1; block < BLOCKS; block++) {
+        if (4 * self->steps[block] < self->steps[0]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* On a torus the troughs keep their depth. A slow spiral, in or out, has the same exponents, and
+ * near a heteroclinic cycle the same peaks and means too. */
+static bool keeps_its_troughs(const survey *self)
+{
+    const lv_regime *regime = self->probe->regime;
+    for (size_t a = 0; a < self->count; a++) {
+        const size_t i = self->probe->members[a];
+        const double change = fabs(self->lows[regime->n + i] - self->lows[i]);
+        if (regime->model->per_capita[i] &&
+            change > (self->highs[i] - self->lows[i]) / 50 + 100 * LV_COARSE) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static double mean_rate(const survey *self, size_t k, size_t first_block)
+{
+    double sum = 0;
+    for (size_t block = first_block; block < BLOCKS; block++) {
+        sum += self->growth[block * self->width + k];
+    }
+    return sum / (double)(BLOCKS - first_block) / self->block_time;
+}
+
+/* The first block, in which the vectors find their directions, is left out. */
+static void estimate(const survey *self, double *exponents, double *errors)
+{
+    const double blocks = BLOCKS - 1;
+    for (size_t k = 0; k < self->width; k++) {
+        const double mean = mean_rate(self, k, 1);
+        double squares = 0;
+        for (size_t block = 1; block < BLOCKS; block++) {
+            const double deviation =
+                self->growth[block * self->width + k] / self->block_time - mean;
+            squares += deviation * deviation;
+        }
+        size_t place = k;
+        for (; place > 0 && exponents[place - 1] < mean; place--) {
+            exponents[place] = exponents[place - 1];
+            errors[place] = errors[place - 1];
+        }
+        exponents[place] = mean;
+        errors[place] = sqrt(squares / (blocks - 1) / blocks);
+    }
+}
+
+/* LV_ATTRACTOR_KINDS if the orbit is on its way to something simpler. */
+static lv_attractor_kind kind_of(const survey *self, const double *exponents, const double *errors)
+{
+    const double duration = (BLOCKS - 1) * self->block_time;
+    const double zero = PARTING / duration;
+    if (exponents[0] > zero) {
+        const bool lasts = mean_rate(self, 0, BLOCKS - 2) > exponents[0] / 5;
+        const bool is_sure = exponents[0] > SIGNIFICANT * errors[0];
+        return lasts && is_sure ? LV_ATTRACTOR_CHAOS : LV_ATTRACTOR_KINDS;
+    }
+    double volume = 0;
+    size_t zeros = 0;
+    for (size_t k = 0; k < self->width; k++) {
+        volume += exponents[k] * duration;
+        zeros += exponents[k] > -zero;
+    }
+    if (self->width == self->count && fabs(volume) < 1e-3) {
+        return LV_ATTRACTOR_NEUTRAL_CYCLE;
+    }
+    /* A torus has two directions of its own, of which forcing supplies one or both. */
+    static const size_t needed[] = {
+        [LV_RHYTHM_STEADY] = 2, [LV_RHYTHM_PERIODIC] = 1, [LV_RHYTHM_QUASI_PERIODIC] = 0};
+    return zeros >= needed[self->probe->regime->rhythm.kind] && keeps_its_troughs(self)
+               ? LV_ATTRACTOR_QUASI_PERIODIC
+               : LV_ATTRACTOR_KINDS;
+}
+
+static bool run_blocks(survey *self, const double *y)
+{
+    lv_probe *probe = self->probe;
+    for (size_t i = 0; i < 2 * probe->regime->n; i++) {
+        self->highs[i] = -INFINITY;
+        self->lows[i] = INFINITY;
+    }
+    bool ok = lv_orbit_start_along(&probe->tangent, y,
+                                   lv_regime_is_steady(probe->regime) ? LV_COARSE : LV_ROUGH,
+                                   probe->members, self->width);
+    for (size_t block = 0; block < BLOCKS && ok; block++) {
+        ok = run_block(self, block);
+        if (block + 1 == BLOCKS / 4) { /* the way to the attractor is no part of its range */
+            lv_extent_forget_range(&self->extent, probe->regime->n);
+        }
+        if (block + 1 == BLOCKS / 2) {
+            memcpy(self->early_sums, self->extent.sum, probe->regime->n * sizeof *self->early_sums);
+        }
+    }
+    return ok && is_stationary(self);
+}
+
+bool lv_lyapunov_describe(lv_probe *probe, const double *y, double duration, lv_pool *pool,
+                          lv_attractor *attractor)
+{
+    const lv_regime *regime = probe->regime;
+    const size_t n = regime->n;
+    bool *present = LV_NEW(pool, bool, n);
+    double *state = LV_NEW(pool, double, n);
+    double *invasion = LV_NEW(pool, double, n);
+    double *exponents = LV_NEW(pool, double, n);
+    double *errors = LV_NEW(pool, double, n);
+    survey all = {
+        .probe = probe,
+        .block_time = duration / BLOCKS,
+        .growth = LV_NEW(pool, double, BLOCKS * probe->tangent.width),
+        .highs = LV_NEW(pool, double, 2 * n),
+        .lows = LV_NEW(pool, double, 2 * n),
+        .early_sums = LV_NEW(pool, double, n),
+        .extent = lv_extent_make(pool, n),
+        .qr = lv_qr_make(pool, n, probe->tangent.width),
+    };
+    if (pool->failed) {
+        return false;
+    }
+    if (!lv_regime_is_steady(regime)) {
+        all.block_time = regime->rhythm.period * ceil(all.block_time / regime->rhythm.period);
+    }
+    lv_probe_face(probe, y, present);
+    all.count = lv_probe_choose(probe, present);
+    all.width = all.count < probe->tangent.width ? all.count : probe->tangent.width;
+    if (!run_blocks(&all, y)) {
+        return false;
+    }
+    estimate(&all, exponents, errors);
+    *attractor = lv_attractor_make(
+        all.count > 0 ? kind_of(&all, exponents, errors) : LV_ATTRACTOR_EQUILIBRIUM, present);
+    lv_extent_finish(&all.extent, regime, present, attractor);
+    attractor->state = memcpy(state, probe->tangent.run.x, n * sizeof *state);
+    attractor->lyapunov = exponents;
+    attractor->lyapunov_error = errors;
+    attractor->lyapunov_count = all.width;
+    attractor->invasion = invasion;
+    return attractor->kind != LV_ATTRACTOR_KINDS &&
+           lv_invasion_on_orbit(probe, &probe->tangent, y, all.extent.duration, present, invasion);
+}

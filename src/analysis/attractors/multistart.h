@@ -1,0 +1,33 @@
+/* The search for attractors, by the fates of many trial orbits. */
+#ifndef LV_ANALYSIS_ATTRACTORS_MULTISTART_H
+#define LV_ANALYSIS_ATTRACTORS_MULTISTART_H
+
+#include "analysis/attractors/classifier.h"
+#include "analysis/equilibria/equilibria.h"
+
+/* Whether an equilibrium lies in `face`, and no state of that face can invade it. NULL is the whole
+ * space. */
+bool lv_census_is_saturated(lv_follower *follower, const lv_equilibrium *equilibrium,
+                            const bool *face);
+
+typedef struct {
+    const bool *face; /* the states that the trial orbits have; NULL for all */
+    const lv_equilibria *equilibria;
+    size_t random_starts;
+    bool thresholds; /* of extinction apply */
+} lv_census_plan;
+
+typedef struct {
+    size_t followed;
+    size_t open;         /* of those, the orbits whose fate was not recognised */
+    const char *trouble; /* NULL, or why the solver stopped on one; in the follower's pool */
+} lv_census;
+
+/* Enough random starts for a verdict on n states. */
+size_t lv_census_effort(size_t n);
+
+/* The starts depend only on the plan and the model's scales. It gives up early once orbits have
+ * stayed open, as no verdict can then be complete. */
+lv_census lv_census_take(lv_follower *follower, const lv_census_plan *plan);
+
+#endif

@@ -1,0 +1,72 @@
+/* Orbits of a regime, in its coordinates and out of its allowance of work. An orbit that cannot be
+ * continued is evidence, not an error: these functions then return false, and `run.stop` says why.
+ * A lack of memory is left in the regime's pool. */
+#ifndef LV_ANALYSIS_ATTRACTORS_ORBIT_H
+#define LV_ANALYSIS_ATTRACTORS_ORBIT_H
+
+#include "analysis/attractors/asymptotic.h"
+#include "analysis/attractors/attractor.h"
+#include "solve/ode/integrator.h"
+
+/* Relative tolerances: for long averages, to see where an orbit is going, and to measure
+ * a cycle. */
+#define LV_COARSE 1e-6
+#define LV_ROUGH 3e-8
+#define LV_FINE 1e-12
+
+typedef struct {
+    lv_regime *regime;
+    lv_integrator run;
+    bool is_ready;
+    size_t width; /* the number of tangent vectors */
+    double rtol;
+    double *y; /* the present point */
+    double *scaled;
+    lv_error trouble;
+} lv_orbit;
+
+/* `pool` remembers a failure. An orbit must not be moved once it has been started. */
+lv_orbit lv_orbit_make(lv_pool *pool, lv_regime *regime, size_t width);
+void lv_orbit_free(lv_orbit *self);
+
+/* Starts at the beginning of the regime. `y` may be the orbit's own. */
+LV_MUST bool lv_orbit_start(lv_orbit *self, const double *y, double rtol);
+
+/* The same, with tangent vector k one unit along state along[k]; any past `count` are zero. */
+LV_MUST bool lv_orbit_start_along(lv_orbit *self, const double *y, double rtol, const size_t *along,
+                                  size_t count);
+
+/* Goes on from another time and place, at the same tolerance. For an orbit without tangents. */
+LV_MUST bool lv_orbit_resume(lv_orbit *self, double t, const double *y);
+
+/* One step, to `limit` at the most. */
+LV_MUST bool lv_orbit_step(lv_orbit *self, double limit);
+
+/* The work of one evaluation of its equations, tangents included. */
+double lv_orbit_cost(const lv_orbit *self);
+
+/* The time at which a number of periods of the forcing have passed. */
+double lv_orbit_time_after(const lv_orbit *self, uint64_t periods);
+
+/* The point at a time in the last step. */
+void lv_orbit_point_at(lv_orbit *self, double t, double *y);
+
+/* The rates of change of the coordinates at y; zero for a state that is held at zero. */
+void lv_orbit_velocity(lv_orbit *self, double t, const double *y, double *velocity);
+
+/* The true range of each state over some steps, and its integral. */
+typedef struct {
+    double *min, *max, *sum;
+    double duration;
+} lv_extent;
+
+/* An empty extent, in `pool`, which remembers a failure. */
+lv_extent lv_extent_make(lv_pool *pool, size_t n);
+void lv_extent_add_step(lv_extent *self, lv_orbit *orbit);
+void lv_extent_forget_range(lv_extent *self, size_t n);
+
+/* Hands the ranges and means to an attractor, and marks the states that are ever above zero. */
+void lv_extent_finish(lv_extent *self, const lv_regime *regime, bool *present,
+                      lv_attractor *attractor);
+
+#endif

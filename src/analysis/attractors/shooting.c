@@ -1,0 +1,400 @@
+/* Newton's method would as soon run to a cycle that repels. This is pseudo-transient continuation
+ * (Kelley and Keyes 1998): the matrix is shifted so that each step goes the way the orbit itself is
+ * drifting, and steps are kept short. Near a stable cycle it is Newton's method; elsewhere it does
+ * the work of thousands of turns of a slow spiral. */
+#include "analysis/attractors/shooting.h"
+
+#include <string.h>
+
+enum {
+    MAX_ITERATIONS = 25,
+    MAX_STEPS = 100000, /* in one turn */
+    MAX_COVER = 32,     /* times that a guess may run round the true cycle */
+};
+
+static const double UNIT_MARGIN = 1e-7; /* a multiplier this near to 1 is 1 */
+static const double CLOSED = 2e-9;      /* the gap in a closed orbit, relative to its amplitude */
+static const double NOISE = 3e-12;      /* in a return, at the fine tolerance */
+static const double STRIDE = 0.25;      /* the longest step, relative to the amplitude */
+static const double REPELS = 1.5;       /* a multiplier beyond which plain integration is as fast */
+static const double RARE = 4;           /* a depth */
+static const double DEEP = 60;          /* an amplitude from which a drift is left to be watched */
+
+lv_shooting lv_shooting_make(lv_pool *pool, lv_probe *probe)
+{
+    const size_t n = probe->regime->n;
+    const size_t width = probe->tangent.width;
+    return (lv_shooting){
+        .probe = probe,
+        .y = LV_NEW(pool, double, n),
+        .face = LV_NEW(pool, bool, n),
+        .states = LV_NEW(pool, size_t, n),
+        .end = LV_NEW(pool, double, n),
+        .normal = LV_NEW(pool, double, n),
+        .velocity = LV_NEW(pool, double, n),
+        .low = LV_NEW(pool, double, n),
+        .high = LV_NEW(pool, double, n),
+        .tangents = LV_NEW(pool, double, (n * width)),
+        .by_log = LV_NEW(pool, double, (n * width)),
+        .map = LV_NEW(pool, double, (width * width)),
+        .matrix = LV_NEW(pool, double, (width * width)),
+        .residual = LV_NEW(pool, double, width),
+        .step = LV_NEW(pool, double, width),
+        .multipliers = LV_NEW(pool, lv_complex, width),
+        .svd = lv_svd_make(pool, width, width),
+    };
+}
+
+static double unit_of(const lv_shooting *self, size_t a)
+{
+    return lv_regime_unit(self->probe->regime, self->states[a]);
+}
+
+/* How far a per-capita state lies below its usual size, as a logarithm; 0 for any other. */
+static double depth_of(const lv_shooting *self, size_t a)
+{
+    const lv_regime *regime = self->probe->regime;
+    const size_t i = self->states[a];
+    return regime->model->per_capita[i] ? -lv_regime_level(regime, i, self->y[i]) : 0;
+}
+
+/* The plane through y at right angles to the orbit: normal . y = the level returned. */
+static double place_section(lv_shooting *self)
+{
+    lv_regime *regime = self->probe->regime;
+    lv_orbit_velocity(&self->probe->tangent, regime->rhythm.start, self->y, self->velocity);
+    memset(self->normal, 0, regime->n * sizeof *self->normal);
+    double level = 0;
+    for (size_t a = 0; a < self->count; a++) {
+        const size_t i = self->states[a];
+        self->normal[i] = self->velocity[i] / unit_of(self, a) / unit_of(self, a);
+        level += self->normal[i] * self->y[i];
+    }
+    return level;
+}
+
+static void widen_amplitude(lv_shooting *self, const double *y)
+{
+    for (size_t a = 0; a < self->count; a++) {
+        self->low[a] = fmin(self->low[a], y[self->states[a]]);
+        self->high[a] = fmax(self->high[a], y[self->states[a]]);
+        self->amplitude = fmax(self->amplitude, (self->high[a] - self->low[a]) / unit_of(self, a));
+    }
+}
+
+/* Follows `orbit`, just started from y, until it crosses the section within `reach` of y (relative
+ * to the amplitude), no sooner than `least` after its start. Sets the period and `end`. */
+static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, double reach)
+{
+    const lv_regime *regime = self->probe->regime;
+    const double start = regime->rhythm.start;
+    const double level = place_section(self);
+    self->amplitude = 0;
+    for (size_t a = 0; a < self->count; a++) {
+        self->low[a] = self->high[a] = self->y[self->states[a]];
+    }
+    const double limit = start + 2 * self->period;
+    while (orbit->run.t < limit && orbit->run.steps < MAX_STEPS && lv_orbit_step(orbit, limit)) {
+        widen_amplitude(self, orbit->y);
+        if (orbit->run.t <= start + least) {
+            continue;
+        }
+        const lv_piece *piece = lv_integrator_piece(&orbit->run);
+        const double t = lv_piece_section(piece, self->normal, level, LV_RISING,
+                                          fmax(piece->start, start + least));
+        if (!isnan(t)) {
+            lv_orbit_point_at(orbit, t, self->end);
+            if (lv_regime_distance(regime, self->end, self->y, self->face) <
+                reach * self->amplitude) {
+                self->period = t - start;
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
+{
+    const double end = self->probe->regime->rhythm.start + period;
+    while (orbit->run.t < end) {
+        if (!lv_orbit_step(orbit, end)) {
+            return false;
+        }
+    }
+    memcpy(self->end, orbit->y, self->probe->regime->n * sizeof *self->end);
+    self->amplitude = 1;
+    return true;
+}
+
+/* Slides each tangent vector along the orbit back into the section. The direction of the orbit
+ * itself, whose multiplier is 1, is thereby given the multiplier 0. */
+static void project_map(lv_shooting *self)
+{
+    const size_t count = self->count;
+    lv_orbit_velocity(&self->probe->tangent, self->probe->regime->rhythm.start, self->end,
+                      self->velocity);
+    double speed = 0;
+    for (size_t a = 0; a < count; a++) {
+        speed += self->normal[self->states[a]] * self->velocity[self->states[a]];
+    }
+    for (size_t k = 0; k < count; k++) {
+        double lead = 0;
+        for (size_t a = 0; a < count; a++) {
+            lead += self->normal[self->states[a]] * unit_of(self, a) * self->map[a * count + k];
+        }
+        for (size_t a = 0; a < count; a++) {
+            self->map[a * count + k] -=
+                self->velocity[self->states[a]] / unit_of(self, a) * lead / speed;
+        }
+    }
+}
+
+/* One turn from y: the residual, the derivative of the return map, and its eigenvalues. */
+static bool shoot(lv_shooting *self, double rtol)
+{
+    lv_probe *probe = self->probe;
+    const lv_regime *regime = probe->regime;
+    const size_t count = self->count;
+    const bool is_steady = lv_regime_is_steady(regime);
+    /* Of several loops, the last but one may end near y too. */
+    const double least = (1 - 0.4 / (double)self->loops) * self->period;
+    if (!lv_orbit_start_along(&probe->tangent, self->y, rtol, self->states, count) ||
+        !(is_steady ? return_to_section(self, &probe->tangent, least, STRIDE)
+                    : return_to_phase(self, &probe->tangent, self->period))) {
+        return false;
+    }
+    lv_integrator_tangents_at(&probe->tangent.run,
+                              fmin(regime->rhythm.start + self->period, probe->tangent.run.t),
+                              self->tangents, self->by_log);
+    for (size_t a = 0; a < count; a++) {
+        const size_t i = self->states[a];
+        const double *tangents = regime->model->per_capita[i] ? self->by_log : self->tangents;
+        self->residual[a] = (self->end[i] - self->y[i]) / unit_of(self, a);
+        for (size_t k = 0; k < count; k++) {
+            self->map[a * count + k] = tangents[k * regime->n + i] / unit_of(self, a);
+        }
+    }
+    if (is_steady) {
+        project_map(self);
+    }
+    return lv_all_finite(self->residual, count) &&
+           lv_eigen_values(&probe->eigen, self->map, count, self->multipliers);
+}
+
+bool lv_shooting_is_one(lv_complex multiplier)
+{
+    return hypot(multiplier.re - 1, multiplier.im) < UNIT_MARGIN;
+}
+
+/* The largest modulus of a multiplier, leaving out those that are 1; `ones` counts them. */
+static double spectral_radius(const lv_shooting *self, size_t *ones)
+{
+    double radius = 0;
+    *ones = 0;
+    for (size_t a = 0; a < self->count; a++) {
+        const lv_complex mu = self->multipliers[a];
+        if (lv_shooting_is_one(mu)) {
+            ++*ones;
+        } else {
+            radius = fmax(radius, lv_complex_modulus(mu));
+        }
+    }
+    return radius;
+}
+
+static size_t count_slow(const lv_shooting *self)
+{
+    size_t count = 0;
+    for (size_t a = 0; a < self->count; a++) {
+        count += lv_complex_modulus(self->multipliers[a]) > 0.9;
+    }
+    return count;
+}
+
+/* Solves ((1 + shift) I - map) step = residual. With `ones` multipliers of 1, the shortest step. */
+static bool find_step(lv_shooting *self, double shift, size_t ones)
+{
+    const size_t count = self->count;
+    for (size_t k = 0; k < count * count; k++) {
+        self->matrix[k] = (k % (count + 1) == 0 ? 1 + shift : 0) - self->map[k];
+    }
+    if (!lv_svd_factor(&self->svd, self->matrix, count, count)) {
+        return false;
+    }
+    lv_svd_solve(&self->svd, count - ones, self->residual, self->step);
+    return lv_all_finite(self->step, count);
+}
+
+static void take_step(lv_shooting *self, double fraction)
+{
+    const lv_model *model = self->probe->regime->model;
+    for (size_t a = 0; a < self->count; a++) {
+        const size_t i = self->states[a];
+        const double moved = self->y[i] + fraction * self->step[a] * unit_of(self, a);
+        const bool may_be_negative = model->per_capita[i] || model->is_signed[i];
+        self->y[i] = may_be_negative ? moved : fmax(moved, self->y[i] / 4);
+    }
+}
+
+/* A guess may have run round the cycle several times. */
+static bool shorten_period(lv_shooting *self)
+{
+    lv_orbit *orbit = &self->probe->plain;
+    const lv_regime *regime = self->probe->regime;
+    const double period = self->period;
+    const double same = 1e-6;
+    if (!lv_orbit_start(orbit, self->y, LV_FINE)) {
+        return false;
+    }
+    if (lv_regime_is_steady(regime)) {
+        const double amplitude = self->amplitude;
+        if (return_to_section(self, orbit, period / MAX_COVER / 2, same) &&
+            self->period < 0.75 * period) {
+            return true;
+        }
+        self->amplitude = amplitude;
+        self->period = period;
+        return false;
+    }
+    for (size_t k = 1; (double)k * regime->rhythm.period < 0.75 * period; k++) {
+        if (return_to_phase(self, orbit, (double)k * regime->rhythm.period) &&
+            lv_regime_distance(regime, self->end, self->y, self->face) < same) {
+            self->period = (double)k * regime->rhythm.period;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A population that is not held as a logarithm leaves a tiny residual as it dies away. */
+static bool is_dwindling(const lv_shooting *self)
+{
+    const lv_model *model = self->probe->regime->model;
+    for (size_t a = 0; a < self->count; a++) {
+        const size_t i = self->states[a];
+        if (!model->per_capita[i] && !model->is_signed[i] &&
+            fabs(self->end[i] - self->y[i]) > 1e-5 * self->y[i]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static lv_shot conclude(lv_shooting *self)
+{
+    if (shorten_period(self) && !shoot(self, LV_FINE)) {
+        return LV_SHOT_MISSED;
+    }
+    size_t ones;
+    if (spectral_radius(self, &ones) > 1 - UNIT_MARGIN) {
+        return LV_SHOT_MISSED;
+    }
+    return ones > 0 ? LV_SHOT_NEUTRAL : LV_SHOT_STABLE;
+}
+
+/* A shot need only be as accurate as its gap is small. It is taken again, finely, if the gap proves
+ * too small to measure, or a multiplier too near 1 to divide by the difference. */
+static bool shoot_as_needed(lv_shooting *self, double last_gap)
+{
+    const double coarse = 1e-8;
+    const double measurable = 1e4 * coarse;
+    if (last_gap * self->amplitude > 10 * measurable) {
+        if (!shoot(self, coarse)) {
+            return false;
+        }
+        bool is_clear = lv_largest_magnitude(self->residual, self->count) > measurable;
+        for (size_t a = 0; a < self->count; a++) {
+            const lv_complex mu = self->multipliers[a];
+            is_clear = is_clear && hypot(mu.re - 1, mu.im) > measurable;
+        }
+        if (is_clear) {
+            return true;
+        }
+    }
+    return shoot(self, LV_FINE);
+}
+
+/* The length of the step, relative to the amplitude. A rare species may fall further. */
+static double step_length(const lv_shooting *self)
+{
+    double length = 0;
+    for (size_t a = 0; a < self->count; a++) {
+        const double room = self->step[a] < 0 ? fmax(0, depth_of(self, a) - RARE) * 3 : 0;
+        length = fmax(length, fabs(self->step[a]) / (self->amplitude + room));
+    }
+    return length;
+}
+
+/* Whether to hand back to plain integration: the cycle repels or is collapsing, or the orbit is
+ * making for the boundary. */
+static bool is_futile(const lv_shooting *self, double radius, double first_amplitude)
+{
+    const double outward = self->multipliers[0].re - 1;
+    return radius > REPELS || radius > fmax(1, 1 + outward) + UNIT_MARGIN ||
+           (outward > UNIT_MARGIN && self->amplitude > DEEP) ||
+           self->amplitude < first_amplitude / 100;
+}
+
+static bool has_lost_species(const lv_shooting *self)
+{
+    for (size_t a = 0; a < self->count; a++) {
+        if (depth_of(self, a) > -LV_DORMANT && self->step[a] < -self->amplitude) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static lv_shot iterate(lv_shooting *self, bool bold)
+{
+    double first_amplitude = NAN;
+    double last_gap = INFINITY;
+    lv_shot so_far = LV_SHOT_MISSED;
+    self->amplitude = 1;
+    for (size_t k = 0; k < MAX_ITERATIONS; k++) {
+        if (!shoot_as_needed(self, last_gap)) {
+            return LV_SHOT_MISSED;
+        }
+        first_amplitude = k == 0 ? self->amplitude : first_amplitude;
+        size_t ones;
+        if (is_futile(self, spectral_radius(self, &ones), first_amplitude)) {
+            return so_far;
+        }
+        const double outward = self->multipliers[0].re - 1; /* above 0 where the drift speeds up */
+        const double gap = lv_largest_magnitude(self->residual, self->count) / self->amplitude;
+        /* A multiplier of 1 is a neutral direction only if the orbit does not creep along it. */
+        const bool creeps = ones > 0 && gap > CLOSED && gap > last_gap / 2;
+        const double shift = creeps ? 3 * UNIT_MARGIN : outward > UNIT_MARGIN ? 2 * outward : 0;
+        if (!find_step(self, shift, creeps ? 0 : ones)) {
+            return LV_SHOT_MISSED;
+        }
+        const double length = step_length(self);
+        const bool is_stalled = gap < 100 * CLOSED && gap > last_gap / 2 && length < 1e-5;
+        if (gap * self->amplitude < NOISE ||
+            (ones > 0 ? gap < CLOSED : length < CLOSED / 20 || is_stalled)) {
+            return is_dwindling(self) ? so_far : conclude(self);
+        }
+        if ((length > STRIDE / 2 && count_slow(self) > 1 && !bold) || has_lost_species(self)) {
+            return so_far;
+        }
+        take_step(self, fmin(1, STRIDE / length));
+        so_far = length > 10 * gap ? LV_SHOT_MOVED : so_far;
+        last_gap = gap;
+    }
+    return so_far;
+}
+
+lv_shot lv_shooting_refine(lv_shooting *self, const double *y, double period, size_t loops,
+                           bool bold)
+{
+    lv_probe *probe = self->probe;
+    const size_t n = probe->regime->n;
+    memcpy(self->y, y, n * sizeof *y);
+    self->period = period;
+    self->loops = loops;
+    lv_probe_face(probe, y, self->face);
+    self->count = lv_probe_choose(probe, self->face);
+    memcpy(self->states, probe->members, self->count * sizeof *self->states);
+    return self->count <= probe->tangent.width ? iterate(self, bold) : LV_SHOT_MISSED;
+}

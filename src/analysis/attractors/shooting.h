@@ -1,0 +1,42 @@
+/* Periodic orbits, as fixed points of a return map: to a plane across the orbit or, under forcing,
+ * to the same phase. */
+#ifndef LV_ANALYSIS_ATTRACTORS_SHOOTING_H
+#define LV_ANALYSIS_ATTRACTORS_SHOOTING_H
+
+#include "analysis/attractors/linearisation.h"
+
+typedef enum {
+    LV_SHOT_MISSED, /* no attracting cycle is near */
+    LV_SHOT_MOVED,  /* the orbit drifts slowly, and `y` is where it will be many turns later */
+    LV_SHOT_STABLE,
+    LV_SHOT_NEUTRAL, /* the orbit is closed, and has a further multiplier of 1 */
+} lv_shot;
+
+/* Its matrices are over the states of the face, in natural units. */
+typedef struct {
+    lv_probe *probe;
+    double *y, period;
+    size_t loops;     /* in the guess */
+    double amplitude; /* of the orbit, in natural units; 1 under forcing */
+    bool *face;
+    size_t count;
+    size_t *states;
+    double *end, *normal, *velocity, *low, *high, *tangents, *by_log;
+    double *map, *matrix, *residual, *step;
+    lv_complex *multipliers;
+    lv_svd svd;
+} lv_shooting;
+
+/* `pool` remembers a failure. */
+lv_shooting lv_shooting_make(lv_pool *pool, lv_probe *probe);
+
+/* Starts from a point y that nearly recurs after `period`, in which it makes `loops`, and stays on
+ * its face. Where the orbit drifts in several directions at once, a long step might cross into
+ * another basin, and is taken only if `bold`. */
+lv_shot lv_shooting_refine(lv_shooting *self, const double *y, double period, size_t loops,
+                           bool bold);
+
+/* Whether a multiplier is 1, as far as shooting can tell. */
+bool lv_shooting_is_one(lv_complex multiplier);
+
+#endif

@@ -1,0 +1,17 @@
+/* Which states make up one species. Juveniles and adults, or the patches of a population, feed
+ * each other, and so can only be rare, or lost, together. */
+#ifndef LV_ANALYSIS_ATTRACTORS_STAGES_H
+#define LV_ANALYSIS_ATTRACTORS_STAGES_H
+
+#include "analysis/attractors/forcing_period.h"
+
+/* Whether a state changes only in proportion to itself, in its equation and in the events that
+ * never end. Nothing can feed it, so it is a species of its own. */
+bool lv_stages_is_solitary(const lv_model *model, size_t state);
+
+/* Gives each state the first state of its species. One that is signed, or is supplied from outside
+ * or by a species that can be lost without it, gets LV_NONE. */
+LV_MUST bool lv_stages_group(lv_system *system, const lv_scales *scales, const lv_rhythm *rhythm,
+                             size_t *species_of, lv_error *err);
+
+#endif

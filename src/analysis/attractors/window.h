@@ -1,0 +1,55 @@
+/* What an orbit has done lately: a summary of its latest stretch of steps, and of the
+ * one before. */
+#ifndef LV_ANALYSIS_ATTRACTORS_WINDOW_H
+#define LV_ANALYSIS_ATTRACTORS_WINDOW_H
+
+#include "analysis/attractors/orbit.h"
+
+enum {
+    LV_MAX_LAG = 48 /* returns are kept for cycles with up to this many loops */
+};
+
+typedef struct {
+    double *low, *high; /* coordinates */
+} lv_bounds;
+
+typedef struct {
+    const lv_regime *regime;
+    size_t steps;
+    double start, end;
+    lv_bounds now, before;
+    double *x;           /* at the end */
+    double *rise, *fall; /* how far x has gone up, and down, in natural units */
+
+    /* A return is a rise of the state `marker` through `mark` or, under forcing, a whole period. */
+    size_t marker;
+    double mark;
+    size_t returns;
+    double *times, *points; /* a ring of the latest */
+} lv_stretch;
+
+/* `pool` remembers a failure. */
+lv_stretch lv_stretch_make(lv_pool *pool, const lv_regime *regime);
+
+/* Begins the first stretch of an orbit that has just started, and any later one. */
+void lv_stretch_begin(lv_stretch *self, const lv_orbit *orbit);
+void lv_stretch_next(lv_stretch *self, const lv_orbit *orbit);
+
+void lv_stretch_add_step(lv_stretch *self, lv_orbit *orbit);
+void lv_stretch_add_period(lv_stretch *self, const lv_orbit *orbit);
+
+/* The return that is `age` before the latest. */
+const double *lv_stretch_point(const lv_stretch *self, size_t age);
+double lv_stretch_time(const lv_stretch *self, size_t age);
+
+/* The highest level that a state has had. */
+double lv_stretch_level(const lv_stretch *self, size_t state);
+
+/* The widest range of a chosen coordinate, in natural units. */
+double lv_stretch_amplitude(const lv_stretch *self, const bool *chosen);
+
+/* Marks the states that are not on their way to zero. One that is has stayed below `level` and is
+ * sinking, or is dormant and on the move, as are all the stages of its species. */
+void lv_stretch_lasting(const lv_stretch *self, double level, bool *lasting);
+
+#endif

@@ -1,0 +1,296 @@
+#include "analysis/bifurcation/context.h"
+
+#include "base/number.h"
+
+#include <math.h>
+#include <string.h>
+
+/* As fractions of a range: how near it comes to an end at which the model is undefined, and the
+ * finest detail that is looked for beside an end at zero. */
+static const double MARGIN = 1e-7;
+static const double FINEST = 1e-6;
+
+/* A narrower range, relative to its ends, is lost in rounding. */
+static const double NARROWEST = 1e-9;
+static const double WIDEST = 1e100;
+
+/* A point this near zero, in the unit there, is at zero. */
+static const double ROUNDING = 1e-12;
+
+double lv_span_unit(const lv_span *self, double value)
+{
+    return fmin(self->high - self->low, LV_PROPORTION * (fabs(value) + self->fine));
+}
+
+double lv_span_at(const lv_span *self, double fraction)
+{
+    return self->low + fraction * (self->high - self->low);
+}
+
+bool lv_span_ends_at(const lv_span *self, double value)
+{
+    return value == self->low || value == self->high;
+}
+
+static bool find_slots(lv_study *self, lv_span *span, const lv_target *target, lv_error *err)
+{
+    const lv_model *model = self->system.model;
+    const lv_parameter *parameter = lv_model_parameter_of(model, target->first);
+    size_t *slots = LV_NEW(&self->pool, size_t, target->count);
+    if (!lv_pool_check(&self->pool, err)) {
+        return false;
+    }
+    if (parameter->internal) {
+        return lv_reject(err, "the equations have no derivative by it, since it is not one of "
+                              "their parameters; lvsim sweep can vary it");
+    }
+    for (size_t k = 0; k < target->count; k++) {
+        if (!lv_target_skips(target, model, target->first + k)) {
+            slots[span->slot_count++] = target->first + k;
+        }
+    }
+    span->slots = slots;
+    return span->slot_count > 0 || lv_reject(err, "it has no element to vary");
+}
+
+static bool resolve(lv_study *self, lv_span *span, const lv_control *control, lv_error *err)
+{
+    const lv_model *model = self->system.model;
+    lv_target target;
+    if (!lv_target_find(&target, model, control->name, err)) {
+        return false;
+    }
+    if (target.kind != LV_TARGET_PARAMETER) {
+        return lv_reject(err, "it is not a parameter, so equilibria and cycles do not depend on "
+                              "it; lvsim sweep can vary it");
+    }
+    *span = (lv_span){.name = control->name,
+                      .low = fmin(control->from, control->to),
+                      .high = fmax(control->from, control->to)};
+    const double width = span->high - span->low;
+    const double nearer = fmin(fabs(span->low), fabs(span->high));
+    if (!(width <= WIDEST && width > NARROWEST * nearer)) {
+        return lv_reject(err, "the range from %s to %s is too %s",
+                         lv_number_text(control->from, 0).text, lv_number_text(control->to, 0).text,
+                         width <= WIDEST ? "narrow; give two different ends" : "wide");
+    }
+    span->fine = nearer == 0 ? FINEST * width : span->low < 0 && span->high > 0 ? nearer : 0;
+    if (!find_slots(self, span, &target, err)) {
+        return false;
+    }
+    if (span->low == 0 && lv_model_range(model, span->slots[0]) == LV_RANGE_POSITIVE) {
+        span->low = MARGIN * width;
+    }
+    return lv_system_set(&self->system, &target, span->low, err) &&
+           lv_system_set(&self->system, &target, span->high, err);
+}
+
+static bool overlap(const lv_span *a, const lv_span *b)
+{
+    for (size_t i = 0; i < a->slot_count; i++) {
+        for (size_t j = 0; j < b->slot_count; j++) {
+            if (a->slots[i] == b->slots[j]) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static void set_span(lv_study *self, const lv_span *span, double value)
+{
+    for (size_t k = 0; k < span->slot_count; k++) {
+        if (self->system.values[span->slots[k]] != value) {
+            lv_system_set_slot(&self->system, span->slots[k], value);
+        }
+    }
+}
+
+/* Moves an end of the range inward if the equations are undefined there, as x/K is at K = 0, and
+ * rejects one at which a formula leaves its own range. */
+static bool settle_end(lv_study *self, lv_span *span, double *end, lv_error *err)
+{
+    const double inside = lv_span_at(span, end == &span->low ? MARGIN : 1 - MARGIN);
+    lv_study_set_generic(self);
+    set_span(self, span, *end);
+    lv_system_flows(&self->system, 0, self->scales.state, self->flows);
+    if (lv_all_finite(self->flows, self->n) && lv_system_check_values(&self->system, 0, err)) {
+        return true;
+    }
+    set_span(self, span, inside);
+    if (!lv_system_check_values(&self->system, 0, err)) {
+        return lv_fail_at(err, "with %s near %s", span->name, lv_number_text(*end, 0).text);
+    }
+    *end = inside;
+    return true;
+}
+
+static bool check_model(const lv_model *model, lv_error *err)
+{
+    if (model->is_forced) {
+        return lv_reject(err,
+                         "%s: the equations depend on t, so they have no equilibria to follow; "
+                         "vary the parameter that changes with time, or give it a number with "
+                         "--set",
+                         model->source);
+    }
+    return model->n <= LV_MAX_DIAGRAM_SPECIES ||
+           lv_reject(err, "%s: a diagram can have at most %d species, and this model has %zu",
+                     model->source, LV_MAX_DIAGRAM_SPECIES, model->n);
+}
+
+static bool allocate(lv_study *self, lv_error *err)
+{
+    const size_t n = self->n;
+    lv_pool *pool = &self->pool;
+    self->diagram->sizes = self->size = LV_NEW(&self->diagram->pool, double, n);
+    self->least = LV_NEW(pool, double, n);
+    self->most = LV_NEW(pool, double, n);
+    self->x = LV_NEW(pool, double, n);
+    self->flows = LV_NEW(pool, double, n);
+    self->jacobian = LV_NEW(pool, double, (n * n));
+    self->block = LV_NEW(pool, double, (n * n));
+    self->chosen = LV_NEW(pool, bool, n);
+    self->eigenvalues = LV_NEW(pool, lv_complex, n);
+    self->eigen = lv_eigen_make(pool, n);
+    return lv_study_check(self, err);
+}
+
+bool lv_study_init(lv_study *self, lv_diagram *diagram, const lv_system *system,
+                   const lv_control *controls, size_t count, lv_error *err)
+{
+    *diagram = (lv_diagram){.model = system->model, .control_count = count};
+    *self = (lv_study){.diagram = diagram, .n = system->n, .span_count = count};
+    if (!lv_system_copy(&self->system, system, err)) {
+        return false;
+    }
+    for (size_t k = 0; k < count; k++) {
+        diagram->controls[k] = controls[k];
+        if (!resolve(self, &self->spans[k], &controls[k], err)) {
+            return lv_fail_at(err, "cannot vary %s", controls[k].name);
+        }
+    }
+    if (count == 2 && overlap(&self->spans[0], &self->spans[1])) {
+        return lv_reject(err, "cannot vary both %s and %s, which set the same parameter",
+                         controls[0].name, controls[1].name);
+    }
+    lv_study_set_generic(self);
+    bool ok = check_model(system->model, err) && allocate(self, err) &&
+              lv_scales_find(&self->scales, &self->pool, &self->system, err);
+    for (size_t k = 0; ok && k < count; k++) {
+        lv_span *span = &self->spans[k];
+        ok = settle_end(self, span, &span->low, err) && settle_end(self, span, &span->high, err);
+    }
+    return ok;
+}
+
+void lv_study_free(lv_study *self)
+{
+    lv_system_free(&self->system);
+    lv_model_free(&self->stand_in);
+    lv_pool_free(&self->pool);
+}
+
+bool lv_study_check(const lv_study *self, lv_error *err)
+{
+    return lv_pool_check(&self->pool, err) && lv_pool_check(&self->diagram->pool, err);
+}
+
+void lv_study_set(lv_study *self, const double *values)
+{
+    for (size_t k = 0; k < self->span_count; k++) {
+        set_span(self, &self->spans[k], values[k]);
+    }
+}
+
+void lv_study_set_generic(lv_study *self)
+{
+    for (size_t k = 0; k < self->span_count; k++) {
+        set_span(self, &self->spans[k], lv_span_at(&self->spans[k], k == 0 ? M_LOG10E : M_2_PI));
+    }
+}
+
+double lv_study_unit(const lv_study *self, size_t state, double value)
+{
+    const double size = self->size[state];
+    const double magnitude = fabs(value);
+    if (magnitude > size) {
+        return size + LV_PROPORTION / 2 * (magnitude - size);
+    }
+    return self->system.model->is_signed[state]
+               ? size
+               : fmin(size, LV_PROPORTION * fmax(magnitude, self->least[state]));
+}
+
+/* The largest difference between a point and a place, as a fraction of ranges and usual sizes. */
+static double gap_from(const lv_study *self, const lv_bifurcation *point, const double *values,
+                       const double *state)
+{
+    double gap = 0;
+    for (size_t k = 0; k < self->span_count; k++) {
+        const double unit = lv_span_unit(&self->spans[k], values[k]);
+        gap = fmax(gap, fabs(point->values[k] - values[k]) / unit);
+    }
+    for (size_t i = 0; i < self->n; i++) {
+        gap = fmax(gap, fabs(point->state[i] - state[i]) / fmax(self->size[i], fabs(state[i])));
+    }
+    return gap;
+}
+
+lv_bifurcation *lv_study_nearest(const lv_study *self, lv_point_type type, const double *values,
+                                 const double *state, double tolerance)
+{
+    lv_bifurcation *nearest = NULL;
+    for (size_t k = 0; k < self->diagram->point_count; k++) {
+        lv_bifurcation *point = self->diagram->points[k];
+        const double gap = point->type == type ? gap_from(self, point, values, state) : INFINITY;
+        if (gap <= tolerance) {
+            tolerance = gap;
+            nearest = point;
+        }
+    }
+    return nearest;
+}
+
+lv_bifurcation *lv_study_add_point(lv_study *self, const lv_bifurcation *point)
+{
+    lv_diagram *diagram = self->diagram;
+    lv_pool *pool = &diagram->pool;
+    lv_bifurcation kept = *point;
+    for (size_t k = 0; k < self->span_count; k++) {
+        const bool is_zero = fabs(kept.values[k]) < ROUNDING * lv_span_unit(&self->spans[k], 0);
+        kept.values[k] = is_zero ? 0 : kept.values[k];
+    }
+    kept.state = LV_COPY(pool, double, point->state, self->n);
+    kept.on_cycle =
+        point->on_cycle == NULL ? NULL : LV_COPY(pool, double, point->on_cycle, self->n);
+    kept.present = LV_COPY(pool, bool, point->present, self->n);
+    kept.invaders = point->invaders == NULL ? NULL : LV_COPY(pool, bool, point->invaders, self->n);
+    lv_bifurcation *copy = LV_COPY(pool, lv_bifurcation, &kept, 1);
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers
+    if (!LV_RESERVE(pool, diagram->points, diagram->point_count + 1)) {
+        return NULL;
+    }
+    diagram->points[diagram->point_count++] = copy;
+    return copy;
+}
+
+void lv_study_add_branch(lv_study *self, const lv_branch *branch)
+{
+    lv_diagram *diagram = self->diagram;
+    if (LV_RESERVE(&diagram->pool, diagram->branches, diagram->branch_count + 1)) {
+        diagram->branches[diagram->branch_count++] = *branch;
+    }
+}
+
+void lv_study_warn(lv_study *self, const char *text)
+{
+    lv_diagram *diagram = self->diagram;
+    if (text == NULL || lv_names_find(diagram->warnings, diagram->warning_count, text) != LV_NONE) {
+        return;
+    }
+    const char *copy = lv_pool_string(&diagram->pool, text, strlen(text));
+    if (LV_RESERVE(&diagram->pool, diagram->warnings, diagram->warning_count + 1)) {
+        diagram->warnings[diagram->warning_count++] = copy;
+    }
+}

@@ -1,0 +1,78 @@
+/* What the parts of a bifurcation analysis share: the system, the ranges of its parameters, the
+ * units that steps are measured in, and the diagram so far.
+ *
+ * In every problem posed here the varied parameters are the first unknowns. */
+#ifndef LV_ANALYSIS_BIFURCATION_CONTEXT_H
+#define LV_ANALYSIS_BIFURCATION_CONTEXT_H
+
+#include "analysis/bifurcation/bifurcation.h"
+#include "numerics/continuation.h"
+
+/* Near zero a quantity's unit is this many times its value, so steps there are in proportion. */
+#define LV_PROPORTION 20.0
+
+/* A control, resolved. */
+typedef struct {
+    const char *name;
+    const size_t *slots; /* all take its value */
+    size_t slot_count;
+    double low, high; /* a little inside an end at which the model is undefined */
+    double fine;      /* values nearer zero than this get no closer attention */
+} lv_span;
+
+double lv_span_unit(const lv_span *self, double value);
+double lv_span_at(const lv_span *self, double fraction);
+bool lv_span_ends_at(const lv_span *self, double value);
+
+typedef struct {
+    lv_pool pool;
+    lv_diagram *diagram;
+    lv_system system; /* a copy */
+    size_t n;
+    lv_span spans[LV_MAX_CONTROLS];
+    size_t span_count;
+    lv_scales scales;
+
+    /* What the model conserves (totals.h): a row of n weights for each total. */
+    double *weights;
+    size_t total_count;
+    lv_model stand_in;
+
+    /* For each state: its usual size, and where it counts as having vanished or diverged. */
+    double *size, *least, *most;
+
+    /* Scratch. */
+    double *x, *flows, *jacobian, *block;
+    bool *chosen;
+    lv_complex *eigenvalues;
+    lv_eigen eigen;
+} lv_study;
+
+/* Starts `diagram`, and rejects controls that cannot be studied. Free both even after a failure. */
+LV_MUST bool lv_study_init(lv_study *self, lv_diagram *diagram, const lv_system *system,
+                           const lv_control *controls, size_t count, lv_error *err);
+void lv_study_free(lv_study *self);
+
+/* Whether memory has lasted. */
+LV_MUST bool lv_study_check(const lv_study *self, lv_error *err);
+
+/* Sets the varied parameters. */
+void lv_study_set(lv_study *self, const double *values);
+
+/* Sets them to values at which nothing special happens. */
+void lv_study_set_generic(lv_study *self);
+
+/* The size of a large change in a state that has this value. */
+double lv_study_unit(const lv_study *self, size_t state, double value);
+
+/* The known point of this type that is nearest to a place, if its gap is within `tolerance`. */
+lv_bifurcation *lv_study_nearest(const lv_study *self, lv_point_type type, const double *values,
+                                 const double *state, double tolerance);
+
+/* These add to the diagram, and leave a failure in its pool. A point's arrays are copied; those of
+ * a branch must already live there. */
+lv_bifurcation *lv_study_add_point(lv_study *self, const lv_bifurcation *point);
+void lv_study_add_branch(lv_study *self, const lv_branch *branch);
+void lv_study_warn(lv_study *self, const char *text);
+
+#endif

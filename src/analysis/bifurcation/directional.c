@@ -1,0 +1,154 @@
+#include "analysis/bifurcation/directional.h"
+
+static lv_expr parameter(lv_calculus *self, size_t slot)
+{
+    const lv_study *study = self->study;
+    for (size_t k = 0; k < study->span_count; k++) {
+        const lv_span *span = &study->spans[k];
+        /* The slots are consecutive, but for a diagonal that is left out. */
+        const bool is_near = slot >= span->slots[0] && slot <= span->slots[span->slot_count - 1];
+        for (size_t j = 0; is_near && j < span->slot_count; j++) {
+            if (span->slots[j] == slot) {
+                return lv_leaf(&self->graph, LV_OP_STATE, k);
+            }
+        }
+    }
+    return lv_constant(&self->graph, study->system.values[slot]);
+}
+
+/* Copies expressions of the model's graph into this one, with `states` for its states. */
+static bool translate(lv_calculus *self, const lv_expr *roots, size_t count, const lv_expr *states,
+                      lv_expr *out, lv_error *err)
+{
+    const lv_graph *source = &self->study->system.model->graph;
+    lv_expr *image = LV_NEW(&self->pool, lv_expr, source->count);
+    lv_walk walk = {0};
+    const bool ok =
+        lv_pool_check(&self->pool, err) && lv_walk_collect(&walk, source, roots, count, err);
+    for (size_t k = 0; ok && k < walk.count; k++) {
+        const lv_node node = source->nodes[walk.order[k]];
+        lv_expr *copy = &image[walk.order[k]];
+        if (node.op == LV_OP_PARAMETER) {
+            *copy = parameter(self, node.a);
+        } else if (node.op == LV_OP_STATE) {
+            *copy = states[node.a];
+        } else if (lv_op_is_leaf(node.op)) {
+            *copy = lv_constant(&self->graph, node.value);
+        } else if (lv_op_is_unary(node.op)) {
+            *copy = lv_unary(&self->graph, node.op, image[node.a]);
+        } else {
+            *copy = lv_binary(&self->graph, node.op, image[node.a], image[node.b]);
+        }
+    }
+    for (size_t k = 0; ok && k < count; k++) {
+        out[k] = image[roots[k]];
+    }
+    lv_walk_free(&walk);
+    return ok;
+}
+
+/* Writes out the matrix products that a large model keeps out of its graph. */
+static void expand(lv_calculus *self, const lv_product *product, const lv_expr *operands,
+                   lv_expr *states)
+{
+    lv_graph *g = &self->graph;
+    for (size_t i = 0; i < product->rows; i++) {
+        lv_expr sum = LV_ZERO;
+        for (size_t j = 0; j < product->columns; j++) {
+            const size_t slot =
+                product->first + i * product->row_stride + j * product->column_stride;
+            sum = lv_add(g, sum, lv_mul(g, parameter(self, slot), operands[product->operand + j]));
+        }
+        states[product->result + i] = sum;
+    }
+}
+
+bool lv_calculus_init(lv_calculus *self, const lv_study *study, lv_error *err)
+{
+    const lv_model *model = study->system.model;
+    const size_t n = study->n;
+    *self = (lv_calculus){.study = study, .variable_count = study->span_count};
+    self->flows = LV_NEW(&self->pool, lv_expr, n);
+    self->rates = LV_NEW(&self->pool, lv_expr, n);
+    lv_expr *states = LV_NEW(&self->pool, lv_expr, n + model->result_count);
+    lv_expr *operands = LV_NEW(&self->pool, lv_expr, model->operand_count);
+    if (!lv_pool_check(&self->pool, err) || !lv_graph_init(&self->graph, err)) {
+        return false;
+    }
+    for (size_t i = 0; i < n; i++) {
+        states[i] = lv_calculus_variable(self);
+    }
+    if (!translate(self, model->flows + n, model->operand_count, states, operands, err)) {
+        return false;
+    }
+    for (size_t k = 0; k < model->product_count; k++) {
+        expand(self, &model->products[k], operands, states);
+    }
+    if (!translate(self, model->flows, n, states, self->flows, err)) {
+        return false;
+    }
+    for (size_t i = 0; i < n; i++) {
+        self->rates[i] =
+            lv_mul(&self->graph, model->per_capita[i] ? states[i] : LV_ONE, self->flows[i]);
+    }
+    return lv_graph_check(&self->graph, err);
+}
+
+void lv_calculus_free(lv_calculus *self)
+{
+    lv_graph_free(&self->graph);
+    lv_pool_free(&self->pool);
+}
+
+lv_expr lv_calculus_variable(lv_calculus *self)
+{
+    return lv_leaf(&self->graph, LV_OP_STATE, self->variable_count++);
+}
+
+lv_expr *lv_calculus_vector(lv_calculus *self, const bool *present)
+{
+    lv_expr *vector = LV_NEW(&self->pool, lv_expr, self->study->n);
+    for (size_t i = 0; vector != NULL && i < self->study->n; i++) {
+        vector[i] = present[i] ? lv_calculus_variable(self) : LV_ZERO;
+    }
+    return vector;
+}
+
+bool lv_calculus_along(lv_calculus *self, const lv_expr *roots, const lv_expr *direction,
+                       lv_expr **derivatives, lv_error *err)
+{
+    const size_t n = self->study->n;
+    const size_t first = self->study->span_count;
+    lv_graph *g = &self->graph;
+    lv_expr *sums = LV_NEW(&self->pool, lv_expr, n);
+    lv_partials partials;
+    if (!lv_pool_check(&self->pool, err) ||
+        !lv_partials_build(&partials, &self->pool, g, roots, n, LV_USES_STATE, err)) {
+        return false;
+    }
+    for (size_t k = 0; k < partials.count; k++) {
+        const lv_partial *entry = &partials.entries[k];
+        if (entry->index >= first && entry->index < first + n) {
+            const lv_expr term = lv_mul(g, entry->value, direction[entry->index - first]);
+            sums[entry->row] = lv_add(g, sums[entry->row], term);
+        }
+    }
+    *derivatives = sums;
+    return lv_graph_check(g, err);
+}
+
+bool lv_calculus_compile(lv_calculus *self, const lv_expr *roots, size_t count,
+                         lv_evaluator *evaluator, lv_error *err)
+{
+    lv_tape *tape = LV_NEW(&self->pool, lv_tape, 1);
+    if (!lv_pool_check(&self->pool, err) || !lv_graph_check(&self->graph, err) ||
+        !lv_tape_compile(tape, &self->pool, &self->graph, roots, count, err)) {
+        return false;
+    }
+    *evaluator = lv_evaluator_make(&self->pool, tape);
+    if (!lv_pool_check(&self->pool, err)) {
+        return false;
+    }
+    lv_evaluator_bind(evaluator, NULL); /* the parameters have all become constants */
+    return true;
+}

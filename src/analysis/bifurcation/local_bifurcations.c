@@ -1,0 +1,291 @@
+#include "analysis/bifurcation/local_bifurcations.h"
+
+#include "analysis/bifurcation/normal_form.h"
+#include "analysis/bifurcation/rows.h"
+
+#include <math.h>
+#include <string.h>
+
+/* How far along a crossing branch to start: in multiples of the least population for an invader,
+ * and in units otherwise. */
+static const double INVADER_START = 100;
+static const double SIDE_STEP = 1e-3;
+
+/* A branch whose parameter changes less than this, for a change of one usual size, is vertical. */
+static const double VERTICAL = 1e-7;
+
+static const double SAME_POINT = 1e-6;
+
+/* An imaginary part is real if it is this many times the noise. */
+static const double CLEARLY = 100;
+
+typedef struct {
+    lv_atlas *atlas;
+    lv_study *study;
+    lv_steady *steady;
+    const lv_curve *curve;
+    size_t k;
+    const lv_knot *knot, *before, *after; /* at an end of the curve, one of these is the knot */
+    lv_bifurcation common;                /* what every point here has */
+    const lv_bifurcation *found;
+} crossing;
+
+/* Which way the parameter goes as a test becomes positive. */
+static int growing_side(const crossing *self, size_t test)
+{
+    const double rise = self->after->tests[test] - self->before->tests[test];
+    return rise * self->knot->tangent[0] > 0 ? 1 : -1;
+}
+
+static void record(crossing *self, const lv_bifurcation *point)
+{
+    lv_study *study = self->study;
+    lv_bifurcation *known =
+        lv_study_nearest(study, point->type, point->values, point->state, SAME_POINT);
+    if (known == NULL || (point->invaders != NULL && known->side != point->side)) {
+        self->found = lv_study_add_point(study, point);
+    } else {
+        known->observable = known->observable || point->observable;
+        self->found = known;
+    }
+}
+
+/* Starts the branch on which a block is present, and says which way it leans. */
+static lv_criticality invade(crossing *self, size_t block, int side)
+{
+    lv_study *study = self->study;
+    const size_t member = lv_face_enlarge(&self->steady->face, study, block, study->chosen);
+    const lv_sheet *sheet = lv_atlas_sheet(self->atlas, study->chosen);
+    if (sheet == NULL) {
+        return LV_SUPERCRITICAL;
+    }
+    lv_steady *larger = sheet->steady;
+    lv_knot *start = &larger->tracer.next;
+    size_t lead = 0;
+    start->u[0] = self->common.values[0];
+    start->tangent[0] = 0;
+    for (size_t k = 0; k < larger->face.count; k++) {
+        const size_t i = larger->face.states[k];
+        start->u[1 + k] =
+            self->common.present[i] ? self->common.state[i] : INVADER_START * study->least[i];
+        start->tangent[1 + k] = i == member ? start->u[1 + k] : 0;
+        lead = i == member ? 1 + k : lead;
+    }
+    if (!lv_corrector_correct(&larger->tracer.corrector, start->tangent, start)) {
+        return LV_SUPERCRITICAL;
+    }
+    const double lean =
+        (start->tangent[0] / start->units[0]) / (start->tangent[lead] / study->size[member]);
+    if (self->before != self->knot && self->after != self->knot) {
+        lv_atlas_sow(self->atlas, larger, start->u);
+    }
+    return fabs(lean) < VERTICAL ? LV_DEGENERATE
+           : lean * side > 0     ? LV_SUPERCRITICAL
+                                 : LV_SUBCRITICAL;
+}
+
+/* Blocks that start to invade together make one point. */
+static void examine_invasions(crossing *self, int side, bool *invaders)
+{
+    const lv_face *face = &self->steady->face;
+    lv_bifurcation point = self->common;
+    point.type = LV_POINT_TRANSCRITICAL;
+    point.side = side;
+    memset(invaders, 0, self->study->n * sizeof *invaders);
+    for (size_t block = 0; block < face->block_count; block++) {
+        const size_t test = face->count + block;
+        if (self->knot->crosses[test] && growing_side(self, test) == side) {
+            point.invaders = invaders;
+            point.criticality = invade(self, block, side);
+            for (size_t i = 0; i < self->study->n; i++) {
+                invaders[i] = invaders[i] || face->block_of[i] == block;
+            }
+        }
+    }
+    if (point.invaders != NULL) {
+        record(self, &point);
+    }
+}
+
+/* The null vector of eigenvalue `test`, less its part along the curve, with length 1. */
+static bool find_sideways(crossing *self, size_t test, lv_complex *vectors, double *sideways)
+{
+    lv_study *study = self->study;
+    const lv_knot *knot = self->knot;
+    const size_t m = self->steady->face.count;
+    lv_study_set(study, knot->u);
+    lv_system_jacobian(&study->system, 0, self->common.state, study->jacobian, NULL);
+    lv_face_submatrix(&self->steady->face, study->n, LV_NONE, study->jacobian, study->block);
+    if (!lv_eigen_vectors(&study->eigen, study->block, m, study->eigenvalues, vectors)) {
+        return false;
+    }
+    sideways[0] = 0;
+    for (size_t j = 0; j < m; j++) {
+        sideways[1 + j] = vectors[test * m + j].re + vectors[test * m + j].im;
+    }
+    const double along = lv_knot_product(knot, sideways, knot->tangent, 1 + m);
+    for (size_t j = 0; j <= m; j++) {
+        sideways[j] -= along * knot->tangent[j];
+    }
+    const double length = sqrt(lv_knot_product(knot, sideways, sideways, 1 + m));
+    for (size_t j = 0; j <= m; j++) {
+        sideways[j] /= length;
+    }
+    return length > 0;
+}
+
+/* Two branches cross within a face. The other is a pitchfork if both its arms lean one way. */
+static void examine_branching(crossing *self, size_t test, lv_complex *vectors, double *sideways)
+{
+    lv_steady *steady = self->steady;
+    lv_knot *start = &steady->tracer.next;
+    lv_bifurcation point = self->common;
+    point.type = LV_POINT_TRANSCRITICAL;
+    point.side = growing_side(self, test);
+    double leans[2] = {NAN, NAN};
+    const bool has_direction = find_sideways(self, test, vectors, sideways);
+    for (size_t arm = 0; has_direction && arm < 2; arm++) {
+        for (size_t j = 0; j < steady->problem.size; j++) {
+            start->u[j] = self->knot->u[j] + (arm == 0 ? SIDE_STEP : -SIDE_STEP) * sideways[j];
+        }
+        if (lv_corrector_correct(&steady->tracer.corrector, sideways, start)) {
+            leans[arm] = (start->u[0] - self->knot->u[0]) / (SIDE_STEP * self->knot->units[0]);
+            lv_atlas_sow(self->atlas, steady, start->u);
+        }
+    }
+    if (fabs(leans[0]) + fabs(leans[1]) < VERTICAL) {
+        point.criticality = LV_DEGENERATE;
+    } else if (leans[0] * leans[1] > 0) {
+        point.type = LV_POINT_PITCHFORK;
+        point.criticality = leans[0] * point.side > 0 ? LV_SUPERCRITICAL : LV_SUBCRITICAL;
+    }
+    record(self, &point);
+}
+
+static void examine_fold(crossing *self)
+{
+    lv_bifurcation point = self->common;
+    point.type = LV_POINT_FOLD;
+    point.side = self->after->tangent[0] > 0 ? 1 : -1;
+    record(self, &point);
+}
+
+/* `is_simple` is false if more than one pair crosses, or the pair jumps across at a kink. */
+static bool examine_hopf(crossing *self, size_t test, bool is_simple, lv_error *err)
+{
+    lv_bifurcation point = self->common;
+    point.type = LV_POINT_HOPF;
+    point.side = growing_side(self, test);
+    point.criticality = LV_DEGENERATE;
+    lv_normal_form form = {0};
+    const bool ok = !is_simple || lv_normal_form_init(&form, self->study, &self->steady->face, err);
+    if (ok && is_simple) {
+        const lv_hopf hopf = lv_normal_form_hopf(&form, self->knot->u);
+        point.criticality = hopf.criticality;
+        point.coefficient = hopf.coefficient;
+        point.period = 2 * M_PI / hopf.frequency;
+    }
+    lv_normal_form_free(&form);
+    record(self, &point);
+    return ok;
+}
+
+/* The eigenvalues within the face that cross here. */
+typedef struct {
+    size_t reals, complexes;
+    size_t real_test, complex_test; /* one of each */
+    bool jumps;
+} census;
+
+static census take_census(crossing *self, double *rates)
+{
+    lv_study *study = self->study;
+    const lv_face *face = &self->steady->face;
+    census found = {0};
+    lv_study_set(study, self->knot->u);
+    const double noise = lv_face_growth(face, study, self->common.state, rates);
+    for (size_t test = 0; test < face->count; test++) {
+        if (!self->knot->crosses[test]) {
+            continue;
+        }
+        found.jumps = found.jumps || (self->k > 0 && lv_curve_jumps(self->curve, self->k, test));
+        if (fabs(study->eigenvalues[test].im) > CLEARLY * noise) {
+            found.complexes++;
+            found.complex_test = test;
+        } else {
+            found.reals++;
+            found.real_test = test;
+        }
+    }
+    return found;
+}
+
+static bool examine(crossing *self, lv_pool *scratch, lv_error *err)
+{
+    const size_t n = self->study->n;
+    double *vector = LV_NEW(scratch, double, n + 1);
+    bool *invaders = LV_NEW(scratch, bool, n);
+    lv_complex *vectors = LV_NEW(scratch, lv_complex, (n * n));
+    if (!lv_pool_check(scratch, err)) {
+        return false;
+    }
+    examine_invasions(self, 1, invaders);
+    examine_invasions(self, -1, invaders);
+
+    const census found = take_census(self, vector);
+    const bool turns = lv_curve_turns(self->curve, self->k);
+    if (found.jumps) {
+        /* At a kink the eigenvalues on one side say nothing of those on the other. */
+        if (!turns) {
+            return examine_hopf(self, found.reals > 0 ? found.real_test : found.complex_test, false,
+                                err);
+        }
+        examine_fold(self);
+        return true;
+    }
+    if (found.reals > 0 && turns) {
+        examine_fold(self);
+    } else if (found.reals > 0) {
+        examine_branching(self, found.real_test, vectors, vector);
+    }
+    return found.complexes == 0 ||
+           examine_hopf(self, found.complex_test, found.complexes <= 2, err);
+}
+
+bool lv_crossing_examine(lv_atlas *atlas, lv_steady *steady, const lv_curve *curve, size_t k,
+                         const lv_bifurcation **point, lv_error *err)
+{
+    lv_study *study = atlas->study;
+    const lv_knot *knot = &curve->knots[k];
+    const lv_stability stability = lv_knot_stability(knot, steady->problem.test_count);
+    *point = NULL;
+    if (!lv_knot_has_crossing(knot, steady->problem.test_count) ||
+        !lv_atlas_wants(atlas, stability)) {
+        return true;
+    }
+    lv_pool scratch = {0};
+    double *state = LV_NEW(&scratch, double, study->n);
+    if (state == NULL) {
+        return lv_out_of_memory(err);
+    }
+    lv_face_scatter(&steady->face, study->n, knot->u + 1, state);
+    crossing self = {.atlas = atlas,
+                     .study = study,
+                     .steady = steady,
+                     .curve = curve,
+                     .k = k,
+                     .knot = knot,
+                     .before = k > 0 ? knot - 1 : knot,
+                     .after = k + 1 < curve->count ? knot + 1 : knot,
+                     .common = {.values = {knot->u[0]},
+                                .state = state,
+                                .present = steady->face.present,
+                                .branch = study->diagram->branch_count,
+                                .observable = stability != LV_STABILITY_UNSTABLE,
+                                .period = NAN,
+                                .coefficient = NAN}};
+    const bool ok = examine(&self, &scratch, err);
+    lv_pool_free(&scratch);
+    *point = self.found;
+    return ok && lv_study_check(study, err);
+}

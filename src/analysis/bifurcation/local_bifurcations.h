@@ -1,0 +1,12 @@
+/* What it means when a growth rate changes sign along a branch of equilibria. */
+#ifndef LV_ANALYSIS_BIFURCATION_LOCAL_BIFURCATIONS_H
+#define LV_ANALYSIS_BIFURCATION_LOCAL_BIFURCATIONS_H
+
+#include "analysis/bifurcation/registry.h"
+
+/* Adds the bifurcations at knot k of the curve that is to be the diagram's next branch, unless
+ * they are known, and sows the branches that cross there. `point` becomes one of them, or NULL. */
+LV_MUST bool lv_crossing_examine(lv_atlas *atlas, lv_steady *steady, const lv_curve *curve,
+                                 size_t k, const lv_bifurcation **point, lv_error *err);
+
+#endif

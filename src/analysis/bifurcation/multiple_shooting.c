@@ -1,0 +1,356 @@
+#include "analysis/bifurcation/multiple_shooting.h"
+
+#include "analysis/bifurcation/multipliers.h"
+
+#include <math.h>
+#include <string.h>
+
+static const lv_pace PACE = {.longest = 0.02,
+                             .shortest = 1e-5,
+                             .bracket = 5e-4,
+                             .turn = 0.2,
+                             .tolerance = 2e-6,
+                             .most_knots = 2000};
+
+enum {
+    MOST_SEGMENTS = 12,
+    FEWEST_SEGMENTS = 4,
+    NODE_UNKNOWNS = 60, /* that the segments are chosen to fill */
+    SEGMENT_STEPS = 5000
+};
+
+/* Large changes in ln T, and in a node's coordinate on a cycle of moderate size. */
+static const double PERIOD_UNIT = 0.7;
+static const double NODE_UNIT = 3;
+
+static const double *node_of(const lv_segments *self, const double *u, size_t segment)
+{
+    return u + LV_CYCLE_NODES + segment % self->count * self->face.count;
+}
+
+static double duration_of(const lv_segments *self, const double *u)
+{
+    return exp(u[LV_CYCLE_LOG_PERIOD]) / (double)self->count;
+}
+
+double lv_segments_coordinate(const lv_segments *self, size_t state, double x)
+{
+    const double ratio = x / self->study->size[state];
+    return self->study->system.model->is_signed[state] ? ratio : log(ratio);
+}
+
+static double population(const lv_segments *self, size_t state, double y)
+{
+    return self->study->size[state] * (self->study->system.model->is_signed[state] ? y : exp(y));
+}
+
+void lv_segments_state(const lv_segments *self, const double *node, double *x)
+{
+    memset(x, 0, self->study->n * sizeof *x);
+    for (size_t k = 0; k < self->face.count; k++) {
+        x[self->face.states[k]] = population(self, self->face.states[k], node[k]);
+    }
+}
+
+/* The derivative of the integrator's coordinate, ln x or x, by the node's. */
+static double slope(const lv_segments *self, size_t state, double y)
+{
+    const lv_model *model = self->study->system.model;
+    return model->per_capita[state]  ? 1
+           : model->is_signed[state] ? self->study->size[state]
+                                     : population(self, state, y);
+}
+
+static void find_velocity(lv_segments *self, const double *node, double *velocity)
+{
+    lv_study *study = self->study;
+    const lv_face *face = &self->face;
+    lv_segments_state(self, node, study->x);
+    lv_system_flows(&study->system, 0, study->x, study->flows);
+    for (size_t k = 0; k < face->count; k++) {
+        velocity[k] = study->flows[face->states[k]] / slope(self, face->states[k], node[k]);
+    }
+}
+
+static bool launch(lv_segments *self, lv_integrator *integrator, const double *node,
+                   const double *tangents)
+{
+    const lv_study *study = self->study;
+    const bool *per_capita = study->system.model->per_capita;
+    for (size_t i = 0; i < study->n; i++) {
+        self->coordinates[i] = per_capita[i] ? -INFINITY : 0;
+    }
+    for (size_t k = 0; k < self->face.count; k++) {
+        const size_t i = self->face.states[k];
+        self->coordinates[i] =
+            per_capita[i] ? node[k] + log(study->size[i]) : population(self, i, node[k]);
+    }
+    const lv_origin origin = {.x = self->coordinates, .in_logarithms = true, .tangents = tangents};
+    lv_error ignored;
+    return lv_integrator_start_from(integrator, &origin, &ignored);
+}
+
+/* Runs to the end of a segment, and puts the node that was reached in `end`. */
+static bool arrive(lv_segments *self, lv_integrator *integrator, double duration, double *end)
+{
+    const lv_study *study = self->study;
+    lv_error ignored;
+    const bool ok = lv_integrator_advance(integrator, duration, &ignored);
+    self->work += (double)integrator->evaluations * (double)study->n *
+                  (double)(1 + integrator->options.tangent_count);
+    lv_integrator_coordinates(integrator, self->coordinates);
+    for (size_t k = 0; k < self->face.count; k++) {
+        const size_t i = self->face.states[k];
+        end[k] = study->system.model->per_capita[i]
+                     ? self->coordinates[i] - log(study->size[i])
+                     : lv_segments_coordinate(self, i, self->coordinates[i]);
+    }
+    return ok && lv_all_finite(end, self->face.count);
+}
+
+bool lv_segments_shoot(lv_segments *self, const double *u, size_t segment)
+{
+    const double *node = node_of(self, u, segment);
+    const size_t n = self->study->n;
+    const size_t m = self->face.count;
+    const size_t slots = self->study->spans[0].slot_count;
+    for (size_t j = 0; j < self->carried_count; j++) {
+        const size_t i = self->carried[j];
+        self->tangents[(slots + j) * n + i] = j < m ? slope(self, i, node[j]) : 1;
+    }
+    if (!launch(self, &self->carrier, node, self->tangents) ||
+        !arrive(self, &self->carrier, duration_of(self, u), self->end)) {
+        return false;
+    }
+    find_velocity(self, self->end, self->velocity);
+    const double *tangents = self->carrier.tangents;
+    for (size_t k = 0; k < m; k++) {
+        const size_t i = self->face.states[k];
+        const double divisor = slope(self, i, self->end[k]);
+        self->by_parameter[k] = 0;
+        for (size_t slot = 0; slot < slots; slot++) {
+            self->by_parameter[k] += tangents[slot * n + i] / divisor;
+        }
+        for (size_t j = 0; j < m; j++) {
+            self->by_start[k * m + j] = tangents[(slots + j) * n + i] / divisor;
+        }
+    }
+    return true;
+}
+
+static bool evaluate(lv_curve_problem *problem, const double *u, const double *anchor, double *F,
+                     double *J)
+{
+    lv_segments *self = (lv_segments *)problem;
+    const size_t m = self->face.count;
+    const size_t size = problem->size;
+    const double duration = duration_of(self, u);
+    const bool is_anchor = memcmp(u, anchor, size * sizeof *u) == 0;
+    double *phase = J + (size - 2) * size;
+    lv_study_set(self->study, u);
+    memset(J, 0, (size - 1) * size * sizeof *J);
+    F[size - 2] = 0;
+    for (size_t s = 0; s < self->count; s++) {
+        const size_t here = (size_t)(node_of(self, u, s) - u);
+        const size_t next = (size_t)(node_of(self, u, s + 1) - u);
+        if (!lv_segments_shoot(self, u, s)) {
+            return false;
+        }
+        for (size_t k = 0; k < m; k++) {
+            double *row = J + (s * m + k) * size;
+            F[s * m + k] = self->end[k] - u[next + k];
+            row[0] = self->by_parameter[k];
+            row[LV_CYCLE_LOG_PERIOD] = self->velocity[k] * duration;
+            memcpy(row + here, self->by_start + k * m, m * sizeof *row);
+            row[next + k] = -1;
+        }
+        if (is_anchor) {
+            memcpy(self->heading + next, self->velocity, m * sizeof *self->heading);
+        }
+    }
+
+    /* The phase is the one that moves the nodes least from the anchor's. Their velocities are taken
+     * at the ends of the segments, where a fast variable has relaxed from the error of
+     * the guess. */
+    for (size_t k = LV_CYCLE_NODES; k < size; k++) {
+        phase[k] = self->heading[k];
+        F[size - 2] += phase[k] * (u[k] - anchor[k]);
+    }
+    return true;
+}
+
+/* The mean square distance of one coordinate from its centre, and its highest value. */
+static double variance(const lv_segments *self, const double *u, size_t k, double *highest)
+{
+    const double count = (double)self->count;
+    double centre = 0;
+    double sum = 0;
+    *highest = -INFINITY;
+    for (size_t s = 0; s < self->count; s++) {
+        centre += node_of(self, u, s)[k] / count;
+        *highest = fmax(*highest, node_of(self, u, s)[k]);
+    }
+    for (size_t s = 0; s < self->count; s++) {
+        const double deviation = node_of(self, u, s)[k] - centre;
+        sum += deviation * deviation;
+    }
+    return sum / count;
+}
+
+double lv_segments_amplitude(const lv_segments *self, const double *u)
+{
+    double sum = 0;
+    for (size_t k = 0; k < self->face.count; k++) {
+        double highest;
+        sum += variance(self, u, k, &highest);
+    }
+    return sqrt(sum);
+}
+
+/* Steps are in proportion to a small cycle, so as not to pass through a Hopf point, and grow with
+ * the depth of a population's troughs, or of its rarity. */
+static void measure(lv_curve_problem *problem, const double *u, double *units)
+{
+    const lv_segments *self = (lv_segments *)problem;
+    const size_t m = self->face.count;
+    const double small = LV_PROPORTION * lv_segments_amplitude(self, u);
+    units[0] = lv_span_unit(&self->study->spans[0], u[0]);
+    units[LV_CYCLE_LOG_PERIOD] =
+        PERIOD_UNIT * fmax(1, 3 * fabs(u[LV_CYCLE_LOG_PERIOD] - log(self->first_period)));
+    for (size_t k = 0; k < m; k++) {
+        double highest;
+        const double depth = sqrt(variance(self, u, k, &highest));
+        const double unit = fmin(small, NODE_UNIT * (1 + depth + fabs(highest)));
+        for (size_t s = 0; s < self->count; s++) {
+            units[LV_CYCLE_NODES + s * m + k] = sqrt((double)self->count) * unit;
+        }
+    }
+}
+
+bool lv_segments_unroll(lv_segments *self, double *u)
+{
+    const size_t m = self->face.count;
+    bool ok = true;
+    lv_study_set(self->study, u);
+    for (size_t s = 0; ok && s + 1 < self->count; s++) {
+        double *node = u + LV_CYCLE_NODES + s * m;
+        ok = launch(self, &self->plain, node, NULL) &&
+             arrive(self, &self->plain, duration_of(self, u), node + m);
+    }
+    return ok;
+}
+
+bool lv_segments_extent(lv_segments *self, const double *u, double *min, double *max, double *mean)
+{
+    const double duration = duration_of(self, u);
+    lv_study_set(self->study, u);
+    for (size_t i = 0; i < self->study->n; i++) {
+        min[i] = self->face.present[i] ? INFINITY : 0;
+        max[i] = self->face.present[i] ? -INFINITY : 0;
+        mean[i] = 0;
+    }
+    for (size_t s = 0; s < self->count; s++) {
+        bool ok = launch(self, &self->plain, node_of(self, u, s), NULL);
+        lv_error ignored;
+        while (ok && self->plain.t < duration) {
+            ok = lv_integrator_step(&self->plain, duration, &ignored);
+            const lv_piece *piece = ok ? lv_integrator_piece(&self->plain) : NULL;
+            for (size_t k = 0; ok && k < self->face.count; k++) {
+                const size_t i = self->face.states[k];
+                const lv_extremes range = lv_piece_extremes(piece, i, piece->start, piece->end);
+                min[i] = fmin(min[i], range.min);
+                max[i] = fmax(max[i], range.max);
+                mean[i] += lv_piece_integral(piece, i, piece->start, piece->end) /
+                           exp(u[LV_CYCLE_LOG_PERIOD]);
+            }
+        }
+        if (!ok) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void pose(lv_segments *self, double *lower, double *upper, size_t size)
+{
+    for (size_t k = 0; k < size; k++) {
+        lower[k] = k == 0 ? self->study->spans[0].low : -INFINITY;
+        upper[k] = k == 0 ? self->study->spans[0].high : INFINITY;
+    }
+    self->problem = (lv_curve_problem){.size = size,
+                                       .identity = LV_CYCLE_NODES,
+                                       .test_count = self->face.count - 1 + self->face.block_count,
+                                       .lower = lower,
+                                       .upper = upper,
+                                       .pace = &PACE,
+                                       .measure = measure,
+                                       .evaluate = evaluate,
+                                       .inspect = lv_multipliers_inspect};
+    self->tracer = lv_tracer_make(&self->pool, &self->problem);
+}
+
+static bool start_integrators(lv_segments *self, lv_error *err)
+{
+    lv_study *study = self->study;
+    const lv_span *span = &study->spans[0];
+    memcpy(self->carried, self->face.states, self->face.count * sizeof *self->carried);
+    self->carried_count = self->face.count;
+    for (size_t i = 0; i < study->n; i++) {
+        if (!self->face.present[i] && !study->system.model->per_capita[i]) {
+            self->carried[self->carried_count++] = i;
+        }
+    }
+    study->system.solver.max_steps = SEGMENT_STEPS;
+    study->system.solver.rtol = fmin(study->system.solver.rtol, LV_DEFAULT_RTOL);
+    const lv_integrator_options plain = {.ignore_events = true, .ignore_thresholds = true};
+    lv_integrator_options carrier = plain;
+    carrier.track_absent = self->face.block_count > 0;
+    carrier.tangent_count = span->slot_count + self->carried_count;
+    carrier.slots = span->slots;
+    carrier.slot_count = span->slot_count;
+    return lv_integrator_init(&self->plain, &study->system, &plain, err) &&
+           lv_integrator_init(&self->carrier, &study->system, &carrier, err);
+}
+
+bool lv_segments_init(lv_segments *self, lv_study *study, const bool *present, double period,
+                      lv_error *err)
+{
+    *self =
+        (lv_segments){.study = study, .face = lv_face_make(study, present), .first_period = period};
+    if (!lv_study_check(study, err)) {
+        return false;
+    }
+    lv_pool *pool = &self->pool;
+    const size_t n = study->n;
+    const size_t m = self->face.count;
+    self->count = NODE_UNKNOWNS / m > MOST_SEGMENTS     ? MOST_SEGMENTS
+                  : NODE_UNKNOWNS / m < FEWEST_SEGMENTS ? FEWEST_SEGMENTS
+                                                        : NODE_UNKNOWNS / m;
+    const size_t size = LV_CYCLE_NODES + self->count * m;
+    double *lower = LV_NEW(pool, double, size);
+    double *upper = LV_NEW(pool, double, size);
+    self->heading = LV_NEW(pool, double, size);
+    self->carried = LV_NEW(pool, size_t, n);
+    self->multipliers = LV_NEW(pool, lv_complex, m);
+    self->coordinates = LV_NEW(pool, double, n);
+    self->tangents = LV_NEW(pool, double, ((study->spans[0].slot_count + n) * n));
+    self->end = LV_NEW(pool, double, m);
+    self->velocity = LV_NEW(pool, double, m);
+    self->by_start = LV_NEW(pool, double, (m * m));
+    self->by_parameter = LV_NEW(pool, double, m);
+    self->product = LV_NEW(pool, double, (m * m));
+    self->absent_product = LV_NEW(pool, double, (n * n));
+    self->scratch = LV_NEW(pool, double, n);
+    if (!lv_pool_check(pool, err)) {
+        return false;
+    }
+    pose(self, lower, upper, size);
+    return lv_pool_check(pool, err) && start_integrators(self, err);
+}
+
+void lv_segments_free(lv_segments *self)
+{
+    lv_integrator_free(&self->carrier);
+    lv_integrator_free(&self->plain);
+    lv_pool_free(&self->pool);
+}

@@ -1,0 +1,358 @@
+#include "analysis/equilibria/stability.h"
+
+#include "analysis/equilibria/critical.h"
+#include "analysis/equilibria/spectrum.h"
+#include "model/rounding.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *const lv_equilibrium_type_names[LV_TYPE_COUNT] = {
+    [LV_TYPE_STABLE_NODE] = "stable-node",
+    [LV_TYPE_STABLE_FOCUS] = "stable-focus",
+    [LV_TYPE_UNSTABLE_NODE] = "unstable-node",
+    [LV_TYPE_UNSTABLE_FOCUS] = "unstable-focus",
+    [LV_TYPE_SADDLE] = "saddle",
+    [LV_TYPE_CENTER] = "center",
+    [LV_TYPE_NON_HYPERBOLIC] = "non-hyperbolic",
+};
+
+const char *const lv_stability_names[LV_STABILITY_COUNT] = {
+    [LV_STABILITY_STABLE] = "stable",
+    [LV_STABILITY_UNSTABLE] = "unstable",
+    [LV_STABILITY_NEUTRAL] = "neutral",
+    [LV_STABILITY_UNDETERMINED] = "undetermined",
+};
+
+/* A real part above this share of the terms that make it up is clearly not rounding. An imaginary
+ * part needs more, for a triple eigenvalue splits by the cube root of the rounding. */
+static const double clear_real = 1e-7, clear_imaginary = 1e-4;
+
+static const double clear_loss = 1e3; /* times the noise of a rate */
+
+/* The relative error of a multiple root, where the first-order estimate has no bound. */
+static const double greatest_doubt = 1e-6;
+
+enum {
+    FEW_STATES = 64,
+    MOST_TIDIED = 8 /* states */
+};
+
+struct lv_judge {
+    lv_pool pool;
+    lv_system *system;
+    const lv_scales *scales;
+    uint64_t version;
+    double *r;              /* of a Lotka-Volterra model, whose `slopes` never change */
+    double *flows, *slopes; /* at the point, with the Jacobian of the flows */
+    size_t *moving, count;  /* all states but the absent species, whose eigenvalues are known */
+    double *jacobian, *jacobian_noise, *slope_noise, *spread;
+    lv_noise noise;
+    lv_spectrum spectrum;
+};
+
+lv_judge *lv_judge_new(lv_system *system, const lv_scales *scales, lv_error *err)
+{
+    const size_t n = system->n;
+    lv_judge *self = calloc(1, sizeof *self);
+    if (self == NULL) {
+        (void)lv_out_of_memory(err);
+        return NULL;
+    }
+    lv_pool *pool = &self->pool;
+    self->system = system;
+    self->scales = scales;
+    self->r = LV_NEW(pool, double, n);
+    self->flows = LV_NEW(pool, double, n);
+    self->slopes = LV_NEW(pool, double, (n * n));
+    self->moving = LV_NEW(pool, size_t, n);
+    self->jacobian = LV_NEW(pool, double, (n * n));
+    self->jacobian_noise = LV_NEW(pool, double, (n * n));
+    self->slope_noise = LV_NEW(pool, double, (n * n));
+    self->spread = LV_NEW(pool, double, n);
+    self->noise = lv_noise_make(pool, system);
+    self->spectrum = lv_spectrum_make(pool, n);
+    if (!lv_pool_check(pool, err)) {
+        lv_judge_free(self);
+        return NULL;
+    }
+    return self;
+}
+
+void lv_judge_free(lv_judge *self)
+{
+    if (self != NULL) {
+        lv_pool_free(&self->pool);
+        free(self);
+    }
+}
+
+static bool is_absent(const lv_judge *self, const double *x, size_t i)
+{
+    return x[i] == 0 && (self->system->model->per_capita[i] || self->flows[i] == -INFINITY);
+}
+
+/* A harvested population is held at zero, and returns there in a finite time: its growth rate is
+ * minus infinity. */
+static void mark_held(lv_judge *self, const double *x)
+{
+    const lv_model *model = self->system->model;
+    lv_noise_measure(&self->noise, x, NULL, self->slopes);
+    for (size_t i = 0; i < model->n; i++) {
+        if (x[i] == 0 && !model->per_capita[i] && !model->is_signed[i] &&
+            self->flows[i] < -clear_loss * self->noise.flows[i]) {
+            self->flows[i] = -INFINITY;
+        }
+    }
+}
+
+static void evaluate(lv_judge *self, const double *x)
+{
+    lv_system *system = self->system;
+    const size_t n = system->n;
+    if (system->model->is_lotka_volterra) {
+        if (self->version != system->version) {
+            lv_noise_lotka_volterra(&self->noise, self->r, self->slopes);
+            self->version = system->version;
+        }
+        for (size_t i = 0; i < n; i++) {
+            self->flows[i] = x[i] != 0 ? 0 : self->r[i] + lv_dot(self->slopes + i * n, x, n);
+        }
+    } else {
+        lv_system_flows(system, system->time.start, x, self->flows);
+        lv_system_flow_jacobian(system, system->time.start, x, self->slopes, NULL);
+        mark_held(self, x);
+    }
+    self->count = 0;
+    for (size_t i = 0; i < n; i++) {
+        if (!is_absent(self, x, i)) {
+            self->moving[self->count++] = i;
+        }
+    }
+}
+
+/* From derivatives of the flows to those of the moving states' rates. A present species' growth
+ * rate is zero, so its row is only multiplied by its abundance. */
+static void restrict_to_face(const lv_judge *self, const double *x, const double *slopes,
+                             double *out)
+{
+    const size_t n = self->system->n, m = self->count;
+    for (size_t a = 0; a < m; a++) {
+        const size_t i = self->moving[a];
+        const double factor = self->system->model->per_capita[i] ? x[i] : 1;
+        for (size_t b = 0; b < m; b++) {
+            out[a * m + b] = factor * slopes[i * n + self->moving[b]];
+        }
+    }
+}
+
+/* Those of the moving states come first, and then each absent species' growth rate. */
+static void find_eigenvalues(lv_judge *self, const double *x, const double *noise,
+                             lv_complex *values)
+{
+    lv_spectrum_find(&self->spectrum, self->jacobian, noise, self->count, values);
+    for (size_t i = 0, k = self->count; i < self->system->n; i++) {
+        if (is_absent(self, x, i)) {
+            values[k++] = (lv_complex){self->flows[i], 0};
+        }
+    }
+}
+
+/* For a Lotka-Volterra model, which may have a million equilibria: whether every sign is so plain
+ * that the noise need not be measured. */
+static bool is_plain(const lv_judge *self, const double *x, const lv_complex *values)
+{
+    const size_t n = self->system->n, m = self->count;
+    double size = 0;
+    for (size_t k = 0; k < m; k++) {
+        const double part =
+            fabs(values[k].re) + fabs(values[k].im) + fabs(self->jacobian[k * m + k]);
+        size = part > size ? part : size;
+    }
+    for (size_t k = 0; k < m; k++) {
+        /* Among many eigenvalues, one complex pair more or less does not change the type. */
+        const bool doubtful_pair = values[k].im != 0 && m <= FEW_STATES &&
+                                   fabs(values[k].im) < clear_imaginary * fabs(values[k].re);
+        if (!(fabs(values[k].re) > clear_real / (double)(m * m) * size) || doubtful_pair) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < n; i++) {
+        const double terms = self->scales->rate[i] + fabs(self->r[i]);
+        if (x[i] == 0 && !(fabs(self->flows[i]) > clear_real * terms)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* How far the noise of the flows could move the root: |inverse Jacobian| times that noise. Returns
+ * the largest relative spread. */
+static double find_spread(lv_judge *self, const double *x)
+{
+    const size_t m = self->count;
+    double *inverse = self->jacobian_noise, worst = 0;
+    lv_noise_measure(&self->noise, x, NULL, self->slopes);
+    const bool regular = lv_lu_factor(&self->spectrum.lu, self->jacobian, m);
+    if (regular) {
+        lv_lu_invert(&self->spectrum.lu, inverse);
+    }
+    memset(self->spread, 0, self->system->n * sizeof *self->spread);
+    for (size_t a = 0; a < m; a++) {
+        double spread = regular ? 0 : INFINITY;
+        for (size_t b = 0; b < m && regular; b++) {
+            const size_t j = self->moving[b];
+            const double factor = self->system->model->per_capita[j] ? x[j] : 1;
+            spread += fabs(inverse[a * m + b]) * factor * self->noise.flows[j];
+        }
+        const size_t i = self->moving[a];
+        self->spread[i] = fmin(spread, greatest_doubt * fabs(x[i]));
+        worst = x[i] == 0 ? worst : fmax(worst, self->spread[i] / fabs(x[i]));
+    }
+    return worst;
+}
+
+/* Finds the eigenvalues with every tie made exact. Returns the relative uncertainty of x. */
+static double find_carefully(lv_judge *self, const double *x, bool isolated, lv_complex *values)
+{
+    const double doubt = isolated ? find_spread(self, x) : 0;
+    lv_noise_measure(&self->noise, x, isolated ? self->spread : NULL, self->slopes);
+    for (size_t i = 0; i < self->system->n; i++) {
+        const double noise = self->noise.flows[i];
+        if (!is_absent(self, x, i) || (fabs(self->flows[i]) <= noise && isfinite(noise))) {
+            self->flows[i] = 0;
+        }
+    }
+    lv_noise_of_slopes(&self->noise, self->slopes, self->slope_noise);
+    restrict_to_face(self, x, self->slope_noise, self->jacobian_noise);
+    find_eigenvalues(self, x, self->jacobian_noise, values);
+    return doubt;
+}
+
+static void tidy_all(lv_equilibrium *point, size_t n)
+{
+    for (size_t k = 0; k < n; k++) {
+        point->state[k] = lv_tidy(point->state[k]);
+        point->eigenvalues[k].re = lv_tidy(point->eigenvalues[k].re);
+        point->eigenvalues[k].im = lv_tidy(point->eigenvalues[k].im);
+    }
+    point->p = lv_tidy(point->p);
+    point->q = lv_tidy(point->q);
+}
+
+/* p and q come from the eigenvalues, so that a zero among those is a zero here. */
+static void find_invariants(lv_equilibrium *point, size_t n)
+{
+    point->p = 0;
+    point->q = 1;
+    for (size_t k = 0; k < n; k++) {
+        const lv_complex z = point->eigenvalues[k];
+        point->p -= z.re;
+        if (!(z.im < 0)) {
+            point->q *= z.im == 0 ? z.re : z.re * z.re + z.im * z.im;
+        }
+    }
+    point->q += 0; /* not -0 */
+}
+
+typedef struct {
+    size_t growing, decaying, zero, imaginary;
+    bool spirals;
+} census;
+
+static census count_signs(const lv_complex *values, size_t n)
+{
+    census c = {0};
+    for (size_t k = 0; k < n; k++) {
+        c.growing += values[k].re > 0;
+        c.decaying += values[k].re < 0;
+        c.zero += values[k].re == 0 && values[k].im == 0;
+        c.imaginary += values[k].re == 0 && values[k].im != 0;
+        c.spirals |= values[k].im != 0;
+    }
+    return c;
+}
+
+static lv_equilibrium_type type_of(census c, size_t n)
+{
+    if (c.decaying == n) {
+        return c.spirals ? LV_TYPE_STABLE_FOCUS : LV_TYPE_STABLE_NODE;
+    }
+    if (c.growing == n) {
+        return c.spirals ? LV_TYPE_UNSTABLE_FOCUS : LV_TYPE_UNSTABLE_NODE;
+    }
+    return c.growing + c.decaying == n ? LV_TYPE_SADDLE : LV_TYPE_NON_HYPERBOLIC;
+}
+
+/* A growing mode that involves absent species can be reached without negative populations: their
+ * block of the Jacobian has no negative entry off its diagonal, so by Perron and Frobenius its
+ * leading eigenvector has no negative entry either. */
+static bool decide(lv_judge *self, lv_equilibrium *point, double doubt, lv_error *err)
+{
+    const size_t n = self->system->n;
+    const census c = count_signs(point->eigenvalues, n);
+    point->type = type_of(c, n);
+    if (c.growing > 0 || c.decaying == n) {
+        point->stability = c.growing > 0 ? LV_STABILITY_UNSTABLE : LV_STABILITY_STABLE;
+        return true;
+    }
+    point->stability = LV_STABILITY_UNDETERMINED;
+    if (c.decaying + c.zero + c.imaginary < n) {
+        return true;
+    }
+    if (point->dimension > 0 && c.zero == point->dimension && c.imaginary == 0) {
+        point->stability = LV_STABILITY_NEUTRAL;
+        return true;
+    }
+    const lv_critical_point critical = {self->system, self->scales,       point->state, self->flows,
+                                        self->slopes, point->eigenvalues, doubt};
+    if (!lv_critical_stability(&critical, &point->stability, err)) {
+        return false;
+    }
+    if (point->stability == LV_STABILITY_NEUTRAL && c.zero == 0) {
+        point->type = LV_TYPE_CENTER;
+    }
+    return true;
+}
+
+/* A continuum has a zero eigenvalue for each dimension, however inexactly its point is known. */
+static void clear_tangents(lv_complex *values, size_t count, size_t dimension)
+{
+    for (size_t cleared = count_signs(values, count).zero; cleared < dimension; cleared++) {
+        lv_complex *least = NULL;
+        for (lv_complex *z = values; z < values + count; z++) {
+            const double size = hypot(z->re, z->im);
+            least = size > 0 && (least == NULL || size < hypot(least->re, least->im)) ? z : least;
+        }
+        if (least != NULL) {
+            *least = (lv_complex){0, 0};
+        }
+    }
+}
+
+bool lv_judge_describe(lv_judge *self, const double *x, size_t dimension, lv_pool *pool,
+                       lv_equilibrium *out, lv_error *err)
+{
+    const size_t n = self->system->n;
+    *out = (lv_equilibrium){.state = LV_COPY(pool, double, x, n),
+                            .eigenvalues = LV_NEW(pool, lv_complex, n),
+                            .dimension = dimension};
+    if (!lv_pool_check(pool, err)) {
+        return false;
+    }
+    evaluate(self, x);
+    restrict_to_face(self, x, self->slopes, self->jacobian);
+    bool plain = self->system->model->is_lotka_volterra && dimension == 0;
+    if (plain) {
+        find_eigenvalues(self, x, NULL, out->eigenvalues);
+        plain = is_plain(self, x, out->eigenvalues);
+    }
+    const double doubt = plain ? 0 : find_carefully(self, x, dimension == 0, out->eigenvalues);
+    clear_tangents(out->eigenvalues, self->count, dimension);
+    lv_eigen_sort(out->eigenvalues, n);
+    find_invariants(out, n);
+    if (n <= MOST_TIDIED) {
+        tidy_all(out, n);
+    }
+    return decide(self, out, doubt, err);
+}

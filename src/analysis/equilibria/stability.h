@@ -1,0 +1,61 @@
+/* What happens near an equilibrium. */
+#ifndef LV_ANALYSIS_EQUILIBRIA_STABILITY_H
+#define LV_ANALYSIS_EQUILIBRIA_STABILITY_H
+
+#include "model/structure/scales.h"
+#include "numerics/linalg.h"
+
+typedef enum {
+    LV_TYPE_STABLE_NODE,
+    LV_TYPE_STABLE_FOCUS,
+    LV_TYPE_UNSTABLE_NODE,
+    LV_TYPE_UNSTABLE_FOCUS,
+    LV_TYPE_SADDLE,
+    LV_TYPE_CENTER,
+    LV_TYPE_NON_HYPERBOLIC,
+    LV_TYPE_COUNT,
+} lv_equilibrium_type;
+
+/* Against the perturbations that leave no population negative. */
+typedef enum {
+    LV_STABILITY_STABLE, /* every nearby orbit converges to it */
+    LV_STABILITY_UNSTABLE,
+    LV_STABILITY_NEUTRAL, /* nearby orbits stay near: a centre, or an attracting continuum */
+    LV_STABILITY_UNDETERMINED,
+    LV_STABILITY_COUNT,
+} lv_stability;
+
+extern const char *const lv_equilibrium_type_names[LV_TYPE_COUNT];
+extern const char *const lv_stability_names[LV_STABILITY_COUNT];
+
+typedef struct {
+    double *state; /* an absent species is exactly zero */
+    /* By decreasing real part. A part that is zero within the rounding of the model's numbers is
+     * exactly zero. They are NaN where the equations have no derivative, and minus infinity for a
+     * population that a negative rate holds at zero. */
+    lv_complex *eigenvalues;
+    double p, q; /* minus the trace, and the determinant */
+    lv_equilibrium_type type;
+    lv_stability stability;
+
+    /* A continuum of equilibria has a dimension above zero, and `state` is a point inside it: one
+     * that attracts, if any was found. `ends` holds its end points or corners, n values each. */
+    size_t dimension;
+    const double *ends;
+    size_t end_count;
+} lv_equilibrium;
+
+/* A workspace for one system, whose parameters may change between calls. It borrows the system and
+ * the scales, and belongs to one thread. */
+typedef struct lv_judge lv_judge;
+
+LV_MUST lv_judge *lv_judge_new(lv_system *system, const lv_scales *scales, lv_error *err);
+void lv_judge_free(lv_judge *self);
+
+/* Describes the equilibrium at x, which should be polished (analysis/equilibria/newton.h).
+ * `dimension` is that of the continuum it lies in, if known, or else 0. The arrays of `out` live in
+ * `pool`. */
+LV_MUST bool lv_judge_describe(lv_judge *self, const double *x, size_t dimension, lv_pool *pool,
+                               lv_equilibrium *out, lv_error *err);
+
+#endif

@@ -1,0 +1,84 @@
+#include "analysis/fit/observations.h"
+
+#include "model/family.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void lv_remarks_add(lv_remarks *self, lv_pool *pool, const char *sentence)
+{
+    if (LV_RESERVE(pool, self->items, self->count + 1)) {
+        self->items[self->count++] = sentence;
+    }
+}
+
+static int compare_counts(const void *left, const void *right)
+{
+    const lv_observation *a = left;
+    const lv_observation *b = right;
+    if (a->t != b->t) {
+        return a->t < b->t ? -1 : 1;
+    }
+    if (a->state != b->state) {
+        return a->state < b->state ? -1 : 1;
+    }
+    return (a->value > b->value) - (a->value < b->value);
+}
+
+void lv_time_series_sort(lv_time_series *self)
+{
+    if (self->count > 1) {
+        qsort(self->counts, self->count, sizeof *self->counts, compare_counts);
+    }
+}
+
+void lv_observations_free(lv_observations *self)
+{
+    lv_pool_free(&self->pool);
+    *self = (lv_observations){0};
+}
+
+static bool gives_arrays(const lv_entries *entries)
+{
+    for (const lv_entry *e = entries->items; e < entries->items + entries->count; e++) {
+        if (!e->overrides && e->value.rank > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Such as "r1" and "alpha12". */
+static bool gives_elements(const lv_entries *parameters, const lv_family *family)
+{
+    for (const lv_entry *e = parameters->items; e < parameters->items + parameters->count; e++) {
+        for (size_t k = 0; !e->overrides && k < lv_family_parameter_count(family); k++) {
+            const char *array = family->parameters[k].name;
+            const size_t length = strlen(array);
+            if (strncmp(e->name, array, length) == 0 && strspn(e->name + length, "123456789") > 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool lv_spec_is_bare(const lv_spec *spec)
+{
+    const lv_family *family = NULL;
+    lv_error unknown; /* building the model reports it */
+    return spec->family != NULL && lv_family_find(spec->family, &family, &unknown) &&
+           family != NULL && lv_family_is_sizable(family) && lv_family_group_count(family) == 1 &&
+           spec->species_count == 0 && !gives_arrays(&spec->parameters) &&
+           !gives_arrays(&spec->initial) && !gives_elements(&spec->parameters, family);
+}
+
+bool lv_spec_name_species(lv_spec *spec, const lv_observations *data, lv_error *err)
+{
+    spec->species_count = data->species_count;
+    spec->species = LV_NEW(&spec->pool, const char *, data->species_count);
+    for (size_t i = 0; spec->species != NULL && i < data->species_count; i++) {
+        spec->species[i] = lv_pool_format(&spec->pool, "%s", data->species[i]);
+    }
+    return lv_pool_check(&spec->pool, err);
+}

@@ -1,0 +1,55 @@
+/* Counts of species through time, in one or more series that share a model. */
+#ifndef LV_ANALYSIS_FIT_OBSERVATIONS_H
+#define LV_ANALYSIS_FIT_OBSERVATIONS_H
+
+#include "model/spec.h"
+
+typedef struct {
+    double t;
+    size_t state;
+    double value;
+} lv_observation;
+
+/* One run of the experiment: a file, or a replicate within one. */
+typedef struct {
+    const char *name;
+    double start;           /* the first time listed, even if nothing was counted then */
+    lv_observation *counts; /* by time, then state, then value; a missing cell has no entry */
+    size_t count;
+} lv_time_series;
+
+typedef struct {
+    const char *const *names;
+    size_t count;
+} lv_name_list;
+
+/* Sentences for the user. Zeroed, the list is empty. */
+typedef struct {
+    const char **items;
+    size_t count;
+} lv_remarks;
+
+typedef struct {
+    lv_pool pool;
+    const char **species; /* that `state` refers to */
+    size_t species_count;
+    lv_time_series *series;
+    size_t series_count;
+    const char *time_label; /* "Year", or "days since 2024-03-01" */
+    lv_remarks remarks;     /* on what was passed over or assumed in reading */
+} lv_observations;
+
+/* Appends a sentence that lives in `pool`, which remembers a failure. */
+void lv_remarks_add(lv_remarks *self, lv_pool *pool, const char *sentence);
+
+/* Puts the counts in order, so that nothing depends on the order of a table's rows. */
+void lv_time_series_sort(lv_time_series *self);
+
+void lv_observations_free(lv_observations *self);
+
+/* Whether a description leaves its species to the data: it is of a family that takes any number of
+ * one kind, and nothing in the file depends on their number or order. */
+bool lv_spec_is_bare(const lv_spec *spec);
+LV_MUST bool lv_spec_name_species(lv_spec *spec, const lv_observations *data, lv_error *err);
+
+#endif

@@ -1,0 +1,80 @@
+/* Following the fronts of the species that are introduced into a habitat, and judging them. */
+#ifndef LV_ANALYSIS_FRONTS_FRONTS_H
+#define LV_ANALYSIS_FRONTS_FRONTS_H
+
+#include "analysis/fronts/linear_speed.h"
+#include "solve/pde/spread.h"
+
+typedef enum {
+    LV_FRONT_UNDETERMINED,
+    LV_FRONT_PULLED, /* by the few at its leading edge, at the linear speed */
+    LV_FRONT_PUSHED, /* by the crowd behind it, and faster */
+    LV_FRONT_STATIONARY,
+    LV_FRONT_RETREATING,
+    LV_FRONT_FAILED, /* the invader is dying out */
+    LV_FRONT_KIND_COUNT,
+} lv_front_kind;
+
+extern const char *const lv_front_kind_names[LV_FRONT_KIND_COUNT];
+
+typedef struct {
+    double t;
+    double position; /* measured from the end that the front is moving away from */
+    double peak;
+} lv_sighting;
+
+/* Where a front found another introduced species when it was last seen. */
+typedef struct {
+    bool ahead;   /* in the range that its leading edge is entering */
+    bool beside;  /* at the front itself */
+    double since; /* when `ahead` last changed, or minus infinity */
+} lv_encounter;
+
+typedef struct {
+    const lv_introduction *introduction;
+    bool leftwards;
+    lv_sighting *sightings;
+    size_t sighting_count;
+    lv_encounter *encounters; /* one for each introduction */
+    double spacing;           /* the least time between the sightings that are kept */
+    double jump;    /* the largest share of its height between two cells, when last seen */
+    double at_wall; /* when it came near the end of the habitat, or NaN */
+    bool gone;      /* there is no front to follow any more */
+
+    /* Filled in by lv_fronts_finish. */
+    double measured;    /* the speed, or NaN */
+    double from, until; /* the time over which it was measured */
+    lv_linear_front linear;
+    lv_front_kind kind;
+} lv_front;
+
+/* Something else that sees each step. Zeroed, there is nothing. */
+typedef struct {
+    void (*see)(void *context);
+    void *context;
+} lv_onlooker;
+
+typedef struct {
+    lv_pool pool;
+    lv_spread *spread;
+    lv_onlooker onlooker; /* may be set after lv_fronts_init */
+    lv_front *items;      /* one for each species that is put where there was less of it */
+    size_t count;
+    const char **warnings; /* from lv_fronts_finish */
+    size_t warning_count;
+} lv_fronts;
+
+/* Borrows a run that has just started. */
+LV_MUST bool lv_fronts_init(lv_fronts *self, lv_spread *spread, lv_error *err);
+void lv_fronts_free(lv_fronts *self);
+
+/* Moves the run on to time t, following its fronts. */
+LV_MUST bool lv_fronts_advance(lv_fronts *self, double t, lv_error *err);
+
+/* The same to the run's end, and then judges them. `system` is the one that it started from. */
+LV_MUST bool lv_fronts_finish(lv_fronts *self, lv_system *system, lv_error *err);
+
+/* The largest difference between neighbouring cells, as a share of the largest density. */
+double lv_profile_jump(const lv_spread *spread, size_t state);
+
+#endif

@@ -1,0 +1,187 @@
+#include "analysis/stochastic/ensemble.h"
+
+#include <gsl/gsl_cdf.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double UPPER_QUANTILE = 0.975;
+
+static void add_value(lv_moments *self, uint64_t earlier, double value)
+{
+    if (earlier == 0) {
+        *self = (lv_moments){.origin = value};
+    }
+    const double offset = value - self->origin;
+    self->sum += offset;
+    self->squares += offset * offset;
+}
+
+static void add_moments(lv_moments *self, uint64_t earlier, lv_moments other, uint64_t count)
+{
+    if (count == 0) {
+        return;
+    }
+    if (earlier == 0) {
+        *self = (lv_moments){.origin = other.origin};
+    }
+    const double shift = other.origin - self->origin;
+    self->sum += other.sum + (double)count * shift;
+    self->squares += other.squares + shift * (2 * other.sum + (double)count * shift);
+}
+
+static double mean_of(lv_moments m, uint64_t count)
+{
+    return count > 0 ? (m.origin * (double)count + m.sum) / (double)count : NAN;
+}
+
+static double deviation_of(lv_moments m, uint64_t count)
+{
+    const double n = (double)count;
+    return count > 1 ? sqrt(fmax(0, m.squares - m.sum * m.sum / n) / (n - 1)) : NAN;
+}
+
+bool lv_ensemble_init(lv_ensemble *self, const lv_model *model, size_t rows, lv_error *err)
+{
+    const size_t n = model->n;
+    *self = (lv_ensemble){.model = model, .n = n, .rows = rows};
+    self->cells = LV_NEW(&self->pool, lv_ensemble_cell, rows * n);
+    self->wins = LV_NEW(&self->pool, uint64_t, n);
+    self->alive = LV_NEW(&self->pool, bool, n);
+    self->fates = LV_NEW(&self->pool, lv_survival, LV_MAX_FATES);
+    bool *survivors = LV_NEW(&self->pool, bool, (LV_MAX_FATES * n));
+    if (!lv_pool_check(&self->pool, err)) {
+        return false;
+    }
+    for (size_t k = 0; k < LV_MAX_FATES; k++) {
+        self->fates[k] = (lv_survival){.survivors = survivors + k * n, .rank = k};
+    }
+    return true;
+}
+
+void lv_ensemble_free(lv_ensemble *self)
+{
+    lv_pool_free(&self->pool);
+    *self = (lv_ensemble){0};
+}
+
+void lv_ensemble_add_row(lv_ensemble *self, size_t row, const double *counts)
+{
+    lv_ensemble_cell *cells = self->cells + row * self->n;
+    for (size_t i = 0; i < self->n; i++) {
+        add_value(&cells[i].counts, self->replicates, counts[i]);
+        cells[i].extinct += counts[i] == 0;
+    }
+}
+
+static void add_fate(lv_ensemble *self, const bool *survivors, uint64_t count)
+{
+    const size_t bytes = self->n * sizeof *survivors;
+    size_t k = 0;
+    while (k < self->fate_count && memcmp(self->fates[k].survivors, survivors, bytes) != 0) {
+        k++;
+    }
+    if (k == LV_MAX_FATES) {
+        self->unlisted += count;
+        return;
+    }
+    if (k == self->fate_count) {
+        memcpy(self->fates[k].survivors, survivors, bytes);
+        self->fates[self->fate_count++].count = 0;
+    }
+    self->fates[k].count += count;
+}
+
+void lv_ensemble_add_end(lv_ensemble *self, const lv_chain *chain)
+{
+    size_t left = 0;
+    size_t last = 0;
+    for (size_t i = 0; i < self->n; i++) {
+        self->alive[i] = !self->model->is_signed[i] && lv_chain_counts(chain)[i] > 0;
+        left += self->alive[i];
+        last = self->alive[i] ? i : last;
+    }
+    self->wins[last] += left == 1;
+    add_fate(self, self->alive, 1);
+    if (!isnan(chain->first_extinction)) {
+        add_value(&self->first_extinction, self->bereaved++, chain->first_extinction);
+    }
+    self->replicates++;
+}
+
+void lv_ensemble_merge(lv_ensemble *self, lv_ensemble *later)
+{
+    for (size_t k = 0; k < self->rows * self->n; k++) {
+        lv_ensemble_cell *cell = &later->cells[k];
+        add_moments(&self->cells[k].counts, self->replicates, cell->counts, later->replicates);
+        self->cells[k].extinct += cell->extinct;
+        cell->extinct = 0;
+    }
+    for (size_t k = 0; k < later->fate_count; k++) {
+        add_fate(self, later->fates[k].survivors, later->fates[k].count);
+    }
+    for (size_t i = 0; i < self->n; i++) {
+        self->wins[i] += later->wins[i];
+        later->wins[i] = 0;
+    }
+    add_moments(&self->first_extinction, self->bereaved, later->first_extinction, later->bereaved);
+    self->replicates += later->replicates;
+    self->unlisted += later->unlisted;
+    self->bereaved += later->bereaved;
+    later->replicates = later->unlisted = later->bereaved = 0;
+    later->fate_count = 0;
+}
+
+static int compare_fates(const void *left, const void *right)
+{
+    const lv_survival *a = left;
+    const lv_survival *b = right;
+    if (a->count != b->count) {
+        return a->count > b->count ? -1 : 1;
+    }
+    return (a->rank > b->rank) - (a->rank < b->rank);
+}
+
+void lv_ensemble_sort(lv_ensemble *self)
+{
+    qsort(self->fates, self->fate_count, sizeof *self->fates, compare_fates);
+}
+
+double lv_ensemble_mean(const lv_ensemble *self, size_t row, size_t state)
+{
+    return mean_of(self->cells[row * self->n + state].counts, self->replicates);
+}
+
+double lv_ensemble_deviation(const lv_ensemble *self, size_t row, size_t state)
+{
+    return deviation_of(self->cells[row * self->n + state].counts, self->replicates);
+}
+
+double lv_ensemble_extinct(const lv_ensemble *self, size_t row, size_t state)
+{
+    const uint64_t extinct = self->cells[row * self->n + state].extinct;
+    return self->model->is_signed[state] ? NAN : (double)extinct / (double)self->replicates;
+}
+
+/* Wilson's score interval (J. Am. Stat. Assoc. 22:209, 1927), which holds up at 0 and 1. */
+lv_confidence lv_ensemble_chance(const lv_ensemble *self, uint64_t count)
+{
+    const double n = (double)self->replicates;
+    const double p = (double)count / n;
+    const double z = gsl_cdf_ugaussian_Pinv(UPPER_QUANTILE);
+    const double centre = (p + z * z / (2 * n)) / (1 + z * z / n);
+    const double half = z * sqrt(p * (1 - p) / n + z * z / (4 * n * n)) / (1 + z * z / n);
+    return (lv_confidence){p, count == 0 ? 0 : centre - half,
+                           count == self->replicates ? 1 : centre + half};
+}
+
+lv_confidence lv_ensemble_first_extinction(const lv_ensemble *self)
+{
+    const double mean = mean_of(self->first_extinction, self->bereaved);
+    if (self->bereaved < 2) {
+        return (lv_confidence){mean, NAN, NAN};
+    }
+    const double n = (double)self->bereaved;
+    const double half = gsl_cdf_tdist_Pinv(UPPER_QUANTILE, n - 1) *
+                        deviation_of(self->first_extinction, self->bereaved) / sqrt(n);
+    return (lv_confidence){mean, mean - half, mean + half};
+}

@@ -1,0 +1,78 @@
+/* What many replicates have in common: means, spreads and extinctions at each output time, and who
+ * is left at the end. Its memory does not depend on the number of replicates.
+ *
+ * A thread gathers a few consecutive replicates in an ensemble of its own, and the ensembles are
+ * merged in order, so that no result depends on the number of threads. */
+#ifndef LV_ANALYSIS_STOCHASTIC_ENSEMBLE_H
+#define LV_ANALYSIS_STOCHASTIC_ENSEMBLE_H
+
+#include "solve/ssa/chain.h"
+
+enum {
+    LV_MAX_FATES = 1000 /* different sets of survivors that are told apart */
+};
+
+/* Sums about the first value, which lose nothing to cancellation and are exact for counts. */
+typedef struct {
+    double origin, sum, squares;
+} lv_moments;
+
+/* One species at one time. */
+typedef struct {
+    lv_moments counts;
+    uint64_t extinct;
+} lv_ensemble_cell;
+
+typedef struct {
+    bool *survivors;
+    uint64_t count;
+    size_t rank; /* in order of first appearance */
+} lv_survival;
+
+typedef struct {
+    lv_pool pool;
+    const lv_model *model;
+    size_t n, rows;
+    uint64_t replicates;
+    lv_ensemble_cell *cells; /* rows by n */
+    lv_survival *fates;
+    size_t fate_count;
+    bool *alive;                 /* scratch */
+    uint64_t unlisted;           /* replicates whose fate came too late to be listed */
+    uint64_t *wins;              /* for each species: the replicates in which it alone is left */
+    uint64_t bereaved;           /* the replicates that lost a population */
+    lv_moments first_extinction; /* its time, over those */
+} lv_ensemble;
+
+LV_MUST bool lv_ensemble_init(lv_ensemble *self, const lv_model *model, size_t rows, lv_error *err);
+void lv_ensemble_free(lv_ensemble *self);
+
+/* A replicate is each of its rows, and then its end. */
+void lv_ensemble_add_row(lv_ensemble *self, size_t row, const double *counts);
+void lv_ensemble_add_end(lv_ensemble *self, const lv_chain *chain);
+
+/* Takes in, and empties, an ensemble of the replicates that come next. */
+void lv_ensemble_merge(lv_ensemble *self, lv_ensemble *later);
+
+/* Puts the commonest fates first. */
+void lv_ensemble_sort(lv_ensemble *self);
+
+/* In counts. The standard deviation is that of a sample, and NaN for one replicate. */
+double lv_ensemble_mean(const lv_ensemble *self, size_t row, size_t state);
+double lv_ensemble_deviation(const lv_ensemble *self, size_t row, size_t state);
+
+/* The share of replicates without the species; NaN for a signed state. */
+double lv_ensemble_extinct(const lv_ensemble *self, size_t row, size_t state);
+
+/* A value and its 95% confidence interval; NaN where there are too few replicates. */
+typedef struct {
+    double value, lower, upper;
+} lv_confidence;
+
+/* The chance of what happened in `count` of the replicates. */
+lv_confidence lv_ensemble_chance(const lv_ensemble *self, uint64_t count);
+
+/* The mean time of the first extinction, among the replicates that had one. */
+lv_confidence lv_ensemble_first_extinction(const lv_ensemble *self);
+
+#endif

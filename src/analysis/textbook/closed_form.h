@@ -1,0 +1,18 @@
+/* Verdicts in closed form, for the textbook systems of model->form. */
+#ifndef LV_ANALYSIS_TEXTBOOK_CLOSED_FORM_H
+#define LV_ANALYSIS_TEXTBOOK_CLOSED_FORM_H
+
+#include "analysis/verdict/verdict.h"
+
+/* The model has a closed form, its parameters are in the range that the form covers, and no
+ * extinction threshold is set. */
+bool lv_closed_form_applies(lv_system *system);
+
+/* Fills in a zeroed verdict, for a system to which a closed form applies. Where the initial state
+ * has to be followed to learn its fate, `reached` is LV_NONE and `fate` is NULL. */
+LV_MUST bool lv_closed_form_verdict(lv_verdict *verdict, lv_system *system, lv_error *err);
+
+/* As lv_outcome_find, for any system, without allocating. False if no closed form tells. */
+bool lv_closed_form_outcome(lv_system *system, lv_outcome *outcome, bool *survivors);
+
+#endif

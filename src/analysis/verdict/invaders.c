@@ -1,0 +1,306 @@
+#include "analysis/verdict/invaders.h"
+
+#include "analysis/attractors/fixed_point.h"
+#include "analysis/attractors/multistart.h"
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Numbers of species up to which every subset of them is examined, by its equilibrium or by trial
+ * orbits, and up to which each is removed in turn. */
+enum {
+    MAX_SOLVED = 12,
+    MAX_SEARCHED = 6,
+    MAX_REMOVED = 200,
+    MAX_NAMED = 4, /* invaders, in the note */
+};
+
+typedef struct {
+    lv_invaders *result;
+    lv_invaders_options options;
+    lv_regime regime;
+    lv_follower follower;
+    lv_equilibria equilibria;
+    size_t *species; /* the first state of each */
+    size_t species_count;
+    bool *face;
+    size_t open; /* orbits whose fate was not recognised */
+    lv_text note;
+} inquiry;
+
+static bool is_wanted(const inquiry *self, size_t state)
+{
+    return self->options.invaders == NULL || self->options.invaders[state];
+}
+
+static void search_face(inquiry *self, size_t random_starts)
+{
+    const lv_census_plan plan = {self->face, &self->equilibria, random_starts, false};
+    lv_regime_renew(&self->regime);
+    self->open += lv_census_take(&self->follower, &plan).open;
+}
+
+/* Enters each equilibrium that holds its own. In a Lotka-Volterra system, any other community
+ * circles an equilibrium of the same species, so orbits are followed only from those. */
+static void use_equilibria(inquiry *self)
+{
+    lv_follower *follower = &self->follower;
+    for (size_t k = 0; k < self->equilibria.count; k++) {
+        lv_attractor rest;
+        if (!lv_rest_describe(&follower->probe, self->equilibria.items[k].state, &follower->scratch,
+                              &rest)) {
+            follower->pool.failed = true;
+            return;
+        }
+        const lv_footing footing = lv_rest_examine(&follower->probe, &rest);
+        const bool has_all = memchr(rest.present, false, self->regime.n * sizeof(bool)) == NULL;
+        memcpy(self->face, rest.present, self->regime.n * sizeof *self->face);
+        if (footing.growth < 0) {
+            lv_catalogue_add(&follower->catalogue, &rest, &follower->scratch, false);
+        }
+        lv_pool_free(&follower->scratch);
+        if (self->species_count > MAX_SEARCHED && !has_all &&
+            (footing.growth == 0 || (footing.growth > 0 && footing.spirals))) {
+            search_face(self, 1);
+        }
+    }
+}
+
+static void search_subsets(inquiry *self)
+{
+    const lv_regime *regime = &self->regime;
+    for (size_t subset = 0; subset + 1 < (size_t)1 << self->species_count; subset++) {
+        size_t size = 0;
+        for (size_t i = 0; i < regime->n; i++) {
+            self->face[i] = regime->species_of[i] == LV_NONE;
+            for (size_t k = 0; k < self->species_count; k++) {
+                self->face[i] |= (subset >> k & 1) && regime->species_of[i] == self->species[k];
+            }
+            size += self->face[i];
+        }
+        search_face(self, size == 0 ? 1 : lv_census_effort(size) / 2);
+    }
+}
+
+static void search_without(inquiry *self, size_t species, size_t random_starts)
+{
+    for (size_t i = 0; i < self->regime.n; i++) {
+        self->face[i] = species == LV_NONE || self->regime.species_of[i] != species;
+    }
+    search_face(self, random_starts);
+}
+
+static bool is_always_absent(const inquiry *self, size_t attractors, size_t species)
+{
+    for (size_t k = 0; k < attractors; k++) {
+        if (self->follower.catalogue.items[k].present[species]) {
+            return false;
+        }
+    }
+    return attractors > 0;
+}
+
+/* A species that the whole system loses has its residents already. */
+static void remove_each(inquiry *self)
+{
+    const size_t n = self->regime.n;
+    const bool is_affordable = self->species_count <= MAX_REMOVED || self->options.invaders != NULL;
+    search_without(self, LV_NONE, lv_census_effort(n));
+    const size_t attractors = self->follower.catalogue.count;
+    for (size_t i = 0; i < n && is_affordable; i++) {
+        const size_t species = self->regime.species_of[i];
+        if (species != LV_NONE && is_wanted(self, i) &&
+            !is_always_absent(self, attractors, species)) {
+            search_without(self, species, attractors > 1 ? lv_census_effort(n) / 2 : 2);
+        }
+    }
+    self->options.only_closed = true;
+    lv_text_add(&self->note, "With so many species, only communities that no other species can "
+                             "invade are listed. ");
+    if (!is_affordable) {
+        lv_text_add(&self->note,
+                    "A species that persists is left out, unless it is asked for by name. ");
+    }
+}
+
+static bool find_communities(inquiry *self, lv_error *err)
+{
+    lv_regime *regime = &self->regime;
+    const bool is_steady = lv_regime_is_steady(regime);
+    const size_t most = is_steady && regime->model->is_lotka_volterra ? MAX_SOLVED : MAX_SEARCHED;
+    const lv_equilibria_options options = {.threads = self->options.threads, .frozen = true};
+    if (self->species_count > most) {
+        remove_each(self);
+        return true;
+    }
+    if (is_steady && !lv_equilibria_find(&self->equilibria, &regime->system, &options, err)) {
+        return false;
+    }
+    use_equilibria(self);
+    if (self->species_count <= MAX_SEARCHED) {
+        search_subsets(self);
+    }
+    return true;
+}
+
+static size_t count_present(const inquiry *self, const lv_attractor *community)
+{
+    size_t count = 0;
+    for (size_t k = 0; k < self->species_count; k++) {
+        count += isnan(community->invasion[self->species[k]]) != 0;
+    }
+    return count;
+}
+
+/* Whether community a is listed before b. */
+static bool precedes(const inquiry *self, const lv_attractor *a, const lv_attractor *b)
+{
+    const size_t size_a = count_present(self, a);
+    const size_t size_b = count_present(self, b);
+    return size_a != size_b ? size_a > size_b
+                            : memcmp(a->present, b->present, self->regime.n * sizeof(bool)) > 0;
+}
+
+/* Heteroclinic cycles and growth without limit have no long-run averages, and are dropped. */
+static size_t sort_communities(const inquiry *self, lv_attractor *items, size_t count)
+{
+    size_t kept = 0;
+    for (size_t k = 0; k < count; k++) {
+        const lv_attractor item = items[k];
+        if (item.invasion != NULL) {
+            size_t place = kept++;
+            for (; place > 0 && precedes(self, &item, &items[place - 1]); place--) {
+                items[place] = items[place - 1];
+            }
+            items[place] = item;
+        }
+    }
+    return kept;
+}
+
+/* Empty ground counts as a community only if nothing else could settle there. */
+static size_t add_rows(inquiry *self, size_t invader, const lv_attractor *items, size_t count)
+{
+    const lv_regime *regime = &self->regime;
+    lv_invaders *result = self->result;
+    const size_t before = result->count;
+    for (size_t i = 0; i < regime->n; i++) {
+        self->face[i] = regime->species_of[i] != regime->species_of[invader];
+    }
+    for (size_t k = 0; k < count; k++) {
+        const lv_invasion row = {invader, &items[k], items[k].invasion[invader],
+                                 !lv_attractor_is_invadable(&items[k], self->face, regime->n)};
+        const bool is_listed =
+            row.is_closed || (!self->options.only_closed && count_present(self, &items[k]) > 0);
+        if (!isnan(row.rate) && is_listed &&
+            LV_RESERVE(&result->pool, result->rows, result->count + 1)) {
+            result->rows[result->count++] = row;
+        }
+    }
+    return result->count - before;
+}
+
+/* From each species' sensitivity to the other, S = 1 - (rate against it)/(rate alone), as in
+ * Carroll, Cardinale and Nisbet (2011). For Lotka-Volterra competitors S is sigma. */
+static void compare_pair(inquiry *self, const lv_attractor *items, size_t count)
+{
+    if (self->species_count != 2 || count != 3 + (count_present(self, items) == 2)) {
+        return;
+    }
+    const lv_attractor *alone = &items[count - 3];
+    const lv_attractor *empty = &items[count - 1];
+    double sensitivity[2];
+    for (size_t k = 0; k < 2; k++) {
+        const size_t i = self->species[k];
+        const double against = alone[isnan(alone[0].invasion[i]) ? 1 : 0].invasion[i];
+        sensitivity[k] = 1 - against / empty->invasion[i];
+        if (count_present(self, empty) > 0 || !(empty->invasion[i] > 0 && sensitivity[k] >= 0)) {
+            return;
+        }
+        self->result->pair[k] = i;
+    }
+    self->result->niche_overlap = sqrt(sensitivity[0] * sensitivity[1]);
+    self->result->fitness_ratio = sqrt(sensitivity[1] / sensitivity[0]);
+}
+
+static void tabulate(inquiry *self)
+{
+    const lv_regime *regime = &self->regime;
+    lv_catalogue *catalogue = &self->follower.catalogue;
+    const size_t count = sort_communities(self, catalogue->items, catalogue->count);
+    size_t lacking = 0;
+    for (size_t i = 0; i < regime->n; i++) {
+        if (regime->species_of[i] != LV_NONE && is_wanted(self, i) &&
+            add_rows(self, i, catalogue->items, count) == 0 && self->species_count <= MAX_REMOVED &&
+            lacking++ < MAX_NAMED) {
+            lv_text_add(&self->note,
+                        "Without %s no community settles, so it has no long-run growth rate. ",
+                        regime->model->species[i]);
+        }
+    }
+    if (self->open > 0) {
+        lv_text_add(&self->note, "The fate of some trial orbits was not recognised, so a resident "
+                                 "community may be missing. ");
+    }
+    if (count >= 3) {
+        compare_pair(self, catalogue->items, count);
+    }
+    if (self->note.length > 0) {
+        self->result->note =
+            lv_pool_string(&self->result->pool, self->note.characters, self->note.length - 1);
+    }
+    self->result->period = regime->rhythm.kind == LV_RHYTHM_PERIODIC ? regime->rhythm.period : NAN;
+    lv_pool_adopt(&self->result->pool, &catalogue->pool);
+}
+
+static bool list_species(inquiry *self, lv_error *err)
+{
+    const lv_regime *regime = &self->regime;
+    self->species = LV_NEW(&self->follower.pool, size_t, regime->n);
+    self->face = LV_NEW(&self->follower.pool, bool, regime->n);
+    if (!lv_pool_check(&self->follower.pool, err)) {
+        return false;
+    }
+    for (size_t i = 0; i < regime->n; i++) {
+        if (regime->species_of[i] == i) {
+            self->species[self->species_count++] = i;
+        } else if (regime->species_of[i] == LV_NONE && self->options.invaders != NULL &&
+                   is_wanted(self, i)) {
+            return lv_reject(err, "%s cannot be rare, as it is signed or is supplied from outside",
+                             regime->model->species[i]);
+        }
+    }
+    if (self->species_count == 0) {
+        lv_text_add(&self->note,
+                    "No state can be rare: each is signed or is supplied from outside. ");
+    }
+    return true;
+}
+
+bool lv_invaders_find(lv_invaders *self, lv_system *system, const lv_invaders_options *options,
+                      lv_error *err)
+{
+    *self = (lv_invaders){.niche_overlap = NAN, .fitness_ratio = NAN};
+    inquiry all = {.result = self, .options = *options, .note.pool = &self->pool};
+    bool ok = lv_regime_init(&all.regime, system, err);
+    if (ok && all.regime.obstacle != NULL) {
+        ok = lv_reject(err, "%s: there are no long-run growth rates. %s", system->model->source,
+                       all.regime.obstacle);
+    }
+    ok = ok && lv_follower_init(&all.follower, &all.regime, err) && list_species(&all, err) &&
+         find_communities(&all, err) && lv_follower_check(&all.follower, err);
+    if (ok) {
+        tabulate(&all);
+    }
+    lv_equilibria_free(&all.equilibria);
+    lv_follower_free(&all.follower);
+    lv_regime_free(&all.regime);
+    return ok && lv_pool_check(&self->pool, err);
+}
+
+void lv_invaders_free(lv_invaders *self)
+{
+    lv_pool_free(&self->pool);
+    *self = (lv_invaders){0};
+}

@@ -1,0 +1,43 @@
+/* Who can invade whom: the growth rate of each species when rare, against each community that
+ * persists without it. */
+#ifndef LV_ANALYSIS_VERDICT_INVADERS_H
+#define LV_ANALYSIS_VERDICT_INVADERS_H
+
+#include "analysis/attractors/attractor.h"
+#include "model/system.h"
+
+typedef struct {
+    size_t invader; /* a state; the stages of one species have the same rate */
+    const lv_attractor *residents;
+    double rate;
+    bool is_closed; /* no other absent species can invade these residents */
+} lv_invasion;
+
+/* Zeroed, these are the defaults. */
+typedef struct {
+    const bool *invaders; /* NULL for all */
+    bool only_closed;
+    size_t threads;
+} lv_invaders_options;
+
+/* The rows are in order of invader, with the largest communities first. */
+typedef struct {
+    lv_pool pool;
+    lv_invasion *rows;
+    size_t count;
+    double period;    /* of the forcing, or NaN */
+    const char *note; /* NULL, or sentences on what the rows may lack */
+
+    /* For two species that each persist alone and harm the other; else NaN. They coexist if the
+     * fitness ratio, of `pair[0]` to `pair[1]`, lies between the overlap and its reciprocal. */
+    double niche_overlap, fitness_ratio;
+    size_t pair[2];
+} lv_invaders;
+
+/* Extinction thresholds play no part. Rejects a system that has no long run. Free the result even
+ * after a failure. */
+LV_MUST bool lv_invaders_find(lv_invaders *self, lv_system *system,
+                              const lv_invaders_options *options, lv_error *err);
+void lv_invaders_free(lv_invaders *self);
+
+#endif

@@ -1,0 +1,13 @@
+/* Verdicts that follow from the equilibria and a theorem, with no orbit followed. */
+#ifndef LV_ANALYSIS_VERDICT_PROOF_H
+#define LV_ANALYSIS_VERDICT_PROOF_H
+
+#include "analysis/attractors/multistart.h"
+#include "analysis/verdict/global_stability.h"
+
+/* Enters the equilibria that attract in the follower's catalogue. If `guarantee` is then other than
+ * none, the catalogue holds every attractor. */
+LV_MUST bool lv_proof_seek(lv_follower *follower, const lv_equilibria *list,
+                           lv_guarantee *guarantee, lv_error *err);
+
+#endif

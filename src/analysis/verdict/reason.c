@@ -1,0 +1,152 @@
+#include "analysis/verdict/reason.h"
+
+#include "analysis/verdict/wording.h"
+#include "base/number.h"
+
+enum {
+    MAX_DESCRIBED = 3, /* attractors */
+    DIGITS = 6,
+};
+
+/* The absent species that comes nearest to invading. */
+static void word_best_invader(lv_text *text, const lv_model *model, const lv_attractor *attractor)
+{
+    size_t best = LV_NONE;
+    size_t count = 0;
+    for (size_t i = 0; i < model->n && attractor->invasion != NULL; i++) {
+        const double rate = attractor->invasion[i];
+        count += isfinite(rate) ? 1 : 0;
+        best = isfinite(rate) && (best == LV_NONE || rate > attractor->invasion[best]) ? i : best;
+    }
+    if (best == LV_NONE || attractor->invasion[best] > 0) {
+        return;
+    }
+    const lv_numeral rate = lv_number_text(attractor->invasion[best], DIGITS);
+    if (count == 1) {
+        lv_text_add(text, "; %s cannot invade, as its growth rate when rare is %s",
+                    model->species[best], rate.text);
+    } else {
+        lv_text_add(text, "; nothing else can invade, as the best growth rate when rare is %s (%s)",
+                    rate.text, model->species[best]);
+    }
+}
+
+static void word_attractors(lv_text *text, const lv_model *model, const lv_verdict *verdict)
+{
+    const size_t count = verdict->attractor_count;
+    if (count > MAX_DESCRIBED) {
+        lv_text_add(text, "one of %zu attractors", count);
+        return;
+    }
+    for (size_t k = 0; k < count; k++) {
+        lv_text_add(text, "%s", k == 0 ? "" : ", or in ");
+        lv_word_attractor(text, model, &verdict->attractors[k]);
+    }
+    if (count == 1) {
+        word_best_invader(text, model, verdict->attractors);
+    }
+}
+
+static void word_regime(lv_text *text, const lv_regime *regime)
+{
+    const lv_rhythm *rhythm = &regime->rhythm;
+    if (regime->was_disturbed) {
+        lv_text_add(text, "The system is judged as it stands from t = %s on. ",
+                    lv_number_text(rhythm->start - rhythm->fading, DIGITS).text);
+    }
+    if (rhythm->kind == LV_RHYTHM_PERIODIC) {
+        lv_text_add(text, "The conditions repeat with period %s. ",
+                    lv_number_text(rhythm->period, DIGITS).text);
+        const double turns = regime->system.time.period / rhythm->period;
+        if (fabs(turns - round(turns)) > 1e-4 * turns) {
+            lv_text_add(text, "They do not repeat with time.period, which was ignored. ");
+        }
+    } else if (rhythm->kind == LV_RHYTHM_QUASI_PERIODIC) {
+        lv_text_add(text, "The forcing has no common period, so rates are long averages. ");
+    }
+}
+
+static void word_doubt(lv_text *text, const lv_model *model, const lv_verdict *verdict,
+                       const lv_census *census)
+{
+    if (census->followed == 0) {
+        lv_text_add(text, "No trial orbit could be started");
+    } else {
+        lv_text_add(text, "The fate of %zu of %zu trial orbits was not recognised", census->open,
+                    census->followed);
+    }
+    lv_text_add(text, " (%s)",
+                census->trouble != NULL ? census->trouble
+                                        : "still changing when the work limit was reached");
+    if (verdict->attractor_count > 0) {
+        lv_text_add(text, ", so there may be an attractor besides %s",
+                    verdict->attractor_count > 1 ? "those listed" : "");
+    }
+    if (verdict->attractor_count == 1) {
+        lv_word_attractor(text, model, verdict->attractors);
+    }
+}
+
+void lv_word_reason(lv_text *text, const lv_verdict *verdict, const lv_regime *regime,
+                    lv_guarantee guarantee, const lv_census *census)
+{
+    static const char *const theorems[] = {
+        [LV_GUARANTEE_DISSIPATIVE] =
+            "Self-limitation outweighs the interactions (the matrix is Volterra-Lyapunov stable), "
+            "so every start with all the species ends in ",
+        [LV_GUARANTEE_MACARTHUR] =
+            "The consumers interact only through self-limited resources (MacArthur's Lyapunov "
+            "function applies), so every start with all the species ends in ",
+        [LV_GUARANTEE_PLANAR] = "Two self-limited Lotka-Volterra species cannot cycle (Dulac's "
+                                "criterion), so almost every start ends in ",
+        [LV_GUARANTEE_SYMMETRIC] = "Competition is symmetric, so orbits cannot cycle (MacArthur's "
+                                   "minimum principle), and almost every start ends in ",
+        [LV_GUARANTEE_CONSERVATIVE] =
+            "Gains and losses balance with no self-limitation (Volterra's function is conserved), "
+            "so every start with all the species stays in ",
+    };
+    word_regime(text, regime);
+    if (census->open > 0 || (guarantee == LV_GUARANTEE_NONE && census->followed == 0)) {
+        word_doubt(text, regime->model, verdict, census);
+    } else if (verdict->attractor_count == 0) {
+        lv_text_add(text, "Every trial orbit rests at an equilibrium that does not attract");
+    } else {
+        if (guarantee != LV_GUARANTEE_NONE) {
+            lv_text_add(text, "%s", theorems[guarantee]);
+        } else {
+            lv_text_add(text, "Orbits from %zu starts were followed, and each ends in ",
+                        census->followed);
+        }
+        word_attractors(text, regime->model, verdict);
+        if (verdict->outcome == LV_OUTCOME_UNDETERMINED) {
+            lv_text_add(text, "; that cannot be told from %s",
+                        lv_regime_is_steady(regime) ? "a very long cycle or very weak chaos"
+                                                    : "a neutral family of oscillations");
+        }
+    }
+    lv_text_add(text, ".");
+}
+
+void lv_word_fate(lv_text *text, const lv_model *model, const lv_fate *fate,
+                  const lv_attractor *destination)
+{
+    if (destination != NULL) {
+        lv_text_add(text, "The orbit from the initial state lacks some species, or loses them, and "
+                          "ends in ");
+        lv_word_attractor(text, model, destination);
+        if (lv_attractor_is_invadable(destination, NULL, model->n)) {
+            lv_text_add(text, ", which an absent species could invade");
+        }
+    } else if (fate->is_centre) {
+        lv_text_add(text, "The initial state is at the centre of the cycles, and stays there");
+    } else if (fate->kind == LV_FATE_BALANCED) {
+        lv_text_add(text, "The initial state is on a knife edge, and stays on an equilibrium or "
+                          "orbit that does not attract the states around it");
+    } else {
+        lv_text_add(text, "The fate of the initial state was not recognised");
+        if (fate->trouble != NULL) {
+            lv_text_add(text, " (%s)", fate->trouble);
+        }
+    }
+    lv_text_add(text, ".");
+}

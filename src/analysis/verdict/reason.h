@@ -1,0 +1,17 @@
+/* A verdict's reason, and the fate of the initial state, in words. */
+#ifndef LV_ANALYSIS_VERDICT_REASON_H
+#define LV_ANALYSIS_VERDICT_REASON_H
+
+#include "analysis/attractors/multistart.h"
+#include "analysis/verdict/global_stability.h"
+#include "analysis/verdict/verdict.h"
+
+/* For a verdict whose outcome and attractors are filled in. */
+void lv_word_reason(lv_text *text, const lv_verdict *verdict, const lv_regime *regime,
+                    lv_guarantee guarantee, const lv_census *census);
+
+/* What the initial state does instead of reaching an attractor. `destination` may be NULL. */
+void lv_word_fate(lv_text *text, const lv_model *model, const lv_fate *fate,
+                  const lv_attractor *destination);
+
+#endif

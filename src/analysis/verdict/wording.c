@@ -1,0 +1,96 @@
+#include "analysis/verdict/wording.h"
+
+#include "base/number.h"
+
+#include <math.h>
+
+enum {
+    MAX_NAMED = 8,
+    DIGITS = 6,
+};
+
+void lv_word_species(lv_text *text, const lv_model *model, const bool *chosen)
+{
+    const size_t count = lv_count_species(model, chosen);
+    if (count > MAX_NAMED) {
+        lv_text_add(text, "%s%zu species", count == model->n ? "all " : "", count);
+    } else if (count == 0) {
+        lv_text_add(text, "no species");
+    }
+    for (size_t i = 0, k = 0; i < model->n && count <= MAX_NAMED; i++) {
+        if (chosen[i] && !model->is_signed[i]) {
+            lv_text_add(text, "%s%s", lv_list_separator(k++, count), model->species[i]);
+        }
+    }
+}
+
+static size_t count_chosen(const lv_model *model, const bool *chosen)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < model->n; i++) {
+        count += chosen[i];
+    }
+    return count;
+}
+
+static void word_values(lv_text *text, const lv_model *model, const lv_attractor *rest)
+{
+    const size_t count = count_chosen(model, rest->present);
+    lv_text_add(text, " with ");
+    for (size_t i = 0, k = 0; i < model->n; i++) {
+        if (rest->present[i]) {
+            lv_text_add(text, "%s%s = %s", lv_list_separator(k++, count), model->species[i],
+                        lv_number_text(rest->state[i], DIGITS).text);
+        }
+    }
+    lv_text_add(text, "%s", count == 1 && model->n > 1 ? " alone" : "");
+}
+
+static void word_tour(lv_text *text, const lv_model *model, const lv_attractor *cycle)
+{
+    lv_text_add(text, ", which come back ever more slowly, in the order ");
+    for (size_t k = 0; k < cycle->saddle_count && k < MAX_NAMED; k++) {
+        lv_text_add(text, "%s -> ", model->species[cycle->order[k]]);
+    }
+    lv_text_add(text, "%s",
+                cycle->saddle_count > MAX_NAMED ? "..." : model->species[cycle->order[0]]);
+}
+
+void lv_word_attractor(lv_text *text, const lv_model *model, const lv_attractor *attractor)
+{
+    static const char *const nouns[LV_ATTRACTOR_KINDS] = {
+        [LV_ATTRACTOR_EQUILIBRIUM] = "a stable equilibrium",
+        [LV_ATTRACTOR_NEUTRAL_LINE] = "a continuum of steady states",
+        [LV_ATTRACTOR_FORCED_CYCLE] = "a periodic response",
+        [LV_ATTRACTOR_LIMIT_CYCLE] = "a limit cycle",
+        [LV_ATTRACTOR_NEUTRAL_CYCLE] = "a family of neutral cycles",
+        [LV_ATTRACTOR_QUASI_PERIODIC] = "a quasi-periodic oscillation",
+        [LV_ATTRACTOR_HETEROCLINIC] = "a heteroclinic cycle",
+        [LV_ATTRACTOR_CHAOS] = "a chaotic oscillation",
+        [LV_ATTRACTOR_UNBOUNDED] = "unbounded growth",
+    };
+    const lv_attractor_kind kind = attractor->kind;
+    const bool *who = attractor->diverges != NULL ? attractor->diverges : attractor->present;
+    if (kind != LV_ATTRACTOR_UNBOUNDED && lv_is_extinction(model, who)) {
+        lv_text_add(text, "the extinction of every species");
+        return;
+    }
+    /* Without a return time it may attract from one side only, as at a fold. */
+    const bool is_doubtful = kind == LV_ATTRACTOR_EQUILIBRIUM && isnan(attractor->return_time);
+    lv_text_add(text, "%s", is_doubtful ? "an equilibrium" : nouns[kind]);
+    if (kind == LV_ATTRACTOR_EQUILIBRIUM && count_chosen(model, who) <= LV_MAX_WORDED) {
+        word_values(text, model, attractor);
+    } else if (lv_count_species(model, who) > 0) {
+        lv_text_add(text, " of ");
+        lv_word_species(text, model, who);
+    }
+    if (kind == LV_ATTRACTOR_FORCED_CYCLE || kind == LV_ATTRACTOR_LIMIT_CYCLE) {
+        lv_text_add(text, ", with period %s", lv_number_text(attractor->period, DIGITS).text);
+    } else if (kind == LV_ATTRACTOR_CHAOS) {
+        lv_text_add(text, ", with largest Lyapunov exponent %s +/- %s",
+                    lv_number_text(attractor->lyapunov[0], 3).text,
+                    lv_number_text(attractor->lyapunov_error[0], 1).text);
+    } else if (kind == LV_ATTRACTOR_HETEROCLINIC) {
+        word_tour(text, model, attractor);
+    }
+}

@@ -1,0 +1,44 @@
+/* What the parts of the model file reader share. */
+#ifndef LV_INPUT_MODEL_READER_H
+#define LV_INPUT_MODEL_READER_H
+
+#include "model/spec.h"
+
+#include <cjson/cJSON.h>
+
+typedef struct {
+    lv_spec *spec;
+    const char *folder; /* that tables are found from: empty, or ending in a slash */
+    size_t threads;     /* that a large table may be read on */
+    lv_error *err;
+} lv_reader;
+
+/* Checks and parses JSON text. NULL on failure. */
+cJSON *lv_reader_parse(const char *text, lv_error *err);
+
+/* A copy of a string in the spec's pool, or NULL. */
+const char *lv_reader_keep(lv_reader *self, const char *text);
+
+/* "<place>.<key>" in the spec's pool; never NULL. */
+const char *lv_reader_place(lv_reader *self, const char *place, const char *key);
+
+/* Rejects an item for being of the wrong kind: "<place>: expected <wanted>, but found ...". */
+void lv_reader_expected(lv_reader *self, const cJSON *item, const char *place, const char *wanted);
+#define lv_reader_reject(self, ...) (lv_reader_expected((self), __VA_ARGS__), false)
+
+/* Requires an object with no repeated key and, unless `keys` is NULL, none but those. */
+LV_MUST bool lv_reader_object(lv_reader *self, const cJSON *item, const char *place,
+                              const char *const *keys, size_t count);
+
+/* A member that the object must have, or NULL. */
+const cJSON *lv_reader_require(lv_reader *self, const cJSON *object, const char *place,
+                               const char *key);
+
+LV_MUST bool lv_reader_string(lv_reader *self, const cJSON *item, const char *place,
+                              const char **out);
+LV_MUST bool lv_reader_number(lv_reader *self, const cJSON *item, const char *place, double *out);
+
+/* A number, formula, array, table or random draw. */
+LV_MUST bool lv_reader_value(lv_reader *self, const cJSON *item, const char *place, lv_value *out);
+
+#endif

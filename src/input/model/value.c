@@ -1,0 +1,178 @@
+/* Reading a value: a number, a formula, an array of them, a table or a random draw. */
+#include "input/model/reader.h"
+
+#include "base/number.h"
+#include "input/array_file.h"
+
+#include <string.h>
+
+static bool read_cell(lv_reader *self, const cJSON *item, const char *place, lv_value *out,
+                      size_t cell)
+{
+    double *number = &out->numbers[cell];
+    *number = cJSON_IsNumber(item) ? item->valuedouble : NAN;
+    if (cJSON_IsNumber(item) || cJSON_IsNull(item)) {
+        return true;
+    }
+    if (!cJSON_IsString(item)) {
+        return lv_reader_reject(self, item, place, "a number or a formula");
+    }
+    const size_t length = strlen(item->valuestring);
+    if (length > 0 && lv_number_parse(item->valuestring, length, number) == length &&
+        isfinite(*number)) {
+        return true;
+    }
+    if (out->formulas == NULL) {
+        out->formulas = LV_NEW(&self->spec->pool, const char *, out->rows * out->columns);
+    }
+    return lv_pool_check(&self->spec->pool, self->err) &&
+           lv_reader_string(self, item, place, &out->formulas[cell]);
+}
+
+static size_t length_of(const cJSON *array)
+{
+    return (size_t)cJSON_GetArraySize(array);
+}
+
+static bool measure(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
+{
+    *out = (lv_value){.rows = 1, .columns = 1};
+    if (!cJSON_IsArray(item)) {
+        return true;
+    }
+    const bool is_matrix = cJSON_IsArray(item->child);
+    if (item->child == NULL || (is_matrix && item->child->child == NULL)) {
+        return lv_reader_reject(self, is_matrix ? item->child : item, place, "numbers");
+    }
+    *out = (lv_value){.rank = is_matrix ? 2 : 1,
+                      .rows = length_of(item),
+                      .columns = is_matrix ? length_of(item->child) : 1};
+    size_t number = 1;
+    for (const cJSON *row = item->child; is_matrix && row != NULL; row = row->next, number++) {
+        if (!cJSON_IsArray(row)) {
+            return lv_reader_reject(self, row, place, "each row of the matrix in [ ]");
+        }
+        if (length_of(row) != out->columns) {
+            return lv_reject(self->err, "%s: row %zu has length %zu, but row 1 has length %zu",
+                             place, number, length_of(row), out->columns);
+        }
+    }
+    return true;
+}
+
+static bool read_array(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
+{
+    if (!measure(self, item, place, out)) {
+        return false;
+    }
+    out->numbers = LV_NEW(&self->spec->pool, double, out->rows * out->columns);
+    if (out->numbers == NULL) {
+        return lv_out_of_memory(self->err);
+    }
+    if (out->rank == 0) {
+        return read_cell(self, item, place, out, 0);
+    }
+    size_t cell = 0;
+    for (const cJSON *row = item->child; row != NULL; row = row->next) {
+        const cJSON *element = out->rank == 2 ? row->child : row;
+        for (size_t j = 0; j < out->columns; j++, element = element->next) {
+            if (!read_cell(self, element, place, out, cell++)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* A column's or a row's name, which may be typed as a number. NULL if it is absent. */
+static bool read_label(lv_reader *self, const cJSON *object, const char *place, const char *key,
+                       const char **out)
+{
+    const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
+    *out = NULL;
+    if (cJSON_IsNumber(item)) {
+        *out = lv_reader_keep(self, lv_number_text(item->valuedouble, 0).text);
+        return lv_pool_check(&self->spec->pool, self->err);
+    }
+    return item == NULL || lv_reader_string(self, item, lv_reader_place(self, place, key), out);
+}
+
+static bool read_table(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
+{
+    static const char *const keys[] = {"csv", "column", "row"};
+    lv_spec *spec = self->spec;
+    const char *name = NULL;
+    const char *column = NULL;
+    const char *row = NULL;
+    if (!lv_reader_object(self, item, place, keys, LV_COUNT(keys)) ||
+        !lv_reader_string(self, cJSON_GetObjectItemCaseSensitive(item, "csv"),
+                          lv_reader_place(self, place, "csv"), &name) ||
+        !read_label(self, item, place, "column", &column) ||
+        !read_label(self, item, place, "row", &row)) {
+        return false;
+    }
+    if (column != NULL && row != NULL) {
+        return lv_reject(self->err, "%s: give \"column\" or \"row\", not both", place);
+    }
+    const char *path =
+        lv_pool_format(&spec->pool, "%s%s", name[0] == '/' ? "" : self->folder, name);
+    if (!LV_RESERVE(&spec->pool, spec->tables, spec->table_count + 1)) {
+        return lv_out_of_memory(self->err);
+    }
+    spec->tables[spec->table_count++] = path;
+    return lv_array_file_read(out, &spec->pool, path, column, row, self->threads, self->err) ||
+           lv_fail_at(self->err, "%s", place);
+}
+
+static bool read_draw(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
+{
+    const char *keys[LV_FIELD_COUNT + 1] = {[LV_FIELD_COUNT] = "random"};
+    memcpy(keys, lv_draw_field_names, sizeof lv_draw_field_names);
+    lv_draw draw = {
+        .fields = {[LV_FIELD_CONNECTANCE] = 1, [LV_FIELD_DIAGONAL] = NAN, [LV_FIELD_SEED] = 1}};
+    const char *name = NULL;
+    if (!lv_reader_object(self, item, place, keys, LV_COUNT(keys)) ||
+        !lv_reader_string(self, cJSON_GetObjectItemCaseSensitive(item, "random"),
+                          lv_reader_place(self, place, "random"), &name)) {
+        return false;
+    }
+    const size_t index =
+        lv_names_find(lv_distribution_names, LV_COUNT(lv_distribution_names), name);
+    if (index == LV_NONE) {
+        lv_error_unknown(self->err, "distribution", name, lv_distribution_names,
+                         LV_COUNT(lv_distribution_names));
+        return lv_fail_at(self->err, "%s", place);
+    }
+    draw.distribution = (lv_distribution)index;
+    for (lv_draw_field f = 0; f < LV_FIELD_COUNT; f++) {
+        const cJSON *field = cJSON_GetObjectItemCaseSensitive(item, keys[f]);
+        if (field != NULL && !lv_reader_number(self, field, lv_reader_place(self, place, keys[f]),
+                                               &draw.fields[f])) {
+            return false;
+        }
+        if (!isnan(draw.fields[f]) &&
+            !lv_draw_check(draw.distribution, f, draw.fields[f], self->err)) {
+            return lv_fail_at(self->err, "%s", place);
+        }
+    }
+    *out =
+        (lv_value){.rows = 1, .columns = 1, .draw = LV_COPY(&self->spec->pool, lv_draw, &draw, 1)};
+    return lv_reader_require(self, item, place, "sd") != NULL &&
+           lv_pool_check(&self->spec->pool, self->err);
+}
+
+bool lv_reader_value(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
+{
+    if (!cJSON_IsObject(item)) {
+        return read_array(self, item, place, out);
+    }
+    if (cJSON_GetObjectItemCaseSensitive(item, "csv") != NULL) {
+        return read_table(self, item, place, out);
+    }
+    if (cJSON_GetObjectItemCaseSensitive(item, "random") != NULL) {
+        return read_draw(self, item, place, out);
+    }
+    return lv_reject(self->err,
+                     "%s: an object here needs \"csv\", for a table, or \"random\", for a draw",
+                     place);
+}

@@ -1,0 +1,449 @@
+#include "input/observations/legend.h"
+
+#include "base/text.h"
+#include "input/observations/date.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+enum {
+    MOST_LISTED = 8 /* names in a message */
+};
+
+/* A header of a wide table, or a name in the species column of a long one. */
+typedef struct {
+    const char *label;
+    size_t state;     /* or LV_NONE */
+    bool has_numbers; /* so far */
+    bool has_text;
+} variable;
+
+/* What lasts from one file to the next. */
+typedef struct {
+    lv_observations *data;
+    lv_legend legend;
+    size_t file_count;
+    lv_index series_names;
+    bool has_dates, has_numbers; /* as times */
+    double first_date;           /* in seconds */
+    const char *first_date_text;
+} reading;
+
+typedef struct {
+    reading *all;
+    lv_pool pool;
+    lv_table table;
+    lv_role *roles;
+    size_t time, species, value; /* columns; the last two are LV_NONE in a wide table */
+    variable *variables;         /* of a wide table, one for each column */
+    size_t variable_count;
+    lv_index variable_index, series_index;
+} sheet;
+
+static bool add_variable(sheet *self, const char *label, bool is_counts, lv_error *err)
+{
+    variable added = {.label = lv_pool_format(&self->pool, "%s", label), .state = LV_NONE};
+    if (!LV_RESERVE(&self->pool, self->variables, self->variable_count + 1)) {
+        return lv_out_of_memory(err);
+    }
+    if (is_counts && !lv_legend_state(&self->all->legend, label, &added.state, err)) {
+        return false;
+    }
+    self->variables[self->variable_count++] = added;
+    return true;
+}
+
+/* A table with a column for each date is the wrong way round. */
+static bool check_header(const lv_table *table, lv_error *err)
+{
+    double seconds = 0;
+    for (size_t c = 0; c < table->columns; c++) {
+        if (lv_date_parse(table->header[c], &seconds)) {
+            return lv_reject(
+                err,
+                "%s: the header has the date %s in it; times go down a column, and species across",
+                table->name, table->header[c]);
+        }
+    }
+    return true;
+}
+
+static bool read_header(sheet *self, lv_error *err)
+{
+    const lv_table *table = &self->table;
+    self->roles = LV_NEW(&self->pool, lv_role, table->columns);
+    if (!lv_pool_check(&self->pool, err) ||
+        !lv_legend_roles(&self->all->legend, table, self->roles, err)) {
+        return false;
+    }
+    self->species = self->value = LV_NONE;
+    for (size_t c = 0; c < table->columns; c++) {
+        self->time = self->roles[c] == LV_ROLE_TIME ? c : self->time;
+        self->species = self->roles[c] == LV_ROLE_SPECIES ? c : self->species;
+        self->value = self->roles[c] == LV_ROLE_VALUE ? c : self->value;
+    }
+    for (size_t c = 0; self->species == LV_NONE && c < table->columns; c++) {
+        if (!add_variable(self, table->header[c], self->roles[c] == LV_ROLE_COUNTS, err)) {
+            return false;
+        }
+        const size_t state = self->variables[c].state;
+        for (size_t other = 0; state != LV_NONE && other < c; other++) {
+            if (self->variables[other].state == state) {
+                return lv_reject(err, "%s: columns \"%s\" and \"%s\" are both counts of %s",
+                                 table->name, table->header[other], table->header[c],
+                                 self->all->data->species[state]);
+            }
+        }
+    }
+    lv_observations *data = self->all->data;
+    if (data->time_label == NULL) {
+        data->time_label = lv_pool_format(&data->pool, "%s", table->header[self->time]);
+    }
+    return true;
+}
+
+/* Only its header tells a date written as 20240131 from a number. */
+static bool is_date(const char *header, const char *text, double *seconds)
+{
+    char spelt[sizeof "2024-01-31"];
+    if (strlen(text) == 8 && strspn(text, "0123456789") == 8 &&
+        strncasecmp(header, "date", 4) == 0) {
+        (void)snprintf(spelt, sizeof spelt, "%.4s-%.2s-%.2s", text, text + 4, text + 6);
+        text = spelt;
+    }
+    return lv_date_parse(text, seconds);
+}
+
+static bool read_time(sheet *self, double *t, lv_error *err)
+{
+    reading *all = self->all;
+    const char *text = lv_table_text(&self->table, self->time);
+    if (is_date(self->table.header[self->time], text, t)) {
+        if (!all->has_dates || *t < all->first_date) {
+            all->first_date = *t;
+            all->first_date_text = lv_pool_format(&all->data->pool, "%s", text);
+        }
+        all->has_dates = true;
+    } else if (lv_table_is_number(&self->table, self->time)) {
+        all->has_numbers = true;
+        if (!lv_table_number(&self->table, self->time, t, err)) {
+            return false;
+        }
+    } else {
+        lv_error_set(err, LV_BAD_INPUT,
+                     "\"%s\" is not a time; write a number, or a real date as YYYY-MM-DD", text);
+        return lv_table_blame(&self->table, self->time, err);
+    }
+    if (all->has_dates && all->has_numbers) {
+        lv_error_set(err, LV_BAD_INPUT, "\"%s\": some times are dates and others numbers", text);
+        return lv_table_blame(&self->table, self->time, err);
+    }
+    return true;
+}
+
+/* The file's name without its folder or extension, or the replicate's label, or both. */
+static const char *name_series(const sheet *self, const char *label)
+{
+    reading *all = self->all;
+    lv_text name = {.pool = &all->data->pool};
+    const char *slash = strrchr(self->table.name, '/');
+    const char *file = slash != NULL ? slash + 1 : self->table.name;
+    const char *dot = strrchr(file, '.');
+    if (all->file_count > 1 || label[0] == '\0') {
+        const size_t length = dot != NULL && dot > file ? (size_t)(dot - file) : strlen(file);
+        lv_text_add(&name, "%.*s%s", (int)length, file, label[0] != '\0' ? "/" : "");
+    }
+    lv_text_add(&name, "%s", label);
+    if (lv_index_get(&all->series_names, lv_text_string(&name)) != LV_NONE) {
+        lv_text_add(&name, "#%zu", all->data->series_count + 1);
+    }
+    lv_index_put(&all->series_names, name.pool, lv_text_string(&name), 0);
+    return lv_text_string(&name);
+}
+
+/* The series of the current row, or NULL after a failure. */
+static lv_time_series *find_series(sheet *self, lv_error *err)
+{
+    lv_observations *data = self->all->data;
+    lv_text label = {.pool = &self->pool};
+    for (size_t c = 0; c < self->table.columns; c++) {
+        if (self->roles[c] == LV_ROLE_REPLICATE) {
+            const char *cell = lv_table_text(&self->table, c);
+            if (cell[0] == '\0') {
+                lv_error_set(err, LV_BAD_INPUT, "the cell is empty; every row needs its replicate");
+                lv_table_blame(&self->table, c, err);
+                return NULL;
+            }
+            lv_text_add(&label, "%s%s", label.length > 0 ? "/" : "", cell);
+        }
+    }
+    size_t index = lv_index_get(&self->series_index, lv_text_string(&label));
+    if (index != LV_NONE) {
+        lv_pool_release(&self->pool, label.characters);
+    } else {
+        const char *name = name_series(self, lv_text_string(&label));
+        if (!LV_RESERVE(&data->pool, data->series, data->series_count + 1)) {
+            (void)lv_out_of_memory(err);
+            return NULL;
+        }
+        index = data->series_count++;
+        data->series[index] = (lv_time_series){.name = name, .start = INFINITY};
+        lv_index_put(&self->series_index, &self->pool, lv_text_string(&label), index);
+    }
+    return lv_pool_check(&self->pool, err) ? &data->series[index] : NULL;
+}
+
+static bool read_count(sheet *self, variable *what, size_t column, lv_time_series *series, double t,
+                       lv_error *err)
+{
+    lv_table *table = &self->table;
+    if (lv_table_is_missing(table, column)) {
+        return true;
+    }
+    const bool is_number = lv_table_is_number(table, column);
+    what->has_numbers |= is_number;
+    what->has_text |= !is_number;
+    /* A column that is a species only for being there is not one if it is all text. */
+    const bool is_notes =
+        self->all->legend.adopts && self->species == LV_NONE && !what->has_numbers;
+    if (what->state == LV_NONE || is_notes) {
+        return true;
+    }
+    double value = 0;
+    if (!lv_table_number(table, column, &value, err)) {
+        return false;
+    }
+    if (what->has_text) {
+        lv_error_set(err, LV_BAD_INPUT,
+                     "this is a number, but there is text above it; correct that, or list the "
+                     "species with --columns");
+        return lv_table_blame(table, column, err);
+    }
+    if (!LV_RESERVE(&self->all->data->pool, series->counts, series->count + 1)) {
+        return lv_out_of_memory(err);
+    }
+    series->counts[series->count++] = (lv_observation){t, what->state, value};
+    return true;
+}
+
+static bool read_long_count(sheet *self, lv_time_series *series, double t, lv_error *err)
+{
+    const char *label = lv_table_text(&self->table, self->species);
+    if (label[0] == '\0') {
+        lv_error_set(err, LV_BAD_INPUT, "the cell is empty; every row needs its species");
+        return lv_table_blame(&self->table, self->species, err);
+    }
+    size_t index = lv_index_get(&self->variable_index, label);
+    if (index == LV_NONE) {
+        index = self->variable_count;
+        if (!add_variable(self, label, true, err)) {
+            return false;
+        }
+        lv_index_put(&self->variable_index, &self->pool, self->variables[index].label, index);
+    }
+    return read_count(self, &self->variables[index], self->value, series, t, err);
+}
+
+static bool read_row(sheet *self, lv_error *err)
+{
+    double t = 0;
+    lv_time_series *series = read_time(self, &t, err) ? find_series(self, err) : NULL;
+    if (series == NULL) {
+        return false;
+    }
+    series->start = fmin(series->start, t);
+    if (self->species != LV_NONE) {
+        return read_long_count(self, series, t, err);
+    }
+    for (size_t c = 0; c < self->table.columns; c++) {
+        if (self->roles[c] == LV_ROLE_COUNTS &&
+            !read_count(self, &self->variables[c], c, series, t, err)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static const char *listed(lv_pool *pool, const char *const *names, size_t count)
+{
+    lv_text text = {.pool = pool};
+    for (size_t k = 0; k < count && k < MOST_LISTED; k++) {
+        lv_text_add(&text, "%s\"%s\"", lv_list_separator(k, count), names[k]);
+    }
+    if (count > MOST_LISTED) {
+        lv_text_add(&text, " and %zu more", count - MOST_LISTED);
+    }
+    return lv_text_string(&text);
+}
+
+static bool reject_mismatch(sheet *self, const lv_remarks *strays, const lv_remarks *lacking,
+                            lv_error *err)
+{
+    lv_error_set(err, LV_BAD_INPUT, "%s has no counts named for the model's species %s",
+                 self->table.name, listed(&self->pool, lacking->items, lacking->count));
+    if (strays->count > 0) {
+        const bool is_plain = strays->count == 1 && lacking->count == 1;
+        lv_error_append(err,
+                        ", and no species is named %s. Rename them, or pair them with --columns "
+                        "SPECIES=COLUMN,... (such as --columns \"%s=%s\"); a column left out "
+                        "of that list is ignored, and a species unobserved",
+                        listed(&self->pool, strays->items, strays->count), lacking->items[0],
+                        is_plain ? strays->items[0] : "COLUMN");
+    } else {
+        lv_error_append(err, "; rename its columns, or see --columns");
+    }
+    return false;
+}
+
+/* Counts that match no species, beside a species that matches no counts, are a misspelling until
+ * the user says otherwise. Whatever else is passed over is remarked on. */
+static bool check_matches(sheet *self, lv_error *err)
+{
+    lv_observations *data = self->all->data;
+    lv_remarks strays = {0};
+    lv_remarks lacking = {0};
+    lv_remarks ignored = {0};
+    bool *matched = LV_NEW(&self->pool, bool, data->species_count);
+    for (size_t k = 0; matched != NULL && k < self->variable_count; k++) {
+        const variable *v = &self->variables[k];
+        if (v->state != LV_NONE && !v->has_text) {
+            matched[v->state] = true;
+        } else if (v->has_numbers || v->has_text) {
+            lv_remarks_add(&ignored, &self->pool, v->label);
+            if (v->has_numbers) {
+                lv_remarks_add(&strays, &self->pool, v->label);
+            }
+        }
+    }
+    for (size_t i = 0; matched != NULL && i < data->species_count; i++) {
+        if (!matched[i]) {
+            lv_remarks_add(&lacking, &self->pool, data->species[i]);
+        }
+    }
+    for (size_t c = 0; c < self->table.columns; c++) {
+        if (self->roles[c] == LV_ROLE_NONE && self->table.header[c][0] != '\0') {
+            lv_remarks_add(&ignored, &self->pool, self->table.header[c]);
+        }
+    }
+    if (!lv_pool_check(&self->pool, err)) {
+        return false;
+    }
+    const bool is_told = self->all->legend.pairs_species;
+    if (lacking.count > 0 && !self->all->legend.adopts &&
+        (lacking.count == data->species_count || (strays.count > 0 && !is_told))) {
+        return (!is_told || lv_legend_check_used(&self->all->legend, err)) &&
+               reject_mismatch(self, &strays, &lacking, err);
+    }
+    if (ignored.count > 0) {
+        lv_remarks_add(
+            &data->remarks, &data->pool,
+            lv_pool_format(&data->pool, "In %s, %s %s ignored; --columns can change that.",
+                           self->table.name, listed(&self->pool, ignored.items, ignored.count),
+                           ignored.count == 1 ? "was" : "were"));
+    }
+    return true;
+}
+
+static bool read_file(reading *all, const char *path, lv_error *err)
+{
+    sheet s = {.all = all};
+    bool ok = lv_table_open(&s.table, path, LV_TABLE_NAMED, err) && lv_table_next(&s.table, err) &&
+              (!s.table.ended || lv_reject(err, "%s has a header but no rows", s.table.name)) &&
+              check_header(&s.table, err) && read_header(&s, err);
+    while (ok && !s.table.ended) {
+        ok = read_row(&s, err) && lv_table_next(&s.table, err);
+    }
+    ok = ok && check_matches(&s, err);
+    lv_table_close(&s.table);
+    lv_pool_free(&s.pool);
+    return ok;
+}
+
+/* Forgets the species that were adopted from columns with no counts in them. */
+static bool drop_uncounted(lv_observations *data, lv_error *err)
+{
+    size_t *renumbered = LV_NEW(&data->pool, size_t, data->species_count);
+    if (!lv_pool_check(&data->pool, err)) {
+        return false;
+    }
+    for (const lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
+        for (size_t k = 0; k < s->count; k++) {
+            renumbered[s->counts[k].state] = 1;
+        }
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < data->species_count; i++) {
+        if (renumbered[i] != 0) {
+            data->species[kept] = data->species[i];
+            renumbered[i] = kept++;
+        }
+    }
+    data->species_count = kept;
+    for (lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
+        for (size_t k = 0; k < s->count; k++) {
+            s->counts[k].state = renumbered[s->counts[k].state];
+        }
+    }
+    return kept > 0 || lv_reject(err, "the data have no column of counts");
+}
+
+static bool drop_total(const lv_legend *legend, lv_error *err)
+{
+    lv_observations *data = legend->data;
+    const size_t total = lv_legend_total(legend);
+    if (total == LV_NONE) {
+        return true;
+    }
+    lv_remarks_add(&data->remarks, &data->pool,
+                   lv_pool_format(&data->pool,
+                                  "\"%s\" was taken for the total of the species, and ignored; "
+                                  "--columns can change that.",
+                                  data->species[total]));
+    for (lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
+        size_t kept = 0;
+        for (size_t k = 0; k < s->count; k++) {
+            if (s->counts[k].state != total) {
+                s->counts[kept++] = s->counts[k];
+            }
+        }
+        s->count = kept;
+    }
+    return drop_uncounted(data, err);
+}
+
+static void count_days(const reading *all)
+{
+    lv_observations *data = all->data;
+    data->time_label = lv_pool_format(&data->pool, "days since %s", all->first_date_text);
+    for (lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
+        s->start = (s->start - all->first_date) / LV_SECONDS_PER_DAY;
+        for (size_t k = 0; k < s->count; k++) {
+            s->counts[k].t = (s->counts[k].t - all->first_date) / LV_SECONDS_PER_DAY;
+        }
+    }
+}
+
+bool lv_observations_read(lv_observations *self, const lv_observation_request *request,
+                          lv_error *err)
+{
+    *self = (lv_observations){0};
+    reading all = {.data = self, .file_count = request->paths.count};
+    bool ok = lv_legend_init(&all.legend, self, request, err);
+    for (size_t k = 0; ok && k < request->paths.count; k++) {
+        ok = read_file(&all, request->paths.names[k], err);
+    }
+    if (!ok || !lv_legend_check_used(&all.legend, err) ||
+        (all.legend.adopts && !(drop_uncounted(self, err) && drop_total(&all.legend, err))) ||
+        !lv_pool_check(&self->pool, err)) {
+        return false;
+    }
+    if (all.has_dates) {
+        count_days(&all);
+    }
+    for (size_t s = 0; s < self->series_count; s++) {
+        lv_time_series_sort(&self->series[s]);
+    }
+    return lv_pool_check(&self->pool, err);
+}

@@ -1,0 +1,51 @@
+/* Cutting a table's text into rows and cells, for a given separator. Comments and empty rows are
+ * passed over. */
+#ifndef LV_INPUT_TABLE_ROWS_H
+#define LV_INPUT_TABLE_ROWS_H
+
+#include "input/source.h"
+#include "input/table/bulk.h"
+
+typedef struct {
+    const char *text; /* trimmed, unquoted and NUL-terminated */
+    size_t length;
+    bool quoted;
+} lv_cell;
+
+typedef struct {
+    size_t offset; /* in the window */
+    size_t line;
+} lv_row_place;
+
+typedef struct {
+    lv_pool pool;
+    lv_source *source;
+    const char *name;
+    char separator; /* a space stands for any run of spaces and tabs */
+    bool sampling;  /* rows come only from the window, which stays put, so `next` may be set back */
+    char *window;
+    size_t length;
+    bool exhausted;
+    lv_row_place next;
+    lv_bulk bulk;
+    size_t ahead; /* rows from `next` on whose numbers `bulk` has read */
+
+    /* The current row; `count` is 0 after the last. */
+    lv_row_place place;
+    lv_row_place comment; /* the text of the last comment just above it; line 0 if there is none */
+    char *characters;
+    lv_cell *cells;
+    size_t count;
+    size_t width; /* the count without empty cells at the end */
+    bool is_bulk; /* `cells` holds only its labels */
+} lv_rows;
+
+/* Reads a sample into the window, and starts sampling. Close whether or not this succeeds. */
+LV_MUST bool lv_rows_open(lv_rows *self, const char *path, lv_error *err);
+LV_MUST bool lv_rows_next(lv_rows *self, lv_error *err);
+
+/* Has `bulk`, once it is set up, read as many as it can of the next `most` rows. */
+LV_MUST bool lv_rows_read_ahead(lv_rows *self, size_t most, double *values, lv_error *err);
+void lv_rows_close(lv_rows *self);
+
+#endif

@@ -1,0 +1,93 @@
+#include "model/rounding.h"
+
+/* A sum over a row of a large matrix is not on the tape. Its terms are known from the Jacobian,
+ * and each has been through a few operations. */
+static const double term_blur = 4 * LV_BLUR;
+
+lv_noise lv_noise_make(lv_pool *pool, lv_system *system)
+{
+    lv_noise self = {
+        .system = system,
+        .flow_bounds = lv_enclosure_make(pool, &system->model->flow_tape),
+        .slope_bounds = lv_enclosure_make(pool, &system->model->jacobian.tape),
+        .states = LV_NEW(pool, lv_interval, system->n),
+        .origin = LV_NEW(pool, double, system->n),
+        .flows = LV_NEW(pool, double, system->n),
+    };
+    self.flow_bounds.blur = self.slope_bounds.blur = LV_BLUR;
+    return self;
+}
+
+static double radius(lv_interval a)
+{
+    return a.low == a.high ? 0 : lv_interval_width(a) / 2;
+}
+
+void lv_noise_measure(lv_noise *self, const double *x, const double *spread, const double *slopes)
+{
+    const lv_system *system = self->system;
+    const size_t n = system->n;
+    for (size_t j = 0; j < n; j++) {
+        self->states[j] =
+            lv_interval_around(x[j], LV_BLUR * fabs(x[j]) + (spread != NULL ? spread[j] : 0));
+    }
+    if (system->model->product_count > 0) {
+        for (size_t i = 0; i < n; i++) {
+            self->flows[i] = 0;
+            for (size_t j = 0; j < n; j++) {
+                const double doubt = term_blur * fabs(x[j]) + radius(self->states[j]);
+                self->flows[i] += doubt == 0 ? 0 : fabs(slopes[i * n + j]) * doubt;
+            }
+        }
+        return;
+    }
+    if (self->version != system->version) {
+        lv_enclosure_bind(&self->flow_bounds, system->values);
+        lv_enclosure_bind(&self->slope_bounds, system->values);
+        self->version = system->version;
+    }
+    lv_enclosure_run(&self->flow_bounds, lv_interval_at(system->time.start), self->states);
+    for (size_t i = 0; i < n; i++) {
+        self->flows[i] = radius(lv_enclosure_output(&self->flow_bounds, i));
+    }
+}
+
+void lv_noise_lotka_volterra(lv_noise *self, double *r, double *A)
+{
+    lv_system_lotka_volterra(self->system, self->system->time.start, r, A);
+    lv_noise_measure(self, self->origin, NULL, A);
+    for (size_t i = 0; i < self->system->n; i++) {
+        r[i] = fabs(r[i]) <= self->flows[i] && isfinite(self->flows[i]) ? 0 : r[i];
+    }
+}
+
+void lv_noise_of_slopes(lv_noise *self, const double *slopes, double *noise)
+{
+    const lv_model *model = self->system->model;
+    const size_t n = model->n;
+    for (size_t k = 0; k < n * n; k++) {
+        noise[k] = term_blur * fabs(slopes[k]);
+    }
+    if (model->product_count > 0) {
+        return;
+    }
+    lv_enclosure_run(&self->slope_bounds, lv_interval_at(self->system->time.start), self->states);
+    for (size_t k = 0; k < model->jacobian.count; k++) {
+        const lv_partial *entry = &model->jacobian.entries[k];
+        if (entry->by == LV_OP_STATE) {
+            noise[entry->row * n + entry->index] +=
+                radius(lv_enclosure_output(&self->slope_bounds, k));
+        }
+    }
+}
+
+double lv_tidy(double value)
+{
+    const double exponent = 9 - floor(log10(fabs(value)));
+    if (!(fabs(exponent) <= 22)) { /* past that, a power of ten is not exact */
+        return value + 0;
+    }
+    const double power = pow(10, fabs(exponent));
+    const double near = exponent >= 0 ? round(value * power) / power : round(value / power) * power;
+    return fabs(near - value) <= LV_BLUR / 2 * fabs(value) ? near : value;
+}

@@ -1,0 +1,298 @@
+#include "numerics/corrector.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum {
+    MOST_ITERATIONS = 10
+};
+
+/* Residuals, relative to the terms of their equations: one that is all rounding, and one that is
+ * taken to be if the corrections have stopped shrinking. */
+static const double ROUNDING = 2 * DBL_EPSILON;
+static const double STAGNATION = 1e4 * DBL_EPSILON;
+
+/* Two solutions within this many tolerances are the same. */
+static const double SAME_POINT = 100;
+
+lv_knot lv_knot_make(lv_pool *pool, const lv_curve_problem *problem)
+{
+    const size_t size = problem->size;
+    const size_t tests = problem->test_count;
+    double *numbers = LV_NEW(pool, double, 3 * size + 2 * tests);
+    if (numbers == NULL) {
+        return (lv_knot){0};
+    }
+    return (lv_knot){.u = numbers,
+                     .units = numbers + size,
+                     .tangent = numbers + 2 * size,
+                     .tests = numbers + 3 * size,
+                     .noise = numbers + 3 * size + tests,
+                     .crosses = LV_NEW(pool, bool, tests)};
+}
+
+void lv_knot_assign(lv_knot *self, const lv_knot *source, const lv_curve_problem *problem)
+{
+    memcpy(self->u, source->u, (3 * problem->size + 2 * problem->test_count) * sizeof *self->u);
+    memcpy(self->crosses, source->crosses, problem->test_count * sizeof *self->crosses);
+}
+
+int lv_knot_side(const lv_knot *self, size_t test)
+{
+    return (self->tests[test] > self->noise[test]) - (self->tests[test] < -self->noise[test]);
+}
+
+bool lv_knot_has_crossing(const lv_knot *self, size_t test_count)
+{
+    return memchr(self->crosses, true, test_count) != NULL;
+}
+
+double lv_knot_product(const lv_knot *self, const double *a, const double *b, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += (a[i] / self->units[i]) * (b[i] / self->units[i]);
+    }
+    return sum;
+}
+
+double lv_knot_distance(const lv_knot *self, const double *u, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double gap = (u[i] - self->u[i]) / self->units[i];
+        sum += gap * gap;
+    }
+    return sqrt(sum);
+}
+
+bool lv_curve_append(lv_curve *self, const lv_knot *knot, const lv_curve_problem *problem)
+{
+    lv_knot copy = lv_knot_make(&self->pool, problem);
+    if (!LV_RESERVE(&self->pool, self->knots, self->count + 1) || copy.u == NULL) {
+        return false;
+    }
+    lv_knot_assign(&copy, knot, problem);
+    self->knots[self->count++] = copy;
+    return true;
+}
+
+void lv_curve_reverse(lv_curve *self, const lv_curve_problem *problem)
+{
+    for (size_t k = 0; k < self->count / 2; k++) {
+        const lv_knot swapped = self->knots[k];
+        self->knots[k] = self->knots[self->count - 1 - k];
+        self->knots[self->count - 1 - k] = swapped;
+    }
+    for (size_t k = 0; k < self->count; k++) {
+        for (size_t i = 0; i < problem->size; i++) {
+            self->knots[k].tangent[i] = -self->knots[k].tangent[i];
+        }
+    }
+}
+
+void lv_curve_free(lv_curve *self)
+{
+    lv_pool_free(&self->pool);
+    *self = (lv_curve){0};
+}
+
+void lv_knots_interpolate(const lv_knot *a, const lv_knot *b, double fraction, size_t size,
+                          double *u)
+{
+    const double s = fraction;
+    const double length = lv_knot_distance(a, b->u, size);
+    const double b_length = length / sqrt(lv_knot_product(a, b->tangent, b->tangent, size));
+    for (size_t i = 0; i < size; i++) {
+        const double chord = b->u[i] - a->u[i];
+        const double leaving = length * a->tangent[i] - chord;
+        const double arriving = b_length * b->tangent[i] - chord;
+        u[i] = a->u[i] + s * (chord + (1 - s) * ((1 - s) * leaving - s * arriving));
+    }
+}
+
+lv_corrector lv_corrector_make(lv_pool *pool, lv_curve_problem *problem)
+{
+    const size_t size = problem->size;
+    return (lv_corrector){.problem = problem,
+                          .F = LV_NEW(pool, double, size),
+                          .J = LV_NEW(pool, double, (size * size)),
+                          .matrix = LV_NEW(pool, double, (size * size)),
+                          .change = LV_NEW(pool, double, size),
+                          .anchor = LV_NEW(pool, double, size),
+                          .direction = LV_NEW(pool, double, size),
+                          .lu = lv_lu_make(pool, size),
+                          .trial = lv_knot_make(pool, problem)};
+}
+
+static bool evaluate(lv_corrector *self, const double *u)
+{
+    lv_curve_problem *problem = self->problem;
+    const size_t rows = problem->size - 1;
+    self->undefined = !problem->evaluate(problem, u, self->anchor, self->F, self->J) ||
+                      !lv_all_finite(self->F, rows) ||
+                      !lv_all_finite(self->J, rows * problem->size);
+    return !self->undefined;
+}
+
+/* Whether rounding u could account for all of F. Where two curves cross, a correction would then
+ * only magnify that noise. */
+static bool is_solved(const lv_corrector *self, const double *u, double rounding)
+{
+    const size_t size = self->problem->size;
+    for (size_t i = 0; i + 1 < size; i++) {
+        double terms = 0;
+        for (size_t j = 0; j < size; j++) {
+            terms += fabs(self->J[i * size + j] * u[j]);
+        }
+        if (fabs(self->F[i]) > rounding * terms) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Factors J, made square by a last row for `direction`, all in the given units. */
+static bool factor(lv_corrector *self, const double *direction, const double *units)
+{
+    const size_t size = self->problem->size;
+    for (size_t j = 0; j < size; j++) {
+        for (size_t i = 0; i + 1 < size; i++) {
+            self->matrix[i * size + j] = self->J[i * size + j] * units[j];
+        }
+        self->matrix[(size - 1) * size + j] = direction[j] / units[j];
+    }
+    return lv_lu_factor(&self->lu, self->matrix, size);
+}
+
+/* From the factors, which are in the knot's units. */
+static bool solve_tangent(lv_corrector *self, lv_knot *knot)
+{
+    const size_t size = self->problem->size;
+    memset(knot->tangent, 0, size * sizeof *knot->tangent);
+    knot->tangent[size - 1] = 1;
+    lv_lu_solve(&self->lu, knot->tangent);
+    for (size_t i = 0; i < size; i++) {
+        knot->tangent[i] *= knot->units[i];
+    }
+    return lv_all_finite(knot->tangent, size);
+}
+
+static bool finish_knot(lv_curve_problem *problem, lv_knot *knot)
+{
+    problem->measure(problem, knot->u, knot->units);
+    const double length = sqrt(lv_knot_product(knot, knot->tangent, knot->tangent, problem->size));
+    for (size_t i = 0; i < problem->size; i++) {
+        knot->tangent[i] /= length;
+    }
+    return isfinite(length) && length > 0;
+}
+
+/* One step of Newton's method. Returns its size. */
+static double improve(lv_corrector *self, lv_knot *knot)
+{
+    const size_t size = self->problem->size;
+    memcpy(self->change, self->F, (size - 1) * sizeof *self->change);
+    self->change[size - 1] = 0;
+    lv_lu_solve(&self->lu, self->change);
+    for (size_t i = 0; i < size; i++) {
+        knot->u[i] -= self->change[i] * knot->units[i];
+    }
+    return sqrt(lv_dot(self->change, self->change, size));
+}
+
+bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_knot *knot)
+{
+    lv_curve_problem *problem = self->problem;
+    const size_t bytes = problem->size * sizeof *knot->u;
+    const double tolerance = problem->pace->tolerance;
+    memcpy(self->anchor, knot->u, bytes);
+    memmove(self->direction, direction, bytes);
+    problem->measure(problem, knot->u, knot->units);
+
+    double previous = INFINITY;
+    bool shrinking = true;
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        if (!evaluate(self, knot->u) || !factor(self, self->direction, knot->units)) {
+            return false;
+        }
+        const double change =
+            is_solved(self, knot->u, shrinking ? ROUNDING : STAGNATION) ? 0 : improve(self, knot);
+        if (change <= tolerance) {
+            return solve_tangent(self, knot) && finish_knot(problem, knot);
+        }
+        if (!(change < 1) || (!shrinking && iteration > 2)) {
+            return false;
+        }
+        shrinking = change < 0.7 * previous;
+        previous = change;
+    }
+    return false;
+}
+
+bool lv_corrector_orient(lv_corrector *self, lv_knot *knot)
+{
+    lv_curve_problem *problem = self->problem;
+    memcpy(self->anchor, knot->u, problem->size * sizeof *knot->u);
+    problem->measure(problem, knot->u, knot->units);
+    /* Any direction serves that no symmetry of a model could put at right angles to the curve. */
+    for (size_t i = 0; i < problem->size; i++) {
+        self->direction[i] = knot->units[i] / sqrt((double)i + M_PI);
+    }
+    return evaluate(self, knot->u) && factor(self, self->direction, knot->units) &&
+           solve_tangent(self, knot) && finish_knot(problem, knot);
+}
+
+bool lv_corrector_passes(lv_corrector *self, const lv_knot *a, const lv_knot *b, const double *u)
+{
+    lv_curve_problem *problem = self->problem;
+    const size_t count = problem->identity;
+    const double same = SAME_POINT * problem->pace->tolerance;
+    const double length = lv_knot_distance(a, b->u, count);
+    const double distance = lv_knot_distance(a, u, count);
+    if (distance <= same || lv_knot_distance(b, u, count) <= same) {
+        return true;
+    }
+    if (distance > length) {
+        return false;
+    }
+
+    /* Find where the curve meets the plane through u that is at right angles to the chord. */
+    lv_knot *trial = &self->trial;
+    for (size_t i = 0; i < problem->size; i++) {
+        trial->tangent[i] = i < count ? b->u[i] - a->u[i] : 0;
+        self->change[i] = i < count ? u[i] - a->u[i] : 0;
+    }
+    const double square = length * length;
+    const double fraction = lv_knot_product(a, self->change, trial->tangent, count) / square;
+    if (fraction < 0) {
+        return false;
+    }
+    lv_knots_interpolate(a, b, fraction, problem->size, trial->u);
+    problem->measure(problem, trial->u, trial->units);
+    if (lv_knot_distance(trial, u, count) > length / 4) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        self->change[i] = u[i] - trial->u[i];
+    }
+    const double shift = lv_knot_product(trial, self->change, trial->tangent, count) /
+                         lv_knot_product(trial, trial->tangent, trial->tangent, count);
+    for (size_t i = 0; i < count; i++) {
+        trial->u[i] += shift * trial->tangent[i];
+    }
+    return lv_corrector_correct(self, trial->tangent, trial) &&
+           lv_knot_distance(trial, u, count) <= same;
+}
+
+bool lv_corrector_finds(lv_corrector *self, const lv_curve *curve, const double *u)
+{
+    for (size_t k = 0; k < curve->count; k++) {
+        const lv_knot *next = &curve->knots[k + 1 < curve->count ? k + 1 : k];
+        if (lv_corrector_passes(self, &curve->knots[k], next, u)) {
+            return true;
+        }
+    }
+    return false;
+}

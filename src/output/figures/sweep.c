@@ -1,0 +1,434 @@
+#include "output/figures/sweep.h"
+
+#include "analysis/sweep/basins.h"
+#include "base/number.h"
+#include "output/plot/plot.h"
+
+enum {
+    MOST_PANELS = 12,
+    MOST_NAMED = 8,     /* species in a legend, or in the name of a category */
+    MOST_FATES = 8,     /* that can be told apart by colour */
+    FEWEST_SMOOTH = 16, /* cases in a curve that needs no markers */
+    MOST_SCATTERED = 5000
+};
+
+static const double most_cases = 4e6, most_numbers = 3e7;
+
+/* Categories, and the one of each case. */
+typedef struct {
+    const char **names;
+    size_t count;
+    double *of;
+} grouping;
+
+typedef struct {
+    const lv_sweep_figure *data;
+    const lv_cases *cases;
+    const lv_model *model;
+    lv_figure figure;
+    size_t *moving; /* the varied names that take more than one value */
+    size_t moving_count;
+    double *values; /* of one case */
+    grouping fates;
+} drawing;
+
+bool lv_sweep_figure_init(lv_sweep_figure *self, lv_pool *pool, const lv_sweep *sweep,
+                          lv_error *err)
+{
+    const lv_sweep_request *request = &sweep->request;
+    const double row = sweep->integrates ? (double)(request->count * sweep->system->n) : 1;
+    const double limit = fmin(most_cases, floor(most_numbers / row));
+    if ((double)sweep->cases->count > limit) {
+        return lv_reject(err, "--plot can draw at most %.0f such cases, but there are %.0f", limit,
+                         (double)sweep->cases->count);
+    }
+    *self = (lv_sweep_figure){.sweep = sweep, .count = (size_t)sweep->cases->count};
+    for (size_t k = 0; k < request->count; k++) {
+        if (request->reports[k] == LV_REPORT_OUTCOME) {
+            self->fates = LV_NEW(pool, double, self->count);
+            self->richness = LV_NEW(pool, double, self->count);
+        } else {
+            self->statistics[request->reports[k]] =
+                LV_NEW(pool, double, self->count * sweep->system->n);
+        }
+    }
+    return lv_pool_check(pool, err);
+}
+
+static size_t count_true(const bool *flags, size_t n)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < n; i++) {
+        count += flags[i];
+    }
+    return count;
+}
+
+/* The outcome, plus their count times a bit for each survivor if the species are few. */
+static double encode_fate(const lv_sweep_row *row, size_t n)
+{
+    unsigned survivors = 0;
+    for (size_t i = 0; n <= MOST_NAMED && i < n; i++) {
+        survivors |= (unsigned)row->survivors[i] << i;
+    }
+    return row->outcome == LV_OUTCOME_COUNT ? NAN
+                                            : (double)(row->outcome + LV_OUTCOME_COUNT * survivors);
+}
+
+void lv_sweep_figure_keep(const lv_sweep_figure *self, uint64_t first, const lv_sweep_row *rows,
+                          size_t count)
+{
+    for (size_t r = 0; self->sweep != NULL && r < count; r++) {
+        const size_t n = self->sweep->system->n, index = (size_t)first + r;
+        for (size_t s = 0; s < LV_STATISTIC_COUNT; s++) {
+            for (size_t i = 0; self->statistics[s] != NULL && i < n; i++) {
+                self->statistics[s][i * self->count + index] = rows[r].summary.of[s][i];
+            }
+        }
+        if (self->fates != NULL) {
+            self->fates[index] = encode_fate(&rows[r], n);
+            self->richness[index] = (double)count_true(rows[r].survivors, n);
+        }
+    }
+}
+
+static const char *name_species(drawing *d, const bool *chosen)
+{
+    lv_text text = {.pool = &d->figure.pool};
+    const size_t count = count_true(chosen, d->model->n);
+    if (count == 0 || count > MOST_NAMED) {
+        return count == 0 ? "none" : lv_pool_format(text.pool, "%zu species", count);
+    }
+    for (size_t i = 0, listed = 0; i < d->model->n; i++) {
+        if (chosen[i]) {
+            lv_text_add(&text, "%s%s", lv_list_separator(listed++, count), d->model->species[i]);
+        }
+    }
+    return lv_text_string(&text);
+}
+
+static const char *name_fate(drawing *d, size_t fate)
+{
+    const char *outcome = lv_outcome_names[fate % LV_OUTCOME_COUNT];
+    const size_t bits = fate / LV_OUTCOME_COUNT, n = d->model->n;
+    if (bits == 0 || bits + 1 == (size_t)1 << n) {
+        return outcome;
+    }
+    bool survivors[MOST_NAMED] = {false};
+    for (size_t i = 0; i < n; i++) {
+        survivors[i] = (bits >> i & 1) != 0;
+    }
+    return lv_pool_format(&d->figure.pool, "%s: only %s", outcome, name_species(d, survivors));
+}
+
+/* Groups the cases by their fates modulo `kinds`, in order of outcome. */
+static void group_fates(drawing *d, size_t kinds)
+{
+    const double *fates = d->data->fates;
+    lv_pool *pool = &d->figure.pool;
+    size_t *group = LV_NEW(pool, size_t, kinds);
+    d->fates =
+        (grouping){LV_NEW(pool, const char *, kinds), 0, LV_NEW(pool, double, d->data->count)};
+    if (pool->failed) {
+        return;
+    }
+    for (size_t c = 0; c < d->data->count; c++) {
+        if (!isnan(fates[c])) {
+            group[(size_t)fates[c] % kinds] = 1;
+        }
+    }
+    for (size_t outcome = 1; outcome <= LV_OUTCOME_COUNT; outcome++) { /* the undetermined last */
+        for (size_t fate = outcome % LV_OUTCOME_COUNT; fate < kinds; fate += LV_OUTCOME_COUNT) {
+            if (group[fate] != 0) {
+                group[fate] = d->fates.count;
+                d->fates.names[d->fates.count++] = name_fate(d, fate);
+            }
+        }
+    }
+    for (size_t c = 0; c < d->data->count; c++) {
+        d->fates.of[c] = isnan(fates[c]) ? NAN : (double)group[(size_t)fates[c] % kinds];
+    }
+}
+
+static const lv_vary *vary_of(const drawing *d, size_t m)
+{
+    return &d->cases->varied[d->moving[m]];
+}
+
+static lv_axis axis_of(const drawing *d, size_t m)
+{
+    const lv_vary *vary = vary_of(d, m);
+    if (vary->kind == LV_VARY_LIST) {
+        return (lv_axis){.label = vary->name, .scale = LV_SCALE_AUTO};
+    }
+    return (lv_axis){.label = vary->name,
+                     .scale = vary->logarithmic ? LV_SCALE_LOG : LV_SCALE_LINEAR,
+                     .low = fmin(vary->first, vary->last),
+                     .high = fmax(vary->first, vary->last)};
+}
+
+static double value_of(const drawing *d, size_t m, size_t index)
+{
+    lv_cases_values(d->cases, index, d->values);
+    return d->values[d->moving[m]];
+}
+
+/* Whether the cases go steadily one way, so that a line may join them. */
+static bool is_ordered(const drawing *d)
+{
+    bool rises = d->moving_count == 1, falls = rises;
+    for (size_t c = 1; c < d->data->count && (rises || falls); c++) {
+        const double change = value_of(d, 0, c) - value_of(d, 0, c - 1);
+        rises = rises && change > 0;
+        falls = falls && change < 0;
+    }
+    return rises || falls;
+}
+
+static void add_cases(const drawing *d, size_t m, const double *values, size_t most,
+                      lv_layer *layer)
+{
+    const size_t count = d->data->count;
+    const double golden = 0.6180339887498949; /* thins the cases without following a grid's rows */
+    for (size_t c = 0; c < count; c++) {
+        if (fmod((double)c * golden, 1) * (double)count < (double)most) {
+            lv_layer_add(layer, value_of(d, m, c), values[c]);
+        }
+    }
+}
+
+static void draw_statistic(const drawing *d, lv_panel *panel, size_t m, size_t statistic,
+                           bool has_partner)
+{
+    const size_t n = d->model->n, count = d->data->count;
+    const bool is_lower = has_partner && statistic == LV_STATISTIC_MIN, joined = is_ordered(d);
+    for (size_t i = 0; i < n; i++) {
+        const double *values = d->data->statistics[statistic] + i * count;
+        lv_style style = {.label = n <= MOST_PANELS && !is_lower ? d->model->species[i] : NULL,
+                          .colour = (int)i,
+                          .dash = is_lower ? LV_DASHED : LV_SOLID,
+                          .weight = n > MOST_PANELS ? LV_WEIGHT_THIN : LV_WEIGHT_NORMAL,
+                          .marker = is_lower ? LV_MARKER_CIRCLE : LV_MARKER_DISC};
+        if (joined) {
+            add_cases(d, m, values, count, lv_panel_line(panel, style));
+            style.label = NULL;
+        }
+        if (!joined || count < FEWEST_SMOOTH) {
+            style.weight = count < FEWEST_SMOOTH ? style.weight : LV_WEIGHT_THIN;
+            add_cases(d, m, values, MOST_SCATTERED, lv_panel_points(panel, style));
+        }
+    }
+}
+
+/* Legend entries, with nothing drawn, that tell the minimum from the maximum. */
+static void explain_range(lv_panel *panel, bool joined)
+{
+    static const lv_style styles[] = {{"maximum", LV_BLACK, LV_SOLID, .marker = LV_MARKER_DISC},
+                                      {"minimum", LV_BLACK, LV_DASHED, .marker = LV_MARKER_CIRCLE}};
+    for (size_t k = 0; k < LV_COUNT(styles); k++) {
+        lv_layer_break((joined ? lv_panel_line : lv_panel_points)(panel, styles[k]));
+    }
+}
+
+/* A panel for each report against name m, with min and max in one. */
+static void draw_against(drawing *d, size_t m)
+{
+    static const char *const labels[] = {"final abundance", "minimum abundance",
+                                         "maximum abundance", "mean abundance"};
+    double *const *statistics = d->data->statistics;
+    const bool has_both =
+        statistics[LV_STATISTIC_MIN] != NULL && statistics[LV_STATISTIC_MAX] != NULL;
+    for (size_t s = 0; s < LV_STATISTIC_COUNT && d->figure.panel_count < MOST_PANELS; s++) {
+        if (statistics[s] == NULL || (has_both && s == LV_STATISTIC_MIN)) {
+            continue;
+        }
+        const bool is_range = has_both && s == LV_STATISTIC_MAX;
+        const lv_axis y = {.label = is_range ? "abundance" : labels[s], .from_zero = true};
+        lv_panel *panel = lv_figure_panel(&d->figure, NULL, axis_of(d, m), y);
+        draw_statistic(d, panel, m, s, has_both);
+        if (is_range) {
+            draw_statistic(d, panel, m, LV_STATISTIC_MIN, true);
+            explain_range(panel, is_ordered(d));
+        }
+    }
+}
+
+/* Each case as a point in its outcome's colour: in the plane of the first two names, or as its
+ * number of survivors against the only one. */
+static void scatter_fates(drawing *d)
+{
+    const bool in_plane = d->moving_count > 1;
+    const lv_axis richness = {.label = "surviving species", .from_zero = true, .counts = true};
+    lv_panel *panel =
+        lv_figure_panel(&d->figure, NULL, axis_of(d, 0), in_plane ? axis_of(d, 1) : richness);
+    const size_t first_colour =
+        d->data->sweep->integrates ? d->model->n : 0; /* past the species' */
+    for (size_t k = 0; k < d->fates.count; k++) {
+        const lv_style style = {.label = d->fates.names[k],
+                                .colour = (int)(first_colour + k),
+                                .marker = LV_MARKER_SQUARE};
+        lv_layer *points = lv_panel_points(panel, style);
+        for (size_t c = 0; c < d->data->count; c++) {
+            if (d->fates.of[c] == (double)k) {
+                lv_layer_add(points, value_of(d, 0, c),
+                             in_plane ? value_of(d, 1, c) : d->data->richness[c]);
+            }
+        }
+    }
+}
+
+static bool is_grid(const drawing *d)
+{
+    return d->moving_count == 2 && vary_of(d, 0)->kind != LV_VARY_RANGE &&
+           vary_of(d, 1)->kind != LV_VARY_RANGE &&
+           vary_of(d, 0)->count * vary_of(d, 1)->count == d->cases->count;
+}
+
+static lv_panel *draw_map(drawing *d, const char *title, lv_map map)
+{
+    double *nodes[2];
+    for (size_t m = 0; m < 2; m++) {
+        const lv_vary *vary = vary_of(d, m);
+        nodes[m] = LV_NEW(&d->figure.pool, double, vary->count);
+        for (size_t i = 0; nodes[m] != NULL && i < vary->count; i++) {
+            nodes[m][i] = lv_vary_value(vary, i);
+        }
+    }
+    lv_panel *panel = lv_figure_panel(&d->figure, title, axis_of(d, 0), axis_of(d, 1));
+    map.columns = vary_of(d, 0)->count;
+    map.rows = vary_of(d, 1)->count;
+    map.x = nodes[0];
+    map.y = nodes[1];
+    if (!d->figure.pool.failed) {
+        lv_panel_map(panel, &map);
+    }
+    return panel;
+}
+
+static lv_panel *draw_groups(drawing *d, const char *title, const grouping *groups)
+{
+    return draw_map(d, title,
+                    (lv_map){.values = groups->of,
+                             .categories = groups->names,
+                             .category_count = groups->count});
+}
+
+/* As many species as there is room for, from the first. */
+static void draw_heat_maps(drawing *d, size_t first_statistic)
+{
+    size_t statistics = 0;
+    for (size_t s = first_statistic; s < LV_STATISTIC_COUNT; s++) {
+        statistics += d->data->statistics[s] != NULL;
+    }
+    const size_t room = MOST_PANELS - d->figure.panel_count;
+    for (size_t s = first_statistic; s < LV_STATISTIC_COUNT; s++) {
+        const double *values = d->data->statistics[s];
+        for (size_t i = 0; values != NULL && i < d->model->n && (i + 1) * statistics <= room; i++) {
+            const char *title =
+                lv_pool_format(&d->figure.pool, "%s %s", lv_report_names[s], d->model->species[i]);
+            draw_map(d, title, (lv_map){.values = values + i * d->data->count});
+        }
+    }
+}
+
+static const char *name_attractor(drawing *d, const lv_attractor *attractor)
+{
+    lv_text text = {.pool = &d->figure.pool};
+    if (attractor->kind != LV_ATTRACTOR_EQUILIBRIUM) {
+        lv_text_add(&text, "%s: ", lv_attractor_names[attractor->kind]);
+    }
+    lv_text_add(&text, "%s", name_species(d, attractor->present));
+    const size_t n = d->model->n;
+    for (size_t i = 0; attractor->kind == LV_ATTRACTOR_EQUILIBRIUM && n <= 3 && i < n; i++) {
+        lv_text_add(&text, "%s%s%s", i == 0 ? " at (" : ", ",
+                    lv_number_text(attractor->state[i], 3).text, i + 1 == n ? ")" : "");
+    }
+    return lv_text_string(&text);
+}
+
+static void draw_basins(drawing *d, const lv_basins *basins)
+{
+    const lv_verdict *verdict = &basins->verdict;
+    lv_pool *pool = &d->figure.pool;
+    const size_t count = verdict->attractor_count;
+    const grouping groups = {LV_NEW(pool, const char *, count + 1), count + 1,
+                             LV_NEW(pool, double, d->data->count)};
+    if (pool->failed) {
+        return;
+    }
+    for (size_t a = 0; a <= count; a++) {
+        groups.names[a] = a < count ? name_attractor(d, &verdict->attractors[a]) : "none of these";
+    }
+    for (size_t c = 0; c < d->data->count; c++) {
+        groups.of[c] = (double)basins->reached[c];
+    }
+    draw_groups(d, "basins of attraction", &groups);
+}
+
+static bool draw_maps(drawing *d, size_t threads, lv_error *err)
+{
+    lv_basins basins = {0};
+    const bool ok =
+        !d->data->sweep->shares_attractors || lv_basins_find(&basins, d->data->sweep, threads, err);
+    if (ok && basins.reached != NULL) {
+        draw_basins(d, &basins);
+    } else if (d->fates.of != NULL) {
+        draw_groups(d, "outcome", &d->fates);
+    }
+    draw_heat_maps(d, basins.reached != NULL ? LV_STATISTIC_MIN : LV_STATISTIC_FINAL);
+    lv_basins_free(&basins);
+    return ok;
+}
+
+static void find_moving(drawing *d)
+{
+    for (size_t j = 0; j < d->cases->width; j++) {
+        const lv_vary *vary = &d->cases->varied[j];
+        bool moves = vary->count > 1 && vary->first != vary->last;
+        for (size_t i = 1; !moves && vary->kind == LV_VARY_LIST && i < vary->count; i++) {
+            moves = vary->values[i] != vary->first;
+        }
+        if (moves) {
+            d->moving[d->moving_count++] = j;
+        }
+    }
+    d->moving_count += d->moving_count == 0; /* a lone case is drawn against the first name */
+}
+
+static bool draw(drawing *d, size_t threads, lv_error *err)
+{
+    find_moving(d);
+    if (d->data->fates != NULL) {
+        group_fates(d, (size_t)LV_OUTCOME_COUNT << MOST_NAMED);
+        if (d->fates.count > MOST_FATES) {
+            group_fates(d, LV_OUTCOME_COUNT);
+        }
+    }
+    if (!lv_pool_check(&d->figure.pool, err)) {
+        return false;
+    }
+    if (is_grid(d)) {
+        return draw_maps(d, threads, err);
+    }
+    if (d->fates.of != NULL) {
+        scatter_fates(d);
+    }
+    for (size_t m = 0; m < d->moving_count; m++) {
+        draw_against(d, m);
+    }
+    return true;
+}
+
+bool lv_sweep_figure_write(const lv_sweep_figure *self, const char *path, size_t threads,
+                           lv_error *err)
+{
+    const lv_model *model = self->sweep->system->model;
+    drawing d = {
+        .data = self, .cases = self->sweep->cases, .model = model, .figure.title = model->title};
+    d.moving = LV_NEW(&d.figure.pool, size_t, d.cases->width);
+    d.values = LV_NEW(&d.figure.pool, double, d.cases->width);
+    const bool ok = lv_pool_check(&d.figure.pool, err) && draw(&d, threads, err) &&
+                    lv_figure_write(&d.figure, path, err);
+    lv_figure_free(&d.figure);
+    return ok;
+}

@@ -1,0 +1,32 @@
+/* How long a step may be before it could miss something that time does to the equations.
+ *
+ * An error estimate sees only the instants that a step samples. With the populations at rest, steps
+ * grow until they leap a pulse or land on the same phase of every season. So each function of time
+ * is bounded over the step by interval arithmetic, and must vary gently there, with no kink. */
+#ifndef LV_SOLVE_EVENTS_FORCING_LIMITER_H
+#define LV_SOLVE_EVENTS_FORCING_LIMITER_H
+
+#include "expr/enclosure.h"
+#include "model/system.h"
+
+typedef struct {
+    const struct lv_watch *watches;
+    size_t count; /* 0 if nothing needs watching */
+    lv_enclosure bounds;
+    lv_interval *box;
+    uint64_t version; /* of the parameters that are bound */
+    double leap;      /* how many of the shortest steps the next forced one takes */
+} lv_forcing;
+
+/* All of it lives in `pool`. */
+LV_MUST bool lv_forcing_init(lv_forcing *self, lv_pool *pool, const lv_model *model, lv_error *err);
+
+/* Forgets any earlier run or system. */
+void lv_forcing_start(lv_forcing *self);
+
+/* The latest time, after t and up to `end`, that a step from the state x may reach. It stops just
+ * short of a kink, and the next crosses that in a few units of the last place. */
+double lv_forcing_reach(lv_forcing *self, const lv_system *system, double t, const double *x,
+                        double end);
+
+#endif

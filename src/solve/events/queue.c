@@ -1,0 +1,147 @@
+#include "solve/events/queue.h"
+
+#include "base/number.h"
+
+#include <math.h>
+
+static bool is_due(double time, double t)
+{
+    return time <= t || lv_same_time(time, t);
+}
+
+static void set_alarm(lv_clock *self, size_t event, uint64_t repeat)
+{
+    lv_alarm *alarm = &self->alarms[event];
+    const double time = lv_progression_term(&alarm->times, repeat);
+    const bool happens = (repeat == 0 || alarm->times.step > 0) && is_due(time, alarm->until);
+    alarm->repeat = repeat;
+    double *const tree = self->tree;
+    tree[self->leaves + event] = happens ? time : INFINITY;
+    for (size_t node = (self->leaves + event) / 2; node > 0; node /= 2) {
+        tree[node] = fmin(tree[2 * node], tree[2 * node + 1]);
+    }
+    self->next = tree[1];
+}
+
+lv_clock lv_clock_make(lv_pool *pool, const lv_model *model)
+{
+    size_t leaves = 1;
+    while (leaves < model->event_count) {
+        leaves *= 2;
+    }
+    return (lv_clock){LV_NEW(pool, lv_alarm, model->event_count), model->event_count, INFINITY,
+                      LV_NEW(pool, double, 2 * leaves), leaves};
+}
+
+bool lv_clock_start(lv_clock *self, lv_system *system, double start, lv_error *err)
+{
+    self->next = INFINITY;
+    for (size_t node = 1; node < 2 * self->leaves; node++) {
+        self->tree[node] = INFINITY;
+    }
+    for (size_t i = 0; i < self->count; i++) {
+        lv_schedule schedule;
+        if (!lv_system_schedule(system, i, &schedule, err)) {
+            return false;
+        }
+        lv_alarm *alarm = &self->alarms[i];
+        alarm->times = lv_progression_make(schedule.at, schedule.every);
+        alarm->until = schedule.until;
+        if (schedule.every > 0) {
+            set_alarm(self, i, lv_progression_count(&alarm->times, start));
+        } else {
+            set_alarm(self, i, is_due(start, schedule.at) ? 0 : 1);
+        }
+        /* An interval that is lost in the rounding of t would never let t move on. */
+        const double first = fmax(start, self->tree[self->leaves + i]);
+        if (schedule.every > 0 && isfinite(first) && lv_same_time(first, first + schedule.every)) {
+            return lv_reject(
+                err,
+                "event %zu repeats too often for its times to be told apart; make \"every\" larger",
+                i + 1);
+        }
+    }
+    return true;
+}
+
+bool lv_clock_check(const lv_clock *self, double end, double most, lv_error *err)
+{
+    for (size_t i = 0; i < self->count; i++) {
+        const lv_alarm *alarm = &self->alarms[i];
+        const double last = fmin(end, alarm->until), span = last - self->tree[self->leaves + i];
+        if (alarm->times.step > 0 && isfinite(span) && span / alarm->times.step > most) {
+            return lv_fail(err,
+                           "event %zu repeats %s times by t = %s, and the work limit is %s steps; "
+                           "make \"every\" larger, or raise solver.max_steps",
+                           i + 1, lv_number_text(span / alarm->times.step, 2).text,
+                           lv_number_text(last, 7).text, lv_number_text(most, 0).text);
+        }
+    }
+    return true;
+}
+
+bool lv_clock_take(lv_clock *self, double t, size_t *event)
+{
+    if (!is_due(self->next, t)) {
+        return false;
+    }
+    size_t node = 1;
+    while (node < self->leaves) {
+        node = 2 * node + !is_due(self->tree[2 * node], t);
+    }
+    *event = node - self->leaves;
+    set_alarm(self, *event, self->alarms[*event].repeat + 1);
+    return true;
+}
+
+/* What is wrong with the value, or NULL. */
+static const char *fault_of(const lv_model *model, const lv_assignment *assignment, double value)
+{
+    if (!isfinite(value)) {
+        return "which is not a finite number; look for a division by zero";
+    }
+    if (assignment->to_state) {
+        return value >= 0 || model->is_signed[assignment->index]
+                   ? NULL
+                   : "but a population cannot be negative; write max(0, ...) to take no more than "
+                     "there is";
+    }
+    const lv_range range = lv_model_range(model, assignment->index);
+    if (range == LV_RANGE_POSITIVE && value <= 0) {
+        return "but it must be positive";
+    }
+    return range == LV_RANGE_NONNEGATIVE && value < 0 ? "but it cannot be negative" : NULL;
+}
+
+bool lv_event_check(const lv_model *model, size_t event, const lv_assignment *assignment,
+                    double value, double t, lv_error *err)
+{
+    const char *fault = fault_of(model, assignment, value);
+    if (fault == NULL) {
+        return true;
+    }
+    const lv_name slot =
+        assignment->to_state ? (lv_name){""} : lv_model_slot_name(model, assignment->index);
+    return lv_reject(err, "at t = %s, event %zu %s %s %s %s, %s", lv_number_text(t, 0).text,
+                     event + 1, assignment->is_factor ? "multiplies" : "sets",
+                     assignment->to_state ? model->species[assignment->index] : slot.text,
+                     assignment->is_factor ? "by" : "to", lv_number_text(value, 7).text, fault);
+}
+
+bool lv_event_check_all(const lv_model *model, size_t event, const double *values, const double *x,
+                        double t, lv_error *err)
+{
+    for (size_t k = 0; k < model->events[event].count; k++) {
+        lv_assignment assignment = model->events[event].assignments[k];
+        double value = values[k];
+        /* A subnormal population has no size to tell, so its factor is judged instead. */
+        if (assignment.is_factor && fpclassify(x[assignment.index]) != FP_SUBNORMAL) {
+            value *= x[assignment.index];
+            assignment.is_factor = false;
+        }
+        if (!lv_event_check(model, event, &assignment, value, t, err)) {
+            return false;
+        }
+    }
+    return true;
+}

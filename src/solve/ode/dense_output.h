@@ -1,0 +1,45 @@
+/* One step of a solution as a curve, as accurate as the step itself. Every time given to these
+ * functions lies from `start` to `end`. */
+#ifndef LV_SOLVE_ODE_DENSE_OUTPUT_H
+#define LV_SOLVE_ODE_DENSE_OUTPUT_H
+
+#include "numerics/polynomial.h"
+#include "solve/ode/log_transform.h"
+
+typedef struct {
+    double start, end;
+    lv_chart chart;
+    /* One for each coordinate, the states first. Their variable runs from -1 at `start` to 1 at
+     * start + span, which is past `end` if something cut the step short. */
+    const lv_polynomial *curves;
+    double span;
+} lv_piece;
+
+/* The polynomials' variable at time t. */
+double lv_piece_position(const lv_piece *self, double t);
+
+void lv_piece_state(const lv_piece *self, double t, double *x);
+double lv_piece_value(const lv_piece *self, size_t state, double t);
+
+/* ln x, also where x is too small for a double. */
+double lv_piece_log(const lv_piece *self, size_t state, double t);
+
+typedef struct {
+    double min, max;
+} lv_extremes;
+
+/* The true extremes of a state from `from` to `to`, and its integral over that time. */
+lv_extremes lv_piece_extremes(const lv_piece *self, size_t state, double from, double to);
+double lv_piece_integral(const lv_piece *self, size_t state, double from, double to);
+
+/* The first time after `from` at which a state passes through `level` in the given direction, or
+ * NaN if there is none in this step. */
+double lv_piece_crossing(const lv_piece *self, size_t state, double level, lv_direction direction,
+                         double from);
+
+/* The same for a plane: the sum of normal[i] y[i] passes through `level`, where y is ln x for the
+ * logarithmic states and x for the rest. States that are absent are left out. */
+double lv_piece_section(const lv_piece *self, const double *normal, double level,
+                        lv_direction direction, double from);
+
+#endif

@@ -1,0 +1,26 @@
+/* Any of GSL's other steppers, when the user names it.
+ *
+ * They give no curve between their steps, so one stride here is as many of their steps as it takes
+ * to visit eight Chebyshev points. The polynomial through those is the curve, and the stride is
+ * kept short enough for its last term to be negligible. */
+#ifndef LV_SOLVE_ODE_GSL_STEPPER_H
+#define LV_SOLVE_ODE_GSL_STEPPER_H
+
+#include "numerics/polynomial.h"
+#include "solve/ode/tolerance.h"
+
+typedef struct lv_named lv_named;
+
+/* For a field without tangent vectors. */
+LV_MUST lv_named *lv_named_new(lv_field *field, const lv_tolerance *tolerance, lv_method method,
+                               lv_error *err);
+void lv_named_free(lv_named *self);
+
+/* Forgets the steps so far: the next does not continue them. */
+void lv_named_reset(lv_named *self);
+
+/* Fills y1 and the curves, adds GSL's steps to `steps`, and returns the ratio of the error to what
+ * is allowed. */
+double lv_named_attempt(lv_named *self, lv_stride *stride, lv_polynomial *curves, uint64_t *steps);
+
+#endif

@@ -1,0 +1,139 @@
+#include "solve/ode/kinks.h"
+
+#include "numerics/linalg.h"
+#include "solve/events/switches.h"
+
+enum {
+    POINTS = LV_DEGREE + 1,
+    BISECTIONS = 30
+};
+
+/* Nearer the ends of a step than this, one kink affects one stage only, and the estimate sees it.
+ */
+static const double margin = 0.95;
+
+/* A step may begin on a kink. This position is clear of it. */
+static const double outset = -1 + 1e-6;
+
+bool lv_kinks_init(lv_kinks *self, lv_pool *pool, const lv_model *model, lv_error *err)
+{
+    *self = (lv_kinks){0};
+    const lv_tape *tape = NULL;
+    if (!lv_sides_compile(&tape, pool, model, err)) {
+        return false;
+    }
+    if (tape == NULL) {
+        return true;
+    }
+    self->count = tape->output_count / 2;
+    self->sides = lv_evaluator_make(pool, tape);
+    self->before = LV_NEW(pool, double, 2 * self->count);
+    self->after = LV_NEW(pool, double, 2 * self->count);
+    self->gaps = LV_NEW(pool, double, (POINTS * self->count));
+    self->bounds = lv_enclosure_make(pool, tape);
+    self->box = LV_NEW(pool, lv_interval, model->n + model->result_count);
+    self->x = LV_NEW(pool, double, model->n + model->result_count);
+    return lv_pool_check(pool, err);
+}
+
+static void evaluate(lv_kinks *self, lv_stepper *stepper, double position, double *sides)
+{
+    const lv_chart *chart = &stepper->field->chart;
+    const lv_polynomial *curves = lv_stepper_curves(stepper);
+    for (size_t i = 0; i < chart->n; i++) {
+        self->x[i] =
+            lv_coordinate_value(&chart->coordinates[i], lv_polynomial_value(&curves[i], position));
+    }
+    lv_system_evaluate(stepper->field->system, &self->sides,
+                       lv_stride_time(&stepper->stride, position), self->x, sides);
+}
+
+/* Sides that agree to within the tolerance, as at an equilibrium on the kink, count as equal. */
+static int order_of(const double *sides, double rtol)
+{
+    const double gap = sides[0] - sides[1], blur = rtol * fabs(sides[0]);
+    return (gap > blur) - (gap < -blur);
+}
+
+static bool has_crossed(lv_kinks *self, lv_stepper *stepper, double position)
+{
+    const double rtol = stepper->tolerance.rtol;
+    evaluate(self, stepper, position, self->after);
+    for (size_t k = 0; k < self->count; k++) {
+        if (order_of(self->before + 2 * k, rtol) * order_of(self->after + 2 * k, rtol) < 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A position at which some kink's sides change places, if they differ at the two given; or NaN. */
+static double find_between(lv_kinks *self, lv_stepper *stepper, double low, double high)
+{
+    evaluate(self, stepper, low, self->before);
+    if (!has_crossed(self, stepper, high)) {
+        return NAN;
+    }
+    for (int i = 0; i < BISECTIONS; i++) {
+        const double middle = (low + high) / 2;
+        *(has_crossed(self, stepper, middle) ? &high : &low) = middle;
+    }
+    return high;
+}
+
+/* Whether a gap stays within what the errors of the states could make of it, as at an equilibrium
+ * on the kink. */
+static bool is_noise(lv_kinks *self, const lv_stepper *stepper, size_t kink)
+{
+    static const double tolerances = 10;
+    const lv_chart *chart = &stepper->field->chart;
+    for (size_t i = 0; i < chart->n; i++) {
+        const double y = stepper->stride.y1[i];
+        const double error = tolerances * lv_tolerance_allowed(&stepper->tolerance, i, y, y);
+        self->box[i] = (lv_interval){lv_coordinate_value(&chart->coordinates[i], y - error),
+                                     lv_coordinate_value(&chart->coordinates[i], y + error)};
+    }
+    lv_enclosure_bind(&self->bounds, stepper->field->system->values);
+    lv_enclosure_run(&self->bounds, lv_interval_at(stepper->t), self->box);
+    return lv_largest_magnitude(self->gaps + kink * POINTS, POINTS) <=
+           lv_interval_width(lv_enclosure_output(&self->bounds, 2 * kink)) +
+               lv_interval_width(lv_enclosure_output(&self->bounds, 2 * kink + 1));
+}
+
+/* Sides that cross and cross back between two stages leave no mark on the step. But the gap between
+ * them turns there, so it is looked at on either side of each turn. */
+static double find_excursion(lv_kinks *self, lv_stepper *stepper, size_t kink)
+{
+    const lv_polynomial gap =
+        lv_polynomial_through(lv_chebyshev_points, self->gaps + kink * POINTS);
+    if (!lv_polynomial_may_reach(&gap, 0)) {
+        return NAN;
+    }
+    double turns[POINTS], found = NAN;
+    const size_t count = lv_polynomial_turns(&gap, outset, 1, turns);
+    if (count == 2 || is_noise(self, stepper, kink)) {
+        return NAN;
+    }
+    for (size_t k = 1; k < count && isnan(found); k++) {
+        found = find_between(self, stepper, turns[k - 1], turns[k]);
+    }
+    return found;
+}
+
+double lv_kinks_find(lv_kinks *self, lv_stepper *stepper)
+{
+    if (self->count == 0) {
+        return NAN;
+    }
+    for (size_t j = 0; j < POINTS; j++) {
+        evaluate(self, stepper, lv_chebyshev_points[j], self->after);
+        for (size_t k = 0; k < self->count; k++) {
+            self->gaps[k * POINTS + j] = self->after[2 * k] - self->after[2 * k + 1];
+        }
+    }
+    double first = find_between(self, stepper, -margin, margin);
+    for (size_t k = 0; k < self->count; k++) {
+        first = fmin(first, find_excursion(self, stepper, k));
+    }
+    return lv_stride_time(&stepper->stride, first);
+}

@@ -1,0 +1,23 @@
+/* The kinks of min, max and abs that depend on the state. An error estimate is unreliable for a
+ * step with one in its middle, so such a step is taken again, to end there. */
+#ifndef LV_SOLVE_ODE_KINKS_H
+#define LV_SOLVE_ODE_KINKS_H
+
+#include "solve/ode/stepper.h"
+
+typedef struct {
+    size_t count;
+    lv_evaluator sides; /* two values for each kink, which change places at it */
+    double *before, *after, *x;
+    double *gaps;        /* between the sides of each kink, at the Chebyshev points of a step */
+    lv_enclosure bounds; /* of the sides */
+    lv_interval *box;
+} lv_kinks;
+
+/* All of it lives in `pool`. */
+LV_MUST bool lv_kinks_init(lv_kinks *self, lv_pool *pool, const lv_model *model, lv_error *err);
+
+/* The time of the first kink well inside the step just accepted, or NaN. */
+double lv_kinks_find(lv_kinks *self, lv_stepper *stepper);
+
+#endif

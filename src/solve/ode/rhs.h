@@ -1,0 +1,51 @@
+/* The differential equation y' = f(t, y) that the steppers see: a system in the coordinates of a
+ * chart, followed by its tangent vectors. */
+#ifndef LV_SOLVE_ODE_RHS_H
+#define LV_SOLVE_ODE_RHS_H
+
+#include "solve/ode/log_transform.h"
+
+typedef struct {
+    lv_system *system;
+    lv_chart chart;
+    size_t tangent_count;
+    size_t size; /* n (1 + tangent_count) */
+    bool backward, track_absent;
+    /* Each tangent vector also has a change in each of the system's selected parameters. */
+    size_t slot_count;
+    double *slot_changes; /* tangent_count by slot_count */
+    uint64_t evaluations;
+    size_t culprit; /* the state whose rate was last not finite */
+    double *x, *flows, *spare, *linearisation, *by_slot;
+} lv_field;
+
+/* The arrays live in `pool`, which remembers a failure. */
+lv_field lv_field_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_t slot_count);
+
+/* What a state's flow is multiplied by: 0 if it is frozen at zero, else the direction of time. */
+double lv_field_sign(const lv_field *self, size_t state);
+
+/* False if a rate is not finite. */
+LV_MUST bool lv_field_rates(lv_field *self, double t, const double *y, double *rates);
+
+/* The derivatives of the first n rates by the first n coordinates and, unless `by_time` is NULL, by
+ * time. One that is not finite is given as 0: they only steer iterations. */
+void lv_field_jacobian(lv_field *self, double t, const double *y, double *by_state,
+                       double *by_time);
+
+/* The matrix (n by n) that moves the tangent vectors; valid until the field is next used. */
+const double *lv_field_linearisation(lv_field *self, double t, const double *y);
+
+/* One step, or an attempt at one, from y0 at t to y1 at t + h. */
+typedef struct {
+    double t, h;
+    double *y0, *f0, *y1, *f1;
+} lv_stride;
+
+/* The time at a position on the stride's curves, from -1 to 1. */
+static inline double lv_stride_time(const lv_stride *self, double position)
+{
+    return self->t + (position + 1) / 2 * self->h;
+}
+
+#endif

@@ -1,0 +1,284 @@
+/* Tangent vectors through jumps. If the jump y+ = g(y-) comes at a time that a vector v shifts by
+ * dt, then v+ = Dg (v- + f- dt) - f+ dt: the saltation of Aizerman and Gantmakher (1958). */
+#include "solve/ode/state.h"
+
+#include <string.h>
+
+typedef struct {
+    lv_partials partials; /* of its values */
+    lv_evaluator evaluator;
+    size_t *columns;    /* among the field's slots, of each partial by a parameter; or LV_NONE */
+    double *at, *every; /* derivatives of the schedule by the chosen slots */
+} event_slopes;
+
+typedef struct lv_jumps {
+    const size_t *slots;
+    event_slopes *events;
+    double *shifts; /* dt for each vector */
+    bool is_shifted;
+    double *changes; /* in the values of one event */
+} lv_jumps;
+
+static size_t find_slot(const size_t *slots, size_t count, size_t slot)
+{
+    for (size_t p = 0; p < count; p++) {
+        if (slots[p] == slot) {
+            return p;
+        }
+    }
+    return LV_NONE;
+}
+
+const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
+                               const lv_integrator_options *options, size_t *count)
+{
+    const size_t event_count = options->tangent_count > 0 ? model->event_count : 0;
+    size_t room = options->slot_count;
+    for (size_t e = 0; e < event_count; e++) {
+        room += model->events[e].count;
+    }
+    size_t *slots = LV_NEW(pool, size_t, room);
+    *count = 0;
+    for (size_t p = 0; slots != NULL && p < options->slot_count; p++) {
+        slots[(*count)++] = options->slots[p];
+    }
+    for (size_t e = 0; slots != NULL && e < event_count; e++) {
+        for (size_t k = 0; k < model->events[e].count; k++) {
+            const lv_assignment *a = &model->events[e].assignments[k];
+            if (!a->to_state && find_slot(slots, *count, a->index) == LV_NONE) {
+                slots[(*count)++] = a->index;
+            }
+        }
+    }
+    return slots;
+}
+
+static bool differentiate_event(lv_integrator *self, lv_graph *graph, size_t index, lv_error *err)
+{
+    lv_course *course = self->course;
+    lv_pool *pool = &course->pool;
+    const lv_event *event = &self->system->model->events[index];
+    event_slopes *slopes = &course->jumps->events[index];
+    lv_expr *values = LV_NEW(&graph->pool, lv_expr, event->count);
+    if (values == NULL) {
+        return lv_out_of_memory(err);
+    }
+    for (size_t k = 0; k < event->count; k++) {
+        values[k] = event->assignments[k].value;
+    }
+    if (!lv_partials_build(&slopes->partials, pool, graph, values, event->count,
+                           LV_USES_STATE | LV_USES_PARAMETER | LV_USES_TIME, err)) {
+        return false;
+    }
+    slopes->evaluator = lv_evaluator_make(pool, &slopes->partials.tape);
+    slopes->columns = LV_NEW(pool, size_t, slopes->partials.count);
+    slopes->at = LV_NEW(pool, double, self->options.slot_count);
+    slopes->every = LV_NEW(pool, double, self->options.slot_count);
+    for (size_t k = 0; slopes->columns != NULL && k < slopes->partials.count; k++) {
+        slopes->columns[k] = find_slot(course->jumps->slots, course->field.slot_count,
+                                       slopes->partials.entries[k].index);
+    }
+    return LV_RESERVE(pool, course->jumps->changes, event->count + 1) || lv_out_of_memory(err);
+}
+
+bool lv_tangents_init(lv_integrator *self, const size_t *slots, lv_error *err)
+{
+    lv_course *course = self->course;
+    const lv_model *model = self->system->model;
+    if (self->options.tangent_count == 0) {
+        return true;
+    }
+    course->jumps = LV_NEW(&course->pool, lv_jumps, 1);
+    if (course->jumps != NULL) {
+        course->jumps->slots = slots;
+        course->jumps->events = LV_NEW(&course->pool, event_slopes, model->event_count);
+        course->jumps->shifts = LV_NEW(&course->pool, double, self->options.tangent_count);
+    }
+    bool ok = lv_pool_check(&course->pool, err) &&
+              (course->field.slot_count == 0 ||
+               lv_system_select(self->system, slots, course->field.slot_count, err));
+    lv_graph graph = {0};
+    ok = ok && (model->event_count == 0 || lv_graph_copy(&graph, &model->graph, err));
+    for (size_t e = 0; ok && e < model->event_count; e++) {
+        ok = differentiate_event(self, &graph, e, err);
+    }
+    lv_graph_free(&graph);
+    return ok;
+}
+
+static bool tape_reads(const lv_tape *tape, size_t slot)
+{
+    for (size_t i = 0; i < tape->fixed; i++) {
+        if (tape->steps[i].op == LV_OP_PARAMETER && tape->steps[i].a == slot) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* By central differences, which are exact for the sums and multiples that schedules are made of. */
+static bool differentiate_schedule(lv_integrator *self, size_t event, size_t p, lv_error *err)
+{
+    static const double share = 1e-6;
+    lv_system *system = self->system;
+    const size_t slot = self->course->jumps->slots[p];
+    const double value = system->values[slot], nudge = share * (value != 0 ? fabs(value) : 1);
+    lv_schedule sides[2] = {{0}};
+    bool ok = true;
+    for (size_t side = 0; ok && side < 2; side++) {
+        lv_system_set_slot(system, slot, side == 0 ? value - nudge : value + nudge);
+        ok = lv_system_schedule(system, event, &sides[side], err);
+    }
+    lv_system_set_slot(system, slot, value);
+    event_slopes *slopes = &self->course->jumps->events[event];
+    slopes->at[p] = (sides[1].at - sides[0].at) / (2 * nudge);
+    slopes->every[p] = (sides[1].every - sides[0].every) / (2 * nudge);
+    return ok;
+}
+
+bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *err)
+{
+    lv_field *field = &self->course->field;
+    const lv_model *model = self->system->model;
+    const size_t bytes = (field->size - model->n) * sizeof *tangents;
+    if (tangents != NULL) {
+        memmove(self->tangents, tangents, bytes);
+    } else {
+        memset(self->tangents, 0, bytes);
+    }
+    for (size_t k = 0; k < field->tangent_count; k++) {
+        for (size_t p = 0; p < field->slot_count; p++) {
+            field->slot_changes[k * field->slot_count + p] = k == p && p < self->options.slot_count;
+        }
+    }
+    for (size_t p = 0; p < self->options.slot_count; p++) {
+        for (size_t e = 0; e < self->course->clock.count; e++) {
+            if (tape_reads(&model->events[e].schedule, self->course->jumps->slots[p]) &&
+                !differentiate_schedule(self, e, p, err)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* Moves each vector along the orbit by `sign` times its shift. */
+static void slide(lv_integrator *self, const double *velocity, double sign)
+{
+    const size_t n = self->system->n;
+    for (size_t k = 0; k < self->options.tangent_count; k++) {
+        for (size_t i = 0; i < n; i++) {
+            self->tangents[k * n + i] += sign * velocity[i] * self->course->jumps->shifts[k];
+        }
+    }
+}
+
+static const double *velocity_now(lv_integrator *self)
+{
+    lv_stepper_touch(&self->course->stepper);
+    lv_integrator_velocity(self, self->course->scratch);
+    return self->course->scratch;
+}
+
+void lv_tangents_enter_boundary(lv_integrator *self, size_t state)
+{
+    lv_jumps *jumps = self->course->jumps;
+    if (jumps == NULL) {
+        return;
+    }
+    const double *velocity = velocity_now(self);
+    jumps->is_shifted = velocity[state] < 0;
+    for (size_t k = 0; jumps->is_shifted && k < self->options.tangent_count; k++) {
+        jumps->shifts[k] = -self->tangents[k * self->system->n + state] / velocity[state];
+    }
+    if (jumps->is_shifted) {
+        slide(self, velocity, 1);
+    }
+}
+
+void lv_tangents_leave(lv_integrator *self)
+{
+    if (self->course->jumps != NULL && self->course->jumps->is_shifted) {
+        slide(self, velocity_now(self), -1);
+    }
+}
+
+static void shift_to_event(lv_integrator *self, size_t event)
+{
+    lv_jumps *jumps = self->course->jumps;
+    const event_slopes *slopes = &jumps->events[event];
+    const double repeat = (double)(self->course->clock.alarms[event].repeat - 1);
+    jumps->is_shifted = false;
+    for (size_t k = 0; k < self->options.tangent_count; k++) {
+        jumps->shifts[k] =
+            k < self->options.slot_count ? slopes->at[k] + repeat * slopes->every[k] : 0;
+        jumps->is_shifted = jumps->is_shifted || jumps->shifts[k] != 0;
+    }
+    if (jumps->is_shifted) {
+        slide(self, velocity_now(self), 1);
+    }
+}
+
+/* The change that vector k makes in each of an event's values. */
+static void find_changes(const lv_integrator *self, size_t event, size_t k)
+{
+    const lv_field *field = &self->course->field;
+    const lv_jumps *jumps = self->course->jumps;
+    const event_slopes *slopes = &jumps->events[event];
+    const double *v = self->tangents + k * self->system->n;
+    memset(jumps->changes, 0, self->system->model->events[event].count * sizeof *jumps->changes);
+    for (size_t j = 0; j < slopes->partials.count; j++) {
+        const lv_partial *entry = &slopes->partials.entries[j];
+        const size_t i = entry->index;
+        double cause = jumps->shifts[k];
+        if (entry->by == LV_OP_STATE) {
+            cause = lv_integrator_is_logarithmic(self, i) ? self->x[i] * v[i] : v[i];
+        } else if (entry->by == LV_OP_PARAMETER) {
+            const size_t column = slopes->columns[j];
+            cause = column == LV_NONE ? 0 : field->slot_changes[k * field->slot_count + column];
+        }
+        if (cause != 0) {
+            jumps->changes[entry->row] += lv_evaluator_output(&slopes->evaluator, j) * cause;
+        }
+    }
+}
+
+/* A vector's entry for a state after an assignment, in the coordinate that the state will have. */
+static double assigned_entry(const lv_integrator *self, const lv_assignment *a, double value,
+                             double change, double v)
+{
+    const bool is_log = lv_integrator_is_logarithmic(self, a->index);
+    const double x = self->x[a->index];
+    if (!a->is_factor) {
+        return self->system->model->per_capita[a->index] && value > 0 ? change / value : change;
+    }
+    if (is_log) {
+        return value > 0 ? v + change / value : x * change;
+    }
+    return value * v + x * change;
+}
+
+void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *values)
+{
+    lv_jumps *jumps = self->course->jumps;
+    if (jumps == NULL) {
+        return;
+    }
+    lv_field *field = &self->course->field;
+    const lv_event *e = &self->system->model->events[event];
+    shift_to_event(self, event);
+    lv_system_evaluate(self->system, &jumps->events[event].evaluator, self->t, self->x, NULL);
+    for (size_t k = 0; k < field->tangent_count; k++) {
+        double *v = self->tangents + k * self->system->n;
+        find_changes(self, event, k);
+        for (size_t j = 0; j < e->count; j++) {
+            const lv_assignment *a = &e->assignments[j];
+            if (a->to_state) {
+                v[a->index] = assigned_entry(self, a, values[j], jumps->changes[j], v[a->index]);
+            } else {
+                const size_t column = find_slot(jumps->slots, field->slot_count, a->index);
+                field->slot_changes[k * field->slot_count + column] = jumps->changes[j];
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+#include "solve/ode/stiffness.h"
+
+/* Accuracy alone keeps h times the fastest rate below this; above it, a dead mode sets the step. */
+static const double strained = 1.5;
+/* What explicit steps achieve when stability alone limits them. */
+static const double explicit_reach = 4;
+/* Steps that must agree before a change, and that an implicit stretch typically takes. */
+static const double quorum = 15, stretch = 40;
+
+/* In nanoseconds, roughly: only the ratio matters. */
+static double relative_cost(const lv_field *field)
+{
+    const lv_model *model = field->system->model;
+    const double n = (double)model->n, size = (double)field->size;
+    double evaluation = 20 * size + (double)(model->flow_tape.count - model->flow_tape.fixed);
+    for (size_t k = 0; k < model->product_count; k++) {
+        evaluation += (double)(model->products[k].rows * model->products[k].columns) / 8;
+    }
+    evaluation += n * (size - n);
+    const double factors = (size > n ? 2 : 1) * 4 * n * n * n, solutions = 60 * n * size;
+    return (40 * evaluation + factors + solutions + 1000) / (13 * evaluation);
+}
+
+lv_stiffness lv_stiffness_start(const lv_field *field)
+{
+    return (lv_stiffness){.cost = relative_cost(field), .patience = 1};
+}
+
+/* The explicit steps spent waiting are about the price of one implicit step. A caller that comes
+ * back for many short spans gets the change too, once it has paid for a few stretches. */
+static bool should_stiffen(lv_stiffness *self, double stiffness, double steps_left)
+{
+    self->evidence = stiffness > strained ? self->evidence + 1 : fmax(0, self->evidence - 0.5);
+    return self->evidence >= self->patience * fmax(quorum, self->cost) &&
+           fmax(steps_left, self->evidence / 4) > stretch * self->cost;
+}
+
+static bool should_relax(lv_stiffness *self, double stiffness)
+{
+    self->evidence = stiffness < explicit_reach * self->cost ? self->evidence + 1 : 0;
+    return self->evidence >= quorum;
+}
+
+bool lv_stiffness_weigh(lv_stiffness *self, double stiffness, double steps_left)
+{
+    self->stay++;
+    if (self->is_stiff ? !should_relax(self, stiffness)
+                       : !should_stiffen(self, stiffness, steps_left)) {
+        return false;
+    }
+    if (self->is_stiff) {
+        self->patience = self->stay < stretch ? 4 * self->patience : 1;
+    }
+    self->is_stiff = !self->is_stiff;
+    self->evidence = 0;
+    self->stay = 0;
+    return true;
+}

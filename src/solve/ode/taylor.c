@@ -1,0 +1,226 @@
+/* With y = ln x, the equations are y' = r + A x and x' = x y'. In powers of (t - t0)/unit,
+ *
+ *     (k + 1) y[k + 1] = unit A x[k],    k x[k] = sum over j from 1 to k of j y[j] x[k - j].
+ *
+ * The flows are affine, so A x[k] is the flow at x[k] less the flow at zero, in any family. */
+#include "solve/ode/taylor.h"
+
+#include <float.h>
+#include <string.h>
+
+enum {
+    ORDER = 14, /* past this, the curve's degree limits the step */
+    LEAST_ORDER = 6
+};
+
+/* The share of the tolerance that a step aims at. The last terms stand for all that follow. */
+static const double aim = 0.2, weight_of_tail = 2;
+
+struct lv_taylor {
+    lv_field *field;
+    size_t n, order;
+    double unit;
+    double *x[ORDER], *y[ORDER + 1];
+    double sizes[ORDER + 1]; /* of the largest y[k], in tolerances */
+    double *strictness;      /* one over each tolerance */
+    double *signs;           /* of each rate: 0 where the state is frozen */
+    double *headroom;        /* how far each y may rise before its x is a number at all */
+    double *at_zero;         /* the flows, for this version of the system */
+    uint64_t version;
+    double *sums, *peaks, *misses;
+    lv_polynomial curve_of[ORDER + 1]; /* each power, over a step of one unit */
+};
+
+bool lv_taylor_suits(const lv_field *field)
+{
+    const lv_model *model = field->system->model;
+    return model->product_count > 0 && model->is_lotka_volterra && !model->is_forced &&
+           field->tangent_count == 0;
+}
+
+/* It is exact at both ends, and errs most at s = 0. */
+static lv_polynomial curve_of_power(size_t k)
+{
+    double values[LV_DEGREE + 1];
+    for (size_t j = 0; j <= LV_DEGREE; j++) {
+        values[j] = pow((1 + lv_chebyshev_points[j]) / 2, (double)k);
+    }
+    return lv_polynomial_through(lv_chebyshev_points, values);
+}
+
+lv_taylor *lv_taylor_new(lv_pool *pool, lv_field *field)
+{
+    lv_taylor *self = LV_NEW(pool, lv_taylor, 1);
+    if (self == NULL) {
+        return NULL;
+    }
+    *self = (lv_taylor){.field = field, .n = field->size};
+    double **const vectors[] = {&self->strictness, &self->signs, &self->headroom, &self->at_zero,
+                                &self->sums,       &self->peaks, &self->misses};
+    for (size_t v = 0; v < LV_COUNT(vectors); v++) {
+        *vectors[v] = LV_NEW(pool, double, self->n);
+    }
+    for (size_t k = 1; k <= ORDER; k++) {
+        self->x[k - 1] = LV_NEW(pool, double, self->n);
+        self->y[k] = LV_NEW(pool, double, self->n);
+        self->curve_of[k] = curve_of_power(k);
+    }
+    return self;
+}
+
+static void begin_series(lv_taylor *self, const lv_tolerance *tolerance, const lv_stride *stride)
+{
+    const lv_field *field = self->field;
+    if (self->version != field->system->version) {
+        self->version = field->system->version;
+        memset(self->sums, 0, self->n * sizeof *self->sums);
+        lv_system_flows(field->system, stride->t, self->sums, self->at_zero);
+    }
+    self->unit = stride->h;
+    self->order = 1;
+    const double least_log = log(DBL_MIN);
+    for (size_t i = 0; i < self->n; i++) {
+        const lv_coordinate *coordinate = &field->chart.coordinates[i];
+        const double y = stride->y0[i];
+        self->x[0][i] = lv_coordinate_value(coordinate, y);
+        self->y[1][i] = stride->h * stride->f0[i];
+        self->strictness[i] = 1 / lv_tolerance_allowed(tolerance, i, y, y);
+        self->signs[i] = lv_field_sign(field, i);
+        self->headroom[i] = fmax(0, least_log - lv_coordinate_log(coordinate, y));
+    }
+}
+
+/* Like fmax, but NaN wins. */
+static double worse(double a, double b)
+{
+    return a >= b || isnan(a) ? a : b;
+}
+
+static double largest_in_tolerances(const lv_taylor *self, const double *values)
+{
+    double largest = 0;
+    for (size_t i = 0; i < self->n; i++) {
+        largest = worse(largest, fabs(values[i]) * self->strictness[i]);
+    }
+    return largest;
+}
+
+static void add_term(lv_taylor *self, double t)
+{
+    const size_t n = self->n, k = self->order++;
+    double *const x = self->x[k], *const y = self->y[k + 1];
+    memset(x, 0, n * sizeof *x);
+    for (size_t j = 1; j <= k; j++) {
+        const double weight = (double)j / (double)k, *growth = self->y[j],
+                     *earlier = self->x[k - j];
+#pragma omp simd
+        for (size_t i = 0; i < n; i++) {
+            x[i] += weight * growth[i] * earlier[i];
+        }
+    }
+    self->field->evaluations++;
+    lv_system_flows(self->field->system, t, x, y);
+    const double factor = self->unit / (double)(k + 1);
+    for (size_t i = 0; i < n; i++) {
+        y[i] = self->signs[i] * factor * (y[i] - self->at_zero[i]);
+    }
+    self->sizes[k + 1] = largest_in_tolerances(self, y);
+}
+
+/* The longest step, in units, over which the last two terms stay small. */
+static double reach(const lv_taylor *self)
+{
+    double length = INFINITY;
+    for (size_t k = self->order - 1; k <= self->order; k++) {
+        length = fmin(length, pow(aim / weight_of_tail / self->sizes[k], 1 / (double)k));
+    }
+    return length;
+}
+
+/* Sums the series over `length` units, and weighs three things against what is allowed: its tail,
+ * how far the curve misses it, and how far any population rises. The last terms of exp(rise) bound
+ * the rest only while the rise is small, and a rare invader would otherwise go unseen. */
+static double sum_series(lv_taylor *self, double length)
+{
+    const size_t n = self->n;
+    double *const sums = self->sums, *const peaks = self->peaks, *const misses = self->misses;
+    memset(sums, 0, n * sizeof *sums);
+    memset(peaks, 0, n * sizeof *peaks);
+    memset(misses, 0, n * sizeof *misses);
+    double ratio = 0;
+    for (size_t k = 1; k <= self->order; k++) {
+        const double power = pow(length, (double)k), *y = self->y[k];
+        const double miss = k > LV_DEGREE ? ldexp(1, -(int)k) - self->curve_of[k].c[0] : 0;
+#pragma omp simd
+        for (size_t i = 0; i < n; i++) {
+            sums[i] += power * y[i];
+            misses[i] += miss * power * y[i];
+            peaks[i] = sums[i] > peaks[i] ? sums[i] : peaks[i]; /* a bound, by Abel's lemma */
+        }
+        if (k + 1 >= self->order) {
+            ratio = worse(ratio, weight_of_tail * self->sizes[k] * power);
+        }
+    }
+    double rise = 0;
+    for (size_t i = 0; i < n; i++) {
+        rise = worse(rise, peaks[i] / ((double)self->order / 2 + self->headroom[i]));
+    }
+    return worse(worse(ratio, largest_in_tolerances(self, misses)), pow(rise, LV_DEGREE + 1));
+}
+
+double lv_taylor_expand(lv_taylor *self, const lv_tolerance *tolerance, const lv_stride *stride,
+                        double longest)
+{
+    const double wanted = longest / stride->h;
+    begin_series(self, tolerance, stride);
+    while (self->order < LEAST_ORDER || (self->order < ORDER && reach(self) < wanted)) {
+        add_term(self, stride->t);
+    }
+    double length = fmin(wanted, reach(self));
+    for (double ratio = sum_series(self, length); isfinite(ratio);) {
+        if (ratio <= 1.1 * aim) {
+            return length == wanted ? longest : length * self->unit;
+        }
+        length *= fmax(0.1, pow(aim / ratio, 1.0 / (LV_DEGREE + 1)));
+        ratio = sum_series(self, length);
+    }
+    return stride->h; /* to be rejected, and tried again in smaller units */
+}
+
+double lv_taylor_attempt(lv_taylor *self, const lv_stride *stride)
+{
+    const double ratio = sum_series(self, stride->h / self->unit);
+    for (size_t i = 0; i < self->n; i++) {
+        stride->y1[i] = stride->y0[i] + self->sums[i];
+    }
+    return isfinite(ratio) ? ratio : INFINITY;
+}
+
+/* The terms of a mode exp(rate t) fall as rate^k/k!. They fall almost as slowly near a singularity,
+ * which is no stiffness, so the estimate is scaled down until only the limit of
+ * stability counts. */
+double lv_taylor_stiffness(const lv_taylor *self, const lv_stride *stride)
+{
+    static const double discount = 0.4;
+    const size_t k = self->order;
+    const double fall = self->sizes[k - 2] > 0 ? self->sizes[k] / self->sizes[k - 2] : 0;
+    return discount * stride->h / self->unit * sqrt((double)(k * (k - 1)) * fall);
+}
+
+void lv_taylor_curves(const lv_taylor *self, const lv_stride *stride, lv_polynomial *curves)
+{
+    memset(curves, 0, self->n * sizeof *curves);
+    for (size_t k = self->order; k > 0; k--) {
+        const double power = pow(stride->h / self->unit, (double)k);
+        const lv_polynomial basis = self->curve_of[k];
+        for (size_t i = 0; i < self->n; i++) {
+            const double term = power * self->y[k][i];
+            for (size_t j = 0; j <= LV_DEGREE; j++) {
+                curves[i].c[j] += term * basis.c[j];
+            }
+        }
+    }
+    for (size_t i = 0; i < self->n; i++) {
+        curves[i].c[0] += stride->y0[i];
+    }
+}

@@ -1,0 +1,43 @@
+/* One step of reaction and diffusion, to high order. The step is taken in 1, 2, ... k equal parts,
+ * each an Euler step of growth and then one of diffusion, and the results are extrapolated to parts
+ * of no length (Deuflhard, SIAM Review 27:505, 1985). */
+#ifndef LV_SOLVE_PDE_EXTRAPOLATION_H
+#define LV_SOLVE_PDE_EXTRAPOLATION_H
+
+#include "solve/pde/diffusion.h"
+#include "solve/pde/reaction.h"
+
+enum {
+    LV_LOWEST_ORDER = 3,
+    LV_HIGHEST_ORDER = 8 /* beyond which the weights magnify rounding too much */
+};
+
+typedef struct {
+    lv_pool pool;
+    const lv_habitat *habitat;
+    lv_growth growth;
+    lv_diffusion diffusion;
+    double rtol;
+    double atol;                         /* NaN to follow each state's peak */
+    double *estimates[LV_HIGHEST_ORDER]; /* the profiles after 1, 2, ... parts */
+    double *overlooked;                  /* for each state, from lv_growth_releases */
+} lv_extrapolation;
+
+/* Borrows the habitat and the system, whose solver settings give the tolerances. */
+LV_MUST bool lv_extrapolation_init(lv_extrapolation *self, const lv_habitat *habitat,
+                                   lv_system *system, lv_error *err);
+void lv_extrapolation_free(lv_extrapolation *self);
+
+/* In units of the tolerance, and infinite if the result is not finite. */
+typedef struct {
+    double error;
+    double lower_error; /* that the order below would have had */
+    size_t worst;       /* the state that `error` is of */
+} lv_step_errors;
+
+/* Steps `from`, for which lv_growth_begin has been called, from time t to t + h. `peaks` holds the
+ * largest magnitude of each state in it. No population in `to` is negative. */
+lv_step_errors lv_extrapolation_step(lv_extrapolation *self, size_t order, double t, double h,
+                                     const double *from, const double *peaks, double *to);
+
+#endif

@@ -1,0 +1,241 @@
+#include "solve/pde/reaction.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double MOST_JACOBIAN_ENTRIES = 1e7;
+
+/* A step that would take this many times what there is has not merely overshot a decay. */
+static const double OVERDRAFT = 10;
+
+bool lv_growth_init(lv_growth *self, const lv_habitat *habitat, lv_system *system, lv_error *err)
+{
+    const size_t n = habitat->n;
+    *self = (lv_growth){.habitat = habitat, .system = system};
+    self->exhausted = LV_NEW(&self->pool, bool, n);
+    self->deficits = lv_habitat_profile(habitat, &self->pool);
+    self->flows = lv_block_make(&self->pool, &system->model->flow_tape);
+    self->changes = LV_NEW(&self->pool, double, (n * LV_BLOCK));
+    self->x = LV_NEW(&self->pool, double, n);
+    self->cell_flows = LV_NEW(&self->pool, double, n);
+    return lv_pool_check(&self->pool, err);
+}
+
+void lv_growth_free(lv_growth *self)
+{
+    lv_pool_free(&self->pool);
+    *self = (lv_growth){0};
+}
+
+static size_t cells_in_block(const lv_habitat *habitat, size_t first)
+{
+    return habitat->cells - first < LV_BLOCK ? habitat->cells - first : LV_BLOCK;
+}
+
+/* Leaves in `changes` the flows of the block of cells that starts at `first`. */
+static void find_flows(lv_growth *self, double t, const double *profile, size_t first)
+{
+    const lv_habitat *habitat = self->habitat;
+    if (habitat->model->product_count == 0) {
+        lv_block_run(&self->flows, profile + first, habitat->stride);
+        for (size_t i = 0; i < habitat->n; i++) {
+            memcpy(self->changes + i * LV_BLOCK, lv_block_output(&self->flows, i),
+                   LV_BLOCK * sizeof *self->changes);
+        }
+        return;
+    }
+    for (size_t k = 0; k < cells_in_block(habitat, first); k++) {
+        lv_habitat_gather(habitat, profile, first + k, self->x);
+        lv_system_flows(self->system, t, self->x, self->cell_flows);
+        for (size_t i = 0; i < habitat->n; i++) {
+            self->changes[i * LV_BLOCK + k] = self->cell_flows[i];
+        }
+    }
+}
+
+static void find_jacobians(lv_growth *self, double t, const double *profile)
+{
+    const size_t n = self->habitat->n;
+    for (size_t c = 0; c < self->habitat->cells; c++) {
+        double *J = self->jacobians + c * n * n;
+        lv_habitat_gather(self->habitat, profile, c, self->x);
+        lv_system_jacobian(self->system, t, self->x, J, NULL);
+        /* Any matrix gives a consistent method, so an infinite slope may be left out. */
+        for (size_t k = 0; k < n * n; k++) {
+            J[k] = isfinite(J[k]) ? J[k] : 0;
+        }
+    }
+}
+
+lv_growth_pace lv_growth_begin(lv_growth *self, double t, const double *profile)
+{
+    const lv_habitat *habitat = self->habitat;
+    lv_growth_pace pace = {.undefined = LV_NONE};
+    memset(self->exhausted, 0, habitat->n * sizeof *self->exhausted);
+    lv_block_bind(&self->flows, self->system->values, t);
+    for (size_t first = 0; first < habitat->cells; first += LV_BLOCK) {
+        find_flows(self, t, profile, first);
+        for (size_t i = 0; i < habitat->n; i++) {
+            const bool per_capita = habitat->model->per_capita[i];
+            const double *u = profile + i * habitat->stride + first;
+            for (size_t k = 0; k < cells_in_block(habitat, first); k++) {
+                const double flow = per_capita && u[k] == 0 ? 0 : self->changes[i * LV_BLOCK + k];
+                pace.undefined = isfinite(flow) ? pace.undefined : i;
+                pace.growth = per_capita && flow > pace.growth ? flow : pace.growth;
+                pace.decline = per_capita && -flow > pace.decline ? -flow : pace.decline;
+                if (!per_capita) {
+                    self->deficits[i * habitat->stride + first + k] = u[k] == 0 ? -flow : 0;
+                }
+            }
+        }
+    }
+    if (self->implicit) {
+        find_jacobians(self, t, profile);
+    }
+    return pace;
+}
+
+double lv_growth_stiffness(lv_growth *self, double t, const double *profile)
+{
+    const size_t n = self->habitat->n;
+    const size_t cells = self->habitat->cells;
+    if (self->jacobians == NULL && (double)cells * (double)(n * n) <= MOST_JACOBIAN_ENTRIES) {
+        self->jacobians = LV_NEW(&self->pool, double, (2 * cells * n * n));
+    }
+    if (self->jacobians == NULL) {
+        return 0;
+    }
+    self->factors = self->jacobians + cells * n * n;
+    find_jacobians(self, t, profile);
+    double fastest = 0;
+    for (size_t c = 0; c < cells; c++) {
+        for (size_t i = 0; i < n; i++) {
+            fastest = fmax(fastest, -self->jacobians[(c * n + i) * n + i]);
+        }
+    }
+    return fastest;
+}
+
+/* LU factors of I - h J, with the reciprocals of the pivots. There is no pivoting, which would leak
+ * the rounding errors of common species into the rows of those that are rare or absent. */
+void lv_growth_factor(lv_growth *self, double h)
+{
+    const size_t n = self->habitat->n;
+    for (size_t c = 0; self->implicit && c < self->habitat->cells; c++) {
+        const double *J = self->jacobians + c * n * n;
+        double *A = self->factors + c * n * n;
+        for (size_t i = 0; i < n; i++) {
+            for (size_t j = 0; j < n; j++) {
+                A[i * n + j] = (i == j) - h * J[i * n + j];
+            }
+            for (size_t p = 0; p < i; p++) {
+                A[i * n + p] *= A[p * n + p];
+                for (size_t j = p + 1; j < n; j++) {
+                    A[i * n + j] -= A[i * n + p] * A[p * n + j];
+                }
+            }
+            A[i * n + i] = 1 / A[i * n + i];
+        }
+    }
+}
+
+/* The entries of b are a block apart. */
+static void solve_cell(const double *A, size_t n, double *b)
+{
+    for (size_t i = 1; i < n; i++) {
+        for (size_t j = 0; j < i; j++) {
+            b[i * LV_BLOCK] -= A[i * n + j] * b[j * LV_BLOCK];
+        }
+    }
+    for (size_t i = n; i-- > 0;) {
+        for (size_t j = i + 1; j < n; j++) {
+            b[i * LV_BLOCK] -= A[i * n + j] * b[j * LV_BLOCK];
+        }
+        b[i * LV_BLOCK] *= A[i * n + i];
+    }
+}
+
+/* From per-capita rates to rates. An absent population has none, whatever its flow. */
+static void times_population(double *restrict flows, const double *restrict u)
+{
+    for (size_t k = 0; k < LV_BLOCK; k++) {
+        flows[k] = (u[k] == 0 ? 0 : flows[k]) * u[k];
+    }
+}
+
+static bool overdraws(const double *rates, const double *u, size_t count, double h)
+{
+    bool found = false;
+    for (size_t k = 0; k < count; k++) {
+        found |= -h * rates[k] > OVERDRAFT * u[k];
+    }
+    return found;
+}
+
+/* The result replaces the rates. NaN passes through. */
+static void advance(double *restrict rates, const double *restrict u, double h, double least)
+{
+    for (size_t k = 0; k < LV_BLOCK; k++) {
+        const double next = u[k] + h * rates[k];
+        rates[k] = next < least ? least : next;
+    }
+}
+
+void lv_growth_step(lv_growth *self, double t, double h, const double *from, double *to)
+{
+    const lv_habitat *habitat = self->habitat;
+    const lv_model *model = habitat->model;
+    const size_t n = habitat->n;
+    if (model->is_forced) {
+        lv_block_bind(&self->flows, self->system->values, t);
+    }
+    for (size_t first = 0; first < habitat->cells; first += LV_BLOCK) {
+        const size_t count = cells_in_block(habitat, first);
+        find_flows(self, t, from, first);
+        for (size_t i = 0; i < n; i++) {
+            if (model->per_capita[i]) {
+                times_population(self->changes + i * LV_BLOCK, from + i * habitat->stride + first);
+            }
+        }
+        for (size_t k = 0; self->implicit && k < count; k++) {
+            solve_cell(self->factors + (first + k) * n * n, n, self->changes + k);
+        }
+        for (size_t i = 0; i < n; i++) {
+            const size_t at = i * habitat->stride + first;
+            double *rates = self->changes + i * LV_BLOCK;
+            if (!model->per_capita[i] && !model->is_signed[i]) {
+                self->exhausted[i] |= overdraws(rates, from + at, count, h);
+            }
+            advance(rates, from + at, h, model->is_signed[i] ? -INFINITY : 0);
+            memcpy(to + at, rates, count * sizeof *to);
+        }
+    }
+}
+
+void lv_growth_releases(lv_growth *self, double t, double h, const double *to, double *errors)
+{
+    const lv_habitat *habitat = self->habitat;
+    bool is_held = false;
+    for (size_t i = 0; i < habitat->n; i++) {
+        errors[i] = 0;
+        is_held |= self->exhausted[i];
+    }
+    if (!is_held || h <= LV_TIME_ROUNDING * fabs(t)) {
+        return;
+    }
+    lv_block_bind(&self->flows, self->system->values, t + h);
+    for (size_t first = 0; first < habitat->cells; first += LV_BLOCK) {
+        find_flows(self, t + h, to, first);
+        for (size_t i = 0; i < habitat->n; i++) {
+            for (size_t k = 0; self->exhausted[i] && k < cells_in_block(habitat, first); k++) {
+                const double before = self->deficits[i * habitat->stride + first + k];
+                const double after = self->changes[i * LV_BLOCK + k];
+                const double nearer = fmin(before, after);
+                if (nearer > 0) {
+                    /* The triangle between a straight line of rates and its zero. */
+                    errors[i] = fmax(errors[i], h / 2 * nearer * (nearer / (before + after)));
+                }
+            }
+        }
+    }
+}

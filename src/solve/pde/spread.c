@@ -1,0 +1,329 @@
+#include "solve/pde/spread.h"
+
+#include "base/number.h"
+#include "numerics/linalg.h"
+
+#include <math.h>
+
+enum {
+    FIRST_ORDER = 6,
+    FIRST_PATIENCE = 40
+};
+
+/* The control of the step (Hairer, Norsett and Wanner, Solving ODEs I, II.9). */
+static const double SAFETY = 0.85, MOST_SHRINKING = 0.1, MOST_STRETCHING = 4, CLEAR_GAIN = 0.9;
+
+/* The default work limit: this many steps of one state in one cell, within these bounds. */
+static const double CELL_STEPS = 4e8, FEWEST_STEPS = 2e4, MOST_STEPS = 2e6;
+
+/* An extinction is located to this share of the threshold. */
+static const double NEAR_THRESHOLD = 1e-7;
+
+static double peak_of(const lv_spread *self, const double *profile, size_t state)
+{
+    return lv_largest_magnitude(profile + state * self->habitat.stride, self->habitat.cells);
+}
+
+static void remove_if_rare(lv_spread *self, size_t state)
+{
+    if (self->peaks[state] > 0 && self->peaks[state] < self->system.thresholds[state]) {
+        for (size_t c = 0; c < self->habitat.cells; c++) {
+            self->profile[state * self->habitat.stride + c] = 0;
+        }
+        self->peaks[state] = 0;
+        self->lost_at[state] = fmin(self->lost_at[state], self->t);
+    }
+}
+
+static bool apply_event(lv_spread *self, size_t index, lv_error *err)
+{
+    const lv_habitat *habitat = &self->habitat;
+    const lv_event *event = &habitat->model->events[index];
+    const double *values = NULL;
+    for (size_t c = 0; c < habitat->cells; c++) {
+        lv_habitat_gather(habitat, self->profile, c, self->x);
+        values = lv_system_event_values(&self->system, index, self->t, self->x);
+        if (!lv_event_check_all(habitat->model, index, values, self->x, self->t, err)) {
+            return false;
+        }
+        for (size_t k = 0; k < event->count; k++) {
+            const lv_assignment *a = &event->assignments[k];
+            if (a->to_state) {
+                self->profile[a->index * habitat->stride + c] =
+                    a->is_factor ? fmax(values[k], 0) * self->x[a->index] : values[k];
+            }
+        }
+    }
+    for (size_t k = 0; values != NULL && k < event->count; k++) {
+        const lv_assignment *a = &event->assignments[k];
+        if (a->to_state) {
+            self->peaks[a->index] = peak_of(self, self->profile, a->index);
+            remove_if_rare(self, a->index);
+        } else {
+            lv_system_set_slot(&self->system, a->index, values[k]);
+        }
+    }
+    return true;
+}
+
+static bool apply_events(lv_spread *self, lv_error *err)
+{
+    for (size_t event; lv_clock_take(&self->clock, self->t, &event); self->steps++) {
+        if (!apply_event(self, event, err)) {
+            return false;
+        }
+    }
+    return lv_system_check_values(&self->system, self->t, err);
+}
+
+/* A parameter is the same in all cells, so it cannot be set from populations that are not. */
+static bool check_events(const lv_model *model, lv_error *err)
+{
+    for (size_t e = 0; e < model->event_count; e++) {
+        for (size_t k = 0; k < model->events[e].count; k++) {
+            const lv_assignment *a = &model->events[e].assignments[k];
+            if (!a->to_state && (model->graph.nodes[a->value].uses & LV_USES_STATE) != 0) {
+                return lv_reject(err,
+                                 "%s: events[%zu].set.%s uses a population, which differs from "
+                                 "place to place, but a parameter is the same everywhere; make it "
+                                 "a state that does not diffuse",
+                                 model->source, e + 1, lv_model_slot_name(model, a->index).text);
+            }
+        }
+    }
+    return true;
+}
+
+static bool start(lv_spread *self, lv_error *err)
+{
+    const lv_habitat *habitat = &self->habitat;
+    const lv_system *system = &self->system;
+    const double affordable = CELL_STEPS / ((double)habitat->cells * (double)habitat->n);
+    self->max_steps = isnan(system->solver.max_steps)
+                          ? floor(fmin(fmax(affordable, FEWEST_STEPS), MOST_STEPS))
+                          : system->solver.max_steps;
+    self->t = self->limit = system->time.start;
+    self->h = system->time.end - self->t;
+    self->order = FIRST_ORDER;
+    self->review = self->patience = FIRST_PATIENCE;
+    lv_habitat_populate(habitat, system->initial, self->profile);
+    for (size_t i = 0; i < habitat->n; i++) {
+        self->lost_at[i] = self->underflow_at[i] = NAN;
+        self->peaks[i] = peak_of(self, self->profile, i);
+        remove_if_rare(self, i);
+    }
+    return lv_clock_start(&self->clock, &self->system, self->t, err) &&
+           lv_clock_check(&self->clock, system->time.end, self->max_steps, err) &&
+           apply_events(self, err);
+}
+
+bool lv_spread_init(lv_spread *self, const lv_system *system, lv_error *err)
+{
+    const lv_model *model = system->model;
+    *self = (lv_spread){0};
+    if (!lv_habitat_init(&self->habitat, system, err) || !check_events(model, err)) {
+        return false;
+    }
+    lv_pool *pool = &self->pool;
+    self->profile = lv_habitat_profile(&self->habitat, pool);
+    self->trial = lv_habitat_profile(&self->habitat, pool);
+    self->peaks = LV_NEW(pool, double, model->n);
+    self->lost_at = LV_NEW(pool, double, model->n);
+    self->underflow_at = LV_NEW(pool, double, model->n);
+    self->x = LV_NEW(pool, double, model->n);
+    self->clock = lv_clock_make(pool, model);
+    return lv_pool_check(pool, err) && lv_system_copy(&self->system, system, err) &&
+           lv_forcing_init(&self->forcing, pool, model, err) &&
+           lv_extrapolation_init(&self->method, &self->habitat, &self->system, err) &&
+           lv_cell_kinks_init(&self->kinks, pool, &self->habitat, &self->system, self->method.rtol,
+                              err) &&
+           (start(self, err) || lv_fail_at(err, "%s", model->source));
+}
+
+void lv_spread_free(lv_spread *self)
+{
+    lv_extrapolation_free(&self->method);
+    lv_system_free(&self->system);
+    lv_pool_free(&self->pool);
+    *self = (lv_spread){0};
+}
+
+/* Implicit steps cost several explicit ones, so they are tried only where fast returns hold back a
+ * long run, and given up for ever longer while they gain little. */
+static void review_stiffness(lv_spread *self)
+{
+    const double long_run = 1000, held_back = 0.5, worth_it = 10;
+    lv_growth *growth = &self->method.growth;
+    if (growth->implicit || self->system.time.end - self->t > long_run * self->h) {
+        const double h = fmin(self->h, self->stretch);
+        const double reach = h * lv_growth_stiffness(growth, self->t, self->profile);
+        const bool implicit = reach > (growth->implicit ? worth_it : held_back);
+        self->patience *= growth->implicit && !implicit ? 2 : 1;
+        growth->implicit = implicit;
+    }
+    self->review = self->steps + (growth->implicit ? FIRST_PATIENCE : self->patience);
+}
+
+static double step_for(double h, double error, size_t order)
+{
+    const double factor = SAFETY * pow(error, -1 / (double)order);
+    return h * fmin(fmax(factor, MOST_SHRINKING), MOST_STRETCHING);
+}
+
+/* In Euler steps, with some for the extrapolation itself. */
+static double cost_of(size_t order)
+{
+    return (double)(order * (order + 3)) / 2;
+}
+
+/* After a step of length h, chooses the order that covers time most cheaply, and its step. No step
+ * can be longer than `longest`. */
+static void adapt(lv_spread *self, double h, lv_step_errors errors, double longest)
+{
+    const size_t order = self->order;
+    const double own = step_for(h, errors.error, order);
+    const double lower = step_for(h, errors.lower_error, order - 1);
+    const double own_cost = cost_of(order) / fmin(own, longest);
+    const double lower_cost = cost_of(order - 1) / fmin(lower, longest);
+    self->h = own;
+    if (order > LV_LOWEST_ORDER && errors.error <= 1 && lower_cost < CLEAR_GAIN * own_cost) {
+        self->order--;
+        self->h = lower;
+    } else if (order < LV_HIGHEST_ORDER && errors.error <= 1 && own < longest &&
+               own_cost < CLEAR_GAIN * lower_cost) {
+        self->order++;
+        self->h = own * cost_of(order + 1) / cost_of(order);
+    }
+}
+
+/* The share of the trial step after which a population falls through its threshold, by linear
+ * interpolation; or 1 if none does so before the very end. */
+static double share_before_extinction(const lv_spread *self)
+{
+    double share = 1;
+    for (size_t i = 0; i < self->habitat.n; i++) {
+        const double threshold = self->system.thresholds[i];
+        if (threshold > 0 && self->peaks[i] >= threshold) {
+            const double after = peak_of(self, self->trial, i);
+            const double aim = threshold * (1 - NEAR_THRESHOLD / 2);
+            if (after < threshold * (1 - NEAR_THRESHOLD)) {
+                share = fmin(share, (self->peaks[i] - aim) / (self->peaks[i] - after));
+            }
+        }
+    }
+    return share;
+}
+
+static double share_to_keep(lv_spread *self, double end)
+{
+    return fmin(share_before_extinction(self),
+                lv_cell_kinks_share(&self->kinks, self->t, self->profile, end, self->trial));
+}
+
+static void accept(lv_spread *self, double end)
+{
+    double *old = self->profile;
+    self->profile = self->trial;
+    self->trial = old;
+    self->t = end;
+    for (size_t i = 0; i < self->habitat.n; i++) {
+        const double before = self->peaks[i];
+        self->peaks[i] = peak_of(self, self->profile, i);
+        if (before >= self->system.thresholds[i]) {
+            remove_if_rare(self, i);
+        }
+        if (before > 0 && self->peaks[i] == 0 && self->habitat.model->per_capita[i] &&
+            self->system.thresholds[i] == 0) {
+            self->underflow_at[i] = fmin(self->underflow_at[i], end);
+        }
+    }
+}
+
+static bool fail_stuck(lv_spread *self, lv_error *err)
+{
+    /* A capacity on its way to zero stalls the steps just before it gets there. */
+    const double moment = 1e-9;
+    if (!lv_system_check_values(&self->system, self->t + moment * fabs(self->t), err)) {
+        return false;
+    }
+    const size_t state = self->worst;
+    return lv_fail(err,
+                   "at t = %s no step is short enough to follow %s, whose peak is %s; it grows "
+                   "without bound, or its rate is singular or undefined there",
+                   lv_number_text(self->t, 7).text, self->habitat.model->species[state],
+                   lv_number_text(self->peaks[state], 4).text);
+}
+
+/* The end of a step of h towards `stop`; with `share_out`, of one a little shorter, such that equal
+ * steps would land there. */
+static double end_of_step(lv_spread *self, double h, double stop, bool share_out)
+{
+    const double left = stop - self->t;
+    const double end = h >= left ? stop : self->t + (share_out ? left / ceil(left / h) : h);
+    lv_habitat_gather(&self->habitat, self->profile, 0, self->x);
+    return lv_forcing_reach(&self->forcing, &self->system, self->t, self->x, end);
+}
+
+/* Whatever the tolerance overlooks, a density too small to count now may matter later. So no step
+ * lets a per-capita rate act for more than an e-fold. */
+static double longest_step(const lv_spread *self, lv_growth_pace pace)
+{
+    return self->method.growth.implicit ? 0.5 / pace.growth : 1 / fmax(pace.growth, pace.decline);
+}
+
+static bool take_step(lv_spread *self, double stop, lv_error *err)
+{
+    const lv_growth_pace pace = lv_growth_begin(&self->method.growth, self->t, self->profile);
+    if (pace.undefined != LV_NONE) {
+        return lv_fail(err,
+                       "at t = %s the rate of %s is not a finite number somewhere; look for growth "
+                       "without bound, or a division by zero where a species is absent",
+                       lv_number_text(self->t, 7).text,
+                       self->habitat.model->species[pace.undefined]);
+    }
+    const double longest = longest_step(self, pace);
+    double refused = INFINITY;
+    for (double h = fmin(self->h, longest); (double)self->steps < self->max_steps;) {
+        const double end = end_of_step(self, h, stop, refused == INFINITY);
+        if (!(end > self->t && end < refused)) {
+            return fail_stuck(self, err);
+        }
+        h = end - self->t;
+        const lv_step_errors errors = lv_extrapolation_step(
+            &self->method, self->order, self->t, h, self->profile, self->peaks, self->trial);
+        self->worst = errors.worst;
+        const double share = errors.error <= 1 ? share_to_keep(self, end) : 0;
+        const double planned = self->h;
+        adapt(self, h, errors, fmin(longest, self->stretch));
+        self->steps += share < 1 || end < stop;
+        if (share == 1) {
+            /* A step that something else cut very short says little about the next. */
+            self->h = fmin(h * MOST_STRETCHING < planned ? planned : self->h, longest);
+            accept(self, end);
+            return true;
+        }
+        refused = end;
+        h = share > 0 ? share * h : self->h;
+    }
+    return lv_fail(err,
+                   "at t = %s, the run needs more than the limit of %s steps; some rate is far "
+                   "faster than the span of the run, or switches abruptly. Shorten the run, or "
+                   "raise solver.max_steps",
+                   lv_number_text(self->t, 7).text, lv_number_text(self->max_steps, 0).text);
+}
+
+bool lv_spread_step(lv_spread *self, double limit, lv_error *err)
+{
+    if (limit != self->limit) {
+        self->stretch = limit - self->t;
+        self->limit = limit;
+    }
+    if (self->steps >= self->review) {
+        review_stiffness(self);
+    }
+    if (!take_step(self, fmin(limit, self->clock.next), err) || !apply_events(self, err)) {
+        err->status = LV_FAILED;
+        return false;
+    }
+    return true;
+}

@@ -1,0 +1,56 @@
+/* Moves a system through time in a habitat,
+ *
+ *     du/dt = f(t, u) + D d2u/dx2,
+ *
+ * by the method of lines. A step costs time in proportion to the number of cells, and its length
+ * does not depend on their width. Events act on every cell. A population is extinct once it has
+ * fallen below its threshold everywhere. */
+#ifndef LV_SOLVE_PDE_SPREAD_H
+#define LV_SOLVE_PDE_SPREAD_H
+
+#include "solve/events/forcing_limiter.h"
+#include "solve/events/queue.h"
+#include "solve/pde/cell_kinks.h"
+#include "solve/pde/extrapolation.h"
+
+/* It must not be moved. */
+typedef struct {
+    lv_pool pool;
+    lv_habitat habitat;
+    lv_system system; /* as events have left it */
+    double t;
+    double *profile; /* at t, after any events at t */
+    double *peaks;   /* the largest magnitude of each state in it */
+    double *lost_at; /* when each first fell below its threshold, or NaN */
+    /* When each, with no threshold, first became too rare for a number everywhere, or NaN. */
+    double *underflow_at;
+    uint64_t steps; /* tried, apart from those that end where they were asked to */
+
+    lv_clock clock;
+    lv_forcing forcing;
+    lv_extrapolation method;
+    lv_cell_kinks kinks;
+    double *trial, *x;
+    double h;
+    size_t order;
+    size_t worst;   /* the state that limited the last step */
+    double stretch; /* between the last two times asked for */
+    double limit;   /* the later of those */
+    double max_steps;
+    uint64_t review, patience; /* the step at which to look at stiffness, and the wait after it */
+} lv_spread;
+
+/* Starts a copy of `system` at its first instant. */
+LV_MUST bool lv_spread_init(lv_spread *self, const lv_system *system, lv_error *err);
+void lv_spread_free(lv_spread *self);
+
+/* Takes one step of the solver's choosing, which ends at `limit` if not before. */
+LV_MUST bool lv_spread_step(lv_spread *self, double limit, lv_error *err);
+
+/* The density of one state in each cell. */
+static inline const double *lv_spread_densities(const lv_spread *self, size_t state)
+{
+    return self->profile + state * self->habitat.stride;
+}
+
+#endif

@@ -1,0 +1,432 @@
+/* All that happens to one lane at a time: loading a case, its events and extinctions, judging
+ * whether it belongs here, and reading its result. The steps between are the kernel's. */
+#include "solve/simd/batch.h"
+
+#include "solve/events/queue.h"
+#include "solve/events/range_exit.h"
+#include "solve/simd/lanes.h"
+
+#include <stdlib.h>
+
+enum {
+    MOST_SERIES = 4096, /* states and operations; the lanes of more would not stay in any cache */
+    PATIENCE = 4,       /* slow reviews in a row */
+    REVIEW_STEPS = 128, /* between looks at a case's progress */
+    STIFF_STEPS = 10000 /* that a stiff case may still need; an implicit method is faster beyond */
+};
+
+static const double safety = 0.6; /* makes the errors those of rk8pd at the same tolerance */
+static const double loosest_tolerance = 1e-4;
+static const double first_unit = 1. / 256; /* of the run's span */
+static const double least_size = 1e-280;   /* of a state, without solver.atol */
+
+typedef struct {
+    size_t tag;
+    lv_system system;
+    lv_clock clock;
+    lv_summary summary;  /* the extremes are those before the latest jump */
+    double opening;      /* of the time that extremes and means are over */
+    double out_of_range; /* when a forced parameter will be */
+    bool is_open, is_solved;
+    double steps, reviewed_at;
+    int slow_reviews;
+} lane;
+
+struct lv_batch {
+    lv_pool pool;
+    const lv_model *model;
+    const lv_kernel *kernel;
+    lv_lanes lanes;
+    lv_evaluator weights;
+    lv_ranges ranges;
+    double *x;
+    uint32_t vacant, over; /* a bit for each lane; one that is neither is busy */
+    lv_summary_plan plan;
+    lane lane[LV_LANES_MAX];
+};
+
+bool lv_batch_suits(const lv_system *system)
+{
+    const lv_model *model = system->model;
+    return system->solver.method == LV_METHOD_AUTO && model->product_count == 0 &&
+           model->flow_tape.count - model->flow_tape.fixed <= MOST_SERIES;
+}
+
+/* The cheapest order grows as -ln(tolerance)/2 (Jorba and Zou 2005). The kernel needs an
+ * odd one. */
+static size_t order_for(double tolerance)
+{
+    const double least = 9, odd = 2 * round(2 - log(tolerance) / 4) + 1;
+    return (size_t)fmin(fmax(odd, least), LV_LANES_MAX_ORDER);
+}
+
+static bool make_lanes(lv_batch *self, const lv_recurrence *recurrence, const lv_system *typical,
+                       lv_error *err)
+{
+    self->weights = lv_evaluator_make(&self->pool, &recurrence->weights);
+    self->ranges = lv_ranges_make(&self->pool, self->model);
+    self->x = LV_NEW(&self->pool, double, typical->n);
+    for (size_t l = 0; l < self->kernel->width; l++) {
+        self->vacant |= UINT32_C(1) << l;
+        self->lane[l].clock = lv_clock_make(&self->pool, self->model);
+        self->lane[l].summary = lv_summary_make(&self->pool, typical->n);
+        if (!lv_system_copy(&self->lane[l].system, typical, err)) {
+            return false;
+        }
+    }
+    if (!lv_pool_check(&self->pool, err)) {
+        return false;
+    }
+    lv_evaluator_bind(&self->weights, typical->values);
+    return lv_lanes_init(&self->lanes, &self->pool, recurrence, order_for(typical->solver.rtol),
+                         self->kernel->width, &self->weights, err);
+}
+
+lv_batch *lv_batch_open(const lv_recurrence *recurrence, const lv_system *typical,
+                        const lv_summary_plan *plan, lv_isa isa, lv_error *err)
+{
+    lv_batch *self = calloc(1, sizeof *self);
+    if (self == NULL) {
+        (void)lv_out_of_memory(err);
+        return NULL;
+    }
+    self->model = recurrence->model;
+    self->kernel = lv_kernel_for(isa);
+    self->plan = *plan;
+    if (!make_lanes(self, recurrence, typical, err)) {
+        lv_batch_close(self);
+        return NULL;
+    }
+    self->lanes.finds_extremes = plan->extremes;
+    self->lanes.finds_integrals = plan->means;
+    return self;
+}
+
+void lv_batch_close(lv_batch *self)
+{
+    if (self != NULL) {
+        for (size_t l = 0; l < LV_LANES_MAX; l++) {
+            lv_system_free(&self->lane[l].system);
+        }
+        lv_pool_free(&self->pool);
+        free(self);
+    }
+}
+
+/* Where lane l has its entry in row i. */
+static size_t place(const lv_batch *self, size_t i, size_t l)
+{
+    return i * self->lanes.width + l;
+}
+
+static void load_parameters(lv_batch *self, size_t l)
+{
+    lane *own = &self->lane[l];
+    lv_evaluator_bind(&self->weights, own->system.values);
+    lv_lanes_load(&self->lanes, l, &self->weights);
+    own->out_of_range = lv_ranges_exit(&self->ranges, &own->system, self->lanes.t[l]);
+}
+
+/* The state that a value of y stands for. */
+static double value_at(const lv_batch *self, size_t i, size_t l, double y)
+{
+    const double anchor = self->lanes.anchor[place(self, i, l)];
+    if (!self->model->per_capita[i]) {
+        return y > 0 || self->model->is_signed[i] ? y : 0;
+    }
+    return fabs(y) < LV_SAFE_EXPONENT ? anchor * exp(y) : exp(y + log(anchor));
+}
+
+static double value_now(const lv_batch *self, size_t i, size_t l)
+{
+    return value_at(self, i, l, self->lanes.y[place(self, i, l)]);
+}
+
+/* Moves the kernel's extremes to the lane's, as must be done before the anchor changes. */
+static void collect_extremes(lv_batch *self, size_t i, size_t l)
+{
+    if (self->plan.extremes) {
+        const size_t at = place(self, i, l);
+        double *const *of = self->lane[l].summary.of;
+        const double low = value_at(self, i, l, self->lanes.low[at]);
+        const double high = value_at(self, i, l, self->lanes.high[at]);
+        of[LV_STATISTIC_MIN][i] = fmin(of[LV_STATISTIC_MIN][i], low);
+        of[LV_STATISTIC_MAX][i] = fmax(of[LV_STATISTIC_MAX][i], high);
+    }
+}
+
+static void place_state(lv_batch *self, size_t i, size_t l, double x)
+{
+    lv_lanes *lanes = &self->lanes;
+    const size_t at = place(self, i, l);
+    const double threshold = self->model->is_signed[i] ? 0 : self->lane[l].system.thresholds[i];
+    const bool per_capita = self->model->per_capita[i];
+    x = threshold > 0 && x < threshold ? 0 : x;
+    lanes->anchor[at] = x;
+    lanes->y[at] = lanes->low[at] = lanes->high[at] = per_capita ? 0 : x;
+    lanes->threshold[at] = -INFINITY;
+    if (threshold > 0 && (x > 0 || !per_capita)) {
+        lanes->threshold[at] = per_capita ? log(threshold) - log(x) : threshold;
+        lanes->has_thresholds = true;
+    }
+}
+
+static void set_state(lv_batch *self, size_t i, size_t l, double x)
+{
+    collect_extremes(self, i, l);
+    place_state(self, i, l, x);
+}
+
+/* A population too small for a double is scaled in its logarithm. */
+static void scale_state(lv_batch *self, size_t i, size_t l, double factor)
+{
+    const lv_lanes *lanes = &self->lanes;
+    const size_t at = place(self, i, l);
+    const double x = self->x[i] * factor;
+    const bool is_present = self->model->per_capita[i] && lanes->anchor[at] > 0 && factor > 0;
+    if (!is_present || x > least_size) {
+        set_state(self, i, l, x);
+        return;
+    }
+    const double y = lanes->y[at] + log(factor);
+    collect_extremes(self, i, l);
+    lanes->y[at] = lanes->low[at] = lanes->high[at] = y;
+    if (y < lanes->threshold[at]) {
+        place_state(self, i, l, 0);
+    }
+}
+
+static bool apply_event(lv_batch *self, size_t l, size_t index)
+{
+    lv_system *system = &self->lane[l].system;
+    const lv_event *event = &self->model->events[index];
+    const double t = self->lanes.t[l];
+    for (size_t i = 0; i < system->n; i++) {
+        self->x[i] = value_now(self, i, l);
+    }
+    const uint64_t version = system->version;
+    const double *values = lv_system_event_values(system, index, t, self->x);
+    lv_error unused;
+    if (!lv_event_check_all(self->model, index, values, self->x, t, &unused)) {
+        return false;
+    }
+    for (size_t j = 0; j < event->count; j++) {
+        const lv_assignment *assignment = &event->assignments[j];
+        if (!assignment->to_state) {
+            lv_system_set_slot(system, assignment->index, values[j]);
+        } else if (assignment->is_factor) {
+            scale_state(self, assignment->index, l, fmax(values[j], 0));
+        } else {
+            set_state(self, assignment->index, l, values[j]);
+        }
+    }
+    if (system->version == version) {
+        return true;
+    }
+    load_parameters(self, l);
+    return lv_system_check_values(system, t, &unused);
+}
+
+static void open_window(lv_batch *self, size_t l)
+{
+    const lv_lanes *lanes = &self->lanes;
+    self->lane[l].is_open = true;
+    for (size_t i = 0; i < self->model->n; i++) {
+        const size_t at = place(self, i, l);
+        lanes->low[at] = lanes->high[at] = lanes->y[at];
+        lanes->integral[at] = 0;
+        self->lane[l].summary.of[LV_STATISTIC_MIN][i] = INFINITY;
+        self->lane[l].summary.of[LV_STATISTIC_MAX][i] = -INFINITY;
+    }
+}
+
+/* False unless every result is a number. */
+static bool conclude(lv_batch *self, size_t l)
+{
+    lane *own = &self->lane[l];
+    double *const *of = own->summary.of;
+    const double end = own->system.time.end;
+    bool is_finite = true;
+    for (size_t i = 0; i < self->model->n; i++) {
+        const double x = value_now(self, i, l);
+        const double integral = self->lanes.integral[place(self, i, l)];
+        collect_extremes(self, i, l);
+        of[LV_STATISTIC_FINAL][i] = x;
+        of[LV_STATISTIC_MEAN][i] = end > own->opening ? integral / (end - own->opening) : x;
+        is_finite = is_finite && isfinite(x) && isfinite(integral) &&
+                    (!self->plan.extremes || isfinite(of[LV_STATISTIC_MAX][i]));
+    }
+    lv_error unused;
+    return is_finite &&
+           (!self->model->is_forced || lv_system_check_values(&own->system, end, &unused));
+}
+
+/* A step held back by stability, not accuracy, follows a fast mode that has already died away: its
+ * series is that of a faint exponential, whose last terms are hardly smaller than its middle. */
+static bool is_stiff(const lv_batch *self, size_t l, double step)
+{
+    const double least_ratio = 1e-3;
+    const lv_lanes *lanes = &self->lanes;
+    const bool is_error_bound = lanes->unit[l] < 2 * step; /* and not cut short for other reasons */
+    for (size_t i = 0; is_error_bound && i < self->model->n; i++) {
+        const double *flow = lanes->states[i].flow;
+        double middle = 0, last = 0;
+        for (size_t k = 0; k < 2; k++) {
+            middle += fabs(flow[place(self, lanes->order / 2 - k, l)]);
+            last += fabs(flow[place(self, lanes->order - 1 - k, l)]);
+        }
+        if (last > least_ratio * middle) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static double step_limit(const lane *own)
+{
+    return isnan(own->system.solver.max_steps) ? LV_DEFAULT_MAX_STEPS
+                                               : own->system.solver.max_steps;
+}
+
+static void allow_steps(lv_batch *self, size_t l)
+{
+    lane *own = &self->lane[l];
+    const double left = step_limit(own) - own->steps;
+    self->lanes.steps_left[l] = left < REVIEW_STEPS ? left : REVIEW_STEPS;
+    own->steps += self->lanes.steps_left[l];
+    own->reviewed_at = self->lanes.t[l];
+}
+
+/* Whether the case should go on. Its pace may be slow for a while without being hopeless. */
+static bool review(lv_batch *self, size_t l)
+{
+    lane *own = &self->lane[l];
+    const double t = self->lanes.t[l], step = (t - own->reviewed_at) / REVIEW_STEPS;
+    const double needed = (own->system.time.end - t) / step;
+    const bool is_slow =
+        own->steps + needed > step_limit(own) || (needed > STIFF_STEPS && is_stiff(self, l, step));
+    own->slow_reviews = is_slow ? own->slow_reviews + 1 : 0;
+    if (own->slow_reviews == PATIENCE || own->steps >= step_limit(own)) {
+        return false;
+    }
+    allow_steps(self, l);
+    return true;
+}
+
+/* Makes the extinctions and events that are due. False if something has gone wrong. */
+static bool jump(lv_batch *self, size_t l)
+{
+    const lv_lanes *lanes = &self->lanes;
+    for (size_t i = 0; i < self->model->n; i++) {
+        const size_t at = place(self, i, l);
+        if (!isfinite(lanes->y[at])) {
+            return false;
+        }
+        if (lanes->fell[at] != 0) {
+            lanes->fell[at] = 0;
+            set_state(self, i, l, 0);
+        }
+    }
+    size_t event = 0;
+    while (lv_clock_take(&self->lane[l].clock, lanes->t[l], &event)) {
+        if (!apply_event(self, l, event)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void end_case(lv_batch *self, size_t l, bool is_solved)
+{
+    self->lane[l].is_solved = is_solved;
+    self->lanes.stop[l] = self->lanes.t[l];
+    self->lanes.busy &= ~(UINT32_C(1) << l);
+    self->over |= UINT32_C(1) << l;
+}
+
+static void attend(lv_batch *self, size_t l)
+{
+    const lv_lanes *lanes = &self->lanes;
+    lane *own = &self->lane[l];
+    if (lanes->t[l] >= own->out_of_range || !jump(self, l)) {
+        end_case(self, l, false);
+        return;
+    }
+    if (!own->is_open && lanes->t[l] >= own->opening) {
+        open_window(self, l);
+    }
+    if (lanes->t[l] >= own->system.time.end) {
+        end_case(self, l, conclude(self, l));
+    } else if (lanes->steps_left[l] <= 0 && !review(self, l)) {
+        end_case(self, l, false);
+    } else {
+        const double goal = own->is_open ? own->system.time.end : own->opening;
+        lanes->stop[l] = own->clock.next < goal ? own->clock.next : goal;
+    }
+}
+
+static size_t first_lane(uint32_t bits)
+{
+    return (size_t)__builtin_ctz(bits);
+}
+
+bool lv_batch_has_room(const lv_batch *self)
+{
+    return self->vacant != 0;
+}
+
+void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
+{
+    const size_t l = first_lane(self->vacant);
+    lv_lanes *lanes = &self->lanes;
+    lane *own = &self->lane[l];
+    self->vacant &= ~(UINT32_C(1) << l);
+    lanes->busy |= UINT32_C(1) << l;
+    lv_system_assign(&own->system, system);
+    own->tag = tag;
+    own->opening = lv_summary_opening(&self->plan, &system->time);
+    own->is_open = false;
+    own->steps = 0;
+    own->slow_reviews = 0;
+
+    const lv_solver *solver = &system->solver;
+    lanes->t[l] = system->time.start;
+    lanes->longest[l] = system->time.end - system->time.start;
+    lanes->unit[l] = first_unit * lanes->longest[l];
+    lanes->log_tolerance[l] = log(safety * fmin(solver->rtol, loosest_tolerance));
+    lanes->floor[l] = isnan(solver->atol) ? least_size : solver->atol / solver->rtol;
+    allow_steps(self, l);
+    load_parameters(self, l);
+    for (size_t i = 0; i < system->n; i++) {
+        place_state(self, i, l, system->initial[i]);
+        const size_t at = place(self, i, l);
+        lanes->fell[at] = lanes->integral[at] = 0;
+        lanes->low[at] = -INFINITY; /* so that no time goes on the extremes of the transient */
+        lanes->high[at] = INFINITY;
+    }
+    lv_error unused;
+    if (lv_system_check_values(&own->system, system->time.start, &unused) &&
+        lv_clock_start(&own->clock, &own->system, system->time.start, &unused)) {
+        attend(self, l);
+    } else {
+        end_case(self, l, false);
+    }
+}
+
+bool lv_batch_next(lv_batch *self, size_t *tag, const lv_summary **summary)
+{
+    while (self->over == 0) {
+        if (self->lanes.busy == 0) {
+            return false;
+        }
+        for (uint32_t due = self->kernel->run(&self->lanes); due != 0; due &= due - 1) {
+            attend(self, first_lane(due));
+        }
+    }
+    const size_t l = first_lane(self->over);
+    self->over &= ~(UINT32_C(1) << l);
+    self->vacant |= UINT32_C(1) << l;
+    *tag = self->lane[l].tag;
+    *summary = self->lane[l].is_solved ? &self->lane[l].summary : NULL;
+    return true;
+}

@@ -1,0 +1,40 @@
+/* Runs many cases of one model at once, one in each SIMD lane, refilling lanes as they finish.
+ *
+ *     do {
+ *         while (there are more cases && lv_batch_has_room(batch)) {
+ *             lv_batch_add(batch, the system of the next case, its tag);
+ *         }
+ *     } while (lv_batch_next(batch, &tag, &summary) && the result is dealt with);
+ *
+ * A batch declines a case that turns out stiff, or goes wrong in any way: that one is for
+ * lv_summary_find, which can solve it or say why not. Nothing about a case's result depends on the
+ * other cases. A batch belongs to one thread. */
+#ifndef LV_SOLVE_SIMD_BATCH_H
+#define LV_SOLVE_SIMD_BATCH_H
+
+#include "base/cpu.h"
+#include "solve/ode/summary.h"
+#include "solve/simd/recurrence.h"
+
+typedef struct lv_batch lv_batch;
+
+/* Whether the lanes can take a system's cases: not if it asks for one of GSL's methods, or is
+ * large enough to fill the vectors by itself. */
+bool lv_batch_suits(const lv_system *system);
+
+/* Borrows the recurrence. The tolerance of `typical` settles the order of the method. NULL on
+ * failure. */
+LV_MUST lv_batch *lv_batch_open(const lv_recurrence *recurrence, const lv_system *typical,
+                                const lv_summary_plan *plan, lv_isa isa, lv_error *err);
+void lv_batch_close(lv_batch *self);
+
+bool lv_batch_has_room(const lv_batch *self);
+
+/* Starts a case from a copy of the system's values, which include an initial state and an end. */
+void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag);
+
+/* Works until some case is over, and gives its tag and its summary, which lasts until the next
+ * case is added, or NULL if it is declined. False if the batch is empty. */
+bool lv_batch_next(lv_batch *self, size_t *tag, const lv_summary **summary);
+
+#endif

@@ -1,0 +1,106 @@
+/* Ending a step where the equations change: at a kink, at zero, or at an extinction threshold. */
+#ifndef LV_SOLVE_SIMD_CROSSING_H
+#define LV_SOLVE_SIMD_CROSSING_H
+
+#include "solve/simd/expand.h"
+
+#include <float.h>
+
+static const double overshoot = 1e-12; /* of a crossing, so that the next step starts beyond it */
+
+/* One vector's part of a series, as a polynomial of degree `order`. */
+typedef struct {
+    vec c[LV_LANES_MAX_ORDER + 1];
+} curve;
+
+/* y, whose derivative is the flow times `gain`. */
+KERNEL void integrate_flow(const lv_lanes *self, size_t state, size_t v, vec gain, curve *y)
+{
+    const row *flow = flow_of(self, state);
+    y->c[0] = rows(self->y)[state].v[v];
+    for (size_t k = 1; k <= self->order; k++) {
+        y->c[k] = flow[k - 1].v[v] * (gain * reciprocals[k]);
+    }
+}
+
+/* Stops short of the curve's first crossing of `level`, or just after it. The distance from the
+ * level is at least gap + slope s - bend s^2, and stepping to the root of that closes in on a
+ * crossing quadratically, without ever missing a graze. */
+KERNEL vec limit_crossing(const lv_lanes *self, const curve *y, vec level, size_t v, vec length)
+{
+    const vec side = choose(y->c[0] >= level, all(1), all(-1));
+    vec bend = all(0);
+    for (size_t k = self->order; k >= 2; k--) {
+        bend = larger(fused(bend, length, -side * y->c[k]), all(0));
+    }
+    const vec gap = side * (y->c[0] - level), slope = side * y->c[1];
+    const mask is_near = fused(fused(-bend, length, slope), length, gap) < 0;
+    if (bits_of(is_near) == 0) {
+        return length;
+    }
+    const vec size = gap + magnitude(slope) + bend; /* divided out, lest the squares underflow */
+    const vec a = bend / size, b = slope / size, c = gap / size;
+    const vec radical = square_root(fused(b, b, 4 * a * c));
+    const vec root = choose(b < 0, 2 * c / (radical - b), (radical + b) / (2 * a));
+    const vec tick = 2 * DBL_EPSILON * magnitude(rows(self->t)->v[v]) / rows(self->unit)->v[v];
+    return choose(is_near, smaller(root + overshoot + tick, length), length);
+}
+
+SELDOM vec limit_branch(const lv_lanes *self, const lv_lane_rule *rule, size_t v, vec length)
+{
+    const row *a = read_rows(rule->a), *b = read_rows(rule->b);
+    curve difference;
+    for (size_t k = 0; k <= self->order; k++) {
+        difference.c[k] = k < self->order ? a[k].v[v] - b[k].v[v] : all(0);
+    }
+    const vec undefined = 0 * (a->v[v] - b->v[v]); /* which the side not taken would conceal */
+    return limit_crossing(self, &difference, all(0), v, length) + undefined;
+}
+
+/* A population that is not per-capita changes its ways on reaching zero, and again when its rate
+ * there turns positive. */
+SELDOM vec limit_at_zero(const lv_lanes *self, size_t i, size_t v, vec length)
+{
+    const row *flow = flow_of(self, i);
+    const vec gain = rows(self->gain)[i].v[v];
+    curve watched;
+    integrate_flow(self, i, v, gain, &watched);
+    for (size_t k = 0; k < self->order; k++) {
+        watched.c[k] = choose(gain == 0, flow[k].v[v], watched.c[k]);
+    }
+    return limit_crossing(self, &watched, all(0), v, length);
+}
+
+SELDOM vec limit_at_threshold(const lv_lanes *self, size_t i, size_t v, vec length)
+{
+    curve y;
+    integrate_flow(self, i, v, rows(self->gain)[i].v[v], &y);
+    return limit_crossing(self, &y, rows(self->threshold)[i].v[v], v, length);
+}
+
+/* Stops each step at its first threshold, zero or kink. */
+KERNEL row length_to_crossing(const lv_lanes *self, row length)
+{
+    for (size_t i = 0; i < self->n; i++) {
+        if (!self->states[i].per_capita && !self->states[i].is_signed) {
+            EACH_VECTOR (v) {
+                length.v[v] = limit_at_zero(self, i, v, length.v[v]);
+            }
+        }
+        if (self->has_thresholds) {
+            EACH_VECTOR (v) {
+                length.v[v] = limit_at_threshold(self, i, v, length.v[v]);
+            }
+        }
+    }
+    for (size_t r = 0; r < self->rule_count && !self->is_polynomial; r++) {
+        if (self->rules[r].kind == LV_RULE_BRANCH) {
+            EACH_VECTOR (v) {
+                length.v[v] = limit_branch(self, &self->rules[r], v, length.v[v]);
+            }
+        }
+    }
+    return length;
+}
+
+#endif

@@ -1,0 +1,132 @@
+#include "solve/simd/lanes.h"
+
+enum {
+    ALIGNMENT = 8 /* of every row, in numbers: the widest vector */
+};
+
+const lv_kernel *lv_kernel_for(lv_isa isa)
+{
+#if LV_X86
+    if (isa != LV_ISA_PORTABLE) {
+        return isa == LV_ISA_AVX512 ? &lv_kernel_avx512 : &lv_kernel_avx2;
+    }
+#endif
+    (void)isa;
+    return &lv_kernel_portable;
+}
+
+static double *new_rows(const lv_lanes *self, lv_pool *pool, size_t count)
+{
+    double *rows = LV_NEW(pool, double, count * self->width + ALIGNMENT);
+    return rows == NULL ? NULL : rows + ALIGNMENT - (uintptr_t)rows / sizeof(double) % ALIGNMENT;
+}
+
+static void make_rows(lv_lanes *self, lv_pool *pool)
+{
+    double **const of_lanes[] = {&self->t,         &self->stop,  &self->unit,
+                                 &self->longest,   &self->floor, &self->log_tolerance,
+                                 &self->steps_left};
+    double **const of_states[] = {&self->y,    &self->anchor,   &self->threshold, &self->low,
+                                  &self->high, &self->integral, &self->fell,      &self->gain};
+    for (size_t i = 0; i < LV_COUNT(of_lanes); i++) {
+        *of_lanes[i] = new_rows(self, pool, 1);
+    }
+    for (size_t i = 0; i < LV_COUNT(of_states); i++) {
+        *of_states[i] = new_rows(self, pool, self->n);
+    }
+}
+
+static double *series_at(const lv_lanes *self, double *all, size_t index)
+{
+    return all + (index * (self->order + LV_LANES_SCRATCH) + LV_LANES_SCRATCH) * self->width;
+}
+
+static bool are_twins(const lv_lane_rule *a, const lv_lane_rule *b)
+{
+    bool same = a->kind == LV_RULE_SUM && b->kind == LV_RULE_SUM && a->term_count == b->term_count;
+    for (size_t j = 0; same && j < a->term_count; j++) {
+        same = a->terms[j].series == b->terms[j].series;
+    }
+    return same;
+}
+
+static void place_rules(lv_lanes *self, const lv_recurrence *recurrence, double *series,
+                        double *weights, lv_lane_term *terms)
+{
+    for (size_t r = 0, w = 0; r < self->rule_count; r++) {
+        const lv_rule *source = &recurrence->rules[r];
+        lv_lane_rule *rule = &self->rules[r];
+        *rule = (lv_lane_rule){.kind = source->kind,
+                               .op = source->op,
+                               .out = series_at(self, series, self->n + 1 + r),
+                               .a = series_at(self, series, source->a),
+                               .b = series_at(self, series, source->b),
+                               .is_shared = true};
+        if (source->weight_count > 0) {
+            rule->weights = weights + w * self->width;
+            rule->terms = terms + w + 1;
+            rule->term_count = source->weight_count - 1;
+            w += source->weight_count;
+        }
+        if (r > 0) {
+            rule[-1].has_twin = are_twins(rule - 1, rule);
+        }
+    }
+}
+
+bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrence, size_t order,
+                   size_t width, const lv_evaluator *weights, lv_error *err)
+{
+    const lv_model *model = recurrence->model;
+    const size_t weight_count = recurrence->weights.output_count;
+    lv_lane_state *states = LV_NEW(pool, lv_lane_state, model->n);
+    *self = (lv_lanes){.width = width,
+                       .order = order,
+                       .rules = LV_NEW(pool, lv_lane_rule, recurrence->rule_count),
+                       .states = states,
+                       .rule_count = recurrence->rule_count,
+                       .n = model->n,
+                       .is_polynomial = recurrence->is_polynomial,
+                       .is_smooth = !model->is_forced};
+    make_rows(self, pool);
+    double *series = new_rows(self, pool, recurrence->series_count * (order + LV_LANES_SCRATCH));
+    double *rows = new_rows(self, pool, weight_count);
+    lv_lane_term *terms = LV_NEW(pool, lv_lane_term, weight_count);
+    if (!lv_pool_check(pool, err)) {
+        return false;
+    }
+    for (size_t i = 0; i < model->n; i++) {
+        states[i] = (lv_lane_state){series_at(self, series, i),
+                                    series_at(self, series, recurrence->flows[i]),
+                                    model->per_capita[i], model->is_signed[i]};
+        self->is_smooth = self->is_smooth && model->per_capita[i];
+    }
+    self->time = series_at(self, series, model->n);
+    for (size_t w = 0; w < weight_count; w++) {
+        terms[w] = (lv_lane_term){series_at(self, series, recurrence->terms[w]),
+                                  lv_evaluator_output(weights, w)};
+        for (size_t lane = 0; lane < width; lane++) {
+            rows[w * width + lane] = terms[w].weight;
+        }
+    }
+    place_rules(self, recurrence, series, rows, terms);
+    return true;
+}
+
+void lv_lanes_load(const lv_lanes *self, size_t lane, const lv_evaluator *weights)
+{
+    size_t w = 0;
+    for (lv_lane_rule *rule = self->rules; rule < self->rules + self->rule_count; rule++) {
+        if (rule->weights == NULL) {
+            continue;
+        }
+        rule->weights[lane] = lv_evaluator_output(weights, w++);
+        for (size_t j = 0; j < rule->term_count; j++) {
+            const double weight = lv_evaluator_output(weights, w++);
+            if (!rule->is_shared || weight != rule->terms[j].weight) {
+                rule->is_shared = false;
+                rule->weights[(j + 1) * self->width + lane] = weight;
+            }
+        }
+    }
+}

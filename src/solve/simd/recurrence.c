@@ -1,0 +1,350 @@
+/* Two passes. The first rewrites the flows so that factors made of parameters stand outside every
+ * product and quotient, and so that few kinds of operation are left. The second gives a rule to
+ * each non-linear operation, and folds all the linear ones between them into single sums. */
+#include "solve/simd/recurrence.h"
+
+/* A weight, which depends on parameters alone, times a core. */
+typedef struct {
+    lv_expr weight, core;
+} scaled;
+
+typedef struct {
+    lv_pool pool;
+    lv_graph graph;
+    lv_expr *roots; /* the flows, then the derivatives of the functions in them */
+    size_t root_count;
+    lv_walk walk;
+    /* By place in the walk: the uses of a node, or more than one where it needs a series. */
+    uint32_t *uses, *series;
+    scaled *pending;
+    lv_rule *rules;
+    lv_expr *weights;
+    uint32_t *terms;
+    size_t rule_count, weight_count;
+} compiler;
+
+static bool varies(const lv_graph *g, lv_expr e)
+{
+    return (g->nodes[e].uses & (LV_USES_TIME | LV_USES_STATE)) != 0;
+}
+
+static lv_expr negative(lv_graph *g, lv_expr e)
+{
+    return lv_unary(g, LV_OP_NEG, e);
+}
+
+/* The derivative of a function by its argument. */
+static lv_expr slope_of(lv_graph *g, lv_expr function)
+{
+    const lv_node node = g->nodes[function];
+    switch (node.op) {
+    case LV_OP_LOG:
+        return lv_div(g, LV_ONE, node.a);
+    case LV_OP_SIN:
+        return lv_unary(g, LV_OP_COS, node.a);
+    case LV_OP_COS:
+        return negative(g, lv_unary(g, LV_OP_SIN, node.a));
+    case LV_OP_TANH:
+        return lv_sub(g, LV_ONE, lv_mul(g, function, function));
+    default:
+        return function;
+    }
+}
+
+static void add_root(compiler *c, lv_expr root)
+{
+    if (LV_RESERVE(&c->pool, c->roots, c->root_count + 1)) {
+        c->roots[c->root_count++] = root;
+    }
+}
+
+static lv_expr function_of(compiler *c, lv_op op, lv_expr argument)
+{
+    lv_graph *g = &c->graph;
+    const lv_expr function = lv_unary(g, op, argument);
+    if (varies(g, function)) {
+        add_root(c, slope_of(g, function));
+        if (op == LV_OP_SIN || op == LV_OP_COS) {
+            add_root(c,
+                     slope_of(g, lv_unary(g, op == LV_OP_SIN ? LV_OP_COS : LV_OP_SIN, argument)));
+        }
+    }
+    return function;
+}
+
+static lv_expr power_of(compiler *c, lv_expr base, lv_expr exponent)
+{
+    return function_of(c, LV_OP_EXP, lv_mul(&c->graph, exponent, function_of(c, LV_OP_LOG, base)));
+}
+
+/* An operation that lets no factor out. */
+static lv_expr rewrite_whole(compiler *c, lv_op op, lv_expr a, lv_expr b)
+{
+    lv_graph *g = &c->graph;
+    switch (op) {
+    case LV_OP_POW:
+        return power_of(c, a, b);
+    case LV_OP_SQRT:
+        return power_of(c, a, lv_constant(g, 0.5));
+    case LV_OP_ABS:
+        return lv_binary(g, LV_OP_MAX, a, negative(g, a));
+    default:
+        return lv_op_is_unary(op) ? function_of(c, op, a) : lv_binary(g, op, a, b);
+    }
+}
+
+static lv_expr whole(lv_graph *g, scaled s)
+{
+    return lv_mul(g, s.weight, s.core);
+}
+
+static scaled rewrite(compiler *c, lv_op op, scaled a, scaled b)
+{
+    lv_graph *g = &c->graph;
+    switch (op) {
+    case LV_OP_NEG:
+        return (scaled){negative(g, a.weight), a.core};
+    case LV_OP_MUL: /* in a fixed order, so that x y and y x are one product */
+        return (scaled){lv_mul(g, a.weight, b.weight),
+                        a.core < b.core ? lv_mul(g, a.core, b.core) : lv_mul(g, b.core, a.core)};
+    case LV_OP_DIV:
+        return (scaled){lv_div(g, a.weight, b.weight), lv_div(g, a.core, b.core)};
+    default:
+        return (scaled){LV_ONE, rewrite_whole(c, op, whole(g, a), whole(g, b))};
+    }
+}
+
+static bool rewrite_flows(compiler *c, const lv_model *model, lv_error *err)
+{
+    lv_graph *g = &c->graph;
+    if (!lv_graph_copy(g, &model->graph, err) ||
+        !lv_walk_collect(&c->walk, g, model->flows, model->n, err)) {
+        return false;
+    }
+    scaled *forms = LV_NEW(&c->pool, scaled, g->count);
+    c->roots = LV_NEW(&c->pool, lv_expr, model->n);
+    c->root_count = model->n;
+    if (!lv_pool_check(&c->pool, err)) {
+        return false;
+    }
+    for (size_t i = 0; i < c->walk.count; i++) {
+        const lv_expr e = c->walk.order[i];
+        const lv_node node = g->nodes[e];
+        if (!varies(g, e)) {
+            forms[e] = (scaled){e, LV_ONE};
+        } else if (lv_op_is_leaf(node.op)) {
+            forms[e] = (scaled){LV_ONE, e};
+        } else {
+            forms[e] = rewrite(c, node.op, forms[node.a], forms[node.b]);
+        }
+    }
+    for (size_t i = 0; i < model->n; i++) {
+        c->roots[i] = whole(g, forms[model->flows[i]]);
+    }
+    return lv_graph_check(g, err) && lv_pool_check(&c->pool, err);
+}
+
+static bool is_linear(const lv_graph *g, lv_expr e)
+{
+    const lv_node *node = &g->nodes[e];
+    return !varies(g, e) || node->op == LV_OP_ADD || node->op == LV_OP_SUB ||
+           node->op == LV_OP_NEG || (node->op == LV_OP_MUL && !varies(g, node->a));
+}
+
+static bool has_series(const compiler *c, lv_expr e)
+{
+    return c->uses[c->walk.position[e]] > 1;
+}
+
+static uint32_t series_of(const compiler *c, lv_expr e)
+{
+    return c->series[c->walk.position[e]];
+}
+
+/* Reads an expression as a constant plus a weight times something else, as in 1 + h x. */
+static scaled peel(lv_graph *g, lv_expr e, lv_expr *constant)
+{
+    scaled s = {LV_ONE, e};
+    *constant = LV_ZERO;
+    for (;;) {
+        const lv_node node = g->nodes[s.core];
+        if (!varies(g, s.core) || !is_linear(g, s.core) || varies(g, node.a) == varies(g, node.b)) {
+            return s;
+        }
+        if (node.op == LV_OP_MUL) {
+            s = (scaled){lv_mul(g, s.weight, node.a), node.b};
+            continue;
+        }
+        const scaled a = {s.weight, node.a};
+        const scaled b = {node.op == LV_OP_ADD ? s.weight : negative(g, s.weight), node.b};
+        *constant = lv_add(g, *constant, whole(g, varies(g, node.a) ? b : a));
+        s = varies(g, node.a) ? a : b;
+    }
+}
+
+/* A linear node gets a series only if it is shared, or if something other than a sum needs it. */
+static void count_uses(compiler *c)
+{
+    lv_graph *g = &c->graph;
+    const uint32_t *position = c->walk.position;
+    for (size_t i = 0; i < c->root_count; i++) {
+        c->uses[position[c->roots[i]]] += 2;
+    }
+    for (size_t i = 0; i < c->walk.count; i++) {
+        const lv_expr e = c->walk.order[i];
+        const lv_node node = g->nodes[e];
+        const bool linear = is_linear(g, e);
+        c->uses[i] += linear ? 0 : 2;
+        if (!varies(g, e) || lv_op_is_leaf(node.op)) {
+            continue;
+        }
+        lv_expr constant = LV_ZERO;
+        const lv_expr operands[] = {node.a, node.op == LV_OP_DIV ? peel(g, node.b, &constant).core
+                                                                 : node.b};
+        for (size_t j = 0; j < (lv_op_is_unary(node.op) ? 1U : 2U); j++) {
+            c->uses[position[operands[j]]] += linear ? varies(g, operands[j]) : 2;
+        }
+    }
+}
+
+static void add_term(compiler *c, lv_expr weight, uint32_t series)
+{
+    if (LV_RESERVE(&c->pool, c->weights, c->weight_count + 1) &&
+        LV_RESERVE(&c->pool, c->terms, c->weight_count + 1)) {
+        c->weights[c->weight_count] = weight;
+        c->terms[c->weight_count++] = series;
+    }
+}
+
+static lv_rule sum_rule(compiler *c, lv_expr root)
+{
+    lv_graph *g = &c->graph;
+    const size_t first = c->weight_count;
+    lv_expr constant = LV_ZERO;
+    add_term(c, constant, 0);
+    size_t count = 0;
+    c->pending[count++] = (scaled){LV_ONE, root};
+    while (count > 0) {
+        const scaled s = c->pending[--count];
+        const lv_node node = g->nodes[s.core];
+        if (!varies(g, s.core)) {
+            constant = lv_add(g, constant, whole(g, s));
+        } else if (s.core != root && has_series(c, s.core)) {
+            add_term(c, s.weight, series_of(c, s.core));
+        } else if (node.op == LV_OP_MUL) {
+            c->pending[count++] = (scaled){lv_mul(g, s.weight, node.a), node.b};
+        } else {
+            c->pending[count++] =
+                (scaled){node.op == LV_OP_ADD ? s.weight : negative(g, s.weight), node.b};
+            if (node.op != LV_OP_NEG) {
+                c->pending[count++] = (scaled){s.weight, node.a};
+            }
+        }
+    }
+    if (first < c->weight_count) {
+        c->weights[first] = constant;
+    }
+    return (lv_rule){LV_RULE_SUM, LV_OP_ADD, .weight_count = c->weight_count - first};
+}
+
+static lv_rule quotient_rule(compiler *c, lv_expr numerator, lv_expr denominator)
+{
+    lv_expr constant = LV_ZERO;
+    const scaled term = peel(&c->graph, denominator, &constant);
+    add_term(c, constant, 0);
+    add_term(c, term.weight, series_of(c, term.core));
+    return (lv_rule){LV_RULE_QUOTIENT, LV_OP_DIV, series_of(c, numerator), series_of(c, term.core),
+                     2};
+}
+
+static lv_rule rule_for(compiler *c, lv_expr e)
+{
+    const lv_node node = c->graph.nodes[e];
+    if (is_linear(&c->graph, e)) {
+        return sum_rule(c, e);
+    }
+    if (node.op == LV_OP_DIV) {
+        return quotient_rule(c, node.a, node.b);
+    }
+    if (lv_op_is_unary(node.op)) {
+        const lv_expr slope = slope_of(&c->graph, e);
+        return (lv_rule){LV_RULE_FUNCTION, node.op, series_of(c, node.a), series_of(c, slope), 0};
+    }
+    return (lv_rule){node.op == LV_OP_MUL ? LV_RULE_PRODUCT : LV_RULE_BRANCH, node.op,
+                     series_of(c, node.a), series_of(c, node.b), 0};
+}
+
+static void number_series(compiler *c, size_t n)
+{
+    for (size_t i = 0; i < c->walk.count; i++) {
+        const lv_node *node = &c->graph.nodes[c->walk.order[i]];
+        if (node->op == LV_OP_STATE || node->op == LV_OP_TIME) {
+            c->series[i] = node->op == LV_OP_STATE ? node->a : (uint32_t)n;
+        } else if (c->uses[i] > 1) {
+            c->series[i] = (uint32_t)(n + 1 + c->rule_count++);
+        }
+    }
+}
+
+static bool make_rules(compiler *c, size_t n, lv_error *err)
+{
+    if (!lv_walk_collect(&c->walk, &c->graph, c->roots, c->root_count, err)) {
+        return false;
+    }
+    c->uses = LV_NEW(&c->pool, uint32_t, c->walk.count);
+    c->series = LV_NEW(&c->pool, uint32_t, c->walk.count);
+    c->pending = LV_NEW(&c->pool, scaled, c->walk.count + 1);
+    c->rules = LV_NEW(&c->pool, lv_rule, c->walk.count);
+    if (!lv_pool_check(&c->pool, err)) {
+        return false;
+    }
+    count_uses(c);
+    number_series(c, n);
+    for (size_t i = 0; i < c->walk.count; i++) {
+        if (c->series[i] > n) {
+            c->rules[c->series[i] - n - 1] = rule_for(c, c->walk.order[i]);
+        }
+    }
+    return lv_graph_check(&c->graph, err) && lv_pool_check(&c->pool, err);
+}
+
+static bool keep_rules(lv_recurrence *self, const compiler *c, lv_error *err)
+{
+    const size_t n = self->model->n;
+    uint32_t *flows = LV_NEW(&self->pool, uint32_t, n);
+    self->flows = flows;
+    self->rules = LV_COPY(&self->pool, lv_rule, c->rules, c->rule_count);
+    self->terms = LV_COPY(&self->pool, uint32_t, c->terms, c->weight_count);
+    if (!lv_pool_check(&self->pool, err)) {
+        return false;
+    }
+    for (size_t i = 0; i < n; i++) {
+        flows[i] = series_of(c, c->roots[i]);
+    }
+    self->rule_count = c->rule_count;
+    self->series_count = n + 1 + c->rule_count;
+    self->is_polynomial = true;
+    for (size_t r = 0; r < c->rule_count; r++) {
+        self->is_polynomial = self->is_polynomial && c->rules[r].kind <= LV_RULE_PRODUCT;
+    }
+    return lv_tape_compile(&self->weights, &self->pool, &c->graph, c->weights, c->weight_count,
+                           err);
+}
+
+bool lv_recurrence_compile(lv_recurrence *self, const lv_model *model, lv_error *err)
+{
+    *self = (lv_recurrence){.model = model};
+    compiler c = {0};
+    const bool ok =
+        rewrite_flows(&c, model, err) && make_rules(&c, model->n, err) && keep_rules(self, &c, err);
+    lv_walk_free(&c.walk);
+    lv_graph_free(&c.graph);
+    lv_pool_free(&c.pool);
+    return ok;
+}
+
+void lv_recurrence_free(lv_recurrence *self)
+{
+    lv_pool_free(&self->pool);
+    *self = (lv_recurrence){0};
+}

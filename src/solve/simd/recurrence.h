@@ -1,0 +1,42 @@
+/* A model's flows as recurrences on Taylor series in time: given the coefficients of the states up
+ * to order k, the rules give coefficient k of every other series, and so of the flows.
+ *
+ * Series 0 to n - 1 are the states, series n is time, and rule r makes series n + 1 + r. All that
+ * depends on parameters alone is gathered into the weights of sums, which are worked out once for
+ * each case. */
+#ifndef LV_SOLVE_SIMD_RECURRENCE_H
+#define LV_SOLVE_SIMD_RECURRENCE_H
+
+#include "model/model.h"
+
+typedef enum {
+    LV_RULE_SUM,      /* a constant, plus each of its terms times a weight */
+    LV_RULE_PRODUCT,  /* a b */
+    LV_RULE_QUOTIENT, /* a over a constant plus one term, b, times a weight */
+    LV_RULE_FUNCTION, /* `op` of a. Its derivative is b, which may be made by a later rule */
+    LV_RULE_BRANCH,   /* `op`, the minimum or maximum, of a and b */
+} lv_rule_kind;
+
+typedef struct {
+    lv_rule_kind kind;
+    lv_op op;
+    uint32_t a, b;
+    size_t weight_count; /* the next so many are its own: a constant, then one for each term */
+} lv_rule;
+
+typedef struct {
+    lv_pool pool;
+    const lv_model *model;
+    const lv_rule *rules;
+    size_t rule_count, series_count;
+    const uint32_t *flows; /* the series of each state's flow */
+    lv_tape weights;       /* an output for each */
+    const uint32_t *terms; /* for each weight, the series that it multiplies */
+    bool is_polynomial;    /* has only sums and products */
+} lv_recurrence;
+
+/* For a model without dense products, which it borrows. */
+LV_MUST bool lv_recurrence_compile(lv_recurrence *self, const lv_model *model, lv_error *err);
+void lv_recurrence_free(lv_recurrence *self);
+
+#endif

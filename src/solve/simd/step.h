@@ -1,0 +1,122 @@
+/* A step of every lane: expand, choose a length, and move. */
+#ifndef LV_SOLVE_SIMD_STEP_H
+#define LV_SOLVE_SIMD_STEP_H
+
+#include "solve/simd/control.h"
+#include "solve/simd/crossing.h"
+#include "solve/simd/extremes.h"
+
+/* A unit this much too long has overstated the sizes of the series, so they are made again. */
+static const double least_length = 1. / 8;
+
+/* Moves the times, and returns the lengths of the steps. */
+KERNEL row move_time(const lv_lanes *self, row accurate, row watchful)
+{
+    row *t = rows(self->t);
+    const row *stop = rows(self->stop), *unit = rows(self->unit);
+    row per_unit, to_stop, length;
+    EACH_VECTOR (v) {
+        per_unit.v[v] = 1 / unit->v[v];
+        to_stop.v[v] = (stop->v[v] - t->v[v]) * per_unit.v[v];
+        length.v[v] = smaller(only(accurate.v[v] >= least_length, watchful.v[v]), to_stop.v[v]);
+    }
+    length = length_to_crossing(self, length);
+    EACH_VECTOR (v) {
+        const vec reached = smaller(stop->v[v], fused(length.v[v], unit->v[v], t->v[v]));
+        const vec next = choose(length.v[v] >= to_stop.v[v], stop->v[v], reached);
+        length.v[v] = (next - t->v[v]) * per_unit.v[v];
+        t->v[v] = next;
+    }
+    return length;
+}
+
+/* The mean of a series from 0 to `length`. */
+KERNEL row mean_of(const lv_lanes *self, const row *series, row length)
+{
+    row mean = {0};
+    for (size_t k = self->order; k > 0; k--) {
+        EACH_VECTOR (v) {
+            mean.v[v] = fused(mean.v[v], length.v[v], series[k - 1].v[v] * reciprocals[k]);
+        }
+    }
+    return mean;
+}
+
+/* Returns the lanes in which the state needs attention. */
+KERNEL uint32_t move_state(const lv_lanes *self, size_t i, row length)
+{
+    const bool stops_at_zero = !self->states[i].per_capita && !self->states[i].is_signed;
+    const row flow = mean_of(self, flow_of(self, i), length);
+    row *y = &rows(self->y)[i];
+    uint32_t attention = 0;
+    EACH_VECTOR (v) {
+        vec next = fused(flow.v[v], length.v[v] * rows(self->gain)[i].v[v], y->v[v]);
+        mask notable = ~(magnitude(next) < INFINITY);
+        if (self->has_thresholds) {
+            const vec threshold = rows(self->threshold)[i].v[v];
+            const mask fell = (y->v[v] >= threshold) & (next < threshold);
+            rows(self->fell)[i].v[v] = only(fell, all(1));
+            notable |= fell;
+        }
+        next = stops_at_zero ? larger(all(0), next) : next;
+        if (self->finds_extremes) {
+            rows(self->low)[i].v[v] = smaller(next, rows(self->low)[i].v[v]);
+            rows(self->high)[i].v[v] = larger(next, rows(self->high)[i].v[v]);
+        }
+        y->v[v] = next;
+        attention |= bits_of(notable) << (v * VECTOR_SIZE);
+    }
+    return attention;
+}
+
+/* Takes the step into the extremes and the integral of a state, before it moves. */
+KERNEL void observe(const lv_lanes *self, size_t i, row length)
+{
+    if (self->finds_extremes) {
+        EACH_VECTOR (v) {
+            include_turns(self, i, v, length.v[v]);
+        }
+    }
+    if (self->finds_integrals) {
+        const row mean = mean_of(self, rows(self->states[i].series), length);
+        row *integral = &rows(self->integral)[i];
+        EACH_VECTOR (v) {
+            integral->v[v] = fused(mean.v[v], length.v[v] * rows(self->unit)->v[v], integral->v[v]);
+        }
+    }
+}
+
+KERNEL uint32_t step(const lv_lanes *self)
+{
+    expand(self);
+    const row accurate = accurate_length(self);
+    const row watchful = watchful_length(self, accurate);
+    const row length = move_time(self, accurate, watchful);
+    uint32_t attention = 0;
+    for (size_t i = 0; i < self->n; i++) {
+        observe(self, i, length);
+        attention |= move_state(self, i, length);
+    }
+    EACH_VECTOR (v) {
+        vec *unit = &rows(self->unit)->v[v], *steps_left = &rows(self->steps_left)->v[v];
+        /* The bounds behind a watchful length are poor if the unit is far longer. */
+        const vec most = larger(most_growth * watchful.v[v], all(least_length));
+        *unit = smaller(*unit * smaller(accurate.v[v], most), rows(self->longest)->v[v]);
+        *steps_left -= 1;
+        const mask due = (rows(self->t)->v[v] >= rows(self->stop)->v[v]) | (*steps_left <= 0);
+        attention |= bits_of(due) << (v * VECTOR_SIZE);
+    }
+    return attention;
+}
+
+static TARGET uint32_t run(const lv_lanes *lanes)
+{
+    const lv_lanes self = *lanes; /* a copy, which no store to a row can be taken to change */
+    uint32_t attention = 0;
+    while (attention == 0) {
+        attention = step(&self) & self.busy;
+    }
+    return attention;
+}
+
+#endif

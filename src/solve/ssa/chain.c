@@ -1,0 +1,265 @@
+/* The course of one path: its start, its events, its extinctions and its limits. */
+#include "solve/ssa/chain.h"
+
+#include "base/number.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    STEPS_BETWEEN_CHECKS = 1 << 12,
+    STEPS_BEFORE_FORECAST = 1 << 25 /* by which sheer growth has passed the limit on counts */
+};
+
+bool lv_chain_init(lv_chain *self, const lv_process *process, lv_error *err)
+{
+    const lv_system *system = process->system;
+    *self = (lv_chain){.process = process};
+    self->clock = lv_clock_make(&self->pool, system->model);
+    self->ranges = lv_ranges_make(&self->pool, system->model);
+    self->before = LV_NEW(&self->pool, double, system->n);
+    self->turnover = LV_NEW(&self->pool, double, system->n);
+    self->rates = LV_NEW(&self->pool, double, 2 * process->reactions.law_count);
+    self->parameters_changed = true;
+    return lv_pool_check(&self->pool, err) && lv_system_copy(&self->system, system, err) &&
+           lv_channels_init(&self->channels, &process->reactions, &self->system,
+                            process->settings.size, err);
+}
+
+static bool bind(lv_chain *self, lv_error *err)
+{
+    if (!lv_channels_bind(&self->channels, err)) {
+        return false;
+    }
+    lv_sprint_prepare(self);
+    self->out_of_range = lv_ranges_exit(&self->ranges, &self->system, self->t);
+    return true;
+}
+
+void lv_chain_free(lv_chain *self)
+{
+    lv_channels_free(&self->channels);
+    lv_system_free(&self->system);
+    lv_pool_free(&self->pool);
+    *self = (lv_chain){0};
+}
+
+void lv_chain_remember(lv_chain *self)
+{
+    memcpy(self->before, self->channels.values, self->system.n * sizeof *self->before);
+}
+
+/* Removes a population that has been put below its threshold. */
+static void cull(lv_chain *self, size_t state)
+{
+    double *count = &self->channels.values[state];
+    if (*count < self->process->viable[state]) {
+        *count = 0;
+        if (self->before[state] > 0 && isnan(self->first_extinction)) {
+            self->first_extinction = self->t;
+        }
+    }
+}
+
+void lv_chain_cull(lv_chain *self)
+{
+    for (size_t i = 0; i < self->system.n; i++) {
+        const double before = self->before[i];
+        const double count = self->channels.values[i];
+        /* One that immigrants are building up from nothing may climb back through its threshold. */
+        if (count < before && (count == 0 || before >= self->process->viable[i])) {
+            cull(self, i);
+        }
+    }
+}
+
+void lv_chain_fire(lv_chain *self, const lv_channel *channel, double times)
+{
+    const double direction = times < 0 ? -1 : 1;
+    const double done = fmin(fabs(times), lv_channels_room(&self->channels, channel, direction));
+    for (size_t k = 0; k < channel->change_count; k++) {
+        const lv_change change = channel->changes[k];
+        self->channels.values[change.state] += direction * done * change.amount;
+    }
+}
+
+bool lv_chain_weigh(lv_chain *self, lv_error *err)
+{
+    lv_channels_weigh(&self->channels, self->t);
+    return lv_system_check_values(&self->system, self->t, err) &&
+           lv_channels_check(&self->channels, self->t, err);
+}
+
+/* A result that depends on the state cannot be expected to be whole. It is rounded up or down at
+ * random, so that its mean is what the event says. */
+static bool assign_count(lv_chain *self, size_t event, const lv_assignment *a, double value,
+                         lv_error *err)
+{
+    const lv_model *model = self->system.model;
+    const lv_chain_settings *settings = &self->process->settings;
+    double *count = &self->channels.values[a->index];
+    const double wanted = value * (a->is_factor ? *count : settings->size);
+    if (a->is_factor && settings->binomial && value < 1) {
+        *count = lv_random_binomial(&self->random, *count, value);
+    } else if (lv_is_whole(wanted)) {
+        *count = rint(wanted);
+    } else if (a->is_factor || (model->graph.nodes[a->value].uses & LV_USES_STATE) != 0) {
+        *count = floor(wanted) + (lv_random_uniform(&self->random) < wanted - floor(wanted));
+    } else {
+        return lv_fail(err,
+                       "at t = %s, event %zu sets %s to %s individuals, which is not a whole "
+                       "number; change the value or --size",
+                       lv_number_text(self->t, 0).text, event + 1, model->species[a->index],
+                       lv_number_text(wanted, 15).text);
+    }
+    cull(self, a->index);
+    return true;
+}
+
+static bool apply_event(lv_chain *self, size_t index, lv_error *err)
+{
+    const lv_model *model = self->system.model;
+    const lv_event *event = &model->events[index];
+    const double *x = lv_channels_densities(&self->channels);
+    const double *values = lv_system_event_values(&self->system, index, self->t, x);
+    const uint64_t version = self->system.version;
+    if (!lv_event_check_all(model, index, values, x, self->t, err)) {
+        return false;
+    }
+    lv_chain_remember(self);
+    for (size_t k = 0; k < event->count; k++) {
+        const lv_assignment *a = &event->assignments[k];
+        if (!a->to_state) {
+            lv_system_set_slot(&self->system, a->index, values[k]);
+        } else if (!assign_count(self, index, a, a->is_factor ? fmax(values[k], 0) : values[k],
+                                 err)) {
+            return false;
+        }
+    }
+    self->steps++;
+    if (self->system.version == version) {
+        lv_channels_refresh(&self->channels);
+        return true;
+    }
+    self->parameters_changed = true;
+    return lv_system_check_values(&self->system, self->t, err) && bind(self, err);
+}
+
+static bool apply_events(lv_chain *self, lv_error *err)
+{
+    for (size_t event; lv_clock_take(&self->clock, self->t, &event);) {
+        if (!apply_event(self, event, err)) {
+            err->status = LV_FAILED;
+            return false;
+        }
+        lv_chain_forget_draw(self);
+    }
+    return true;
+}
+
+bool lv_chain_start(lv_chain *self, uint64_t replicate, lv_error *err)
+{
+    const lv_process *process = self->process;
+    self->t = process->system->time.start;
+    if (self->parameters_changed) {
+        lv_system_assign(&self->system, process->system);
+        if (!bind(self, err)) {
+            return false;
+        }
+        self->parameters_changed = false;
+    }
+    self->random = lv_random_start(process->settings.seed, replicate);
+    self->first_extinction = NAN;
+    self->steps = 0;
+    self->checkpoint = 0;
+    self->first_pace = NAN;
+    self->exact.window = self->system.time.end - self->t;
+    self->exact.until_step = 0;
+    lv_chain_forget_draw(self);
+    memcpy(self->channels.values, process->initial, self->system.n * sizeof *process->initial);
+    lv_chain_remember(self);
+    for (size_t i = 0; i < self->system.n; i++) {
+        cull(self, i);
+    }
+    lv_channels_refresh(&self->channels);
+    return lv_clock_start(&self->clock, &self->system, self->t, err) &&
+           lv_clock_check(&self->clock, self->system.time.end, process->max_steps, err) &&
+           apply_events(self, err);
+}
+
+static const char *remedy(const lv_chain *self)
+{
+    return self->process->settings.method == LV_CHAIN_EXACT
+               ? "use --method tau-leap or a smaller --size"
+               : "use a smaller --size or an earlier time.end";
+}
+
+bool lv_chain_check_counts(const lv_chain *self, lv_error *err)
+{
+    const lv_chain_settings *settings = &self->process->settings;
+    for (size_t i = 0; i < self->system.n; i++) {
+        if (!(fabs(self->channels.values[i]) <= settings->max_count)) {
+            return lv_fail(err,
+                           "runaway population: by t = %s, %s has passed the limit of %s "
+                           "individuals (--max-count); check that something limits its growth, "
+                           "and if it is meant to be so large, %s",
+                           lv_number_text(self->t, 7).text, self->system.model->species[i],
+                           lv_number_text(settings->max_count, 7).text, remedy(self));
+        }
+    }
+    return true;
+}
+
+/* Whether the exact method, with no sign of slowing, would need a thousand times its default limit.
+ * Saying so early spares the wait. */
+static bool is_hopeless(lv_chain *self)
+{
+    const double pace = self->exact.total;
+    if (isnan(self->first_pace) && self->steps > 0) {
+        self->first_pace = pace;
+    }
+    return self->process->settings.method == LV_CHAIN_EXACT &&
+           isnan(self->system.solver.max_steps) && self->steps >= STEPS_BEFORE_FORECAST &&
+           pace >= 0.99 * self->first_pace &&
+           pace * (self->system.time.end - self->t) > 1000 * self->process->max_steps;
+}
+
+static bool pass_checkpoint(lv_chain *self, lv_error *err)
+{
+    const double limit = self->process->max_steps;
+    if (!lv_chain_check_counts(self, err)) {
+        return false;
+    }
+    if ((double)self->steps >= limit || is_hopeless(self)) {
+        return lv_fail(err,
+                       "at t = %s, the run needs more than the limit of %s steps; unless a "
+                       "population is running away, %s, or raise solver.max_steps",
+                       lv_number_text(self->t, 7).text, lv_number_text(limit, 0).text,
+                       remedy(self));
+    }
+    if (self->steps > 0) {
+        lv_channels_refresh(&self->channels);
+    }
+    self->checkpoint = (uint64_t)fmin((double)(self->steps + STEPS_BETWEEN_CHECKS), ceil(limit));
+    return true;
+}
+
+bool lv_chain_advance(lv_chain *self, double t, lv_error *err)
+{
+    const bool exact = self->process->settings.method == LV_CHAIN_EXACT;
+    while (self->t < t) {
+        if (self->steps >= self->checkpoint && !pass_checkpoint(self, err)) {
+            return false;
+        }
+        const double until = self->clock.next < t ? self->clock.next : t;
+        const bool ok = (until < self->out_of_range ||
+                         lv_system_check_values(&self->system, self->out_of_range, err)) &&
+                        (exact ? lv_gillespie_advance(self, until, self->checkpoint, err)
+                               : lv_tau_leap_advance(self, until, self->checkpoint, err));
+        if (!ok || (self->clock.count > 0 && self->t == until && !apply_events(self, err))) {
+            err->status = LV_FAILED;
+            return false;
+        }
+    }
+    return lv_chain_check_counts(self, err);
+}

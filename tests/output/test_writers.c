@@ -1,0 +1,147 @@
+/* Sinks, and the CSV and JSON written on them. */
+#include "support/test.h"
+
+#include "output/csv.h"
+#include "output/json.h"
+
+#include <signal.h>
+#include <string.h>
+
+static int open_memory(void **state)
+{
+    lv_error err;
+    *state = lv_sink_open_memory(NULL, &err);
+    return *state == NULL;
+}
+
+static int discard(void **state)
+{
+    lv_sink_discard(*state);
+    return 0;
+}
+
+static void csv_quotes_and_disarms_text(void **state)
+{
+    static const char *const names[] = {"-a",   "b,c", "say \"hi\"", "two\nlines",
+                                        "=1+1", "@x",  "ok"};
+    lv_csv csv = {.sink = *state};
+    lv_csv_texts(&csv, names, LV_COUNT(names));
+    lv_csv_end_row(&csv);
+    lv_csv_list(&csv, names, (const bool[]){true, true, false}, 3);
+    lv_csv_list(&csv, names, (const bool[]){false, false}, 2);
+    lv_csv_format(&csv, "min_%s", "x");
+    lv_csv_end_row(&csv);
+    assert_string_equal(lv_sink_contents(*state, NULL),
+                        "'-a,\"b,c\",\"say \"\"hi\"\"\",\"two\nlines\",'=1+1,'@x,ok\n"
+                        "\"'-a;b,c\",,min_x\n");
+}
+
+static void csv_rounds_only_results(void **state)
+{
+    lv_csv csv = {.sink = *state};
+    lv_sink_set_dialect(*state, (lv_dialect){.digits = 3});
+    lv_csv_exact(&csv, 1000.25);
+    lv_csv_integer(&csv, UINT64_MAX);
+    lv_csv_numbers(&csv, (const double[]){-1.0 / 3, NAN, -INFINITY}, 3);
+    lv_csv_blanks(&csv, 2);
+    lv_csv_number(&csv, 0);
+    assert_string_equal(lv_sink_contents(*state, NULL),
+                        "1000.25,18446744073709551615,-0.333,,-inf,,,0");
+}
+
+static void json_is_laid_out_for_reading(void **state)
+{
+    static const char *const names[] = {"x", "y"};
+    lv_json json = {.sink = *state};
+    lv_json_begin_object(&json, NULL);
+    lv_json_list(&json, "species", names, NULL, 2);
+    lv_json_begin_array(&json, "rows");
+    lv_json_keyed(&json, NULL, names, (const double[]){1.5, NAN}, 2);
+    lv_json_numbers(&json, NULL, NULL, 0);
+    lv_json_end(&json);
+    lv_json_bool(&json, "ok", true);
+    lv_json_string(&json, "why", NULL);
+    lv_json_integer(&json, "seed", UINT64_MAX);
+    lv_json_exact(&json, "t", INFINITY);
+    lv_json_end_all(&json);
+    assert_string_equal(
+        lv_sink_contents(*state, NULL),
+        quoted("{\n  'species': ['x', 'y'],\n  'rows': [\n"
+               "    {'x': 1.5, 'y': null},\n    []\n  ],\n  'ok': true,\n"
+               "  'why': null,\n  'seed': 18446744073709551615,\n  't': null\n}\n"));
+}
+
+static void json_is_valid_whatever_the_text(void **state)
+{
+    lv_json json = {.sink = *state};
+    lv_json_begin_array(&json, NULL);
+    lv_json_string(&json, NULL, "\"\\\n\t\x01 é \xFF\xED\xA0");
+    for (int i = 0; i < 20000; i++) {
+        lv_json_number(&json, NULL, i);
+    }
+    lv_json_end(&json);
+    const char *text = lv_sink_contents(*state, NULL);
+    const cJSON *root = parse_json(text);
+    assert_string_equal(json_string(root, "0"), "\"\\\n\t\x01 é \uFFFD\uFFFD\uFFFD");
+    assert_exact(json_number(root, "20000"), 19999);
+    assert_in_range(strcspn(text, "\n"), 1, 120);
+}
+
+static bool write_and_close(const char *path, const char *text, bool ok, lv_error *err)
+{
+    lv_sink *sink = lv_sink_open(path, err);
+    assert_ok(sink != NULL, err);
+    lv_sink_print(sink, "%s", text);
+    return lv_sink_close(sink, ok || lv_fail(err, "blow-up"), err);
+}
+
+static void a_failure_keeps_the_earlier_file_and_the_whole_rows(void **state)
+{
+    (void)state;
+    lv_error err;
+    const char *path = write_file("kept.csv", "old\n");
+    assert_false(write_and_close(path, "1,2\n3,", false, &err));
+    assert_contains(err.message, "kept.csv.partial");
+    assert_string_equal(output_of("cat kept.csv kept.csv.partial"), "old\n1,2\n");
+    assert_ok(write_and_close(path, "new", true, &err), &err);
+    assert_string_equal(output_of("cat kept.csv; ls -A | grep lvsim-; true"), "new");
+}
+
+static void appending_starts_after_the_bytes_kept(void **state)
+{
+    lv_error err;
+    lv_sink *sink = lv_sink_open_append(write_file("more.csv", "1\n2\nbroken"), 4, &err);
+    assert_ok(sink != NULL, &err);
+    lv_sink_print(*state, "3\n");
+    lv_sink_drain(sink, *state);
+    assert_ok(lv_sink_close(sink, true, &err), &err);
+    assert_string_equal(output_of("cat more.csv"), "1\n2\n3\n");
+    assert_string_equal(lv_sink_contents(*state, NULL), "");
+}
+
+static void an_interruption_removes_the_temporary_file(void **state)
+{
+    (void)state;
+    lv_error err;
+    lv_sink *sink = lv_sink_open(write_file("stopped.csv", "old\n"), &err);
+    assert_ok(sink != NULL, &err);
+    assert_contains(output_of("ls -A"), ".lvsim-");
+    assert_true(lv_sink_interrupt(sink, SIGINT));
+    assert_string_equal(output_of("cat stopped.csv; ls -A | grep lvsim-; true"), "old\n");
+    lv_sink_discard(sink);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(csv_quotes_and_disarms_text, open_memory, discard),
+        cmocka_unit_test_setup_teardown(csv_rounds_only_results, open_memory, discard),
+        cmocka_unit_test_setup_teardown(json_is_laid_out_for_reading, open_memory, discard),
+        cmocka_unit_test_setup_teardown(json_is_valid_whatever_the_text, open_memory, discard),
+        cmocka_unit_test(a_failure_keeps_the_earlier_file_and_the_whole_rows),
+        cmocka_unit_test_setup_teardown(appending_starts_after_the_bytes_kept, open_memory,
+                                        discard),
+        cmocka_unit_test(an_interruption_removes_the_temporary_file),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -99,7 +99,7 @@ static bool open_output(lv_job *self, lv_error *err)
         }
         const char separator = self->call->dialect.tabs ? '\t' : ',';
         const lv_resume_layout layout = {
-            .separator = (char)(self->call->format == LV_FORMAT_JSON ? LV_JSON_RECORDS : separator),
+            .separator = (char)(self->call->format == LV_FORMAT_JSON ? LV_JSON_ROWS : separator),
             .records = self->plan.rows,
             .key_count = self->plan.key_count,
             .digits = self->call->dialect.digits};

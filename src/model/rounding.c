@@ -2,11 +2,11 @@
 
 /* A sum over a row of a large matrix is not on the tape. Its terms are known from the Jacobian,
  * and each has been through a few operations. */
-static const double term_blur = 4 * LV_BLUR;
+static const double term_blur = 4 * LV_INPUT_ROUNDING;
 
-lv_noise lv_noise_make(lv_pool *pool, lv_system *system)
+lv_rounding lv_rounding_make(lv_pool *pool, lv_system *system)
 {
-    lv_noise self = {
+    lv_rounding self = {
         .system = system,
         .flow_bounds = lv_enclosure_make(pool, &system->model->flow_tape),
         .slope_bounds = lv_enclosure_make(pool, &system->model->jacobian.tape),
@@ -14,7 +14,7 @@ lv_noise lv_noise_make(lv_pool *pool, lv_system *system)
         .origin = LV_NEW(pool, double, system->n),
         .flows = LV_NEW(pool, double, system->n),
     };
-    self.flow_bounds.blur = self.slope_bounds.blur = LV_BLUR;
+    self.flow_bounds.blur = self.slope_bounds.blur = LV_INPUT_ROUNDING;
     return self;
 }
 
@@ -23,13 +23,14 @@ static double radius(lv_interval a)
     return a.low == a.high ? 0 : lv_interval_width(a) / 2;
 }
 
-void lv_noise_measure(lv_noise *self, const double *x, const double *spread, const double *slopes)
+void lv_rounding_measure(lv_rounding *self, const double *x, const double *spread,
+                         const double *slopes)
 {
     const lv_system *system = self->system;
     const size_t n = system->n;
     for (size_t j = 0; j < n; j++) {
-        self->states[j] =
-            lv_interval_around(x[j], LV_BLUR * fabs(x[j]) + (spread != NULL ? spread[j] : 0));
+        self->states[j] = lv_interval_around(x[j], LV_INPUT_ROUNDING * fabs(x[j]) +
+                                                       (spread != NULL ? spread[j] : 0));
     }
     if (system->model->product_count > 0) {
         for (size_t i = 0; i < n; i++) {
@@ -52,16 +53,16 @@ void lv_noise_measure(lv_noise *self, const double *x, const double *spread, con
     }
 }
 
-void lv_noise_lotka_volterra(lv_noise *self, double *r, double *A)
+void lv_rounding_lotka_volterra(lv_rounding *self, double *r, double *A)
 {
     lv_system_lotka_volterra(self->system, self->system->time.start, r, A);
-    lv_noise_measure(self, self->origin, NULL, A);
+    lv_rounding_measure(self, self->origin, NULL, A);
     for (size_t i = 0; i < self->system->n; i++) {
         r[i] = fabs(r[i]) <= self->flows[i] && isfinite(self->flows[i]) ? 0 : r[i];
     }
 }
 
-void lv_noise_of_slopes(lv_noise *self, const double *slopes, double *noise)
+void lv_rounding_of_slopes(lv_rounding *self, const double *slopes, double *noise)
 {
     const lv_model *model = self->system->model;
     const size_t n = model->n;
@@ -89,5 +90,5 @@ double lv_tidy(double value)
     }
     const double power = pow(10, fabs(exponent));
     const double near = exponent >= 0 ? round(value * power) / power : round(value / power) * power;
-    return fabs(near - value) <= LV_BLUR / 2 * fabs(value) ? near : value;
+    return fabs(near - value) <= LV_INPUT_ROUNDING / 2 * fabs(value) ? near : value;
 }

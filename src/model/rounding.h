@@ -7,12 +7,12 @@
 #include "model/system.h"
 
 /* The relative uncertainty that every parameter and state is taken to have. */
-#define LV_BLUR 4e-15
+#define LV_INPUT_ROUNDING 4e-15
 
 /* -1, 0 or 1 as a is below, tied with or above b, where each is a product of a few parameters. */
 static inline int lv_compare(double a, double b)
 {
-    const double tie = 5 * LV_BLUR * (fabs(a) < fabs(b) ? fabs(a) : fabs(b));
+    const double tie = 5 * LV_INPUT_ROUNDING * (fabs(a) < fabs(b) ? fabs(a) : fabs(b));
     return (a - b > tie) - (b - a > tie);
 }
 
@@ -23,20 +23,21 @@ typedef struct {
     lv_interval *states;
     const double *origin;
     double *flows; /* the uncertainty of each flow, once measured */
-} lv_noise;
+} lv_rounding;
 
 /* The workspace lives in `pool`, which remembers a failure. */
-lv_noise lv_noise_make(lv_pool *pool, lv_system *system);
+lv_rounding lv_rounding_make(lv_pool *pool, lv_system *system);
 
 /* Measures the flows at x, where their Jacobian is `slopes`. `spread` is NULL, or an uncertainty of
  * each state beyond its blur. */
-void lv_noise_measure(lv_noise *self, const double *x, const double *spread, const double *slopes);
+void lv_rounding_measure(lv_rounding *self, const double *x, const double *spread,
+                         const double *slopes);
 
 /* As lv_system_lotka_volterra, with each r that is only the rounding of a difference made zero. */
-void lv_noise_lotka_volterra(lv_noise *self, double *r, double *A);
+void lv_rounding_lotka_volterra(lv_rounding *self, double *r, double *A);
 
 /* The uncertainty of each entry of that Jacobian, at the states last measured. */
-void lv_noise_of_slopes(lv_noise *self, const double *slopes, double *noise);
+void lv_rounding_of_slopes(lv_rounding *self, const double *slopes, double *noise);
 
 /* The decimal of ten digits or fewer that `value` equals but for rounding, if there is one: a
  * carrying capacity of 100 should not come back as 99.99999999999999. */

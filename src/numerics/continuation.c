@@ -25,64 +25,68 @@ enum {
     SHORTEST_LOOP = 8 /* knots */
 };
 
-lv_tracer lv_tracer_make(lv_pool *pool, lv_curve_problem *problem)
+lv_continuation lv_continuation_make(lv_pool *pool, lv_curve_problem *problem)
 {
-    return (lv_tracer){.problem = problem,
-                       .corrector = lv_corrector_make(pool, problem),
-                       .next = lv_knot_make(pool, problem),
-                       .zero = lv_knot_make(pool, problem),
-                       .armed = LV_NEW(pool, bool, problem->test_count),
-                       .guess = LV_NEW(pool, double, problem->size),
-                       .fractions = LV_NEW(pool, double, problem->test_count)};
+    return (lv_continuation){.problem = problem,
+                             .corrector = lv_corrector_make(pool, problem),
+                             .next = lv_curve_point_make(pool, problem),
+                             .zero = lv_curve_point_make(pool, problem),
+                             .armed = LV_NEW(pool, bool, problem->test_count),
+                             .guess = LV_NEW(pool, double, problem->size),
+                             .fractions = LV_NEW(pool, double, problem->test_count)};
 }
 
-static bool is_inside(const lv_curve_problem *problem, const lv_knot *knot)
+static bool is_inside(const lv_curve_problem *problem, const lv_curve_point *curve_point)
 {
     for (size_t i = 0; i < problem->size; i++) {
-        const double slack = fabs(knot->tangent[i]) < PARALLEL * knot->units[i] ? GRAZE : 0;
-        const double excess = fmax(problem->lower[i] - knot->u[i], knot->u[i] - problem->upper[i]);
-        if (!(excess <= slack * knot->units[i])) {
+        const double slack =
+            fabs(curve_point->tangent[i]) < PARALLEL * curve_point->units[i] ? GRAZE : 0;
+        const double excess =
+            fmax(problem->lower[i] - curve_point->u[i], curve_point->u[i] - problem->upper[i]);
+        if (!(excess <= slack * curve_point->units[i])) {
             return false;
         }
     }
     return true;
 }
 
-static void inspect(lv_curve_problem *problem, lv_knot *knot)
+static void inspect(lv_curve_problem *problem, lv_curve_point *curve_point)
 {
-    problem->inspect(problem, knot->u, knot->tests, knot->noise);
-    memset(knot->crosses, 0, problem->test_count * sizeof *knot->crosses);
+    problem->inspect(problem, curve_point->u, curve_point->tests, curve_point->noise);
+    memset(curve_point->crosses, 0, problem->test_count * sizeof *curve_point->crosses);
 }
 
-const lv_knot *lv_tracer_seed(lv_tracer *self, const double *guess, const double *direction)
+const lv_curve_point *lv_continuation_seed(lv_continuation *self, const double *guess,
+                                           const double *direction)
 {
-    lv_knot *knot = &self->next;
-    memcpy(knot->u, guess, self->problem->size * sizeof *guess);
-    if (direction == NULL && (!lv_corrector_orient(&self->corrector, knot) ||
+    lv_curve_point *curve_point = &self->next;
+    memcpy(curve_point->u, guess, self->problem->size * sizeof *guess);
+    if (direction == NULL && (!lv_corrector_orient(&self->corrector, curve_point) ||
                               self->corrector.lu.least_pivot < SINGULAR)) {
         return NULL;
     }
-    if (!lv_corrector_correct(&self->corrector, direction != NULL ? direction : knot->tangent,
-                              knot) ||
-        !is_inside(self->problem, knot)) {
+    if (!lv_corrector_correct(&self->corrector,
+                              direction != NULL ? direction : curve_point->tangent, curve_point) ||
+        !is_inside(self->problem, curve_point)) {
         return NULL;
     }
-    inspect(self->problem, knot);
-    return knot;
+    inspect(self->problem, curve_point);
+    return curve_point;
 }
 
-void lv_tracer_start(lv_tracer *self, const lv_curve *curve)
+void lv_continuation_start(lv_continuation *self, const lv_curve *curve)
 {
     for (size_t k = 0; k < self->problem->test_count; k++) {
-        self->armed[k] = lv_knot_side(&curve->knots[curve->count - 1], k) != 0;
+        self->armed[k] = lv_curve_point_side(&curve->points[curve->count - 1], k) != 0;
     }
     /* The first step is short, since nothing is known yet of where the tests are heading. */
-    self->step = FIRST_STEP * self->problem->pace->longest;
+    self->step = FIRST_STEP * self->problem->step_control->longest;
     self->reach = 0;
 }
 
 /* The distance along the tangent to the first bound, and which that is. */
-static double room_ahead(const lv_curve_problem *problem, const lv_knot *from, lv_halt *bound)
+static double room_ahead(const lv_curve_problem *problem, const lv_curve_point *from,
+                         lv_curve_end *bound)
 {
     double room = INFINITY;
     for (size_t i = 0; i < problem->size; i++) {
@@ -90,25 +94,26 @@ static double room_ahead(const lv_curve_problem *problem, const lv_knot *from, l
         const double gap = (upper ? problem->upper[i] : problem->lower[i]) - from->u[i];
         if (from->tangent[i] != 0 && gap / from->tangent[i] < room) {
             room = gap / from->tangent[i];
-            *bound = (lv_halt){.status = LV_TRACE_BOUND, .unknown = i, .upper = upper};
+            *bound = (lv_curve_end){.status = LV_CONTINUATION_BOUND, .unknown = i, .upper = upper};
         }
     }
     return room;
 }
 
-static double angle_between(const lv_knot *a, const lv_knot *b, size_t size)
+static double angle_between(const lv_curve_point *a, const lv_curve_point *b, size_t size)
 {
-    const double cosine = lv_knot_product(a, a->tangent, b->tangent, size) /
-                          sqrt(lv_knot_product(a, b->tangent, b->tangent, size));
+    const double cosine = lv_curve_point_product(a, a->tangent, b->tangent, size) /
+                          sqrt(lv_curve_point_product(a, b->tangent, b->tangent, size));
     return acos(fmax(-1, fmin(cosine, 1)));
 }
 
 /* Puts in `next` the knot that is `length` ahead, or is on `bound` if that is not NULL. */
-static bool try_step(lv_tracer *self, const lv_knot *from, double length, const lv_halt *bound)
+static bool try_step(lv_continuation *self, const lv_curve_point *from, double length,
+                     const lv_curve_end *bound)
 {
     const lv_curve_problem *problem = self->problem;
     const size_t size = problem->size;
-    lv_knot *next = &self->next;
+    lv_curve_point *next = &self->next;
     for (size_t i = 0; i < size; i++) {
         self->guess[i] = from->u[i] + length * from->tangent[i];
         next->tangent[i] = bound == NULL || i == bound->unknown ? from->tangent[i] : 0;
@@ -125,21 +130,21 @@ static bool try_step(lv_tracer *self, const lv_knot *from, double length, const 
         next->u[bound->unknown] = self->guess[bound->unknown];
     }
     return is_inside(problem, next) &&
-           lv_knot_distance(next, self->guess, size) <=
-               WORST_CORRECTION * length + problem->pace->tolerance &&
-           angle_between(from, next, size) <= 2.5 * problem->pace->turn;
+           lv_curve_point_distance(next, self->guess, size) <=
+               WORST_CORRECTION * length + problem->step_control->tolerance &&
+           angle_between(from, next, size) <= 2.5 * problem->step_control->turn;
 }
 
-static bool changes_sign(const lv_tracer *self, const lv_knot *from, size_t test)
+static bool changes_sign(const lv_continuation *self, const lv_curve_point *from, size_t test)
 {
     const double before = from->tests[test];
     const double after = self->next.tests[test];
     return (before > 0) != (after > 0) && !isnan(before + after) &&
-           (self->armed[test] || lv_knot_side(&self->next, test) != 0);
+           (self->armed[test] || lv_curve_point_side(&self->next, test) != 0);
 }
 
 /* Where the first test changes sign, as a fraction of the step; infinite if none does. */
-static double first_crossing(const lv_tracer *self, const lv_knot *from)
+static double first_crossing(const lv_continuation *self, const lv_curve_point *from)
 {
     double first = INFINITY;
     for (size_t k = 0; k < self->problem->test_count; k++) {
@@ -151,12 +156,12 @@ static double first_crossing(const lv_tracer *self, const lv_knot *from)
 }
 
 /* How many more such steps would bring a test to zero, at its present slope. */
-static double steps_to_zero(const lv_knot *a, const lv_knot *b, size_t test_count)
+static double steps_to_zero(const lv_curve_point *a, const lv_curve_point *b, size_t test_count)
 {
     double steps = INFINITY;
     for (size_t k = 0; k < test_count; k++) {
         const double ahead = b->tests[k] / (a->tests[k] - b->tests[k]);
-        if (lv_knot_side(b, k) != 0 && ahead > 0) {
+        if (lv_curve_point_side(b, k) != 0 && ahead > 0) {
             steps = fmin(steps, ahead);
         }
     }
@@ -165,24 +170,24 @@ static double steps_to_zero(const lv_knot *a, const lv_knot *b, size_t test_coun
 
 /* Stops short of a zero until it is near, and then straddles it. No knot is then corrected very
  * close to the zero, where another curve may cross and Newton's method is ill-conditioned. */
-static double next_length(const lv_tracer *self)
+static double next_length(const lv_continuation *self)
 {
-    const double bracket = self->problem->pace->bracket;
+    const double bracket = self->problem->step_control->bracket;
     const double reach = self->reach;
     return fmin(self->step, reach > bracket ? fmin(APPROACH * reach, reach - bracket / 2)
                                             : reach + bracket / 2);
 }
 
 /* Puts in `zero` the point at a fraction of a step so short that interpolation is exact. */
-static void place_zero(lv_tracer *self, const lv_knot *from, double fraction)
+static void place_zero(lv_continuation *self, const lv_curve_point *from, double fraction)
 {
-    lv_knot_assign(&self->zero, from, self->problem);
-    lv_knots_interpolate(from, &self->next, fraction, self->problem->size, self->zero.u);
+    lv_curve_point_assign(&self->zero, from, self->problem);
+    lv_curve_interpolate(from, &self->next, fraction, self->problem->size, self->zero.u);
     inspect(self->problem, &self->zero);
 }
 
 /* The secant method, which bisects whenever it would leave the bracket. */
-static double locate(lv_tracer *self, const lv_knot *from, size_t test)
+static double locate(lv_continuation *self, const lv_curve_point *from, size_t test)
 {
     double low = 0, high = 1;
     double older = 0, older_value = from->tests[test];
@@ -203,7 +208,7 @@ static double locate(lv_tracer *self, const lv_knot *from, size_t test)
 }
 
 /* Appends a knot for each zero on the way from `from` to `next`, in order. */
-static bool append_zeros(lv_tracer *self, lv_curve *curve, const lv_knot *from)
+static bool append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
 {
     const size_t count = self->problem->test_count;
     double *fractions = self->fractions;
@@ -232,22 +237,22 @@ static bool append_zeros(lv_tracer *self, lv_curve *curve, const lv_knot *from)
 }
 
 /* Appends `next`, which was stepped to from the last knot. */
-static bool append_next(lv_tracer *self, lv_curve *curve, const lv_knot *from)
+static bool append_next(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
 {
     for (size_t k = 0; k < self->problem->test_count; k++) {
-        self->armed[k] =
-            lv_knot_side(&self->next, k) != 0 || (self->armed[k] && !changes_sign(self, from, k));
+        self->armed[k] = lv_curve_point_side(&self->next, k) != 0 ||
+                         (self->armed[k] && !changes_sign(self, from, k));
     }
     return lv_curve_append(curve, &self->next, self->problem);
 }
 
 /* Looks for the curve beyond a corner, such as min() and max() make. The tangent on the far side
  * gives its line, but not which way along it to go. */
-static bool turn_corner(lv_tracer *self, const lv_knot *from)
+static bool turn_corner(lv_continuation *self, const lv_curve_point *from)
 {
     const size_t size = self->problem->size;
-    const double shortest = self->problem->pace->shortest;
-    lv_knot *beyond = &self->zero;
+    const double shortest = self->problem->step_control->shortest;
+    lv_curve_point *beyond = &self->zero;
     for (size_t i = 0; i < size; i++) {
         beyond->u[i] = from->u[i] + PROBE * shortest * from->tangent[i];
     }
@@ -267,80 +272,83 @@ static bool turn_corner(lv_tracer *self, const lv_knot *from)
 }
 
 /* What to do when no step succeeds. */
-static lv_halt recover(lv_tracer *self, lv_curve *curve)
+static lv_curve_end recover(lv_continuation *self, lv_curve *curve)
 {
     lv_curve_problem *problem = self->problem;
-    lv_knot *from = &curve->knots[curve->count - 1];
-    const lv_trace_status cause = self->corrector.undefined ? LV_TRACE_UNDEFINED : LV_TRACE_STALLED;
-    lv_halt bound = {0};
-    if (room_ahead(problem, from, &bound) < HOP * problem->pace->shortest) {
+    lv_curve_point *from = &curve->points[curve->count - 1];
+    const lv_curve_status cause =
+        self->corrector.undefined ? LV_CONTINUATION_UNDEFINED : LV_CONTINUATION_STALLED;
+    lv_curve_end bound = {0};
+    if (room_ahead(problem, from, &bound) < HOP * problem->step_control->shortest) {
         from->u[bound.unknown] = (bound.upper ? problem->upper : problem->lower)[bound.unknown];
         return bound;
     }
-    if (!problem->pace->turns_corners || !turn_corner(self, from)) {
-        return (lv_halt){.status = cause};
+    if (!problem->step_control->turns_corners || !turn_corner(self, from)) {
+        return (lv_curve_end){.status = cause};
     }
     inspect(problem, &self->next);
     for (size_t k = 0; k < problem->test_count; k++) {
         from->crosses[k] = changes_sign(self, from, k);
     }
     const bool stored = append_next(self, curve, from);
-    lv_tracer_start(self, curve);
-    return (lv_halt){.status = stored ? LV_TRACE_MOVING : LV_TRACE_EXHAUSTED};
+    lv_continuation_start(self, curve);
+    return (lv_curve_end){.status = stored ? LV_CONTINUATION_MOVING : LV_CONTINUATION_EXHAUSTED};
 }
 
 /* Whether the step to `next` has come round to the first knot, which then takes its place. */
-static bool closes(lv_tracer *self, const lv_curve *curve, const lv_knot *from)
+static bool closes(lv_continuation *self, const lv_curve *curve, const lv_curve_point *from)
 {
     const lv_curve_problem *problem = self->problem;
-    const lv_knot *first = &curve->knots[0];
+    const lv_curve_point *first = &curve->points[0];
     const size_t count = problem->identity;
-    if (lv_knot_distance(first, self->next.u, count) >
-            lv_knot_distance(from, self->next.u, count) ||
+    if (lv_curve_point_distance(first, self->next.u, count) >
+            lv_curve_point_distance(from, self->next.u, count) ||
         curve->count < SHORTEST_LOOP ||
-        lv_knot_product(first, first->tangent, from->tangent, count) <= 0 ||
+        lv_curve_point_product(first, first->tangent, from->tangent, count) <= 0 ||
         !lv_corrector_passes(&self->corrector, from, &self->next, first->u)) {
         return false;
     }
-    lv_knot_assign(&self->next, first, problem);
+    lv_curve_point_assign(&self->next, first, problem);
     return true;
 }
 
-static lv_halt accept(lv_tracer *self, lv_curve *curve, double length, lv_halt halt)
+static lv_curve_end accept(lv_continuation *self, lv_curve *curve, double length, lv_curve_end halt)
 {
     const lv_curve_problem *problem = self->problem;
-    const lv_pace *pace = problem->pace;
-    const lv_knot from = curve->knots[curve->count - 1]; /* a copy, as the array may move */
-    const double ease = pace->turn / fmax(angle_between(&from, &self->next, problem->size), 1e-9);
+    const lv_step_control *step_control = problem->step_control;
+    const lv_curve_point from = curve->points[curve->count - 1]; /* a copy, as the array may move */
+    const double ease =
+        step_control->turn / fmax(angle_between(&from, &self->next, problem->size), 1e-9);
     if (length >= self->step / 2) {
-        self->step = fmin(length * fmin(ease, 2), pace->longest);
+        self->step = fmin(length * fmin(ease, 2), step_control->longest);
     }
     self->reach = length * steps_to_zero(&from, &self->next, problem->test_count);
-    for (size_t k = 0; halt.status == LV_TRACE_BOUND && k < problem->test_count; k++) {
+    for (size_t k = 0; halt.status == LV_CONTINUATION_BOUND && k < problem->test_count; k++) {
         /* A zero on the bound itself has the last knot already. */
-        self->armed[k] = self->armed[k] && lv_knot_side(&self->next, k) != 0;
+        self->armed[k] = self->armed[k] && lv_curve_point_side(&self->next, k) != 0;
     }
     if (!append_zeros(self, curve, &from)) {
-        return (lv_halt){.status = LV_TRACE_EXHAUSTED};
+        return (lv_curve_end){.status = LV_CONTINUATION_EXHAUSTED};
     }
     if (closes(self, curve, &from)) {
-        halt.status = LV_TRACE_CLOSED;
+        halt.status = LV_CONTINUATION_CLOSED;
     }
-    return append_next(self, curve, &from) ? halt : (lv_halt){.status = LV_TRACE_EXHAUSTED};
+    return append_next(self, curve, &from) ? halt
+                                           : (lv_curve_end){.status = LV_CONTINUATION_EXHAUSTED};
 }
 
-lv_halt lv_tracer_advance(lv_tracer *self, lv_curve *curve)
+lv_curve_end lv_continuation_advance(lv_continuation *self, lv_curve *curve)
 {
     lv_curve_problem *problem = self->problem;
-    const lv_pace *pace = problem->pace;
-    const lv_knot *from = &curve->knots[curve->count - 1];
-    lv_halt bound = {0};
+    const lv_step_control *step_control = problem->step_control;
+    const lv_curve_point *from = &curve->points[curve->count - 1];
+    lv_curve_end bound = {0};
     const double room = room_ahead(problem, from, &bound);
-    if (curve->count >= pace->most_knots) {
-        return (lv_halt){.status = LV_TRACE_EXHAUSTED};
+    if (curve->count >= step_control->most_points) {
+        return (lv_curve_end){.status = LV_CONTINUATION_EXHAUSTED};
     }
     const double slope = fabs(from->tangent[bound.unknown]) / from->units[bound.unknown];
-    while (self->step >= pace->shortest) {
+    while (self->step >= step_control->shortest) {
         const bool lands = next_length(self) >= room + (slope < PARALLEL ? GRAZE / slope : 0);
         const double length = lands ? room : next_length(self);
         if (length <= 0) {
@@ -352,25 +360,25 @@ lv_halt lv_tracer_advance(lv_tracer *self, lv_curve *curve)
         }
         inspect(problem, &self->next);
         const double crossing = first_crossing(self, from);
-        if (isinf(crossing) || length <= 2 * pace->bracket) {
-            return accept(self, curve, length, lands ? bound : (lv_halt){0});
+        if (isinf(crossing) || length <= 2 * step_control->bracket) {
+            return accept(self, curve, length, lands ? bound : (lv_curve_end){0});
         }
         self->reach = length * fmin(crossing, 0.5);
     }
     return recover(self, curve);
 }
 
-void lv_tracer_confirm(const lv_tracer *self, lv_curve *curve)
+void lv_continuation_confirm(const lv_continuation *self, lv_curve *curve)
 {
     for (size_t test = 0; test < self->problem->test_count; test++) {
         int side = 0;
         bool *claim = NULL;
         for (size_t k = 0; k < curve->count; k++) {
-            lv_knot *knot = &curve->knots[k];
-            const int now = lv_knot_side(knot, test);
-            if (knot->crosses[test]) {
-                knot->crosses[test] = false;
-                claim = claim != NULL ? claim : &knot->crosses[test];
+            lv_curve_point *curve_point = &curve->points[k];
+            const int now = lv_curve_point_side(curve_point, test);
+            if (curve_point->crosses[test]) {
+                curve_point->crosses[test] = false;
+                claim = claim != NULL ? claim : &curve_point->crosses[test];
             } else if (now != 0) {
                 if (claim != NULL) {
                     *claim = now == -side;
@@ -382,26 +390,26 @@ void lv_tracer_confirm(const lv_tracer *self, lv_curve *curve)
     }
 }
 
-static lv_halt run(lv_tracer *self, lv_curve *curve)
+static lv_curve_end run(lv_continuation *self, lv_curve *curve)
 {
-    lv_halt halt = {0};
-    lv_tracer_start(self, curve);
-    while (halt.status == LV_TRACE_MOVING) {
-        halt = lv_tracer_advance(self, curve);
+    lv_curve_end halt = {0};
+    lv_continuation_start(self, curve);
+    while (halt.status == LV_CONTINUATION_MOVING) {
+        halt = lv_continuation_advance(self, curve);
     }
     return halt;
 }
 
-void lv_tracer_follow(lv_tracer *self, lv_curve *curve, lv_halt halts[2])
+void lv_continuation_follow(lv_continuation *self, lv_curve *curve, lv_curve_end halts[2])
 {
     halts[0] = halts[1] = run(self, curve);
-    if (halts[0].status != LV_TRACE_CLOSED) {
+    if (halts[0].status != LV_CONTINUATION_CLOSED) {
         lv_curve_reverse(curve, self->problem);
         halts[1] = run(self, curve);
     }
-    lv_tracer_confirm(self, curve);
-    if (curve->knots[0].u[0] > curve->knots[curve->count - 1].u[0]) {
-        const lv_halt swapped = halts[0];
+    lv_continuation_confirm(self, curve);
+    if (curve->points[0].u[0] > curve->points[curve->count - 1].u[0]) {
+        const lv_curve_end swapped = halts[0];
         halts[0] = halts[1];
         halts[1] = swapped;
         lv_curve_reverse(curve, self->problem);

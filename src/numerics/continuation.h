@@ -7,49 +7,50 @@
 #include "numerics/corrector.h"
 
 typedef enum {
-    LV_TRACE_MOVING,
-    LV_TRACE_BOUND,     /* an unknown has reached one of its bounds */
-    LV_TRACE_CLOSED,    /* the curve is back at its first knot */
-    LV_TRACE_STALLED,   /* no step, however short, can be corrected */
-    LV_TRACE_UNDEFINED, /* the equations cannot be evaluated ahead */
-    LV_TRACE_EXHAUSTED, /* out of knots, or of memory: the curve's pool says which */
-} lv_trace_status;
+    LV_CONTINUATION_MOVING,
+    LV_CONTINUATION_BOUND,     /* an unknown has reached one of its bounds */
+    LV_CONTINUATION_CLOSED,    /* the curve is back at its first knot */
+    LV_CONTINUATION_STALLED,   /* no step, however short, can be corrected */
+    LV_CONTINUATION_UNDEFINED, /* the equations cannot be evaluated ahead */
+    LV_CONTINUATION_EXHAUSTED, /* out of knots, or of memory: the curve's pool says which */
+} lv_curve_status;
 
 typedef struct {
-    lv_trace_status status;
+    lv_curve_status status;
     size_t unknown; /* at a bound: which, and whether it is the upper */
     bool upper;
-} lv_halt;
+} lv_curve_end;
 
 typedef struct {
     lv_curve_problem *problem;
     lv_corrector corrector;
-    lv_knot next, zero;
+    lv_curve_point next, zero;
     bool *armed; /* the tests that have been clear of the noise since they last changed sign */
     double *guess, *fractions;
     double step;  /* that the curve's shape allows */
     double reach; /* the estimated distance to the nearest zero of a test */
-} lv_tracer;
+} lv_continuation;
 
 /* The workspace lives in `pool`, which remembers a failure. */
-lv_tracer lv_tracer_make(lv_pool *pool, lv_curve_problem *problem);
+lv_continuation lv_continuation_make(lv_pool *pool, lv_curve_problem *problem);
 
 /* Finds the solution near `guess`, at right angles to `direction` or, if that is NULL, to the
  * curve. Returns NULL if there is none within the bounds. The knot lasts until the tracer is next
  * used. */
-const lv_knot *lv_tracer_seed(lv_tracer *self, const double *guess, const double *direction);
+const lv_curve_point *lv_continuation_seed(lv_continuation *self, const double *guess,
+                                           const double *direction);
 
 /* To be called before following a curve from its last knot. */
-void lv_tracer_start(lv_tracer *self, const lv_curve *curve);
+void lv_continuation_start(lv_continuation *self, const lv_curve *curve);
 
 /* Extends the curve by one step. */
-lv_halt lv_tracer_advance(lv_tracer *self, lv_curve *curve);
+lv_curve_end lv_continuation_advance(lv_continuation *self, lv_curve *curve);
 
 /* Drops the crossings after which a test is not clearly of the other sign. Call it last. */
-void lv_tracer_confirm(const lv_tracer *self, lv_curve *curve);
+void lv_continuation_confirm(const lv_continuation *self, lv_curve *curve);
 
 /* All of that: follows a curve of one knot both ways, and says how it begins and how it ends. It
  * begins at the end where the first unknown is lower. */
-void lv_tracer_follow(lv_tracer *self, lv_curve *curve, lv_halt halts[2]);
+void lv_continuation_follow(lv_continuation *self, lv_curve *curve, lv_curve_end halts[2]);
 
 #endif

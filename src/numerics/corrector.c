@@ -16,39 +16,41 @@ static const double STAGNATION = 1e4 * DBL_EPSILON;
 /* Two solutions within this many tolerances are the same. */
 static const double SAME_POINT = 100;
 
-lv_knot lv_knot_make(lv_pool *pool, const lv_curve_problem *problem)
+lv_curve_point lv_curve_point_make(lv_pool *pool, const lv_curve_problem *problem)
 {
     const size_t size = problem->size;
     const size_t tests = problem->test_count;
     double *numbers = LV_NEW(pool, double, 3 * size + 2 * tests);
     if (numbers == NULL) {
-        return (lv_knot){0};
+        return (lv_curve_point){0};
     }
-    return (lv_knot){.u = numbers,
-                     .units = numbers + size,
-                     .tangent = numbers + 2 * size,
-                     .tests = numbers + 3 * size,
-                     .noise = numbers + 3 * size + tests,
-                     .crosses = LV_NEW(pool, bool, tests)};
+    return (lv_curve_point){.u = numbers,
+                            .units = numbers + size,
+                            .tangent = numbers + 2 * size,
+                            .tests = numbers + 3 * size,
+                            .noise = numbers + 3 * size + tests,
+                            .crosses = LV_NEW(pool, bool, tests)};
 }
 
-void lv_knot_assign(lv_knot *self, const lv_knot *source, const lv_curve_problem *problem)
+void lv_curve_point_assign(lv_curve_point *self, const lv_curve_point *source,
+                           const lv_curve_problem *problem)
 {
     memcpy(self->u, source->u, (3 * problem->size + 2 * problem->test_count) * sizeof *self->u);
     memcpy(self->crosses, source->crosses, problem->test_count * sizeof *self->crosses);
 }
 
-int lv_knot_side(const lv_knot *self, size_t test)
+int lv_curve_point_side(const lv_curve_point *self, size_t test)
 {
     return (self->tests[test] > self->noise[test]) - (self->tests[test] < -self->noise[test]);
 }
 
-bool lv_knot_has_crossing(const lv_knot *self, size_t test_count)
+bool lv_curve_point_has_crossing(const lv_curve_point *self, size_t test_count)
 {
     return memchr(self->crosses, true, test_count) != NULL;
 }
 
-double lv_knot_product(const lv_knot *self, const double *a, const double *b, size_t count)
+double lv_curve_point_product(const lv_curve_point *self, const double *a, const double *b,
+                              size_t count)
 {
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
@@ -57,7 +59,7 @@ double lv_knot_product(const lv_knot *self, const double *a, const double *b, si
     return sum;
 }
 
-double lv_knot_distance(const lv_knot *self, const double *u, size_t count)
+double lv_curve_point_distance(const lv_curve_point *self, const double *u, size_t count)
 {
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
@@ -67,27 +69,28 @@ double lv_knot_distance(const lv_knot *self, const double *u, size_t count)
     return sqrt(sum);
 }
 
-bool lv_curve_append(lv_curve *self, const lv_knot *knot, const lv_curve_problem *problem)
+bool lv_curve_append(lv_curve *self, const lv_curve_point *curve_point,
+                     const lv_curve_problem *problem)
 {
-    lv_knot copy = lv_knot_make(&self->pool, problem);
-    if (!LV_RESERVE(&self->pool, self->knots, self->count + 1) || copy.u == NULL) {
+    lv_curve_point copy = lv_curve_point_make(&self->pool, problem);
+    if (!LV_RESERVE(&self->pool, self->points, self->count + 1) || copy.u == NULL) {
         return false;
     }
-    lv_knot_assign(&copy, knot, problem);
-    self->knots[self->count++] = copy;
+    lv_curve_point_assign(&copy, curve_point, problem);
+    self->points[self->count++] = copy;
     return true;
 }
 
 void lv_curve_reverse(lv_curve *self, const lv_curve_problem *problem)
 {
     for (size_t k = 0; k < self->count / 2; k++) {
-        const lv_knot swapped = self->knots[k];
-        self->knots[k] = self->knots[self->count - 1 - k];
-        self->knots[self->count - 1 - k] = swapped;
+        const lv_curve_point swapped = self->points[k];
+        self->points[k] = self->points[self->count - 1 - k];
+        self->points[self->count - 1 - k] = swapped;
     }
     for (size_t k = 0; k < self->count; k++) {
         for (size_t i = 0; i < problem->size; i++) {
-            self->knots[k].tangent[i] = -self->knots[k].tangent[i];
+            self->points[k].tangent[i] = -self->points[k].tangent[i];
         }
     }
 }
@@ -98,12 +101,12 @@ void lv_curve_free(lv_curve *self)
     *self = (lv_curve){0};
 }
 
-void lv_knots_interpolate(const lv_knot *a, const lv_knot *b, double fraction, size_t size,
-                          double *u)
+void lv_curve_interpolate(const lv_curve_point *a, const lv_curve_point *b, double fraction,
+                          size_t size, double *u)
 {
     const double s = fraction;
-    const double length = lv_knot_distance(a, b->u, size);
-    const double b_length = length / sqrt(lv_knot_product(a, b->tangent, b->tangent, size));
+    const double length = lv_curve_point_distance(a, b->u, size);
+    const double b_length = length / sqrt(lv_curve_point_product(a, b->tangent, b->tangent, size));
     for (size_t i = 0; i < size; i++) {
         const double chord = b->u[i] - a->u[i];
         const double leaving = length * a->tangent[i] - chord;
@@ -123,7 +126,7 @@ lv_corrector lv_corrector_make(lv_pool *pool, lv_curve_problem *problem)
                           .anchor = LV_NEW(pool, double, size),
                           .direction = LV_NEW(pool, double, size),
                           .lu = lv_lu_make(pool, size),
-                          .trial = lv_knot_make(pool, problem)};
+                          .trial = lv_curve_point_make(pool, problem)};
 }
 
 static bool evaluate(lv_corrector *self, const double *u)
@@ -167,60 +170,62 @@ static bool factor(lv_corrector *self, const double *direction, const double *un
 }
 
 /* From the factors, which are in the knot's units. */
-static bool solve_tangent(lv_corrector *self, lv_knot *knot)
+static bool solve_tangent(lv_corrector *self, lv_curve_point *curve_point)
 {
     const size_t size = self->problem->size;
-    memset(knot->tangent, 0, size * sizeof *knot->tangent);
-    knot->tangent[size - 1] = 1;
-    lv_lu_solve(&self->lu, knot->tangent);
+    memset(curve_point->tangent, 0, size * sizeof *curve_point->tangent);
+    curve_point->tangent[size - 1] = 1;
+    lv_lu_solve(&self->lu, curve_point->tangent);
     for (size_t i = 0; i < size; i++) {
-        knot->tangent[i] *= knot->units[i];
+        curve_point->tangent[i] *= curve_point->units[i];
     }
-    return lv_all_finite(knot->tangent, size);
+    return lv_all_finite(curve_point->tangent, size);
 }
 
-static bool finish_knot(lv_curve_problem *problem, lv_knot *knot)
+static bool finish_knot(lv_curve_problem *problem, lv_curve_point *curve_point)
 {
-    problem->measure(problem, knot->u, knot->units);
-    const double length = sqrt(lv_knot_product(knot, knot->tangent, knot->tangent, problem->size));
+    problem->measure(problem, curve_point->u, curve_point->units);
+    const double length = sqrt(lv_curve_point_product(curve_point, curve_point->tangent,
+                                                      curve_point->tangent, problem->size));
     for (size_t i = 0; i < problem->size; i++) {
-        knot->tangent[i] /= length;
+        curve_point->tangent[i] /= length;
     }
     return isfinite(length) && length > 0;
 }
 
 /* One step of Newton's method. Returns its size. */
-static double improve(lv_corrector *self, lv_knot *knot)
+static double improve(lv_corrector *self, lv_curve_point *curve_point)
 {
     const size_t size = self->problem->size;
     memcpy(self->change, self->F, (size - 1) * sizeof *self->change);
     self->change[size - 1] = 0;
     lv_lu_solve(&self->lu, self->change);
     for (size_t i = 0; i < size; i++) {
-        knot->u[i] -= self->change[i] * knot->units[i];
+        curve_point->u[i] -= self->change[i] * curve_point->units[i];
     }
     return sqrt(lv_dot(self->change, self->change, size));
 }
 
-bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_knot *knot)
+bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_curve_point *curve_point)
 {
     lv_curve_problem *problem = self->problem;
-    const size_t bytes = problem->size * sizeof *knot->u;
-    const double tolerance = problem->pace->tolerance;
-    memcpy(self->anchor, knot->u, bytes);
+    const size_t bytes = problem->size * sizeof *curve_point->u;
+    const double tolerance = problem->step_control->tolerance;
+    memcpy(self->anchor, curve_point->u, bytes);
     memmove(self->direction, direction, bytes);
-    problem->measure(problem, knot->u, knot->units);
+    problem->measure(problem, curve_point->u, curve_point->units);
 
     double previous = INFINITY;
     bool shrinking = true;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        if (!evaluate(self, knot->u) || !factor(self, self->direction, knot->units)) {
+        if (!evaluate(self, curve_point->u) || !factor(self, self->direction, curve_point->units)) {
             return false;
         }
-        const double change =
-            is_solved(self, knot->u, shrinking ? ROUNDING : STAGNATION) ? 0 : improve(self, knot);
+        const double change = is_solved(self, curve_point->u, shrinking ? ROUNDING : STAGNATION)
+                                  ? 0
+                                  : improve(self, curve_point);
         if (change <= tolerance) {
-            return solve_tangent(self, knot) && finish_knot(problem, knot);
+            return solve_tangent(self, curve_point) && finish_knot(problem, curve_point);
         }
         if (!(change < 1) || (!shrinking && iteration > 2)) {
             return false;
@@ -231,27 +236,28 @@ bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_knot *
     return false;
 }
 
-bool lv_corrector_orient(lv_corrector *self, lv_knot *knot)
+bool lv_corrector_orient(lv_corrector *self, lv_curve_point *curve_point)
 {
     lv_curve_problem *problem = self->problem;
-    memcpy(self->anchor, knot->u, problem->size * sizeof *knot->u);
-    problem->measure(problem, knot->u, knot->units);
+    memcpy(self->anchor, curve_point->u, problem->size * sizeof *curve_point->u);
+    problem->measure(problem, curve_point->u, curve_point->units);
     /* Any direction serves that no symmetry of a model could put at right angles to the curve. */
     for (size_t i = 0; i < problem->size; i++) {
-        self->direction[i] = knot->units[i] / sqrt((double)i + M_PI);
+        self->direction[i] = curve_point->units[i] / sqrt((double)i + M_PI);
     }
-    return evaluate(self, knot->u) && factor(self, self->direction, knot->units) &&
-           solve_tangent(self, knot) && finish_knot(problem, knot);
+    return evaluate(self, curve_point->u) && factor(self, self->direction, curve_point->units) &&
+           solve_tangent(self, curve_point) && finish_knot(problem, curve_point);
 }
 
-bool lv_corrector_passes(lv_corrector *self, const lv_knot *a, const lv_knot *b, const double *u)
+bool lv_corrector_passes(lv_corrector *self, const lv_curve_point *a, const lv_curve_point *b,
+                         const double *u)
 {
     lv_curve_problem *problem = self->problem;
     const size_t count = problem->identity;
-    const double same = SAME_POINT * problem->pace->tolerance;
-    const double length = lv_knot_distance(a, b->u, count);
-    const double distance = lv_knot_distance(a, u, count);
-    if (distance <= same || lv_knot_distance(b, u, count) <= same) {
+    const double same = SAME_POINT * problem->step_control->tolerance;
+    const double length = lv_curve_point_distance(a, b->u, count);
+    const double distance = lv_curve_point_distance(a, u, count);
+    if (distance <= same || lv_curve_point_distance(b, u, count) <= same) {
         return true;
     }
     if (distance > length) {
@@ -259,38 +265,38 @@ bool lv_corrector_passes(lv_corrector *self, const lv_knot *a, const lv_knot *b,
     }
 
     /* Find where the curve meets the plane through u that is at right angles to the chord. */
-    lv_knot *trial = &self->trial;
+    lv_curve_point *trial = &self->trial;
     for (size_t i = 0; i < problem->size; i++) {
         trial->tangent[i] = i < count ? b->u[i] - a->u[i] : 0;
         self->change[i] = i < count ? u[i] - a->u[i] : 0;
     }
     const double square = length * length;
-    const double fraction = lv_knot_product(a, self->change, trial->tangent, count) / square;
+    const double fraction = lv_curve_point_product(a, self->change, trial->tangent, count) / square;
     if (fraction < 0) {
         return false;
     }
-    lv_knots_interpolate(a, b, fraction, problem->size, trial->u);
+    lv_curve_interpolate(a, b, fraction, problem->size, trial->u);
     problem->measure(problem, trial->u, trial->units);
-    if (lv_knot_distance(trial, u, count) > length / 4) {
+    if (lv_curve_point_distance(trial, u, count) > length / 4) {
         return false;
     }
     for (size_t i = 0; i < count; i++) {
         self->change[i] = u[i] - trial->u[i];
     }
-    const double shift = lv_knot_product(trial, self->change, trial->tangent, count) /
-                         lv_knot_product(trial, trial->tangent, trial->tangent, count);
+    const double shift = lv_curve_point_product(trial, self->change, trial->tangent, count) /
+                         lv_curve_point_product(trial, trial->tangent, trial->tangent, count);
     for (size_t i = 0; i < count; i++) {
         trial->u[i] += shift * trial->tangent[i];
     }
     return lv_corrector_correct(self, trial->tangent, trial) &&
-           lv_knot_distance(trial, u, count) <= same;
+           lv_curve_point_distance(trial, u, count) <= same;
 }
 
 bool lv_corrector_finds(lv_corrector *self, const lv_curve *curve, const double *u)
 {
     for (size_t k = 0; k < curve->count; k++) {
-        const lv_knot *next = &curve->knots[k + 1 < curve->count ? k + 1 : k];
-        if (lv_corrector_passes(self, &curve->knots[k], next, u)) {
+        const lv_curve_point *next = &curve->points[k + 1 < curve->count ? k + 1 : k];
+        if (lv_corrector_passes(self, &curve->points[k], next, u)) {
             return true;
         }
     }

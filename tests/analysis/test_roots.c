@@ -206,10 +206,10 @@ static void a_harvested_population_can_be_held_at_zero(void **state)
     assert_true(lv_newton_polish(&newton, x));
     assert_exact(x[0], 0);
     assert_close(x[1], 80, 1e-15);
-    lv_judge *judge = lv_judge_new(system, scales, &err);
-    assert_ok(lv_judge_describe(judge, x, 0, &pool, &item, &err), &err);
+    lv_stability_analysis *judge = lv_stability_analysis_new(system, scales, &err);
+    assert_ok(lv_stability_analysis_describe(judge, x, 0, &pool, &item, &err), &err);
     assert_true(check_kind(&item, "stable-node stable")->eigenvalues[1].re == -INFINITY);
-    lv_judge_free(judge);
+    lv_stability_analysis_free(judge);
 }
 
 int main(void)

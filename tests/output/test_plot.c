@@ -20,12 +20,12 @@ static void need_gnuplot(void)
     }
 }
 
-static lv_ruler ruler_for(const double *first, const double *second, size_t count)
+static lv_drawn_axis ruler_for(const double *first, const double *second, size_t count)
 {
     lv_plot_extent extent = lv_plot_extent_empty();
     lv_plot_extent_add(&extent, first, count, 1);
     lv_plot_extent_add(&extent, second, count, 1);
-    return lv_ruler_fit(&(lv_axis){.scale = LV_SCALE_AUTO}, &extent, 0);
+    return lv_drawn_axis_fit(&(lv_axis){.scale = LV_SCALE_AUTO}, &extent, 0);
 }
 
 static void an_axis_is_logarithmic_only_where_that_shows_more(void **state)
@@ -35,10 +35,10 @@ static void an_axis_is_logarithmic_only_where_that_shows_more(void **state)
     assert_false(ruler_for(winner, loser, 3).log);
     assert_true(ruler_for(winner, (const double[]){0.1, 0.2, 0.1}, 3).log);
     assert_false(ruler_for(winner, (const double[]){0.1, -0.2, 0.1}, 3).log);
-    const lv_ruler trough = ruler_for((const double[]){1, 1e-9, 1}, loser, 3);
+    const lv_drawn_axis trough = ruler_for((const double[]){1, 1e-9, 1}, loser, 3);
     assert_true(trough.log);
     assert_close(trough.low, 1e-9, 1e-12);
-    assert_near(lv_ruler_fraction(&trough, lv_ruler_value(&trough, 0.3)), 0.3, 1e-12);
+    assert_near(lv_drawn_axis_fraction(&trough, lv_drawn_axis_value(&trough, 0.3)), 0.3, 1e-12);
 }
 
 static void thinning_keeps_every_peak_and_both_ends(void **state)

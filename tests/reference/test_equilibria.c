@@ -172,7 +172,7 @@ static void may_s_threshold(void **state)
     const lv_equilibria *list = equilibria_of(system);
     lv_error err;
     lv_pool pool = {0};
-    lv_judge *judge = lv_judge_new(system, &list->scales, &err);
+    lv_stability_analysis *judge = lv_stability_analysis_new(system, &list->scales, &err);
     const double *ones = list->items[list->count - 1].state, complexities[] = {0.8, 1.25};
     assert_close(ones[system->n - 1], 1, 1e-12);
     for (size_t k = 0; k < 4; k++) {
@@ -183,13 +183,13 @@ static void may_s_threshold(void **state)
         for (int seed = 1; seed <= SEEDS; seed++) {
             lv_equilibrium item;
             set_value(system, "A.seed", seed);
-            assert_ok(lv_judge_describe(judge, ones, 0, &pool, &item, &err), &err);
+            assert_ok(lv_stability_analysis_describe(judge, ones, 0, &pool, &item, &err), &err);
             assert_int_equal(item.stability == LV_STABILITY_STABLE, complexity < 1);
             radius += (item.eigenvalues[0].re + 1) / SEEDS;
         }
         assert_close(radius, complexity, 0.1);
     }
-    lv_judge_free(judge);
+    lv_stability_analysis_free(judge);
     lv_pool_free(&pool);
 }
 

@@ -59,7 +59,8 @@ static void a_very_rare_invader_is_not_overlooked(void **state)
         lv_integrator it;
         lv_error err;
         start(&it, independent(""), NULL);
-        assert_ok(lv_integrator_start_from(&it, &(lv_origin){0, logs, true, NULL}, &err), &err);
+        assert_ok(lv_integrator_start_from(&it, &(lv_initial_condition){0, logs, true, NULL}, &err),
+                  &err);
         assert_ok(lv_integrator_advance(&it, end, &err), &err);
         assert_close(it.x[0], 1 / (1 + exp(-1)), 1e-8);
         assert_true(it.steps < 500); /* however deep below the least double it starts */

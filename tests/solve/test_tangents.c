@@ -70,7 +70,7 @@ static bool check(const char *model, const char *const *names)
         }
     }
     lv_integrator it;
-    const lv_origin origin = {.x = system->initial, .tangents = vectors};
+    const lv_initial_condition origin = {.x = system->initial, .tangents = vectors};
     assert_ok(lv_integrator_init(&it, system, &options, &err) &&
                   lv_integrator_start_from(&it, &origin, &err),
               &err);

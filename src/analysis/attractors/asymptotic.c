@@ -11,7 +11,7 @@ enum {
 };
 
 /* The time of the last event that is not repeated for ever, or the starting time. */
-static bool find_last_event(lv_regime *self, double *last, lv_error *err)
+static bool find_last_event(lv_asymptotic_system *self, double *last, lv_error *err)
 {
     *last = self->system.time.start;
     for (size_t e = 0; e < self->model->event_count; e++) {
@@ -37,14 +37,15 @@ static bool find_last_event(lv_regime *self, double *last, lv_error *err)
 
 /* Makes the regime's system what the events up to `end` make of `source`, without following any
  * population. A parameter that is set from one becomes NaN. */
-static bool replay_events(lv_regime *self, const lv_system *source, double end, lv_error *err)
+static bool replay_events(lv_asymptotic_system *self, const lv_system *source, double end,
+                          lv_error *err)
 {
     const lv_model *model = self->model;
     lv_system_assign(&self->system, source);
-    lv_clock clock = lv_clock_make(&self->pool, model);
+    lv_event_queue clock = lv_event_queue_make(&self->pool, model);
     double *unknown = LV_NEW(&self->pool, double, self->n + model->result_count);
     if (!lv_pool_check(&self->pool, err) ||
-        !lv_clock_start(&clock, &self->system, source->time.start, err)) {
+        !lv_event_queue_start(&clock, &self->system, source->time.start, err)) {
         return false;
     }
     if (!lv_model_sets_parameters(model, false, 0)) {
@@ -55,7 +56,7 @@ static bool replay_events(lv_regime *self, const lv_system *source, double end, 
     }
     for (size_t count = 0; clock.next <= end || lv_same_time(clock.next, end);) {
         const double t = clock.next;
-        for (size_t e; lv_clock_take(&clock, t, &e); count++) {
+        for (size_t e; lv_event_queue_take(&clock, t, &e); count++) {
             const double *values = lv_system_event_values(&self->system, e, t, unknown);
             for (size_t a = 0; a < model->events[e].count; a++) {
                 const lv_assignment *assignment = &model->events[e].assignments[a];
@@ -77,7 +78,7 @@ static bool replay_events(lv_regime *self, const lv_system *source, double end, 
 }
 
 /* Runs the user's experiment up to `end`, for the origin and the parameters that it leaves. */
-static bool run_experiment(lv_regime *self, lv_system *source, double end, lv_error *err)
+static bool run_experiment(lv_asymptotic_system *self, lv_system *source, double end, lv_error *err)
 {
     lv_integrator run = {0};
     double *origin = LV_NEW(&self->pool, double, self->n);
@@ -99,7 +100,7 @@ static bool run_experiment(lv_regime *self, lv_system *source, double end, lv_er
     return ok;
 }
 
-static bool advance_to(lv_regime *self, lv_system *source, double end, lv_error *err)
+static bool advance_to(lv_asymptotic_system *self, lv_system *source, double end, lv_error *err)
 {
     if (!lv_all_finite(source->initial, self->n)) {
         return replay_events(self, source, end, err);
@@ -107,7 +108,7 @@ static bool advance_to(lv_regime *self, lv_system *source, double end, lv_error 
     return run_experiment(self, source, end, err);
 }
 
-static bool measure_scales(lv_regime *self, double t, lv_error *err)
+static bool measure_scales(lv_asymptotic_system *self, double t, lv_error *err)
 {
     self->system.time.start = t;
     return lv_scales_find(&self->scales, &self->pool, &self->system, err);
@@ -115,22 +116,23 @@ static bool measure_scales(lv_regime *self, double t, lv_error *err)
 
 /* Events that set parameters for ever must bring them back to the same values in each period. The
  * first period is left to them, to overwrite whatever was there before. */
-static bool check_parameters_repeat(lv_regime *self, const lv_system *source, lv_error *err)
+static bool check_parameters_repeat(lv_asymptotic_system *self, const lv_system *source,
+                                    lv_error *err)
 {
     const size_t count = self->model->slot_count;
-    if (self->rhythm.kind != LV_RHYTHM_PERIODIC ||
+    if (self->forcing.kind != LV_FORCING_PERIODIC ||
         lv_model_sets_parameters(self->model, true, LV_USES_STATE)) {
         self->obstacle = "Events keep setting parameters, and not to a fixed periodic schedule, "
                          "so the system has no one long run to classify.";
         return true;
     }
-    self->rhythm.start += self->rhythm.period;
-    if (!replay_events(self, source, self->rhythm.start, err)) {
+    self->forcing.start += self->forcing.period;
+    if (!replay_events(self, source, self->forcing.start, err)) {
         return false;
     }
     const double *once = LV_COPY(&self->pool, double, self->system.values, count);
     if (!lv_pool_check(&self->pool, err) ||
-        !replay_events(self, source, self->rhythm.start + self->rhythm.period, err)) {
+        !replay_events(self, source, self->forcing.start + self->forcing.period, err)) {
         return false;
     }
     for (size_t slot = 0; slot < count; slot++) {
@@ -145,7 +147,7 @@ static bool check_parameters_repeat(lv_regime *self, const lv_system *source, lv
     return true;
 }
 
-static bool has_known_parameters(const lv_regime *self, const lv_system *source)
+static bool has_known_parameters(const lv_asymptotic_system *self, const lv_system *source)
 {
     for (size_t slot = 0; slot < self->model->slot_count; slot++) {
         if (isnan(self->system.values[slot]) && !isnan(source->values[slot])) {
@@ -155,7 +157,7 @@ static bool has_known_parameters(const lv_regime *self, const lv_system *source)
     return true;
 }
 
-static bool settle(lv_regime *self, lv_system *source, lv_error *err)
+static bool settle(lv_asymptotic_system *self, lv_system *source, lv_error *err)
 {
     double last;
     if (!find_last_event(self, &last, err) || !advance_to(self, source, last, err)) {
@@ -167,10 +169,10 @@ static bool settle(lv_regime *self, lv_system *source, lv_error *err)
         return true;
     }
     if (!measure_scales(self, last, err) ||
-        !lv_rhythm_find(&self->rhythm, &self->system, &self->scales, last, err)) {
+        !lv_forcing_period_find(&self->forcing, &self->system, &self->scales, last, err)) {
         return false;
     }
-    if (self->rhythm.kind == LV_RHYTHM_DRIFTING) {
+    if (self->forcing.kind == LV_FORCING_DRIFTING) {
         self->obstacle = "The equations keep changing with time, and neither settle nor repeat, "
                          "so the system has no long run to classify.";
         return true;
@@ -179,20 +181,20 @@ static bool settle(lv_regime *self, lv_system *source, lv_error *err)
         !check_parameters_repeat(self, source, err)) {
         return false;
     }
-    const double start = self->rhythm.start;
+    const double start = self->forcing.start;
     if (self->obstacle != NULL || start == last) {
         return true;
     }
-    self->was_disturbed = self->was_disturbed || lv_regime_is_steady(self);
-    self->rhythm.start += self->rhythm.fading;
+    self->was_disturbed = self->was_disturbed || lv_asymptotic_is_autonomous(self);
+    self->forcing.start += self->forcing.fading;
     return advance_to(self, source, start, err) &&
            lv_system_check_values(&self->system, start, err) &&
-           measure_scales(self, self->rhythm.start, err);
+           measure_scales(self, self->forcing.start, err);
 }
 
-bool lv_regime_init(lv_regime *self, lv_system *system, lv_error *err)
+bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error *err)
 {
-    *self = (lv_regime){.n = system->n, .model = system->model};
+    *self = (lv_asymptotic_system){.n = system->n, .model = system->model};
     self->log_scales = LV_NEW(&self->pool, double, self->n);
     self->species_of = LV_NEW(&self->pool, size_t, self->n);
     if (!lv_pool_check(&self->pool, err) || !lv_system_copy(&self->system, system, err) ||
@@ -207,31 +209,32 @@ bool lv_regime_init(lv_regime *self, lv_system *system, lv_error *err)
     }
     /* A verdict is about the equations, whatever solver the file asks for. */
     self->system.solver = (lv_solver){LV_METHOD_AUTO, LV_DEFAULT_RTOL, NAN, NAN};
-    lv_regime_renew(self);
-    return lv_stages_group(&self->system, &self->scales, &self->rhythm, self->species_of, err) &&
+    lv_asymptotic_renew(self);
+    return lv_stages_group(&self->system, &self->scales, &self->forcing, self->species_of, err) &&
            lv_pool_check(&self->pool, err);
 }
 
-void lv_regime_free(lv_regime *self)
+void lv_asymptotic_free(lv_asymptotic_system *self)
 {
     lv_system_free(&self->system);
     lv_pool_free(&self->pool);
-    *self = (lv_regime){0};
+    *self = (lv_asymptotic_system){0};
 }
 
 /* An evaluation costs about n^2, so this is some seconds, or else a few orbits. */
-void lv_regime_renew(lv_regime *self)
+void lv_asymptotic_renew(lv_asymptotic_system *self)
 {
     const double n = (double)self->n;
     self->work_left = fmax(3e7 / (1 + n * n / 150), 6e4);
 }
 
-bool lv_regime_has_thresholds(const lv_regime *self)
+bool lv_asymptotic_has_thresholds(const lv_asymptotic_system *self)
 {
     return lv_largest_magnitude(self->system.thresholds, self->n) > 0;
 }
 
-bool lv_regime_is_same_point(const lv_regime *self, const double *x, const double *other)
+bool lv_asymptotic_is_same_point(const lv_asymptotic_system *self, const double *x,
+                                 const double *other)
 {
     const double same = 1e-5; /* a multiple root is known to few digits */
     for (size_t i = 0; i < self->n; i++) {
@@ -243,13 +246,13 @@ bool lv_regime_is_same_point(const lv_regime *self, const double *x, const doubl
     return true;
 }
 
-double lv_regime_distance(const lv_regime *self, const double *y, const double *other,
-                          const bool *chosen)
+double lv_asymptotic_distance(const lv_asymptotic_system *self, const double *y,
+                              const double *other, const bool *chosen)
 {
     double distance = 0;
     for (size_t i = 0; i < self->n; i++) {
         if (chosen[i] && y[i] != other[i]) {
-            distance = fmax(distance, fabs(y[i] - other[i]) / lv_regime_unit(self, i));
+            distance = fmax(distance, fabs(y[i] - other[i]) / lv_asymptotic_unit(self, i));
         }
     }
     return distance;

@@ -23,8 +23,8 @@ typedef struct {
     lv_pool pool;
     size_t n;
     const lv_model *model;
-    lv_system system; /* a copy, as it is at rhythm.start after any events then */
-    lv_rhythm rhythm; /* whose start is put off until the fading is over */
+    lv_system system;          /* a copy, as it is at rhythm.start after any events then */
+    lv_forcing_period forcing; /* whose start is put off until the fading is over */
     lv_scales scales;
     double *log_scales;
     bool was_disturbed;   /* by events or forcing that have ended */
@@ -41,48 +41,49 @@ typedef struct {
     size_t *species_of;
 
     double work_left; /* evaluations of the equations, for all orbits together */
-} lv_regime;
+} lv_asymptotic_system;
 
 /* Must not be moved afterwards. Free it even after a failure. */
-LV_MUST bool lv_regime_init(lv_regime *self, lv_system *system, lv_error *err);
-void lv_regime_free(lv_regime *self);
+LV_MUST bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error *err);
+void lv_asymptotic_free(lv_asymptotic_system *self);
 
 /* Gives the search for attractors a fresh allowance of work. */
-void lv_regime_renew(lv_regime *self);
+void lv_asymptotic_renew(lv_asymptotic_system *self);
 
-bool lv_regime_has_thresholds(const lv_regime *self);
+bool lv_asymptotic_has_thresholds(const lv_asymptotic_system *self);
 
-static inline bool lv_regime_is_steady(const lv_regime *self)
+static inline bool lv_asymptotic_is_autonomous(const lv_asymptotic_system *self)
 {
-    return self->rhythm.kind == LV_RHYTHM_STEADY;
+    return self->forcing.kind == LV_FORCING_NONE;
 }
 
-static inline double lv_regime_value(const lv_regime *self, size_t i, double y)
+static inline double lv_asymptotic_value(const lv_asymptotic_system *self, size_t i, double y)
 {
     return self->model->per_capita[i] ? exp(y) : y;
 }
 
-static inline double lv_regime_coordinate(const lv_regime *self, size_t i, double x)
+static inline double lv_asymptotic_coordinate(const lv_asymptotic_system *self, size_t i, double x)
 {
     return self->model->per_capita[i] ? log(x) : x;
 }
 
-static inline double lv_regime_level(const lv_regime *self, size_t i, double y)
+static inline double lv_asymptotic_level(const lv_asymptotic_system *self, size_t i, double y)
 {
     return (self->model->per_capita[i] ? y : log(fabs(y))) - self->log_scales[i];
 }
 
 /* The change in a coordinate that counts as 1. */
-static inline double lv_regime_unit(const lv_regime *self, size_t i)
+static inline double lv_asymptotic_unit(const lv_asymptotic_system *self, size_t i)
 {
     return self->model->per_capita[i] ? 1 : self->scales.state[i];
 }
 
 /* Whether two equilibria, given as states and not as coordinates, are one. */
-bool lv_regime_is_same_point(const lv_regime *self, const double *x, const double *other);
+bool lv_asymptotic_is_same_point(const lv_asymptotic_system *self, const double *x,
+                                 const double *other);
 
 /* The largest difference between two points, in those units, over the states that are `chosen`. */
-double lv_regime_distance(const lv_regime *self, const double *y, const double *other,
-                          const bool *chosen);
+double lv_asymptotic_distance(const lv_asymptotic_system *self, const double *y,
+                              const double *other, const bool *chosen);
 
 #endif

@@ -8,10 +8,10 @@ static const double SAME_CYCLE = 1e-4;
 static const double SAME_CLOUD = 0.2;
 static const double SAME_TORUS = 0.02;
 
-static bool has_same_range(const lv_regime *regime, const lv_attractor *a, const lv_attractor *b,
-                           double share)
+static bool has_same_range(const lv_asymptotic_system *asymptotic, const lv_attractor *a,
+                           const lv_attractor *b, double share)
 {
-    for (size_t i = 0; i < regime->n; i++) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
         const double range = fmax(a->max[i] - a->min[i], b->max[i] - b->min[i]);
         const double slack = share * range + SAME_CYCLE * fabs(a->max[i]);
         if (a->present[i] &&
@@ -63,45 +63,46 @@ static bool is_aperiodic(const lv_attractor *self)
 }
 
 /* An orbit that is slowly closing in on a long cycle has the exponents of a torus. */
-static bool is_mistaken_for(const lv_regime *regime, const lv_attractor *torus,
+static bool is_mistaken_for(const lv_asymptotic_system *asymptotic, const lv_attractor *torus,
                             const lv_attractor *cycle)
 {
     return torus->kind == LV_ATTRACTOR_QUASI_PERIODIC &&
            (cycle->kind == LV_ATTRACTOR_LIMIT_CYCLE || cycle->kind == LV_ATTRACTOR_FORCED_CYCLE) &&
-           has_same_range(regime, torus, cycle, SAME_TORUS);
+           has_same_range(asymptotic, torus, cycle, SAME_TORUS);
 }
 
-static bool is_same(const lv_regime *regime, const lv_attractor *known, const lv_attractor *other)
+static bool is_same(const lv_asymptotic_system *asymptotic, const lv_attractor *known,
+                    const lv_attractor *other)
 {
     if (known->kind == other->kind && known->kind == LV_ATTRACTOR_UNBOUNDED) {
         return true;
     }
     if (known->kind == other->kind && known->kind == LV_ATTRACTOR_HETEROCLINIC) {
-        return share_saddle(known, other, regime->n);
+        return share_saddle(known, other, asymptotic->n);
     }
     if (known->kind == other->kind && known->kind == LV_ATTRACTOR_NEUTRAL_LINE) {
-        return is_on_line(known, other, regime->n);
+        return is_on_line(known, other, asymptotic->n);
     }
-    if (memcmp(known->present, other->present, regime->n * sizeof *known->present) != 0) {
+    if (memcmp(known->present, other->present, asymptotic->n * sizeof *known->present) != 0) {
         return false;
     }
-    if (is_mistaken_for(regime, known, other) || is_mistaken_for(regime, other, known)) {
+    if (is_mistaken_for(asymptotic, known, other) || is_mistaken_for(asymptotic, other, known)) {
         return true;
     }
     if (is_aperiodic(other)) {
         return known->kind == LV_ATTRACTOR_NEUTRAL_CYCLE ||
-               (is_aperiodic(known) && has_same_range(regime, known, other, SAME_CLOUD));
+               (is_aperiodic(known) && has_same_range(asymptotic, known, other, SAME_CLOUD));
     }
     if (known->kind != other->kind) {
         return false;
     }
     switch (known->kind) {
     case LV_ATTRACTOR_EQUILIBRIUM:
-        return lv_regime_is_same_point(regime, known->state, other->state);
+        return lv_asymptotic_is_same_point(asymptotic, known->state, other->state);
     case LV_ATTRACTOR_FORCED_CYCLE:
     case LV_ATTRACTOR_LIMIT_CYCLE:
         return fabs(known->period - other->period) < 10 * SAME_CYCLE * known->period &&
-               has_same_range(regime, known, other, 10 * SAME_CYCLE);
+               has_same_range(asymptotic, known, other, 10 * SAME_CYCLE);
     default:
         return true;
     }
@@ -110,7 +111,7 @@ static bool is_same(const lv_regime *regime, const lv_attractor *known, const lv
 size_t lv_catalogue_find(const lv_catalogue *self, const lv_attractor *attractor)
 {
     for (size_t k = 0; k < self->count; k++) {
-        if (is_same(self->regime, &self->items[k], attractor)) {
+        if (is_same(self->asymptotic, &self->items[k], attractor)) {
             return k;
         }
     }
@@ -123,7 +124,7 @@ size_t lv_catalogue_add(lv_catalogue *self, const lv_attractor *attractor, lv_po
     size_t index = lv_catalogue_find(self, attractor);
     const bool is_kept = index == LV_NONE ||
                          (prefer && lv_attractor_is_family(&self->items[index])) ||
-                         is_mistaken_for(self->regime, &self->items[index], attractor);
+                         is_mistaken_for(self->asymptotic, &self->items[index], attractor);
     if (index == LV_NONE && LV_RESERVE(&self->pool, self->items, self->count + 1)) {
         index = self->count++;
     }

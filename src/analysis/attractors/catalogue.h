@@ -8,7 +8,7 @@
 /* Start one as `{.regime = regime}`, and free its pool. */
 typedef struct {
     lv_pool pool;
-    const lv_regime *regime;
+    const lv_asymptotic_system *asymptotic;
     lv_attractor *items;
     size_t count;
 } lv_catalogue;

@@ -24,17 +24,17 @@ static const double ESCAPING = 12;
 /* In units of the model's longest time. A decline like 1/t is over by then. */
 static const double HORIZON = 1e24;
 
-bool lv_follower_init(lv_follower *self, lv_regime *regime, lv_error *err)
+bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic, lv_error *err)
 {
-    const size_t n = regime->n;
+    const size_t n = asymptotic->n;
     lv_pool *pool = &self->pool;
-    *self = (lv_follower){.regime = regime, .catalogue.regime = regime};
-    self->orbit = lv_orbit_make(pool, regime, 0);
-    self->stretch = lv_stretch_make(pool, regime);
-    self->itinerary = lv_itinerary_make(pool, regime);
-    self->probe = lv_probe_make(pool, regime);
-    self->shooting = lv_shooting_make(pool, &self->probe);
-    self->newton = lv_newton_make(pool, &regime->system, &regime->scales);
+    *self = (lv_classifier){.asymptotic = asymptotic, .catalogue.asymptotic = asymptotic};
+    self->orbit = lv_orbit_make(pool, asymptotic, 0);
+    self->window = lv_window_make(pool, asymptotic);
+    self->heteroclinic = lv_heteroclinic_make(pool, asymptotic);
+    self->linearisation = lv_linearisation_make(pool, asymptotic);
+    self->shooting = lv_shooting_make(pool, &self->linearisation);
+    self->newton = lv_newton_make(pool, &asymptotic->system, &asymptotic->scales);
     self->newton.holds = true;
     self->seeded = LV_NEW(pool, bool, n);
     self->open = LV_NEW(pool, bool, n);
@@ -44,103 +44,104 @@ bool lv_follower_init(lv_follower *self, lv_regime *regime, lv_error *err)
     return lv_pool_check(pool, err);
 }
 
-void lv_follower_free(lv_follower *self)
+void lv_classifier_free(lv_classifier *self)
 {
     lv_orbit_free(&self->orbit);
-    lv_probe_free(&self->probe);
+    lv_linearisation_free(&self->linearisation);
     lv_pool_free(&self->catalogue.pool);
     lv_pool_free(&self->scratch);
     lv_pool_free(&self->pool);
-    *self = (lv_follower){0};
+    *self = (lv_classifier){0};
 }
 
-bool lv_follower_check(const lv_follower *self, lv_error *err)
+bool lv_classifier_check(const lv_classifier *self, lv_error *err)
 {
     return lv_pool_check(&self->pool, err) && lv_pool_check(&self->scratch, err) &&
-           lv_pool_check(&self->catalogue.pool, err) && lv_pool_check(&self->regime->pool, err);
+           lv_pool_check(&self->catalogue.pool, err) && lv_pool_check(&self->asymptotic->pool, err);
 }
 
 /* A stage that has underflowed to zero is not truly gone, unless a threshold removed it. */
-static void note_open_states(lv_follower *self)
+static void note_open_states(lv_classifier *self)
 {
-    const lv_regime *regime = self->regime;
-    lv_probe_face(&self->probe, self->orbit.y, self->open);
-    for (size_t i = 0; i < regime->n; i++) {
-        if (!regime->model->per_capita[i] && !self->options.thresholds) {
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    lv_linearisation_face(&self->linearisation, self->orbit.y, self->open);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (!asymptotic->model->per_capita[i] && !self->options.thresholds) {
             self->open[i] = self->open[i] || self->seeded[i];
         }
     }
 }
 
-static double top_level(const lv_regime *regime, const double *y)
+static double top_level(const lv_asymptotic_system *asymptotic, const double *y)
 {
     double top = -INFINITY;
-    for (size_t i = 0; i < regime->n; i++) {
-        top = fmax(top, lv_regime_level(regime, i, y[i]));
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        top = fmax(top, lv_asymptotic_level(asymptotic, i, y[i]));
     }
     return top;
 }
 
-static bool set_out(lv_follower *self, const double *y)
+static bool set_out(lv_classifier *self, const double *y)
 {
     self->periods = 0;
-    self->last_leap = self->regime->rhythm.start;
+    self->last_leap = self->asymptotic->forcing.start;
     self->longest_interval = 0;
     self->orbit.run.options.ignore_thresholds = !self->options.thresholds;
     if (!lv_orbit_start(&self->orbit, y, self->options.is_chosen ? LV_FINE : LV_ROUGH)) {
         return false;
     }
-    lv_stretch_begin(&self->stretch, &self->orbit);
-    lv_itinerary_clear(&self->itinerary);
+    lv_window_begin(&self->window, &self->orbit);
+    lv_heteroclinic_clear(&self->heteroclinic);
     note_open_states(self);
-    memcpy(self->glance, self->orbit.y, self->regime->n * sizeof *self->glance);
+    memcpy(self->glance, self->orbit.y, self->asymptotic->n * sizeof *self->glance);
     return true;
 }
 
 /* Near an equilibrium an implicit method covers aeons in a few steps. */
-static bool is_long_enough(const lv_follower *self, size_t length)
+static bool is_long_enough(const lv_classifier *self, size_t length)
 {
-    const lv_stretch *stretch = &self->stretch;
-    const double start = self->regime->rhythm.start;
-    if (!lv_regime_is_steady(self->regime)) {
-        return stretch->steps >= length && stretch->returns >= LEAST_PERIODS;
+    const lv_window *window = &self->window;
+    const double start = self->asymptotic->forcing.start;
+    if (!lv_asymptotic_is_autonomous(self->asymptotic)) {
+        return window->steps >= length && window->returns >= LEAST_PERIODS;
     }
-    const double age = fmax(stretch->start - start, self->regime->scales.slow);
-    return stretch->steps >= length || stretch->end - start > 30 * age;
+    const double age = fmax(window->start - start, self->asymptotic->scales.slow);
+    return window->steps >= length || window->end - start > 30 * age;
 }
 
 /* Takes about `length` steps and, under forcing, whole periods. False if the orbit ends sooner:
  * with `fate` recognised on the way, or because it can go no further. */
-static bool run_stretch(lv_follower *self, size_t length, lv_fate *fate)
+static bool run_stretch(lv_classifier *self, size_t length, lv_limit_set *fate)
 {
-    const lv_regime *regime = self->regime;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     lv_orbit *orbit = &self->orbit;
-    const bool is_steady = lv_regime_is_steady(regime);
+    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
     for (;;) {
-        const double limit = is_steady ? regime->rhythm.start + HORIZON * regime->scales.slow
-                                       : lv_orbit_time_after(orbit, self->periods + 1);
+        const double limit = is_steady
+                                 ? asymptotic->forcing.start + HORIZON * asymptotic->scales.slow
+                                 : lv_orbit_time_after(orbit, self->periods + 1);
         if (orbit->run.t >= limit || !lv_orbit_step(orbit, limit)) {
             return false;
         }
         self->steps++;
-        lv_stretch_add_step(&self->stretch, orbit);
-        if (lv_itinerary_add_step(&self->itinerary, orbit)) {
+        lv_window_add_step(&self->window, orbit);
+        if (lv_heteroclinic_add_step(&self->heteroclinic, orbit)) {
             note_open_states(self);
             *fate = lv_recognise_heteroclinic(self);
         }
-        if (self->itinerary.peak > ESCAPED) {
+        if (self->heteroclinic.peak > ESCAPED) {
             *fate = lv_recognise_unbounded(self);
         }
-        if (fate->kind != LV_FATE_OPEN) {
+        if (fate->kind != LV_LIMIT_UNKNOWN) {
             return false;
         }
         if (is_steady && self->steps % GLANCE == 0) {
-            lv_leap_from_rest(self);
+            lv_fast_forward_from_equilibrium(self);
         }
         const bool at_period = !is_steady && orbit->run.t >= limit;
         if (at_period) {
             self->periods++;
-            lv_stretch_add_period(&self->stretch, orbit);
+            lv_window_add_period(&self->window, orbit);
         }
         if ((is_steady || at_period) && is_long_enough(self, length)) {
             return true;
@@ -150,55 +151,56 @@ static bool run_stretch(lv_follower *self, size_t length, lv_fate *fate)
 
 /* A species held as itself, not as a logarithm, can be rounded to zero in a deep trough. If it
  * could now grow, the follower's point becomes the orbit's with a trace of it put back. */
-static bool revive(lv_follower *self)
+static bool revive(lv_classifier *self)
 {
-    const lv_regime *regime = self->regime;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double trace = 1e-12;
     bool is_lost = false;
-    lv_probe_face(&self->probe, self->orbit.y, self->lasting);
-    for (size_t i = 0; i < regime->n; i++) {
+    lv_linearisation_face(&self->linearisation, self->orbit.y, self->lasting);
+    for (size_t i = 0; i < asymptotic->n; i++) {
         is_lost = is_lost || (self->open[i] && !self->lasting[i]);
     }
-    if (!is_lost || !lv_regime_is_steady(regime)) {
+    if (!is_lost || !lv_asymptotic_is_autonomous(asymptotic)) {
         return false;
     }
     bool is_revived = false;
-    lv_invasion_at_rest(&self->probe, self->orbit.run.x, self->point);
-    for (size_t i = 0; i < regime->n; i++) {
+    lv_invasion_at_equilibrium(&self->linearisation, self->orbit.run.x, self->point);
+    for (size_t i = 0; i < asymptotic->n; i++) {
         const bool grows = self->open[i] && !self->lasting[i] && self->point[i] > 0;
-        self->point[i] = grows ? trace * regime->scales.state[i] : self->orbit.y[i];
+        self->point[i] = grows ? trace * asymptotic->scales.state[i] : self->orbit.y[i];
         is_revived = is_revived || grows;
     }
     return is_revived;
 }
 
-static lv_fate examine(lv_follower *self, bool *moved)
+static lv_limit_set examine(lv_classifier *self, bool *moved)
 {
-    const lv_rhythm_kind rhythm = self->regime->rhythm.kind;
-    lv_fate fate = {.kind = LV_FATE_OPEN};
+    const lv_forcing_kind forcing = self->asymptotic->forcing.kind;
+    lv_limit_set fate = {.kind = LV_LIMIT_UNKNOWN};
     note_open_states(self);
     if (revive(self)) {
         *moved = true;
         return fate;
     }
-    if (rhythm == LV_RHYTHM_STEADY) {
-        fate = lv_recognise_rest(self);
+    if (forcing == LV_FORCING_NONE) {
+        fate = lv_recognise_equilibrium(self);
     }
-    if (fate.kind == LV_FATE_OPEN && rhythm != LV_RHYTHM_QUASI_PERIODIC) {
+    if (fate.kind == LV_LIMIT_UNKNOWN && forcing != LV_FORCING_QUASI_PERIODIC) {
         fate = lv_recognise_cycle(self, moved);
     }
-    return fate.kind == LV_FATE_OPEN && !*moved && !self->has_leapt ? lv_recognise_aperiodic(self)
-                                                                    : fate;
+    return fate.kind == LV_LIMIT_UNKNOWN && !*moved && !self->has_leapt
+               ? lv_recognise_aperiodic(self)
+               : fate;
 }
 
 /* For an orbit that can be followed no further: whether it was far out, and still on its way. */
-static bool was_escaping(const lv_follower *self, double first_level)
+static bool was_escaping(const lv_classifier *self, double first_level)
 {
-    const lv_stretch *stretch = &self->stretch;
-    const double level =
-        fmax(top_level(self->regime, stretch->now.low), top_level(self->regime, stretch->now.high));
-    const double before = fmax(top_level(self->regime, stretch->before.low),
-                               top_level(self->regime, stretch->before.high));
+    const lv_window *window = &self->window;
+    const double level = fmax(top_level(self->asymptotic, window->now.low),
+                              top_level(self->asymptotic, window->now.high));
+    const double before = fmax(top_level(self->asymptotic, window->before.low),
+                               top_level(self->asymptotic, window->before.high));
     return self->orbit.run.stop == LV_STOP_BLOW_UP ||
            (level > fmax(first_level, 0) + ESCAPING &&
             level > before + (level > LV_SWAMPED ? -1 : 0.01));
@@ -206,7 +208,7 @@ static bool was_escaping(const lv_follower *self, double first_level)
 
 /* Short stretches catch the next wait early. But if the waits do not lengthen, the orbit may be
  * coming round again, and only stretches that outlast its troughs can show that. */
-static bool is_slowing(lv_follower *self)
+static bool is_slowing(lv_classifier *self)
 {
     const double interval = self->orbit.run.t - self->last_leap;
     const bool is_longest = interval > self->longest_interval;
@@ -215,17 +217,17 @@ static bool is_slowing(lv_follower *self)
     return is_longest;
 }
 
-lv_fate lv_follower_run(lv_follower *self, const double *y, lv_fate_options options)
+lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifier_options options)
 {
-    const double first_level = top_level(self->regime, y);
-    lv_fate fate = {.kind = LV_FATE_OPEN};
+    const double first_level = top_level(self->asymptotic, y);
+    lv_limit_set fate = {.kind = LV_LIMIT_UNKNOWN};
     self->options = options;
     self->steps = 0;
     self->next_survey = FIRST_SURVEY;
-    lv_probe_face(&self->probe, y, self->seeded);
+    lv_linearisation_face(&self->linearisation, y, self->seeded);
     bool goes_on = set_out(self, y);
     if (!goes_on) {
-        return (lv_fate){LV_FATE_UNDEFINED, .trouble = self->orbit.trouble.message};
+        return (lv_limit_set){LV_LIMIT_UNDEFINED, .trouble = self->orbit.trouble.message};
     }
     for (size_t length = FIRST_STRETCH; goes_on && run_stretch(self, length, &fate);) {
         bool moved = false;
@@ -233,22 +235,22 @@ lv_fate lv_follower_run(lv_follower *self, const double *y, lv_fate_options opti
         fate = examine(self, &moved);
         const bool is_swamped =
             self->orbit.run.is_stiff && length > SWAMPED_STRETCH &&
-            top_level(self->regime, self->orbit.y) > fmax(first_level, 0) + LV_SWAMPED;
-        goes_on = fate.kind == LV_FATE_OPEN && self->steps < MAX_STEPS && !is_swamped;
+            top_level(self->asymptotic, self->orbit.y) > fmax(first_level, 0) + LV_SWAMPED;
+        goes_on = fate.kind == LV_LIMIT_UNKNOWN && self->steps < MAX_STEPS && !is_swamped;
         if (goes_on && moved) {
             goes_on = set_out(self, self->point);
-        } else if (goes_on && self->orbit.run.t - self->regime->rhythm.start <
-                                  HORIZON * self->regime->scales.slow) {
-            lv_stretch_next(&self->stretch, &self->orbit);
+        } else if (goes_on && self->orbit.run.t - self->asymptotic->forcing.start <
+                                  HORIZON * self->asymptotic->scales.slow) {
+            lv_window_next(&self->window, &self->orbit);
         }
         length += length < LONGEST_STRETCH ? length / 3 : 0;
         length = self->has_leapt && is_slowing(self) ? FIRST_STRETCH : length;
     }
-    if (fate.kind == LV_FATE_OPEN && was_escaping(self, first_level)) {
+    if (fate.kind == LV_LIMIT_UNKNOWN && was_escaping(self, first_level)) {
         return lv_recognise_unbounded(self);
     }
     const lv_stop stop = self->orbit.run.stop;
-    if (fate.kind == LV_FATE_OPEN && stop != LV_STOP_NONE && stop != LV_STOP_WORK_LIMIT) {
+    if (fate.kind == LV_LIMIT_UNKNOWN && stop != LV_STOP_NONE && stop != LV_STOP_WORK_LIMIT) {
         fate.trouble = self->orbit.trouble.message;
     }
     return fate;

@@ -9,35 +9,35 @@
 #include "analysis/attractors/window.h"
 
 typedef enum {
-    LV_FATE_OPEN,      /* nothing was recognised, within the work allowed */
-    LV_FATE_ATTRACTOR, /* within the face that the orbit cannot leave */
-    LV_FATE_BALANCED,  /* it rests at an equilibrium that does not attract */
-    LV_FATE_UNDEFINED, /* the equations have no value at the start */
-} lv_fate_kind;
+    LV_LIMIT_UNKNOWN,              /* nothing was recognised, within the work allowed */
+    LV_LIMIT_ATTRACTOR,            /* within the face that the orbit cannot leave */
+    LV_LIMIT_UNSTABLE_EQUILIBRIUM, /* it rests at an equilibrium that does not attract */
+    LV_LIMIT_UNDEFINED,            /* the equations have no value at the start */
+} lv_limit_set_kind;
 
 typedef struct {
-    lv_fate_kind kind;
+    lv_limit_set_kind kind;
     size_t attractor;    /* in the catalogue */
     const double *state; /* where it is balanced, until the next orbit is followed */
     bool is_centre;      /* that equilibrium has closed orbits round it */
     const char *trouble; /* NULL, or why the solver stopped; as short-lived */
-} lv_fate;
+} lv_limit_set;
 
 typedef struct {
     bool thresholds; /* of extinction apply */
     bool is_chosen;  /* this orbit matters in itself, and stands for any family that it is in */
-} lv_fate_options;
+} lv_classifier_options;
 
 typedef struct {
     lv_pool pool;
     lv_pool scratch; /* for the arrays of a candidate */
-    lv_regime *regime;
+    lv_asymptotic_system *asymptotic;
     lv_catalogue catalogue;
-    lv_fate_options options;
+    lv_classifier_options options;
     lv_orbit orbit;
-    lv_stretch stretch;
-    lv_itinerary itinerary;
-    lv_probe probe;
+    lv_window window;
+    lv_heteroclinic_detector heteroclinic;
+    lv_linearisation linearisation;
     lv_shooting shooting;
     lv_newton newton;
     uint64_t steps, periods;
@@ -49,16 +49,17 @@ typedef struct {
     bool *lasting;
     double *point;
     double *glance; /* the orbit's point some steps ago */
-} lv_follower;
+} lv_classifier;
 
 /* Borrows the regime, and must not be moved. Free it even after a failure. */
-LV_MUST bool lv_follower_init(lv_follower *self, lv_regime *regime, lv_error *err);
-void lv_follower_free(lv_follower *self);
+LV_MUST bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic,
+                                lv_error *err);
+void lv_classifier_free(lv_classifier *self);
 
 /* Follows the orbit from the coordinates y. A new attractor joins the catalogue. */
-lv_fate lv_follower_run(lv_follower *self, const double *y, lv_fate_options options);
+lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifier_options options);
 
 /* Fails if memory ran out at any time. */
-LV_MUST bool lv_follower_check(const lv_follower *self, lv_error *err);
+LV_MUST bool lv_classifier_check(const lv_classifier *self, lv_error *err);
 
 #endif

@@ -10,19 +10,19 @@ static const double WAKING = -22; /* the level at which a leap ends */
 /* In the model's shortest times: later, steps are too coarse. */
 static const double LAST_TIME = 1e12;
 
-static bool is_dormant(const lv_follower *self, size_t i)
+static bool is_dormant(const lv_classifier *self, size_t i)
 {
-    return self->regime->model->per_capita[i] &&
-           lv_regime_level(self->regime, i, self->orbit.y[i]) < LV_DORMANT;
+    return self->asymptotic->model->per_capita[i] &&
+           lv_asymptotic_level(self->asymptotic, i, self->orbit.y[i]) < LV_DORMANT;
 }
 
-bool lv_leap_along(lv_follower *self, const lv_attractor *residents)
+bool lv_fast_forward_along(lv_classifier *self, const lv_attractor *residents)
 {
-    const lv_regime *regime = self->regime;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     lv_orbit *orbit = &self->orbit;
     double wait = INFINITY;
-    for (size_t i = 0; i < regime->n; i++) {
-        const double level = lv_regime_level(regime, i, orbit->y[i]);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
         if (residents->invasion[i] > 0 && self->open[i]) {
             wait = fmin(wait, is_dormant(self, i) ? (WAKING - level) / residents->invasion[i] : 0);
         }
@@ -30,26 +30,26 @@ bool lv_leap_along(lv_follower *self, const lv_attractor *residents)
     if (!isnan(residents->period)) {
         wait = residents->period * floor(wait / residents->period);
     }
-    const bool is_steady = lv_regime_is_steady(regime);
-    const double elapsed = orbit->run.t - regime->rhythm.start;
+    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
+    const double elapsed = orbit->run.t - asymptotic->forcing.start;
     if (self->options.thresholds || (!is_steady && isnan(residents->period)) || !(wait > 0) ||
-        elapsed + wait > LAST_TIME * regime->scales.fast) {
+        elapsed + wait > LAST_TIME * asymptotic->scales.fast) {
         return false;
     }
     double *y = self->point;
-    for (size_t i = 0; i < regime->n; i++) {
-        const bool drifts = regime->model->per_capita[i] && isfinite(residents->invasion[i]);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const bool drifts = asymptotic->model->per_capita[i] && isfinite(residents->invasion[i]);
         y[i] = orbit->y[i] + (drifts ? residents->invasion[i] * wait : 0);
     }
-    self->periods += is_steady ? 0 : (uint64_t)llround(wait / regime->rhythm.period);
+    self->periods += is_steady ? 0 : (uint64_t)llround(wait / asymptotic->forcing.period);
     return lv_orbit_resume(
         orbit, is_steady ? orbit->run.t + wait : lv_orbit_time_after(orbit, self->periods), y);
 }
 
-void lv_leap_from_rest(lv_follower *self)
+void lv_fast_forward_from_equilibrium(lv_classifier *self)
 {
-    const lv_regime *regime = self->regime;
-    const size_t n = regime->n;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    const size_t n = asymptotic->n;
     double *x = self->point;
     bool is_still = true;
     bool has_riser = false;
@@ -58,7 +58,7 @@ void lv_leap_from_rest(lv_follower *self)
         if (is_dormant(self, i)) {
             has_riser = has_riser || change > 0;
         } else {
-            is_still = is_still && fabs(change) < STILL * lv_regime_unit(regime, i);
+            is_still = is_still && fabs(change) < STILL * lv_asymptotic_unit(asymptotic, i);
         }
         x[i] = is_dormant(self, i) ? 0 : self->orbit.run.x[i];
     }
@@ -69,12 +69,12 @@ void lv_leap_from_rest(lv_follower *self)
     for (size_t i = 0; i < n; i++) {
         const double gap = fabs(x[i] - self->orbit.run.x[i]);
         is_still = is_still && (is_dormant(self, i) ||
-                                gap < STILL * (fabs(x[i]) + STILL * regime->scales.state[i]));
+                                gap < STILL * (fabs(x[i]) + STILL * asymptotic->scales.state[i]));
     }
     lv_attractor rest;
-    if (is_still && lv_rest_describe(&self->probe, x, &self->scratch, &rest) &&
-        lv_rest_examine(&self->probe, &rest).growth < 0) {
-        (void)lv_leap_along(self, &rest);
+    if (is_still && lv_fixed_point_describe(&self->linearisation, x, &self->scratch, &rest) &&
+        lv_fixed_point_examine(&self->linearisation, &rest).growth < 0) {
+        (void)lv_fast_forward_along(self, &rest);
     }
     self->pool.failed = self->pool.failed || self->scratch.failed;
     lv_pool_free(&self->scratch);

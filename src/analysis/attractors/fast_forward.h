@@ -9,9 +9,9 @@
 /* Carries the orbit, whose other species are on `residents`, to a little before the first of the
  * dormant species matters again. False if that is soon or never, and the orbit is then as
  * it was. */
-bool lv_leap_along(lv_follower *self, const lv_attractor *residents);
+bool lv_fast_forward_along(lv_classifier *self, const lv_attractor *residents);
 
 /* The same, if the other species have come to a stable rest since this was last asked. */
-void lv_leap_from_rest(lv_follower *self);
+void lv_fast_forward_from_equilibrium(lv_classifier *self);
 
 #endif

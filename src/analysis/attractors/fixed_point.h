@@ -10,16 +10,17 @@
 typedef struct {
     double growth; /* the largest real part of an eigenvalue, exactly 0 if within rounding of it */
     bool spirals;  /* it belongs to a pair of complex eigenvalues */
-} lv_footing;
+} lv_spectral_abscissa;
 
 /* Describes the equilibrium x, with its invasion rates, in arrays that live in `pool`. */
-LV_MUST bool lv_rest_describe(lv_probe *probe, const double *x, lv_pool *pool, lv_attractor *rest);
+LV_MUST bool lv_fixed_point_describe(lv_linearisation *linearisation, const double *x,
+                                     lv_pool *pool, lv_attractor *rest);
 
 /* Finds its footing, and with that its return time. The growth is NaN if there is no derivative. */
-lv_footing lv_rest_examine(lv_probe *probe, lv_attractor *rest);
+lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation, lv_attractor *rest);
 
 /* Whether other equilibria lie arbitrarily near it, among the states in `open`. */
-bool lv_rest_is_in_continuum(lv_probe *probe, lv_newton *newton, const lv_attractor *rest,
-                             const bool *open);
+bool lv_fixed_point_is_in_continuum(lv_linearisation *linearisation, lv_newton *newton,
+                                    const lv_attractor *rest, const bool *open);
 
 #endif

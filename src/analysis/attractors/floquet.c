@@ -9,19 +9,21 @@ static double step_divergence(const lv_shooting *found)
                                    0.8611363115940526};
     static const double weights[] = {0.3478548451374538, 0.6521451548625461, 0.6521451548625461,
                                      0.3478548451374538};
-    lv_probe *probe = found->probe;
-    const lv_piece *piece = lv_integrator_piece(&probe->plain.run);
-    const size_t n = probe->regime->n;
-    const double half = (piece->end - piece->start) / 2;
+    lv_linearisation *linearisation = found->linearisation;
+    const lv_dense_output *dense = lv_integrator_dense_output(&linearisation->plain.run);
+    const size_t n = linearisation->asymptotic->n;
+    const double half = (dense->end - dense->start) / 2;
     double sum = 0;
     for (size_t k = 0; k < LV_COUNT(nodes); k++) {
-        const double t = piece->start + half * (1 + nodes[k]);
-        lv_piece_state(piece, t, probe->x);
-        lv_system_flow_jacobian(&probe->regime->system, t, probe->x, probe->jacobian, NULL);
+        const double t = dense->start + half * (1 + nodes[k]);
+        lv_dense_state(dense, t, linearisation->x);
+        lv_system_flow_jacobian(&linearisation->asymptotic->system, t, linearisation->x,
+                                linearisation->jacobian, NULL);
         for (size_t a = 0; a < found->count; a++) {
             const size_t i = found->states[a];
-            const double factor = probe->regime->model->per_capita[i] ? probe->x[i] : 1;
-            sum += weights[k] * half * factor * probe->jacobian[i * (n + 1)];
+            const double factor =
+                linearisation->asymptotic->model->per_capita[i] ? linearisation->x[i] : 1;
+            sum += weights[k] * half * factor * linearisation->jacobian[i * (n + 1)];
         }
     }
     return sum;
@@ -32,8 +34,8 @@ static double least_level(const lv_shooting *found, const double *y)
     double least = INFINITY;
     for (size_t a = 0; a < found->count; a++) {
         const size_t i = found->states[a];
-        if (found->probe->regime->model->per_capita[i]) {
-            least = fmin(least, lv_regime_level(found->probe->regime, i, y[i]));
+        if (found->linearisation->asymptotic->model->per_capita[i]) {
+            least = fmin(least, lv_asymptotic_level(found->linearisation->asymptotic, i, y[i]));
         }
     }
     return least;
@@ -44,11 +46,11 @@ static double least_level(const lv_shooting *found, const double *y)
 static bool run_round(const lv_shooting *found, lv_extent *extent, double *state,
                       double *divergence)
 {
-    const lv_regime *regime = found->probe->regime;
-    lv_orbit *orbit = &found->probe->plain;
-    const double end = regime->rhythm.start + found->period;
+    const lv_asymptotic_system *asymptotic = found->linearisation->asymptotic;
+    lv_orbit *orbit = &found->linearisation->plain;
+    const double end = asymptotic->forcing.start + found->period;
     const double too_deep = -100;
-    const bool is_steady = lv_regime_is_steady(regime);
+    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
     *divergence = is_steady && found->count == 2 ? 0 : NAN;
     if (!lv_orbit_start(orbit, found->y, LV_FINE)) {
         return false;
@@ -57,7 +59,7 @@ static bool run_round(const lv_shooting *found, lv_extent *extent, double *state
         const double level = is_steady ? least_level(found, orbit->y) : 0;
         if (best < too_deep && level > best) {
             best = level;
-            for (size_t i = 0; i < regime->n; i++) {
+            for (size_t i = 0; i < asymptotic->n; i++) {
                 state[i] = orbit->run.x[i];
             }
         }
@@ -79,21 +81,21 @@ static bool run_round(const lv_shooting *found, lv_extent *extent, double *state
 static size_t list_multipliers(const lv_shooting *found, const lv_attractor *cycle,
                                double divergence, lv_complex *floquet)
 {
-    const lv_regime *regime = found->probe->regime;
+    const lv_asymptotic_system *asymptotic = found->linearisation->asymptotic;
     size_t count = found->count;
     for (size_t a = 0; a < count; a++) {
         const lv_complex mu = found->multipliers[a];
         floquet[a] = lv_shooting_is_one(mu) ? (lv_complex){1, 0} : mu;
     }
     lv_eigen_sort_by_modulus(floquet, count);
-    if (lv_regime_is_steady(regime)) {
+    if (lv_asymptotic_is_autonomous(asymptotic)) {
         floquet[count - 1] = (lv_complex){1, 0};
     }
     if (!isnan(divergence) && cycle->kind == LV_ATTRACTOR_LIMIT_CYCLE) {
         floquet[0] = (lv_complex){exp(divergence), 0};
     }
-    for (size_t i = 0; i < regime->n; i++) {
-        if (regime->species_of[i] == i && !found->face[i] && !isnan(cycle->invasion[i])) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (asymptotic->species_of[i] == i && !found->face[i] && !isnan(cycle->invasion[i])) {
             floquet[count++] = (lv_complex){exp(cycle->invasion[i] * found->period), 0};
         }
     }
@@ -108,15 +110,16 @@ static double return_time(const lv_attractor *cycle)
     return radius > 0 && radius < 1 ? -cycle->period / log(radius) : NAN;
 }
 
-static lv_attractor_kind kind_of(const lv_regime *regime, lv_shot shot, const lv_extent *extent)
+static lv_attractor_kind kind_of(const lv_asymptotic_system *asymptotic, lv_shot shot,
+                                 const lv_extent *extent)
 {
-    if (lv_regime_is_steady(regime)) {
+    if (lv_asymptotic_is_autonomous(asymptotic)) {
         return shot == LV_SHOT_NEUTRAL ? LV_ATTRACTOR_NEUTRAL_CYCLE : LV_ATTRACTOR_LIMIT_CYCLE;
     }
     if (shot == LV_SHOT_NEUTRAL) {
         return LV_ATTRACTOR_NEUTRAL_LINE;
     }
-    for (size_t i = 0; i < regime->n; i++) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
         if (extent->max[i] - extent->min[i] > 1e-9 * fabs(extent->max[i])) {
             return LV_ATTRACTOR_FORCED_CYCLE;
         }
@@ -126,8 +129,8 @@ static lv_attractor_kind kind_of(const lv_regime *regime, lv_shot shot, const lv
 
 bool lv_floquet_describe(const lv_shooting *found, lv_shot shot, lv_pool *pool, lv_attractor *cycle)
 {
-    lv_probe *probe = found->probe;
-    const size_t n = probe->regime->n;
+    lv_linearisation *linearisation = found->linearisation;
+    const size_t n = linearisation->asymptotic->n;
     lv_extent extent = lv_extent_make(pool, n);
     bool *present = LV_NEW(pool, bool, n);
     double *state = LV_NEW(pool, double, n);
@@ -137,12 +140,13 @@ bool lv_floquet_describe(const lv_shooting *found, lv_shot shot, lv_pool *pool, 
     if (pool->failed || !run_round(found, &extent, state, &divergence)) {
         return false;
     }
-    *cycle = lv_attractor_make(kind_of(probe->regime, shot, &extent), present);
-    lv_extent_finish(&extent, probe->regime, present, cycle);
+    *cycle = lv_attractor_make(kind_of(linearisation->asymptotic, shot, &extent), present);
+    lv_extent_finish(&extent, linearisation->asymptotic, present, cycle);
     cycle->state = state;
     cycle->period = found->period;
     cycle->invasion = invasion;
-    if (!lv_invasion_on_orbit(probe, &probe->plain, found->y, found->period, present, invasion)) {
+    if (!lv_invasion_on_orbit(linearisation, &linearisation->plain, found->y, found->period,
+                              present, invasion)) {
         return false;
     }
     cycle->floquet = floquet;

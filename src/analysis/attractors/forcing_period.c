@@ -23,12 +23,12 @@ static const double FAR = 1e5;
 /* What falls exponentially to SAME in some time has underflowed in this many times as long. */
 static const double VANISHING = 100;
 
-double lv_rhythm_moment(const lv_rhythm *self, size_t k)
+double lv_forcing_period_moment(const lv_forcing_period *self, size_t k)
 {
     return k == 0 ? self->start : self->start + GOLDEN * (double)k * self->period;
 }
 
-size_t lv_rhythm_moments(size_t n)
+size_t lv_forcing_period_moments(size_t n)
 {
     return 24 + 100000 / (200 + n * n);
 }
@@ -199,12 +199,12 @@ static bool is_settled_at(survey *self, double t, double period)
 /* Each wave is sampled at all its phases, and then the span is. */
 static bool settles(survey *self, double period)
 {
-    const size_t moments = lv_rhythm_moments(self->system->n);
-    lv_rhythm wave = {.start = self->from + (self->only_waves ? 0 : LATE * self->span)};
+    const size_t moments = lv_forcing_period_moments(self->system->n);
+    lv_forcing_period wave = {.start = self->from + (self->only_waves ? 0 : LATE * self->span)};
     for (size_t w = 0; w <= self->period_count; w++) {
         wave.period = w < self->period_count ? self->periods[w] : self->span / (double)moments;
         for (size_t k = 1; k <= moments; k++) {
-            if (!is_settled_at(self, lv_rhythm_moment(&wave, k), period)) {
+            if (!is_settled_at(self, lv_forcing_period_moment(&wave, k), period)) {
                 return false;
             }
         }
@@ -282,11 +282,11 @@ static bool has_dwindled(const double *before, const double *after, size_t count
 /* A term that dwindles only as a power of t is lost in rounding beside others, but not where it
  * stands alone: a supply in an empty system, or one state's only effect on another or on itself.
  * Held at any time, it would be taken to last. */
-static bool leaves_trace(survey *self, const lv_rhythm *rhythm, double t)
+static bool leaves_trace(survey *self, const lv_forcing_period *forcing, double t)
 {
     const size_t n = self->system->n;
-    const double late = t + rhythm->fading;
-    const double later = t + 2 * rhythm->fading;
+    const double late = t + forcing->fading;
+    const double later = t + 2 * forcing->fading;
     lv_system_flow_jacobian(self->system, late, self->x, self->jacobian, NULL);
     lv_system_flow_jacobian(self->system, later, self->x, self->other_jacobian, NULL);
     memset(self->x, 0, n * sizeof *self->x);
@@ -297,17 +297,18 @@ static bool leaves_trace(survey *self, const lv_rhythm *rhythm, double t)
 }
 
 /* For equations that settle: to a period or, if that is zero, to a constant. */
-static lv_rhythm settle(survey *self, double period)
+static lv_forcing_period settle(survey *self, double period)
 {
     const double delay = settling_time(self, period);
-    const lv_rhythm rhythm = {period > 0 ? LV_RHYTHM_PERIODIC : LV_RHYTHM_STEADY,
-                              self->from + delay, period > 0 ? period : NAN, VANISHING * delay};
-    return leaves_trace(self, &rhythm, rhythm.start + GOLDEN * period)
-               ? (lv_rhythm){LV_RHYTHM_DRIFTING, self->from, NAN, 0}
-               : rhythm;
+    const lv_forcing_period forcing = {period > 0 ? LV_FORCING_PERIODIC : LV_FORCING_NONE,
+                                       self->from + delay, period > 0 ? period : NAN,
+                                       VANISHING * delay};
+    return leaves_trace(self, &forcing, forcing.start + GOLDEN * period)
+               ? (lv_forcing_period){LV_FORCING_DRIFTING, self->from, NAN, 0}
+               : forcing;
 }
 
-static lv_rhythm decide(survey *self)
+static lv_forcing_period decide(survey *self)
 {
     double longest = 0;
     for (size_t k = 0; k < self->period_count; k++) {
@@ -325,9 +326,9 @@ static lv_rhythm decide(survey *self)
         return settle(self, period);
     }
     if (self->only_waves) {
-        return (lv_rhythm){LV_RHYTHM_QUASI_PERIODIC, self->from, longest, 0};
+        return (lv_forcing_period){LV_FORCING_QUASI_PERIODIC, self->from, longest, 0};
     }
-    return (lv_rhythm){LV_RHYTHM_DRIFTING, self->from, NAN, 0};
+    return (lv_forcing_period){LV_FORCING_DRIFTING, self->from, NAN, 0};
 }
 
 /* The equations are sampled at a state with no special property. */
@@ -350,11 +351,11 @@ static bool prepare_samples(survey *self, lv_error *err)
     return true;
 }
 
-bool lv_rhythm_find(lv_rhythm *self, lv_system *system, const lv_scales *scales, double from,
-                    lv_error *err)
+bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system, const lv_scales *scales,
+                            double from, lv_error *err)
 {
     const lv_model *model = system->model;
-    *self = (lv_rhythm){LV_RHYTHM_STEADY, from, NAN, 0};
+    *self = (lv_forcing_period){LV_FORCING_NONE, from, NAN, 0};
     survey all = {.system = system, .scales = scales, .from = from, .sample_size = model->n};
     all.endless = LV_NEW(&all.pool, size_t, model->event_count);
     bool ok = lv_pool_check(&all.pool, err) && read_events(&all, err);

@@ -6,29 +6,29 @@
 #include "model/structure/scales.h"
 
 typedef enum {
-    LV_RHYTHM_STEADY, /* not at all */
-    LV_RHYTHM_PERIODIC,
-    LV_RHYTHM_QUASI_PERIODIC, /* by several periods that have no common multiple */
-    LV_RHYTHM_DRIFTING,       /* it neither settles nor repeats, so there is no long run */
-} lv_rhythm_kind;
+    LV_FORCING_NONE, /* not at all */
+    LV_FORCING_PERIODIC,
+    LV_FORCING_QUASI_PERIODIC, /* by several periods that have no common multiple */
+    LV_FORCING_DRIFTING,       /* it neither settles nor repeats, so there is no long run */
+} lv_forcing_kind;
 
 typedef struct {
-    lv_rhythm_kind kind;
+    lv_forcing_kind kind;
     double start;  /* from which this holds */
     double period; /* the least common one, or failing that the longest; NaN if there is none */
 
     /* A disturbance that dies away is faint by `start`, but even a trace of it keeps a species from
      * being absent. None is left after this much longer: a whole number of periods. */
     double fading;
-} lv_rhythm;
+} lv_forcing_period;
 
 /* The rhythm from time `from` on, by which every event that ends has ended. */
-LV_MUST bool lv_rhythm_find(lv_rhythm *self, lv_system *system, const lv_scales *scales,
-                            double from, lv_error *err);
+LV_MUST bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system,
+                                    const lv_scales *scales, double from, lv_error *err);
 
 /* Moments spread evenly over the period, the first at the start; and how many to try on n states so
  * that a short season is not missed. */
-double lv_rhythm_moment(const lv_rhythm *self, size_t k);
-size_t lv_rhythm_moments(size_t n);
+double lv_forcing_period_moment(const lv_forcing_period *self, size_t k);
+size_t lv_forcing_period_moments(size_t n);
 
 #endif

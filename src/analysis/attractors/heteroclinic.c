@@ -20,46 +20,46 @@ static const double RARE = -12;
 static const double LINEAR = 25;
 static const double ABYSS = 1e5;
 
-lv_itinerary lv_itinerary_make(lv_pool *pool, const lv_regime *regime)
+lv_heteroclinic_detector lv_heteroclinic_make(lv_pool *pool, const lv_asymptotic_system *asymptotic)
 {
-    lv_itinerary self = {
-        .regime = regime,
+    lv_heteroclinic_detector self = {
+        .asymptotic = asymptotic,
         .comebacks = LV_NEW(pool, lv_comeback, RING),
-        .troughs = LV_NEW(pool, double, regime->n),
-        .last_common = LV_NEW(pool, double, regime->n),
+        .troughs = LV_NEW(pool, double, asymptotic->n),
+        .last_common = LV_NEW(pool, double, asymptotic->n),
     };
-    double *points = LV_NEW(pool, double, RING * regime->n);
+    double *points = LV_NEW(pool, double, RING * asymptotic->n);
     for (size_t k = 0; k < RING && !pool->failed; k++) {
-        self.comebacks[k].y = points + k * regime->n;
+        self.comebacks[k].y = points + k * asymptotic->n;
     }
     return self;
 }
 
-void lv_itinerary_clear(lv_itinerary *self)
+void lv_heteroclinic_clear(lv_heteroclinic_detector *self)
 {
     self->count = self->streak = self->records = self->record_at = 0;
     self->earlier_records[0] = self->earlier_records[1] = 0;
     self->record = 0;
     self->peak = -INFINITY;
-    for (size_t i = 0; i < self->regime->n; i++) {
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
         self->troughs[i] = 0;
         self->last_common[i] = -INFINITY;
     }
 }
 
 /* The comeback that is `age` before the latest. */
-static const lv_comeback *recent(const lv_itinerary *self, size_t age)
+static const lv_comeback *recent(const lv_heteroclinic_detector *self, size_t age)
 {
     return &self->comebacks[(self->count - 1 - age) % RING];
 }
 
-static void add_comeback(lv_itinerary *self, lv_orbit *orbit, size_t state)
+static void add_comeback(lv_heteroclinic_detector *self, lv_orbit *orbit, size_t state)
 {
-    const lv_piece *piece = lv_integrator_piece(&orbit->run);
-    const double size = self->regime->scales.state[state] * exp(COMMON);
-    const double t = lv_piece_crossing(piece, state, size, LV_RISING, piece->start);
+    const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
+    const double size = self->asymptotic->scales.state[state] * exp(COMMON);
+    const double t = lv_dense_crossing(dense, state, size, LV_RISING, dense->start);
     lv_comeback *comeback = &self->comebacks[self->count++ % RING];
-    *comeback = (lv_comeback){state, isnan(t) ? piece->end : t, -self->troughs[state], self->peak,
+    *comeback = (lv_comeback){state, isnan(t) ? dense->end : t, -self->troughs[state], self->peak,
                               comeback->y};
     lv_orbit_point_at(orbit, comeback->time, comeback->y);
     self->peak = -INFINITY;
@@ -72,14 +72,14 @@ static void add_comeback(lv_itinerary *self, lv_orbit *orbit, size_t state)
     }
 }
 
-bool lv_itinerary_add_step(lv_itinerary *self, lv_orbit *orbit)
+bool lv_heteroclinic_add_step(lv_heteroclinic_detector *self, lv_orbit *orbit)
 {
-    const lv_regime *regime = self->regime;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const size_t count = self->count;
-    for (size_t i = 0; i < regime->n; i++) {
-        const double level = lv_regime_level(regime, i, orbit->y[i]);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
         self->peak = fmax(self->peak, level);
-        if (level < COMMON && !regime->model->is_signed[i]) {
+        if (level < COMMON && !asymptotic->model->is_signed[i]) {
             self->troughs[i] = fmin(self->troughs[i], level);
             continue;
         }
@@ -87,7 +87,7 @@ bool lv_itinerary_add_step(lv_itinerary *self, lv_orbit *orbit)
          * noise. */
         const double shallowest = fmin(RARE, -self->record / 100);
         if (self->troughs[i] < shallowest && isfinite(self->troughs[i]) &&
-            regime->species_of[i] == i) {
+            asymptotic->species_of[i] == i) {
             add_comeback(self, orbit, i);
         }
         self->troughs[i] = 0;
@@ -96,7 +96,7 @@ bool lv_itinerary_add_step(lv_itinerary *self, lv_orbit *orbit)
     return self->count > count;
 }
 
-static bool repeats(const lv_itinerary *self, size_t round)
+static bool repeats(const lv_heteroclinic_detector *self, size_t round)
 {
     for (size_t age = 0; age + round <= ROUNDS * round; age++) {
         if (recent(self, age)->state != recent(self, age + round)->state) {
@@ -107,14 +107,15 @@ static bool repeats(const lv_itinerary *self, size_t round)
 }
 
 /* Each round is longer than the last, by more than the last was, in a nearly constant ratio. */
-static bool lengthens(const lv_itinerary *self, size_t round)
+static bool lengthens(const lv_heteroclinic_detector *self, size_t round)
 {
     double length[ROUNDS];
     for (size_t k = 0; k < ROUNDS; k++) {
         length[k] = recent(self, k * round)->time - recent(self, (k + 1) * round)->time;
     }
     /* Forcing makes the rounds uneven, so that only a marked trend means anything. */
-    const double noise = (lv_regime_is_steady(self->regime) ? 10 * LV_ROUGH : 1e-3) * length[0];
+    const double noise =
+        (lv_asymptotic_is_autonomous(self->asymptotic) ? 10 * LV_ROUGH : 1e-3) * length[0];
     const double gains[] = {length[0] - length[1], length[1] - length[2], length[2] - length[3]};
     const double excess = gains[0] / gains[1] - 1;
     const double excess_before = gains[1] / gains[2] - 1;
@@ -129,7 +130,7 @@ static bool lengthens(const lv_itinerary *self, size_t round)
 
 /* The peaks are not rising, as they would in an oscillation that grows without bound, and whatever
  * took no part in the last round is sinking faster than before. */
-static bool is_closed(const lv_itinerary *self, size_t round)
+static bool is_closed(const lv_heteroclinic_detector *self, size_t round)
 {
     double peak = -INFINITY;
     double peak_before = -INFINITY;
@@ -137,21 +138,21 @@ static bool is_closed(const lv_itinerary *self, size_t round)
         peak = fmax(peak, recent(self, age)->peak);
         peak_before = fmax(peak_before, recent(self, age + round)->peak);
     }
-    for (size_t i = 0; i < self->regime->n; i++) {
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
         const double now = recent(self, 0)->y[i];
         const double then = recent(self, round)->y[i];
         const bool is_sinking = now - then <= fmin(0, then - recent(self, 2 * round)->y[i]);
         if (self->last_common[i] < recent(self, round)->time && isfinite(now) &&
-            self->regime->model->per_capita[i] && !is_sinking) {
+            self->asymptotic->model->per_capita[i] && !is_sinking) {
             return false;
         }
     }
     return peak < peak_before + 0.02;
 }
 
-static bool leaves_none_rising(const lv_itinerary *self, size_t round)
+static bool leaves_none_rising(const lv_heteroclinic_detector *self, size_t round)
 {
-    for (size_t i = 0; i < self->regime->n; i++) {
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (self->last_common[i] < recent(self, round)->time &&
             recent(self, 0)->y[i] > recent(self, round)->y[i]) {
             return false;
@@ -162,7 +163,7 @@ static bool leaves_none_rising(const lv_itinerary *self, size_t round)
 
 /* A network of saddles may be toured in no fixed order. It is known by troughs that deepen without
  * end, while the peaks stay ordinary. */
-static size_t irregular_round(const lv_itinerary *self)
+static size_t irregular_round(const lv_heteroclinic_detector *self)
 {
     if (self->record < ABYSS || self->records < 5 || self->earlier_records[1] != self->count ||
         recent(self, 0)->peak > log(ABYSS) / 2) {
@@ -177,7 +178,7 @@ static size_t irregular_round(const lv_itinerary *self)
     return since >= RING && leaves_none_rising(self, RING - 1) ? RING - 1 : 0;
 }
 
-static size_t regular_round(const lv_itinerary *self)
+static size_t regular_round(const lv_heteroclinic_detector *self)
 {
     for (size_t round = 1; ROUNDS * round < self->count && ROUNDS * round < RING; round++) {
         if (repeats(self, round) && lengthens(self, round) && is_closed(self, round)) {
@@ -188,7 +189,7 @@ static size_t regular_round(const lv_itinerary *self)
 }
 
 /* A few rounds of an irregular oscillation can lengthen by chance, so the pattern has to last. */
-size_t lv_itinerary_round(lv_itinerary *self)
+size_t lv_heteroclinic_round(lv_heteroclinic_detector *self)
 {
     const size_t round = regular_round(self);
     self->streak = round > 0 ? self->streak + 1 : 0;
@@ -199,27 +200,28 @@ size_t lv_itinerary_round(lv_itinerary *self)
 }
 
 /* The community that a comeback invades: an equilibrium if there is one near, else a snapshot. */
-static void find_saddle(const lv_regime *regime, const lv_comeback *comeback, lv_newton *newton,
-                        double *x, double *polished)
+static void find_saddle(const lv_asymptotic_system *asymptotic, const lv_comeback *comeback,
+                        lv_newton *newton, double *x, double *polished)
 {
-    for (size_t i = 0; i < regime->n; i++) {
-        const bool is_rare = lv_regime_level(regime, i, comeback->y[i]) < COMMON ||
-                             regime->species_of[i] == comeback->state;
-        x[i] = is_rare && !regime->model->is_signed[i] ? 0
-                                                       : lv_regime_value(regime, i, comeback->y[i]);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const bool is_rare = lv_asymptotic_level(asymptotic, i, comeback->y[i]) < COMMON ||
+                             asymptotic->species_of[i] == comeback->state;
+        x[i] = is_rare && !asymptotic->model->is_signed[i]
+                   ? 0
+                   : lv_asymptotic_value(asymptotic, i, comeback->y[i]);
         polished[i] = x[i];
     }
-    bool is_near = lv_regime_is_steady(regime) && lv_newton_polish(newton, polished);
-    for (size_t i = 0; i < regime->n; i++) {
-        is_near = is_near && fabs(polished[i] - x[i]) < 0.2 * regime->scales.state[i];
+    bool is_near = lv_asymptotic_is_autonomous(asymptotic) && lv_newton_polish(newton, polished);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        is_near = is_near && fabs(polished[i] - x[i]) < 0.2 * asymptotic->scales.state[i];
     }
     if (is_near) {
-        memcpy(x, polished, regime->n * sizeof *x);
+        memcpy(x, polished, asymptotic->n * sizeof *x);
     }
 }
 
 /* The shortest sequence that the round repeats. */
-static size_t least_round(const lv_itinerary *self, size_t round)
+static size_t least_round(const lv_heteroclinic_detector *self, size_t round)
 {
     for (size_t part = 1;; part++) {
         bool is_period = round % part == 0;
@@ -232,10 +234,10 @@ static size_t least_round(const lv_itinerary *self, size_t round)
     }
 }
 
-bool lv_itinerary_describe(const lv_itinerary *self, size_t round, lv_newton *newton, lv_pool *pool,
-                           lv_attractor *cycle)
+bool lv_heteroclinic_describe(const lv_heteroclinic_detector *self, size_t round, lv_newton *newton,
+                              lv_pool *pool, lv_attractor *cycle)
 {
-    const size_t n = self->regime->n;
+    const size_t n = self->asymptotic->n;
     const size_t count = least_round(self, round);
     bool *present = LV_NEW(pool, bool, n);
     double *saddles = LV_NEW(pool, double, (count + 1) * n);
@@ -253,7 +255,7 @@ bool lv_itinerary_describe(const lv_itinerary *self, size_t round, lv_newton *ne
     for (size_t k = 0; k < count; k++) {
         const lv_comeback *comeback = recent(self, (first + count - k) % count);
         order[k] = comeback->state;
-        find_saddle(self->regime, comeback, newton, saddles + k * n, saddles + count * n);
+        find_saddle(self->asymptotic, comeback, newton, saddles + k * n, saddles + count * n);
     }
     *cycle = lv_attractor_make(LV_ATTRACTOR_HETEROCLINIC, present);
     cycle->saddles = saddles;

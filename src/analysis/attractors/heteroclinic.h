@@ -15,7 +15,7 @@ typedef struct {
 } lv_comeback;
 
 typedef struct {
-    const lv_regime *regime;
+    const lv_asymptotic_system *asymptotic;
     lv_comeback *comebacks; /* a ring of the latest */
     size_t count;           /* of all since the start */
     double *troughs;        /* each state's lowest level since it was last common */
@@ -26,21 +26,22 @@ typedef struct {
     size_t records;   /* times that it has been beaten by far */
     size_t record_at; /* the count at the last of those but two */
     size_t earlier_records[2];
-} lv_itinerary;
+} lv_heteroclinic_detector;
 
 /* `pool` remembers a failure. */
-lv_itinerary lv_itinerary_make(lv_pool *pool, const lv_regime *regime);
-void lv_itinerary_clear(lv_itinerary *self);
+lv_heteroclinic_detector lv_heteroclinic_make(lv_pool *pool,
+                                              const lv_asymptotic_system *asymptotic);
+void lv_heteroclinic_clear(lv_heteroclinic_detector *self);
 
 /* Takes note of the step just taken. True if it held a comeback. */
-bool lv_itinerary_add_step(lv_itinerary *self, lv_orbit *orbit);
+bool lv_heteroclinic_add_step(lv_heteroclinic_detector *self, lv_orbit *orbit);
 
 /* The number of latest comebacks that make one round of an attracting heteroclinic cycle; 0 if
  * they do not show one. Ask once after each comeback. */
-size_t lv_itinerary_round(lv_itinerary *self);
+size_t lv_heteroclinic_round(lv_heteroclinic_detector *self);
 
 /* Describes that cycle, in arrays that live in `pool`. */
-LV_MUST bool lv_itinerary_describe(const lv_itinerary *self, size_t round, lv_newton *newton,
-                                   lv_pool *pool, lv_attractor *cycle);
+LV_MUST bool lv_heteroclinic_describe(const lv_heteroclinic_detector *self, size_t round,
+                                      lv_newton *newton, lv_pool *pool, lv_attractor *cycle);
 
 #endif

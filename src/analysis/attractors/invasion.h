@@ -9,11 +9,12 @@
 #include "analysis/attractors/linearisation.h"
 
 /* Against the equilibrium x. A rate within rounding of zero is exactly zero. */
-void lv_invasion_at_rest(lv_probe *probe, const double *x, double *rates);
+void lv_invasion_at_equilibrium(lv_linearisation *linearisation, const double *x, double *rates);
 
 /* Against the orbit that `orbit`, one of the probe's, has just followed from y for `duration`, and
  * on which the states in `present` occur. */
-LV_MUST bool lv_invasion_on_orbit(lv_probe *probe, const lv_orbit *orbit, const double *y,
-                                  double duration, const bool *present, double *rates);
+LV_MUST bool lv_invasion_on_orbit(lv_linearisation *linearisation, const lv_orbit *orbit,
+                                  const double *y, double duration, const bool *present,
+                                  double *rates);
 
 #endif

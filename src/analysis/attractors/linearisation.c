@@ -6,13 +6,13 @@ enum {
     NARROW_WIDTH = 3,
 };
 
-lv_probe lv_probe_make(lv_pool *pool, lv_regime *regime)
+lv_linearisation lv_linearisation_make(lv_pool *pool, lv_asymptotic_system *asymptotic)
 {
-    const size_t n = regime->n;
-    lv_probe self = {
-        .regime = regime,
-        .plain = lv_orbit_make(pool, regime, 0),
-        .tangent = lv_orbit_make(pool, regime, n <= MAX_FULL_WIDTH ? n : NARROW_WIDTH),
+    const size_t n = asymptotic->n;
+    lv_linearisation self = {
+        .asymptotic = asymptotic,
+        .plain = lv_orbit_make(pool, asymptotic, 0),
+        .tangent = lv_orbit_make(pool, asymptotic, n <= MAX_FULL_WIDTH ? n : NARROW_WIDTH),
         .members = LV_NEW(pool, size_t, n),
         .x = LV_NEW(pool, double, n),
         .flows = LV_NEW(pool, double, n),
@@ -26,35 +26,36 @@ lv_probe lv_probe_make(lv_pool *pool, lv_regime *regime)
     return self;
 }
 
-void lv_probe_free(lv_probe *self)
+void lv_linearisation_free(lv_linearisation *self)
 {
     lv_orbit_free(&self->plain);
     lv_orbit_free(&self->tangent);
 }
 
-void lv_probe_face(const lv_probe *self, const double *y, bool *face)
+void lv_linearisation_face(const lv_linearisation *self, const double *y, bool *face)
 {
-    const lv_regime *regime = self->regime;
-    for (size_t i = 0; i < regime->n; i++) {
-        face[i] = regime->species_of[i] == LV_NONE;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        face[i] = asymptotic->species_of[i] == LV_NONE;
     }
-    for (size_t i = 0; i < regime->n; i++) {
-        if (regime->species_of[i] != LV_NONE && lv_regime_level(regime, i, y[i]) > -INFINITY) {
-            face[regime->species_of[i]] = true;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (asymptotic->species_of[i] != LV_NONE &&
+            lv_asymptotic_level(asymptotic, i, y[i]) > -INFINITY) {
+            face[asymptotic->species_of[i]] = true;
         }
     }
-    for (size_t i = 0; i < regime->n; i++) {
-        face[i] = regime->species_of[i] == LV_NONE || face[regime->species_of[i]];
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        face[i] = asymptotic->species_of[i] == LV_NONE || face[asymptotic->species_of[i]];
     }
-    for (size_t i = 0; i < regime->n; i++) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
         face[i] = face[i] && y[i] > -INFINITY;
     }
 }
 
-size_t lv_probe_choose(lv_probe *self, const bool *chosen)
+size_t lv_linearisation_choose(lv_linearisation *self, const bool *chosen)
 {
     size_t count = 0;
-    for (size_t i = 0; i < self->regime->n; i++) {
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (chosen[i]) {
             self->members[count++] = i;
         }
@@ -62,10 +63,10 @@ size_t lv_probe_choose(lv_probe *self, const bool *chosen)
     return count;
 }
 
-bool lv_probe_eigenvalues(lv_probe *self, size_t count)
+bool lv_linearisation_eigenvalues(lv_linearisation *self, size_t count)
 {
-    const size_t n = self->regime->n;
-    const double *scale = self->regime->scales.state;
+    const size_t n = self->asymptotic->n;
+    const double *scale = self->asymptotic->scales.state;
     for (size_t a = 0; a < count; a++) {
         for (size_t b = 0; b < count; b++) {
             const size_t i = self->members[a];

@@ -6,7 +6,7 @@
 #include "numerics/linalg.h"
 
 typedef struct {
-    lv_regime *regime;
+    lv_asymptotic_system *asymptotic;
     lv_orbit plain;   /* both of these track the growth of absent species */
     lv_orbit tangent; /* with a vector for each state, unless the model is large */
     size_t *members;  /* n states of current interest */
@@ -14,22 +14,22 @@ typedef struct {
     double *jacobian, *block; /* n by n */
     lv_complex *values;
     lv_eigen eigen;
-} lv_probe;
+} lv_linearisation;
 
 /* `pool` remembers a failure. A probe must not be moved once it has been used. */
-lv_probe lv_probe_make(lv_pool *pool, lv_regime *regime);
-void lv_probe_free(lv_probe *self);
+lv_linearisation lv_linearisation_make(lv_pool *pool, lv_asymptotic_system *asymptotic);
+void lv_linearisation_free(lv_linearisation *self);
 
 /* Marks the states of every species that has some state above zero at the point y, and the states
  * that belong to no species, but for any whose logarithm is minus infinity: together, the face of
  * the state space on which y lies. */
-void lv_probe_face(const lv_probe *self, const double *y, bool *face);
+void lv_linearisation_face(const lv_linearisation *self, const double *y, bool *face);
 
 /* Makes the chosen states the members, and returns their number. */
-size_t lv_probe_choose(lv_probe *self, const bool *chosen);
+size_t lv_linearisation_choose(lv_linearisation *self, const bool *chosen);
 
 /* Fills `values` with the eigenvalues of the part of `jacobian` that the first `count` members
  * span. False if it has none, as where the equations have no derivative. */
-LV_MUST bool lv_probe_eigenvalues(lv_probe *self, size_t count);
+LV_MUST bool lv_linearisation_eigenvalues(lv_linearisation *self, size_t count);
 
 #endif

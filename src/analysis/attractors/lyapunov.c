@@ -15,7 +15,7 @@ static const double SIGNIFICANT = 4; /* standard errors */
 static const double PARTING = 25;    /* e-folds; shear alone gives the logarithm of the time */
 
 typedef struct {
-    lv_probe *probe;
+    lv_linearisation *linearisation;
     size_t count; /* states in the face: the probe's members */
     size_t width; /* exponents */
     double block_time;
@@ -29,44 +29,44 @@ typedef struct {
 
 static bool orthonormalise(survey *self, double *growth)
 {
-    lv_probe *probe = self->probe;
-    const size_t n = probe->regime->n;
-    double *tangents = probe->tangent.run.tangents;
+    lv_linearisation *linearisation = self->linearisation;
+    const size_t n = linearisation->asymptotic->n;
+    double *tangents = linearisation->tangent.run.tangents;
     for (size_t a = 0; a < self->count; a++) {
-        const size_t i = probe->members[a];
+        const size_t i = linearisation->members[a];
         for (size_t k = 0; k < self->width; k++) {
-            probe->block[a * self->width + k] =
-                tangents[k * n + i] / lv_regime_unit(probe->regime, i);
+            linearisation->block[a * self->width + k] =
+                tangents[k * n + i] / lv_asymptotic_unit(linearisation->asymptotic, i);
         }
     }
-    if (!lv_qr_factor(&self->qr, probe->block, self->count, self->width)) {
+    if (!lv_qr_factor(&self->qr, linearisation->block, self->count, self->width)) {
         return false;
     }
     for (size_t k = 0; k < self->width; k++) {
         growth[k] += log(self->qr.R[k * (self->width + 1)]);
         for (size_t a = 0; a < self->count; a++) {
-            const size_t i = probe->members[a];
+            const size_t i = linearisation->members[a];
             tangents[k * n + i] =
-                self->qr.Q[a * self->count + k] * lv_regime_unit(probe->regime, i);
+                self->qr.Q[a * self->count + k] * lv_asymptotic_unit(linearisation->asymptotic, i);
         }
     }
-    lv_integrator_refresh(&probe->tangent.run);
+    lv_integrator_refresh(&linearisation->tangent.run);
     return true;
 }
 
 static bool run_block(survey *self, size_t block)
 {
-    lv_orbit *orbit = &self->probe->tangent;
-    const lv_regime *regime = orbit->regime;
-    const double end = regime->rhythm.start + (double)(block + 1) * self->block_time;
-    const size_t half = block < BLOCKS / 2 ? 0 : regime->n;
+    lv_orbit *orbit = &self->linearisation->tangent;
+    const lv_asymptotic_system *asymptotic = orbit->asymptotic;
+    const double end = asymptotic->forcing.start + (double)(block + 1) * self->block_time;
+    const size_t half = block < BLOCKS / 2 ? 0 : asymptotic->n;
     while (orbit->run.t < end) {
         if (!lv_orbit_step(orbit, end)) {
             return false;
         }
         lv_extent_add_step(&self->extent, orbit);
-        for (size_t i = 0; i < regime->n; i++) {
-            const double level = lv_regime_level(regime, i, orbit->y[i]);
+        for (size_t i = 0; i < asymptotic->n; i++) {
+            const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
             self->highs[half + i] = fmax(self->highs[half + i], level);
             self->lows[half + i] = fmin(self->lows[half + i], level);
         }
@@ -83,10 +83,10 @@ static bool run_block(survey *self, size_t block)
 /* No state is fading or swelling, and the orbit has not slowed down as it would by a saddle. */
 static bool is_stationary(const survey *self)
 {
-    const lv_regime *regime = self->probe->regime;
+    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
     const double *early = self->highs;
-    const double *late = self->highs + regime->n;
-    for (size_t i = 0; i < regime->n; i++) {
+    const double *late = self->highs + asymptotic->n;
+    for (size_t i = 0; i < asymptotic->n; i++) {
         const lv_extent *extent = &self->extent;
         const double trend = fabs(extent->sum[i] - 2 * self->early_sums[i]) / extent->duration;
         const double range =
@@ -107,11 +107,11 @@ static bool is_stationary(const survey *self)
  * near a heteroclinic cycle the same peaks and means too. */
 static bool keeps_its_troughs(const survey *self)
 {
-    const lv_regime *regime = self->probe->regime;
+    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
     for (size_t a = 0; a < self->count; a++) {
-        const size_t i = self->probe->members[a];
-        const double change = fabs(self->lows[regime->n + i] - self->lows[i]);
-        if (regime->model->per_capita[i] &&
+        const size_t i = self->linearisation->members[a];
+        const double change = fabs(self->lows[asymptotic->n + i] - self->lows[i]);
+        if (asymptotic->model->per_capita[i] &&
             change > (self->highs[i] - self->lows[i]) / 50 + 100 * LV_COARSE) {
             return false;
         }
@@ -171,75 +171,79 @@ static lv_attractor_kind kind_of(const survey *self, const double *exponents, co
     }
     /* A torus has two directions of its own, of which forcing supplies one or both. */
     static const size_t needed[] = {
-        [LV_RHYTHM_STEADY] = 2, [LV_RHYTHM_PERIODIC] = 1, [LV_RHYTHM_QUASI_PERIODIC] = 0};
-    return zeros >= needed[self->probe->regime->rhythm.kind] && keeps_its_troughs(self)
+        [LV_FORCING_NONE] = 2, [LV_FORCING_PERIODIC] = 1, [LV_FORCING_QUASI_PERIODIC] = 0};
+    return zeros >= needed[self->linearisation->asymptotic->forcing.kind] && keeps_its_troughs(self)
                ? LV_ATTRACTOR_QUASI_PERIODIC
                : LV_ATTRACTOR_KINDS;
 }
 
 static bool run_blocks(survey *self, const double *y)
 {
-    lv_probe *probe = self->probe;
-    for (size_t i = 0; i < 2 * probe->regime->n; i++) {
+    lv_linearisation *linearisation = self->linearisation;
+    for (size_t i = 0; i < 2 * linearisation->asymptotic->n; i++) {
         self->highs[i] = -INFINITY;
         self->lows[i] = INFINITY;
     }
-    bool ok = lv_orbit_start_along(&probe->tangent, y,
-                                   lv_regime_is_steady(probe->regime) ? LV_COARSE : LV_ROUGH,
-                                   probe->members, self->width);
+    bool ok = lv_orbit_start_along(
+        &linearisation->tangent, y,
+        lv_asymptotic_is_autonomous(linearisation->asymptotic) ? LV_COARSE : LV_ROUGH,
+        linearisation->members, self->width);
     for (size_t block = 0; block < BLOCKS && ok; block++) {
         ok = run_block(self, block);
         if (block + 1 == BLOCKS / 4) { /* the way to the attractor is no part of its range */
-            lv_extent_forget_range(&self->extent, probe->regime->n);
+            lv_extent_forget_range(&self->extent, linearisation->asymptotic->n);
         }
         if (block + 1 == BLOCKS / 2) {
-            memcpy(self->early_sums, self->extent.sum, probe->regime->n * sizeof *self->early_sums);
+            memcpy(self->early_sums, self->extent.sum,
+                   linearisation->asymptotic->n * sizeof *self->early_sums);
         }
     }
     return ok && is_stationary(self);
 }
 
-bool lv_lyapunov_describe(lv_probe *probe, const double *y, double duration, lv_pool *pool,
-                          lv_attractor *attractor)
+bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, double duration,
+                          lv_pool *pool, lv_attractor *attractor)
 {
-    const lv_regime *regime = probe->regime;
-    const size_t n = regime->n;
+    const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    const size_t n = asymptotic->n;
     bool *present = LV_NEW(pool, bool, n);
     double *state = LV_NEW(pool, double, n);
     double *invasion = LV_NEW(pool, double, n);
     double *exponents = LV_NEW(pool, double, n);
     double *errors = LV_NEW(pool, double, n);
     survey all = {
-        .probe = probe,
+        .linearisation = linearisation,
         .block_time = duration / BLOCKS,
-        .growth = LV_NEW(pool, double, BLOCKS * probe->tangent.width),
+        .growth = LV_NEW(pool, double, BLOCKS * linearisation->tangent.width),
         .highs = LV_NEW(pool, double, 2 * n),
         .lows = LV_NEW(pool, double, 2 * n),
         .early_sums = LV_NEW(pool, double, n),
         .extent = lv_extent_make(pool, n),
-        .qr = lv_qr_make(pool, n, probe->tangent.width),
+        .qr = lv_qr_make(pool, n, linearisation->tangent.width),
     };
     if (pool->failed) {
         return false;
     }
-    if (!lv_regime_is_steady(regime)) {
-        all.block_time = regime->rhythm.period * ceil(all.block_time / regime->rhythm.period);
+    if (!lv_asymptotic_is_autonomous(asymptotic)) {
+        all.block_time =
+            asymptotic->forcing.period * ceil(all.block_time / asymptotic->forcing.period);
     }
-    lv_probe_face(probe, y, present);
-    all.count = lv_probe_choose(probe, present);
-    all.width = all.count < probe->tangent.width ? all.count : probe->tangent.width;
+    lv_linearisation_face(linearisation, y, present);
+    all.count = lv_linearisation_choose(linearisation, present);
+    all.width = all.count < linearisation->tangent.width ? all.count : linearisation->tangent.width;
     if (!run_blocks(&all, y)) {
         return false;
     }
     estimate(&all, exponents, errors);
     *attractor = lv_attractor_make(
         all.count > 0 ? kind_of(&all, exponents, errors) : LV_ATTRACTOR_EQUILIBRIUM, present);
-    lv_extent_finish(&all.extent, regime, present, attractor);
-    attractor->state = memcpy(state, probe->tangent.run.x, n * sizeof *state);
+    lv_extent_finish(&all.extent, asymptotic, present, attractor);
+    attractor->state = memcpy(state, linearisation->tangent.run.x, n * sizeof *state);
     attractor->lyapunov = exponents;
     attractor->lyapunov_error = errors;
     attractor->lyapunov_count = all.width;
     attractor->invasion = invasion;
     return attractor->kind != LV_ATTRACTOR_KINDS &&
-           lv_invasion_on_orbit(probe, &probe->tangent, y, all.extent.duration, present, invasion);
+           lv_invasion_on_orbit(linearisation, &linearisation->tangent, y, all.extent.duration,
+                                present, invasion);
 }

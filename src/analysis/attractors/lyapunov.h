@@ -8,7 +8,7 @@
 /* Follows the orbit from y for about `duration`. If it is statistically steady, and is chaotic,
  * quasi-periodic or conservative (a neutral cycle without a period), describes it in `attractor`,
  * whose arrays live in `pool`. The exponents are those within the face on which y lies. */
-LV_MUST bool lv_lyapunov_describe(lv_probe *probe, const double *y, double duration, lv_pool *pool,
-                                  lv_attractor *attractor);
+LV_MUST bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, double duration,
+                                  lv_pool *pool, lv_attractor *attractor);
 
 #endif

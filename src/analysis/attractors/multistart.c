@@ -22,69 +22,69 @@ static const struct spread {
     {{{1, 6}, {-4, 0}}},      /* some crowded, which a positive feedback may carry off */
 };
 
-bool lv_census_is_saturated(lv_follower *follower, const lv_equilibrium *equilibrium,
-                            const bool *face)
+bool lv_attractor_search_is_saturated(lv_classifier *classifier, const lv_equilibrium *equilibrium,
+                                      const bool *face)
 {
-    const size_t n = follower->regime->n;
+    const size_t n = classifier->asymptotic->n;
     for (size_t i = 0; i < n && face != NULL; i++) {
         if (!face[i] && equilibrium->state[i] != 0) {
             return false;
         }
     }
-    const lv_attractor rest = {.invasion = follower->point};
-    lv_invasion_at_rest(&follower->probe, equilibrium->state, follower->point);
+    const lv_attractor rest = {.invasion = classifier->point};
+    lv_invasion_at_equilibrium(&classifier->linearisation, equilibrium->state, classifier->point);
     return !lv_attractor_is_invadable(&rest, face, n);
 }
 
-size_t lv_census_effort(size_t n)
+size_t lv_attractor_search_effort(size_t n)
 {
     return n > LARGE ? LV_COUNT(spreads) : LV_COUNT(spreads) * (n < 9 ? n + 1 : 10);
 }
 
 typedef struct {
-    lv_follower *follower;
-    const lv_census_plan *plan;
-    lv_census result;
+    lv_classifier *classifier;
+    const lv_attractor_search_plan *plan;
+    lv_attractor_search result;
     double *x;
 } survey;
 
 static void follow(survey *self)
 {
-    lv_follower *follower = self->follower;
-    const lv_regime *regime = follower->regime;
-    const lv_census_plan *plan = self->plan;
+    lv_classifier *classifier = self->classifier;
+    const lv_asymptotic_system *asymptotic = classifier->asymptotic;
+    const lv_attractor_search_plan *plan = self->plan;
     if (self->result.open >= MAX_OPEN) {
         return;
     }
-    for (size_t i = 0; i < regime->n; i++) {
-        const double threshold = regime->system.thresholds[i];
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double threshold = asymptotic->system.thresholds[i];
         double x = plan->thresholds && threshold > 0 ? fmax(self->x[i], 2 * threshold) : self->x[i];
         x = plan->face == NULL || plan->face[i] ? x : 0;
-        self->x[i] = lv_regime_coordinate(regime, i, x);
+        self->x[i] = lv_asymptotic_coordinate(asymptotic, i, x);
     }
-    const lv_fate fate =
-        lv_follower_run(follower, self->x, (lv_fate_options){.thresholds = plan->thresholds});
-    self->result.followed += fate.kind != LV_FATE_UNDEFINED;
-    self->result.open += fate.kind == LV_FATE_OPEN;
-    const bool is_telling = fate.kind == LV_FATE_OPEN || self->result.followed == 0;
+    const lv_limit_set fate = lv_classifier_run(
+        classifier, self->x, (lv_classifier_options){.thresholds = plan->thresholds});
+    self->result.followed += fate.kind != LV_LIMIT_UNDEFINED;
+    self->result.open += fate.kind == LV_LIMIT_UNKNOWN;
+    const bool is_telling = fate.kind == LV_LIMIT_UNKNOWN || self->result.followed == 0;
     if (is_telling && fate.trouble != NULL && self->result.trouble == NULL) {
-        self->result.trouble = lv_pool_format(&follower->pool, "%s", fate.trouble);
+        self->result.trouble = lv_pool_format(&classifier->pool, "%s", fate.trouble);
     }
 }
 
 static void start_at_random(survey *self, size_t index)
 {
-    const lv_regime *regime = self->follower->regime;
+    const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
     const struct spread *spread = &spreads[index % LV_COUNT(spreads)];
     lv_random random = lv_random_start(1, index);
-    for (size_t i = 0; i < regime->n; i++) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
         const uint64_t coins = lv_random_bits(&random);
         const double *range = spread->ranges[coins & 1];
         const double level = range[0] + (range[1] - range[0]) * lv_random_uniform(&random);
-        if (regime->model->is_signed[i]) {
-            self->x[i] = regime->scales.state[i] * exp(level / 2) * (coins & 2 ? -1 : 1);
+        if (asymptotic->model->is_signed[i]) {
+            self->x[i] = asymptotic->scales.state[i] * exp(level / 2) * (coins & 2 ? -1 : 1);
         } else {
-            self->x[i] = regime->scales.state[i] * exp(level);
+            self->x[i] = asymptotic->scales.state[i] * exp(level);
         }
     }
     follow(self);
@@ -93,13 +93,13 @@ static void start_at_random(survey *self, size_t index)
 /* Opposite displacements leave a saddle by both of its sides. */
 static void start_beside(survey *self, const double *centre, size_t index, double distance)
 {
-    const lv_regime *regime = self->follower->regime;
+    const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
     const double rare = 1e-4;
     lv_random random = lv_random_start(2, index);
-    for (size_t i = 0; i < regime->n; i++) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
         const double shift = distance * (2 * lv_random_uniform(&random) - 1);
-        const double scale = regime->scales.state[i];
-        if (regime->model->is_signed[i]) {
+        const double scale = asymptotic->scales.state[i];
+        if (asymptotic->model->is_signed[i]) {
             self->x[i] = centre[i] + scale * shift;
         } else {
             self->x[i] = (centre[i] > 0 ? centre[i] : rare * scale) * exp(shift);
@@ -116,7 +116,7 @@ static void start_beside_equilibria(survey *self)
     const size_t most = list->n > LARGE ? 1 : MAX_NEIGHBOURHOODS;
     for (size_t k = list->count, visited = 0; k-- > 0 && visited < most;) {
         const lv_equilibrium *equilibrium = &list->items[k];
-        if (lv_census_is_saturated(self->follower, equilibrium, self->plan->face)) {
+        if (lv_attractor_search_is_saturated(self->classifier, equilibrium, self->plan->face)) {
             const double distance = equilibrium->stability == LV_STABILITY_UNSTABLE ? 0.05 : 0.5;
             start_beside(self, equilibrium->state, visited, distance);
             start_beside(self, equilibrium->state, visited, -distance);
@@ -129,24 +129,26 @@ static void start_beside_equilibria(survey *self)
  * another attractor would change the verdict. */
 static bool wants_more(const survey *self, size_t starts, double allowance)
 {
-    const lv_follower *follower = self->follower;
-    return self->plan->face == NULL && follower->regime->n > LARGE &&
-           starts < lv_census_effort(LARGE) && self->result.open == 0 &&
-           follower->catalogue.count < 3 && follower->regime->work_left > allowance * 2 / 3;
+    const lv_classifier *classifier = self->classifier;
+    return self->plan->face == NULL && classifier->asymptotic->n > LARGE &&
+           starts < lv_attractor_search_effort(LARGE) && self->result.open == 0 &&
+           classifier->catalogue.count < 3 && classifier->asymptotic->work_left > allowance * 2 / 3;
 }
 
-lv_census lv_census_take(lv_follower *follower, const lv_census_plan *plan)
+lv_attractor_search lv_attractor_search_run(lv_classifier *classifier,
+                                            const lv_attractor_search_plan *plan)
 {
-    survey all = {follower, plan, .x = LV_NEW(&follower->pool, double, follower->regime->n)};
+    survey all = {classifier, plan,
+                  .x = LV_NEW(&classifier->pool, double, classifier->asymptotic->n)};
     if (all.x == NULL) {
         return all.result;
     }
-    const double allowance = follower->regime->work_left;
+    const double allowance = classifier->asymptotic->work_left;
     start_at_random(&all, 0); /* a neutral family is best known by an orbit of middling size */
     start_beside_equilibria(&all);
     for (size_t k = 1; k < plan->random_starts || wants_more(&all, k, allowance); k++) {
         start_at_random(&all, k);
     }
-    lv_pool_release(&follower->pool, all.x);
+    lv_pool_release(&classifier->pool, all.x);
     return all.result;
 }

@@ -7,27 +7,28 @@
 
 /* Whether an equilibrium lies in `face`, and no state of that face can invade it. NULL is the whole
  * space. */
-bool lv_census_is_saturated(lv_follower *follower, const lv_equilibrium *equilibrium,
-                            const bool *face);
+bool lv_attractor_search_is_saturated(lv_classifier *classifier, const lv_equilibrium *equilibrium,
+                                      const bool *face);
 
 typedef struct {
     const bool *face; /* the states that the trial orbits have; NULL for all */
     const lv_equilibria *equilibria;
     size_t random_starts;
     bool thresholds; /* of extinction apply */
-} lv_census_plan;
+} lv_attractor_search_plan;
 
 typedef struct {
     size_t followed;
     size_t open;         /* of those, the orbits whose fate was not recognised */
     const char *trouble; /* NULL, or why the solver stopped on one; in the follower's pool */
-} lv_census;
+} lv_attractor_search;
 
 /* Enough random starts for a verdict on n states. */
-size_t lv_census_effort(size_t n);
+size_t lv_attractor_search_effort(size_t n);
 
 /* The starts depend only on the plan and the model's scales. It gives up early once orbits have
  * stayed open, as no verdict can then be complete. */
-lv_census lv_census_take(lv_follower *follower, const lv_census_plan *plan);
+lv_attractor_search lv_attractor_search_run(lv_classifier *classifier,
+                                            const lv_attractor_search_plan *plan);
 
 #endif

@@ -2,17 +2,17 @@
 
 #include <string.h>
 
-lv_orbit lv_orbit_make(lv_pool *pool, lv_regime *regime, size_t width)
+lv_orbit lv_orbit_make(lv_pool *pool, lv_asymptotic_system *asymptotic, size_t width)
 {
     return (lv_orbit){
-        .regime = regime,
-        .run.options = {.ignore_events = lv_regime_is_steady(regime),
+        .asymptotic = asymptotic,
+        .run.options = {.ignore_events = lv_asymptotic_is_autonomous(asymptotic),
                         .ignore_thresholds = true,
                         .after_events = true,
                         .tangent_count = width},
         .width = width,
-        .y = LV_NEW(pool, double, regime->n),
-        .scaled = LV_NEW(pool, double, (regime->n * (width + 1))),
+        .y = LV_NEW(pool, double, asymptotic->n),
+        .scaled = LV_NEW(pool, double, (asymptotic->n * (width + 1))),
     };
 }
 
@@ -29,7 +29,7 @@ static bool take_result(lv_orbit *self, bool ok)
     if (ok) {
         lv_integrator_coordinates(&self->run, self->y);
     } else if (self->run.stop == LV_STOP_NONE) {
-        self->regime->pool.failed = true;
+        self->asymptotic->pool.failed = true;
     }
     return ok;
 }
@@ -37,27 +37,28 @@ static bool take_result(lv_orbit *self, bool ok)
 /* Most verdicts need few of their orbits, so the integrator is made when first used. */
 static bool prepare(lv_orbit *self)
 {
-    if (!self->is_ready && !self->regime->pool.failed) {
+    if (!self->is_ready && !self->asymptotic->pool.failed) {
         const lv_integrator_options options = self->run.options;
         self->is_ready = true;
-        self->regime->pool.failed =
-            !lv_integrator_init(&self->run, &self->regime->system, &options, &self->trouble);
+        self->asymptotic->pool.failed =
+            !lv_integrator_init(&self->run, &self->asymptotic->system, &options, &self->trouble);
     }
-    return !self->regime->pool.failed;
+    return !self->asymptotic->pool.failed;
 }
 
 static bool start(lv_orbit *self, double t, const double *y, double rtol, const double *tangents)
 {
-    lv_regime *regime = self->regime;
-    const lv_origin origin = {.t = t, .x = y, .in_logarithms = true, .tangents = tangents};
-    regime->system.solver.rtol = self->rtol = rtol;
+    lv_asymptotic_system *asymptotic = self->asymptotic;
+    const lv_initial_condition origin = {
+        .t = t, .x = y, .in_logarithms = true, .tangents = tangents};
+    asymptotic->system.solver.rtol = self->rtol = rtol;
     return prepare(self) &&
            take_result(self, lv_integrator_start_from(&self->run, &origin, &self->trouble));
 }
 
 bool lv_orbit_start(lv_orbit *self, const double *y, double rtol)
 {
-    return start(self, self->regime->rhythm.start, y, rtol, NULL);
+    return start(self, self->asymptotic->forcing.start, y, rtol, NULL);
 }
 
 bool lv_orbit_resume(lv_orbit *self, double t, const double *y)
@@ -68,12 +69,12 @@ bool lv_orbit_resume(lv_orbit *self, double t, const double *y)
 bool lv_orbit_start_along(lv_orbit *self, const double *y, double rtol, const size_t *along,
                           size_t count)
 {
-    const size_t n = self->regime->n;
+    const size_t n = self->asymptotic->n;
     memset(self->scaled, 0, n * self->width * sizeof *self->scaled);
     for (size_t k = 0; k < count && k < self->width; k++) {
-        self->scaled[k * n + along[k]] = lv_regime_unit(self->regime, along[k]);
+        self->scaled[k * n + along[k]] = lv_asymptotic_unit(self->asymptotic, along[k]);
     }
-    return start(self, self->regime->rhythm.start, y, rtol, self->scaled);
+    return start(self, self->asymptotic->forcing.start, y, rtol, self->scaled);
 }
 
 double lv_orbit_cost(const lv_orbit *self)
@@ -83,44 +84,44 @@ double lv_orbit_cost(const lv_orbit *self)
 
 bool lv_orbit_step(lv_orbit *self, double limit)
 {
-    if (self->regime->work_left < 0) {
+    if (self->asymptotic->work_left < 0) {
         self->run.stop = LV_STOP_WORK_LIMIT;
         return false;
     }
     const uint64_t evaluations = self->run.evaluations;
     const bool ok = lv_integrator_step(&self->run, limit, &self->trouble);
     /* An implicit step also solves equations. */
-    const double algebra = self->run.is_stiff ? 3 + (double)self->regime->n / 50 : 1;
-    self->regime->work_left -=
+    const double algebra = self->run.is_stiff ? 3 + (double)self->asymptotic->n / 50 : 1;
+    self->asymptotic->work_left -=
         (double)(self->run.evaluations - evaluations) * algebra * lv_orbit_cost(self);
     return take_result(self, ok);
 }
 
 double lv_orbit_time_after(const lv_orbit *self, uint64_t periods)
 {
-    const lv_rhythm *rhythm = &self->regime->rhythm;
-    return rhythm->start + (double)periods * rhythm->period;
+    const lv_forcing_period *forcing = &self->asymptotic->forcing;
+    return forcing->start + (double)periods * forcing->period;
 }
 
 void lv_orbit_point_at(lv_orbit *self, double t, double *y)
 {
-    const lv_piece *piece = lv_integrator_piece(&self->run);
-    for (size_t i = 0; i < self->regime->n; i++) {
-        y[i] = self->regime->model->per_capita[i] ? lv_piece_log(piece, i, t)
-                                                  : lv_piece_value(piece, i, t);
+    const lv_dense_output *dense = lv_integrator_dense_output(&self->run);
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        y[i] = self->asymptotic->model->per_capita[i] ? lv_dense_log(dense, i, t)
+                                                      : lv_dense_value(dense, i, t);
     }
 }
 
 void lv_orbit_velocity(lv_orbit *self, double t, const double *y, double *velocity)
 {
-    lv_regime *regime = self->regime;
+    lv_asymptotic_system *asymptotic = self->asymptotic;
     double *x = self->scaled;
-    for (size_t i = 0; i < regime->n; i++) {
-        x[i] = lv_regime_value(regime, i, y[i]);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        x[i] = lv_asymptotic_value(asymptotic, i, y[i]);
     }
-    lv_system_flows(&regime->system, t, x, velocity);
-    for (size_t i = 0; i < regime->n; i++) {
-        if (!regime->model->per_capita[i] && !regime->model->is_signed[i] && x[i] == 0) {
+    lv_system_flows(&asymptotic->system, t, x, velocity);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (!asymptotic->model->per_capita[i] && !asymptotic->model->is_signed[i] && x[i] == 0) {
             velocity[i] = fmax(velocity[i], 0);
         }
     }
@@ -147,22 +148,22 @@ lv_extent lv_extent_make(lv_pool *pool, size_t n)
 
 void lv_extent_add_step(lv_extent *self, lv_orbit *orbit)
 {
-    const lv_piece *piece = lv_integrator_piece(&orbit->run);
-    for (size_t i = 0; i < orbit->regime->n; i++) {
-        const lv_extremes extremes = lv_piece_extremes(piece, i, piece->start, piece->end);
+    const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
+    for (size_t i = 0; i < orbit->asymptotic->n; i++) {
+        const lv_extremes extremes = lv_dense_extremes(dense, i, dense->start, dense->end);
         self->min[i] = fmin(self->min[i], extremes.min);
         self->max[i] = fmax(self->max[i], extremes.max);
-        self->sum[i] += lv_piece_integral(piece, i, piece->start, piece->end);
+        self->sum[i] += lv_dense_integral(dense, i, dense->start, dense->end);
     }
-    self->duration += piece->end - piece->start;
+    self->duration += dense->end - dense->start;
 }
 
-void lv_extent_finish(lv_extent *self, const lv_regime *regime, bool *present,
+void lv_extent_finish(lv_extent *self, const lv_asymptotic_system *asymptotic, bool *present,
                       lv_attractor *attractor)
 {
-    for (size_t i = 0; i < regime->n; i++) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
         self->sum[i] = fmin(fmax(self->sum[i] / self->duration, self->min[i]), self->max[i]);
-        present[i] = regime->model->is_signed[i] || self->max[i] > 0;
+        present[i] = asymptotic->model->is_signed[i] || self->max[i] > 0;
     }
     attractor->min = self->min;
     attractor->max = self->max;

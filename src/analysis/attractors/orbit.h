@@ -15,7 +15,7 @@
 #define LV_FINE 1e-12
 
 typedef struct {
-    lv_regime *regime;
+    lv_asymptotic_system *asymptotic;
     lv_integrator run;
     bool is_ready;
     size_t width; /* the number of tangent vectors */
@@ -26,7 +26,7 @@ typedef struct {
 } lv_orbit;
 
 /* `pool` remembers a failure. An orbit must not be moved once it has been started. */
-lv_orbit lv_orbit_make(lv_pool *pool, lv_regime *regime, size_t width);
+lv_orbit lv_orbit_make(lv_pool *pool, lv_asymptotic_system *asymptotic, size_t width);
 void lv_orbit_free(lv_orbit *self);
 
 /* Starts at the beginning of the regime. `y` may be the orbit's own. */
@@ -66,7 +66,7 @@ void lv_extent_add_step(lv_extent *self, lv_orbit *orbit);
 void lv_extent_forget_range(lv_extent *self, size_t n);
 
 /* Hands the ranges and means to an attractor, and marks the states that are ever above zero. */
-void lv_extent_finish(lv_extent *self, const lv_regime *regime, bool *present,
+void lv_extent_finish(lv_extent *self, const lv_asymptotic_system *asymptotic, bool *present,
                       lv_attractor *attractor);
 
 #endif

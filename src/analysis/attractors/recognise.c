@@ -28,9 +28,9 @@ static const double ARRIVED = 1e-6;
 /* In the model's shortest times. Forcing much faster than that can use up the steps sooner. */
 static const double LONG_RUN = 200;
 
-static const lv_fate STILL_OPEN = {.kind = LV_FATE_OPEN};
+static const lv_limit_set STILL_OPEN = {.kind = LV_LIMIT_UNKNOWN};
 
-static lv_fate discard(lv_follower *self)
+static lv_limit_set discard(lv_classifier *self)
 {
     self->pool.failed = self->pool.failed || self->scratch.failed;
     lv_pool_free(&self->scratch);
@@ -38,53 +38,53 @@ static lv_fate discard(lv_follower *self)
 }
 
 /* No species that the orbit still carries can invade, and no threshold cuts it off on the way. */
-static bool can_hold(const lv_follower *self, const lv_attractor *attractor)
+static bool can_hold(const lv_classifier *self, const lv_attractor *attractor)
 {
-    const lv_regime *regime = self->regime;
-    return !lv_attractor_is_invadable(attractor, self->open, regime->n) &&
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    return !lv_attractor_is_invadable(attractor, self->open, asymptotic->n) &&
            (!self->options.thresholds ||
-            lv_attractor_clears(attractor, regime->system.thresholds, regime->n));
+            lv_attractor_clears(attractor, asymptotic->system.thresholds, asymptotic->n));
 }
 
-static lv_fate accept(lv_follower *self, const lv_attractor *attractor)
+static lv_limit_set accept(lv_classifier *self, const lv_attractor *attractor)
 {
     if (!can_hold(self, attractor)) {
-        self->has_leapt = attractor->min != NULL && lv_leap_along(self, attractor);
+        self->has_leapt = attractor->min != NULL && lv_fast_forward_along(self, attractor);
         return discard(self);
     }
     const size_t index =
         lv_catalogue_add(&self->catalogue, attractor, &self->scratch, self->options.is_chosen);
-    return (lv_fate){.kind = index == LV_NONE ? LV_FATE_OPEN : LV_FATE_ATTRACTOR, index};
+    return (lv_limit_set){.kind = index == LV_NONE ? LV_LIMIT_UNKNOWN : LV_LIMIT_ATTRACTOR, index};
 }
 
 /* The follower's point becomes y without the states that are not lasting. */
-static void drop_fading(lv_follower *self, const double *y)
+static void drop_fading(lv_classifier *self, const double *y)
 {
-    for (size_t i = 0; i < self->regime->n; i++) {
-        self->point[i] = self->lasting[i] ? y[i] : lv_regime_coordinate(self->regime, i, 0);
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        self->point[i] = self->lasting[i] ? y[i] : lv_asymptotic_coordinate(self->asymptotic, i, 0);
     }
 }
 
-static double fading_level(const lv_follower *self)
+static double fading_level(const lv_classifier *self)
 {
     double level = -INFINITY;
-    for (size_t i = 0; i < self->regime->n; i++) {
-        level = self->lasting[i] ? level : fmax(level, lv_stretch_level(&self->stretch, i));
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        level = self->lasting[i] ? level : fmax(level, lv_window_level(&self->window, i));
     }
     return level;
 }
 
 /* How far the lasting states have strayed from x, relative to its own size where it has one. */
-static double distance_from(const lv_follower *self, const lv_bounds *bounds, const double *x)
+static double distance_from(const lv_classifier *self, const lv_bounds *bounds, const double *x)
 {
-    const lv_regime *regime = self->regime;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     double distance = 0;
-    for (size_t i = 0; i < regime->n; i++) {
-        const bool has_size = x[i] > 0 && !regime->model->is_signed[i];
-        const double size = has_size ? x[i] : fmax(fabs(x[i]), regime->scales.state[i]);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const bool has_size = x[i] > 0 && !asymptotic->model->is_signed[i];
+        const double size = has_size ? x[i] : fmax(fabs(x[i]), asymptotic->scales.state[i]);
         if (self->lasting[i]) {
-            const double below = x[i] - lv_regime_value(regime, i, bounds->low[i]);
-            const double above = lv_regime_value(regime, i, bounds->high[i]) - x[i];
+            const double below = x[i] - lv_asymptotic_value(asymptotic, i, bounds->low[i]);
+            const double above = lv_asymptotic_value(asymptotic, i, bounds->high[i]) - x[i];
             distance = fmax(distance, fmax(below, above) / size);
         }
     }
@@ -94,21 +94,21 @@ static double distance_from(const lv_follower *self, const lv_bounds *bounds, co
 /* Each fading species is too rare to matter, or already declines at about its invasion rate. So it
  * is past any threshold of its own, such as an Allee effect sets. A rate of zero will do only if
  * the equilibrium is known to attract. */
-static bool fades_for_good(lv_follower *self, const lv_attractor *rest, bool is_known)
+static bool fades_for_good(lv_classifier *self, const lv_attractor *rest, bool is_known)
 {
-    lv_regime *regime = self->regime;
-    double *flows = self->probe.flows;
-    lv_system_flows(&regime->system, self->orbit.run.t, self->orbit.run.x, flows);
-    for (size_t i = 0; i < regime->n; i++) {
-        const double level = lv_stretch_level(&self->stretch, i);
+    lv_asymptotic_system *asymptotic = self->asymptotic;
+    double *flows = self->linearisation.flows;
+    lv_system_flows(&asymptotic->system, self->orbit.run.t, self->orbit.run.x, flows);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double level = lv_window_level(&self->window, i);
         const double rate = rest->invasion[i];
         if (self->lasting[i] || level == -INFINITY) {
             continue;
         }
         /* Ratio-dependent rates have no value at the origin, only along the way to it. */
-        const bool is_undefined = regime->species_of[i] != LV_NONE && isnan(rate);
+        const bool is_undefined = asymptotic->species_of[i] != LV_NONE && isnan(rate);
         const bool is_linear =
-            regime->model->per_capita[i] &&
+            asymptotic->model->per_capita[i] &&
             (rate == 0 ? is_known && flows[i] < 0 : fabs(flows[i] - rate) < -rate / 2);
         if (is_undefined ? level > 4 * NEGLIGIBLE : level > NEGLIGIBLE && !is_linear) {
             return false;
@@ -117,9 +117,9 @@ static bool fades_for_good(lv_follower *self, const lv_attractor *rest, bool is_
     return true;
 }
 
-static bool has_zero_invasion(const lv_follower *self, const lv_attractor *rest)
+static bool has_zero_invasion(const lv_classifier *self, const lv_attractor *rest)
 {
-    for (size_t i = 0; i < self->regime->n; i++) {
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (self->open[i] && rest->invasion[i] == 0) {
             return true;
         }
@@ -128,15 +128,15 @@ static bool has_zero_invasion(const lv_follower *self, const lv_attractor *rest)
 }
 
 /* For an equilibrium that the orbit is near and that is not yet in the catalogue. */
-static lv_fate judge_rest(lv_follower *self, lv_attractor *rest, double distance)
+static lv_limit_set judge_rest(lv_classifier *self, lv_attractor *rest, double distance)
 {
-    for (size_t i = 0; i < self->regime->n; i++) {
-        if (lv_stretch_level(&self->stretch, i) > LV_SWAMPED) {
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        if (lv_window_level(&self->window, i) > LV_SWAMPED) {
             return discard(self); /* rounding has stalled its growth */
         }
     }
-    const lv_footing footing = lv_rest_examine(&self->probe, rest);
-    if (footing.growth < 0 && !has_zero_invasion(self, rest)) {
+    const lv_spectral_abscissa abscissa = lv_fixed_point_examine(&self->linearisation, rest);
+    if (abscissa.growth < 0 && !has_zero_invasion(self, rest)) {
         /* A double root is found to half its digits, and so seems to attract very weakly. */
         if (lv_newton_nullity(&self->newton, rest->state) > 0) {
             rest->return_time = NAN;
@@ -146,37 +146,39 @@ static lv_fate judge_rest(lv_follower *self, lv_attractor *rest, double distance
     if (distance > ARRIVED) {
         return discard(self);
     }
-    const bool is_centre = footing.growth == 0 && footing.spirals;
-    if (footing.growth > 0 || is_centre) {
+    const bool is_centre = abscissa.growth == 0 && abscissa.spirals;
+    if (abscissa.growth > 0 || is_centre) {
         /* Any error of rounding would by now have carried it away. */
-        const double e_folds = footing.growth * (self->stretch.end - self->stretch.start);
+        const double e_folds = abscissa.growth * (self->window.end - self->window.start);
         const bool stays = is_centre ? distance < ARRIVED * ARRIVED : e_folds > 60;
         discard(self);
-        return stays ? (lv_fate){LV_FATE_BALANCED, .state = self->point, .is_centre = is_centre}
+        return stays ? (lv_limit_set){LV_LIMIT_UNSTABLE_EQUILIBRIUM, .state = self->point,
+                                      .is_centre = is_centre}
                      : STILL_OPEN;
     }
-    if (lv_rest_is_in_continuum(&self->probe, &self->newton, rest, self->open)) {
+    if (lv_fixed_point_is_in_continuum(&self->linearisation, &self->newton, rest, self->open)) {
         rest->kind = LV_ATTRACTOR_NEUTRAL_LINE;
     }
     return accept(self, rest);
 }
 
-lv_fate lv_recognise_rest(lv_follower *self)
+lv_limit_set lv_recognise_equilibrium(lv_classifier *self)
 {
-    const lv_stretch *stretch = &self->stretch;
+    const lv_window *window = &self->window;
     double *x = self->point;
-    lv_stretch_lasting(stretch, FADING, self->lasting);
-    for (size_t i = 0; i < self->regime->n; i++) {
+    lv_window_lasting(window, FADING, self->lasting);
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
         x[i] = self->lasting[i] ? self->orbit.run.x[i] : 0;
     }
-    if (distance_from(self, &stretch->now, x) > 2 * NEAR || !lv_newton_polish(&self->newton, x)) {
+    if (distance_from(self, &window->now, x) > 2 * NEAR || !lv_newton_polish(&self->newton, x)) {
         return STILL_OPEN;
     }
-    const double distance = distance_from(self, &stretch->now, x);
-    const bool closes_in = distance < NEAR && distance < distance_from(self, &stretch->before, x);
+    const double distance = distance_from(self, &window->now, x);
+    const bool closes_in = distance < NEAR && distance < distance_from(self, &window->before, x);
     lv_attractor rest;
     if (!(closes_in || distance < ARRIVED) ||
-        !lv_rest_describe(&self->probe, x, &self->scratch, &rest) || !can_hold(self, &rest)) {
+        !lv_fixed_point_describe(&self->linearisation, x, &self->scratch, &rest) ||
+        !can_hold(self, &rest)) {
         return discard(self);
     }
     const bool is_known = lv_catalogue_find(&self->catalogue, &rest) != LV_NONE;
@@ -187,15 +189,15 @@ lv_fate lv_recognise_rest(lv_follower *self)
 }
 
 /* Whether the stretch has covered about the range of an attractor, and little else. */
-static bool covers(const lv_follower *self, const lv_attractor *attractor, double share)
+static bool covers(const lv_classifier *self, const lv_attractor *attractor, double share)
 {
-    const lv_regime *regime = self->regime;
-    const lv_stretch *stretch = &self->stretch;
-    for (size_t i = 0; i < regime->n; i++) {
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    const lv_window *window = &self->window;
+    for (size_t i = 0; i < asymptotic->n; i++) {
         const double slack =
             share * (attractor->max[i] - attractor->min[i]) + 1e-3 * fabs(attractor->max[i]);
-        const double low = lv_regime_value(regime, i, stretch->now.low[i]);
-        const double high = lv_regime_value(regime, i, stretch->now.high[i]);
+        const double low = lv_asymptotic_value(asymptotic, i, window->now.low[i]);
+        const double high = lv_asymptotic_value(asymptotic, i, window->now.high[i]);
         if (self->lasting[i] &&
             (fabs(low - attractor->min[i]) > slack || fabs(high - attractor->max[i]) > slack)) {
             return false;
@@ -206,9 +208,9 @@ static bool covers(const lv_follower *self, const lv_attractor *attractor, doubl
 
 /* A known attractor that the orbit evidently follows: a cycle, if it repeats after `period`, and
  * with a period of NaN an aperiodic one. This spares most orbits the cost of being measured. */
-static lv_fate find_known(const lv_follower *self, double period, bool is_closed)
+static lv_limit_set find_known(const lv_classifier *self, double period, bool is_closed)
 {
-    const size_t n = self->regime->n;
+    const size_t n = self->asymptotic->n;
     for (size_t k = 0; k < self->catalogue.count; k++) {
         const lv_attractor *known = &self->catalogue.items[k];
         if (memcmp(known->present, self->lasting, n * sizeof *self->lasting) != 0 ||
@@ -225,29 +227,30 @@ static lv_fate find_known(const lv_follower *self, double period, bool is_closed
             is_it = fabs(period - known->period) < 3e-3 * period && covers(self, known, 0.02);
         }
         if (is_it) {
-            return (lv_fate){.kind = LV_FATE_ATTRACTOR, k};
+            return (lv_limit_set){.kind = LV_LIMIT_ATTRACTOR, k};
         }
     }
     return STILL_OPEN;
 }
 
 /* A species that is rare enough seems to be neutral if its invasion rate is zero. */
-static bool has_vanishing_species(const lv_regime *regime, const lv_attractor *attractor)
+static bool has_vanishing_species(const lv_asymptotic_system *asymptotic,
+                                  const lv_attractor *attractor)
 {
-    for (size_t i = 0; i < regime->n; i++) {
-        if (attractor->present[i] && regime->species_of[i] != LV_NONE &&
-            log(attractor->max[i]) - regime->log_scales[i] < FADED) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (attractor->present[i] && asymptotic->species_of[i] != LV_NONE &&
+            log(attractor->max[i]) - asymptotic->log_scales[i] < FADED) {
             return true;
         }
     }
     return false;
 }
 
-static bool has_stuck_state(const lv_regime *regime, const lv_attractor *attractor)
+static bool has_stuck_state(const lv_asymptotic_system *asymptotic, const lv_attractor *attractor)
 {
-    for (size_t i = 0; i < regime->n; i++) {
-        if (attractor->present[i] && !regime->model->is_signed[i] &&
-            log(attractor->max[i]) - regime->log_scales[i] < LV_VANISHED) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (attractor->present[i] && !asymptotic->model->is_signed[i] &&
+            log(attractor->max[i]) - asymptotic->log_scales[i] < LV_VANISHED) {
             return true;
         }
     }
@@ -256,36 +259,36 @@ static bool has_stuck_state(const lv_regime *regime, const lv_attractor *attract
 
 /* Among neutral cycles, those whose period is a multiple of the forcing's close, but are no family
  * of their own. Nothing attracts there, so even the last multiplier is 1. */
-static bool is_resonance(const lv_follower *self, const lv_attractor *cycle)
+static bool is_resonance(const lv_classifier *self, const lv_attractor *cycle)
 {
     const lv_shooting *found = &self->shooting;
     return cycle->kind == LV_ATTRACTOR_NEUTRAL_LINE &&
-           cycle->period > 1.5 * self->regime->rhythm.period &&
+           cycle->period > 1.5 * self->asymptotic->forcing.period &&
            lv_shooting_is_one(found->multipliers[found->count - 1]);
 }
 
 /* A tiny orbit closes, to within rounding, about any equilibrium that is weakly enough damped. */
-static bool is_convincing(const lv_follower *self, const lv_attractor *cycle)
+static bool is_convincing(const lv_classifier *self, const lv_attractor *cycle)
 {
-    if (has_stuck_state(self->regime, cycle) || is_resonance(self, cycle)) {
+    if (has_stuck_state(self->asymptotic, cycle) || is_resonance(self, cycle)) {
         return false;
     }
     if (!lv_attractor_is_family(cycle) || lv_catalogue_find(&self->catalogue, cycle) != LV_NONE) {
         return true;
     }
-    return self->shooting.amplitude > NEAR && !has_vanishing_species(self->regime, cycle);
+    return self->shooting.amplitude > NEAR && !has_vanishing_species(self->asymptotic, cycle);
 }
 
 /* Marks as not lasting the species that shooting has left vanishingly rare and still sinking, as
  * one does whose invasion rate is exactly zero. False if there is none. */
-static bool drop_sunken(lv_follower *self)
+static bool drop_sunken(lv_classifier *self)
 {
     const lv_shooting *found = &self->shooting;
     const double least_fall = 1e-10;
     bool has_dropped = false;
-    for (size_t i = 0; i < self->regime->n; i++) {
-        if (self->regime->model->per_capita[i] && self->lasting[i] &&
-            lv_regime_level(self->regime, i, found->y[i]) < FADED &&
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        if (self->asymptotic->model->per_capita[i] && self->lasting[i] &&
+            lv_asymptotic_level(self->asymptotic, i, found->y[i]) < FADED &&
             found->end[i] < found->y[i] - least_fall) {
             self->lasting[i] = false;
             has_dropped = true;
@@ -294,9 +297,9 @@ static bool drop_sunken(lv_follower *self)
     return has_dropped;
 }
 
-static lv_fate shoot_from_return(lv_follower *self, double period, size_t lag, bool *moved)
+static lv_limit_set shoot_from_return(lv_classifier *self, double period, size_t lag, bool *moved)
 {
-    const double *latest = lv_stretch_point(&self->stretch, 0);
+    const double *latest = lv_window_point(&self->window, 0);
     drop_fading(self, latest);
     const bool bold = self->steps > PATIENCE;
     lv_shot shot = lv_shooting_refine(&self->shooting, self->point, period, lag, bold);
@@ -305,7 +308,7 @@ static lv_fate shoot_from_return(lv_follower *self, double period, size_t lag, b
         shot = lv_shooting_refine(&self->shooting, self->point, period, lag, bold);
     }
     if (shot == LV_SHOT_MOVED) {
-        for (size_t i = 0; i < self->regime->n; i++) {
+        for (size_t i = 0; i < self->asymptotic->n; i++) {
             self->point[i] = self->lasting[i] ? self->shooting.y[i] : latest[i];
         }
         *moved = fading_level(self) < NEGLIGIBLE || bold;
@@ -313,7 +316,7 @@ static lv_fate shoot_from_return(lv_follower *self, double period, size_t lag, b
     /* Shooting slides along a neutral family, and would leave the user's own orbit behind. */
     const bool has_slid =
         shot == LV_SHOT_NEUTRAL && self->options.is_chosen &&
-        lv_regime_distance(self->regime, self->shooting.y, latest, self->lasting) >
+        lv_asymptotic_distance(self->asymptotic, self->shooting.y, latest, self->lasting) >
             ARRIVED / 100 * self->shooting.amplitude;
     lv_attractor cycle;
     if (shot == LV_SHOT_MISSED || shot == LV_SHOT_MOVED || has_slid ||
@@ -324,31 +327,30 @@ static lv_fate shoot_from_return(lv_follower *self, double period, size_t lag, b
     return accept(self, &cycle);
 }
 
-lv_fate lv_recognise_cycle(lv_follower *self, bool *moved)
+lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved)
 {
-    const lv_regime *regime = self->regime;
-    const lv_stretch *stretch = &self->stretch;
-    const bool is_steady = lv_regime_is_steady(regime);
-    lv_stretch_lasting(stretch, FADED, self->lasting);
-    const double size = is_steady ? lv_stretch_amplitude(stretch, self->lasting) : 1;
-    lv_fate fate = STILL_OPEN;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    const lv_window *window = &self->window;
+    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
+    lv_window_lasting(window, FADED, self->lasting);
+    const double size = is_steady ? lv_window_amplitude(window, self->lasting) : 1;
+    lv_limit_set fate = STILL_OPEN;
     size_t shots = 0;
     double widest = is_steady ? NEAR / 3 * size : NEAR;
-    for (size_t lag = 1; lag < stretch->returns && lag <= LV_MAX_LAG && size > ARRIVED; lag++) {
-        const double gap = lv_regime_distance(regime, lv_stretch_point(stretch, 0),
-                                              lv_stretch_point(stretch, lag), self->lasting);
+    for (size_t lag = 1; lag < window->returns && lag <= LV_MAX_LAG && size > ARRIVED; lag++) {
+        const double gap = lv_asymptotic_distance(asymptotic, lv_window_point(window, 0),
+                                                  lv_window_point(window, lag), self->lasting);
         if (!(gap < widest)) {
             continue;
         }
         /* A cycle that has doubled its period nearly closes at each part of it, so the last shot is
          * kept for a lag that does much better. */
         widest = shots > 0 ? gap / 2 : widest;
-        const double period = is_steady
-                                  ? lv_stretch_time(stretch, 0) - lv_stretch_time(stretch, lag)
-                                  : (double)lag * regime->rhythm.period;
+        const double period = is_steady ? lv_window_time(window, 0) - lv_window_time(window, lag)
+                                        : (double)lag * asymptotic->forcing.period;
         fate = find_known(self, period, gap < 10 * ARRIVED * size);
-        fate = fate.kind == LV_FATE_OPEN ? shoot_from_return(self, period, lag, moved) : fate;
-        if (fate.kind != LV_FATE_OPEN || *moved || self->has_leapt || ++shots == SHOTS) {
+        fate = fate.kind == LV_LIMIT_UNKNOWN ? shoot_from_return(self, period, lag, moved) : fate;
+        if (fate.kind != LV_LIMIT_UNKNOWN || *moved || self->has_leapt || ++shots == SHOTS) {
             break;
         }
     }
@@ -356,72 +358,73 @@ lv_fate lv_recognise_cycle(lv_follower *self, bool *moved)
 }
 
 /* Exponents of zero are also those of an orbit that creeps, or that repeats. */
-static bool is_torus(const lv_follower *self, const lv_attractor *found)
+static bool is_torus(const lv_classifier *self, const lv_attractor *found)
 {
-    const lv_regime *regime = self->regime;
-    if (regime->rhythm.kind == LV_RHYTHM_QUASI_PERIODIC) {
-        return !has_vanishing_species(regime, found);
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    if (asymptotic->forcing.kind == LV_FORCING_QUASI_PERIODIC) {
+        return !has_vanishing_species(asymptotic, found);
     }
-    const double gap = lv_regime_distance(regime, lv_stretch_point(&self->stretch, 0),
-                                          lv_stretch_point(&self->stretch, 1), self->lasting);
+    const double gap = lv_asymptotic_distance(asymptotic, lv_window_point(&self->window, 0),
+                                              lv_window_point(&self->window, 1), self->lasting);
     const bool is_early = found->kind == LV_ATTRACTOR_QUASI_PERIODIC &&
-                          lv_regime_is_steady(regime) && self->steps < TORUS_STEPS;
-    return gap > 1e3 * ARRIVED && !is_early && !has_vanishing_species(regime, found);
+                          lv_asymptotic_is_autonomous(asymptotic) && self->steps < TORUS_STEPS;
+    return gap > 1e3 * ARRIVED && !is_early && !has_vanishing_species(asymptotic, found);
 }
 
-lv_fate lv_recognise_aperiodic(lv_follower *self)
+lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
 {
-    const lv_stretch *stretch = &self->stretch;
-    if (stretch->returns < TYPICAL_RETURNS) {
+    const lv_window *window = &self->window;
+    if (window->returns < TYPICAL_RETURNS) {
         return STILL_OPEN;
     }
-    lv_stretch_lasting(stretch, FADED, self->lasting);
-    const lv_fate known = find_known(self, NAN, false);
-    if (known.kind != LV_FATE_OPEN || self->steps < self->next_survey) {
+    lv_window_lasting(window, FADED, self->lasting);
+    const lv_limit_set known = find_known(self, NAN, false);
+    if (known.kind != LV_LIMIT_UNKNOWN || self->steps < self->next_survey) {
         return known;
     }
     self->next_survey = 3 * self->steps;
     drop_fading(self, self->orbit.y);
-    const double step_cost = 16 * lv_orbit_cost(&self->probe.tangent);
+    const double step_cost = 16 * lv_orbit_cost(&self->linearisation.tangent);
     const double steps =
-        fmin(fmax(SURVEY_STEPS, (double)self->steps), self->regime->work_left / step_cost / 3);
-    const double duration = steps * (stretch->end - stretch->start) / (double)stretch->steps;
+        fmin(fmax(SURVEY_STEPS, (double)self->steps), self->asymptotic->work_left / step_cost / 3);
+    const double duration = steps * (window->end - window->start) / (double)window->steps;
     lv_attractor found;
-    if (duration < LONG_RUN * self->regime->scales.fast ||
-        !lv_lyapunov_describe(&self->probe, self->point, duration, &self->scratch, &found) ||
+    if (duration < LONG_RUN * self->asymptotic->scales.fast ||
+        !lv_lyapunov_describe(&self->linearisation, self->point, duration, &self->scratch,
+                              &found) ||
         (found.kind != LV_ATTRACTOR_CHAOS && !is_torus(self, &found))) {
         return discard(self);
     }
     return accept(self, &found);
 }
 
-lv_fate lv_recognise_heteroclinic(lv_follower *self)
+lv_limit_set lv_recognise_heteroclinic(lv_classifier *self)
 {
-    const size_t round = lv_itinerary_round(&self->itinerary);
+    const size_t round = lv_heteroclinic_round(&self->heteroclinic);
     lv_attractor cycle;
-    if (round == 0 ||
-        !lv_itinerary_describe(&self->itinerary, round, &self->newton, &self->scratch, &cycle)) {
+    if (round == 0 || !lv_heteroclinic_describe(&self->heteroclinic, round, &self->newton,
+                                                &self->scratch, &cycle)) {
         return discard(self);
     }
     return accept(self, &cycle);
 }
 
-lv_fate lv_recognise_unbounded(lv_follower *self)
+lv_limit_set lv_recognise_unbounded(lv_classifier *self)
 {
-    const lv_regime *regime = self->regime;
-    bool *present = LV_NEW(&self->scratch, bool, regime->n);
-    bool *diverges = LV_NEW(&self->scratch, bool, regime->n);
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    bool *present = LV_NEW(&self->scratch, bool, asymptotic->n);
+    bool *diverges = LV_NEW(&self->scratch, bool, asymptotic->n);
     if (self->scratch.failed) {
         return discard(self);
     }
     double top = -INFINITY;
-    for (size_t i = 0; i < regime->n; i++) {
-        top = fmax(top, lv_stretch_level(&self->stretch, i));
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        top = fmax(top, lv_window_level(&self->window, i));
     }
-    for (size_t i = 0; i < regime->n; i++) {
-        const double level = lv_regime_level(regime, i, self->orbit.y[i]);
-        diverges[i] = lv_stretch_level(&self->stretch, i) >= fmin(top, fmax(top / 4, -FADING));
-        present[i] = diverges[i] || regime->model->is_signed[i] || level > FADED;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double level = lv_asymptotic_level(asymptotic, i, self->orbit.y[i]);
+        diverges[i] = lv_window_level(&self->window, i) >= fmin(top, fmax(top / 4, -FADING));
+        present[i] = diverges[i] || asymptotic->model->is_signed[i] || level > FADED;
     }
     lv_attractor growth = lv_attractor_make(LV_ATTRACTOR_UNBOUNDED, present);
     growth.diverges = diverges;

@@ -5,16 +5,16 @@
 
 #include "analysis/attractors/classifier.h"
 
-lv_fate lv_recognise_rest(lv_follower *self);
+lv_limit_set lv_recognise_equilibrium(lv_classifier *self);
 
 /* May instead find that the orbit is drifting slowly. Then `moved` is set, and the follower's point
  * is where to go on from. */
-lv_fate lv_recognise_cycle(lv_follower *self, bool *moved);
+lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved);
 
-lv_fate lv_recognise_aperiodic(lv_follower *self);
-lv_fate lv_recognise_heteroclinic(lv_follower *self);
+lv_limit_set lv_recognise_aperiodic(lv_classifier *self);
+lv_limit_set lv_recognise_heteroclinic(lv_classifier *self);
 
 /* For an orbit that has already been seen to grow without limit. */
-lv_fate lv_recognise_unbounded(lv_follower *self);
+lv_limit_set lv_recognise_unbounded(lv_classifier *self);
 
 #endif

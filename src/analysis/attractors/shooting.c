@@ -20,12 +20,12 @@ static const double REPELS = 1.5;       /* a multiplier beyond which plain integ
 static const double RARE = 4;           /* a depth */
 static const double DEEP = 60;          /* an amplitude from which a drift is left to be watched */
 
-lv_shooting lv_shooting_make(lv_pool *pool, lv_probe *probe)
+lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
 {
-    const size_t n = probe->regime->n;
-    const size_t width = probe->tangent.width;
+    const size_t n = linearisation->asymptotic->n;
+    const size_t width = linearisation->tangent.width;
     return (lv_shooting){
-        .probe = probe,
+        .linearisation = linearisation,
         .y = LV_NEW(pool, double, n),
         .face = LV_NEW(pool, bool, n),
         .states = LV_NEW(pool, size_t, n),
@@ -47,23 +47,24 @@ lv_shooting lv_shooting_make(lv_pool *pool, lv_probe *probe)
 
 static double unit_of(const lv_shooting *self, size_t a)
 {
-    return lv_regime_unit(self->probe->regime, self->states[a]);
+    return lv_asymptotic_unit(self->linearisation->asymptotic, self->states[a]);
 }
 
 /* How far a per-capita state lies below its usual size, as a logarithm; 0 for any other. */
 static double depth_of(const lv_shooting *self, size_t a)
 {
-    const lv_regime *regime = self->probe->regime;
+    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
     const size_t i = self->states[a];
-    return regime->model->per_capita[i] ? -lv_regime_level(regime, i, self->y[i]) : 0;
+    return asymptotic->model->per_capita[i] ? -lv_asymptotic_level(asymptotic, i, self->y[i]) : 0;
 }
 
 /* The plane through y at right angles to the orbit: normal . y = the level returned. */
 static double place_section(lv_shooting *self)
 {
-    lv_regime *regime = self->probe->regime;
-    lv_orbit_velocity(&self->probe->tangent, regime->rhythm.start, self->y, self->velocity);
-    memset(self->normal, 0, regime->n * sizeof *self->normal);
+    lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    lv_orbit_velocity(&self->linearisation->tangent, asymptotic->forcing.start, self->y,
+                      self->velocity);
+    memset(self->normal, 0, asymptotic->n * sizeof *self->normal);
     double level = 0;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
@@ -86,8 +87,8 @@ static void widen_amplitude(lv_shooting *self, const double *y)
  * to the amplitude), no sooner than `least` after its start. Sets the period and `end`. */
 static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, double reach)
 {
-    const lv_regime *regime = self->probe->regime;
-    const double start = regime->rhythm.start;
+    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const double start = asymptotic->forcing.start;
     const double level = place_section(self);
     self->amplitude = 0;
     for (size_t a = 0; a < self->count; a++) {
@@ -99,12 +100,12 @@ static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, 
         if (orbit->run.t <= start + least) {
             continue;
         }
-        const lv_piece *piece = lv_integrator_piece(&orbit->run);
-        const double t = lv_piece_section(piece, self->normal, level, LV_RISING,
-                                          fmax(piece->start, start + least));
+        const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
+        const double t = lv_dense_section(dense, self->normal, level, LV_RISING,
+                                          fmax(dense->start, start + least));
         if (!isnan(t)) {
             lv_orbit_point_at(orbit, t, self->end);
-            if (lv_regime_distance(regime, self->end, self->y, self->face) <
+            if (lv_asymptotic_distance(asymptotic, self->end, self->y, self->face) <
                 reach * self->amplitude) {
                 self->period = t - start;
                 return true;
@@ -116,13 +117,13 @@ static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, 
 
 static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
 {
-    const double end = self->probe->regime->rhythm.start + period;
+    const double end = self->linearisation->asymptotic->forcing.start + period;
     while (orbit->run.t < end) {
         if (!lv_orbit_step(orbit, end)) {
             return false;
         }
     }
-    memcpy(self->end, orbit->y, self->probe->regime->n * sizeof *self->end);
+    memcpy(self->end, orbit->y, self->linearisation->asymptotic->n * sizeof *self->end);
     self->amplitude = 1;
     return true;
 }
@@ -132,8 +133,8 @@ static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
 static void project_map(lv_shooting *self)
 {
     const size_t count = self->count;
-    lv_orbit_velocity(&self->probe->tangent, self->probe->regime->rhythm.start, self->end,
-                      self->velocity);
+    lv_orbit_velocity(&self->linearisation->tangent, self->linearisation->asymptotic->forcing.start,
+                      self->end, self->velocity);
     double speed = 0;
     for (size_t a = 0; a < count; a++) {
         speed += self->normal[self->states[a]] * self->velocity[self->states[a]];
@@ -153,33 +154,34 @@ static void project_map(lv_shooting *self)
 /* One turn from y: the residual, the derivative of the return map, and its eigenvalues. */
 static bool shoot(lv_shooting *self, double rtol)
 {
-    lv_probe *probe = self->probe;
-    const lv_regime *regime = probe->regime;
+    lv_linearisation *linearisation = self->linearisation;
+    const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
     const size_t count = self->count;
-    const bool is_steady = lv_regime_is_steady(regime);
+    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
     /* Of several loops, the last but one may end near y too. */
     const double least = (1 - 0.4 / (double)self->loops) * self->period;
-    if (!lv_orbit_start_along(&probe->tangent, self->y, rtol, self->states, count) ||
-        !(is_steady ? return_to_section(self, &probe->tangent, least, STRIDE)
-                    : return_to_phase(self, &probe->tangent, self->period))) {
+    if (!lv_orbit_start_along(&linearisation->tangent, self->y, rtol, self->states, count) ||
+        !(is_steady ? return_to_section(self, &linearisation->tangent, least, STRIDE)
+                    : return_to_phase(self, &linearisation->tangent, self->period))) {
         return false;
     }
-    lv_integrator_tangents_at(&probe->tangent.run,
-                              fmin(regime->rhythm.start + self->period, probe->tangent.run.t),
-                              self->tangents, self->by_log);
+    lv_integrator_tangents_at(
+        &linearisation->tangent.run,
+        fmin(asymptotic->forcing.start + self->period, linearisation->tangent.run.t),
+        self->tangents, self->by_log);
     for (size_t a = 0; a < count; a++) {
         const size_t i = self->states[a];
-        const double *tangents = regime->model->per_capita[i] ? self->by_log : self->tangents;
+        const double *tangents = asymptotic->model->per_capita[i] ? self->by_log : self->tangents;
         self->residual[a] = (self->end[i] - self->y[i]) / unit_of(self, a);
         for (size_t k = 0; k < count; k++) {
-            self->map[a * count + k] = tangents[k * regime->n + i] / unit_of(self, a);
+            self->map[a * count + k] = tangents[k * asymptotic->n + i] / unit_of(self, a);
         }
     }
     if (is_steady) {
         project_map(self);
     }
     return lv_all_finite(self->residual, count) &&
-           lv_eigen_values(&probe->eigen, self->map, count, self->multipliers);
+           lv_eigen_values(&linearisation->eigen, self->map, count, self->multipliers);
 }
 
 bool lv_shooting_is_one(lv_complex multiplier)
@@ -228,7 +230,7 @@ static bool find_step(lv_shooting *self, double shift, size_t ones)
 
 static void take_step(lv_shooting *self, double fraction)
 {
-    const lv_model *model = self->probe->regime->model;
+    const lv_model *model = self->linearisation->asymptotic->model;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
         const double moved = self->y[i] + fraction * self->step[a] * unit_of(self, a);
@@ -240,14 +242,14 @@ static void take_step(lv_shooting *self, double fraction)
 /* A guess may have run round the cycle several times. */
 static bool shorten_period(lv_shooting *self)
 {
-    lv_orbit *orbit = &self->probe->plain;
-    const lv_regime *regime = self->probe->regime;
+    lv_orbit *orbit = &self->linearisation->plain;
+    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
     const double period = self->period;
     const double same = 1e-6;
     if (!lv_orbit_start(orbit, self->y, LV_FINE)) {
         return false;
     }
-    if (lv_regime_is_steady(regime)) {
+    if (lv_asymptotic_is_autonomous(asymptotic)) {
         const double amplitude = self->amplitude;
         if (return_to_section(self, orbit, period / MAX_COVER / 2, same) &&
             self->period < 0.75 * period) {
@@ -257,10 +259,10 @@ static bool shorten_period(lv_shooting *self)
         self->period = period;
         return false;
     }
-    for (size_t k = 1; (double)k * regime->rhythm.period < 0.75 * period; k++) {
-        if (return_to_phase(self, orbit, (double)k * regime->rhythm.period) &&
-            lv_regime_distance(regime, self->end, self->y, self->face) < same) {
-            self->period = (double)k * regime->rhythm.period;
+    for (size_t k = 1; (double)k * asymptotic->forcing.period < 0.75 * period; k++) {
+        if (return_to_phase(self, orbit, (double)k * asymptotic->forcing.period) &&
+            lv_asymptotic_distance(asymptotic, self->end, self->y, self->face) < same) {
+            self->period = (double)k * asymptotic->forcing.period;
             return true;
         }
     }
@@ -270,7 +272,7 @@ static bool shorten_period(lv_shooting *self)
 /* A population that is not held as a logarithm leaves a tiny residual as it dies away. */
 static bool is_dwindling(const lv_shooting *self)
 {
-    const lv_model *model = self->probe->regime->model;
+    const lv_model *model = self->linearisation->asymptotic->model;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
         if (!model->per_capita[i] && !model->is_signed[i] &&
@@ -388,13 +390,13 @@ static lv_shot iterate(lv_shooting *self, bool bold)
 lv_shot lv_shooting_refine(lv_shooting *self, const double *y, double period, size_t loops,
                            bool bold)
 {
-    lv_probe *probe = self->probe;
-    const size_t n = probe->regime->n;
+    lv_linearisation *linearisation = self->linearisation;
+    const size_t n = linearisation->asymptotic->n;
     memcpy(self->y, y, n * sizeof *y);
     self->period = period;
     self->loops = loops;
-    lv_probe_face(probe, y, self->face);
-    self->count = lv_probe_choose(probe, self->face);
-    memcpy(self->states, probe->members, self->count * sizeof *self->states);
-    return self->count <= probe->tangent.width ? iterate(self, bold) : LV_SHOT_MISSED;
+    lv_linearisation_face(linearisation, y, self->face);
+    self->count = lv_linearisation_choose(linearisation, self->face);
+    memcpy(self->states, linearisation->members, self->count * sizeof *self->states);
+    return self->count <= linearisation->tangent.width ? iterate(self, bold) : LV_SHOT_MISSED;
 }

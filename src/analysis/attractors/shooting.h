@@ -14,7 +14,7 @@ typedef enum {
 
 /* Its matrices are over the states of the face, in natural units. */
 typedef struct {
-    lv_probe *probe;
+    lv_linearisation *linearisation;
     double *y, period;
     size_t loops;     /* in the guess */
     double amplitude; /* of the orbit, in natural units; 1 under forcing */
@@ -28,7 +28,7 @@ typedef struct {
 } lv_shooting;
 
 /* `pool` remembers a failure. */
-lv_shooting lv_shooting_make(lv_pool *pool, lv_probe *probe);
+lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation);
 
 /* Starts from a point y that nearly recurs after `period`, in which it makes `loops`, and stays on
  * its face. Where the orbit drifts in several directions at once, a long step might cross into

@@ -13,7 +13,7 @@ static const double densities[] = {1, 1e-4}; /* of each state's scale */
 typedef struct {
     lv_system *system;
     const lv_scales *scales;
-    const lv_rhythm *rhythm;
+    const lv_forcing_period *forcing;
     size_t n, trials;
     size_t *species_of;
     bool *is_stage;     /* neither solitary nor signed, nor yet known to be supplied */
@@ -47,7 +47,7 @@ static double start_trial(grouping *self, size_t trial)
     for (size_t i = 0; i < self->n; i++) {
         self->x[i] = densities[trial % LV_COUNT(densities)] * self->scales->state[i];
     }
-    return lv_rhythm_moment(self->rhythm, trial / LV_COUNT(densities));
+    return lv_forcing_period_moment(self->forcing, trial / LV_COUNT(densities));
 }
 
 static bool feed_each_other(const grouping *self, size_t i, size_t j)
@@ -219,16 +219,16 @@ static void group(grouping *self)
     }
 }
 
-bool lv_stages_group(lv_system *system, const lv_scales *scales, const lv_rhythm *rhythm,
+bool lv_stages_group(lv_system *system, const lv_scales *scales, const lv_forcing_period *forcing,
                      size_t *species_of, lv_error *err)
 {
     const lv_model *model = system->model;
     const size_t n = model->n;
-    const size_t moments = rhythm->kind == LV_RHYTHM_STEADY ? 1 : lv_rhythm_moments(n);
+    const size_t moments = forcing->kind == LV_FORCING_NONE ? 1 : lv_forcing_period_moments(n);
     lv_pool pool = {0};
     grouping all = {.system = system,
                     .scales = scales,
-                    .rhythm = rhythm,
+                    .forcing = forcing,
                     .n = n,
                     .trials = moments * LV_COUNT(densities),
                     .species_of = species_of,

@@ -11,7 +11,7 @@ bool lv_stages_is_solitary(const lv_model *model, size_t state);
 
 /* Gives each state the first state of its species. One that is signed, or is supplied from outside
  * or by a species that can be lost without it, gets LV_NONE. */
-LV_MUST bool lv_stages_group(lv_system *system, const lv_scales *scales, const lv_rhythm *rhythm,
-                             size_t *species_of, lv_error *err);
+LV_MUST bool lv_stages_group(lv_system *system, const lv_scales *scales,
+                             const lv_forcing_period *forcing, size_t *species_of, lv_error *err);
 
 #endif

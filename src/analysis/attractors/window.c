@@ -6,11 +6,11 @@ enum {
     RING = LV_MAX_LAG + 1
 };
 
-lv_stretch lv_stretch_make(lv_pool *pool, const lv_regime *regime)
+lv_window lv_window_make(lv_pool *pool, const lv_asymptotic_system *asymptotic)
 {
-    const size_t n = regime->n;
-    return (lv_stretch){
-        .regime = regime,
+    const size_t n = asymptotic->n;
+    return (lv_window){
+        .asymptotic = asymptotic,
         .now = {LV_NEW(pool, double, n), LV_NEW(pool, double, n)},
         .before = {LV_NEW(pool, double, n), LV_NEW(pool, double, n)},
         .x = LV_NEW(pool, double, n),
@@ -21,9 +21,9 @@ lv_stretch lv_stretch_make(lv_pool *pool, const lv_regime *regime)
     };
 }
 
-static void clear(lv_stretch *self, const lv_orbit *orbit)
+static void clear(lv_window *self, const lv_orbit *orbit)
 {
-    for (size_t i = 0; i < self->regime->n; i++) {
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
         self->now.low[i] = self->now.high[i] = orbit->y[i];
         self->x[i] = orbit->run.x[i];
         self->rise[i] = self->fall[i] = 0;
@@ -32,9 +32,9 @@ static void clear(lv_stretch *self, const lv_orbit *orbit)
     self->start = self->end = orbit->run.t;
 }
 
-void lv_stretch_begin(lv_stretch *self, const lv_orbit *orbit)
+void lv_window_begin(lv_window *self, const lv_orbit *orbit)
 {
-    const size_t bytes = self->regime->n * sizeof *orbit->y;
+    const size_t bytes = self->asymptotic->n * sizeof *orbit->y;
     memcpy(self->before.low, orbit->y, bytes);
     memcpy(self->before.high, orbit->y, bytes);
     self->marker = LV_NONE;
@@ -42,23 +42,23 @@ void lv_stretch_begin(lv_stretch *self, const lv_orbit *orbit)
 }
 
 /* The state that has swung most, as opposed to drifting, is watched at the middle of its range. */
-static void place_marker(lv_stretch *self)
+static void place_marker(lv_window *self)
 {
-    const lv_regime *regime = self->regime;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     double most = 0;
     self->marker = LV_NONE;
-    for (size_t i = 0; i < regime->n && lv_regime_is_steady(regime); i++) {
+    for (size_t i = 0; i < asymptotic->n && lv_asymptotic_is_autonomous(asymptotic); i++) {
         const double swing = fmin(self->rise[i], self->fall[i]);
         if (swing > most) {
             most = swing;
             self->marker = i;
-            self->mark = lv_regime_value(regime, i, self->now.low[i]) / 2 +
-                         lv_regime_value(regime, i, self->now.high[i]) / 2;
+            self->mark = lv_asymptotic_value(asymptotic, i, self->now.low[i]) / 2 +
+                         lv_asymptotic_value(asymptotic, i, self->now.high[i]) / 2;
         }
     }
 }
 
-void lv_stretch_next(lv_stretch *self, const lv_orbit *orbit)
+void lv_window_next(lv_window *self, const lv_orbit *orbit)
 {
     place_marker(self);
     const lv_bounds spare = self->before;
@@ -67,27 +67,27 @@ void lv_stretch_next(lv_stretch *self, const lv_orbit *orbit)
     clear(self, orbit);
 }
 
-static double *add_return(lv_stretch *self, double t)
+static double *add_return(lv_window *self, double t)
 {
     const size_t place = self->returns++ % RING;
     self->times[place] = t;
-    return self->points + place * self->regime->n;
+    return self->points + place * self->asymptotic->n;
 }
 
-void lv_stretch_add_step(lv_stretch *self, lv_orbit *orbit)
+void lv_window_add_step(lv_window *self, lv_orbit *orbit)
 {
     const double *x = orbit->run.x;
     if (self->marker != LV_NONE && self->x[self->marker] < self->mark &&
         x[self->marker] >= self->mark) {
-        const lv_piece *piece = lv_integrator_piece(&orbit->run);
+        const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
         const double t =
-            lv_piece_crossing(piece, self->marker, self->mark, LV_RISING, piece->start);
+            lv_dense_crossing(dense, self->marker, self->mark, LV_RISING, dense->start);
         if (!isnan(t)) {
             lv_orbit_point_at(orbit, t, add_return(self, t));
         }
     }
-    for (size_t i = 0; i < self->regime->n; i++) {
-        const double change = (x[i] - self->x[i]) / self->regime->scales.state[i];
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        const double change = (x[i] - self->x[i]) / self->asymptotic->scales.state[i];
         self->rise[i] += fmax(change, 0);
         self->fall[i] += fmax(-change, 0);
         self->x[i] = x[i];
@@ -98,53 +98,53 @@ void lv_stretch_add_step(lv_stretch *self, lv_orbit *orbit)
     self->steps++;
 }
 
-void lv_stretch_add_period(lv_stretch *self, const lv_orbit *orbit)
+void lv_window_add_period(lv_window *self, const lv_orbit *orbit)
 {
-    memcpy(add_return(self, orbit->run.t), orbit->y, self->regime->n * sizeof *orbit->y);
+    memcpy(add_return(self, orbit->run.t), orbit->y, self->asymptotic->n * sizeof *orbit->y);
 }
 
-const double *lv_stretch_point(const lv_stretch *self, size_t age)
+const double *lv_window_point(const lv_window *self, size_t age)
 {
-    return self->points + (self->returns - 1 - age) % RING * self->regime->n;
+    return self->points + (self->returns - 1 - age) % RING * self->asymptotic->n;
 }
 
-double lv_stretch_time(const lv_stretch *self, size_t age)
+double lv_window_time(const lv_window *self, size_t age)
 {
     return self->times[(self->returns - 1 - age) % RING];
 }
 
-static double top_level(const lv_regime *regime, const lv_bounds *bounds, size_t i)
+static double top_level(const lv_asymptotic_system *asymptotic, const lv_bounds *bounds, size_t i)
 {
-    return fmax(lv_regime_level(regime, i, bounds->low[i]),
-                lv_regime_level(regime, i, bounds->high[i]));
+    return fmax(lv_asymptotic_level(asymptotic, i, bounds->low[i]),
+                lv_asymptotic_level(asymptotic, i, bounds->high[i]));
 }
 
-double lv_stretch_level(const lv_stretch *self, size_t state)
+double lv_window_level(const lv_window *self, size_t state)
 {
-    return top_level(self->regime, &self->now, state);
+    return top_level(self->asymptotic, &self->now, state);
 }
 
-double lv_stretch_amplitude(const lv_stretch *self, const bool *chosen)
+double lv_window_amplitude(const lv_window *self, const bool *chosen)
 {
-    return lv_regime_distance(self->regime, self->now.low, self->now.high, chosen);
+    return lv_asymptotic_distance(self->asymptotic, self->now.low, self->now.high, chosen);
 }
 
-void lv_stretch_lasting(const lv_stretch *self, double level, bool *lasting)
+void lv_window_lasting(const lv_window *self, double level, bool *lasting)
 {
-    const lv_regime *regime = self->regime;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double least_fall = 1e-4;
-    memset(lasting, 0, regime->n * sizeof *lasting);
-    for (size_t i = 0; i < regime->n; i++) {
-        const double top = lv_stretch_level(self, i);
-        const double change = top - top_level(regime, &self->before, i);
+    memset(lasting, 0, asymptotic->n * sizeof *lasting);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double top = lv_window_level(self, i);
+        const double change = top - top_level(asymptotic, &self->before, i);
         const bool is_sinking = change < -least_fall || (top < LV_DORMANT && change > least_fall);
         const bool is_gone =
-            top == -INFINITY || (top < LV_VANISHED && !regime->model->per_capita[i]);
-        if (regime->model->is_signed[i] || !(is_gone || (top < level && is_sinking))) {
-            lasting[regime->species_of[i] == LV_NONE ? i : regime->species_of[i]] = true;
+            top == -INFINITY || (top < LV_VANISHED && !asymptotic->model->per_capita[i]);
+        if (asymptotic->model->is_signed[i] || !(is_gone || (top < level && is_sinking))) {
+            lasting[asymptotic->species_of[i] == LV_NONE ? i : asymptotic->species_of[i]] = true;
         }
     }
-    for (size_t i = 0; i < regime->n; i++) {
-        lasting[i] = lasting[regime->species_of[i] == LV_NONE ? i : regime->species_of[i]];
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        lasting[i] = lasting[asymptotic->species_of[i] == LV_NONE ? i : asymptotic->species_of[i]];
     }
 }

@@ -14,7 +14,7 @@ typedef struct {
 } lv_bounds;
 
 typedef struct {
-    const lv_regime *regime;
+    const lv_asymptotic_system *asymptotic;
     size_t steps;
     double start, end;
     lv_bounds now, before;
@@ -26,30 +26,30 @@ typedef struct {
     double mark;
     size_t returns;
     double *times, *points; /* a ring of the latest */
-} lv_stretch;
+} lv_window;
 
 /* `pool` remembers a failure. */
-lv_stretch lv_stretch_make(lv_pool *pool, const lv_regime *regime);
+lv_window lv_window_make(lv_pool *pool, const lv_asymptotic_system *asymptotic);
 
 /* Begins the first stretch of an orbit that has just started, and any later one. */
-void lv_stretch_begin(lv_stretch *self, const lv_orbit *orbit);
-void lv_stretch_next(lv_stretch *self, const lv_orbit *orbit);
+void lv_window_begin(lv_window *self, const lv_orbit *orbit);
+void lv_window_next(lv_window *self, const lv_orbit *orbit);
 
-void lv_stretch_add_step(lv_stretch *self, lv_orbit *orbit);
-void lv_stretch_add_period(lv_stretch *self, const lv_orbit *orbit);
+void lv_window_add_step(lv_window *self, lv_orbit *orbit);
+void lv_window_add_period(lv_window *self, const lv_orbit *orbit);
 
 /* The return that is `age` before the latest. */
-const double *lv_stretch_point(const lv_stretch *self, size_t age);
-double lv_stretch_time(const lv_stretch *self, size_t age);
+const double *lv_window_point(const lv_window *self, size_t age);
+double lv_window_time(const lv_window *self, size_t age);
 
 /* The highest level that a state has had. */
-double lv_stretch_level(const lv_stretch *self, size_t state);
+double lv_window_level(const lv_window *self, size_t state);
 
 /* The widest range of a chosen coordinate, in natural units. */
-double lv_stretch_amplitude(const lv_stretch *self, const bool *chosen);
+double lv_window_amplitude(const lv_window *self, const bool *chosen);
 
 /* Marks the states that are not on their way to zero. One that is has stayed below `level` and is
  * sinking, or is dormant and on the move, as are all the stages of its species. */
-void lv_stretch_lasting(const lv_stretch *self, double level, bool *lasting);
+void lv_window_lasting(const lv_window *self, double level, bool *lasting);
 
 #endif

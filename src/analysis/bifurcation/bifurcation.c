@@ -65,27 +65,28 @@ static int by_value(const void *a, const void *b)
 bool lv_diagram_find(lv_diagram *self, const lv_system *system, const lv_control *controls,
                      size_t count, lv_error *err)
 {
-    lv_study study;
-    bool ok =
-        lv_study_init(&study, self, system, controls, count, err) &&
-        lv_study_hold_totals(&study, err) &&
-        (count == 2 ? lv_follow_loci(&study, err)
-                    : lv_follow_equilibria(&study, SEARCHES, err) && lv_follow_cycles(&study, err));
+    lv_context context;
+    bool ok = lv_context_init(&context, self, system, controls, count, err) &&
+              lv_context_hold_totals(&context, err) &&
+              (count == 2 ? lv_follow_loci(&context, err)
+                          : lv_follow_equilibria(&context, SEARCHES, err) &&
+                                lv_follow_cycles(&context, err));
     if (ok) {
         if (self->point_count > 0) {
             qsort(self->points, self->point_count, sizeof(lv_bifurcation *), by_value);
         }
         if (system->model->event_count > 0) {
-            lv_study_warn(&study, "the model's events play no part in the diagram");
+            lv_context_warn(&context, "the model's events play no part in the diagram");
         }
-        if (study.total_count > 0) {
-            lv_study_warn(&study, "the model conserves a total of its states, and the diagram is "
-                                  "for the value that it has in the initial state");
+        if (context.total_count > 0) {
+            lv_context_warn(&context,
+                            "the model conserves a total of its states, and the diagram is "
+                            "for the value that it has in the initial state");
         }
-        lv_word_diagram(&study);
-        ok = lv_study_check(&study, err);
+        lv_word_diagram(&context);
+        ok = lv_context_check(&context, err);
     }
-    lv_study_free(&study);
+    lv_context_free(&context);
     return ok;
 }
 

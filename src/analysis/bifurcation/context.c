@@ -17,22 +17,23 @@ static const double WIDEST = 1e100;
 /* A point this near zero, in the unit there, is at zero. */
 static const double ROUNDING = 1e-12;
 
-double lv_span_unit(const lv_span *self, double value)
+double lv_parameter_range_unit(const lv_parameter_range *self, double value)
 {
     return fmin(self->high - self->low, LV_PROPORTION * (fabs(value) + self->fine));
 }
 
-double lv_span_at(const lv_span *self, double fraction)
+double lv_parameter_range_at(const lv_parameter_range *self, double fraction)
 {
     return self->low + fraction * (self->high - self->low);
 }
 
-bool lv_span_ends_at(const lv_span *self, double value)
+bool lv_parameter_range_ends_at(const lv_parameter_range *self, double value)
 {
     return value == self->low || value == self->high;
 }
 
-static bool find_slots(lv_study *self, lv_span *span, const lv_target *target, lv_error *err)
+static bool find_slots(lv_context *self, lv_parameter_range *span, const lv_target *target,
+                       lv_error *err)
 {
     const lv_model *model = self->system.model;
     const lv_parameter *parameter = lv_model_parameter_of(model, target->first);
@@ -53,7 +54,8 @@ static bool find_slots(lv_study *self, lv_span *span, const lv_target *target, l
     return span->slot_count > 0 || lv_reject(err, "it has no element to vary");
 }
 
-static bool resolve(lv_study *self, lv_span *span, const lv_control *control, lv_error *err)
+static bool resolve(lv_context *self, lv_parameter_range *span, const lv_control *control,
+                    lv_error *err)
 {
     const lv_model *model = self->system.model;
     lv_target target;
@@ -64,9 +66,9 @@ static bool resolve(lv_study *self, lv_span *span, const lv_control *control, lv
         return lv_reject(err, "it is not a parameter, so equilibria and cycles do not depend on "
                               "it; lvsim sweep can vary it");
     }
-    *span = (lv_span){.name = control->name,
-                      .low = fmin(control->from, control->to),
-                      .high = fmax(control->from, control->to)};
+    *span = (lv_parameter_range){.name = control->name,
+                                 .low = fmin(control->from, control->to),
+                                 .high = fmax(control->from, control->to)};
     const double width = span->high - span->low;
     const double nearer = fmin(fabs(span->low), fabs(span->high));
     if (!(width <= WIDEST && width > NARROWEST * nearer)) {
@@ -85,7 +87,7 @@ static bool resolve(lv_study *self, lv_span *span, const lv_control *control, lv
            lv_system_set(&self->system, &target, span->high, err);
 }
 
-static bool overlap(const lv_span *a, const lv_span *b)
+static bool overlap(const lv_parameter_range *a, const lv_parameter_range *b)
 {
     for (size_t i = 0; i < a->slot_count; i++) {
         for (size_t j = 0; j < b->slot_count; j++) {
@@ -97,7 +99,7 @@ static bool overlap(const lv_span *a, const lv_span *b)
     return false;
 }
 
-static void set_span(lv_study *self, const lv_span *span, double value)
+static void set_span(lv_context *self, const lv_parameter_range *span, double value)
 {
     for (size_t k = 0; k < span->slot_count; k++) {
         if (self->system.values[span->slots[k]] != value) {
@@ -108,10 +110,10 @@ static void set_span(lv_study *self, const lv_span *span, double value)
 
 /* Moves an end of the range inward if the equations are undefined there, as x/K is at K = 0, and
  * rejects one at which a formula leaves its own range. */
-static bool settle_end(lv_study *self, lv_span *span, double *end, lv_error *err)
+static bool settle_end(lv_context *self, lv_parameter_range *span, double *end, lv_error *err)
 {
-    const double inside = lv_span_at(span, end == &span->low ? MARGIN : 1 - MARGIN);
-    lv_study_set_generic(self);
+    const double inside = lv_parameter_range_at(span, end == &span->low ? MARGIN : 1 - MARGIN);
+    lv_context_set_generic(self);
     set_span(self, span, *end);
     lv_system_flows(&self->system, 0, self->scales.state, self->flows);
     if (lv_all_finite(self->flows, self->n) && lv_system_check_values(&self->system, 0, err)) {
@@ -139,7 +141,7 @@ static bool check_model(const lv_model *model, lv_error *err)
                      model->source, LV_MAX_DIAGRAM_SPECIES, model->n);
 }
 
-static bool allocate(lv_study *self, lv_error *err)
+static bool allocate(lv_context *self, lv_error *err)
 {
     const size_t n = self->n;
     lv_pool *pool = &self->pool;
@@ -153,14 +155,14 @@ static bool allocate(lv_study *self, lv_error *err)
     self->chosen = LV_NEW(pool, bool, n);
     self->eigenvalues = LV_NEW(pool, lv_complex, n);
     self->eigen = lv_eigen_make(pool, n);
-    return lv_study_check(self, err);
+    return lv_context_check(self, err);
 }
 
-bool lv_study_init(lv_study *self, lv_diagram *diagram, const lv_system *system,
-                   const lv_control *controls, size_t count, lv_error *err)
+bool lv_context_init(lv_context *self, lv_diagram *diagram, const lv_system *system,
+                     const lv_control *controls, size_t count, lv_error *err)
 {
     *diagram = (lv_diagram){.model = system->model, .control_count = count};
-    *self = (lv_study){.diagram = diagram, .n = system->n, .span_count = count};
+    *self = (lv_context){.diagram = diagram, .n = system->n, .span_count = count};
     if (!lv_system_copy(&self->system, system, err)) {
         return false;
     }
@@ -174,43 +176,44 @@ bool lv_study_init(lv_study *self, lv_diagram *diagram, const lv_system *system,
         return lv_reject(err, "cannot vary both %s and %s, which set the same parameter",
                          controls[0].name, controls[1].name);
     }
-    lv_study_set_generic(self);
+    lv_context_set_generic(self);
     bool ok = check_model(system->model, err) && allocate(self, err) &&
               lv_scales_find(&self->scales, &self->pool, &self->system, err);
     for (size_t k = 0; ok && k < count; k++) {
-        lv_span *span = &self->spans[k];
+        lv_parameter_range *span = &self->spans[k];
         ok = settle_end(self, span, &span->low, err) && settle_end(self, span, &span->high, err);
     }
     return ok;
 }
 
-void lv_study_free(lv_study *self)
+void lv_context_free(lv_context *self)
 {
     lv_system_free(&self->system);
     lv_model_free(&self->stand_in);
     lv_pool_free(&self->pool);
 }
 
-bool lv_study_check(const lv_study *self, lv_error *err)
+bool lv_context_check(const lv_context *self, lv_error *err)
 {
     return lv_pool_check(&self->pool, err) && lv_pool_check(&self->diagram->pool, err);
 }
 
-void lv_study_set(lv_study *self, const double *values)
+void lv_context_set(lv_context *self, const double *values)
 {
     for (size_t k = 0; k < self->span_count; k++) {
         set_span(self, &self->spans[k], values[k]);
     }
 }
 
-void lv_study_set_generic(lv_study *self)
+void lv_context_set_generic(lv_context *self)
 {
     for (size_t k = 0; k < self->span_count; k++) {
-        set_span(self, &self->spans[k], lv_span_at(&self->spans[k], k == 0 ? M_LOG10E : M_2_PI));
+        set_span(self, &self->spans[k],
+                 lv_parameter_range_at(&self->spans[k], k == 0 ? M_LOG10E : M_2_PI));
     }
 }
 
-double lv_study_unit(const lv_study *self, size_t state, double value)
+double lv_context_unit(const lv_context *self, size_t state, double value)
 {
     const double size = self->size[state];
     const double magnitude = fabs(value);
@@ -223,12 +226,12 @@ double lv_study_unit(const lv_study *self, size_t state, double value)
 }
 
 /* The largest difference between a point and a place, as a fraction of ranges and usual sizes. */
-static double gap_from(const lv_study *self, const lv_bifurcation *point, const double *values,
+static double gap_from(const lv_context *self, const lv_bifurcation *point, const double *values,
                        const double *state)
 {
     double gap = 0;
     for (size_t k = 0; k < self->span_count; k++) {
-        const double unit = lv_span_unit(&self->spans[k], values[k]);
+        const double unit = lv_parameter_range_unit(&self->spans[k], values[k]);
         gap = fmax(gap, fabs(point->values[k] - values[k]) / unit);
     }
     for (size_t i = 0; i < self->n; i++) {
@@ -237,8 +240,8 @@ static double gap_from(const lv_study *self, const lv_bifurcation *point, const 
     return gap;
 }
 
-lv_bifurcation *lv_study_nearest(const lv_study *self, lv_point_type type, const double *values,
-                                 const double *state, double tolerance)
+lv_bifurcation *lv_context_nearest(const lv_context *self, lv_point_type type, const double *values,
+                                   const double *state, double tolerance)
 {
     lv_bifurcation *nearest = NULL;
     for (size_t k = 0; k < self->diagram->point_count; k++) {
@@ -252,13 +255,14 @@ lv_bifurcation *lv_study_nearest(const lv_study *self, lv_point_type type, const
     return nearest;
 }
 
-lv_bifurcation *lv_study_add_point(lv_study *self, const lv_bifurcation *point)
+lv_bifurcation *lv_context_add_point(lv_context *self, const lv_bifurcation *point)
 {
     lv_diagram *diagram = self->diagram;
     lv_pool *pool = &diagram->pool;
     lv_bifurcation kept = *point;
     for (size_t k = 0; k < self->span_count; k++) {
-        const bool is_zero = fabs(kept.values[k]) < ROUNDING * lv_span_unit(&self->spans[k], 0);
+        const bool is_zero =
+            fabs(kept.values[k]) < ROUNDING * lv_parameter_range_unit(&self->spans[k], 0);
         kept.values[k] = is_zero ? 0 : kept.values[k];
     }
     kept.state = LV_COPY(pool, double, point->state, self->n);
@@ -275,7 +279,7 @@ lv_bifurcation *lv_study_add_point(lv_study *self, const lv_bifurcation *point)
     return copy;
 }
 
-void lv_study_add_branch(lv_study *self, const lv_branch *branch)
+void lv_context_add_branch(lv_context *self, const lv_branch *branch)
 {
     lv_diagram *diagram = self->diagram;
     if (LV_RESERVE(&diagram->pool, diagram->branches, diagram->branch_count + 1)) {
@@ -283,7 +287,7 @@ void lv_study_add_branch(lv_study *self, const lv_branch *branch)
     }
 }
 
-void lv_study_warn(lv_study *self, const char *text)
+void lv_context_warn(lv_context *self, const char *text)
 {
     lv_diagram *diagram = self->diagram;
     if (text == NULL || lv_names_find(diagram->warnings, diagram->warning_count, text) != LV_NONE) {

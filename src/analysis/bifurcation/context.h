@@ -18,18 +18,18 @@ typedef struct {
     size_t slot_count;
     double low, high; /* a little inside an end at which the model is undefined */
     double fine;      /* values nearer zero than this get no closer attention */
-} lv_span;
+} lv_parameter_range;
 
-double lv_span_unit(const lv_span *self, double value);
-double lv_span_at(const lv_span *self, double fraction);
-bool lv_span_ends_at(const lv_span *self, double value);
+double lv_parameter_range_unit(const lv_parameter_range *self, double value);
+double lv_parameter_range_at(const lv_parameter_range *self, double fraction);
+bool lv_parameter_range_ends_at(const lv_parameter_range *self, double value);
 
 typedef struct {
     lv_pool pool;
     lv_diagram *diagram;
     lv_system system; /* a copy */
     size_t n;
-    lv_span spans[LV_MAX_CONTROLS];
+    lv_parameter_range spans[LV_MAX_CONTROLS];
     size_t span_count;
     lv_scales scales;
 
@@ -46,33 +46,33 @@ typedef struct {
     bool *chosen;
     lv_complex *eigenvalues;
     lv_eigen eigen;
-} lv_study;
+} lv_context;
 
 /* Starts `diagram`, and rejects controls that cannot be studied. Free both even after a failure. */
-LV_MUST bool lv_study_init(lv_study *self, lv_diagram *diagram, const lv_system *system,
-                           const lv_control *controls, size_t count, lv_error *err);
-void lv_study_free(lv_study *self);
+LV_MUST bool lv_context_init(lv_context *self, lv_diagram *diagram, const lv_system *system,
+                             const lv_control *controls, size_t count, lv_error *err);
+void lv_context_free(lv_context *self);
 
 /* Whether memory has lasted. */
-LV_MUST bool lv_study_check(const lv_study *self, lv_error *err);
+LV_MUST bool lv_context_check(const lv_context *self, lv_error *err);
 
 /* Sets the varied parameters. */
-void lv_study_set(lv_study *self, const double *values);
+void lv_context_set(lv_context *self, const double *values);
 
 /* Sets them to values at which nothing special happens. */
-void lv_study_set_generic(lv_study *self);
+void lv_context_set_generic(lv_context *self);
 
 /* The size of a large change in a state that has this value. */
-double lv_study_unit(const lv_study *self, size_t state, double value);
+double lv_context_unit(const lv_context *self, size_t state, double value);
 
 /* The known point of this type that is nearest to a place, if its gap is within `tolerance`. */
-lv_bifurcation *lv_study_nearest(const lv_study *self, lv_point_type type, const double *values,
-                                 const double *state, double tolerance);
+lv_bifurcation *lv_context_nearest(const lv_context *self, lv_point_type type, const double *values,
+                                   const double *state, double tolerance);
 
 /* These add to the diagram, and leave a failure in its pool. A point's arrays are copied; those of
  * a branch must already live there. */
-lv_bifurcation *lv_study_add_point(lv_study *self, const lv_bifurcation *point);
-void lv_study_add_branch(lv_study *self, const lv_branch *branch);
-void lv_study_warn(lv_study *self, const char *text);
+lv_bifurcation *lv_context_add_point(lv_context *self, const lv_bifurcation *point);
+void lv_context_add_branch(lv_context *self, const lv_branch *branch);
+void lv_context_warn(lv_context *self, const char *text);
 
 #endif

@@ -22,18 +22,18 @@ static const double AT_ZERO = 1e-2;   /* of the finest detail of the range */
 static const double RAREST = 1e-8;    /* of its usual size, for a population's peak */
 
 typedef struct {
-    lv_segments *shooting;
-    lv_study *study;
+    lv_multiple_shooting *shooting;
+    lv_context *context;
     lv_curve curve;
     lv_branch branch;
     size_t offset;   /* of the rows: 1 if the first is the origin's, which has no knot */
     double smallest; /* a cycle of less amplitude has shrunk onto a Hopf point */
-} follower;
+} classifier;
 
-static bool add_row(follower *self, const lv_branch_row *row)
+static bool add_row(classifier *self, const lv_branch_row *row)
 {
     lv_branch *branch = &self->branch;
-    if (!LV_RESERVE(&self->study->diagram->pool, branch->rows, branch->count + 1)) {
+    if (!LV_RESERVE(&self->context->diagram->pool, branch->rows, branch->count + 1)) {
         return false;
     }
     branch->rows[branch->count++] = *row;
@@ -53,36 +53,36 @@ static lv_branch_row row_of_point(const lv_diagram *diagram, const lv_bifurcatio
     return row;
 }
 
-static bool describe_knot(follower *self, const lv_knot *knot)
+static bool describe_knot(classifier *self, const lv_curve_point *curve_point)
 {
-    const size_t n = self->study->n;
+    const size_t n = self->context->n;
     const size_t test_count = self->shooting->problem.test_count;
-    double *mean = LV_NEW(&self->study->diagram->pool, double, (3 * n));
-    if (mean == NULL ||
-        !lv_segments_extent(self->shooting, knot->u, mean + n, mean + 2 * n, mean)) {
+    double *mean = LV_NEW(&self->context->diagram->pool, double, (3 * n));
+    if (mean == NULL || !lv_multiple_shooting_extent(self->shooting, curve_point->u, mean + n,
+                                                     mean + 2 * n, mean)) {
         return false;
     }
     double largest = -1;
     for (size_t k = 0; k < test_count; k++) {
-        largest = fmax(largest, knot->tests[k]);
+        largest = fmax(largest, curve_point->tests[k]);
     }
-    const lv_stability stability = lv_knot_stability(knot, test_count);
+    const lv_stability stability = lv_curve_point_stability(curve_point, test_count);
     largest = stability == LV_STABILITY_UNDETERMINED ? NAN : largest;
-    const lv_branch_row row = {.values = {knot->u[0]},
+    const lv_branch_row row = {.values = {curve_point->u[0]},
                                .stability = stability,
                                .state = mean,
                                .min = mean + n,
                                .max = mean + 2 * n,
-                               .period = exp(knot->u[LV_CYCLE_LOG_PERIOD]),
+                               .period = exp(curve_point->u[LV_CYCLE_LOG_PERIOD]),
                                .multiplier = (1 + largest) / (1 - largest)};
     return add_row(self, &row);
 }
 
 /* Gives the new knots their rows, and drops any for which that fails. */
-static bool describe_knots(follower *self)
+static bool describe_knots(classifier *self)
 {
     for (size_t k = self->branch.count - self->offset; k < self->curve.count; k++) {
-        if (!describe_knot(self, &self->curve.knots[k])) {
+        if (!describe_knot(self, &self->curve.points[k])) {
             self->curve.count = k;
             return false;
         }
@@ -90,12 +90,12 @@ static bool describe_knots(follower *self)
     return true;
 }
 
-static bool period_diverges(const follower *self, double stillness)
+static bool period_diverges(const classifier *self, double stillness)
 {
-    const lv_study *study = self->study;
+    const lv_context *context = self->context;
     const lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
     const double value = last->values[0];
-    const double unit = fmax(lv_span_unit(&study->spans[0], value), fabs(value));
+    const double unit = fmax(lv_parameter_range_unit(&context->spans[0], value), fabs(value));
     const lv_branch_row *earlier = last;
     while (earlier->period * LINGERING > last->period) {
         if (earlier == self->branch.rows) {
@@ -106,10 +106,10 @@ static bool period_diverges(const follower *self, double stillness)
             return false;
         }
     }
-    for (size_t i = 0; i < study->n; i++) {
+    for (size_t i = 0; i < context->n; i++) {
         const double change =
             fabs(earlier->min[i] - last->min[i]) + fabs(earlier->max[i] - last->max[i]);
-        if (change > SAME_RANGE * (last->max[i] - last->min[i]) + STILL * study->size[i]) {
+        if (change > SAME_RANGE * (last->max[i] - last->min[i]) + STILL * context->size[i]) {
             return false;
         }
     }
@@ -118,79 +118,80 @@ static bool period_diverges(const follower *self, double stillness)
 
 /* The fold whose ghost the cycle is crawling through, if there is one. The period then grows only
  * as the inverse square root of the distance, which would take long to follow to a standstill. */
-static const lv_bifurcation *fold_on_cycle(const follower *self)
+static const lv_bifurcation *fold_on_cycle(const classifier *self)
 {
-    const lv_study *study = self->study;
+    const lv_context *context = self->context;
     const lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
     const lv_bifurcation *fold =
-        lv_study_nearest(study, LV_POINT_FOLD, last->values, last->state, NEAR_POINT);
+        lv_context_nearest(context, LV_POINT_FOLD, last->values, last->state, NEAR_POINT);
     if (fold == NULL) {
         return NULL;
     }
     const double distance = fold->side * (fold->values[0] - last->values[0]);
-    const double unit = lv_span_unit(&study->spans[0], fold->values[0]);
+    const double unit = lv_parameter_range_unit(&context->spans[0], fold->values[0]);
     return distance > 0 && distance < NEAR_FOLD * unit && period_diverges(self, NEAR_FOLD) ? fold
                                                                                            : NULL;
 }
 
 /* Whether the branch is heading for an end of the range at zero, and is within `distance` of it.
  * A process is switched off there, and the cycle may have no limit to land on. */
-static bool nears_zero(const follower *self, double distance)
+static bool nears_zero(const classifier *self, double distance)
 {
-    const lv_span *span = &self->study->spans[0];
-    const lv_knot *knot = &self->curve.knots[self->curve.count - 1];
-    return (span->low == 0 || span->high == 0) && fabs(knot->u[0]) < distance &&
-           knot->u[0] * knot->tangent[0] < 0;
+    const lv_parameter_range *span = &self->context->spans[0];
+    const lv_curve_point *curve_point = &self->curve.points[self->curve.count - 1];
+    return (span->low == 0 || span->high == 0) && fabs(curve_point->u[0]) < distance &&
+           curve_point->u[0] * curve_point->tangent[0] < 0;
 }
 
-static bool is_too_slow(const follower *self)
+static bool is_too_slow(const classifier *self)
 {
     return lv_branch_end_row(&self->branch, 1)->period >
            LONGEST_PERIOD * self->shooting->first_period;
 }
 
 /* Whether the period diverges because a rate is going to zero. */
-static bool slows_to_a_stop(const follower *self)
+static bool slows_to_a_stop(const classifier *self)
 {
-    const lv_span *span = &self->study->spans[0];
+    const lv_parameter_range *span = &self->context->spans[0];
     return is_too_slow(self) && nears_zero(self, NEAR_ZERO * (span->high - span->low));
 }
 
 /* Ends the branch at the known point that it has all but reached, if there is one. */
-static bool join(follower *self, lv_point_type type)
+static bool join(classifier *self, lv_point_type type)
 {
     const lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
     const lv_bifurcation *point =
-        lv_study_nearest(self->study, type, last->values, last->state, NEAR_POINT);
+        lv_context_nearest(self->context, type, last->values, last->state, NEAR_POINT);
     if (point == NULL) {
         return false;
     }
-    const lv_branch_row row = row_of_point(self->study->diagram, point);
+    const lv_branch_row row = row_of_point(self->context->diagram, point);
     return add_row(self, &row);
 }
 
 /* Whether the branch has come to an end of its own, and which. */
-static bool has_ended(follower *self, lv_end_reason *reason)
+static bool has_ended(classifier *self, lv_end_reason *reason)
 {
-    const lv_study *study = self->study;
+    const lv_context *context = self->context;
     const lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
-    const double *u = self->curve.knots[self->curve.count - 1].u;
+    const double *u = self->curve.points[self->curve.count - 1].u;
     *reason = LV_END_RANGE;
-    if (nears_zero(self, AT_ZERO * study->spans[0].fine)) {
+    if (nears_zero(self, AT_ZERO * context->spans[0].fine)) {
         return true;
     }
     *reason = LV_END_BRANCH;
-    if (lv_segments_amplitude(self->shooting, u) < self->smallest && join(self, LV_POINT_HOPF)) {
+    if (lv_multiple_shooting_amplitude(self->shooting, u) < self->smallest &&
+        join(self, LV_POINT_HOPF)) {
         return true;
     }
     for (size_t k = 0; k < self->shooting->face.count; k++) {
         const size_t i = self->shooting->face.states[k];
-        if (!study->system.model->is_signed[i] &&
-            last->max[i] < fmin(RAREST * study->size[i], study->least[i])) {
+        if (!context->system.model->is_signed[i] &&
+            last->max[i] < fmin(RAREST * context->size[i], context->least[i])) {
             (void)join(self, LV_POINT_CYCLE_INVASION);
             return true;
         }
-        if (fmax(last->max[i], -last->min[i]) > study->most[i]) {
+        if (fmax(last->max[i], -last->min[i]) > context->most[i]) {
             *reason = LV_END_UNBOUNDED;
             return true;
         }
@@ -199,49 +200,51 @@ static bool has_ended(follower *self, lv_end_reason *reason)
     return period_diverges(self, STILL) || fold_on_cycle(self) != NULL || slows_to_a_stop(self);
 }
 
-static lv_end_reason run(follower *self, double most_work)
+static lv_end_reason run(classifier *self, double most_work)
 {
-    lv_tracer *tracer = &self->shooting->tracer;
-    lv_halt halt = {.status = describe_knots(self) ? LV_TRACE_MOVING : LV_TRACE_UNDEFINED};
-    if (halt.status == LV_TRACE_MOVING) {
-        lv_tracer_start(tracer, &self->curve);
+    lv_continuation *continuation = &self->shooting->continuation;
+    lv_curve_end halt = {.status = describe_knots(self) ? LV_CONTINUATION_MOVING
+                                                        : LV_CONTINUATION_UNDEFINED};
+    if (halt.status == LV_CONTINUATION_MOVING) {
+        lv_continuation_start(continuation, &self->curve);
     }
-    while (halt.status == LV_TRACE_MOVING) {
-        halt = lv_tracer_advance(tracer, &self->curve);
+    while (halt.status == LV_CONTINUATION_MOVING) {
+        halt = lv_continuation_advance(continuation, &self->curve);
         lv_end_reason reason;
         if (!describe_knots(self)) {
-            halt.status = LV_TRACE_UNDEFINED;
-        } else if (halt.status == LV_TRACE_BOUND || halt.status == LV_TRACE_CLOSED) {
-            return halt.status == LV_TRACE_BOUND ? LV_END_RANGE : LV_END_CLOSED;
+            halt.status = LV_CONTINUATION_UNDEFINED;
+        } else if (halt.status == LV_CONTINUATION_BOUND || halt.status == LV_CONTINUATION_CLOSED) {
+            return halt.status == LV_CONTINUATION_BOUND ? LV_END_RANGE : LV_END_CLOSED;
         } else if (has_ended(self, &reason)) {
             return reason;
         } else if (self->shooting->work > most_work || is_too_slow(self)) {
-            halt.status = LV_TRACE_EXHAUSTED;
+            halt.status = LV_CONTINUATION_EXHAUSTED;
         }
     }
-    return self->branch.count > 0 && period_diverges(self, NEARLY_STILL) ? LV_END_INFINITE_PERIOD
-                                                                         : lv_halt_reason(halt);
+    return self->branch.count > 0 && period_diverges(self, NEARLY_STILL)
+               ? LV_END_INFINITE_PERIOD
+               : lv_curve_end_reason(halt);
 }
 
-static lv_bifurcation point_of_row(const follower *self, const lv_branch_row *row,
+static lv_bifurcation point_of_row(const classifier *self, const lv_branch_row *row,
                                    lv_point_type type)
 {
     return (lv_bifurcation){.type = type,
                             .values = {row->values[0]},
                             .state = row->state,
                             .present = self->branch.present,
-                            .branch = self->study->diagram->branch_count,
+                            .branch = self->context->diagram->branch_count,
                             .observable = row->stability != LV_STABILITY_UNSTABLE,
                             .period = row->period,
                             .coefficient = NAN};
 }
 
 /* How a multiplier within the face leaves the unit circle at knot k. */
-static lv_point_type type_of_exit(follower *self, size_t k, size_t test)
+static lv_point_type type_of_exit(classifier *self, size_t k, size_t test)
 {
-    lv_segments *shooting = self->shooting;
-    lv_knot *scratch = &shooting->tracer.zero;
-    shooting->problem.inspect(&shooting->problem, self->curve.knots[k].u, scratch->tests,
+    lv_multiple_shooting *shooting = self->shooting;
+    lv_curve_point *scratch = &shooting->continuation.zero;
+    shooting->problem.inspect(&shooting->problem, self->curve.points[k].u, scratch->tests,
                               scratch->noise);
     const lv_complex multiplier = shooting->multipliers[test];
     if (fabs(multiplier.im) > sqrt(scratch->noise[test])) {
@@ -253,15 +256,15 @@ static lv_point_type type_of_exit(follower *self, size_t k, size_t test)
     return lv_curve_turns(&self->curve, k) ? LV_POINT_CYCLE_FOLD : LV_POINT_CYCLE_BRANCHING;
 }
 
-static void examine_knot(follower *self, size_t k)
+static void examine_knot(classifier *self, size_t k)
 {
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     const lv_face *face = &self->shooting->face;
-    const lv_knot *knot = &self->curve.knots[k];
+    const lv_curve_point *curve_point = &self->curve.points[k];
     lv_branch_row *row = &self->branch.rows[self->offset + k];
-    row->stability = lv_knot_stability(knot, self->shooting->problem.test_count);
+    row->stability = lv_curve_point_stability(curve_point, self->shooting->problem.test_count);
     size_t test = 0;
-    while (test < self->shooting->problem.test_count && !knot->crosses[test]) {
+    while (test < self->shooting->problem.test_count && !curve_point->crosses[test]) {
         test++;
     }
     if (test == self->shooting->problem.test_count) {
@@ -270,18 +273,18 @@ static void examine_knot(follower *self, size_t k)
     const bool is_invasion = test + 1 >= face->count;
     lv_bifurcation point = point_of_row(
         self, row, is_invasion ? LV_POINT_CYCLE_INVASION : type_of_exit(self, k, test));
-    const double lean = point.type == LV_POINT_CYCLE_FOLD ? 1 : knot[1].tests[test];
-    point.side = lean * knot[1].tangent[0] > 0 ? 1 : -1;
-    for (size_t i = 0; is_invasion && i < study->n; i++) {
-        study->chosen[i] = face->block_of[i] == test + 1 - face->count;
-        point.invaders = study->chosen;
+    const double lean = point.type == LV_POINT_CYCLE_FOLD ? 1 : curve_point[1].tests[test];
+    point.side = lean * curve_point[1].tangent[0] > 0 ? 1 : -1;
+    for (size_t i = 0; is_invasion && i < context->n; i++) {
+        context->chosen[i] = face->block_of[i] == test + 1 - face->count;
+        point.invaders = context->chosen;
     }
-    lv_segments_state(self->shooting, knot->u + LV_CYCLE_NODES, study->x);
-    point.on_cycle = study->x;
-    lv_branch_row_mark(row, lv_study_add_point(study, &point));
+    lv_multiple_shooting_state(self->shooting, curve_point->u + LV_CYCLE_NODES, context->x);
+    point.on_cycle = context->x;
+    lv_branch_row_mark(row, lv_context_add_point(context, &point));
 }
 
-static void mark_divergence(follower *self)
+static void mark_divergence(classifier *self)
 {
     /* A neutral family exists at one value only, so its end is no event of its own. */
     if (self->branch.ends[1].reason == LV_END_INFINITE_PERIOD &&
@@ -294,13 +297,13 @@ static void mark_divergence(follower *self)
                           : slows_to_a_stop(self) ? 0
                                                   : point.values[0];
         point.period = NAN;
-        last->point = lv_study_add_point(self->study, &point);
+        last->point = lv_context_add_point(self->context, &point);
         last->is_border = true;
     }
 }
 
 /* Makes the end that has been reached the start, so as to go on from the first cycle. */
-static void turn_round(follower *self)
+static void turn_round(classifier *self)
 {
     lv_branch *branch = &self->branch;
     mark_divergence(self);
@@ -314,36 +317,39 @@ static void turn_round(follower *self)
     self->offset = branch->count - self->curve.count;
 }
 
-static void finish(follower *self)
+static void finish(classifier *self)
 {
-    lv_tracer_confirm(&self->shooting->tracer, &self->curve);
+    lv_continuation_confirm(&self->shooting->continuation, &self->curve);
     for (size_t k = 0; k < self->curve.count; k++) {
         examine_knot(self, k);
     }
     mark_divergence(self);
     if (self->branch.count > 0) {
-        lv_branch_thin(&self->branch, self->study);
-        lv_study_add_branch(self->study, &self->branch);
+        lv_branch_thin(&self->branch, self->context);
+        lv_context_add_branch(self->context, &self->branch);
     }
 }
 
-bool lv_cycle_branch_follow(lv_segments *shooting, const lv_bifurcation *origin,
-                            const lv_knot *first, double most_work, lv_error *err)
+bool lv_cycle_branch_follow(lv_multiple_shooting *shooting, const lv_bifurcation *origin,
+                            const lv_curve_point *first, double most_work, lv_error *err)
 {
-    lv_study *study = shooting->study;
-    follower self = {.shooting = shooting,
-                     .study = study,
-                     .branch = {.kind = LV_BRANCH_CYCLE,
-                                .present = shooting->face.present,
-                                .ends = {{.reason = origin != NULL ? LV_END_BRANCH : LV_END_RANGE},
-                                         {.reason = LV_END_STALLED}}}};
+    lv_context *context = shooting->context;
+    classifier self = {
+        .shooting = shooting,
+        .context = context,
+        .branch = {.kind = LV_BRANCH_CYCLE,
+                   .present = shooting->face.present,
+                   .ends = {{.reason = origin != NULL ? LV_END_BRANCH : LV_END_RANGE},
+                            {.reason = LV_END_STALLED}}}};
     if (origin != NULL) {
-        const lv_branch_row row = row_of_point(study->diagram, origin);
+        const lv_branch_row row = row_of_point(context->diagram, origin);
         self.offset = add_row(&self, &row);
     }
     if (first != NULL && lv_curve_append(&self.curve, first, &shooting->problem)) {
-        self.smallest = fmin(SMALLEST_AMPLITUDE, lv_segments_amplitude(shooting, first->u) / 2);
-        const bool is_midway = origin == NULL && !lv_span_ends_at(&study->spans[0], first->u[0]);
+        self.smallest =
+            fmin(SMALLEST_AMPLITUDE, lv_multiple_shooting_amplitude(shooting, first->u) / 2);
+        const bool is_midway =
+            origin == NULL && !lv_parameter_range_ends_at(&context->spans[0], first->u[0]);
         self.branch.ends[1].reason = run(&self, most_work);
         if (is_midway && self.curve.count > 0) {
             turn_round(&self);
@@ -352,10 +358,10 @@ bool lv_cycle_branch_follow(lv_segments *shooting, const lv_bifurcation *origin,
             }
         }
     }
-    const bool ok = lv_pool_check(&self.curve.pool, err) && lv_study_check(study, err);
+    const bool ok = lv_pool_check(&self.curve.pool, err) && lv_context_check(context, err);
     if (ok) {
         finish(&self);
     }
     lv_curve_free(&self.curve);
-    return ok && lv_study_check(study, err);
+    return ok && lv_context_check(context, err);
 }

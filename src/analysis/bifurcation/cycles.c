@@ -28,21 +28,21 @@ static const double FIRST_INVADER = 1e-5; /* of its usual size */
 static const double NUDGE = 1.05;         /* off an unstable equilibrium */
 
 typedef struct {
-    lv_study *study;
+    lv_context *context;
     double work;
 } starter;
 
-static bool same_states(const lv_study *study, const bool *a, const bool *b)
+static bool same_states(const lv_context *context, const bool *a, const bool *b)
 {
-    return memcmp(a, b, study->n * sizeof *a) == 0;
+    return memcmp(a, b, context->n * sizeof *a) == 0;
 }
 
 /* Whether a branch of cycles with these states ends at the point. */
-static bool is_reached(const lv_study *study, const bool *present, const lv_bifurcation *point)
+static bool is_reached(const lv_context *context, const bool *present, const lv_bifurcation *point)
 {
-    for (size_t k = 0; k < study->diagram->branch_count; k++) {
-        const lv_branch *branch = &study->diagram->branches[k];
-        if (branch->kind == LV_BRANCH_CYCLE && same_states(study, branch->present, present) &&
+    for (size_t k = 0; k < context->diagram->branch_count; k++) {
+        const lv_branch *branch = &context->diagram->branches[k];
+        if (branch->kind == LV_BRANCH_CYCLE && same_states(context, branch->present, present) &&
             (lv_branch_end_row(branch, 0)->point == point ||
              lv_branch_end_row(branch, 1)->point == point)) {
             return true;
@@ -53,13 +53,13 @@ static bool is_reached(const lv_study *study, const bool *present, const lv_bifu
 
 /* Whether one passes this value of the parameter, or was left unfinished and so may. One that
  * leaves the range at zero stops a little short of it. */
-static bool is_covered(const lv_study *study, const bool *present, double value)
+static bool is_covered(const lv_context *context, const bool *present, double value)
 {
-    const lv_span *span = &study->spans[0];
-    const double middle = lv_span_at(span, 0.5);
-    for (size_t k = 0; k < study->diagram->branch_count; k++) {
-        const lv_branch *branch = &study->diagram->branches[k];
-        if (branch->kind != LV_BRANCH_CYCLE || !same_states(study, branch->present, present)) {
+    const lv_parameter_range *span = &context->spans[0];
+    const double middle = lv_parameter_range_at(span, 0.5);
+    for (size_t k = 0; k < context->diagram->branch_count; k++) {
+        const lv_branch *branch = &context->diagram->branches[k];
+        if (branch->kind != LV_BRANCH_CYCLE || !same_states(context, branch->present, present)) {
             continue;
         }
         double low = INFINITY, high = -INFINITY;
@@ -79,46 +79,46 @@ static bool is_covered(const lv_study *study, const bool *present, double value)
 }
 
 /* The ellipse of the eigenvector q, with amplitude 1, in the coordinates of the nodes. */
-static void trace_ellipse(const lv_segments *shooting, const double *x, const double complex *q,
-                          double *direction)
+static void trace_ellipse(const lv_multiple_shooting *shooting, const double *x,
+                          const double complex *q, double *direction)
 {
-    const lv_study *study = shooting->study;
+    const lv_context *context = shooting->context;
     const size_t m = shooting->face.count;
     direction[0] = direction[LV_CYCLE_LOG_PERIOD] = 0;
     for (size_t s = 0; s < shooting->count; s++) {
         const double complex turn = cexp(2 * M_PI * I * (double)s / (double)shooting->count);
         for (size_t k = 0; k < m; k++) {
             const size_t i = shooting->face.states[k];
-            const double unit = study->system.model->is_signed[i] ? study->size[i] : x[i];
+            const double unit = context->system.model->is_signed[i] ? context->size[i] : x[i];
             direction[LV_CYCLE_NODES + s * m + k] = creal(q[k] * turn) / unit;
         }
     }
-    const double amplitude = lv_segments_amplitude(shooting, direction);
+    const double amplitude = lv_multiple_shooting_amplitude(shooting, direction);
     for (size_t j = 0; j < shooting->problem.size; j++) {
         direction[j] /= amplitude;
     }
 }
 
-static const lv_knot *leave_hopf(lv_segments *shooting, lv_normal_form *form,
-                                 const lv_bifurcation *point)
+static const lv_curve_point *leave_hopf(lv_multiple_shooting *shooting, lv_normal_form *form,
+                                        const lv_bifurcation *point)
 {
     const size_t m = shooting->face.count;
-    double *u = shooting->tracer.guess;
-    double *direction = shooting->tracer.zero.u;
+    double *u = shooting->continuation.guess;
+    double *direction = shooting->continuation.zero.u;
     u[0] = point->values[0];
     lv_face_gather(&shooting->face, point->state, u + 1);
     (void)lv_normal_form_hopf(form, u);
     trace_ellipse(shooting, point->state, form->q, direction);
 
-    const lv_knot *first = NULL;
+    const lv_curve_point *first = NULL;
     u[LV_CYCLE_LOG_PERIOD] = log(point->period);
     for (int attempt = 0; attempt < AMPLITUDE_TRIES; attempt++) {
         for (size_t j = LV_CYCLE_NODES; j < shooting->problem.size; j++) {
             const size_t i = shooting->face.states[(j - LV_CYCLE_NODES) % m];
-            u[j] = lv_segments_coordinate(shooting, i, point->state[i]) +
+            u[j] = lv_multiple_shooting_coordinate(shooting, i, point->state[i]) +
                    FIRST_AMPLITUDE * pow(10, -attempt) * direction[j];
         }
-        first = lv_tracer_seed(&shooting->tracer, u, direction);
+        first = lv_continuation_seed(&shooting->continuation, u, direction);
         if (first != NULL && fabs(first->u[0] - u[0]) < FIRST_SHIFT * first->units[0]) {
             break;
         }
@@ -127,7 +127,7 @@ static const lv_knot *leave_hopf(lv_segments *shooting, lv_normal_form *form,
 }
 
 /* Makes the invaders rarer at the first node by as much as they rise on the way round. */
-static void hold_down(const lv_segments *shooting, const double *is_invader, double *u)
+static void hold_down(const lv_multiple_shooting *shooting, const double *is_invader, double *u)
 {
     double peak = log(FIRST_INVADER);
     for (size_t j = LV_CYCLE_NODES; j < shooting->problem.size; j++) {
@@ -139,31 +139,33 @@ static void hold_down(const lv_segments *shooting, const double *is_invader, dou
 }
 
 /* The cycle of a smaller face, with the invaders rare. */
-static const lv_knot *leave_invasion(lv_segments *shooting, const lv_bifurcation *point)
+static const lv_curve_point *leave_invasion(lv_multiple_shooting *shooting,
+                                            const lv_bifurcation *point)
 {
     const lv_face *face = &shooting->face;
-    double *u = shooting->tracer.guess;
-    double *direction = shooting->tracer.zero.u;
+    double *u = shooting->continuation.guess;
+    double *direction = shooting->continuation.zero.u;
     u[0] = point->values[0];
     u[LV_CYCLE_LOG_PERIOD] = log(point->period);
     direction[0] = direction[LV_CYCLE_LOG_PERIOD] = 0;
     for (size_t j = LV_CYCLE_NODES; j < shooting->problem.size; j++) {
         const size_t i = face->states[(j - LV_CYCLE_NODES) % face->count];
-        u[j] = point->present[i] ? lv_segments_coordinate(shooting, i, point->on_cycle[i])
+        u[j] = point->present[i] ? lv_multiple_shooting_coordinate(shooting, i, point->on_cycle[i])
                                  : log(FIRST_INVADER);
         direction[j] = point->invaders[i];
     }
-    const lv_knot *first = NULL;
+    const lv_curve_point *first = NULL;
     for (int attempt = 0;
-         first == NULL && attempt < AMPLITUDE_TRIES && lv_segments_unroll(shooting, u); attempt++) {
-        first = lv_tracer_seed(&shooting->tracer, u, direction);
+         first == NULL && attempt < AMPLITUDE_TRIES && lv_multiple_shooting_unroll(shooting, u);
+         attempt++) {
+        first = lv_continuation_seed(&shooting->continuation, u, direction);
         hold_down(shooting, direction, u);
     }
     return first;
 }
 
-static bool follow(starter *self, lv_segments *shooting, const lv_bifurcation *origin,
-                   const lv_knot *first, lv_error *err)
+static bool follow(starter *self, lv_multiple_shooting *shooting, const lv_bifurcation *origin,
+                   const lv_curve_point *first, lv_error *err)
 {
     const double allowed = fmin(BRANCH_WORK, TOTAL_WORK - self->work);
     const bool ok = lv_cycle_branch_follow(shooting, origin, first, allowed, err);
@@ -173,39 +175,40 @@ static bool follow(starter *self, lv_segments *shooting, const lv_bifurcation *o
 
 static bool start_at_point(starter *self, const lv_bifurcation *point, lv_error *err)
 {
-    lv_study *study = self->study;
-    for (size_t i = 0; i < study->n; i++) {
-        study->chosen[i] = point->present[i] || (point->invaders != NULL && point->invaders[i]);
+    lv_context *context = self->context;
+    for (size_t i = 0; i < context->n; i++) {
+        context->chosen[i] = point->present[i] || (point->invaders != NULL && point->invaders[i]);
     }
-    lv_face_complete(study, study->chosen);
-    if (is_reached(study, study->chosen, point)) {
+    lv_face_complete(context, context->chosen);
+    if (is_reached(context, context->chosen, point)) {
         return true;
     }
     if (isnan(point->period)) {
-        lv_study_warn(study, "cycles are not followed from a Hopf point at which several pairs of "
-                             "eigenvalues cross, or the equations have a kink");
+        lv_context_warn(context,
+                        "cycles are not followed from a Hopf point at which several pairs of "
+                        "eigenvalues cross, or the equations have a kink");
         return true;
     }
-    lv_segments shooting;
+    lv_multiple_shooting shooting;
     lv_normal_form form = {0};
     const bool is_hopf = point->type == LV_POINT_HOPF;
-    bool ok = lv_segments_init(&shooting, study, study->chosen, point->period, err) &&
-              (!is_hopf || lv_normal_form_init(&form, study, &shooting.face, err));
+    bool ok = lv_multiple_shooting_init(&shooting, context, context->chosen, point->period, err) &&
+              (!is_hopf || lv_normal_form_init(&form, context, &shooting.face, err));
     if (ok) {
-        const lv_knot *first =
+        const lv_curve_point *first =
             is_hopf ? leave_hopf(&shooting, &form, point) : leave_invasion(&shooting, point);
-        ok = (first == NULL && lv_span_ends_at(&study->spans[0], point->values[0])) ||
+        ok = (first == NULL && lv_parameter_range_ends_at(&context->spans[0], point->values[0])) ||
              follow(self, &shooting, point, first, err);
     }
     lv_normal_form_free(&form);
-    lv_segments_free(&shooting);
+    lv_multiple_shooting_free(&shooting);
     return ok;
 }
 
 /* The points grow in number as cycles are followed. */
 static bool start_at_points(starter *self, size_t *done, lv_error *err)
 {
-    const lv_diagram *diagram = self->study->diagram;
+    const lv_diagram *diagram = self->context->diagram;
     bool ok = true;
     for (; ok && *done < diagram->point_count; ++*done) {
         const lv_bifurcation *point = diagram->points[*done];
@@ -216,16 +219,16 @@ static bool start_at_points(starter *self, size_t *done, lv_error *err)
     return ok;
 }
 
-static bool spirals_out(lv_study *study, const bool *present, const lv_branch_row *row,
+static bool spirals_out(lv_context *context, const bool *present, const lv_branch_row *row,
                         double *rates)
 {
-    const lv_face face = lv_face_make(study, present);
-    if (study->pool.failed || face.count < 2) {
+    const lv_face face = lv_face_make(context, present);
+    if (context->pool.failed || face.count < 2) {
         return false;
     }
-    lv_study_set(study, row->values);
-    const double noise = lv_face_growth(&face, study, row->state, rates);
-    for (size_t k = 0; study->n > FEW_SPECIES && k < face.block_count; k++) {
+    lv_context_set(context, row->values);
+    const double noise = lv_face_growth(&face, context, row->state, rates);
+    for (size_t k = 0; context->n > FEW_SPECIES && k < face.block_count; k++) {
         if (rates[face.count + k] > noise) {
             return false;
         }
@@ -236,77 +239,80 @@ static bool spirals_out(lv_study *study, const bool *present, const lv_branch_ro
 
 static bool start_from_cycle(starter *self, const lv_attractor *cycle, double value, lv_error *err)
 {
-    lv_segments shooting;
-    bool ok = lv_segments_init(&shooting, self->study, cycle->present, cycle->period, err);
+    lv_multiple_shooting shooting;
+    bool ok =
+        lv_multiple_shooting_init(&shooting, self->context, cycle->present, cycle->period, err);
     if (ok) {
-        double *u = shooting.tracer.guess;
-        double *inward = shooting.tracer.zero.u;
+        double *u = shooting.continuation.guess;
+        double *inward = shooting.continuation.zero.u;
         u[0] = value;
         u[LV_CYCLE_LOG_PERIOD] = log(cycle->period);
         for (size_t k = 0; k < shooting.face.count; k++) {
             const size_t i = shooting.face.states[k];
-            u[LV_CYCLE_NODES + k] = lv_segments_coordinate(&shooting, i, cycle->state[i]);
+            u[LV_CYCLE_NODES + k] = lv_multiple_shooting_coordinate(&shooting, i, cycle->state[i]);
         }
-        const lv_span *span = &self->study->spans[0];
+        const lv_parameter_range *span = &self->context->spans[0];
         inward[0] = (value == span->low ? span->high : span->low) - value;
-        const lv_knot *first =
-            lv_segments_unroll(&shooting, u) ? lv_tracer_seed(&shooting.tracer, u, inward) : NULL;
+        const lv_curve_point *first = lv_multiple_shooting_unroll(&shooting, u)
+                                          ? lv_continuation_seed(&shooting.continuation, u, inward)
+                                          : NULL;
         ok = first == NULL || follow(self, &shooting, NULL, first, err);
     }
-    lv_segments_free(&shooting);
+    lv_multiple_shooting_free(&shooting);
     return ok;
 }
 
 /* A start beside an equilibrium from which orbits spiral out. */
-static bool aim_outward(lv_study *study, const lv_branch *branch, const lv_branch_row *row,
+static bool aim_outward(lv_context *context, const lv_branch *branch, const lv_branch_row *row,
                         double *start, bool *present)
 {
-    memcpy(present, branch->present, study->n * sizeof *present);
-    if (is_covered(study, present, row->values[0]) || !spirals_out(study, present, row, start)) {
+    memcpy(present, branch->present, context->n * sizeof *present);
+    if (is_covered(context, present, row->values[0]) ||
+        !spirals_out(context, present, row, start)) {
         return false;
     }
-    for (size_t i = 0; i < study->n; i++) {
+    for (size_t i = 0; i < context->n; i++) {
         const double nudge = (NUDGE - 1) / (double)(i + 1);
-        const bool is_signed = study->system.model->is_signed[i];
-        start[i] = row->state[i] + nudge * (is_signed ? study->size[i] : row->state[i]);
+        const bool is_signed = context->system.model->is_signed[i];
+        start[i] = row->state[i] + nudge * (is_signed ? context->size[i] : row->state[i]);
     }
     return true;
 }
 
 /* A start at which the one absent species invades. Its outbreak meets the outermost attractor,
  * which may be a cycle around a stable equilibrium, with no Hopf point to lead to it. */
-static bool aim_inward(lv_study *study, const lv_branch *branch, const lv_branch_row *row,
+static bool aim_inward(lv_context *context, const lv_branch *branch, const lv_branch_row *row,
                        double *start, bool *present)
 {
     size_t absent = 0;
-    for (size_t i = 0; i < study->n; i++) {
+    for (size_t i = 0; i < context->n; i++) {
         absent += !branch->present[i];
-        start[i] = branch->present[i] ? row->state[i] : FIRST_INVADER * study->size[i];
+        start[i] = branch->present[i] ? row->state[i] : FIRST_INVADER * context->size[i];
         present[i] = true;
     }
     /* Two species of Lotka-Volterra form have no limit cycle. */
-    const size_t fewest = study->system.model->is_lotka_volterra ? 3 : 2;
-    return absent == 1 && study->n >= fewest && study->n <= FEW_SPECIES &&
-           row->stability == LV_STABILITY_UNSTABLE && !is_covered(study, present, row->values[0]);
+    const size_t fewest = context->system.model->is_lotka_volterra ? 3 : 2;
+    return absent == 1 && context->n >= fewest && context->n <= FEW_SPECIES &&
+           row->stability == LV_STABILITY_UNSTABLE && !is_covered(context, present, row->values[0]);
 }
 
 /* Looks for a stable cycle from one equilibrium of a branch. */
 static bool start_at_row(starter *self, const lv_branch *branch, const lv_branch_row *row,
                          bool inward, lv_error *err)
 {
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     lv_pool pool = {0};
-    double *start = LV_NEW(&pool, double, study->n);
-    bool *present = LV_NEW(&pool, bool, study->n);
+    double *start = LV_NEW(&pool, double, context->n);
+    bool *present = LV_NEW(&pool, bool, context->n);
     lv_attractor cycle;
     bool found = false;
     bool ok = lv_pool_check(&pool, err);
-    if (ok && (inward ? aim_inward : aim_outward)(study, branch, row, start, present)) {
-        lv_study_set(study, row->values);
-        study->system.solver.max_steps = SEARCH_STEPS;
-        ok = lv_cycle_find(&study->system, start, &pool, &cycle, &found, err);
+    if (ok && (inward ? aim_inward : aim_outward)(context, branch, row, start, present)) {
+        lv_context_set(context, row->values);
+        context->system.solver.max_steps = SEARCH_STEPS;
+        ok = lv_cycle_find(&context->system, start, &pool, &cycle, &found, err);
     }
-    if (ok && found && same_states(study, cycle.present, present)) {
+    if (ok && found && same_states(context, cycle.present, present)) {
         ok = start_from_cycle(self, &cycle, row->values[0], err);
     }
     lv_pool_free(&pool);
@@ -314,19 +320,19 @@ static bool start_at_row(starter *self, const lv_branch *branch, const lv_branch
 }
 
 /* Whether the step to row k passes one of the places within the range at which to look. */
-static bool passes_probe(const lv_span *span, const lv_branch *branch, size_t k)
+static bool passes_probe(const lv_parameter_range *span, const lv_branch *branch, size_t k)
 {
     const double spacing = (span->high - span->low) / PROBES;
-    return !lv_span_ends_at(span, branch->rows[k].values[0]) &&
+    return !lv_parameter_range_ends_at(span, branch->rows[k].values[0]) &&
            round((branch->rows[k - 1].values[0] - span->low) / spacing) !=
                round((branch->rows[k].values[0] - span->low) / spacing);
 }
 
-bool lv_follow_cycles(lv_study *study, lv_error *err)
+bool lv_follow_cycles(lv_context *context, lv_error *err)
 {
-    const lv_diagram *diagram = study->diagram;
+    const lv_diagram *diagram = context->diagram;
     const size_t ends = 2 * diagram->branch_count;
-    starter self = {.study = study};
+    starter self = {.context = context};
     size_t done = 0;
     bool ok = start_at_points(&self, &done, err);
     for (int inward = 0; inward < 2; inward++) {
@@ -340,10 +346,10 @@ bool lv_follow_cycles(lv_study *study, lv_error *err)
     for (size_t b = 0; ok && b < ends / 2; b++) {
         const lv_branch branch = diagram->branches[b];
         for (size_t k = 1; ok && k < branch.count; k++) {
-            ok = !passes_probe(&study->spans[0], &branch, k) ||
+            ok = !passes_probe(&context->spans[0], &branch, k) ||
                  (start_at_row(&self, &branch, &branch.rows[k], false, err) &&
                   start_at_points(&self, &done, err));
         }
     }
-    return ok && lv_study_check(study, err);
+    return ok && lv_context_check(context, err);
 }

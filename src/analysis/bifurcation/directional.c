@@ -1,10 +1,10 @@
 #include "analysis/bifurcation/directional.h"
 
-static lv_expr parameter(lv_calculus *self, size_t slot)
+static lv_expr parameter(lv_directional *self, size_t slot)
 {
-    const lv_study *study = self->study;
-    for (size_t k = 0; k < study->span_count; k++) {
-        const lv_span *span = &study->spans[k];
+    const lv_context *context = self->context;
+    for (size_t k = 0; k < context->span_count; k++) {
+        const lv_parameter_range *span = &context->spans[k];
         /* The slots are consecutive, but for a diagonal that is left out. */
         const bool is_near = slot >= span->slots[0] && slot <= span->slots[span->slot_count - 1];
         for (size_t j = 0; is_near && j < span->slot_count; j++) {
@@ -13,14 +13,14 @@ static lv_expr parameter(lv_calculus *self, size_t slot)
             }
         }
     }
-    return lv_constant(&self->graph, study->system.values[slot]);
+    return lv_constant(&self->graph, context->system.values[slot]);
 }
 
 /* Copies expressions of the model's graph into this one, with `states` for its states. */
-static bool translate(lv_calculus *self, const lv_expr *roots, size_t count, const lv_expr *states,
-                      lv_expr *out, lv_error *err)
+static bool translate(lv_directional *self, const lv_expr *roots, size_t count,
+                      const lv_expr *states, lv_expr *out, lv_error *err)
 {
-    const lv_graph *source = &self->study->system.model->graph;
+    const lv_graph *source = &self->context->system.model->graph;
     lv_expr *image = LV_NEW(&self->pool, lv_expr, source->count);
     lv_walk walk = {0};
     const bool ok =
@@ -48,7 +48,7 @@ static bool translate(lv_calculus *self, const lv_expr *roots, size_t count, con
 }
 
 /* Writes out the matrix products that a large model keeps out of its graph. */
-static void expand(lv_calculus *self, const lv_product *product, const lv_expr *operands,
+static void expand(lv_directional *self, const lv_product *product, const lv_expr *operands,
                    lv_expr *states)
 {
     lv_graph *g = &self->graph;
@@ -63,11 +63,11 @@ static void expand(lv_calculus *self, const lv_product *product, const lv_expr *
     }
 }
 
-bool lv_calculus_init(lv_calculus *self, const lv_study *study, lv_error *err)
+bool lv_directional_init(lv_directional *self, const lv_context *context, lv_error *err)
 {
-    const lv_model *model = study->system.model;
-    const size_t n = study->n;
-    *self = (lv_calculus){.study = study, .variable_count = study->span_count};
+    const lv_model *model = context->system.model;
+    const size_t n = context->n;
+    *self = (lv_directional){.context = context, .variable_count = context->span_count};
     self->flows = LV_NEW(&self->pool, lv_expr, n);
     self->rates = LV_NEW(&self->pool, lv_expr, n);
     lv_expr *states = LV_NEW(&self->pool, lv_expr, n + model->result_count);
@@ -76,7 +76,7 @@ bool lv_calculus_init(lv_calculus *self, const lv_study *study, lv_error *err)
         return false;
     }
     for (size_t i = 0; i < n; i++) {
-        states[i] = lv_calculus_variable(self);
+        states[i] = lv_directional_variable(self);
     }
     if (!translate(self, model->flows + n, model->operand_count, states, operands, err)) {
         return false;
@@ -94,31 +94,31 @@ bool lv_calculus_init(lv_calculus *self, const lv_study *study, lv_error *err)
     return lv_graph_check(&self->graph, err);
 }
 
-void lv_calculus_free(lv_calculus *self)
+void lv_directional_free(lv_directional *self)
 {
     lv_graph_free(&self->graph);
     lv_pool_free(&self->pool);
 }
 
-lv_expr lv_calculus_variable(lv_calculus *self)
+lv_expr lv_directional_variable(lv_directional *self)
 {
     return lv_leaf(&self->graph, LV_OP_STATE, self->variable_count++);
 }
 
-lv_expr *lv_calculus_vector(lv_calculus *self, const bool *present)
+lv_expr *lv_directional_vector(lv_directional *self, const bool *present)
 {
-    lv_expr *vector = LV_NEW(&self->pool, lv_expr, self->study->n);
-    for (size_t i = 0; vector != NULL && i < self->study->n; i++) {
-        vector[i] = present[i] ? lv_calculus_variable(self) : LV_ZERO;
+    lv_expr *vector = LV_NEW(&self->pool, lv_expr, self->context->n);
+    for (size_t i = 0; vector != NULL && i < self->context->n; i++) {
+        vector[i] = present[i] ? lv_directional_variable(self) : LV_ZERO;
     }
     return vector;
 }
 
-bool lv_calculus_along(lv_calculus *self, const lv_expr *roots, const lv_expr *direction,
-                       lv_expr **derivatives, lv_error *err)
+bool lv_directional_derivatives(lv_directional *self, const lv_expr *roots,
+                                const lv_expr *direction, lv_expr **derivatives, lv_error *err)
 {
-    const size_t n = self->study->n;
-    const size_t first = self->study->span_count;
+    const size_t n = self->context->n;
+    const size_t first = self->context->span_count;
     lv_graph *g = &self->graph;
     lv_expr *sums = LV_NEW(&self->pool, lv_expr, n);
     lv_partials partials;
@@ -137,8 +137,8 @@ bool lv_calculus_along(lv_calculus *self, const lv_expr *roots, const lv_expr *d
     return lv_graph_check(g, err);
 }
 
-bool lv_calculus_compile(lv_calculus *self, const lv_expr *roots, size_t count,
-                         lv_evaluator *evaluator, lv_error *err)
+bool lv_directional_compile(lv_directional *self, const lv_expr *roots, size_t count,
+                            lv_evaluator *evaluator, lv_error *err)
 {
     lv_tape *tape = LV_NEW(&self->pool, lv_tape, 1);
     if (!lv_pool_check(&self->pool, err) || !lv_graph_check(&self->graph, err) ||

@@ -11,27 +11,28 @@
 typedef struct {
     lv_pool pool;
     lv_graph graph;
-    const lv_study *study;
+    const lv_context *context;
     lv_expr *flows, *rates;
     size_t variable_count;
-} lv_calculus;
+} lv_directional;
 
 /* Free it even after a failure. */
-LV_MUST bool lv_calculus_init(lv_calculus *self, const lv_study *study, lv_error *err);
-void lv_calculus_free(lv_calculus *self);
+LV_MUST bool lv_directional_init(lv_directional *self, const lv_context *context, lv_error *err);
+void lv_directional_free(lv_directional *self);
 
-lv_expr lv_calculus_variable(lv_calculus *self);
+lv_expr lv_directional_variable(lv_directional *self);
 
 /* n expressions: a new variable for each present state, in order, and zero for the rest. NULL if
  * its pool has failed. */
-lv_expr *lv_calculus_vector(lv_calculus *self, const bool *present);
+lv_expr *lv_directional_vector(lv_directional *self, const bool *present);
 
 /* The derivatives of n expressions in a direction of the states. */
-LV_MUST bool lv_calculus_along(lv_calculus *self, const lv_expr *roots, const lv_expr *direction,
-                               lv_expr **derivatives, lv_error *err);
+LV_MUST bool lv_directional_derivatives(lv_directional *self, const lv_expr *roots,
+                                        const lv_expr *direction, lv_expr **derivatives,
+                                        lv_error *err);
 
 /* An evaluator of some expressions, which lives in its pool. Run it on the variables. */
-LV_MUST bool lv_calculus_compile(lv_calculus *self, const lv_expr *roots, size_t count,
-                                 lv_evaluator *evaluator, lv_error *err);
+LV_MUST bool lv_directional_compile(lv_directional *self, const lv_expr *roots, size_t count,
+                                    lv_evaluator *evaluator, lv_error *err);
 
 #endif

@@ -7,17 +7,17 @@
 
 typedef struct {
     lv_curve_problem problem;
-    lv_study *study;
+    lv_context *context;
     lv_face face;
-    lv_tracer tracer;
+    lv_continuation continuation;
     double *x, *sensitivity;
-} lv_steady;
+} lv_equilibrium_curve;
 
 /* The pace for curves that are cheap to evaluate. */
-extern const lv_pace lv_steady_pace;
+extern const lv_step_control lv_equilibrium_step_control;
 
 /* It lives in the study's pool; NULL if memory has run out. The study's system must have the
  * parameter's slots selected. */
-lv_steady *lv_steady_new(lv_study *study, const bool *present);
+lv_equilibrium_curve *lv_equilibrium_curve_new(lv_context *context, const bool *present);
 
 #endif

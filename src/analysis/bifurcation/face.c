@@ -11,42 +11,43 @@ static const double SLOW_MARGIN = 1e3;
 
 /* Marks the absent states whose rate is not zero when the others are at `level` times their
  * scale, and says whether there were any. */
-static bool mark_fed(lv_study *study, double level, bool *present)
+static bool mark_fed(lv_context *context, double level, bool *present)
 {
-    const lv_model *model = study->system.model;
-    for (size_t i = 0; i < study->n; i++) {
-        study->x[i] = present[i] ? level * study->scales.state[i] * (1 + 1 / (M_E + (double)i)) : 0;
+    const lv_model *model = context->system.model;
+    for (size_t i = 0; i < context->n; i++) {
+        context->x[i] =
+            present[i] ? level * context->scales.state[i] * (1 + 1 / (M_E + (double)i)) : 0;
     }
-    lv_system_flows(&study->system, 0, study->x, study->flows);
+    lv_system_flows(&context->system, 0, context->x, context->flows);
     bool any = false;
-    for (size_t i = 0; i < study->n; i++) {
-        if (!present[i] && !model->per_capita[i] && fabs(study->flows[i]) > 0) {
+    for (size_t i = 0; i < context->n; i++) {
+        if (!present[i] && !model->per_capita[i] && fabs(context->flows[i]) > 0) {
             present[i] = any = true;
         }
     }
     return any;
 }
 
-void lv_face_complete(lv_study *study, bool *present)
+void lv_face_complete(lv_context *context, bool *present)
 {
-    const lv_model *model = study->system.model;
+    const lv_model *model = context->system.model;
     bool may_grow = false;
-    for (size_t i = 0; i < study->n; i++) {
+    for (size_t i = 0; i < context->n; i++) {
         present[i] = present[i] || model->is_signed[i];
         may_grow = may_grow || (!present[i] && !model->per_capita[i]);
     }
-    lv_study_set_generic(study);
+    lv_context_set_generic(context);
     while (may_grow) {
         /* A feed may switch on only above some density, or below one. */
-        may_grow = mark_fed(study, 1, present) || mark_fed(study, 1e-3, present) ||
-                   mark_fed(study, 1e3, present);
+        may_grow = mark_fed(context, 1, present) || mark_fed(context, 1e-3, present) ||
+                   mark_fed(context, 1e3, present);
     }
 }
 
 /* Two absent states share a block if each brings the other with it. */
-static size_t find_blocks(lv_study *study, const bool *present, bool *brings, size_t *block_of)
+static size_t find_blocks(lv_context *context, const bool *present, bool *brings, size_t *block_of)
 {
-    const size_t n = study->n;
+    const size_t n = context->n;
     size_t count = 0;
     for (size_t i = 0; i < n; i++) {
         block_of[i] = LV_NONE;
@@ -56,7 +57,7 @@ static size_t find_blocks(lv_study *study, const bool *present, bool *brings, si
         bool *row = brings + i * n;
         memcpy(row, present, n * sizeof *row);
         row[i] = true;
-        lv_face_complete(study, row);
+        lv_face_complete(context, row);
         for (size_t j = 0; j < i; j++) {
             if (!present[j] && row[j] && brings[j * n + i]) {
                 block_of[i] = block_of[j];
@@ -69,16 +70,16 @@ static size_t find_blocks(lv_study *study, const bool *present, bool *brings, si
     return count;
 }
 
-lv_face lv_face_make(lv_study *study, const bool *present)
+lv_face lv_face_make(lv_context *context, const bool *present)
 {
-    const size_t n = study->n;
-    size_t *states = LV_NEW(&study->pool, size_t, n);
-    size_t *block_of = LV_NEW(&study->pool, size_t, n);
-    bool *brings = LV_NEW(&study->pool, bool, (n * n));
-    lv_face face = {.present = LV_COPY(&study->diagram->pool, bool, present, n),
+    const size_t n = context->n;
+    size_t *states = LV_NEW(&context->pool, size_t, n);
+    size_t *block_of = LV_NEW(&context->pool, size_t, n);
+    bool *brings = LV_NEW(&context->pool, bool, (n * n));
+    lv_face face = {.present = LV_COPY(&context->diagram->pool, bool, present, n),
                     .states = states,
                     .block_of = block_of};
-    if (study->pool.failed) {
+    if (context->pool.failed) {
         return face;
     }
     for (size_t i = 0; i < n; i++) {
@@ -86,8 +87,8 @@ lv_face lv_face_make(lv_study *study, const bool *present)
             states[face.count++] = i;
         }
     }
-    face.block_count = find_blocks(study, present, brings, block_of);
-    lv_pool_release(&study->pool, brings);
+    face.block_count = find_blocks(context, present, brings, block_of);
+    lv_pool_release(&context->pool, brings);
     return face;
 }
 
@@ -100,12 +101,12 @@ static size_t member_of(const lv_face *self, size_t block)
     return state;
 }
 
-size_t lv_face_enlarge(const lv_face *self, lv_study *study, size_t block, bool *present)
+size_t lv_face_enlarge(const lv_face *self, lv_context *context, size_t block, bool *present)
 {
     const size_t member = member_of(self, block);
-    memcpy(present, self->present, study->n * sizeof *present);
+    memcpy(present, self->present, context->n * sizeof *present);
     present[member] = true;
-    lv_face_complete(study, present);
+    lv_face_complete(context, present);
     return member;
 }
 
@@ -143,69 +144,70 @@ size_t lv_face_submatrix(const lv_face *self, size_t n, size_t block, const doub
 }
 
 /* Fills the study's eigenvalues from its Jacobian, and returns their largest modulus. */
-static double find_eigenvalues(const lv_face *self, lv_study *study, size_t block)
+static double find_eigenvalues(const lv_face *self, lv_context *context, size_t block)
 {
-    const size_t size = lv_face_submatrix(self, study->n, block, study->jacobian, study->block);
-    const bool found = lv_eigen_values(&study->eigen, study->block, size, study->eigenvalues);
+    const size_t size =
+        lv_face_submatrix(self, context->n, block, context->jacobian, context->block);
+    const bool found = lv_eigen_values(&context->eigen, context->block, size, context->eigenvalues);
     double largest = 0;
     for (size_t k = 0; k < size; k++) {
-        lv_complex *value = &study->eigenvalues[k];
+        lv_complex *value = &context->eigenvalues[k];
         *value = found ? *value : (lv_complex){NAN, NAN};
         largest = fmax(largest, fabs(value->re) + fabs(value->im));
     }
     return largest;
 }
 
-double lv_face_growth(const lv_face *self, lv_study *study, const double *x, double *rates)
+double lv_face_growth(const lv_face *self, lv_context *context, const double *x, double *rates)
 {
-    lv_system_flows(&study->system, 0, x, study->flows);
-    lv_system_jacobian(&study->system, 0, x, study->jacobian, NULL);
-    double largest = 1 / study->scales.slow;
+    lv_system_flows(&context->system, 0, x, context->flows);
+    lv_system_jacobian(&context->system, 0, x, context->jacobian, NULL);
+    double largest = 1 / context->scales.slow;
     for (size_t block = 0; block < self->block_count; block++) {
         const size_t member = member_of(self, block);
         double *rate = &rates[self->count + block];
-        if (study->system.model->per_capita[member]) {
-            *rate = study->flows[member];
+        if (context->system.model->per_capita[member]) {
+            *rate = context->flows[member];
         } else {
-            largest = fmax(largest, find_eigenvalues(self, study, block));
-            *rate = study->eigenvalues[0].re;
+            largest = fmax(largest, find_eigenvalues(self, context, block));
+            *rate = context->eigenvalues[0].re;
         }
     }
-    largest = fmax(largest, find_eigenvalues(self, study, LV_NONE));
+    largest = fmax(largest, find_eigenvalues(self, context, LV_NONE));
     for (size_t k = 0; k < self->count; k++) {
-        rates[k] = study->eigenvalues[k].re;
+        rates[k] = context->eigenvalues[k].re;
     }
     return EIGENVALUE_NOISE * largest;
 }
 
-double lv_face_invasion_noise(const lv_face *self, const lv_study *study, size_t block,
+double lv_face_invasion_noise(const lv_face *self, const lv_context *context, size_t block,
                               double noise)
 {
     const size_t member = member_of(self, block);
-    return study->system.model->per_capita[member]
-               ? noise * fmin(1, SLOW_MARGIN * study->scales.rate[member] * study->scales.fast)
+    return context->system.model->per_capita[member]
+               ? noise * fmin(1, SLOW_MARGIN * context->scales.rate[member] * context->scales.fast)
                : noise;
 }
 
-void lv_face_bound(const lv_face *self, const lv_study *study, double *lower, double *upper)
+void lv_face_bound(const lv_face *self, const lv_context *context, double *lower, double *upper)
 {
-    for (size_t k = 0; k < study->span_count; k++) {
-        *lower++ = study->spans[k].low;
-        *upper++ = study->spans[k].high;
+    for (size_t k = 0; k < context->span_count; k++) {
+        *lower++ = context->spans[k].low;
+        *upper++ = context->spans[k].high;
     }
     for (size_t k = 0; k < self->count; k++) {
         const size_t i = self->states[k];
-        lower[k] = study->system.model->is_signed[i] ? -study->most[i] : study->least[i];
-        upper[k] = study->most[i];
+        lower[k] = context->system.model->is_signed[i] ? -context->most[i] : context->least[i];
+        upper[k] = context->most[i];
     }
 }
 
-void lv_face_measure(const lv_face *self, const lv_study *study, const double *u, double *units)
+void lv_face_measure(const lv_face *self, const lv_context *context, const double *u, double *units)
 {
-    for (size_t k = 0; k < study->span_count; k++) {
-        *units++ = lv_span_unit(&study->spans[k], *u++);
+    for (size_t k = 0; k < context->span_count; k++) {
+        *units++ = lv_parameter_range_unit(&context->spans[k], *u++);
     }
     for (size_t k = 0; k < self->count; k++) {
-        units[k] = lv_study_unit(study, self->states[k], u[k]);
+        units[k] = lv_context_unit(context, self->states[k], u[k]);
     }
 }

@@ -6,32 +6,32 @@ static const double ROUNDING = 1e-6;
 
 /* What raising the parameter takes from a state's rate, when that state is multiplied by `own`
  * and the rest by `others`. */
-static double removal(lv_study *study, const double *x, size_t state, double own, double others)
+static double removal(lv_context *context, const double *x, size_t state, double own, double others)
 {
     double rates[2];
-    for (size_t i = 0; i < study->n; i++) {
-        study->x[i] = x[i] * (i == state ? own : others);
+    for (size_t i = 0; i < context->n; i++) {
+        context->x[i] = x[i] * (i == state ? own : others);
     }
     for (size_t k = 0; k < 2; k++) {
-        lv_study_set(study, k == 0 ? &study->spans[0].low : &study->spans[0].high);
-        lv_system_rates(&study->system, 0, study->x, study->flows);
-        rates[k] = study->flows[state];
+        lv_context_set(context, k == 0 ? &context->spans[0].low : &context->spans[0].high);
+        lv_system_rates(&context->system, 0, context->x, context->flows);
+        rates[k] = context->flows[state];
     }
     return rates[0] - rates[1];
 }
 
-bool lv_is_harvest(lv_study *study, const double *x)
+bool lv_is_harvest(lv_context *context, const double *x)
 {
     bool takes = false;
-    for (size_t i = 0; i < study->n; i++) {
-        const double taken = removal(study, x, i, 1, 1);
+    for (size_t i = 0; i < context->n; i++) {
+        const double taken = removal(context, x, i, 1, 1);
         if (taken == 0) {
             continue;
         }
-        const lv_model *model = study->system.model;
+        const lv_model *model = context->system.model;
         const bool is_quota = taken > 0 && !model->is_signed[i] && !model->per_capita[i] &&
-                              fabs(removal(study, x, i, 1, 0.5) - taken) < ROUNDING * taken &&
-                              removal(study, x, i, 0.5, 1) > (0.5 + ROUNDING) * taken;
+                              fabs(removal(context, x, i, 1, 0.5) - taken) < ROUNDING * taken &&
+                              removal(context, x, i, 0.5, 1) > (0.5 + ROUNDING) * taken;
         if (!is_quota) {
             return false;
         }

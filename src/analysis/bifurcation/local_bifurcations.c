@@ -20,13 +20,14 @@ static const double SAME_POINT = 1e-6;
 static const double CLEARLY = 100;
 
 typedef struct {
-    lv_atlas *atlas;
-    lv_study *study;
-    lv_steady *steady;
+    lv_registry *registry;
+    lv_context *context;
+    lv_equilibrium_curve *steady;
     const lv_curve *curve;
     size_t k;
-    const lv_knot *knot, *before, *after; /* at an end of the curve, one of these is the knot */
-    lv_bifurcation common;                /* what every point here has */
+    const lv_curve_point *curve_point, *before,
+        *after;            /* at an end of the curve, one of these is the knot */
+    lv_bifurcation common; /* what every point here has */
     const lv_bifurcation *found;
 } crossing;
 
@@ -34,16 +35,16 @@ typedef struct {
 static int growing_side(const crossing *self, size_t test)
 {
     const double rise = self->after->tests[test] - self->before->tests[test];
-    return rise * self->knot->tangent[0] > 0 ? 1 : -1;
+    return rise * self->curve_point->tangent[0] > 0 ? 1 : -1;
 }
 
 static void record(crossing *self, const lv_bifurcation *point)
 {
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     lv_bifurcation *known =
-        lv_study_nearest(study, point->type, point->values, point->state, SAME_POINT);
+        lv_context_nearest(context, point->type, point->values, point->state, SAME_POINT);
     if (known == NULL || (point->invaders != NULL && known->side != point->side)) {
-        self->found = lv_study_add_point(study, point);
+        self->found = lv_context_add_point(context, point);
     } else {
         known->observable = known->observable || point->observable;
         self->found = known;
@@ -53,31 +54,31 @@ static void record(crossing *self, const lv_bifurcation *point)
 /* Starts the branch on which a block is present, and says which way it leans. */
 static lv_criticality invade(crossing *self, size_t block, int side)
 {
-    lv_study *study = self->study;
-    const size_t member = lv_face_enlarge(&self->steady->face, study, block, study->chosen);
-    const lv_sheet *sheet = lv_atlas_sheet(self->atlas, study->chosen);
-    if (sheet == NULL) {
+    lv_context *context = self->context;
+    const size_t member = lv_face_enlarge(&self->steady->face, context, block, context->chosen);
+    const lv_registry_entry *entry = lv_registry_entry_for(self->registry, context->chosen);
+    if (entry == NULL) {
         return LV_SUPERCRITICAL;
     }
-    lv_steady *larger = sheet->steady;
-    lv_knot *start = &larger->tracer.next;
+    lv_equilibrium_curve *larger = entry->steady;
+    lv_curve_point *start = &larger->continuation.next;
     size_t lead = 0;
     start->u[0] = self->common.values[0];
     start->tangent[0] = 0;
     for (size_t k = 0; k < larger->face.count; k++) {
         const size_t i = larger->face.states[k];
         start->u[1 + k] =
-            self->common.present[i] ? self->common.state[i] : INVADER_START * study->least[i];
+            self->common.present[i] ? self->common.state[i] : INVADER_START * context->least[i];
         start->tangent[1 + k] = i == member ? start->u[1 + k] : 0;
         lead = i == member ? 1 + k : lead;
     }
-    if (!lv_corrector_correct(&larger->tracer.corrector, start->tangent, start)) {
+    if (!lv_corrector_correct(&larger->continuation.corrector, start->tangent, start)) {
         return LV_SUPERCRITICAL;
     }
     const double lean =
-        (start->tangent[0] / start->units[0]) / (start->tangent[lead] / study->size[member]);
-    if (self->before != self->knot && self->after != self->knot) {
-        lv_atlas_sow(self->atlas, larger, start->u);
+        (start->tangent[0] / start->units[0]) / (start->tangent[lead] / context->size[member]);
+    if (self->before != self->curve_point && self->after != self->curve_point) {
+        lv_registry_add_seed(self->registry, larger, start->u);
     }
     return fabs(lean) < VERTICAL ? LV_DEGENERATE
            : lean * side > 0     ? LV_SUPERCRITICAL
@@ -91,13 +92,13 @@ static void examine_invasions(crossing *self, int side, bool *invaders)
     lv_bifurcation point = self->common;
     point.type = LV_POINT_TRANSCRITICAL;
     point.side = side;
-    memset(invaders, 0, self->study->n * sizeof *invaders);
+    memset(invaders, 0, self->context->n * sizeof *invaders);
     for (size_t block = 0; block < face->block_count; block++) {
         const size_t test = face->count + block;
-        if (self->knot->crosses[test] && growing_side(self, test) == side) {
+        if (self->curve_point->crosses[test] && growing_side(self, test) == side) {
             point.invaders = invaders;
             point.criticality = invade(self, block, side);
-            for (size_t i = 0; i < self->study->n; i++) {
+            for (size_t i = 0; i < self->context->n; i++) {
                 invaders[i] = invaders[i] || face->block_of[i] == block;
             }
         }
@@ -110,24 +111,24 @@ static void examine_invasions(crossing *self, int side, bool *invaders)
 /* The null vector of eigenvalue `test`, less its part along the curve, with length 1. */
 static bool find_sideways(crossing *self, size_t test, lv_complex *vectors, double *sideways)
 {
-    lv_study *study = self->study;
-    const lv_knot *knot = self->knot;
+    lv_context *context = self->context;
+    const lv_curve_point *curve_point = self->curve_point;
     const size_t m = self->steady->face.count;
-    lv_study_set(study, knot->u);
-    lv_system_jacobian(&study->system, 0, self->common.state, study->jacobian, NULL);
-    lv_face_submatrix(&self->steady->face, study->n, LV_NONE, study->jacobian, study->block);
-    if (!lv_eigen_vectors(&study->eigen, study->block, m, study->eigenvalues, vectors)) {
+    lv_context_set(context, curve_point->u);
+    lv_system_jacobian(&context->system, 0, self->common.state, context->jacobian, NULL);
+    lv_face_submatrix(&self->steady->face, context->n, LV_NONE, context->jacobian, context->block);
+    if (!lv_eigen_vectors(&context->eigen, context->block, m, context->eigenvalues, vectors)) {
         return false;
     }
     sideways[0] = 0;
     for (size_t j = 0; j < m; j++) {
         sideways[1 + j] = vectors[test * m + j].re + vectors[test * m + j].im;
     }
-    const double along = lv_knot_product(knot, sideways, knot->tangent, 1 + m);
+    const double along = lv_curve_point_product(curve_point, sideways, curve_point->tangent, 1 + m);
     for (size_t j = 0; j <= m; j++) {
-        sideways[j] -= along * knot->tangent[j];
+        sideways[j] -= along * curve_point->tangent[j];
     }
-    const double length = sqrt(lv_knot_product(knot, sideways, sideways, 1 + m));
+    const double length = sqrt(lv_curve_point_product(curve_point, sideways, sideways, 1 + m));
     for (size_t j = 0; j <= m; j++) {
         sideways[j] /= length;
     }
@@ -137,8 +138,8 @@ static bool find_sideways(crossing *self, size_t test, lv_complex *vectors, doub
 /* Two branches cross within a face. The other is a pitchfork if both its arms lean one way. */
 static void examine_branching(crossing *self, size_t test, lv_complex *vectors, double *sideways)
 {
-    lv_steady *steady = self->steady;
-    lv_knot *start = &steady->tracer.next;
+    lv_equilibrium_curve *steady = self->steady;
+    lv_curve_point *start = &steady->continuation.next;
     lv_bifurcation point = self->common;
     point.type = LV_POINT_TRANSCRITICAL;
     point.side = growing_side(self, test);
@@ -146,11 +147,13 @@ static void examine_branching(crossing *self, size_t test, lv_complex *vectors, 
     const bool has_direction = find_sideways(self, test, vectors, sideways);
     for (size_t arm = 0; has_direction && arm < 2; arm++) {
         for (size_t j = 0; j < steady->problem.size; j++) {
-            start->u[j] = self->knot->u[j] + (arm == 0 ? SIDE_STEP : -SIDE_STEP) * sideways[j];
+            start->u[j] =
+                self->curve_point->u[j] + (arm == 0 ? SIDE_STEP : -SIDE_STEP) * sideways[j];
         }
-        if (lv_corrector_correct(&steady->tracer.corrector, sideways, start)) {
-            leans[arm] = (start->u[0] - self->knot->u[0]) / (SIDE_STEP * self->knot->units[0]);
-            lv_atlas_sow(self->atlas, steady, start->u);
+        if (lv_corrector_correct(&steady->continuation.corrector, sideways, start)) {
+            leans[arm] =
+                (start->u[0] - self->curve_point->u[0]) / (SIDE_STEP * self->curve_point->units[0]);
+            lv_registry_add_seed(self->registry, steady, start->u);
         }
     }
     if (fabs(leans[0]) + fabs(leans[1]) < VERTICAL) {
@@ -178,9 +181,10 @@ static bool examine_hopf(crossing *self, size_t test, bool is_simple, lv_error *
     point.side = growing_side(self, test);
     point.criticality = LV_DEGENERATE;
     lv_normal_form form = {0};
-    const bool ok = !is_simple || lv_normal_form_init(&form, self->study, &self->steady->face, err);
+    const bool ok =
+        !is_simple || lv_normal_form_init(&form, self->context, &self->steady->face, err);
     if (ok && is_simple) {
-        const lv_hopf hopf = lv_normal_form_hopf(&form, self->knot->u);
+        const lv_hopf hopf = lv_normal_form_hopf(&form, self->curve_point->u);
         point.criticality = hopf.criticality;
         point.coefficient = hopf.coefficient;
         point.period = 2 * M_PI / hopf.frequency;
@@ -195,21 +199,21 @@ typedef struct {
     size_t reals, complexes;
     size_t real_test, complex_test; /* one of each */
     bool jumps;
-} census;
+} attractor_search;
 
-static census take_census(crossing *self, double *rates)
+static attractor_search take_census(crossing *self, double *rates)
 {
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     const lv_face *face = &self->steady->face;
-    census found = {0};
-    lv_study_set(study, self->knot->u);
-    const double noise = lv_face_growth(face, study, self->common.state, rates);
+    attractor_search found = {0};
+    lv_context_set(context, self->curve_point->u);
+    const double noise = lv_face_growth(face, context, self->common.state, rates);
     for (size_t test = 0; test < face->count; test++) {
-        if (!self->knot->crosses[test]) {
+        if (!self->curve_point->crosses[test]) {
             continue;
         }
         found.jumps = found.jumps || (self->k > 0 && lv_curve_jumps(self->curve, self->k, test));
-        if (fabs(study->eigenvalues[test].im) > CLEARLY * noise) {
+        if (fabs(context->eigenvalues[test].im) > CLEARLY * noise) {
             found.complexes++;
             found.complex_test = test;
         } else {
@@ -222,7 +226,7 @@ static census take_census(crossing *self, double *rates)
 
 static bool examine(crossing *self, lv_pool *scratch, lv_error *err)
 {
-    const size_t n = self->study->n;
+    const size_t n = self->context->n;
     double *vector = LV_NEW(scratch, double, n + 1);
     bool *invaders = LV_NEW(scratch, bool, n);
     lv_complex *vectors = LV_NEW(scratch, lv_complex, (n * n));
@@ -232,7 +236,7 @@ static bool examine(crossing *self, lv_pool *scratch, lv_error *err)
     examine_invasions(self, 1, invaders);
     examine_invasions(self, -1, invaders);
 
-    const census found = take_census(self, vector);
+    const attractor_search found = take_census(self, vector);
     const bool turns = lv_curve_turns(self->curve, self->k);
     if (found.jumps) {
         /* At a kink the eigenvalues on one side say nothing of those on the other. */
@@ -252,40 +256,42 @@ static bool examine(crossing *self, lv_pool *scratch, lv_error *err)
            examine_hopf(self, found.complex_test, found.complexes <= 2, err);
 }
 
-bool lv_crossing_examine(lv_atlas *atlas, lv_steady *steady, const lv_curve *curve, size_t k,
-                         const lv_bifurcation **point, lv_error *err)
+bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *steady,
+                                const lv_curve *curve, size_t k, const lv_bifurcation **point,
+                                lv_error *err)
 {
-    lv_study *study = atlas->study;
-    const lv_knot *knot = &curve->knots[k];
-    const lv_stability stability = lv_knot_stability(knot, steady->problem.test_count);
+    lv_context *context = registry->context;
+    const lv_curve_point *curve_point = &curve->points[k];
+    const lv_stability stability =
+        lv_curve_point_stability(curve_point, steady->problem.test_count);
     *point = NULL;
-    if (!lv_knot_has_crossing(knot, steady->problem.test_count) ||
-        !lv_atlas_wants(atlas, stability)) {
+    if (!lv_curve_point_has_crossing(curve_point, steady->problem.test_count) ||
+        !lv_registry_wants(registry, stability)) {
         return true;
     }
     lv_pool scratch = {0};
-    double *state = LV_NEW(&scratch, double, study->n);
+    double *state = LV_NEW(&scratch, double, context->n);
     if (state == NULL) {
         return lv_out_of_memory(err);
     }
-    lv_face_scatter(&steady->face, study->n, knot->u + 1, state);
-    crossing self = {.atlas = atlas,
-                     .study = study,
+    lv_face_scatter(&steady->face, context->n, curve_point->u + 1, state);
+    crossing self = {.registry = registry,
+                     .context = context,
                      .steady = steady,
                      .curve = curve,
                      .k = k,
-                     .knot = knot,
-                     .before = k > 0 ? knot - 1 : knot,
-                     .after = k + 1 < curve->count ? knot + 1 : knot,
-                     .common = {.values = {knot->u[0]},
+                     .curve_point = curve_point,
+                     .before = k > 0 ? curve_point - 1 : curve_point,
+                     .after = k + 1 < curve->count ? curve_point + 1 : curve_point,
+                     .common = {.values = {curve_point->u[0]},
                                 .state = state,
                                 .present = steady->face.present,
-                                .branch = study->diagram->branch_count,
+                                .branch = context->diagram->branch_count,
                                 .observable = stability != LV_STABILITY_UNSTABLE,
                                 .period = NAN,
                                 .coefficient = NAN}};
     const bool ok = examine(&self, &scratch, err);
     lv_pool_free(&scratch);
     *point = self.found;
-    return ok && lv_study_check(study, err);
+    return ok && lv_context_check(context, err);
 }

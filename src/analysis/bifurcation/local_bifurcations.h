@@ -6,7 +6,8 @@
 
 /* Adds the bifurcations at knot k of the curve that is to be the diagram's next branch, unless
  * they are known, and sows the branches that cross there. `point` becomes one of them, or NULL. */
-LV_MUST bool lv_crossing_examine(lv_atlas *atlas, lv_steady *steady, const lv_curve *curve,
-                                 size_t k, const lv_bifurcation **point, lv_error *err);
+LV_MUST bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *steady,
+                                        const lv_curve *curve, size_t k,
+                                        const lv_bifurcation **point, lv_error *err);
 
 #endif

@@ -32,7 +32,7 @@ static bool is_unfolded(const lv_locus *self)
 static void measure(lv_curve_problem *problem, const double *u, double *units)
 {
     const lv_locus *self = (lv_locus *)problem;
-    lv_face_measure(&self->face, self->study, u, units);
+    lv_face_measure(&self->face, self->context, u, units);
     for (size_t j = self->vector; j < problem->size; j++) {
         units[j] = VECTOR_UNIT;
     }
@@ -43,7 +43,7 @@ static void measure(lv_curve_problem *problem, const double *u, double *units)
 
 static void run_equations(lv_locus *self, const double *u)
 {
-    for (size_t k = 0; k < self->calculus.variable_count; k++) {
+    for (size_t k = 0; k < self->directional.variable_count; k++) {
         self->variables[k] = self->unknown_of[k] == LV_NONE ? 0 : u[self->unknown_of[k]];
     }
     lv_evaluator_run(&self->equations, 0, self->variables, self->outputs);
@@ -111,7 +111,7 @@ static double coefficient(lv_locus *self, const double *u, double *noise)
     for (size_t k = 0; k < self->face.count; k++) {
         const size_t i = self->face.states[k];
         self->normal[k] = u[self->vector + k] * self->scales[i] /
-                          (self->study->system.model->per_capita[i] ? u[SPANS + k] : 1);
+                          (self->context->system.model->per_capita[i] ? u[SPANS + k] : 1);
     }
     return lv_normal_form_fold(&self->form, u, self->normal);
 }
@@ -119,11 +119,11 @@ static double coefficient(lv_locus *self, const double *u, double *noise)
 static void inspect(lv_curve_problem *problem, const double *u, double *tests, double *noise)
 {
     lv_locus *self = (lv_locus *)problem;
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     const lv_face *face = &self->face;
-    lv_study_set(study, u);
-    lv_face_scatter(face, study->n, u + SPANS, study->x);
-    noise[LV_LOCUS_OTHER_GROWTH] = lv_face_growth(face, study, study->x, self->rates);
+    lv_context_set(context, u);
+    lv_face_scatter(face, context->n, u + SPANS, context->x);
+    noise[LV_LOCUS_OTHER_GROWTH] = lv_face_growth(face, context, context->x, self->rates);
     if (self->block != LV_NONE) {
         self->rates[face->count + self->block] = -INFINITY;
     }
@@ -147,27 +147,27 @@ typedef struct {
 
 static lv_expr scaled(lv_locus *self, double factor, lv_expr e)
 {
-    return lv_mul(&self->calculus.graph, lv_constant(&self->calculus.graph, factor), e);
+    return lv_mul(&self->directional.graph, lv_constant(&self->directional.graph, factor), e);
 }
 
 static bool write_hopf(lv_locus *self, equations *list, lv_error *err)
 {
-    lv_calculus *calculus = &self->calculus;
-    lv_graph *g = &calculus->graph;
-    const size_t n = self->study->n;
-    lv_expr *v = LV_NEW(&calculus->pool, lv_expr, n);
+    lv_directional *directional = &self->directional;
+    lv_graph *g = &directional->graph;
+    const size_t n = self->context->n;
+    lv_expr *v = LV_NEW(&directional->pool, lv_expr, n);
     for (size_t i = 0; v != NULL && i < n; i++) {
         v[i] = scaled(self, self->scales[i], list->vector[i]);
     }
     lv_expr *Jv = NULL;
     lv_expr *JJv = NULL;
-    if (!lv_calculus_along(calculus, calculus->rates, v, &Jv, err)) {
+    if (!lv_directional_derivatives(directional, directional->rates, v, &Jv, err)) {
         return false;
     }
     for (size_t i = 0; i < n; i++) {
         Jv[i] = self->critical[i] ? Jv[i] : LV_ZERO;
     }
-    if (!lv_calculus_along(calculus, calculus->rates, Jv, &JJv, err)) {
+    if (!lv_directional_derivatives(directional, directional->rates, Jv, &JJv, err)) {
         return false;
     }
     const lv_expr kappa = scaled(self, self->frequency * self->frequency, list->extra);
@@ -182,25 +182,25 @@ static bool write_hopf(lv_locus *self, equations *list, lv_error *err)
 /* w J is the gradient of w . f. A per-capita invader's J is simply its flow. */
 static bool write_singular(lv_locus *self, equations *list, lv_error *err)
 {
-    lv_calculus *calculus = &self->calculus;
-    lv_graph *g = &calculus->graph;
-    const size_t n = self->study->n;
+    lv_directional *directional = &self->directional;
+    lv_graph *g = &directional->graph;
+    const size_t n = self->context->n;
     lv_expr sum = LV_ZERO;
     bool is_flow = false;
     for (size_t i = 0; i < n; i++) {
         const lv_expr w = scaled(self, self->scales[i], list->vector[i]);
-        sum = lv_add(g, sum, lv_mul(g, w, calculus->flows[i]));
+        sum = lv_add(g, sum, lv_mul(g, w, directional->flows[i]));
         is_flow = is_flow || (self->critical[i] && !self->face.present[i] &&
-                              self->study->system.model->per_capita[i]);
+                              self->context->system.model->per_capita[i]);
     }
     if (is_flow) {
         list->items[list->count++] = sum;
         return true;
     }
-    lv_expr *gradient = LV_NEW(&calculus->pool, lv_expr, calculus->variable_count);
+    lv_expr *gradient = LV_NEW(&directional->pool, lv_expr, directional->variable_count);
     lv_partials partials;
-    if (!lv_pool_check(&calculus->pool, err) ||
-        !lv_partials_build(&partials, &calculus->pool, g, &sum, 1, LV_USES_STATE, err)) {
+    if (!lv_pool_check(&directional->pool, err) ||
+        !lv_partials_build(&partials, &directional->pool, g, &sum, 1, LV_USES_STATE, err)) {
         return false;
     }
     for (size_t k = 0; k < partials.count; k++) {
@@ -219,35 +219,36 @@ static bool write_singular(lv_locus *self, equations *list, lv_error *err)
 
 static bool write_equations(lv_locus *self, lv_error *err)
 {
-    lv_calculus *calculus = &self->calculus;
-    lv_graph *g = &calculus->graph;
+    lv_directional *directional = &self->directional;
+    lv_graph *g = &directional->graph;
     const size_t output_count = self->equation_count + (is_hopf(self) ? self->vector_size : 0);
-    equations list = {.items = LV_NEW(&calculus->pool, lv_expr, output_count)};
-    list.vector = lv_calculus_vector(calculus, self->critical);
-    list.extra = is_hopf(self) || is_unfolded(self) ? lv_calculus_variable(calculus) : LV_ZERO;
-    if (!lv_pool_check(&calculus->pool, err)) {
+    equations list = {.items = LV_NEW(&directional->pool, lv_expr, output_count)};
+    list.vector = lv_directional_vector(directional, self->critical);
+    list.extra =
+        is_hopf(self) || is_unfolded(self) ? lv_directional_variable(directional) : LV_ZERO;
+    if (!lv_pool_check(&directional->pool, err)) {
         return false;
     }
     lv_expr square = LV_ZERO;
-    for (size_t i = 0; i < self->study->n; i++) {
+    for (size_t i = 0; i < self->context->n; i++) {
         square = lv_add(g, square, lv_mul(g, list.vector[i], list.vector[i]));
         if (self->face.present[i]) {
             const lv_expr mu = is_unfolded(self) ? list.extra : LV_ZERO;
             const lv_expr unfolding =
                 lv_mul(g, scaled(self, 1 / self->scales[i], mu), list.vector[i]);
-            list.items[list.count++] = lv_add(g, calculus->flows[i], unfolding);
+            list.items[list.count++] = lv_add(g, directional->flows[i], unfolding);
         }
     }
     list.items[list.count++] = lv_sub(g, square, LV_ONE);
     if (!(is_hopf(self) ? write_hopf(self, &list, err) : write_singular(self, &list, err)) ||
-        !lv_calculus_compile(calculus, list.items, output_count, &self->equations, err) ||
-        !lv_partials_build(&self->partials, &calculus->pool, g, list.items, list.count,
+        !lv_directional_compile(directional, list.items, output_count, &self->equations, err) ||
+        !lv_partials_build(&self->partials, &directional->pool, g, list.items, list.count,
                            LV_USES_STATE, err)) {
         return false;
     }
-    self->derivatives = lv_evaluator_make(&calculus->pool, &self->partials.tape);
-    self->outputs = LV_NEW(&calculus->pool, double, output_count);
-    if (!lv_pool_check(&calculus->pool, err)) {
+    self->derivatives = lv_evaluator_make(&directional->pool, &self->partials.tape);
+    self->outputs = LV_NEW(&directional->pool, double, output_count);
+    if (!lv_pool_check(&directional->pool, err)) {
         return false;
     }
     lv_evaluator_bind(&self->derivatives, NULL);
@@ -258,36 +259,36 @@ static bool write_equations(lv_locus *self, lv_error *err)
 static void number_unknowns(lv_locus *self)
 {
     size_t unknown = 0;
-    for (size_t k = 0; k < self->calculus.variable_count; k++) {
-        const bool is_state = k >= SPANS && k < SPANS + self->study->n;
+    for (size_t k = 0; k < self->directional.variable_count; k++) {
+        const bool is_state = k >= SPANS && k < SPANS + self->context->n;
         self->unknown_of[k] = is_state && !self->face.present[k - SPANS] ? LV_NONE : unknown++;
     }
 }
 
 static bool pose(lv_locus *self, size_t size, lv_error *err)
 {
-    lv_pool *pool = &self->calculus.pool;
+    lv_pool *pool = &self->directional.pool;
     double *lower = LV_NEW(pool, double, size);
     double *upper = LV_NEW(pool, double, size);
-    self->unknown_of = LV_NEW(pool, size_t, self->calculus.variable_count);
-    self->variables = LV_NEW(pool, double, self->calculus.variable_count);
-    self->rates = LV_NEW(pool, double, self->study->n);
-    self->normal = LV_NEW(pool, double, self->study->n);
+    self->unknown_of = LV_NEW(pool, size_t, self->directional.variable_count);
+    self->variables = LV_NEW(pool, double, self->directional.variable_count);
+    self->rates = LV_NEW(pool, double, self->context->n);
+    self->normal = LV_NEW(pool, double, self->context->n);
     self->problem = (lv_curve_problem){.size = size,
                                        .identity = self->vector,
                                        .test_count = LV_LOCUS_TESTS,
                                        .lower = lower,
                                        .upper = upper,
-                                       .pace = &lv_steady_pace,
+                                       .step_control = &lv_equilibrium_step_control,
                                        .measure = measure,
                                        .evaluate = evaluate,
                                        .inspect = inspect};
-    self->tracer = lv_tracer_make(pool, &self->problem);
+    self->continuation = lv_continuation_make(pool, &self->problem);
     if (!lv_pool_check(pool, err)) {
         return false;
     }
     number_unknowns(self);
-    lv_face_bound(&self->face, self->study, lower, upper);
+    lv_face_bound(&self->face, self->context, lower, upper);
     for (size_t j = self->vector; j < size; j++) {
         lower[j] = is_hopf(self) && j == size - 1 ? LEAST_KAPPA : -INFINITY;
         upper[j] = INFINITY;
@@ -300,39 +301,41 @@ static bool pose(lv_locus *self, size_t size, lv_error *err)
  * for a right vector, and the reciprocal sizes of the flows for a left one. */
 static void choose_vector(lv_locus *self, const lv_bifurcation *point)
 {
-    const lv_study *study = self->study;
-    const lv_model *model = study->system.model;
+    const lv_context *context = self->context;
+    const lv_model *model = context->system.model;
     self->vector = SPANS + self->face.count;
-    for (size_t i = 0; i < study->n; i++) {
+    for (size_t i = 0; i < context->n; i++) {
         const double size =
-            point->state[i] > 0 && !model->is_signed[i] ? point->state[i] : study->size[i];
+            point->state[i] > 0 && !model->is_signed[i] ? point->state[i] : context->size[i];
         self->critical[i] = self->face.block_of[i] == self->block;
         self->vector_size += self->critical[i];
-        self->scales[i] =
-            is_hopf(self) ? size : 1 / (study->scales.rate[i] * (model->per_capita[i] ? 1 : size));
+        self->scales[i] = is_hopf(self)
+                              ? size
+                              : 1 / (context->scales.rate[i] * (model->per_capita[i] ? 1 : size));
     }
 }
 
 /* The left null vector of the critical part of the flows' Jacobian, in the vector's scales. */
 static bool guess_null_vector(lv_locus *self, const lv_bifurcation *point, double *vector)
 {
-    lv_study *study = self->study;
-    const size_t n = study->n;
+    lv_context *context = self->context;
+    const size_t n = context->n;
     const size_t m = self->vector_size;
-    lv_svd svd = lv_svd_make(&self->calculus.pool, m, m);
+    lv_svd svd = lv_svd_make(&self->directional.pool, m, m);
     vector[0] = 1;
-    if (m == 1 || self->calculus.pool.failed) {
+    if (m == 1 || self->directional.pool.failed) {
         return m == 1;
     }
-    lv_study_set(study, point->values);
-    lv_system_flow_jacobian(&study->system, 0, point->state, study->jacobian, NULL);
+    lv_context_set(context, point->values);
+    lv_system_flow_jacobian(&context->system, 0, point->state, context->jacobian, NULL);
     for (size_t i = 0; i < n; i++) {
         for (size_t j = 0; j < n; j++) {
-            study->block[j * n + i] = self->scales[i] * study->jacobian[i * n + j] * study->size[j];
+            context->block[j * n + i] =
+                self->scales[i] * context->jacobian[i * n + j] * context->size[j];
         }
     }
-    lv_face_submatrix(&self->face, n, self->block, study->block, study->jacobian);
-    if (!lv_svd_factor(&svd, study->jacobian, m, m)) {
+    lv_face_submatrix(&self->face, n, self->block, context->block, context->jacobian);
+    if (!lv_svd_factor(&svd, context->jacobian, m, m)) {
         return false;
     }
     lv_svd_direction(&svd, m - 1, vector);
@@ -358,18 +361,18 @@ static bool guess_oscillation(lv_locus *self, double *u)
     return true;
 }
 
-bool lv_locus_init(lv_locus *self, lv_study *study, const lv_locus_seed *seed, const double **guess,
-                   lv_error *err)
+bool lv_locus_init(lv_locus *self, lv_context *context, const lv_locus_seed *seed,
+                   const double **guess, lv_error *err)
 {
     const lv_bifurcation *point = seed->point;
-    *self = (lv_locus){.study = study,
-                       .face = lv_face_make(study, point->present),
+    *self = (lv_locus){.context = context,
+                       .face = lv_face_make(context, point->present),
                        .type = point->type,
                        .swept = seed->swept,
-                       .critical = LV_NEW(&study->diagram->pool, bool, study->n),
-                       .scales = LV_NEW(&study->pool, double, study->n),
+                       .critical = LV_NEW(&context->diagram->pool, bool, context->n),
+                       .scales = LV_NEW(&context->pool, double, context->n),
                        .frequency = 2 * M_PI / point->period};
-    if (!lv_study_check(study, err) || !lv_calculus_init(&self->calculus, study, err)) {
+    if (!lv_context_check(context, err) || !lv_directional_init(&self->directional, context, err)) {
         return false;
     }
     self->block = point->invaders == NULL ? LV_NONE : self->face.block_of[seed->invader];
@@ -378,23 +381,24 @@ bool lv_locus_init(lv_locus *self, lv_study *study, const lv_locus_seed *seed, c
     self->equation_count = size - 1 - is_hopf(self);
     const bool has_coefficient = is_hopf(self) || self->type == LV_POINT_FOLD;
     if (!write_equations(self, err) || !pose(self, size, err) ||
-        (has_coefficient && !lv_normal_form_init(&self->form, study, &self->face, err))) {
+        (has_coefficient && !lv_normal_form_init(&self->form, context, &self->face, err))) {
         return false;
     }
-    double *u = self->tracer.guess;
+    double *u = self->continuation.guess;
     memcpy(u, point->values, SPANS * sizeof *u);
     lv_face_gather(&self->face, point->state, u + SPANS);
     const bool found = is_hopf(self) ? guess_oscillation(self, u)
                                      : guess_null_vector(self, point, u + self->vector);
     *guess = found ? u : NULL;
-    return lv_pool_check(&self->calculus.pool, err);
+    return lv_pool_check(&self->directional.pool, err);
 }
 
 /* How far the parameters would move along the tangent before kappa, the last unknown, is zero. */
-static double distance_to_zero(const lv_knot *knot, size_t kappa)
+static double distance_to_zero(const lv_curve_point *curve_point, size_t kappa)
 {
-    return knot->u[kappa] / fabs(knot->tangent[kappa]) *
-           sqrt(lv_knot_product(knot, knot->tangent, knot->tangent, LV_MAX_CONTROLS));
+    return curve_point->u[kappa] / fabs(curve_point->tangent[kappa]) *
+           sqrt(lv_curve_point_product(curve_point, curve_point->tangent, curve_point->tangent,
+                                       LV_MAX_CONTROLS));
 }
 
 /* At a Bogdanov-Takens point kappa falls in proportion to the distance from it. Where the whole
@@ -403,38 +407,38 @@ bool lv_locus_vanishes_simply(const lv_locus *self, const lv_curve *curve, size_
 {
     const size_t kappa = self->problem.size - 1;
     const size_t back = curve->count > LOOK_BACK ? LOOK_BACK : curve->count - 1;
-    const lv_knot *last = &curve->knots[end * (curve->count - 1)];
-    const lv_knot *earlier = end == 0 ? last + back : last - back;
+    const lv_curve_point *last = &curve->points[end * (curve->count - 1)];
+    const lv_curve_point *earlier = end == 0 ? last + back : last - back;
     return distance_to_zero(earlier, kappa) - distance_to_zero(last, kappa) >
-           0.75 * lv_knot_distance(last, earlier->u, LV_MAX_CONTROLS);
+           0.75 * lv_curve_point_distance(last, earlier->u, LV_MAX_CONTROLS);
 }
 
 /* Beside an end of a range at zero a process is being switched off, and the frequency with it. */
-static bool is_cut_short(const lv_locus *self, const lv_knot *last, lv_halt halt)
+static bool is_cut_short(const lv_locus *self, const lv_curve_point *last, lv_curve_end halt)
 {
     const size_t kappa = self->problem.size - 1;
     for (size_t k = 0; k < SPANS; k++) {
-        const lv_span *span = &self->study->spans[k];
+        const lv_parameter_range *span = &self->context->spans[k];
         if (span->fine > 0 && fabs(last->u[k]) < NEAR_ZERO * (span->high - span->low)) {
             return false;
         }
     }
-    return is_hopf(self) && halt.status == LV_TRACE_BOUND && halt.unknown == kappa &&
+    return is_hopf(self) && halt.status == LV_CONTINUATION_BOUND && halt.unknown == kappa &&
            distance_to_zero(last, kappa) > FAR_TO_GO;
 }
 
-void lv_locus_follow(lv_locus *self, lv_curve *curve, lv_halt halts[2])
+void lv_locus_follow(lv_locus *self, lv_curve *curve, lv_curve_end halts[2])
 {
-    lv_tracer_follow(&self->tracer, curve, halts);
-    if (is_cut_short(self, &curve->knots[0], halts[0]) ||
-        is_cut_short(self, &curve->knots[curve->count - 1], halts[1])) {
+    lv_continuation_follow(&self->continuation, curve, halts);
+    if (is_cut_short(self, &curve->points[0], halts[0]) ||
+        is_cut_short(self, &curve->points[curve->count - 1], halts[1])) {
         *self->least_kappa *= LEAST_KAPPA;
-        lv_tracer_follow(&self->tracer, curve, halts);
+        lv_continuation_follow(&self->continuation, curve, halts);
     }
 }
 
 void lv_locus_free(lv_locus *self)
 {
     lv_normal_form_free(&self->form);
-    lv_calculus_free(&self->calculus);
+    lv_directional_free(&self->directional);
 }

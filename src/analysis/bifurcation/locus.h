@@ -21,7 +21,7 @@ enum {
 
 typedef struct {
     lv_curve_problem problem;
-    lv_study *study;
+    lv_context *context;
     lv_face face;
     lv_point_type type;
     size_t swept;               /* the p of f_p */
@@ -31,9 +31,9 @@ typedef struct {
     double *scales;             /* by state: from the vector's unknowns to the vector */
     double frequency;           /* at the first point, for a Hopf locus */
     double *least_kappa;        /* its lower bound in the problem */
-    lv_tracer tracer;
+    lv_continuation continuation;
     lv_normal_form form;
-    lv_calculus calculus;
+    lv_directional directional;
     lv_evaluator equations, derivatives;
     lv_partials partials;
     size_t equation_count; /* those on the tape; for a Hopf locus J v follows them there */
@@ -49,12 +49,12 @@ typedef struct {
 
 /* The locus through a seed. `guess` becomes its unknowns there, or NULL if they cannot be found.
  * It must not be moved. Free it even after a failure. */
-LV_MUST bool lv_locus_init(lv_locus *self, lv_study *study, const lv_locus_seed *seed,
+LV_MUST bool lv_locus_init(lv_locus *self, lv_context *context, const lv_locus_seed *seed,
                            const double **guess, lv_error *err);
 void lv_locus_free(lv_locus *self);
 
-/* As lv_tracer_follow, but past any place where the frequency is merely low. */
-void lv_locus_follow(lv_locus *self, lv_curve *curve, lv_halt halts[2]);
+/* As lv_continuation_follow, but past any place where the frequency is merely low. */
+void lv_locus_follow(lv_locus *self, lv_curve *curve, lv_curve_end halts[2]);
 
 /* For a Hopf locus that has ended with its frequency: whether that is at a Bogdanov-Takens point.
  */

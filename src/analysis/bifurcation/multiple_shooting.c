@@ -5,12 +5,12 @@
 #include <math.h>
 #include <string.h>
 
-static const lv_pace PACE = {.longest = 0.02,
-                             .shortest = 1e-5,
-                             .bracket = 5e-4,
-                             .turn = 0.2,
-                             .tolerance = 2e-6,
-                             .most_knots = 2000};
+static const lv_step_control PACE = {.longest = 0.02,
+                                     .shortest = 1e-5,
+                                     .bracket = 5e-4,
+                                     .turn = 0.2,
+                                     .tolerance = 2e-6,
+                                     .most_points = 2000};
 
 enum {
     MOST_SEGMENTS = 12,
@@ -23,97 +23,100 @@ enum {
 static const double PERIOD_UNIT = 0.7;
 static const double NODE_UNIT = 3;
 
-static const double *node_of(const lv_segments *self, const double *u, size_t segment)
+static const double *node_of(const lv_multiple_shooting *self, const double *u, size_t segment)
 {
     return u + LV_CYCLE_NODES + segment % self->count * self->face.count;
 }
 
-static double duration_of(const lv_segments *self, const double *u)
+static double duration_of(const lv_multiple_shooting *self, const double *u)
 {
     return exp(u[LV_CYCLE_LOG_PERIOD]) / (double)self->count;
 }
 
-double lv_segments_coordinate(const lv_segments *self, size_t state, double x)
+double lv_multiple_shooting_coordinate(const lv_multiple_shooting *self, size_t state, double x)
 {
-    const double ratio = x / self->study->size[state];
-    return self->study->system.model->is_signed[state] ? ratio : log(ratio);
+    const double ratio = x / self->context->size[state];
+    return self->context->system.model->is_signed[state] ? ratio : log(ratio);
 }
 
-static double population(const lv_segments *self, size_t state, double y)
+static double population(const lv_multiple_shooting *self, size_t state, double y)
 {
-    return self->study->size[state] * (self->study->system.model->is_signed[state] ? y : exp(y));
+    return self->context->size[state] *
+           (self->context->system.model->is_signed[state] ? y : exp(y));
 }
 
-void lv_segments_state(const lv_segments *self, const double *node, double *x)
+void lv_multiple_shooting_state(const lv_multiple_shooting *self, const double *node, double *x)
 {
-    memset(x, 0, self->study->n * sizeof *x);
+    memset(x, 0, self->context->n * sizeof *x);
     for (size_t k = 0; k < self->face.count; k++) {
         x[self->face.states[k]] = population(self, self->face.states[k], node[k]);
     }
 }
 
 /* The derivative of the integrator's coordinate, ln x or x, by the node's. */
-static double slope(const lv_segments *self, size_t state, double y)
+static double slope(const lv_multiple_shooting *self, size_t state, double y)
 {
-    const lv_model *model = self->study->system.model;
+    const lv_model *model = self->context->system.model;
     return model->per_capita[state]  ? 1
-           : model->is_signed[state] ? self->study->size[state]
+           : model->is_signed[state] ? self->context->size[state]
                                      : population(self, state, y);
 }
 
-static void find_velocity(lv_segments *self, const double *node, double *velocity)
+static void find_velocity(lv_multiple_shooting *self, const double *node, double *velocity)
 {
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     const lv_face *face = &self->face;
-    lv_segments_state(self, node, study->x);
-    lv_system_flows(&study->system, 0, study->x, study->flows);
+    lv_multiple_shooting_state(self, node, context->x);
+    lv_system_flows(&context->system, 0, context->x, context->flows);
     for (size_t k = 0; k < face->count; k++) {
-        velocity[k] = study->flows[face->states[k]] / slope(self, face->states[k], node[k]);
+        velocity[k] = context->flows[face->states[k]] / slope(self, face->states[k], node[k]);
     }
 }
 
-static bool launch(lv_segments *self, lv_integrator *integrator, const double *node,
+static bool launch(lv_multiple_shooting *self, lv_integrator *integrator, const double *node,
                    const double *tangents)
 {
-    const lv_study *study = self->study;
-    const bool *per_capita = study->system.model->per_capita;
-    for (size_t i = 0; i < study->n; i++) {
+    const lv_context *context = self->context;
+    const bool *per_capita = context->system.model->per_capita;
+    for (size_t i = 0; i < context->n; i++) {
         self->coordinates[i] = per_capita[i] ? -INFINITY : 0;
     }
     for (size_t k = 0; k < self->face.count; k++) {
         const size_t i = self->face.states[k];
         self->coordinates[i] =
-            per_capita[i] ? node[k] + log(study->size[i]) : population(self, i, node[k]);
+            per_capita[i] ? node[k] + log(context->size[i]) : population(self, i, node[k]);
     }
-    const lv_origin origin = {.x = self->coordinates, .in_logarithms = true, .tangents = tangents};
+    const lv_initial_condition origin = {
+        .x = self->coordinates, .in_logarithms = true, .tangents = tangents};
     lv_error ignored;
     return lv_integrator_start_from(integrator, &origin, &ignored);
 }
 
 /* Runs to the end of a segment, and puts the node that was reached in `end`. */
-static bool arrive(lv_segments *self, lv_integrator *integrator, double duration, double *end)
+static bool arrive(lv_multiple_shooting *self, lv_integrator *integrator, double duration,
+                   double *end)
 {
-    const lv_study *study = self->study;
+    const lv_context *context = self->context;
     lv_error ignored;
     const bool ok = lv_integrator_advance(integrator, duration, &ignored);
-    self->work += (double)integrator->evaluations * (double)study->n *
+    self->work += (double)integrator->evaluations * (double)context->n *
                   (double)(1 + integrator->options.tangent_count);
     lv_integrator_coordinates(integrator, self->coordinates);
     for (size_t k = 0; k < self->face.count; k++) {
         const size_t i = self->face.states[k];
-        end[k] = study->system.model->per_capita[i]
-                     ? self->coordinates[i] - log(study->size[i])
-                     : lv_segments_coordinate(self, i, self->coordinates[i]);
+        end[k] = context->system.model->per_capita[i]
+                     ? self->coordinates[i] - log(context->size[i])
+                     : lv_multiple_shooting_coordinate(self, i, self->coordinates[i]);
     }
     return ok && lv_all_finite(end, self->face.count);
 }
 
-bool lv_segments_shoot(lv_segments *self, const double *u, size_t segment)
+bool lv_multiple_shooting_shoot(lv_multiple_shooting *self, const double *u, size_t segment)
 {
     const double *node = node_of(self, u, segment);
-    const size_t n = self->study->n;
+    const size_t n = self->context->n;
     const size_t m = self->face.count;
-    const size_t slots = self->study->spans[0].slot_count;
+    const size_t slots = self->context->spans[0].slot_count;
     for (size_t j = 0; j < self->carried_count; j++) {
         const size_t i = self->carried[j];
         self->tangents[(slots + j) * n + i] = j < m ? slope(self, i, node[j]) : 1;
@@ -141,19 +144,19 @@ bool lv_segments_shoot(lv_segments *self, const double *u, size_t segment)
 static bool evaluate(lv_curve_problem *problem, const double *u, const double *anchor, double *F,
                      double *J)
 {
-    lv_segments *self = (lv_segments *)problem;
+    lv_multiple_shooting *self = (lv_multiple_shooting *)problem;
     const size_t m = self->face.count;
     const size_t size = problem->size;
     const double duration = duration_of(self, u);
     const bool is_anchor = memcmp(u, anchor, size * sizeof *u) == 0;
     double *phase = J + (size - 2) * size;
-    lv_study_set(self->study, u);
+    lv_context_set(self->context, u);
     memset(J, 0, (size - 1) * size * sizeof *J);
     F[size - 2] = 0;
     for (size_t s = 0; s < self->count; s++) {
         const size_t here = (size_t)(node_of(self, u, s) - u);
         const size_t next = (size_t)(node_of(self, u, s + 1) - u);
-        if (!lv_segments_shoot(self, u, s)) {
+        if (!lv_multiple_shooting_shoot(self, u, s)) {
             return false;
         }
         for (size_t k = 0; k < m; k++) {
@@ -180,7 +183,7 @@ static bool evaluate(lv_curve_problem *problem, const double *u, const double *a
 }
 
 /* The mean square distance of one coordinate from its centre, and its highest value. */
-static double variance(const lv_segments *self, const double *u, size_t k, double *highest)
+static double variance(const lv_multiple_shooting *self, const double *u, size_t k, double *highest)
 {
     const double count = (double)self->count;
     double centre = 0;
@@ -197,7 +200,7 @@ static double variance(const lv_segments *self, const double *u, size_t k, doubl
     return sum / count;
 }
 
-double lv_segments_amplitude(const lv_segments *self, const double *u)
+double lv_multiple_shooting_amplitude(const lv_multiple_shooting *self, const double *u)
 {
     double sum = 0;
     for (size_t k = 0; k < self->face.count; k++) {
@@ -211,10 +214,10 @@ double lv_segments_amplitude(const lv_segments *self, const double *u)
  * the depth of a population's troughs, or of its rarity. */
 static void measure(lv_curve_problem *problem, const double *u, double *units)
 {
-    const lv_segments *self = (lv_segments *)problem;
+    const lv_multiple_shooting *self = (lv_multiple_shooting *)problem;
     const size_t m = self->face.count;
-    const double small = LV_PROPORTION * lv_segments_amplitude(self, u);
-    units[0] = lv_span_unit(&self->study->spans[0], u[0]);
+    const double small = LV_PROPORTION * lv_multiple_shooting_amplitude(self, u);
+    units[0] = lv_parameter_range_unit(&self->context->spans[0], u[0]);
     units[LV_CYCLE_LOG_PERIOD] =
         PERIOD_UNIT * fmax(1, 3 * fabs(u[LV_CYCLE_LOG_PERIOD] - log(self->first_period)));
     for (size_t k = 0; k < m; k++) {
@@ -227,11 +230,11 @@ static void measure(lv_curve_problem *problem, const double *u, double *units)
     }
 }
 
-bool lv_segments_unroll(lv_segments *self, double *u)
+bool lv_multiple_shooting_unroll(lv_multiple_shooting *self, double *u)
 {
     const size_t m = self->face.count;
     bool ok = true;
-    lv_study_set(self->study, u);
+    lv_context_set(self->context, u);
     for (size_t s = 0; ok && s + 1 < self->count; s++) {
         double *node = u + LV_CYCLE_NODES + s * m;
         ok = launch(self, &self->plain, node, NULL) &&
@@ -240,11 +243,12 @@ bool lv_segments_unroll(lv_segments *self, double *u)
     return ok;
 }
 
-bool lv_segments_extent(lv_segments *self, const double *u, double *min, double *max, double *mean)
+bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, double *min,
+                                 double *max, double *mean)
 {
     const double duration = duration_of(self, u);
-    lv_study_set(self->study, u);
-    for (size_t i = 0; i < self->study->n; i++) {
+    lv_context_set(self->context, u);
+    for (size_t i = 0; i < self->context->n; i++) {
         min[i] = self->face.present[i] ? INFINITY : 0;
         max[i] = self->face.present[i] ? -INFINITY : 0;
         mean[i] = 0;
@@ -254,13 +258,13 @@ bool lv_segments_extent(lv_segments *self, const double *u, double *min, double 
         lv_error ignored;
         while (ok && self->plain.t < duration) {
             ok = lv_integrator_step(&self->plain, duration, &ignored);
-            const lv_piece *piece = ok ? lv_integrator_piece(&self->plain) : NULL;
+            const lv_dense_output *dense = ok ? lv_integrator_dense_output(&self->plain) : NULL;
             for (size_t k = 0; ok && k < self->face.count; k++) {
                 const size_t i = self->face.states[k];
-                const lv_extremes range = lv_piece_extremes(piece, i, piece->start, piece->end);
+                const lv_extremes range = lv_dense_extremes(dense, i, dense->start, dense->end);
                 min[i] = fmin(min[i], range.min);
                 max[i] = fmax(max[i], range.max);
-                mean[i] += lv_piece_integral(piece, i, piece->start, piece->end) /
+                mean[i] += lv_dense_integral(dense, i, dense->start, dense->end) /
                            exp(u[LV_CYCLE_LOG_PERIOD]);
             }
         }
@@ -271,57 +275,57 @@ bool lv_segments_extent(lv_segments *self, const double *u, double *min, double 
     return true;
 }
 
-static void pose(lv_segments *self, double *lower, double *upper, size_t size)
+static void pose(lv_multiple_shooting *self, double *lower, double *upper, size_t size)
 {
     for (size_t k = 0; k < size; k++) {
-        lower[k] = k == 0 ? self->study->spans[0].low : -INFINITY;
-        upper[k] = k == 0 ? self->study->spans[0].high : INFINITY;
+        lower[k] = k == 0 ? self->context->spans[0].low : -INFINITY;
+        upper[k] = k == 0 ? self->context->spans[0].high : INFINITY;
     }
     self->problem = (lv_curve_problem){.size = size,
                                        .identity = LV_CYCLE_NODES,
                                        .test_count = self->face.count - 1 + self->face.block_count,
                                        .lower = lower,
                                        .upper = upper,
-                                       .pace = &PACE,
+                                       .step_control = &PACE,
                                        .measure = measure,
                                        .evaluate = evaluate,
                                        .inspect = lv_multipliers_inspect};
-    self->tracer = lv_tracer_make(&self->pool, &self->problem);
+    self->continuation = lv_continuation_make(&self->pool, &self->problem);
 }
 
-static bool start_integrators(lv_segments *self, lv_error *err)
+static bool start_integrators(lv_multiple_shooting *self, lv_error *err)
 {
-    lv_study *study = self->study;
-    const lv_span *span = &study->spans[0];
+    lv_context *context = self->context;
+    const lv_parameter_range *span = &context->spans[0];
     memcpy(self->carried, self->face.states, self->face.count * sizeof *self->carried);
     self->carried_count = self->face.count;
-    for (size_t i = 0; i < study->n; i++) {
-        if (!self->face.present[i] && !study->system.model->per_capita[i]) {
+    for (size_t i = 0; i < context->n; i++) {
+        if (!self->face.present[i] && !context->system.model->per_capita[i]) {
             self->carried[self->carried_count++] = i;
         }
     }
-    study->system.solver.max_steps = SEGMENT_STEPS;
-    study->system.solver.rtol = fmin(study->system.solver.rtol, LV_DEFAULT_RTOL);
+    context->system.solver.max_steps = SEGMENT_STEPS;
+    context->system.solver.rtol = fmin(context->system.solver.rtol, LV_DEFAULT_RTOL);
     const lv_integrator_options plain = {.ignore_events = true, .ignore_thresholds = true};
     lv_integrator_options carrier = plain;
     carrier.track_absent = self->face.block_count > 0;
     carrier.tangent_count = span->slot_count + self->carried_count;
     carrier.slots = span->slots;
     carrier.slot_count = span->slot_count;
-    return lv_integrator_init(&self->plain, &study->system, &plain, err) &&
-           lv_integrator_init(&self->carrier, &study->system, &carrier, err);
+    return lv_integrator_init(&self->plain, &context->system, &plain, err) &&
+           lv_integrator_init(&self->carrier, &context->system, &carrier, err);
 }
 
-bool lv_segments_init(lv_segments *self, lv_study *study, const bool *present, double period,
-                      lv_error *err)
+bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context, const bool *present,
+                               double period, lv_error *err)
 {
-    *self =
-        (lv_segments){.study = study, .face = lv_face_make(study, present), .first_period = period};
-    if (!lv_study_check(study, err)) {
+    *self = (lv_multiple_shooting){
+        .context = context, .face = lv_face_make(context, present), .first_period = period};
+    if (!lv_context_check(context, err)) {
         return false;
     }
     lv_pool *pool = &self->pool;
-    const size_t n = study->n;
+    const size_t n = context->n;
     const size_t m = self->face.count;
     self->count = NODE_UNKNOWNS / m > MOST_SEGMENTS     ? MOST_SEGMENTS
                   : NODE_UNKNOWNS / m < FEWEST_SEGMENTS ? FEWEST_SEGMENTS
@@ -333,7 +337,7 @@ bool lv_segments_init(lv_segments *self, lv_study *study, const bool *present, d
     self->carried = LV_NEW(pool, size_t, n);
     self->multipliers = LV_NEW(pool, lv_complex, m);
     self->coordinates = LV_NEW(pool, double, n);
-    self->tangents = LV_NEW(pool, double, ((study->spans[0].slot_count + n) * n));
+    self->tangents = LV_NEW(pool, double, ((context->spans[0].slot_count + n) * n));
     self->end = LV_NEW(pool, double, m);
     self->velocity = LV_NEW(pool, double, m);
     self->by_start = LV_NEW(pool, double, (m * m));
@@ -348,7 +352,7 @@ bool lv_segments_init(lv_segments *self, lv_study *study, const bool *present, d
     return lv_pool_check(pool, err) && start_integrators(self, err);
 }
 
-void lv_segments_free(lv_segments *self)
+void lv_multiple_shooting_free(lv_multiple_shooting *self)
 {
     lv_integrator_free(&self->carrier);
     lv_integrator_free(&self->plain);

@@ -18,10 +18,10 @@ enum {
 typedef struct {
     lv_curve_problem problem;
     lv_pool pool;
-    lv_study *study;
+    lv_context *context;
     lv_face face;
     size_t count;
-    lv_tracer tracer;
+    lv_continuation continuation;
     lv_integrator carrier; /* with tangents: by the parameter's slots, then by `carried` */
     lv_integrator plain;
     size_t *carried; /* the present states, then the absent ones that are not per-capita */
@@ -33,31 +33,32 @@ typedef struct {
     lv_complex *multipliers; /* within the face, after the tests have been found */
     double *coordinates, *tangents, *end, *velocity, *by_start, *by_parameter;
     double *product, *absent_product, *scratch;
-} lv_segments;
+} lv_multiple_shooting;
 
 /* It must not be moved. Free it even after a failure. */
-LV_MUST bool lv_segments_init(lv_segments *self, lv_study *study, const bool *present,
-                              double period, lv_error *err);
-void lv_segments_free(lv_segments *self);
+LV_MUST bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context,
+                                       const bool *present, double period, lv_error *err);
+void lv_multiple_shooting_free(lv_multiple_shooting *self);
 
 /* A node's coordinate for a state with the value x. */
-double lv_segments_coordinate(const lv_segments *self, size_t state, double x);
+double lv_multiple_shooting_coordinate(const lv_multiple_shooting *self, size_t state, double x);
 
 /* The n states at a node. */
-void lv_segments_state(const lv_segments *self, const double *node, double *x);
+void lv_multiple_shooting_state(const lv_multiple_shooting *self, const double *node, double *x);
 
 /* Follows one segment, with the parameter already set. Gives `end`, the `velocity` there, and the
  * derivatives `by_start` and `by_parameter`. */
-LV_MUST bool lv_segments_shoot(lv_segments *self, const double *u, size_t segment);
+LV_MUST bool lv_multiple_shooting_shoot(lv_multiple_shooting *self, const double *u,
+                                        size_t segment);
 
 /* Fills in the nodes after the first, by following the orbit from it. */
-LV_MUST bool lv_segments_unroll(lv_segments *self, double *u);
+LV_MUST bool lv_multiple_shooting_unroll(lv_multiple_shooting *self, double *u);
 
 /* The root mean square distance of the nodes from their centre. */
-double lv_segments_amplitude(const lv_segments *self, const double *u);
+double lv_multiple_shooting_amplitude(const lv_multiple_shooting *self, const double *u);
 
 /* The true range and the mean of each of the n states over the cycle. */
-LV_MUST bool lv_segments_extent(lv_segments *self, const double *u, double *min, double *max,
-                                double *mean);
+LV_MUST bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, double *min,
+                                         double *max, double *mean);
 
 #endif

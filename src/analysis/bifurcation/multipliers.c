@@ -37,11 +37,11 @@ static void set_identity(double *A, size_t n)
 
 /* Takes in the segment just shot. Removing what lies along the orbit turns the trivial multiplier
  * into 0, so that its error cannot be confused with the others. */
-static void accumulate(lv_segments *self, double *growth)
+static void accumulate(lv_multiple_shooting *self, double *growth)
 {
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     const lv_face *face = &self->face;
-    const size_t n = study->n;
+    const size_t n = context->n;
     const size_t m = face->count;
     const double *v = self->velocity;
     premultiply(self->by_start, self->product, m, self->scratch);
@@ -56,26 +56,26 @@ static void accumulate(lv_segments *self, double *growth)
         }
     }
 
-    const double *tangents = self->carrier.tangents + study->spans[0].slot_count * n;
-    memset(study->jacobian, 0, n * n * sizeof *study->jacobian);
+    const double *tangents = self->carrier.tangents + context->spans[0].slot_count * n;
+    memset(context->jacobian, 0, n * n * sizeof *context->jacobian);
     for (size_t j = m; j < self->carried_count; j++) {
         for (size_t k = m; k < self->carried_count; k++) {
             const size_t i = self->carried[k];
-            study->jacobian[i * n + self->carried[j]] = tangents[j * n + i];
+            context->jacobian[i * n + self->carried[j]] = tangents[j * n + i];
         }
     }
-    premultiply(study->jacobian, self->absent_product, n, self->scratch);
+    premultiply(context->jacobian, self->absent_product, n, self->scratch);
     for (size_t i = 0; i < n; i++) {
-        if (!face->present[i] && study->system.model->per_capita[i]) {
+        if (!face->present[i] && context->system.model->per_capita[i]) {
             growth[face->block_of[i]] += lv_integrator_growth(&self->carrier, i);
         }
     }
 }
 
-static bool find_multipliers(lv_segments *self, const double *matrix, size_t size,
+static bool find_multipliers(lv_multiple_shooting *self, const double *matrix, size_t size,
                              lv_complex *values)
 {
-    if (!lv_eigen_values(&self->study->eigen, matrix, size, values)) {
+    if (!lv_eigen_values(&self->context->eigen, matrix, size, values)) {
         return false;
     }
     lv_eigen_sort_by_modulus(values, size);
@@ -88,18 +88,18 @@ static double matrix_norm(const double *A, size_t n)
 }
 
 /* Fills `logs` with the logarithms of the moduli, or NaN for one that is not known. */
-static bool find_exponents(lv_segments *self, const double *u, double *logs)
+static bool find_exponents(lv_multiple_shooting *self, const double *u, double *logs)
 {
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     const lv_face *face = &self->face;
     double *growth = logs + face->count - 1;
-    lv_study_set(study, u);
+    lv_context_set(context, u);
     set_identity(self->product, face->count);
-    set_identity(self->absent_product, study->n);
+    set_identity(self->absent_product, context->n);
     memset(growth, 0, face->block_count * sizeof *growth);
     bool is_lost = false;
     for (size_t s = 0; s < self->count; s++) {
-        if (!lv_segments_shoot(self, u, s)) {
+        if (!lv_multiple_shooting_shoot(self, u, s)) {
             return false;
         }
         const double stretch = matrix_norm(self->by_start, face->count);
@@ -111,11 +111,11 @@ static bool find_exponents(lv_segments *self, const double *u, double *logs)
     for (size_t k = face->count; k < self->carried_count; k++) {
         const size_t block = face->block_of[self->carried[k]];
         const size_t size =
-            lv_face_submatrix(face, study->n, block, self->absent_product, study->block);
-        if (!find_multipliers(self, study->block, size, study->eigenvalues)) {
+            lv_face_submatrix(face, context->n, block, self->absent_product, context->block);
+        if (!find_multipliers(self, context->block, size, context->eigenvalues)) {
             return false;
         }
-        growth[block] = log(lv_complex_modulus(study->eigenvalues[0]));
+        growth[block] = log(lv_complex_modulus(context->eigenvalues[0]));
     }
     const bool found = find_multipliers(self, self->product, face->count, self->multipliers);
     for (size_t k = 0; found && k + 1 < face->count; k++) {
@@ -128,7 +128,7 @@ static bool find_exponents(lv_segments *self, const double *u, double *logs)
 void lv_multipliers_inspect(lv_curve_problem *problem, const double *u, double *tests,
                             double *noise)
 {
-    lv_segments *self = (lv_segments *)problem;
+    lv_multiple_shooting *self = (lv_multiple_shooting *)problem;
     const bool found = find_exponents(self, u, tests);
     for (size_t k = 0; k < problem->test_count; k++) {
         const bool is_overshadowed = found && k > 0 && k + 1 < self->face.count;

@@ -4,8 +4,9 @@
 
 #include "numerics/corrector.h"
 
-/* The tests of an lv_segments: (|m| - 1) / (|m| + 1) for the Floquet multipliers m within the face,
- * largest first and without the trivial one, and then for the largest of each absent block. */
+/* The tests of an lv_multiple_shooting: (|m| - 1) / (|m| + 1) for the Floquet multipliers m within
+ * the face, largest first and without the trivial one, and then for the largest of each absent
+ * block. */
 void lv_multipliers_inspect(lv_curve_problem *problem, const double *u, double *tests,
                             double *noise);
 

@@ -8,29 +8,30 @@ static const double SLOW_NOISE = 1e-12;
 
 static bool compile(lv_normal_form *self, lv_error *err)
 {
-    lv_calculus *calculus = &self->calculus;
-    const size_t n = self->study->n;
-    lv_expr *orders[4] = {calculus->rates};
+    lv_directional *directional = &self->directional;
+    const size_t n = self->context->n;
+    lv_expr *orders[4] = {directional->rates};
     for (size_t k = 1; k < LV_COUNT(orders); k++) {
-        const lv_expr *direction = lv_calculus_vector(calculus, self->face->present);
-        if (!lv_calculus_along(calculus, orders[k - 1], direction, &orders[k], err)) {
+        const lv_expr *direction = lv_directional_vector(directional, self->face->present);
+        if (!lv_directional_derivatives(directional, orders[k - 1], direction, &orders[k], err)) {
             return false;
         }
     }
-    return lv_calculus_compile(calculus, orders[2], n, &self->second, err) &&
-           lv_calculus_compile(calculus, orders[3], n, &self->third, err);
+    return lv_directional_compile(directional, orders[2], n, &self->second, err) &&
+           lv_directional_compile(directional, orders[3], n, &self->third, err);
 }
 
-bool lv_normal_form_init(lv_normal_form *self, lv_study *study, const lv_face *face, lv_error *err)
+bool lv_normal_form_init(lv_normal_form *self, lv_context *context, const lv_face *face,
+                         lv_error *err)
 {
-    *self = (lv_normal_form){.study = study, .face = face};
-    if (!lv_calculus_init(&self->calculus, study, err) || !compile(self, err)) {
+    *self = (lv_normal_form){.context = context, .face = face};
+    if (!lv_directional_init(&self->directional, context, err) || !compile(self, err)) {
         return false;
     }
-    lv_pool *pool = &self->calculus.pool;
+    lv_pool *pool = &self->directional.pool;
     const size_t m = face->count;
-    self->variables = LV_NEW(pool, double, self->calculus.variable_count);
-    self->outputs = LV_NEW(pool, double, study->n);
+    self->variables = LV_NEW(pool, double, self->directional.variable_count);
+    self->outputs = LV_NEW(pool, double, context->n);
     self->A = LV_NEW(pool, double, (m * m));
     self->matrix = LV_NEW(pool, double, (4 * m * m));
     self->side = LV_NEW(pool, double, (2 * m));
@@ -46,19 +47,19 @@ bool lv_normal_form_init(lv_normal_form *self, lv_study *study, const lv_face *f
 
 void lv_normal_form_free(lv_normal_form *self)
 {
-    lv_calculus_free(&self->calculus);
+    lv_directional_free(&self->directional);
 }
 
 /* Sets the variables, and the Jacobian A. */
 static void move_to(lv_normal_form *self, const double *u)
 {
-    lv_study *study = self->study;
-    double *x = self->variables + study->span_count;
-    memcpy(self->variables, u, study->span_count * sizeof *u);
-    lv_face_scatter(self->face, study->n, u + study->span_count, x);
-    lv_study_set(study, u);
-    lv_system_jacobian(&study->system, 0, x, study->jacobian, NULL);
-    lv_face_submatrix(self->face, study->n, LV_NONE, study->jacobian, self->A);
+    lv_context *context = self->context;
+    double *x = self->variables + context->span_count;
+    memcpy(self->variables, u, context->span_count * sizeof *u);
+    lv_face_scatter(self->face, context->n, u + context->span_count, x);
+    lv_context_set(context, u);
+    lv_system_jacobian(&context->system, 0, x, context->jacobian, NULL);
+    lv_face_submatrix(self->face, context->n, LV_NONE, context->jacobian, self->A);
 }
 
 /* B(u, v), or C(u, v, w) if w is not NULL. They are linear in each argument, so each choice of
@@ -69,7 +70,7 @@ static void apply(lv_normal_form *self, const double complex *u, const double co
     const size_t m = self->face->count;
     const double complex *const arguments[] = {u, v, w};
     const unsigned order = w == NULL ? 2 : 3;
-    double *directions = self->variables + self->study->span_count + self->study->n;
+    double *directions = self->variables + self->context->span_count + self->context->n;
     memset(out, 0, m * sizeof *out);
     for (unsigned choice = 0; choice < 1U << order; choice++) {
         double complex factor = 1;
@@ -119,8 +120,8 @@ static bool eigenvector(lv_normal_form *self, const double *matrix, double compl
                         double complex *vector)
 {
     const size_t m = self->face->count;
-    lv_complex *values = self->study->eigenvalues;
-    if (!lv_eigen_vectors(&self->study->eigen, matrix, m, values, self->vectors)) {
+    lv_complex *values = self->context->eigenvalues;
+    if (!lv_eigen_vectors(&self->context->eigen, matrix, m, values, self->vectors)) {
         return false;
     }
     size_t best = LV_NONE;
@@ -173,7 +174,7 @@ static double square_in_sizes(const lv_normal_form *self, const double complex *
 {
     double square = 0;
     for (size_t k = 0; k < self->face->count; k++) {
-        square += pow(cabs(vector[k]) / self->study->size[self->face->states[k]], 2);
+        square += pow(cabs(vector[k]) / self->context->size[self->face->states[k]], 2);
     }
     return square;
 }
@@ -204,7 +205,7 @@ lv_hopf lv_normal_form_hopf(lv_normal_form *self, const double *u)
     if (isnan(omega)) {
         return hopf;
     }
-    const double fastest = fabs(self->study->eigenvalues[self->face->count - 1].re);
+    const double fastest = fabs(self->context->eigenvalues[self->face->count - 1].re);
     hopf.noise += SLOW_NOISE * fastest / omega;
     apply(self, q, q, self->q_bar, self->term);
     project(self, 1, &sum);

@@ -12,8 +12,8 @@
 
 /* A workspace for one face. Vectors hold the present states only. */
 typedef struct {
-    lv_calculus calculus;
-    lv_study *study;
+    lv_directional directional;
+    lv_context *context;
     const lv_face *face;
     lv_evaluator second, third; /* the derivatives B(u, v) and C(u, v, w) of the rates */
     double *variables, *outputs;
@@ -25,7 +25,7 @@ typedef struct {
 } lv_normal_form;
 
 /* Free it even after a failure. */
-LV_MUST bool lv_normal_form_init(lv_normal_form *self, lv_study *study, const lv_face *face,
+LV_MUST bool lv_normal_form_init(lv_normal_form *self, lv_context *context, const lv_face *face,
                                  lv_error *err);
 void lv_normal_form_free(lv_normal_form *self);
 

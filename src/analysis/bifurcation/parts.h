@@ -6,12 +6,12 @@
 
 /* One parameter: every branch of equilibria, seeded by about `searches` searches, and their
  * bifurcations. This sets the study's sizes, so it comes first. */
-LV_MUST bool lv_follow_equilibria(lv_study *study, size_t searches, lv_error *err);
+LV_MUST bool lv_follow_equilibria(lv_context *context, size_t searches, lv_error *err);
 
 /* One parameter: the cycles that are born at those, or enter the range at an end. */
-LV_MUST bool lv_follow_cycles(lv_study *study, lv_error *err);
+LV_MUST bool lv_follow_cycles(lv_context *context, lv_error *err);
 
 /* Two parameters: the curves of folds, transcritical points and Hopf points. */
-LV_MUST bool lv_follow_loci(lv_study *study, lv_error *err);
+LV_MUST bool lv_follow_loci(lv_context *context, lv_error *err);
 
 #endif

@@ -2,41 +2,43 @@
 
 #include <string.h>
 
-lv_sheet *lv_atlas_sheet(lv_atlas *self, const bool *present)
+lv_registry_entry *lv_registry_entry_for(lv_registry *self, const bool *present)
 {
-    lv_study *study = self->study;
-    for (lv_sheet *sheet = self->sheets; sheet != NULL; sheet = sheet->next) {
-        if (memcmp(sheet->steady->face.present, present, study->n) == 0) {
-            return sheet;
+    lv_context *context = self->context;
+    for (lv_registry_entry *entry = self->entries; entry != NULL; entry = entry->next) {
+        if (memcmp(entry->steady->face.present, present, context->n) == 0) {
+            return entry;
         }
     }
-    const lv_sheet fresh = {.next = self->sheets, .steady = lv_steady_new(study, present)};
-    lv_sheet *sheet = LV_COPY(&study->pool, lv_sheet, &fresh, 1);
-    if (fresh.steady == NULL || sheet == NULL) {
+    const lv_registry_entry fresh = {.next = self->entries,
+                                     .steady = lv_equilibrium_curve_new(context, present)};
+    lv_registry_entry *entry = LV_COPY(&context->pool, lv_registry_entry, &fresh, 1);
+    if (fresh.steady == NULL || entry == NULL) {
         return NULL;
     }
-    self->sheets = sheet;
-    return sheet;
+    self->entries = entry;
+    return entry;
 }
 
-void lv_atlas_sow(lv_atlas *self, const lv_steady *steady, const double *u)
+void lv_registry_add_seed(lv_registry *self, const lv_equilibrium_curve *steady, const double *u)
 {
-    lv_study *study = self->study;
-    lv_face_scatter(&steady->face, study->n, u + 1, study->x);
-    const lv_seed seed = {.value = u[0], .state = study->x, .is_isolated = true, .is_extra = true};
-    lv_seeds_add(&self->seeds, study, &seed);
+    lv_context *context = self->context;
+    lv_face_scatter(&steady->face, context->n, u + 1, context->x);
+    const lv_seed seed = {
+        .value = u[0], .state = context->x, .is_isolated = true, .is_extra = true};
+    lv_seeds_add(&self->seeds, context, &seed);
 }
 
-bool lv_atlas_wants(const lv_atlas *self, lv_stability stability)
+bool lv_registry_wants(const lv_registry *self, lv_stability stability)
 {
-    return self->study->n <= LV_MOST_SPECIES_IN_FULL || stability != LV_STABILITY_UNSTABLE;
+    return self->context->n <= LV_MOST_SPECIES_IN_FULL || stability != LV_STABILITY_UNSTABLE;
 }
 
-void lv_atlas_free(lv_atlas *self)
+void lv_registry_free(lv_registry *self)
 {
-    for (lv_sheet *sheet = self->sheets; sheet != NULL; sheet = sheet->next) {
-        for (size_t j = 0; j < sheet->curve_count; j++) {
-            lv_curve_free(&sheet->curves[j]);
+    for (lv_registry_entry *entry = self->entries; entry != NULL; entry = entry->next) {
+        for (size_t j = 0; j < entry->curve_count; j++) {
+            lv_curve_free(&entry->curves[j]);
         }
     }
 }

@@ -6,30 +6,30 @@
 #include "analysis/bifurcation/equilibrium_curve.h"
 #include "analysis/bifurcation/seeds.h"
 
-typedef struct lv_sheet {
-    struct lv_sheet *next;
-    lv_steady *steady;
+typedef struct lv_registry_entry {
+    struct lv_registry_entry *next;
+    lv_equilibrium_curve *steady;
     lv_curve *curves;
     size_t curve_count;
     bool has_warned;
-} lv_sheet;
+} lv_registry_entry;
 
 typedef struct {
-    lv_study *study;
-    lv_sheet *sheets;
+    lv_context *context;
+    lv_registry_entry *entries;
     lv_seeds seeds;
-} lv_atlas;
+} lv_registry;
 
 /* The sheet of a complete set of states, made if it is new. NULL if memory has run out. */
-lv_sheet *lv_atlas_sheet(lv_atlas *self, const bool *present);
+lv_registry_entry *lv_registry_entry_for(lv_registry *self, const bool *present);
 
 /* Queues the equilibrium u of a sheet's problem. */
-void lv_atlas_sow(lv_atlas *self, const lv_steady *steady, const double *u);
+void lv_registry_add_seed(lv_registry *self, const lv_equilibrium_curve *steady, const double *u);
 
 /* Whether branches that meet at a point with this stability are worth following. */
-bool lv_atlas_wants(const lv_atlas *self, lv_stability stability);
+bool lv_registry_wants(const lv_registry *self, lv_stability stability);
 
 /* Frees the curves. The rest lives in the study's pool. */
-void lv_atlas_free(lv_atlas *self);
+void lv_registry_free(lv_registry *self);
 
 #endif

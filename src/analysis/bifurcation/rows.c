@@ -12,22 +12,23 @@ static const double PERIOD_SPACING = 5e-3; /* relative */
 /* A state that extrapolation shrinks by more than this is vanishing too. */
 static const double SHRUNK = 0.6;
 
-static lv_branch_row row_at(const lv_study *study, const lv_face *face, const double *u, double *x)
+static lv_branch_row row_at(const lv_context *context, const lv_face *face, const double *u,
+                            double *x)
 {
     lv_branch_row row = {.state = x, .min = x, .max = x, .period = NAN, .multiplier = NAN};
-    for (size_t k = 0; k < study->span_count; k++) {
+    for (size_t k = 0; k < context->span_count; k++) {
         row.values[k] = u[k];
     }
-    lv_face_scatter(face, study->n, u + study->span_count, x);
+    lv_face_scatter(face, context->n, u + context->span_count, x);
     return row;
 }
 
 /* Puts a value that is all but at the edge of its range there, and says whether it did. */
-static bool snap_to_edge(const lv_span *span, double *value)
+static bool snap_to_edge(const lv_parameter_range *span, double *value)
 {
-    const double edge = *value < lv_span_at(span, 0.5) ? span->low : span->high;
+    const double edge = *value < lv_parameter_range_at(span, 0.5) ? span->low : span->high;
     const double gap = edge == span->low ? *value - edge : edge - *value;
-    if (gap > (edge == 0 ? span->fine : AT_EDGE * lv_span_unit(span, edge))) {
+    if (gap > (edge == 0 ? span->fine : AT_EDGE * lv_parameter_range_unit(span, edge))) {
         return false;
     }
     *value = edge;
@@ -35,36 +36,38 @@ static bool snap_to_edge(const lv_span *span, double *value)
 }
 
 /* Follows the tangent from a knot until `unknown`, which is nearly zero, is zero. */
-static lv_end_reason vanish(lv_study *study, const lv_face *face, const lv_knot *knot,
-                            size_t unknown, lv_branch_row *row, double *x)
+static lv_end_reason vanish(lv_context *context, const lv_face *face,
+                            const lv_curve_point *curve_point, size_t unknown, lv_branch_row *row,
+                            double *x)
 {
-    const size_t spans = study->span_count;
-    const double length = -knot->u[unknown] / knot->tangent[unknown];
+    const size_t spans = context->span_count;
+    const double length = -curve_point->u[unknown] / curve_point->tangent[unknown];
     for (size_t k = 0; k < spans; k++) {
-        if (!(fabs(length * knot->tangent[k]) <= LONGEST_EXTRAPOLATION * knot->units[k])) {
+        if (!(fabs(length * curve_point->tangent[k]) <=
+              LONGEST_EXTRAPOLATION * curve_point->units[k])) {
             return LV_END_ZERO;
         }
     }
     bool at_edge = false;
     for (size_t k = 0; k < spans; k++) {
-        row->values[k] += length * knot->tangent[k];
-        at_edge = snap_to_edge(&study->spans[k], &row->values[k]) || at_edge;
+        row->values[k] += length * curve_point->tangent[k];
+        at_edge = snap_to_edge(&context->spans[k], &row->values[k]) || at_edge;
     }
     for (size_t k = 0; k < face->count; k++) {
         const size_t i = face->states[k];
-        const double moved = x[i] + length * knot->tangent[spans + k];
-        x[i] = study->system.model->is_signed[i] || moved > SHRUNK * x[i] ? moved : 0;
+        const double moved = x[i] + length * curve_point->tangent[spans + k];
+        x[i] = context->system.model->is_signed[i] || moved > SHRUNK * x[i] ? moved : 0;
     }
     if (at_edge) {
         return LV_END_RANGE;
     }
 
     /* If nothing feeds what has vanished, the equilibria of a smaller face pass through here. */
-    bool *left = study->chosen;
-    for (size_t i = 0; i < study->n; i++) {
+    bool *left = context->chosen;
+    for (size_t i = 0; i < context->n; i++) {
         left[i] = x[i] != 0;
     }
-    lv_face_complete(study, left);
+    lv_face_complete(context, left);
     for (size_t k = 0; k < face->count; k++) {
         if (!left[face->states[k]]) {
             return LV_END_BRANCH;
@@ -73,36 +76,37 @@ static lv_end_reason vanish(lv_study *study, const lv_face *face, const lv_knot 
     return LV_END_ZERO;
 }
 
-static lv_end_reason finish(lv_study *study, const lv_face *face, const lv_knot *knot, lv_halt halt,
+static lv_end_reason finish(lv_context *context, const lv_face *face,
+                            const lv_curve_point *curve_point, lv_curve_end halt,
                             lv_branch_row *row, double *x)
 {
     switch (halt.status) {
-    case LV_TRACE_BOUND:
-        if (halt.unknown < study->span_count) {
+    case LV_CONTINUATION_BOUND:
+        if (halt.unknown < context->span_count) {
             return LV_END_RANGE;
         }
-        return halt.upper || knot->u[halt.unknown] < 0
+        return halt.upper || curve_point->u[halt.unknown] < 0
                    ? LV_END_UNBOUNDED
-                   : vanish(study, face, knot, halt.unknown, row, x);
-    case LV_TRACE_CLOSED:
+                   : vanish(context, face, curve_point, halt.unknown, row, x);
+    case LV_CONTINUATION_CLOSED:
         return LV_END_CLOSED;
     default:
-        return lv_halt_reason(halt);
+        return lv_curve_end_reason(halt);
     }
 }
 
-lv_end_reason lv_halt_reason(lv_halt halt)
+lv_end_reason lv_curve_end_reason(lv_curve_end halt)
 {
-    return halt.status == LV_TRACE_STALLED     ? LV_END_STALLED
-           : halt.status == LV_TRACE_UNDEFINED ? LV_END_UNDEFINED
-                                               : LV_END_LIMIT;
+    return halt.status == LV_CONTINUATION_STALLED     ? LV_END_STALLED
+           : halt.status == LV_CONTINUATION_UNDEFINED ? LV_END_UNDEFINED
+                                                      : LV_END_LIMIT;
 }
 
-lv_branch lv_branch_from(lv_study *study, const lv_face *face, const lv_curve *curve,
-                         const lv_halt halts[2])
+lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curve *curve,
+                         const lv_curve_end halts[2])
 {
-    lv_pool *pool = &study->diagram->pool;
-    const size_t n = study->n;
+    lv_pool *pool = &context->diagram->pool;
+    const size_t n = context->n;
     lv_branch branch = {.present = face->present,
                         .rows = LV_NEW(pool, lv_branch_row, curve->count),
                         .count = curve->count};
@@ -111,12 +115,12 @@ lv_branch lv_branch_from(lv_study *study, const lv_face *face, const lv_curve *c
         return (lv_branch){0};
     }
     for (size_t k = 0; k < curve->count; k++) {
-        branch.rows[k] = row_at(study, face, curve->knots[k].u, states + k * n);
+        branch.rows[k] = row_at(context, face, curve->points[k].u, states + k * n);
     }
     for (size_t end = 0; end < 2; end++) {
         const size_t k = end * (curve->count - 1);
         branch.ends[end].reason =
-            finish(study, face, &curve->knots[k], halts[end], &branch.rows[k], states + k * n);
+            finish(context, face, &curve->points[k], halts[end], &branch.rows[k], states + k * n);
     }
     return branch;
 }
@@ -142,18 +146,18 @@ void lv_branch_row_mark(lv_branch_row *self, const lv_bifurcation *point)
     }
 }
 
-static bool are_apart(const lv_study *study, const lv_branch_row *a, const lv_branch_row *b)
+static bool are_apart(const lv_context *context, const lv_branch_row *a, const lv_branch_row *b)
 {
-    for (size_t k = 0; k < study->span_count; k++) {
+    for (size_t k = 0; k < context->span_count; k++) {
         /* The decades beside zero are searched, but shown only if the range starts among them. */
-        const lv_span *span = &study->spans[k];
-        const double unit = lv_span_unit(span, span->fine > 0 ? INFINITY : a->values[k]);
+        const lv_parameter_range *span = &context->spans[k];
+        const double unit = lv_parameter_range_unit(span, span->fine > 0 ? INFINITY : a->values[k]);
         if (fabs(a->values[k] - b->values[k]) > ROW_SPACING * unit) {
             return true;
         }
     }
-    for (size_t i = 0; i < study->n; i++) {
-        const double unit = fmax(study->size[i], fabs(a->state[i]));
+    for (size_t i = 0; i < context->n; i++) {
+        const double unit = fmax(context->size[i], fabs(a->state[i]));
         if (fmax(fabs(a->min[i] - b->min[i]), fabs(a->max[i] - b->max[i])) > ROW_SPACING * unit) {
             return true;
         }
@@ -166,7 +170,7 @@ static bool are_alike(const lv_branch_row *a, const lv_branch_row *b)
     return !a->is_border && a->stability == b->stability && a->criticality == b->criticality;
 }
 
-void lv_branch_thin(lv_branch *self, const lv_study *study)
+void lv_branch_thin(lv_branch *self, const lv_context *context)
 {
     size_t kept = 1;
     size_t landmark = 0; /* the next row that is an end, or is unlike the one before it */
@@ -182,7 +186,7 @@ void lv_branch_thin(lv_branch *self, const lv_study *study)
         const bool is_last_chance =
             landmark == k + 1 && !are_alike(last, row) && row->stability != LV_STABILITY_NEUTRAL;
         if (row->is_border || is_last_chance ||
-            (are_apart(study, last, row) && are_apart(study, row, &self->rows[landmark]))) {
+            (are_apart(context, last, row) && are_apart(context, row, &self->rows[landmark]))) {
             self->rows[kept++] = *row;
         }
     }
@@ -192,11 +196,11 @@ void lv_branch_thin(lv_branch *self, const lv_study *study)
     }
 }
 
-lv_stability lv_knot_stability(const lv_knot *self, size_t count)
+lv_stability lv_curve_point_stability(const lv_curve_point *self, size_t count)
 {
     lv_stability stability = LV_STABILITY_STABLE;
     for (size_t k = 0; k < count; k++) {
-        const int side = self->crosses[k] ? 0 : lv_knot_side(self, k);
+        const int side = self->crosses[k] ? 0 : lv_curve_point_side(self, k);
         if (side > 0) {
             return LV_STABILITY_UNSTABLE;
         }
@@ -211,14 +215,15 @@ lv_stability lv_knot_stability(const lv_knot *self, size_t count)
 
 bool lv_curve_jumps(const lv_curve *self, size_t k, size_t test)
 {
-    const double before = fabs(self->knots[k - 1].tests[test]);
-    const double after = k + 1 < self->count ? fabs(self->knots[k + 1].tests[test]) : 0;
-    const lv_knot *knot = &self->knots[k];
-    return lv_knot_side(knot, test) != 0 && fabs(knot->tests[test]) > 0.1 * fmin(before, after);
+    const double before = fabs(self->points[k - 1].tests[test]);
+    const double after = k + 1 < self->count ? fabs(self->points[k + 1].tests[test]) : 0;
+    const lv_curve_point *curve_point = &self->points[k];
+    return lv_curve_point_side(curve_point, test) != 0 &&
+           fabs(curve_point->tests[test]) > 0.1 * fmin(before, after);
 }
 
 bool lv_curve_turns(const lv_curve *self, size_t k)
 {
     return k > 0 && k + 1 < self->count &&
-           self->knots[k - 1].tangent[0] * self->knots[k + 1].tangent[0] < 0;
+           self->points[k - 1].tangent[0] * self->points[k + 1].tangent[0] < 0;
 }

@@ -6,11 +6,11 @@
 
 /* A branch with a row for each knot, and its ends. An end where something vanishes is carried on
  * to exactly zero. Its rows are NULL if the diagram's pool has failed. */
-lv_branch lv_branch_from(lv_study *study, const lv_face *face, const lv_curve *curve,
-                         const lv_halt halts[2]);
+lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curve *curve,
+                         const lv_curve_end halts[2]);
 
 /* Why a curve ended, if not at a bound or by closing. */
-lv_end_reason lv_halt_reason(lv_halt halt);
+lv_end_reason lv_curve_end_reason(lv_curve_end halt);
 
 /* The first row, for end 0, or the last. */
 lv_branch_row *lv_branch_end_row(const lv_branch *self, size_t end);
@@ -19,10 +19,10 @@ lv_branch_row *lv_branch_end_row(const lv_branch *self, size_t end);
 void lv_branch_row_mark(lv_branch_row *self, const lv_bifurcation *point);
 
 /* Drops the rows that short steps have crowded together. */
-void lv_branch_thin(lv_branch *self, const lv_study *study);
+void lv_branch_thin(lv_branch *self, const lv_context *context);
 
 /* From the signs of the first `count` tests, which are growth rates, leaving out any that cross. */
-lv_stability lv_knot_stability(const lv_knot *self, size_t count);
+lv_stability lv_curve_point_stability(const lv_curve_point *self, size_t count);
 
 /* Whether a test jumps over zero at knot k, which is not the first, and does not pass through. */
 bool lv_curve_jumps(const lv_curve *self, size_t k, size_t test);

@@ -25,9 +25,9 @@ typedef struct {
 
 /* Searches at about `searches` values, fewer for a large model, and sets the study's sizes from
  * what is found. The seeds live in the study's pool. */
-LV_MUST bool lv_survey(lv_study *study, size_t searches, lv_seeds *seeds, lv_error *err);
+LV_MUST bool lv_seeds_find(lv_context *context, size_t searches, lv_seeds *seeds, lv_error *err);
 
 /* Adds a copy. A failure is left in the study's pool. */
-void lv_seeds_add(lv_seeds *self, lv_study *study, const lv_seed *seed);
+void lv_seeds_add(lv_seeds *self, lv_context *context, const lv_seed *seed);
 
 #endif

@@ -10,9 +10,9 @@
 
 /* If the study's model conserves totals at all values of the controls, and has an initial state,
  * makes the stand-in the model of the study's system. */
-LV_MUST bool lv_study_hold_totals(lv_study *study, lv_error *err);
+LV_MUST bool lv_context_hold_totals(lv_context *context, lv_error *err);
 
 /* Whether a state has the initial totals, as any has where none is held. */
-bool lv_study_keeps_totals(const lv_study *study, const double *x);
+bool lv_context_keeps_totals(const lv_context *context, const double *x);
 
 #endif

@@ -35,7 +35,7 @@ typedef struct trail {
 } trail;
 
 typedef struct {
-    lv_study *study;
+    lv_context *context;
     double *sizes; /* of each state, on each line */
     size_t line_count;
     lv_locus_seed *seeds;
@@ -46,79 +46,79 @@ typedef struct {
 
 static void add_seed(plane *self, const lv_locus_seed *seed)
 {
-    if (LV_RESERVE(&self->study->pool, self->seeds, self->seed_count + 1)) {
+    if (LV_RESERVE(&self->context->pool, self->seeds, self->seed_count + 1)) {
         self->seeds[self->seed_count++] = *seed;
     }
 }
 
 /* Takes over a line's points, and widens the sizes to cover it. */
-static void harvest(plane *self, lv_study *line, size_t swept, double fixed)
+static void harvest(plane *self, lv_context *line, size_t swept, double fixed)
 {
-    lv_study *study = self->study;
-    for (size_t i = 0; i < study->n; i++) {
+    lv_context *context = self->context;
+    for (size_t i = 0; i < context->n; i++) {
         self->sizes[i * MOST_LINES + self->line_count] = line->size[i];
-        study->least[i] =
-            self->line_count == 0 ? line->least[i] : fmin(study->least[i], line->least[i]);
-        study->most[i] = fmax(study->most[i], line->most[i]);
+        context->least[i] =
+            self->line_count == 0 ? line->least[i] : fmin(context->least[i], line->least[i]);
+        context->most[i] = fmax(context->most[i], line->most[i]);
     }
     self->line_count++;
     for (size_t k = 0; k < line->diagram->point_count; k++) {
         lv_bifurcation *point = line->diagram->points[k];
         point->values[swept] = point->values[0];
         point->values[1 - swept] = fixed;
-        for (size_t i = 0; i < (point->invaders == NULL ? 1 : study->n); i++) {
+        for (size_t i = 0; i < (point->invaders == NULL ? 1 : context->n); i++) {
             if (point->invaders == NULL || point->invaders[i]) {
                 add_seed(self, &(lv_locus_seed){point, swept, i});
             }
         }
     }
     for (size_t k = 0; self->line_count == 1 && k < line->diagram->warning_count; k++) {
-        lv_study_warn(study, line->diagram->warnings[k]);
+        lv_context_warn(context, line->diagram->warnings[k]);
     }
-    lv_pool_adopt(&study->pool, &line->diagram->pool);
+    lv_pool_adopt(&context->pool, &line->diagram->pool);
 }
 
 static bool cross_plane(plane *self, size_t swept, double fixed, lv_error *err)
 {
-    lv_study *study = self->study;
+    lv_context *context = self->context;
     double values[LV_MAX_CONTROLS];
-    values[swept] = lv_span_at(&study->spans[swept], 0.5);
+    values[swept] = lv_parameter_range_at(&context->spans[swept], 0.5);
     values[1 - swept] = fixed;
-    lv_study_set(study, values);
-    lv_study line;
+    lv_context_set(context, values);
+    lv_context line;
     lv_diagram diagram;
-    bool ok =
-        lv_study_init(&line, &diagram, &study->system, &study->diagram->controls[swept], 1, err);
-    line.weights = study->weights;
-    line.total_count = study->total_count;
+    bool ok = lv_context_init(&line, &diagram, &context->system, &context->diagram->controls[swept],
+                              1, err);
+    line.weights = context->weights;
+    line.total_count = context->total_count;
     ok = ok && lv_follow_equilibria(&line, SEARCHES, err);
     if (ok) {
         harvest(self, &line, swept, fixed);
     }
-    lv_study_free(&line);
+    lv_context_free(&line);
     lv_diagram_free(&diagram);
-    return ok && lv_study_check(study, err);
+    return ok && lv_context_check(context, err);
 }
 
 /* The lines are evenly spread on a logarithmic scale if the range covers decades. */
-static double place_line(const lv_span *span, double fraction)
+static double place_line(const lv_parameter_range *span, double fraction)
 {
     return span->fine == 0 && span->low > 0 && span->high > DECADES * span->low
                ? span->low * pow(span->high / span->low, fraction)
-               : lv_span_at(span, fraction);
+               : lv_parameter_range_at(span, fraction);
 }
 
 static bool find_seeds(plane *self, lv_error *err)
 {
-    lv_study *study = self->study;
-    const size_t lines = study->n > FEW_SPECIES ? FEW_LINES : LV_COUNT(LINES);
-    self->sizes = LV_NEW(&study->pool, double, (study->n * MOST_LINES));
-    bool ok = lv_study_check(study, err);
+    lv_context *context = self->context;
+    const size_t lines = context->n > FEW_SPECIES ? FEW_LINES : LV_COUNT(LINES);
+    self->sizes = LV_NEW(&context->pool, double, (context->n * MOST_LINES));
+    bool ok = lv_context_check(context, err);
     for (size_t k = 0; ok && k < 2 * lines; k++) {
-        ok = cross_plane(self, k % 2, place_line(&study->spans[1 - k % 2], LINES[k / 2]), err);
+        ok = cross_plane(self, k % 2, place_line(&context->spans[1 - k % 2], LINES[k / 2]), err);
     }
-    for (size_t i = 0; ok && i < study->n; i++) {
-        study->size[i] = gsl_stats_median(self->sizes + i * MOST_LINES, 1, self->line_count);
+    for (size_t i = 0; ok && i < context->n; i++) {
+        context->size[i] = gsl_stats_median(self->sizes + i * MOST_LINES, 1, self->line_count);
     }
     return ok;
 }
@@ -132,61 +132,62 @@ static bool is_known(const plane *self, const lv_locus_seed *seed, const double 
         const size_t block =
             point->invaders == NULL ? LV_NONE : locus->face.block_of[seed->invader];
         if (locus->type != point->type || locus->block != block ||
-            memcmp(locus->face.present, point->present, self->study->n) != 0) {
+            memcmp(locus->face.present, point->present, self->context->n) != 0) {
             continue;
         }
-        if (lv_corrector_finds(&locus->tracer.corrector, &known->curve, u)) {
+        if (lv_corrector_finds(&locus->continuation.corrector, &known->curve, u)) {
             return true;
         }
     }
     return false;
 }
 
-static void mark(lv_study *study, const lv_locus *locus, lv_branch_row *row, lv_point_type type)
+static void mark(lv_context *context, const lv_locus *locus, lv_branch_row *row, lv_point_type type)
 {
     const lv_bifurcation point = {.type = type,
                                   .values = {row->values[0], row->values[1]},
                                   .state = row->state,
                                   .present = locus->face.present,
-                                  .branch = study->diagram->branch_count,
+                                  .branch = context->diagram->branch_count,
                                   .observable = row->stability != LV_STABILITY_UNSTABLE,
                                   .period = row->period,
                                   .coefficient = NAN};
     row->criticality = LV_DEGENERATE;
     const lv_bifurcation *known =
-        lv_study_nearest(study, type, row->values, row->state, SAME_POINT);
-    lv_branch_row_mark(row, known != NULL ? known : lv_study_add_point(study, &point));
+        lv_context_nearest(context, type, row->values, row->state, SAME_POINT);
+    lv_branch_row_mark(row, known != NULL ? known : lv_context_add_point(context, &point));
 }
 
-static void describe_row(lv_study *study, const trail *from, size_t k, lv_branch_row *row)
+static void describe_row(lv_context *context, const trail *from, size_t k, lv_branch_row *row)
 {
     const lv_locus *locus = &from->locus;
-    const lv_knot *knot = &from->curve.knots[k];
+    const lv_curve_point *curve_point = &from->curve.points[k];
     const bool is_hopf = locus->type == LV_POINT_HOPF;
-    row->stability = lv_knot_stability(knot, LV_LOCUS_OTHER_GROWTH + 1) == LV_STABILITY_UNSTABLE
-                         ? LV_STABILITY_UNSTABLE
-                         : LV_STABILITY_NEUTRAL;
-    row->is_border = knot->crosses[LV_LOCUS_OTHER_GROWTH];
+    row->stability =
+        lv_curve_point_stability(curve_point, LV_LOCUS_OTHER_GROWTH + 1) == LV_STABILITY_UNSTABLE
+            ? LV_STABILITY_UNSTABLE
+            : LV_STABILITY_NEUTRAL;
+    row->is_border = curve_point->crosses[LV_LOCUS_OTHER_GROWTH];
     if (is_hopf) {
-        const int side = lv_knot_side(knot, LV_LOCUS_COEFFICIENT);
-        row->period = 2 * M_PI / (locus->frequency * sqrt(knot->u[locus->problem.size - 1]));
+        const int side = lv_curve_point_side(curve_point, LV_LOCUS_COEFFICIENT);
+        row->period = 2 * M_PI / (locus->frequency * sqrt(curve_point->u[locus->problem.size - 1]));
         row->criticality = side == 0 ? LV_DEGENERATE : side < 0 ? LV_SUPERCRITICAL : LV_SUBCRITICAL;
     }
-    if (knot->crosses[LV_LOCUS_COEFFICIENT] &&
+    if (curve_point->crosses[LV_LOCUS_COEFFICIENT] &&
         !lv_curve_jumps(&from->curve, k, LV_LOCUS_COEFFICIENT)) {
-        mark(study, locus, row, is_hopf ? LV_POINT_BAUTIN : LV_POINT_CUSP);
+        mark(context, locus, row, is_hopf ? LV_POINT_BAUTIN : LV_POINT_CUSP);
     }
 }
 
-static void add_branch(lv_study *study, const trail *from, const lv_halt halts[2])
+static void add_branch(lv_context *context, const trail *from, const lv_curve_end halts[2])
 {
     const lv_locus *locus = &from->locus;
-    lv_branch branch = lv_branch_from(study, &locus->face, &from->curve, halts);
+    lv_branch branch = lv_branch_from(context, &locus->face, &from->curve, halts);
     branch.kind = LV_BRANCH_LOCUS;
     branch.type = locus->type;
     branch.invaders = locus->block == LV_NONE ? NULL : locus->critical;
     for (size_t k = 0; k < branch.count; k++) {
-        describe_row(study, from, k, &branch.rows[k]);
+        describe_row(context, from, k, &branch.rows[k]);
     }
     for (size_t end = 0; end < 2 && branch.count > 0; end++) {
         /* If the frequency has vanished, and no population with it, the locus meets a fold. */
@@ -195,20 +196,20 @@ static void add_branch(lv_study *study, const trail *from, const lv_halt halts[2
             branch.ends[end].reason = LV_END_BRANCH;
             row->period = NAN;
             if (lv_locus_vanishes_simply(locus, &from->curve, end)) {
-                mark(study, locus, row, LV_POINT_BOGDANOV_TAKENS);
+                mark(context, locus, row, LV_POINT_BOGDANOV_TAKENS);
             }
         }
     }
     if (branch.count > 0) {
-        lv_branch_thin(&branch, study);
-        lv_study_add_branch(study, &branch);
+        lv_branch_thin(&branch, context);
+        lv_context_add_branch(context, &branch);
     }
 }
 
 static bool follow(plane *self, const lv_locus_seed *seed, lv_error *err)
 {
-    lv_study *study = self->study;
-    trail *next = LV_NEW(&study->pool, trail, 1);
+    lv_context *context = self->context;
+    trail *next = LV_NEW(&context->pool, trail, 1);
     if (next == NULL) {
         return lv_out_of_memory(err);
     }
@@ -216,27 +217,28 @@ static bool follow(plane *self, const lv_locus_seed *seed, lv_error *err)
     self->trails = next;
     self->trail_count++;
     const double *guess = NULL;
-    if (!lv_locus_init(&next->locus, study, seed, &guess, err)) {
+    if (!lv_locus_init(&next->locus, context, seed, &guess, err)) {
         return false;
     }
-    const lv_knot *first = guess == NULL ? NULL : lv_tracer_seed(&next->locus.tracer, guess, NULL);
+    const lv_curve_point *first =
+        guess == NULL ? NULL : lv_continuation_seed(&next->locus.continuation, guess, NULL);
     if (first == NULL) {
-        lv_word_barren_point(study, seed->point);
-        return lv_study_check(study, err);
+        lv_word_barren_point(context, seed->point);
+        return lv_context_check(context, err);
     }
     /* From a point at a kink, Newton's method can land on another locus. */
     if (is_known(self, seed, first->u)) {
         return true;
     }
-    lv_halt halts[2] = {0};
+    lv_curve_end halts[2] = {0};
     if (lv_curve_append(&next->curve, first, &next->locus.problem)) {
         lv_locus_follow(&next->locus, &next->curve, halts);
     }
     if (!lv_pool_check(&next->curve.pool, err)) {
         return false;
     }
-    add_branch(study, next, halts);
-    return lv_study_check(study, err);
+    add_branch(context, next, halts);
+    return lv_context_check(context, err);
 }
 
 static bool follow_all(plane *self, bool observable, double *u, lv_error *err)
@@ -245,7 +247,7 @@ static bool follow_all(plane *self, bool observable, double *u, lv_error *err)
     for (size_t k = 0; ok && k < self->seed_count; k++) {
         const lv_locus_seed *seed = &self->seeds[k];
         memcpy(u, seed->point->values, sizeof seed->point->values);
-        for (size_t i = 0, count = LV_MAX_CONTROLS; i < self->study->n; i++) {
+        for (size_t i = 0, count = LV_MAX_CONTROLS; i < self->context->n; i++) {
             if (seed->point->present[i]) {
                 u[count++] = seed->point->state[i];
             }
@@ -254,8 +256,9 @@ static bool follow_all(plane *self, bool observable, double *u, lv_error *err)
             continue;
         }
         if (self->trail_count == MOST_LOCI) {
-            lv_study_warn(self->study, "there are too many curves to follow them all, so some are "
-                                       "missing; narrow the ranges");
+            lv_context_warn(self->context,
+                            "there are too many curves to follow them all, so some are "
+                            "missing; narrow the ranges");
             break;
         }
         ok = follow(self, seed, err);
@@ -263,10 +266,10 @@ static bool follow_all(plane *self, bool observable, double *u, lv_error *err)
     return ok;
 }
 
-bool lv_follow_loci(lv_study *study, lv_error *err)
+bool lv_follow_loci(lv_context *context, lv_error *err)
 {
-    plane self = {.study = study};
-    double *u = LV_NEW(&study->pool, double, LV_MAX_CONTROLS + study->n);
+    plane self = {.context = context};
+    double *u = LV_NEW(&context->pool, double, LV_MAX_CONTROLS + context->n);
     /* Those that can be observed go first, in case there are too many. */
     const bool ok = find_seeds(&self, err) && follow_all(&self, true, u, err) &&
                     follow_all(&self, false, u, err);
@@ -274,5 +277,5 @@ bool lv_follow_loci(lv_study *study, lv_error *err)
         lv_locus_free(&known->locus);
         lv_curve_free(&known->curve);
     }
-    return ok && lv_study_check(study, err);
+    return ok && lv_context_check(context, err);
 }

@@ -13,13 +13,13 @@ const char *const lv_search_names[LV_SEARCH_COUNT] = {
 bool lv_community_matrix(lv_system *system, lv_pool *pool, double **r, double **A, lv_error *err)
 {
     const size_t n = system->n;
-    lv_noise noise = lv_noise_make(pool, system);
+    lv_rounding noise = lv_rounding_make(pool, system);
     *r = LV_NEW(pool, double, n);
     *A = LV_NEW(pool, double, (n * n));
     if (!lv_pool_check(pool, err)) {
         return false;
     }
-    lv_noise_lotka_volterra(&noise, *r, *A);
+    lv_rounding_lotka_volterra(&noise, *r, *A);
     for (size_t i = 0; i < n; i++) {
         if (!isfinite((*r)[i]) || !lv_all_finite(*A + i * n, n)) {
             return lv_reject(err, "%s: the equation of %s is not finite with these parameters",
@@ -53,7 +53,7 @@ static bool comes_before(const double *a, const double *b, size_t n)
         return a[last_difference] == 0;
     }
     for (size_t i = 0; i < n; i++) {
-        if (fabs(a[i] - b[i]) > 1e3 * LV_BLUR * fmin(fabs(a[i]), fabs(b[i]))) {
+        if (fabs(a[i] - b[i]) > 1e3 * LV_INPUT_ROUNDING * fmin(fabs(a[i]), fabs(b[i]))) {
             return a[i] < b[i];
         }
     }
@@ -125,7 +125,7 @@ static bool list_predation(lv_equilibria *self, lv_system *system, const lv_pred
 {
     const double states[][2] = {{0, 0}, {form->K, 0}, {form->x, form->y}};
     const size_t count = lv_predation_has_interior(form) ? 3 : 2;
-    lv_judge *judge = lv_judge_new(system, &self->scales, err);
+    lv_stability_analysis *judge = lv_stability_analysis_new(system, &self->scales, err);
     bool ok = judge != NULL;
     self->search = LV_SEARCH_EXHAUSTIVE;
     self->box = options->box;
@@ -133,10 +133,10 @@ static bool list_predation(lv_equilibria *self, lv_system *system, const lv_pred
     for (size_t k = options->keep == LV_KEEP_ALL ? 0 : count - 1; ok && k < count; k++) {
         lv_equilibrium item;
         ok = !lv_box_contains(&options->box, states[k], 2) ||
-             (lv_judge_describe(judge, states[k], 0, &self->pool, &item, err) &&
+             (lv_stability_analysis_describe(judge, states[k], 0, &self->pool, &item, err) &&
               lv_equilibria_append(self, &item, err));
     }
-    lv_judge_free(judge);
+    lv_stability_analysis_free(judge);
     return ok;
 }
 
@@ -195,11 +195,12 @@ bool lv_equilibria_next(lv_equilibria *self, lv_error *err)
 
 bool lv_equilibria_insert(lv_equilibria *self, lv_system *system, const double *x, lv_error *err)
 {
-    lv_judge *judge = lv_judge_new(system, &self->scales, err);
+    lv_stability_analysis *judge = lv_stability_analysis_new(system, &self->scales, err);
     lv_equilibrium item;
-    const bool ok = judge != NULL && lv_judge_describe(judge, x, 0, &self->pool, &item, err) &&
+    const bool ok = judge != NULL &&
+                    lv_stability_analysis_describe(judge, x, 0, &self->pool, &item, err) &&
                     lv_equilibria_append(self, &item, err);
-    lv_judge_free(judge);
+    lv_stability_analysis_free(judge);
     sort_items(self);
     return ok;
 }

@@ -19,7 +19,7 @@ static const double leanings[] = {3, 30, 1e4};
 typedef struct {
     lv_pool pool; /* of its items on this page */
     lv_system copy;
-    lv_judge *judge;
+    lv_stability_analysis *judge;
     lv_polytope polytope, larger;
     struct {
         lv_subset present;
@@ -86,7 +86,8 @@ static bool describe_at(const exhaustive *self, worker *w, size_t corner, double
 {
     double x[LV_MAX_EXHAUSTIVE];
     lv_polytope_point(&w->polytope, self->units, corner, leaning, x);
-    return lv_judge_describe(w->judge, x, w->polytope.dimension, &w->pool, item, &w->error);
+    return lv_stability_analysis_describe(w->judge, x, w->polytope.dimension, &w->pool, item,
+                                          &w->error);
 }
 
 /* Describes a continuum by a point that attracts, if there is one to be found. Whether a species
@@ -226,7 +227,7 @@ static bool start_workers(exhaustive *self, const lv_equilibria *list, lv_system
         if (t > 0 && !lv_system_copy(&w->copy, system, err)) {
             return false;
         }
-        w->judge = lv_judge_new(t > 0 ? &w->copy : system, &list->scales, err);
+        w->judge = lv_stability_analysis_new(t > 0 ? &w->copy : system, &list->scales, err);
         if (w->judge == NULL) {
             return false;
         }
@@ -263,7 +264,7 @@ void lv_exhaustive_free(exhaustive *self)
         return;
     }
     for (worker *w = self->workers; w < self->workers + self->worker_count; w++) {
-        lv_judge_free(w->judge);
+        lv_stability_analysis_free(w->judge);
         lv_system_free(&w->copy);
         lv_pool_free(&w->polytope.pool);
         lv_pool_free(&w->larger.pool);

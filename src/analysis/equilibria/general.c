@@ -123,7 +123,7 @@ static bool search_box(general *self, lv_error *err)
                                   &self->certified, err)) {
         return false;
     }
-    if (!self->certified && !lv_guess_roots(&self->roots, share * guess_work, err)) {
+    if (!self->certified && !lv_multistart_roots(&self->roots, share * guess_work, err)) {
         return false;
     }
     return !provable || has_continuum(self) || look_outside(self, share * outside_work, err);
@@ -158,19 +158,20 @@ static bool is_invadable(general *self, const lv_equilibrium *item)
 }
 
 /* A continuum is described by a point that attracts if it has one, trying its middle first. */
-static bool describe(general *self, lv_judge *judge, const lv_root *root, lv_equilibrium *item,
-                     lv_error *err)
+static bool describe(general *self, lv_stability_analysis *judge, const lv_root *root,
+                     lv_equilibrium *item, lv_error *err)
 {
     const size_t n = self->system->n, stride = 1 + root->count / MOST_SAMPLES;
     lv_pool *pool = &self->list->pool;
     const double *middle = root->points + root->count / 2 * n;
-    if (!lv_judge_describe(judge, middle, root->dimension, pool, item, err)) {
+    if (!lv_stability_analysis_describe(judge, middle, root->dimension, pool, item, err)) {
         return false;
     }
     for (size_t k = 1; k + 1 < root->count && item->stability != LV_STABILITY_NEUTRAL;
          k += stride) {
         lv_equilibrium sample;
-        if (!lv_judge_describe(judge, root->points + k * n, root->dimension, pool, &sample, err)) {
+        if (!lv_stability_analysis_describe(judge, root->points + k * n, root->dimension, pool,
+                                            &sample, err)) {
             return false;
         }
         *item = sample.stability == LV_STABILITY_NEUTRAL ? sample : *item;
@@ -197,7 +198,8 @@ static bool list_roots(general *self, lv_error *err)
     if (!lv_pool_check(pool, err)) {
         return false;
     }
-    lv_judge *judge = lv_judge_new(self->system, &self->list->scales, err);
+    lv_stability_analysis *judge =
+        lv_stability_analysis_new(self->system, &self->list->scales, err);
     bool ok = judge != NULL;
     for (size_t k = 0; ok && k < self->roots.count; k++) {
         const lv_root *root = &self->roots.items[k];
@@ -208,7 +210,7 @@ static bool list_roots(general *self, lv_error *err)
                   lv_equilibria_append(self->list, &item, err));
         }
     }
-    lv_judge_free(judge);
+    lv_stability_analysis_free(judge);
     return ok;
 }
 

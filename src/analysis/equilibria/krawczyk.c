@@ -35,7 +35,7 @@ lv_krawczyk lv_krawczyk_make(lv_pool *pool, const lv_system *system, const lv_sc
         .lu = lv_lu_make(pool, n),
     };
     /* With the parameters blurred, a root that a tie makes double cannot be rounded away. */
-    self.flows.blur = self.slopes.blur = LV_BLUR;
+    self.flows.blur = self.slopes.blur = LV_INPUT_ROUNDING;
     if (!pool->failed) {
         lv_enclosure_bind(&self.flows, system->values);
         lv_enclosure_bind(&self.slopes, system->values);

@@ -85,7 +85,7 @@ static void choose_start(const lv_roots *roots, size_t start, double *x)
     }
 }
 
-bool lv_guess_roots(lv_roots *roots, double work, lv_error *err)
+bool lv_multistart_roots(lv_roots *roots, double work, lv_error *err)
 {
     const double n = (double)roots->n;
     const double tapes = (double)roots->newton.system->model->jacobian.tape.count;

@@ -5,6 +5,6 @@
 #include "analysis/equilibria/roots.h"
 
 /* The starts are always the same. `work` is about the number of arithmetic operations allowed. */
-LV_MUST bool lv_guess_roots(lv_roots *roots, double work, lv_error *err);
+LV_MUST bool lv_multistart_roots(lv_roots *roots, double work, lv_error *err);
 
 #endif

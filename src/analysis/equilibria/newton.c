@@ -22,7 +22,7 @@ lv_newton lv_newton_make(lv_pool *pool, lv_system *system, const lv_scales *scal
     return (lv_newton){
         .system = system,
         .scales = scales,
-        .noise = lv_noise_make(pool, system),
+        .noise = lv_rounding_make(pool, system),
         .moving = LV_NEW(pool, size_t, n),
         .flows = LV_NEW(pool, double, n),
         .jacobian = LV_NEW(pool, double, (n * n)),
@@ -169,7 +169,7 @@ static bool iterate(lv_newton *self, double *x)
 static bool holds_on_face(lv_newton *self, const double *x)
 {
     evaluate(self, x);
-    lv_noise_measure(&self->noise, x, NULL, self->jacobian);
+    lv_rounding_measure(&self->noise, x, NULL, self->jacobian);
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->moving[a];
         const double noise = self->noise.flows[i], flow = self->flows[i];
@@ -195,7 +195,7 @@ static void find_doubt(lv_newton *self, const double *x, double *doubt)
 {
     const size_t m = self->count;
     evaluate(self, x);
-    lv_noise_measure(&self->noise, x, NULL, self->jacobian);
+    lv_rounding_measure(&self->noise, x, NULL, self->jacobian);
     (void)find_step(self, doubt);
     for (size_t a = 0; a < m; a++) {
         doubt[a] = 16 * fabs(doubt[a]); /* the step to a root of order k is 1/k of the way */
@@ -264,8 +264,8 @@ size_t lv_newton_nullity(lv_newton *self, const double *x)
 {
     choose_face(self, x);
     evaluate(self, x);
-    lv_noise_measure(&self->noise, x, NULL, self->jacobian);
-    load_matrix(self, x, 1 / LV_BLUR);
+    lv_rounding_measure(&self->noise, x, NULL, self->jacobian);
+    load_matrix(self, x, 1 / LV_INPUT_ROUNDING);
     self->rank = self->count;
     /* A pivot is relative to its own row and column, so it cannot speak for a row that is faint. */
     bool faint = false;

@@ -11,7 +11,7 @@ typedef struct {
     lv_system *system;
     const lv_scales *scales;
     bool holds; /* set this to keep at zero a population whose rate there is negative */
-    lv_noise noise;
+    lv_rounding noise;
     size_t *moving; /* the states that are not held at zero */
     size_t count;
     double *flows, *jacobian, *matrix, *step, *correction, *trial, *kept, *units, *sizes;

@@ -38,7 +38,7 @@ enum {
     MOST_TIDIED = 8 /* states */
 };
 
-struct lv_judge {
+struct lv_stability_analysis {
     lv_pool pool;
     lv_system *system;
     const lv_scales *scales;
@@ -47,14 +47,15 @@ struct lv_judge {
     double *flows, *slopes; /* at the point, with the Jacobian of the flows */
     size_t *moving, count;  /* all states but the absent species, whose eigenvalues are known */
     double *jacobian, *jacobian_noise, *slope_noise, *spread;
-    lv_noise noise;
+    lv_rounding noise;
     lv_spectrum spectrum;
 };
 
-lv_judge *lv_judge_new(lv_system *system, const lv_scales *scales, lv_error *err)
+lv_stability_analysis *lv_stability_analysis_new(lv_system *system, const lv_scales *scales,
+                                                 lv_error *err)
 {
     const size_t n = system->n;
-    lv_judge *self = calloc(1, sizeof *self);
+    lv_stability_analysis *self = calloc(1, sizeof *self);
     if (self == NULL) {
         (void)lv_out_of_memory(err);
         return NULL;
@@ -70,16 +71,16 @@ lv_judge *lv_judge_new(lv_system *system, const lv_scales *scales, lv_error *err
     self->jacobian_noise = LV_NEW(pool, double, (n * n));
     self->slope_noise = LV_NEW(pool, double, (n * n));
     self->spread = LV_NEW(pool, double, n);
-    self->noise = lv_noise_make(pool, system);
+    self->noise = lv_rounding_make(pool, system);
     self->spectrum = lv_spectrum_make(pool, n);
     if (!lv_pool_check(pool, err)) {
-        lv_judge_free(self);
+        lv_stability_analysis_free(self);
         return NULL;
     }
     return self;
 }
 
-void lv_judge_free(lv_judge *self)
+void lv_stability_analysis_free(lv_stability_analysis *self)
 {
     if (self != NULL) {
         lv_pool_free(&self->pool);
@@ -87,17 +88,17 @@ void lv_judge_free(lv_judge *self)
     }
 }
 
-static bool is_absent(const lv_judge *self, const double *x, size_t i)
+static bool is_absent(const lv_stability_analysis *self, const double *x, size_t i)
 {
     return x[i] == 0 && (self->system->model->per_capita[i] || self->flows[i] == -INFINITY);
 }
 
 /* A harvested population is held at zero, and returns there in a finite time: its growth rate is
  * minus infinity. */
-static void mark_held(lv_judge *self, const double *x)
+static void mark_held(lv_stability_analysis *self, const double *x)
 {
     const lv_model *model = self->system->model;
-    lv_noise_measure(&self->noise, x, NULL, self->slopes);
+    lv_rounding_measure(&self->noise, x, NULL, self->slopes);
     for (size_t i = 0; i < model->n; i++) {
         if (x[i] == 0 && !model->per_capita[i] && !model->is_signed[i] &&
             self->flows[i] < -clear_loss * self->noise.flows[i]) {
@@ -106,13 +107,13 @@ static void mark_held(lv_judge *self, const double *x)
     }
 }
 
-static void evaluate(lv_judge *self, const double *x)
+static void evaluate(lv_stability_analysis *self, const double *x)
 {
     lv_system *system = self->system;
     const size_t n = system->n;
     if (system->model->is_lotka_volterra) {
         if (self->version != system->version) {
-            lv_noise_lotka_volterra(&self->noise, self->r, self->slopes);
+            lv_rounding_lotka_volterra(&self->noise, self->r, self->slopes);
             self->version = system->version;
         }
         for (size_t i = 0; i < n; i++) {
@@ -133,8 +134,8 @@ static void evaluate(lv_judge *self, const double *x)
 
 /* From derivatives of the flows to those of the moving states' rates. A present species' growth
  * rate is zero, so its row is only multiplied by its abundance. */
-static void restrict_to_face(const lv_judge *self, const double *x, const double *slopes,
-                             double *out)
+static void restrict_to_face(const lv_stability_analysis *self, const double *x,
+                             const double *slopes, double *out)
 {
     const size_t n = self->system->n, m = self->count;
     for (size_t a = 0; a < m; a++) {
@@ -147,7 +148,7 @@ static void restrict_to_face(const lv_judge *self, const double *x, const double
 }
 
 /* Those of the moving states come first, and then each absent species' growth rate. */
-static void find_eigenvalues(lv_judge *self, const double *x, const double *noise,
+static void find_eigenvalues(lv_stability_analysis *self, const double *x, const double *noise,
                              lv_complex *values)
 {
     lv_spectrum_find(&self->spectrum, self->jacobian, noise, self->count, values);
@@ -160,7 +161,7 @@ static void find_eigenvalues(lv_judge *self, const double *x, const double *nois
 
 /* For a Lotka-Volterra model, which may have a million equilibria: whether every sign is so plain
  * that the noise need not be measured. */
-static bool is_plain(const lv_judge *self, const double *x, const lv_complex *values)
+static bool is_plain(const lv_stability_analysis *self, const double *x, const lv_complex *values)
 {
     const size_t n = self->system->n, m = self->count;
     double size = 0;
@@ -188,11 +189,11 @@ static bool is_plain(const lv_judge *self, const double *x, const lv_complex *va
 
 /* How far the noise of the flows could move the root: |inverse Jacobian| times that noise. Returns
  * the largest relative spread. */
-static double find_spread(lv_judge *self, const double *x)
+static double find_spread(lv_stability_analysis *self, const double *x)
 {
     const size_t m = self->count;
     double *inverse = self->jacobian_noise, worst = 0;
-    lv_noise_measure(&self->noise, x, NULL, self->slopes);
+    lv_rounding_measure(&self->noise, x, NULL, self->slopes);
     const bool regular = lv_lu_factor(&self->spectrum.lu, self->jacobian, m);
     if (regular) {
         lv_lu_invert(&self->spectrum.lu, inverse);
@@ -213,17 +214,18 @@ static double find_spread(lv_judge *self, const double *x)
 }
 
 /* Finds the eigenvalues with every tie made exact. Returns the relative uncertainty of x. */
-static double find_carefully(lv_judge *self, const double *x, bool isolated, lv_complex *values)
+static double find_carefully(lv_stability_analysis *self, const double *x, bool isolated,
+                             lv_complex *values)
 {
     const double doubt = isolated ? find_spread(self, x) : 0;
-    lv_noise_measure(&self->noise, x, isolated ? self->spread : NULL, self->slopes);
+    lv_rounding_measure(&self->noise, x, isolated ? self->spread : NULL, self->slopes);
     for (size_t i = 0; i < self->system->n; i++) {
         const double noise = self->noise.flows[i];
         if (!is_absent(self, x, i) || (fabs(self->flows[i]) <= noise && isfinite(noise))) {
             self->flows[i] = 0;
         }
     }
-    lv_noise_of_slopes(&self->noise, self->slopes, self->slope_noise);
+    lv_rounding_of_slopes(&self->noise, self->slopes, self->slope_noise);
     restrict_to_face(self, x, self->slope_noise, self->jacobian_noise);
     find_eigenvalues(self, x, self->jacobian_noise, values);
     return doubt;
@@ -258,11 +260,11 @@ static void find_invariants(lv_equilibrium *point, size_t n)
 typedef struct {
     size_t growing, decaying, zero, imaginary;
     bool spirals;
-} census;
+} attractor_search;
 
-static census count_signs(const lv_complex *values, size_t n)
+static attractor_search count_signs(const lv_complex *values, size_t n)
 {
-    census c = {0};
+    attractor_search c = {0};
     for (size_t k = 0; k < n; k++) {
         c.growing += values[k].re > 0;
         c.decaying += values[k].re < 0;
@@ -273,7 +275,7 @@ static census count_signs(const lv_complex *values, size_t n)
     return c;
 }
 
-static lv_equilibrium_type type_of(census c, size_t n)
+static lv_equilibrium_type type_of(attractor_search c, size_t n)
 {
     if (c.decaying == n) {
         return c.spirals ? LV_TYPE_STABLE_FOCUS : LV_TYPE_STABLE_NODE;
@@ -287,10 +289,10 @@ static lv_equilibrium_type type_of(census c, size_t n)
 /* A growing mode that involves absent species can be reached without negative populations: their
  * block of the Jacobian has no negative entry off its diagonal, so by Perron and Frobenius its
  * leading eigenvector has no negative entry either. */
-static bool decide(lv_judge *self, lv_equilibrium *point, double doubt, lv_error *err)
+static bool decide(lv_stability_analysis *self, lv_equilibrium *point, double doubt, lv_error *err)
 {
     const size_t n = self->system->n;
-    const census c = count_signs(point->eigenvalues, n);
+    const attractor_search c = count_signs(point->eigenvalues, n);
     point->type = type_of(c, n);
     if (c.growing > 0 || c.decaying == n) {
         point->stability = c.growing > 0 ? LV_STABILITY_UNSTABLE : LV_STABILITY_STABLE;
@@ -330,8 +332,8 @@ static void clear_tangents(lv_complex *values, size_t count, size_t dimension)
     }
 }
 
-bool lv_judge_describe(lv_judge *self, const double *x, size_t dimension, lv_pool *pool,
-                       lv_equilibrium *out, lv_error *err)
+bool lv_stability_analysis_describe(lv_stability_analysis *self, const double *x, size_t dimension,
+                                    lv_pool *pool, lv_equilibrium *out, lv_error *err)
 {
     const size_t n = self->system->n;
     *out = (lv_equilibrium){.state = LV_COPY(pool, double, x, n),

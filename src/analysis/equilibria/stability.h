@@ -47,15 +47,17 @@ typedef struct {
 
 /* A workspace for one system, whose parameters may change between calls. It borrows the system and
  * the scales, and belongs to one thread. */
-typedef struct lv_judge lv_judge;
+typedef struct lv_stability_analysis lv_stability_analysis;
 
-LV_MUST lv_judge *lv_judge_new(lv_system *system, const lv_scales *scales, lv_error *err);
-void lv_judge_free(lv_judge *self);
+LV_MUST lv_stability_analysis *lv_stability_analysis_new(lv_system *system, const lv_scales *scales,
+                                                         lv_error *err);
+void lv_stability_analysis_free(lv_stability_analysis *self);
 
 /* Describes the equilibrium at x, which should be polished (analysis/equilibria/newton.h).
  * `dimension` is that of the continuum it lies in, if known, or else 0. The arrays of `out` live in
  * `pool`. */
-LV_MUST bool lv_judge_describe(lv_judge *self, const double *x, size_t dimension, lv_pool *pool,
-                               lv_equilibrium *out, lv_error *err);
+LV_MUST bool lv_stability_analysis_describe(lv_stability_analysis *self, const double *x,
+                                            size_t dimension, lv_pool *pool, lv_equilibrium *out,
+                                            lv_error *err);
 
 #endif

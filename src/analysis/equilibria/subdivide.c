@@ -109,7 +109,7 @@ static void record_proved(subdivision *self)
 }
 
 /* Returns whether a continuum was met, which no amount of dividing would resolve. */
-static bool examine_next(subdivision *self, bool probe)
+static bool examine_next(subdivision *self, bool linearisation)
 {
     memcpy(self->box, self->queue + self->head++ * self->n, self->n * sizeof *self->box);
     const lv_proof proof = lv_krawczyk_examine(&self->prover, self->box);
@@ -127,7 +127,8 @@ static bool examine_next(subdivision *self, bool probe)
         push_part(self, state, self->box[state].low, cut);
         push_part(self, state, cut, self->box[state].high);
     }
-    return (probe || state == LV_NONE) && try_middle(self, self->box) == LV_LED_TO_CONTINUUM;
+    return (linearisation || state == LV_NONE) &&
+           try_middle(self, self->box) == LV_LED_TO_CONTINUUM;
 }
 
 /* Returns the number of boxes examined. */
@@ -136,9 +137,9 @@ static size_t search_face(subdivision *self, size_t most_boxes)
     size_t examined = 0, next_probe = FIRST_PROBE;
     for (; self->head < self->tail && examined < most_boxes && self->roots->count < MOST_ROOTS;
          examined++) {
-        const bool probe = examined == next_probe;
-        next_probe += probe ? next_probe / 2 : 0;
-        if (examine_next(self, probe) && examined + AFTER_CONTINUUM < most_boxes) {
+        const bool linearisation = examined == next_probe;
+        next_probe += linearisation ? next_probe / 2 : 0;
+        if (examine_next(self, linearisation) && examined + AFTER_CONTINUUM < most_boxes) {
             most_boxes = examined + AFTER_CONTINUUM;
         }
     }

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static const double first_error = 4 * LV_BLUR;
+static const double first_error = 4 * LV_INPUT_ROUNDING;
 
 size_t lv_subset_size(lv_subset set)
 {

@@ -32,7 +32,7 @@ typedef struct {
     bool *present;
     size_t *members;
     lv_lu lu;
-    lv_judge *judge;
+    lv_stability_analysis *judge;
 } community;
 
 static double growth(const community *self, size_t i)
@@ -191,7 +191,8 @@ static bool record(community *self, size_t dimension, lv_error *err)
 {
     lv_equilibrium item;
     return is_listed(self) || !lv_box_contains(self->box, self->x, self->n) ||
-           (lv_judge_describe(self->judge, self->x, dimension, &self->list->pool, &item, err) &&
+           (lv_stability_analysis_describe(self->judge, self->x, dimension, &self->list->pool,
+                                           &item, err) &&
             lv_equilibria_append(self->list, &item, err));
 }
 
@@ -306,13 +307,13 @@ bool lv_uninvadable_search(lv_equilibria *list, lv_system *system,
     self.present = LV_NEW(pool, bool, n);
     self.members = LV_NEW(pool, size_t, n);
     self.lu = lv_lu_make(pool, n);
-    self.judge = lv_judge_new(system, &list->scales, err);
+    self.judge = lv_stability_analysis_new(system, &list->scales, err);
     list->search = LV_SEARCH_HEURISTIC;
     list->box = options->box;
     const bool ok = self.judge != NULL &&
                     lv_community_matrix(system, pool, &self.r, &self.A, err) &&
                     search(&self, options->quick, err);
-    lv_judge_free(self.judge);
+    lv_stability_analysis_free(self.judge);
     lv_pool_free(pool);
     return ok;
 }

@@ -57,7 +57,7 @@ static void find_absent(const lv_problem *self, const lv_time_series *series, bo
 }
 
 /* Lays out counts, which are in order, as a table of times by states. */
-static bool tabulate(lv_problem *self, lv_trial *trial, lv_error *err)
+static bool tabulate(lv_problem *self, lv_fit_series *trial, lv_error *err)
 {
     const lv_observation *counts = trial->counts;
     size_t time_count = 0;
@@ -83,7 +83,7 @@ static bool tabulate(lv_problem *self, lv_trial *trial, lv_error *err)
     return true;
 }
 
-static size_t drop_zeros(lv_trial *trial)
+static size_t drop_zeros(lv_fit_series *trial)
 {
     const size_t before = trial->count;
     trial->count = 0;
@@ -99,12 +99,12 @@ static bool take_series(lv_problem *self, const lv_time_series *series, const do
                         tally *odd, lv_error *err)
 {
     const lv_time *time = &self->system->time;
-    lv_trial trial = {.name = series->name,
-                      .start = time->has_start ? time->start : series->start,
-                      .counts = LV_NEW(&self->pool, lv_observation, series->count),
-                      .absent = LV_NEW(&self->pool, bool, self->n),
-                      .initial = LV_NEW(&self->pool, double, self->n),
-                      .unknowns = LV_NEW(&self->pool, size_t, self->n)};
+    lv_fit_series trial = {.name = series->name,
+                           .start = time->has_start ? time->start : series->start,
+                           .counts = LV_NEW(&self->pool, lv_observation, series->count),
+                           .absent = LV_NEW(&self->pool, bool, self->n),
+                           .initial = LV_NEW(&self->pool, double, self->n),
+                           .unknowns = LV_NEW(&self->pool, size_t, self->n)};
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
@@ -169,7 +169,7 @@ bool lv_problem_take_counts(lv_problem *self, const lv_observations *data, lv_er
     self->observed = LV_NEW(&self->pool, bool, self->n);
     self->sizes = LV_NEW(&self->pool, double, self->n);
     self->floors = LV_NEW(&self->pool, double, self->n);
-    self->trials = LV_NEW(&self->pool, lv_trial, data->series_count);
+    self->trials = LV_NEW(&self->pool, lv_fit_series, data->series_count);
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }

@@ -19,7 +19,7 @@ typedef struct {
     lv_fitter *fitter;
     const lv_problem *problem;
     const lv_stage *stage;
-    const lv_trial *trial;
+    const lv_fit_series *trial;
     lv_integrator *it;
     size_t columns; /* tangent vectors; 0 without derivatives */
     double steps, most_steps;
@@ -28,7 +28,7 @@ typedef struct {
 static double step_allowance(const pass *self)
 {
     const lv_problem *problem = self->problem;
-    const lv_trial *trial = self->trial;
+    const lv_fit_series *trial = self->trial;
     const double span = trial->times[trial->time_count - 1] - trial->start;
     double stops = self->stage->relaxation > 0 ? span / (LEAST_PULL_GAP * problem->memory) : 0;
     for (size_t e = 0; e < problem->model->event_count; e++) {
@@ -56,9 +56,9 @@ static bool begin(pass *self, const double *u)
                 fitter->slopes[k] / (problem->model->per_capita[i] ? fitter->x[i] : 1);
         }
     }
-    const lv_origin origin = {.t = self->trial->start,
-                              .x = fitter->x,
-                              .tangents = self->columns > 0 ? fitter->tangents : NULL};
+    const lv_initial_condition origin = {.t = self->trial->start,
+                                         .x = fitter->x,
+                                         .tangents = self->columns > 0 ? fitter->tangents : NULL};
     self->most_steps = self->steps + step_allowance(self);
     self->it->options.after_events = false;
     return lv_integrator_start_from(self->it, &origin, &fitter->trouble);
@@ -102,10 +102,10 @@ static bool pull(pass *self, size_t time, double gain)
             fitter->tangents[c * n + i] = kept * self->it->tangents[c * n + i];
         }
     }
-    const lv_origin origin = {.t = self->it->t,
-                              .x = y,
-                              .in_logarithms = true,
-                              .tangents = self->columns > 0 ? fitter->tangents : NULL};
+    const lv_initial_condition origin = {.t = self->it->t,
+                                         .x = y,
+                                         .in_logarithms = true,
+                                         .tangents = self->columns > 0 ? fitter->tangents : NULL};
     self->it->options.after_events = true;
     return lv_integrator_start_from(self->it, &origin, &fitter->trouble);
 }
@@ -113,7 +113,7 @@ static bool pull(pass *self, size_t time, double gain)
 /* The first time from `time` on at which to pull, having last done so at `last`; or the end. */
 static size_t next_stop(const pass *self, size_t time, double last)
 {
-    const lv_trial *trial = self->trial;
+    const lv_fit_series *trial = self->trial;
     const size_t end = trial->time_count - 1;
     if (self->stage->relaxation == 0) {
         return end;
@@ -176,7 +176,7 @@ static double compare(const pass *self, const lv_observation *count, double *row
 
 static bool follow(pass *self, double *r, double *J)
 {
-    const lv_trial *trial = self->trial;
+    const lv_fit_series *trial = self->trial;
     const size_t width = self->problem->unknown_count;
     double last_pull = trial->start;
     size_t stop = next_stop(self, 0, last_pull);

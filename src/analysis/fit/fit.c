@@ -126,7 +126,7 @@ static bool judge_curves(lv_fit *self, lv_multistart *search, double estimated, 
         return false;
     }
     for (size_t s = 0; s < problem->trial_count; s++, initial += problem->n) {
-        const lv_trial *trial = &problem->trials[s];
+        const lv_fit_series *trial = &problem->trials[s];
         lv_problem_initial(problem, trial, search->u, initial);
         self->series[self->series_count++] =
             (lv_series_fit){.name = trial->name,

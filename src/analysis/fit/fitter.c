@@ -73,7 +73,7 @@ double lv_stage_noise(const lv_stage *self, const lv_problem *problem)
 
 /* A growth rate over a short stretch, or from counts near the floor, is mostly noise. */
 static double growth_weight(const lv_problem *problem, lv_misfit misfit,
-                            const lv_fit_stretch *stretch, size_t state)
+                            const lv_fit_interval *stretch, size_t state)
 {
     if (misfit == LV_MISFIT_RATES) {
         return 1 / problem->rate;
@@ -90,7 +90,7 @@ static void match_growth(lv_fitter *self, lv_misfit misfit, double *r, double *J
     const size_t slot_count = problem->slot_count;
     size_t row = 0;
     for (size_t s = 0; s < problem->stretch_count; s++) {
-        const lv_fit_stretch *stretch = &problem->stretches[s];
+        const lv_fit_interval *stretch = &problem->stretches[s];
         lv_system_flows(&self->system, stretch->t, stretch->x, self->flows);
         if (J != NULL) {
             lv_system_flow_sensitivity(&self->system, stretch->t, stretch->x, self->by_x);

@@ -17,7 +17,8 @@ static bool is_interrupted(const lv_problem *self, double a, double b)
 }
 
 /* The means with the gaps between counts filled in, geometrically where that is possible. */
-static void interpolate(const lv_problem *self, const lv_trial *trial, size_t state, double *filled)
+static void interpolate(const lv_problem *self, const lv_fit_series *trial, size_t state,
+                        double *filled)
 {
     const size_t n = self->n;
     const double *t = trial->times;
@@ -39,7 +40,7 @@ static void interpolate(const lv_problem *self, const lv_trial *trial, size_t st
     }
 }
 
-static bool is_usable(const lv_problem *self, const lv_trial *trial, size_t time, size_t state)
+static bool is_usable(const lv_problem *self, const lv_fit_series *trial, size_t time, size_t state)
 {
     const double mean = trial->means[time * self->n + state];
     return self->model->per_capita[state] ? mean > 0 : !isnan(mean);
@@ -47,7 +48,7 @@ static bool is_usable(const lv_problem *self, const lv_trial *trial, size_t time
 
 /* The next time at which a state that has a usable count at time a is counted, if that count is
  * usable too; or LV_NONE. */
-static size_t partner(const lv_problem *self, const lv_trial *trial, size_t a, size_t state)
+static size_t partner(const lv_problem *self, const lv_fit_series *trial, size_t a, size_t state)
 {
     for (size_t b = a + 1; b < trial->time_count && is_usable(self, trial, a, state); b++) {
         if (!isnan(trial->means[b * self->n + state])) {
@@ -58,18 +59,18 @@ static size_t partner(const lv_problem *self, const lv_trial *trial, size_t a, s
 }
 
 /* Adds the stretch from time a to time b, for the states whose `ends` are b. */
-static void add_stretch(lv_problem *self, const lv_trial *trial, const double *filled, size_t a,
-                        size_t b, const size_t *ends)
+static void add_stretch(lv_problem *self, const lv_fit_series *trial, const double *filled,
+                        size_t a, size_t b, const size_t *ends)
 {
     const size_t n = self->n;
     const double *t = trial->times;
     if (is_interrupted(self, t[a], t[b])) {
         return;
     }
-    const lv_fit_stretch stretch = {.t = (t[a] + t[b]) / 2,
-                                    .length = t[b] - t[a],
-                                    .x = LV_NEW(&self->pool, double, n),
-                                    .flows = LV_NEW(&self->pool, double, n)};
+    const lv_fit_interval stretch = {.t = (t[a] + t[b]) / 2,
+                                     .length = t[b] - t[a],
+                                     .x = LV_NEW(&self->pool, double, n),
+                                     .flows = LV_NEW(&self->pool, double, n)};
     if (!LV_RESERVE(&self->pool, self->stretches, self->stretch_count + 1)) {
         return;
     }
@@ -92,7 +93,8 @@ static void add_stretch(lv_problem *self, const lv_trial *trial, const double *f
     self->flow_count += flow_count;
 }
 
-static void difference_trial(lv_problem *self, const lv_trial *trial, double *filled, size_t *ends)
+static void difference_trial(lv_problem *self, const lv_fit_series *trial, double *filled,
+                             size_t *ends)
 {
     for (size_t i = 0; i < self->n; i++) {
         interpolate(self, trial, i, filled);
@@ -115,7 +117,8 @@ static void difference_trial(lv_problem *self, const lv_trial *trial, double *fi
 
 bool lv_problem_difference(lv_problem *self, lv_error *err)
 {
-    for (const lv_trial *trial = self->trials; trial < self->trials + self->trial_count; trial++) {
+    for (const lv_fit_series *trial = self->trials; trial < self->trials + self->trial_count;
+         trial++) {
         double *filled = LV_NEW(&self->pool, double, trial->time_count * self->n);
         size_t *ends = LV_NEW(&self->pool, size_t, self->n);
         if (!lv_pool_check(&self->pool, err)) {

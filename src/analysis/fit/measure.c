@@ -11,7 +11,8 @@ static void measure_state(lv_problem *self, size_t state)
     double norm = 0;
     double least = INFINITY;
     double count = 0;
-    for (const lv_trial *trial = self->trials; trial < self->trials + self->trial_count; trial++) {
+    for (const lv_fit_series *trial = self->trials; trial < self->trials + self->trial_count;
+         trial++) {
         for (size_t k = 0; k < trial->count; k++) {
             const double value = trial->counts[k].value;
             if (trial->counts[k].state == state) {
@@ -30,12 +31,12 @@ static void measure_state(lv_problem *self, size_t state)
 }
 
 /* A count on a scale like its logarithm, which zero and negative counts have too. */
-static double level(const lv_problem *self, const lv_trial *trial, size_t time, size_t state)
+static double level(const lv_problem *self, const lv_fit_series *trial, size_t time, size_t state)
 {
     return asinh(trial->means[time * self->n + state] / self->floors[state]);
 }
 
-static double level_variance(const lv_problem *self, const lv_trial *trial, size_t state)
+static double level_variance(const lv_problem *self, const lv_fit_series *trial, size_t state)
 {
     double count = 0;
     double mean = 0;
@@ -53,7 +54,7 @@ static double level_variance(const lv_problem *self, const lv_trial *trial, size
 
 /* The lag at which the mean squared difference of levels reaches their variance, where their
  * autocorrelation is a half. Unlike a slope, it is little changed by noise in close counts. */
-static double memory_of(const lv_problem *self, const lv_trial *trial, size_t state,
+static double memory_of(const lv_problem *self, const lv_fit_series *trial, size_t state,
                         double variance)
 {
     for (size_t lag = 1; lag < trial->time_count; lag += 1 + lag / 4) {
@@ -81,7 +82,8 @@ static void measure_time(lv_problem *self)
     double weight = 0;
     double log_memory = 0;
     double greatest = 1;
-    for (const lv_trial *trial = self->trials; trial < self->trials + self->trial_count; trial++) {
+    for (const lv_fit_series *trial = self->trials; trial < self->trials + self->trial_count;
+         trial++) {
         for (size_t i = 0; i < self->n; i++) {
             const double variance = level_variance(self, trial, i);
             if (variance > 0) {

@@ -22,7 +22,8 @@ double lv_unknown_coordinate(const lv_unknown *self, double value)
     return self->range == LV_RANGE_ANY ? asinh(relative / KNEE) : log(relative);
 }
 
-void lv_problem_initial(const lv_problem *self, const lv_trial *trial, const double *u, double *x)
+void lv_problem_initial(const lv_problem *self, const lv_fit_series *trial, const double *u,
+                        double *x)
 {
     for (size_t i = 0; i < self->n; i++) {
         const size_t k = trial->unknowns[i];

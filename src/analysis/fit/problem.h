@@ -36,14 +36,14 @@ typedef struct {
     bool *absent;     /* for each state */
     double *initial;  /* for each state that is held */
     size_t *unknowns; /* for each state, the unknown that is its initial value, or LV_NONE */
-} lv_trial;
+} lv_fit_series;
 
 /* The time between two counts, for matching growth rates. */
 typedef struct {
     double t, length; /* its middle, and its length */
     double *x;        /* the mean state over it */
     double *flows;    /* by finite differences; NaN for a state not counted at both ends */
-} lv_fit_stretch;
+} lv_fit_interval;
 
 typedef struct {
     lv_pool pool;
@@ -53,7 +53,7 @@ typedef struct {
     lv_fit_options options;
     lv_remarks remarks;
 
-    lv_trial *trials;
+    lv_fit_series *trials;
     size_t trial_count;
     size_t count;   /* of counts, in all trials */
     bool *observed; /* for each state: in some trial */
@@ -63,7 +63,7 @@ typedef struct {
     size_t *slots; /* of those parameters */
     size_t slot_count;
 
-    lv_fit_stretch *stretches; /* none if a species is never observed */
+    lv_fit_interval *stretches; /* none if a species is never observed */
     size_t stretch_count;
     size_t flow_count; /* of their flows that are not NaN */
 
@@ -82,7 +82,8 @@ LV_MUST bool lv_problem_init(lv_problem *self, const lv_system *system, const lv
                              const lv_fit_options *options, lv_error *err);
 
 /* The initial state of a trial at coordinates u. */
-void lv_problem_initial(const lv_problem *self, const lv_trial *trial, const double *u, double *x);
+void lv_problem_initial(const lv_problem *self, const lv_fit_series *trial, const double *u,
+                        double *x);
 
 /* Gives a system the parameters at coordinates u. */
 void lv_problem_apply(const lv_problem *self, const double *u, lv_system *system);

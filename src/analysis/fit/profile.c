@@ -25,7 +25,7 @@ static const double BETTER = 1e-2;
 
 typedef struct {
     double distance, tau;
-} probe;
+} linearisation;
 
 /* One end of one interval. */
 typedef struct {
@@ -34,7 +34,7 @@ typedef struct {
     size_t unknown;
     double direction;
     double *inside, *before, *trial; /* the coordinates at the last two probes within it */
-    probe in, earlier, out;
+    linearisation in, earlier, out;
     double end;         /* the answer */
     double better_cost; /* of `trial`, if that beats the optimum; else infinite */
     bool broke;
@@ -68,8 +68,8 @@ static double cost_at(walk *self, lv_fitter *fitter, double distance)
 /* By a secant, kept within the bracket if there is one, and else to a modest stride. */
 static double next_distance(const walk *self, double target)
 {
-    const probe a = self->in;
-    const probe b = isfinite(self->out.distance) ? self->out : self->earlier;
+    const linearisation a = self->in;
+    const linearisation b = isfinite(self->out.distance) ? self->out : self->earlier;
     const double secant =
         a.distance + (target - a.tau) * (b.distance - a.distance) / (b.tau - a.tau);
     if (isfinite(self->out.distance)) {
@@ -80,7 +80,7 @@ static double next_distance(const walk *self, double target)
     return secant > a.distance ? fmin(secant, longest) : longest;
 }
 
-static void accept(walk *self, probe p)
+static void accept(walk *self, linearisation p)
 {
     double *spare = self->before;
     self->before = self->inside;
@@ -102,7 +102,7 @@ static void find_end(walk *self, lv_fitter *fitter)
     double distance = fmin(wald / 2, FIRST_STEP);
     for (int k = 0; k < MOST_PROBES && !self->broke; k++) {
         const double cost = cost_at(self, fitter, distance);
-        const probe p = {distance, sqrt(fmax(cost - least, 0) / uncertainty->variance)};
+        const linearisation p = {distance, sqrt(fmax(cost - least, 0) / uncertainty->variance)};
         if (cost < least - BETTER * uncertainty->variance) {
             self->better_cost = cost;
             return;

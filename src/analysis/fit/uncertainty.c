@@ -129,8 +129,8 @@ static void set_interval(lv_estimate *estimate, lv_range range, double quantile)
     }
 }
 
-static lv_standing judge(const lv_uncertainty *self, const linearised *model, size_t rank, size_t k,
-                         lv_estimate *estimate)
+static lv_identifiability judge(const lv_uncertainty *self, const linearised *model, size_t rank,
+                                size_t k, lv_estimate *estimate)
 {
     const lv_unknown *unknown = &model->problem->unknowns[k];
     const double *V = &model->svd.V[k * model->columns];
@@ -217,7 +217,7 @@ bool lv_uncertainty_find(lv_uncertainty *self, lv_multistart *search, lv_error *
                         .cosines = LV_NEW(&self->pool, double, columns),
                         .svd = lv_svd_make(&self->pool, rows, columns)};
     self->estimates = LV_NEW(&self->pool, lv_estimate, columns);
-    self->standings = LV_NEW(&self->pool, lv_standing, columns);
+    self->standings = LV_NEW(&self->pool, lv_identifiability, columns);
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }

@@ -10,12 +10,12 @@ typedef enum {
     LV_AT_ZERO,    /* the data would have it negative, which it may not be */
     LV_ENTANGLED,  /* other unknowns can make up exactly for a change in it */
     LV_INEFFECTUAL /* it does not change the fit */
-} lv_standing;
+} lv_identifiability;
 
 typedef struct {
     lv_pool pool;
     lv_estimate *estimates; /* for each unknown, with Wald intervals */
-    lv_standing *standings;
+    lv_identifiability *standings;
     size_t rank;        /* the combinations of unknowns that the data alone determine */
     double estimated;   /* the effective number of unknowns: the rank, or less under a ridge */
     double freedom;     /* residual degrees of freedom */

@@ -179,7 +179,7 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
 }
 
 /* The first count of a state that could be its initial value, or NaN. */
-static double first_count(const lv_problem *self, const lv_trial *trial, size_t state)
+static double first_count(const lv_problem *self, const lv_fit_series *trial, size_t state)
 {
     for (size_t k = 0; k < trial->time_count; k++) {
         const double mean = trial->means[k * self->n + state];
@@ -192,7 +192,7 @@ static double first_count(const lv_problem *self, const lv_trial *trial, size_t 
 
 static bool free_initial(lv_problem *self, size_t series, size_t state, lv_error *err)
 {
-    lv_trial *trial = &self->trials[series];
+    lv_fit_series *trial = &self->trials[series];
     const lv_model *model = self->model;
     const char *species = model->species[state];
     const double given = self->system->initial[state];
@@ -219,7 +219,7 @@ static bool free_initial(lv_problem *self, size_t series, size_t state, lv_error
 static bool choose_initial(lv_problem *self, request wish, size_t series, size_t state,
                            lv_error *err)
 {
-    lv_trial *trial = &self->trials[series];
+    lv_fit_series *trial = &self->trials[series];
     const double given = self->system->initial[state];
     const double counted = trial->times[0] == trial->start ? trial->means[state] : NAN;
     const bool is_fixed = wish == FIXED || wish == FIXED_IN_ARRAY;
@@ -258,7 +258,7 @@ static void set_clocks(lv_problem *self, const choices *chosen)
     for (size_t s = 0; shared && s < self->trial_count; s++) {
         start = fmin(start, self->trials[s].start);
     }
-    for (lv_trial *trial = self->trials; trial < self->trials + self->trial_count; trial++) {
+    for (lv_fit_series *trial = self->trials; trial < self->trials + self->trial_count; trial++) {
         if (shared) {
             trial->start = start;
         } else if (self->options.method == LV_FIT_REGRESSION) {

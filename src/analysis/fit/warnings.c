@@ -22,7 +22,7 @@ static void warn(lv_fit *fit, const char *sentence)
 
 /* Warns with `opening`, the names of the unknowns of one standing, and the rest of the sentence in
  * the singular or the plural. */
-static void warn_of(lv_fit *fit, const lv_uncertainty *uncertainty, lv_standing standing,
+static void warn_of(lv_fit *fit, const lv_uncertainty *uncertainty, lv_identifiability standing,
                     const char *opening, const char *one, const char *several)
 {
     size_t count = 0;
@@ -88,7 +88,7 @@ static void extend(extent *self, double value)
 }
 
 /* The constant that a trial's complete rows sum to while its species vary, or NaN. */
-static double constant_sum(const lv_problem *problem, const lv_trial *trial)
+static double constant_sum(const lv_problem *problem, const lv_fit_series *trial)
 {
     extent sums = {NAN, NAN};
     const double *first = NULL;
@@ -152,12 +152,13 @@ static void warn_of_proportions(lv_fit *fit, const lv_problem *problem)
 
 /* A run passes over the events before its start. That loses nothing if they go on repeating and
  * only set states, which the initial state accounts for. */
-static bool is_missed(const lv_problem *problem, const lv_trial *trial, size_t e)
+static bool is_missed(const lv_problem *problem, const lv_fit_series *trial, size_t e)
 {
     const lv_event *event = &problem->model->events[e];
     const double slack = ROUNDING * problem->span;
     bool matters = true;
-    for (const lv_trial *t = problem->trials; t < problem->trials + problem->trial_count; t++) {
+    for (const lv_fit_series *t = problem->trials; t < problem->trials + problem->trial_count;
+         t++) {
         matters &= !lv_problem_has_event(problem, e, t->start - slack, t->times[t->time_count - 1]);
     }
     for (size_t a = 0; a < event->count; a++) {
@@ -167,7 +168,7 @@ static bool is_missed(const lv_problem *problem, const lv_trial *trial, size_t e
 }
 
 /* An initial state comes before the events of the first instant, and a count after them. */
-static bool acts_twice(const lv_problem *problem, const lv_trial *trial, size_t e)
+static bool acts_twice(const lv_problem *problem, const lv_fit_series *trial, size_t e)
 {
     const lv_event *event = &problem->model->events[e];
     const double slack = ROUNDING * problem->span;
@@ -183,7 +184,8 @@ static bool acts_twice(const lv_problem *problem, const lv_trial *trial, size_t 
 
 static void warn_of_event(lv_fit *fit, const lv_problem *problem, size_t e)
 {
-    for (const lv_trial *t = problem->trials; t < problem->trials + problem->trial_count; t++) {
+    for (const lv_fit_series *t = problem->trials; t < problem->trials + problem->trial_count;
+         t++) {
         if (is_missed(problem, t, e)) {
             warn(fit, lv_pool_format(
                           &fit->pool,

@@ -41,9 +41,9 @@ typedef struct {
 
 static stretch survey(const lv_front *front, double from, double until)
 {
-    const lv_sighting *last = &front->sightings[front->sighting_count - 1];
+    const lv_front_sample *last = &front->samples[front->sample_count - 1];
     double n = 0, t = 0, x = 0, tt = 0, tx = 0, peak = 0;
-    for (const lv_sighting *s = front->sightings; s <= last; s++) {
+    for (const lv_front_sample *s = front->samples; s <= last; s++) {
         if (s->t >= from && s->t <= until) {
             n += 1;
             t += s->t - until;
@@ -64,10 +64,10 @@ static bool measure(lv_front *front, const lv_spread *spread)
     const bool vanished = spread->peaks[front->introduction->state] == 0;
     front->measured = front->from = front->until = NAN;
     front->kind = vanished ? LV_FRONT_FAILED : LV_FRONT_UNDETERMINED;
-    if (front->sighting_count == 0) {
+    if (front->sample_count == 0) {
         return false;
     }
-    front->until = front->sightings[front->sighting_count - 1].t;
+    front->until = front->samples[front->sample_count - 1].t;
     const double third = (front->until - start) / 3;
     front->from = front->until - third;
     const stretch late = survey(front, front->from, front->until);
@@ -113,7 +113,7 @@ static lv_front_kind pulled_or_pushed(const lv_front *front, const lv_spread *sp
 static bool find_community(const lv_front *front, const lv_spread *spread, bool beside, double *x)
 {
     const lv_space *space = &spread->habitat.model->space;
-    const double reached = front->sightings[front->sighting_count - 1].position;
+    const double reached = front->samples[front->sample_count - 1].position;
     bool is_settled = true;
     memcpy(x, spread->system.initial, spread->system.n * sizeof *x);
     for (size_t k = 0; k < space->introduction_count; k++) {

@@ -34,7 +34,7 @@ bool lv_fronts_init(lv_fronts *self, lv_spread *spread, lv_error *err)
             self->items[self->count++] = (lv_front){
                 .introduction = patch,
                 .leftwards = patch->from > room_right,
-                .sightings = LV_NEW(&self->pool, lv_sighting, MOST_SIGHTINGS),
+                .samples = LV_NEW(&self->pool, lv_front_sample, MOST_SIGHTINGS),
                 .encounters = LV_NEW(&self->pool, lv_encounter, space->introduction_count),
                 .at_wall = NAN,
             };
@@ -81,17 +81,17 @@ static double crossing(const lv_front *front, const lv_spread *spread, double le
 }
 
 /* When the list is full, every other sighting is dropped and later ones come as seldom. */
-static void record(lv_front *front, lv_sighting sighting)
+static void record(lv_front *front, lv_front_sample sighting)
 {
-    lv_sighting *list = front->sightings;
-    if (front->sighting_count == MOST_SIGHTINGS) {
+    lv_front_sample *list = front->samples;
+    if (front->sample_count == MOST_SIGHTINGS) {
         front->spacing = 2 * (sighting.t - list[0].t) / MOST_SIGHTINGS;
-        front->sighting_count /= 2;
-        for (size_t k = 0; k < front->sighting_count; k++) {
+        front->sample_count /= 2;
+        for (size_t k = 0; k < front->sample_count; k++) {
             list[k] = list[2 * k];
         }
     }
-    list[front->sighting_count++] = sighting;
+    list[front->sample_count++] = sighting;
 }
 
 /* Whether a state has come more than this share of the way from its initial value to its peak. */
@@ -112,7 +112,7 @@ static void note_encounters(lv_front *front, const lv_spread *spread, double pos
         const size_t state = space->introductions[k].state;
         lv_encounter *met = &front->encounters[k];
         const bool ahead = has_risen(front, spread, state, edge, met->ahead ? LEFT_BEHIND : LEVEL);
-        if (front->sighting_count == 0) {
+        if (front->sample_count == 0) {
             met->since = -INFINITY;
         } else if (ahead != met->ahead) {
             met->since = spread->t;
@@ -141,15 +141,15 @@ static void observe(lv_front *front, const lv_spread *spread)
     }
     front->jump = lv_profile_jump(spread, state);
     note_encounters(front, spread, position, edge);
-    record(front, (lv_sighting){spread->t, position, peak});
+    record(front, (lv_front_sample){spread->t, position, peak});
 }
 
 static void observe_all(lv_fronts *self)
 {
     for (lv_front *front = self->items; front < self->items + self->count; front++) {
-        const size_t seen = front->sighting_count;
+        const size_t seen = front->sample_count;
         if (!front->gone &&
-            (seen == 0 || self->spread->t >= front->sightings[seen - 1].t + front->spacing)) {
+            (seen == 0 || self->spread->t >= front->samples[seen - 1].t + front->spacing)) {
             observe(front, self->spread);
         }
     }
@@ -162,8 +162,8 @@ bool lv_fronts_advance(lv_fronts *self, double t, lv_error *err)
             return false;
         }
         observe_all(self);
-        if (self->onlooker.see != NULL) {
-            self->onlooker.see(self->onlooker.context);
+        if (self->observer.see != NULL) {
+            self->observer.see(self->observer.context);
         }
     }
     return true;

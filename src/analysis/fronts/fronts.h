@@ -21,7 +21,7 @@ typedef struct {
     double t;
     double position; /* measured from the end that the front is moving away from */
     double peak;
-} lv_sighting;
+} lv_front_sample;
 
 /* Where a front found another introduced species when it was last seen. */
 typedef struct {
@@ -33,8 +33,8 @@ typedef struct {
 typedef struct {
     const lv_introduction *introduction;
     bool leftwards;
-    lv_sighting *sightings;
-    size_t sighting_count;
+    lv_front_sample *samples;
+    size_t sample_count;
     lv_encounter *encounters; /* one for each introduction */
     double spacing;           /* the least time between the sightings that are kept */
     double jump;    /* the largest share of its height between two cells, when last seen */
@@ -52,12 +52,12 @@ typedef struct {
 typedef struct {
     void (*see)(void *context);
     void *context;
-} lv_onlooker;
+} lv_observer;
 
 typedef struct {
     lv_pool pool;
     lv_spread *spread;
-    lv_onlooker onlooker; /* may be set after lv_fronts_init */
+    lv_observer observer; /* may be set after lv_fronts_init */
     lv_front *items;      /* one for each species that is put where there was less of it */
     size_t count;
     const char **warnings; /* from lv_fronts_finish */

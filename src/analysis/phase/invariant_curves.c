@@ -161,11 +161,11 @@ static void add_unstable_cycle(lv_plane *self, lv_point edge)
     lv_error unused;
     bool going = lv_plane_start(self, last, &route);
     while (going && it->steps < MOST_CYCLE_STEPS && lv_integrator_step(it, INFINITY, &unused)) {
-        const lv_piece *piece = lv_integrator_piece(it);
+        const lv_dense_output *dense = lv_integrator_dense_output(it);
         const double t =
-            lv_piece_crossing(piece, phase->states[1], edge.at[1], LV_RISING, piece->start);
+            lv_dense_crossing(dense, phase->states[1], edge.at[1], LV_RISING, dense->start);
         if (!isnan(t)) {
-            const lv_point point = {{lv_piece_value(piece, phase->states[0], t), edge.at[1]}};
+            const lv_point point = {{lv_dense_value(dense, phase->states[0], t), edge.at[1]}};
             if (t > last_time && lv_phase_distance(phase, point, last) <
                                      CYCLE_SETTLED * lv_phase_distance(phase, point, edge)) {
                 if (!is_on_unstable_cycle(phase, point)) {

@@ -22,17 +22,17 @@ typedef struct {
     double length;
     bool departed, done;
     lv_route_end end;
-} tracer;
+} continuation;
 
 /* Far outside the ranges, where nothing is drawn, points may lie farther apart. */
-static double spacing_at(const tracer *self, lv_point point)
+static double spacing_at(const continuation *self, lv_point point)
 {
     return SPACING * (1 + 4 * lv_plane_overshoot(self->plane, point));
 }
 
 /* Whether the chord from `a` to `b` runs through the start. By Heron's formula, the detour through
  * a point beside a chord gives the distance from it. */
-static bool passes_start(const tracer *self, lv_point a, lv_point b)
+static bool passes_start(const continuation *self, lv_point a, lv_point b)
 {
     const lv_phase *phase = self->plane->phase;
     const double chord = lv_phase_distance(phase, a, b);
@@ -41,13 +41,13 @@ static bool passes_start(const tracer *self, lv_point a, lv_point b)
     return detour * detour - chord * chord <= 4 * CLOSED * CLOSED;
 }
 
-static void finish(tracer *self, lv_route_end end)
+static void finish(continuation *self, lv_route_end end)
 {
     self->done = true;
     self->end = end;
 }
 
-static void visit(tracer *self, lv_point point)
+static void visit(continuation *self, lv_point point)
 {
     const lv_phase *phase = self->plane->phase;
     if (lv_plane_overshoot(self->plane, point) > self->route->roam) {
@@ -68,27 +68,27 @@ static void visit(tracer *self, lv_point point)
     }
 }
 
-static lv_point point_of(const tracer *self, const lv_piece *piece, double t)
+static lv_point point_of(const continuation *self, const lv_dense_output *dense, double t)
 {
     const size_t *states = self->plane->phase->states;
-    return (lv_point){{lv_piece_value(piece, states[0], t), lv_piece_value(piece, states[1], t)}};
+    return (lv_point){{lv_dense_value(dense, states[0], t), lv_dense_value(dense, states[1], t)}};
 }
 
-static void follow_piece(tracer *self, const lv_piece *piece)
+static void follow_piece(continuation *self, const lv_dense_output *dense)
 {
-    const double longest = (piece->end - piece->start) / FEWEST_PARTS;
-    for (double t = piece->start, part = longest; !self->done && t < piece->end;) {
-        double next = fmin(t + part, piece->end);
-        lv_point point = point_of(self, piece, next);
+    const double longest = (dense->end - dense->start) / FEWEST_PARTS;
+    for (double t = dense->start, part = longest; !self->done && t < dense->end;) {
+        double next = fmin(t + part, dense->end);
+        lv_point point = point_of(self, dense, next);
         double apart = lv_phase_distance(self->plane->phase, self->seen, point);
         for (int i = 0; i < MOST_HALVINGS && !(apart <= spacing_at(self, self->seen)); i++) {
             part /= 2;
-            next = fmin(t + part, piece->end);
-            point = point_of(self, piece, next);
+            next = fmin(t + part, dense->end);
+            point = point_of(self, dense, next);
             apart = lv_phase_distance(self->plane->phase, self->seen, point);
         }
         visit(self, point);
-        t = next > t ? next : piece->end;
+        t = next > t ? next : dense->end;
         part = fmin(longest, apart < spacing_at(self, point) / 2 ? 1.5 * part : part);
     }
 }
@@ -107,7 +107,7 @@ lv_route_end lv_plane_trace(lv_plane *self, lv_point start, const lv_route *rout
                             lv_phase_curve *curve)
 {
     lv_integrator *it = &self->integrator;
-    tracer trace = {self, route, curve, .start = start, .kept = start, .seen = start};
+    continuation trace = {self, route, curve, .start = start, .kept = start, .seen = start};
     const double end = self->system->time.start +
                        (route->duration > 0 ? route->duration : PATIENCE * self->scales.slow);
     lv_error cause;
@@ -122,7 +122,7 @@ lv_route_end lv_plane_trace(lv_plane *self, lv_point start, const lv_route *rout
             finish(&trace, LV_ROUTE_ESCAPED);
             break;
         }
-        follow_piece(&trace, lv_integrator_piece(it));
+        follow_piece(&trace, lv_integrator_dense_output(it));
         if (it->jumped && route->backward) { /* it came in from an axis, and was never on it */
             finish(&trace, LV_ROUTE_ESCAPED);
         } else if (it->jumped && !trace.done) {

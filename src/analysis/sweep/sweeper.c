@@ -152,7 +152,7 @@ static bool recognise(lv_sweeper *self, lv_sweep_row *row)
                       .reached = LV_NONE};
     lv_error unused; /* the search that follows will meet it again */
     const bool found =
-        lv_search_destination(&own, &self->system, &unused) && own.reached != LV_NONE;
+        lv_verdict_find_destination(&own, &self->system, &unused) && own.reached != LV_NONE;
     for (size_t i = 0; found && i < self->system.n; i++) {
         row->survivors[i] =
             known->attractors[own.reached].present[i] && !self->system.model->is_signed[i];

@@ -162,7 +162,7 @@ static bool is_dissipative(matrix *m)
     return true;
 }
 
-static lv_guarantee examine(matrix *m, bool may_be_unique)
+static lv_theorem examine(matrix *m, bool may_be_unique)
 {
     const size_t n = m->n;
     size_t limited = 0;
@@ -173,26 +173,26 @@ static lv_guarantee examine(matrix *m, bool may_be_unique)
     }
     if (limited < n) {
         if (!find_weights(m, -1, false)) {
-            return LV_GUARANTEE_NONE;
+            return LV_THEOREM_NONE;
         }
         if (limited == 0) {
-            return LV_GUARANTEE_CONSERVATIVE;
+            return LV_THEOREM_CONSERVATIVE;
         }
-        return has_macarthur_form(m) ? LV_GUARANTEE_MACARTHUR : LV_GUARANTEE_NONE;
+        return has_macarthur_form(m) ? LV_THEOREM_MACARTHUR : LV_THEOREM_NONE;
     }
     if (may_be_unique && is_dissipative(m)) {
-        return LV_GUARANTEE_DISSIPATIVE;
+        return LV_THEOREM_DISSIPATIVE;
     }
     if (n == 2 && (m->A[1] <= 0 || m->A[2] <= 0)) {
-        return LV_GUARANTEE_PLANAR;
+        return LV_THEOREM_PLANAR;
     }
-    return is_competition && find_weights(m, 1, true) ? LV_GUARANTEE_SYMMETRIC : LV_GUARANTEE_NONE;
+    return is_competition && find_weights(m, 1, true) ? LV_THEOREM_SYMMETRIC : LV_THEOREM_NONE;
 }
 
-bool lv_guarantee_find(lv_system *system, const lv_scales *scales, bool may_be_unique,
-                       lv_guarantee *guarantee, lv_error *err)
+bool lv_theorem_find(lv_system *system, const lv_scales *scales, bool may_be_unique,
+                     lv_theorem *theorem, lv_error *err)
 {
-    *guarantee = LV_GUARANTEE_NONE;
+    *theorem = LV_THEOREM_NONE;
     if (!system->model->is_lotka_volterra) {
         return true;
     }
@@ -216,7 +216,7 @@ bool lv_guarantee_find(lv_system *system, const lv_scales *scales, bool may_be_u
         for (size_t k = 0; k < n * n; k++) {
             m.A[k] *= scales->state[k % n];
         }
-        *guarantee = examine(&m, may_be_unique);
+        *theorem = examine(&m, may_be_unique);
     }
     lv_pool_free(&pool);
     return ok;

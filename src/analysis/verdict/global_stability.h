@@ -6,25 +6,25 @@
 
 /* D stands for some positive diagonal matrix. */
 typedef enum {
-    LV_GUARANTEE_NONE,
+    LV_THEOREM_NONE,
     /* One equilibrium is uninvadable, and it attracts every start that has all the species. */
-    LV_GUARANTEE_DISSIPATIVE, /* D A + A'D is negative definite (Takeuchi and Adachi 1980) */
-    LV_GUARANTEE_MACARTHUR,   /* consumers of self-limited resources; if it is hyperbolic */
+    LV_THEOREM_DISSIPATIVE, /* D A + A'D is negative definite (Takeuchi and Adachi 1980) */
+    LV_THEOREM_MACARTHUR,   /* consumers of self-limited resources; if it is hyperbolic */
     /* Every orbit converges to an equilibrium. */
-    LV_GUARANTEE_PLANAR,    /* two bounded, self-limited species (Dulac's criterion) */
-    LV_GUARANTEE_SYMMETRIC, /* competitors with D A symmetric (MacArthur 1970) */
+    LV_THEOREM_PLANAR,    /* two bounded, self-limited species (Dulac's criterion) */
+    LV_THEOREM_SYMMETRIC, /* competitors with D A symmetric (MacArthur 1970) */
     /* Around a positive equilibrium, Volterra's function is conserved. */
-    LV_GUARANTEE_CONSERVATIVE, /* D A + A'D is zero */
-} lv_guarantee;
+    LV_THEOREM_CONSERVATIVE, /* D A + A'D is zero */
+} lv_theorem;
 
-static inline bool lv_guarantee_is_global(lv_guarantee guarantee)
+static inline bool lv_theorem_is_global(lv_theorem theorem)
 {
-    return guarantee == LV_GUARANTEE_DISSIPATIVE || guarantee == LV_GUARANTEE_MACARTHUR;
+    return theorem == LV_THEOREM_DISSIPATIVE || theorem == LV_THEOREM_MACARTHUR;
 }
 
 /* The strongest that can be shown, at the system's starting time; none for another form of model.
  * The costly search for a dissipative D is made only if `may_be_unique`. */
-LV_MUST bool lv_guarantee_find(lv_system *system, const lv_scales *scales, bool may_be_unique,
-                               lv_guarantee *guarantee, lv_error *err);
+LV_MUST bool lv_theorem_find(lv_system *system, const lv_scales *scales, bool may_be_unique,
+                             lv_theorem *theorem, lv_error *err);
 
 #endif

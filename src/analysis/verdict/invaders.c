@@ -19,8 +19,8 @@ enum {
 typedef struct {
     lv_invaders *result;
     lv_invaders_options options;
-    lv_regime regime;
-    lv_follower follower;
+    lv_asymptotic_system asymptotic;
+    lv_classifier classifier;
     lv_equilibria equilibria;
     size_t *species; /* the first state of each */
     size_t species_count;
@@ -36,32 +36,33 @@ static bool is_wanted(const inquiry *self, size_t state)
 
 static void search_face(inquiry *self, size_t random_starts)
 {
-    const lv_census_plan plan = {self->face, &self->equilibria, random_starts, false};
-    lv_regime_renew(&self->regime);
-    self->open += lv_census_take(&self->follower, &plan).open;
+    const lv_attractor_search_plan plan = {self->face, &self->equilibria, random_starts, false};
+    lv_asymptotic_renew(&self->asymptotic);
+    self->open += lv_attractor_search_run(&self->classifier, &plan).open;
 }
 
 /* Enters each equilibrium that holds its own. In a Lotka-Volterra system, any other community
  * circles an equilibrium of the same species, so orbits are followed only from those. */
 static void use_equilibria(inquiry *self)
 {
-    lv_follower *follower = &self->follower;
+    lv_classifier *classifier = &self->classifier;
     for (size_t k = 0; k < self->equilibria.count; k++) {
         lv_attractor rest;
-        if (!lv_rest_describe(&follower->probe, self->equilibria.items[k].state, &follower->scratch,
-                              &rest)) {
-            follower->pool.failed = true;
+        if (!lv_fixed_point_describe(&classifier->linearisation, self->equilibria.items[k].state,
+                                     &classifier->scratch, &rest)) {
+            classifier->pool.failed = true;
             return;
         }
-        const lv_footing footing = lv_rest_examine(&follower->probe, &rest);
-        const bool has_all = memchr(rest.present, false, self->regime.n * sizeof(bool)) == NULL;
-        memcpy(self->face, rest.present, self->regime.n * sizeof *self->face);
-        if (footing.growth < 0) {
-            lv_catalogue_add(&follower->catalogue, &rest, &follower->scratch, false);
+        const lv_spectral_abscissa abscissa =
+            lv_fixed_point_examine(&classifier->linearisation, &rest);
+        const bool has_all = memchr(rest.present, false, self->asymptotic.n * sizeof(bool)) == NULL;
+        memcpy(self->face, rest.present, self->asymptotic.n * sizeof *self->face);
+        if (abscissa.growth < 0) {
+            lv_catalogue_add(&classifier->catalogue, &rest, &classifier->scratch, false);
         }
-        lv_pool_free(&follower->scratch);
+        lv_pool_free(&classifier->scratch);
         if (self->species_count > MAX_SEARCHED && !has_all &&
-            (footing.growth == 0 || (footing.growth > 0 && footing.spirals))) {
+            (abscissa.growth == 0 || (abscissa.growth > 0 && abscissa.spirals))) {
             search_face(self, 1);
         }
     }
@@ -69,24 +70,24 @@ static void use_equilibria(inquiry *self)
 
 static void search_subsets(inquiry *self)
 {
-    const lv_regime *regime = &self->regime;
+    const lv_asymptotic_system *asymptotic = &self->asymptotic;
     for (size_t subset = 0; subset + 1 < (size_t)1 << self->species_count; subset++) {
         size_t size = 0;
-        for (size_t i = 0; i < regime->n; i++) {
-            self->face[i] = regime->species_of[i] == LV_NONE;
+        for (size_t i = 0; i < asymptotic->n; i++) {
+            self->face[i] = asymptotic->species_of[i] == LV_NONE;
             for (size_t k = 0; k < self->species_count; k++) {
-                self->face[i] |= (subset >> k & 1) && regime->species_of[i] == self->species[k];
+                self->face[i] |= (subset >> k & 1) && asymptotic->species_of[i] == self->species[k];
             }
             size += self->face[i];
         }
-        search_face(self, size == 0 ? 1 : lv_census_effort(size) / 2);
+        search_face(self, size == 0 ? 1 : lv_attractor_search_effort(size) / 2);
     }
 }
 
 static void search_without(inquiry *self, size_t species, size_t random_starts)
 {
-    for (size_t i = 0; i < self->regime.n; i++) {
-        self->face[i] = species == LV_NONE || self->regime.species_of[i] != species;
+    for (size_t i = 0; i < self->asymptotic.n; i++) {
+        self->face[i] = species == LV_NONE || self->asymptotic.species_of[i] != species;
     }
     search_face(self, random_starts);
 }
@@ -94,7 +95,7 @@ static void search_without(inquiry *self, size_t species, size_t random_starts)
 static bool is_always_absent(const inquiry *self, size_t attractors, size_t species)
 {
     for (size_t k = 0; k < attractors; k++) {
-        if (self->follower.catalogue.items[k].present[species]) {
+        if (self->classifier.catalogue.items[k].present[species]) {
             return false;
         }
     }
@@ -104,15 +105,15 @@ static bool is_always_absent(const inquiry *self, size_t attractors, size_t spec
 /* A species that the whole system loses has its residents already. */
 static void remove_each(inquiry *self)
 {
-    const size_t n = self->regime.n;
+    const size_t n = self->asymptotic.n;
     const bool is_affordable = self->species_count <= MAX_REMOVED || self->options.invaders != NULL;
-    search_without(self, LV_NONE, lv_census_effort(n));
-    const size_t attractors = self->follower.catalogue.count;
+    search_without(self, LV_NONE, lv_attractor_search_effort(n));
+    const size_t attractors = self->classifier.catalogue.count;
     for (size_t i = 0; i < n && is_affordable; i++) {
-        const size_t species = self->regime.species_of[i];
+        const size_t species = self->asymptotic.species_of[i];
         if (species != LV_NONE && is_wanted(self, i) &&
             !is_always_absent(self, attractors, species)) {
-            search_without(self, species, attractors > 1 ? lv_census_effort(n) / 2 : 2);
+            search_without(self, species, attractors > 1 ? lv_attractor_search_effort(n) / 2 : 2);
         }
     }
     self->options.only_closed = true;
@@ -126,15 +127,16 @@ static void remove_each(inquiry *self)
 
 static bool find_communities(inquiry *self, lv_error *err)
 {
-    lv_regime *regime = &self->regime;
-    const bool is_steady = lv_regime_is_steady(regime);
-    const size_t most = is_steady && regime->model->is_lotka_volterra ? MAX_SOLVED : MAX_SEARCHED;
+    lv_asymptotic_system *asymptotic = &self->asymptotic;
+    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
+    const size_t most =
+        is_steady && asymptotic->model->is_lotka_volterra ? MAX_SOLVED : MAX_SEARCHED;
     const lv_equilibria_options options = {.threads = self->options.threads, .frozen = true};
     if (self->species_count > most) {
         remove_each(self);
         return true;
     }
-    if (is_steady && !lv_equilibria_find(&self->equilibria, &regime->system, &options, err)) {
+    if (is_steady && !lv_equilibria_find(&self->equilibria, &asymptotic->system, &options, err)) {
         return false;
     }
     use_equilibria(self);
@@ -159,7 +161,7 @@ static bool precedes(const inquiry *self, const lv_attractor *a, const lv_attrac
     const size_t size_a = count_present(self, a);
     const size_t size_b = count_present(self, b);
     return size_a != size_b ? size_a > size_b
-                            : memcmp(a->present, b->present, self->regime.n * sizeof(bool)) > 0;
+                            : memcmp(a->present, b->present, self->asymptotic.n * sizeof(bool)) > 0;
 }
 
 /* Heteroclinic cycles and growth without limit have no long-run averages, and are dropped. */
@@ -182,15 +184,15 @@ static size_t sort_communities(const inquiry *self, lv_attractor *items, size_t 
 /* Empty ground counts as a community only if nothing else could settle there. */
 static size_t add_rows(inquiry *self, size_t invader, const lv_attractor *items, size_t count)
 {
-    const lv_regime *regime = &self->regime;
+    const lv_asymptotic_system *asymptotic = &self->asymptotic;
     lv_invaders *result = self->result;
     const size_t before = result->count;
-    for (size_t i = 0; i < regime->n; i++) {
-        self->face[i] = regime->species_of[i] != regime->species_of[invader];
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        self->face[i] = asymptotic->species_of[i] != asymptotic->species_of[invader];
     }
     for (size_t k = 0; k < count; k++) {
         const lv_invasion row = {invader, &items[k], items[k].invasion[invader],
-                                 !lv_attractor_is_invadable(&items[k], self->face, regime->n)};
+                                 !lv_attractor_is_invadable(&items[k], self->face, asymptotic->n)};
         const bool is_listed =
             row.is_closed || (!self->options.only_closed && count_present(self, &items[k]) > 0);
         if (!isnan(row.rate) && is_listed &&
@@ -226,17 +228,17 @@ static void compare_pair(inquiry *self, const lv_attractor *items, size_t count)
 
 static void tabulate(inquiry *self)
 {
-    const lv_regime *regime = &self->regime;
-    lv_catalogue *catalogue = &self->follower.catalogue;
+    const lv_asymptotic_system *asymptotic = &self->asymptotic;
+    lv_catalogue *catalogue = &self->classifier.catalogue;
     const size_t count = sort_communities(self, catalogue->items, catalogue->count);
     size_t lacking = 0;
-    for (size_t i = 0; i < regime->n; i++) {
-        if (regime->species_of[i] != LV_NONE && is_wanted(self, i) &&
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (asymptotic->species_of[i] != LV_NONE && is_wanted(self, i) &&
             add_rows(self, i, catalogue->items, count) == 0 && self->species_count <= MAX_REMOVED &&
             lacking++ < MAX_NAMED) {
             lv_text_add(&self->note,
                         "Without %s no community settles, so it has no long-run growth rate. ",
-                        regime->model->species[i]);
+                        asymptotic->model->species[i]);
         }
     }
     if (self->open > 0) {
@@ -250,25 +252,26 @@ static void tabulate(inquiry *self)
         self->result->note =
             lv_pool_string(&self->result->pool, self->note.characters, self->note.length - 1);
     }
-    self->result->period = regime->rhythm.kind == LV_RHYTHM_PERIODIC ? regime->rhythm.period : NAN;
+    self->result->period =
+        asymptotic->forcing.kind == LV_FORCING_PERIODIC ? asymptotic->forcing.period : NAN;
     lv_pool_adopt(&self->result->pool, &catalogue->pool);
 }
 
 static bool list_species(inquiry *self, lv_error *err)
 {
-    const lv_regime *regime = &self->regime;
-    self->species = LV_NEW(&self->follower.pool, size_t, regime->n);
-    self->face = LV_NEW(&self->follower.pool, bool, regime->n);
-    if (!lv_pool_check(&self->follower.pool, err)) {
+    const lv_asymptotic_system *asymptotic = &self->asymptotic;
+    self->species = LV_NEW(&self->classifier.pool, size_t, asymptotic->n);
+    self->face = LV_NEW(&self->classifier.pool, bool, asymptotic->n);
+    if (!lv_pool_check(&self->classifier.pool, err)) {
         return false;
     }
-    for (size_t i = 0; i < regime->n; i++) {
-        if (regime->species_of[i] == i) {
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (asymptotic->species_of[i] == i) {
             self->species[self->species_count++] = i;
-        } else if (regime->species_of[i] == LV_NONE && self->options.invaders != NULL &&
+        } else if (asymptotic->species_of[i] == LV_NONE && self->options.invaders != NULL &&
                    is_wanted(self, i)) {
             return lv_reject(err, "%s cannot be rare, as it is signed or is supplied from outside",
-                             regime->model->species[i]);
+                             asymptotic->model->species[i]);
         }
     }
     if (self->species_count == 0) {
@@ -283,19 +286,20 @@ bool lv_invaders_find(lv_invaders *self, lv_system *system, const lv_invaders_op
 {
     *self = (lv_invaders){.niche_overlap = NAN, .fitness_ratio = NAN};
     inquiry all = {.result = self, .options = *options, .note.pool = &self->pool};
-    bool ok = lv_regime_init(&all.regime, system, err);
-    if (ok && all.regime.obstacle != NULL) {
+    bool ok = lv_asymptotic_init(&all.asymptotic, system, err);
+    if (ok && all.asymptotic.obstacle != NULL) {
         ok = lv_reject(err, "%s: there are no long-run growth rates. %s", system->model->source,
-                       all.regime.obstacle);
+                       all.asymptotic.obstacle);
     }
-    ok = ok && lv_follower_init(&all.follower, &all.regime, err) && list_species(&all, err) &&
-         find_communities(&all, err) && lv_follower_check(&all.follower, err);
+    ok = ok && lv_classifier_init(&all.classifier, &all.asymptotic, err) &&
+         list_species(&all, err) && find_communities(&all, err) &&
+         lv_classifier_check(&all.classifier, err);
     if (ok) {
         tabulate(&all);
     }
     lv_equilibria_free(&all.equilibria);
-    lv_follower_free(&all.follower);
-    lv_regime_free(&all.regime);
+    lv_classifier_free(&all.classifier);
+    lv_asymptotic_free(&all.asymptotic);
     return ok && lv_pool_check(&self->pool, err);
 }
 

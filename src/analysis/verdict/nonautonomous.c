@@ -51,15 +51,15 @@ static bool describe_moment(lv_text *text, lv_system *system, double t, lv_error
     return ok;
 }
 
-bool lv_drift_explain(lv_verdict *verdict, lv_regime *regime, lv_error *err)
+bool lv_nonautonomous_verdict(lv_verdict *verdict, lv_asymptotic_system *asymptotic, lv_error *err)
 {
-    const double start = regime->rhythm.start;
-    const double end = regime->system.time.end > start ? regime->system.time.end : NAN;
+    const double start = asymptotic->forcing.start;
+    const double end = asymptotic->system.time.end > start ? asymptotic->system.time.end : NAN;
     lv_text reason = {.pool = &verdict->pool};
-    lv_text_add(&reason, "%s", regime->obstacle);
-    const bool ok = regime->rhythm.kind != LV_RHYTHM_DRIFTING ||
-                    (describe_moment(&reason, &regime->system, start, err) &&
-                     describe_moment(&reason, &regime->system, end, err));
+    lv_text_add(&reason, "%s", asymptotic->obstacle);
+    const bool ok = asymptotic->forcing.kind != LV_FORCING_DRIFTING ||
+                    (describe_moment(&reason, &asymptotic->system, start, err) &&
+                     describe_moment(&reason, &asymptotic->system, end, err));
     verdict->reason = lv_text_string(&reason);
     return ok;
 }

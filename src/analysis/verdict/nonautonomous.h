@@ -7,6 +7,7 @@
 
 /* Gives the regime's obstacle as the verdict's reason. If the equations drift, it adds what is
  * stable at the first and last times. */
-LV_MUST bool lv_drift_explain(lv_verdict *verdict, lv_regime *regime, lv_error *err);
+LV_MUST bool lv_nonautonomous_verdict(lv_verdict *verdict, lv_asymptotic_system *asymptotic,
+                                      lv_error *err);
 
 #endif

@@ -5,10 +5,10 @@
 #include "analysis/verdict/verdict.h"
 
 /* Fills in a zeroed verdict. `equilibria` says which of those to list, and how hard to look. */
-LV_MUST bool lv_search_verdict(lv_verdict *verdict, lv_system *system,
-                               lv_equilibria_options equilibria, lv_error *err);
+LV_MUST bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system,
+                                  lv_equilibria_options equilibria, lv_error *err);
 
 /* Finds where the initial state goes, for a verdict whose attractors are known. */
-LV_MUST bool lv_search_destination(lv_verdict *verdict, lv_system *system, lv_error *err);
+LV_MUST bool lv_verdict_find_destination(lv_verdict *verdict, lv_system *system, lv_error *err);
 
 #endif

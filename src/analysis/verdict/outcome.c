@@ -3,7 +3,7 @@
 #include <gsl/gsl_math.h>
 #include <string.h>
 
-static lv_outcome name_one(const lv_attractor *attractor, const lv_regime *regime)
+static lv_outcome name_one(const lv_attractor *attractor, const lv_asymptotic_system *asymptotic)
 {
     switch (attractor->kind) {
     case LV_ATTRACTOR_LIMIT_CYCLE:
@@ -17,13 +17,13 @@ static lv_outcome name_one(const lv_attractor *attractor, const lv_regime *regim
     default:
         break;
     }
-    if (attractor->kind == LV_ATTRACTOR_QUASI_PERIODIC && lv_regime_is_steady(regime)) {
+    if (attractor->kind == LV_ATTRACTOR_QUASI_PERIODIC && lv_asymptotic_is_autonomous(asymptotic)) {
         return LV_OUTCOME_UNDETERMINED;
     }
-    if (lv_is_extinction(regime->model, attractor->present)) {
+    if (lv_is_extinction(asymptotic->model, attractor->present)) {
         return LV_OUTCOME_EXTINCTION;
     }
-    const bool has_all = memchr(attractor->present, false, regime->n * sizeof(bool)) == NULL;
+    const bool has_all = memchr(attractor->present, false, asymptotic->n * sizeof(bool)) == NULL;
     return has_all ? LV_OUTCOME_COEXISTENCE : LV_OUTCOME_EXCLUSION;
 }
 
@@ -35,7 +35,8 @@ static bool is_loose_torus(const lv_attractor *attractor)
            attractor->lyapunov[1] > -standard_errors * attractor->lyapunov_error[1];
 }
 
-lv_outcome lv_outcome_name(const lv_verdict *verdict, const lv_regime *regime, bool is_complete)
+lv_outcome lv_outcome_name(const lv_verdict *verdict, const lv_asymptotic_system *asymptotic,
+                           bool is_complete)
 {
     const size_t count = verdict->attractor_count;
     size_t lines = 0;
@@ -61,7 +62,7 @@ lv_outcome lv_outcome_name(const lv_verdict *verdict, const lv_regime *regime, b
     if (count > 1) {
         return count == 2 ? LV_OUTCOME_BISTABILITY : LV_OUTCOME_MULTISTABILITY;
     }
-    return name_one(verdict->attractors, regime);
+    return name_one(verdict->attractors, asymptotic);
 }
 
 size_t lv_count_undamped(const lv_equilibrium *equilibrium, size_t n, double *omega)

@@ -6,7 +6,8 @@
 #include "analysis/verdict/verdict.h"
 
 /* `is_complete` says that there is no sign of an attractor besides the verdict's. */
-lv_outcome lv_outcome_name(const lv_verdict *verdict, const lv_regime *regime, bool is_complete);
+lv_outcome lv_outcome_name(const lv_verdict *verdict, const lv_asymptotic_system *asymptotic,
+                           bool is_complete);
 
 /* A family as it is reported: with what the equilibria tell of all its members, and the numbers of
  * one member only if that is the user's own. */

@@ -11,29 +11,30 @@ typedef struct {
     bool is_exact; /* the list is complete, and every stability is known */
 } findings;
 
-static void enter(lv_follower *follower, const lv_equilibrium *equilibrium)
+static void enter(lv_classifier *classifier, const lv_equilibrium *equilibrium)
 {
     lv_attractor rest;
-    if (lv_rest_describe(&follower->probe, equilibrium->state, &follower->scratch, &rest)) {
+    if (lv_fixed_point_describe(&classifier->linearisation, equilibrium->state,
+                                &classifier->scratch, &rest)) {
         const double growth = equilibrium->eigenvalues[0].re;
         rest.return_time = growth < 0 ? -1 / growth : NAN;
         rest.kind = equilibrium->dimension > 0 ? LV_ATTRACTOR_NEUTRAL_LINE : rest.kind;
-        lv_catalogue_add(&follower->catalogue, &rest, &follower->scratch, false);
+        lv_catalogue_add(&classifier->catalogue, &rest, &classifier->scratch, false);
     }
 }
 
-static void enter_cycles(lv_follower *follower)
+static void enter_cycles(lv_classifier *classifier)
 {
-    const size_t n = follower->regime->n;
-    bool *present = LV_NEW(&follower->scratch, bool, n);
+    const size_t n = classifier->asymptotic->n;
+    bool *present = LV_NEW(&classifier->scratch, bool, n);
     if (present != NULL) {
         const lv_attractor family = lv_attractor_make(LV_ATTRACTOR_NEUTRAL_CYCLE,
                                                       memset(present, true, n * sizeof *present));
-        lv_catalogue_add(&follower->catalogue, &family, &follower->scratch, false);
+        lv_catalogue_add(&classifier->catalogue, &family, &classifier->scratch, false);
     }
 }
 
-static findings enter_attracting(lv_follower *follower, const lv_equilibria *list)
+static findings enter_attracting(lv_classifier *classifier, const lv_equilibria *list)
 {
     findings found = {.is_exact = list->search == LV_SEARCH_EXHAUSTIVE};
     for (size_t k = 0; k < list->count; k++) {
@@ -42,9 +43,9 @@ static findings enter_attracting(lv_follower *follower, const lv_equilibria *lis
         const bool is_line = item->stability == LV_STABILITY_NEUTRAL && item->dimension > 0 &&
                              lv_count_undamped(item, list->n, &omega) == 0;
         if (item->stability == LV_STABILITY_STABLE || is_line) {
-            enter(follower, item);
+            enter(classifier, item);
         }
-        if (lv_census_is_saturated(follower, item, NULL)) {
+        if (lv_attractor_search_is_saturated(classifier, item, NULL)) {
             found.uninvadable = item;
             found.uninvadable_count++;
         }
@@ -65,41 +66,41 @@ static bool is_interior_centre(const lv_equilibrium *equilibrium, size_t n)
 }
 
 /* Whether the equilibria meet the theorem's conditions. If so, what it promises is entered. */
-static bool apply(lv_follower *follower, lv_guarantee guarantee, const findings *found)
+static bool apply(lv_classifier *classifier, lv_theorem theorem, const findings *found)
 {
     const lv_equilibrium *only = found->uninvadable_count == 1 ? found->uninvadable : NULL;
-    const size_t entered = follower->catalogue.count;
-    switch (guarantee) {
-    case LV_GUARANTEE_DISSIPATIVE:
+    const size_t entered = classifier->catalogue.count;
+    switch (theorem) {
+    case LV_THEOREM_DISSIPATIVE:
         if (only != NULL && entered == 0) { /* it attracts even if it is not hyperbolic */
-            enter(follower, only);
+            enter(classifier, only);
         }
-        return only != NULL && follower->catalogue.count == 1;
-    case LV_GUARANTEE_MACARTHUR:
+        return only != NULL && classifier->catalogue.count == 1;
+    case LV_THEOREM_MACARTHUR:
         return only != NULL && entered == 1 && only->eigenvalues[0].re < 0;
-    case LV_GUARANTEE_CONSERVATIVE:
+    case LV_THEOREM_CONSERVATIVE:
         if (found->uninvadable == NULL || entered > 0 ||
-            !is_interior_centre(found->uninvadable, follower->regime->n)) {
+            !is_interior_centre(found->uninvadable, classifier->asymptotic->n)) {
             return false;
         }
-        enter_cycles(follower);
+        enter_cycles(classifier);
         return true;
     default:
         return found->is_exact && entered > 0;
     }
 }
 
-bool lv_proof_seek(lv_follower *follower, const lv_equilibria *list, lv_guarantee *guarantee,
+bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list, lv_theorem *theorem,
                    lv_error *err)
 {
-    lv_regime *regime = follower->regime;
-    const findings found = enter_attracting(follower, list);
-    if (!lv_guarantee_find(&regime->system, &regime->scales, found.uninvadable_count == 1,
-                           guarantee, err)) {
+    lv_asymptotic_system *asymptotic = classifier->asymptotic;
+    const findings found = enter_attracting(classifier, list);
+    if (!lv_theorem_find(&asymptotic->system, &asymptotic->scales, found.uninvadable_count == 1,
+                         theorem, err)) {
         return false;
     }
-    if (!apply(follower, *guarantee, &found)) {
-        *guarantee = LV_GUARANTEE_NONE;
+    if (!apply(classifier, *theorem, &found)) {
+        *theorem = LV_THEOREM_NONE;
     }
-    return lv_follower_check(follower, err);
+    return lv_classifier_check(classifier, err);
 }

@@ -7,7 +7,7 @@
 
 /* Enters the equilibria that attract in the follower's catalogue. If `guarantee` is then other than
  * none, the catalogue holds every attractor. */
-LV_MUST bool lv_proof_seek(lv_follower *follower, const lv_equilibria *list,
-                           lv_guarantee *guarantee, lv_error *err);
+LV_MUST bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list,
+                           lv_theorem *theorem, lv_error *err);
 
 #endif

@@ -47,37 +47,38 @@ static void word_attractors(lv_text *text, const lv_model *model, const lv_verdi
     }
 }
 
-static void word_regime(lv_text *text, const lv_regime *regime)
+static void word_regime(lv_text *text, const lv_asymptotic_system *asymptotic)
 {
-    const lv_rhythm *rhythm = &regime->rhythm;
-    if (regime->was_disturbed) {
+    const lv_forcing_period *forcing = &asymptotic->forcing;
+    if (asymptotic->was_disturbed) {
         lv_text_add(text, "The system is judged as it stands from t = %s on. ",
-                    lv_number_text(rhythm->start - rhythm->fading, DIGITS).text);
+                    lv_number_text(forcing->start - forcing->fading, DIGITS).text);
     }
-    if (rhythm->kind == LV_RHYTHM_PERIODIC) {
+    if (forcing->kind == LV_FORCING_PERIODIC) {
         lv_text_add(text, "The conditions repeat with period %s. ",
-                    lv_number_text(rhythm->period, DIGITS).text);
-        const double turns = regime->system.time.period / rhythm->period;
+                    lv_number_text(forcing->period, DIGITS).text);
+        const double turns = asymptotic->system.time.period / forcing->period;
         if (fabs(turns - round(turns)) > 1e-4 * turns) {
             lv_text_add(text, "They do not repeat with time.period, which was ignored. ");
         }
-    } else if (rhythm->kind == LV_RHYTHM_QUASI_PERIODIC) {
+    } else if (forcing->kind == LV_FORCING_QUASI_PERIODIC) {
         lv_text_add(text, "The forcing has no common period, so rates are long averages. ");
     }
 }
 
 static void word_doubt(lv_text *text, const lv_model *model, const lv_verdict *verdict,
-                       const lv_census *census)
+                       const lv_attractor_search *attractor_search)
 {
-    if (census->followed == 0) {
+    if (attractor_search->followed == 0) {
         lv_text_add(text, "No trial orbit could be started");
     } else {
-        lv_text_add(text, "The fate of %zu of %zu trial orbits was not recognised", census->open,
-                    census->followed);
+        lv_text_add(text, "The fate of %zu of %zu trial orbits was not recognised",
+                    attractor_search->open, attractor_search->followed);
     }
     lv_text_add(text, " (%s)",
-                census->trouble != NULL ? census->trouble
-                                        : "still changing when the work limit was reached");
+                attractor_search->trouble != NULL
+                    ? attractor_search->trouble
+                    : "still changing when the work limit was reached");
     if (verdict->attractor_count > 0) {
         lv_text_add(text, ", so there may be an attractor besides %s",
                     verdict->attractor_count > 1 ? "those listed" : "");
@@ -87,47 +88,50 @@ static void word_doubt(lv_text *text, const lv_model *model, const lv_verdict *v
     }
 }
 
-void lv_word_reason(lv_text *text, const lv_verdict *verdict, const lv_regime *regime,
-                    lv_guarantee guarantee, const lv_census *census)
+void lv_word_reason(lv_text *text, const lv_verdict *verdict,
+                    const lv_asymptotic_system *asymptotic, lv_theorem theorem,
+                    const lv_attractor_search *attractor_search)
 {
     static const char *const theorems[] = {
-        [LV_GUARANTEE_DISSIPATIVE] =
+        [LV_THEOREM_DISSIPATIVE] =
             "Self-limitation outweighs the interactions (the matrix is Volterra-Lyapunov stable), "
             "so every start with all the species ends in ",
-        [LV_GUARANTEE_MACARTHUR] =
+        [LV_THEOREM_MACARTHUR] =
             "The consumers interact only through self-limited resources (MacArthur's Lyapunov "
             "function applies), so every start with all the species ends in ",
-        [LV_GUARANTEE_PLANAR] = "Two self-limited Lotka-Volterra species cannot cycle (Dulac's "
-                                "criterion), so almost every start ends in ",
-        [LV_GUARANTEE_SYMMETRIC] = "Competition is symmetric, so orbits cannot cycle (MacArthur's "
-                                   "minimum principle), and almost every start ends in ",
-        [LV_GUARANTEE_CONSERVATIVE] =
+        [LV_THEOREM_PLANAR] = "Two self-limited Lotka-Volterra species cannot cycle (Dulac's "
+                              "criterion), so almost every start ends in ",
+        [LV_THEOREM_SYMMETRIC] = "Competition is symmetric, so orbits cannot cycle (MacArthur's "
+                                 "minimum principle), and almost every start ends in ",
+        [LV_THEOREM_CONSERVATIVE] =
             "Gains and losses balance with no self-limitation (Volterra's function is conserved), "
             "so every start with all the species stays in ",
     };
-    word_regime(text, regime);
-    if (census->open > 0 || (guarantee == LV_GUARANTEE_NONE && census->followed == 0)) {
-        word_doubt(text, regime->model, verdict, census);
+    word_regime(text, asymptotic);
+    if (attractor_search->open > 0 ||
+        (theorem == LV_THEOREM_NONE && attractor_search->followed == 0)) {
+        word_doubt(text, asymptotic->model, verdict, attractor_search);
     } else if (verdict->attractor_count == 0) {
         lv_text_add(text, "Every trial orbit rests at an equilibrium that does not attract");
     } else {
-        if (guarantee != LV_GUARANTEE_NONE) {
-            lv_text_add(text, "%s", theorems[guarantee]);
+        if (theorem != LV_THEOREM_NONE) {
+            lv_text_add(text, "%s", theorems[theorem]);
         } else {
             lv_text_add(text, "Orbits from %zu starts were followed, and each ends in ",
-                        census->followed);
+                        attractor_search->followed);
         }
-        word_attractors(text, regime->model, verdict);
+        word_attractors(text, asymptotic->model, verdict);
         if (verdict->outcome == LV_OUTCOME_UNDETERMINED) {
             lv_text_add(text, "; that cannot be told from %s",
-                        lv_regime_is_steady(regime) ? "a very long cycle or very weak chaos"
-                                                    : "a neutral family of oscillations");
+                        lv_asymptotic_is_autonomous(asymptotic)
+                            ? "a very long cycle or very weak chaos"
+                            : "a neutral family of oscillations");
         }
     }
     lv_text_add(text, ".");
 }
 
-void lv_word_fate(lv_text *text, const lv_model *model, const lv_fate *fate,
+void lv_word_fate(lv_text *text, const lv_model *model, const lv_limit_set *fate,
                   const lv_attractor *destination)
 {
     if (destination != NULL) {
@@ -139,7 +143,7 @@ void lv_word_fate(lv_text *text, const lv_model *model, const lv_fate *fate,
         }
     } else if (fate->is_centre) {
         lv_text_add(text, "The initial state is at the centre of the cycles, and stays there");
-    } else if (fate->kind == LV_FATE_BALANCED) {
+    } else if (fate->kind == LV_LIMIT_UNSTABLE_EQUILIBRIUM) {
         lv_text_add(text, "The initial state is on a knife edge, and stays on an equilibrium or "
                           "orbit that does not attract the states around it");
     } else {

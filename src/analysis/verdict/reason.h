@@ -7,11 +7,12 @@
 #include "analysis/verdict/verdict.h"
 
 /* For a verdict whose outcome and attractors are filled in. */
-void lv_word_reason(lv_text *text, const lv_verdict *verdict, const lv_regime *regime,
-                    lv_guarantee guarantee, const lv_census *census);
+void lv_word_reason(lv_text *text, const lv_verdict *verdict,
+                    const lv_asymptotic_system *asymptotic, lv_theorem theorem,
+                    const lv_attractor_search *attractor_search);
 
 /* What the initial state does instead of reaching an attractor. `destination` may be NULL. */
-void lv_word_fate(lv_text *text, const lv_model *model, const lv_fate *fate,
+void lv_word_fate(lv_text *text, const lv_model *model, const lv_limit_set *fate,
                   const lv_attractor *destination);
 
 #endif

@@ -30,14 +30,15 @@ static bool use_closed_form(lv_verdict *self, lv_system *system, lv_error *err)
     }
     const bool must_follow =
         self->reached == LV_NONE && self->fate == NULL && lv_all_finite(system->initial, system->n);
-    return !must_follow || lv_search_destination(self, system, err);
+    return !must_follow || lv_verdict_find_destination(self, system, err);
 }
 
 static bool find(lv_verdict *self, lv_system *system, lv_equilibria_options options, lv_error *err)
 {
     *self = (lv_verdict){0};
-    const bool ok = lv_closed_form_applies(system) ? use_closed_form(self, system, err)
-                                                   : lv_search_verdict(self, system, options, err);
+    const bool ok = lv_closed_form_applies(system)
+                        ? use_closed_form(self, system, err)
+                        : lv_numerical_verdict(self, system, options, err);
     if (!ok || !lv_pool_check(&self->pool, err)) {
         return false;
     }

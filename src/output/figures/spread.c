@@ -59,7 +59,7 @@ bool lv_film_init(lv_film *self, lv_fronts *run, lv_error *err)
         self->times[f] = (1 - share) * time->start + share * time->end;
     }
     see(self);
-    run->onlooker = (lv_onlooker){see, self};
+    run->observer = (lv_observer){see, self};
     return true;
 }
 

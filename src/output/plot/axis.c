@@ -66,7 +66,7 @@ static bool wants_log(const lv_axis *axis, const lv_plot_extent *extent)
            (axis->scale == LV_SCALE_AUTO && extent->low >= 0 && hidden);
 }
 
-static void fit_log(lv_ruler *self, const lv_axis *axis, const lv_plot_extent *extent,
+static void fit_log(lv_drawn_axis *self, const lv_axis *axis, const lv_plot_extent *extent,
                     double margin)
 {
     double low = extent->least_positive;
@@ -79,7 +79,7 @@ static void fit_log(lv_ruler *self, const lv_axis *axis, const lv_plot_extent *e
     self->high = fmax(fmin(extent->high * room, LARGEST), self->low * (1 + FLAT));
 }
 
-static void fit_linear(lv_ruler *self, const lv_axis *axis, const lv_plot_extent *extent,
+static void fit_linear(lv_drawn_axis *self, const lv_axis *axis, const lv_plot_extent *extent,
                        double margin)
 {
     const bool any = extent->low <= extent->high;
@@ -100,9 +100,10 @@ static void fit_linear(lv_ruler *self, const lv_axis *axis, const lv_plot_extent
     self->high = high + room;
 }
 
-lv_ruler lv_ruler_fit(const lv_axis *axis, const lv_plot_extent *extent, double margin)
+lv_drawn_axis lv_drawn_axis_fit(const lv_axis *axis, const lv_plot_extent *extent, double margin)
 {
-    lv_ruler self = {.label = axis->label, .log = wants_log(axis, extent), .counts = axis->counts};
+    lv_drawn_axis self = {
+        .label = axis->label, .log = wants_log(axis, extent), .counts = axis->counts};
     if (axis->low != axis->high && isfinite(axis->high - axis->low)) {
         self.low = fmin(axis->low, axis->high);
         self.high = fmax(axis->low, axis->high);
@@ -114,7 +115,7 @@ lv_ruler lv_ruler_fit(const lv_axis *axis, const lv_plot_extent *extent, double 
     return self;
 }
 
-double lv_ruler_fraction(const lv_ruler *self, double value)
+double lv_drawn_axis_fraction(const lv_drawn_axis *self, double value)
 {
     if (self->log) {
         return (log(value) - log(self->low)) / (log(self->high) - log(self->low));
@@ -122,7 +123,7 @@ double lv_ruler_fraction(const lv_ruler *self, double value)
     return (value - self->low) / (self->high - self->low);
 }
 
-double lv_ruler_value(const lv_ruler *self, double fraction)
+double lv_drawn_axis_value(const lv_drawn_axis *self, double fraction)
 {
     if (self->log) {
         return exp(log(self->low) + fraction * (log(self->high) - log(self->low)));
@@ -130,7 +131,7 @@ double lv_ruler_value(const lv_ruler *self, double fraction)
     return self->low + fraction * (self->high - self->low);
 }
 
-static double decades(const lv_ruler *self)
+static double decades(const lv_drawn_axis *self)
 {
     return log10(self->high) - log10(self->low);
 }
@@ -143,25 +144,25 @@ static double round_step(double least)
 }
 
 /* A log axis of less than a decade is ticked like a linear one. */
-static bool ticks_evenly(const lv_ruler *self)
+static bool ticks_evenly(const lv_drawn_axis *self)
 {
     return !self->log || decades(self) < 1;
 }
 
-void lv_ruler_divide(lv_ruler *self, double count)
+void lv_drawn_axis_divide(lv_drawn_axis *self, double count)
 {
     self->step = ticks_evenly(self) ? round_step((self->high - self->low) / count)
                                     : round_step(fmax(1, decades(self) / count));
     self->step = self->counts ? fmax(self->step, 1) : self->step;
 }
 
-static int tick_digits(const lv_ruler *self)
+static int tick_digits(const lv_drawn_axis *self)
 {
     const double size = fmax(fabs(self->low), fabs(self->high));
     return (int)fmin(15, fmax(size < 1e7 ? 7 : 4, ceil(log10(size / self->step)) + 1));
 }
 
-size_t lv_ruler_tick_width(const lv_ruler *self)
+size_t lv_drawn_axis_tick_width(const lv_drawn_axis *self)
 {
     size_t width = ticks_evenly(self) ? 1 : strlen("0.005");
     const double first = ceil(self->low / self->step);
@@ -174,7 +175,7 @@ size_t lv_ruler_tick_width(const lv_ruler *self)
 }
 
 /* gnuplot by itself labels only whole powers of ten, of which a short log axis has too few. */
-static void list_ticks(const lv_ruler *self, lv_sink *out)
+static void list_ticks(const lv_drawn_axis *self, lv_sink *out)
 {
     static const double multiples[] = {1, 2, 5};
     const double first =
@@ -190,7 +191,7 @@ static void list_ticks(const lv_ruler *self, lv_sink *out)
     lv_sink_print(out, ")\n");
 }
 
-void lv_ruler_write(const lv_ruler *self, const char *name, bool plain_text, lv_sink *out)
+void lv_drawn_axis_write(const lv_drawn_axis *self, const char *name, bool plain_text, lv_sink *out)
 {
     lv_sink_print(out, "unset logscale %s\nset %srange [%s:%s]\n", name, name,
                   lv_number_text(self->low, 15).text, lv_number_text(self->high, 15).text);

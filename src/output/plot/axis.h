@@ -25,22 +25,23 @@ typedef struct {
     bool log, counts;
     double low, high;
     double step; /* between ticks; on a log axis, in powers of ten */
-} lv_ruler;
+} lv_drawn_axis;
 
 /* `margin` is the fraction of the range to leave free at each end that the axis does not fix. */
-lv_ruler lv_ruler_fit(const lv_axis *axis, const lv_plot_extent *extent, double margin);
+lv_drawn_axis lv_drawn_axis_fit(const lv_axis *axis, const lv_plot_extent *extent, double margin);
 
 /* The place of a value along the ruler, from 0 to 1, and the reverse. */
-double lv_ruler_fraction(const lv_ruler *self, double value);
-double lv_ruler_value(const lv_ruler *self, double fraction);
+double lv_drawn_axis_fraction(const lv_drawn_axis *self, double value);
+double lv_drawn_axis_value(const lv_drawn_axis *self, double fraction);
 
 /* Sets `step` for at most about `count` ticks. */
-void lv_ruler_divide(lv_ruler *self, double count);
+void lv_drawn_axis_divide(lv_drawn_axis *self, double count);
 
 /* The characters in the longest label of a tick. */
-size_t lv_ruler_tick_width(const lv_ruler *self);
+size_t lv_drawn_axis_tick_width(const lv_drawn_axis *self);
 
 /* The gnuplot commands for the axis called `name`, but for its label. */
-void lv_ruler_write(const lv_ruler *self, const char *name, bool plain_text, lv_sink *out);
+void lv_drawn_axis_write(const lv_drawn_axis *self, const char *name, bool plain_text,
+                         lv_sink *out);
 
 #endif

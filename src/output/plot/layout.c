@@ -17,24 +17,24 @@ static double text_width(const char *text, size_t longest)
 
 /* The cells of a map reach half way to the next node, and as far beyond the outermost, but do not
  * cross zero from a node that is clear of it. */
-static lv_ruler map_ruler(const lv_axis *axis, const double *nodes, size_t count)
+static lv_drawn_axis map_ruler(const lv_axis *axis, const double *nodes, size_t count)
 {
     lv_plot_extent extent = lv_plot_extent_empty();
     lv_plot_extent_add(&extent, nodes, count, 1);
     extent.least_start = extent.least_positive;
     lv_axis whole = *axis;
     whole.from_zero = false;
-    lv_ruler ruler = lv_ruler_fit(&whole, &extent, 0);
+    lv_drawn_axis ruler = lv_drawn_axis_fit(&whole, &extent, 0);
     if (axis->low == axis->high && count > 1) {
-        const lv_ruler tight = ruler;
+        const lv_drawn_axis tight = ruler;
         double second = 1, penultimate = 0;
         for (size_t i = 0; i < count; i++) {
-            const double fraction = lv_ruler_fraction(&tight, nodes[i]);
+            const double fraction = lv_drawn_axis_fraction(&tight, nodes[i]);
             second = nodes[i] > extent.low ? fmin(second, fraction) : second;
             penultimate = nodes[i] < extent.high ? fmax(penultimate, fraction) : penultimate;
         }
-        const double low = lv_ruler_value(&tight, -second / 2);
-        const double high = lv_ruler_value(&tight, 1 + (1 - penultimate) / 2);
+        const double low = lv_drawn_axis_value(&tight, -second / 2);
+        const double high = lv_drawn_axis_value(&tight, 1 + (1 - penultimate) / 2);
         ruler.low = extent.low > 0 ? fmax(low, 0) : low;
         ruler.high = extent.high < 0 ? fmin(high, 0) : high;
     }
@@ -47,7 +47,7 @@ static void fit_to_map(lv_frame *self)
     const lv_plot_extent extent = lv_plot_extent_of_field(map->values, map->columns * map->rows);
     self->x = map_ruler(&self->panel->x, map->x, map->columns);
     self->y = map_ruler(&self->panel->y, map->y, map->rows);
-    self->colour = lv_ruler_fit(&map->colour, &extent, 0);
+    self->colour = lv_drawn_axis_fit(&map->colour, &extent, 0);
 }
 
 static void fit_to_layers(lv_frame *self)
@@ -73,8 +73,8 @@ static void fit_to_layers(lv_frame *self)
     y.least_positive = isinf(y.least_positive) ? marks.least_positive : y.least_positive;
     y.low = fmin(y.low, marks.low);
     x.least_start = x.least_positive;
-    self->x = lv_ruler_fit(&panel->x, &x, x_margin);
-    self->y = lv_ruler_fit(&panel->y, &y, DATA_MARGIN);
+    self->x = lv_drawn_axis_fit(&panel->x, &x, x_margin);
+    self->y = lv_drawn_axis_fit(&panel->y, &y, DATA_MARGIN);
 }
 
 static void add_entry(lv_page *self, lv_index *seen, lv_pool *pool, lv_legend_entry entry)
@@ -125,7 +125,7 @@ static double legend_width(const lv_page *self)
     return widest > 0 ? widest + LEGEND_SAMPLE : 0;
 }
 
-static bool same_axis(const lv_ruler *a, const lv_ruler *b)
+static bool same_axis(const lv_drawn_axis *a, const lv_drawn_axis *b)
 {
     return a->label != NULL && b->label != NULL && strcmp(a->label, b->label) == 0;
 }
@@ -159,12 +159,12 @@ static grid choose_grid(const lv_page *self, const lv_figure *figure)
 
 static void divide_rulers(lv_frame *frame, const grid *g)
 {
-    lv_ruler_divide(&frame->y, g->height / 2.2 + 1);
-    lv_ruler_divide(&frame->x, g->width / 7);
-    const double tick = (double)lv_ruler_tick_width(&frame->x);
-    lv_ruler_divide(&frame->x, g->width / fmax(7, tick + 3));
+    lv_drawn_axis_divide(&frame->y, g->height / 2.2 + 1);
+    lv_drawn_axis_divide(&frame->x, g->width / 7);
+    const double tick = (double)lv_drawn_axis_tick_width(&frame->x);
+    lv_drawn_axis_divide(&frame->x, g->width / fmax(7, tick + 3));
     if (lv_panel_has_heat(frame->panel)) {
-        lv_ruler_divide(&frame->colour, g->height / 2.2 + 1);
+        lv_drawn_axis_divide(&frame->colour, g->height / 2.2 + 1);
     }
 }
 
@@ -179,9 +179,10 @@ static void measure_surroundings(lv_page *self, grid *g)
         frame->shares_x = i + g->columns < self->frame_count &&
                           same_axis(&frame->x, &self->frames[i + g->columns].x);
         g->left =
-            fmax(g->left, (double)lv_ruler_tick_width(&frame->y) + (self->plain_text ? 2 : 7));
+            fmax(g->left, (double)lv_drawn_axis_tick_width(&frame->y) + (self->plain_text ? 2 : 7));
         if (lv_panel_has_heat(frame->panel)) {
-            g->right = fmax(g->right, COLOUR_BAR + (double)lv_ruler_tick_width(&frame->colour));
+            g->right =
+                fmax(g->right, COLOUR_BAR + (double)lv_drawn_axis_tick_width(&frame->colour));
         }
         if (frame->panel->title != NULL || self->plain_text) {
             g->above = 2;
@@ -250,8 +251,8 @@ static bool overlap(const lv_rectangle *a, const lv_rectangle *b)
 
 static lv_rectangle locate(const lv_frame *self, const double *point)
 {
-    return (lv_rectangle){.left = self->area.width * lv_ruler_fraction(&self->x, point[0]),
-                          .bottom = self->area.height * lv_ruler_fraction(&self->y, point[1])};
+    return (lv_rectangle){.left = self->area.width * lv_drawn_axis_fraction(&self->x, point[0]),
+                          .bottom = self->area.height * lv_drawn_axis_fraction(&self->y, point[1])};
 }
 
 static bool touches(const lv_frame *self, const lv_layer *layer, const lv_rectangle *place)

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     const lv_panel *panel;
-    lv_ruler x, y, colour;
+    lv_drawn_axis x, y, colour;
     lv_rectangle area; /* within the axes */
     bool shares_x;     /* the panel below shows the label of the same axis */
 } lv_frame;

@@ -36,11 +36,12 @@ static int by_fraction(const void *a, const void *b)
     return left->index < right->index ? -1 : 1;
 }
 
-static side sorted_side(lv_pool *pool, const lv_ruler *ruler, const double *values, size_t count)
+static side sorted_side(lv_pool *pool, const lv_drawn_axis *ruler, const double *values,
+                        size_t count)
 {
     side self = {.nodes = LV_NEW(pool, node, count)};
     for (size_t i = 0; self.nodes != NULL && i < count; i++) {
-        self.nodes[self.count] = (node){lv_ruler_fraction(ruler, values[i]), i};
+        self.nodes[self.count] = (node){lv_drawn_axis_fraction(ruler, values[i]), i};
         self.count += isfinite(self.nodes[self.count].fraction) != 0;
     }
     if (self.count > 0) {
@@ -99,10 +100,11 @@ static void write_rectangles(const chart *self, lv_sink *out)
             while (end < self->y.count && value_at(self, i, end) == value) {
                 end++;
             }
-            const double cell[] = {lv_ruler_value(&self->frame->x, edge(&self->x, i)),
-                                   lv_ruler_value(&self->frame->x, edge(&self->x, i + 1)),
-                                   lv_ruler_value(&self->frame->y, edge(&self->y, j)),
-                                   lv_ruler_value(&self->frame->y, edge(&self->y, end)), value};
+            const double cell[] = {lv_drawn_axis_value(&self->frame->x, edge(&self->x, i)),
+                                   lv_drawn_axis_value(&self->frame->x, edge(&self->x, i + 1)),
+                                   lv_drawn_axis_value(&self->frame->y, edge(&self->y, j)),
+                                   lv_drawn_axis_value(&self->frame->y, edge(&self->y, end)),
+                                   value};
             for (size_t k = 0; k < 5 && !isnan(value); k++) {
                 lv_sink_print(out, "%s%c", lv_number_text(cell[k], 10).text, k < 4 ? ' ' : '\n');
             }
@@ -116,7 +118,7 @@ static char symbol_of(const chart *self, double value)
         return lv_plot_symbol((size_t)value);
     }
     const double last = sizeof shades - 2;
-    return shades[(size_t)round(last * lv_ruler_fraction(&self->frame->colour, value))];
+    return shades[(size_t)round(last * lv_drawn_axis_fraction(&self->frame->colour, value))];
 }
 
 /* As a matrix for an image, or for the terminal as characters with their places. */
@@ -154,7 +156,7 @@ static void write_colour_bar(const lv_page *page, const lv_frame *frame, lv_sink
     const lv_rectangle *area = &frame->area;
     lv_sink_print(out, "set palette defined (0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', "
                        "4 '#21918C', 5 '#28AE80', 6 '#5EC962', 7 '#ADDC30', 8 '#FDE725')\n");
-    lv_ruler_write(&frame->colour, "cb", false, out);
+    lv_drawn_axis_write(&frame->colour, "cb", false, out);
     lv_sink_print(out, "set cblabel ");
     lv_gnuplot_string(out, frame->colour.label != NULL ? frame->colour.label : "",
                       LV_LONGEST_PLOT_LABEL);
@@ -170,7 +172,7 @@ static void write_shade_key(const lv_frame *frame, lv_sink *out)
 {
     const size_t last = sizeof shades - 2;
     for (size_t i = 0; i <= last; i++) {
-        const double value = lv_ruler_value(&frame->colour, (double)i / (double)last);
+        const double value = lv_drawn_axis_value(&frame->colour, (double)i / (double)last);
         lv_sink_print(out, "set label '%c %s' at graph 1,0 offset 2,%zu noenhanced\n", shades[i],
                       lv_number_text(value, 3).text, i + 1);
     }

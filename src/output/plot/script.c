@@ -92,8 +92,8 @@ static void write_margins(const lv_page *page, const lv_rectangle *area, lv_sink
 static void write_axes(const lv_page *page, const lv_frame *frame, lv_sink *out)
 {
     write_margins(page, &frame->area, out);
-    lv_ruler_write(&frame->x, "x", page->plain_text, out);
-    lv_ruler_write(&frame->y, "y", page->plain_text, out);
+    lv_drawn_axis_write(&frame->x, "x", page->plain_text, out);
+    lv_drawn_axis_write(&frame->y, "y", page->plain_text, out);
     write_text(out, "set label", frame->shares_x ? NULL : frame->x.label, LV_LONGEST_PLOT_LABEL);
     lv_sink_print(out, " at graph 0.5, screen %s center",
                   brief((frame->area.bottom - (page->plain_text ? 2 : 2.6)) / page->height).text);
@@ -101,7 +101,7 @@ static void write_axes(const lv_page *page, const lv_frame *frame, lv_sink *out)
     if (page->plain_text) {
         lv_sink_print(out, " at graph 0,1 offset -2,1\n");
     } else {
-        const double gap = (double)lv_ruler_tick_width(&frame->y) + 4;
+        const double gap = (double)lv_drawn_axis_tick_width(&frame->y) + 4;
         lv_sink_print(out, " at screen %s, graph 0.5 center rotate by 90\n",
                       brief((frame->area.left - gap) / page->width).text);
     }
@@ -123,15 +123,15 @@ static void write_point(const double *point, size_t width, lv_sink *out)
 /* The terminal draws a line as characters, so the points between two far apart are filled in. */
 static void write_between(const lv_frame *frame, const double *from, const double *to, lv_sink *out)
 {
-    const double x = lv_ruler_fraction(&frame->x, from[0]),
-                 y = lv_ruler_fraction(&frame->y, from[1]);
-    const double dx = lv_ruler_fraction(&frame->x, to[0]) - x;
-    const double dy = lv_ruler_fraction(&frame->y, to[1]) - y;
+    const double x = lv_drawn_axis_fraction(&frame->x, from[0]),
+                 y = lv_drawn_axis_fraction(&frame->y, from[1]);
+    const double dx = lv_drawn_axis_fraction(&frame->x, to[0]) - x;
+    const double dy = lv_drawn_axis_fraction(&frame->y, to[1]) - y;
     const double cells = fmax(fabs(dx) * frame->area.width, fabs(dy) * frame->area.height);
     const int parts = (int)ceil(fmin(cells, 4 * frame->area.width));
     for (int k = 1; k < parts; k++) {
-        const double point[] = {lv_ruler_value(&frame->x, x + dx * k / parts),
-                                lv_ruler_value(&frame->y, y + dy * k / parts)};
+        const double point[] = {lv_drawn_axis_value(&frame->x, x + dx * k / parts),
+                                lv_drawn_axis_value(&frame->y, y + dy * k / parts)};
         write_point(point, 2, out);
     }
 }
@@ -191,8 +191,8 @@ static void write_mark_texts(const lv_frame *frame, lv_sink *out)
         if (places[i].width == 0) {
             continue;
         }
-        const double x = lv_ruler_fraction(&frame->x, panel->layers[i]->values[0]);
-        const double y = lv_ruler_fraction(&frame->y, panel->layers[i]->values[1]);
+        const double x = lv_drawn_axis_fraction(&frame->x, panel->layers[i]->values[0]);
+        const double y = lv_drawn_axis_fraction(&frame->y, panel->layers[i]->values[1]);
         if (fabs(x - 0.5) < 0.501 && fabs(y - 0.5) < 0.501) {
             const bool before = places[i].left < x * frame->area.width;
             const double near_end = places[i].left + (before ? places[i].width : 0);

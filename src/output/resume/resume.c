@@ -181,7 +181,7 @@ static bool read_record(lv_resume *self, uint64_t offset, lv_slice *record, lv_e
         if (!read_at(self, offset, self->earlier, length, err)) {
             return false;
         }
-        *record = lv_record_first((lv_slice){self->earlier, length}, self->layout.separator);
+        *record = lv_row_first((lv_slice){self->earlier, length}, self->layout.separator);
         if (record->length > 0 || length == left) {
             return true;
         }
@@ -200,7 +200,7 @@ static bool keep_whole_items(lv_resume *self, lv_error *err)
         self->evidence = LV_EVIDENCE_NONE;
         return true;
     }
-    const uint64_t records = self->layout.separator == LV_JSON_RECORDS ? 1 : self->layout.records;
+    const uint64_t records = self->layout.separator == LV_JSON_ROWS ? 1 : self->layout.records;
     uint64_t whole = self->note.bytes > 0 ? self->note.bytes : record.length;
     for (uint64_t offset = whole, count = 1; record.length > 0; count++) {
         if (!read_record(self, offset, &record, err)) {
@@ -299,7 +299,7 @@ static bool take_heading(lv_resume *self, lv_slice later, lv_error *err)
     }
     const bool is_same =
         earlier.length == later.length && memcmp(earlier.start, later.start, later.length) == 0;
-    if (!is_same && (self->layout.separator == LV_JSON_RECORDS ||
+    if (!is_same && (self->layout.separator == LV_JSON_ROWS ||
                      !lv_projection_init(&self->projection, &self->pool, earlier, later,
                                          self->layout.separator))) {
         return lv_pool_check(&self->pool, err) && reject_stranger(self, err);
@@ -315,10 +315,10 @@ static bool agrees(const lv_resume *self, lv_slice earlier, lv_slice later)
 {
     const lv_resume_layout *layout = &self->layout;
     const double rounding = layout->digits > 0 ? pow(10, 1 - layout->digits) : 0;
-    return lv_records_agree(earlier, later, layout->separator, layout->key_count, key_tolerance) &&
+    return lv_rows_agree(earlier, later, layout->separator, layout->key_count, key_tolerance) &&
            (self->evidence == LV_EVIDENCE_BYTES ||
-            lv_records_agree(earlier, later, layout->separator, SIZE_MAX,
-                             result_tolerance + rounding));
+            lv_rows_agree(earlier, later, layout->separator, SIZE_MAX,
+                          result_tolerance + rounding));
 }
 
 /* The file's record stands for this one, as long as it has any. */
@@ -354,7 +354,7 @@ bool lv_resume_write(lv_resume *self, const char *bytes, size_t length, lv_error
 {
     lv_slice rest = {bytes, length};
     while (goes_by_records(self)) {
-        const lv_slice record = lv_record_first(rest, self->layout.separator);
+        const lv_slice record = lv_row_first(rest, self->layout.separator);
         if (record.length == 0) {
             break;
         }

@@ -29,7 +29,7 @@ typedef struct {
 
 /* The shape of the output: a heading of one record, and then the items. */
 typedef struct {
-    char separator;   /* of CSV, or LV_JSON_RECORDS. A file that has commas keeps them. */
+    char separator;   /* of CSV, or LV_JSON_ROWS. A file that has commas keeps them. */
     uint64_t records; /* in an item of CSV */
     size_t key_count; /* the first so many values of a record say which it is */
     int digits;       /* that its numbers are rounded to, or 0 */

@@ -41,9 +41,9 @@ static bool are_same(lv_slice a, lv_slice b)
     return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
 }
 
-lv_slice lv_record_first(lv_slice text, char separator)
+lv_slice lv_row_first(lv_slice text, char separator)
 {
-    const size_t length = length_until(text, "\n", separator == LV_JSON_RECORDS);
+    const size_t length = length_until(text, "\n", separator == LV_JSON_ROWS);
     return (lv_slice){text.start, length < text.length ? length + 1 : 0};
 }
 
@@ -196,11 +196,10 @@ static bool objects_agree(lv_slice earlier, lv_slice later, size_t count, double
     return agree;
 }
 
-bool lv_records_agree(lv_slice earlier, lv_slice later, char separator, size_t count,
-                      double tolerance)
+bool lv_rows_agree(lv_slice earlier, lv_slice later, char separator, size_t count, double tolerance)
 {
     /* A power cut can leave a stretch of zeros. */
     return memchr(earlier.start, '\0', earlier.length) == NULL &&
-           (separator == LV_JSON_RECORDS ? objects_agree(earlier, later, count, tolerance)
-                                         : rows_agree(earlier, later, separator, count, tolerance));
+           (separator == LV_JSON_ROWS ? objects_agree(earlier, later, count, tolerance)
+                                      : rows_agree(earlier, later, separator, count, tolerance));
 }

@@ -12,11 +12,11 @@ typedef struct {
 
 /* In place of the separator of CSV. */
 enum {
-    LV_JSON_RECORDS = 0
+    LV_JSON_ROWS = 0
 };
 
 /* The record that `text` starts with; an empty one if it does not end there. */
-lv_slice lv_record_first(lv_slice text, char separator);
+lv_slice lv_row_first(lv_slice text, char separator);
 
 /* Cuts rows of CSV down to the columns of a header that has fewer, or has them in another order. */
 typedef struct {
@@ -36,7 +36,7 @@ lv_slice lv_projection_apply(const lv_projection *self, lv_slice row, char *room
 /* Whether an earlier record has the shape of a later one, and agrees with it in its first `count`
  * values. Numbers agree to the relative `tolerance`, and words up to a colon, after which a status
  * is free text. A later JSON object may have more keys. */
-bool lv_records_agree(lv_slice earlier, lv_slice later, char separator, size_t count,
-                      double tolerance);
+bool lv_rows_agree(lv_slice earlier, lv_slice later, char separator, size_t count,
+                   double tolerance);
 
 #endif

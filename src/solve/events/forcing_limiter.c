@@ -63,7 +63,7 @@ static watch_kind watch_for(const lv_graph *g, lv_expr expr, lv_expr roots[2])
     }
 }
 
-static bool compile(lv_forcing *self, lv_pool *pool, const lv_model *model, lv_walk *walk,
+static bool compile(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model, lv_walk *walk,
                     lv_error *err)
 {
     const lv_graph *g = &model->graph;
@@ -86,9 +86,10 @@ static bool compile(lv_forcing *self, lv_pool *pool, const lv_model *model, lv_w
     return lv_pool_check(pool, err);
 }
 
-bool lv_forcing_init(lv_forcing *self, lv_pool *pool, const lv_model *model, lv_error *err)
+bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model,
+                             lv_error *err)
 {
-    *self = (lv_forcing){.leap = 1};
+    *self = (lv_forcing_limiter){.leap = 1};
     if (!model->is_forced) {
         return true;
     }
@@ -100,7 +101,7 @@ bool lv_forcing_init(lv_forcing *self, lv_pool *pool, const lv_model *model, lv_
     return ok;
 }
 
-void lv_forcing_start(lv_forcing *self)
+void lv_forcing_limiter_start(lv_forcing_limiter *self)
 {
     self->version = 0;
     self->leap = 1;
@@ -134,7 +135,7 @@ static bool follows_the_state(const lv_tape *tape, size_t k)
 }
 
 /* What is wrong with a step from t to `end`. A kink is named only if nothing else is. */
-static watch_kind objection(lv_forcing *self, double t, double end)
+static watch_kind objection(lv_forcing_limiter *self, double t, double end)
 {
     lv_enclosure_run(&self->bounds, (lv_interval){t, end}, self->box);
     watch_kind found = WATCH_NOTHING;
@@ -154,8 +155,8 @@ static watch_kind objection(lv_forcing *self, double t, double end)
     return found;
 }
 
-double lv_forcing_reach(lv_forcing *self, const lv_system *system, double t, const double *x,
-                        double end)
+double lv_forcing_limiter_reach(lv_forcing_limiter *self, const lv_system *system, double t,
+                                const double *x, double end)
 {
     static const double near_enough = 0.25;
     if (self->count == 0) {

@@ -16,17 +16,18 @@ typedef struct {
     lv_interval *box;
     uint64_t version; /* of the parameters that are bound */
     double leap;      /* how many of the shortest steps the next forced one takes */
-} lv_forcing;
+} lv_forcing_limiter;
 
 /* All of it lives in `pool`. */
-LV_MUST bool lv_forcing_init(lv_forcing *self, lv_pool *pool, const lv_model *model, lv_error *err);
+LV_MUST bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model,
+                                     lv_error *err);
 
 /* Forgets any earlier run or system. */
-void lv_forcing_start(lv_forcing *self);
+void lv_forcing_limiter_start(lv_forcing_limiter *self);
 
 /* The latest time, after t and up to `end`, that a step from the state x may reach. It stops just
  * short of a kink, and the next crosses that in a few units of the last place. */
-double lv_forcing_reach(lv_forcing *self, const lv_system *system, double t, const double *x,
-                        double end);
+double lv_forcing_limiter_reach(lv_forcing_limiter *self, const lv_system *system, double t,
+                                const double *x, double end);
 
 #endif

@@ -9,12 +9,12 @@ static bool is_due(double time, double t)
     return time <= t || lv_same_time(time, t);
 }
 
-static void set_alarm(lv_clock *self, size_t event, uint64_t repeat)
+static void set_alarm(lv_event_queue *self, size_t event, uint64_t repeat)
 {
-    lv_alarm *alarm = &self->alarms[event];
-    const double time = lv_progression_term(&alarm->times, repeat);
-    const bool happens = (repeat == 0 || alarm->times.step > 0) && is_due(time, alarm->until);
-    alarm->repeat = repeat;
+    lv_event_timer *timer = &self->timers[event];
+    const double time = lv_progression_term(&timer->times, repeat);
+    const bool happens = (repeat == 0 || timer->times.step > 0) && is_due(time, timer->until);
+    timer->repeat = repeat;
     double *const tree = self->tree;
     tree[self->leaves + event] = happens ? time : INFINITY;
     for (size_t node = (self->leaves + event) / 2; node > 0; node /= 2) {
@@ -23,17 +23,17 @@ static void set_alarm(lv_clock *self, size_t event, uint64_t repeat)
     self->next = tree[1];
 }
 
-lv_clock lv_clock_make(lv_pool *pool, const lv_model *model)
+lv_event_queue lv_event_queue_make(lv_pool *pool, const lv_model *model)
 {
     size_t leaves = 1;
     while (leaves < model->event_count) {
         leaves *= 2;
     }
-    return (lv_clock){LV_NEW(pool, lv_alarm, model->event_count), model->event_count, INFINITY,
-                      LV_NEW(pool, double, 2 * leaves), leaves};
+    return (lv_event_queue){LV_NEW(pool, lv_event_timer, model->event_count), model->event_count,
+                            INFINITY, LV_NEW(pool, double, 2 * leaves), leaves};
 }
 
-bool lv_clock_start(lv_clock *self, lv_system *system, double start, lv_error *err)
+bool lv_event_queue_start(lv_event_queue *self, lv_system *system, double start, lv_error *err)
 {
     self->next = INFINITY;
     for (size_t node = 1; node < 2 * self->leaves; node++) {
@@ -44,11 +44,11 @@ bool lv_clock_start(lv_clock *self, lv_system *system, double start, lv_error *e
         if (!lv_system_schedule(system, i, &schedule, err)) {
             return false;
         }
-        lv_alarm *alarm = &self->alarms[i];
-        alarm->times = lv_progression_make(schedule.at, schedule.every);
-        alarm->until = schedule.until;
+        lv_event_timer *timer = &self->timers[i];
+        timer->times = lv_progression_make(schedule.at, schedule.every);
+        timer->until = schedule.until;
         if (schedule.every > 0) {
-            set_alarm(self, i, lv_progression_count(&alarm->times, start));
+            set_alarm(self, i, lv_progression_count(&timer->times, start));
         } else {
             set_alarm(self, i, is_due(start, schedule.at) ? 0 : 1);
         }
@@ -64,23 +64,23 @@ bool lv_clock_start(lv_clock *self, lv_system *system, double start, lv_error *e
     return true;
 }
 
-bool lv_clock_check(const lv_clock *self, double end, double most, lv_error *err)
+bool lv_event_queue_check(const lv_event_queue *self, double end, double most, lv_error *err)
 {
     for (size_t i = 0; i < self->count; i++) {
-        const lv_alarm *alarm = &self->alarms[i];
-        const double last = fmin(end, alarm->until), span = last - self->tree[self->leaves + i];
-        if (alarm->times.step > 0 && isfinite(span) && span / alarm->times.step > most) {
+        const lv_event_timer *timer = &self->timers[i];
+        const double last = fmin(end, timer->until), span = last - self->tree[self->leaves + i];
+        if (timer->times.step > 0 && isfinite(span) && span / timer->times.step > most) {
             return lv_fail(err,
                            "event %zu repeats %s times by t = %s, and the work limit is %s steps; "
                            "make \"every\" larger, or raise solver.max_steps",
-                           i + 1, lv_number_text(span / alarm->times.step, 2).text,
+                           i + 1, lv_number_text(span / timer->times.step, 2).text,
                            lv_number_text(last, 7).text, lv_number_text(most, 0).text);
         }
     }
     return true;
 }
 
-bool lv_clock_take(lv_clock *self, double t, size_t *event)
+bool lv_event_queue_take(lv_event_queue *self, double t, size_t *event)
 {
     if (!is_due(self->next, t)) {
         return false;
@@ -90,7 +90,7 @@ bool lv_clock_take(lv_clock *self, double t, size_t *event)
         node = 2 * node + !is_due(self->tree[2 * node], t);
     }
     *event = node - self->leaves;
-    set_alarm(self, *event, self->alarms[*event].repeat + 1);
+    set_alarm(self, *event, self->timers[*event].repeat + 1);
     return true;
 }
 

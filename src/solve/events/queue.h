@@ -1,6 +1,6 @@
 /* Which event comes next, and when.
  *
- *     while (lv_clock_take(&clock, t, &event)) { ... apply it ... }
+ *     while (lv_event_queue_take(&clock, t, &event)) { ... apply it ... }
  *     ... move on, no further than clock.next ...
  */
 #ifndef LV_SOLVE_EVENTS_QUEUE_H
@@ -13,30 +13,32 @@ typedef struct {
     lv_progression times;
     double until;
     uint64_t repeat; /* the number of the next occurrence, from 0 */
-} lv_alarm;
+} lv_event_timer;
 
 /* Zeroed but for an infinite `next`, it has no events. */
 typedef struct {
-    lv_alarm *alarms; /* one for each event */
+    lv_event_timer *timers; /* one for each event */
     size_t count;
     double next; /* the earliest of their times, or infinity */
     /* A binary tree from node 1, each node the earlier of its two. Its leaves are the alarms' next
      * times, in order. */
     double *tree;
     size_t leaves;
-} lv_clock;
+} lv_event_queue;
 
 /* The alarms live in `pool`, which remembers a failure. */
-lv_clock lv_clock_make(lv_pool *pool, const lv_model *model);
+lv_event_queue lv_event_queue_make(lv_pool *pool, const lv_model *model);
 
 /* Reads the schedules from the system's present parameters, and passes over all before `start`. */
-LV_MUST bool lv_clock_start(lv_clock *self, lv_system *system, double start, lv_error *err);
+LV_MUST bool lv_event_queue_start(lv_event_queue *self, lv_system *system, double start,
+                                  lv_error *err);
 
 /* Fails if one event alone would take more than `most` steps before `end`. */
-LV_MUST bool lv_clock_check(const lv_clock *self, double end, double most, lv_error *err);
+LV_MUST bool lv_event_queue_check(const lv_event_queue *self, double end, double most,
+                                  lv_error *err);
 
 /* Takes the first event, in file order, that is due by time t; false if there is none. */
-bool lv_clock_take(lv_clock *self, double t, size_t *event);
+bool lv_event_queue_take(lv_event_queue *self, double t, size_t *event);
 
 /* Rejects a value that an event is about to assign at time t, if it is out of range. A run that is
  * under way makes that a failure. */

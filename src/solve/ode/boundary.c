@@ -9,62 +9,62 @@ static const double faded = 1e-250;
 
 static lv_coordinate *coordinate_of(const lv_integrator *self, size_t state)
 {
-    return &self->course->field.chart.coordinates[state];
+    return &self->ode->rhs.transform.coordinates[state];
 }
 
-void lv_course_publish(lv_integrator *self)
+void lv_ode_publish(lv_integrator *self)
 {
-    lv_course *course = self->course;
+    lv_ode_state *ode = self->ode;
     for (size_t i = 0; i < self->system->n; i++) {
-        course->x[i] = lv_coordinate_value(coordinate_of(self, i), course->stepper.y[i]);
+        ode->x[i] = lv_coordinate_value(coordinate_of(self, i), ode->stepper.y[i]);
     }
-    self->t = course->stepper.t;
-    self->next_step = course->stepper.h;
-    self->steps = course->stepper.steps;
-    self->evaluations = course->field.evaluations;
-    self->is_stiff = course->stepper.stiffness.is_stiff;
+    self->t = ode->stepper.t;
+    self->next_step = ode->stepper.h;
+    self->steps = ode->stepper.steps;
+    self->evaluations = ode->rhs.evaluations;
+    self->is_stiff = ode->stepper.stiffness.is_stiff;
 }
 
-void lv_course_place(lv_integrator *self, size_t state, double x)
+void lv_ode_place(lv_integrator *self, size_t state, double x)
 {
     const lv_model *model = self->system->model;
-    lv_course *course = self->course;
+    lv_ode_state *ode = self->ode;
     lv_coordinate coordinate = {.kind = model->is_signed[state] ? LV_AS_SIGNED : LV_AS_PLAIN};
     if (model->per_capita[state]) {
         coordinate =
             x > 0 ? (lv_coordinate){LV_AS_LOG, x, log(x)} : (lv_coordinate){.kind = LV_AS_ABSENT};
     }
     *coordinate_of(self, state) = coordinate;
-    course->stepper.y[state] = model->per_capita[state] ? 0 : x;
-    course->has_lived[state] = x > 0;
-    course->is_loss_told[state] = course->is_loss_told[state] && x == 0;
+    ode->stepper.y[state] = model->per_capita[state] ? 0 : x;
+    ode->has_lived[state] = x > 0;
+    ode->is_loss_told[state] = ode->is_loss_told[state] && x == 0;
 }
 
-void lv_course_place_log(lv_integrator *self, size_t state, double log_x)
+void lv_ode_place_log(lv_integrator *self, size_t state, double log_x)
 {
     if (log_x == -INFINITY) {
-        lv_course_place(self, state, 0);
+        lv_ode_place(self, state, 0);
         return;
     }
     const double log_anchor = fmax(-LV_SAFE_EXPONENT, fmin(log_x, LV_SAFE_EXPONENT));
     *coordinate_of(self, state) = (lv_coordinate){LV_AS_LOG, exp(log_anchor), log_anchor};
-    self->course->stepper.y[state] = log_x - log_anchor;
+    self->ode->stepper.y[state] = log_x - log_anchor;
 }
 
 static void give_notice(lv_integrator *self, lv_notice_kind kind, size_t state, double t)
 {
-    lv_course *course = self->course;
-    if (isnan(course->notices[state].t)) {
-        course->notices[state] = (lv_notice){kind, state, t};
-        course->notice_count++;
+    lv_ode_state *ode = self->ode;
+    if (isnan(ode->notices[state].t)) {
+        ode->notices[state] = (lv_notice){kind, state, t};
+        ode->notice_count++;
     }
-    course->is_loss_told[state] = true;
+    ode->is_loss_told[state] = true;
 }
 
 static void set_to_zero(lv_integrator *self, size_t state)
 {
     const size_t n = self->system->n;
-    lv_course_place(self, state, 0);
+    lv_ode_place(self, state, 0);
     for (size_t k = 0; k < self->options.tangent_count; k++) {
         self->tangents[k * n + state] = 0;
     }
@@ -81,13 +81,13 @@ static double threshold_level(const lv_integrator *self, size_t state)
     return applies ? lv_coordinate_of(coordinate, threshold) : -INFINITY;
 }
 
-void lv_course_cull(lv_integrator *self, size_t state)
+void lv_ode_cull(lv_integrator *self, size_t state)
 {
-    const double y = self->course->stepper.y[state];
+    const double y = self->ode->stepper.y[state];
     const bool is_present = coordinate_of(self, state)->kind == LV_AS_LOG || y > 0;
     if (is_present && y < threshold_level(self, state)) {
         set_to_zero(self, state);
-        give_notice(self, LV_NOTICE_EXTINCT, state, self->course->stepper.t);
+        give_notice(self, LV_NOTICE_EXTINCT, state, self->ode->stepper.t);
     }
 }
 
@@ -108,21 +108,21 @@ typedef struct {
 /* Whether the curve is worth making: a step that is accurate does not stray far from its ends. */
 static bool may_fall_to(const lv_stepper *stepper, size_t i, double level)
 {
-    const lv_stride *s = &stepper->stride;
+    const lv_step *s = &stepper->step;
     const double stray = s->h * (fabs(s->f0[i]) + fabs(s->f1[i])) + fabs(s->y1[i] - s->y0[i]);
     return stray > 0 && (s->y0[i] + s->y1[i]) / 2 - stray <= level;
 }
 
 static double threshold_position(lv_stepper *stepper, size_t i, double level)
 {
-    const lv_stride *stride = &stepper->stride;
-    if (stride->y0[i] < level || !may_fall_to(stepper, i, level)) {
+    const lv_step *step = &stepper->step;
+    if (step->y0[i] < level || !may_fall_to(stepper, i, level)) {
         return NAN;
     }
     const double position =
         lv_polynomial_crossing(&lv_stepper_curves(stepper)[i], level, LV_FALLING, -1, 1);
-    if (isnan(position) && stride->y1[i] < level) { /* it began or ended on the level */
-        return stride->y0[i] - level < level - stride->y1[i] ? -1 : 1;
+    if (isnan(position) && step->y1[i] < level) { /* it began or ended on the level */
+        return step->y0[i] - level < level - step->y1[i] ? -1 : 1;
     }
     return position;
 }
@@ -133,9 +133,9 @@ static double zero_position(lv_stepper *stepper, size_t i)
     if (!may_fall_to(stepper, i, 0)) {
         return NAN;
     }
-    const lv_stride *stride = &stepper->stride;
+    const lv_step *step = &stepper->step;
     const lv_polynomial *curve = &lv_stepper_curves(stepper)[i];
-    const double depth = lv_tolerance_allowed(&stepper->tolerance, i, stride->y0[i], stride->y1[i]);
+    const double depth = lv_tolerance_allowed(&stepper->tolerance, i, step->y0[i], step->y1[i]);
     const double sunk = lv_polynomial_crossing(curve, -depth, LV_FALLING, -1, 1);
     if (isnan(sunk)) {
         return NAN;
@@ -143,7 +143,7 @@ static double zero_position(lv_stepper *stepper, size_t i)
     double points[LV_DEGREE + 1];
     const double peak = points[lv_polynomial_turns(curve, -1, sunk, points) - 2];
     const double position = lv_polynomial_crossing(curve, 0, LV_FALLING, peak, sunk);
-    return isnan(position) || (peak == -1 && stride->y0[i] == 0) ? peak : position;
+    return isnan(position) || (peak == -1 && step->y0[i] == 0) ? peak : position;
 }
 
 /* The coordinate integrates the rate, so it turns where that does. The rise must be more than
@@ -166,7 +166,7 @@ static double release_position(lv_stepper *stepper, size_t i)
 
 static double ceiling_position(lv_stepper *stepper, const lv_coordinate *coordinate, size_t i)
 {
-    const double y0 = stepper->stride.y0[i], y1 = stepper->stride.y1[i];
+    const double y0 = stepper->step.y0[i], y1 = stepper->step.y1[i];
     const double sign = coordinate->kind == LV_AS_SIGNED && y1 < 0 ? -1 : 1;
     const double level =
         coordinate->kind == LV_AS_LOG ? log(ceiling) - coordinate->log_anchor : ceiling;
@@ -187,7 +187,7 @@ static void offer(meeting *first, meeting_kind kind, size_t state, double positi
 
 static meeting first_meeting(lv_integrator *self)
 {
-    lv_stepper *stepper = &self->course->stepper;
+    lv_stepper *stepper = &self->ode->stepper;
     meeting first = {MEETS_NOTHING, LV_NONE, INFINITY};
     for (size_t i = 0; i < self->system->n; i++) {
         const lv_coordinate *coordinate = coordinate_of(self, i);
@@ -211,10 +211,10 @@ static meeting first_meeting(lv_integrator *self)
  * to position `end`. Rounding alone can make one touch zero that can only grow. */
 static bool is_driven_down(lv_integrator *self, size_t state, double end)
 {
-    lv_course *course = self->course;
-    lv_stepper *stepper = &course->stepper;
+    lv_ode_state *ode = self->ode;
+    lv_stepper *stepper = &ode->stepper;
     const lv_polynomial *curves = lv_stepper_curves(stepper);
-    double *x = course->scratch;
+    double *x = ode->scratch;
     for (size_t k = 1; k <= LV_DEGREE && end > -1; k++) {
         const double position = -1 + (lv_chebyshev_points[k] + 1) * (end + 1) / 2;
         for (size_t i = 0; i < self->system->n; i++) {
@@ -222,9 +222,9 @@ static bool is_driven_down(lv_integrator *self, size_t state, double end)
                                        lv_polynomial_value(&curves[i], position));
         }
 
-        const double t = lv_stride_time(&stepper->stride, position);
-        if (lv_tolerance_highest_rate(&stepper->tolerance, t, x, state,
-                                      stepper->t - course->start) < 0) {
+        const double t = lv_step_time(&stepper->step, position);
+        if (lv_tolerance_highest_rate(&stepper->tolerance, t, x, state, stepper->t - ode->start) <
+            0) {
             return true;
         }
     }
@@ -235,18 +235,18 @@ static bool is_driven_down(lv_integrator *self, size_t state, double end)
 static void notice_holds(lv_integrator *self, double end)
 {
     for (size_t i = 0; i < self->system->n; i++) {
-        if (coordinate_of(self, i)->kind == LV_AS_HELD && !self->course->is_loss_told[i] &&
+        if (coordinate_of(self, i)->kind == LV_AS_HELD && !self->ode->is_loss_told[i] &&
             is_driven_down(self, i, end)) {
-            give_notice(self, LV_NOTICE_REACHED_ZERO, i, self->course->stepper.stride.t);
+            give_notice(self, LV_NOTICE_REACHED_ZERO, i, self->ode->stepper.step.t);
         }
     }
 }
 
 static void cross(lv_integrator *self, const meeting *m)
 {
-    lv_course *course = self->course;
+    lv_ode_state *ode = self->ode;
     if (m->kind == MEETS_CEILING) {
-        course->overflowed = m->state;
+        ode->overflowed = m->state;
         return;
     }
     if (m->kind == MEETS_RELEASE) {
@@ -254,7 +254,7 @@ static void cross(lv_integrator *self, const meeting *m)
         return;
     }
     if (m->kind == MEETS_THRESHOLD) {
-        give_notice(self, LV_NOTICE_EXTINCT, m->state, course->stepper.t);
+        give_notice(self, LV_NOTICE_EXTINCT, m->state, ode->stepper.t);
     }
     lv_tangents_enter_boundary(self, m->state);
     set_to_zero(self, m->state);
@@ -263,8 +263,8 @@ static void cross(lv_integrator *self, const meeting *m)
     }
     lv_tangents_leave(self);
     for (size_t i = 0; i < self->system->n; i++) { /* any that fell with it */
-        if (course->stepper.stride.y0[i] >= threshold_level(self, i)) {
-            lv_course_cull(self, i);
+        if (ode->stepper.step.y0[i] >= threshold_level(self, i)) {
+            lv_ode_cull(self, i);
         }
     }
 }
@@ -272,27 +272,27 @@ static void cross(lv_integrator *self, const meeting *m)
 /* Clears what a step leaves below zero: error, and the integrals of held rates. */
 static void settle(lv_integrator *self)
 {
-    lv_course *course = self->course;
-    double *y = course->stepper.y;
+    lv_ode_state *ode = self->ode;
+    double *y = ode->stepper.y;
     for (size_t i = 0; i < self->system->n; i++) {
         const lv_coordinate_kind kind = coordinate_of(self, i)->kind;
         if (kind == LV_AS_HELD || (kind == LV_AS_PLAIN && y[i] < 0)) {
             y[i] = 0;
-            lv_stepper_touch(&course->stepper);
+            lv_stepper_touch(&ode->stepper);
         } else if (kind == LV_AS_PLAIN && y[i] > 0) {
-            course->has_lived[i] = y[i] > faded;
-            course->is_loss_told[i] = false;
+            ode->has_lived[i] = y[i] > faded;
+            ode->is_loss_told[i] = false;
         }
     }
 }
 
-void lv_course_meet_boundaries(lv_integrator *self)
+void lv_ode_meet_boundaries(lv_integrator *self)
 {
     const meeting first = first_meeting(self);
     notice_holds(self, fmin(first.position, 1));
     if (first.kind != MEETS_NOTHING) {
-        lv_stepper_cut(&self->course->stepper, first.position);
-        (void)lv_integrator_piece(self);
+        lv_stepper_cut(&self->ode->stepper, first.position);
+        (void)lv_integrator_dense_output(self);
         cross(self, &first);
         self->jumped = true;
     }

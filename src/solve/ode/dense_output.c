@@ -4,45 +4,45 @@
 
 #include <float.h>
 
-double lv_piece_position(const lv_piece *self, double t)
+double lv_dense_position(const lv_dense_output *self, double t)
 {
     const double position = 2 * (t - self->start) / self->span - 1;
     return position < 1 ? position : 1;
 }
 
-static double time_at(const lv_piece *self, double position)
+static double time_at(const lv_dense_output *self, double position)
 {
     const double t = self->start + (position + 1) / 2 * self->span;
     return t > self->end ? self->end : t;
 }
 
-static double coordinate_at(const lv_piece *self, size_t state, double t)
+static double coordinate_at(const lv_dense_output *self, size_t state, double t)
 {
-    return lv_polynomial_value(&self->curves[state], lv_piece_position(self, t));
+    return lv_polynomial_value(&self->curves[state], lv_dense_position(self, t));
 }
 
-static double value_at(const lv_piece *self, size_t state, double position)
+static double value_at(const lv_dense_output *self, size_t state, double position)
 {
-    return lv_coordinate_value(&self->chart.coordinates[state],
+    return lv_coordinate_value(&self->transform.coordinates[state],
                                lv_polynomial_value(&self->curves[state], position));
 }
 
-void lv_piece_state(const lv_piece *self, double t, double *x)
+void lv_dense_state(const lv_dense_output *self, double t, double *x)
 {
-    const double position = lv_piece_position(self, t);
-    for (size_t i = 0; i < self->chart.n; i++) {
+    const double position = lv_dense_position(self, t);
+    for (size_t i = 0; i < self->transform.n; i++) {
         x[i] = value_at(self, i, position);
     }
 }
 
-double lv_piece_value(const lv_piece *self, size_t state, double t)
+double lv_dense_value(const lv_dense_output *self, size_t state, double t)
 {
-    return value_at(self, state, lv_piece_position(self, t));
+    return value_at(self, state, lv_dense_position(self, t));
 }
 
-double lv_piece_log(const lv_piece *self, size_t state, double t)
+double lv_dense_log(const lv_dense_output *self, size_t state, double t)
 {
-    return lv_coordinate_log(&self->chart.coordinates[state], coordinate_at(self, state, t));
+    return lv_coordinate_log(&self->transform.coordinates[state], coordinate_at(self, state, t));
 }
 
 static lv_extremes curve_extremes(const lv_polynomial *curve, double from, double to)
@@ -57,17 +57,17 @@ static lv_extremes curve_extremes(const lv_polynomial *curve, double from, doubl
     return found;
 }
 
-lv_extremes lv_piece_extremes(const lv_piece *self, size_t state, double from, double to)
+lv_extremes lv_dense_extremes(const lv_dense_output *self, size_t state, double from, double to)
 {
-    const lv_coordinate *coordinate = &self->chart.coordinates[state];
-    const lv_extremes y = curve_extremes(&self->curves[state], lv_piece_position(self, from),
-                                         lv_piece_position(self, to));
+    const lv_coordinate *coordinate = &self->transform.coordinates[state];
+    const lv_extremes y = curve_extremes(&self->curves[state], lv_dense_position(self, from),
+                                         lv_dense_position(self, to));
     return (lv_extremes){lv_coordinate_value(coordinate, y.min),
                          lv_coordinate_value(coordinate, y.max)};
 }
 
 /* The ten-point Gauss-Legendre rule (Abramowitz and Stegun, table 25.4), over positions. */
-static double gauss_rule(const lv_piece *self, size_t state, double from, double to)
+static double gauss_rule(const lv_dense_output *self, size_t state, double from, double to)
 {
     static const struct {
         double node, weight;
@@ -88,7 +88,8 @@ static double gauss_rule(const lv_piece *self, size_t state, double from, double
 
 /* One step may cover any range of ln x. It is cut into panels over which ln x changes little,
  * except that they lengthen where x is negligible beside its peak. */
-static double exponential_integral(const lv_piece *self, size_t state, double from, double to)
+static double exponential_integral(const lv_dense_output *self, size_t state, double from,
+                                   double to)
 {
     static const double panel_rise = 4, negligible = 40;
     const lv_polynomial *curve = &self->curves[state];
@@ -98,7 +99,7 @@ static double exponential_integral(const lv_piece *self, size_t state, double fr
         return gauss_rule(self, state, from, to);
     }
     const double peak = curve_extremes(curve, from, to).max;
-    if (lv_coordinate_value(&self->chart.coordinates[state], peak) == 0) {
+    if (lv_coordinate_value(&self->transform.coordinates[state], peak) == 0) {
         return 0;
     }
     double sum = 0;
@@ -111,20 +112,20 @@ static double exponential_integral(const lv_piece *self, size_t state, double fr
     return sum;
 }
 
-double lv_piece_integral(const lv_piece *self, size_t state, double from, double to)
+double lv_dense_integral(const lv_dense_output *self, size_t state, double from, double to)
 {
-    const double first = lv_piece_position(self, from), last = lv_piece_position(self, to);
-    const double integral = self->chart.coordinates[state].kind == LV_AS_LOG
+    const double first = lv_dense_position(self, from), last = lv_dense_position(self, to);
+    const double integral = self->transform.coordinates[state].kind == LV_AS_LOG
                                 ? exponential_integral(self, state, first, last)
                                 : gauss_rule(self, state, first, last);
     return integral * self->span / 2;
 }
 
-static double crossing(const lv_piece *self, const lv_polynomial *curve, double level,
+static double crossing(const lv_dense_output *self, const lv_polynomial *curve, double level,
                        lv_direction direction, double from)
 {
-    const double last = lv_piece_position(self, self->end);
-    double position = lv_piece_position(self, from);
+    const double last = lv_dense_position(self, self->end);
+    double position = lv_dense_position(self, from);
     /* A caller who resumes from a crossing must not be given it again by rounding. */
     for (int tries = 0; tries < 2; tries++) {
         position = lv_polynomial_crossing(curve, level, direction, position, last);
@@ -133,15 +134,15 @@ static double crossing(const lv_piece *self, const lv_polynomial *curve, double 
         if (isnan(position) || from == self->start || t > from + blur) {
             return t;
         }
-        position = lv_piece_position(self, from + 2 * blur);
+        position = lv_dense_position(self, from + 2 * blur);
     }
     return NAN;
 }
 
-double lv_piece_crossing(const lv_piece *self, size_t state, double level, lv_direction direction,
-                         double from)
+double lv_dense_crossing(const lv_dense_output *self, size_t state, double level,
+                         lv_direction direction, double from)
 {
-    const lv_coordinate *coordinate = &self->chart.coordinates[state];
+    const lv_coordinate *coordinate = &self->transform.coordinates[state];
     if (lv_coordinate_is_zero(coordinate)) {
         return NAN;
     }
@@ -149,12 +150,12 @@ double lv_piece_crossing(const lv_piece *self, size_t state, double level, lv_di
                     from);
 }
 
-double lv_piece_section(const lv_piece *self, const double *normal, double level,
+double lv_dense_section(const lv_dense_output *self, const double *normal, double level,
                         lv_direction direction, double from)
 {
     lv_polynomial height = {{0}};
-    for (size_t i = 0; i < self->chart.n; i++) {
-        const lv_coordinate *coordinate = &self->chart.coordinates[i];
+    for (size_t i = 0; i < self->transform.n; i++) {
+        const lv_coordinate *coordinate = &self->transform.coordinates[i];
         if (lv_coordinate_is_zero(coordinate)) {
             continue;
         }

@@ -8,38 +8,38 @@
 
 typedef struct {
     double start, end;
-    lv_chart chart;
+    lv_log_transform transform;
     /* One for each coordinate, the states first. Their variable runs from -1 at `start` to 1 at
      * start + span, which is past `end` if something cut the step short. */
     const lv_polynomial *curves;
     double span;
-} lv_piece;
+} lv_dense_output;
 
 /* The polynomials' variable at time t. */
-double lv_piece_position(const lv_piece *self, double t);
+double lv_dense_position(const lv_dense_output *self, double t);
 
-void lv_piece_state(const lv_piece *self, double t, double *x);
-double lv_piece_value(const lv_piece *self, size_t state, double t);
+void lv_dense_state(const lv_dense_output *self, double t, double *x);
+double lv_dense_value(const lv_dense_output *self, size_t state, double t);
 
 /* ln x, also where x is too small for a double. */
-double lv_piece_log(const lv_piece *self, size_t state, double t);
+double lv_dense_log(const lv_dense_output *self, size_t state, double t);
 
 typedef struct {
     double min, max;
 } lv_extremes;
 
 /* The true extremes of a state from `from` to `to`, and its integral over that time. */
-lv_extremes lv_piece_extremes(const lv_piece *self, size_t state, double from, double to);
-double lv_piece_integral(const lv_piece *self, size_t state, double from, double to);
+lv_extremes lv_dense_extremes(const lv_dense_output *self, size_t state, double from, double to);
+double lv_dense_integral(const lv_dense_output *self, size_t state, double from, double to);
 
 /* The first time after `from` at which a state passes through `level` in the given direction, or
  * NaN if there is none in this step. */
-double lv_piece_crossing(const lv_piece *self, size_t state, double level, lv_direction direction,
-                         double from);
+double lv_dense_crossing(const lv_dense_output *self, size_t state, double level,
+                         lv_direction direction, double from);
 
 /* The same for a plane: the sum of normal[i] y[i] passes through `level`, where y is ln x for the
  * logarithmic states and x for the rest. States that are absent are left out. */
-double lv_piece_section(const lv_piece *self, const double *normal, double level,
+double lv_dense_section(const lv_dense_output *self, const double *normal, double level,
                         lv_direction direction, double from);
 
 #endif

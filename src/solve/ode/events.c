@@ -6,16 +6,16 @@
 /* A population too small for a double is diluted through its logarithm. */
 static void multiply(lv_integrator *self, size_t state, double factor)
 {
-    lv_course *course = self->course;
-    lv_coordinate *coordinate = &course->field.chart.coordinates[state];
-    const double x = course->x[state], product = x * factor;
+    lv_ode_state *ode = self->ode;
+    lv_coordinate *coordinate = &ode->rhs.transform.coordinates[state];
+    const double x = ode->x[state], product = x * factor;
     if (coordinate->kind == LV_AS_ABSENT) {
         coordinate->log_anchor += log(factor);
     } else if (coordinate->kind == LV_AS_LOG && !(isnormal(x) && isnormal(product))) {
-        const double log_x = lv_coordinate_log(coordinate, course->stepper.y[state]);
-        lv_course_place_log(self, state, log_x + log(factor));
+        const double log_x = lv_coordinate_log(coordinate, ode->stepper.y[state]);
+        lv_ode_place_log(self, state, log_x + log(factor));
     } else if (coordinate->kind != LV_AS_HELD) {
-        lv_course_place(self, state, product);
+        lv_ode_place(self, state, product);
     }
 }
 
@@ -27,9 +27,9 @@ static void assign(lv_integrator *self, const lv_assignment *assignment, double 
     } else if (assignment->is_factor) {
         multiply(self, i, fmax(value, 0));
     } else {
-        lv_coordinate *coordinate = &self->course->field.chart.coordinates[i];
+        lv_coordinate *coordinate = &self->ode->rhs.transform.coordinates[i];
         const bool was_absent = coordinate->kind == LV_AS_ABSENT;
-        lv_course_place(self, i, value + 0); /* never -0 */
+        lv_ode_place(self, i, value + 0); /* never -0 */
         if (was_absent && coordinate->kind == LV_AS_ABSENT) {
             coordinate->log_anchor = -INFINITY; /* a rare invader would be wiped out too */
         }
@@ -49,21 +49,21 @@ static bool apply(lv_integrator *self, size_t index, lv_error *err)
     }
     for (size_t k = 0; k < event->count; k++) {
         if (event->assignments[k].to_state) {
-            lv_course_cull(self, event->assignments[k].index);
+            lv_ode_cull(self, event->assignments[k].index);
         }
     }
     lv_tangents_leave(self);
-    lv_stepper_touch(&self->course->stepper);
-    lv_course_publish(self);
+    lv_stepper_touch(&self->ode->stepper);
+    lv_ode_publish(self);
     return true;
 }
 
-bool lv_course_apply_events(lv_integrator *self, lv_error *err)
+bool lv_ode_apply_events(lv_integrator *self, lv_error *err)
 {
-    for (size_t event = 0; lv_clock_take(&self->course->clock, self->t, &event);) {
+    for (size_t event = 0; lv_event_queue_take(&self->ode->queue, self->t, &event);) {
         if (!apply(self, event, err)) {
-            return lv_course_bad_value(self, err);
+            return lv_ode_bad_value(self, err);
         }
     }
-    return lv_system_check_values(self->system, self->t, err) || lv_course_bad_value(self, err);
+    return lv_system_check_values(self->system, self->t, err) || lv_ode_bad_value(self, err);
 }

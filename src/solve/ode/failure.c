@@ -8,8 +8,8 @@
 
 enum {
     DIGITS = 7,
-    LONGEST_CRAWL = 20000, /* enough to cross the whole range of doubles several times */
-    WINDOW = 100000,       /* steps between looks at the pace */
+    LONGEST_UNDERFLOW = 20000, /* enough to cross the whole range of doubles several times */
+    WINDOW = 100000,           /* steps between looks at the pace */
     WINDOWS_OF_GRACE = 20,
 };
 
@@ -25,9 +25,9 @@ static const char *name_of(const lv_integrator *self, size_t state)
     return self->system->model->species[state];
 }
 
-bool lv_course_bad_value(lv_integrator *self, lv_error *err)
+bool lv_ode_bad_value(lv_integrator *self, lv_error *err)
 {
-    if (self->course->stepper.steps > 0) { /* the input was good enough to set out with */
+    if (self->ode->stepper.steps > 0) { /* the input was good enough to set out with */
         err->status = LV_FAILED;
     }
     return stop(self, LV_STOP_BAD_VALUE, LV_NONE);
@@ -66,8 +66,8 @@ static bool not_finite(lv_integrator *self, size_t state, lv_error *err)
 /* How fast a state is changing for its size. */
 static double pace_of(const lv_integrator *self, size_t state)
 {
-    const lv_stepper *stepper = &self->course->stepper;
-    return lv_coordinate_is_zero(&stepper->field->chart.coordinates[state])
+    const lv_stepper *stepper = &self->ode->stepper;
+    return lv_coordinate_is_zero(&stepper->rhs->transform.coordinates[state])
                ? 0
                : fabs(stepper->f[state]) / lv_tolerance_unit(&stepper->tolerance, state);
 }
@@ -84,10 +84,10 @@ static size_t liveliest(const lv_integrator *self)
 /* The largest of the states that have grown by `factor` while time stood still, or LV_NONE. */
 static size_t runaway(const lv_integrator *self, double factor)
 {
-    const lv_crawl *crawl = &self->course->crawl;
+    const lv_step_underflow *underflow = &self->ode->underflow;
     size_t found = LV_NONE;
-    for (size_t i = 0; crawl->steps > 0 && i < self->system->n; i++) {
-        if (fabs(self->x[i]) > factor * fabs(crawl->x[i]) &&
+    for (size_t i = 0; underflow->steps > 0 && i < self->system->n; i++) {
+        if (fabs(self->x[i]) > factor * fabs(underflow->x[i]) &&
             (found == LV_NONE || fabs(self->x[i]) > fabs(self->x[found]))) {
             found = i;
         }
@@ -95,14 +95,14 @@ static size_t runaway(const lv_integrator *self, double factor)
     return found;
 }
 
-bool lv_course_is_stuck(lv_integrator *self, lv_error *err)
+bool lv_ode_is_stuck(lv_integrator *self, lv_error *err)
 {
     static const double enormous = 1e30; /* its powers overflow */
     static const double moment = 1e-9;
-    const lv_course *course = self->course;
+    const lv_ode_state *ode = self->ode;
     /* A capacity on its way to zero stalls the steps just before it gets there. */
     if (!lv_system_check_values(self->system, self->t + moment * fabs(self->t), err)) {
-        return lv_course_bad_value(self, err);
+        return lv_ode_bad_value(self, err);
     }
     const size_t escaping = runaway(self, 2);
     if (escaping != LV_NONE) {
@@ -112,43 +112,43 @@ bool lv_course_is_stuck(lv_integrator *self, lv_error *err)
     for (size_t i = 0; i < self->system->n; i++) {
         largest = fabs(self->x[i]) > fabs(self->x[largest]) ? i : largest;
     }
-    if (course->stepper.steps > 0 && fabs(self->x[largest]) > enormous &&
-        course->stepper.f[largest] * self->x[largest] > 0) {
+    if (ode->stepper.steps > 0 && fabs(self->x[largest]) > enormous &&
+        ode->stepper.f[largest] * self->x[largest] > 0) {
         return overflow(self, largest, err);
     }
-    const size_t culprit = course->field.culprit;
+    const size_t culprit = ode->rhs.culprit;
     return not_finite(self, culprit != LV_NONE ? culprit : liveliest(self), err);
 }
 
 /* A burst speeds up and passes. A blow-up only speeds up. */
-static bool check_crawl(lv_integrator *self, lv_error *err)
+static bool check_underflow(lv_integrator *self, lv_error *err)
 {
     static const double decisive = 1e9;
-    lv_crawl *crawl = &self->course->crawl;
-    const double h = self->course->stepper.h;
+    lv_step_underflow *underflow = &self->ode->underflow;
+    const double h = self->ode->stepper.h;
     if (h > 1024 * DBL_EPSILON * fabs(self->t)) {
-        crawl->steps = 0;
+        underflow->steps = 0;
         return true;
     }
-    if (crawl->steps++ == 0) {
-        crawl->h = h;
-        memcpy(crawl->x, self->x, self->system->n * sizeof *crawl->x);
+    if (underflow->steps++ == 0) {
+        underflow->h = h;
+        memcpy(underflow->x, self->x, self->system->n * sizeof *underflow->x);
     }
-    const bool blows_up = h * decisive < crawl->h && runaway(self, decisive) != LV_NONE;
-    return (!blows_up && crawl->steps < LONGEST_CRAWL) || lv_course_is_stuck(self, err);
+    const bool blows_up = h * decisive < underflow->h && runaway(self, decisive) != LV_NONE;
+    return (!blows_up && underflow->steps < LONGEST_UNDERFLOW) || lv_ode_is_stuck(self, err);
 }
 
 /* Held against a switch, the longest steps that are allowed hardly move the state. */
 static bool is_chattering(const lv_integrator *self)
 {
     static const double least_progress = 1e-6;
-    return self->course->kinks.count > 0 &&
-           pace_of(self, liveliest(self)) * self->course->stepper.h < least_progress;
+    return self->ode->kinks.count > 0 &&
+           pace_of(self, liveliest(self)) * self->ode->stepper.h < least_progress;
 }
 
 static bool work_limit(lv_integrator *self, double limit, double needed, lv_error *err)
 {
-    const lv_course *course = self->course;
+    const lv_ode_state *ode = self->ode;
     const size_t state = liveliest(self);
     lv_error_set(err, LV_FAILED,
                  "stopped at t = %s, where %s = %s: ", lv_number_text(self->t, DIGITS).text,
@@ -163,11 +163,11 @@ static bool work_limit(lv_integrator *self, double limit, double needed, lv_erro
     if (is_chattering(self)) {
         lv_error_append(err, "The likely cause is a term that switches on and off at a threshold, "
                              "which a smooth switch such as tanh avoids. Otherwise raise");
-    } else if (course->stepper.method != LV_METHOD_AUTO) {
+    } else if (ode->stepper.method != LV_METHOD_AUTO) {
         lv_error_append(err,
                         "The method %s may not suit the model, if that is stiff or the tolerance "
                         "tight; try solver.method=auto, or raise",
-                        lv_method_names[course->stepper.method]);
+                        lv_method_names[ode->stepper.method]);
     } else {
         lv_error_append(err, "The likely cause is a span that holds very many cycles or events; "
                              "shorten it, or raise");
@@ -179,41 +179,41 @@ static bool work_limit(lv_integrator *self, double limit, double needed, lv_erro
 /* A run that plainly cannot finish within the default limit is told so in seconds. */
 static bool check_pace(lv_integrator *self, double horizon, lv_error *err)
 {
-    lv_course *course = self->course;
-    const lv_stepper *stepper = &course->stepper;
-    const uint64_t steps = stepper->steps - course->milestone.steps;
-    const uint64_t window = WINDOW / (1 + course->field.size / 32);
+    lv_ode_state *ode = self->ode;
+    const lv_stepper *stepper = &ode->stepper;
+    const uint64_t steps = stepper->steps - ode->milestone.steps;
+    const uint64_t window = WINDOW / (1 + ode->rhs.size / 32);
     if (steps < window) {
         return true;
     }
-    if (4 * (stepper->undefined - course->milestone.undefined) > steps) {
-        return lv_course_is_stuck(self, err);
+    if (4 * (stepper->undefined - ode->milestone.undefined) > steps) {
+        return lv_ode_is_stuck(self, err);
     }
-    const double needed = (double)steps * (horizon - self->t) / (self->t - course->milestone.t);
+    const double needed = (double)steps * (horizon - self->t) / (self->t - ode->milestone.t);
     const bool hopeless = is_chattering(self) ? needed > LV_DEFAULT_MAX_STEPS
                                               : needed > 10 * LV_DEFAULT_MAX_STEPS &&
                                                     stepper->steps > WINDOWS_OF_GRACE * window;
     if (hopeless && isfinite(horizon) && isnan(self->system->solver.max_steps)) {
         return work_limit(self, LV_DEFAULT_MAX_STEPS, needed, err);
     }
-    course->milestone = (lv_milestone){self->t, stepper->steps, stepper->undefined};
+    ode->milestone = (lv_milestone){self->t, stepper->steps, stepper->undefined};
     return true;
 }
 
-bool lv_course_may_go_on(lv_integrator *self, double horizon, lv_error *err)
+bool lv_ode_may_go_on(lv_integrator *self, double horizon, lv_error *err)
 {
-    const lv_course *course = self->course;
-    if (course->overflowed != LV_NONE) {
-        return overflow(self, course->overflowed, err);
+    const lv_ode_state *ode = self->ode;
+    if (ode->overflowed != LV_NONE) {
+        return overflow(self, ode->overflowed, err);
     }
     const double given = self->system->solver.max_steps;
     const double limit = isnan(given) ? LV_DEFAULT_MAX_STEPS : given;
-    if ((double)course->stepper.steps >= limit || self->t == DBL_MAX) {
+    if ((double)ode->stepper.steps >= limit || self->t == DBL_MAX) {
         return work_limit(self, limit, 0, err);
     }
-    if (course->stepper.steps == 0 &&
-        !lv_clock_check(&course->clock, horizon, fmax(limit, LV_DEFAULT_MAX_STEPS), err)) {
+    if (ode->stepper.steps == 0 &&
+        !lv_event_queue_check(&ode->queue, horizon, fmax(limit, LV_DEFAULT_MAX_STEPS), err)) {
         return stop(self, LV_STOP_WORK_LIMIT, LV_NONE);
     }
-    return check_crawl(self, err) && check_pace(self, horizon, err);
+    return check_underflow(self, err) && check_pace(self, horizon, err);
 }

@@ -13,9 +13,9 @@ enum {
     MOST_STEPS = 2 * USUAL_STEPS
 };
 
-struct lv_named {
+struct lv_gsl_stepper {
     lv_pool pool;
-    lv_field *field;
+    lv_rhs *rhs;
     const lv_tolerance *tolerance;
     gsl_odeiv2_system system;
     gsl_odeiv2_step *step, extrapolated;
@@ -29,18 +29,18 @@ struct lv_named {
 
 static int rates(double t, const double y[], double dydt[], void *context)
 {
-    lv_named *self = context;
-    return lv_field_rates(self->field, self->origin + t, y, dydt) ? GSL_SUCCESS : GSL_FAILURE;
+    lv_gsl_stepper *self = context;
+    return lv_rhs_rates(self->rhs, self->origin + t, y, dydt) ? GSL_SUCCESS : GSL_FAILURE;
 }
 
 static int jacobian(double t, const double y[], double *dfdy, double dfdt[], void *context)
 {
-    lv_named *self = context;
-    lv_field_jacobian(self->field, self->origin + t, y, dfdy, dfdt);
+    lv_gsl_stepper *self = context;
+    lv_rhs_jacobian(self->rhs, self->origin + t, y, dfdy, dfdt);
     return GSL_SUCCESS;
 }
 
-static double allowed(const lv_named *self, size_t i, double y)
+static double allowed(const lv_gsl_stepper *self, size_t i, double y)
 {
     return lv_tolerance_allowed(self->tolerance, i, y, y);
 }
@@ -84,7 +84,7 @@ static const gsl_odeiv2_control_type control_type = {
 static int extrapolate(void *context, size_t n, double t, double h, double y[], double error[],
                        const double f0[], double f1[], const gsl_odeiv2_system *system)
 {
-    const lv_named *self = context;
+    const lv_gsl_stepper *self = context;
     double *whole = self->trials, *halves = self->trials + n;
     memcpy(whole, y, n * sizeof *y);
     memcpy(halves, y, n * sizeof *y);
@@ -123,9 +123,9 @@ static const gsl_odeiv2_step_type *step_type(lv_method method)
     return types[method];
 }
 
-static bool allocate(lv_named *self, lv_method method)
+static bool allocate(lv_gsl_stepper *self, lv_method method)
 {
-    const size_t n = self->field->size;
+    const size_t n = self->rhs->size;
     gsl_odeiv2_driver *driver = &self->driver;
     self->system = (gsl_odeiv2_system){rates, jacobian, n, self};
     self->control = (gsl_odeiv2_control){&control_type, self};
@@ -143,22 +143,22 @@ static bool allocate(lv_named *self, lv_method method)
            gsl_odeiv2_evolve_set_driver(driver->e, driver) == GSL_SUCCESS;
 }
 
-lv_named *lv_named_new(lv_field *field, const lv_tolerance *tolerance, lv_method method,
-                       lv_error *err)
+lv_gsl_stepper *lv_gsl_stepper_new(lv_rhs *rhs, const lv_tolerance *tolerance, lv_method method,
+                                   lv_error *err)
 {
-    lv_named *self = malloc(sizeof *self);
+    lv_gsl_stepper *self = malloc(sizeof *self);
     if (self != NULL) {
-        *self = (lv_named){.field = field, .tolerance = tolerance};
+        *self = (lv_gsl_stepper){.rhs = rhs, .tolerance = tolerance};
         if (allocate(self, method)) {
             return self;
         }
     }
-    lv_named_free(self);
+    lv_gsl_stepper_free(self);
     lv_error_set(err, LV_FAILED, "out of memory for the method %s", lv_method_names[method]);
     return NULL;
 }
 
-void lv_named_free(lv_named *self)
+void lv_gsl_stepper_free(lv_gsl_stepper *self)
 {
     if (self == NULL) {
         return;
@@ -173,7 +173,7 @@ void lv_named_free(lv_named *self)
     free(self);
 }
 
-void lv_named_reset(lv_named *self)
+void lv_gsl_stepper_reset(lv_gsl_stepper *self)
 {
     /* Otherwise GSL would begin with the last rate that it saw. */
     (void)gsl_odeiv2_evolve_reset(self->driver.e);
@@ -181,7 +181,7 @@ void lv_named_reset(lv_named *self)
     self->h = 0;
 }
 
-static bool evolve(lv_named *self, double *t, double stop, double *y)
+static bool evolve(lv_gsl_stepper *self, double *t, double stop, double *y)
 {
     const gsl_odeiv2_driver *d = &self->driver;
     int status = GSL_SUCCESS;
@@ -190,51 +190,52 @@ static bool evolve(lv_named *self, double *t, double stop, double *y)
 }
 
 /* Fills `values`, and returns the number of steps; more than MOST_STEPS if it gave up. */
-static size_t visit(lv_named *self, lv_stride *stride, uint64_t *steps)
+static size_t visit(lv_gsl_stepper *self, lv_step *step, uint64_t *steps)
 {
-    const size_t n = self->field->size;
+    const size_t n = self->rhs->size;
     double t = 0;
     size_t count = 0;
     for (size_t k = 0; k < POINTS; k++) {
-        const double stop = (lv_chebyshev_points[k] + 1) / 2 * stride->h;
+        const double stop = (lv_chebyshev_points[k] + 1) / 2 * step->h;
         while (t < stop) {
             /* Equal steps up to the point, since a sliver at the end upsets a multistep method. */
             const double wanted = self->h;
             const double parts = ceil((stop - t) / wanted);
             self->h = parts > 1 ? (stop - t) / parts : wanted;
             ++*steps;
-            if (++count > MOST_STEPS || !evolve(self, &t, stop, stride->y1)) {
+            if (++count > MOST_STEPS || !evolve(self, &t, stop, step->y1)) {
                 return MOST_STEPS + 1;
             }
             if (parts <= 1 && t == stop) {
                 self->h *= 2; /* GSL does not lengthen a step that it has had to cut */
-                self->h = fmin(self->h, fmax(wanted, stride->h));
+                self->h = fmin(self->h, fmax(wanted, step->h));
             }
         }
         for (size_t i = 0; i < n; i++) {
-            self->values[i * POINTS + k] = stride->y1[i] - stride->y0[i];
+            self->values[i * POINTS + k] = step->y1[i] - step->y0[i];
         }
     }
     return count;
 }
 
-double lv_named_attempt(lv_named *self, lv_stride *stride, lv_polynomial *curves, uint64_t *steps)
+double lv_gsl_stepper_attempt(lv_gsl_stepper *self, lv_step *step, lv_polynomial *curves,
+                              uint64_t *steps)
 {
     /* The last Chebyshev coefficient is c[7]/64, and the error a good deal less than that. */
     static const double error_per_last_term = 1.0 / 64 / 8;
-    const size_t n = self->field->size;
-    self->origin = stride->t;
-    self->h = self->h > 0 ? self->h : stride->h / USUAL_STEPS;
-    memcpy(stride->y1, stride->y0, n * sizeof *stride->y1);
-    const size_t count = visit(self, stride, steps);
+    const size_t n = self->rhs->size;
+    self->origin = step->t;
+    self->h = self->h > 0 ? self->h : step->h / USUAL_STEPS;
+    memcpy(step->y1, step->y0, n * sizeof *step->y1);
+    const size_t count = visit(self, step, steps);
     if (count > MOST_STEPS) {
         return INFINITY;
     }
     double ratio = pow((double)count / USUAL_STEPS, POINTS);
     for (size_t i = 0; i < n; i++) {
         curves[i] = lv_polynomial_through(lv_chebyshev_points, self->values + i * POINTS);
-        curves[i].c[0] += stride->y0[i];
-        const double size = fmax(fabs(stride->y0[i]), fabs(stride->y1[i]));
+        curves[i].c[0] += step->y0[i];
+        const double size = fmax(fabs(step->y0[i]), fabs(step->y1[i]));
         ratio = fmax(ratio,
                      error_per_last_term * fabs(curves[i].c[LV_DEGREE]) / allowed(self, i, size));
     }

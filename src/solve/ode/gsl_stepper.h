@@ -9,18 +9,19 @@
 #include "numerics/polynomial.h"
 #include "solve/ode/tolerance.h"
 
-typedef struct lv_named lv_named;
+typedef struct lv_gsl_stepper lv_gsl_stepper;
 
 /* For a field without tangent vectors. */
-LV_MUST lv_named *lv_named_new(lv_field *field, const lv_tolerance *tolerance, lv_method method,
-                               lv_error *err);
-void lv_named_free(lv_named *self);
+LV_MUST lv_gsl_stepper *lv_gsl_stepper_new(lv_rhs *rhs, const lv_tolerance *tolerance,
+                                           lv_method method, lv_error *err);
+void lv_gsl_stepper_free(lv_gsl_stepper *self);
 
 /* Forgets the steps so far: the next does not continue them. */
-void lv_named_reset(lv_named *self);
+void lv_gsl_stepper_reset(lv_gsl_stepper *self);
 
 /* Fills y1 and the curves, adds GSL's steps to `steps`, and returns the ratio of the error to what
  * is allowed. */
-double lv_named_attempt(lv_named *self, lv_stride *stride, lv_polynomial *curves, uint64_t *steps);
+double lv_gsl_stepper_attempt(lv_gsl_stepper *self, lv_step *step, lv_polynomial *curves,
+                              uint64_t *steps);
 
 #endif

@@ -8,7 +8,7 @@
  *     ok = lv_integrator_init(&it, system, NULL, err) && lv_integrator_start(&it, t0, x0, err);
  *     while (ok && it.t < end) {
  *         ok = lv_integrator_step(&it, end, err);
- *         ... ask lv_integrator_piece(&it) about the step just taken ...
+ *         ... ask lv_integrator_dense_output(&it) about the step just taken ...
  *     }
  *     lv_integrator_free(&it);
  *
@@ -76,7 +76,7 @@ typedef struct {
     uint64_t steps, evaluations; /* since the start; rejected steps count */
     bool is_stiff;               /* the automatic method is taking implicit steps */
     double next_step;            /* the length that the solver would like its next step to have */
-    struct lv_course *course;
+    struct lv_ode_state *ode;
 } lv_integrator;
 
 /* Borrows the system, whose values are read at each start. `options` may be NULL. With `slots`,
@@ -97,10 +97,11 @@ typedef struct {
     /* NULL, or the tangent vectors before any events at t: changes in ln x for a per-capita state
      * that is present, and in x for the rest. */
     const double *tangents;
-} lv_origin;
+} lv_initial_condition;
 
 /* The same with more say. The arrays may be the integrator's own. */
-LV_MUST bool lv_integrator_start_from(lv_integrator *self, const lv_origin *origin, lv_error *err);
+LV_MUST bool lv_integrator_start_from(lv_integrator *self, const lv_initial_condition *origin,
+                                      lv_error *err);
 
 /* Takes one step of the solver's choosing, which ends at `limit` or the next event if not before.
  * `limit` is later than self->t, and may be infinite. After a failure, `stop` says why, and t and
@@ -112,7 +113,7 @@ LV_MUST bool lv_integrator_advance(lv_integrator *self, double end, lv_error *er
 
 /* The last step as a curve, up to but without any jump at its end. It may cost three evaluations
  * the first time it is asked for, changes no later step, and is valid until the next step. */
-const lv_piece *lv_integrator_piece(lv_integrator *self);
+const lv_dense_output *lv_integrator_dense_output(lv_integrator *self);
 
 /* For sampling at increasing times: steps towards `limit` until t is in the last step. The steps
  * do not depend on the times asked for. */
@@ -132,7 +133,7 @@ void lv_integrator_log10_at(lv_integrator *self, double t, double *values);
 /* Whether a state is per-capita and present now. Its x may still be too small for a double. */
 bool lv_integrator_is_logarithmic(const lv_integrator *self, size_t state);
 
-/* The present state, as lv_origin takes it with `in_logarithms`. */
+/* The present state, as lv_initial_condition takes it with `in_logarithms`. */
 void lv_integrator_coordinates(const lv_integrator *self, double *y);
 
 /* The rates of change of those coordinates, 0 for a state at zero: the tangent along the orbit. */

@@ -38,14 +38,14 @@ bool lv_kinks_init(lv_kinks *self, lv_pool *pool, const lv_model *model, lv_erro
 
 static void evaluate(lv_kinks *self, lv_stepper *stepper, double position, double *sides)
 {
-    const lv_chart *chart = &stepper->field->chart;
+    const lv_log_transform *transform = &stepper->rhs->transform;
     const lv_polynomial *curves = lv_stepper_curves(stepper);
-    for (size_t i = 0; i < chart->n; i++) {
-        self->x[i] =
-            lv_coordinate_value(&chart->coordinates[i], lv_polynomial_value(&curves[i], position));
+    for (size_t i = 0; i < transform->n; i++) {
+        self->x[i] = lv_coordinate_value(&transform->coordinates[i],
+                                         lv_polynomial_value(&curves[i], position));
     }
-    lv_system_evaluate(stepper->field->system, &self->sides,
-                       lv_stride_time(&stepper->stride, position), self->x, sides);
+    lv_system_evaluate(stepper->rhs->system, &self->sides, lv_step_time(&stepper->step, position),
+                       self->x, sides);
 }
 
 /* Sides that agree to within the tolerance, as at an equilibrium on the kink, count as equal. */
@@ -86,14 +86,14 @@ static double find_between(lv_kinks *self, lv_stepper *stepper, double low, doub
 static bool is_noise(lv_kinks *self, const lv_stepper *stepper, size_t kink)
 {
     static const double tolerances = 10;
-    const lv_chart *chart = &stepper->field->chart;
-    for (size_t i = 0; i < chart->n; i++) {
-        const double y = stepper->stride.y1[i];
+    const lv_log_transform *transform = &stepper->rhs->transform;
+    for (size_t i = 0; i < transform->n; i++) {
+        const double y = stepper->step.y1[i];
         const double error = tolerances * lv_tolerance_allowed(&stepper->tolerance, i, y, y);
-        self->box[i] = (lv_interval){lv_coordinate_value(&chart->coordinates[i], y - error),
-                                     lv_coordinate_value(&chart->coordinates[i], y + error)};
+        self->box[i] = (lv_interval){lv_coordinate_value(&transform->coordinates[i], y - error),
+                                     lv_coordinate_value(&transform->coordinates[i], y + error)};
     }
-    lv_enclosure_bind(&self->bounds, stepper->field->system->values);
+    lv_enclosure_bind(&self->bounds, stepper->rhs->system->values);
     lv_enclosure_run(&self->bounds, lv_interval_at(stepper->t), self->box);
     return lv_largest_magnitude(self->gaps + kink * POINTS, POINTS) <=
            lv_interval_width(lv_enclosure_output(&self->bounds, 2 * kink)) +
@@ -135,5 +135,5 @@ double lv_kinks_find(lv_kinks *self, lv_stepper *stepper)
     for (size_t k = 0; k < self->count; k++) {
         first = fmin(first, find_excursion(self, stepper, k));
     }
-    return lv_stride_time(&stepper->stride, first);
+    return lv_step_time(&stepper->step, first);
 }

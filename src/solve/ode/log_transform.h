@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     size_t n;
     lv_coordinate *coordinates;
-} lv_chart;
+} lv_log_transform;
 
 /* Within this range exp(y) is a normal number. */
 #define LV_SAFE_EXPONENT 700.0

@@ -34,11 +34,11 @@ static const double probe = -0.1;
 static const double newton_share = 0.01;
 
 struct lv_radau {
-    lv_field *field;
+    lv_rhs *rhs;
     double D[STAGES][STAGES];
     lv_complex lambda[MODES];
     lv_complex left[MODES][STAGES], right[MODES][STAGES];
-    lv_shifted states[MODES], tangents[MODES];
+    lv_shifted_lu states[MODES], tangents[MODES];
     double factored_h; /* 0 if the factors are of no use */
     double fastest_rate;
     double *jacobian;
@@ -103,13 +103,13 @@ static bool diagonalise(lv_radau *self, lv_pool *pool)
     return true;
 }
 
-lv_radau *lv_radau_new(lv_pool *pool, lv_field *field, lv_error *err)
+lv_radau *lv_radau_new(lv_pool *pool, lv_rhs *rhs, lv_error *err)
 {
-    const size_t n = field->chart.n, size = field->size;
+    const size_t n = rhs->transform.n, size = rhs->size;
     lv_radau *self = LV_NEW(pool, lv_radau, 1);
     if (self != NULL) {
         *self = (lv_radau){
-            .field = field,
+            .rhs = rhs,
             .jacobian = LV_NEW(pool, double, (n * n)),
             .Z = LV_NEW(pool, double, (STAGES * size)),
             .residuals = LV_NEW(pool, double, (STAGES * size)),
@@ -120,8 +120,8 @@ lv_radau *lv_radau_new(lv_pool *pool, lv_field *field, lv_error *err)
             .kept = LV_NEW(pool, lv_polynomial, size),
         };
         for (size_t m = 0; m < MODES; m++) {
-            self->states[m] = lv_shifted_make(pool, n);
-            self->tangents[m] = lv_shifted_make(pool, size > n ? n : 0);
+            self->states[m] = lv_shifted_lu_make(pool, n);
+            self->tangents[m] = lv_shifted_lu_make(pool, size > n ? n : 0);
         }
         differentiate(self);
     }
@@ -150,7 +150,7 @@ static double dominant_rate(lv_radau *self, const double *J, const double *scale
         ROUNDS = 8,
         SETTLING = 2
     };
-    const size_t n = self->field->chart.n;
+    const size_t n = self->rhs->transform.n;
     double *v = self->residuals, *image = self->residuals + n;
     for (size_t i = 0; i < n; i++) {
         v[i] = scales[i] / (double)(1 + i % 3);
@@ -173,12 +173,12 @@ static double dominant_rate(lv_radau *self, const double *J, const double *scale
     return rate;
 }
 
-static bool factor_modes(lv_radau *self, lv_shifted *factors, const double *J, double h,
+static bool factor_modes(lv_radau *self, lv_shifted_lu *factors, const double *J, double h,
                          const double *scales)
 {
     for (size_t m = 0; m < MODES; m++) {
         const lv_complex shift = {self->lambda[m].re / h, self->lambda[m].im / h};
-        if (!lv_shifted_factor(&factors[m], J, shift, scales)) {
+        if (!lv_shifted_lu_factor(&factors[m], J, shift, scales)) {
             return false;
         }
     }
@@ -187,51 +187,51 @@ static bool factor_modes(lv_radau *self, lv_shifted *factors, const double *J, d
 }
 
 /* How the states move the tangents is left out: it only delays their convergence by one round. */
-static bool factor(lv_radau *self, lv_tolerance *tolerance, const lv_stride *stride)
+static bool factor(lv_radau *self, lv_tolerance *tolerance, const lv_step *step)
 {
-    lv_field *field = self->field;
-    const size_t n = field->chart.n;
+    lv_rhs *rhs = self->rhs;
+    const size_t n = rhs->transform.n;
     double *scales = self->change;
-    lv_field_jacobian(field, stride->t, stride->y0, self->jacobian, NULL);
+    lv_rhs_jacobian(rhs, step->t, step->y0, self->jacobian, NULL);
     for (size_t i = 0; i < n; i++) {
         const double damping = fabs(self->jacobian[i * n + i]);
-        const double reach = stride->f0[i] * stride->h / (1 + stride->h * damping);
+        const double reach = step->f0[i] * step->h / (1 + step->h * damping);
         tolerance->damping[i] = damping;
-        scales[i] = lv_tolerance_allowed(tolerance, i, stride->y0[i], reach);
+        scales[i] = lv_tolerance_allowed(tolerance, i, step->y0[i], reach);
     }
     self->factored_h = 0;
     self->fastest_rate = 0;
-    if (!factor_modes(self, self->states, self->jacobian, stride->h, scales)) {
+    if (!factor_modes(self, self->states, self->jacobian, step->h, scales)) {
         return false;
     }
-    if (field->tangent_count > 0) {
+    if (rhs->tangent_count > 0) {
         for (size_t i = 0; i < n; i++) {
             scales[i] = lv_tolerance_unit(tolerance, i);
         }
-        const double *M = lv_field_linearisation(field, stride->t, stride->y0);
-        if (!factor_modes(self, self->tangents, M, stride->h, scales)) {
+        const double *M = lv_rhs_linearisation(rhs, step->t, step->y0);
+        if (!factor_modes(self, self->tangents, M, step->h, scales)) {
             return false;
         }
     }
-    self->factored_h = stride->h;
+    self->factored_h = step->h;
     return true;
 }
 
 static void solve_mode(const lv_radau *self, size_t m, lv_complex *b)
 {
-    const size_t n = self->field->chart.n;
-    lv_shifted_solve(&self->states[m], b);
-    for (size_t first = n; first < self->field->size; first += n) {
-        lv_shifted_solve(&self->tangents[m], b + first);
+    const size_t n = self->rhs->transform.n;
+    lv_shifted_lu_solve(&self->states[m], b);
+    for (size_t first = n; first < self->rhs->size; first += n) {
+        lv_shifted_lu_solve(&self->tangents[m], b + first);
     }
 }
 
 /* Continues the curve of the step before, or only its chord if this step is much longer. */
-static void predict(lv_radau *self, const lv_stride *stride)
+static void predict(lv_radau *self, const lv_step *step)
 {
     static const double longest_reach = 2.01;
-    const size_t size = self->field->size;
-    const double ratio = self->kept_h > 0 ? stride->h / self->kept_h : 0;
+    const size_t size = self->rhs->size;
+    const double ratio = self->kept_h > 0 ? step->h / self->kept_h : 0;
     for (size_t i = 0; i < size; i++) {
         const lv_polynomial *before = &self->kept[i];
         const double end = lv_polynomial_value(before, 1);
@@ -246,16 +246,15 @@ static void predict(lv_radau *self, const lv_stride *stride)
     }
 }
 
-static bool find_residuals(lv_radau *self, const lv_stride *stride)
+static bool find_residuals(lv_radau *self, const lv_step *step)
 {
-    const size_t size = self->field->size;
+    const size_t size = self->rhs->size;
     for (size_t s = 0; s < STAGES; s++) {
         double *residual = self->residuals + s * size;
         for (size_t i = 0; i < size; i++) {
-            self->point[i] = stride->y0[i] + self->Z[s * size + i];
+            self->point[i] = step->y0[i] + self->Z[s * size + i];
         }
-        if (!lv_field_rates(self->field, lv_stride_time(stride, nodes[s + 1]), self->point,
-                            residual)) {
+        if (!lv_rhs_rates(self->rhs, lv_step_time(step, nodes[s + 1]), self->point, residual)) {
             return false;
         }
         for (size_t i = 0; i < size; i++) {
@@ -263,16 +262,16 @@ static bool find_residuals(lv_radau *self, const lv_stride *stride)
             for (size_t j = 0; j < STAGES; j++) {
                 rise += self->D[s][j] * self->Z[j * size + i];
             }
-            residual[i] -= rise / stride->h;
+            residual[i] -= rise / step->h;
         }
     }
     return true;
 }
 
 /* One Newton correction, from the residuals. It leaves y1, and its own size in `change`. */
-static void correct(lv_radau *self, lv_stride *stride)
+static void correct(lv_radau *self, lv_step *step)
 {
-    const size_t size = self->field->size;
+    const size_t size = self->rhs->size;
     for (size_t m = 0; m < MODES; m++) {
         lv_complex *mode = self->modes + m * size;
         for (size_t i = 0; i < size; i++) {
@@ -287,28 +286,28 @@ static void correct(lv_radau *self, lv_stride *stride)
     for (size_t i = 0; i < size; i++) {
         self->change[i] = 0;
         for (size_t s = 0; s < STAGES; s++) {
-            double step = 0;
+            double correction = 0;
             for (size_t m = 0; m < MODES; m++) {
                 const lv_complex w = self->modes[m * size + i];
-                step += self->right[m][s].re * w.re - self->right[m][s].im * w.im;
+                correction += self->right[m][s].re * w.re - self->right[m][s].im * w.im;
             }
-            self->Z[s * size + i] += step;
-            self->change[i] += fabs(step) / STAGES;
+            self->Z[s * size + i] += correction;
+            self->change[i] += fabs(correction) / STAGES;
         }
-        stride->y1[i] = stride->y0[i] + self->Z[(STAGES - 1) * size + i];
+        step->y1[i] = step->y0[i] + self->Z[(STAGES - 1) * size + i];
     }
 }
 
 /* The number of iterations taken, or 0 if they did not converge. A small correction proves nothing
  * by itself, since a Jacobian from the steep part of a switch makes every correction small. */
-static int iterate(lv_radau *self, const lv_tolerance *tolerance, lv_stride *stride)
+static int iterate(lv_radau *self, const lv_tolerance *tolerance, lv_step *step)
 {
     const double rounding = fmin(newton_share, 20 * DBL_EPSILON / tolerance->rtol);
-    const int patience = self->field->tangent_count > 0 ? 3 : 2;
+    const int patience = self->rhs->tangent_count > 0 ? 3 : 2;
     double before = NAN;
-    for (int count = 1; count <= MOST_ITERATIONS && find_residuals(self, stride); count++) {
-        correct(self, stride);
-        const double size = lv_tolerance_ratio(tolerance, stride->y0, stride->y1, self->change);
+    for (int count = 1; count <= MOST_ITERATIONS && find_residuals(self, step); count++) {
+        correct(self, step);
+        const double size = lv_tolerance_ratio(tolerance, step->y0, step->y1, self->change);
         const double contraction = size / before;
         if (size <= rounding ||
             (count > 2 && contraction < 1 &&
@@ -326,44 +325,44 @@ static int iterate(lv_radau *self, const lv_tolerance *tolerance, lv_stride *str
 
 /* The defect f(u) - u' of the curve u, divided by (lambda/h - J). That is about its integral for a
  * slow coordinate, and the distance from the slow manifold for a fast one. */
-static double curve_error(lv_radau *self, const lv_tolerance *tolerance, const lv_stride *stride)
+static double curve_error(lv_radau *self, const lv_tolerance *tolerance, const lv_step *step)
 {
-    const size_t size = self->field->size;
+    const size_t size = self->rhs->size;
     for (size_t i = 0; i < size; i++) {
         double increments[STAGES + 1] = {0};
         for (size_t s = 0; s < STAGES; s++) {
             increments[s + 1] = self->Z[s * size + i];
         }
         self->trial[i] = lv_polynomial_through(nodes, increments);
-        self->trial[i].c[0] += stride->y0[i];
+        self->trial[i].c[0] += step->y0[i];
         self->point[i] = lv_polynomial_value(&self->trial[i], probe);
     }
-    if (!lv_field_rates(self->field, lv_stride_time(stride, probe), self->point, self->change)) {
+    if (!lv_rhs_rates(self->rhs, lv_step_time(step, probe), self->point, self->change)) {
         return INFINITY;
     }
     for (size_t i = 0; i < size; i++) {
         const lv_polynomial slope = lv_polynomial_slope(&self->trial[i]);
-        const double rate = lv_polynomial_value(&slope, probe) * 2 / stride->h;
+        const double rate = lv_polynomial_value(&slope, probe) * 2 / step->h;
         self->modes[i] = (lv_complex){self->change[i] - rate, 0};
     }
     solve_mode(self, 0, self->modes);
     for (size_t i = 0; i < size; i++) {
         self->change[i] = self->modes[i].re;
     }
-    return lv_tolerance_ratio(tolerance, stride->y0, stride->y1, self->change);
+    return lv_tolerance_ratio(tolerance, step->y0, step->y1, self->change);
 }
 
-double lv_radau_attempt(lv_radau *self, lv_tolerance *tolerance, lv_stride *stride)
+double lv_radau_attempt(lv_radau *self, lv_tolerance *tolerance, lv_step *step)
 {
     static const double same_step = 1e-6;
     int iterations = 0;
-    if (fabs(stride->h - self->factored_h) < same_step * stride->h) {
-        predict(self, stride);
-        iterations = iterate(self, tolerance, stride);
+    if (fabs(step->h - self->factored_h) < same_step * step->h) {
+        predict(self, step);
+        iterations = iterate(self, tolerance, step);
     }
-    if (iterations == 0 && factor(self, tolerance, stride)) {
-        predict(self, stride);
-        iterations = iterate(self, tolerance, stride);
+    if (iterations == 0 && factor(self, tolerance, step)) {
+        predict(self, step);
+        iterations = iterate(self, tolerance, step);
     }
     if (iterations == 0) {
         lv_radau_reset(self);
@@ -372,12 +371,12 @@ double lv_radau_attempt(lv_radau *self, lv_tolerance *tolerance, lv_stride *stri
     if (iterations > SLOW_ITERATIONS) {
         self->factored_h = 0;
     }
-    return curve_error(self, tolerance, stride);
+    return curve_error(self, tolerance, step);
 }
 
-const lv_polynomial *lv_radau_accept(lv_radau *self, const lv_stride *stride)
+const lv_polynomial *lv_radau_accept(lv_radau *self, const lv_step *step)
 {
-    memcpy(self->kept, self->trial, self->field->size * sizeof *self->kept);
-    self->kept_h = stride->h;
+    memcpy(self->kept, self->trial, self->rhs->size * sizeof *self->kept);
+    self->kept_h = step->h;
     return self->kept;
 }

@@ -2,12 +2,12 @@
 
 #include <float.h>
 
-lv_field lv_field_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_t slot_count)
+lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_t slot_count)
 {
     const size_t n = system->n;
-    return (lv_field){
+    return (lv_rhs){
         .system = system,
-        .chart = {n, LV_NEW(pool, lv_coordinate, n)},
+        .transform = {n, LV_NEW(pool, lv_coordinate, n)},
         .tangent_count = tangent_count,
         .size = n * (1 + tangent_count),
         .slot_count = slot_count,
@@ -25,35 +25,35 @@ static const double rare = 1e-150;
 
 /* A trial may take a plain population below zero. Continuing the equations there keeps them smooth
  * up to the crossing. */
-static void set_state(lv_field *self, const double *y)
+static void set_state(lv_rhs *self, const double *y)
 {
-    for (size_t i = 0; i < self->chart.n; i++) {
-        const lv_coordinate *coordinate = &self->chart.coordinates[i];
+    for (size_t i = 0; i < self->transform.n; i++) {
+        const lv_coordinate *coordinate = &self->transform.coordinates[i];
         self->x[i] = coordinate->kind == LV_AS_PLAIN ? y[i] : lv_coordinate_value(coordinate, y[i]);
     }
 }
 
-static bool is_frozen(const lv_field *self, size_t state)
+static bool is_frozen(const lv_rhs *self, size_t state)
 {
-    return self->chart.coordinates[state].kind == LV_AS_ABSENT && !self->track_absent;
+    return self->transform.coordinates[state].kind == LV_AS_ABSENT && !self->track_absent;
 }
 
-double lv_field_sign(const lv_field *self, size_t state)
+double lv_rhs_sign(const lv_rhs *self, size_t state)
 {
     return is_frozen(self, state) ? 0 : self->backward ? -1 : 1;
 }
 
-static bool state_rates(lv_field *self, double t, double *rates)
+static bool state_rates(lv_rhs *self, double t, double *rates)
 {
     lv_system_flows(self->system, t, self->x, self->flows);
-    for (size_t i = 0; i < self->chart.n; i++) {
+    for (size_t i = 0; i < self->transform.n; i++) {
         rates[i] = is_frozen(self, i) ? 0 : self->flows[i];
         if (isfinite(rates[i])) {
             continue;
         }
         /* An absent population stays so whatever its growth rate, as in x log(K/x). */
         rates[i] = 0;
-        if (self->chart.coordinates[i].kind != LV_AS_ABSENT) {
+        if (self->transform.coordinates[i].kind != LV_AS_ABSENT) {
             self->culprit = i;
             return false;
         }
@@ -63,11 +63,11 @@ static bool state_rates(lv_field *self, double t, double *rates)
 
 /* A second try for equations that are undefined below zero, as sqrt(x) is, or at one instant, as
  * the switch (t - 5)/abs(t - 5) is. */
-static bool state_rates_nearby(lv_field *self, double *t, const double *y, double *rates)
+static bool state_rates_nearby(lv_rhs *self, double *t, const double *y, double *rates)
 {
     bool differs = self->system->model->is_forced;
-    for (size_t i = 0; i < self->chart.n; i++) {
-        if (self->chart.coordinates[i].kind == LV_AS_PLAIN && y[i] < 0) {
+    for (size_t i = 0; i < self->transform.n; i++) {
+        if (self->transform.coordinates[i].kind == LV_AS_PLAIN && y[i] < 0) {
             self->x[i] = 0;
             differs = true;
         }
@@ -77,17 +77,17 @@ static bool state_rates_nearby(lv_field *self, double *t, const double *y, doubl
 }
 
 /* Multiplies all the rare populations by one factor, which brings the largest to `size`. */
-static bool lift(lv_field *self, const double *y, double size)
+static bool lift(lv_rhs *self, const double *y, double size)
 {
-    const lv_coordinate *coordinates = self->chart.coordinates;
+    const lv_coordinate *coordinates = self->transform.coordinates;
     double largest = -INFINITY;
     set_state(self, y);
-    for (size_t i = 0; i < self->chart.n; i++) {
+    for (size_t i = 0; i < self->transform.n; i++) {
         if (coordinates[i].kind == LV_AS_LOG && self->x[i] < rare) {
             largest = fmax(largest, lv_coordinate_log(&coordinates[i], y[i]));
         }
     }
-    for (size_t i = 0; i < self->chart.n; i++) {
+    for (size_t i = 0; i < self->transform.n; i++) {
         if (coordinates[i].kind == LV_AS_LOG && self->x[i] < rare) {
             self->x[i] = size * exp(lv_coordinate_log(&coordinates[i], y[i]) - largest);
         }
@@ -97,14 +97,14 @@ static bool lift(lv_field *self, const double *y, double size)
 
 /* A ratio such as x/(x + y) still has a value when both have underflowed. Lifting them finds it,
  * and two lifts agree only if ratios are all that matter. */
-static bool state_rates_by_ratios(lv_field *self, double t, const double *y, double *rates)
+static bool state_rates_by_ratios(lv_rhs *self, double t, const double *y, double *rates)
 {
     static const double agreement = 1e-12, headroom = 1e20;
     if (!lift(self, y, rare) || !state_rates(self, t, self->spare) ||
         !lift(self, y, headroom * rare) || !state_rates(self, t, rates)) {
         return false;
     }
-    for (size_t i = 0; i < self->chart.n; i++) {
+    for (size_t i = 0; i < self->transform.n; i++) {
         if (fabs(rates[i] - self->spare[i]) > agreement * (fabs(rates[i]) + fabs(self->spare[i]))) {
             return false;
         }
@@ -112,9 +112,9 @@ static bool state_rates_by_ratios(lv_field *self, double t, const double *y, dou
     return true;
 }
 
-static bool is_losing_digits(const lv_field *self)
+static bool is_losing_digits(const lv_rhs *self)
 {
-    for (size_t i = 0; i < self->chart.n && !self->system->model->is_lotka_volterra; i++) {
+    for (size_t i = 0; i < self->transform.n && !self->system->model->is_lotka_volterra; i++) {
         if (self->x[i] > 0 && self->x[i] < DBL_MIN) {
             return true;
         }
@@ -124,7 +124,7 @@ static bool is_losing_digits(const lv_field *self)
 
 /* The rates of the states, by whichever way gives them. It may move t by a unit in the
  * last place. */
-static bool find_state_rates(lv_field *self, double *t, const double *y, double *rates)
+static bool find_state_rates(lv_rhs *self, double *t, const double *y, double *rates)
 {
     set_state(self, y);
     if (!is_losing_digits(self) && state_rates(self, *t, rates)) {
@@ -144,10 +144,10 @@ static double finite_or_zero(double value)
 
 /* Needs the flows at the same point. A state at zero is moved by nothing else; an absent one
  * grows at its own rate, and a held one stays put. */
-static void linearise(lv_field *self, double t)
+static void linearise(lv_rhs *self, double t)
 {
-    const size_t n = self->chart.n;
-    const lv_coordinate *coordinates = self->chart.coordinates;
+    const size_t n = self->transform.n;
+    const lv_coordinate *coordinates = self->transform.coordinates;
     double *M = self->linearisation;
     lv_system_flow_jacobian(self->system, t, self->x, M, NULL);
     for (size_t i = 0; i < n; i++) {
@@ -163,12 +163,12 @@ static void linearise(lv_field *self, double t)
 }
 
 /* Adds (df/dp) dp. Most vectors change one parameter or none. */
-static void drive(const lv_field *self, const double *dp, double *rates)
+static void drive(const lv_rhs *self, const double *dp, double *rates)
 {
     const size_t slots = self->slot_count;
     for (size_t p = 0; p < slots; p++) {
-        for (size_t i = 0; dp[p] != 0 && i < self->chart.n; i++) {
-            if (!lv_coordinate_is_zero(&self->chart.coordinates[i])) {
+        for (size_t i = 0; dp[p] != 0 && i < self->transform.n; i++) {
+            if (!lv_coordinate_is_zero(&self->transform.coordinates[i])) {
                 rates[i] += finite_or_zero(self->by_slot[i * slots + p]) * dp[p];
             }
         }
@@ -176,9 +176,9 @@ static void drive(const lv_field *self, const double *dp, double *rates)
 }
 
 /* v' = M v + (df/dp) dp */
-static bool tangent_rates(lv_field *self, double t, const double *v, double *rates)
+static bool tangent_rates(lv_rhs *self, double t, const double *v, double *rates)
 {
-    const size_t n = self->chart.n;
+    const size_t n = self->transform.n;
     linearise(self, t);
     if (self->slot_count > 0) {
         lv_system_flow_sensitivity(self->system, t, self->x, self->by_slot);
@@ -202,16 +202,16 @@ static bool tangent_rates(lv_field *self, double t, const double *v, double *rat
     return true;
 }
 
-static void orient(const lv_field *self, double *values, size_t count)
+static void orient(const lv_rhs *self, double *values, size_t count)
 {
     for (size_t i = 0; self->backward && i < count; i++) {
         values[i] = -values[i];
     }
 }
 
-bool lv_field_rates(lv_field *self, double t, const double *y, double *rates)
+bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates)
 {
-    const size_t n = self->chart.n;
+    const size_t n = self->transform.n;
     self->evaluations++;
     if (!find_state_rates(self, &t, y, rates)) {
         return false;
@@ -223,15 +223,15 @@ bool lv_field_rates(lv_field *self, double t, const double *y, double *rates)
     return true;
 }
 
-void lv_field_jacobian(lv_field *self, double t, const double *y, double *by_state, double *by_time)
+void lv_rhs_jacobian(lv_rhs *self, double t, const double *y, double *by_state, double *by_time)
 {
-    const size_t n = self->chart.n;
+    const size_t n = self->transform.n;
     set_state(self, y);
     lv_system_flow_jacobian(self->system, t, self->x, by_state, by_time);
     for (size_t i = 0; i < n; i++) {
-        const double weight = lv_field_sign(self, i);
+        const double weight = lv_rhs_sign(self, i);
         for (size_t j = 0; j < n; j++) {
-            const lv_coordinate_kind kind = self->chart.coordinates[j].kind;
+            const lv_coordinate_kind kind = self->transform.coordinates[j].kind;
             const double dx_dy = kind == LV_AS_PLAIN || kind == LV_AS_SIGNED ? 1 : self->x[j];
             by_state[i * n + j] = finite_or_zero(weight * by_state[i * n + j] * dx_dy);
         }
@@ -241,11 +241,11 @@ void lv_field_jacobian(lv_field *self, double t, const double *y, double *by_sta
     }
 }
 
-const double *lv_field_linearisation(lv_field *self, double t, const double *y)
+const double *lv_rhs_linearisation(lv_rhs *self, double t, const double *y)
 {
     set_state(self, y);
     lv_system_flows(self->system, t, self->x, self->flows);
     linearise(self, t);
-    orient(self, self->linearisation, self->chart.n * self->chart.n);
+    orient(self, self->linearisation, self->transform.n * self->transform.n);
     return self->linearisation;
 }

@@ -7,7 +7,7 @@
 
 typedef struct {
     lv_system *system;
-    lv_chart chart;
+    lv_log_transform transform;
     size_t tangent_count;
     size_t size; /* n (1 + tangent_count) */
     bool backward, track_absent;
@@ -17,33 +17,32 @@ typedef struct {
     uint64_t evaluations;
     size_t culprit; /* the state whose rate was last not finite */
     double *x, *flows, *spare, *linearisation, *by_slot;
-} lv_field;
+} lv_rhs;
 
 /* The arrays live in `pool`, which remembers a failure. */
-lv_field lv_field_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_t slot_count);
+lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_t slot_count);
 
 /* What a state's flow is multiplied by: 0 if it is frozen at zero, else the direction of time. */
-double lv_field_sign(const lv_field *self, size_t state);
+double lv_rhs_sign(const lv_rhs *self, size_t state);
 
 /* False if a rate is not finite. */
-LV_MUST bool lv_field_rates(lv_field *self, double t, const double *y, double *rates);
+LV_MUST bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates);
 
 /* The derivatives of the first n rates by the first n coordinates and, unless `by_time` is NULL, by
  * time. One that is not finite is given as 0: they only steer iterations. */
-void lv_field_jacobian(lv_field *self, double t, const double *y, double *by_state,
-                       double *by_time);
+void lv_rhs_jacobian(lv_rhs *self, double t, const double *y, double *by_state, double *by_time);
 
 /* The matrix (n by n) that moves the tangent vectors; valid until the field is next used. */
-const double *lv_field_linearisation(lv_field *self, double t, const double *y);
+const double *lv_rhs_linearisation(lv_rhs *self, double t, const double *y);
 
 /* One step, or an attempt at one, from y0 at t to y1 at t + h. */
 typedef struct {
     double t, h;
     double *y0, *f0, *y1, *f1;
-} lv_stride;
+} lv_step;
 
 /* The time at a position on the stride's curves, from -1 to 1. */
-static inline double lv_stride_time(const lv_stride *self, double position)
+static inline double lv_step_time(const lv_step *self, double position)
 {
     return self->t + (position + 1) / 2 * self->h;
 }

@@ -68,37 +68,37 @@ static const double curve_weights[LV_DEGREE + 1][WEIGHTS] = {
      -0.33076151400471593},
 };
 
-bool lv_explicit_init(lv_explicit *self, lv_pool *pool, lv_field *field, lv_error *err)
+bool lv_rk8pd_init(lv_rk8pd *self, lv_pool *pool, lv_rhs *rhs, lv_error *err)
 {
-    *self = (lv_explicit){
-        .field = field,
-        .step = gsl_odeiv2_step_alloc(gsl_odeiv2_step_rk8pd, field->size),
-        .stages = LV_NEW(pool, double, STAGES * field->size),
-        .point = LV_NEW(pool, double, field->size),
-        .error = LV_NEW(pool, double, field->size),
+    *self = (lv_rk8pd){
+        .rhs = rhs,
+        .step = gsl_odeiv2_step_alloc(gsl_odeiv2_step_rk8pd, rhs->size),
+        .stages = LV_NEW(pool, double, STAGES * rhs->size),
+        .point = LV_NEW(pool, double, rhs->size),
+        .error = LV_NEW(pool, double, rhs->size),
     };
     return self->step != NULL ? lv_pool_check(pool, err) : lv_out_of_memory(err);
 }
 
-void lv_explicit_free(lv_explicit *self)
+void lv_rk8pd_free(lv_rk8pd *self)
 {
     if (self->step != NULL) {
         gsl_odeiv2_step_free(self->step);
     }
-    *self = (lv_explicit){0};
+    *self = (lv_rk8pd){0};
 }
 
-static double *stage(const lv_explicit *self, size_t index)
+static double *stage(const lv_rk8pd *self, size_t index)
 {
-    return self->stages + index * self->field->size;
+    return self->stages + index * self->rhs->size;
 }
 
 /* rk8pd would accept a rate that is not finite, so that is reported as a failure. */
 static int take_stage(double t, const double y[], double rates[], void *context)
 {
-    lv_explicit *self = context;
-    const size_t size = self->field->size;
-    if (self->stage_count == OWN_STAGES || !lv_field_rates(self->field, t, y, rates)) {
+    lv_rk8pd *self = context;
+    const size_t size = self->rhs->size;
+    if (self->stage_count == OWN_STAGES || !lv_rhs_rates(self->rhs, t, y, rates)) {
         return GSL_FAILURE;
     }
     double *kept = stage(self, self->stage_count++);
@@ -109,30 +109,29 @@ static int take_stage(double t, const double y[], double rates[], void *context)
     return GSL_SUCCESS;
 }
 
-double lv_explicit_attempt(lv_explicit *self, const lv_tolerance *tolerance, lv_stride *stride)
+double lv_rk8pd_attempt(lv_rk8pd *self, const lv_tolerance *tolerance, lv_step *step)
 {
-    const size_t size = self->field->size;
+    const size_t size = self->rhs->size;
     const gsl_odeiv2_system system = {take_stage, NULL, size, self};
-    memcpy(stride->y1, stride->y0, size * sizeof *stride->y1);
+    memcpy(step->y1, step->y0, size * sizeof *step->y1);
     self->stage_count = 1;
-    if (gsl_odeiv2_step_apply(self->step, stride->t, stride->h, stride->y1, self->error, stride->f0,
-                              NULL, &system) != GSL_SUCCESS) {
+    if (gsl_odeiv2_step_apply(self->step, step->t, step->h, step->y1, self->error, step->f0, NULL,
+                              &system) != GSL_SUCCESS) {
         return INFINITY;
     }
-    return lv_tolerance_ratio(tolerance, stride->y0, stride->y1, self->error);
+    return lv_tolerance_ratio(tolerance, step->y0, step->y1, self->error);
 }
 
 /* Two rates at the same time and at nearby points give a difference quotient, along a direction
  * that the fastest mode dominates (Hairer and Wanner, Solving ODEs II, section IV.2). */
-double lv_explicit_stiffness(const lv_explicit *self, const lv_tolerance *tolerance,
-                             const lv_stride *stride)
+double lv_rk8pd_stiffness(const lv_rk8pd *self, const lv_tolerance *tolerance, const lv_step *step)
 {
     const double *last = stage(self, OWN_STAGES - 1);
     double rise = 0, run = 0;
-    for (size_t i = 0; i < self->field->size; i++) {
-        const double weight = 1 / lv_tolerance_allowed(tolerance, i, stride->y0[i], stride->y1[i]);
-        const double df = weight * stride->h * (stride->f1[i] - last[i]);
-        const double dy = weight * (stride->y1[i] - self->point[i]);
+    for (size_t i = 0; i < self->rhs->size; i++) {
+        const double weight = 1 / lv_tolerance_allowed(tolerance, i, step->y0[i], step->y1[i]);
+        const double df = weight * step->h * (step->f1[i] - last[i]);
+        const double dy = weight * (step->y1[i] - self->point[i]);
         rise += df * df;
         run += dy * dy;
     }
@@ -140,7 +139,7 @@ double lv_explicit_stiffness(const lv_explicit *self, const lv_tolerance *tolera
 }
 
 /* The weighted sum of coordinate i's rates over the first `count` stages. */
-static double combine(const lv_explicit *self, const double *weights, size_t count, size_t i)
+static double combine(const lv_rk8pd *self, const double *weights, size_t count, size_t i)
 {
     double sum = weights[0] * stage(self, 0)[i];
     for (size_t j = 1 + UNUSED_STAGES; j < count; j++) {
@@ -149,28 +148,28 @@ static double combine(const lv_explicit *self, const double *weights, size_t cou
     return sum;
 }
 
-void lv_explicit_curves(lv_explicit *self, const lv_stride *stride, lv_polynomial *curves)
+void lv_rk8pd_curves(lv_rk8pd *self, const lv_step *step, lv_polynomial *curves)
 {
-    const size_t size = self->field->size;
-    memcpy(stage(self, 0), stride->f0, size * sizeof *stride->f0);
-    memcpy(stage(self, END_STAGE), stride->f1, size * sizeof *stride->f1);
+    const size_t size = self->rhs->size;
+    memcpy(stage(self, 0), step->f0, size * sizeof *step->f0);
+    memcpy(stage(self, END_STAGE), step->f1, size * sizeof *step->f1);
     for (size_t e = 0; e < EXTRA_STAGES; e++) {
         const size_t index = END_STAGE + 1 + e;
         const double node = extra_nodes[e];
         for (size_t i = 0; i < size; i++) {
-            self->point[i] = stride->y0[i] + stride->h * combine(self, extra_weights[e], index, i);
+            self->point[i] = step->y0[i] + step->h * combine(self, extra_weights[e], index, i);
         }
         double *rates = stage(self, index);
-        if (!lv_field_rates(self->field, stride->t + node * stride->h, self->point, rates)) {
+        if (!lv_rhs_rates(self->rhs, step->t + node * step->h, self->point, rates)) {
             for (size_t i = 0; i < size; i++) { /* a hole in the equations, inside a good step */
-                rates[i] = (1 - node) * stride->f0[i] + node * stride->f1[i];
+                rates[i] = (1 - node) * step->f0[i] + node * step->f1[i];
             }
         }
     }
     for (size_t i = 0; i < size; i++) {
         for (size_t k = 0; k <= LV_DEGREE; k++) {
-            curves[i].c[k] = stride->h * combine(self, curve_weights[k], STAGES, i);
+            curves[i].c[k] = step->h * combine(self, curve_weights[k], STAGES, i);
         }
-        curves[i].c[0] += stride->y0[i];
+        curves[i].c[0] += step->y0[i];
     }
 }

@@ -10,26 +10,25 @@
 #include <gsl/gsl_odeiv2.h>
 
 typedef struct {
-    lv_field *field;
+    lv_rhs *rhs;
     gsl_odeiv2_step *step;
     double *stages; /* their rates, one after another */
     size_t stage_count;
     double *point; /* at which the latest was taken */
     double *error;
-} lv_explicit;
+} lv_rk8pd;
 
-LV_MUST bool lv_explicit_init(lv_explicit *self, lv_pool *pool, lv_field *field, lv_error *err);
-void lv_explicit_free(lv_explicit *self);
+LV_MUST bool lv_rk8pd_init(lv_rk8pd *self, lv_pool *pool, lv_rhs *rhs, lv_error *err);
+void lv_rk8pd_free(lv_rk8pd *self);
 
 /* Fills y1, and returns the ratio of the error to what is allowed. */
-double lv_explicit_attempt(lv_explicit *self, const lv_tolerance *tolerance, lv_stride *stride);
+double lv_rk8pd_attempt(lv_rk8pd *self, const lv_tolerance *tolerance, lv_step *step);
 
 /* For the step just accepted, f1 included: h times the size of the Jacobian's dominant eigenvalue.
  * The method is stable up to about 5. */
-double lv_explicit_stiffness(const lv_explicit *self, const lv_tolerance *tolerance,
-                             const lv_stride *stride);
+double lv_rk8pd_stiffness(const lv_rk8pd *self, const lv_tolerance *tolerance, const lv_step *step);
 
 /* For the same step, at the cost of three evaluations. */
-void lv_explicit_curves(lv_explicit *self, const lv_stride *stride, lv_polynomial *curves);
+void lv_rk8pd_curves(lv_rk8pd *self, const lv_step *step, lv_polynomial *curves);
 
 #endif

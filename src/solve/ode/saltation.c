@@ -55,10 +55,10 @@ const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
 
 static bool differentiate_event(lv_integrator *self, lv_graph *graph, size_t index, lv_error *err)
 {
-    lv_course *course = self->course;
-    lv_pool *pool = &course->pool;
+    lv_ode_state *ode = self->ode;
+    lv_pool *pool = &ode->pool;
     const lv_event *event = &self->system->model->events[index];
-    event_slopes *slopes = &course->jumps->events[index];
+    event_slopes *slopes = &ode->jumps->events[index];
     lv_expr *values = LV_NEW(&graph->pool, lv_expr, event->count);
     if (values == NULL) {
         return lv_out_of_memory(err);
@@ -75,28 +75,28 @@ static bool differentiate_event(lv_integrator *self, lv_graph *graph, size_t ind
     slopes->at = LV_NEW(pool, double, self->options.slot_count);
     slopes->every = LV_NEW(pool, double, self->options.slot_count);
     for (size_t k = 0; slopes->columns != NULL && k < slopes->partials.count; k++) {
-        slopes->columns[k] = find_slot(course->jumps->slots, course->field.slot_count,
-                                       slopes->partials.entries[k].index);
+        slopes->columns[k] =
+            find_slot(ode->jumps->slots, ode->rhs.slot_count, slopes->partials.entries[k].index);
     }
-    return LV_RESERVE(pool, course->jumps->changes, event->count + 1) || lv_out_of_memory(err);
+    return LV_RESERVE(pool, ode->jumps->changes, event->count + 1) || lv_out_of_memory(err);
 }
 
 bool lv_tangents_init(lv_integrator *self, const size_t *slots, lv_error *err)
 {
-    lv_course *course = self->course;
+    lv_ode_state *ode = self->ode;
     const lv_model *model = self->system->model;
     if (self->options.tangent_count == 0) {
         return true;
     }
-    course->jumps = LV_NEW(&course->pool, lv_jumps, 1);
-    if (course->jumps != NULL) {
-        course->jumps->slots = slots;
-        course->jumps->events = LV_NEW(&course->pool, event_slopes, model->event_count);
-        course->jumps->shifts = LV_NEW(&course->pool, double, self->options.tangent_count);
+    ode->jumps = LV_NEW(&ode->pool, lv_jumps, 1);
+    if (ode->jumps != NULL) {
+        ode->jumps->slots = slots;
+        ode->jumps->events = LV_NEW(&ode->pool, event_slopes, model->event_count);
+        ode->jumps->shifts = LV_NEW(&ode->pool, double, self->options.tangent_count);
     }
-    bool ok = lv_pool_check(&course->pool, err) &&
-              (course->field.slot_count == 0 ||
-               lv_system_select(self->system, slots, course->field.slot_count, err));
+    bool ok = lv_pool_check(&ode->pool, err) &&
+              (ode->rhs.slot_count == 0 ||
+               lv_system_select(self->system, slots, ode->rhs.slot_count, err));
     lv_graph graph = {0};
     ok = ok && (model->event_count == 0 || lv_graph_copy(&graph, &model->graph, err));
     for (size_t e = 0; ok && e < model->event_count; e++) {
@@ -121,7 +121,7 @@ static bool differentiate_schedule(lv_integrator *self, size_t event, size_t p, 
 {
     static const double share = 1e-6;
     lv_system *system = self->system;
-    const size_t slot = self->course->jumps->slots[p];
+    const size_t slot = self->ode->jumps->slots[p];
     const double value = system->values[slot], nudge = share * (value != 0 ? fabs(value) : 1);
     lv_schedule sides[2] = {{0}};
     bool ok = true;
@@ -130,7 +130,7 @@ static bool differentiate_schedule(lv_integrator *self, size_t event, size_t p, 
         ok = lv_system_schedule(system, event, &sides[side], err);
     }
     lv_system_set_slot(system, slot, value);
-    event_slopes *slopes = &self->course->jumps->events[event];
+    event_slopes *slopes = &self->ode->jumps->events[event];
     slopes->at[p] = (sides[1].at - sides[0].at) / (2 * nudge);
     slopes->every[p] = (sides[1].every - sides[0].every) / (2 * nudge);
     return ok;
@@ -138,22 +138,22 @@ static bool differentiate_schedule(lv_integrator *self, size_t event, size_t p, 
 
 bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *err)
 {
-    lv_field *field = &self->course->field;
+    lv_rhs *rhs = &self->ode->rhs;
     const lv_model *model = self->system->model;
-    const size_t bytes = (field->size - model->n) * sizeof *tangents;
+    const size_t bytes = (rhs->size - model->n) * sizeof *tangents;
     if (tangents != NULL) {
         memmove(self->tangents, tangents, bytes);
     } else {
         memset(self->tangents, 0, bytes);
     }
-    for (size_t k = 0; k < field->tangent_count; k++) {
-        for (size_t p = 0; p < field->slot_count; p++) {
-            field->slot_changes[k * field->slot_count + p] = k == p && p < self->options.slot_count;
+    for (size_t k = 0; k < rhs->tangent_count; k++) {
+        for (size_t p = 0; p < rhs->slot_count; p++) {
+            rhs->slot_changes[k * rhs->slot_count + p] = k == p && p < self->options.slot_count;
         }
     }
     for (size_t p = 0; p < self->options.slot_count; p++) {
-        for (size_t e = 0; e < self->course->clock.count; e++) {
-            if (tape_reads(&model->events[e].schedule, self->course->jumps->slots[p]) &&
+        for (size_t e = 0; e < self->ode->queue.count; e++) {
+            if (tape_reads(&model->events[e].schedule, self->ode->jumps->slots[p]) &&
                 !differentiate_schedule(self, e, p, err)) {
                 return false;
             }
@@ -168,21 +168,21 @@ static void slide(lv_integrator *self, const double *velocity, double sign)
     const size_t n = self->system->n;
     for (size_t k = 0; k < self->options.tangent_count; k++) {
         for (size_t i = 0; i < n; i++) {
-            self->tangents[k * n + i] += sign * velocity[i] * self->course->jumps->shifts[k];
+            self->tangents[k * n + i] += sign * velocity[i] * self->ode->jumps->shifts[k];
         }
     }
 }
 
 static const double *velocity_now(lv_integrator *self)
 {
-    lv_stepper_touch(&self->course->stepper);
-    lv_integrator_velocity(self, self->course->scratch);
-    return self->course->scratch;
+    lv_stepper_touch(&self->ode->stepper);
+    lv_integrator_velocity(self, self->ode->scratch);
+    return self->ode->scratch;
 }
 
 void lv_tangents_enter_boundary(lv_integrator *self, size_t state)
 {
-    lv_jumps *jumps = self->course->jumps;
+    lv_jumps *jumps = self->ode->jumps;
     if (jumps == NULL) {
         return;
     }
@@ -198,16 +198,16 @@ void lv_tangents_enter_boundary(lv_integrator *self, size_t state)
 
 void lv_tangents_leave(lv_integrator *self)
 {
-    if (self->course->jumps != NULL && self->course->jumps->is_shifted) {
+    if (self->ode->jumps != NULL && self->ode->jumps->is_shifted) {
         slide(self, velocity_now(self), -1);
     }
 }
 
 static void shift_to_event(lv_integrator *self, size_t event)
 {
-    lv_jumps *jumps = self->course->jumps;
+    lv_jumps *jumps = self->ode->jumps;
     const event_slopes *slopes = &jumps->events[event];
-    const double repeat = (double)(self->course->clock.alarms[event].repeat - 1);
+    const double repeat = (double)(self->ode->queue.timers[event].repeat - 1);
     jumps->is_shifted = false;
     for (size_t k = 0; k < self->options.tangent_count; k++) {
         jumps->shifts[k] =
@@ -222,8 +222,8 @@ static void shift_to_event(lv_integrator *self, size_t event)
 /* The change that vector k makes in each of an event's values. */
 static void find_changes(const lv_integrator *self, size_t event, size_t k)
 {
-    const lv_field *field = &self->course->field;
-    const lv_jumps *jumps = self->course->jumps;
+    const lv_rhs *rhs = &self->ode->rhs;
+    const lv_jumps *jumps = self->ode->jumps;
     const event_slopes *slopes = &jumps->events[event];
     const double *v = self->tangents + k * self->system->n;
     memset(jumps->changes, 0, self->system->model->events[event].count * sizeof *jumps->changes);
@@ -235,7 +235,7 @@ static void find_changes(const lv_integrator *self, size_t event, size_t k)
             cause = lv_integrator_is_logarithmic(self, i) ? self->x[i] * v[i] : v[i];
         } else if (entry->by == LV_OP_PARAMETER) {
             const size_t column = slopes->columns[j];
-            cause = column == LV_NONE ? 0 : field->slot_changes[k * field->slot_count + column];
+            cause = column == LV_NONE ? 0 : rhs->slot_changes[k * rhs->slot_count + column];
         }
         if (cause != 0) {
             jumps->changes[entry->row] += lv_evaluator_output(&slopes->evaluator, j) * cause;
@@ -260,15 +260,15 @@ static double assigned_entry(const lv_integrator *self, const lv_assignment *a, 
 
 void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *values)
 {
-    lv_jumps *jumps = self->course->jumps;
+    lv_jumps *jumps = self->ode->jumps;
     if (jumps == NULL) {
         return;
     }
-    lv_field *field = &self->course->field;
+    lv_rhs *rhs = &self->ode->rhs;
     const lv_event *e = &self->system->model->events[event];
     shift_to_event(self, event);
     lv_system_evaluate(self->system, &jumps->events[event].evaluator, self->t, self->x, NULL);
-    for (size_t k = 0; k < field->tangent_count; k++) {
+    for (size_t k = 0; k < rhs->tangent_count; k++) {
         double *v = self->tangents + k * self->system->n;
         find_changes(self, event, k);
         for (size_t j = 0; j < e->count; j++) {
@@ -276,8 +276,8 @@ void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *va
             if (a->to_state) {
                 v[a->index] = assigned_entry(self, a, values[j], jumps->changes[j], v[a->index]);
             } else {
-                const size_t column = find_slot(jumps->slots, field->slot_count, a->index);
-                field->slot_changes[k * field->slot_count + column] = jumps->changes[j];
+                const size_t column = find_slot(jumps->slots, rhs->slot_count, a->index);
+                rhs->slot_changes[k * rhs->slot_count + column] = jumps->changes[j];
             }
         }
     }

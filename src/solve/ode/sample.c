@@ -3,20 +3,20 @@
 
 #include <string.h>
 
-const lv_piece *lv_integrator_piece(lv_integrator *self)
+const lv_dense_output *lv_integrator_dense_output(lv_integrator *self)
 {
-    lv_course *course = self->course;
-    lv_piece *piece = &course->piece;
-    if (!course->has_piece) {
-        piece->curves = lv_stepper_curves(&course->stepper);
-        piece->start = course->stepper.stride.t;
-        piece->span = course->stepper.stride.h;
-        piece->end = course->stepper.t;
-        memcpy(piece->chart.coordinates, course->field.chart.coordinates,
-               piece->chart.n * sizeof *piece->chart.coordinates);
-        course->has_piece = true;
+    lv_ode_state *ode = self->ode;
+    lv_dense_output *dense = &ode->dense;
+    if (!ode->has_dense) {
+        dense->curves = lv_stepper_curves(&ode->stepper);
+        dense->start = ode->stepper.step.t;
+        dense->span = ode->stepper.step.h;
+        dense->end = ode->stepper.t;
+        memcpy(dense->transform.coordinates, ode->rhs.transform.coordinates,
+               dense->transform.n * sizeof *dense->transform.coordinates);
+        ode->has_dense = true;
     }
-    return piece;
+    return dense;
 }
 
 static bool is_now(const lv_integrator *self, double t)
@@ -29,25 +29,25 @@ void lv_integrator_state_at(lv_integrator *self, double t, double *x)
     if (is_now(self, t)) {
         memcpy(x, self->x, self->system->n * sizeof *x);
     } else {
-        lv_piece_state(lv_integrator_piece(self), t, x);
+        lv_dense_state(lv_integrator_dense_output(self), t, x);
     }
 }
 
 void lv_integrator_logs_at(lv_integrator *self, double t, double *logs)
 {
-    const lv_course *course = self->course;
-    const lv_piece *piece = is_now(self, t) ? NULL : lv_integrator_piece(self);
+    const lv_ode_state *ode = self->ode;
+    const lv_dense_output *dense = is_now(self, t) ? NULL : lv_integrator_dense_output(self);
     for (size_t i = 0; i < self->system->n; i++) {
-        logs[i] = piece != NULL ? lv_piece_log(piece, i, t)
-                                : lv_coordinate_log(&course->field.chart.coordinates[i],
-                                                    course->stepper.y[i]);
+        logs[i] = dense != NULL
+                      ? lv_dense_log(dense, i, t)
+                      : lv_coordinate_log(&ode->rhs.transform.coordinates[i], ode->stepper.y[i]);
     }
 }
 
 /* From x where a double holds it, so that 1000 gives exactly 3. */
 void lv_integrator_log10_at(lv_integrator *self, double t, double *values)
 {
-    double *logs = self->course->scratch;
+    double *logs = self->ode->scratch;
     bool has_logs = false;
     lv_integrator_state_at(self, t, values);
     for (size_t i = 0; i < self->system->n; i++) {
@@ -64,16 +64,16 @@ void lv_integrator_log10_at(lv_integrator *self, double t, double *values)
 
 void lv_integrator_tangents_at(lv_integrator *self, double t, double *by_x, double *by_log)
 {
-    lv_course *course = self->course;
+    lv_ode_state *ode = self->ode;
     const size_t n = self->system->n;
-    const lv_piece *piece = is_now(self, t) ? NULL : lv_integrator_piece(self);
-    const lv_chart *chart = piece != NULL ? &piece->chart : &course->field.chart;
-    const double position = piece != NULL ? lv_piece_position(piece, t) : 1;
+    const lv_dense_output *dense = is_now(self, t) ? NULL : lv_integrator_dense_output(self);
+    const lv_log_transform *transform = dense != NULL ? &dense->transform : &ode->rhs.transform;
+    const double position = dense != NULL ? lv_dense_position(dense, t) : 1;
     for (size_t i = 0; i < n; i++) {
-        const bool is_log = chart->coordinates[i].kind == LV_AS_LOG;
-        const double x = piece != NULL ? lv_piece_value(piece, i, t) : self->x[i];
-        for (size_t j = i; n + j < course->field.size; j += n) {
-            const double v = piece != NULL ? lv_polynomial_value(&piece->curves[n + j], position)
+        const bool is_log = transform->coordinates[i].kind == LV_AS_LOG;
+        const double x = dense != NULL ? lv_dense_value(dense, i, t) : self->x[i];
+        for (size_t j = i; n + j < ode->rhs.size; j += n) {
+            const double v = dense != NULL ? lv_polynomial_value(&dense->curves[n + j], position)
                                            : self->tangents[j];
             if (by_x != NULL) {
                 by_x[j] = is_log ? x * v : v;
@@ -87,29 +87,29 @@ void lv_integrator_tangents_at(lv_integrator *self, double t, double *by_x, doub
 
 bool lv_integrator_is_logarithmic(const lv_integrator *self, size_t state)
 {
-    return self->course->field.chart.coordinates[state].kind == LV_AS_LOG;
+    return self->ode->rhs.transform.coordinates[state].kind == LV_AS_LOG;
 }
 
 void lv_integrator_coordinates(const lv_integrator *self, double *y)
 {
-    const lv_course *course = self->course;
+    const lv_ode_state *ode = self->ode;
     for (size_t i = 0; i < self->system->n; i++) {
         y[i] = self->system->model->per_capita[i]
-                   ? lv_coordinate_log(&course->field.chart.coordinates[i], course->stepper.y[i])
+                   ? lv_coordinate_log(&ode->rhs.transform.coordinates[i], ode->stepper.y[i])
                    : self->x[i];
     }
 }
 
 void lv_integrator_velocity(lv_integrator *self, double *velocity)
 {
-    lv_course *course = self->course;
-    const bool is_finite = lv_stepper_prepare(&course->stepper);
+    lv_ode_state *ode = self->ode;
+    const bool is_finite = lv_stepper_prepare(&ode->stepper);
     for (size_t i = 0; i < self->system->n; i++) {
-        velocity[i] = is_finite ? course->stepper.f[i] : NAN;
-        const lv_coordinate *coordinate = &course->field.chart.coordinates[i];
+        velocity[i] = is_finite ? ode->stepper.f[i] : NAN;
+        const lv_coordinate *coordinate = &ode->rhs.transform.coordinates[i];
         const bool is_pressed =
-            coordinate->kind == LV_AS_PLAIN && course->stepper.y[i] <= 0 && velocity[i] < 0;
-        if (lv_coordinate_is_zero(coordinate) || (is_pressed && !course->has_lived[i])) {
+            coordinate->kind == LV_AS_PLAIN && ode->stepper.y[i] <= 0 && velocity[i] < 0;
+        if (lv_coordinate_is_zero(coordinate) || (is_pressed && !ode->has_lived[i])) {
             velocity[i] = 0;
         }
     }
@@ -117,23 +117,23 @@ void lv_integrator_velocity(lv_integrator *self, double *velocity)
 
 double lv_integrator_growth(const lv_integrator *self, size_t state)
 {
-    return self->course->stepper.y[state] + self->course->field.chart.coordinates[state].log_anchor;
+    return self->ode->stepper.y[state] + self->ode->rhs.transform.coordinates[state].log_anchor;
 }
 
 bool lv_integrator_notice(lv_integrator *self, lv_notice *notice)
 {
-    lv_course *course = self->course;
-    if (course->notice_count == 0) {
+    lv_ode_state *ode = self->ode;
+    if (ode->notice_count == 0) {
         return false;
     }
-    lv_notice *first = course->notices;
+    lv_notice *first = ode->notices;
     for (size_t i = 1; i < self->system->n; i++) {
-        if (isnan(first->t) || course->notices[i].t < first->t) {
-            first = &course->notices[i];
+        if (isnan(first->t) || ode->notices[i].t < first->t) {
+            first = &ode->notices[i];
         }
     }
     *notice = *first;
     first->t = NAN;
-    course->notice_count--;
+    ode->notice_count--;
     return true;
 }

@@ -5,13 +5,14 @@
 #include <gsl/gsl_linalg.h>
 #include <math.h>
 
-lv_shifted lv_shifted_make(lv_pool *pool, size_t n)
+lv_shifted_lu lv_shifted_lu_make(lv_pool *pool, size_t n)
 {
-    return (lv_shifted){n, LV_NEW(pool, lv_complex, n * n), LV_NEW(pool, size_t, n),
-                        LV_NEW(pool, double, n)};
+    return (lv_shifted_lu){n, LV_NEW(pool, lv_complex, n * n), LV_NEW(pool, size_t, n),
+                           LV_NEW(pool, double, n)};
 }
 
-bool lv_shifted_factor(lv_shifted *self, const double *J, lv_complex shift, const double *scales)
+bool lv_shifted_lu_factor(lv_shifted_lu *self, const double *J, lv_complex shift,
+                          const double *scales)
 {
     const size_t n = self->n;
     for (size_t i = 0; i < n; i++) {
@@ -41,7 +42,7 @@ bool lv_shifted_factor(lv_shifted *self, const double *J, lv_complex shift, cons
     return true;
 }
 
-void lv_shifted_solve(const lv_shifted *self, lv_complex *b)
+void lv_shifted_lu_solve(const lv_shifted_lu *self, lv_complex *b)
 {
     const size_t n = self->n;
     for (size_t i = 0; i < n; i++) {

@@ -9,17 +9,17 @@ typedef struct {
     lv_complex *factors;
     size_t *order;
     double *scales;
-} lv_shifted;
+} lv_shifted_lu;
 
 /* The arrays live in `pool`, which remembers a failure. */
-lv_shifted lv_shifted_make(lv_pool *pool, size_t n);
+lv_shifted_lu lv_shifted_lu_make(lv_pool *pool, size_t n);
 
 /* Each unknown is measured in its own `scales`, so that pivoting does not drown a rare population
  * in the rounding of a common one. False if the matrix is singular or not finite. */
-LV_MUST bool lv_shifted_factor(lv_shifted *self, const double *J, lv_complex shift,
-                               const double *scales);
+LV_MUST bool lv_shifted_lu_factor(lv_shifted_lu *self, const double *J, lv_complex shift,
+                                  const double *scales);
 
 /* Replaces b by x. */
-void lv_shifted_solve(const lv_shifted *self, lv_complex *b);
+void lv_shifted_lu_solve(const lv_shifted_lu *self, lv_complex *b);
 
 #endif

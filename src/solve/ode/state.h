@@ -21,16 +21,16 @@ typedef struct {
 typedef struct {
     uint64_t steps;
     double h, *x; /* as it began */
-} lv_crawl;
+} lv_step_underflow;
 
-typedef struct lv_course {
+typedef struct lv_ode_state {
     lv_pool pool;
     lv_system *source, copy;
-    lv_field field;
+    lv_rhs rhs;
     lv_stepper stepper;
-    lv_forcing forcing;
+    lv_forcing_limiter forcing;
     lv_kinks kinks;
-    lv_clock clock;
+    lv_event_queue queue;
     struct lv_jumps *jumps; /* NULL without tangent vectors */
 
     double start; /* of the run */
@@ -41,29 +41,29 @@ typedef struct lv_course {
     lv_notice *notices; /* by state; t is NaN where there is none */
     size_t notice_count;
 
-    lv_piece piece;
-    bool has_piece;
+    lv_dense_output dense;
+    bool has_dense;
     size_t overflowed; /* the state that reached the largest number, or LV_NONE */
 
     lv_milestone milestone;
-    lv_crawl crawl;
-} lv_course;
+    lv_step_underflow underflow;
+} lv_ode_state;
 
 /* boundary.c. Give a state a value, and the coordinate that suits it. */
-void lv_course_place(lv_integrator *self, size_t state, double x);
-void lv_course_place_log(lv_integrator *self, size_t state, double log_x);
+void lv_ode_place(lv_integrator *self, size_t state, double x);
+void lv_ode_place_log(lv_integrator *self, size_t state, double log_x);
 
 /* Makes a population extinct if it has just been placed below its threshold. */
-void lv_course_cull(lv_integrator *self, size_t state);
+void lv_ode_cull(lv_integrator *self, size_t state);
 
 /* Cuts the step just accepted at the first boundary that it meets, and deals with that. */
-void lv_course_meet_boundaries(lv_integrator *self);
+void lv_ode_meet_boundaries(lv_integrator *self);
 
 /* Brings t and x up to date with the stepper. */
-void lv_course_publish(lv_integrator *self);
+void lv_ode_publish(lv_integrator *self);
 
 /* events.c. Applies the events that are due. */
-LV_MUST bool lv_course_apply_events(lv_integrator *self, lv_error *err);
+LV_MUST bool lv_ode_apply_events(lv_integrator *self, lv_error *err);
 
 /* tangents.c. The slots that tangent vectors can change: the chosen ones, then any that events set.
  * NULL if memory runs out. */
@@ -79,8 +79,8 @@ void lv_tangents_enter_boundary(lv_integrator *self, size_t state);
 void lv_tangents_leave(lv_integrator *self);
 
 /* stop.c. Each of these that is false has set `stop` and the message. */
-LV_MUST bool lv_course_may_go_on(lv_integrator *self, double horizon, lv_error *err);
-LV_MUST bool lv_course_is_stuck(lv_integrator *self, lv_error *err);
-LV_MUST bool lv_course_bad_value(lv_integrator *self, lv_error *err);
+LV_MUST bool lv_ode_may_go_on(lv_integrator *self, double horizon, lv_error *err);
+LV_MUST bool lv_ode_is_stuck(lv_integrator *self, lv_error *err);
+LV_MUST bool lv_ode_bad_value(lv_integrator *self, lv_error *err);
 
 #endif

@@ -18,7 +18,7 @@ typedef enum {
 
 typedef struct {
     lv_pool pool;
-    lv_field *field;
+    lv_rhs *rhs;
     lv_tolerance tolerance;
     lv_method method;
 
@@ -27,7 +27,7 @@ typedef struct {
     bool is_stale; /* f is not the rate at y */
     double h;      /* of the next attempt; 0 until it is estimated */
 
-    lv_stride stride;            /* the last attempt */
+    lv_step step;                /* the last attempt */
     const lv_polynomial *curves; /* of the last step, or NULL until they are asked for */
     lv_polynomial *own_curves;
     double last_ratio, last_h; /* of the last step that was not cut short */
@@ -35,14 +35,14 @@ typedef struct {
     uint64_t steps, undefined; /* attempts: all, and those that were not finite */
 
     lv_stiffness stiffness;
-    lv_explicit explicit_method;
+    lv_rk8pd rk8pd;
     lv_taylor *taylor; /* takes the automatic method's explicit steps, where it suits */
     lv_radau *radau;
-    lv_named *named;
-    lv_method named_method;
+    lv_gsl_stepper *gsl;
+    lv_method gsl_method;
 } lv_stepper;
 
-LV_MUST bool lv_stepper_init(lv_stepper *self, lv_field *field, const size_t *slots, lv_error *err);
+LV_MUST bool lv_stepper_init(lv_stepper *self, lv_rhs *rhs, const size_t *slots, lv_error *err);
 void lv_stepper_free(lv_stepper *self);
 
 /* Begins a run at t with the system's settings. The caller then fills in y. */

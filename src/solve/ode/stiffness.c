@@ -8,10 +8,10 @@ static const double explicit_reach = 4;
 static const double quorum = 15, stretch = 40;
 
 /* In nanoseconds, roughly: only the ratio matters. */
-static double relative_cost(const lv_field *field)
+static double relative_cost(const lv_rhs *rhs)
 {
-    const lv_model *model = field->system->model;
-    const double n = (double)model->n, size = (double)field->size;
+    const lv_model *model = rhs->system->model;
+    const double n = (double)model->n, size = (double)rhs->size;
     double evaluation = 20 * size + (double)(model->flow_tape.count - model->flow_tape.fixed);
     for (size_t k = 0; k < model->product_count; k++) {
         evaluation += (double)(model->products[k].rows * model->products[k].columns) / 8;
@@ -21,9 +21,9 @@ static double relative_cost(const lv_field *field)
     return (40 * evaluation + factors + solutions + 1000) / (13 * evaluation);
 }
 
-lv_stiffness lv_stiffness_start(const lv_field *field)
+lv_stiffness lv_stiffness_start(const lv_rhs *rhs)
 {
-    return (lv_stiffness){.cost = relative_cost(field), .patience = 1};
+    return (lv_stiffness){.cost = relative_cost(rhs), .patience = 1};
 }
 
 /* The explicit steps spent waiting are about the price of one implicit step. A caller that comes

@@ -13,7 +13,7 @@ typedef struct {
     double stay;     /* steps since the last one */
 } lv_stiffness;
 
-lv_stiffness lv_stiffness_start(const lv_field *field);
+lv_stiffness lv_stiffness_start(const lv_rhs *rhs);
 
 /* Weighs an accepted step, given h times the fastest rate, and how many such steps remain. Returns
  * whether `is_stiff` has changed. */

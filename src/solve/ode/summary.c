@@ -18,16 +18,16 @@ double lv_summary_opening(const lv_summary_plan *plan, const lv_time *time)
 static void include_step(const lv_summary *self, lv_integrator *integrator, size_t n,
                          const lv_summary_plan *plan)
 {
-    const lv_piece *piece = lv_integrator_piece(integrator);
+    const lv_dense_output *dense = lv_integrator_dense_output(integrator);
     double *min = self->of[LV_STATISTIC_MIN], *max = self->of[LV_STATISTIC_MAX];
     for (size_t i = 0; i < n; i++) {
         if (plan->extremes) {
-            const lv_extremes within = lv_piece_extremes(piece, i, piece->start, piece->end);
+            const lv_extremes within = lv_dense_extremes(dense, i, dense->start, dense->end);
             min[i] = fmin(min[i], fmin(within.min, integrator->x[i]));
             max[i] = fmax(max[i], fmax(within.max, integrator->x[i]));
         }
         if (plan->means) {
-            self->of[LV_STATISTIC_MEAN][i] += lv_piece_integral(piece, i, piece->start, piece->end);
+            self->of[LV_STATISTIC_MEAN][i] += lv_dense_integral(dense, i, dense->start, dense->end);
         }
     }
 }

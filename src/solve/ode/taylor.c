@@ -17,7 +17,7 @@ enum {
 static const double aim = 0.2, weight_of_tail = 2;
 
 struct lv_taylor {
-    lv_field *field;
+    lv_rhs *rhs;
     size_t n, order;
     double unit;
     double *x[ORDER], *y[ORDER + 1];
@@ -31,11 +31,11 @@ struct lv_taylor {
     lv_polynomial curve_of[ORDER + 1]; /* each power, over a step of one unit */
 };
 
-bool lv_taylor_suits(const lv_field *field)
+bool lv_taylor_suits(const lv_rhs *rhs)
 {
-    const lv_model *model = field->system->model;
+    const lv_model *model = rhs->system->model;
     return model->product_count > 0 && model->is_lotka_volterra && !model->is_forced &&
-           field->tangent_count == 0;
+           rhs->tangent_count == 0;
 }
 
 /* It is exact at both ends, and errs most at s = 0. */
@@ -48,13 +48,13 @@ static lv_polynomial curve_of_power(size_t k)
     return lv_polynomial_through(lv_chebyshev_points, values);
 }
 
-lv_taylor *lv_taylor_new(lv_pool *pool, lv_field *field)
+lv_taylor *lv_taylor_new(lv_pool *pool, lv_rhs *rhs)
 {
     lv_taylor *self = LV_NEW(pool, lv_taylor, 1);
     if (self == NULL) {
         return NULL;
     }
-    *self = (lv_taylor){.field = field, .n = field->size};
+    *self = (lv_taylor){.rhs = rhs, .n = rhs->size};
     double **const vectors[] = {&self->strictness, &self->signs, &self->headroom, &self->at_zero,
                                 &self->sums,       &self->peaks, &self->misses};
     for (size_t v = 0; v < LV_COUNT(vectors); v++) {
@@ -68,24 +68,24 @@ lv_taylor *lv_taylor_new(lv_pool *pool, lv_field *field)
     return self;
 }
 
-static void begin_series(lv_taylor *self, const lv_tolerance *tolerance, const lv_stride *stride)
+static void begin_series(lv_taylor *self, const lv_tolerance *tolerance, const lv_step *step)
 {
-    const lv_field *field = self->field;
-    if (self->version != field->system->version) {
-        self->version = field->system->version;
+    const lv_rhs *rhs = self->rhs;
+    if (self->version != rhs->system->version) {
+        self->version = rhs->system->version;
         memset(self->sums, 0, self->n * sizeof *self->sums);
-        lv_system_flows(field->system, stride->t, self->sums, self->at_zero);
+        lv_system_flows(rhs->system, step->t, self->sums, self->at_zero);
     }
-    self->unit = stride->h;
+    self->unit = step->h;
     self->order = 1;
     const double least_log = log(DBL_MIN);
     for (size_t i = 0; i < self->n; i++) {
-        const lv_coordinate *coordinate = &field->chart.coordinates[i];
-        const double y = stride->y0[i];
+        const lv_coordinate *coordinate = &rhs->transform.coordinates[i];
+        const double y = step->y0[i];
         self->x[0][i] = lv_coordinate_value(coordinate, y);
-        self->y[1][i] = stride->h * stride->f0[i];
+        self->y[1][i] = step->h * step->f0[i];
         self->strictness[i] = 1 / lv_tolerance_allowed(tolerance, i, y, y);
-        self->signs[i] = lv_field_sign(field, i);
+        self->signs[i] = lv_rhs_sign(rhs, i);
         self->headroom[i] = fmax(0, least_log - lv_coordinate_log(coordinate, y));
     }
 }
@@ -118,8 +118,8 @@ static void add_term(lv_taylor *self, double t)
             x[i] += weight * growth[i] * earlier[i];
         }
     }
-    self->field->evaluations++;
-    lv_system_flows(self->field->system, t, x, y);
+    self->rhs->evaluations++;
+    lv_system_flows(self->rhs->system, t, x, y);
     const double factor = self->unit / (double)(k + 1);
     for (size_t i = 0; i < n; i++) {
         y[i] = self->signs[i] * factor * (y[i] - self->at_zero[i]);
@@ -168,13 +168,13 @@ static double sum_series(lv_taylor *self, double length)
     return worse(worse(ratio, largest_in_tolerances(self, misses)), pow(rise, LV_DEGREE + 1));
 }
 
-double lv_taylor_expand(lv_taylor *self, const lv_tolerance *tolerance, const lv_stride *stride,
+double lv_taylor_expand(lv_taylor *self, const lv_tolerance *tolerance, const lv_step *step,
                         double longest)
 {
-    const double wanted = longest / stride->h;
-    begin_series(self, tolerance, stride);
+    const double wanted = longest / step->h;
+    begin_series(self, tolerance, step);
     while (self->order < LEAST_ORDER || (self->order < ORDER && reach(self) < wanted)) {
-        add_term(self, stride->t);
+        add_term(self, step->t);
     }
     double length = fmin(wanted, reach(self));
     for (double ratio = sum_series(self, length); isfinite(ratio);) {
@@ -184,14 +184,14 @@ double lv_taylor_expand(lv_taylor *self, const lv_tolerance *tolerance, const lv
         length *= fmax(0.1, pow(aim / ratio, 1.0 / (LV_DEGREE + 1)));
         ratio = sum_series(self, length);
     }
-    return stride->h; /* to be rejected, and tried again in smaller units */
+    return step->h; /* to be rejected, and tried again in smaller units */
 }
 
-double lv_taylor_attempt(lv_taylor *self, const lv_stride *stride)
+double lv_taylor_attempt(lv_taylor *self, const lv_step *step)
 {
-    const double ratio = sum_series(self, stride->h / self->unit);
+    const double ratio = sum_series(self, step->h / self->unit);
     for (size_t i = 0; i < self->n; i++) {
-        stride->y1[i] = stride->y0[i] + self->sums[i];
+        step->y1[i] = step->y0[i] + self->sums[i];
     }
     return isfinite(ratio) ? ratio : INFINITY;
 }
@@ -199,19 +199,19 @@ double lv_taylor_attempt(lv_taylor *self, const lv_stride *stride)
 /* The terms of a mode exp(rate t) fall as rate^k/k!. They fall almost as slowly near a singularity,
  * which is no stiffness, so the estimate is scaled down until only the limit of
  * stability counts. */
-double lv_taylor_stiffness(const lv_taylor *self, const lv_stride *stride)
+double lv_taylor_stiffness(const lv_taylor *self, const lv_step *step)
 {
     static const double discount = 0.4;
     const size_t k = self->order;
     const double fall = self->sizes[k - 2] > 0 ? self->sizes[k] / self->sizes[k - 2] : 0;
-    return discount * stride->h / self->unit * sqrt((double)(k * (k - 1)) * fall);
+    return discount * step->h / self->unit * sqrt((double)(k * (k - 1)) * fall);
 }
 
-void lv_taylor_curves(const lv_taylor *self, const lv_stride *stride, lv_polynomial *curves)
+void lv_taylor_curves(const lv_taylor *self, const lv_step *step, lv_polynomial *curves)
 {
     memset(curves, 0, self->n * sizeof *curves);
     for (size_t k = self->order; k > 0; k--) {
-        const double power = pow(stride->h / self->unit, (double)k);
+        const double power = pow(step->h / self->unit, (double)k);
         const lv_polynomial basis = self->curve_of[k];
         for (size_t i = 0; i < self->n; i++) {
             const double term = power * self->y[k][i];
@@ -221,6 +221,6 @@ void lv_taylor_curves(const lv_taylor *self, const lv_stride *stride, lv_polynom
         }
     }
     for (size_t i = 0; i < self->n; i++) {
-        curves[i].c[0] += stride->y0[i];
+        curves[i].c[0] += step->y0[i];
     }
 }

@@ -24,14 +24,14 @@ static double larger(double a, double b)
     return a > b ? a : b;
 }
 
-lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_field *field, const size_t *slots)
+lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_rhs *rhs, const size_t *slots)
 {
-    const lv_model *model = field->system->model;
+    const lv_model *model = rhs->system->model;
     return (lv_tolerance){
-        .field = field,
+        .rhs = rhs,
         .slots = slots,
-        .relative = LV_NEW(pool, double, field->size),
-        .absolute = LV_NEW(pool, double, field->size),
+        .relative = LV_NEW(pool, double, rhs->size),
+        .absolute = LV_NEW(pool, double, rhs->size),
         .peaks = LV_NEW(pool, double, model->n),
         .noise = LV_NEW(pool, double, model->n),
         .damping = LV_NEW(pool, double, model->n),
@@ -44,7 +44,7 @@ lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_field *field, const size_
 
 void lv_tolerance_start(lv_tolerance *self, bool is_low_order)
 {
-    const lv_system *system = self->field->system;
+    const lv_system *system = self->rhs->system;
     self->rtol = system->solver.rtol;
     self->atol = system->solver.atol;
     self->is_low_order = is_low_order;
@@ -56,7 +56,7 @@ void lv_tolerance_start(lv_tolerance *self, bool is_low_order)
 
 static bool is_plain(const lv_tolerance *self, size_t state)
 {
-    return !self->field->system->model->per_capita[state];
+    return !self->rhs->system->model->per_capita[state];
 }
 
 /* The error that the noise in its rate puts into a state over a span of time. */
@@ -71,7 +71,7 @@ static double drift(const lv_tolerance *self, size_t i, double span)
 static bool blur_noisy_states(lv_tolerance *self, double span)
 {
     bool any = false;
-    for (size_t i = 0; i < self->field->chart.n; i++) {
+    for (size_t i = 0; i < self->rhs->transform.n; i++) {
         const double x = lv_interval_middle(self->box[i]), error = drift(self, i, span);
         if (is_plain(self, i) && !self->is_blurred[i] &&
             noise_gain * error > self->rtol * fabs(x) / noise_gain) {
@@ -88,12 +88,12 @@ static bool blur_noisy_states(lv_tolerance *self, double span)
 static void measure_noise(lv_tolerance *self, double t, const double *x, const double *rates,
                           double span)
 {
-    const size_t n = self->field->chart.n;
+    const size_t n = self->rhs->transform.n;
     for (size_t i = 0; i < n; i++) {
         self->box[i] = lv_interval_around(x[i], DBL_EPSILON * fabs(x[i]));
         self->is_blurred[i] = false;
     }
-    lv_enclosure_bind(&self->flows, self->field->system->values);
+    lv_enclosure_bind(&self->flows, self->rhs->system->values);
     do {
         lv_enclosure_run(&self->flows, lv_interval_around(t, DBL_EPSILON * fabs(t)), self->box);
         for (size_t i = 0; i < n; i++) {
@@ -111,18 +111,18 @@ double lv_tolerance_highest_rate(lv_tolerance *self, double t, const double *x, 
 }
 
 /* Returns whether the noise matters. */
-static bool prepare_plain(lv_tolerance *self, const lv_stride *stride, size_t i)
+static bool prepare_plain(lv_tolerance *self, const lv_step *step, size_t i)
 {
-    const double y = fabs(stride->y0[i]);
+    const double y = fabs(step->y0[i]);
     double least = vanishing;
     if (!isnan(self->atol)) {
         least += self->atol;
-    } else if (self->field->chart.coordinates[i].kind == LV_AS_SIGNED && self->peaks[i] > 0) {
+    } else if (self->rhs->transform.coordinates[i].kind == LV_AS_SIGNED && self->peaks[i] > 0) {
         least += self->rtol * share_of_peak * self->peaks[i];
-    } else if (y == 0 && stride->f0[i] == 0) {
+    } else if (y == 0 && step->f0[i] == 0) {
         least += share_at_zero * self->scale;
     }
-    const double noise = self->is_noisy ? noise_gain * drift(self, i, stride->h) : 0;
+    const double noise = self->is_noisy ? noise_gain * drift(self, i, step->h) : 0;
     self->relative[i] = self->rtol;
     self->absolute[i] = least + noise;
     if (self->is_low_order) {
@@ -133,7 +133,7 @@ static bool prepare_plain(lv_tolerance *self, const lv_stride *stride, size_t i)
 
 double lv_tolerance_unit(const lv_tolerance *self, size_t state)
 {
-    if (self->field->chart.coordinates[state].kind == LV_AS_LOG) {
+    if (self->rhs->transform.coordinates[state].kind == LV_AS_LOG) {
         return 1;
     }
     return self->peaks[state] > 0 ? self->peaks[state] : self->scale > 0 ? self->scale : 1;
@@ -141,18 +141,18 @@ double lv_tolerance_unit(const lv_tolerance *self, size_t state)
 
 /* Each vector is measured against its own length. A derivative by a parameter may be all rounding,
  * so it is held no closer than matters to a relative change in that parameter. */
-static void prepare_tangent(lv_tolerance *self, const lv_stride *stride, size_t k)
+static void prepare_tangent(lv_tolerance *self, const lv_step *step, size_t k)
 {
-    const lv_field *field = self->field;
-    const size_t n = field->chart.n, first = n + k * n;
+    const lv_rhs *rhs = self->rhs;
+    const size_t n = rhs->transform.n, first = n + k * n;
     double length = 0;
-    for (size_t p = 0; p < field->slot_count; p++) {
-        const double value = fabs(field->system->values[self->slots[p]]);
-        const double change = fabs(field->slot_changes[k * field->slot_count + p]);
+    for (size_t p = 0; p < rhs->slot_count; p++) {
+        const double value = fabs(rhs->system->values[self->slots[p]]);
+        const double change = fabs(rhs->slot_changes[k * rhs->slot_count + p]);
         length = larger(length, share_of_peak * change / (value > 0 ? value : 1));
     }
     for (size_t i = 0; i < n; i++) {
-        length = larger(length, fabs(stride->y0[first + i]) / lv_tolerance_unit(self, i));
+        length = larger(length, fabs(step->y0[first + i]) / lv_tolerance_unit(self, i));
     }
     const double rtol = fmin(tangent_slack * self->rtol, sqrt(self->rtol));
     for (size_t i = 0; i < n; i++) {
@@ -163,7 +163,7 @@ static void prepare_tangent(lv_tolerance *self, const lv_stride *stride, size_t 
 
 static bool has_plain_states(const lv_tolerance *self)
 {
-    for (size_t i = 0; i < self->field->chart.n; i++) {
+    for (size_t i = 0; i < self->rhs->transform.n; i++) {
         if (is_plain(self, i)) {
             return true;
         }
@@ -171,21 +171,21 @@ static bool has_plain_states(const lv_tolerance *self)
     return false;
 }
 
-void lv_tolerance_prepare(lv_tolerance *self, const lv_stride *stride, bool after_rejection)
+void lv_tolerance_prepare(lv_tolerance *self, const lv_step *step, bool after_rejection)
 {
-    const lv_chart *chart = &self->field->chart;
+    const lv_log_transform *transform = &self->rhs->transform;
     /* Noise shows itself by rejections, and is then followed for as long as it matters. */
     self->is_noisy = self->is_noisy || (after_rejection && has_plain_states(self));
     if (self->is_noisy) {
-        for (size_t i = 0; i < chart->n; i++) {
-            self->x[i] = lv_coordinate_value(&chart->coordinates[i], stride->y0[i]);
+        for (size_t i = 0; i < transform->n; i++) {
+            self->x[i] = lv_coordinate_value(&transform->coordinates[i], step->y0[i]);
         }
-        measure_noise(self, stride->t, self->x, stride->f0, stride->h);
+        measure_noise(self, step->t, self->x, step->f0, step->h);
     }
-    for (size_t i = 0; i < chart->n; i++) {
-        const lv_coordinate *coordinate = &chart->coordinates[i];
+    for (size_t i = 0; i < transform->n; i++) {
+        const lv_coordinate *coordinate = &transform->coordinates[i];
         const double size = coordinate->kind == LV_AS_LOG ? coordinate->anchor
-                            : is_plain(self, i)           ? fabs(stride->y0[i])
+                            : is_plain(self, i)           ? fabs(step->y0[i])
                                                           : 0;
         self->peaks[i] = larger(self->peaks[i], size);
         self->scale = larger(self->scale, size);
@@ -193,17 +193,17 @@ void lv_tolerance_prepare(lv_tolerance *self, const lv_stride *stride, bool afte
     /* An absolute error in ln x is a relative one in x, until ln x itself runs out of digits. */
     const double precision = larger(self->rtol / 1000, 64 * DBL_EPSILON);
     bool noise_matters = false;
-    for (size_t i = 0; i < chart->n; i++) {
+    for (size_t i = 0; i < transform->n; i++) {
         if (is_plain(self, i)) {
-            noise_matters = prepare_plain(self, stride, i) || noise_matters;
+            noise_matters = prepare_plain(self, step, i) || noise_matters;
         } else {
             self->relative[i] = precision;
             self->absolute[i] = self->rtol;
         }
     }
     self->is_noisy = noise_matters;
-    for (size_t k = 0; k < self->field->tangent_count; k++) {
-        prepare_tangent(self, stride, k);
+    for (size_t k = 0; k < self->rhs->tangent_count; k++) {
+        prepare_tangent(self, step, k);
     }
 }
 
@@ -211,7 +211,7 @@ double lv_tolerance_ratio(const lv_tolerance *self, const double *y0, const doub
                           const double *error)
 {
     double worst = 0;
-    for (size_t i = 0; i < self->field->size; i++) {
+    for (size_t i = 0; i < self->rhs->size; i++) {
         const double ratio = fabs(error[i]) / lv_tolerance_allowed(self, i, y0[i], y1[i]);
         if (isnan(ratio) || !isfinite(y1[i])) {
             return INFINITY;

@@ -10,7 +10,7 @@
 #include "solve/ode/rhs.h"
 
 typedef struct {
-    const lv_field *field;
+    const lv_rhs *rhs;
     double rtol, atol; /* atol is NaN unless the user gave it */
     bool is_low_order; /* the method is */
     double *relative, *absolute;
@@ -27,13 +27,13 @@ typedef struct {
 } lv_tolerance;
 
 /* The arrays live in `pool`, which remembers a failure. */
-lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_field *field, const size_t *slots);
+lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_rhs *rhs, const size_t *slots);
 
 /* Reads the system's settings, and forgets any earlier run. */
 void lv_tolerance_start(lv_tolerance *self, bool is_low_order);
 
 /* Sets the tolerances for an attempt. */
-void lv_tolerance_prepare(lv_tolerance *self, const lv_stride *stride, bool after_rejection);
+void lv_tolerance_prepare(lv_tolerance *self, const lv_step *step, bool after_rejection);
 
 /* An upper bound on a state's flow at x, that allows for the noise of a run that has lasted `age`.
  */

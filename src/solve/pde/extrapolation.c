@@ -37,12 +37,13 @@ bool lv_extrapolation_init(lv_extrapolation *self, const lv_habitat *habitat, lv
     for (size_t j = 0; j < LV_HIGHEST_ORDER; j++) {
         self->estimates[j] = lv_habitat_profile(habitat, &self->pool);
     }
-    return lv_pool_check(&self->pool, err) && lv_growth_init(&self->growth, habitat, system, err);
+    return lv_pool_check(&self->pool, err) &&
+           lv_reaction_step_init(&self->growth, habitat, system, err);
 }
 
 void lv_extrapolation_free(lv_extrapolation *self)
 {
-    lv_growth_free(&self->growth);
+    lv_reaction_step_free(&self->growth);
     lv_pool_free(&self->pool);
     *self = (lv_extrapolation){0};
 }
@@ -158,15 +159,15 @@ lv_step_errors lv_extrapolation_step(lv_extrapolation *self, size_t order, doubl
     for (size_t parts = 1; parts <= order; parts++) {
         const double part = h / (double)parts;
         double *estimate = self->estimates[parts - 1];
-        lv_growth_factor(&self->growth, part);
+        lv_reaction_step_factor(&self->growth, part);
         lv_diffusion_factor(&self->diffusion, part);
         for (size_t k = 0; k < parts; k++) {
-            lv_growth_step(&self->growth, t + (double)k * part, part, k == 0 ? from : estimate,
-                           estimate);
+            lv_reaction_step_step(&self->growth, t + (double)k * part, part,
+                                  k == 0 ? from : estimate, estimate);
             lv_diffusion_step(&self->diffusion, estimate);
         }
     }
-    lv_growth_releases(&self->growth, t, h, self->estimates[order - 1], self->overlooked);
+    lv_reaction_step_releases(&self->growth, t, h, self->estimates[order - 1], self->overlooked);
     const weights w = weights_for(order);
     lv_step_errors errors = {0};
     for (size_t i = 0; i < self->habitat->n; i++) {

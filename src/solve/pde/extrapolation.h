@@ -15,12 +15,12 @@ enum {
 typedef struct {
     lv_pool pool;
     const lv_habitat *habitat;
-    lv_growth growth;
+    lv_reaction_step growth;
     lv_diffusion diffusion;
     double rtol;
     double atol;                         /* NaN to follow each state's peak */
     double *estimates[LV_HIGHEST_ORDER]; /* the profiles after 1, 2, ... parts */
-    double *overlooked;                  /* for each state, from lv_growth_releases */
+    double *overlooked;                  /* for each state, from lv_reaction_step_releases */
 } lv_extrapolation;
 
 /* Borrows the habitat and the system, whose solver settings give the tolerances. */
@@ -35,8 +35,8 @@ typedef struct {
     size_t worst;       /* the state that `error` is of */
 } lv_step_errors;
 
-/* Steps `from`, for which lv_growth_begin has been called, from time t to t + h. `peaks` holds the
- * largest magnitude of each state in it. No population in `to` is negative. */
+/* Steps `from`, for which lv_reaction_step_begin has been called, from time t to t + h. `peaks`
+ * holds the largest magnitude of each state in it. No population in `to` is negative. */
 lv_step_errors lv_extrapolation_step(lv_extrapolation *self, size_t order, double t, double h,
                                      const double *from, const double *peaks, double *to);
 

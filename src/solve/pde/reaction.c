@@ -8,10 +8,11 @@ static const double MOST_JACOBIAN_ENTRIES = 1e7;
 /* A step that would take this many times what there is has not merely overshot a decay. */
 static const double OVERDRAFT = 10;
 
-bool lv_growth_init(lv_growth *self, const lv_habitat *habitat, lv_system *system, lv_error *err)
+bool lv_reaction_step_init(lv_reaction_step *self, const lv_habitat *habitat, lv_system *system,
+                           lv_error *err)
 {
     const size_t n = habitat->n;
-    *self = (lv_growth){.habitat = habitat, .system = system};
+    *self = (lv_reaction_step){.habitat = habitat, .system = system};
     self->exhausted = LV_NEW(&self->pool, bool, n);
     self->deficits = lv_habitat_profile(habitat, &self->pool);
     self->flows = lv_block_make(&self->pool, &system->model->flow_tape);
@@ -21,10 +22,10 @@ bool lv_growth_init(lv_growth *self, const lv_habitat *habitat, lv_system *syste
     return lv_pool_check(&self->pool, err);
 }
 
-void lv_growth_free(lv_growth *self)
+void lv_reaction_step_free(lv_reaction_step *self)
 {
     lv_pool_free(&self->pool);
-    *self = (lv_growth){0};
+    *self = (lv_reaction_step){0};
 }
 
 static size_t cells_in_block(const lv_habitat *habitat, size_t first)
@@ -33,7 +34,7 @@ static size_t cells_in_block(const lv_habitat *habitat, size_t first)
 }
 
 /* Leaves in `changes` the flows of the block of cells that starts at `first`. */
-static void find_flows(lv_growth *self, double t, const double *profile, size_t first)
+static void find_flows(lv_reaction_step *self, double t, const double *profile, size_t first)
 {
     const lv_habitat *habitat = self->habitat;
     if (habitat->model->product_count == 0) {
@@ -53,7 +54,7 @@ static void find_flows(lv_growth *self, double t, const double *profile, size_t 
     }
 }
 
-static void find_jacobians(lv_growth *self, double t, const double *profile)
+static void find_jacobians(lv_reaction_step *self, double t, const double *profile)
 {
     const size_t n = self->habitat->n;
     for (size_t c = 0; c < self->habitat->cells; c++) {
@@ -67,10 +68,11 @@ static void find_jacobians(lv_growth *self, double t, const double *profile)
     }
 }
 
-lv_growth_pace lv_growth_begin(lv_growth *self, double t, const double *profile)
+lv_reaction_step_pace lv_reaction_step_begin(lv_reaction_step *self, double t,
+                                             const double *profile)
 {
     const lv_habitat *habitat = self->habitat;
-    lv_growth_pace pace = {.undefined = LV_NONE};
+    lv_reaction_step_pace pace = {.undefined = LV_NONE};
     memset(self->exhausted, 0, habitat->n * sizeof *self->exhausted);
     lv_block_bind(&self->flows, self->system->values, t);
     for (size_t first = 0; first < habitat->cells; first += LV_BLOCK) {
@@ -95,7 +97,7 @@ lv_growth_pace lv_growth_begin(lv_growth *self, double t, const double *profile)
     return pace;
 }
 
-double lv_growth_stiffness(lv_growth *self, double t, const double *profile)
+double lv_reaction_step_stiffness(lv_reaction_step *self, double t, const double *profile)
 {
     const size_t n = self->habitat->n;
     const size_t cells = self->habitat->cells;
@@ -118,7 +120,7 @@ double lv_growth_stiffness(lv_growth *self, double t, const double *profile)
 
 /* LU factors of I - h J, with the reciprocals of the pivots. There is no pivoting, which would leak
  * the rounding errors of common species into the rows of those that are rare or absent. */
-void lv_growth_factor(lv_growth *self, double h)
+void lv_reaction_step_factor(lv_reaction_step *self, double h)
 {
     const size_t n = self->habitat->n;
     for (size_t c = 0; self->implicit && c < self->habitat->cells; c++) {
@@ -181,7 +183,8 @@ static void advance(double *restrict rates, const double *restrict u, double h, 
     }
 }
 
-void lv_growth_step(lv_growth *self, double t, double h, const double *from, double *to)
+void lv_reaction_step_step(lv_reaction_step *self, double t, double h, const double *from,
+                           double *to)
 {
     const lv_habitat *habitat = self->habitat;
     const lv_model *model = habitat->model;
@@ -212,7 +215,8 @@ void lv_growth_step(lv_growth *self, double t, double h, const double *from, dou
     }
 }
 
-void lv_growth_releases(lv_growth *self, double t, double h, const double *to, double *errors)
+void lv_reaction_step_releases(lv_reaction_step *self, double t, double h, const double *to,
+                               double *errors)
 {
     const lv_habitat *habitat = self->habitat;
     bool is_held = false;

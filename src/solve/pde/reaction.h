@@ -16,7 +16,8 @@ typedef struct {
     const lv_habitat *habitat;
     lv_system *system;
     bool implicit;
-    /* For each state: since lv_growth_begin, a rate that is negative at zero has emptied a cell. */
+    /* For each state: since lv_reaction_step_begin, a rate that is negative at zero has emptied a
+     * cell. */
     bool *exhausted;
     double *deficits; /* a profile: how negative the rate was then, where it held a state at zero */
 
@@ -24,35 +25,38 @@ typedef struct {
     double *changes; /* a block for each state */
     double *x, *cell_flows;
     double *jacobians, *factors; /* a matrix for each cell, once there is need */
-} lv_growth;
+} lv_reaction_step;
 
 /* Borrows the habitat and the system. */
-LV_MUST bool lv_growth_init(lv_growth *self, const lv_habitat *habitat, lv_system *system,
-                            lv_error *err);
-void lv_growth_free(lv_growth *self);
+LV_MUST bool lv_reaction_step_init(lv_reaction_step *self, const lv_habitat *habitat,
+                                   lv_system *system, lv_error *err);
+void lv_reaction_step_free(lv_reaction_step *self);
 
 /* The extremes, over all cells, of the per-capita rates of the populations that are present. */
 typedef struct {
     double growth, decline;
     size_t undefined; /* a state whose rate is not finite somewhere, or LV_NONE */
-} lv_growth_pace;
+} lv_reaction_step_pace;
 
 /* Prepares for steps that start from this profile. */
-lv_growth_pace lv_growth_begin(lv_growth *self, double t, const double *profile);
+lv_reaction_step_pace lv_reaction_step_begin(lv_reaction_step *self, double t,
+                                             const double *profile);
 
 /* The fastest rate at which a state returns after a disturbance, in any cell. It is 0 if there is
  * no room for implicit steps, which may be chosen only after this has said more. */
-double lv_growth_stiffness(lv_growth *self, double t, const double *profile);
+double lv_reaction_step_stiffness(lv_reaction_step *self, double t, const double *profile);
 
 /* Prepares for steps of length h. */
-void lv_growth_factor(lv_growth *self, double h);
+void lv_reaction_step_factor(lv_reaction_step *self, double h);
 
 /* `to` may be `from`. No population is left negative. */
-void lv_growth_step(lv_growth *self, double t, double h, const double *from, double *to);
+void lv_reaction_step_step(lv_reaction_step *self, double t, double h, const double *from,
+                           double *to);
 
 /* Where a state was held at zero and its rate has turned positive by the end of a step, this is how
  * much Euler steps may have overlooked: they cannot tell that it happened near either end. `to` is
  * the profile at t + h. The largest amount for each state goes in `errors`. */
-void lv_growth_releases(lv_growth *self, double t, double h, const double *to, double *errors);
+void lv_reaction_step_releases(lv_reaction_step *self, double t, double h, const double *to,
+                               double *errors);
 
 #endif

@@ -68,7 +68,7 @@ static bool apply_event(lv_spread *self, size_t index, lv_error *err)
 
 static bool apply_events(lv_spread *self, lv_error *err)
 {
-    for (size_t event; lv_clock_take(&self->clock, self->t, &event); self->steps++) {
+    for (size_t event; lv_event_queue_take(&self->queue, self->t, &event); self->steps++) {
         if (!apply_event(self, event, err)) {
             return false;
         }
@@ -112,8 +112,8 @@ static bool start(lv_spread *self, lv_error *err)
         self->peaks[i] = peak_of(self, self->profile, i);
         remove_if_rare(self, i);
     }
-    return lv_clock_start(&self->clock, &self->system, self->t, err) &&
-           lv_clock_check(&self->clock, system->time.end, self->max_steps, err) &&
+    return lv_event_queue_start(&self->queue, &self->system, self->t, err) &&
+           lv_event_queue_check(&self->queue, system->time.end, self->max_steps, err) &&
            apply_events(self, err);
 }
 
@@ -131,9 +131,9 @@ bool lv_spread_init(lv_spread *self, const lv_system *system, lv_error *err)
     self->lost_at = LV_NEW(pool, double, model->n);
     self->underflow_at = LV_NEW(pool, double, model->n);
     self->x = LV_NEW(pool, double, model->n);
-    self->clock = lv_clock_make(pool, model);
+    self->queue = lv_event_queue_make(pool, model);
     return lv_pool_check(pool, err) && lv_system_copy(&self->system, system, err) &&
-           lv_forcing_init(&self->forcing, pool, model, err) &&
+           lv_forcing_limiter_init(&self->forcing, pool, model, err) &&
            lv_extrapolation_init(&self->method, &self->habitat, &self->system, err) &&
            lv_cell_kinks_init(&self->kinks, pool, &self->habitat, &self->system, self->method.rtol,
                               err) &&
@@ -153,10 +153,10 @@ void lv_spread_free(lv_spread *self)
 static void review_stiffness(lv_spread *self)
 {
     const double long_run = 1000, held_back = 0.5, worth_it = 10;
-    lv_growth *growth = &self->method.growth;
+    lv_reaction_step *growth = &self->method.growth;
     if (growth->implicit || self->system.time.end - self->t > long_run * self->h) {
         const double h = fmin(self->h, self->stretch);
-        const double reach = h * lv_growth_stiffness(growth, self->t, self->profile);
+        const double reach = h * lv_reaction_step_stiffness(growth, self->t, self->profile);
         const bool implicit = reach > (growth->implicit ? worth_it : held_back);
         self->patience *= growth->implicit && !implicit ? 2 : 1;
         growth->implicit = implicit;
@@ -261,19 +261,20 @@ static double end_of_step(lv_spread *self, double h, double stop, bool share_out
     const double left = stop - self->t;
     const double end = h >= left ? stop : self->t + (share_out ? left / ceil(left / h) : h);
     lv_habitat_gather(&self->habitat, self->profile, 0, self->x);
-    return lv_forcing_reach(&self->forcing, &self->system, self->t, self->x, end);
+    return lv_forcing_limiter_reach(&self->forcing, &self->system, self->t, self->x, end);
 }
 
 /* Whatever the tolerance overlooks, a density too small to count now may matter later. So no step
  * lets a per-capita rate act for more than an e-fold. */
-static double longest_step(const lv_spread *self, lv_growth_pace pace)
+static double longest_step(const lv_spread *self, lv_reaction_step_pace pace)
 {
     return self->method.growth.implicit ? 0.5 / pace.growth : 1 / fmax(pace.growth, pace.decline);
 }
 
 static bool take_step(lv_spread *self, double stop, lv_error *err)
 {
-    const lv_growth_pace pace = lv_growth_begin(&self->method.growth, self->t, self->profile);
+    const lv_reaction_step_pace pace =
+        lv_reaction_step_begin(&self->method.growth, self->t, self->profile);
     if (pace.undefined != LV_NONE) {
         return lv_fail(err,
                        "at t = %s the rate of %s is not a finite number somewhere; look for growth "
@@ -321,7 +322,7 @@ bool lv_spread_step(lv_spread *self, double limit, lv_error *err)
     if (self->steps >= self->review) {
         review_stiffness(self);
     }
-    if (!take_step(self, fmin(limit, self->clock.next), err) || !apply_events(self, err)) {
+    if (!take_step(self, fmin(limit, self->queue.next), err) || !apply_events(self, err)) {
         err->status = LV_FAILED;
         return false;
     }

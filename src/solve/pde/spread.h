@@ -26,8 +26,8 @@ typedef struct {
     double *underflow_at;
     uint64_t steps; /* tried, apart from those that end where they were asked to */
 
-    lv_clock clock;
-    lv_forcing forcing;
+    lv_event_queue queue;
+    lv_forcing_limiter forcing;
     lv_extrapolation method;
     lv_cell_kinks kinks;
     double *trial, *x;

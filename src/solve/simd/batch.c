@@ -23,7 +23,7 @@ static const double least_size = 1e-280;   /* of a state, without solver.atol */
 typedef struct {
     size_t tag;
     lv_system system;
-    lv_clock clock;
+    lv_event_queue queue;
     lv_summary summary;  /* the extremes are those before the latest jump */
     double opening;      /* of the time that extremes and means are over */
     double out_of_range; /* when a forced parameter will be */
@@ -68,7 +68,7 @@ static bool make_lanes(lv_batch *self, const lv_recurrence *recurrence, const lv
     self->x = LV_NEW(&self->pool, double, typical->n);
     for (size_t l = 0; l < self->kernel->width; l++) {
         self->vacant |= UINT32_C(1) << l;
-        self->lane[l].clock = lv_clock_make(&self->pool, self->model);
+        self->lane[l].queue = lv_event_queue_make(&self->pool, self->model);
         self->lane[l].summary = lv_summary_make(&self->pool, typical->n);
         if (!lv_system_copy(&self->lane[l].system, typical, err)) {
             return false;
@@ -328,7 +328,7 @@ static bool jump(lv_batch *self, size_t l)
         }
     }
     size_t event = 0;
-    while (lv_clock_take(&self->lane[l].clock, lanes->t[l], &event)) {
+    while (lv_event_queue_take(&self->lane[l].queue, lanes->t[l], &event)) {
         if (!apply_event(self, l, event)) {
             return false;
         }
@@ -361,7 +361,7 @@ static void attend(lv_batch *self, size_t l)
         end_case(self, l, false);
     } else {
         const double goal = own->is_open ? own->system.time.end : own->opening;
-        lanes->stop[l] = own->clock.next < goal ? own->clock.next : goal;
+        lanes->stop[l] = own->queue.next < goal ? own->queue.next : goal;
     }
 }
 
@@ -406,7 +406,7 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     }
     lv_error unused;
     if (lv_system_check_values(&own->system, system->time.start, &unused) &&
-        lv_clock_start(&own->clock, &own->system, system->time.start, &unused)) {
+        lv_event_queue_start(&own->queue, &own->system, system->time.start, &unused)) {
         attend(self, l);
     } else {
         end_case(self, l, false);

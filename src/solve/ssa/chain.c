@@ -15,7 +15,7 @@ bool lv_chain_init(lv_chain *self, const lv_process *process, lv_error *err)
 {
     const lv_system *system = process->system;
     *self = (lv_chain){.process = process};
-    self->clock = lv_clock_make(&self->pool, system->model);
+    self->queue = lv_event_queue_make(&self->pool, system->model);
     self->ranges = lv_ranges_make(&self->pool, system->model);
     self->before = LV_NEW(&self->pool, double, system->n);
     self->turnover = LV_NEW(&self->pool, double, system->n);
@@ -147,7 +147,7 @@ static bool apply_event(lv_chain *self, size_t index, lv_error *err)
 
 static bool apply_events(lv_chain *self, lv_error *err)
 {
-    for (size_t event; lv_clock_take(&self->clock, self->t, &event);) {
+    for (size_t event; lv_event_queue_take(&self->queue, self->t, &event);) {
         if (!apply_event(self, event, err)) {
             err->status = LV_FAILED;
             return false;
@@ -182,8 +182,8 @@ bool lv_chain_start(lv_chain *self, uint64_t replicate, lv_error *err)
         cull(self, i);
     }
     lv_channels_refresh(&self->channels);
-    return lv_clock_start(&self->clock, &self->system, self->t, err) &&
-           lv_clock_check(&self->clock, self->system.time.end, process->max_steps, err) &&
+    return lv_event_queue_start(&self->queue, &self->system, self->t, err) &&
+           lv_event_queue_check(&self->queue, self->system.time.end, process->max_steps, err) &&
            apply_events(self, err);
 }
 
@@ -251,12 +251,12 @@ bool lv_chain_advance(lv_chain *self, double t, lv_error *err)
         if (self->steps >= self->checkpoint && !pass_checkpoint(self, err)) {
             return false;
         }
-        const double until = self->clock.next < t ? self->clock.next : t;
+        const double until = self->queue.next < t ? self->queue.next : t;
         const bool ok = (until < self->out_of_range ||
                          lv_system_check_values(&self->system, self->out_of_range, err)) &&
                         (exact ? lv_gillespie_advance(self, until, self->checkpoint, err)
                                : lv_tau_leap_advance(self, until, self->checkpoint, err));
-        if (!ok || (self->clock.count > 0 && self->t == until && !apply_events(self, err))) {
+        if (!ok || (self->queue.count > 0 && self->t == until && !apply_events(self, err))) {
             err->status = LV_FAILED;
             return false;
         }

@@ -39,7 +39,7 @@ typedef struct {
     const lv_process *process;
     lv_system system; /* as events have left it */
     lv_channels channels;
-    lv_clock clock;
+    lv_event_queue queue;
     lv_random random;
     double t;
     double first_extinction; /* NaN until a population has been lost */

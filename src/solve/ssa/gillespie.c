@@ -141,7 +141,7 @@ static bool open_window(lv_chain *self, lv_error *err)
         return false;
     }
     const double t = self->t;
-    const double horizon = fmin(self->clock.next, self->system.time.end);
+    const double horizon = fmin(self->queue.next, self->system.time.end);
     self->exact.misses = 0;
     self->exact.window = fmax(self->exact.window, nextafter(t, horizon) - t);
     while (t + self->exact.window > t) {

@@ -59,23 +59,13 @@ void lv_block_run(lv_block_evaluator *self, const double *states, size_t stride)
         double *out = self->registers + i * LV_BLOCK;
         /* A constant operation gives the loop a body with no switch in it. */
         switch (step->op) {
-        case LV_OP_ADD:
-            apply(LV_OP_ADD, a, b, out);
+#define OPERATOR(op, ...)             \
+    case LV_OP_##op:                  \
+        apply(LV_OP_##op, a, b, out); \
+        break;
+#include "expr/operators.def"
+        default: /* a leaf */
             break;
-        case LV_OP_SUB:
-            apply(LV_OP_SUB, a, b, out);
-            break;
-        case LV_OP_MUL:
-            apply(LV_OP_MUL, a, b, out);
-            break;
-        case LV_OP_DIV:
-            apply(LV_OP_DIV, a, b, out);
-            break;
-        case LV_OP_NEG:
-            apply(LV_OP_NEG, a, b, out);
-            break;
-        default:
-            apply(step->op, a, b, out);
         }
     }
 }

@@ -5,73 +5,40 @@
 
 #include <float.h>
 
-/* `weight` times the derivative of node `self` by its first operand. */
-static lv_expr through_first(lv_graph *g, lv_expr self, lv_expr weight)
+static lv_expr at_least(lv_graph *g, lv_expr a, lv_expr b)
 {
-    const lv_node node = g->nodes[self];
-    const lv_expr a = node.a;
-    const lv_expr b = node.b;
-    switch (node.op) {
-    case LV_OP_ADD:
-    case LV_OP_SUB:
-        return weight;
-    case LV_OP_MUL:
-        return lv_mul(g, weight, b);
-    case LV_OP_DIV:
-        return lv_div(g, weight, b);
-    case LV_OP_POW:
-        return lv_mul(g, weight, lv_mul(g, b, lv_binary(g, LV_OP_POW, a, lv_sub(g, b, LV_ONE))));
-    case LV_OP_MIN:
-        return lv_mul(g, weight, lv_unary(g, LV_OP_STEP, lv_sub(g, b, a)));
-    case LV_OP_MAX:
-        return lv_mul(g, weight, lv_unary(g, LV_OP_STEP, lv_sub(g, a, b)));
-    case LV_OP_NEG:
-        return lv_unary(g, LV_OP_NEG, weight);
-    case LV_OP_EXP:
-        return lv_mul(g, weight, self);
-    case LV_OP_LOG:
-        return lv_div(g, weight, a);
-    case LV_OP_SQRT:
-        return lv_div(g, weight, lv_add(g, self, self));
-    case LV_OP_SIN:
-        return lv_mul(g, weight, lv_unary(g, LV_OP_COS, a));
-    case LV_OP_COS:
-        return lv_unary(g, LV_OP_NEG, lv_mul(g, weight, lv_unary(g, LV_OP_SIN, a)));
-    case LV_OP_TANH:
-        return lv_mul(g, weight, lv_sub(g, LV_ONE, lv_mul(g, self, self)));
-    case LV_OP_ABS: {
-        const lv_expr step = lv_unary(g, LV_OP_STEP, a);
-        return lv_mul(g, weight, lv_sub(g, lv_add(g, step, step), LV_ONE));
-    }
-    default:
+    return lv_unary(g, LV_OP_STEP, lv_sub(g, a, b));
+}
+
+static lv_expr sign(lv_graph *g, lv_expr a)
+{
+    const lv_expr step = lv_unary(g, LV_OP_STEP, a);
+    return lv_sub(g, lv_add(g, step, step), LV_ONE);
+}
+
+/* a^b ln a tends to 0 with a; the floor keeps it from being 0 times infinity. */
+static lv_expr finite_log(lv_graph *g, lv_expr a)
+{
+    return lv_unary(g, LV_OP_LOG, lv_binary(g, LV_OP_MAX, a, lv_constant(g, DBL_MIN)));
+}
+
+/* w times the derivative of the node `self` by one of its operands. */
+static lv_expr chain_rule(lv_graph *g, lv_expr self, bool by_second, lv_expr w)
+{
+    const lv_expr a = g->nodes[self].a, b = g->nodes[self].b;
+    switch (g->nodes[self].op) {
+#define OPERATOR(kind, name, arity, dimension, shape, value, by_a, by_b, ...) \
+    case LV_OP_##kind:                                                        \
+        return by_second ? (by_b) : (by_a);
+#include "expr/operators.def"
+    default: /* a leaf */
         return LV_ZERO;
     }
 }
 
-/* The same by its second operand. */
-static lv_expr through_second(lv_graph *g, lv_expr self, lv_expr weight)
+lv_expr lv_slope(lv_graph *g, lv_expr function)
 {
-    const lv_node node = g->nodes[self];
-    switch (node.op) {
-    case LV_OP_ADD:
-        return weight;
-    case LV_OP_SUB:
-        return lv_unary(g, LV_OP_NEG, weight);
-    case LV_OP_MUL:
-        return lv_mul(g, weight, node.a);
-    case LV_OP_DIV:
-        return lv_unary(g, LV_OP_NEG, lv_mul(g, lv_div(g, weight, node.b), self));
-    case LV_OP_POW: {
-        /* a^b ln a tends to 0 with a; the floor keeps it from being 0 times infinity. */
-        const lv_expr base = lv_binary(g, LV_OP_MAX, node.a, lv_constant(g, DBL_MIN));
-        return lv_mul(g, weight, lv_mul(g, self, lv_unary(g, LV_OP_LOG, base)));
-    }
-    case LV_OP_MIN:
-    case LV_OP_MAX:
-        return lv_mul(g, weight, lv_sub(g, LV_ONE, through_first(g, self, LV_ONE)));
-    default:
-        return LV_ZERO;
-    }
+    return chain_rule(g, function, false, LV_ONE);
 }
 
 typedef struct {
@@ -116,10 +83,10 @@ static bool differentiate(gradient *self, size_t row, lv_expr root, lv_error *er
             continue;
         }
         if (g->nodes[node.a].uses & self->by) {
-            accumulate(self, node.a, through_first(g, current, weight));
+            accumulate(self, node.a, chain_rule(g, current, false, weight));
         }
         if (!lv_op_is_unary(node.op) && (g->nodes[node.b].uses & self->by)) {
-            accumulate(self, node.b, through_second(g, current, weight));
+            accumulate(self, node.b, chain_rule(g, current, true, weight));
         }
     }
     g->too_large = g->too_large || self->count > LV_MAX_OPERATIONS;

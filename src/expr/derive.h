@@ -4,6 +4,9 @@
 
 #include "expr/tape.h"
 
+/* The derivative of a unary operation by its operand. */
+lv_expr lv_slope(lv_graph *g, lv_expr function);
+
 /* The derivative of expression number `row` by one leaf. */
 typedef struct {
     size_t row;

@@ -66,35 +66,57 @@ static bool confine_factor(lv_enclosure *self, size_t index, lv_interval product
            confine(self, index, lv_interval_div(product, factor));
 }
 
-/* From what a step's result must be, infers what its operands must be. */
+/* A step whose result has been narrowed. Each undo_ function narrows its operands to match, and
+ * says whether anything is left of them. */
+typedef struct {
+    lv_enclosure *enclosure;
+    size_t a, b;
+    const lv_interval *registers;
+    lv_interval result;
+} narrowing;
+
+static bool undo_sum(narrowing s)
+{
+    return confine(s.enclosure, s.a, lv_interval_sub(s.result, s.registers[s.b])) &&
+           confine(s.enclosure, s.b, lv_interval_sub(s.result, s.registers[s.a]));
+}
+
+static bool undo_difference(narrowing s)
+{
+    return confine(s.enclosure, s.a, lv_interval_add(s.result, s.registers[s.b])) &&
+           confine(s.enclosure, s.b, lv_interval_sub(s.registers[s.a], s.result));
+}
+
+static bool undo_product(narrowing s)
+{
+    return confine_factor(s.enclosure, s.a, s.result, s.registers[s.b]) &&
+           confine_factor(s.enclosure, s.b, s.result, s.registers[s.a]);
+}
+
+static bool undo_quotient(narrowing s)
+{
+    if (lv_interval_holds(s.registers[s.b], 0) && !isfinite(lv_interval_magnitude(s.result))) {
+        return true; /* a division by zero may be meant, as in 1/(1 + K/x) */
+    }
+    return confine(s.enclosure, s.a, lv_interval_mul(s.result, s.registers[s.b])) &&
+           confine_factor(s.enclosure, s.b, s.registers[s.a], s.result);
+}
+
+/* For a function whose inverse is `op`, with the result as each operand. */
+static bool undo_by(narrowing s, lv_op op)
+{
+    return confine(s.enclosure, s.a, lv_interval_apply(op, s.result, s.result));
+}
+
 static bool invert(lv_enclosure *self, const lv_node *step, lv_interval result)
 {
-    const lv_interval *a = &self->registers[step->a], *b = &self->registers[step->b];
+    const narrowing s = {self, step->a, step->b, self->registers, result};
     switch (step->op) {
-    case LV_OP_ADD:
-        return confine(self, step->a, lv_interval_sub(result, *b)) &&
-               confine(self, step->b, lv_interval_sub(result, *a));
-    case LV_OP_SUB:
-        return confine(self, step->a, lv_interval_add(result, *b)) &&
-               confine(self, step->b, lv_interval_sub(*a, result));
-    case LV_OP_MUL:
-        return confine_factor(self, step->a, result, *b) &&
-               confine_factor(self, step->b, result, *a);
-    case LV_OP_DIV:
-        if (lv_interval_holds(*b, 0) && !isfinite(lv_interval_magnitude(result))) {
-            return true; /* a division by zero may be meant, as in 1/(1 + K/x) */
-        }
-        return confine(self, step->a, lv_interval_mul(result, *b)) &&
-               confine_factor(self, step->b, *a, result);
-    case LV_OP_NEG:
-        return confine(self, step->a, lv_interval_apply(LV_OP_NEG, result, result));
-    case LV_OP_EXP:
-        return confine(self, step->a, lv_interval_apply(LV_OP_LOG, result, result));
-    case LV_OP_LOG:
-        return confine(self, step->a, lv_interval_apply(LV_OP_EXP, result, result));
-    case LV_OP_SQRT:
-        return confine(self, step->a, lv_interval_mul(result, result));
-    default:
+#define OPERATOR(kind, name, arity, dimension, shape, value, by_a, by_b, interval, inverse, ...) \
+    case LV_OP_##kind:                                                                           \
+        return inverse;
+#include "expr/operators.def"
+    default: /* a leaf */
         return true;
     }
 }

@@ -12,68 +12,80 @@ static bool divides(behaviour b)
     return b.quotient != LV_NO_EXPR;
 }
 
-static lv_expr quotient_of(lv_graph *g, lv_node node, behaviour a, behaviour b)
+/* An operation, and how its operands behave. */
+typedef struct {
+    lv_graph *g;
+    lv_node node;
+    behaviour a, b;
+} operation;
+
+/* f(x a, x b) = x f(a, b), for x that is not negative. */
+static behaviour homogeneous(operation s)
 {
-    const lv_node right = g->nodes[node.b];
-    switch (node.op) {
-    case LV_OP_ADD:
-    case LV_OP_SUB:
-    case LV_OP_MIN:
-    case LV_OP_MAX:
-        return divides(a) && divides(b) ? lv_binary(g, node.op, a.quotient, b.quotient)
-                                        : LV_NO_EXPR;
-    case LV_OP_NEG:
-    case LV_OP_ABS:
-        return divides(a) ? lv_unary(g, node.op, a.quotient) : LV_NO_EXPR;
-    case LV_OP_MUL:
-        if (divides(a) && !b.has_pole) {
-            return lv_mul(g, a.quotient, node.b);
-        }
-        return divides(b) && !a.has_pole ? lv_mul(g, node.a, b.quotient) : LV_NO_EXPR;
-    case LV_OP_DIV:
-        return divides(a) && !b.vanishes ? lv_div(g, a.quotient, node.b) : LV_NO_EXPR;
-    case LV_OP_POW:
-        if (divides(a) && right.op == LV_OP_CONSTANT && right.value >= 1) {
-            const lv_expr exponent = lv_constant(g, right.value - 1);
-            return lv_mul(g, a.quotient, lv_binary(g, LV_OP_POW, node.a, exponent));
-        }
-        return LV_NO_EXPR;
-    default:
-        return LV_NO_EXPR;
-    }
+    const bool both = divides(s.a) && divides(s.b);
+    return (behaviour){both ? lv_binary(s.g, s.node.op, s.a.quotient, s.b.quotient) : LV_NO_EXPR,
+                       s.a.vanishes && s.b.vanishes, s.a.has_pole || s.b.has_pole};
 }
 
-static behaviour behaviour_of(lv_graph *g, lv_node node, behaviour a, behaviour b)
+static behaviour product(operation s)
 {
-    behaviour result = {quotient_of(g, node, a, b), a.vanishes && b.vanishes,
-                        a.has_pole || b.has_pole};
-    switch (node.op) {
-    case LV_OP_MUL:
-        result.vanishes = a.vanishes || b.vanishes;
-        break;
-    case LV_OP_DIV:
-        result.vanishes = a.vanishes;
-        result.has_pole = a.has_pole || b.vanishes;
-        break;
-    case LV_OP_POW: {
-        const bool inverts = g->nodes[node.b].op == LV_OP_NEG || g->nodes[node.b].value < 0;
-        result.vanishes = a.vanishes && !inverts;
-        result.has_pole = inverts ? a.vanishes : a.has_pole;
-        break;
-    }
-    case LV_OP_LOG: /* x log x still vanishes, so Gompertz growth is per-capita */
-        result.has_pole = false;
-        result.vanishes = false;
-        break;
-    case LV_OP_EXP:
-    case LV_OP_COS:
-    case LV_OP_STEP:
-        result.vanishes = false;
-        break;
-    default:
-        break;
+    behaviour result = {LV_NO_EXPR, s.a.vanishes || s.b.vanishes, s.a.has_pole || s.b.has_pole};
+    if (divides(s.a) && !s.b.has_pole) {
+        result.quotient = lv_mul(s.g, s.a.quotient, s.node.b);
+    } else if (divides(s.b) && !s.a.has_pole) {
+        result.quotient = lv_mul(s.g, s.node.a, s.b.quotient);
     }
     return result;
+}
+
+static behaviour quotient(operation s)
+{
+    return (behaviour){divides(s.a) && !s.b.vanishes ? lv_div(s.g, s.a.quotient, s.node.b)
+                                                     : LV_NO_EXPR,
+                       s.a.vanishes, s.a.has_pole || s.b.vanishes};
+}
+
+static behaviour power(operation s)
+{
+    const lv_node exponent = s.g->nodes[s.node.b];
+    const bool inverts = exponent.op == LV_OP_NEG || exponent.value < 0;
+    behaviour result = {LV_NO_EXPR, s.a.vanishes && !inverts,
+                        inverts ? s.a.vanishes : s.a.has_pole};
+    if (divides(s.a) && exponent.op == LV_OP_CONSTANT && exponent.value >= 1) {
+        const lv_expr lower = lv_constant(s.g, exponent.value - 1);
+        result.quotient = lv_mul(s.g, s.a.quotient, lv_binary(s.g, LV_OP_POW, s.node.a, lower));
+    }
+    return result;
+}
+
+/* Functions that let no factor out, by their value at 0. */
+static behaviour zero(operation s)
+{
+    return (behaviour){LV_NO_EXPR, s.a.vanishes, s.a.has_pole};
+}
+
+static behaviour not_zero(operation s)
+{
+    return (behaviour){LV_NO_EXPR, false, s.a.has_pole};
+}
+
+/* It is no pole: x log x still vanishes, so Gompertz growth is per-capita. */
+static behaviour logarithmic(void)
+{
+    return (behaviour){LV_NO_EXPR, false, false};
+}
+
+static behaviour behaviour_of(operation s)
+{
+    switch (s.node.op) {
+#define OPERATOR(kind, name, arity, dimension, shape, value, by_a, by_b, interval, inverse, \
+                 series, lanes, at_zero)                                                    \
+    case LV_OP_##kind:                                                                      \
+        return at_zero;
+#include "expr/operators.def"
+    default: /* a leaf */
+        return s.a;
+    }
 }
 
 bool lv_factor(lv_graph *g, lv_walk *walk, lv_expr root, size_t state, lv_expr *quotient,
@@ -89,8 +101,8 @@ bool lv_factor(lv_graph *g, lv_walk *walk, lv_expr root, size_t state, lv_expr *
     for (size_t i = 0; i < walk->count; i++) {
         const lv_node node = g->nodes[walk->order[i]];
         if (!lv_op_is_leaf(node.op)) {
-            found[i] =
-                behaviour_of(g, node, found[walk->position[node.a]], found[walk->position[node.b]]);
+            found[i] = behaviour_of(
+                (operation){g, node, found[walk->position[node.a]], found[walk->position[node.b]]});
         } else if (node.op == LV_OP_STATE && node.a == state) {
             found[i] = (behaviour){.quotient = LV_ONE, .vanishes = true};
         } else if (walk->order[i] == LV_ZERO) {

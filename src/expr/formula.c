@@ -10,11 +10,6 @@
 
 #include <string.h>
 
-static const char *const function_names[] = {"exp",  "log", "sqrt", "sin", "cos",
-                                             "tanh", "abs", "min",  "max", "ln"};
-static const lv_op function_ops[] = {LV_OP_EXP,  LV_OP_LOG, LV_OP_SQRT, LV_OP_SIN, LV_OP_COS,
-                                     LV_OP_TANH, LV_OP_ABS, LV_OP_MIN,  LV_OP_MAX, LV_OP_LOG};
-
 /* Characters that arrive with an equation pasted from a paper, and what each stands for. */
 static const struct {
     const char *text;
@@ -169,16 +164,32 @@ static bool close_bracket(parser *p)
     return accept(p, ')') || refuse_leftover(p, "a closing bracket is missing");
 }
 
-static bool parse_call(parser *p, const char *name)
+static bool find_function(const char *name, lv_op *op, lv_error *err)
 {
-    const size_t index = lv_names_find(function_names, LV_COUNT(function_names), name);
+    const char *names[LV_OP_COUNT + 1];
+    lv_op ops[LV_OP_COUNT + 1];
+    size_t count = 0;
+    for (lv_op k = LV_OP_CONSTANT; k < LV_OP_COUNT; k++) {
+        names[count] = lv_operators[k].name;
+        ops[count] = k;
+        count += names[count] != NULL;
+    }
+    names[count] = "ln";
+    ops[count++] = LV_OP_LOG;
+    const size_t index = lv_names_find(names, count, name);
     if (index == LV_NONE) {
-        lv_error_unknown(p->err, "function", name, function_names, LV_COUNT(function_names));
-        lv_error_append(p->err, " (for a product, write %s*(...))", name);
+        lv_error_unknown(err, "function", name, names, count);
+        lv_error_append(err, " (for a product, write %s*(...))", name);
         return false;
     }
-    const lv_op op = function_ops[index];
-    if (!parse_sum(p)) {
+    *op = ops[index];
+    return true;
+}
+
+static bool parse_call(parser *p, const char *name)
+{
+    lv_op op = LV_OP_CONSTANT;
+    if (!find_function(name, &op, p->err) || !parse_sum(p)) {
         return false;
     }
     if (lv_op_is_unary(op)) {
@@ -305,8 +316,6 @@ lv_expr lv_formula_build(lv_formula *self, lv_graph *g)
             built[i] = lv_constant(g, node.value);
         } else if (node.op == LV_OP_PARAMETER) {
             built[i] = self->values[node.a];
-        } else if (lv_op_is_unary(node.op)) {
-            built[i] = lv_unary(g, node.op, built[node.a]);
         } else {
             built[i] = lv_binary(g, node.op, built[node.a], built[node.b]);
         }

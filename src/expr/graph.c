@@ -123,12 +123,14 @@ static lv_expr operation(lv_graph *g, lv_op op, lv_expr a, lv_expr b)
     return intern(g, (lv_node){.op = op, .uses = left.uses | right.uses, .a = a, .b = b});
 }
 
+lv_expr lv_neg(lv_graph *g, lv_expr a)
+{
+    return g->nodes[a].op == LV_OP_NEG ? g->nodes[a].a : operation(g, LV_OP_NEG, a, a);
+}
+
 lv_expr lv_unary(lv_graph *g, lv_op op, lv_expr a)
 {
-    if (op == LV_OP_NEG && g->nodes[a].op == LV_OP_NEG) {
-        return g->nodes[a].a;
-    }
-    return operation(g, op, a, a);
+    return op == LV_OP_NEG ? lv_neg(g, a) : operation(g, op, a, a);
 }
 
 lv_expr lv_add(lv_graph *g, lv_expr a, lv_expr b)
@@ -148,7 +150,7 @@ lv_expr lv_sub(lv_graph *g, lv_expr a, lv_expr b)
         return LV_ZERO;
     }
     if (a == LV_ZERO || b == LV_ZERO) {
-        return a == LV_ZERO ? lv_unary(g, LV_OP_NEG, b) : a;
+        return a == LV_ZERO ? lv_neg(g, b) : a;
     }
     return operation(g, LV_OP_SUB, a, b);
 }
@@ -167,7 +169,7 @@ lv_expr lv_mul(lv_graph *g, lv_expr a, lv_expr b)
         return a == LV_ONE ? b : a;
     }
     if (is_constant(g, a, -1) || is_constant(g, b, -1)) {
-        return lv_unary(g, LV_OP_NEG, is_constant(g, a, -1) ? b : a);
+        return lv_neg(g, is_constant(g, a, -1) ? b : a);
     }
     return operation(g, LV_OP_MUL, a, b);
 }
@@ -212,7 +214,7 @@ lv_expr lv_binary(lv_graph *g, lv_op op, lv_expr a, lv_expr b)
         return lv_div(g, a, b);
     case LV_OP_POW:
         return power(g, a, b);
-    default:
-        return operation(g, op, a, b);
+    default: /* it has no identity to drop */
+        return lv_op_is_unary(op) ? lv_unary(g, op, a) : operation(g, op, a, b);
     }
 }

@@ -10,6 +10,11 @@ enum {
 
 static const lv_interval empty = {NAN, NAN}, entire = {-INFINITY, INFINITY};
 
+static lv_interval between(double low, double high)
+{
+    return (lv_interval){low, high};
+}
+
 static double lesser(double a, double b)
 {
     return a < b ? a : b;
@@ -186,46 +191,29 @@ static lv_interval increasing(lv_interval a, double (*f)(double))
     return outward(f(a.low), f(a.high), LIBRARY_ULPS);
 }
 
+/* The same for a function that is positive, though it may underflow. */
+static lv_interval increasing_positive(lv_interval a, double (*f)(double))
+{
+    return between(rounded(f(a.low), 1, LIBRARY_ULPS).low,
+                   rounded(f(a.high), 1, LIBRARY_ULPS).high);
+}
+
+static lv_interval logarithm(lv_interval a)
+{
+    return a.high == 0 ? between(-INFINITY, -DBL_MAX) : increasing(not_negative(a), log);
+}
+
 lv_interval lv_interval_apply(lv_op op, lv_interval a, lv_interval b)
 {
     if (lv_interval_is_empty(a) || (!lv_op_is_unary(op) && lv_interval_is_empty(b))) {
         return empty;
     }
     switch (op) {
-    case LV_OP_ADD:
-        return lv_interval_add(a, b);
-    case LV_OP_SUB:
-        return lv_interval_sub(a, b);
-    case LV_OP_MUL:
-        return lv_interval_mul(a, b);
-    case LV_OP_DIV:
-        return lv_interval_div(a, b);
-    case LV_OP_POW:
-        return power(a, b);
-    case LV_OP_MIN:
-        return (lv_interval){lesser(a.low, b.low), lesser(a.high, b.high)};
-    case LV_OP_MAX:
-        return (lv_interval){greater(a.low, b.low), greater(a.high, b.high)};
-    case LV_OP_NEG:
-        return negative(a);
-    case LV_OP_EXP:
-        return (lv_interval){rounded(exp(a.low), 1, LIBRARY_ULPS).low,
-                             rounded(exp(a.high), 1, LIBRARY_ULPS).high};
-    case LV_OP_LOG:
-        return a.high == 0 ? (lv_interval){-INFINITY, -DBL_MAX} : increasing(not_negative(a), log);
-    case LV_OP_SQRT:
-        return increasing(not_negative(a), sqrt);
-    case LV_OP_SIN:
-        return wave(a, sin, M_PI / 2);
-    case LV_OP_COS:
-        return wave(a, cos, 0);
-    case LV_OP_TANH:
-        return lv_interval_meet(increasing(a, tanh), (lv_interval){-1, 1});
-    case LV_OP_ABS:
-        return absolute(a);
-    case LV_OP_STEP:
-        return (lv_interval){a.low >= 0, a.high >= 0};
-    default:
+#define OPERATOR(kind, name, arity, dimension, shape, value, by_a, by_b, interval, ...) \
+    case LV_OP_##kind:                                                                  \
+        return interval;
+#include "expr/operators.def"
+    default: /* a leaf */
         return empty;
     }
 }

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-static const double kink = 1e-9; /* the relative gap within which two branches meet */
+/* The gap, relative to their terms, within which the sides of a switch count as meeting. */
+static const double SWITCH_GAP = 1e-9;
 
 lv_jet lv_jet_constant(double value)
 {
@@ -36,37 +37,56 @@ lv_jet lv_jet_product(const lv_jet *a, const lv_jet *b, size_t order)
     return out;
 }
 
-/* The coefficient of u^k in op(x + u); LV_OP_POW raises to `exponent`. */
-static double taylor_coefficient(lv_op op, double x, double exponent, size_t k)
+/* The coefficient of u^k in f(x + u), for a function f that may have a constant p. */
+typedef double taylor_term(double x, double p, size_t k);
+
+/* p (p - 1) ... (p - k + 1) */
+static double falling(double p, size_t k)
 {
-    double factorial = 1, falling = 1;
+    double product = 1;
     for (size_t i = 0; i < k; i++) {
-        factorial *= (double)(i + 1);
-        falling *= exponent - (double)i;
+        product *= p - (double)i;
     }
-    switch (op) {
-    case LV_OP_EXP:
-        return exp(x) / factorial;
-    case LV_OP_LOG:
-        return k == 0 ? log(x) : -pow(-x, -(double)k) / (double)k;
-    case LV_OP_SIN:
-    case LV_OP_COS: {
-        const size_t quarter_turns = k + (op == LV_OP_COS);
-        const double wave = quarter_turns % 2 == 0 ? sin(x) : cos(x);
-        return (quarter_turns % 4 < 2 ? wave : -wave) / factorial;
-    }
-    default:
-        return falling == 0 ? 0 : falling / factorial * pow(x, exponent - (double)k);
-    }
+    return product;
+}
+
+static double factorial(size_t k)
+{
+    return falling((double)k, k);
+}
+
+static double exp_term(double x, double p, size_t k)
+{
+    (void)p;
+    return exp(x) / factorial(k);
+}
+
+static double log_term(double x, double p, size_t k)
+{
+    (void)p;
+    return k == 0 ? log(x) : -pow(-x, -(double)k) / (double)k;
+}
+
+/* Of the sine, p quarter turns ahead. */
+static double wave_term(double x, double p, size_t k)
+{
+    const size_t quarter_turns = k + (size_t)p;
+    const double wave = quarter_turns % 2 == 0 ? sin(x) : cos(x);
+    return (quarter_turns % 4 < 2 ? wave : -wave) / factorial(k);
+}
+
+static double power_term(double x, double p, size_t k)
+{
+    return falling(p, k) == 0 ? 0 : falling(p, k) / factorial(k) * pow(x, p - (double)k);
 }
 
 /* By Horner's rule, in the part of `a` that is not constant. */
-static lv_jet compose(lv_op op, const lv_jet *a, double exponent, size_t order)
+static lv_jet compose(taylor_term *term, const lv_jet *a, double p, size_t order)
 {
     lv_jet u = *a, out = {0};
     u.value[0] = u.size[0] = 0;
     for (size_t k = order + 1; k-- > 0;) {
-        const double coefficient = taylor_coefficient(op, creal(a->value[0]), exponent, k);
+        const double coefficient = term(creal(a->value[0]), p, k);
         out = lv_jet_product(&u, &out, order);
         out.value[0] = coefficient;
         out.size[0] = fabs(coefficient);
@@ -86,7 +106,7 @@ static lv_jet sum(double p, const lv_jet *a, double q, const lv_jet *b)
 static double side(const lv_jet *a, const lv_jet *b)
 {
     const double gap = creal(a->value[0] - b->value[0]);
-    return fabs(gap) > kink * (a->size[0] + b->size[0]) ? copysign(1, gap) : NAN;
+    return fabs(gap) > SWITCH_GAP * (a->size[0] + b->size[0]) ? copysign(1, gap) : NAN;
 }
 
 /* tanh a = (1 - e)/(1 + e), with e = exp(-2a) for a positive a, and by symmetry otherwise. */
@@ -94,47 +114,41 @@ static lv_jet hyperbolic_tangent(const lv_jet *a, size_t order)
 {
     const double sign = copysign(1, creal(a->value[0]));
     const lv_jet one = lv_jet_constant(1), exponent = sum(-2 * sign, a, 0, a);
-    const lv_jet e = compose(LV_OP_EXP, &exponent, 0, order), below = sum(1, &one, 1, &e);
-    const lv_jet reciprocal = compose(LV_OP_POW, &below, -1, order);
+    const lv_jet e = compose(exp_term, &exponent, 0, order), below = sum(1, &one, 1, &e);
+    const lv_jet reciprocal = compose(power_term, &below, -1, order);
     return sum(2 * sign, &reciprocal, -sign, &one);
+}
+
+static lv_jet quotient(const lv_jet *a, const lv_jet *b, size_t order)
+{
+    const lv_jet reciprocal = compose(power_term, b, -1, order);
+    return lv_jet_product(a, &reciprocal, order);
+}
+
+static lv_jet power(const lv_jet *a, const lv_jet *b, size_t order)
+{
+    const lv_jet logarithm = compose(log_term, a, 0, order);
+    const lv_jet exponent = lv_jet_product(b, &logarithm, order);
+    return compose(exp_term, &exponent, 0, order);
+}
+
+/* a on side 1, and b on side -1. */
+static lv_jet either(double which, const lv_jet *a, const lv_jet *b)
+{
+    return sum((1 + which) / 2, a, (1 - which) / 2, b);
 }
 
 static lv_jet apply(lv_op op, const lv_jet *a, const lv_jet *b, bool b_is_fixed, size_t order)
 {
-    const lv_jet zero = {0};
-    lv_jet part;
+    static const lv_jet zero;
     switch (op) {
-    case LV_OP_ADD:
-    case LV_OP_SUB:
-        return sum(1, a, op == LV_OP_ADD ? 1 : -1, b);
-    case LV_OP_MUL:
-        return lv_jet_product(a, b, order);
-    case LV_OP_DIV:
-        part = compose(LV_OP_POW, b, -1, order);
-        return lv_jet_product(a, &part, order);
-    case LV_OP_POW:
-        if (b_is_fixed) {
-            return compose(op, a, creal(b->value[0]), order);
-        }
-        part = compose(LV_OP_LOG, a, 0, order);
-        part = lv_jet_product(b, &part, order);
-        return compose(LV_OP_EXP, &part, 0, order);
-    case LV_OP_MIN:
-    case LV_OP_MAX: {
-        const double share = (1 + (op == LV_OP_MAX ? side(a, b) : side(b, a))) / 2;
-        return sum(share, a, 1 - share, b);
-    }
-    case LV_OP_NEG:
-    case LV_OP_ABS:
-        return sum(op == LV_OP_NEG ? -1 : side(a, &zero), a, 0, a);
-    case LV_OP_STEP:
-        return lv_jet_constant((1 + side(a, &zero)) / 2);
-    case LV_OP_SQRT:
-        return compose(LV_OP_POW, a, 0.5, order);
-    case LV_OP_TANH:
-        return hyperbolic_tangent(a, order);
-    default:
-        return compose(op, a, 0, order);
+#define OPERATOR(kind, name, arity, dimension, shape, value, by_a, by_b, interval, inverse, \
+                 series, ...)                                                               \
+    case LV_OP_##kind:                                                                      \
+        return series;
+#include "expr/operators.def"
+    default: /* a leaf */
+        return zero;
     }
 }
 

@@ -50,7 +50,7 @@ static factored product(lv_graph *g, factored a, factored b)
 
 static factored negative(lv_graph *g, factored f)
 {
-    f.monomial.fixed = lv_unary(g, LV_OP_NEG, f.monomial.fixed);
+    f.monomial.fixed = lv_neg(g, f.monomial.fixed);
     return f;
 }
 

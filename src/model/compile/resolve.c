@@ -115,12 +115,14 @@ static bool make_harmless(lv_builder *b, lv_expr held, lv_expr *formula)
             continue;
         }
         lv_expr left = built[walk->position[node.a]], right = built[walk->position[node.b]];
-        if (op == LV_OP_DIV && g->nodes[right].op != LV_OP_CONSTANT) {
+        const lv_shape shape = lv_operators[op].shape;
+        if (shape == LV_SHAPE_POLE && g->nodes[right].op != LV_OP_CONSTANT) {
             right = either(g, held, right, LV_ONE);
-        } else if (op == LV_OP_POW || op == LV_OP_EXP || op == LV_OP_LOG || op == LV_OP_SQRT) {
+        } else if (shape == LV_SHAPE_POWER || shape == LV_SHAPE_EXPONENTIAL ||
+                   shape == LV_SHAPE_BRANCH_POINT) {
             left = either(g, held, left, LV_ONE);
         }
-        built[i] = lv_op_is_unary(op) ? lv_unary(g, op, left) : lv_binary(g, op, left, right);
+        built[i] = lv_binary(g, op, left, right);
     }
     *formula = built[walk->position[*formula]];
     lv_pool_release(&b->scratch, built);

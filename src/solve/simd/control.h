@@ -77,7 +77,8 @@ KERNEL void include_state(const lv_lanes *self, size_t i, tails *most)
 
 KERNEL bool can_hide_change(const lv_lane_rule *rule)
 {
-    return rule->op == LV_OP_EXP || rule->op == LV_OP_TANH || rule->kind == LV_RULE_BRANCH;
+    return rule->shape == LV_SHAPE_EXPONENTIAL || rule->shape == LV_SHAPE_SIGMOID ||
+           rule->kind == LV_RULE_BRANCH;
 }
 
 /* The flows may not show how the operands of such a rule converge. */
@@ -163,7 +164,7 @@ KERNEL vec limit_growth(const lv_lanes *self, size_t i, size_t v, vec length)
 KERNEL vec limit_argument(const lv_lanes *self, const lv_lane_rule *rule, size_t v, vec length)
 {
     const row *a = read_rows(rule->a);
-    const vec room = rule->op == LV_OP_EXP
+    const vec room = rule->shape == LV_SHAPE_EXPONENTIAL
                          ? room_of_exponent(a->v[v])
                          : most_e_folds / 2 + larger(magnitude(a->v[v]) - tanh_is_flat, all(0));
     return room / bound_of(a + 1, self->order - 1, v, length, true);

@@ -58,6 +58,7 @@ static void place_rules(lv_lanes *self, const lv_recurrence *recurrence, double 
         lv_lane_rule *rule = &self->rules[r];
         *rule = (lv_lane_rule){.kind = source->kind,
                                .op = source->op,
+                               .shape = lv_operators[source->op].shape,
                                .out = series_at(self, series, self->n + 1 + r),
                                .a = series_at(self, series, source->a),
                                .b = series_at(self, series, source->b),

@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
     lv_rule_kind kind;
     lv_op op;
+    lv_shape shape; /* of `op` */
     double *out;
     const double *a, *b;
     /* NULL, or a row for its constant and one for the weight of each term. While it `is_shared`,

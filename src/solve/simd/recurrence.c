@@ -3,6 +3,8 @@
  * each non-linear operation, and folds all the linear ones between them into single sums. */
 #include "solve/simd/recurrence.h"
 
+#include "expr/derive.h"
+
 /* A weight, which depends on parameters alone, times a core. */
 typedef struct {
     lv_expr weight, core;
@@ -28,29 +30,6 @@ static bool varies(const lv_graph *g, lv_expr e)
     return (g->nodes[e].uses & (LV_USES_TIME | LV_USES_STATE)) != 0;
 }
 
-static lv_expr negative(lv_graph *g, lv_expr e)
-{
-    return lv_unary(g, LV_OP_NEG, e);
-}
-
-/* The derivative of a function by its argument. */
-static lv_expr slope_of(lv_graph *g, lv_expr function)
-{
-    const lv_node node = g->nodes[function];
-    switch (node.op) {
-    case LV_OP_LOG:
-        return lv_div(g, LV_ONE, node.a);
-    case LV_OP_SIN:
-        return lv_unary(g, LV_OP_COS, node.a);
-    case LV_OP_COS:
-        return negative(g, lv_unary(g, LV_OP_SIN, node.a));
-    case LV_OP_TANH:
-        return lv_sub(g, LV_ONE, lv_mul(g, function, function));
-    default:
-        return function;
-    }
-}
-
 static void add_root(compiler *c, lv_expr root)
 {
     if (LV_RESERVE(&c->pool, c->roots, c->root_count + 1)) {
@@ -58,39 +37,33 @@ static void add_root(compiler *c, lv_expr root)
     }
 }
 
-static lv_expr function_of(compiler *c, lv_op op, lv_expr argument)
+/* Its series comes from that of its slope, by out' = slope a'. */
+static bool is_function(lv_op op)
 {
-    lv_graph *g = &c->graph;
-    const lv_expr function = lv_unary(g, op, argument);
-    if (varies(g, function)) {
-        add_root(c, slope_of(g, function));
-        if (op == LV_OP_SIN || op == LV_OP_COS) {
-            add_root(c,
-                     slope_of(g, lv_unary(g, op == LV_OP_SIN ? LV_OP_COS : LV_OP_SIN, argument)));
+    return lv_op_is_unary(op) && op != LV_OP_NEG && !lv_op_is_switch(op);
+}
+
+/* Makes a root of the slope of each function of `argument` in e, and so on for those in the slopes,
+ * as a sine needs the cosine and that the sine. Those from root `first` on are done. */
+static void add_slopes(compiler *c, lv_expr e, lv_expr argument, size_t first)
+{
+    const lv_node node = c->graph.nodes[e];
+    if (e == argument || !varies(&c->graph, e) || lv_op_is_leaf(node.op) || c->pool.failed) {
+        return;
+    }
+    add_slopes(c, node.a, argument, first);
+    if (!is_function(node.op)) {
+        add_slopes(c, node.b, argument, first);
+        return;
+    }
+    const lv_expr slope = lv_slope(&c->graph, e);
+    for (size_t k = first; k < c->root_count; k++) {
+        if (c->roots[k] == slope) {
+            return;
         }
     }
-    return function;
-}
-
-static lv_expr power_of(compiler *c, lv_expr base, lv_expr exponent)
-{
-    return function_of(c, LV_OP_EXP, lv_mul(&c->graph, exponent, function_of(c, LV_OP_LOG, base)));
-}
-
-/* An operation that lets no factor out. */
-static lv_expr rewrite_whole(compiler *c, lv_op op, lv_expr a, lv_expr b)
-{
-    lv_graph *g = &c->graph;
-    switch (op) {
-    case LV_OP_POW:
-        return power_of(c, a, b);
-    case LV_OP_SQRT:
-        return power_of(c, a, lv_constant(g, 0.5));
-    case LV_OP_ABS:
-        return lv_binary(g, LV_OP_MAX, a, negative(g, a));
-    default:
-        return lv_op_is_unary(op) ? function_of(c, op, a) : lv_binary(g, op, a, b);
-    }
+    add_root(c, slope);
+    add_slopes(c, slope, argument, first);
 }
 
 static lv_expr whole(lv_graph *g, scaled s)
@@ -98,19 +71,71 @@ static lv_expr whole(lv_graph *g, scaled s)
     return lv_mul(g, s.weight, s.core);
 }
 
-static scaled rewrite(compiler *c, lv_op op, scaled a, scaled b)
+/* The words of the column `lanes` in expr/operators.def. */
+
+static scaled number(compiler *c, double value)
+{
+    return (scaled){lv_constant(&c->graph, value), LV_ONE};
+}
+
+static scaled negative(compiler *c, scaled a)
+{
+    return (scaled){lv_neg(&c->graph, a.weight), a.core};
+}
+
+/* In a fixed order, so that x y and y x are one product. */
+static scaled product(compiler *c, scaled a, scaled b)
 {
     lv_graph *g = &c->graph;
+    return (scaled){lv_mul(g, a.weight, b.weight),
+                    a.core < b.core ? lv_mul(g, a.core, b.core) : lv_mul(g, b.core, a.core)};
+}
+
+static scaled quotient(compiler *c, scaled a, scaled b)
+{
+    return (scaled){lv_div(&c->graph, a.weight, b.weight), lv_div(&c->graph, a.core, b.core)};
+}
+
+/* A sum, or a switch that expand_branch knows. */
+static scaled as_it_is(compiler *c, lv_op op, scaled a, scaled b)
+{
+    lv_graph *g = &c->graph;
+    if (lv_op_is_unary(op)) {
+        add_root(c, LV_ZERO); /* the other side of the switch */
+    }
+    const lv_expr second = whole(g, b);
+    return (scaled){LV_ONE, lv_binary(g, op, whole(g, a), second)};
+}
+
+static scaled function(compiler *c, lv_op op, scaled a)
+{
+    const lv_expr argument = whole(&c->graph, a), value = lv_unary(&c->graph, op, argument);
+    add_slopes(c, value, argument, c->root_count);
+    return (scaled){LV_ONE, value};
+}
+
+static scaled power(compiler *c, scaled a, scaled b)
+{
+    const lv_expr exponent = whole(&c->graph, b);
+    return function(c, LV_OP_EXP, (scaled){exponent, function(c, LV_OP_LOG, a).core});
+}
+
+static scaled larger_of_both_signs(compiler *c, scaled a)
+{
+    const lv_expr value = whole(&c->graph, a);
+    return (scaled){LV_ONE, lv_binary(&c->graph, LV_OP_MAX, value, lv_neg(&c->graph, value))};
+}
+
+static scaled rewrite(compiler *c, lv_op op, scaled a, scaled b)
+{
     switch (op) {
-    case LV_OP_NEG:
-        return (scaled){negative(g, a.weight), a.core};
-    case LV_OP_MUL: /* in a fixed order, so that x y and y x are one product */
-        return (scaled){lv_mul(g, a.weight, b.weight),
-                        a.core < b.core ? lv_mul(g, a.core, b.core) : lv_mul(g, b.core, a.core)};
-    case LV_OP_DIV:
-        return (scaled){lv_div(g, a.weight, b.weight), lv_div(g, a.core, b.core)};
-    default:
-        return (scaled){LV_ONE, rewrite_whole(c, op, whole(g, a), whole(g, b))};
+#define OPERATOR(kind, name, arity, dimension, shape, value, by_a, by_b, interval, inverse, \
+                 series, lanes, ...)                                                        \
+    case LV_OP_##kind:                                                                      \
+        return lanes;
+#include "expr/operators.def"
+    default: /* a leaf */
+        return a;
     }
 }
 
@@ -176,7 +201,7 @@ static scaled peel(lv_graph *g, lv_expr e, lv_expr *constant)
             continue;
         }
         const scaled a = {s.weight, node.a};
-        const scaled b = {node.op == LV_OP_ADD ? s.weight : negative(g, s.weight), node.b};
+        const scaled b = {node.op == LV_OP_ADD ? s.weight : lv_neg(g, s.weight), node.b};
         *constant = lv_add(g, *constant, whole(g, varies(g, node.a) ? b : a));
         s = varies(g, node.a) ? a : b;
     }
@@ -235,7 +260,7 @@ static lv_rule sum_rule(compiler *c, lv_expr root)
             c->pending[count++] = (scaled){lv_mul(g, s.weight, node.a), node.b};
         } else {
             c->pending[count++] =
-                (scaled){node.op == LV_OP_ADD ? s.weight : negative(g, s.weight), node.b};
+                (scaled){node.op == LV_OP_ADD ? s.weight : lv_neg(g, s.weight), node.b};
             if (node.op != LV_OP_NEG) {
                 c->pending[count++] = (scaled){s.weight, node.a};
             }
@@ -266,12 +291,16 @@ static lv_rule rule_for(compiler *c, lv_expr e)
     if (node.op == LV_OP_DIV) {
         return quotient_rule(c, node.a, node.b);
     }
-    if (lv_op_is_unary(node.op)) {
-        const lv_expr slope = slope_of(&c->graph, e);
+    if (is_function(node.op)) {
+        const lv_expr slope = lv_slope(&c->graph, e);
         return (lv_rule){LV_RULE_FUNCTION, node.op, series_of(c, node.a), series_of(c, slope), 0};
     }
+    lv_expr operands[] = {node.a, node.b};
+    if (lv_op_is_switch(node.op)) {
+        lv_switch_sides(&node, operands);
+    }
     return (lv_rule){node.op == LV_OP_MUL ? LV_RULE_PRODUCT : LV_RULE_BRANCH, node.op,
-                     series_of(c, node.a), series_of(c, node.b), 0};
+                     series_of(c, operands[0]), series_of(c, operands[1]), 0};
 }
 
 static void number_series(compiler *c, size_t n)

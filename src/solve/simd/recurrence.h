@@ -14,7 +14,7 @@ typedef enum {
     LV_RULE_PRODUCT,  /* a b */
     LV_RULE_QUOTIENT, /* a over a constant plus one term, b, times a weight */
     LV_RULE_FUNCTION, /* `op` of a. Its derivative is b, which may be made by a later rule */
-    LV_RULE_BRANCH,   /* `op`, the minimum or maximum, of a and b */
+    LV_RULE_BRANCH,   /* the switch `op`, whose sides are a and b */
 } lv_rule_kind;
 
 typedef struct {

@@ -2,7 +2,13 @@
  * users, and the constructors fold constants and drop identities (x + 0, 1 * x, 0 * x).
  *
  * Constructors do not fail: past a limit, or out of memory, they return zero and the graph
- * remembers. Ask lv_graph_check before trusting what was built. */
+ * remembers. Ask lv_graph_check before trusting what was built.
+ *
+ *   operators.def, operator   each operator and all of its rules
+ *   formula                   text to a graph
+ *   derive, factor            a graph to its derivatives, and to its quotient by a state
+ *   tape                      a graph to straight-line code, run on numbers
+ *   block, enclosure, jet     the same run on blocks of numbers, intervals and power series */
 #ifndef LV_EXPR_GRAPH_H
 #define LV_EXPR_GRAPH_H
 

@@ -10,6 +10,7 @@
 
 #include "base/names.h"
 #include "expr/derive.h"
+#include "model/events.h"
 
 typedef enum {
     LV_RANGE_ANY,
@@ -35,7 +36,7 @@ typedef struct {
     size_t first;         /* slot */
     lv_range range;
     bool unit_diagonal; /* the diagonal is positive, and 1 unless given */
-    bool internal;      /* a field of a random draw or a switch, not a quantity to estimate */
+    bool internal;      /* a field of a random draw or a latch, not a quantity to estimate */
     bool dormant;       /* only a formula that was overridden used it */
     /* NULL, or for each element the formula that gives it, or LV_NO_EXPR. The slot of an element
      * with a formula is not read by the equations. */
@@ -54,25 +55,6 @@ typedef struct {
     size_t first, row_stride, column_stride;
     size_t operand, result;
 } lv_product;
-
-typedef struct {
-    bool to_state; /* else to a parameter */
-    size_t index;  /* the state or the slot */
-    /* The new value of the state is the old one times `value`. That keeps a dilution exact for
-     * a population that only its logarithm can hold. */
-    bool is_factor;
-    lv_expr value;
-} lv_assignment;
-
-/* All of an event's values are computed from the state before it, and then assigned. */
-typedef struct {
-    const lv_assignment *assignments;
-    size_t count;
-    lv_tape values;   /* one output for each assignment */
-    lv_tape schedule; /* at, every and until, from the parameters: see lv_system_schedule */
-    bool repeats;     /* has `every` */
-    bool ends;        /* has `until`, or does not repeat */
-} lv_event;
 
 typedef struct {
     size_t state;
@@ -214,8 +196,10 @@ typedef struct lv_model {
 
     const lv_event *events;
     size_t event_count;
-    const double *initial;    /* NaN where not given */
-    const double *thresholds; /* of extinction; 0 where there is none */
+    lv_switches state_switches; /* those that depend on the state, and perhaps on time */
+    lv_switches time_switches;  /* those whose times can be known beforehand */
+    const double *initial;      /* NaN where not given */
+    const double *thresholds;   /* of extinction; 0 where there is none */
     lv_time time;
     lv_solver solver;
     lv_space space;

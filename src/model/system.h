@@ -71,12 +71,6 @@ void lv_system_lotka_volterra(lv_system *self, double t, double *r, double *A);
 /* The values of the model's closed form, indexed by lv_term. */
 void lv_system_form(lv_system *self, double terms[LV_TERM_COUNT]);
 
-/* An event happens at `at + k * every` for k = 0, 1, ... up to and including `until`. Without
- * repeats, `every` is 0; without an end, `until` is infinite. */
-typedef struct {
-    double at, every, until;
-} lv_schedule;
-
 /* The times may be formulas of the parameters, so they are checked here. */
 LV_MUST bool lv_system_schedule(lv_system *self, size_t event, lv_schedule *out, lv_error *err);
 

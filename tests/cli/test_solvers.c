@@ -78,6 +78,22 @@ static void a_harvest_holds_a_population_at_exactly_zero(void **state)
     }
 }
 
+/* K = a - b is -5 between the two events, and 5 after both. */
+static void only_the_result_of_simultaneous_events_must_be_in_range(void **state)
+{
+    write_file(
+        "m.json",
+        quoted(
+            "{'model': 'logistic', 'parameters': {'r': 1, 'K': 'a - b', 'a': 20, 'b': 10},"
+            "'initial': 10, 'time': {'end': 2, 'step': 1}, 'space': {'length': 1, 'diffusion': 1},"
+            "'events': [{'at': 1, 'set': {'b': 25}}, {'at': 1, 'set': {'a': 30}}]}"));
+    for (size_t c = 0; c < LV_COUNT(commands); c++) {
+        assert_int_equal(shell("lvsim %s m.json", commands[c]).status, 0);
+    }
+    assert_close(csv_number(output_of("lvsim sweep m.json --vary r=1"), 0, "N"),
+                 5 / (1 - 0.5 * exp(-1)), 1e-9);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -85,6 +101,7 @@ int main(void)
         cmocka_unit_test(a_forced_capacity_may_not_reach_zero),
         cmocka_unit_test(an_event_may_forestall_that),
         cmocka_unit_test(a_harvest_holds_a_population_at_exactly_zero),
+        cmocka_unit_test(only_the_result_of_simultaneous_events_must_be_in_range),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,12 +3,8 @@
 #include "analysis/attractors/stages.h"
 #include "base/number.h"
 #include "numerics/linalg.h"
-#include "solve/events/queue.h"
+#include "solve/events/apply.h"
 #include "solve/ode/integrator.h"
-
-enum {
-    MAX_EVENTS = 20000000 /* that are replayed on the parameters */
-};
 
 /* The time of the last event that is not repeated for ever, or the starting time. */
 static bool find_last_event(lv_asymptotic_system *self, double *last, lv_error *err)
@@ -40,41 +36,8 @@ static bool find_last_event(lv_asymptotic_system *self, double *last, lv_error *
 static bool replay_events(lv_asymptotic_system *self, const lv_system *source, double end,
                           lv_error *err)
 {
-    const lv_model *model = self->model;
     lv_system_assign(&self->system, source);
-    lv_event_queue clock = lv_event_queue_make(&self->pool, model);
-    double *unknown = LV_NEW(&self->pool, double, self->n + model->result_count);
-    if (!lv_pool_check(&self->pool, err) ||
-        !lv_event_queue_start(&clock, &self->system, source->time.start, err)) {
-        return false;
-    }
-    if (!lv_model_sets_parameters(model, false, 0)) {
-        return true;
-    }
-    for (size_t i = 0; i < self->n; i++) {
-        unknown[i] = NAN;
-    }
-    for (size_t count = 0; clock.next <= end || lv_same_time(clock.next, end);) {
-        const double t = clock.next;
-        for (size_t e; lv_event_queue_take(&clock, t, &e); count++) {
-            const double *values = lv_system_event_values(&self->system, e, t, unknown);
-            for (size_t a = 0; a < model->events[e].count; a++) {
-                const lv_assignment *assignment = &model->events[e].assignments[a];
-                if (assignment->to_state) {
-                    continue;
-                }
-                if (!isnan(values[a]) && !lv_event_check(model, e, assignment, values[a], t, err)) {
-                    return false;
-                }
-                lv_system_set_slot(&self->system, assignment->index, values[a]);
-            }
-        }
-        if (count > MAX_EVENTS) {
-            return lv_fail(err, "more than %d events come before the last one-off event",
-                           MAX_EVENTS);
-        }
-    }
-    return true;
+    return lv_events_replay(&self->system, end, err);
 }
 
 /* Runs the user's experiment up to `end`, for the origin and the parameters that it leaves. */

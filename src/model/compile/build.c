@@ -35,9 +35,9 @@ static bool run_stages(lv_builder *b)
     }
     return lv_graph_init(&model->graph, b->err) && lv_build_species(b) &&
            lv_build_translations(b) && lv_build_parameters(b) && lv_build_values(b) &&
-           lv_build_equations(b) && lv_build_events(b) && lv_build_formulas(b) &&
-           lv_build_audit(b) && lv_build_structure(b) && lv_build_states(b) &&
-           lv_time_check(&model->time, b->err) && try_out(b);
+           lv_build_equations(b) && lv_build_events(b) && lv_build_switches(b) &&
+           lv_build_formulas(b) && lv_build_audit(b) && lv_build_structure(b) &&
+           lv_build_states(b) && lv_time_check(&model->time, b->err) && try_out(b);
 }
 
 bool lv_model_build(lv_model *self, lv_spec *spec, lv_error *err)

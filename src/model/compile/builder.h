@@ -15,7 +15,7 @@ typedef struct {
     const lv_draw *draw;                 /* or NULL */
     bool has_formulas, live, mentioned;  /* live: the model depends on it */
     bool is_in_file;                     /* and not only in an override */
-    size_t switches;                     /* LV_NONE, or the parameter that lv_build_events sets */
+    size_t latches;                      /* LV_NONE, or the parameter that lv_build_events sets */
     lv_expr *formulas;
     const char **texts;
 } lv_draft;
@@ -51,11 +51,12 @@ LV_MUST bool lv_build_translations(lv_builder *b); /* variant.c: sigma1 for alph
 LV_MUST bool lv_build_parameters(lv_builder *b);   /* declare.c: names, shapes and slots */
 LV_MUST bool lv_build_values(lv_builder *b);       /* values.c */
 LV_MUST bool lv_build_equations(lv_builder *b);    /* equations.c */
-LV_MUST bool lv_build_events(lv_builder *b);       /* events.c */
-LV_MUST bool lv_build_formulas(lv_builder *b);     /* resolve.c: those that nothing has needed */
-LV_MUST bool lv_build_audit(lv_builder *b);        /* values.c: nothing unused, nothing missing */
-LV_MUST bool lv_build_structure(lv_builder *b);    /* structure.c: tapes, Jacobian, closed form */
-LV_MUST bool lv_build_states(lv_builder *b);       /* states.c: values given for each species */
+LV_MUST bool lv_build_events(lv_builder *b);
+LV_MUST bool lv_build_switches(lv_builder *b);  /* events.c */
+LV_MUST bool lv_build_formulas(lv_builder *b);  /* resolve.c: those that nothing has needed */
+LV_MUST bool lv_build_audit(lv_builder *b);     /* values.c: nothing unused, nothing missing */
+LV_MUST bool lv_build_structure(lv_builder *b); /* structure.c: tapes, Jacobian, closed form */
+LV_MUST bool lv_build_states(lv_builder *b);    /* states.c: values given for each species */
 
 /* resolve.c */
 

@@ -22,7 +22,7 @@ static bool declare(lv_builder *b, const char *name, const char *place)
         return lv_out_of_memory(b->err);
     }
     b->parameters[index] = (lv_parameter){.name = name, .rows = 1, .columns = 1, .draw = LV_NONE};
-    b->drafts[index] = (lv_draft){.place = place, .switches = LV_NONE};
+    b->drafts[index] = (lv_draft){.place = place, .latches = LV_NONE};
     model->parameters = b->parameters;
     model->parameter_count++;
     lv_index_put(&model->parameter_index, &model->pool, name, index);
@@ -258,23 +258,23 @@ static bool declare_all_unknowns(lv_builder *b)
     return ok;
 }
 
-/* An event that sets a parameter ends its formula. A switch for each element says whether that
+/* An event that sets a parameter ends its formula. A latch for each element says whether that
  * has happened. */
-static bool declare_switches(lv_builder *b, const lv_entries *assignments)
+static bool declare_latches(lv_builder *b, const lv_entries *assignments)
 {
     for (size_t i = 0; i < assignments->count; i++) {
         const lv_parameter *p = lv_reference_find(b->model, assignments->items[i].name).parameter;
         const size_t index = p != NULL ? index_of(b, p) : LV_NONE;
-        if (p == NULL || !b->drafts[index].has_formulas || b->drafts[index].switches != LV_NONE) {
+        if (p == NULL || !b->drafts[index].has_formulas || b->drafts[index].latches != LV_NONE) {
             continue;
         }
         const lv_parameter shape = *p;
-        const size_t switches = b->drafts[index].switches = b->model->parameter_count;
+        const size_t latches = b->drafts[index].latches = b->model->parameter_count;
         if (!declare(b, lv_pool_format(&b->model->pool, "%s.held", shape.name), "events")) {
             return false;
         }
-        reshape(&b->parameters[switches], shape.rank, shape.rows, shape.columns);
-        b->parameters[switches].internal = true;
+        reshape(&b->parameters[latches], shape.rank, shape.rows, shape.columns);
+        b->parameters[latches].internal = true;
     }
     return true;
 }
@@ -319,7 +319,7 @@ bool lv_build_parameters(lv_builder *b)
         b->drafts[index_of(b, p)].has_formulas |= entry->value.formulas != NULL;
     }
     for (size_t e = 0; ok && e < spec->event_count; e++) {
-        ok = declare_switches(b, &spec->events[e].set);
+        ok = declare_latches(b, &spec->events[e].set);
     }
     return ok && assign_slots(b);
 }

@@ -1,4 +1,4 @@
-/* Events: their times, and what they assign. */
+/* Events, with their times and what they assign; and the switches in the flows. */
 #include "model/compile/builder.h"
 
 #include "expr/factor.h"
@@ -57,7 +57,7 @@ static bool assign_parameter(lv_builder *b, const lv_entry *entry, lv_reference 
     const char *text = entry->value.rank == 0 ? lv_value_formula(&entry->value, 0) : NULL;
     const bool has_diagonal =
         !whole || entry->value.rank > 0 || (text != NULL && lv_builder_uses_array(b, text));
-    const size_t switches = b->drafts[p - b->parameters].switches;
+    const size_t latches = b->drafts[p - b->parameters].latches;
     if (p->internal) {
         return lv_reject(b->err, "%s: an event cannot change %s", entry->place, p->name);
     }
@@ -73,9 +73,9 @@ static bool assign_parameter(lv_builder *b, const lv_entry *entry, lv_reference 
             !append(b, list, a)) {
             return false;
         }
-        if (switches != LV_NONE &&
+        if (latches != LV_NONE &&
             !append(b, list,
-                    (lv_assignment){.index = b->parameters[switches].first + k, .value = LV_ONE})) {
+                    (lv_assignment){.index = b->parameters[latches].first + k, .value = LV_ONE})) {
             return false;
         }
     }
@@ -171,4 +171,31 @@ bool lv_build_events(lv_builder *b)
              build_assignments(b, &b->spec->events[e], &events[e]);
     }
     return ok;
+}
+
+/* Lists the switches, among the nodes just walked, whose LV_USES_ bits under `mask` are `uses`. */
+static bool list_switches(lv_builder *b, lv_switches *list, unsigned mask, unsigned uses)
+{
+    const lv_graph *g = &b->model->graph;
+    lv_expr *sides = NULL;
+    for (size_t i = 0; i < b->walk.count; i++) {
+        const lv_node *node = &g->nodes[b->walk.order[i]];
+        if (lv_op_is_switch(node->op) && (node->uses & mask) == uses) {
+            if (!LV_RESERVE(&b->scratch, sides, 2 * list->count + 2)) {
+                return lv_out_of_memory(b->err);
+            }
+            lv_switch_sides(node, sides + 2 * list->count++);
+        }
+    }
+    return list->count == 0 ||
+           lv_tape_compile(&list->sides, &b->model->pool, g, sides, 2 * list->count, b->err);
+}
+
+bool lv_build_switches(lv_builder *b)
+{
+    lv_model *model = b->model;
+    return lv_walk_collect(&b->walk, &model->graph, model->flows, model->n + model->operand_count,
+                           b->err) &&
+           list_switches(b, &model->state_switches, LV_USES_STATE, LV_USES_STATE) &&
+           list_switches(b, &model->time_switches, LV_USES_STATE | LV_USES_TIME, LV_USES_TIME);
 }

@@ -144,10 +144,10 @@ static bool finish(lv_builder *b, const definition *d, lv_formula *formula)
                              d->text);
         }
         const lv_parameter *p = lv_model_parameter_of(b->model, d->symbol.index);
-        const size_t switches = b->drafts[p - b->parameters].switches;
-        if (switches != LV_NONE) {
+        const size_t latches = b->drafts[p - b->parameters].latches;
+        if (latches != LV_NONE) {
             const lv_expr held =
-                lv_leaf(g, LV_OP_PARAMETER, b->parameters[switches].first + d->at.index);
+                lv_leaf(g, LV_OP_PARAMETER, b->parameters[latches].first + d->at.index);
             if (!make_harmless(b, held, &value)) {
                 return false;
             }

@@ -10,12 +10,13 @@
 #include "model/system.h"
 
 typedef struct {
-    const struct lv_watch *watches;
-    size_t count; /* 0 if nothing needs watching */
-    lv_enclosure bounds;
+    size_t count, switch_count;
+    const lv_shape *shapes;     /* of each function of time that is watched */
+    lv_enclosure bounds, sides; /* of those, and of the model's time switches */
     lv_interval *box;
     uint64_t version; /* of the parameters that are bound */
-    double leap;      /* how many of the shortest steps the next forced one takes */
+    double
+        forced_length; /* of the next step that cannot avoid an obstacle, in the shortest steps */
 } lv_forcing_limiter;
 
 /* All of it lives in `pool`. */

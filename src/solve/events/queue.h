@@ -1,7 +1,7 @@
 /* Which event comes next, and when.
  *
- *     while (lv_event_queue_take(&clock, t, &event)) { ... apply it ... }
- *     ... move on, no further than clock.next ...
+ *     while (lv_event_queue_take(&queue, t, &event)) { ... apply it ... }
+ *     ... move on, no further than queue.next ...
  */
 #ifndef LV_SOLVE_EVENTS_QUEUE_H
 #define LV_SOLVE_EVENTS_QUEUE_H
@@ -20,13 +20,13 @@ typedef struct {
     lv_event_timer *timers; /* one for each event */
     size_t count;
     double next; /* the earliest of their times, or infinity */
-    /* A binary tree from node 1, each node the earlier of its two. Its leaves are the alarms' next
+    /* A binary tree from node 1, each node the earlier of its two. Its leaves are the timers' next
      * times, in order. */
     double *tree;
     size_t leaves;
 } lv_event_queue;
 
-/* The alarms live in `pool`, which remembers a failure. */
+/* The timers live in `pool`, which remembers a failure. */
 lv_event_queue lv_event_queue_make(lv_pool *pool, const lv_model *model);
 
 /* Reads the schedules from the system's present parameters, and passes over all before `start`. */
@@ -39,15 +39,5 @@ LV_MUST bool lv_event_queue_check(const lv_event_queue *self, double end, double
 
 /* Takes the first event, in file order, that is due by time t; false if there is none. */
 bool lv_event_queue_take(lv_event_queue *self, double t, size_t *event);
-
-/* Rejects a value that an event is about to assign at time t, if it is out of range. A run that is
- * under way makes that a failure. */
-LV_MUST bool lv_event_check(const lv_model *model, size_t event, const lv_assignment *assignment,
-                            double value, double t, lv_error *err);
-
-/* The same for all the values of an event in the state x. A factor is judged by its result, so that
- * of an absent population may be negative; it then acts as 0. */
-LV_MUST bool lv_event_check_all(const lv_model *model, size_t event, const double *values,
-                                const double *x, double t, lv_error *err);
 
 #endif

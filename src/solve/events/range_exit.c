@@ -5,11 +5,11 @@
 /* The search grows this much coarser at each try, so it ends even if the bounds are never tight. */
 static const double COARSENING = 1.0001;
 
-lv_ranges lv_ranges_make(lv_pool *pool, const lv_model *model)
+lv_range_exit lv_range_exit_make(lv_pool *pool, const lv_model *model)
 {
     const lv_tape *tape = &model->formula_tape;
-    lv_ranges self = {.watched = LV_NEW(pool, size_t, tape->output_count),
-                      .bounds = lv_enclosure_make(pool, tape)};
+    lv_range_exit self = {.watched = LV_NEW(pool, size_t, tape->output_count),
+                          .bounds = lv_enclosure_make(pool, tape)};
     for (size_t i = 0; self.watched != NULL && i < tape->output_count; i++) {
         if (tape->outputs[i] >= tape->fixed &&
             lv_model_range(model, model->formula_slots[i]) == LV_RANGE_POSITIVE) {
@@ -19,7 +19,7 @@ lv_ranges lv_ranges_make(lv_pool *pool, const lv_model *model)
     return self;
 }
 
-static bool stay_positive(lv_ranges *self, double from, double to)
+static bool stay_positive(lv_range_exit *self, double from, double to)
 {
     lv_enclosure_run(&self->bounds, (lv_interval){from, to}, NULL);
     bool positive = true;
@@ -29,7 +29,7 @@ static bool stay_positive(lv_ranges *self, double from, double to)
     return positive;
 }
 
-double lv_ranges_exit(lv_ranges *self, lv_system *system, double t)
+double lv_range_exit_find(lv_range_exit *self, lv_system *system, double t)
 {
     if (self->count == 0) {
         return INFINITY;

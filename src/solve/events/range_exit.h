@@ -10,13 +10,13 @@ typedef struct {
     size_t *watched; /* outputs of the model's formula tape */
     size_t count;
     lv_enclosure bounds;
-} lv_ranges;
+} lv_range_exit;
 
 /* It lives in `pool`, which remembers a failure. */
-lv_ranges lv_ranges_make(lv_pool *pool, const lv_model *model);
+lv_range_exit lv_range_exit_make(lv_pool *pool, const lv_model *model);
 
 /* With the system's present parameters, that time between t and time.end, at which
  * lv_system_check_values fails; or infinity. */
-double lv_ranges_exit(lv_ranges *self, lv_system *system, double t);
+double lv_range_exit_find(lv_range_exit *self, lv_system *system, double t);
 
 #endif

@@ -3,9 +3,10 @@
 
 #include <float.h>
 
-static const double ceiling = 1e306;
+/* In the units of a state: just short of overflow, with room for the stages of a step. */
+static const double LARGEST_STATE = 1e306;
 /* A population this small has faded away. */
-static const double faded = 1e-250;
+static const double FADED = 1e-250;
 
 static lv_coordinate *coordinate_of(const lv_integrator *self, size_t state)
 {
@@ -97,13 +98,13 @@ typedef enum {
     MEETS_ZERO,
     MEETS_RELEASE, /* the rate of a held population turns positive */
     MEETS_CEILING,
-} meeting_kind;
+} boundary_kind;
 
 typedef struct {
-    meeting_kind kind;
+    boundary_kind kind;
     size_t state;
     double position;
-} meeting;
+} boundary_hit;
 
 /* Whether the curve is worth making: a step that is accurate does not stray far from its ends. */
 static bool may_fall_to(const lv_stepper *stepper, size_t i, double level)
@@ -169,7 +170,7 @@ static double ceiling_position(lv_stepper *stepper, const lv_coordinate *coordin
     const double y0 = stepper->step.y0[i], y1 = stepper->step.y1[i];
     const double sign = coordinate->kind == LV_AS_SIGNED && y1 < 0 ? -1 : 1;
     const double level =
-        coordinate->kind == LV_AS_LOG ? log(ceiling) - coordinate->log_anchor : ceiling;
+        coordinate->kind == LV_AS_LOG ? log(LARGEST_STATE) - coordinate->log_anchor : LARGEST_STATE;
     if (sign * y1 <= level || sign * y1 <= sign * y0) {
         return NAN;
     }
@@ -178,17 +179,17 @@ static double ceiling_position(lv_stepper *stepper, const lv_coordinate *coordin
     return isnan(position) ? -1 : position;
 }
 
-static void offer(meeting *first, meeting_kind kind, size_t state, double position)
+static void offer(boundary_hit *first, boundary_kind kind, size_t state, double position)
 {
     if (position < first->position) {
-        *first = (meeting){kind, state, position};
+        *first = (boundary_hit){kind, state, position};
     }
 }
 
-static meeting first_meeting(lv_integrator *self)
+static boundary_hit first_boundary(lv_integrator *self)
 {
     lv_stepper *stepper = &self->ode->stepper;
-    meeting first = {MEETS_NOTHING, LV_NONE, INFINITY};
+    boundary_hit first = {MEETS_NOTHING, LV_NONE, INFINITY};
     for (size_t i = 0; i < self->system->n; i++) {
         const lv_coordinate *coordinate = coordinate_of(self, i);
         if (coordinate->kind == LV_AS_HELD) {
@@ -242,7 +243,7 @@ static void notice_holds(lv_integrator *self, double end)
     }
 }
 
-static void cross(lv_integrator *self, const meeting *m)
+static void cross(lv_integrator *self, const boundary_hit *m)
 {
     lv_ode_state *ode = self->ode;
     if (m->kind == MEETS_CEILING) {
@@ -280,7 +281,7 @@ static void settle(lv_integrator *self)
             y[i] = 0;
             lv_stepper_touch(&ode->stepper);
         } else if (kind == LV_AS_PLAIN && y[i] > 0) {
-            ode->has_lived[i] = y[i] > faded;
+            ode->has_lived[i] = y[i] > FADED;
             ode->is_loss_told[i] = false;
         }
     }
@@ -288,7 +289,7 @@ static void settle(lv_integrator *self)
 
 void lv_ode_meet_boundaries(lv_integrator *self)
 {
-    const meeting first = first_meeting(self);
+    const boundary_hit first = first_boundary(self);
     notice_holds(self, fmin(first.position, 1));
     if (first.kind != MEETS_NOTHING) {
         lv_stepper_cut(&self->ode->stepper, first.position);

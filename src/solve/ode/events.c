@@ -1,4 +1,5 @@
-/* Applying scheduled events. */
+/* The integrator as the target of events. */
+#include "solve/events/apply.h"
 #include "solve/ode/state.h"
 
 #include <float.h>
@@ -19,34 +20,48 @@ static void multiply(lv_integrator *self, size_t state, double factor)
     }
 }
 
-static void assign(lv_integrator *self, const lv_assignment *assignment, double value)
+typedef struct {
+    lv_event_target target;
+    lv_integrator *integrator;
+} ode_target;
+
+static lv_integrator *integrator_of(lv_event_target *target)
 {
-    const size_t i = assignment->index;
-    if (!assignment->to_state) {
-        lv_system_set_slot(self->system, i, value);
-    } else if (assignment->is_factor) {
-        multiply(self, i, fmax(value, 0));
-    } else {
-        lv_coordinate *coordinate = &self->ode->rhs.transform.coordinates[i];
-        const bool was_absent = coordinate->kind == LV_AS_ABSENT;
-        lv_ode_place(self, i, value + 0); /* never -0 */
-        if (was_absent && coordinate->kind == LV_AS_ABSENT) {
-            coordinate->log_anchor = -INFINITY; /* a rare invader would be wiped out too */
-        }
-    }
+    return ((ode_target *)target)->integrator;
 }
 
-static bool apply(lv_integrator *self, size_t index, lv_error *err)
+static const double *state(lv_event_target *target, size_t place)
 {
+    (void)place;
+    return integrator_of(target)->x;
+}
+
+static bool assign(lv_event_target *target, const lv_state_change *change, lv_error *err)
+{
+    (void)err;
+    lv_integrator *self = integrator_of(target);
+    if (change->assignment->is_factor) {
+        multiply(self, change->assignment->index, change->value);
+        return true;
+    }
+    lv_coordinate *coordinate = &self->ode->rhs.transform.coordinates[change->assignment->index];
+    const bool was_absent = coordinate->kind == LV_AS_ABSENT;
+    lv_ode_place(self, change->assignment->index, change->value + 0); /* never -0 */
+    if (was_absent && coordinate->kind == LV_AS_ABSENT) {
+        coordinate->log_anchor = -INFINITY; /* a rare invader would be wiped out too */
+    }
+    return true;
+}
+
+static void before(lv_event_target *target, size_t event, const double *values)
+{
+    lv_tangents_enter_event(integrator_of(target), event, values);
+}
+
+static void after(lv_event_target *target, size_t index)
+{
+    lv_integrator *self = integrator_of(target);
     const lv_event *event = &self->system->model->events[index];
-    const double *values = lv_system_event_values(self->system, index, self->t, self->x);
-    if (!lv_event_check_all(self->system->model, index, values, self->x, self->t, err)) {
-        return false;
-    }
-    lv_tangents_enter_event(self, index, values);
-    for (size_t k = 0; k < event->count; k++) {
-        assign(self, &event->assignments[k], values[k]);
-    }
     for (size_t k = 0; k < event->count; k++) {
         if (event->assignments[k].to_state) {
             lv_ode_cull(self, event->assignments[k].index);
@@ -55,15 +70,11 @@ static bool apply(lv_integrator *self, size_t index, lv_error *err)
     lv_tangents_leave(self);
     lv_stepper_touch(&self->ode->stepper);
     lv_ode_publish(self);
-    return true;
 }
 
 bool lv_ode_apply_events(lv_integrator *self, lv_error *err)
 {
-    for (size_t event = 0; lv_event_queue_take(&self->ode->queue, self->t, &event);) {
-        if (!apply(self, event, err)) {
-            return lv_ode_bad_value(self, err);
-        }
-    }
-    return lv_system_check_values(self->system, self->t, err) || lv_ode_bad_value(self, err);
+    ode_target ode = {{1, state, assign, before, after}, self};
+    return lv_events_apply(&self->ode->queue, self->system, self->t, &ode.target, err) ||
+           lv_ode_bad_value(self, err);
 }

@@ -8,9 +8,9 @@
 
 enum {
     DIGITS = 7,
-    LONGEST_UNDERFLOW = 20000, /* enough to cross the whole range of doubles several times */
-    WINDOW = 100000,           /* steps between looks at the pace */
-    WINDOWS_OF_GRACE = 20,
+    LONGEST_UNDERFLOW = 20000,     /* enough to cross the whole range of doubles several times */
+    STEPS_BETWEEN_CHECKS = 100000, /* steps between looks at the pace */
+    CHECKS_BEFORE_FORECAST = 20,
 };
 
 static bool stop(lv_integrator *self, lv_stop reason, size_t state)
@@ -64,7 +64,7 @@ static bool not_finite(lv_integrator *self, size_t state, lv_error *err)
 }
 
 /* How fast a state is changing for its size. */
-static double pace_of(const lv_integrator *self, size_t state)
+static double relative_rate(const lv_integrator *self, size_t state)
 {
     const lv_stepper *stepper = &self->ode->stepper;
     return lv_coordinate_is_zero(&stepper->rhs->transform.coordinates[state])
@@ -72,11 +72,11 @@ static double pace_of(const lv_integrator *self, size_t state)
                : fabs(stepper->f[state]) / lv_tolerance_unit(&stepper->tolerance, state);
 }
 
-static size_t liveliest(const lv_integrator *self)
+static size_t fastest_state(const lv_integrator *self)
 {
     size_t found = 0;
     for (size_t i = 1; i < self->system->n; i++) {
-        found = pace_of(self, i) > pace_of(self, found) ? i : found;
+        found = relative_rate(self, i) > relative_rate(self, found) ? i : found;
     }
     return found;
 }
@@ -117,7 +117,7 @@ bool lv_ode_is_stuck(lv_integrator *self, lv_error *err)
         return overflow(self, largest, err);
     }
     const size_t culprit = ode->rhs.culprit;
-    return not_finite(self, culprit != LV_NONE ? culprit : liveliest(self), err);
+    return not_finite(self, culprit != LV_NONE ? culprit : fastest_state(self), err);
 }
 
 /* A burst speeds up and passes. A blow-up only speeds up. */
@@ -142,14 +142,14 @@ static bool check_underflow(lv_integrator *self, lv_error *err)
 static bool is_chattering(const lv_integrator *self)
 {
     static const double least_progress = 1e-6;
-    return self->ode->kinks.count > 0 &&
-           pace_of(self, liveliest(self)) * self->ode->stepper.h < least_progress;
+    return self->ode->switches.count > 0 &&
+           relative_rate(self, fastest_state(self)) * self->ode->stepper.h < least_progress;
 }
 
 static bool work_limit(lv_integrator *self, double limit, double needed, lv_error *err)
 {
     const lv_ode_state *ode = self->ode;
-    const size_t state = liveliest(self);
+    const size_t state = fastest_state(self);
     lv_error_set(err, LV_FAILED,
                  "stopped at t = %s, where %s = %s: ", lv_number_text(self->t, DIGITS).text,
                  name_of(self, state), lv_number_text(self->x[state], DIGITS).text);
@@ -177,26 +177,27 @@ static bool work_limit(lv_integrator *self, double limit, double needed, lv_erro
 }
 
 /* A run that plainly cannot finish within the default limit is told so in seconds. */
-static bool check_pace(lv_integrator *self, double horizon, lv_error *err)
+static bool check_progress(lv_integrator *self, double horizon, lv_error *err)
 {
     lv_ode_state *ode = self->ode;
     const lv_stepper *stepper = &ode->stepper;
-    const uint64_t steps = stepper->steps - ode->milestone.steps;
-    const uint64_t window = WINDOW / (1 + ode->rhs.size / 32);
+    const uint64_t steps = stepper->steps - ode->last_check.steps;
+    const uint64_t window = STEPS_BETWEEN_CHECKS / (1 + ode->rhs.size / 32);
     if (steps < window) {
         return true;
     }
-    if (4 * (stepper->undefined - ode->milestone.undefined) > steps) {
+    if (4 * (stepper->undefined - ode->last_check.undefined) > steps) {
         return lv_ode_is_stuck(self, err);
     }
-    const double needed = (double)steps * (horizon - self->t) / (self->t - ode->milestone.t);
-    const bool hopeless = is_chattering(self) ? needed > LV_DEFAULT_MAX_STEPS
-                                              : needed > 10 * LV_DEFAULT_MAX_STEPS &&
-                                                    stepper->steps > WINDOWS_OF_GRACE * window;
+    const double needed = (double)steps * (horizon - self->t) / (self->t - ode->last_check.t);
+    const bool hopeless = is_chattering(self)
+                              ? needed > LV_DEFAULT_MAX_STEPS
+                              : needed > 10 * LV_DEFAULT_MAX_STEPS &&
+                                    stepper->steps > CHECKS_BEFORE_FORECAST * window;
     if (hopeless && isfinite(horizon) && isnan(self->system->solver.max_steps)) {
         return work_limit(self, LV_DEFAULT_MAX_STEPS, needed, err);
     }
-    ode->milestone = (lv_milestone){self->t, stepper->steps, stepper->undefined};
+    ode->last_check = (lv_progress_mark){self->t, stepper->steps, stepper->undefined};
     return true;
 }
 
@@ -215,5 +216,5 @@ bool lv_ode_may_go_on(lv_integrator *self, double horizon, lv_error *err)
         !lv_event_queue_check(&ode->queue, horizon, fmax(limit, LV_DEFAULT_MAX_STEPS), err)) {
         return stop(self, LV_STOP_WORK_LIMIT, LV_NONE);
     }
-    return check_underflow(self, err) && check_pace(self, horizon, err);
+    return check_underflow(self, err) && check_progress(self, horizon, err);
 }

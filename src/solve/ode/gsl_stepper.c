@@ -9,7 +9,7 @@
 
 enum {
     POINTS = LV_DEGREE + 1,
-    USUAL_STEPS = 1000, /* in a stride; more count against it, as an error would */
+    USUAL_STEPS = 1000, /* in a step; more count against it, as an error would */
     MOST_STEPS = 2 * USUAL_STEPS
 };
 
@@ -21,7 +21,7 @@ struct lv_gsl_stepper {
     gsl_odeiv2_step *step, extrapolated;
     gsl_odeiv2_control control;
     gsl_odeiv2_driver driver; /* the implicit steppers find the control through it */
-    double origin;            /* GSL's time counts from the start of the stride */
+    double origin;            /* GSL's time counts from the start of the step */
     double h;                 /* of GSL's next step; 0 if unknown */
     double *values;           /* POINTS for each state */
     double *trials;           /* two vectors, for extrapolation */

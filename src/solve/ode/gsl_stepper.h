@@ -1,7 +1,7 @@
 /* Any of GSL's other steppers, when the user names it.
  *
- * They give no curve between their steps, so one stride here is as many of their steps as it takes
- * to visit eight Chebyshev points. The polynomial through those is the curve, and the stride is
+ * They give no curve between their steps, so one step here is as many of theirs as it takes
+ * to visit eight Chebyshev points. The polynomial through those is the curve, and the step is
  * kept short enough for its last term to be negligible. */
 #ifndef LV_SOLVE_ODE_GSL_STEPPER_H
 #define LV_SOLVE_ODE_GSL_STEPPER_H
@@ -11,7 +11,7 @@
 
 typedef struct lv_gsl_stepper lv_gsl_stepper;
 
-/* For a field without tangent vectors. */
+/* For a right-hand side without tangent vectors. */
 LV_MUST lv_gsl_stepper *lv_gsl_stepper_new(lv_rhs *rhs, const lv_tolerance *tolerance,
                                            lv_method method, lv_error *err);
 void lv_gsl_stepper_free(lv_gsl_stepper *self);

@@ -22,7 +22,8 @@ static bool allocate(lv_integrator *self, lv_error *err)
     ode->underflow.x = LV_NEW(pool, double, n);
     return lv_pool_check(pool, err) && lv_stepper_init(&ode->stepper, &ode->rhs, slots, err) &&
            lv_forcing_limiter_init(&ode->forcing, pool, model, err) &&
-           lv_kinks_init(&ode->kinks, pool, model, err) && lv_tangents_init(self, slots, err);
+           lv_switch_locator_init(&ode->switches, pool, model, err) &&
+           lv_tangents_init(self, slots, err);
 }
 
 bool lv_integrator_init(lv_integrator *self, lv_system *system,
@@ -76,7 +77,7 @@ static bool reset(lv_integrator *self, double t, lv_error *err)
     ode->rhs.evaluations = 0;
     ode->rhs.culprit = LV_NONE;
     ode->overflowed = LV_NONE;
-    ode->milestone = (lv_milestone){.t = t};
+    ode->last_check = (lv_progress_mark){.t = t};
     ode->start = t;
     ode->underflow.steps = 0;
     ode->notice_count = 0;
@@ -181,7 +182,7 @@ static bool take_step(lv_integrator *self, double horizon, lv_error *err)
     if (!accept_one(self, limit < DBL_MAX ? limit : DBL_MAX, horizon, err)) {
         return false;
     }
-    const double kink = lv_kinks_find(&ode->kinks, stepper);
+    const double kink = lv_switch_locator_find(&ode->switches, stepper);
     if (kink > self->t) {
         lv_stepper_cut(stepper, -1);
         if (!accept_one(self, kink, horizon, err)) {

@@ -13,7 +13,21 @@
  *     lv_integrator_free(&it);
  *
  * An integrator belongs to one thread, and must not be moved. It may be started again and again
- * without allocating, and no run depends on those before it. */
+ * without allocating, and no run depends on those before it.
+ *
+ * The folder, from the top down:
+ *
+ *   trajectory, summary   a run as rows, and as a few numbers
+ *   integrator            starting and stepping; sample.c reads the solution
+ *     events, boundary    scheduled jumps; zero, extinction thresholds and overflow
+ *     saltation           tangent vectors through those jumps
+ *     switch_locator      ending a step at a kink
+ *     failure             giving up, and saying why
+ *   stepper               step control, over one of rk8pd, radau, taylor and gsl_stepper
+ *     stiffness           when to change between explicit and implicit steps
+ *     tolerance           the error that a step may make
+ *   dense_output          the solution within a step
+ *   rhs, log_transform    the right-hand side, in the coordinates that are integrated */
 #ifndef LV_SOLVE_ODE_INTEGRATOR_H
 #define LV_SOLVE_ODE_INTEGRATOR_H
 

@@ -28,7 +28,7 @@ static const double nodes[STAGES + 1] = {
 };
 
 /* Midway along the widest gap, where the curve is at its worst. */
-static const double probe = -0.1;
+static const double DEFECT_POINT = -0.1;
 
 /* Newton's method stops within this share of the tolerance. */
 static const double newton_share = 0.01;
@@ -335,14 +335,14 @@ static double curve_error(lv_radau *self, const lv_tolerance *tolerance, const l
         }
         self->trial[i] = lv_polynomial_through(nodes, increments);
         self->trial[i].c[0] += step->y0[i];
-        self->point[i] = lv_polynomial_value(&self->trial[i], probe);
+        self->point[i] = lv_polynomial_value(&self->trial[i], DEFECT_POINT);
     }
-    if (!lv_rhs_rates(self->rhs, lv_step_time(step, probe), self->point, self->change)) {
+    if (!lv_rhs_rates(self->rhs, lv_step_time(step, DEFECT_POINT), self->point, self->change)) {
         return INFINITY;
     }
     for (size_t i = 0; i < size; i++) {
         const lv_polynomial slope = lv_polynomial_slope(&self->trial[i]);
-        const double rate = lv_polynomial_value(&slope, probe) * 2 / step->h;
+        const double rate = lv_polynomial_value(&slope, DEFECT_POINT) * 2 / step->h;
         self->modes[i] = (lv_complex){self->change[i] - rate, 0};
     }
     solve_mode(self, 0, self->modes);

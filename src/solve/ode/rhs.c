@@ -21,7 +21,7 @@ lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_
 }
 
 /* Populations this rare are lost in any sum with a common one, and their products underflow. */
-static const double rare = 1e-150;
+static const double NEAR_UNDERFLOW = 1e-150;
 
 /* A trial may take a plain population below zero. Continuing the equations there keeps them smooth
  * up to the crossing. */
@@ -83,12 +83,12 @@ static bool lift(lv_rhs *self, const double *y, double size)
     double largest = -INFINITY;
     set_state(self, y);
     for (size_t i = 0; i < self->transform.n; i++) {
-        if (coordinates[i].kind == LV_AS_LOG && self->x[i] < rare) {
+        if (coordinates[i].kind == LV_AS_LOG && self->x[i] < NEAR_UNDERFLOW) {
             largest = fmax(largest, lv_coordinate_log(&coordinates[i], y[i]));
         }
     }
     for (size_t i = 0; i < self->transform.n; i++) {
-        if (coordinates[i].kind == LV_AS_LOG && self->x[i] < rare) {
+        if (coordinates[i].kind == LV_AS_LOG && self->x[i] < NEAR_UNDERFLOW) {
             self->x[i] = size * exp(lv_coordinate_log(&coordinates[i], y[i]) - largest);
         }
     }
@@ -100,8 +100,8 @@ static bool lift(lv_rhs *self, const double *y, double size)
 static bool state_rates_by_ratios(lv_rhs *self, double t, const double *y, double *rates)
 {
     static const double agreement = 1e-12, headroom = 1e20;
-    if (!lift(self, y, rare) || !state_rates(self, t, self->spare) ||
-        !lift(self, y, headroom * rare) || !state_rates(self, t, rates)) {
+    if (!lift(self, y, NEAR_UNDERFLOW) || !state_rates(self, t, self->spare) ||
+        !lift(self, y, headroom * NEAR_UNDERFLOW) || !state_rates(self, t, rates)) {
         return false;
     }
     for (size_t i = 0; i < self->transform.n; i++) {

@@ -1,5 +1,5 @@
 /* The differential equation y' = f(t, y) that the steppers see: a system in the coordinates of a
- * chart, followed by its tangent vectors. */
+ * log transform, followed by its tangent vectors. */
 #ifndef LV_SOLVE_ODE_RHS_H
 #define LV_SOLVE_ODE_RHS_H
 
@@ -32,7 +32,8 @@ LV_MUST bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates
  * time. One that is not finite is given as 0: they only steer iterations. */
 void lv_rhs_jacobian(lv_rhs *self, double t, const double *y, double *by_state, double *by_time);
 
-/* The matrix (n by n) that moves the tangent vectors; valid until the field is next used. */
+/* The matrix (n by n) that moves the tangent vectors; valid until the right-hand side is next used.
+ */
 const double *lv_rhs_linearisation(lv_rhs *self, double t, const double *y);
 
 /* One step, or an attempt at one, from y0 at t to y1 at t + h. */
@@ -41,7 +42,7 @@ typedef struct {
     double *y0, *f0, *y1, *f1;
 } lv_step;
 
-/* The time at a position on the stride's curves, from -1 to 1. */
+/* The time at a position on the step's curves, from -1 to 1. */
 static inline double lv_step_time(const lv_step *self, double position)
 {
     return self->t + (position + 1) / 2 * self->h;

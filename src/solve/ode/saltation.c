@@ -7,7 +7,8 @@
 typedef struct {
     lv_partials partials; /* of its values */
     lv_evaluator evaluator;
-    size_t *columns;    /* among the field's slots, of each partial by a parameter; or LV_NONE */
+    size_t *
+        columns; /* among the right-hand side's slots, of each partial by a parameter; or LV_NONE */
     double *at, *every; /* derivatives of the schedule by the chosen slots */
 } event_slopes;
 

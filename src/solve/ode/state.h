@@ -1,21 +1,17 @@
-/* The inside of an integrator, shared by the files that make it up:
- *
- *   integrator.c  starting and stepping        sample.c    reading the solution
- *   boundary.c    zero, thresholds, overflow   events.c    the scheduled jumps
- *   tangents.c    derivatives through jumps    stop.c      giving up, and saying why */
+/* The private state of an integrator, shared by the files that make it up. */
 #ifndef LV_SOLVE_ODE_STATE_H
 #define LV_SOLVE_ODE_STATE_H
 
 #include "solve/events/forcing_limiter.h"
 #include "solve/events/queue.h"
 #include "solve/ode/integrator.h"
-#include "solve/ode/kinks.h"
+#include "solve/ode/switch_locator.h"
 
 /* The run's progress at some earlier moment. */
 typedef struct {
     double t;
     uint64_t steps, undefined;
-} lv_milestone;
+} lv_progress_mark;
 
 /* A spell of steps too short for t to show. */
 typedef struct {
@@ -29,7 +25,7 @@ typedef struct lv_ode_state {
     lv_rhs rhs;
     lv_stepper stepper;
     lv_forcing_limiter forcing;
-    lv_kinks kinks;
+    lv_switch_locator switches;
     lv_event_queue queue;
     struct lv_jumps *jumps; /* NULL without tangent vectors */
 
@@ -45,7 +41,7 @@ typedef struct lv_ode_state {
     bool has_dense;
     size_t overflowed; /* the state that reached the largest number, or LV_NONE */
 
-    lv_milestone milestone;
+    lv_progress_mark last_check;
     lv_step_underflow underflow;
 } lv_ode_state;
 
@@ -65,8 +61,8 @@ void lv_ode_publish(lv_integrator *self);
 /* events.c. Applies the events that are due. */
 LV_MUST bool lv_ode_apply_events(lv_integrator *self, lv_error *err);
 
-/* tangents.c. The slots that tangent vectors can change: the chosen ones, then any that events set.
- * NULL if memory runs out. */
+/* saltation.c. The slots that tangent vectors can change: the chosen ones, then any that events
+ * set. NULL if memory runs out. */
 const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
                                const lv_integrator_options *options, size_t *count);
 LV_MUST bool lv_tangents_init(lv_integrator *self, const size_t *slots, lv_error *err);
@@ -78,7 +74,7 @@ void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *va
 void lv_tangents_enter_boundary(lv_integrator *self, size_t state);
 void lv_tangents_leave(lv_integrator *self);
 
-/* stop.c. Each of these that is false has set `stop` and the message. */
+/* failure.c. Each of these that is false has set `stop` and the message. */
 LV_MUST bool lv_ode_may_go_on(lv_integrator *self, double horizon, lv_error *err);
 LV_MUST bool lv_ode_is_stuck(lv_integrator *self, lv_error *err);
 LV_MUST bool lv_ode_bad_value(lv_integrator *self, lv_error *err);

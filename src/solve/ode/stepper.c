@@ -3,8 +3,107 @@
 #include <float.h>
 #include <string.h>
 
-static const double safety = 0.85, least_factor = 0.2, greatest_factor = 5;
-static const double shortest_step = 1e-305;
+/* The step controller: the share of the predicted step that is taken, and the bounds on the factor
+ * from one step to the next (Hairer, Norsett and Wanner, Solving ODEs I, II.4). */
+static const double SAFETY = 0.85, LEAST_FACTOR = 0.2, GREATEST_FACTOR = 5;
+
+/* In units of time. A shorter step would soon be a subnormal number. */
+static const double SHORTEST_STEP = 1e-305;
+
+/* The operations of one method, on the stepper's `step`. */
+typedef struct lv_step_method {
+    /* NULL, or how long a step can be, up to `longest`, for a method that knows beforehand. */
+    double (*reach)(lv_stepper *self, double longest);
+    /* Fills y1, and returns the ratio of the error to what is allowed. */
+    double (*attempt)(lv_stepper *self);
+    /* The dense output of the step just accepted. */
+    const lv_polynomial *(*curves)(lv_stepper *self);
+    /* For that step, h times the fastest rate. NULL for a method that `auto` does not use. */
+    double (*stiffness)(const lv_stepper *self);
+    bool keeps_curves; /* it predicts the next step from them, so they are always asked for */
+} lv_step_method;
+
+static double rk8pd_attempt(lv_stepper *self)
+{
+    return lv_rk8pd_attempt(&self->rk8pd, &self->tolerance, &self->step);
+}
+
+static const lv_polynomial *rk8pd_curves(lv_stepper *self)
+{
+    lv_rk8pd_curves(&self->rk8pd, &self->step, self->own_curves);
+    return self->own_curves;
+}
+
+static double rk8pd_stiffness(const lv_stepper *self)
+{
+    return lv_rk8pd_stiffness(&self->rk8pd, &self->tolerance, &self->step);
+}
+
+static double taylor_reach(lv_stepper *self, double longest)
+{
+    return lv_taylor_expand(self->taylor, &self->tolerance, &self->step, longest);
+}
+
+static double taylor_attempt(lv_stepper *self)
+{
+    return lv_taylor_attempt(self->taylor, &self->step);
+}
+
+static const lv_polynomial *taylor_curves(lv_stepper *self)
+{
+    lv_taylor_curves(self->taylor, &self->step, self->own_curves);
+    return self->own_curves;
+}
+
+static double taylor_stiffness(const lv_stepper *self)
+{
+    return lv_taylor_stiffness(self->taylor, &self->step);
+}
+
+static double radau_attempt(lv_stepper *self)
+{
+    return lv_radau_attempt(self->radau, &self->tolerance, &self->step);
+}
+
+static const lv_polynomial *radau_curves(lv_stepper *self)
+{
+    return lv_radau_accept(self->radau, &self->step);
+}
+
+static double radau_stiffness(const lv_stepper *self)
+{
+    return self->step.h * lv_radau_fastest_rate(self->radau);
+}
+
+/* It counts GSL's own steps, in place of the one that it is. */
+static double gsl_attempt(lv_stepper *self)
+{
+    self->steps--;
+    return lv_gsl_stepper_attempt(self->gsl, &self->step, self->own_curves, &self->steps);
+}
+
+static const lv_polynomial *gsl_curves(lv_stepper *self)
+{
+    return self->own_curves;
+}
+
+static const lv_step_method RK8PD = {NULL, rk8pd_attempt, rk8pd_curves, rk8pd_stiffness, false};
+static const lv_step_method TAYLOR = {taylor_reach, taylor_attempt, taylor_curves, taylor_stiffness,
+                                      false};
+static const lv_step_method RADAU = {NULL, radau_attempt, radau_curves, radau_stiffness, true};
+static const lv_step_method OTHER_GSL = {NULL, gsl_attempt, gsl_curves, NULL, false};
+
+/* The one for the next step. */
+static const lv_step_method *choose_method(const lv_stepper *self)
+{
+    if (self->method != LV_METHOD_AUTO) {
+        return self->method == LV_METHOD_RK8PD ? &RK8PD : &OTHER_GSL;
+    }
+    if (self->stiffness.is_stiff) {
+        return &RADAU;
+    }
+    return self->taylor != NULL ? &TAYLOR : &RK8PD;
+}
 
 bool lv_stepper_init(lv_stepper *self, lv_rhs *rhs, const size_t *slots, lv_error *err)
 {
@@ -30,21 +129,13 @@ void lv_stepper_free(lv_stepper *self)
     *self = (lv_stepper){0};
 }
 
-static bool uses_gsl_stepper(const lv_stepper *self)
-{
-    return self->method != LV_METHOD_AUTO && self->method != LV_METHOD_RK8PD;
-}
-
-static bool takes_series(const lv_stepper *self)
-{
-    return self->taylor != NULL && self->method == LV_METHOD_AUTO && !self->stiffness.is_stiff;
-}
-
 bool lv_stepper_start(lv_stepper *self, double t, lv_error *err)
 {
     lv_rhs *rhs = self->rhs;
     self->method = rhs->tangent_count > 0 ? LV_METHOD_AUTO : rhs->system->solver.method;
-    if (uses_gsl_stepper(self) && (self->gsl == NULL || self->gsl_method != self->method)) {
+    self->stiffness = lv_stiffness_start(rhs);
+    self->used = choose_method(self);
+    if (self->used == &OTHER_GSL && (self->gsl == NULL || self->gsl_method != self->method)) {
         lv_gsl_stepper_free(self->gsl);
         self->gsl = lv_gsl_stepper_new(rhs, &self->tolerance, self->method, err);
         self->gsl_method = self->method;
@@ -56,8 +147,7 @@ bool lv_stepper_start(lv_stepper *self, double t, lv_error *err)
     self->lag = self->h = self->last_h = 0;
     self->steps = self->undefined = 0;
     self->was_rejected = false;
-    self->stiffness = lv_stiffness_start(rhs);
-    lv_tolerance_start(&self->tolerance, uses_gsl_stepper(self));
+    lv_tolerance_start(&self->tolerance, self->used == &OTHER_GSL);
     lv_stepper_touch(self);
     return true;
 }
@@ -86,7 +176,7 @@ static double first_step(const lv_stepper *self)
     }
     const lv_time *time = &self->rhs->system->time;
     const double span = time->end > time->start ? time->end - time->start : 1;
-    return fmax(fastest > 0 ? 0.1 / fastest : span, shortest_step);
+    return fmax(fastest > 0 ? 0.1 / fastest : span, SHORTEST_STEP);
 }
 
 bool lv_stepper_prepare(lv_stepper *self)
@@ -101,7 +191,7 @@ bool lv_stepper_prepare(lv_stepper *self)
     return true;
 }
 
-/* Sets the stride, and returns the time at its end. A step is one that t can represent, unless it
+/* Sets the step, and returns the time at its end. A step is one that t can represent, unless it
  * is too short for that: then it is taken all the same, so that a burst of any speed can be
  * followed at any time. */
 static double begin_step(lv_stepper *self, double limit)
@@ -122,28 +212,6 @@ static double begin_step(lv_stepper *self, double limit)
     return fmin(end, limit);
 }
 
-/* A series is expanded first, and then says how far it is good for. */
-static double fit_step_to_series(lv_stepper *self, double limit)
-{
-    const double longest = (self->was_rejected ? 1 : greatest_factor) * self->h;
-    const double reach = lv_taylor_expand(self->taylor, &self->tolerance, &self->step,
-                                          fmin(longest, limit - self->t));
-    self->h = reach < limit - self->t ? reach : fmax(reach, self->h);
-    return begin_step(self, limit);
-}
-
-static double attempt(lv_stepper *self)
-{
-    lv_step *step = &self->step;
-    if (uses_gsl_stepper(self)) {
-        return lv_gsl_stepper_attempt(self->gsl, step, self->own_curves, &self->steps);
-    }
-    self->steps++;
-    return self->stiffness.is_stiff ? lv_radau_attempt(self->radau, &self->tolerance, step)
-           : takes_series(self)     ? lv_taylor_attempt(self->taylor, step)
-                                    : lv_rk8pd_attempt(&self->rk8pd, &self->tolerance, step);
-}
-
 /* Every method's error estimate goes as the eighth power of the step. */
 static double eighth_root(double value)
 {
@@ -152,29 +220,30 @@ static double eighth_root(double value)
 
 static double clamped(double factor)
 {
-    return factor > greatest_factor ? greatest_factor
-           : factor > least_factor  ? factor
-                                    : least_factor;
+    return factor > GREATEST_FACTOR ? GREATEST_FACTOR
+           : factor > LEAST_FACTOR  ? factor
+                                    : LEAST_FACTOR;
 }
 
 static lv_attempt reject(lv_stepper *self, double ratio)
 {
     self->undefined += isinf(ratio) != 0;
     self->was_rejected = true;
-    self->h = fmin(self->h, self->step.h) * clamped(safety / eighth_root(ratio));
-    if (uses_gsl_stepper(self)) {
+    self->h = fmin(self->h, self->step.h) * clamped(SAFETY / eighth_root(ratio));
+    if (self->gsl != NULL) {
         lv_gsl_stepper_reset(self->gsl);
     }
-    return self->h < shortest_step ? LV_ATTEMPT_STUCK : LV_ATTEMPT_REJECTED;
+    return self->h < SHORTEST_STEP ? LV_ATTEMPT_STUCK : LV_ATTEMPT_REJECTED;
 }
 
 /* The usual rule, held back where the error has been growing faster than the step (Gustafsson
  * 1994), which spares most rejections. */
 static void choose_next_step(lv_stepper *self, double ratio, bool was_cut)
 {
-    static const double least_ratio = 1e-3, worth_new_factors = 1.4;
+    static const double least_ratio = 1e-3;      /* of error to tolerance, that shows a trend */
+    static const double worth_new_factors = 1.4; /* the gain in h that pays for a new LU */
     const double h = self->step.h;
-    double factor = ratio > 0 ? safety / eighth_root(ratio) : greatest_factor;
+    double factor = ratio > 0 ? SAFETY / eighth_root(ratio) : GREATEST_FACTOR;
     if (was_cut) {
         self->h = factor < 1 ? h * clamped(factor) : fmax(self->h, h * clamped(factor));
         return;
@@ -194,10 +263,7 @@ static bool choose_next_method(lv_stepper *self, double horizon, lv_error *err)
 {
     const double h = self->step.h;
     const bool was_stiff = self->stiffness.is_stiff;
-    const double stiffness = was_stiff ? h * lv_radau_fastest_rate(self->radau)
-                             : takes_series(self)
-                                 ? lv_taylor_stiffness(self->taylor, &self->step)
-                                 : lv_rk8pd_stiffness(&self->rk8pd, &self->tolerance, &self->step);
+    const double stiffness = self->used->stiffness(self);
     if (!lv_stiffness_weigh(&self->stiffness, stiffness, (horizon - self->t) / h)) {
         return true;
     }
@@ -222,20 +288,22 @@ lv_attempt lv_stepper_attempt(lv_stepper *self, double limit, double horizon, lv
     lv_step *step = &self->step;
     double end = begin_step(self, limit);
     lv_tolerance_prepare(&self->tolerance, step, self->was_rejected);
-    self->was_series = takes_series(self);
-    if (self->was_series) {
-        end = fit_step_to_series(self, limit);
+    self->used = choose_method(self);
+    if (self->used->reach != NULL) {
+        const double longest = (self->was_rejected ? 1 : GREATEST_FACTOR) * self->h;
+        const double reach = self->used->reach(self, fmin(longest, limit - self->t));
+        self->h = reach < limit - self->t ? reach : fmax(reach, self->h);
+        end = begin_step(self, limit);
     }
-    const double ratio = attempt(self);
+    self->steps++;
+    const double ratio = self->used->attempt(self);
     if (!(ratio <= 1)) {
         return reject(self, ratio);
     }
     if (!lv_rhs_rates(self->rhs, step->t + step->h, step->y1, step->f1)) {
         return reject(self, INFINITY);
     }
-    self->curves = uses_gsl_stepper(self)     ? self->own_curves
-                   : self->stiffness.is_stiff ? lv_radau_accept(self->radau, step)
-                                              : NULL;
+    self->curves = self->used->keeps_curves ? self->used->curves(self) : NULL;
     choose_next_step(self, ratio, end == limit && step->h < self->h);
     self->was_rejected = false;
     self->lag = step->h == end - self->t ? 0 : self->lag + step->h - (end - self->t);
@@ -250,15 +318,10 @@ lv_attempt lv_stepper_attempt(lv_stepper *self, double limit, double horizon, lv
 
 const lv_polynomial *lv_stepper_curves(lv_stepper *self)
 {
-    if (self->curves != NULL) {
-        return self->curves;
+    if (self->curves == NULL) {
+        self->curves = self->used->curves(self);
     }
-    if (self->was_series) {
-        lv_taylor_curves(self->taylor, &self->step, self->own_curves);
-    } else {
-        lv_rk8pd_curves(&self->rk8pd, &self->step, self->own_curves);
-    }
-    return self->curves = self->own_curves;
+    return self->curves;
 }
 
 void lv_stepper_cut(lv_stepper *self, double position)

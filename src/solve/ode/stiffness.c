@@ -1,11 +1,11 @@
 #include "solve/ode/stiffness.h"
 
 /* Accuracy alone keeps h times the fastest rate below this; above it, a dead mode sets the step. */
-static const double strained = 1.5;
+static const double stability_bound = 1.5;
 /* What explicit steps achieve when stability alone limits them. */
 static const double explicit_reach = 4;
 /* Steps that must agree before a change, and that an implicit stretch typically takes. */
-static const double quorum = 15, stretch = 40;
+static const double least_evidence = 15, stretch = 40;
 
 /* In nanoseconds, roughly: only the ratio matters. */
 static double relative_cost(const lv_rhs *rhs)
@@ -30,15 +30,16 @@ lv_stiffness lv_stiffness_start(const lv_rhs *rhs)
  * back for many short spans gets the change too, once it has paid for a few stretches. */
 static bool should_stiffen(lv_stiffness *self, double stiffness, double steps_left)
 {
-    self->evidence = stiffness > strained ? self->evidence + 1 : fmax(0, self->evidence - 0.5);
-    return self->evidence >= self->patience * fmax(quorum, self->cost) &&
+    self->evidence =
+        stiffness > stability_bound ? self->evidence + 1 : fmax(0, self->evidence - 0.5);
+    return self->evidence >= self->patience * fmax(least_evidence, self->cost) &&
            fmax(steps_left, self->evidence / 4) > stretch * self->cost;
 }
 
 static bool should_relax(lv_stiffness *self, double stiffness)
 {
     self->evidence = stiffness < explicit_reach * self->cost ? self->evidence + 1 : 0;
-    return self->evidence >= quorum;
+    return self->evidence >= least_evidence;
 }
 
 bool lv_stiffness_weigh(lv_stiffness *self, double stiffness, double steps_left)

@@ -14,12 +14,12 @@ bool lv_taylor_suits(const lv_rhs *rhs);
 /* In `pool`, which remembers a failure. */
 lv_taylor *lv_taylor_new(lv_pool *pool, lv_rhs *rhs);
 
-/* Expands the solution at the start of the stride, whose h need only be of the right size. Returns
+/* Expands the solution at the start of the step, whose h need only be of the right size. Returns
  * the longest step that the series is good for, up to `longest`. */
 double lv_taylor_expand(lv_taylor *self, const lv_tolerance *tolerance, const lv_step *step,
                         double longest);
 
-/* For any stride from there: fills y1, and returns the ratio of the error to what is allowed. */
+/* For any step from there: fills y1, and returns the ratio of the error to what is allowed. */
 double lv_taylor_attempt(lv_taylor *self, const lv_step *step);
 
 /* As lv_rk8pd_stiffness and lv_rk8pd_curves, but at no cost in evaluations. */

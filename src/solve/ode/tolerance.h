@@ -16,7 +16,7 @@ typedef struct {
     double *relative, *absolute;
     double *peaks;       /* the largest magnitude so far of each state */
     double scale;        /* the largest of those */
-    const size_t *slots; /* the field's selected parameters */
+    const size_t *slots; /* the right-hand side's selected parameters */
     /* The rounding error of each rate, and how fast its state forgets an error (if stiff). */
     double *noise, *damping;
     bool is_noisy;

@@ -38,12 +38,12 @@ bool lv_extrapolation_init(lv_extrapolation *self, const lv_habitat *habitat, lv
         self->estimates[j] = lv_habitat_profile(habitat, &self->pool);
     }
     return lv_pool_check(&self->pool, err) &&
-           lv_reaction_step_init(&self->growth, habitat, system, err);
+           lv_reaction_step_init(&self->reaction, habitat, system, err);
 }
 
 void lv_extrapolation_free(lv_extrapolation *self)
 {
-    lv_reaction_step_free(&self->growth);
+    lv_reaction_step_free(&self->reaction);
     lv_pool_free(&self->pool);
     *self = (lv_extrapolation){0};
 }
@@ -105,7 +105,7 @@ static double absolute_tolerance(const lv_extrapolation *self, const double *pea
         peak = fmax(peak, NEWCOMER * lv_largest_magnitude(peaks, habitat->n));
     }
     const double usual = isnan(self->atol) ? self->rtol * TAIL * peak : self->atol;
-    const double kinked = self->growth.exhausted[state] ? KINK_TOLERANCE * peak : 0;
+    const double kinked = self->reaction.exhausted[state] ? KINK_TOLERANCE * peak : 0;
     return fmax(fmax(usual, kinked), 1 / TAIL * LV_LEAST_DENSITY / self->rtol);
 }
 
@@ -159,15 +159,15 @@ lv_step_errors lv_extrapolation_step(lv_extrapolation *self, size_t order, doubl
     for (size_t parts = 1; parts <= order; parts++) {
         const double part = h / (double)parts;
         double *estimate = self->estimates[parts - 1];
-        lv_reaction_step_factor(&self->growth, part);
+        lv_reaction_step_factor(&self->reaction, part);
         lv_diffusion_factor(&self->diffusion, part);
         for (size_t k = 0; k < parts; k++) {
-            lv_reaction_step_step(&self->growth, t + (double)k * part, part,
+            lv_reaction_step_take(&self->reaction, t + (double)k * part, part,
                                   k == 0 ? from : estimate, estimate);
             lv_diffusion_step(&self->diffusion, estimate);
         }
     }
-    lv_reaction_step_releases(&self->growth, t, h, self->estimates[order - 1], self->overlooked);
+    lv_reaction_step_releases(&self->reaction, t, h, self->estimates[order - 1], self->overlooked);
     const weights w = weights_for(order);
     lv_step_errors errors = {0};
     for (size_t i = 0; i < self->habitat->n; i++) {

@@ -15,7 +15,7 @@ enum {
 typedef struct {
     lv_pool pool;
     const lv_habitat *habitat;
-    lv_reaction_step growth;
+    lv_reaction_step reaction;
     lv_diffusion diffusion;
     double rtol;
     double atol;                         /* NaN to follow each state's peak */

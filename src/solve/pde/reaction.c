@@ -68,11 +68,10 @@ static void find_jacobians(lv_reaction_step *self, double t, const double *profi
     }
 }
 
-lv_reaction_step_pace lv_reaction_step_begin(lv_reaction_step *self, double t,
-                                             const double *profile)
+lv_growth_rates lv_reaction_step_begin(lv_reaction_step *self, double t, const double *profile)
 {
     const lv_habitat *habitat = self->habitat;
-    lv_reaction_step_pace pace = {.undefined = LV_NONE};
+    lv_growth_rates rates = {.undefined = LV_NONE};
     memset(self->exhausted, 0, habitat->n * sizeof *self->exhausted);
     lv_block_bind(&self->flows, self->system->values, t);
     for (size_t first = 0; first < habitat->cells; first += LV_BLOCK) {
@@ -82,9 +81,9 @@ lv_reaction_step_pace lv_reaction_step_begin(lv_reaction_step *self, double t,
             const double *u = profile + i * habitat->stride + first;
             for (size_t k = 0; k < cells_in_block(habitat, first); k++) {
                 const double flow = per_capita && u[k] == 0 ? 0 : self->changes[i * LV_BLOCK + k];
-                pace.undefined = isfinite(flow) ? pace.undefined : i;
-                pace.growth = per_capita && flow > pace.growth ? flow : pace.growth;
-                pace.decline = per_capita && -flow > pace.decline ? -flow : pace.decline;
+                rates.undefined = isfinite(flow) ? rates.undefined : i;
+                rates.growth = per_capita && flow > rates.growth ? flow : rates.growth;
+                rates.decline = per_capita && -flow > rates.decline ? -flow : rates.decline;
                 if (!per_capita) {
                     self->deficits[i * habitat->stride + first + k] = u[k] == 0 ? -flow : 0;
                 }
@@ -94,7 +93,7 @@ lv_reaction_step_pace lv_reaction_step_begin(lv_reaction_step *self, double t,
     if (self->implicit) {
         find_jacobians(self, t, profile);
     }
-    return pace;
+    return rates;
 }
 
 double lv_reaction_step_stiffness(lv_reaction_step *self, double t, const double *profile)
@@ -183,7 +182,7 @@ static void advance(double *restrict rates, const double *restrict u, double h, 
     }
 }
 
-void lv_reaction_step_step(lv_reaction_step *self, double t, double h, const double *from,
+void lv_reaction_step_take(lv_reaction_step *self, double t, double h, const double *from,
                            double *to)
 {
     const lv_habitat *habitat = self->habitat;

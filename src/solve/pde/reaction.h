@@ -36,11 +36,10 @@ void lv_reaction_step_free(lv_reaction_step *self);
 typedef struct {
     double growth, decline;
     size_t undefined; /* a state whose rate is not finite somewhere, or LV_NONE */
-} lv_reaction_step_pace;
+} lv_growth_rates;
 
 /* Prepares for steps that start from this profile. */
-lv_reaction_step_pace lv_reaction_step_begin(lv_reaction_step *self, double t,
-                                             const double *profile);
+lv_growth_rates lv_reaction_step_begin(lv_reaction_step *self, double t, const double *profile);
 
 /* The fastest rate at which a state returns after a disturbance, in any cell. It is 0 if there is
  * no room for implicit steps, which may be chosen only after this has said more. */
@@ -50,7 +49,7 @@ double lv_reaction_step_stiffness(lv_reaction_step *self, double t, const double
 void lv_reaction_step_factor(lv_reaction_step *self, double h);
 
 /* `to` may be `from`. No population is left negative. */
-void lv_reaction_step_step(lv_reaction_step *self, double t, double h, const double *from,
+void lv_reaction_step_take(lv_reaction_step *self, double t, double h, const double *from,
                            double *to);
 
 /* Where a state was held at zero and its rate has turned positive by the end of a step, this is how

@@ -35,45 +35,43 @@ static void remove_if_rare(lv_spread *self, size_t state)
     }
 }
 
-static bool apply_event(lv_spread *self, size_t index, lv_error *err)
+static const double *cell_state(lv_event_target *target, size_t cell)
 {
-    const lv_habitat *habitat = &self->habitat;
-    const lv_event *event = &habitat->model->events[index];
-    const double *values = NULL;
-    for (size_t c = 0; c < habitat->cells; c++) {
-        lv_habitat_gather(habitat, self->profile, c, self->x);
-        values = lv_system_event_values(&self->system, index, self->t, self->x);
-        if (!lv_event_check_all(habitat->model, index, values, self->x, self->t, err)) {
-            return false;
-        }
-        for (size_t k = 0; k < event->count; k++) {
-            const lv_assignment *a = &event->assignments[k];
-            if (a->to_state) {
-                self->profile[a->index * habitat->stride + c] =
-                    a->is_factor ? fmax(values[k], 0) * self->x[a->index] : values[k];
-            }
-        }
-    }
-    for (size_t k = 0; values != NULL && k < event->count; k++) {
-        const lv_assignment *a = &event->assignments[k];
-        if (a->to_state) {
-            self->peaks[a->index] = peak_of(self, self->profile, a->index);
-            remove_if_rare(self, a->index);
-        } else {
-            lv_system_set_slot(&self->system, a->index, values[k]);
-        }
-    }
+    lv_spread *self = (lv_spread *)target;
+    lv_habitat_gather(&self->habitat, self->profile, cell, self->x);
+    return self->x;
+}
+
+static bool assign(lv_event_target *target, const lv_state_change *change, lv_error *err)
+{
+    (void)err;
+    lv_spread *self = (lv_spread *)target;
+    double *density =
+        &self->profile[change->assignment->index * self->habitat.stride + change->place];
+    *density =
+        change->value * (change->assignment->is_factor ? self->x[change->assignment->index] : 1);
     return true;
 }
 
-static bool apply_events(lv_spread *self, lv_error *err)
+static void after_event(lv_event_target *target, size_t index)
 {
-    for (size_t event; lv_event_queue_take(&self->queue, self->t, &event); self->steps++) {
-        if (!apply_event(self, event, err)) {
-            return false;
+    lv_spread *self = (lv_spread *)target;
+    const lv_event *event = &self->habitat.model->events[index];
+    for (const lv_assignment *a = event->assignments; a < event->assignments + event->count; a++) {
+        if (a->to_state) {
+            self->peaks[a->index] = peak_of(self, self->profile, a->index);
+            remove_if_rare(self, a->index);
         }
     }
-    return lv_system_check_values(&self->system, self->t, err);
+    self->steps++;
+}
+
+/* A forced parameter may leave its range at any step. */
+static bool apply_events(lv_spread *self, lv_error *err)
+{
+    self->target = (lv_event_target){self->habitat.cells, cell_state, assign, NULL, after_event};
+    return lv_events_apply(&self->queue, &self->system, self->t, &self->target, err) &&
+           lv_system_check_values(&self->system, self->t, err);
 }
 
 /* A parameter is the same in all cells, so it cannot be set from populations that are not. */
@@ -135,8 +133,8 @@ bool lv_spread_init(lv_spread *self, const lv_system *system, lv_error *err)
     return lv_pool_check(pool, err) && lv_system_copy(&self->system, system, err) &&
            lv_forcing_limiter_init(&self->forcing, pool, model, err) &&
            lv_extrapolation_init(&self->method, &self->habitat, &self->system, err) &&
-           lv_cell_kinks_init(&self->kinks, pool, &self->habitat, &self->system, self->method.rtol,
-                              err) &&
+           lv_cell_switch_locator_init(&self->switches, pool, &self->habitat, &self->system,
+                                       self->method.rtol, err) &&
            (start(self, err) || lv_fail_at(err, "%s", model->source));
 }
 
@@ -153,7 +151,7 @@ void lv_spread_free(lv_spread *self)
 static void review_stiffness(lv_spread *self)
 {
     const double long_run = 1000, held_back = 0.5, worth_it = 10;
-    lv_reaction_step *growth = &self->method.growth;
+    lv_reaction_step *growth = &self->method.reaction;
     if (growth->implicit || self->system.time.end - self->t > long_run * self->h) {
         const double h = fmin(self->h, self->stretch);
         const double reach = h * lv_reaction_step_stiffness(growth, self->t, self->profile);
@@ -216,8 +214,9 @@ static double share_before_extinction(const lv_spread *self)
 
 static double share_to_keep(lv_spread *self, double end)
 {
-    return fmin(share_before_extinction(self),
-                lv_cell_kinks_share(&self->kinks, self->t, self->profile, end, self->trial));
+    return fmin(
+        share_before_extinction(self),
+        lv_cell_switch_locator_share(&self->switches, self->t, self->profile, end, self->trial));
 }
 
 static void accept(lv_spread *self, double end)
@@ -266,23 +265,24 @@ static double end_of_step(lv_spread *self, double h, double stop, bool share_out
 
 /* Whatever the tolerance overlooks, a density too small to count now may matter later. So no step
  * lets a per-capita rate act for more than an e-fold. */
-static double longest_step(const lv_spread *self, lv_reaction_step_pace pace)
+static double longest_step(const lv_spread *self, lv_growth_rates rates)
 {
-    return self->method.growth.implicit ? 0.5 / pace.growth : 1 / fmax(pace.growth, pace.decline);
+    return self->method.reaction.implicit ? 0.5 / rates.growth
+                                          : 1 / fmax(rates.growth, rates.decline);
 }
 
 static bool take_step(lv_spread *self, double stop, lv_error *err)
 {
-    const lv_reaction_step_pace pace =
-        lv_reaction_step_begin(&self->method.growth, self->t, self->profile);
-    if (pace.undefined != LV_NONE) {
+    const lv_growth_rates rates =
+        lv_reaction_step_begin(&self->method.reaction, self->t, self->profile);
+    if (rates.undefined != LV_NONE) {
         return lv_fail(err,
                        "at t = %s the rate of %s is not a finite number somewhere; look for growth "
                        "without bound, or a division by zero where a species is absent",
                        lv_number_text(self->t, 7).text,
-                       self->habitat.model->species[pace.undefined]);
+                       self->habitat.model->species[rates.undefined]);
     }
-    const double longest = longest_step(self, pace);
+    const double longest = longest_step(self, rates);
     double refused = INFINITY;
     for (double h = fmin(self->h, longest); (double)self->steps < self->max_steps;) {
         const double end = end_of_step(self, h, stop, refused == INFINITY);

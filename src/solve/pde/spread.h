@@ -4,17 +4,23 @@
  *
  * by the method of lines. A step costs time in proportion to the number of cells, and its length
  * does not depend on their width. Events act on every cell. A population is extinct once it has
- * fallen below its threshold everywhere. */
+ * fallen below its threshold everywhere.
+ *
+ *   spread               step and order control, events and extinctions
+ *   extrapolation        one step, from Euler steps of reaction and of diffusion
+ *   switch_locator       ending a step at a kink
+ *   habitat              the grid of cells */
 #ifndef LV_SOLVE_PDE_SPREAD_H
 #define LV_SOLVE_PDE_SPREAD_H
 
+#include "solve/events/apply.h"
 #include "solve/events/forcing_limiter.h"
-#include "solve/events/queue.h"
-#include "solve/pde/cell_kinks.h"
 #include "solve/pde/extrapolation.h"
+#include "solve/pde/switch_locator.h"
 
 /* It must not be moved. */
 typedef struct {
+    lv_event_target target;
     lv_pool pool;
     lv_habitat habitat;
     lv_system system; /* as events have left it */
@@ -29,7 +35,7 @@ typedef struct {
     lv_event_queue queue;
     lv_forcing_limiter forcing;
     lv_extrapolation method;
-    lv_cell_kinks kinks;
+    lv_cell_switch_locator switches;
     double *trial, *x;
     double h;
     size_t order;

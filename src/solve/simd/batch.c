@@ -2,7 +2,7 @@
  * whether it belongs here, and reading its result. The steps between are the kernel's. */
 #include "solve/simd/batch.h"
 
-#include "solve/events/queue.h"
+#include "solve/events/apply.h"
 #include "solve/events/range_exit.h"
 #include "solve/simd/lanes.h"
 
@@ -38,7 +38,7 @@ struct lv_batch {
     const lv_kernel *kernel;
     lv_lanes lanes;
     lv_evaluator weights;
-    lv_ranges ranges;
+    lv_range_exit range_exit;
     double *x;
     uint32_t vacant, over; /* a bit for each lane; one that is neither is busy */
     lv_summary_plan plan;
@@ -64,7 +64,7 @@ static bool make_lanes(lv_batch *self, const lv_recurrence *recurrence, const lv
                        lv_error *err)
 {
     self->weights = lv_evaluator_make(&self->pool, &recurrence->weights);
-    self->ranges = lv_ranges_make(&self->pool, self->model);
+    self->range_exit = lv_range_exit_make(&self->pool, self->model);
     self->x = LV_NEW(&self->pool, double, typical->n);
     for (size_t l = 0; l < self->kernel->width; l++) {
         self->vacant |= UINT32_C(1) << l;
@@ -114,7 +114,7 @@ void lv_batch_close(lv_batch *self)
 }
 
 /* Where lane l has its entry in row i. */
-static size_t place(const lv_batch *self, size_t i, size_t l)
+static size_t entry(const lv_batch *self, size_t i, size_t l)
 {
     return i * self->lanes.width + l;
 }
@@ -124,13 +124,13 @@ static void load_parameters(lv_batch *self, size_t l)
     lane *own = &self->lane[l];
     lv_evaluator_bind(&self->weights, own->system.values);
     lv_lanes_load(&self->lanes, l, &self->weights);
-    own->out_of_range = lv_ranges_exit(&self->ranges, &own->system, self->lanes.t[l]);
+    own->out_of_range = lv_range_exit_find(&self->range_exit, &own->system, self->lanes.t[l]);
 }
 
 /* The state that a value of y stands for. */
 static double value_at(const lv_batch *self, size_t i, size_t l, double y)
 {
-    const double anchor = self->lanes.anchor[place(self, i, l)];
+    const double anchor = self->lanes.anchor[entry(self, i, l)];
     if (!self->model->per_capita[i]) {
         return y > 0 || self->model->is_signed[i] ? y : 0;
     }
@@ -139,14 +139,14 @@ static double value_at(const lv_batch *self, size_t i, size_t l, double y)
 
 static double value_now(const lv_batch *self, size_t i, size_t l)
 {
-    return value_at(self, i, l, self->lanes.y[place(self, i, l)]);
+    return value_at(self, i, l, self->lanes.y[entry(self, i, l)]);
 }
 
 /* Moves the kernel's extremes to the lane's, as must be done before the anchor changes. */
 static void collect_extremes(lv_batch *self, size_t i, size_t l)
 {
     if (self->plan.extremes) {
-        const size_t at = place(self, i, l);
+        const size_t at = entry(self, i, l);
         double *const *of = self->lane[l].summary.of;
         const double low = value_at(self, i, l, self->lanes.low[at]);
         const double high = value_at(self, i, l, self->lanes.high[at]);
@@ -158,7 +158,7 @@ static void collect_extremes(lv_batch *self, size_t i, size_t l)
 static void place_state(lv_batch *self, size_t i, size_t l, double x)
 {
     lv_lanes *lanes = &self->lanes;
-    const size_t at = place(self, i, l);
+    const size_t at = entry(self, i, l);
     const double threshold = self->model->is_signed[i] ? 0 : self->lane[l].system.thresholds[i];
     const bool per_capita = self->model->per_capita[i];
     x = threshold > 0 && x < threshold ? 0 : x;
@@ -181,7 +181,7 @@ static void set_state(lv_batch *self, size_t i, size_t l, double x)
 static void scale_state(lv_batch *self, size_t i, size_t l, double factor)
 {
     const lv_lanes *lanes = &self->lanes;
-    const size_t at = place(self, i, l);
+    const size_t at = entry(self, i, l);
     const double x = self->x[i] * factor;
     const bool is_present = self->model->per_capita[i] && lanes->anchor[at] > 0 && factor > 0;
     if (!is_present || x > least_size) {
@@ -196,35 +196,43 @@ static void scale_state(lv_batch *self, size_t i, size_t l, double factor)
     }
 }
 
-static bool apply_event(lv_batch *self, size_t l, size_t index)
+typedef struct {
+    lv_event_target target;
+    lv_batch *batch;
+    size_t l;
+} lane_target;
+
+static const double *lane_state(lv_event_target *target, size_t place)
 {
-    lv_system *system = &self->lane[l].system;
-    const lv_event *event = &self->model->events[index];
-    const double t = self->lanes.t[l];
-    for (size_t i = 0; i < system->n; i++) {
-        self->x[i] = value_now(self, i, l);
+    (void)place;
+    const lane_target *self = (lane_target *)target;
+    for (size_t i = 0; i < self->batch->model->n; i++) {
+        self->batch->x[i] = value_now(self->batch, i, self->l);
     }
-    const uint64_t version = system->version;
-    const double *values = lv_system_event_values(system, index, t, self->x);
+    return self->batch->x;
+}
+
+static bool assign(lv_event_target *target, const lv_state_change *change, lv_error *err)
+{
+    (void)err;
+    const lane_target *self = (lane_target *)target;
+    (change->assignment->is_factor ? scale_state : set_state)(
+        self->batch, change->assignment->index, self->l, change->value);
+    return true;
+}
+
+static bool apply_events(lv_batch *self, size_t l)
+{
+    lane *own = &self->lane[l];
+    lane_target target = {{.places = 1, .state = lane_state, .assign = assign}, self, l};
+    const uint64_t version = own->system.version;
     lv_error unused;
-    if (!lv_event_check_all(self->model, index, values, self->x, t, &unused)) {
-        return false;
+    const bool ok =
+        lv_events_apply(&own->queue, &own->system, self->lanes.t[l], &target.target, &unused);
+    if (ok && own->system.version != version) {
+        load_parameters(self, l);
     }
-    for (size_t j = 0; j < event->count; j++) {
-        const lv_assignment *assignment = &event->assignments[j];
-        if (!assignment->to_state) {
-            lv_system_set_slot(system, assignment->index, values[j]);
-        } else if (assignment->is_factor) {
-            scale_state(self, assignment->index, l, fmax(values[j], 0));
-        } else {
-            set_state(self, assignment->index, l, values[j]);
-        }
-    }
-    if (system->version == version) {
-        return true;
-    }
-    load_parameters(self, l);
-    return lv_system_check_values(system, t, &unused);
+    return ok;
 }
 
 static void open_window(lv_batch *self, size_t l)
@@ -232,7 +240,7 @@ static void open_window(lv_batch *self, size_t l)
     const lv_lanes *lanes = &self->lanes;
     self->lane[l].is_open = true;
     for (size_t i = 0; i < self->model->n; i++) {
-        const size_t at = place(self, i, l);
+        const size_t at = entry(self, i, l);
         lanes->low[at] = lanes->high[at] = lanes->y[at];
         lanes->integral[at] = 0;
         self->lane[l].summary.of[LV_STATISTIC_MIN][i] = INFINITY;
@@ -249,7 +257,7 @@ static bool conclude(lv_batch *self, size_t l)
     bool is_finite = true;
     for (size_t i = 0; i < self->model->n; i++) {
         const double x = value_now(self, i, l);
-        const double integral = self->lanes.integral[place(self, i, l)];
+        const double integral = self->lanes.integral[entry(self, i, l)];
         collect_extremes(self, i, l);
         of[LV_STATISTIC_FINAL][i] = x;
         of[LV_STATISTIC_MEAN][i] = end > own->opening ? integral / (end - own->opening) : x;
@@ -272,8 +280,8 @@ static bool is_stiff(const lv_batch *self, size_t l, double step)
         const double *flow = lanes->states[i].flow;
         double middle = 0, last = 0;
         for (size_t k = 0; k < 2; k++) {
-            middle += fabs(flow[place(self, lanes->order / 2 - k, l)]);
-            last += fabs(flow[place(self, lanes->order - 1 - k, l)]);
+            middle += fabs(flow[entry(self, lanes->order / 2 - k, l)]);
+            last += fabs(flow[entry(self, lanes->order - 1 - k, l)]);
         }
         if (last > least_ratio * middle) {
             return true;
@@ -318,7 +326,7 @@ static bool jump(lv_batch *self, size_t l)
 {
     const lv_lanes *lanes = &self->lanes;
     for (size_t i = 0; i < self->model->n; i++) {
-        const size_t at = place(self, i, l);
+        const size_t at = entry(self, i, l);
         if (!isfinite(lanes->y[at])) {
             return false;
         }
@@ -327,13 +335,7 @@ static bool jump(lv_batch *self, size_t l)
             set_state(self, i, l, 0);
         }
     }
-    size_t event = 0;
-    while (lv_event_queue_take(&self->lane[l].queue, lanes->t[l], &event)) {
-        if (!apply_event(self, l, event)) {
-            return false;
-        }
-    }
-    return true;
+    return apply_events(self, l);
 }
 
 static void end_case(lv_batch *self, size_t l, bool is_solved)
@@ -399,7 +401,7 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     load_parameters(self, l);
     for (size_t i = 0; i < system->n; i++) {
         place_state(self, i, l, system->initial[i]);
-        const size_t at = place(self, i, l);
+        const size_t at = entry(self, i, l);
         lanes->fell[at] = lanes->integral[at] = 0;
         lanes->low[at] = -INFINITY; /* so that no time goes on the extremes of the transient */
         lanes->high[at] = INFINITY;

@@ -8,7 +8,17 @@
  *
  * A batch declines a case that turns out stiff, or goes wrong in any way: that one is for
  * lv_summary_find, which can solve it or say why not. Nothing about a case's result depends on the
- * other cases. A batch belongs to one thread. */
+ * other cases. A batch belongs to one thread.
+ *
+ *   batch.c                    what happens to one lane at a time: loading, events and results
+ *   recurrence                 the flows, compiled to recurrences on Taylor coefficients
+ *   lanes                      the layout of those in memory
+ *   avx512, avx2, portable     the kernel, compiled for each instruction set from these headers:
+ *     step                     expand, choose a length, and move
+ *     expand                   the Taylor coefficients, order by order
+ *     control, switch_locator  the length that accuracy allows, and the first switch within it
+ *     extremes                 peaks and troughs within a step
+ *     vector                   arithmetic on vectors */
 #ifndef LV_SOLVE_SIMD_BATCH_H
 #define LV_SOLVE_SIMD_BATCH_H
 

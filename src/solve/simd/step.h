@@ -3,8 +3,8 @@
 #define LV_SOLVE_SIMD_STEP_H
 
 #include "solve/simd/control.h"
-#include "solve/simd/crossing.h"
 #include "solve/simd/extremes.h"
+#include "solve/simd/switch_locator.h"
 
 /* A unit this much too long has overstated the sizes of the series, so they are made again. */
 static const double least_length = 1. / 8;

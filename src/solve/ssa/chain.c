@@ -1,4 +1,4 @@
-/* The course of one path: its start, its events, its extinctions and its limits. */
+/* One path: its start, its events, its extinctions and its limits. */
 #include "solve/ssa/chain.h"
 
 #include "base/number.h"
@@ -16,7 +16,7 @@ bool lv_chain_init(lv_chain *self, const lv_process *process, lv_error *err)
     const lv_system *system = process->system;
     *self = (lv_chain){.process = process};
     self->queue = lv_event_queue_make(&self->pool, system->model);
-    self->ranges = lv_ranges_make(&self->pool, system->model);
+    self->range_exit = lv_range_exit_make(&self->pool, system->model);
     self->before = LV_NEW(&self->pool, double, system->n);
     self->turnover = LV_NEW(&self->pool, double, system->n);
     self->rates = LV_NEW(&self->pool, double, 2 * process->reactions.law_count);
@@ -31,8 +31,8 @@ static bool bind(lv_chain *self, lv_error *err)
     if (!lv_channels_bind(&self->channels, err)) {
         return false;
     }
-    lv_sprint_prepare(self);
-    self->out_of_range = lv_ranges_exit(&self->ranges, &self->system, self->t);
+    lv_small_network_prepare(self);
+    self->out_of_range = lv_range_exit_find(&self->range_exit, &self->system, self->t);
     return true;
 }
 
@@ -92,9 +92,11 @@ bool lv_chain_weigh(lv_chain *self, lv_error *err)
 
 /* A result that depends on the state cannot be expected to be whole. It is rounded up or down at
  * random, so that its mean is what the event says. */
-static bool assign_count(lv_chain *self, size_t event, const lv_assignment *a, double value,
-                         lv_error *err)
+static bool assign_count(lv_event_target *target, const lv_state_change *change, lv_error *err)
 {
+    lv_chain *self = (lv_chain *)target;
+    const lv_assignment *a = change->assignment;
+    const double value = change->value;
     const lv_model *model = self->system.model;
     const lv_chain_settings *settings = &self->process->settings;
     double *count = &self->channels.values[a->index];
@@ -109,52 +111,39 @@ static bool assign_count(lv_chain *self, size_t event, const lv_assignment *a, d
         return lv_fail(err,
                        "at t = %s, event %zu sets %s to %s individuals, which is not a whole "
                        "number; change the value or --size",
-                       lv_number_text(self->t, 0).text, event + 1, model->species[a->index],
+                       lv_number_text(self->t, 0).text, change->event + 1, model->species[a->index],
                        lv_number_text(wanted, 15).text);
     }
     cull(self, a->index);
     return true;
 }
 
-static bool apply_event(lv_chain *self, size_t index, lv_error *err)
+static const double *state_before_event(lv_event_target *target, size_t place)
 {
-    const lv_model *model = self->system.model;
-    const lv_event *event = &model->events[index];
-    const double *x = lv_channels_densities(&self->channels);
-    const double *values = lv_system_event_values(&self->system, index, self->t, x);
-    const uint64_t version = self->system.version;
-    if (!lv_event_check_all(model, index, values, x, self->t, err)) {
-        return false;
-    }
+    (void)place;
+    lv_chain *self = (lv_chain *)target;
     lv_chain_remember(self);
-    for (size_t k = 0; k < event->count; k++) {
-        const lv_assignment *a = &event->assignments[k];
-        if (!a->to_state) {
-            lv_system_set_slot(&self->system, a->index, values[k]);
-        } else if (!assign_count(self, index, a, a->is_factor ? fmax(values[k], 0) : values[k],
-                                 err)) {
-            return false;
-        }
-    }
     self->steps++;
-    if (self->system.version == version) {
-        lv_channels_refresh(&self->channels);
-        return true;
-    }
-    self->parameters_changed = true;
-    return lv_system_check_values(&self->system, self->t, err) && bind(self, err);
+    return lv_channels_densities(&self->channels);
 }
 
 static bool apply_events(lv_chain *self, lv_error *err)
 {
-    for (size_t event; lv_event_queue_take(&self->queue, self->t, &event);) {
-        if (!apply_event(self, event, err)) {
-            err->status = LV_FAILED;
-            return false;
-        }
+    const uint64_t version = self->system.version, steps = self->steps;
+    self->target =
+        (lv_event_target){.places = 1, .state = state_before_event, .assign = assign_count};
+    bool ok = lv_events_apply(&self->queue, &self->system, self->t, &self->target, err);
+    if (self->system.version != version) {
+        self->parameters_changed = true;
+        ok = ok && bind(self, err);
+    }
+    if (!ok) {
+        err->status = LV_FAILED;
+    } else if (self->steps != steps) {
+        lv_channels_refresh(&self->channels);
         lv_chain_forget_draw(self);
     }
-    return true;
+    return ok;
 }
 
 bool lv_chain_start(lv_chain *self, uint64_t replicate, lv_error *err)
@@ -172,7 +161,7 @@ bool lv_chain_start(lv_chain *self, uint64_t replicate, lv_error *err)
     self->first_extinction = NAN;
     self->steps = 0;
     self->checkpoint = 0;
-    self->first_pace = NAN;
+    self->first_total_rate = NAN;
     self->exact.window = self->system.time.end - self->t;
     self->exact.until_step = 0;
     lv_chain_forget_draw(self);
@@ -214,14 +203,14 @@ bool lv_chain_check_counts(const lv_chain *self, lv_error *err)
  * Saying so early spares the wait. */
 static bool is_hopeless(lv_chain *self)
 {
-    const double pace = self->exact.total;
-    if (isnan(self->first_pace) && self->steps > 0) {
-        self->first_pace = pace;
+    const double total_rate = self->exact.total;
+    if (isnan(self->first_total_rate) && self->steps > 0) {
+        self->first_total_rate = total_rate;
     }
     return self->process->settings.method == LV_CHAIN_EXACT &&
            isnan(self->system.solver.max_steps) && self->steps >= STEPS_BEFORE_FORECAST &&
-           pace >= 0.99 * self->first_pace &&
-           pace * (self->system.time.end - self->t) > 1000 * self->process->max_steps;
+           total_rate >= 0.99 * self->first_total_rate &&
+           total_rate * (self->system.time.end - self->t) > 1000 * self->process->max_steps;
 }
 
 static bool pass_checkpoint(lv_chain *self, lv_error *err)

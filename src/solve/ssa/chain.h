@@ -4,11 +4,16 @@
  *     ok = lv_chain_advance(&chain, t, err);    ... read lv_chain_counts(&chain) ...
  *
  * A path depends only on the system, the settings and the number of the replicate. With the exact
- * method it does not depend on the times asked for either. */
+ * method it does not depend on the times asked for either.
+ *
+ *   process              what all paths share: the reactions, settings and initial counts
+ *   chain                one path: its start, events and limits
+ *   gillespie, tau_leap  the two methods; small_network is the first's inner loop for two species
+ *   channels             the reactions in numbers: counts and propensities */
 #ifndef LV_SOLVE_SSA_CHAIN_H
 #define LV_SOLVE_SSA_CHAIN_H
 
-#include "solve/events/queue.h"
+#include "solve/events/apply.h"
 #include "solve/events/range_exit.h"
 #include "solve/ssa/channels.h"
 #include "solve/ssa/process.h"
@@ -31,10 +36,11 @@ typedef struct {
         lv_few change;
         double least[LV_FEW]; /* the counts from which it can fire and end no population */
     } effects[LV_FEW];
-} lv_sprint;
+} lv_small_network;
 
 /* A path belongs to one thread, and must not be moved. */
 typedef struct {
+    lv_event_target target;
     lv_pool pool;
     const lv_process *process;
     lv_system system; /* as events have left it */
@@ -47,13 +53,13 @@ typedef struct {
 
     /* The rest is for the methods. */
     bool parameters_changed;
-    lv_ranges ranges;
-    double out_of_range; /* when a forced parameter will be */
-    uint64_t checkpoint; /* the step at which to look at the limits again */
-    double first_pace;   /* the total rate at the first checkpoint */
-    double *before;      /* the counts before a change, for lv_chain_cull */
-    double *rates;       /* scratch, one for each channel */
-    double *turnover;    /* scratch, one for each state */
+    lv_range_exit range_exit;
+    double out_of_range;     /* when a forced parameter will be */
+    uint64_t checkpoint;     /* the step at which to look at the limits again */
+    double first_total_rate; /* the total rate at the first checkpoint */
+    double *before;          /* the counts before a change, for lv_chain_cull */
+    double *rates;           /* scratch, one for each channel */
+    double *turnover;        /* scratch, one for each state */
     struct {
         double next;     /* the time of the next reaction, or NaN if it is yet to be drawn */
         double total;    /* of the rates, whose running sums are in `rates` */
@@ -62,7 +68,7 @@ typedef struct {
         unsigned misses;           /* proposals in the window that came to nothing */
         uint64_t until_step;       /* to which tau-leaping has handed over to this method */
     } exact;
-    lv_sprint sprint;
+    lv_small_network small_network;
 } lv_chain;
 
 LV_MUST bool lv_chain_init(lv_chain *self, const lv_process *process, lv_error *err);
@@ -101,12 +107,12 @@ LV_MUST bool lv_chain_weigh(lv_chain *self, lv_error *err);
 /* Fails if a population has run away. */
 LV_MUST bool lv_chain_check_counts(const lv_chain *self, lv_error *err);
 
-/* Makes the tables after the channels have been bound, if a sprint is possible. */
-void lv_sprint_prepare(lv_chain *self);
+/* Makes the tables after the channels have been bound, if the network is small enough. */
+void lv_small_network_prepare(lv_chain *self);
 
 /* The exact method's inner loop for such a model. It takes the same steps, and stops before any
  * that needs care or that comes after `until`. */
-void lv_sprint_run(lv_chain *self, double until, uint64_t last_step);
+void lv_small_network_run(lv_chain *self, double until, uint64_t last_step);
 
 /* The methods. Each moves on to time `until`, but stops short once `steps` reaches `last_step`. */
 LV_MUST bool lv_gillespie_advance(lv_chain *self, double until, uint64_t last_step, lv_error *err);

@@ -96,8 +96,8 @@ static bool draw(lv_chain *self, lv_error *err)
 static bool advance_steady(lv_chain *self, double until, uint64_t last_step, lv_error *err)
 {
     for (; self->steps < last_step && !(self->exact.next > until); self->steps++) {
-        if (self->sprint.is_possible) {
-            lv_sprint_run(self, until, last_step);
+        if (self->small_network.is_possible) {
+            lv_small_network_run(self, until, last_step);
             if (self->steps == last_step || self->exact.next > until) {
                 break;
             }

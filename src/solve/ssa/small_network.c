@@ -5,35 +5,36 @@
 
 #define UNROLLED _Pragma("GCC unroll 4")
 
-static inline lv_few gather(const lv_sprint *sprint, const double *values)
+static inline lv_few gather(const lv_small_network *small_network, const double *values)
 {
     lv_few few;
     UNROLLED
     for (size_t j = 0; j < LV_FEW; j++) {
-        few.a[j] = values[sprint->a[j]];
-        few.b[j] = values[sprint->b[j]];
+        few.a[j] = values[small_network->a[j]];
+        few.b[j] = values[small_network->b[j]];
         few.counts[j] = values[j];
     }
     return few;
 }
 
-void lv_sprint_prepare(lv_chain *self)
+void lv_small_network_prepare(lv_chain *self)
 {
     const lv_channels *channels = &self->channels;
-    lv_sprint *sprint = &self->sprint;
-    *sprint = (lv_sprint){.is_possible = channels->count <= LV_FEW && channels->n <= LV_FEW &&
-                                         !lv_channels_are_weighted(channels)};
-    for (size_t j = 0; sprint->is_possible && j < channels->count; j++) {
-        sprint->scales[j] = channels->items[j].scale;
-        sprint->a[j] = channels->items[j].a;
-        sprint->b[j] = channels->items[j].b;
+    lv_small_network *small_network = &self->small_network;
+    *small_network =
+        (lv_small_network){.is_possible = channels->count <= LV_FEW && channels->n <= LV_FEW &&
+                                          !lv_channels_are_weighted(channels)};
+    for (size_t j = 0; small_network->is_possible && j < channels->count; j++) {
+        small_network->scales[j] = channels->items[j].scale;
+        small_network->a[j] = channels->items[j].a;
+        small_network->b[j] = channels->items[j].b;
     }
-    for (size_t j = 0; sprint->is_possible && j < channels->count; j++) {
+    for (size_t j = 0; small_network->is_possible && j < channels->count; j++) {
         const lv_channel *channel = &channels->items[j];
-        struct lv_effect *effect = &sprint->effects[j];
+        struct lv_effect *effect = &small_network->effects[j];
         double changes[2 * LV_FEW + 1] = {0};
         lv_channels_apply(channels, channel, changes);
-        effect->change = gather(sprint, changes);
+        effect->change = gather(small_network, changes);
         UNROLLED
         for (size_t i = 0; i < LV_FEW; i++) {
             effect->least[i] = -INFINITY;
@@ -45,11 +46,11 @@ void lv_sprint_prepare(lv_chain *self)
     }
 }
 
-void lv_sprint_run(lv_chain *self, double until, uint64_t last_step)
+void lv_small_network_run(lv_chain *self, double until, uint64_t last_step)
 {
-    const lv_sprint *sprint = &self->sprint;
+    const lv_small_network *small_network = &self->small_network;
     double *values = self->channels.values;
-    lv_few now = gather(sprint, values);
+    lv_few now = gather(small_network, values);
     double t = self->t;
     double next = self->exact.next;
     uint64_t steps = self->steps;
@@ -57,7 +58,7 @@ void lv_sprint_run(lv_chain *self, double until, uint64_t last_step)
         double rates[LV_FEW];
         UNROLLED
         for (size_t j = 0; j < LV_FEW; j++) {
-            rates[j] = sprint->scales[j] * now.a[j] * now.b[j];
+            rates[j] = small_network->scales[j] * now.a[j] * now.b[j];
         }
         const double first_two = rates[0] + rates[1];
         const double first_three = first_two + rates[2];
@@ -76,7 +77,7 @@ void lv_sprint_run(lv_chain *self, double until, uint64_t last_step)
         lv_random random = self->random;
         const double target = lv_random_uniform(&random) * total;
         const int chosen = (rates[0] <= target) + (first_two <= target) + (first_three <= target);
-        const struct lv_effect *effect = &sprint->effects[chosen];
+        const struct lv_effect *effect = &small_network->effects[chosen];
         bool plain = true;
         UNROLLED
         for (size_t j = 0; j < LV_FEW; j++) {
@@ -97,7 +98,7 @@ void lv_sprint_run(lv_chain *self, double until, uint64_t last_step)
     }
     UNROLLED
     for (size_t j = 0; j < LV_FEW; j++) {
-        values[sprint->b[j]] = now.b[j];
+        values[small_network->b[j]] = now.b[j];
         values[j] = now.counts[j];
     }
     self->t = t;

@@ -1,7 +1,6 @@
-#include "solve/ode/kinks.h"
+#include "solve/ode/switch_locator.h"
 
 #include "numerics/linalg.h"
-#include "solve/events/switches.h"
 
 enum {
     POINTS = LV_DEGREE + 1,
@@ -13,19 +12,16 @@ enum {
 static const double margin = 0.95;
 
 /* A step may begin on a kink. This position is clear of it. */
-static const double outset = -1 + 1e-6;
+static const double PAST_START = -1 + 1e-6;
 
-bool lv_kinks_init(lv_kinks *self, lv_pool *pool, const lv_model *model, lv_error *err)
+bool lv_switch_locator_init(lv_switch_locator *self, lv_pool *pool, const lv_model *model,
+                            lv_error *err)
 {
-    *self = (lv_kinks){0};
-    const lv_tape *tape = NULL;
-    if (!lv_sides_compile(&tape, pool, model, err)) {
-        return false;
-    }
-    if (tape == NULL) {
+    const lv_tape *tape = &model->state_switches.sides;
+    *self = (lv_switch_locator){.count = model->state_switches.count};
+    if (self->count == 0) {
         return true;
     }
-    self->count = tape->output_count / 2;
     self->sides = lv_evaluator_make(pool, tape);
     self->before = LV_NEW(pool, double, 2 * self->count);
     self->after = LV_NEW(pool, double, 2 * self->count);
@@ -36,7 +32,7 @@ bool lv_kinks_init(lv_kinks *self, lv_pool *pool, const lv_model *model, lv_erro
     return lv_pool_check(pool, err);
 }
 
-static void evaluate(lv_kinks *self, lv_stepper *stepper, double position, double *sides)
+static void evaluate(lv_switch_locator *self, lv_stepper *stepper, double position, double *sides)
 {
     const lv_log_transform *transform = &stepper->rhs->transform;
     const lv_polynomial *curves = lv_stepper_curves(stepper);
@@ -55,7 +51,7 @@ static int order_of(const double *sides, double rtol)
     return (gap > blur) - (gap < -blur);
 }
 
-static bool has_crossed(lv_kinks *self, lv_stepper *stepper, double position)
+static bool has_crossed(lv_switch_locator *self, lv_stepper *stepper, double position)
 {
     const double rtol = stepper->tolerance.rtol;
     evaluate(self, stepper, position, self->after);
@@ -68,7 +64,7 @@ static bool has_crossed(lv_kinks *self, lv_stepper *stepper, double position)
 }
 
 /* A position at which some kink's sides change places, if they differ at the two given; or NaN. */
-static double find_between(lv_kinks *self, lv_stepper *stepper, double low, double high)
+static double find_between(lv_switch_locator *self, lv_stepper *stepper, double low, double high)
 {
     evaluate(self, stepper, low, self->before);
     if (!has_crossed(self, stepper, high)) {
@@ -83,7 +79,7 @@ static double find_between(lv_kinks *self, lv_stepper *stepper, double low, doub
 
 /* Whether a gap stays within what the errors of the states could make of it, as at an equilibrium
  * on the kink. */
-static bool is_noise(lv_kinks *self, const lv_stepper *stepper, size_t kink)
+static bool is_noise(lv_switch_locator *self, const lv_stepper *stepper, size_t kink)
 {
     static const double tolerances = 10;
     const lv_log_transform *transform = &stepper->rhs->transform;
@@ -102,7 +98,7 @@ static bool is_noise(lv_kinks *self, const lv_stepper *stepper, size_t kink)
 
 /* Sides that cross and cross back between two stages leave no mark on the step. But the gap between
  * them turns there, so it is looked at on either side of each turn. */
-static double find_excursion(lv_kinks *self, lv_stepper *stepper, size_t kink)
+static double find_excursion(lv_switch_locator *self, lv_stepper *stepper, size_t kink)
 {
     const lv_polynomial gap =
         lv_polynomial_through(lv_chebyshev_points, self->gaps + kink * POINTS);
@@ -110,7 +106,7 @@ static double find_excursion(lv_kinks *self, lv_stepper *stepper, size_t kink)
         return NAN;
     }
     double turns[POINTS], found = NAN;
-    const size_t count = lv_polynomial_turns(&gap, outset, 1, turns);
+    const size_t count = lv_polynomial_turns(&gap, PAST_START, 1, turns);
     if (count == 2 || is_noise(self, stepper, kink)) {
         return NAN;
     }
@@ -120,7 +116,7 @@ static double find_excursion(lv_kinks *self, lv_stepper *stepper, size_t kink)
     return found;
 }
 
-double lv_kinks_find(lv_kinks *self, lv_stepper *stepper)
+double lv_switch_locator_find(lv_switch_locator *self, lv_stepper *stepper)
 {
     if (self->count == 0) {
         return NAN;

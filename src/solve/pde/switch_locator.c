@@ -1,25 +1,22 @@
-#include "solve/pde/cell_kinks.h"
+#include "solve/pde/switch_locator.h"
 
-#include "solve/events/switches.h"
 #include "solve/pde/reaction.h"
 
 /* A kink is located to this share of a step. The error that it leaves goes as the square. */
-static const double NEAR_KINK = 1e-5;
+static const double SWITCH_LOCATION = 1e-5;
 
 /* The errors of the states, in tolerances. */
-static const double BLUR = 10;
+static const double STATE_ERROR = 10;
 
-bool lv_cell_kinks_init(lv_cell_kinks *self, lv_pool *pool, const lv_habitat *habitat,
-                        const lv_system *system, double rtol, lv_error *err)
+bool lv_cell_switch_locator_init(lv_cell_switch_locator *self, lv_pool *pool,
+                                 const lv_habitat *habitat, const lv_system *system, double rtol,
+                                 lv_error *err)
 {
-    *self = (lv_cell_kinks){.habitat = habitat, .system = system, .rtol = rtol};
-    const lv_tape *tape = NULL;
-    if (!lv_sides_compile(&tape, pool, habitat->model, err)) {
-        return false;
-    }
-    if (tape != NULL) {
-        self->count = tape->output_count / 2;
-        self->sides = lv_enclosure_make(pool, tape);
+    const lv_switches *switches = &habitat->model->state_switches;
+    *self = (lv_cell_switch_locator){
+        .habitat = habitat, .system = system, .rtol = rtol, .count = switches->count};
+    if (self->count > 0) {
+        self->sides = lv_enclosure_make(pool, &switches->sides);
         self->box = LV_NEW(pool, lv_interval, habitat->n + habitat->model->result_count);
         self->before = LV_NEW(pool, double, self->count);
         self->after = LV_NEW(pool, double, self->count);
@@ -28,12 +25,12 @@ bool lv_cell_kinks_init(lv_cell_kinks *self, lv_pool *pool, const lv_habitat *ha
 }
 
 /* A gap that those errors could close, as at an equilibrium on the kink, is 0. */
-static void find_gaps(lv_cell_kinks *self, double t, const double *profile, size_t cell,
+static void find_gaps(lv_cell_switch_locator *self, double t, const double *profile, size_t cell,
                       double *gaps)
 {
     for (size_t i = 0; i < self->habitat->n; i++) {
         const double u = profile[i * self->habitat->stride + cell];
-        self->box[i] = lv_interval_around(u, BLUR * self->rtol * fabs(u));
+        self->box[i] = lv_interval_around(u, STATE_ERROR * self->rtol * fabs(u));
     }
     lv_enclosure_run(&self->sides, lv_interval_at(t), self->box);
     for (size_t k = 0; k < self->count; k++) {
@@ -43,13 +40,13 @@ static void find_gaps(lv_cell_kinks *self, double t, const double *profile, size
     }
 }
 
-double lv_cell_kinks_share(lv_cell_kinks *self, double t, const double *from, double end,
-                           const double *to)
+double lv_cell_switch_locator_share(lv_cell_switch_locator *self, double t, const double *from,
+                                    double end, const double *to)
 {
     if (self->count == 0) {
         return 1;
     }
-    const double near = fmax(NEAR_KINK, LV_TIME_ROUNDING * fabs(end) / (end - t));
+    const double near = fmax(SWITCH_LOCATION, LV_TIME_ROUNDING * fabs(end) / (end - t));
     const size_t cells[] = {0, self->habitat->cells - 1};
     double first = 1;
     lv_enclosure_bind(&self->sides, self->system->values);

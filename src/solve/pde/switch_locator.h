@@ -2,8 +2,8 @@
  * either end. A front has some cell at a kink all the time, and the grid's own error there is
  * larger. So only the first and last cells are watched: they stand for the level stretches, which
  * reach a kink all at once. */
-#ifndef LV_SOLVE_PDE_CELL_KINKS_H
-#define LV_SOLVE_PDE_CELL_KINKS_H
+#ifndef LV_SOLVE_PDE_SWITCH_LOCATOR_H
+#define LV_SOLVE_PDE_SWITCH_LOCATOR_H
 
 #include "expr/enclosure.h"
 #include "solve/pde/habitat.h"
@@ -16,15 +16,16 @@ typedef struct {
     lv_enclosure sides;
     lv_interval *box;
     double *before, *after; /* the gap between the sides of each kink */
-} lv_cell_kinks;
+} lv_cell_switch_locator;
 
 /* Lives in `pool`, and borrows the habitat and the system. States are known to a share `rtol`. */
-LV_MUST bool lv_cell_kinks_init(lv_cell_kinks *self, lv_pool *pool, const lv_habitat *habitat,
-                                const lv_system *system, double rtol, lv_error *err);
+LV_MUST bool lv_cell_switch_locator_init(lv_cell_switch_locator *self, lv_pool *pool,
+                                         const lv_habitat *habitat, const lv_system *system,
+                                         double rtol, lv_error *err);
 
 /* The share of a step between two profiles that comes before its first kink, by linear
  * interpolation; or 1 if it has none but at its very ends. */
-double lv_cell_kinks_share(lv_cell_kinks *self, double t, const double *from, double end,
-                           const double *to);
+double lv_cell_switch_locator_share(lv_cell_switch_locator *self, double t, const double *from,
+                                    double end, const double *to);
 
 #endif

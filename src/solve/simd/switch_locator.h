@@ -1,6 +1,6 @@
 /* Ending a step where the equations change: at a kink, at zero, or at an extinction threshold. */
-#ifndef LV_SOLVE_SIMD_CROSSING_H
-#define LV_SOLVE_SIMD_CROSSING_H
+#ifndef LV_SOLVE_SIMD_SWITCH_LOCATOR_H
+#define LV_SOLVE_SIMD_SWITCH_LOCATOR_H
 
 #include "solve/simd/expand.h"
 

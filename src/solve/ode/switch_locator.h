@@ -1,7 +1,7 @@
 /* The kinks of min, max and abs that depend on the state. An error estimate is unreliable for a
  * step with one in its middle, so such a step is taken again, to end there. */
-#ifndef LV_SOLVE_ODE_KINKS_H
-#define LV_SOLVE_ODE_KINKS_H
+#ifndef LV_SOLVE_ODE_SWITCH_LOCATOR_H
+#define LV_SOLVE_ODE_SWITCH_LOCATOR_H
 
 #include "solve/ode/stepper.h"
 
@@ -12,12 +12,13 @@ typedef struct {
     double *gaps;        /* between the sides of each kink, at the Chebyshev points of a step */
     lv_enclosure bounds; /* of the sides */
     lv_interval *box;
-} lv_kinks;
+} lv_switch_locator;
 
 /* All of it lives in `pool`. */
-LV_MUST bool lv_kinks_init(lv_kinks *self, lv_pool *pool, const lv_model *model, lv_error *err);
+LV_MUST bool lv_switch_locator_init(lv_switch_locator *self, lv_pool *pool, const lv_model *model,
+                                    lv_error *err);
 
 /* The time of the first kink well inside the step just accepted, or NaN. */
-double lv_kinks_find(lv_kinks *self, lv_stepper *stepper);
+double lv_switch_locator_find(lv_switch_locator *self, lv_stepper *stepper);
 
 #endif

@@ -151,7 +151,7 @@ static uint64_t walk(const lv_process *process, bool sprint, int stops, double e
     lv_error err;
     lv_chain chain;
     assert_ok(lv_chain_init(&chain, process, &err) && lv_chain_start(&chain, 4, &err), &err);
-    chain.sprint.is_possible &= sprint;
+    chain.small_network.is_possible &= sprint;
     for (int k = 1; k <= stops; k++) {
         assert_ok(lv_chain_advance(&chain, process->system->time.end * k / stops, &err), &err);
     }

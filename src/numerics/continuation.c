@@ -1,5 +1,8 @@
 #include "numerics/continuation.h"
 
+#include "numerics/scalar_root.h"
+#include "numerics/sort.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -189,22 +192,20 @@ static void place_zero(lv_continuation *self, const lv_curve_point *from, double
 /* The secant method, which bisects whenever it would leave the bracket. */
 static double locate(lv_continuation *self, const lv_curve_point *from, size_t test)
 {
-    double low = 0, high = 1;
-    double older = 0, older_value = from->tests[test];
-    double newer = 1, newer_value = self->next.tests[test];
+    lv_bracket bracket = {{0, from->tests[test]}, {1, self->next.tests[test]}};
+    lv_xy older = bracket.a, newer = bracket.b;
     for (int iteration = 0; iteration < ZERO_ITERATIONS; iteration++) {
-        const double secant = newer - (newer - older) * newer_value / (newer_value - older_value);
+        const double x = lv_secant(newer, older, 0);
         older = newer;
-        older_value = newer_value;
-        newer = secant >= low && secant <= high ? secant : (low + high) / 2;
-        place_zero(self, from, newer);
-        newer_value = self->zero.tests[test];
-        if (!(fabs(newer_value) > SETTLED * self->zero.noise[test]) || newer == older) {
+        newer.x = x >= bracket.a.x && x <= bracket.b.x ? x : lv_bracket_middle(&bracket);
+        place_zero(self, from, newer.x);
+        newer.y = self->zero.tests[test];
+        if (!(fabs(newer.y) > SETTLED * self->zero.noise[test]) || newer.x == older.x) {
             break;
         }
-        *((newer_value > 0) == (from->tests[test] > 0) ? &low : &high) = newer;
+        lv_bracket_narrow(&bracket, newer);
     }
-    return newer;
+    return newer.x;
 }
 
 /* Appends a knot for each zero on the way from `from` to `next`, in order. */
@@ -409,9 +410,7 @@ void lv_continuation_follow(lv_continuation *self, lv_curve *curve, lv_curve_end
     }
     lv_continuation_confirm(self, curve);
     if (curve->points[0].u[0] > curve->points[curve->count - 1].u[0]) {
-        const lv_curve_end swapped = halts[0];
-        halts[0] = halts[1];
-        halts[1] = swapped;
+        lv_reverse(halts, 2, sizeof *halts);
         lv_curve_reverse(curve, self->problem);
     }
 }

@@ -16,105 +16,6 @@ static const double STAGNATION = 1e4 * DBL_EPSILON;
 /* Two solutions within this many tolerances are the same. */
 static const double SAME_POINT = 100;
 
-lv_curve_point lv_curve_point_make(lv_pool *pool, const lv_curve_problem *problem)
-{
-    const size_t size = problem->size;
-    const size_t tests = problem->test_count;
-    double *numbers = LV_NEW(pool, double, 3 * size + 2 * tests);
-    if (numbers == NULL) {
-        return (lv_curve_point){0};
-    }
-    return (lv_curve_point){.u = numbers,
-                            .units = numbers + size,
-                            .tangent = numbers + 2 * size,
-                            .tests = numbers + 3 * size,
-                            .noise = numbers + 3 * size + tests,
-                            .crosses = LV_NEW(pool, bool, tests)};
-}
-
-void lv_curve_point_assign(lv_curve_point *self, const lv_curve_point *source,
-                           const lv_curve_problem *problem)
-{
-    memcpy(self->u, source->u, (3 * problem->size + 2 * problem->test_count) * sizeof *self->u);
-    memcpy(self->crosses, source->crosses, problem->test_count * sizeof *self->crosses);
-}
-
-int lv_curve_point_side(const lv_curve_point *self, size_t test)
-{
-    return (self->tests[test] > self->noise[test]) - (self->tests[test] < -self->noise[test]);
-}
-
-bool lv_curve_point_has_crossing(const lv_curve_point *self, size_t test_count)
-{
-    return memchr(self->crosses, true, test_count) != NULL;
-}
-
-double lv_curve_point_product(const lv_curve_point *self, const double *a, const double *b,
-                              size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        sum += (a[i] / self->units[i]) * (b[i] / self->units[i]);
-    }
-    return sum;
-}
-
-double lv_curve_point_distance(const lv_curve_point *self, const double *u, size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        const double gap = (u[i] - self->u[i]) / self->units[i];
-        sum += gap * gap;
-    }
-    return sqrt(sum);
-}
-
-bool lv_curve_append(lv_curve *self, const lv_curve_point *curve_point,
-                     const lv_curve_problem *problem)
-{
-    lv_curve_point copy = lv_curve_point_make(&self->pool, problem);
-    if (!LV_RESERVE(&self->pool, self->points, self->count + 1) || copy.u == NULL) {
-        return false;
-    }
-    lv_curve_point_assign(&copy, curve_point, problem);
-    self->points[self->count++] = copy;
-    return true;
-}
-
-void lv_curve_reverse(lv_curve *self, const lv_curve_problem *problem)
-{
-    for (size_t k = 0; k < self->count / 2; k++) {
-        const lv_curve_point swapped = self->points[k];
-        self->points[k] = self->points[self->count - 1 - k];
-        self->points[self->count - 1 - k] = swapped;
-    }
-    for (size_t k = 0; k < self->count; k++) {
-        for (size_t i = 0; i < problem->size; i++) {
-            self->points[k].tangent[i] = -self->points[k].tangent[i];
-        }
-    }
-}
-
-void lv_curve_free(lv_curve *self)
-{
-    lv_pool_free(&self->pool);
-    *self = (lv_curve){0};
-}
-
-void lv_curve_interpolate(const lv_curve_point *a, const lv_curve_point *b, double fraction,
-                          size_t size, double *u)
-{
-    const double s = fraction;
-    const double length = lv_curve_point_distance(a, b->u, size);
-    const double b_length = length / sqrt(lv_curve_point_product(a, b->tangent, b->tangent, size));
-    for (size_t i = 0; i < size; i++) {
-        const double chord = b->u[i] - a->u[i];
-        const double leaving = length * a->tangent[i] - chord;
-        const double arriving = b_length * b->tangent[i] - chord;
-        u[i] = a->u[i] + s * (chord + (1 - s) * ((1 - s) * leaving - s * arriving));
-    }
-}
-
 lv_corrector lv_corrector_make(lv_pool *pool, lv_curve_problem *problem)
 {
     const size_t size = problem->size;
@@ -203,7 +104,7 @@ static double improve(lv_corrector *self, lv_curve_point *curve_point)
     for (size_t i = 0; i < size; i++) {
         curve_point->u[i] -= self->change[i] * curve_point->units[i];
     }
-    return sqrt(lv_dot(self->change, self->change, size));
+    return lv_norm(self->change, size);
 }
 
 bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_curve_point *curve_point)

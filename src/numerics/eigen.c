@@ -2,6 +2,7 @@
 #include "numerics/linalg.h"
 
 #include "numerics/francis.h"
+#include "numerics/sort.h"
 
 #include <gsl/gsl_eigen.h>
 #include <gsl/gsl_errno.h>
@@ -146,15 +147,6 @@ bool lv_eigen_values(lv_eigen *self, const double *A, size_t n, lv_complex *valu
     return true;
 }
 
-static void swap(lv_complex *a, lv_complex *b, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        const lv_complex kept = a[i];
-        a[i] = b[i];
-        b[i] = kept;
-    }
-}
-
 bool lv_eigen_vectors(lv_eigen *self, const double *A, size_t n, lv_complex *values,
                       lv_complex *vectors)
 {
@@ -166,27 +158,8 @@ bool lv_eigen_vectors(lv_eigen *self, const double *A, size_t n, lv_complex *val
         for (size_t j = k + 1; j < n; j++) {
             first = compare_eigenvalues(&values[j], &values[first]) < 0 ? j : first;
         }
-        swap(values + k, values + first, 1);
-        swap(vectors + k * n, vectors + first * n, n);
+        lv_swap(values + k, values + first, sizeof *values);
+        lv_swap(vectors + k * n, vectors + first * n, n * sizeof *vectors);
     }
     return lv_all_finite((const double *)vectors, 2 * n * n);
-}
-
-/* Cholesky's factorisation succeeds exactly when the matrix is positive definite. GSL's reports
- * the contrary through its error handler, and is several times slower than these dot products. */
-bool lv_eigen_is_positive_definite(lv_eigen *self, const double *A, size_t n, double margin)
-{
-    double *L = self->matrix;
-    for (size_t i = 0; i < n; i++) {
-        for (size_t j = 0; j < i; j++) {
-            const double symmetric = (A[i * n + j] + A[j * n + i]) / 2;
-            L[i * n + j] = (symmetric - lv_dot(L + i * n, L + j * n, j)) / L[j * n + j];
-        }
-        const double pivot = (1 - margin) * A[i * n + i] - lv_dot(L + i * n, L + i * n, i);
-        if (!(pivot > 0 && isfinite(pivot))) {
-            return false;
-        }
-        L[i * n + i] = sqrt(pivot);
-    }
-    return true;
 }

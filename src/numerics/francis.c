@@ -52,7 +52,7 @@ static void reduce_to_hessenberg(double *A, size_t n, double *v, double *sums)
             v[i] = A[(k + i) * n + k - 1];
             A[(k + i) * n + k - 1] = 0;
         }
-        const double length = copysign(sqrt(lv_dot(v, v, m)), v[0]);
+        const double length = copysign(lv_norm(v, m), v[0]);
         A[k * n + k - 1] = -length;
         v[0] += length;
         const double h = length * v[0];

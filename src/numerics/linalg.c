@@ -52,6 +52,87 @@ void lv_matrix_apply(const double *A, size_t rows, size_t columns, const double 
     }
 }
 
+double lv_norm(const double *values, size_t count)
+{
+    return sqrt(lv_dot(values, values, count));
+}
+
+void lv_matrix_identity(double *A, size_t n)
+{
+    for (size_t k = 0; k < n * n; k++) {
+        A[k] = k % (n + 1) == 0;
+    }
+}
+
+void lv_matrix_premultiply(const double *A, double *B, size_t n, double *column)
+{
+    for (size_t j = 0; j < n; j++) {
+        for (size_t i = 0; i < n; i++) {
+            column[i] = B[i * n + j];
+        }
+        for (size_t i = 0; i < n; i++) {
+            B[i * n + j] = lv_dot(A + i * n, column, n);
+        }
+    }
+}
+
+void lv_submatrix(const double *A, size_t n, const size_t *members, size_t count, double *part)
+{
+    for (size_t k = 0; k < count * count; k++) {
+        part[k] = A[members[k / count] * n + members[k % count]];
+    }
+}
+
+/* Cholesky's factorisation succeeds exactly when the matrix is positive definite. GSL's reports
+ * the contrary through its error handler, and is several times slower than these dot products. */
+bool lv_matrix_is_positive_definite(const double *A, size_t n, double margin, double *L)
+{
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < i; j++) {
+            const double symmetric = (A[i * n + j] + A[j * n + i]) / 2;
+            L[i * n + j] = (symmetric - lv_dot(L + i * n, L + j * n, j)) / L[j * n + j];
+        }
+        const double pivot = (1 - margin) * A[i * n + i] - lv_dot(L + i * n, L + i * n, i);
+        if (!(pivot > 0 && isfinite(pivot))) {
+            return false;
+        }
+        L[i * n + i] = sqrt(pivot);
+    }
+    return true;
+}
+
+/* Breadth first: one weight in each connected set fixes the others. */
+bool lv_matrix_symmetrise(const double *A, size_t n, lv_symmetry wanted, double *d, size_t *queue)
+{
+    memset(d, 0, n * sizeof *d);
+    for (size_t next = 0, count = 0, seed = 0; next < n; next++) {
+        for (; next == count; seed++) {
+            if (d[seed] == 0) {
+                d[seed] = A[seed * (n + 1)] < 0 ? -1 / A[seed * (n + 1)] : 1;
+                queue[count++] = seed;
+            }
+        }
+        const size_t i = queue[next];
+        for (size_t j = 0; j < n; j++) {
+            const double entry = A[i * n + j], mirror = wanted.sign * A[j * n + i];
+            const bool is_damped = A[i * (n + 1)] < 0 && A[j * (n + 1)] < 0;
+            if ((wanted.skips_damped && is_damped) || (entry == 0 && mirror == 0)) {
+                continue;
+            }
+            const double weight = d[i] * entry / mirror;
+            if (!(weight > 0 && isfinite(weight)) ||
+                (d[j] != 0 && fabs(weight - d[j]) > wanted.tolerance * weight)) {
+                return false;
+            }
+            if (d[j] == 0) {
+                d[j] = weight;
+                queue[count++] = j;
+            }
+        }
+    }
+    return true;
+}
+
 double lv_power_of_two_near(double magnitude)
 {
     return magnitude > 0 && isfinite(magnitude) ? ldexp(1, ilogb(magnitude)) : 1;

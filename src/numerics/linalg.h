@@ -9,6 +9,7 @@
 
 bool lv_all_finite(const double *values, size_t count);
 double lv_dot(const double *a, const double *b, size_t count);
+double lv_norm(const double *values, size_t count); /* Euclidean; of a matrix, Frobenius */
 double lv_largest_magnitude(const double *values, size_t count);
 
 /* A unit that can be divided by exactly; 1 for a magnitude that is zero or not finite. */
@@ -16,6 +17,30 @@ double lv_power_of_two_near(double magnitude);
 
 /* y = A x, for A of `rows` by `columns`. */
 void lv_matrix_apply(const double *A, size_t rows, size_t columns, const double *x, double *y);
+
+/* These are for matrices of n by n. */
+void lv_matrix_identity(double *A, size_t n);
+
+/* Replaces B by A B. `column` is room for n values. */
+void lv_matrix_premultiply(const double *A, double *B, size_t n, double *column);
+
+/* Copies the rows and columns that are listed in `members`. */
+void lv_submatrix(const double *A, size_t n, const size_t *members, size_t count, double *part);
+
+/* Whether x' A x > margin * sum of A[i][i] x[i]^2 for every x but zero, with a positive diagonal.
+ * A need not be symmetric. A small negative margin admits a semidefinite matrix.
+ * `L` is room for a matrix. */
+bool lv_matrix_is_positive_definite(const double *A, size_t n, double margin, double *L);
+
+typedef struct {
+    double sign;       /* 1 for symmetric, -1 for antisymmetric */
+    double tolerance;  /* relative, between two values found for one weight */
+    bool skips_damped; /* asks nothing of a pair whose diagonal entries are both negative */
+} lv_symmetry;
+
+/* Seeks positive weights with d[i] A[i][j] = sign d[j] A[j][i]. The first of each connected set
+ * makes its diagonal entry -1, if that is negative. `queue` is room for n indices. */
+bool lv_matrix_symmetrise(const double *A, size_t n, lv_symmetry wanted, double *d, size_t *queue);
 
 /* Divides the rows of A, and then its columns, by powers of two that bring the largest entry of
  * each near 1, and gives the divisors. What is judged afterwards hardly depends on the units. */
@@ -96,9 +121,5 @@ LV_MUST bool lv_eigen_vectors(lv_eigen *self, const double *A, size_t n, lv_comp
 /* Into that order; or by decreasing modulus first. */
 void lv_eigen_sort(lv_complex *values, size_t n);
 void lv_eigen_sort_by_modulus(lv_complex *values, size_t n);
-
-/* Whether x' A x > margin * sum of A[i][i] x[i]^2 for every x but zero, with a positive diagonal.
- * A need not be symmetric. A small negative margin admits a semidefinite matrix. */
-bool lv_eigen_is_positive_definite(lv_eigen *self, const double *A, size_t n, double margin);
 
 #endif

@@ -135,11 +135,31 @@ static void two_eigenvalues_may_be_far_apart(void **state)
 static void definiteness_is_that_of_the_symmetric_part(void **state)
 {
     (void)state;
-    lv_eigen eigen = lv_eigen_make(&pool, 2);
-    assert_true(lv_eigen_is_positive_definite(&eigen, (double[]){1, 50, -50, 1}, 2, 1e-9));
-    assert_false(lv_eigen_is_positive_definite(&eigen, (double[]){1, 3, 0, 1}, 2, 0));
-    assert_false(lv_eigen_is_positive_definite(&eigen, (double[]){1, 1, 1, 1}, 2, 1e-9));
-    assert_true(lv_eigen_is_positive_definite(&eigen, (double[]){1, 1, 1, 1}, 2, -1e-9));
+    double L[4];
+    assert_true(lv_matrix_is_positive_definite((double[]){1, 50, -50, 1}, 2, 1e-9, L));
+    assert_false(lv_matrix_is_positive_definite((double[]){1, 3, 0, 1}, 2, 0, L));
+    assert_false(lv_matrix_is_positive_definite((double[]){1, 1, 1, 1}, 2, 1e-9, L));
+    assert_true(lv_matrix_is_positive_definite((double[]){1, 1, 1, 1}, 2, -1e-9, L));
+}
+
+static void weights_make_a_chain_antisymmetric_but_not_an_uneven_loop(void **state)
+{
+    (void)state;
+    const lv_symmetry strict = {.sign = -1, .tolerance = 1e-12};
+    const lv_symmetry lenient = {.sign = -1, .tolerance = 1e-12, .skips_damped = true};
+    double A[] = {0, -6, 0, 2, 0, -4, 0, 1, 0}, d[3];
+    size_t queue[3];
+    assert_true(lv_matrix_symmetrise(A, 3, strict, d, queue));
+    assert_exact(d[1] / d[0], 3);
+    assert_exact(d[2] / d[0], 12);
+    A[0] = -2;
+    assert_false(lv_matrix_symmetrise(A, 3, strict, d, queue));
+    assert_true(lv_matrix_symmetrise(A, 3, lenient, d, queue));
+    A[2] = -11;
+    A[6] = 1;
+    assert_false(lv_matrix_symmetrise(A, 3, lenient, d, queue));
+    A[2] = -12;
+    assert_true(lv_matrix_symmetrise(A, 3, lenient, d, queue));
 }
 
 int main(void)
@@ -153,6 +173,7 @@ int main(void)
         cmocka_unit_test(eigenvalues_agree_with_gsl),
         cmocka_unit_test(two_eigenvalues_may_be_far_apart),
         cmocka_unit_test(definiteness_is_that_of_the_symmetric_part),
+        cmocka_unit_test(weights_make_a_chain_antisymmetric_but_not_an_uneven_loop),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

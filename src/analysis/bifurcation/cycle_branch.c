@@ -1,6 +1,7 @@
 #include "analysis/bifurcation/cycle_branch.h"
 
 #include "analysis/bifurcation/rows.h"
+#include "numerics/sort.h"
 
 #include <math.h>
 #include <string.h>
@@ -307,11 +308,7 @@ static void turn_round(classifier *self)
 {
     lv_branch *branch = &self->branch;
     mark_divergence(self);
-    for (size_t k = 0; k < branch->count / 2; k++) {
-        const lv_branch_row swapped = branch->rows[k];
-        branch->rows[k] = branch->rows[branch->count - 1 - k];
-        branch->rows[branch->count - 1 - k] = swapped;
-    }
+    lv_reverse(branch->rows, branch->count, sizeof *branch->rows);
     lv_curve_reverse(&self->curve, &self->shooting->problem);
     branch->ends[0] = branch->ends[1];
     self->offset = branch->count - self->curve.count;

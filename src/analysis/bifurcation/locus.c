@@ -353,7 +353,7 @@ static bool guess_oscillation(lv_locus *self, double *u)
         v[k] =
             (creal(self->form.q[k]) + cimag(self->form.q[k])) / self->scales[self->face.states[k]];
     }
-    const double length = sqrt(lv_dot(v, v, m));
+    const double length = lv_norm(v, m);
     for (size_t k = 0; k < m; k++) {
         v[k] /= length;
     }

@@ -15,26 +15,6 @@ static const double ROUNDING = 1e-13;
 static const double LOST = 1e-8;
 static const double CLEARLY_STABLE = 0.5;
 
-/* Replaces the square matrix B by A B. */
-static void premultiply(const double *A, double *B, size_t n, double *column)
-{
-    for (size_t j = 0; j < n; j++) {
-        for (size_t i = 0; i < n; i++) {
-            column[i] = B[i * n + j];
-        }
-        for (size_t i = 0; i < n; i++) {
-            B[i * n + j] = lv_dot(A + i * n, column, n);
-        }
-    }
-}
-
-static void set_identity(double *A, size_t n)
-{
-    for (size_t k = 0; k < n * n; k++) {
-        A[k] = k % (n + 1) == 0;
-    }
-}
-
 /* Takes in the segment just shot. Removing what lies along the orbit turns the trivial multiplier
  * into 0, so that its error cannot be confused with the others. */
 static void accumulate(lv_multiple_shooting *self, double *growth)
@@ -44,7 +24,7 @@ static void accumulate(lv_multiple_shooting *self, double *growth)
     const size_t n = context->n;
     const size_t m = face->count;
     const double *v = self->velocity;
-    premultiply(self->by_start, self->product, m, self->scratch);
+    lv_matrix_premultiply(self->by_start, self->product, m, self->scratch);
     for (size_t j = 0; j < m; j++) {
         double along = 0;
         for (size_t i = 0; i < m; i++) {
@@ -64,7 +44,7 @@ static void accumulate(lv_multiple_shooting *self, double *growth)
             context->jacobian[i * n + self->carried[j]] = tangents[j * n + i];
         }
     }
-    premultiply(context->jacobian, self->absent_product, n, self->scratch);
+    lv_matrix_premultiply(context->jacobian, self->absent_product, n, self->scratch);
     for (size_t i = 0; i < n; i++) {
         if (!face->present[i] && context->system.model->per_capita[i]) {
             growth[face->block_of[i]] += lv_integrator_growth(&self->carrier, i);
@@ -82,11 +62,6 @@ static bool find_multipliers(lv_multiple_shooting *self, const double *matrix, s
     return true;
 }
 
-static double matrix_norm(const double *A, size_t n)
-{
-    return sqrt(lv_dot(A, A, n * n));
-}
-
 /* Fills `logs` with the logarithms of the moduli, or NaN for one that is not known. */
 static bool find_exponents(lv_multiple_shooting *self, const double *u, double *logs)
 {
@@ -94,18 +69,18 @@ static bool find_exponents(lv_multiple_shooting *self, const double *u, double *
     const lv_face *face = &self->face;
     double *growth = logs + face->count - 1;
     lv_context_set(context, u);
-    set_identity(self->product, face->count);
-    set_identity(self->absent_product, context->n);
+    lv_matrix_identity(self->product, face->count);
+    lv_matrix_identity(self->absent_product, context->n);
     memset(growth, 0, face->block_count * sizeof *growth);
     bool is_lost = false;
     for (size_t s = 0; s < self->count; s++) {
         if (!lv_multiple_shooting_shoot(self, u, s)) {
             return false;
         }
-        const double stretch = matrix_norm(self->by_start, face->count);
-        const double before = matrix_norm(self->product, face->count);
+        const double stretch = lv_norm(self->by_start, face->count * face->count);
+        const double before = lv_norm(self->product, face->count * face->count);
         accumulate(self, growth);
-        const double after = matrix_norm(self->product, face->count);
+        const double after = lv_norm(self->product, face->count * face->count);
         is_lost = is_lost || LOST * stretch > fmin(after / before, 1);
     }
     for (size_t k = face->count; k < self->carried_count; k++) {

@@ -212,18 +212,3 @@ lv_stability lv_curve_point_stability(const lv_curve_point *self, size_t count)
     }
     return stability;
 }
-
-bool lv_curve_jumps(const lv_curve *self, size_t k, size_t test)
-{
-    const double before = fabs(self->points[k - 1].tests[test]);
-    const double after = k + 1 < self->count ? fabs(self->points[k + 1].tests[test]) : 0;
-    const lv_curve_point *curve_point = &self->points[k];
-    return lv_curve_point_side(curve_point, test) != 0 &&
-           fabs(curve_point->tests[test]) > 0.1 * fmin(before, after);
-}
-
-bool lv_curve_turns(const lv_curve *self, size_t k)
-{
-    return k > 0 && k + 1 < self->count &&
-           self->points[k - 1].tangent[0] * self->points[k + 1].tangent[0] < 0;
-}

@@ -24,10 +24,4 @@ void lv_branch_thin(lv_branch *self, const lv_context *context);
 /* From the signs of the first `count` tests, which are growth rates, leaving out any that cross. */
 lv_stability lv_curve_point_stability(const lv_curve_point *self, size_t count);
 
-/* Whether a test jumps over zero at knot k, which is not the first, and does not pass through. */
-bool lv_curve_jumps(const lv_curve *self, size_t k, size_t test);
-
-/* Whether the first parameter turns back at knot k. */
-bool lv_curve_turns(const lv_curve *self, size_t k);
-
 #endif

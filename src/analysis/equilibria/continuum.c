@@ -1,6 +1,7 @@
 /* Continua of equilibria in general equations, explored by stepping aside from a root and letting
  * Newton's method, whose steps are the shortest that will do, bring the point back. */
 #include "analysis/equilibria/roots.h"
+#include "numerics/sort.h"
 
 #include <string.h>
 
@@ -99,16 +100,6 @@ static void trace(lv_roots *self, lv_root *root)
     finish_end(self, root->points + (root->count - 1) * n);
 }
 
-static void reverse(lv_root *root, size_t n)
-{
-    for (size_t k = 0; k < root->count / 2 * n; k++) {
-        double *mirror = root->points + (root->count - 1 - k / n) * n + k % n;
-        const double kept = root->points[k];
-        root->points[k] = *mirror;
-        *mirror = kept;
-    }
-}
-
 void lv_continuum_explore(lv_roots *self, const double *x, lv_root *root)
 {
     const size_t n = self->n, nullity = lv_newton_nullity(&self->newton, x);
@@ -139,7 +130,7 @@ void lv_continuum_explore(lv_roots *self, const double *x, lv_root *root)
         for (size_t i = 0; i < n; i++) {
             self->heading[i] = side == 0 ? directions[i] : -directions[i];
         }
-        reverse(root, n);
+        lv_reverse(root->points, root->count, n * sizeof *root->points);
         trace(self, root);
     }
     lv_pool_release(&self->pool, directions);

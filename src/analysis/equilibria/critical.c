@@ -9,6 +9,8 @@ typedef struct {
     lv_pool pool;
     size_t *moving, moving_count;
     size_t *tied, tied_count; /* absent species whose growth rate is zero */
+    size_t *queue;
+    double *work, *weights;
 } roles;
 
 static void assign_roles(roles *self, const lv_critical_point *point)
@@ -30,9 +32,7 @@ static bool reduce_to_tied(const roles *self, const lv_critical_point *point, lv
 {
     const size_t n = point->system->n, m = self->moving_count, d = self->tied_count;
     const double *G = point->slopes;
-    for (size_t k = 0; k < m * m; k++) {
-        work[k] = G[self->moving[k / m] * n + self->moving[k % m]];
-    }
+    lv_submatrix(G, n, self->moving, m, work);
     if (!lv_lu_factor(lu, work, m)) {
         return false;
     }
@@ -79,56 +79,27 @@ static lv_stability tied_stability(double *B, size_t d, lv_lu *lu, double *w)
     return LV_STABILITY_STABLE;
 }
 
-static bool judge_tied(roles *self, const lv_critical_point *point, lv_stability *stability,
-                       lv_error *err)
-{
-    const size_t n = point->system->n, d = self->tied_count;
-    lv_lu lu = lv_lu_make(&self->pool, n);
-    double *work = LV_NEW(&self->pool, double, (n * n)), *B = LV_NEW(&self->pool, double, (d * d));
-    if (!lv_pool_check(&self->pool, err)) {
-        return false;
-    }
-    if (reduce_to_tied(self, point, &lu, work, B)) {
-        *stability = tied_stability(B, d, &lu, work);
-    }
-    return true;
-}
-
 /* Volterra's condition: positive weights make the residents' matrix antisymmetric. Then the sum of
  * weight * (x - x* ln x) is conserved, and its level sets enclose the equilibrium. */
-static bool is_conservative(const roles *self, const lv_critical_point *point, double *weights,
-                            size_t *queue)
+static bool is_conservative(const roles *self, const lv_critical_point *point)
 {
-    const size_t n = point->system->n;
-    const double *A = point->slopes;
-    for (size_t root = 0, head = 0, tail = 0; root < self->moving_count; root++) {
-        if (weights[self->moving[root]] == 0) {
-            weights[queue[tail++] = self->moving[root]] = 1;
-        }
-        for (; head < tail; head++) {
-            for (size_t k = 0, i = queue[head]; k < self->moving_count; k++) {
-                const size_t j = self->moving[k];
-                const double given = weights[i] * A[i * n + j];
-                if (weights[j] == 0 && given * A[j * n + i] < 0) {
-                    weights[queue[tail++] = j] = -given / A[j * n + i];
-                }
-                if (fabs(given + weights[j] * A[j * n + i]) > tie * fabs(given)) {
-                    return false;
-                }
-            }
-        }
-    }
-    return true;
+    const lv_symmetry antisymmetric = {.sign = -1, .tolerance = tie};
+    lv_submatrix(point->slopes, point->system->n, self->moving, self->moving_count, self->work);
+    return lv_matrix_symmetrise(self->work, self->moving_count, antisymmetric, self->weights,
+                                self->queue);
 }
 
 static bool decide(roles *self, const lv_critical_point *point, lv_stability *stability,
                    lv_error *err)
 {
     const size_t n = point->system->n;
+    lv_lu lu = lv_lu_make(&self->pool, n);
+    double *B = LV_NEW(&self->pool, double, (n * n));
     self->moving = LV_NEW(&self->pool, size_t, n);
     self->tied = LV_NEW(&self->pool, size_t, n);
-    size_t *queue = LV_NEW(&self->pool, size_t, n);
-    double *weights = LV_NEW(&self->pool, double, n);
+    self->queue = LV_NEW(&self->pool, size_t, n);
+    self->work = LV_NEW(&self->pool, double, (n * n));
+    self->weights = LV_NEW(&self->pool, double, n);
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
@@ -140,10 +111,10 @@ static bool decide(roles *self, const lv_critical_point *point, lv_stability *st
         frequency = fmax(frequency, point->eigenvalues[k].im);
     }
     if (point->system->model->is_lotka_volterra && self->tied_count == 0 &&
-        is_conservative(self, point, weights, queue)) {
+        is_conservative(self, point)) {
         *stability = LV_STABILITY_NEUTRAL;
-    } else if (critical == self->tied_count && !judge_tied(self, point, stability, err)) {
-        return false;
+    } else if (critical == self->tied_count && reduce_to_tied(self, point, &lu, self->work, B)) {
+        *stability = tied_stability(B, self->tied_count, &lu, self->work);
     }
     const bool simple = critical == (frequency > 0 ? 2 : 1);
     return *stability != LV_STABILITY_UNDETERMINED || !simple ||

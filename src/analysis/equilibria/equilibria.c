@@ -3,6 +3,7 @@
 #include "analysis/equilibria/search.h"
 #include "analysis/textbook/predation.h"
 #include "model/rounding.h"
+#include "numerics/sort.h"
 
 const char *const lv_search_names[LV_SEARCH_COUNT] = {
     [LV_SEARCH_EXHAUSTIVE] = "exhaustive",
@@ -68,11 +69,7 @@ void lv_equilibrium_set_ends(lv_equilibrium *item, double *ends, size_t count, s
     }
     for (size_t k = 1; k < count; k++) {
         for (double *end = ends + k * n; end > ends && comes_before(end, end - n, n); end -= n) {
-            for (double *earlier = end - n; earlier < end; earlier++) {
-                const double kept = *earlier;
-                *earlier = earlier[n];
-                earlier[n] = kept;
-            }
+            lv_swap(end - n, end, n * sizeof *end);
         }
     }
     item->ends = ends;
@@ -82,13 +79,10 @@ void lv_equilibrium_set_ends(lv_equilibrium *item, double *ends, size_t count, s
 static void sort_items(lv_equilibria *self)
 {
     for (size_t k = 1; k < self->count; k++) {
-        const lv_equilibrium item = self->items[k];
-        size_t place = k;
-        for (; place > 0 && comes_before(item.state, self->items[place - 1].state, self->n);
-             place--) {
-            self->items[place] = self->items[place - 1];
+        for (lv_equilibrium *item = self->items + k;
+             item > self->items && comes_before(item->state, item[-1].state, self->n); item--) {
+            lv_swap(item - 1, item, sizeof *item);
         }
-        self->items[place] = item;
     }
 }
 

@@ -148,10 +148,7 @@ static bool is_invadable(general *self, const lv_equilibrium *item)
             fastest = fmax(fastest, self->list->scales.rate[i]);
         }
     }
-    for (size_t k = 0; k < count * count; k++) {
-        newton->matrix[k] =
-            newton->jacobian[self->stages[k / count] * model->n + self->stages[k % count]];
-    }
+    lv_submatrix(newton->jacobian, model->n, self->stages, count, newton->matrix);
     return count > 0 && item->stability == LV_STABILITY_UNSTABLE &&
            lv_eigen_values(&self->eigen, newton->matrix, count, self->modes) &&
            self->modes[0].re > least_growth * fastest;

@@ -228,12 +228,11 @@ static bool record_end_of_path(community *self, lv_error *err)
 static bool is_unique(community *self)
 {
     const size_t n = self->n;
-    lv_eigen eigen = {.matrix = self->lu.factors}; /* all that the test needs */
     for (size_t scaled = 0; scaled < 2; scaled++) {
         for (size_t k = 0; k < n * n; k++) {
             self->matrix[k] = -self->A[k] / (scaled ? fabs(self->A[k / n * (n + 1)]) : 1);
         }
-        if (lv_eigen_is_positive_definite(&eigen, self->matrix, n, tie)) {
+        if (lv_matrix_is_positive_definite(self->matrix, n, tie, self->lu.factors)) {
             return true;
         }
     }

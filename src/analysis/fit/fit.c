@@ -2,6 +2,7 @@
 #include "analysis/fit/uncertainty.h"
 
 #include "numerics/linalg.h"
+#include "numerics/statistics.h"
 
 #include <math.h>
 
@@ -67,17 +68,14 @@ static double on_loss_scale(const lv_fit *self, double count)
 static lv_species_fit judge_species(const lv_fit *self, size_t state)
 {
     lv_species_fit fit = {0};
-    double mean = 0;
-    double total = 0;
+    lv_variance counts = {0};
     double lagged = 0;
     for (const lv_series_fit *s = self->series; s < self->series + self->series_count; s++) {
         double previous = 0;
         for (size_t k = 0; k < s->count; k++) {
             if (s->counts[k].state == state) {
-                const double y = on_loss_scale(self, s->counts[k].value);
-                const double before = y - mean;
-                mean += before / (double)++fit.n;
-                total += before * (y - mean);
+                lv_variance_add(&counts, on_loss_scale(self, s->counts[k].value));
+                fit.n++;
                 fit.sse += s->residuals[k] * s->residuals[k];
                 lagged += s->residuals[k] * previous;
                 previous = s->residuals[k];
@@ -86,7 +84,7 @@ static lv_species_fit judge_species(const lv_fit *self, size_t state)
     }
     fit.sse = fit.n > 0 ? fit.sse : NAN;
     fit.rmse = sqrt(fit.sse / (double)fit.n);
-    fit.r_squared = total > 0 ? 1 - fit.sse / total : NAN;
+    fit.r_squared = counts.squares > 0 ? 1 - fit.sse / counts.squares : NAN;
     fit.autocorrelation = lagged / fit.sse;
     return fit;
 }

@@ -1,5 +1,6 @@
 /* The scales of abundance and of time that the counts themselves show. */
 #include "analysis/fit/problem.h"
+#include "numerics/statistics.h"
 
 #include <math.h>
 
@@ -38,18 +39,14 @@ static double level(const lv_problem *self, const lv_fit_series *trial, size_t t
 
 static double level_variance(const lv_problem *self, const lv_fit_series *trial, size_t state)
 {
-    double count = 0;
-    double mean = 0;
-    double squares = 0;
+    lv_variance levels = {0};
     for (size_t k = 0; k < trial->time_count; k++) {
         const double z = level(self, trial, k, state);
         if (!isnan(z)) {
-            const double before = z - mean;
-            mean += before / ++count;
-            squares += before * (z - mean);
+            lv_variance_add(&levels, z);
         }
     }
-    return count > 1 ? squares / count : 0;
+    return levels.count > 1 ? levels.squares / levels.count : 0;
 }
 
 /* The lag at which the mean squared difference of levels reaches their variance, where their

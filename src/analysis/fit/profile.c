@@ -4,6 +4,7 @@
 #include "analysis/fit/uncertainty.h"
 
 #include "base/threads.h"
+#include "numerics/scalar_root.h"
 
 #include <math.h>
 #include <string.h>
@@ -23,10 +24,6 @@ static const double OPEN = 14;
 /* A fall in cost by this part of the variance is a better optimum, not an error of rounding. */
 static const double BETTER = 1e-2;
 
-typedef struct {
-    double distance, tau;
-} linearisation;
-
 /* One end of one interval. */
 typedef struct {
     const lv_uncertainty *uncertainty;
@@ -34,9 +31,9 @@ typedef struct {
     size_t unknown;
     double direction;
     double *inside, *before, *trial; /* the coordinates at the last two probes within it */
-    linearisation in, earlier, out;
-    double end;         /* the answer */
-    double better_cost; /* of `trial`, if that beats the optimum; else infinite */
+    lv_xy in, earlier, out; /* distance and tau: at those two, and at the nearest outside */
+    double end;             /* the answer */
+    double better_cost;     /* of `trial`, if that beats the optimum; else infinite */
     bool broke;
 } walk;
 
@@ -48,8 +45,8 @@ static double cost_at(walk *self, lv_fitter *fitter, double distance)
     stage.pinned = &problem->unknowns[self->unknown];
     stage.tolerance = TAU_TOLERANCE / self->uncertainty->freedom / 10;
     stage.iterations = PROBE_ITERATIONS;
-    const double gap = self->in.distance - self->earlier.distance;
-    double lead = gap > 0 ? (distance - self->in.distance) / gap : 0;
+    const double gap = self->in.x - self->earlier.x;
+    double lead = gap > 0 ? (distance - self->in.x) / gap : 0;
     for (;;) {
         lv_descent end;
         lv_error err;
@@ -68,19 +65,18 @@ static double cost_at(walk *self, lv_fitter *fitter, double distance)
 /* By a secant, kept within the bracket if there is one, and else to a modest stride. */
 static double next_distance(const walk *self, double target)
 {
-    const linearisation a = self->in;
-    const linearisation b = isfinite(self->out.distance) ? self->out : self->earlier;
-    const double secant =
-        a.distance + (target - a.tau) * (b.distance - a.distance) / (b.tau - a.tau);
-    if (isfinite(self->out.distance)) {
-        const double margin = (b.tau > 2 * target ? 0.3 : 0.01) * (b.distance - a.distance);
-        return fmin(fmax(secant, a.distance + margin), b.distance - margin);
+    const lv_xy a = self->in;
+    const lv_xy b = isfinite(self->out.x) ? self->out : self->earlier;
+    const double secant = lv_secant(a, b, target);
+    if (isfinite(self->out.x)) {
+        const double margin = (b.y > 2 * target ? 0.3 : 0.01) * (b.x - a.x);
+        return fmin(fmax(secant, a.x + margin), b.x - margin);
     }
-    const double longest = a.distance + fmin(2 * a.distance, 4 * FIRST_STEP);
-    return secant > a.distance ? fmin(secant, longest) : longest;
+    const double longest = a.x + fmin(2 * a.x, 4 * FIRST_STEP);
+    return secant > a.x ? fmin(secant, longest) : longest;
 }
 
-static void accept(walk *self, linearisation p)
+static void accept(walk *self, lv_xy p)
 {
     double *spare = self->before;
     self->before = self->inside;
@@ -102,15 +98,15 @@ static void find_end(walk *self, lv_fitter *fitter)
     double distance = fmin(wald / 2, FIRST_STEP);
     for (int k = 0; k < MOST_PROBES && !self->broke; k++) {
         const double cost = cost_at(self, fitter, distance);
-        const linearisation p = {distance, sqrt(fmax(cost - least, 0) / uncertainty->variance)};
+        const lv_xy p = {distance, sqrt(fmax(cost - least, 0) / uncertainty->variance)};
         if (cost < least - BETTER * uncertainty->variance) {
             self->better_cost = cost;
             return;
         }
-        if (fabs(p.tau - target) < TAU_TOLERANCE * target) {
+        if (fabs(p.y - target) < TAU_TOLERANCE * target) {
             break;
         }
-        if (p.tau > target) {
+        if (p.y > target) {
             self->out = p;
         } else if (distance > OPEN + fmax(0, -self->direction * origin)) {
             distance = INFINITY;
@@ -118,12 +114,12 @@ static void find_end(walk *self, lv_fitter *fitter)
         } else {
             accept(self, p);
         }
-        if (self->out.distance - self->in.distance < TAU_TOLERANCE * self->in.distance) {
+        if (self->out.x - self->in.x < TAU_TOLERANCE * self->in.x) {
             /* A jump may be a descent that lost its way from afar: look again from close by. */
-            if (p.tau > target) {
+            if (p.y > target) {
                 break;
             }
-            self->out.distance = INFINITY;
+            self->out.x = INFINITY;
         }
         distance = next_distance(self, target);
     }

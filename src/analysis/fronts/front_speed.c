@@ -2,6 +2,7 @@
 #include "analysis/fronts/fronts.h"
 
 #include "base/number.h"
+#include "numerics/statistics.h"
 
 #include <math.h>
 #include <string.h>
@@ -42,18 +43,15 @@ typedef struct {
 static stretch survey(const lv_front *front, double from, double until)
 {
     const lv_front_sample *last = &front->samples[front->sample_count - 1];
-    double n = 0, t = 0, x = 0, tt = 0, tx = 0, peak = 0;
+    lv_line_fit line = {0};
+    double peak = 0;
     for (const lv_front_sample *s = front->samples; s <= last; s++) {
         if (s->t >= from && s->t <= until) {
-            n += 1;
-            t += s->t - until;
-            x += s->position - last->position;
-            tt += (s->t - until) * (s->t - until);
-            tx += (s->t - until) * (s->position - last->position);
+            lv_line_fit_add(&line, s->t - until, s->position - last->position);
             peak = fmax(peak, s->peak);
         }
     }
-    return (stretch){n > 1 ? (n * tx - t * x) / (n * tt - t * t) : NAN, peak};
+    return (stretch){lv_line_fit_slope(&line), peak};
 }
 
 /* Measures the speed over the last third of the time that the front was seen, and settles the kinds

@@ -1,7 +1,13 @@
 #include "analysis/phase/plane.h"
 
+#include "numerics/scalar_root.h"
+#include "numerics/sort.h"
+
 #include <math.h>
 #include <string.h>
+
+/* Of the flow at the ends: more is left only at a pole or a jump. */
+static const double ROOT_RESIDUAL = 1e-6;
 
 enum {
     BISECTIONS = 60
@@ -52,11 +58,7 @@ void lv_plane_extend(lv_plane *self, lv_phase_curve *curve, lv_point point)
 
 void lv_plane_reverse(lv_phase_curve *curve)
 {
-    for (size_t i = 0; i < curve->count / 2; i++) {
-        const lv_point early = curve->points[i];
-        curve->points[i] = curve->points[curve->count - 1 - i];
-        curve->points[curve->count - 1 - i] = early;
-    }
+    lv_reverse(curve->points, curve->count, sizeof *curve->points);
 }
 
 void lv_plane_keep(lv_plane *self, const lv_phase_curve *curve)
@@ -77,22 +79,18 @@ double lv_plane_flow(lv_plane *self, size_t axis, lv_point point)
 /* By bisection, which unlike faster methods is at home with the poles that it has to tell apart. */
 bool lv_plane_root(lv_plane *self, size_t axis, lv_point a, lv_point b, lv_point *root)
 {
-    double at_a = lv_plane_flow(self, axis, a), at_b = lv_plane_flow(self, axis, b);
+    const size_t along = a.at[0] != b.at[0] ? 0 : 1;
+    const double at_a = lv_plane_flow(self, axis, a), at_b = lv_plane_flow(self, axis, b);
     const double size = fmax(isfinite(at_a) ? fabs(at_a) : 0, isfinite(at_b) ? fabs(at_b) : 0);
     if (isnan(at_a) || isnan(at_b) || (at_a > 0) == (at_b > 0)) {
         return false;
     }
-    for (int i = 0; i < BISECTIONS && at_a != 0 && at_b != 0; i++) {
-        const lv_point middle = {{(a.at[0] + b.at[0]) / 2, (a.at[1] + b.at[1]) / 2}};
-        const double flow = lv_plane_flow(self, axis, middle);
-        if ((flow > 0) == (at_a > 0)) {
-            a = middle;
-            at_a = flow;
-        } else {
-            b = middle;
-            at_b = flow;
-        }
+    lv_bracket bracket = {{a.at[along], at_a}, {b.at[along], at_b}};
+    *root = a;
+    for (int i = 0; i < BISECTIONS && bracket.a.y != 0 && bracket.b.y != 0; i++) {
+        root->at[along] = lv_bracket_middle(&bracket);
+        lv_bracket_narrow(&bracket, (lv_xy){root->at[along], lv_plane_flow(self, axis, *root)});
     }
-    *root = fabs(at_a) <= fabs(at_b) ? a : b;
-    return fmin(fabs(at_a), fabs(at_b)) <= 1e-6 * size;
+    root->at[along] = fabs(bracket.a.y) <= fabs(bracket.b.y) ? bracket.a.x : bracket.b.x;
+    return fmin(fabs(bracket.a.y), fabs(bracket.b.y)) <= ROOT_RESIDUAL * size;
 }

@@ -37,8 +37,9 @@ void lv_plane_keep(lv_plane *self, const lv_phase_curve *curve);
 /* The flow (model.h) of the state on an axis, at the starting time. For a planar system. */
 double lv_plane_flow(lv_plane *self, size_t axis, lv_point point);
 
-/* Where the flow of the state on `axis` passes through zero between two points. False if it does
- * not, or changes sign only by a pole or a jump. For a planar system. */
+/* Where the flow of the state on `axis` passes through zero between two points that differ in
+ * one coordinate. False if it does not, or changes sign only by a pole or a jump. For a planar
+ * system. */
 bool lv_plane_root(lv_plane *self, size_t axis, lv_point a, lv_point b, lv_point *root);
 
 typedef struct {

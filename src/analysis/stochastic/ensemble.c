@@ -6,40 +6,6 @@
 
 static const double UPPER_QUANTILE = 0.975;
 
-static void add_value(lv_moments *self, uint64_t earlier, double value)
-{
-    if (earlier == 0) {
-        *self = (lv_moments){.origin = value};
-    }
-    const double offset = value - self->origin;
-    self->sum += offset;
-    self->squares += offset * offset;
-}
-
-static void add_moments(lv_moments *self, uint64_t earlier, lv_moments other, uint64_t count)
-{
-    if (count == 0) {
-        return;
-    }
-    if (earlier == 0) {
-        *self = (lv_moments){.origin = other.origin};
-    }
-    const double shift = other.origin - self->origin;
-    self->sum += other.sum + (double)count * shift;
-    self->squares += other.squares + shift * (2 * other.sum + (double)count * shift);
-}
-
-static double mean_of(lv_moments m, uint64_t count)
-{
-    return count > 0 ? (m.origin * (double)count + m.sum) / (double)count : NAN;
-}
-
-static double deviation_of(lv_moments m, uint64_t count)
-{
-    const double n = (double)count;
-    return count > 1 ? sqrt(fmax(0, m.squares - m.sum * m.sum / n) / (n - 1)) : NAN;
-}
-
 bool lv_ensemble_init(lv_ensemble *self, const lv_model *model, size_t rows, lv_error *err)
 {
     const size_t n = model->n;
@@ -68,7 +34,7 @@ void lv_ensemble_add_row(lv_ensemble *self, size_t row, const double *counts)
 {
     lv_ensemble_cell *cells = self->cells + row * self->n;
     for (size_t i = 0; i < self->n; i++) {
-        add_value(&cells[i].counts, self->replicates, counts[i]);
+        lv_moments_add(&cells[i].counts, self->replicates, counts[i]);
         cells[i].extinct += counts[i] == 0;
     }
 }
@@ -103,7 +69,7 @@ void lv_ensemble_add_end(lv_ensemble *self, const lv_chain *chain)
     self->wins[last] += left == 1;
     add_fate(self, self->alive, 1);
     if (!isnan(chain->first_extinction)) {
-        add_value(&self->first_extinction, self->bereaved++, chain->first_extinction);
+        lv_moments_add(&self->first_extinction, self->bereaved++, chain->first_extinction);
     }
     self->replicates++;
 }
@@ -112,7 +78,7 @@ void lv_ensemble_merge(lv_ensemble *self, lv_ensemble *later)
 {
     for (size_t k = 0; k < self->rows * self->n; k++) {
         lv_ensemble_cell *cell = &later->cells[k];
-        add_moments(&self->cells[k].counts, self->replicates, cell->counts, later->replicates);
+        lv_moments_merge(&self->cells[k].counts, self->replicates, cell->counts, later->replicates);
         self->cells[k].extinct += cell->extinct;
         cell->extinct = 0;
     }
@@ -123,7 +89,8 @@ void lv_ensemble_merge(lv_ensemble *self, lv_ensemble *later)
         self->wins[i] += later->wins[i];
         later->wins[i] = 0;
     }
-    add_moments(&self->first_extinction, self->bereaved, later->first_extinction, later->bereaved);
+    lv_moments_merge(&self->first_extinction, self->bereaved, later->first_extinction,
+                     later->bereaved);
     self->replicates += later->replicates;
     self->unlisted += later->unlisted;
     self->bereaved += later->bereaved;
@@ -148,12 +115,12 @@ void lv_ensemble_sort(lv_ensemble *self)
 
 double lv_ensemble_mean(const lv_ensemble *self, size_t row, size_t state)
 {
-    return mean_of(self->cells[row * self->n + state].counts, self->replicates);
+    return lv_moments_mean(self->cells[row * self->n + state].counts, self->replicates);
 }
 
 double lv_ensemble_deviation(const lv_ensemble *self, size_t row, size_t state)
 {
-    return deviation_of(self->cells[row * self->n + state].counts, self->replicates);
+    return lv_moments_deviation(self->cells[row * self->n + state].counts, self->replicates);
 }
 
 double lv_ensemble_extinct(const lv_ensemble *self, size_t row, size_t state)
@@ -176,12 +143,12 @@ lv_confidence lv_ensemble_chance(const lv_ensemble *self, uint64_t count)
 
 lv_confidence lv_ensemble_first_extinction(const lv_ensemble *self)
 {
-    const double mean = mean_of(self->first_extinction, self->bereaved);
+    const double mean = lv_moments_mean(self->first_extinction, self->bereaved);
     if (self->bereaved < 2) {
         return (lv_confidence){mean, NAN, NAN};
     }
     const double n = (double)self->bereaved;
     const double half = gsl_cdf_tdist_Pinv(UPPER_QUANTILE, n - 1) *
-                        deviation_of(self->first_extinction, self->bereaved) / sqrt(n);
+                        lv_moments_deviation(self->first_extinction, self->bereaved) / sqrt(n);
     return (lv_confidence){mean, mean - half, mean + half};
 }

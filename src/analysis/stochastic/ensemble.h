@@ -6,16 +6,12 @@
 #ifndef LV_ANALYSIS_STOCHASTIC_ENSEMBLE_H
 #define LV_ANALYSIS_STOCHASTIC_ENSEMBLE_H
 
+#include "numerics/statistics.h"
 #include "solve/ssa/chain.h"
 
 enum {
     LV_MAX_FATES = 1000 /* different sets of survivors that are told apart */
 };
-
-/* Sums about the first value, which lose nothing to cancellation and are exact for counts. */
-typedef struct {
-    double origin, sum, squares;
-} lv_moments;
 
 /* One species at one time. */
 typedef struct {

@@ -27,45 +27,6 @@ static bool is_self_limited(const matrix *m, size_t i)
     return m->A[i * (m->n + 1)] < 0;
 }
 
-/* Seeks weights with d[i] A[i][j] = sign d[j] A[j][i], for all pairs, or for those in which a
- * species is not self-limited. One weight in each connected set fixes the others. */
-static bool find_weights(matrix *m, double sign, bool all_pairs)
-{
-    const size_t n = m->n;
-    double *d = m->weights;
-    for (size_t i = 0; i < n; i++) {
-        d[i] = 0;
-    }
-    size_t count = 0;
-    for (size_t next = 0, seed = 0; next < n; next++) {
-        for (; next == count; seed++) {
-            if (d[seed] == 0) {
-                d[seed] = is_self_limited(m, seed) ? -1 / m->A[seed * (n + 1)] : 1;
-                m->queue[count++] = seed;
-            }
-        }
-        const size_t i = m->queue[next];
-        for (size_t j = 0; j < n; j++) {
-            const double ours = m->A[i * n + j];
-            const double theirs = sign * m->A[j * n + i];
-            const bool is_free = !all_pairs && is_self_limited(m, i) && is_self_limited(m, j);
-            if (is_free || (ours == 0 && theirs == 0)) {
-                continue;
-            }
-            const double weight = d[i] * ours / theirs;
-            if (!(weight > 0 && isfinite(weight)) ||
-                (d[j] != 0 && fabs(weight - d[j]) > EQUAL * weight)) {
-                return false;
-            }
-            if (d[j] == 0) {
-                d[j] = weight;
-                m->queue[count++] = j;
-            }
-        }
-    }
-    return true;
-}
-
 /* Given weights that cancel the consumers' terms: they do not touch each other, and what is left of
  * D A + A'D, on the resources, is negative definite. */
 static bool has_macarthur_form(matrix *m)
@@ -81,8 +42,8 @@ static bool has_macarthur_form(matrix *m)
             }
         }
     }
-    return lv_eigen_is_positive_definite(&m->eigen, m->C, (size_t)lround(sqrt((double)count)),
-                                         MARGIN);
+    return lv_matrix_is_positive_definite(m->C, (size_t)lround(sqrt((double)count)), MARGIN,
+                                          m->eigen.matrix);
 }
 
 static void rescale(matrix *m, size_t i, double factor)
@@ -154,7 +115,7 @@ static bool is_dissipative(matrix *m)
         m->C[k] = m->A[k] / m->A[k / n * (n + 1)];
     }
     balance(m);
-    for (size_t k = 0; !lv_eigen_is_positive_definite(&m->eigen, m->C, n, MARGIN); k++) {
+    for (size_t k = 0; !lv_matrix_is_positive_definite(m->C, n, MARGIN, m->eigen.matrix); k++) {
         if (k == CLIMBS || n > MAX_CLIMBED || !climb(m, 0.5 / sqrt((double)k + 1))) {
             return false;
         }
@@ -172,7 +133,8 @@ static lv_theorem examine(matrix *m, bool may_be_unique)
         is_competition = is_competition && m->A[k] <= 0;
     }
     if (limited < n) {
-        if (!find_weights(m, -1, false)) {
+        if (!lv_matrix_symmetrise(m->A, n, (lv_symmetry){-1, EQUAL, .skips_damped = true},
+                                  m->weights, m->queue)) {
             return LV_THEOREM_NONE;
         }
         if (limited == 0) {
@@ -186,7 +148,10 @@ static lv_theorem examine(matrix *m, bool may_be_unique)
     if (n == 2 && (m->A[1] <= 0 || m->A[2] <= 0)) {
         return LV_THEOREM_PLANAR;
     }
-    return is_competition && find_weights(m, 1, true) ? LV_THEOREM_SYMMETRIC : LV_THEOREM_NONE;
+    const lv_symmetry symmetric = {.sign = 1, .tolerance = EQUAL};
+    return is_competition && lv_matrix_symmetrise(m->A, n, symmetric, m->weights, m->queue)
+               ? LV_THEOREM_SYMMETRIC
+               : LV_THEOREM_NONE;
 }
 
 bool lv_theorem_find(lv_system *system, const lv_scales *scales, bool may_be_unique,

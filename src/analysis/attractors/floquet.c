@@ -69,7 +69,7 @@ static bool run_round(const lv_shooting *found, lv_extent *extent, double *state
         if (!lv_orbit_step(orbit, end)) {
             return false;
         }
-        lv_extent_add_step(extent, orbit);
+        lv_extent_add_step(extent, &orbit->run);
         if (!isnan(*divergence)) {
             *divergence = orbit->run.jumped ? NAN : *divergence + step_divergence(found);
         }
@@ -131,7 +131,7 @@ bool lv_floquet_describe(const lv_shooting *found, lv_shot shot, lv_pool *pool, 
 {
     lv_linearisation *linearisation = found->linearisation;
     const size_t n = linearisation->asymptotic->n;
-    lv_extent extent = lv_extent_make(pool, n);
+    lv_extent extent = lv_extent_make(pool, n, NULL, 1);
     bool *present = LV_NEW(pool, bool, n);
     double *state = LV_NEW(pool, double, n);
     double *invasion = LV_NEW(pool, double, n);
@@ -141,7 +141,7 @@ bool lv_floquet_describe(const lv_shooting *found, lv_shot shot, lv_pool *pool, 
         return false;
     }
     *cycle = lv_attractor_make(kind_of(linearisation->asymptotic, shot, &extent), present);
-    lv_extent_finish(&extent, linearisation->asymptotic, present, cycle);
+    lv_orbit_give_extent(&linearisation->plain, &extent, present, cycle);
     cycle->state = state;
     cycle->period = found->period;
     cycle->invasion = invasion;

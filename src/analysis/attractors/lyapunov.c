@@ -3,6 +3,7 @@
 #include "analysis/attractors/lyapunov.h"
 
 #include "analysis/attractors/invasion.h"
+#include "analysis/periodic/monodromy.h"
 
 #include <string.h>
 
@@ -34,10 +35,9 @@ static bool orthonormalise(survey *self, double *growth)
     double *tangents = linearisation->tangent.run.tangents;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = linearisation->members[a];
-        for (size_t k = 0; k < self->width; k++) {
-            linearisation->block[a * self->width + k] =
-                tangents[k * n + i] / lv_asymptotic_unit(linearisation->asymptotic, i);
-        }
+        lv_monodromy_row(tangents, n, self->width, i,
+                         lv_asymptotic_unit(linearisation->asymptotic, i),
+                         linearisation->block + a * self->width);
     }
     if (!lv_qr_factor(&self->qr, linearisation->block, self->count, self->width)) {
         return false;
@@ -64,7 +64,7 @@ static bool run_block(survey *self, size_t block)
         if (!lv_orbit_step(orbit, end)) {
             return false;
         }
-        lv_extent_add_step(&self->extent, orbit);
+        lv_extent_add_step(&self->extent, &orbit->run);
         for (size_t i = 0; i < asymptotic->n; i++) {
             const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
             self->highs[half + i] = fmax(self->highs[half + i], level);
@@ -88,7 +88,7 @@ static bool is_stationary(const survey *self)
     const double *late = self->highs + asymptotic->n;
     for (size_t i = 0; i < asymptotic->n; i++) {
         const lv_extent *extent = &self->extent;
-        const double trend = fabs(extent->sum[i] - 2 * self->early_sums[i]) / extent->duration;
+        const double trend = fabs(extent->integral[i] - 2 * self->early_sums[i]) / extent->duration;
         const double range =
             extent->max[i] - extent->min[i] + 100 * LV_COARSE * fabs(extent->max[i]);
         if (fabs(late[i] - early[i]) > 1 || trend > range / 20) {
@@ -191,10 +191,10 @@ static bool run_blocks(survey *self, const double *y)
     for (size_t block = 0; block < BLOCKS && ok; block++) {
         ok = run_block(self, block);
         if (block + 1 == BLOCKS / 4) { /* the way to the attractor is no part of its range */
-            lv_extent_forget_range(&self->extent, linearisation->asymptotic->n);
+            lv_extent_forget_range(&self->extent);
         }
         if (block + 1 == BLOCKS / 2) {
-            memcpy(self->early_sums, self->extent.sum,
+            memcpy(self->early_sums, self->extent.integral,
                    linearisation->asymptotic->n * sizeof *self->early_sums);
         }
     }
@@ -218,7 +218,7 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
         .highs = LV_NEW(pool, double, 2 * n),
         .lows = LV_NEW(pool, double, 2 * n),
         .early_sums = LV_NEW(pool, double, n),
-        .extent = lv_extent_make(pool, n),
+        .extent = lv_extent_make(pool, n, NULL, 1),
         .qr = lv_qr_make(pool, n, linearisation->tangent.width),
     };
     if (pool->failed) {
@@ -237,7 +237,7 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
     estimate(&all, exponents, errors);
     *attractor = lv_attractor_make(
         all.count > 0 ? kind_of(&all, exponents, errors) : LV_ATTRACTOR_EQUILIBRIUM, present);
-    lv_extent_finish(&all.extent, asymptotic, present, attractor);
+    lv_orbit_give_extent(&linearisation->tangent, &all.extent, present, attractor);
     attractor->state = memcpy(state, linearisation->tangent.run.x, n * sizeof *state);
     attractor->lyapunov = exponents;
     attractor->lyapunov_error = errors;

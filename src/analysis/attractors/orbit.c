@@ -127,45 +127,13 @@ void lv_orbit_velocity(lv_orbit *self, double t, const double *y, double *veloci
     }
 }
 
-void lv_extent_forget_range(lv_extent *self, size_t n)
+void lv_orbit_give_extent(const lv_orbit *self, lv_extent *extent, bool *present,
+                          lv_attractor *attractor)
 {
-    for (size_t i = 0; i < n; i++) {
-        self->min[i] = INFINITY;
-        self->max[i] = -INFINITY;
+    for (size_t i = 0; i < extent->n; i++) {
+        present[i] = self->asymptotic->model->is_signed[i] || extent->max[i] > 0;
     }
-}
-
-lv_extent lv_extent_make(lv_pool *pool, size_t n)
-{
-    lv_extent self = {
-        .min = LV_NEW(pool, double, n),
-        .max = LV_NEW(pool, double, n),
-        .sum = LV_NEW(pool, double, n),
-    };
-    lv_extent_forget_range(&self, pool->failed ? 0 : n);
-    return self;
-}
-
-void lv_extent_add_step(lv_extent *self, lv_orbit *orbit)
-{
-    const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
-    for (size_t i = 0; i < orbit->asymptotic->n; i++) {
-        const lv_extremes extremes = lv_dense_extremes(dense, i, dense->start, dense->end);
-        self->min[i] = fmin(self->min[i], extremes.min);
-        self->max[i] = fmax(self->max[i], extremes.max);
-        self->sum[i] += lv_dense_integral(dense, i, dense->start, dense->end);
-    }
-    self->duration += dense->end - dense->start;
-}
-
-void lv_extent_finish(lv_extent *self, const lv_asymptotic_system *asymptotic, bool *present,
-                      lv_attractor *attractor)
-{
-    for (size_t i = 0; i < asymptotic->n; i++) {
-        self->sum[i] = fmin(fmax(self->sum[i] / self->duration, self->min[i]), self->max[i]);
-        present[i] = asymptotic->model->is_signed[i] || self->max[i] > 0;
-    }
-    attractor->min = self->min;
-    attractor->max = self->max;
-    attractor->mean = self->sum;
+    attractor->min = extent->min;
+    attractor->max = extent->max;
+    attractor->mean = lv_extent_finish(extent);
 }

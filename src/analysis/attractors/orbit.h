@@ -6,6 +6,7 @@
 
 #include "analysis/attractors/asymptotic.h"
 #include "analysis/attractors/attractor.h"
+#include "analysis/periodic/extent.h"
 #include "solve/ode/integrator.h"
 
 /* Relative tolerances: for long averages, to see where an orbit is going, and to measure
@@ -54,19 +55,9 @@ void lv_orbit_point_at(lv_orbit *self, double t, double *y);
 /* The rates of change of the coordinates at y; zero for a state that is held at zero. */
 void lv_orbit_velocity(lv_orbit *self, double t, const double *y, double *velocity);
 
-/* The true range of each state over some steps, and its integral. */
-typedef struct {
-    double *min, *max, *sum;
-    double duration;
-} lv_extent;
-
-/* An empty extent, in `pool`, which remembers a failure. */
-lv_extent lv_extent_make(lv_pool *pool, size_t n);
-void lv_extent_add_step(lv_extent *self, lv_orbit *orbit);
-void lv_extent_forget_range(lv_extent *self, size_t n);
-
-/* Hands the ranges and means to an attractor, and marks the states that are ever above zero. */
-void lv_extent_finish(lv_extent *self, const lv_asymptotic_system *asymptotic, bool *present,
-                      lv_attractor *attractor);
+/* Hands an extent's ranges and means to an attractor, and marks the states that are ever above
+ * zero. */
+void lv_orbit_give_extent(const lv_orbit *self, lv_extent *extent, bool *present,
+                          lv_attractor *attractor);
 
 #endif

@@ -4,6 +4,8 @@
  * the work of thousands of turns of a slow spiral. */
 #include "analysis/attractors/shooting.h"
 
+#include "analysis/periodic/monodromy.h"
+
 #include <string.h>
 
 enum {
@@ -128,27 +130,20 @@ static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
     return true;
 }
 
-/* Slides each tangent vector along the orbit back into the section. The direction of the orbit
- * itself, whose multiplier is 1, is thereby given the multiplier 0. */
-static void project_map(lv_shooting *self)
+/* From the monodromy matrix to the derivative of the return map. The two vectors are packed into
+ * natural units in place. */
+static void deflate(lv_shooting *self)
 {
-    const size_t count = self->count;
-    lv_orbit_velocity(&self->linearisation->tangent, self->linearisation->asymptotic->forcing.start,
-                      self->end, self->velocity);
+    lv_orbit *orbit = &self->linearisation->tangent;
+    lv_orbit_velocity(orbit, orbit->asymptotic->forcing.start, self->end, self->velocity);
     double speed = 0;
-    for (size_t a = 0; a < count; a++) {
-        speed += self->normal[self->states[a]] * self->velocity[self->states[a]];
+    for (size_t a = 0; a < self->count; a++) {
+        const size_t i = self->states[a];
+        speed += self->normal[i] * self->velocity[i];
+        self->velocity[a] = self->velocity[i] / unit_of(self, a);
+        self->normal[a] = self->normal[i] * unit_of(self, a);
     }
-    for (size_t k = 0; k < count; k++) {
-        double lead = 0;
-        for (size_t a = 0; a < count; a++) {
-            lead += self->normal[self->states[a]] * unit_of(self, a) * self->map[a * count + k];
-        }
-        for (size_t a = 0; a < count; a++) {
-            self->map[a * count + k] -=
-                self->velocity[self->states[a]] / unit_of(self, a) * lead / speed;
-        }
-    }
+    lv_monodromy_to_section(self->map, self->count, self->velocity, self->normal, speed);
 }
 
 /* One turn from y: the residual, the derivative of the return map, and its eigenvalues. */
@@ -173,15 +168,14 @@ static bool shoot(lv_shooting *self, double rtol)
         const size_t i = self->states[a];
         const double *tangents = asymptotic->model->per_capita[i] ? self->by_log : self->tangents;
         self->residual[a] = (self->end[i] - self->y[i]) / unit_of(self, a);
-        for (size_t k = 0; k < count; k++) {
-            self->map[a * count + k] = tangents[k * asymptotic->n + i] / unit_of(self, a);
-        }
+        lv_monodromy_row(tangents, asymptotic->n, count, i, unit_of(self, a),
+                         self->map + a * count);
     }
     if (is_steady) {
-        project_map(self);
+        deflate(self);
     }
     return lv_all_finite(self->residual, count) &&
-           lv_eigen_values(&linearisation->eigen, self->map, count, self->multipliers);
+           lv_monodromy_multipliers(&linearisation->eigen, self->map, count, self->multipliers);
 }
 
 bool lv_shooting_is_one(lv_complex multiplier)
@@ -203,6 +197,16 @@ static double spectral_radius(const lv_shooting *self, size_t *ones)
         }
     }
     return radius;
+}
+
+/* The largest real part of a multiplier, less 1: above zero where the drift speeds up. */
+static double drift_growth(const lv_shooting *self)
+{
+    double largest = -INFINITY;
+    for (size_t a = 0; a < self->count; a++) {
+        largest = fmax(largest, self->multipliers[a].re);
+    }
+    return largest - 1;
 }
 
 static size_t count_slow(const lv_shooting *self)
@@ -332,7 +336,7 @@ static double step_length(const lv_shooting *self)
  * making for the boundary. */
 static bool is_futile(const lv_shooting *self, double radius, double first_amplitude)
 {
-    const double outward = self->multipliers[0].re - 1;
+    const double outward = drift_growth(self);
     return radius > REPELS || radius > fmax(1, 1 + outward) + UNIT_MARGIN ||
            (outward > UNIT_MARGIN && self->amplitude > DEEP) ||
            self->amplitude < first_amplitude / 100;
@@ -363,7 +367,7 @@ static lv_shot iterate(lv_shooting *self, bool bold)
         if (is_futile(self, spectral_radius(self, &ones), first_amplitude)) {
             return so_far;
         }
-        const double outward = self->multipliers[0].re - 1; /* above 0 where the drift speeds up */
+        const double outward = drift_growth(self);
         const double gap = lv_largest_magnitude(self->residual, self->count) / self->amplitude;
         /* A multiplier of 1 is a neutral direction only if the orbit does not creep along it. */
         const bool creeps = ones > 0 && gap > CLOSED && gap > last_gap / 2;

@@ -23,7 +23,7 @@ typedef struct {
     size_t *states;
     double *end, *normal, *velocity, *low, *high, *tangents, *by_log;
     double *map, *matrix, *residual, *step;
-    lv_complex *multipliers;
+    lv_complex *multipliers; /* of `map`, by decreasing modulus */
     lv_svd svd;
 } lv_shooting;
 

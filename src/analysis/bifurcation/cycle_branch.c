@@ -56,11 +56,11 @@ static lv_branch_row row_of_point(const lv_diagram *diagram, const lv_bifurcatio
 
 static bool describe_knot(classifier *self, const lv_curve_point *curve_point)
 {
-    const size_t n = self->context->n;
     const size_t test_count = self->shooting->problem.test_count;
-    double *mean = LV_NEW(&self->context->diagram->pool, double, (3 * n));
-    if (mean == NULL || !lv_multiple_shooting_extent(self->shooting, curve_point->u, mean + n,
-                                                     mean + 2 * n, mean)) {
+    lv_pool *pool = &self->context->diagram->pool;
+    const double period = exp(curve_point->u[LV_CYCLE_LOG_PERIOD]);
+    lv_extent extent = lv_extent_make(pool, self->context->n, self->branch.present, period);
+    if (pool->failed || !lv_multiple_shooting_extent(self->shooting, curve_point->u, &extent)) {
         return false;
     }
     double largest = -1;
@@ -71,10 +71,10 @@ static bool describe_knot(classifier *self, const lv_curve_point *curve_point)
     largest = stability == LV_STABILITY_UNDETERMINED ? NAN : largest;
     const lv_branch_row row = {.values = {curve_point->u[0]},
                                .stability = stability,
-                               .state = mean,
-                               .min = mean + n,
-                               .max = mean + 2 * n,
-                               .period = exp(curve_point->u[LV_CYCLE_LOG_PERIOD]),
+                               .state = extent.integral,
+                               .min = extent.min,
+                               .max = extent.max,
+                               .period = period,
                                .multiplier = (1 + largest) / (1 - largest)};
     return add_row(self, &row);
 }

@@ -1,6 +1,6 @@
 #include "analysis/bifurcation/multiple_shooting.h"
 
-#include "analysis/bifurcation/multipliers.h"
+#include "analysis/periodic/monodromy.h"
 
 #include <math.h>
 #include <string.h>
@@ -22,6 +22,17 @@ enum {
 /* Large changes in ln T, and in a node's coordinate on a cycle of moderate size. */
 static const double PERIOD_UNIT = 0.7;
 static const double NODE_UNIT = 3;
+
+/* The absolute error of a multiplier from the integration, and its error from rounding, as a
+ * share of the largest multiplier. */
+static const double MULTIPLIER_NOISE = 2e-7;
+static const double EIGENVALUE_NOISE = 1e-13;
+
+/* Of the norm of a segment's derivative: a deflated product that shrinks below this holds only
+ * the solver's error. If later segments spread that out again, as on a canard, a multiplier
+ * above CLEARLY_STABLE in modulus means nothing. */
+static const double UNRESOLVED = 1e-8;
+static const double CLEARLY_STABLE = 0.5;
 
 static const double *node_of(const lv_multiple_shooting *self, const double *u, size_t segment)
 {
@@ -111,7 +122,9 @@ static bool arrive(lv_multiple_shooting *self, lv_integrator *integrator, double
     return ok && lv_all_finite(end, self->face.count);
 }
 
-bool lv_multiple_shooting_shoot(lv_multiple_shooting *self, const double *u, size_t segment)
+/* Follows one segment, with the parameter already set. Gives `end`, the `velocity` there, and the
+ * derivatives `by_start` and `by_parameter`. */
+static bool shoot(lv_multiple_shooting *self, const double *u, size_t segment)
 {
     const double *node = node_of(self, u, segment);
     const size_t n = self->context->n;
@@ -121,12 +134,12 @@ bool lv_multiple_shooting_shoot(lv_multiple_shooting *self, const double *u, siz
         const size_t i = self->carried[j];
         self->tangents[(slots + j) * n + i] = j < m ? slope(self, i, node[j]) : 1;
     }
-    if (!launch(self, &self->carrier, node, self->tangents) ||
-        !arrive(self, &self->carrier, duration_of(self, u), self->end)) {
+    if (!launch(self, &self->variational, node, self->tangents) ||
+        !arrive(self, &self->variational, duration_of(self, u), self->end)) {
         return false;
     }
     find_velocity(self, self->end, self->velocity);
-    const double *tangents = self->carrier.tangents;
+    const double *tangents = self->variational.tangents;
     for (size_t k = 0; k < m; k++) {
         const size_t i = self->face.states[k];
         const double divisor = slope(self, i, self->end[k]);
@@ -134,9 +147,7 @@ bool lv_multiple_shooting_shoot(lv_multiple_shooting *self, const double *u, siz
         for (size_t slot = 0; slot < slots; slot++) {
             self->by_parameter[k] += tangents[slot * n + i] / divisor;
         }
-        for (size_t j = 0; j < m; j++) {
-            self->by_start[k * m + j] = tangents[(slots + j) * n + i] / divisor;
-        }
+        lv_monodromy_row(tangents + slots * n, n, m, i, divisor, self->by_start + k * m);
     }
     return true;
 }
@@ -156,7 +167,7 @@ static bool evaluate(lv_curve_problem *problem, const double *u, const double *a
     for (size_t s = 0; s < self->count; s++) {
         const size_t here = (size_t)(node_of(self, u, s) - u);
         const size_t next = (size_t)(node_of(self, u, s + 1) - u);
-        if (!lv_multiple_shooting_shoot(self, u, s)) {
+        if (!shoot(self, u, s)) {
             return false;
         }
         for (size_t k = 0; k < m; k++) {
@@ -168,7 +179,7 @@ static bool evaluate(lv_curve_problem *problem, const double *u, const double *a
             row[next + k] = -1;
         }
         if (is_anchor) {
-            memcpy(self->heading + next, self->velocity, m * sizeof *self->heading);
+            memcpy(self->anchor_velocity + next, self->velocity, m * sizeof *self->anchor_velocity);
         }
     }
 
@@ -176,10 +187,91 @@ static bool evaluate(lv_curve_problem *problem, const double *u, const double *a
      * at the ends of the segments, where a fast variable has relaxed from the error of
      * the guess. */
     for (size_t k = LV_CYCLE_NODES; k < size; k++) {
-        phase[k] = self->heading[k];
+        phase[k] = self->anchor_velocity[k];
         F[size - 2] += phase[k] * (u[k] - anchor[k]);
     }
     return true;
+}
+
+/* Multiplies the segment just shot into the monodromy matrices: that of the face, which is
+ * deflated at each node, and that of the absent states. */
+static void extend_monodromy(lv_multiple_shooting *self, double *growth)
+{
+    lv_context *context = self->context;
+    const lv_face *face = &self->face;
+    const size_t n = context->n;
+    const size_t m = face->count;
+
+    lv_matrix_premultiply(self->by_start, self->monodromy, m, self->scratch);
+    lv_monodromy_deflate(self->monodromy, m, self->velocity);
+
+    const double *tangents = self->variational.tangents + context->spans[0].slot_count * n;
+    memset(context->jacobian, 0, n * n * sizeof *context->jacobian);
+    for (size_t j = m; j < self->carried_count; j++) {
+        for (size_t k = m; k < self->carried_count; k++) {
+            const size_t i = self->carried[k];
+            context->jacobian[i * n + self->carried[j]] = tangents[j * n + i];
+        }
+    }
+    lv_matrix_premultiply(context->jacobian, self->absent_monodromy, n, self->scratch);
+    for (size_t i = 0; i < n; i++) {
+        if (!face->present[i] && context->system.model->per_capita[i]) {
+            growth[face->block_of[i]] += lv_integrator_growth(&self->variational, i);
+        }
+    }
+}
+
+/* Fills `logs` with the logarithms of the moduli, or NaN for one that is not known. */
+static bool find_exponents(lv_multiple_shooting *self, const double *u, double *logs)
+{
+    lv_context *context = self->context;
+    const lv_face *face = &self->face;
+    double *growth = logs + face->count - 1;
+    lv_context_set(context, u);
+    lv_matrix_identity(self->monodromy, face->count);
+    lv_matrix_identity(self->absent_monodromy, context->n);
+    memset(growth, 0, face->block_count * sizeof *growth);
+    bool is_lost = false;
+    for (size_t s = 0; s < self->count; s++) {
+        if (!shoot(self, u, s)) {
+            return false;
+        }
+        const double segment_norm = lv_norm(self->by_start, face->count * face->count);
+        const double before = lv_norm(self->monodromy, face->count * face->count);
+        extend_monodromy(self, growth);
+        const double after = lv_norm(self->monodromy, face->count * face->count);
+        is_lost = is_lost || UNRESOLVED * segment_norm > fmin(after / before, 1);
+    }
+    for (size_t k = face->count; k < self->carried_count; k++) {
+        const size_t block = face->block_of[self->carried[k]];
+        const size_t size =
+            lv_face_submatrix(face, context->n, block, self->absent_monodromy, context->block);
+        if (!lv_monodromy_multipliers(&context->eigen, context->block, size,
+                                      context->eigenvalues)) {
+            return false;
+        }
+        growth[block] = log(lv_complex_modulus(context->eigenvalues[0]));
+    }
+    const bool found =
+        lv_monodromy_multipliers(&context->eigen, self->monodromy, face->count, self->multipliers);
+    for (size_t k = 0; found && k + 1 < face->count; k++) {
+        const double modulus = lv_complex_modulus(self->multipliers[k]);
+        logs[k] = is_lost && modulus > CLEARLY_STABLE ? NAN : log(modulus);
+    }
+    return found;
+}
+
+static void inspect(lv_curve_problem *problem, const double *u, double *tests, double *noise)
+{
+    lv_multiple_shooting *self = (lv_multiple_shooting *)problem;
+    const bool found = find_exponents(self, u, tests);
+    for (size_t k = 0; k < problem->test_count; k++) {
+        const bool is_overshadowed = found && k > 0 && k + 1 < self->face.count;
+        tests[k] = found ? tanh(tests[k] / 2) : NAN;
+        noise[k] =
+            MULTIPLIER_NOISE +
+            (is_overshadowed ? EIGENVALUE_NOISE * lv_complex_modulus(self->multipliers[0]) : 0);
+    }
 }
 
 /* The mean square distance of one coordinate from its centre, and its highest value. */
@@ -243,33 +335,20 @@ bool lv_multiple_shooting_unroll(lv_multiple_shooting *self, double *u)
     return ok;
 }
 
-bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, double *min,
-                                 double *max, double *mean)
+bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, lv_extent *extent)
 {
     const double duration = duration_of(self, u);
     lv_context_set(self->context, u);
-    for (size_t i = 0; i < self->context->n; i++) {
-        min[i] = self->face.present[i] ? INFINITY : 0;
-        max[i] = self->face.present[i] ? -INFINITY : 0;
-        mean[i] = 0;
-    }
     for (size_t s = 0; s < self->count; s++) {
-        bool ok = launch(self, &self->plain, node_of(self, u, s), NULL);
-        lv_error ignored;
-        while (ok && self->plain.t < duration) {
-            ok = lv_integrator_step(&self->plain, duration, &ignored);
-            const lv_dense_output *dense = ok ? lv_integrator_dense_output(&self->plain) : NULL;
-            for (size_t k = 0; ok && k < self->face.count; k++) {
-                const size_t i = self->face.states[k];
-                const lv_extremes range = lv_dense_extremes(dense, i, dense->start, dense->end);
-                min[i] = fmin(min[i], range.min);
-                max[i] = fmax(max[i], range.max);
-                mean[i] += lv_dense_integral(dense, i, dense->start, dense->end) /
-                           exp(u[LV_CYCLE_LOG_PERIOD]);
-            }
-        }
-        if (!ok) {
+        if (!launch(self, &self->plain, node_of(self, u, s), NULL)) {
             return false;
+        }
+        while (self->plain.t < duration) {
+            lv_error ignored;
+            if (!lv_integrator_step(&self->plain, duration, &ignored)) {
+                return false;
+            }
+            lv_extent_add_step(extent, &self->plain);
         }
     }
     return true;
@@ -289,7 +368,7 @@ static void pose(lv_multiple_shooting *self, double *lower, double *upper, size_
                                        .step_control = &PACE,
                                        .measure = measure,
                                        .evaluate = evaluate,
-                                       .inspect = lv_multipliers_inspect};
+                                       .inspect = inspect};
     self->continuation = lv_continuation_make(&self->pool, &self->problem);
 }
 
@@ -307,13 +386,13 @@ static bool start_integrators(lv_multiple_shooting *self, lv_error *err)
     context->system.solver.max_steps = SEGMENT_STEPS;
     context->system.solver.rtol = fmin(context->system.solver.rtol, LV_DEFAULT_RTOL);
     const lv_integrator_options plain = {.ignore_events = true, .ignore_thresholds = true};
-    lv_integrator_options carrier = plain;
-    carrier.track_absent = self->face.block_count > 0;
-    carrier.tangent_count = span->slot_count + self->carried_count;
-    carrier.slots = span->slots;
-    carrier.slot_count = span->slot_count;
+    lv_integrator_options variational = plain;
+    variational.track_absent = self->face.block_count > 0;
+    variational.tangent_count = span->slot_count + self->carried_count;
+    variational.slots = span->slots;
+    variational.slot_count = span->slot_count;
     return lv_integrator_init(&self->plain, &context->system, &plain, err) &&
-           lv_integrator_init(&self->carrier, &context->system, &carrier, err);
+           lv_integrator_init(&self->variational, &context->system, &variational, err);
 }
 
 bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context, const bool *present,
@@ -333,7 +412,7 @@ bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context, 
     const size_t size = LV_CYCLE_NODES + self->count * m;
     double *lower = LV_NEW(pool, double, size);
     double *upper = LV_NEW(pool, double, size);
-    self->heading = LV_NEW(pool, double, size);
+    self->anchor_velocity = LV_NEW(pool, double, size);
     self->carried = LV_NEW(pool, size_t, n);
     self->multipliers = LV_NEW(pool, lv_complex, m);
     self->coordinates = LV_NEW(pool, double, n);
@@ -342,8 +421,8 @@ bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context, 
     self->velocity = LV_NEW(pool, double, m);
     self->by_start = LV_NEW(pool, double, (m * m));
     self->by_parameter = LV_NEW(pool, double, m);
-    self->product = LV_NEW(pool, double, (m * m));
-    self->absent_product = LV_NEW(pool, double, (n * n));
+    self->monodromy = LV_NEW(pool, double, (m * m));
+    self->absent_monodromy = LV_NEW(pool, double, (n * n));
     self->scratch = LV_NEW(pool, double, n);
     if (!lv_pool_check(pool, err)) {
         return false;
@@ -354,7 +433,7 @@ bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context, 
 
 void lv_multiple_shooting_free(lv_multiple_shooting *self)
 {
-    lv_integrator_free(&self->carrier);
+    lv_integrator_free(&self->variational);
     lv_integrator_free(&self->plain);
     lv_pool_free(&self->pool);
 }

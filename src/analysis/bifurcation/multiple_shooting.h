@@ -3,12 +3,15 @@
  * repel strongly or creep past a saddle.
  *
  * The unknowns are the parameter, ln T, and the nodes. A node holds ln(x / size) for each present
- * population, and x / size for a signed state. The tests are those of multipliers.h. */
+ * population, and x / size for a signed state.
+ *
+ * The tests are (|m| - 1) / (|m| + 1) for the Floquet multipliers m within the face, largest first
+ * and without the trivial one, and then for the largest of each absent block. */
 #ifndef LV_ANALYSIS_BIFURCATION_MULTIPLE_SHOOTING_H
 #define LV_ANALYSIS_BIFURCATION_MULTIPLE_SHOOTING_H
 
 #include "analysis/bifurcation/face.h"
-#include "solve/ode/integrator.h"
+#include "analysis/periodic/extent.h"
 
 enum {
     LV_CYCLE_LOG_PERIOD = 1, /* the place of ln T among the unknowns */
@@ -22,17 +25,17 @@ typedef struct {
     lv_face face;
     size_t count;
     lv_continuation continuation;
-    lv_integrator carrier; /* with tangents: by the parameter's slots, then by `carried` */
+    lv_integrator variational; /* with tangents: by the parameter's slots, then by `carried` */
     lv_integrator plain;
     size_t *carried; /* the present states, then the absent ones that are not per-capita */
     size_t carried_count;
     double work; /* so far, in evaluations of one rate or derivative */
 
     double first_period;     /* of the branch; steps lengthen as the period grows beyond it */
-    double *heading;         /* the velocity at each of the anchor's nodes */
+    double *anchor_velocity; /* the velocity at each of the anchor's nodes */
     lv_complex *multipliers; /* within the face, after the tests have been found */
     double *coordinates, *tangents, *end, *velocity, *by_start, *by_parameter;
-    double *product, *absent_product, *scratch;
+    double *monodromy, *absent_monodromy, *scratch;
 } lv_multiple_shooting;
 
 /* It must not be moved. Free it even after a failure. */
@@ -46,19 +49,14 @@ double lv_multiple_shooting_coordinate(const lv_multiple_shooting *self, size_t 
 /* The n states at a node. */
 void lv_multiple_shooting_state(const lv_multiple_shooting *self, const double *node, double *x);
 
-/* Follows one segment, with the parameter already set. Gives `end`, the `velocity` there, and the
- * derivatives `by_start` and `by_parameter`. */
-LV_MUST bool lv_multiple_shooting_shoot(lv_multiple_shooting *self, const double *u,
-                                        size_t segment);
-
 /* Fills in the nodes after the first, by following the orbit from it. */
 LV_MUST bool lv_multiple_shooting_unroll(lv_multiple_shooting *self, double *u);
 
 /* The root mean square distance of the nodes from their centre. */
 double lv_multiple_shooting_amplitude(const lv_multiple_shooting *self, const double *u);
 
-/* The true range and the mean of each of the n states over the cycle. */
-LV_MUST bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, double *min,
-                                         double *max, double *mean);
+/* Adds one turn of the cycle to an extent. */
+LV_MUST bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u,
+                                         lv_extent *extent);
 
 #endif

@@ -1,5 +1,4 @@
-/* Follows an orbit until what it does in the long run is recognised, and confirmed by eigenvalues,
- * multipliers, exponents or invasion rates. Lingering near something is never enough. */
+/* The workspace in which orbits are classified (classify.h), and the attractors found so far. */
 #ifndef LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
 #define LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
 
@@ -56,8 +55,8 @@ LV_MUST bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymp
                                 lv_error *err);
 void lv_classifier_free(lv_classifier *self);
 
-/* Follows the orbit from the coordinates y. A new attractor joins the catalogue. */
-lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifier_options options);
+/* Frees the candidate in `scratch`. Returns a limit set that is unknown. */
+lv_limit_set lv_classifier_discard(lv_classifier *self);
 
 /* Fails if memory ran out at any time. */
 LV_MUST bool lv_classifier_check(const lv_classifier *self, lv_error *err);

@@ -76,6 +76,5 @@ void lv_fast_forward_from_equilibrium(lv_classifier *self)
         lv_fixed_point_examine(&self->linearisation, &rest).growth < 0) {
         (void)lv_fast_forward_along(self, &rest);
     }
-    self->pool.failed = self->pool.failed || self->scratch.failed;
-    lv_pool_free(&self->scratch);
+    lv_classifier_discard(self);
 }

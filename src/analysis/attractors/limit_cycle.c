@@ -1,6 +1,6 @@
 #include "analysis/attractors/limit_cycle.h"
 
-#include "analysis/attractors/classifier.h"
+#include "analysis/attractors/classify.h"
 
 bool lv_cycle_find(lv_system *system, const double *start, lv_pool *pool, lv_attractor *cycle,
                    bool *found, lv_error *err)

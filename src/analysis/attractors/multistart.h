@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_ATTRACTORS_MULTISTART_H
 #define LV_ANALYSIS_ATTRACTORS_MULTISTART_H
 
-#include "analysis/attractors/classifier.h"
+#include "analysis/attractors/classify.h"
 #include "analysis/equilibria/equilibria.h"
 
 /* Whether an equilibrium lies in `face`, and no state of that face can invade it. NULL is the whole

@@ -30,13 +30,6 @@ static const double LONG_RUN = 200;
 
 static const lv_limit_set STILL_OPEN = {.kind = LV_LIMIT_UNKNOWN};
 
-static lv_limit_set discard(lv_classifier *self)
-{
-    self->pool.failed = self->pool.failed || self->scratch.failed;
-    lv_pool_free(&self->scratch);
-    return STILL_OPEN;
-}
-
 /* No species that the orbit still carries can invade, and no threshold cuts it off on the way. */
 static bool can_hold(const lv_classifier *self, const lv_attractor *attractor)
 {
@@ -50,7 +43,7 @@ static lv_limit_set accept(lv_classifier *self, const lv_attractor *attractor)
 {
     if (!can_hold(self, attractor)) {
         self->has_leapt = attractor->min != NULL && lv_fast_forward_along(self, attractor);
-        return discard(self);
+        return lv_classifier_discard(self);
     }
     const size_t index =
         lv_catalogue_add(&self->catalogue, attractor, &self->scratch, self->options.is_chosen);
@@ -132,7 +125,7 @@ static lv_limit_set judge_rest(lv_classifier *self, lv_attractor *rest, double d
 {
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (lv_window_level(&self->window, i) > LV_SWAMPED) {
-            return discard(self); /* rounding has stalled its growth */
+            return lv_classifier_discard(self); /* rounding has stalled its growth */
         }
     }
     const lv_spectral_abscissa abscissa = lv_fixed_point_examine(&self->linearisation, rest);
@@ -144,14 +137,14 @@ static lv_limit_set judge_rest(lv_classifier *self, lv_attractor *rest, double d
         return accept(self, rest);
     }
     if (distance > ARRIVED) {
-        return discard(self);
+        return lv_classifier_discard(self);
     }
     const bool is_centre = abscissa.growth == 0 && abscissa.spirals;
     if (abscissa.growth > 0 || is_centre) {
         /* Any error of rounding would by now have carried it away. */
         const double e_folds = abscissa.growth * (self->window.end - self->window.start);
         const bool stays = is_centre ? distance < ARRIVED * ARRIVED : e_folds > 60;
-        discard(self);
+        lv_classifier_discard(self);
         return stays ? (lv_limit_set){LV_LIMIT_UNSTABLE_EQUILIBRIUM, .state = self->point,
                                       .is_centre = is_centre}
                      : STILL_OPEN;
@@ -179,11 +172,11 @@ lv_limit_set lv_recognise_equilibrium(lv_classifier *self)
     if (!(closes_in || distance < ARRIVED) ||
         !lv_fixed_point_describe(&self->linearisation, x, &self->scratch, &rest) ||
         !can_hold(self, &rest)) {
-        return discard(self);
+        return lv_classifier_discard(self);
     }
     const bool is_known = lv_catalogue_find(&self->catalogue, &rest) != LV_NONE;
     if (!fades_for_good(self, &rest, is_known)) {
-        return discard(self);
+        return lv_classifier_discard(self);
     }
     return is_known ? accept(self, &rest) : judge_rest(self, &rest, distance);
 }
@@ -322,7 +315,7 @@ static lv_limit_set shoot_from_return(lv_classifier *self, double period, size_t
     if (shot == LV_SHOT_MISSED || shot == LV_SHOT_MOVED || has_slid ||
         !lv_floquet_describe(&self->shooting, shot, &self->scratch, &cycle) ||
         !is_convincing(self, &cycle)) {
-        return discard(self);
+        return lv_classifier_discard(self);
     }
     return accept(self, &cycle);
 }
@@ -393,7 +386,7 @@ lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
         !lv_lyapunov_describe(&self->linearisation, self->point, duration, &self->scratch,
                               &found) ||
         (found.kind != LV_ATTRACTOR_CHAOS && !is_torus(self, &found))) {
-        return discard(self);
+        return lv_classifier_discard(self);
     }
     return accept(self, &found);
 }
@@ -404,7 +397,7 @@ lv_limit_set lv_recognise_heteroclinic(lv_classifier *self)
     lv_attractor cycle;
     if (round == 0 || !lv_heteroclinic_describe(&self->heteroclinic, round, &self->newton,
                                                 &self->scratch, &cycle)) {
-        return discard(self);
+        return lv_classifier_discard(self);
     }
     return accept(self, &cycle);
 }
@@ -415,7 +408,7 @@ lv_limit_set lv_recognise_unbounded(lv_classifier *self)
     bool *present = LV_NEW(&self->scratch, bool, asymptotic->n);
     bool *diverges = LV_NEW(&self->scratch, bool, asymptotic->n);
     if (self->scratch.failed) {
-        return discard(self);
+        return lv_classifier_discard(self);
     }
     double top = -INFINITY;
     for (size_t i = 0; i < asymptotic->n; i++) {

@@ -1,145 +1,33 @@
 /* Bifurcation diagrams: how equilibria and cycles change with one parameter, or where their
- * bifurcations lie in the plane of two. Events and extinction thresholds play no part. */
+ * bifurcations lie in the plane of two. Events and extinction thresholds play no part. Every
+ * branch is a curve for numerics/continuation.h, on one face of the state space.
+ *
+ * Each file depends only on those above it.
+ *
+ *   diagram              the result
+ *   context and others   the system and its parameter ranges, conserved totals, and faces
+ *   directional          exact derivatives of any order, by states and parameters
+ *   normal_form          the first Lyapunov coefficient, and that of a fold
+ *   rows                 from a curve to the rows of a branch
+ *   seeds                equilibria along the range, for branches to start from
+ *   harvest, wording     the sentences
+ *   equilibrium_curve    the defining system of equilibria
+ *   registry             the faces and curves met so far
+ *   local_bifurcations   folds, branch points and Hopf points
+ *   multiple_shooting    the defining system of cycles
+ *   cycle_branch         one branch of cycles, its bifurcations and its end
+ *   locus                the defining systems of bifurcations, in two parameters
+ *   branches.h           the three searches: equilibria.c, cycles.c, two_parameters.c
+ *   bifurcation          runs them */
 #ifndef LV_ANALYSIS_BIFURCATION_BIFURCATION_H
 #define LV_ANALYSIS_BIFURCATION_BIFURCATION_H
 
-#include "analysis/equilibria/stability.h"
-
-enum {
-    LV_MAX_CONTROLS = 2,
-    LV_MAX_DIAGRAM_SPECIES = 300
-};
-
-/* A parameter to vary. Points are described as they are met on the way from `from` to `to`. */
-typedef struct {
-    const char *name;
-    double from, to;
-} lv_control;
-
-typedef enum {
-    /* Of equilibria. */
-    LV_POINT_FOLD,
-    LV_POINT_TRANSCRITICAL,
-    LV_POINT_PITCHFORK,
-    LV_POINT_HOPF,
-    /* Of cycles. */
-    LV_POINT_CYCLE_FOLD,
-    LV_POINT_CYCLE_INVASION,
-    LV_POINT_CYCLE_BRANCHING,
-    LV_POINT_PERIOD_DOUBLING,
-    LV_POINT_TORUS,
-    LV_POINT_INFINITE_PERIOD,
-    /* In the plane. */
-    LV_POINT_CUSP,
-    LV_POINT_BOGDANOV_TAKENS,
-    LV_POINT_BAUTIN,
-    LV_POINT_TYPES,
-} lv_point_type;
-
-/* Whether what is born at a point, a cycle or another branch, takes over the stability that is
- * lost there, lies on the side where it is not yet lost, or exists at that one value only. */
-typedef enum {
-    LV_SUPERCRITICAL,
-    LV_SUBCRITICAL,
-    LV_DEGENERATE,
-    LV_CRITICALITIES,
-} lv_criticality;
-
-typedef enum {
-    LV_BRANCH_EQUILIBRIUM,
-    LV_BRANCH_CYCLE,
-    LV_BRANCH_LOCUS, /* a curve of bifurcations in the plane */
-} lv_branch_kind;
-
-typedef enum {
-    LV_END_RANGE,
-    LV_END_BRANCH, /* it meets another */
-    LV_END_ZERO,   /* a population reaches zero, and would be negative beyond */
-    LV_END_UNBOUNDED,
-    LV_END_CLOSED,
-    LV_END_INFINITE_PERIOD,
-    LV_END_STALLED, /* this and the rest leave the diagram incomplete */
-    LV_END_UNDEFINED,
-    LV_END_LIMIT,
-    LV_END_REASONS,
-} lv_end_reason;
-
-extern const char *const lv_point_type_names[LV_POINT_TYPES];
-extern const char *const lv_criticality_names[LV_CRITICALITIES];
-extern const char *const lv_end_reason_names[LV_END_REASONS];
-
-typedef struct {
-    lv_point_type type;
-    double values[LV_MAX_CONTROLS];
-    const double *state;    /* of a cycle, its mean */
-    const double *on_cycle; /* a state that the cycle passes through; or NULL */
-    const bool *present;    /* on the branch that it was found on */
-    size_t branch;
-    bool observable; /* that branch is stable on one side of it */
-    /* 1 if the equilibria of a fold, or the growth of a disturbance, are found at higher values of
-     * the parameter; -1 if at lower. */
-    int side;
-    const bool *invaders; /* the absent states that start to grow; or NULL */
-    lv_criticality criticality;
-    double period;      /* of the cycle, or of those born here; or NaN */
-    double coefficient; /* the first Lyapunov coefficient of a Hopf point; or NaN */
-    const char *description;
-} lv_bifurcation;
-
-typedef struct {
-    double values[LV_MAX_CONTROLS];
-    const double *state;     /* of a cycle, its mean over time */
-    const double *min, *max; /* of an equilibrium, its state */
-    double period;           /* or NaN */
-    double multiplier;       /* a cycle's largest Floquet modulus, the trivial one apart; or NaN */
-    /* By linearisation. On a locus it is neutral where the bifurcation is observable. */
-    lv_stability stability;
-    lv_criticality criticality;  /* on a locus of Hopf points */
-    const lv_bifurcation *point; /* or NULL */
-    bool is_border;              /* it is a point, or a locus changes here from observable to not */
-} lv_branch_row;
-
-typedef struct {
-    lv_end_reason reason;
-    const double *values;
-    const char *description;
-} lv_branch_end;
-
-typedef struct {
-    lv_branch_kind kind;
-    lv_point_type type;   /* of a locus */
-    const bool *invaders; /* of a transcritical locus; or NULL */
-    const bool *present;
-    lv_branch_row *rows;
-    size_t count;
-    lv_branch_end ends[2];
-    const char *description;
-} lv_branch;
-
-typedef struct {
-    lv_pool pool;
-    const lv_model *model;
-    lv_control controls[LV_MAX_CONTROLS];
-    size_t control_count;
-    const double *sizes;     /* of each state: few of the equilibria are larger */
-    lv_bifurcation **points; /* by increasing value */
-    size_t point_count;
-    lv_branch *branches;
-    size_t branch_count;
-    const char **warnings; /* what the diagram lacks, where and why */
-    size_t warning_count;
-} lv_diagram;
+#include "analysis/bifurcation/diagram.h"
 
 /* The diagram for one control or two. Their parameters must hold numbers, not formulas. The system
  * is left as it was. A branch that cannot be continued is a warning, not a failure. Free the
  * result even after a failure. */
 LV_MUST bool lv_diagram_find(lv_diagram *self, const lv_system *system, const lv_control *controls,
                              size_t count, lv_error *err);
-void lv_diagram_free(lv_diagram *self);
-
-bool lv_point_is_of_cycle(lv_point_type type);
-
-/* "equilibrium", "cycle", or the type of a locus. */
-const char *lv_branch_kind_name(const lv_branch *self);
 
 #endif

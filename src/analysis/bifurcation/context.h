@@ -5,7 +5,7 @@
 #ifndef LV_ANALYSIS_BIFURCATION_CONTEXT_H
 #define LV_ANALYSIS_BIFURCATION_CONTEXT_H
 
-#include "analysis/bifurcation/bifurcation.h"
+#include "analysis/bifurcation/diagram.h"
 #include "numerics/continuation.h"
 
 /* Near zero a quantity's unit is this many times its value, so steps there are in proportion. */

@@ -1,9 +1,9 @@
 /* Where branches of cycles start: at a Hopf point, where a species invades a cycle, and at the ends
  * of the range and a few places within it, if none of those leads there. */
 #include "analysis/attractors/limit_cycle.h"
+#include "analysis/bifurcation/branches.h"
 #include "analysis/bifurcation/cycle_branch.h"
 #include "analysis/bifurcation/normal_form.h"
-#include "analysis/bifurcation/parts.h"
 #include "analysis/bifurcation/rows.h"
 
 #include <math.h>

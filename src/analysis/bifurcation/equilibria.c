@@ -1,6 +1,6 @@
 /* Follows a branch of equilibria from each seed that no known branch passes through. */
+#include "analysis/bifurcation/branches.h"
 #include "analysis/bifurcation/local_bifurcations.h"
-#include "analysis/bifurcation/parts.h"
 #include "analysis/bifurcation/rows.h"
 #include "analysis/bifurcation/wording.h"
 

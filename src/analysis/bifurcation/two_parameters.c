@@ -1,7 +1,7 @@
 /* Two parameters. One-parameter diagrams along lines across the plane, in both directions, find
  * points of the loci, and each locus is followed from the first of its points to be found. */
+#include "analysis/bifurcation/branches.h"
 #include "analysis/bifurcation/locus.h"
-#include "analysis/bifurcation/parts.h"
 #include "analysis/bifurcation/rows.h"
 #include "analysis/bifurcation/wording.h"
 

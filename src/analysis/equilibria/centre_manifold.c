@@ -6,7 +6,7 @@
  *     a pair +-i omega:    z' = i omega z + c1 z |z|^2 + c2 z |z|^4 + c3 z |z|^6 + ...
  *
  * The first coefficient whose real part is not zero decides. */
-#include "analysis/equilibria/critical.h"
+#include "analysis/equilibria/centre_manifold.h"
 #include "expr/jet.h"
 
 #include <math.h>

@@ -1,6 +1,4 @@
-/* Continua of equilibria in general equations, explored by stepping aside from a root and letting
- * Newton's method, whose steps are the shortest that will do, bring the point back. */
-#include "analysis/equilibria/roots.h"
+#include "analysis/equilibria/continuum.h"
 #include "numerics/sort.h"
 
 #include <string.h>
@@ -16,59 +14,69 @@ static const double least_unit = 0.05;
 static const double probe_step = 0.02, longest_step = 0.15, shortest_step = 1e-14;
 static const double arrived = 1e-7, at_zero = 1e-11;
 
-static double length_at(const lv_roots *self, const double *x, const double *a, const double *b)
+bool lv_root_add_point(lv_root *self, lv_pool *pool, const double *x, size_t n)
+{
+    if (!LV_RESERVE(pool, self->points, (self->count + 1) * n)) {
+        return false;
+    }
+    memcpy(self->points + self->count++ * n, x, n * sizeof *x);
+    return true;
+}
+
+static double length_at(const lv_continuum_tracer *self, const double *x, const double *a,
+                        const double *b)
 {
     double sum = 0;
     for (size_t i = 0; i < self->n; i++) {
-        const double unit = fabs(x[i]) + least_unit * self->newton.scales->state[i];
+        const double unit = fabs(x[i]) + least_unit * self->newton->scales->state[i];
         const double part = (a[i] - (b != NULL ? b[i] : 0)) / unit;
         sum += part * part;
     }
     return sqrt(sum);
 }
 
-static double distance(const lv_roots *self, const double *a, const double *b)
+static double distance(const lv_continuum_tracer *self, const double *a, const double *b)
 {
     return length_at(self, a, a, b);
 }
 
 /* Steps from `from` along `heading`, and says whether a root `to` lies within `slip` of the step's
  * length from where it lands. */
-static bool step_to_root(lv_roots *self, double step, double slip)
+static bool step_to_root(lv_continuum_tracer *self, double step, double slip)
 {
     const double factor = step / length_at(self, self->from, self->heading, NULL);
     for (size_t i = 0; i < self->n; i++) {
         self->to[i] = self->aim[i] = self->from[i] + factor * self->heading[i];
     }
-    return lv_newton_polish(&self->newton, self->to) &&
+    return lv_newton_polish(self->newton, self->to) &&
            length_at(self, self->from, self->aim, self->to) <= slip * fabs(step);
 }
 
-static void move_on(lv_roots *self)
+static void move_on(lv_continuum_tracer *self)
 {
     memcpy(self->from, self->to, self->n * sizeof *self->from);
 }
 
 /* The last point of a curve has crept up on a boundary; put it there. Newton's method does not
  * let it come as close to zero, so the rest of that way is tried. */
-static void finish_end(lv_roots *self, double *end)
+static void finish_end(lv_continuum_tracer *self, double *end)
 {
     for (size_t i = 0; i < self->n; i++) {
-        const double near = at_zero * (fabs(end[i]) + self->newton.scales->state[i]);
+        const double near = at_zero * (fabs(end[i]) + self->newton->scales->state[i]);
         const double walls[] = {self->box->low[i], self->box->high[i], 0};
         for (size_t k = 0; k < LV_COUNT(walls); k++) {
             end[i] = fabs(end[i] - walls[k]) <= near ? walls[k] : end[i];
         }
-        self->to[i] = fabs(end[i]) < 2 * arrived * self->newton.scales->state[i] ? 0 : end[i];
+        self->to[i] = fabs(end[i]) < 2 * arrived * self->newton->scales->state[i] ? 0 : end[i];
     }
     if (lv_box_contains(self->box, self->to, self->n) &&
-        lv_newton_is_root(&self->newton, self->to)) {
+        lv_newton_is_root(self->newton, self->to)) {
         memcpy(end, self->to, self->n * sizeof *end);
     }
 }
 
 /* Appends the points of a curve from its last one, along `heading`, until it ends or closes. */
-static void trace(lv_roots *self, lv_root *root)
+static void trace(lv_continuum_tracer *self, lv_root *root)
 {
     const size_t n = self->n, first = root->count;
     memcpy(self->from, root->points + (root->count - 1) * n, n * sizeof *self->from);
@@ -85,7 +93,7 @@ static void trace(lv_roots *self, lv_root *root)
         }
         move_on(self);
         root->count -= step < probe_step / 16 && root->count > first && blocked;
-        if (!lv_root_add_point(root, &self->pool, self->from, n)) {
+        if (!lv_root_add_point(root, self->pool, self->from, n)) {
             return;
         }
         const double gap = distance(self, self->from, root->points);
@@ -100,28 +108,28 @@ static void trace(lv_roots *self, lv_root *root)
     finish_end(self, root->points + (root->count - 1) * n);
 }
 
-void lv_continuum_explore(lv_roots *self, const double *x, lv_root *root)
+void lv_continuum_explore(lv_continuum_tracer *self, const double *x, lv_root *root)
 {
-    const size_t n = self->n, nullity = lv_newton_nullity(&self->newton, x);
+    const size_t n = self->n, nullity = lv_newton_nullity(self->newton, x);
     const size_t tried = nullity < MOST_DIRECTIONS ? nullity : MOST_DIRECTIONS;
-    double *directions = tried > 0 ? LV_NEW(&self->pool, double, (tried * n)) : NULL;
+    double *directions = tried > 0 ? LV_NEW(self->pool, double, (tried * n)) : NULL;
     if (directions == NULL) {
         return;
     }
     for (size_t k = 0; k < tried; k++) {
-        lv_newton_null_direction(&self->newton, k, directions + k * n);
+        lv_newton_null_direction(self->newton, k, directions + k * n);
     }
     memcpy(self->from, x, n * sizeof *x);
     for (size_t k = 0; k < 2 * tried && root->dimension == 0; k++) {
         memcpy(self->heading, directions + k / 2 * n, n * sizeof *x);
         if (step_to_root(self, k % 2 == 0 ? probe_step : -probe_step, 0.7)) {
             /* x may be an edge, or a crossing, so its neighbour stands for the continuum. */
-            root->dimension = lv_newton_nullity(&self->newton, self->to);
+            root->dimension = lv_newton_nullity(self->newton, self->to);
         }
     }
     if (root->dimension > 0) {
         memcpy(root->points, self->to, n * sizeof *x);
-        lv_newton_null_direction(&self->newton, 0, directions);
+        lv_newton_null_direction(self->newton, 0, directions);
     }
     if (root->dimension > 0 && !lv_box_contains(self->box, root->points, n)) {
         memcpy(root->points, x, n * sizeof *x);
@@ -133,13 +141,13 @@ void lv_continuum_explore(lv_roots *self, const double *x, lv_root *root)
         lv_reverse(root->points, root->count, n * sizeof *root->points);
         trace(self, root);
     }
-    lv_pool_release(&self->pool, directions);
+    lv_pool_release(self->pool, directions);
 }
 
 /* Walks towards x from the nearest known point, for as long as that brings it nearer. The walk must
  * not stray into another continuum that touches this one: so it may not leave the face, and on a
  * curve, whose points are all known, it must be short. */
-bool lv_continuum_holds(lv_roots *self, const lv_root *root, const double *x)
+bool lv_continuum_holds(lv_continuum_tracer *self, const lv_root *root, const double *x)
 {
     const size_t n = self->n;
     const double *nearest = root->points;
@@ -150,7 +158,7 @@ bool lv_continuum_holds(lv_roots *self, const lv_root *root, const double *x)
     double gap = distance(self, x, self->from), share = 1;
     const double *inner = root->points + root->count / 2 * n;
     for (size_t i = 0; i < n; i++) {
-        if (inner[i] == 0 && x[i] != 0 && self->newton.system->model->per_capita[i]) {
+        if (inner[i] == 0 && x[i] != 0 && self->newton->system->model->per_capita[i]) {
             return false;
         }
     }

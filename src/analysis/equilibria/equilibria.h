@@ -1,53 +1,36 @@
 /* Every equilibrium with no negative population, found without a starting guess. Events and
- * extinction thresholds play no part. */
+ * extinction thresholds play no part.
+ *
+ * Each file depends only on those above it.
+ *
+ *   box                         the region searched
+ *   newton                      polishes a guess
+ *   centre_manifold, critical   stability where the eigenvalues do not decide it
+ *   stability and others        eigenvalues, type and stability
+ *   list                        the result
+ *   search.h                    the three searches, which follow
+ *
+ * Up to twenty species of Lotka-Volterra form:
+ *
+ *   tableau      Gauss-Jordan elimination with error estimates
+ *   screen       discards most subsets of species
+ *   polytope     the equilibria of one subset
+ *   exhaustive   runs through them all
+ *
+ * More of them:
+ *
+ *   uninvadable   a linear complementarity problem
+ *
+ * Any other equations:
+ *
+ *   continuum, roots      the distinct roots that guesses lead to
+ *   krawczyk, subdivide   interval arithmetic, which proves that none is missed
+ *   multistart            guesses, where that fails
+ *   general               combines them */
 #ifndef LV_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
 #define LV_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
 
-#include "analysis/equilibria/box.h"
-#include "analysis/equilibria/stability.h"
-
-typedef enum {
-    LV_SEARCH_EXHAUSTIVE, /* solved algebraically */
-    LV_SEARCH_CERTIFIED,  /* interval arithmetic proves that the box holds no other */
-    LV_SEARCH_HEURISTIC,
-    LV_SEARCH_COUNT,
-} lv_search;
-
-extern const char *const lv_search_names[LV_SEARCH_COUNT];
-
-enum {
-    LV_MAX_EXHAUSTIVE = 20 /* species, for a model of Lotka-Volterra form */
-};
-
-typedef enum {
-    LV_KEEP_ALL,
-    LV_KEEP_UNINVADABLE, /* no absent species has a positive growth rate */
-    LV_KEEP_STABLE,      /* all that are not known to be unstable */
-} lv_keep;
-
-/* Zeroed, these are the defaults. */
-typedef struct {
-    lv_keep keep;
-    lv_box box;
-    size_t threads;
-    bool quick;  /* a twentieth of the work limits, for a caller that searches many times */
-    bool frozen; /* accept a forced model, as it stands at the starting time */
-    bool paged;  /* hold a few thousand at a time: twenty species can have a million */
-} lv_equilibria_options;
-
-/* The order is by the number of states that are not zero, then by which, then by value. */
-typedef struct {
-    lv_pool pool;
-    size_t n;
-    lv_equilibrium *items;
-    size_t count;
-    bool more; /* pages follow */
-    lv_search search;
-    lv_box box;       /* the region searched; zeroed if that is everywhere */
-    const char *note; /* NULL, or a sentence on what the list may lack, and why */
-    lv_scales scales;
-    struct lv_exhaustive *pages;
-} lv_equilibria;
+#include "analysis/equilibria/list.h"
 
 /* Rejects a forced model. `options` may be NULL. Free the result even after a failure. */
 LV_MUST bool lv_equilibria_find(lv_equilibria *self, lv_system *system,

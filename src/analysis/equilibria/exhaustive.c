@@ -235,7 +235,7 @@ static bool start_workers(exhaustive *self, const lv_equilibria *list, lv_system
     return true;
 }
 
-bool lv_exhaustive_start(lv_equilibria *list, lv_system *system,
+bool lv_exhaustive_start(lv_equilibria *list, lv_system *system, const double *r, const double *A,
                          const lv_equilibria_options *options, lv_error *err)
 {
     exhaustive *self = list->pages = calloc(1, sizeof *self);
@@ -245,8 +245,7 @@ bool lv_exhaustive_start(lv_equilibria *list, lv_system *system,
     self->options = *options;
     self->options.threads = options->threads > 0 ? options->threads : 1;
     self->marks = LV_NEW(&self->pool, uint8_t, lv_only(list->n));
-    double *r = NULL, *A = NULL;
-    if (!lv_community_matrix(system, &self->pool, &r, &A, err)) {
+    if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
     lv_tableau_start(&self->start, list->n, r, A, &list->scales, self->units);

@@ -17,20 +17,16 @@ bool lv_roots_init(lv_roots *self, lv_system *system, const lv_scales *scales, c
     *self = (lv_roots){.n = n, .box = box};
     self->newton = lv_newton_make(&self->pool, system, scales);
     self->x = LV_NEW(&self->pool, double, n);
-    self->from = LV_NEW(&self->pool, double, n);
-    self->to = LV_NEW(&self->pool, double, n);
-    self->aim = LV_NEW(&self->pool, double, n);
-    self->heading = LV_NEW(&self->pool, double, n);
+    self->between = LV_NEW(&self->pool, double, n);
+    self->tracer = (lv_continuum_tracer){&self->pool,
+                                         n,
+                                         &self->newton,
+                                         box,
+                                         .from = LV_NEW(&self->pool, double, n),
+                                         .to = LV_NEW(&self->pool, double, n),
+                                         .aim = LV_NEW(&self->pool, double, n),
+                                         .heading = LV_NEW(&self->pool, double, n)};
     return lv_pool_check(&self->pool, err);
-}
-
-bool lv_root_add_point(lv_root *self, lv_pool *pool, const double *x, size_t n)
-{
-    if (!LV_RESERVE(pool, self->points, (self->count + 1) * n)) {
-        return false;
-    }
-    memcpy(self->points + self->count++ * n, x, n * sizeof *x);
-    return true;
 }
 
 /* A multiple root is known to few digits, so nearby roots are one if the equations also hold
@@ -44,17 +40,17 @@ static bool are_same(lv_roots *self, const double *a, const double *b)
             return false;
         }
         equal &= gap <= identical * size;
-        self->to[i] = (a[i] + b[i]) / 2;
+        self->between[i] = (a[i] + b[i]) / 2;
     }
-    if (equal || !lv_newton_is_root(&self->newton, self->to)) {
+    if (equal || !lv_newton_is_root(&self->newton, self->between)) {
         return equal;
     }
     /* The middle may be a third root, as at a pitchfork. No even spacing meets a golden section. */
     const double section = (3 - sqrt(5)) / 2;
     for (size_t i = 0; i < self->n; i++) {
-        self->to[i] = a[i] + section * (b[i] - a[i]);
+        self->between[i] = a[i] + section * (b[i] - a[i]);
     }
-    return lv_newton_is_root(&self->newton, self->to);
+    return lv_newton_is_root(&self->newton, self->between);
 }
 
 static size_t count_zeros(const double *x, size_t n)
@@ -74,7 +70,7 @@ static void absorb(lv_roots *self, const lv_root *root)
         const lv_root *item = &self->items[k];
         bool inside = item->dimension < root->dimension;
         for (size_t j = 0; inside && j < item->count; j += (item->count + 2) / 3) {
-            inside = lv_continuum_holds(self, root, item->points + j * self->n);
+            inside = lv_continuum_holds(&self->tracer, root, item->points + j * self->n);
         }
         if (!inside) {
             self->items[kept++] = *item;
@@ -98,7 +94,7 @@ lv_lead lv_roots_try(lv_roots *self, const double *guess)
             memcpy(self->x, item->points, self->n * sizeof *self->x); /* as it is listed */
             return LV_LED_TO_POINT;
         }
-        if (item->dimension > 0 && lv_continuum_holds(self, item, self->x)) {
+        if (item->dimension > 0 && lv_continuum_holds(&self->tracer, item, self->x)) {
             if (item->dimension > 1 && item->count < MOST_SAMPLES && inside &&
                 count_zeros(self->x, self->n) <= count_zeros(item->points, self->n) &&
                 !lv_root_add_point(item, &self->pool, self->x, self->n)) {
@@ -111,7 +107,7 @@ lv_lead lv_roots_try(lv_roots *self, const double *guess)
     if (!lv_root_add_point(&root, &self->pool, self->x, self->n)) {
         return LV_LED_NOWHERE;
     }
-    lv_continuum_explore(self, self->x, &root);
+    lv_continuum_explore(&self->tracer, self->x, &root);
     if (root.dimension == 0) {
         lv_newton_sharpen(&self->newton, root.points);
     }

@@ -2,18 +2,9 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_ROOTS_H
 #define LV_ANALYSIS_EQUILIBRIA_ROOTS_H
 
-#include "analysis/equilibria/box.h"
-#include "analysis/equilibria/newton.h"
+#include "analysis/equilibria/continuum.h"
 
-typedef struct {
-    size_t dimension;
-    /* States in rows: an isolated root alone; a curve from one end to the other, or all round if it
-     * is closed; or the points that were met in a larger continuum. */
-    double *points;
-    size_t count;
-    bool closed;
-} lv_root;
-
+/* It must not be moved. */
 typedef struct {
     lv_pool pool; /* remembers a failure */
     size_t n;
@@ -21,7 +12,8 @@ typedef struct {
     const lv_box *box; /* a continuum is followed as far as this */
     lv_root *items;
     size_t count;
-    double *x, *from, *to, *aim, *heading;
+    lv_continuum_tracer tracer;
+    double *x, *between;
 } lv_roots;
 
 typedef enum {
@@ -35,11 +27,5 @@ LV_MUST bool lv_roots_init(lv_roots *self, lv_system *system, const lv_scales *s
 
 /* Polishes a guess, and keeps the root if it is new. The root is left in `x`. */
 lv_lead lv_roots_try(lv_roots *self, const double *guess);
-
-/* From continuum.c. Makes the root `x` a continuum if others lie beside it. */
-void lv_continuum_explore(lv_roots *self, const double *x, lv_root *root);
-bool lv_continuum_holds(lv_roots *self, const lv_root *root, const double *x);
-
-LV_MUST bool lv_root_add_point(lv_root *self, lv_pool *pool, const double *x, size_t n);
 
 #endif

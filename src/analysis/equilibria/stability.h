@@ -2,6 +2,7 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_STABILITY_H
 #define LV_ANALYSIS_EQUILIBRIA_STABILITY_H
 
+#include "analysis/equilibria/stability_class.h"
 #include "model/structure/scales.h"
 #include "numerics/linalg.h"
 
@@ -15,15 +16,6 @@ typedef enum {
     LV_TYPE_NON_HYPERBOLIC,
     LV_TYPE_COUNT,
 } lv_equilibrium_type;
-
-/* Against the perturbations that leave no population negative. */
-typedef enum {
-    LV_STABILITY_STABLE, /* every nearby orbit converges to it */
-    LV_STABILITY_UNSTABLE,
-    LV_STABILITY_NEUTRAL, /* nearby orbits stay near: a centre, or an attracting continuum */
-    LV_STABILITY_UNDETERMINED,
-    LV_STABILITY_COUNT,
-} lv_stability;
 
 extern const char *const lv_equilibrium_type_names[LV_TYPE_COUNT];
 extern const char *const lv_stability_names[LV_STABILITY_COUNT];

@@ -3,7 +3,7 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_TABLEAU_H
 #define LV_ANALYSIS_EQUILIBRIA_TABLEAU_H
 
-#include "analysis/equilibria/equilibria.h"
+#include "analysis/equilibria/list.h"
 
 /* Species, a bit each. Where the constant counts as one more, its bit is number n. */
 typedef uint32_t lv_subset;

@@ -27,7 +27,7 @@ typedef struct {
     lv_system *system;
     const lv_box *box;
     size_t n;
-    double *r, *A;
+    const double *r, *A;
     double *x, *slack, *step, *matrix;
     bool *present;
     size_t *members;
@@ -189,11 +189,8 @@ static bool is_listed(const community *self)
 
 static bool record(community *self, size_t dimension, lv_error *err)
 {
-    lv_equilibrium item;
     return is_listed(self) || !lv_box_contains(self->box, self->x, self->n) ||
-           (lv_stability_analysis_describe(self->judge, self->x, dimension, &self->list->pool,
-                                           &item, err) &&
-            lv_equilibria_append(self->list, &item, err));
+           lv_equilibria_add(self->list, self->judge, self->x, dimension, err);
 }
 
 /* A point at which an absent species' growth rate is zero may be the corner of a continuum. */
@@ -293,11 +290,11 @@ static bool search(community *self, bool quick, lv_error *err)
     return lv_pool_check(&self->list->pool, err);
 }
 
-bool lv_uninvadable_search(lv_equilibria *list, lv_system *system,
+bool lv_uninvadable_search(lv_equilibria *list, lv_system *system, const double *r, const double *A,
                            const lv_equilibria_options *options, lv_error *err)
 {
     const size_t n = system->n;
-    community self = {.list = list, .system = system, .box = &options->box, .n = n};
+    community self = {.list = list, .system = system, .box = &options->box, .n = n, .r = r, .A = A};
     lv_pool *pool = &self.pool;
     self.x = LV_NEW(pool, double, n);
     self.slack = LV_NEW(pool, double, n);
@@ -309,9 +306,8 @@ bool lv_uninvadable_search(lv_equilibria *list, lv_system *system,
     self.judge = lv_stability_analysis_new(system, &list->scales, err);
     list->search = LV_SEARCH_HEURISTIC;
     list->box = options->box;
-    const bool ok = self.judge != NULL &&
-                    lv_community_matrix(system, pool, &self.r, &self.A, err) &&
-                    search(&self, options->quick, err);
+    const bool ok =
+        self.judge != NULL && lv_pool_check(pool, err) && search(&self, options->quick, err);
     lv_stability_analysis_free(self.judge);
     lv_pool_free(pool);
     return ok;

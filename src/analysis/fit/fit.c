@@ -1,6 +1,8 @@
 /* A fit from end to end, and its summary. */
-#include "analysis/fit/uncertainty.h"
+#include "analysis/fit/fit.h"
 
+#include "analysis/fit/prepare.h"
+#include "analysis/fit/uncertainty.h"
 #include "numerics/linalg.h"
 #include "numerics/statistics.h"
 

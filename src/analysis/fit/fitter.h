@@ -42,6 +42,9 @@ typedef struct {
 LV_MUST bool lv_fitter_init(lv_fitter *self, const lv_problem *problem, lv_error *err);
 void lv_fitter_free(lv_fitter *self);
 
+/* Whether it compares growth rates, and so needs no integration. */
+bool lv_misfit_is_of_growth(lv_misfit misfit);
+
 /* The residuals that compare model and data. The ridge adds one more for each unknown. */
 size_t lv_misfit_data_rows(const lv_problem *problem, lv_misfit misfit);
 size_t lv_misfit_rows(const lv_problem *problem, lv_misfit misfit);
@@ -53,10 +56,6 @@ lv_misfit lv_problem_misfit(const lv_problem *problem);
  * derivatives J by u. False, with the reason in `trouble`, if the model fails there. */
 LV_MUST bool lv_fitter_evaluate(lv_fitter *self, const lv_stage *stage, const double *u, double *r,
                                 double *J);
-
-/* Its part for the curves, once the parameters and slopes are set. */
-LV_MUST bool lv_fitter_match_curves(lv_fitter *self, const lv_stage *stage, const double *u,
-                                    double *r, double *J);
 
 /* A sum of squares that the stage's errors of integration could account for. */
 double lv_stage_noise(const lv_stage *self, const lv_problem *problem);

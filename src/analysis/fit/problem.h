@@ -3,7 +3,8 @@
 #ifndef LV_ANALYSIS_FIT_PROBLEM_H
 #define LV_ANALYSIS_FIT_PROBLEM_H
 
-#include "analysis/fit/fit.h"
+#include "analysis/fit/options.h"
+#include "model/system.h"
 
 /* The search moves a *coordinate* u for each unknown. One that cannot be negative is
  * typical * exp(u). Any other is a multiple of sinh(u), which passes through zero and yet reaches
@@ -77,10 +78,6 @@ typedef struct {
     lv_schedule *schedules; /* of each event */
 } lv_problem;
 
-/* Borrows the system and the data. All else is in the pool, whether or not this succeeds. */
-LV_MUST bool lv_problem_init(lv_problem *self, const lv_system *system, const lv_observations *data,
-                             const lv_fit_options *options, lv_error *err);
-
 /* The initial state of a trial at coordinates u. */
 void lv_problem_initial(const lv_problem *self, const lv_fit_series *trial, const double *u,
                         double *x);
@@ -91,7 +88,7 @@ void lv_problem_apply(const lv_problem *self, const double *u, lv_system *system
 /* Whether an event happens after a and no later than b. */
 bool lv_problem_has_event(const lv_problem *self, size_t event, double a, double b);
 
-/* The steps of lv_problem_init, in order. */
+/* The steps of lv_problem_init (prepare.h). Each has a file of its own. */
 LV_MUST bool lv_problem_take_counts(lv_problem *self, const lv_observations *data, lv_error *err);
 void lv_problem_measure_counts(lv_problem *self);
 LV_MUST bool lv_problem_choose_unknowns(lv_problem *self, lv_error *err);

@@ -3,6 +3,7 @@
 #define LV_ANALYSIS_FIT_UNCERTAINTY_H
 
 #include "analysis/fit/multistart.h"
+#include "analysis/fit/result.h"
 
 typedef enum {
     LV_DETERMINED,

@@ -1,10 +1,9 @@
 /* Choosing ranges that show what matters: the equilibria, where nullclines meet the axes, the
  * cycles, and the orbits that the user asked for. */
-#include "analysis/phase/plane.h"
+#include "analysis/phase/canvas.h"
 
 #include <math.h>
 
-static const double MARGIN = 1.08;
 static const double BEYOND_INTERIOR = 1.5, BEYOND_CENTRE = 3; /* times the equilibrium */
 static const double INTERCEPT_REACH = 3;                      /* times the range so far */
 static const double UNBOUNDED = 1e4; /* ranges, past which an orbit is taken to be running away */
@@ -19,25 +18,6 @@ enum {
     NEAREST = 5 /* of a crowd of equilibria, those that are framed */
 };
 
-static void include(lv_plane *self, lv_point point, double factor)
-{
-    lv_phase *phase = self->phase;
-    for (size_t k = 0; k < 2; k++) {
-        const double edge = self->origin.at[k] + factor * (point.at[k] - self->origin.at[k]);
-        if (isfinite(edge)) {
-            phase->low[k] = fmin(phase->low[k], edge);
-            phase->high[k] = fmax(phase->high[k], edge);
-        }
-    }
-}
-
-void lv_plane_frame_curve(lv_plane *self, const lv_phase_curve *curve)
-{
-    for (size_t i = 0; i < curve->count; i++) {
-        include(self, curve->points[i], MARGIN);
-    }
-}
-
 static void apply_box(lv_phase *phase, const lv_box *box)
 {
     for (size_t k = 0; k < 2; k++) {
@@ -49,9 +29,9 @@ static void apply_box(lv_phase *phase, const lv_box *box)
 }
 
 /* The textbook picture of competition shows where each nullcline meets both axes. */
-static void include_intercepts(lv_plane *self)
+static void include_intercepts(lv_canvas *self)
 {
-    const lv_point corner = lv_plane_at(self, 1, 1);
+    const lv_point corner = lv_canvas_at(self, 1, 1);
     for (size_t side = 0; side < 2; side++) {
         for (size_t axis = 0; axis < 2; axis++) {
             lv_point from = self->origin, to = from, root = from;
@@ -59,23 +39,23 @@ static void include_intercepts(lv_plane *self)
                 to.at[side] = self->origin.at[side] +
                               INTERCEPT_REACH * (corner.at[side] - self->origin.at[side]) * i /
                                   INTERCEPT_PARTS;
-                if (lv_plane_root(self, axis, from, to, &root)) {
-                    include(self, root, MARGIN);
+                if (lv_canvas_root(self, axis, from, to, &root)) {
+                    lv_canvas_frame_point(self, root, LV_FRAME_MARGIN);
                 }
             }
         }
     }
 }
 
-static double remoteness(const lv_plane *self, const lv_equilibrium *item)
+static double remoteness(const lv_canvas *self, const lv_equilibrium *item)
 {
-    const lv_point point = lv_plane_project(self, item->state);
-    const lv_point scale = lv_plane_project(self, self->scales.state);
+    const lv_point point = lv_canvas_project(self, item->state);
+    const lv_point scale = lv_canvas_project(self, self->scales.state);
     return hypot(point.at[0] / scale.at[0], point.at[1] / scale.at[1]);
 }
 
 /* Whether an equilibrium is one of a crowd, and not among those nearest to the origin. */
-static bool is_lost_in_crowd(const lv_plane *self, const lv_equilibrium *item)
+static bool is_lost_in_crowd(const lv_canvas *self, const lv_equilibrium *item)
 {
     const lv_equilibria *list = &self->phase->equilibria;
     const double own = remoteness(self, item);
@@ -88,14 +68,14 @@ static bool is_lost_in_crowd(const lv_plane *self, const lv_equilibrium *item)
 
 /* Whether the flow of a state turns on the way from 0 to a point. Its nullcline then has a knee
  * there, as in an excitable system, which the picture needs. */
-static bool turns_before(lv_plane *self, size_t axis, lv_point point)
+static bool turns_before(lv_canvas *self, size_t axis, lv_point point)
 {
     const double end = point.at[axis];
     double last = NAN;
     bool rises = false, falls = false;
     for (int i = 1; i <= INTERCEPT_PARTS; i++) {
         point.at[axis] = end * i / INTERCEPT_PARTS;
-        const double flow = lv_plane_flow(self, axis, point);
+        const double flow = lv_canvas_flow(self, axis, point);
         rises = rises || flow > last;
         falls = falls || flow < last;
         last = flow;
@@ -103,7 +83,7 @@ static bool turns_before(lv_plane *self, size_t axis, lv_point point)
     return rises && falls;
 }
 
-static lv_point choose_origin(lv_plane *self, const lv_phase_options *options)
+static lv_point choose_origin(lv_canvas *self, const lv_phase_options *options)
 {
     const lv_equilibria *list = &self->phase->equilibria;
     lv_point origin = {{0, 0}};
@@ -111,7 +91,7 @@ static lv_point choose_origin(lv_plane *self, const lv_phase_options *options)
         if (!self->phase->model->is_signed[self->phase->states[k]]) {
             continue;
         }
-        lv_point point = lv_plane_project(self, list->items[0].state);
+        lv_point point = lv_canvas_project(self, list->items[0].state);
         if (list->count == 1 && self->planar && turns_before(self, k, point)) {
             return (lv_point){{0, 0}};
         }
@@ -120,7 +100,7 @@ static lv_point choose_origin(lv_plane *self, const lv_phase_options *options)
             low = fmin(low, list->items[i].state[self->phase->states[k]]);
             high = fmax(high, list->items[i].state[self->phase->states[k]]);
         }
-        for (size_t i = 0; lv_plane_chosen_start(self, options, i, &point); i++) {
+        for (size_t i = 0; lv_canvas_chosen_start(self, options, i, &point); i++) {
             low = fmin(low, point.at[k]);
             high = fmax(high, point.at[k]);
         }
@@ -129,7 +109,7 @@ static lv_point choose_origin(lv_plane *self, const lv_phase_options *options)
     return origin;
 }
 
-void lv_plane_frame_equilibria(lv_plane *self, const lv_phase_options *options)
+void lv_canvas_frame_equilibria(lv_canvas *self, const lv_phase_options *options)
 {
     lv_phase *phase = self->phase;
     self->origin = choose_origin(self, options);
@@ -142,19 +122,20 @@ void lv_plane_frame_equilibria(lv_plane *self, const lv_phase_options *options)
         if (is_lost_in_crowd(self, item)) {
             continue;
         }
-        const lv_point point = lv_plane_project(self, item->state);
+        const lv_point point = lv_canvas_project(self, item->state);
         const bool interior = point.at[0] != 0 && point.at[1] != 0;
-        include(self, point,
-                item->type == LV_TYPE_CENTER ? BEYOND_CENTRE
-                : interior                   ? BEYOND_INTERIOR
-                                             : MARGIN * MARGIN);
+        lv_canvas_frame_point(self, point,
+                              item->type == LV_TYPE_CENTER ? BEYOND_CENTRE
+                              : interior                   ? BEYOND_INTERIOR
+                                                           : LV_FRAME_MARGIN * LV_FRAME_MARGIN);
         for (size_t k = 0; k < item->end_count; k++) {
-            include(self, lv_plane_project(self, item->ends + k * self->system->n), MARGIN);
+            lv_canvas_frame_point(self, lv_canvas_project(self, item->ends + k * self->system->n),
+                                  LV_FRAME_MARGIN);
         }
     }
     lv_point start;
-    for (size_t i = 0; lv_plane_chosen_start(self, options, i, &start); i++) {
-        include(self, start, MARGIN);
+    for (size_t i = 0; lv_canvas_chosen_start(self, options, i, &start); i++) {
+        lv_canvas_frame_point(self, start, LV_FRAME_MARGIN);
     }
     for (size_t k = 0; k < 2; k++) {
         const double scale = self->scales.state[phase->states[k]];
@@ -178,20 +159,20 @@ void lv_plane_frame_equilibria(lv_plane *self, const lv_phase_options *options)
     apply_box(phase, &options->box);
 }
 
-void lv_plane_frame_orbits(lv_plane *self, const lv_phase_options *options)
+void lv_canvas_frame_orbits(lv_canvas *self, const lv_phase_options *options)
 {
     lv_phase *phase = self->phase;
     for (size_t i = 0; i < phase->curve_count; i++) {
-        lv_plane_frame_curve(self, &phase->curves[i]);
+        lv_canvas_frame_curve(self, &phase->curves[i]);
     }
-    lv_plane_frame_manifolds(self);
-    lv_route route = lv_plane_chosen_route(self);
+    lv_canvas_frame_manifolds(self);
+    lv_route route = lv_canvas_chosen_route(self);
     route.roam = UNBOUNDED;
     lv_point start;
-    for (size_t i = 0; lv_plane_chosen_start(self, options, i, &start); i++) {
+    for (size_t i = 0; lv_canvas_chosen_start(self, options, i, &start); i++) {
         lv_phase_curve trial = {0};
-        if (lv_plane_trace(self, start, &route, &trial) != LV_ROUTE_ESCAPED) {
-            lv_plane_frame_curve(self, &trial);
+        if (lv_canvas_trace(self, start, &route, &trial) != LV_ROUTE_ESCAPED) {
+            lv_canvas_frame_curve(self, &trial);
         }
         lv_pool_release(&phase->pool, trial.points);
     }

@@ -1,5 +1,5 @@
 /* The special orbits that divide a plane: the manifolds of its saddles, and its limit cycles. */
-#include "analysis/phase/plane.h"
+#include "analysis/phase/canvas.h"
 #include "analysis/verdict/verdict.h"
 
 #include <math.h>
@@ -19,13 +19,13 @@ enum {
 
 /* An eigenvector of a 2 by 2 matrix is at right angles to each row of J - lambda I. Its length is 1
  * as the portrait shows it. */
-static lv_point eigenvector(lv_plane *self, const double *state, double lambda)
+static lv_point eigenvector(lv_canvas *self, const double *state, double lambda)
 {
     double J[4];
     lv_system_jacobian(self->system, self->system->time.start, state, J, NULL);
     const lv_point zero = {{0, 0}};
-    const lv_point first = lv_plane_project(self, (const double[]){J[1], lambda - J[0]});
-    const lv_point second = lv_plane_project(self, (const double[]){lambda - J[3], J[2]});
+    const lv_point first = lv_canvas_project(self, (const double[]){J[1], lambda - J[0]});
+    const lv_point second = lv_canvas_project(self, (const double[]){lambda - J[3], J[2]});
     const double *low = self->phase->low, *high = self->phase->high;
     /* Each row is in the units of its own state. */
     const size_t axis = self->phase->states[0] == 0 ? 0 : 1;
@@ -38,7 +38,7 @@ static lv_point eigenvector(lv_plane *self, const double *state, double lambda)
 }
 
 /* A branch with a negative population is no orbit, and one along an axis divides nothing. */
-static bool leads_inside(const lv_plane *self, lv_point saddle, lv_point step)
+static bool leads_inside(const lv_canvas *self, lv_point saddle, lv_point step)
 {
     const lv_phase *phase = self->phase;
     for (size_t k = 0; k < 2; k++) {
@@ -52,11 +52,11 @@ static bool leads_inside(const lv_plane *self, lv_point saddle, lv_point step)
 }
 
 /* Both branches make one curve, through the saddle. Returns whether they stayed within `roam`. */
-static bool trace_manifold(lv_plane *self, const lv_equilibrium *saddle, double roam,
+static bool trace_manifold(lv_canvas *self, const lv_equilibrium *saddle, double roam,
                            lv_phase_curve *curve)
 {
     const bool stable = curve->kind == LV_CURVE_SEPARATRIX;
-    const lv_point centre = lv_plane_project(self, saddle->state);
+    const lv_point centre = lv_canvas_project(self, saddle->state);
     const lv_point along = eigenvector(self, saddle->state, saddle->eigenvalues[stable].re);
     const lv_route route = {.backward = stable, .length = MANIFOLD_LENGTH, .roam = roam};
     bool stayed = true;
@@ -64,25 +64,25 @@ static bool trace_manifold(lv_plane *self, const lv_equilibrium *saddle, double 
         const lv_point step = {{side * NUDGE * along.at[0], side * NUDGE * along.at[1]}};
         const lv_point start = {{centre.at[0] + step.at[0], centre.at[1] + step.at[1]}};
         if (leads_inside(self, centre, step)) {
-            stayed = lv_plane_trace(self, start, &route, curve) != LV_ROUTE_ESCAPED && stayed;
+            stayed = lv_canvas_trace(self, start, &route, curve) != LV_ROUTE_ESCAPED && stayed;
         }
         if (side < 0) {
-            lv_plane_reverse(curve);
-            lv_plane_extend(self, curve, centre);
+            lv_canvas_reverse(curve);
+            lv_canvas_extend(self, curve, centre);
         }
     }
     return stayed;
 }
 
-static bool is_saddle_in_view(const lv_plane *self, const lv_equilibrium *item)
+static bool is_saddle_in_view(const lv_canvas *self, const lv_equilibrium *item)
 {
     return self->planar && !self->phase->model->is_forced && item->type == LV_TYPE_SADDLE &&
            item->dimension == 0 &&
-           lv_plane_overshoot(self, lv_plane_project(self, item->state)) == 0;
+           lv_canvas_overshoot(self, lv_canvas_project(self, item->state)) == 0;
 }
 
 /* The ranges grow only at the end, or each saddle in a row would bring the next into view. */
-void lv_plane_frame_manifolds(lv_plane *self)
+void lv_canvas_frame_manifolds(lv_canvas *self)
 {
     const lv_equilibria *list = &self->phase->equilibria;
     const double roam = self->crowded ? CROWDED_ROAM : MANIFOLD_ROAM;
@@ -92,15 +92,15 @@ void lv_plane_frame_manifolds(lv_plane *self)
         const bool stays = is_saddle_in_view(self, &list->items[i]) &&
                            trace_manifold(self, &list->items[i], roam, &trial);
         for (size_t k = 0; stays && k < trial.count; k++) {
-            lv_plane_extend(self, &all, trial.points[k]);
+            lv_canvas_extend(self, &all, trial.points[k]);
         }
         lv_pool_release(&self->phase->pool, trial.points);
     }
-    lv_plane_frame_curve(self, &all);
+    lv_canvas_frame_curve(self, &all);
     lv_pool_release(&self->phase->pool, all.points);
 }
 
-void lv_plane_add_manifolds(lv_plane *self)
+void lv_canvas_add_manifolds(lv_canvas *self)
 {
     const lv_equilibria *list = &self->phase->equilibria;
     for (lv_curve_kind kind = LV_CURVE_SEPARATRIX; kind <= LV_CURVE_UNSTABLE_MANIFOLD; kind++) {
@@ -110,22 +110,22 @@ void lv_plane_add_manifolds(lv_plane *self)
                 (void)trace_manifold(self, &list->items[i], 0, &curve);
             }
             if (curve.count > 2) {
-                lv_plane_keep(self, &curve);
+                lv_canvas_keep(self, &curve);
             }
         }
     }
 }
 
-static void add_cycle(lv_plane *self, lv_point start, double period, bool stable)
+static void add_cycle(lv_canvas *self, lv_point start, double period, bool stable)
 {
     const lv_route route = {
         .backward = !stable, .duration = period, .length = INFINITY, .roam = 1e6};
     lv_phase_curve curve = {.kind = LV_CURVE_CYCLE, .stable = stable};
-    (void)lv_plane_trace(self, start, &route, &curve);
+    (void)lv_canvas_trace(self, start, &route, &curve);
     if (!stable) {
-        lv_plane_reverse(&curve);
+        lv_canvas_reverse(&curve);
     }
-    lv_plane_keep(self, &curve);
+    lv_canvas_keep(self, &curve);
 }
 
 static bool is_on_unstable_cycle(const lv_phase *phase, lv_point point)
@@ -151,7 +151,7 @@ static lv_point rightmost(const lv_phase_curve *curve)
 
 /* An unstable cycle around an attractor attracts when time runs backwards: start just beyond the
  * attractor's right `edge`, and follow the returns to that level until they repeat. */
-static void add_unstable_cycle(lv_plane *self, lv_point edge)
+static void add_unstable_cycle(lv_canvas *self, lv_point edge)
 {
     const lv_phase *phase = self->phase;
     lv_integrator *it = &self->integrator;
@@ -159,7 +159,7 @@ static void add_unstable_cycle(lv_plane *self, lv_point edge)
     lv_point last = {{edge.at[0] + CYCLE_OFFSET * (phase->high[0] - phase->low[0]), edge.at[1]}};
     double last_time = NAN;
     lv_error unused;
-    bool going = lv_plane_start(self, last, &route);
+    bool going = lv_canvas_start(self, last, &route);
     while (going && it->steps < MOST_CYCLE_STEPS && lv_integrator_step(it, INFINITY, &unused)) {
         const lv_dense_output *dense = lv_integrator_dense_output(it);
         const double t =
@@ -177,12 +177,12 @@ static void add_unstable_cycle(lv_plane *self, lv_point edge)
             last_time = t;
         }
         going = !it->jumped && it->t - self->system->time.start < 1e6 * self->scales.slow &&
-                lv_plane_overshoot(self, lv_plane_project(self, it->x)) < CYCLE_ROAM;
+                lv_canvas_overshoot(self, lv_canvas_project(self, it->x)) < CYCLE_ROAM;
     }
 }
 
 /* A planar Lotka-Volterra system has no limit cycle, by the Bendixson-Dulac criterion. */
-bool lv_plane_add_cycles(lv_plane *self, lv_error *err)
+bool lv_canvas_add_cycles(lv_canvas *self, lv_error *err)
 {
     if (self->phase->model->is_lotka_volterra) {
         return true;
@@ -192,18 +192,18 @@ bool lv_plane_add_cycles(lv_plane *self, lv_error *err)
     for (size_t i = 0; ok && i < verdict.attractor_count; i++) {
         const lv_attractor *cycle = &verdict.attractors[i];
         if (cycle->kind == LV_ATTRACTOR_LIMIT_CYCLE && cycle->state != NULL && cycle->period > 0) {
-            add_cycle(self, lv_plane_project(self, cycle->state), cycle->period, true);
+            add_cycle(self, lv_canvas_project(self, cycle->state), cycle->period, true);
         }
     }
     lv_verdict_free(&verdict);
     for (size_t i = 0, stable = self->phase->curve_count; i < stable; i++) {
-        lv_plane_frame_curve(self, &self->phase->curves[i]);
+        lv_canvas_frame_curve(self, &self->phase->curves[i]);
         add_unstable_cycle(self, rightmost(&self->phase->curves[i]));
     }
     const lv_equilibria *list = &self->phase->equilibria;
     for (size_t i = 0; ok && i < list->count; i++) {
         if (list->items[i].type == LV_TYPE_STABLE_FOCUS) {
-            add_unstable_cycle(self, lv_plane_project(self, list->items[i].state));
+            add_unstable_cycle(self, lv_canvas_project(self, list->items[i].state));
         }
     }
     return ok;

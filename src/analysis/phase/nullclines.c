@@ -1,6 +1,6 @@
 /* Nullclines by marching squares, with each crossing refined to a root. Following the growth rate
  * x'/x, where there is one, keeps the axis x = 0 from tangling with the rest. */
-#include "analysis/phase/plane.h"
+#include "analysis/phase/canvas.h"
 
 #include <math.h>
 
@@ -18,7 +18,7 @@ typedef struct {
 } crossing;
 
 typedef struct {
-    lv_plane *plane;
+    lv_canvas *canvas;
     size_t axis;
     bool *positive;   /* at each node */
     uint32_t *number; /* for each edge, 1 + the index of its crossing, or 0 */
@@ -29,7 +29,7 @@ typedef struct {
 static lv_point node_point(const contour *self, size_t node)
 {
     const size_t column = node % NODES, row = node / NODES;
-    return lv_plane_at(self->plane, (double)column / CELLS, (double)row / CELLS);
+    return lv_canvas_at(self->canvas, (double)column / CELLS, (double)row / CELLS);
 }
 
 /* The crossing on the edge that leaves a node, or LV_NONE. */
@@ -38,9 +38,9 @@ static size_t crossing_on(contour *self, size_t node, bool up)
     const size_t other = node + (up ? NODES : 1), edge = 2 * node + up;
     lv_point root;
     if (self->number[edge] == 0 && self->positive[node] != self->positive[other] &&
-        lv_plane_root(self->plane, self->axis, node_point(self, node), node_point(self, other),
-                      &root) &&
-        LV_RESERVE(&self->plane->phase->pool, self->crossings, self->count + 1)) {
+        lv_canvas_root(self->canvas, self->axis, node_point(self, node), node_point(self, other),
+                       &root) &&
+        LV_RESERVE(&self->canvas->phase->pool, self->crossings, self->count + 1)) {
         self->crossings[self->count++] = (crossing){.point = root};
         self->number[edge] = (uint32_t)self->count;
     }
@@ -68,9 +68,9 @@ static void march(contour *self, size_t column, size_t row)
         join(self, found[0], found[1]);
     } else if (count == 4) {
         const lv_point centre =
-            lv_plane_at(self->plane, ((double)column + 0.5) / CELLS, ((double)row + 0.5) / CELLS);
+            lv_canvas_at(self->canvas, ((double)column + 0.5) / CELLS, ((double)row + 0.5) / CELLS);
         const bool alike =
-            (lv_plane_flow(self->plane, self->axis, centre) > 0) == self->positive[node];
+            (lv_canvas_flow(self->canvas, self->axis, centre) > 0) == self->positive[node];
         join(self, found[0], found[alike ? 1 : 3]);
         join(self, found[2], found[alike ? 3 : 1]);
     }
@@ -81,7 +81,7 @@ static void draw_from(contour *self, size_t first)
     lv_phase_curve curve = {.kind = LV_CURVE_NULLCLINE, .axis = self->axis};
     for (size_t at = first; at != LV_NONE;) {
         crossing *here = &self->crossings[at];
-        lv_plane_extend(self->plane, &curve, here->point);
+        lv_canvas_extend(self->canvas, &curve, here->point);
         here->drawn = true;
         at = LV_NONE;
         for (size_t k = 0; k < here->degree; k++) {
@@ -89,15 +89,15 @@ static void draw_from(contour *self, size_t first)
         }
     }
     if (self->crossings[first].degree == 2) {
-        lv_plane_extend(self->plane, &curve, self->crossings[first].point);
+        lv_canvas_extend(self->canvas, &curve, self->crossings[first].point);
     }
-    lv_plane_keep(self->plane, &curve);
+    lv_canvas_keep(self->canvas, &curve);
 }
 
 static void add_contours(contour *self)
 {
     for (size_t node = 0; node < NODES * NODES; node++) {
-        self->positive[node] = lv_plane_flow(self->plane, self->axis, node_point(self, node)) > 0;
+        self->positive[node] = lv_canvas_flow(self->canvas, self->axis, node_point(self, node)) > 0;
     }
     for (size_t row = 0; row < CELLS; row++) {
         for (size_t column = 0; column < CELLS; column++) {
@@ -114,22 +114,22 @@ static void add_contours(contour *self)
     }
 }
 
-static void add_axis(lv_plane *self, size_t axis)
+static void add_axis(lv_canvas *self, size_t axis)
 {
     const lv_phase *phase = self->phase;
     if (phase->model->per_capita[phase->states[axis]] && phase->low[axis] == 0) {
         lv_phase_curve curve = {.kind = LV_CURVE_NULLCLINE, .axis = axis};
-        lv_plane_extend(self, &curve, lv_plane_at(self, 0, 0));
-        lv_plane_extend(self, &curve, lv_plane_at(self, axis == 1, axis == 0));
-        lv_plane_keep(self, &curve);
+        lv_canvas_extend(self, &curve, lv_canvas_at(self, 0, 0));
+        lv_canvas_extend(self, &curve, lv_canvas_at(self, axis == 1, axis == 0));
+        lv_canvas_keep(self, &curve);
     }
 }
 
-void lv_plane_add_nullclines(lv_plane *self)
+void lv_canvas_add_nullclines(lv_canvas *self)
 {
     lv_pool *pool = &self->phase->pool;
     for (size_t axis = 0; axis < 2; axis++) {
-        contour lines = {.plane = self,
+        contour lines = {.canvas = self,
                          .axis = axis,
                          .positive = LV_NEW(pool, bool, (NODES * NODES)),
                          .number = LV_NEW(pool, uint32_t, EDGES)};

@@ -1,5 +1,5 @@
 /* The orbits that the user chose, then samples, each through the emptiest spot that is left. */
-#include "analysis/phase/plane.h"
+#include "analysis/phase/canvas.h"
 
 #include <math.h>
 
@@ -11,10 +11,10 @@ enum {
     STRIDE = 8  /* between the points of a curve that are measured against them */
 };
 
-bool lv_plane_chosen_start(const lv_plane *self, const lv_phase_options *options, size_t index,
-                           lv_point *start)
+bool lv_canvas_chosen_start(const lv_canvas *self, const lv_phase_options *options, size_t index,
+                            lv_point *start)
 {
-    *start = lv_plane_project(self, self->system->initial);
+    *start = lv_canvas_project(self, self->system->initial);
     const size_t own = isnan(start->at[0]) || isnan(start->at[1]) ? 0 : 1;
     if (index >= own && index - own < options->start_count) {
         *start = options->starts[index - own];
@@ -24,7 +24,7 @@ bool lv_plane_chosen_start(const lv_plane *self, const lv_phase_options *options
 
 /* In a plane that never changes, an orbit is followed to wherever it goes; any other covers the
  * model's own span of time. */
-lv_route lv_plane_chosen_route(const lv_plane *self)
+lv_route lv_canvas_chosen_route(const lv_canvas *self)
 {
     if (self->planar && self->steady) {
         return (lv_route){.as_run = true, .may_close = true, .length = CHOSEN_LENGTH, .roam = 100};
@@ -36,13 +36,13 @@ lv_route lv_plane_chosen_route(const lv_plane *self)
                       .roam = 100};
 }
 
-static lv_point seed_point(const lv_plane *self, size_t seed)
+static lv_point seed_point(const lv_canvas *self, size_t seed)
 {
     const size_t column = seed % SEEDS, row = seed / SEEDS;
-    return lv_plane_at(self, ((double)column + 0.5) / SEEDS, ((double)row + 0.5) / SEEDS);
+    return lv_canvas_at(self, ((double)column + 0.5) / SEEDS, ((double)row + 0.5) / SEEDS);
 }
 
-static void crowd(const lv_plane *self, const lv_phase_curve *curve, double *room)
+static void crowd(const lv_canvas *self, const lv_phase_curve *curve, double *room)
 {
     for (size_t i = 0; curve->kind >= LV_CURVE_EQUILIBRIUM && i < curve->count; i += STRIDE) {
         for (size_t seed = 0; seed < SEEDS * SEEDS; seed++) {
@@ -53,18 +53,18 @@ static void crowd(const lv_plane *self, const lv_phase_curve *curve, double *roo
 }
 
 /* Where time can be run backwards, the sample shows where it came from too. */
-static void add_sample(lv_plane *self, lv_point seed)
+static void add_sample(lv_canvas *self, lv_point seed)
 {
     lv_phase_curve curve = {.kind = LV_CURVE_ORBIT};
     lv_route route = {.backward = true, .may_close = true, .length = SAMPLE_LENGTH / 2};
     if (!self->planar || self->phase->model->is_forced) {
-        route = lv_plane_chosen_route(self);
+        route = lv_canvas_chosen_route(self);
     } else {
         route.length = self->phase->model->is_lotka_volterra ? 2 * SAMPLE_LENGTH : route.length;
-        const lv_route_end end = lv_plane_trace(self, seed, &route, &curve);
-        lv_plane_reverse(&curve);
+        const lv_route_end end = lv_canvas_trace(self, seed, &route, &curve);
+        lv_canvas_reverse(&curve);
         if (end == LV_ROUTE_CLOSED) {
-            lv_plane_keep(self, &curve);
+            lv_canvas_keep(self, &curve);
             return;
         }
         curve.count -= curve.count > 0; /* the seed comes again */
@@ -72,18 +72,18 @@ static void add_sample(lv_plane *self, lv_point seed)
     }
     route.length = SAMPLE_LENGTH;
     route.roam = 0;
-    (void)lv_plane_trace(self, seed, &route, &curve);
-    lv_plane_keep(self, &curve);
+    (void)lv_canvas_trace(self, seed, &route, &curve);
+    lv_canvas_keep(self, &curve);
 }
 
-void lv_plane_add_orbits(lv_plane *self, const lv_phase_options *options)
+void lv_canvas_add_orbits(lv_canvas *self, const lv_phase_options *options)
 {
-    const lv_route route = lv_plane_chosen_route(self);
+    const lv_route route = lv_canvas_chosen_route(self);
     lv_point start;
-    for (size_t i = 0; lv_plane_chosen_start(self, options, i, &start); i++) {
+    for (size_t i = 0; lv_canvas_chosen_start(self, options, i, &start); i++) {
         lv_phase_curve curve = {.kind = LV_CURVE_ORBIT, .chosen = true};
-        (void)lv_plane_trace(self, start, &route, &curve);
-        lv_plane_keep(self, &curve);
+        (void)lv_canvas_trace(self, start, &route, &curve);
+        lv_canvas_keep(self, &curve);
     }
     double room[SEEDS * SEEDS]; /* around each seed; the frame takes some, or corners would win */
     for (size_t seed = 0; seed < SEEDS * SEEDS; seed++) {

@@ -1,6 +1,6 @@
 #include "analysis/phase/phase.h"
 
-#include "analysis/phase/plane.h"
+#include "analysis/phase/canvas.h"
 #include "base/number.h"
 
 #include <math.h>
@@ -24,56 +24,57 @@ void lv_phase_free(lv_phase *self)
     *self = (lv_phase){0};
 }
 
-static void add_arrow(lv_plane *plane, lv_point tail)
+static void add_arrow(lv_canvas *canvas, lv_point tail)
 {
     double rates[2];
-    lv_system_rates(plane->system, plane->system->time.start, lv_plane_lift(plane, tail), rates);
-    const lv_point rate = lv_plane_project(plane, rates);
-    const double time = ARROW_LENGTH / lv_phase_distance(plane->phase, (lv_point){{0, 0}}, rate);
+    lv_system_rates(canvas->system, canvas->system->time.start, lv_canvas_lift(canvas, tail),
+                    rates);
+    const lv_point rate = lv_canvas_project(canvas, rates);
+    const double time = ARROW_LENGTH / lv_phase_distance(canvas->phase, (lv_point){{0, 0}}, rate);
     if (time > 0 && isfinite(time)) {
         lv_phase_curve arrow = {.kind = LV_CURVE_FIELD};
-        lv_plane_extend(plane, &arrow, tail);
-        lv_plane_extend(
-            plane, &arrow,
+        lv_canvas_extend(canvas, &arrow, tail);
+        lv_canvas_extend(
+            canvas, &arrow,
             (lv_point){{tail.at[0] + time * rate.at[0], tail.at[1] + time * rate.at[1]}});
-        lv_plane_keep(plane, &arrow);
+        lv_canvas_keep(canvas, &arrow);
     }
 }
 
-static void add_field(lv_plane *plane)
+static void add_field(lv_canvas *canvas)
 {
     for (int row = 0; row < ARROWS; row++) {
         for (int column = 0; column < ARROWS; column++) {
-            add_arrow(plane, lv_plane_at(plane, (column + 0.6) / (ARROWS + 0.2),
-                                         (row + 0.6) / (ARROWS + 0.2)));
+            add_arrow(canvas, lv_canvas_at(canvas, (column + 0.6) / (ARROWS + 0.2),
+                                           (row + 0.6) / (ARROWS + 0.2)));
         }
     }
 }
 
 /* A continuum runs from one end through its own point to the other, and an end at infinity is
  * brought in to the edge. */
-static void add_equilibrium(lv_plane *plane, const lv_equilibrium *item)
+static void add_equilibrium(lv_canvas *canvas, const lv_equilibrium *item)
 {
-    const lv_phase *phase = plane->phase;
-    const lv_point point = lv_plane_project(plane, item->state);
+    const lv_phase *phase = canvas->phase;
+    const lv_point point = lv_canvas_project(canvas, item->state);
     lv_phase_curve curve = {.kind = LV_CURVE_EQUILIBRIUM, .equilibrium = item};
     for (size_t k = 0; k < item->end_count; k++) {
-        lv_point end = lv_plane_project(plane, item->ends + k * plane->system->n);
+        lv_point end = lv_canvas_project(canvas, item->ends + k * canvas->system->n);
         if (isfinite(end.at[0]) || isfinite(end.at[1])) {
             for (size_t axis = 0; axis < 2; axis++) {
                 const double edge = end.at[axis] > 0 ? phase->high[axis] : phase->low[axis];
                 end.at[axis] = isfinite(end.at[axis]) ? end.at[axis] : edge;
             }
-            lv_plane_extend(plane, &curve, end);
+            lv_canvas_extend(canvas, &curve, end);
         }
         if (k == 0) {
-            lv_plane_extend(plane, &curve, point);
+            lv_canvas_extend(canvas, &curve, point);
         }
     }
-    if (item->end_count == 0 && lv_plane_overshoot(plane, point) == 0) {
-        lv_plane_extend(plane, &curve, point);
+    if (item->end_count == 0 && lv_canvas_overshoot(canvas, point) == 0) {
+        lv_canvas_extend(canvas, &curve, point);
     }
-    lv_plane_keep(plane, &curve);
+    lv_canvas_keep(canvas, &curve);
 }
 
 static bool reaches_beyond(const lv_box *view, const lv_box *searched, size_t n)
@@ -88,47 +89,47 @@ static bool reaches_beyond(const lv_box *view, const lv_box *searched, size_t n)
 }
 
 /* The view, and around the origin for the states that it leaves open. */
-static lv_box neighbourhood(lv_plane *plane, const lv_box *view)
+static lv_box neighbourhood(lv_canvas *canvas, const lv_box *view)
 {
-    lv_pool *pool = &plane->phase->pool;
-    const size_t n = plane->system->n;
+    lv_pool *pool = &canvas->phase->pool;
+    const size_t n = canvas->system->n;
     const lv_box box = {LV_NEW(pool, double, n), LV_NEW(pool, double, n)};
     for (size_t i = 0; box.low != NULL && box.high != NULL && i < n; i++) {
         const bool is_given = lv_box_has_range(view, i);
-        const double start = fabs(plane->system->initial[i]);
-        const double reach = NEARBY * plane->scales.state[i] + (isnan(start) ? 0 : 2 * start);
-        box.low[i] = is_given ? view->low[i] : plane->system->model->is_signed[i] ? -reach : 0;
+        const double start = fabs(canvas->system->initial[i]);
+        const double reach = NEARBY * canvas->scales.state[i] + (isnan(start) ? 0 : 2 * start);
+        box.low[i] = is_given ? view->low[i] : canvas->system->model->is_signed[i] ? -reach : 0;
         box.high[i] = is_given ? view->high[i] : reach;
     }
     return box;
 }
 
 /* Only a crowd narrows the search to the view, since a cycle in it may circle a focus outside. */
-static bool find_equilibria(lv_plane *plane, const lv_box *view, lv_error *err)
+static bool find_equilibria(lv_canvas *canvas, const lv_box *view, lv_error *err)
 {
-    lv_equilibria *list = &plane->phase->equilibria;
-    lv_equilibria_options options = {.keep = plane->planar ? LV_KEEP_ALL : LV_KEEP_STABLE,
+    lv_equilibria *list = &canvas->phase->equilibria;
+    lv_equilibria_options options = {.keep = canvas->planar ? LV_KEEP_ALL : LV_KEEP_STABLE,
                                      .frozen = true,
-                                     .quick = !plane->planar};
-    if (!plane->planar && (!plane->steady || plane->system->n > MOST_SEARCHED)) {
+                                     .quick = !canvas->planar};
+    if (!canvas->planar && (!canvas->steady || canvas->system->n > MOST_SEARCHED)) {
         return true;
     }
-    const bool ok = lv_equilibria_find(list, plane->system, &options, err);
-    plane->crowded = plane->planar && list->count > CROWD;
-    if (!ok || !(plane->crowded || reaches_beyond(view, &list->box, plane->system->n))) {
+    const bool ok = lv_equilibria_find(list, canvas->system, &options, err);
+    canvas->crowded = canvas->planar && list->count > CROWD;
+    if (!ok || !(canvas->crowded || reaches_beyond(view, &list->box, canvas->system->n))) {
         return ok;
     }
     lv_equilibria_free(list);
-    options.box = plane->crowded ? neighbourhood(plane, view) : *view;
-    return lv_pool_check(&plane->phase->pool, err) &&
-           lv_equilibria_find(list, plane->system, &options, err);
+    options.box = canvas->crowded ? neighbourhood(canvas, view) : *view;
+    return lv_pool_check(&canvas->phase->pool, err) &&
+           lv_equilibria_find(list, canvas->system, &options, err);
 }
 
-static const char *what_is_left_out(const lv_plane *plane)
+static const char *what_is_left_out(const lv_canvas *canvas)
 {
-    lv_phase *phase = plane->phase;
-    const lv_numeral start = lv_number_text(plane->system->time.start, 0);
-    if (!plane->planar) {
+    lv_phase *phase = canvas->phase;
+    const lv_numeral start = lv_number_text(canvas->system->time.start, 0);
+    if (!canvas->planar) {
         return NULL;
     }
     if (phase->model->is_forced) {
@@ -137,31 +138,31 @@ static const char *what_is_left_out(const lv_plane *plane)
                               "equilibria are those at t = %s, and only the orbits are driven",
                               start.text);
     }
-    if (!plane->steady) {
+    if (!canvas->steady) {
         return "only the orbits from the initial state and --from undergo the events; the rest "
                "shows the equations before any event";
     }
     return phase->equilibria.note;
 }
 
-static bool draw(lv_plane *plane, const lv_phase_options *options, lv_error *err)
+static bool draw(lv_canvas *canvas, const lv_phase_options *options, lv_error *err)
 {
-    lv_phase *phase = plane->phase;
-    lv_plane_frame_equilibria(plane, options);
-    if (plane->planar && plane->steady && !lv_plane_add_cycles(plane, err)) {
+    lv_phase *phase = canvas->phase;
+    lv_canvas_frame_equilibria(canvas, options);
+    if (canvas->planar && canvas->steady && !lv_canvas_add_cycles(canvas, err)) {
         return false;
     }
-    lv_plane_frame_orbits(plane, options);
-    if (plane->planar) {
-        add_field(plane);
-        lv_plane_add_nullclines(plane);
+    lv_canvas_frame_orbits(canvas, options);
+    if (canvas->planar) {
+        add_field(canvas);
+        lv_canvas_add_nullclines(canvas);
     }
     for (size_t i = 0; i < phase->equilibria.count; i++) {
-        add_equilibrium(plane, &phase->equilibria.items[i]);
+        add_equilibrium(canvas, &phase->equilibria.items[i]);
     }
-    lv_plane_add_manifolds(plane);
-    lv_plane_add_orbits(plane, options);
-    phase->note = what_is_left_out(plane);
+    lv_canvas_add_manifolds(canvas);
+    lv_canvas_add_orbits(canvas, options);
+    phase->note = what_is_left_out(canvas);
     return lv_pool_check(&phase->pool, err);
 }
 
@@ -170,18 +171,18 @@ bool lv_phase_find(lv_phase *self, lv_system *system, const lv_phase_options *op
 {
     const lv_model *model = system->model;
     *self = (lv_phase){.model = model, .states = {options->states[0], options->states[1]}};
-    lv_plane plane = {.phase = self,
-                      .system = system,
-                      .planar = system->n == 2,
-                      .steady = !model->is_forced && model->event_count == 0,
-                      .x = LV_NEW(&self->pool, double, system->n)};
+    lv_canvas canvas = {.phase = self,
+                        .system = system,
+                        .planar = system->n == 2,
+                        .steady = !model->is_forced && model->event_count == 0,
+                        .x = LV_NEW(&self->pool, double, system->n)};
     const bool ok = lv_pool_check(&self->pool, err) &&
-                    (plane.planar || lv_system_require_initial(system, err)) &&
+                    (canvas.planar || lv_system_require_initial(system, err)) &&
                     lv_system_check_values(system, system->time.start, err) &&
-                    lv_scales_find(&plane.scales, &self->pool, system, err) &&
-                    find_equilibria(&plane, &options->box, err) &&
-                    lv_integrator_init(&plane.integrator, system, NULL, err) &&
-                    draw(&plane, options, err);
-    lv_integrator_free(&plane.integrator);
+                    lv_scales_find(&canvas.scales, &self->pool, system, err) &&
+                    find_equilibria(&canvas, &options->box, err) &&
+                    lv_integrator_init(&canvas.integrator, system, NULL, err) &&
+                    draw(&canvas, options, err);
+    lv_integrator_free(&canvas.integrator);
     return ok;
 }

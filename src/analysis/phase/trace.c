@@ -1,5 +1,5 @@
 /* Following an orbit in points spaced by how they look, whatever the solver's steps. */
-#include "analysis/phase/plane.h"
+#include "analysis/phase/canvas.h"
 
 #include <math.h>
 
@@ -15,7 +15,7 @@ enum {
 };
 
 typedef struct {
-    lv_plane *plane;
+    lv_canvas *canvas;
     const lv_route *route;
     lv_phase_curve *curve;
     lv_point start, kept, seen;
@@ -27,14 +27,14 @@ typedef struct {
 /* Far outside the ranges, where nothing is drawn, points may lie farther apart. */
 static double spacing_at(const continuation *self, lv_point point)
 {
-    return SPACING * (1 + 4 * lv_plane_overshoot(self->plane, point));
+    return SPACING * (1 + 4 * lv_canvas_overshoot(self->canvas, point));
 }
 
 /* Whether the chord from `a` to `b` runs through the start. By Heron's formula, the detour through
  * a point beside a chord gives the distance from it. */
 static bool passes_start(const continuation *self, lv_point a, lv_point b)
 {
-    const lv_phase *phase = self->plane->phase;
+    const lv_phase *phase = self->canvas->phase;
     const double chord = lv_phase_distance(phase, a, b);
     const double detour =
         lv_phase_distance(phase, a, self->start) + lv_phase_distance(phase, self->start, b);
@@ -49,8 +49,8 @@ static void finish(continuation *self, lv_route_end end)
 
 static void visit(continuation *self, lv_point point)
 {
-    const lv_phase *phase = self->plane->phase;
-    if (lv_plane_overshoot(self->plane, point) > self->route->roam) {
+    const lv_phase *phase = self->canvas->phase;
+    if (lv_canvas_overshoot(self->canvas, point) > self->route->roam) {
         finish(self, LV_ROUTE_ESCAPED);
         return;
     }
@@ -61,7 +61,7 @@ static void visit(continuation *self, lv_point point)
     self->seen = point;
     const double moved = lv_phase_distance(phase, self->kept, point) / spacing_at(self, point);
     if (moved >= 0.25) {
-        lv_plane_extend(self->plane, self->curve, point);
+        lv_canvas_extend(self->canvas, self->curve, point);
         self->kept = point;
         self->length += moved * SPACING;
         self->done = self->done || self->length >= self->route->length;
@@ -70,7 +70,7 @@ static void visit(continuation *self, lv_point point)
 
 static lv_point point_of(const continuation *self, const lv_dense_output *dense, double t)
 {
-    const size_t *states = self->plane->phase->states;
+    const size_t *states = self->canvas->phase->states;
     return (lv_point){{lv_dense_value(dense, states[0], t), lv_dense_value(dense, states[1], t)}};
 }
 
@@ -80,12 +80,12 @@ static void follow_piece(continuation *self, const lv_dense_output *dense)
     for (double t = dense->start, part = longest; !self->done && t < dense->end;) {
         double next = fmin(t + part, dense->end);
         lv_point point = point_of(self, dense, next);
-        double apart = lv_phase_distance(self->plane->phase, self->seen, point);
+        double apart = lv_phase_distance(self->canvas->phase, self->seen, point);
         for (int i = 0; i < MOST_HALVINGS && !(apart <= spacing_at(self, self->seen)); i++) {
             part /= 2;
             next = fmin(t + part, dense->end);
             point = point_of(self, dense, next);
-            apart = lv_phase_distance(self->plane->phase, self->seen, point);
+            apart = lv_phase_distance(self->canvas->phase, self->seen, point);
         }
         visit(self, point);
         t = next > t ? next : dense->end;
@@ -93,29 +93,29 @@ static void follow_piece(continuation *self, const lv_dense_output *dense)
     }
 }
 
-bool lv_plane_start(lv_plane *self, lv_point start, const lv_route *route)
+bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_route *route)
 {
     lv_integrator *it = &self->integrator;
     lv_error unused;
     it->options.backward = route->backward;
     it->options.ignore_events = it->options.ignore_thresholds = !route->as_run;
-    return lv_integrator_start(it, self->system->time.start, lv_plane_lift(self, start), &unused);
+    return lv_integrator_start(it, self->system->time.start, lv_canvas_lift(self, start), &unused);
 }
 
 /* An orbit that the solver cannot follow, as at a blow-up, is drawn as far as it is right. */
-lv_route_end lv_plane_trace(lv_plane *self, lv_point start, const lv_route *route,
-                            lv_phase_curve *curve)
+lv_route_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_route *route,
+                             lv_phase_curve *curve)
 {
     lv_integrator *it = &self->integrator;
     continuation trace = {self, route, curve, .start = start, .kept = start, .seen = start};
     const double end = self->system->time.start +
                        (route->duration > 0 ? route->duration : PATIENCE * self->scales.slow);
     lv_error cause;
-    lv_plane_extend(self, curve, start);
-    if (!lv_plane_start(self, start, route)) {
+    lv_canvas_extend(self, curve, start);
+    if (!lv_canvas_start(self, start, route)) {
         return LV_ROUTE_ESCAPED;
     }
-    visit(&trace, lv_plane_project(self, it->x));
+    visit(&trace, lv_canvas_project(self, it->x));
     while (!trace.done && it->t < end && it->steps < MOST_STEPS) {
         if (!lv_integrator_step(it, end, &cause)) {
             self->phase->pool.failed |= lv_error_is_memory(&cause);
@@ -126,11 +126,11 @@ lv_route_end lv_plane_trace(lv_plane *self, lv_point start, const lv_route *rout
         if (it->jumped && route->backward) { /* it came in from an axis, and was never on it */
             finish(&trace, LV_ROUTE_ESCAPED);
         } else if (it->jumped && !trace.done) {
-            visit(&trace, lv_plane_project(self, it->x));
+            visit(&trace, lv_canvas_project(self, it->x));
         }
     }
     if (lv_phase_distance(self->phase, trace.kept, trace.seen) > 0) {
-        lv_plane_extend(self, curve, trace.seen);
+        lv_canvas_extend(self, curve, trace.seen);
     }
     return trace.end;
 }

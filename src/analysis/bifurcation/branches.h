@@ -1,6 +1,6 @@
-/* The stages of a diagram. Each adds to the study's. */
-#ifndef LV_ANALYSIS_BIFURCATION_PARTS_H
-#define LV_ANALYSIS_BIFURCATION_PARTS_H
+/* The three searches for branches. Each adds what it finds to the context's diagram. */
+#ifndef LV_ANALYSIS_BIFURCATION_BRANCHES_H
+#define LV_ANALYSIS_BIFURCATION_BRANCHES_H
 
 #include "analysis/bifurcation/context.h"
 

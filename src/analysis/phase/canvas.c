@@ -1,4 +1,4 @@
-#include "analysis/phase/plane.h"
+#include "analysis/phase/canvas.h"
 
 #include "numerics/scalar_root.h"
 #include "numerics/sort.h"
@@ -20,12 +20,12 @@ double lv_phase_distance(const lv_phase *self, lv_point a, lv_point b)
     return sqrt(across * across + up * up);
 }
 
-lv_point lv_plane_project(const lv_plane *self, const double *x)
+lv_point lv_canvas_project(const lv_canvas *self, const double *x)
 {
     return (lv_point){{x[self->phase->states[0]], x[self->phase->states[1]]}};
 }
 
-const double *lv_plane_lift(lv_plane *self, lv_point point)
+const double *lv_canvas_lift(lv_canvas *self, lv_point point)
 {
     memcpy(self->x, self->system->initial, self->system->n * sizeof *self->x);
     self->x[self->phase->states[0]] = point.at[0];
@@ -33,13 +33,13 @@ const double *lv_plane_lift(lv_plane *self, lv_point point)
     return self->x;
 }
 
-lv_point lv_plane_at(const lv_plane *self, double across, double up)
+lv_point lv_canvas_at(const lv_canvas *self, double across, double up)
 {
     const double *low = self->phase->low, *high = self->phase->high;
     return (lv_point){{low[0] + across * (high[0] - low[0]), low[1] + up * (high[1] - low[1])}};
 }
 
-double lv_plane_overshoot(const lv_plane *self, lv_point point)
+double lv_canvas_overshoot(const lv_canvas *self, lv_point point)
 {
     const double *low = self->phase->low, *high = self->phase->high;
     double most = 0;
@@ -49,19 +49,38 @@ double lv_plane_overshoot(const lv_plane *self, lv_point point)
     return isnan(point.at[0] + point.at[1]) ? INFINITY : most;
 }
 
-void lv_plane_extend(lv_plane *self, lv_phase_curve *curve, lv_point point)
+void lv_canvas_frame_point(lv_canvas *self, lv_point point, double factor)
+{
+    lv_phase *phase = self->phase;
+    for (size_t k = 0; k < 2; k++) {
+        const double edge = self->origin.at[k] + factor * (point.at[k] - self->origin.at[k]);
+        if (isfinite(edge)) {
+            phase->low[k] = fmin(phase->low[k], edge);
+            phase->high[k] = fmax(phase->high[k], edge);
+        }
+    }
+}
+
+void lv_canvas_frame_curve(lv_canvas *self, const lv_phase_curve *curve)
+{
+    for (size_t i = 0; i < curve->count; i++) {
+        lv_canvas_frame_point(self, curve->points[i], LV_FRAME_MARGIN);
+    }
+}
+
+void lv_canvas_extend(lv_canvas *self, lv_phase_curve *curve, lv_point point)
 {
     if (LV_RESERVE(&self->phase->pool, curve->points, curve->count + 1)) {
         curve->points[curve->count++] = point;
     }
 }
 
-void lv_plane_reverse(lv_phase_curve *curve)
+void lv_canvas_reverse(lv_phase_curve *curve)
 {
     lv_reverse(curve->points, curve->count, sizeof *curve->points);
 }
 
-void lv_plane_keep(lv_plane *self, const lv_phase_curve *curve)
+void lv_canvas_keep(lv_canvas *self, const lv_phase_curve *curve)
 {
     lv_phase *phase = self->phase;
     if (curve->count > 0 && LV_RESERVE(&phase->pool, phase->curves, phase->curve_count + 1)) {
@@ -69,18 +88,18 @@ void lv_plane_keep(lv_plane *self, const lv_phase_curve *curve)
     }
 }
 
-double lv_plane_flow(lv_plane *self, size_t axis, lv_point point)
+double lv_canvas_flow(lv_canvas *self, size_t axis, lv_point point)
 {
     double flows[2];
-    lv_system_flows(self->system, self->system->time.start, lv_plane_lift(self, point), flows);
+    lv_system_flows(self->system, self->system->time.start, lv_canvas_lift(self, point), flows);
     return flows[self->phase->states[axis]];
 }
 
 /* By bisection, which unlike faster methods is at home with the poles that it has to tell apart. */
-bool lv_plane_root(lv_plane *self, size_t axis, lv_point a, lv_point b, lv_point *root)
+bool lv_canvas_root(lv_canvas *self, size_t axis, lv_point a, lv_point b, lv_point *root)
 {
     const size_t along = a.at[0] != b.at[0] ? 0 : 1;
-    const double at_a = lv_plane_flow(self, axis, a), at_b = lv_plane_flow(self, axis, b);
+    const double at_a = lv_canvas_flow(self, axis, a), at_b = lv_canvas_flow(self, axis, b);
     const double size = fmax(isfinite(at_a) ? fabs(at_a) : 0, isfinite(at_b) ? fabs(at_b) : 0);
     if (isnan(at_a) || isnan(at_b) || (at_a > 0) == (at_b > 0)) {
         return false;
@@ -89,7 +108,7 @@ bool lv_plane_root(lv_plane *self, size_t axis, lv_point a, lv_point b, lv_point
     *root = a;
     for (int i = 0; i < BISECTIONS && bracket.a.y != 0 && bracket.b.y != 0; i++) {
         root->at[along] = lv_bracket_middle(&bracket);
-        lv_bracket_narrow(&bracket, (lv_xy){root->at[along], lv_plane_flow(self, axis, *root)});
+        lv_bracket_narrow(&bracket, (lv_xy){root->at[along], lv_canvas_flow(self, axis, *root)});
     }
     root->at[along] = fabs(bracket.a.y) <= fabs(bracket.b.y) ? bracket.a.x : bracket.b.x;
     return fmin(fabs(bracket.a.y), fabs(bracket.b.y)) <= ROOT_RESIDUAL * size;

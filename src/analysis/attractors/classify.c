@@ -1,0 +1,221 @@
+#include "analysis/attractors/classify.h"
+
+#include "analysis/attractors/fast_forward.h"
+#include "analysis/attractors/invasion.h"
+#include "analysis/attractors/recognise.h"
+
+#include <string.h>
+
+enum {
+    FIRST_STRETCH = 16, /* steps; each stretch is longer than the last */
+    LONGEST_STRETCH = 20000,
+    SWAMPED_STRETCH = 200,
+    GLANCE = 4,        /* steps between looks for a wait that can be leapt over */
+    LEAST_PERIODS = 3, /* of the forcing, in a stretch */
+    FIRST_SURVEY = 8000,
+    MAX_STEPS = 200000,
+};
+
+/* Levels: past which nothing comes back, and which an orbit that can be followed no further must
+ * have passed to count as unbounded. */
+static const double ESCAPED = 200;
+static const double ESCAPING = 12;
+
+/* In units of the model's longest time. A decline like 1/t is over by then. */
+static const double HORIZON = 1e24;
+
+/* A stage that has underflowed to zero is not truly gone, unless a threshold removed it. */
+static void note_open_states(lv_classifier *self)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    lv_linearisation_face(&self->linearisation, self->orbit.y, self->open);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (!asymptotic->model->per_capita[i] && !self->options.thresholds) {
+            self->open[i] = self->open[i] || self->seeded[i];
+        }
+    }
+}
+
+static double top_level(const lv_asymptotic_system *asymptotic, const double *y)
+{
+    double top = -INFINITY;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        top = fmax(top, lv_asymptotic_level(asymptotic, i, y[i]));
+    }
+    return top;
+}
+
+static bool set_out(lv_classifier *self, const double *y)
+{
+    self->periods = 0;
+    self->last_leap = self->asymptotic->forcing.start;
+    self->longest_interval = 0;
+    self->orbit.run.options.ignore_thresholds = !self->options.thresholds;
+    if (!lv_orbit_start(&self->orbit, y, self->options.is_chosen ? LV_FINE : LV_ROUGH)) {
+        return false;
+    }
+    lv_window_begin(&self->window, &self->orbit);
+    lv_heteroclinic_clear(&self->heteroclinic);
+    note_open_states(self);
+    memcpy(self->glance, self->orbit.y, self->asymptotic->n * sizeof *self->glance);
+    return true;
+}
+
+/* Near an equilibrium an implicit method covers aeons in a few steps. */
+static bool is_long_enough(const lv_classifier *self, size_t length)
+{
+    const lv_window *window = &self->window;
+    const double start = self->asymptotic->forcing.start;
+    if (!lv_asymptotic_is_autonomous(self->asymptotic)) {
+        return window->steps >= length && window->returns >= LEAST_PERIODS;
+    }
+    const double age = fmax(window->start - start, self->asymptotic->scales.slow);
+    return window->steps >= length || window->end - start > 30 * age;
+}
+
+/* Takes about `length` steps and, under forcing, whole periods. False if the orbit ends sooner:
+ * with `fate` recognised on the way, or because it can go no further. */
+static bool run_stretch(lv_classifier *self, size_t length, lv_limit_set *fate)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    lv_orbit *orbit = &self->orbit;
+    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
+    for (;;) {
+        const double limit = is_steady
+                                 ? asymptotic->forcing.start + HORIZON * asymptotic->scales.slow
+                                 : lv_orbit_time_after(orbit, self->periods + 1);
+        if (orbit->run.t >= limit || !lv_orbit_step(orbit, limit)) {
+            return false;
+        }
+        self->steps++;
+        lv_window_add_step(&self->window, orbit);
+        if (lv_heteroclinic_add_step(&self->heteroclinic, orbit)) {
+            note_open_states(self);
+            *fate = lv_recognise_heteroclinic(self);
+        }
+        if (self->heteroclinic.peak > ESCAPED) {
+            *fate = lv_recognise_unbounded(self);
+        }
+        if (fate->kind != LV_LIMIT_UNKNOWN) {
+            return false;
+        }
+        if (is_steady && self->steps % GLANCE == 0) {
+            lv_fast_forward_from_equilibrium(self);
+        }
+        const bool at_period = !is_steady && orbit->run.t >= limit;
+        if (at_period) {
+            self->periods++;
+            lv_window_add_period(&self->window, orbit);
+        }
+        if ((is_steady || at_period) && is_long_enough(self, length)) {
+            return true;
+        }
+    }
+}
+
+/* A species held as itself, not as a logarithm, can be rounded to zero in a deep trough. If it
+ * could now grow, the follower's point becomes the orbit's with a trace of it put back. */
+static bool revive(lv_classifier *self)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    const double trace = 1e-12;
+    bool is_lost = false;
+    lv_linearisation_face(&self->linearisation, self->orbit.y, self->lasting);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        is_lost = is_lost || (self->open[i] && !self->lasting[i]);
+    }
+    if (!is_lost || !lv_asymptotic_is_autonomous(asymptotic)) {
+        return false;
+    }
+    bool is_revived = false;
+    lv_invasion_at_equilibrium(&self->linearisation, self->orbit.run.x, self->point);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const bool grows = self->open[i] && !self->lasting[i] && self->point[i] > 0;
+        self->point[i] = grows ? trace * asymptotic->scales.state[i] : self->orbit.y[i];
+        is_revived = is_revived || grows;
+    }
+    return is_revived;
+}
+
+static lv_limit_set examine(lv_classifier *self, bool *moved)
+{
+    const lv_forcing_kind forcing = self->asymptotic->forcing.kind;
+    lv_limit_set fate = {.kind = LV_LIMIT_UNKNOWN};
+    note_open_states(self);
+    if (revive(self)) {
+        *moved = true;
+        return fate;
+    }
+    if (forcing == LV_FORCING_NONE) {
+        fate = lv_recognise_equilibrium(self);
+    }
+    if (fate.kind == LV_LIMIT_UNKNOWN && forcing != LV_FORCING_QUASI_PERIODIC) {
+        fate = lv_recognise_cycle(self, moved);
+    }
+    return fate.kind == LV_LIMIT_UNKNOWN && !*moved && !self->has_leapt
+               ? lv_recognise_aperiodic(self)
+               : fate;
+}
+
+/* For an orbit that can be followed no further: whether it was far out, and still on its way. */
+static bool was_escaping(const lv_classifier *self, double first_level)
+{
+    const lv_window *window = &self->window;
+    const double level = fmax(top_level(self->asymptotic, window->now.low),
+                              top_level(self->asymptotic, window->now.high));
+    const double before = fmax(top_level(self->asymptotic, window->before.low),
+                               top_level(self->asymptotic, window->before.high));
+    return self->orbit.run.stop == LV_STOP_BLOW_UP ||
+           (level > fmax(first_level, 0) + ESCAPING &&
+            level > before + (level > LV_SWAMPED ? -1 : 0.01));
+}
+
+/* Short stretches catch the next wait early. But if the waits do not lengthen, the orbit may be
+ * coming round again, and only stretches that outlast its troughs can show that. */
+static bool is_slowing(lv_classifier *self)
+{
+    const double interval = self->orbit.run.t - self->last_leap;
+    const bool is_longest = interval > self->longest_interval;
+    self->last_leap = self->orbit.run.t;
+    self->longest_interval = fmax(self->longest_interval, interval);
+    return is_longest;
+}
+
+lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifier_options options)
+{
+    const double first_level = top_level(self->asymptotic, y);
+    lv_limit_set fate = {.kind = LV_LIMIT_UNKNOWN};
+    self->options = options;
+    self->steps = 0;
+    self->next_survey = FIRST_SURVEY;
+    lv_linearisation_face(&self->linearisation, y, self->seeded);
+    bool goes_on = set_out(self, y);
+    if (!goes_on) {
+        return (lv_limit_set){LV_LIMIT_UNDEFINED, .trouble = self->orbit.trouble.message};
+    }
+    for (size_t length = FIRST_STRETCH; goes_on && run_stretch(self, length, &fate);) {
+        bool moved = false;
+        self->has_leapt = false;
+        fate = examine(self, &moved);
+        const bool is_swamped =
+            self->orbit.run.is_stiff && length > SWAMPED_STRETCH &&
+            top_level(self->asymptotic, self->orbit.y) > fmax(first_level, 0) + LV_SWAMPED;
+        goes_on = fate.kind == LV_LIMIT_UNKNOWN && self->steps < MAX_STEPS && !is_swamped;
+        if (goes_on && moved) {
+            goes_on = set_out(self, self->point);
+        } else if (goes_on && self->orbit.run.t - self->asymptotic->forcing.start <
+                                  HORIZON * self->asymptotic->scales.slow) {
+            lv_window_next(&self->window, &self->orbit);
+        }
+        length += length < LONGEST_STRETCH ? length / 3 : 0;
+        length = self->has_leapt && is_slowing(self) ? FIRST_STRETCH : length;
+    }
+    if (fate.kind == LV_LIMIT_UNKNOWN && was_escaping(self, first_level)) {
+        return lv_recognise_unbounded(self);
+    }
+    const lv_stop stop = self->orbit.run.stop;
+    if (fate.kind == LV_LIMIT_UNKNOWN && stop != LV_STOP_NONE && stop != LV_STOP_WORK_LIMIT) {
+        fate.trouble = self->orbit.trouble.message;
+    }
+    return fate;
+}

@@ -1,0 +1,33 @@
+/* Finds the omega-limit set of an orbit: follows it until what it does is recognised, and
+ * confirmed by eigenvalues, multipliers, exponents or invasion rates. Lingering near something
+ * is never enough.
+ *
+ * Each file depends only on those above it.
+ *
+ *   attractor       the result
+ *   (several)       the system as it stands in the long run: see asymptotic.h
+ *   orbit           an integrator in logarithmic coordinates, with a limit on work
+ *   window          ranges and Poincare returns over the latest steps
+ *   linearisation   Jacobians and tangent vectors, for examining a candidate
+ *   invasion        growth rates of absent species
+ *   fixed_point     the candidate is an equilibrium
+ *   shooting        a periodic orbit: Newton's method on the return map
+ *   floquet         its range and multipliers
+ *   lyapunov        a torus or chaos
+ *   heteroclinic    a heteroclinic cycle
+ *   catalogue       the distinct attractors found
+ *   classifier      the workspace that holds all these
+ *   fast_forward    skips the time in which only rare species change
+ *   recognise       proposes and confirms a candidate of each kind
+ *   classify        the main loop
+ *   limit_cycle     its use for one cycle
+ *   multistart      its use from many starts */
+#ifndef LV_ANALYSIS_ATTRACTORS_CLASSIFY_H
+#define LV_ANALYSIS_ATTRACTORS_CLASSIFY_H
+
+#include "analysis/attractors/classifier.h"
+
+/* Follows the orbit from the coordinates y. A new attractor joins the catalogue. */
+lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifier_options options);
+
+#endif

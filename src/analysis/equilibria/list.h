@@ -1,0 +1,61 @@
+/* A list of equilibria, and the options of the search that fills it. */
+#ifndef LV_ANALYSIS_EQUILIBRIA_LIST_H
+#define LV_ANALYSIS_EQUILIBRIA_LIST_H
+
+#include "analysis/equilibria/box.h"
+#include "analysis/equilibria/stability.h"
+
+typedef enum {
+    LV_SEARCH_EXHAUSTIVE, /* solved algebraically */
+    LV_SEARCH_CERTIFIED,  /* interval arithmetic proves that the box holds no other */
+    LV_SEARCH_HEURISTIC,
+    LV_SEARCH_COUNT,
+} lv_search;
+
+extern const char *const lv_search_names[LV_SEARCH_COUNT];
+
+enum {
+    LV_MAX_EXHAUSTIVE = 20 /* species, for a model of Lotka-Volterra form */
+};
+
+typedef enum {
+    LV_KEEP_ALL,
+    LV_KEEP_UNINVADABLE, /* no absent species has a positive growth rate */
+    LV_KEEP_STABLE,      /* all that are not known to be unstable */
+} lv_keep;
+
+/* Zeroed, these are the defaults. */
+typedef struct {
+    lv_keep keep;
+    lv_box box;
+    size_t threads;
+    bool quick;  /* a twentieth of the work limits, for a caller that searches many times */
+    bool frozen; /* accept a forced model, as it stands at the starting time */
+    bool paged;  /* hold a few thousand at a time: twenty species can have a million */
+} lv_equilibria_options;
+
+/* The order is by the number of states that are not zero, then by which, then by value. */
+typedef struct {
+    lv_pool pool;
+    size_t n;
+    lv_equilibrium *items;
+    size_t count;
+    bool more; /* pages follow */
+    lv_search search;
+    lv_box box;       /* the region searched; zeroed if that is everywhere */
+    const char *note; /* NULL, or a sentence on what the list may lack, and why */
+    lv_scales scales;
+    struct lv_exhaustive *pages;
+} lv_equilibria;
+
+LV_MUST bool lv_equilibria_append(lv_equilibria *list, const lv_equilibrium *item, lv_error *err);
+
+/* Describes the equilibrium x, in a continuum of this dimension, and appends it. */
+LV_MUST bool lv_equilibria_add(lv_equilibria *list, lv_stability_analysis *analysis,
+                               const double *x, size_t dimension, lv_error *err);
+void lv_equilibria_sort(lv_equilibria *self);
+
+/* Makes a continuum's ends tidy, puts them in order, and gives them to its item. */
+void lv_equilibrium_set_ends(lv_equilibrium *item, double *ends, size_t count, size_t n);
+
+#endif

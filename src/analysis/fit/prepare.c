@@ -1,0 +1,71 @@
+#include "analysis/fit/prepare.h"
+
+static bool read_schedules(lv_problem *self, lv_error *err)
+{
+    const lv_model *model = self->model;
+    lv_system system = {0};
+    self->schedules = LV_NEW(&self->pool, lv_schedule, model->event_count);
+    bool ok = lv_pool_check(&self->pool, err) && lv_system_copy(&system, self->system, err);
+    for (size_t e = 0; ok && e < model->event_count; e++) {
+        ok = lv_system_schedule(&system, e, &self->schedules[e], err);
+    }
+    lv_system_free(&system);
+    return ok;
+}
+
+static bool check_regression(const lv_problem *self, lv_error *err)
+{
+    static const char INSTEAD[] = "use --method trajectory";
+    if (!self->model->is_lotka_volterra) {
+        return lv_reject(err,
+                         "%s: regression needs Lotka-Volterra form, with every per-capita growth "
+                         "rate linear in the abundances; %s",
+                         self->model->source, INSTEAD);
+    }
+    if (lv_model_sets_parameters(self->model, false, 0)) {
+        return lv_reject(err, "%s: regression cannot follow events that set parameters; %s",
+                         self->model->source, INSTEAD);
+    }
+    for (size_t i = 0; i < self->n; i++) {
+        if (!self->observed[i]) {
+            return lv_reject(err, "regression needs counts of every species, and %s has none; %s",
+                             self->model->species[i], INSTEAD);
+        }
+    }
+    if (self->options.intervals == LV_INTERVALS_PROFILE) {
+        return lv_reject(err, "regression has no profile intervals; %s", INSTEAD);
+    }
+    return true;
+}
+
+static bool check_enough_data(const lv_problem *self, lv_error *err)
+{
+    const bool by_regression = self->options.method == LV_FIT_REGRESSION;
+    const size_t rows = by_regression ? self->flow_count : self->count;
+    size_t unknowns = 0;
+    for (size_t k = 0; k < self->unknown_count; k++) {
+        unknowns += !self->unknowns[k].shrunk;
+    }
+    if (rows < unknowns || rows == 0) {
+        return lv_reject(err,
+                         "too few data: %zu %s cannot determine %zu unknowns; add data, hold some "
+                         "unknowns with --fix, or regularise with --ridge",
+                         rows, by_regression ? "growth rates" : "counts", unknowns);
+    }
+    return true;
+}
+
+bool lv_problem_init(lv_problem *self, const lv_system *system, const lv_observations *data,
+                     const lv_fit_options *options, lv_error *err)
+{
+    *self =
+        (lv_problem){.system = system, .model = system->model, .n = system->n, .options = *options};
+    if (!lv_problem_take_counts(self, data, err)) {
+        return false;
+    }
+    lv_problem_measure_counts(self);
+    return lv_problem_choose_unknowns(self, err) && read_schedules(self, err) &&
+           (options->method != LV_FIT_REGRESSION || check_regression(self, err)) &&
+           lv_problem_difference(self, err) && check_enough_data(self, err) &&
+           lv_problem_balance(self, err);
+}

@@ -1,0 +1,92 @@
+/* A phase portrait in the making. Running out of memory is left in the portrait's pool. */
+#ifndef LV_ANALYSIS_PHASE_CANVAS_H
+#define LV_ANALYSIS_PHASE_CANVAS_H
+
+#include "analysis/phase/portrait.h"
+#include "solve/ode/integrator.h"
+
+typedef struct {
+    lv_phase *phase;
+    lv_system *system;
+    lv_integrator integrator;
+    lv_scales scales;
+    bool planar;     /* there are no other states */
+    bool steady;     /* no forcing and no events */
+    bool crowded;    /* the equilibria seem to repeat without end, as in a periodic model */
+    double *x;       /* a whole state, to work in */
+    lv_point origin; /* of the ranges: 0, unless a signed state rests far from it */
+} lv_canvas;
+
+lv_point lv_canvas_project(const lv_canvas *self, const double *x);
+
+/* The state, in `x`, that is at `point` and otherwise the initial one. */
+const double *lv_canvas_lift(lv_canvas *self, lv_point point);
+
+/* The point at these fractions of the ranges. */
+lv_point lv_canvas_at(const lv_canvas *self, double across, double up);
+
+/* How far outside the ranges a point is, as a fraction of them; 0 inside. */
+double lv_canvas_overshoot(const lv_canvas *self, lv_point point);
+
+/* The ranges reach this many times as far from their origin as what they show. */
+#define LV_FRAME_MARGIN 1.08
+
+/* Widen the ranges to hold a point, taken `factor` times as far from their origin, and a curve. */
+void lv_canvas_frame_point(lv_canvas *self, lv_point point, double factor);
+void lv_canvas_frame_curve(lv_canvas *self, const lv_phase_curve *curve);
+
+void lv_canvas_extend(lv_canvas *self, lv_phase_curve *curve, lv_point point);
+void lv_canvas_reverse(lv_phase_curve *curve);
+
+/* Adds a curve to the portrait, unless it is empty. */
+void lv_canvas_keep(lv_canvas *self, const lv_phase_curve *curve);
+
+/* The flow (model.h) of the state on an axis, at the starting time. For a planar system. */
+double lv_canvas_flow(lv_canvas *self, size_t axis, lv_point point);
+
+/* Where the flow of the state on `axis` passes through zero between two points that differ in
+ * one coordinate. False if it does not, or changes sign only by a pole or a jump. For a planar
+ * system. */
+bool lv_canvas_root(lv_canvas *self, size_t axis, lv_point a, lv_point b, lv_point *root);
+
+typedef struct {
+    bool backward;
+    bool as_run;     /* with events and thresholds, from time.start */
+    bool may_close;  /* stop on coming back to the start */
+    double duration; /* 0 for as long as anything happens */
+    double length;   /* at most, in ranges */
+    double roam;     /* how far outside the ranges it may go */
+} lv_route;
+
+typedef enum {
+    LV_ROUTE_ENDED,
+    LV_ROUTE_CLOSED,
+    LV_ROUTE_ESCAPED /* it left, or the solver could not follow it */
+} lv_route_end;
+
+/* Adds to `curve` the orbit from `start`, in points close enough to look smooth. */
+lv_route_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_route *route,
+                             lv_phase_curve *curve);
+
+/* Starts the integrator for such a route. */
+bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_route *route);
+
+/* The stages of a portrait, in order. */
+void lv_canvas_frame_equilibria(lv_canvas *self, const lv_phase_options *options);
+LV_MUST bool lv_canvas_add_cycles(lv_canvas *self, lv_error *err);
+void lv_canvas_frame_orbits(lv_canvas *self, const lv_phase_options *options);
+void lv_canvas_add_nullclines(lv_canvas *self);
+void lv_canvas_add_manifolds(lv_canvas *self);
+void lv_canvas_add_orbits(lv_canvas *self, const lv_phase_options *options);
+
+/* Widens the ranges to hold the orbits that leave saddles and do not go far. */
+void lv_canvas_frame_manifolds(lv_canvas *self);
+
+/* The route of the orbit from the initial state or a given start. */
+lv_route lv_canvas_chosen_route(const lv_canvas *self);
+
+/* Start number `index`: the initial state, if there is one, and then those given. */
+bool lv_canvas_chosen_start(const lv_canvas *self, const lv_phase_options *options, size_t index,
+                            lv_point *start);
+
+#endif

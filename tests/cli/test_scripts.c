@@ -5,13 +5,18 @@
 static int set_up(void **state)
 {
     return shell("mkdir tree tools && cd tools && "
-                 "for t in sh dirname mkdir find xargs grep sed; do "
+                 "for t in sh dirname mkdir find xargs grep sed nm python3; do "
                  "ln -s $(command -v $t) .; done && "
                  "for t in cmake clang-format; do echo '#!/bin/sh' > $t; chmod +x $t; done && "
                  "cd ../tree && cp -R " SOURCE_DIR "/dev " SOURCE_DIR "/.ci . && "
                  "mkdir src include tests examples && cd src && "
-                 "mkdir cli api io io/model analysis solve model expr base && "
-                 "echo '#include <cjson/cJSON.h>' > input/model/read.c")
+                 "mkdir -p cli api drivers output input/model analysis/a solve model expr numerics "
+                 "base ../build-lint/src/CMakeFiles/lvsim.dir/base && "
+                 "echo '#include <cjson/cJSON.h>' > input/model/read.h && "
+                 "echo 'int low(void) { return 0; }' > base/low.c && "
+                 "echo 'int low(void); int high(void) { return low(); }' > base/high.c && "
+                 "for f in base/*.c; do cc -c $f -o ../build-lint/src/CMakeFiles/lvsim.dir/$f.o; "
+                 "done")
         .status;
 }
 
@@ -40,11 +45,45 @@ static void lint_is_clean_only_if_clang_tidy_ran_and_found_nothing(void **state)
 
 static void the_layers_pass_only_if_all_were_read(void **state)
 {
-    output_of("cp -R tree copy && sh copy/.ci/layers");
-    const outcome stray = shell("cp copy/src/io/model/read.c copy/src/api; sh copy/.ci/layers");
+    output_of("cp -Rp tree copy && sh copy/.ci/layers");
+    const outcome stray = shell("cp copy/src/input/model/read.h copy/src/api; sh copy/.ci/layers");
     assert_int_equal(stray.status, 1);
-    assert_contains(stray.out, "api/read.c");
+    assert_contains(stray.out, "api/read.h");
     assert_int_equal(shell("rm -r copy/src/api; sh copy/.ci/layers").status, 2);
+}
+
+/* The check, on a copy of the tree that `change` has been run in. */
+static outcome layers_after(const char *change)
+{
+    return shell(quoted("rm -rf changed && cp -Rp tree changed && cd changed/src && "
+                        "objects=../build-lint/src/CMakeFiles/lvsim.dir && %s && sh ../.ci/layers",
+                        change));
+}
+
+static void assert_blamed(outcome result, const char *culprit)
+{
+    assert_int_equal(result.status, 1);
+    assert_contains(result.out, culprit);
+}
+
+static void circles_and_loose_files_are_refused(void **state)
+{
+    assert_int_equal(layers_after("touch analysis/a/inside.h").status, 0);
+    assert_blamed(layers_after("touch analysis/loose.h"), "analysis/loose.h");
+    assert_blamed(layers_after("touch base/high.h && echo '#include \"base/high.h\"' > base/low.h"),
+                  "base/low -> base/high: includes base/high.h");
+    assert_blamed(
+        layers_after("echo 'int high(void); int low(void) { return high(); }' > base/low.c "
+                     "&& cc -c base/low.c -o $objects/base/low.c.o"),
+        "base/low -> base/high: uses high");
+}
+
+static void circles_are_not_ruled_out_without_every_object_file(void **state)
+{
+    assert_int_equal(layers_after("rm -r ../build-lint").status, 2);
+    assert_int_equal(layers_after("rm $objects/base/low.c.o").status, 2);
+    assert_int_equal(layers_after("touch -t 200001010000 $objects/base/low.c.o").status, 2);
+    assert_int_equal(layers_after("echo garbage > $objects/base/low.c.o").status, 2);
 }
 
 static void no_data_are_made_from_a_failed_run(void **state)
@@ -61,6 +100,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lint_is_clean_only_if_clang_tidy_ran_and_found_nothing),
         cmocka_unit_test(the_layers_pass_only_if_all_were_read),
+        cmocka_unit_test(circles_and_loose_files_are_refused),
+        cmocka_unit_test(circles_are_not_ruled_out_without_every_object_file),
         cmocka_unit_test(no_data_are_made_from_a_failed_run),
     };
     return cmocka_run_group_tests(tests, set_up, NULL);

@@ -6,26 +6,27 @@
 #include <math.h>
 #include <string.h>
 
-static const double FIRST_STEP = 0.25;      /* of the longest */
-static const double WORST_CORRECTION = 0.3; /* of the step; more may be another curve */
-static const double APPROACH = 0.9;         /* of the way to a predicted zero */
-static const double SETTLED = 1e-3;         /* of its noise, for a test at its zero */
-static const double SAME_ZERO = 1e-4;       /* of a bracket */
-static const double SINGULAR = 1e-12; /* a pivot where the solutions are a surface, not a curve */
+static const double FIRST_STEP_SHARE = 0.25; /* of the longest */
+static const double WORST_CORRECTION = 0.3;  /* of the step; more may be another curve */
+static const double APPROACH = 0.9;          /* of the way to a predicted zero */
+static const double ZERO_RESIDUAL = 1e-3;    /* of its noise, for a test at its zero */
+static const double SAME_ZERO = 1e-4;        /* of a bracket */
+static const double RANK_LOSS_PIVOT =
+    1e-12; /* a pivot where the solutions are a surface, not a curve */
 
 /* A curve that runs nearly parallel to a bound may pass it by this little, so that a fold exactly
  * on the bound is turned like any other. */
-static const double PARALLEL = 1e-3;
-static const double GRAZE = 2e-9;
+static const double GRAZING_SLOPE = 1e-3;
+static const double GRAZING_EXCESS = 2e-9;
 
 /* In shortest steps: how far to look past a corner, and how far to go on from it. A curve that
  * stalls within a hop of a bound has reached it. */
-static const double PROBE = 10;
-static const double HOP = 1000;
+static const double CORNER_LOOK_AHEAD = 10;
+static const double CORNER_STEP = 1000;
 
 enum {
     ZERO_ITERATIONS = 12,
-    SHORTEST_LOOP = 8 /* knots */
+    SHORTEST_LOOP = 8 /* points */
 };
 
 lv_continuation lv_continuation_make(lv_pool *pool, lv_curve_problem *problem)
@@ -39,42 +40,42 @@ lv_continuation lv_continuation_make(lv_pool *pool, lv_curve_problem *problem)
                              .fractions = LV_NEW(pool, double, problem->test_count)};
 }
 
-static bool is_inside(const lv_curve_problem *problem, const lv_curve_point *curve_point)
+static bool is_inside(const lv_curve_problem *problem, const lv_curve_point *point)
 {
     for (size_t i = 0; i < problem->size; i++) {
         const double slack =
-            fabs(curve_point->tangent[i]) < PARALLEL * curve_point->units[i] ? GRAZE : 0;
+            fabs(point->tangent[i]) < GRAZING_SLOPE * point->units[i] ? GRAZING_EXCESS : 0;
         const double excess =
-            fmax(problem->lower[i] - curve_point->u[i], curve_point->u[i] - problem->upper[i]);
-        if (!(excess <= slack * curve_point->units[i])) {
+            fmax(problem->lower[i] - point->u[i], point->u[i] - problem->upper[i]);
+        if (!(excess <= slack * point->units[i])) {
             return false;
         }
     }
     return true;
 }
 
-static void inspect(lv_curve_problem *problem, lv_curve_point *curve_point)
+static void inspect(lv_curve_problem *problem, lv_curve_point *point)
 {
-    problem->inspect(problem, curve_point->u, curve_point->tests, curve_point->noise);
-    memset(curve_point->crosses, 0, problem->test_count * sizeof *curve_point->crosses);
+    problem->inspect(problem, point->u, point->tests, point->noise);
+    memset(point->crosses, 0, problem->test_count * sizeof *point->crosses);
 }
 
 const lv_curve_point *lv_continuation_seed(lv_continuation *self, const double *guess,
                                            const double *direction)
 {
-    lv_curve_point *curve_point = &self->next;
-    memcpy(curve_point->u, guess, self->problem->size * sizeof *guess);
-    if (direction == NULL && (!lv_corrector_orient(&self->corrector, curve_point) ||
-                              self->corrector.lu.least_pivot < SINGULAR)) {
+    lv_curve_point *point = &self->next;
+    memcpy(point->u, guess, self->problem->size * sizeof *guess);
+    if (direction == NULL && (!lv_corrector_orient(&self->corrector, point) ||
+                              self->corrector.lu.least_pivot < RANK_LOSS_PIVOT)) {
         return NULL;
     }
-    if (!lv_corrector_correct(&self->corrector,
-                              direction != NULL ? direction : curve_point->tangent, curve_point) ||
-        !is_inside(self->problem, curve_point)) {
+    if (!lv_corrector_correct(&self->corrector, direction != NULL ? direction : point->tangent,
+                              point) ||
+        !is_inside(self->problem, point)) {
         return NULL;
     }
-    inspect(self->problem, curve_point);
-    return curve_point;
+    inspect(self->problem, point);
+    return point;
 }
 
 void lv_continuation_start(lv_continuation *self, const lv_curve *curve)
@@ -83,13 +84,13 @@ void lv_continuation_start(lv_continuation *self, const lv_curve *curve)
         self->armed[k] = lv_curve_point_side(&curve->points[curve->count - 1], k) != 0;
     }
     /* The first step is short, since nothing is known yet of where the tests are heading. */
-    self->step = FIRST_STEP * self->problem->step_control->longest;
+    self->step = FIRST_STEP_SHARE * self->problem->step_control->longest;
     self->reach = 0;
 }
 
 /* The distance along the tangent to the first bound, and which that is. */
-static double room_ahead(const lv_curve_problem *problem, const lv_curve_point *from,
-                         lv_curve_end *bound)
+static double distance_to_bound(const lv_curve_problem *problem, const lv_curve_point *from,
+                                lv_curve_end *bound)
 {
     double room = INFINITY;
     for (size_t i = 0; i < problem->size; i++) {
@@ -110,7 +111,7 @@ static double angle_between(const lv_curve_point *a, const lv_curve_point *b, si
     return acos(fmax(-1, fmin(cosine, 1)));
 }
 
-/* Puts in `next` the knot that is `length` ahead, or is on `bound` if that is not NULL. */
+/* Puts in `next` the point that is `length` ahead, or is on `bound` if that is not NULL. */
 static bool try_step(lv_continuation *self, const lv_curve_point *from, double length,
                      const lv_curve_end *bound)
 {
@@ -171,7 +172,7 @@ static double steps_to_zero(const lv_curve_point *a, const lv_curve_point *b, si
     return steps;
 }
 
-/* Stops short of a zero until it is near, and then straddles it. No knot is then corrected very
+/* Stops short of a zero until it is near, and then straddles it. No point is then corrected very
  * close to the zero, where another curve may cross and Newton's method is ill-conditioned. */
 static double next_length(const lv_continuation *self)
 {
@@ -190,7 +191,7 @@ static void place_zero(lv_continuation *self, const lv_curve_point *from, double
 }
 
 /* The secant method, which bisects whenever it would leave the bracket. */
-static double locate(lv_continuation *self, const lv_curve_point *from, size_t test)
+static double locate_zero(lv_continuation *self, const lv_curve_point *from, size_t test)
 {
     lv_bracket bracket = {{0, from->tests[test]}, {1, self->next.tests[test]}};
     lv_xy older = bracket.a, newer = bracket.b;
@@ -200,7 +201,7 @@ static double locate(lv_continuation *self, const lv_curve_point *from, size_t t
         newer.x = x >= bracket.a.x && x <= bracket.b.x ? x : lv_bracket_middle(&bracket);
         place_zero(self, from, newer.x);
         newer.y = self->zero.tests[test];
-        if (!(fabs(newer.y) > SETTLED * self->zero.noise[test]) || newer.x == older.x) {
+        if (!(fabs(newer.y) > ZERO_RESIDUAL * self->zero.noise[test]) || newer.x == older.x) {
             break;
         }
         lv_bracket_narrow(&bracket, newer);
@@ -208,13 +209,13 @@ static double locate(lv_continuation *self, const lv_curve_point *from, size_t t
     return newer.x;
 }
 
-/* Appends a knot for each zero on the way from `from` to `next`, in order. */
+/* Appends a point for each zero on the way from `from` to `next`, in order. */
 static bool append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
 {
     const size_t count = self->problem->test_count;
     double *fractions = self->fractions;
     for (size_t k = 0; k < count; k++) {
-        fractions[k] = changes_sign(self, from, k) ? locate(self, from, k) : INFINITY;
+        fractions[k] = changes_sign(self, from, k) ? locate_zero(self, from, k) : INFINITY;
     }
     for (;;) {
         double first = INFINITY;
@@ -237,7 +238,7 @@ static bool append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_
     }
 }
 
-/* Appends `next`, which was stepped to from the last knot. */
+/* Appends `next`, which was stepped to from the last point. */
 static bool append_next(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
 {
     for (size_t k = 0; k < self->problem->test_count; k++) {
@@ -255,14 +256,14 @@ static bool turn_corner(lv_continuation *self, const lv_curve_point *from)
     const double shortest = self->problem->step_control->shortest;
     lv_curve_point *beyond = &self->zero;
     for (size_t i = 0; i < size; i++) {
-        beyond->u[i] = from->u[i] + PROBE * shortest * from->tangent[i];
+        beyond->u[i] = from->u[i] + CORNER_LOOK_AHEAD * shortest * from->tangent[i];
     }
     if (!lv_corrector_orient(&self->corrector, beyond)) {
         return false;
     }
     for (int way = 0; way < 2; way++) {
         const bool turns_back = angle_between(from, beyond, size) > M_PI - 1e-3;
-        if (!turns_back && try_step(self, beyond, HOP * shortest, NULL)) {
+        if (!turns_back && try_step(self, beyond, CORNER_STEP * shortest, NULL)) {
             return true;
         }
         for (size_t i = 0; i < size; i++) {
@@ -280,7 +281,7 @@ static lv_curve_end recover(lv_continuation *self, lv_curve *curve)
     const lv_curve_status cause =
         self->corrector.undefined ? LV_CONTINUATION_UNDEFINED : LV_CONTINUATION_STALLED;
     lv_curve_end bound = {0};
-    if (room_ahead(problem, from, &bound) < HOP * problem->step_control->shortest) {
+    if (distance_to_bound(problem, from, &bound) < CORNER_STEP * problem->step_control->shortest) {
         from->u[bound.unknown] = (bound.upper ? problem->upper : problem->lower)[bound.unknown];
         return bound;
     }
@@ -296,7 +297,7 @@ static lv_curve_end recover(lv_continuation *self, lv_curve *curve)
     return (lv_curve_end){.status = stored ? LV_CONTINUATION_MOVING : LV_CONTINUATION_EXHAUSTED};
 }
 
-/* Whether the step to `next` has come round to the first knot, which then takes its place. */
+/* Whether the step to `next` has come round to the first point, which then takes its place. */
 static bool closes(lv_continuation *self, const lv_curve *curve, const lv_curve_point *from)
 {
     const lv_curve_problem *problem = self->problem;
@@ -318,14 +319,14 @@ static lv_curve_end accept(lv_continuation *self, lv_curve *curve, double length
     const lv_curve_problem *problem = self->problem;
     const lv_step_control *step_control = problem->step_control;
     const lv_curve_point from = curve->points[curve->count - 1]; /* a copy, as the array may move */
-    const double ease =
+    const double growth =
         step_control->turn / fmax(angle_between(&from, &self->next, problem->size), 1e-9);
     if (length >= self->step / 2) {
-        self->step = fmin(length * fmin(ease, 2), step_control->longest);
+        self->step = fmin(length * fmin(growth, 2), step_control->longest);
     }
     self->reach = length * steps_to_zero(&from, &self->next, problem->test_count);
     for (size_t k = 0; halt.status == LV_CONTINUATION_BOUND && k < problem->test_count; k++) {
-        /* A zero on the bound itself has the last knot already. */
+        /* A zero on the bound itself has the last point already. */
         self->armed[k] = self->armed[k] && lv_curve_point_side(&self->next, k) != 0;
     }
     if (!append_zeros(self, curve, &from)) {
@@ -344,13 +345,14 @@ lv_curve_end lv_continuation_advance(lv_continuation *self, lv_curve *curve)
     const lv_step_control *step_control = problem->step_control;
     const lv_curve_point *from = &curve->points[curve->count - 1];
     lv_curve_end bound = {0};
-    const double room = room_ahead(problem, from, &bound);
+    const double room = distance_to_bound(problem, from, &bound);
     if (curve->count >= step_control->most_points) {
         return (lv_curve_end){.status = LV_CONTINUATION_EXHAUSTED};
     }
     const double slope = fabs(from->tangent[bound.unknown]) / from->units[bound.unknown];
     while (self->step >= step_control->shortest) {
-        const bool lands = next_length(self) >= room + (slope < PARALLEL ? GRAZE / slope : 0);
+        const bool lands =
+            next_length(self) >= room + (slope < GRAZING_SLOPE ? GRAZING_EXCESS / slope : 0);
         const double length = lands ? room : next_length(self);
         if (length <= 0) {
             break;
@@ -375,11 +377,11 @@ void lv_continuation_confirm(const lv_continuation *self, lv_curve *curve)
         int side = 0;
         bool *claim = NULL;
         for (size_t k = 0; k < curve->count; k++) {
-            lv_curve_point *curve_point = &curve->points[k];
-            const int now = lv_curve_point_side(curve_point, test);
-            if (curve_point->crosses[test]) {
-                curve_point->crosses[test] = false;
-                claim = claim != NULL ? claim : &curve_point->crosses[test];
+            lv_curve_point *point = &curve->points[k];
+            const int now = lv_curve_point_side(point, test);
+            if (point->crosses[test]) {
+                point->crosses[test] = false;
+                claim = claim != NULL ? claim : &point->crosses[test];
             } else if (now != 0) {
                 if (claim != NULL) {
                     *claim = now == -side;

@@ -1,6 +1,6 @@
-/* Pseudo-arclength continuation (Keller 1977): step along the tangent, and correct at right angles
- * to it. The steps close in on each zero of the problem's tests, so that two zeros close together
- * are not stepped over, and a knot is put at each. */
+/* Pseudo-arclength continuation (Keller 1977): step along the tangent, and correct at right
+ * angles to it. The steps close in on each zero of the problem's tests, so that two zeros close
+ * together are not stepped over, and a point is put at each. */
 #ifndef LV_NUMERICS_CONTINUATION_H
 #define LV_NUMERICS_CONTINUATION_H
 
@@ -9,10 +9,10 @@
 typedef enum {
     LV_CONTINUATION_MOVING,
     LV_CONTINUATION_BOUND,     /* an unknown has reached one of its bounds */
-    LV_CONTINUATION_CLOSED,    /* the curve is back at its first knot */
+    LV_CONTINUATION_CLOSED,    /* the curve is back at its first point */
     LV_CONTINUATION_STALLED,   /* no step, however short, can be corrected */
     LV_CONTINUATION_UNDEFINED, /* the equations cannot be evaluated ahead */
-    LV_CONTINUATION_EXHAUSTED, /* out of knots, or of memory: the curve's pool says which */
+    LV_CONTINUATION_EXHAUSTED, /* out of points, or of memory: the curve's pool says which */
 } lv_curve_status;
 
 typedef struct {
@@ -35,12 +35,12 @@ typedef struct {
 lv_continuation lv_continuation_make(lv_pool *pool, lv_curve_problem *problem);
 
 /* Finds the solution near `guess`, at right angles to `direction` or, if that is NULL, to the
- * curve. Returns NULL if there is none within the bounds. The knot lasts until the tracer is next
- * used. */
+ * curve. Returns NULL if there is none within the bounds. The point lasts until the continuation
+ * is next used. */
 const lv_curve_point *lv_continuation_seed(lv_continuation *self, const double *guess,
                                            const double *direction);
 
-/* To be called before following a curve from its last knot. */
+/* To be called before following a curve from its last point. */
 void lv_continuation_start(lv_continuation *self, const lv_curve *curve);
 
 /* Extends the curve by one step. */
@@ -49,8 +49,8 @@ lv_curve_end lv_continuation_advance(lv_continuation *self, lv_curve *curve);
 /* Drops the crossings after which a test is not clearly of the other sign. Call it last. */
 void lv_continuation_confirm(const lv_continuation *self, lv_curve *curve);
 
-/* All of that: follows a curve of one knot both ways, and says how it begins and how it ends. It
- * begins at the end where the first unknown is lower. */
+/* All of that: follows a curve of one point both ways, and says how it begins and how it ends.
+ * It begins at the end where the first unknown is lower. */
 void lv_continuation_follow(lv_continuation *self, lv_curve *curve, lv_curve_end halts[2]);
 
 #endif

@@ -10,11 +10,11 @@ enum {
 
 /* Residuals, relative to the terms of their equations: one that is all rounding, and one that is
  * taken to be if the corrections have stopped shrinking. */
-static const double ROUNDING = 2 * DBL_EPSILON;
-static const double STAGNATION = 1e4 * DBL_EPSILON;
+static const double RESIDUAL_ROUNDING = 2 * DBL_EPSILON;
+static const double STAGNANT_RESIDUAL = 1e4 * DBL_EPSILON;
 
 /* Two solutions within this many tolerances are the same. */
-static const double SAME_POINT = 100;
+static const double SAME_SOLUTION = 100;
 
 lv_corrector lv_corrector_make(lv_pool *pool, lv_curve_problem *problem)
 {
@@ -70,63 +70,64 @@ static bool factor(lv_corrector *self, const double *direction, const double *un
     return lv_lu_factor(&self->lu, self->matrix, size);
 }
 
-/* From the factors, which are in the knot's units. */
-static bool solve_tangent(lv_corrector *self, lv_curve_point *curve_point)
+/* From the factors, which are in the point's units. */
+static bool solve_tangent(lv_corrector *self, lv_curve_point *point)
 {
     const size_t size = self->problem->size;
-    memset(curve_point->tangent, 0, size * sizeof *curve_point->tangent);
-    curve_point->tangent[size - 1] = 1;
-    lv_lu_solve(&self->lu, curve_point->tangent);
+    memset(point->tangent, 0, size * sizeof *point->tangent);
+    point->tangent[size - 1] = 1;
+    lv_lu_solve(&self->lu, point->tangent);
     for (size_t i = 0; i < size; i++) {
-        curve_point->tangent[i] *= curve_point->units[i];
+        point->tangent[i] *= point->units[i];
     }
-    return lv_all_finite(curve_point->tangent, size);
+    return lv_all_finite(point->tangent, size);
 }
 
-static bool finish_knot(lv_curve_problem *problem, lv_curve_point *curve_point)
+static bool normalise_tangent(lv_curve_problem *problem, lv_curve_point *point)
 {
-    problem->measure(problem, curve_point->u, curve_point->units);
-    const double length = sqrt(lv_curve_point_product(curve_point, curve_point->tangent,
-                                                      curve_point->tangent, problem->size));
+    problem->measure(problem, point->u, point->units);
+    const double length =
+        sqrt(lv_curve_point_product(point, point->tangent, point->tangent, problem->size));
     for (size_t i = 0; i < problem->size; i++) {
-        curve_point->tangent[i] /= length;
+        point->tangent[i] /= length;
     }
     return isfinite(length) && length > 0;
 }
 
 /* One step of Newton's method. Returns its size. */
-static double improve(lv_corrector *self, lv_curve_point *curve_point)
+static double newton_step(lv_corrector *self, lv_curve_point *point)
 {
     const size_t size = self->problem->size;
     memcpy(self->change, self->F, (size - 1) * sizeof *self->change);
     self->change[size - 1] = 0;
     lv_lu_solve(&self->lu, self->change);
     for (size_t i = 0; i < size; i++) {
-        curve_point->u[i] -= self->change[i] * curve_point->units[i];
+        point->u[i] -= self->change[i] * point->units[i];
     }
     return lv_norm(self->change, size);
 }
 
-bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_curve_point *curve_point)
+bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_curve_point *point)
 {
     lv_curve_problem *problem = self->problem;
-    const size_t bytes = problem->size * sizeof *curve_point->u;
+    const size_t bytes = problem->size * sizeof *point->u;
     const double tolerance = problem->step_control->tolerance;
-    memcpy(self->anchor, curve_point->u, bytes);
+    memcpy(self->anchor, point->u, bytes);
     memmove(self->direction, direction, bytes);
-    problem->measure(problem, curve_point->u, curve_point->units);
+    problem->measure(problem, point->u, point->units);
 
     double previous = INFINITY;
     bool shrinking = true;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        if (!evaluate(self, curve_point->u) || !factor(self, self->direction, curve_point->units)) {
+        if (!evaluate(self, point->u) || !factor(self, self->direction, point->units)) {
             return false;
         }
-        const double change = is_solved(self, curve_point->u, shrinking ? ROUNDING : STAGNATION)
-                                  ? 0
-                                  : improve(self, curve_point);
+        const double change =
+            is_solved(self, point->u, shrinking ? RESIDUAL_ROUNDING : STAGNANT_RESIDUAL)
+                ? 0
+                : newton_step(self, point);
         if (change <= tolerance) {
-            return solve_tangent(self, curve_point) && finish_knot(problem, curve_point);
+            return solve_tangent(self, point) && normalise_tangent(problem, point);
         }
         if (!(change < 1) || (!shrinking && iteration > 2)) {
             return false;
@@ -137,17 +138,17 @@ bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_curve_
     return false;
 }
 
-bool lv_corrector_orient(lv_corrector *self, lv_curve_point *curve_point)
+bool lv_corrector_orient(lv_corrector *self, lv_curve_point *point)
 {
     lv_curve_problem *problem = self->problem;
-    memcpy(self->anchor, curve_point->u, problem->size * sizeof *curve_point->u);
-    problem->measure(problem, curve_point->u, curve_point->units);
+    memcpy(self->anchor, point->u, problem->size * sizeof *point->u);
+    problem->measure(problem, point->u, point->units);
     /* Any direction serves that no symmetry of a model could put at right angles to the curve. */
     for (size_t i = 0; i < problem->size; i++) {
-        self->direction[i] = curve_point->units[i] / sqrt((double)i + M_PI);
+        self->direction[i] = point->units[i] / sqrt((double)i + M_PI);
     }
-    return evaluate(self, curve_point->u) && factor(self, self->direction, curve_point->units) &&
-           solve_tangent(self, curve_point) && finish_knot(problem, curve_point);
+    return evaluate(self, point->u) && factor(self, self->direction, point->units) &&
+           solve_tangent(self, point) && normalise_tangent(problem, point);
 }
 
 bool lv_corrector_passes(lv_corrector *self, const lv_curve_point *a, const lv_curve_point *b,
@@ -155,7 +156,7 @@ bool lv_corrector_passes(lv_corrector *self, const lv_curve_point *a, const lv_c
 {
     lv_curve_problem *problem = self->problem;
     const size_t count = problem->identity;
-    const double same = SAME_POINT * problem->step_control->tolerance;
+    const double same = SAME_SOLUTION * problem->step_control->tolerance;
     const double length = lv_curve_point_distance(a, b->u, count);
     const double distance = lv_curve_point_distance(a, u, count);
     if (distance <= same || lv_curve_point_distance(b, u, count) <= same) {

@@ -17,15 +17,15 @@ typedef struct {
 /* The workspace lives in `pool`, which remembers a failure. */
 lv_corrector lv_corrector_make(lv_pool *pool, lv_curve_problem *problem);
 
-/* Moves knot->u onto the curve, at right angles to `direction`, and sets the knot's units and
+/* Moves point->u onto the curve, at right angles to `direction`, and sets the point's units and
  * tangent, which points the way of `direction`. The tests are left alone. */
 LV_MUST bool lv_corrector_correct(lv_corrector *self, const double *direction,
-                                  lv_curve_point *curve_point);
+                                  lv_curve_point *point);
 
-/* Sets the units and tangent at knot->u, with no hint of where the curve goes. */
-LV_MUST bool lv_corrector_orient(lv_corrector *self, lv_curve_point *curve_point);
+/* Sets the units and tangent at point->u, with no hint of where the curve goes. */
+LV_MUST bool lv_corrector_orient(lv_corrector *self, lv_curve_point *point);
 
-/* Whether the curve passes through the point u between two neighbouring knots. */
+/* Whether the curve passes through the point u between two neighbouring points. */
 bool lv_corrector_passes(lv_corrector *self, const lv_curve_point *a, const lv_curve_point *b,
                          const double *u);
 

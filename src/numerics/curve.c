@@ -58,14 +58,13 @@ double lv_curve_point_distance(const lv_curve_point *self, const double *u, size
     return sqrt(sum);
 }
 
-bool lv_curve_append(lv_curve *self, const lv_curve_point *curve_point,
-                     const lv_curve_problem *problem)
+bool lv_curve_append(lv_curve *self, const lv_curve_point *point, const lv_curve_problem *problem)
 {
     lv_curve_point copy = lv_curve_point_make(&self->pool, problem);
     if (!LV_RESERVE(&self->pool, self->points, self->count + 1) || copy.u == NULL) {
         return false;
     }
-    lv_curve_point_assign(&copy, curve_point, problem);
+    lv_curve_point_assign(&copy, point, problem);
     self->points[self->count++] = copy;
     return true;
 }
@@ -104,9 +103,9 @@ bool lv_curve_jumps(const lv_curve *self, size_t k, size_t test)
 {
     const double before = fabs(self->points[k - 1].tests[test]);
     const double after = k + 1 < self->count ? fabs(self->points[k + 1].tests[test]) : 0;
-    const lv_curve_point *curve_point = &self->points[k];
-    return lv_curve_point_side(curve_point, test) != 0 &&
-           fabs(curve_point->tests[test]) > 0.1 * fmin(before, after);
+    const lv_curve_point *point = &self->points[k];
+    return lv_curve_point_side(point, test) != 0 &&
+           fabs(point->tests[test]) > 0.1 * fmin(before, after);
 }
 
 bool lv_curve_turns(const lv_curve *self, size_t k)

@@ -23,12 +23,12 @@ int lv_curve_point_side(const lv_curve_point *self, size_t test);
 
 bool lv_curve_point_has_crossing(const lv_curve_point *self, size_t test_count);
 
-/* The inner product, and the distance, of the first `count` unknowns in the knot's units. */
+/* The inner product, and the distance, of the first `count` unknowns in the point's units. */
 double lv_curve_point_product(const lv_curve_point *self, const double *a, const double *b,
                               size_t count);
 double lv_curve_point_distance(const lv_curve_point *self, const double *u, size_t count);
 
-/* Knots in order, with tangents that point onward. Zeroed, a curve is empty. */
+/* Points in order, with tangents that point onward. Zeroed, a curve is empty. */
 typedef struct {
     lv_pool pool;
     lv_curve_point *points;
@@ -36,8 +36,7 @@ typedef struct {
 } lv_curve;
 
 /* Appends a copy. A failure is left in the curve's pool. */
-bool lv_curve_append(lv_curve *self, const lv_curve_point *curve_point,
-                     const lv_curve_problem *problem);
+bool lv_curve_append(lv_curve *self, const lv_curve_point *point, const lv_curve_problem *problem);
 void lv_curve_reverse(lv_curve *self, const lv_curve_problem *problem);
 void lv_curve_free(lv_curve *self);
 
@@ -45,10 +44,10 @@ void lv_curve_free(lv_curve *self);
 void lv_curve_interpolate(const lv_curve_point *a, const lv_curve_point *b, double fraction,
                           size_t size, double *u);
 
-/* Whether a test jumps over zero at knot k, which is not the first, and does not pass through. */
+/* Whether a test jumps over zero at point k, which is not the first, and does not pass through. */
 bool lv_curve_jumps(const lv_curve *self, size_t k, size_t test);
 
-/* Whether the first parameter turns back at knot k. */
+/* Whether the first parameter turns back at point k. */
 bool lv_curve_turns(const lv_curve *self, size_t k);
 
 #endif

@@ -6,7 +6,7 @@
 
 enum {
     MOST_SWEEPS = 60, /* for one eigenvalue or pair */
-    JOLT_EVERY = 10
+    EXCEPTIONAL_EVERY = 10
 };
 
 void lv_two_eigenvalues(double a, double b, double c, double d, lv_complex values[2])
@@ -118,12 +118,12 @@ static void reflect(const block *b, size_t k, double x, double y, double z)
 /* One step, shifted by the eigenvalues of the last two rows or, as a jolt, by something else. The
  * first column of the shifted product is formed from differences, so that it keeps its digits where
  * the eigenvalues are clustered. */
-static void sweep(const block *b, bool jolt)
+static void sweep(const block *b, bool is_exceptional)
 {
     const size_t f = b->first, last = b->end - 1;
     double a = *entry(b, last - 1, last - 1), d = *entry(b, last, last);
     double bc = *entry(b, last - 1, last) * *entry(b, last, last - 1);
-    if (jolt) {
+    if (is_exceptional) {
         const double size = fabs(*entry(b, last, last - 1)) + fabs(*entry(b, last - 1, last - 2));
         a = d = d + 0.75 * size;
         bc = -0.4375 * size * size;
@@ -158,7 +158,7 @@ bool lv_francis(double *A, size_t n, double *work, lv_complex *values)
         find_first_row(&b);
         const double *corner = entry(&b, b.first, b.first);
         if (b.end - b.first > 2) {
-            sweep(&b, ++sweeps % JOLT_EVERY == 0);
+            sweep(&b, ++sweeps % EXCEPTIONAL_EVERY == 0);
             continue;
         }
         if (b.end - b.first == 1) {

@@ -5,7 +5,7 @@
 /* Relative differences within which two measurements are of one thing. The range of a chaotic
  * orbit is known only roughly. */
 static const double SAME_CYCLE = 1e-4;
-static const double SAME_CLOUD = 0.2;
+static const double SAME_APERIODIC = 0.2;
 static const double SAME_TORUS = 0.02;
 
 static bool has_same_range(const lv_asymptotic_system *asymptotic, const lv_attractor *a,
@@ -91,7 +91,7 @@ static bool is_same(const lv_asymptotic_system *asymptotic, const lv_attractor *
     }
     if (is_aperiodic(other)) {
         return known->kind == LV_ATTRACTOR_NEUTRAL_CYCLE ||
-               (is_aperiodic(known) && has_same_range(asymptotic, known, other, SAME_CLOUD));
+               (is_aperiodic(known) && has_same_range(asymptotic, known, other, SAME_APERIODIC));
     }
     if (known->kind != other->kind) {
         return false;

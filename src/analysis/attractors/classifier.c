@@ -16,7 +16,7 @@ bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic, l
     self->open = LV_NEW(pool, bool, n);
     self->lasting = LV_NEW(pool, bool, n);
     self->point = LV_NEW(pool, double, n);
-    self->glance = LV_NEW(pool, double, n);
+    self->last_checked = LV_NEW(pool, double, n);
     return lv_pool_check(pool, err);
 }
 

@@ -40,17 +40,17 @@ typedef struct {
     lv_shooting shooting;
     lv_newton newton;
     uint64_t steps, periods;
-    bool has_leapt;                     /* along a cycle, at the end of the last stretch */
-    double last_leap, longest_interval; /* when such a leap last ended, and the most between two */
-    uint64_t next_survey;               /* the step at which Lyapunov exponents are next tried */
+    bool has_skipped;                   /* along a cycle, at the end of the last window */
+    double last_skip, longest_interval; /* when such a skip last ended, and the most between two */
+    uint64_t next_lyapunov;             /* the step at which Lyapunov exponents are next tried */
     bool *seeded;                       /* the face on which the orbit started */
     bool *open;                         /* the states that it can still have */
     bool *lasting;
     double *point;
-    double *glance; /* the orbit's point some steps ago */
+    double *last_checked; /* the orbit's point some steps ago */
 } lv_classifier;
 
-/* Borrows the regime, and must not be moved. Free it even after a failure. */
+/* Borrows the asymptotic system, and must not be moved. Free it even after a failure. */
 LV_MUST bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic,
                                 lv_error *err);
 void lv_classifier_free(lv_classifier *self);

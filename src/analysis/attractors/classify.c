@@ -7,19 +7,19 @@
 #include <string.h>
 
 enum {
-    FIRST_STRETCH = 16, /* steps; each stretch is longer than the last */
-    LONGEST_STRETCH = 20000,
-    SWAMPED_STRETCH = 200,
-    GLANCE = 4,        /* steps between looks for a wait that can be leapt over */
-    LEAST_PERIODS = 3, /* of the forcing, in a stretch */
-    FIRST_SURVEY = 8000,
+    FIRST_WINDOW = 16, /* steps; each window is longer than the last */
+    LONGEST_WINDOW = 20000,
+    SWAMPED_WINDOW = 200,
+    FAST_FORWARD_EVERY = 4, /* steps between looks for a wait that can be skipped */
+    LEAST_PERIODS = 3,      /* of the forcing, in a window */
+    FIRST_LYAPUNOV = 8000,
     MAX_STEPS = 200000,
 };
 
 /* Levels: past which nothing comes back, and which an orbit that can be followed no further must
  * have passed to count as unbounded. */
-static const double ESCAPED = 200;
-static const double ESCAPING = 12;
+static const double ESCAPED_LEVEL = 200;
+static const double ESCAPING_RISE = 12;
 
 /* In units of the model's longest time. A decline like 1/t is over by then. */
 static const double HORIZON = 1e24;
@@ -45,19 +45,20 @@ static double top_level(const lv_asymptotic_system *asymptotic, const double *y)
     return top;
 }
 
-static bool set_out(lv_classifier *self, const double *y)
+static bool start_orbit(lv_classifier *self, const double *y)
 {
     self->periods = 0;
-    self->last_leap = self->asymptotic->forcing.start;
+    self->last_skip = self->asymptotic->forcing.start;
     self->longest_interval = 0;
     self->orbit.run.options.ignore_thresholds = !self->options.thresholds;
-    if (!lv_orbit_start(&self->orbit, y, self->options.is_chosen ? LV_FINE : LV_ROUGH)) {
+    if (!lv_orbit_start(&self->orbit, y,
+                        self->options.is_chosen ? LV_RTOL_MEASURE : LV_RTOL_FOLLOW)) {
         return false;
     }
     lv_window_begin(&self->window, &self->orbit);
     lv_heteroclinic_clear(&self->heteroclinic);
     note_open_states(self);
-    memcpy(self->glance, self->orbit.y, self->asymptotic->n * sizeof *self->glance);
+    memcpy(self->last_checked, self->orbit.y, self->asymptotic->n * sizeof *self->last_checked);
     return true;
 }
 
@@ -74,14 +75,14 @@ static bool is_long_enough(const lv_classifier *self, size_t length)
 }
 
 /* Takes about `length` steps and, under forcing, whole periods. False if the orbit ends sooner:
- * with `fate` recognised on the way, or because it can go no further. */
-static bool run_stretch(lv_classifier *self, size_t length, lv_limit_set *fate)
+ * with `limit_set` recognised on the way, or because it can go no further. */
+static bool run_window(lv_classifier *self, size_t length, lv_limit_set *limit_set)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     lv_orbit *orbit = &self->orbit;
-    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
+    const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
     for (;;) {
-        const double limit = is_steady
+        const double limit = is_autonomous
                                  ? asymptotic->forcing.start + HORIZON * asymptotic->scales.slow
                                  : lv_orbit_time_after(orbit, self->periods + 1);
         if (orbit->run.t >= limit || !lv_orbit_step(orbit, limit)) {
@@ -91,30 +92,30 @@ static bool run_stretch(lv_classifier *self, size_t length, lv_limit_set *fate)
         lv_window_add_step(&self->window, orbit);
         if (lv_heteroclinic_add_step(&self->heteroclinic, orbit)) {
             note_open_states(self);
-            *fate = lv_recognise_heteroclinic(self);
+            *limit_set = lv_recognise_heteroclinic(self);
         }
-        if (self->heteroclinic.peak > ESCAPED) {
-            *fate = lv_recognise_unbounded(self);
+        if (self->heteroclinic.peak > ESCAPED_LEVEL) {
+            *limit_set = lv_recognise_unbounded(self);
         }
-        if (fate->kind != LV_LIMIT_UNKNOWN) {
+        if (limit_set->kind != LV_LIMIT_UNKNOWN) {
             return false;
         }
-        if (is_steady && self->steps % GLANCE == 0) {
+        if (is_autonomous && self->steps % FAST_FORWARD_EVERY == 0) {
             lv_fast_forward_from_equilibrium(self);
         }
-        const bool at_period = !is_steady && orbit->run.t >= limit;
+        const bool at_period = !is_autonomous && orbit->run.t >= limit;
         if (at_period) {
             self->periods++;
             lv_window_add_period(&self->window, orbit);
         }
-        if ((is_steady || at_period) && is_long_enough(self, length)) {
+        if ((is_autonomous || at_period) && is_long_enough(self, length)) {
             return true;
         }
     }
 }
 
 /* A species held as itself, not as a logarithm, can be rounded to zero in a deep trough. If it
- * could now grow, the follower's point becomes the orbit's with a trace of it put back. */
+ * could now grow, the classifier's point becomes the orbit's with a trace of it put back. */
 static bool revive(lv_classifier *self)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
@@ -140,21 +141,21 @@ static bool revive(lv_classifier *self)
 static lv_limit_set examine(lv_classifier *self, bool *moved)
 {
     const lv_forcing_kind forcing = self->asymptotic->forcing.kind;
-    lv_limit_set fate = {.kind = LV_LIMIT_UNKNOWN};
+    lv_limit_set limit_set = {.kind = LV_LIMIT_UNKNOWN};
     note_open_states(self);
     if (revive(self)) {
         *moved = true;
-        return fate;
+        return limit_set;
     }
     if (forcing == LV_FORCING_NONE) {
-        fate = lv_recognise_equilibrium(self);
+        limit_set = lv_recognise_equilibrium(self);
     }
-    if (fate.kind == LV_LIMIT_UNKNOWN && forcing != LV_FORCING_QUASI_PERIODIC) {
-        fate = lv_recognise_cycle(self, moved);
+    if (limit_set.kind == LV_LIMIT_UNKNOWN && forcing != LV_FORCING_QUASI_PERIODIC) {
+        limit_set = lv_recognise_cycle(self, moved);
     }
-    return fate.kind == LV_LIMIT_UNKNOWN && !*moved && !self->has_leapt
+    return limit_set.kind == LV_LIMIT_UNKNOWN && !*moved && !self->has_skipped
                ? lv_recognise_aperiodic(self)
-               : fate;
+               : limit_set;
 }
 
 /* For an orbit that can be followed no further: whether it was far out, and still on its way. */
@@ -166,17 +167,17 @@ static bool was_escaping(const lv_classifier *self, double first_level)
     const double before = fmax(top_level(self->asymptotic, window->before.low),
                                top_level(self->asymptotic, window->before.high));
     return self->orbit.run.stop == LV_STOP_BLOW_UP ||
-           (level > fmax(first_level, 0) + ESCAPING &&
+           (level > fmax(first_level, 0) + ESCAPING_RISE &&
             level > before + (level > LV_SWAMPED ? -1 : 0.01));
 }
 
-/* Short stretches catch the next wait early. But if the waits do not lengthen, the orbit may be
- * coming round again, and only stretches that outlast its troughs can show that. */
+/* Short windows catch the next wait early. But if the waits do not lengthen, the orbit may be
+ * coming round again, and only windows that outlast its troughs can show that. */
 static bool is_slowing(lv_classifier *self)
 {
-    const double interval = self->orbit.run.t - self->last_leap;
+    const double interval = self->orbit.run.t - self->last_skip;
     const bool is_longest = interval > self->longest_interval;
-    self->last_leap = self->orbit.run.t;
+    self->last_skip = self->orbit.run.t;
     self->longest_interval = fmax(self->longest_interval, interval);
     return is_longest;
 }
@@ -184,38 +185,38 @@ static bool is_slowing(lv_classifier *self)
 lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifier_options options)
 {
     const double first_level = top_level(self->asymptotic, y);
-    lv_limit_set fate = {.kind = LV_LIMIT_UNKNOWN};
+    lv_limit_set limit_set = {.kind = LV_LIMIT_UNKNOWN};
     self->options = options;
     self->steps = 0;
-    self->next_survey = FIRST_SURVEY;
+    self->next_lyapunov = FIRST_LYAPUNOV;
     lv_linearisation_face(&self->linearisation, y, self->seeded);
-    bool goes_on = set_out(self, y);
+    bool goes_on = start_orbit(self, y);
     if (!goes_on) {
         return (lv_limit_set){LV_LIMIT_UNDEFINED, .trouble = self->orbit.trouble.message};
     }
-    for (size_t length = FIRST_STRETCH; goes_on && run_stretch(self, length, &fate);) {
+    for (size_t length = FIRST_WINDOW; goes_on && run_window(self, length, &limit_set);) {
         bool moved = false;
-        self->has_leapt = false;
-        fate = examine(self, &moved);
+        self->has_skipped = false;
+        limit_set = examine(self, &moved);
         const bool is_swamped =
-            self->orbit.run.is_stiff && length > SWAMPED_STRETCH &&
+            self->orbit.run.is_stiff && length > SWAMPED_WINDOW &&
             top_level(self->asymptotic, self->orbit.y) > fmax(first_level, 0) + LV_SWAMPED;
-        goes_on = fate.kind == LV_LIMIT_UNKNOWN && self->steps < MAX_STEPS && !is_swamped;
+        goes_on = limit_set.kind == LV_LIMIT_UNKNOWN && self->steps < MAX_STEPS && !is_swamped;
         if (goes_on && moved) {
-            goes_on = set_out(self, self->point);
+            goes_on = start_orbit(self, self->point);
         } else if (goes_on && self->orbit.run.t - self->asymptotic->forcing.start <
                                   HORIZON * self->asymptotic->scales.slow) {
             lv_window_next(&self->window, &self->orbit);
         }
-        length += length < LONGEST_STRETCH ? length / 3 : 0;
-        length = self->has_leapt && is_slowing(self) ? FIRST_STRETCH : length;
+        length += length < LONGEST_WINDOW ? length / 3 : 0;
+        length = self->has_skipped && is_slowing(self) ? FIRST_WINDOW : length;
     }
-    if (fate.kind == LV_LIMIT_UNKNOWN && was_escaping(self, first_level)) {
+    if (limit_set.kind == LV_LIMIT_UNKNOWN && was_escaping(self, first_level)) {
         return lv_recognise_unbounded(self);
     }
     const lv_stop stop = self->orbit.run.stop;
-    if (fate.kind == LV_LIMIT_UNKNOWN && stop != LV_STOP_NONE && stop != LV_STOP_WORK_LIMIT) {
-        fate.trouble = self->orbit.trouble.message;
+    if (limit_set.kind == LV_LIMIT_UNKNOWN && stop != LV_STOP_NONE && stop != LV_STOP_WORK_LIMIT) {
+        limit_set.trouble = self->orbit.trouble.message;
     }
-    return fate;
+    return limit_set;
 }

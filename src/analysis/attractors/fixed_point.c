@@ -4,7 +4,7 @@
 #include "numerics/random.h"
 
 bool lv_fixed_point_describe(lv_linearisation *linearisation, const double *x, lv_pool *pool,
-                             lv_attractor *rest)
+                             lv_attractor *equilibrium)
 {
     const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
     bool *present = LV_NEW(pool, bool, asymptotic->n);
@@ -17,36 +17,37 @@ bool lv_fixed_point_describe(lv_linearisation *linearisation, const double *x, l
         present[i] = asymptotic->model->is_signed[i] || x[i] > 0;
     }
     lv_invasion_at_equilibrium(linearisation, x, invasion);
-    *rest = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
-    rest->state = state;
-    rest->invasion = invasion;
+    *equilibrium = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
+    equilibrium->state = state;
+    equilibrium->invasion = invasion;
     return true;
 }
 
 /* The states that can move without an invasion: neither absent species nor any held at zero. */
-static size_t choose_residents(lv_linearisation *linearisation, const lv_attractor *rest)
+static size_t choose_residents(lv_linearisation *linearisation, const lv_attractor *equilibrium)
 {
     lv_asymptotic_system *asymptotic = linearisation->asymptotic;
-    lv_system_flows(&asymptotic->system, asymptotic->forcing.start, rest->state,
+    lv_system_flows(&asymptotic->system, asymptotic->forcing.start, equilibrium->state,
                     linearisation->flows);
     size_t count = 0;
     for (size_t i = 0; i < asymptotic->n; i++) {
-        const bool is_out = asymptotic->model->per_capita[i] || !isnan(rest->invasion[i]) ||
+        const bool is_out = asymptotic->model->per_capita[i] || !isnan(equilibrium->invasion[i]) ||
                             linearisation->flows[i] < 0;
-        if (rest->present[i] || !is_out) {
+        if (equilibrium->present[i] || !is_out) {
             linearisation->members[count++] = i;
         }
     }
     return count;
 }
 
-lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation, lv_attractor *rest)
+lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation,
+                                            lv_attractor *equilibrium)
 {
     lv_asymptotic_system *asymptotic = linearisation->asymptotic;
-    const size_t count = choose_residents(linearisation, rest);
+    const size_t count = choose_residents(linearisation, equilibrium);
     lv_spectral_abscissa abscissa = {.growth = -INFINITY};
     if (count > 0) {
-        lv_system_jacobian(&asymptotic->system, asymptotic->forcing.start, rest->state,
+        lv_system_jacobian(&asymptotic->system, asymptotic->forcing.start, equilibrium->state,
                            linearisation->jacobian, NULL);
         if (!lv_linearisation_eigenvalues(linearisation, count)) {
             return (lv_spectral_abscissa){.growth = NAN};
@@ -66,16 +67,16 @@ lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation, lv_
     }
     double growth = abscissa.growth;
     for (size_t i = 0; i < asymptotic->n; i++) {
-        growth = fmax(growth, rest->invasion[i]);
+        growth = fmax(growth, equilibrium->invasion[i]);
     }
-    rest->return_time = growth < 0 ? -1 / growth : NAN;
+    equilibrium->return_time = growth < 0 ? -1 / growth : NAN;
     return abscissa;
 }
 
 /* Pushed aside, a point of a continuum is polished to another point of it; an isolated equilibrium,
  * however degenerate, is polished back to itself. */
 bool lv_fixed_point_is_in_continuum(lv_linearisation *linearisation, lv_newton *newton,
-                                    const lv_attractor *rest, const bool *open)
+                                    const lv_attractor *equilibrium, const bool *open)
 {
     const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
     const double push = 1e-2;
@@ -83,16 +84,18 @@ bool lv_fixed_point_is_in_continuum(lv_linearisation *linearisation, lv_newton *
     double *x = linearisation->x;
     for (size_t attempt = 0; attempt < 3; attempt++) {
         for (size_t i = 0; i < asymptotic->n; i++) {
-            const bool is_pushed = rest->present[i] || (open[i] && rest->invasion[i] == 0);
+            const bool is_pushed =
+                equilibrium->present[i] || (open[i] && equilibrium->invasion[i] == 0);
             const double size = asymptotic->scales.state[i] * push * lv_random_uniform(&random);
-            x[i] = rest->state[i] + (is_pushed ? size : 0);
+            x[i] = equilibrium->state[i] + (is_pushed ? size : 0);
         }
         if (!lv_newton_polish(newton, x)) {
             continue;
         }
         double distance = 0;
         for (size_t i = 0; i < asymptotic->n; i++) {
-            distance = fmax(distance, fabs(x[i] - rest->state[i]) / asymptotic->scales.state[i]);
+            distance =
+                fmax(distance, fabs(x[i] - equilibrium->state[i]) / asymptotic->scales.state[i]);
         }
         if (distance > push / 50 && distance < 10 * push) {
             return true;

@@ -14,13 +14,15 @@ typedef struct {
 
 /* Describes the equilibrium x, with its invasion rates, in arrays that live in `pool`. */
 LV_MUST bool lv_fixed_point_describe(lv_linearisation *linearisation, const double *x,
-                                     lv_pool *pool, lv_attractor *rest);
+                                     lv_pool *pool, lv_attractor *equilibrium);
 
-/* Finds its footing, and with that its return time. The growth is NaN if there is no derivative. */
-lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation, lv_attractor *rest);
+/* Finds its spectral abscissa, and with that its return time. The growth is NaN if there is no
+ * derivative. */
+lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation,
+                                            lv_attractor *equilibrium);
 
 /* Whether other equilibria lie arbitrarily near it, among the states in `open`. */
 bool lv_fixed_point_is_in_continuum(lv_linearisation *linearisation, lv_newton *newton,
-                                    const lv_attractor *rest, const bool *open);
+                                    const lv_attractor *equilibrium, const bool *open);
 
 #endif

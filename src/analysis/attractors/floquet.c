@@ -3,13 +3,13 @@
 #include "analysis/attractors/invasion.h"
 
 /* The integral over the last step of the divergence on the face, by Gauss's four-point rule. */
-static double step_divergence(const lv_shooting *found)
+static double step_divergence(const lv_shooting *shooting)
 {
     static const double nodes[] = {-0.8611363115940526, -0.3399810435848563, 0.3399810435848563,
                                    0.8611363115940526};
     static const double weights[] = {0.3478548451374538, 0.6521451548625461, 0.6521451548625461,
                                      0.3478548451374538};
-    lv_linearisation *linearisation = found->linearisation;
+    lv_linearisation *linearisation = shooting->linearisation;
     const lv_dense_output *dense = lv_integrator_dense_output(&linearisation->plain.run);
     const size_t n = linearisation->asymptotic->n;
     const double half = (dense->end - dense->start) / 2;
@@ -19,8 +19,8 @@ static double step_divergence(const lv_shooting *found)
         lv_dense_state(dense, t, linearisation->x);
         lv_system_flow_jacobian(&linearisation->asymptotic->system, t, linearisation->x,
                                 linearisation->jacobian, NULL);
-        for (size_t a = 0; a < found->count; a++) {
-            const size_t i = found->states[a];
+        for (size_t a = 0; a < shooting->count; a++) {
+            const size_t i = shooting->states[a];
             const double factor =
                 linearisation->asymptotic->model->per_capita[i] ? linearisation->x[i] : 1;
             sum += weights[k] * half * factor * linearisation->jacobian[i * (n + 1)];
@@ -29,13 +29,13 @@ static double step_divergence(const lv_shooting *found)
     return sum;
 }
 
-static double least_level(const lv_shooting *found, const double *y)
+static double least_level(const lv_shooting *shooting, const double *y)
 {
     double least = INFINITY;
-    for (size_t a = 0; a < found->count; a++) {
-        const size_t i = found->states[a];
-        if (found->linearisation->asymptotic->model->per_capita[i]) {
-            least = fmin(least, lv_asymptotic_level(found->linearisation->asymptotic, i, y[i]));
+    for (size_t a = 0; a < shooting->count; a++) {
+        const size_t i = shooting->states[a];
+        if (shooting->linearisation->asymptotic->model->per_capita[i]) {
+            least = fmin(least, lv_asymptotic_level(shooting->linearisation->asymptotic, i, y[i]));
         }
     }
     return least;
@@ -43,20 +43,20 @@ static double least_level(const lv_shooting *found, const double *y)
 
 /* Runs once round. The state given is the point found, unless a double cannot hold a population
  * there. `divergence` is integrated for a planar cycle, and is otherwise NaN. */
-static bool run_round(const lv_shooting *found, lv_extent *extent, double *state,
-                      double *divergence)
+static bool run_one_period(const lv_shooting *shooting, lv_extent *extent, double *state,
+                           double *divergence)
 {
-    const lv_asymptotic_system *asymptotic = found->linearisation->asymptotic;
-    lv_orbit *orbit = &found->linearisation->plain;
-    const double end = asymptotic->forcing.start + found->period;
+    const lv_asymptotic_system *asymptotic = shooting->linearisation->asymptotic;
+    lv_orbit *orbit = &shooting->linearisation->plain;
+    const double end = asymptotic->forcing.start + shooting->period;
     const double too_deep = -100;
-    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
-    *divergence = is_steady && found->count == 2 ? 0 : NAN;
-    if (!lv_orbit_start(orbit, found->y, LV_FINE)) {
+    const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
+    *divergence = is_autonomous && shooting->count == 2 ? 0 : NAN;
+    if (!lv_orbit_start(orbit, shooting->y, LV_RTOL_MEASURE)) {
         return false;
     }
     for (double best = -INFINITY;;) {
-        const double level = is_steady ? least_level(found, orbit->y) : 0;
+        const double level = is_autonomous ? least_level(shooting, orbit->y) : 0;
         if (best < too_deep && level > best) {
             best = level;
             for (size_t i = 0; i < asymptotic->n; i++) {
@@ -71,20 +71,20 @@ static bool run_round(const lv_shooting *found, lv_extent *extent, double *state
         }
         lv_extent_add_step(extent, &orbit->run);
         if (!isnan(*divergence)) {
-            *divergence = orbit->run.jumped ? NAN : *divergence + step_divergence(found);
+            *divergence = orbit->run.jumped ? NAN : *divergence + step_divergence(shooting);
         }
     }
 }
 
 /* Those of the return map; 1 along the orbit, in place of the 0 that the map has there; and one for
  * each absent species. In the plane, Liouville's formula keeps even a tiny multiplier accurate. */
-static size_t list_multipliers(const lv_shooting *found, const lv_attractor *cycle,
+static size_t list_multipliers(const lv_shooting *shooting, const lv_attractor *cycle,
                                double divergence, lv_complex *floquet)
 {
-    const lv_asymptotic_system *asymptotic = found->linearisation->asymptotic;
-    size_t count = found->count;
+    const lv_asymptotic_system *asymptotic = shooting->linearisation->asymptotic;
+    size_t count = shooting->count;
     for (size_t a = 0; a < count; a++) {
-        const lv_complex mu = found->multipliers[a];
+        const lv_complex mu = shooting->multipliers[a];
         floquet[a] = lv_shooting_is_one(mu) ? (lv_complex){1, 0} : mu;
     }
     lv_eigen_sort_by_modulus(floquet, count);
@@ -95,8 +95,8 @@ static size_t list_multipliers(const lv_shooting *found, const lv_attractor *cyc
         floquet[0] = (lv_complex){exp(divergence), 0};
     }
     for (size_t i = 0; i < asymptotic->n; i++) {
-        if (asymptotic->species_of[i] == i && !found->face[i] && !isnan(cycle->invasion[i])) {
-            floquet[count++] = (lv_complex){exp(cycle->invasion[i] * found->period), 0};
+        if (asymptotic->species_of[i] == i && !shooting->face[i] && !isnan(cycle->invasion[i])) {
+            floquet[count++] = (lv_complex){exp(cycle->invasion[i] * shooting->period), 0};
         }
     }
     lv_eigen_sort_by_modulus(floquet, count);
@@ -110,13 +110,14 @@ static double return_time(const lv_attractor *cycle)
     return radius > 0 && radius < 1 ? -cycle->period / log(radius) : NAN;
 }
 
-static lv_attractor_kind kind_of(const lv_asymptotic_system *asymptotic, lv_shot shot,
+static lv_attractor_kind kind_of(const lv_asymptotic_system *asymptotic, lv_shooting_result result,
                                  const lv_extent *extent)
 {
     if (lv_asymptotic_is_autonomous(asymptotic)) {
-        return shot == LV_SHOT_NEUTRAL ? LV_ATTRACTOR_NEUTRAL_CYCLE : LV_ATTRACTOR_LIMIT_CYCLE;
+        return result == LV_SHOOTING_NEUTRAL ? LV_ATTRACTOR_NEUTRAL_CYCLE
+                                             : LV_ATTRACTOR_LIMIT_CYCLE;
     }
-    if (shot == LV_SHOT_NEUTRAL) {
+    if (result == LV_SHOOTING_NEUTRAL) {
         return LV_ATTRACTOR_NEUTRAL_LINE;
     }
     for (size_t i = 0; i < asymptotic->n; i++) {
@@ -127,9 +128,10 @@ static lv_attractor_kind kind_of(const lv_asymptotic_system *asymptotic, lv_shot
     return LV_ATTRACTOR_EQUILIBRIUM; /* the forcing does not touch the survivors */
 }
 
-bool lv_floquet_describe(const lv_shooting *found, lv_shot shot, lv_pool *pool, lv_attractor *cycle)
+bool lv_floquet_describe(const lv_shooting *shooting, lv_shooting_result result, lv_pool *pool,
+                         lv_attractor *cycle)
 {
-    lv_linearisation *linearisation = found->linearisation;
+    lv_linearisation *linearisation = shooting->linearisation;
     const size_t n = linearisation->asymptotic->n;
     lv_extent extent = lv_extent_make(pool, n, NULL, 1);
     bool *present = LV_NEW(pool, bool, n);
@@ -137,20 +139,20 @@ bool lv_floquet_describe(const lv_shooting *found, lv_shot shot, lv_pool *pool, 
     double *invasion = LV_NEW(pool, double, n);
     lv_complex *floquet = LV_NEW(pool, lv_complex, n);
     double divergence;
-    if (pool->failed || !run_round(found, &extent, state, &divergence)) {
+    if (pool->failed || !run_one_period(shooting, &extent, state, &divergence)) {
         return false;
     }
-    *cycle = lv_attractor_make(kind_of(linearisation->asymptotic, shot, &extent), present);
+    *cycle = lv_attractor_make(kind_of(linearisation->asymptotic, result, &extent), present);
     lv_orbit_give_extent(&linearisation->plain, &extent, present, cycle);
     cycle->state = state;
-    cycle->period = found->period;
+    cycle->period = shooting->period;
     cycle->invasion = invasion;
-    if (!lv_invasion_on_orbit(linearisation, &linearisation->plain, found->y, found->period,
+    if (!lv_invasion_on_orbit(linearisation, &linearisation->plain, shooting->y, shooting->period,
                               present, invasion)) {
         return false;
     }
     cycle->floquet = floquet;
-    cycle->floquet_count = list_multipliers(found, cycle, divergence, floquet);
+    cycle->floquet_count = list_multipliers(shooting, cycle, divergence, floquet);
     cycle->return_time = cycle->floquet_count > 0 ? return_time(cycle) : NAN;
     return true;
 }

@@ -6,7 +6,7 @@
 #include "analysis/attractors/shooting.h"
 
 /* Describes the orbit that shooting has just found. The arrays of `cycle` live in `pool`. */
-LV_MUST bool lv_floquet_describe(const lv_shooting *found, lv_shot shot, lv_pool *pool,
+LV_MUST bool lv_floquet_describe(const lv_shooting *found, lv_shooting_result result, lv_pool *pool,
                                  lv_attractor *cycle);
 
 #endif

@@ -12,13 +12,14 @@ enum {
     CONFIRMING = 3, /* further rounds */
 };
 
-/* Levels. A state that rises through COMMON, having been below RARE, makes a comeback. */
-static const double COMMON = -7;
-static const double RARE = -12;
+/* Levels. A state that rises through COMMON_LEVEL, having been below TROUGH_LEVEL, makes a
+ * comeback. */
+static const double COMMON_LEVEL = -7;
+static const double TROUGH_LEVEL = -12;
 
 /* Depths: from which the saddles alone set the pace, and from which no return is conceivable. */
-static const double LINEAR = 25;
-static const double ABYSS = 1e5;
+static const double LINEAR_DEPTH = 25;
+static const double ENDLESS_DEPTH = 1e5;
 
 lv_heteroclinic_detector lv_heteroclinic_make(lv_pool *pool, const lv_asymptotic_system *asymptotic)
 {
@@ -56,7 +57,7 @@ static const lv_comeback *recent(const lv_heteroclinic_detector *self, size_t ag
 static void add_comeback(lv_heteroclinic_detector *self, lv_orbit *orbit, size_t state)
 {
     const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
-    const double size = self->asymptotic->scales.state[state] * exp(COMMON);
+    const double size = self->asymptotic->scales.state[state] * exp(COMMON_LEVEL);
     const double t = lv_dense_crossing(dense, state, size, LV_RISING, dense->start);
     lv_comeback *comeback = &self->comebacks[self->count++ % RING];
     *comeback = (lv_comeback){state, isnan(t) ? dense->end : t, -self->troughs[state], self->peak,
@@ -79,13 +80,13 @@ bool lv_heteroclinic_add_step(lv_heteroclinic_detector *self, lv_orbit *orbit)
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
         self->peak = fmax(self->peak, level);
-        if (level < COMMON && !asymptotic->model->is_signed[i]) {
+        if (level < COMMON_LEVEL && !asymptotic->model->is_signed[i]) {
             self->troughs[i] = fmin(self->troughs[i], level);
             continue;
         }
         /* Between the long waits of a tour, the ordinary troughs of a cycle that it visits are
          * noise. */
-        const double shallowest = fmin(RARE, -self->record / 100);
+        const double shallowest = fmin(TROUGH_LEVEL, -self->record / 100);
         if (self->troughs[i] < shallowest && isfinite(self->troughs[i]) &&
             asymptotic->species_of[i] == i) {
             add_comeback(self, orbit, i);
@@ -115,14 +116,14 @@ static bool lengthens(const lv_heteroclinic_detector *self, size_t round)
     }
     /* Forcing makes the rounds uneven, so that only a marked trend means anything. */
     const double noise =
-        (lv_asymptotic_is_autonomous(self->asymptotic) ? 10 * LV_ROUGH : 1e-3) * length[0];
+        (lv_asymptotic_is_autonomous(self->asymptotic) ? 10 * LV_RTOL_FOLLOW : 1e-3) * length[0];
     const double gains[] = {length[0] - length[1], length[1] - length[2], length[2] - length[3]};
     const double excess = gains[0] / gains[1] - 1;
     const double excess_before = gains[1] / gains[2] - 1;
     const bool deepens = recent(self, 0)->depth > recent(self, 2 * round)->depth;
     bool is_deep = true;
     for (size_t age = 0; age < 2 * round; age++) {
-        is_deep = is_deep && recent(self, age)->depth > LINEAR;
+        is_deep = is_deep && recent(self, age)->depth > LINEAR_DEPTH;
     }
     return is_deep && deepens && gains[2] > noise && gains[1] - gains[2] > noise &&
            fabs(excess - excess_before) < excess / 4;
@@ -165,8 +166,8 @@ static bool leaves_none_rising(const lv_heteroclinic_detector *self, size_t roun
  * end, while the peaks stay ordinary. */
 static size_t irregular_round(const lv_heteroclinic_detector *self)
 {
-    if (self->record < ABYSS || self->records < 5 || self->earlier_records[1] != self->count ||
-        recent(self, 0)->peak > log(ABYSS) / 2) {
+    if (self->record < ENDLESS_DEPTH || self->records < 5 ||
+        self->earlier_records[1] != self->count || recent(self, 0)->peak > log(ENDLESS_DEPTH) / 2) {
         return 0;
     }
     const size_t since = self->count - self->record_at;
@@ -193,7 +194,8 @@ size_t lv_heteroclinic_round(lv_heteroclinic_detector *self)
 {
     const size_t round = regular_round(self);
     self->streak = round > 0 ? self->streak + 1 : 0;
-    if (round > 0 && (self->streak > CONFIRMING * round || recent(self, 0)->depth > ABYSS / 10)) {
+    if (round > 0 &&
+        (self->streak > CONFIRMING * round || recent(self, 0)->depth > ENDLESS_DEPTH / 10)) {
         return round;
     }
     return irregular_round(self);
@@ -204,7 +206,7 @@ static void find_saddle(const lv_asymptotic_system *asymptotic, const lv_comebac
                         lv_newton *newton, double *x, double *polished)
 {
     for (size_t i = 0; i < asymptotic->n; i++) {
-        const bool is_rare = lv_asymptotic_level(asymptotic, i, comeback->y[i]) < COMMON ||
+        const bool is_rare = lv_asymptotic_level(asymptotic, i, comeback->y[i]) < COMMON_LEVEL ||
                              asymptotic->species_of[i] == comeback->state;
         x[i] = is_rare && !asymptotic->model->is_signed[i]
                    ? 0

@@ -18,9 +18,10 @@ bool lv_cycle_find(lv_system *system, const double *start, lv_pool *pool, lv_att
         const double evaluations_per_step = 16;
         asymptotic.work_left =
             fmin(asymptotic.work_left, evaluations_per_step * system->solver.max_steps);
-        const lv_limit_set fate = lv_classifier_run(&classifier, y, (lv_classifier_options){0});
-        if (fate.kind == LV_LIMIT_ATTRACTOR) {
-            *cycle = classifier.catalogue.items[fate.attractor];
+        const lv_limit_set limit_set =
+            lv_classifier_run(&classifier, y, (lv_classifier_options){0});
+        if (limit_set.kind == LV_LIMIT_ATTRACTOR) {
+            *cycle = classifier.catalogue.items[limit_set.attractor];
             *found = cycle->kind == LV_ATTRACTOR_LIMIT_CYCLE;
         }
     }

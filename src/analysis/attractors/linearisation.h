@@ -16,7 +16,7 @@ typedef struct {
     lv_eigen eigen;
 } lv_linearisation;
 
-/* `pool` remembers a failure. A probe must not be moved once it has been used. */
+/* `pool` remembers a failure. A linearisation must not be moved once it has been used. */
 lv_linearisation lv_linearisation_make(lv_pool *pool, lv_asymptotic_system *asymptotic);
 void lv_linearisation_free(lv_linearisation *self);
 

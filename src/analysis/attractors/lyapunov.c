@@ -12,12 +12,12 @@ enum {
     STEPS_BETWEEN_FACTORS = 4,
 };
 
-static const double SIGNIFICANT = 4; /* standard errors */
-static const double PARTING = 25;    /* e-folds; shear alone gives the logarithm of the time */
+static const double SIGNIFICANT_ERRORS = 4; /* standard errors */
+static const double CHAOTIC_GROWTH = 25; /* e-folds; shear alone gives the logarithm of the time */
 
 typedef struct {
     lv_linearisation *linearisation;
-    size_t count; /* states in the face: the probe's members */
+    size_t count; /* states in the face: the linearisation's members */
     size_t width; /* exponents */
     double block_time;
     double *growth;       /* for each block, the logarithm by which each vector grew */
@@ -26,9 +26,9 @@ typedef struct {
     uint64_t steps[BLOCKS];
     lv_extent extent;
     lv_qr qr;
-} survey;
+} benettin;
 
-static bool orthonormalise(survey *self, double *growth)
+static bool orthonormalise(benettin *self, double *growth)
 {
     lv_linearisation *linearisation = self->linearisation;
     const size_t n = linearisation->asymptotic->n;
@@ -54,7 +54,7 @@ static bool orthonormalise(survey *self, double *growth)
     return true;
 }
 
-static bool run_block(survey *self, size_t block)
+static bool run_block(benettin *self, size_t block)
 {
     lv_orbit *orbit = &self->linearisation->tangent;
     const lv_asymptotic_system *asymptotic = orbit->asymptotic;
@@ -81,7 +81,7 @@ static bool run_block(survey *self, size_t block)
 }
 
 /* No state is fading or swelling, and the orbit has not slowed down as it would by a saddle. */
-static bool is_stationary(const survey *self)
+static bool is_stationary(const benettin *self)
 {
     const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
     const double *early = self->highs;
@@ -90,7 +90,7 @@ static bool is_stationary(const survey *self)
         const lv_extent *extent = &self->extent;
         const double trend = fabs(extent->integral[i] - 2 * self->early_sums[i]) / extent->duration;
         const double range =
-            extent->max[i] - extent->min[i] + 100 * LV_COARSE * fabs(extent->max[i]);
+            extent->max[i] - extent->min[i] + 100 * LV_RTOL_AVERAGE * fabs(extent->max[i]);
         if (fabs(late[i] - early[i]) > 1 || trend > range / 20) {
             return false;
         }
@@ -105,21 +105,21 @@ static bool is_stationary(const survey *self)
 
 /* On a torus the troughs keep their depth. A slow spiral, in or out, has the same exponents, and
  * near a heteroclinic cycle the same peaks and means too. */
-static bool keeps_its_troughs(const survey *self)
+static bool keeps_its_troughs(const benettin *self)
 {
     const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->linearisation->members[a];
         const double change = fabs(self->lows[asymptotic->n + i] - self->lows[i]);
         if (asymptotic->model->per_capita[i] &&
-            change > (self->highs[i] - self->lows[i]) / 50 + 100 * LV_COARSE) {
+            change > (self->highs[i] - self->lows[i]) / 50 + 100 * LV_RTOL_AVERAGE) {
             return false;
         }
     }
     return true;
 }
 
-static double mean_rate(const survey *self, size_t k, size_t first_block)
+static double mean_rate(const benettin *self, size_t k, size_t first_block)
 {
     double sum = 0;
     for (size_t block = first_block; block < BLOCKS; block++) {
@@ -129,7 +129,7 @@ static double mean_rate(const survey *self, size_t k, size_t first_block)
 }
 
 /* The first block, in which the vectors find their directions, is left out. */
-static void estimate(const survey *self, double *exponents, double *errors)
+static void estimate(const benettin *self, double *exponents, double *errors)
 {
     const double blocks = BLOCKS - 1;
     for (size_t k = 0; k < self->width; k++) {
@@ -151,13 +151,14 @@ static void estimate(const survey *self, double *exponents, double *errors)
 }
 
 /* LV_ATTRACTOR_KINDS if the orbit is on its way to something simpler. */
-static lv_attractor_kind kind_of(const survey *self, const double *exponents, const double *errors)
+static lv_attractor_kind kind_of(const benettin *self, const double *exponents,
+                                 const double *errors)
 {
     const double duration = (BLOCKS - 1) * self->block_time;
-    const double zero = PARTING / duration;
+    const double zero = CHAOTIC_GROWTH / duration;
     if (exponents[0] > zero) {
         const bool lasts = mean_rate(self, 0, BLOCKS - 2) > exponents[0] / 5;
-        const bool is_sure = exponents[0] > SIGNIFICANT * errors[0];
+        const bool is_sure = exponents[0] > SIGNIFICANT_ERRORS * errors[0];
         return lasts && is_sure ? LV_ATTRACTOR_CHAOS : LV_ATTRACTOR_KINDS;
     }
     double volume = 0;
@@ -177,7 +178,7 @@ static lv_attractor_kind kind_of(const survey *self, const double *exponents, co
                : LV_ATTRACTOR_KINDS;
 }
 
-static bool run_blocks(survey *self, const double *y)
+static bool run_blocks(benettin *self, const double *y)
 {
     lv_linearisation *linearisation = self->linearisation;
     for (size_t i = 0; i < 2 * linearisation->asymptotic->n; i++) {
@@ -186,7 +187,7 @@ static bool run_blocks(survey *self, const double *y)
     }
     bool ok = lv_orbit_start_along(
         &linearisation->tangent, y,
-        lv_asymptotic_is_autonomous(linearisation->asymptotic) ? LV_COARSE : LV_ROUGH,
+        lv_asymptotic_is_autonomous(linearisation->asymptotic) ? LV_RTOL_AVERAGE : LV_RTOL_FOLLOW,
         linearisation->members, self->width);
     for (size_t block = 0; block < BLOCKS && ok; block++) {
         ok = run_block(self, block);
@@ -211,7 +212,7 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
     double *invasion = LV_NEW(pool, double, n);
     double *exponents = LV_NEW(pool, double, n);
     double *errors = LV_NEW(pool, double, n);
-    survey all = {
+    benettin all = {
         .linearisation = linearisation,
         .block_time = duration / BLOCKS,
         .growth = LV_NEW(pool, double, BLOCKS * linearisation->tangent.width),

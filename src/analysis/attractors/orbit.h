@@ -1,6 +1,6 @@
-/* Orbits of a regime, in its coordinates and out of its allowance of work. An orbit that cannot be
- * continued is evidence, not an error: these functions then return false, and `run.stop` says why.
- * A lack of memory is left in the regime's pool. */
+/* Orbits of an asymptotic system, in its coordinates and out of its allowance of work. An orbit
+ * that cannot be continued is evidence, not an error: these functions then return false, and
+ * `run.stop` says why. A lack of memory is left in the asymptotic system's pool. */
 #ifndef LV_ANALYSIS_ATTRACTORS_ORBIT_H
 #define LV_ANALYSIS_ATTRACTORS_ORBIT_H
 
@@ -11,9 +11,9 @@
 
 /* Relative tolerances: for long averages, to see where an orbit is going, and to measure
  * a cycle. */
-#define LV_COARSE 1e-6
-#define LV_ROUGH 3e-8
-#define LV_FINE 1e-12
+#define LV_RTOL_AVERAGE 1e-6
+#define LV_RTOL_FOLLOW 3e-8
+#define LV_RTOL_MEASURE 1e-12
 
 typedef struct {
     lv_asymptotic_system *asymptotic;
@@ -30,7 +30,7 @@ typedef struct {
 lv_orbit lv_orbit_make(lv_pool *pool, lv_asymptotic_system *asymptotic, size_t width);
 void lv_orbit_free(lv_orbit *self);
 
-/* Starts at the beginning of the regime. `y` may be the orbit's own. */
+/* Starts at the beginning of the asymptotic system. `y` may be the orbit's own. */
 LV_MUST bool lv_orbit_start(lv_orbit *self, const double *y, double rtol);
 
 /* The same, with tangent vector k one unit along state along[k]; any past `count` are zero. */

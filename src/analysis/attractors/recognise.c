@@ -8,27 +8,27 @@
 #include <string.h>
 
 enum {
-    SHOTS = 3,            /* lags tried at the end of one stretch */
-    PATIENCE = 20000,     /* steps before shooting may take long strides in any direction */
-    SURVEY_STEPS = 32000, /* over which Lyapunov exponents are averaged */
-    TORUS_STEPS = 20000,  /* before an unforced orbit is believed to lie on a torus */
-    TYPICAL_RETURNS = 16, /* in a stretch that shows the range of an aperiodic orbit */
+    MOST_ATTEMPTS = 3,      /* lags tried at the end of one window */
+    CAUTIOUS_STEPS = 20000, /* steps before shooting may take long steps in any direction */
+    LYAPUNOV_STEPS = 32000, /* over which Lyapunov exponents are averaged */
+    TORUS_STEPS = 20000,    /* before an unforced orbit is believed to lie on a torus */
+    TYPICAL_RETURNS = 16,   /* in a window that shows the range of an aperiodic orbit */
 };
 
 /* Levels below which a sinking species is left out of a candidate, and has no effect at all. */
-static const double FADING = -7;
-static const double FADED = -14;
-static const double NEGLIGIBLE = -21;
+static const double FADING_LEVEL = -7;
+static const double FADED_LEVEL = -14;
+static const double NEGLIGIBLE_LEVEL = -21;
 
 /* Relative distances: within which a confirmed attractor is trusted to hold an orbit that is still
  * closing in, and at which an orbit has arrived. */
-static const double NEAR = 0.03;
-static const double ARRIVED = 1e-6;
+static const double CAPTURE_DISTANCE = 0.03;
+static const double ARRIVAL_DISTANCE = 1e-6;
 
 /* In the model's shortest times. Forcing much faster than that can use up the steps sooner. */
-static const double LONG_RUN = 200;
+static const double SHORTEST_AVERAGE = 200;
 
-static const lv_limit_set STILL_OPEN = {.kind = LV_LIMIT_UNKNOWN};
+static const lv_limit_set UNKNOWN = {.kind = LV_LIMIT_UNKNOWN};
 
 /* No species that the orbit still carries can invade, and no threshold cuts it off on the way. */
 static bool can_hold(const lv_classifier *self, const lv_attractor *attractor)
@@ -42,7 +42,7 @@ static bool can_hold(const lv_classifier *self, const lv_attractor *attractor)
 static lv_limit_set accept(lv_classifier *self, const lv_attractor *attractor)
 {
     if (!can_hold(self, attractor)) {
-        self->has_leapt = attractor->min != NULL && lv_fast_forward_along(self, attractor);
+        self->has_skipped = attractor->min != NULL && lv_fast_forward_along(self, attractor);
         return lv_classifier_discard(self);
     }
     const size_t index =
@@ -50,7 +50,7 @@ static lv_limit_set accept(lv_classifier *self, const lv_attractor *attractor)
     return (lv_limit_set){.kind = index == LV_NONE ? LV_LIMIT_UNKNOWN : LV_LIMIT_ATTRACTOR, index};
 }
 
-/* The follower's point becomes y without the states that are not lasting. */
+/* The classifier's point becomes y without the states that are not lasting. */
 static void drop_fading(lv_classifier *self, const double *y)
 {
     for (size_t i = 0; i < self->asymptotic->n; i++) {
@@ -87,14 +87,14 @@ static double distance_from(const lv_classifier *self, const lv_bounds *bounds, 
 /* Each fading species is too rare to matter, or already declines at about its invasion rate. So it
  * is past any threshold of its own, such as an Allee effect sets. A rate of zero will do only if
  * the equilibrium is known to attract. */
-static bool fades_for_good(lv_classifier *self, const lv_attractor *rest, bool is_known)
+static bool fades_for_good(lv_classifier *self, const lv_attractor *equilibrium, bool is_known)
 {
     lv_asymptotic_system *asymptotic = self->asymptotic;
     double *flows = self->linearisation.flows;
     lv_system_flows(&asymptotic->system, self->orbit.run.t, self->orbit.run.x, flows);
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double level = lv_window_level(&self->window, i);
-        const double rate = rest->invasion[i];
+        const double rate = equilibrium->invasion[i];
         if (self->lasting[i] || level == -INFINITY) {
             continue;
         }
@@ -103,17 +103,17 @@ static bool fades_for_good(lv_classifier *self, const lv_attractor *rest, bool i
         const bool is_linear =
             asymptotic->model->per_capita[i] &&
             (rate == 0 ? is_known && flows[i] < 0 : fabs(flows[i] - rate) < -rate / 2);
-        if (is_undefined ? level > 4 * NEGLIGIBLE : level > NEGLIGIBLE && !is_linear) {
+        if (is_undefined ? level > 4 * NEGLIGIBLE_LEVEL : level > NEGLIGIBLE_LEVEL && !is_linear) {
             return false;
         }
     }
     return true;
 }
 
-static bool has_zero_invasion(const lv_classifier *self, const lv_attractor *rest)
+static bool has_zero_invasion(const lv_classifier *self, const lv_attractor *equilibrium)
 {
     for (size_t i = 0; i < self->asymptotic->n; i++) {
-        if (self->open[i] && rest->invasion[i] == 0) {
+        if (self->open[i] && equilibrium->invasion[i] == 0) {
             return true;
         }
     }
@@ -121,67 +121,73 @@ static bool has_zero_invasion(const lv_classifier *self, const lv_attractor *res
 }
 
 /* For an equilibrium that the orbit is near and that is not yet in the catalogue. */
-static lv_limit_set judge_rest(lv_classifier *self, lv_attractor *rest, double distance)
+static lv_limit_set confirm_equilibrium(lv_classifier *self, lv_attractor *equilibrium,
+                                        double distance)
 {
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (lv_window_level(&self->window, i) > LV_SWAMPED) {
             return lv_classifier_discard(self); /* rounding has stalled its growth */
         }
     }
-    const lv_spectral_abscissa abscissa = lv_fixed_point_examine(&self->linearisation, rest);
-    if (abscissa.growth < 0 && !has_zero_invasion(self, rest)) {
+    const lv_spectral_abscissa abscissa = lv_fixed_point_examine(&self->linearisation, equilibrium);
+    if (abscissa.growth < 0 && !has_zero_invasion(self, equilibrium)) {
         /* A double root is found to half its digits, and so seems to attract very weakly. */
-        if (lv_newton_nullity(&self->newton, rest->state) > 0) {
-            rest->return_time = NAN;
+        if (lv_newton_nullity(&self->newton, equilibrium->state) > 0) {
+            equilibrium->return_time = NAN;
         }
-        return accept(self, rest);
+        return accept(self, equilibrium);
     }
-    if (distance > ARRIVED) {
+    if (distance > ARRIVAL_DISTANCE) {
         return lv_classifier_discard(self);
     }
     const bool is_centre = abscissa.growth == 0 && abscissa.spirals;
     if (abscissa.growth > 0 || is_centre) {
         /* Any error of rounding would by now have carried it away. */
         const double e_folds = abscissa.growth * (self->window.end - self->window.start);
-        const bool stays = is_centre ? distance < ARRIVED * ARRIVED : e_folds > 60;
+        const bool stays =
+            is_centre ? distance < ARRIVAL_DISTANCE * ARRIVAL_DISTANCE : e_folds > 60;
         lv_classifier_discard(self);
         return stays ? (lv_limit_set){LV_LIMIT_UNSTABLE_EQUILIBRIUM, .state = self->point,
                                       .is_centre = is_centre}
-                     : STILL_OPEN;
+                     : UNKNOWN;
     }
-    if (lv_fixed_point_is_in_continuum(&self->linearisation, &self->newton, rest, self->open)) {
-        rest->kind = LV_ATTRACTOR_NEUTRAL_LINE;
+    if (lv_fixed_point_is_in_continuum(&self->linearisation, &self->newton, equilibrium,
+                                       self->open)) {
+        equilibrium->kind = LV_ATTRACTOR_NEUTRAL_LINE;
     }
-    return accept(self, rest);
+    return accept(self, equilibrium);
 }
 
 lv_limit_set lv_recognise_equilibrium(lv_classifier *self)
 {
     const lv_window *window = &self->window;
     double *x = self->point;
-    lv_window_lasting(window, FADING, self->lasting);
+    lv_window_lasting(window, FADING_LEVEL, self->lasting);
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         x[i] = self->lasting[i] ? self->orbit.run.x[i] : 0;
     }
-    if (distance_from(self, &window->now, x) > 2 * NEAR || !lv_newton_polish(&self->newton, x)) {
-        return STILL_OPEN;
+    if (distance_from(self, &window->now, x) > 2 * CAPTURE_DISTANCE ||
+        !lv_newton_polish(&self->newton, x)) {
+        return UNKNOWN;
     }
     const double distance = distance_from(self, &window->now, x);
-    const bool closes_in = distance < NEAR && distance < distance_from(self, &window->before, x);
-    lv_attractor rest;
-    if (!(closes_in || distance < ARRIVED) ||
-        !lv_fixed_point_describe(&self->linearisation, x, &self->scratch, &rest) ||
-        !can_hold(self, &rest)) {
+    const bool closes_in =
+        distance < CAPTURE_DISTANCE && distance < distance_from(self, &window->before, x);
+    lv_attractor equilibrium;
+    if (!(closes_in || distance < ARRIVAL_DISTANCE) ||
+        !lv_fixed_point_describe(&self->linearisation, x, &self->scratch, &equilibrium) ||
+        !can_hold(self, &equilibrium)) {
         return lv_classifier_discard(self);
     }
-    const bool is_known = lv_catalogue_find(&self->catalogue, &rest) != LV_NONE;
-    if (!fades_for_good(self, &rest, is_known)) {
+    const bool is_known = lv_catalogue_find(&self->catalogue, &equilibrium) != LV_NONE;
+    if (!fades_for_good(self, &equilibrium, is_known)) {
         return lv_classifier_discard(self);
     }
-    return is_known ? accept(self, &rest) : judge_rest(self, &rest, distance);
+    return is_known ? accept(self, &equilibrium)
+                    : confirm_equilibrium(self, &equilibrium, distance);
 }
 
-/* Whether the stretch has covered about the range of an attractor, and little else. */
+/* Whether the window has covered about the range of an attractor, and little else. */
 static bool covers(const lv_classifier *self, const lv_attractor *attractor, double share)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
@@ -223,7 +229,7 @@ static lv_limit_set find_known(const lv_classifier *self, double period, bool is
             return (lv_limit_set){.kind = LV_LIMIT_ATTRACTOR, k};
         }
     }
-    return STILL_OPEN;
+    return UNKNOWN;
 }
 
 /* A species that is rare enough seems to be neutral if its invasion rate is zero. */
@@ -232,7 +238,7 @@ static bool has_vanishing_species(const lv_asymptotic_system *asymptotic,
 {
     for (size_t i = 0; i < asymptotic->n; i++) {
         if (attractor->present[i] && asymptotic->species_of[i] != LV_NONE &&
-            log(attractor->max[i]) - asymptotic->log_scales[i] < FADED) {
+            log(attractor->max[i]) - asymptotic->log_scales[i] < FADED_LEVEL) {
             return true;
         }
     }
@@ -269,7 +275,8 @@ static bool is_convincing(const lv_classifier *self, const lv_attractor *cycle)
     if (!lv_attractor_is_family(cycle) || lv_catalogue_find(&self->catalogue, cycle) != LV_NONE) {
         return true;
     }
-    return self->shooting.amplitude > NEAR && !has_vanishing_species(self->asymptotic, cycle);
+    return self->shooting.amplitude > CAPTURE_DISTANCE &&
+           !has_vanishing_species(self->asymptotic, cycle);
 }
 
 /* Marks as not lasting the species that shooting has left vanishingly rare and still sinking, as
@@ -281,7 +288,7 @@ static bool drop_sunken(lv_classifier *self)
     bool has_dropped = false;
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (self->asymptotic->model->per_capita[i] && self->lasting[i] &&
-            lv_asymptotic_level(self->asymptotic, i, found->y[i]) < FADED &&
+            lv_asymptotic_level(self->asymptotic, i, found->y[i]) < FADED_LEVEL &&
             found->end[i] < found->y[i] - least_fall) {
             self->lasting[i] = false;
             has_dropped = true;
@@ -294,26 +301,26 @@ static lv_limit_set shoot_from_return(lv_classifier *self, double period, size_t
 {
     const double *latest = lv_window_point(&self->window, 0);
     drop_fading(self, latest);
-    const bool bold = self->steps > PATIENCE;
-    lv_shot shot = lv_shooting_refine(&self->shooting, self->point, period, lag, bold);
-    if (shot == LV_SHOT_NEUTRAL && drop_sunken(self)) {
+    const bool bold = self->steps > CAUTIOUS_STEPS;
+    lv_shooting_result result = lv_shooting_refine(&self->shooting, self->point, period, lag, bold);
+    if (result == LV_SHOOTING_NEUTRAL && drop_sunken(self)) {
         drop_fading(self, self->shooting.y);
-        shot = lv_shooting_refine(&self->shooting, self->point, period, lag, bold);
+        result = lv_shooting_refine(&self->shooting, self->point, period, lag, bold);
     }
-    if (shot == LV_SHOT_MOVED) {
+    if (result == LV_SHOOTING_MOVED) {
         for (size_t i = 0; i < self->asymptotic->n; i++) {
             self->point[i] = self->lasting[i] ? self->shooting.y[i] : latest[i];
         }
-        *moved = fading_level(self) < NEGLIGIBLE || bold;
+        *moved = fading_level(self) < NEGLIGIBLE_LEVEL || bold;
     }
     /* Shooting slides along a neutral family, and would leave the user's own orbit behind. */
     const bool has_slid =
-        shot == LV_SHOT_NEUTRAL && self->options.is_chosen &&
+        result == LV_SHOOTING_NEUTRAL && self->options.is_chosen &&
         lv_asymptotic_distance(self->asymptotic, self->shooting.y, latest, self->lasting) >
-            ARRIVED / 100 * self->shooting.amplitude;
+            ARRIVAL_DISTANCE / 100 * self->shooting.amplitude;
     lv_attractor cycle;
-    if (shot == LV_SHOT_MISSED || shot == LV_SHOT_MOVED || has_slid ||
-        !lv_floquet_describe(&self->shooting, shot, &self->scratch, &cycle) ||
+    if (result == LV_SHOOTING_MISSED || result == LV_SHOOTING_MOVED || has_slid ||
+        !lv_floquet_describe(&self->shooting, result, &self->scratch, &cycle) ||
         !is_convincing(self, &cycle)) {
         return lv_classifier_discard(self);
     }
@@ -324,13 +331,14 @@ lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     const lv_window *window = &self->window;
-    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
-    lv_window_lasting(window, FADED, self->lasting);
-    const double size = is_steady ? lv_window_amplitude(window, self->lasting) : 1;
-    lv_limit_set fate = STILL_OPEN;
-    size_t shots = 0;
-    double widest = is_steady ? NEAR / 3 * size : NEAR;
-    for (size_t lag = 1; lag < window->returns && lag <= LV_MAX_LAG && size > ARRIVED; lag++) {
+    const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
+    lv_window_lasting(window, FADED_LEVEL, self->lasting);
+    const double size = is_autonomous ? lv_window_amplitude(window, self->lasting) : 1;
+    lv_limit_set limit_set = UNKNOWN;
+    size_t attempts = 0;
+    double widest = is_autonomous ? CAPTURE_DISTANCE / 3 * size : CAPTURE_DISTANCE;
+    for (size_t lag = 1; lag < window->returns && lag <= LV_MAX_LAG && size > ARRIVAL_DISTANCE;
+         lag++) {
         const double gap = lv_asymptotic_distance(asymptotic, lv_window_point(window, 0),
                                                   lv_window_point(window, lag), self->lasting);
         if (!(gap < widest)) {
@@ -338,16 +346,19 @@ lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved)
         }
         /* A cycle that has doubled its period nearly closes at each part of it, so the last shot is
          * kept for a lag that does much better. */
-        widest = shots > 0 ? gap / 2 : widest;
-        const double period = is_steady ? lv_window_time(window, 0) - lv_window_time(window, lag)
-                                        : (double)lag * asymptotic->forcing.period;
-        fate = find_known(self, period, gap < 10 * ARRIVED * size);
-        fate = fate.kind == LV_LIMIT_UNKNOWN ? shoot_from_return(self, period, lag, moved) : fate;
-        if (fate.kind != LV_LIMIT_UNKNOWN || *moved || self->has_leapt || ++shots == SHOTS) {
+        widest = attempts > 0 ? gap / 2 : widest;
+        const double period = is_autonomous
+                                  ? lv_window_time(window, 0) - lv_window_time(window, lag)
+                                  : (double)lag * asymptotic->forcing.period;
+        limit_set = find_known(self, period, gap < 10 * ARRIVAL_DISTANCE * size);
+        limit_set = limit_set.kind == LV_LIMIT_UNKNOWN ? shoot_from_return(self, period, lag, moved)
+                                                       : limit_set;
+        if (limit_set.kind != LV_LIMIT_UNKNOWN || *moved || self->has_skipped ||
+            ++attempts == MOST_ATTEMPTS) {
             break;
         }
     }
-    return fate;
+    return limit_set;
 }
 
 /* Exponents of zero are also those of an orbit that creeps, or that repeats. */
@@ -361,28 +372,28 @@ static bool is_torus(const lv_classifier *self, const lv_attractor *found)
                                               lv_window_point(&self->window, 1), self->lasting);
     const bool is_early = found->kind == LV_ATTRACTOR_QUASI_PERIODIC &&
                           lv_asymptotic_is_autonomous(asymptotic) && self->steps < TORUS_STEPS;
-    return gap > 1e3 * ARRIVED && !is_early && !has_vanishing_species(asymptotic, found);
+    return gap > 1e3 * ARRIVAL_DISTANCE && !is_early && !has_vanishing_species(asymptotic, found);
 }
 
 lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
 {
     const lv_window *window = &self->window;
     if (window->returns < TYPICAL_RETURNS) {
-        return STILL_OPEN;
+        return UNKNOWN;
     }
-    lv_window_lasting(window, FADED, self->lasting);
+    lv_window_lasting(window, FADED_LEVEL, self->lasting);
     const lv_limit_set known = find_known(self, NAN, false);
-    if (known.kind != LV_LIMIT_UNKNOWN || self->steps < self->next_survey) {
+    if (known.kind != LV_LIMIT_UNKNOWN || self->steps < self->next_lyapunov) {
         return known;
     }
-    self->next_survey = 3 * self->steps;
+    self->next_lyapunov = 3 * self->steps;
     drop_fading(self, self->orbit.y);
     const double step_cost = 16 * lv_orbit_cost(&self->linearisation.tangent);
-    const double steps =
-        fmin(fmax(SURVEY_STEPS, (double)self->steps), self->asymptotic->work_left / step_cost / 3);
+    const double steps = fmin(fmax(LYAPUNOV_STEPS, (double)self->steps),
+                              self->asymptotic->work_left / step_cost / 3);
     const double duration = steps * (window->end - window->start) / (double)window->steps;
     lv_attractor found;
-    if (duration < LONG_RUN * self->asymptotic->scales.fast ||
+    if (duration < SHORTEST_AVERAGE * self->asymptotic->scales.fast ||
         !lv_lyapunov_describe(&self->linearisation, self->point, duration, &self->scratch,
                               &found) ||
         (found.kind != LV_ATTRACTOR_CHAOS && !is_torus(self, &found))) {
@@ -416,8 +427,8 @@ lv_limit_set lv_recognise_unbounded(lv_classifier *self)
     }
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double level = lv_asymptotic_level(asymptotic, i, self->orbit.y[i]);
-        diverges[i] = lv_window_level(&self->window, i) >= fmin(top, fmax(top / 4, -FADING));
-        present[i] = diverges[i] || asymptotic->model->is_signed[i] || level > FADED;
+        diverges[i] = lv_window_level(&self->window, i) >= fmin(top, fmax(top / 4, -FADING_LEVEL));
+        present[i] = diverges[i] || asymptotic->model->is_signed[i] || level > FADED_LEVEL;
     }
     lv_attractor growth = lv_attractor_make(LV_ATTRACTOR_UNBOUNDED, present);
     growth.diverges = diverges;

@@ -1,4 +1,4 @@
-/* The tests that a follower (fate.h) puts to its orbit. Each gives an open fate if it
+/* The tests that a classifier (fate.h) puts to its orbit. Each gives an open fate if it
  * sees nothing. */
 #ifndef LV_ANALYSIS_ATTRACTORS_RECOGNISE_H
 #define LV_ANALYSIS_ATTRACTORS_RECOGNISE_H
@@ -7,8 +7,8 @@
 
 lv_limit_set lv_recognise_equilibrium(lv_classifier *self);
 
-/* May instead find that the orbit is drifting slowly. Then `moved` is set, and the follower's point
- * is where to go on from. */
+/* May instead find that the orbit is drifting slowly. Then `moved` is set, and the classifier's
+ * point is where to go on from. */
 lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved);
 
 lv_limit_set lv_recognise_aperiodic(lv_classifier *self);

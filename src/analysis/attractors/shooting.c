@@ -14,13 +14,15 @@ enum {
     MAX_COVER = 32,     /* times that a guess may run round the true cycle */
 };
 
-static const double UNIT_MARGIN = 1e-7; /* a multiplier this near to 1 is 1 */
-static const double CLOSED = 2e-9;      /* the gap in a closed orbit, relative to its amplitude */
-static const double NOISE = 3e-12;      /* in a return, at the fine tolerance */
-static const double STRIDE = 0.25;      /* the longest step, relative to the amplitude */
-static const double REPELS = 1.5;       /* a multiplier beyond which plain integration is as fast */
-static const double RARE = 4;           /* a depth */
-static const double DEEP = 60;          /* an amplitude from which a drift is left to be watched */
+static const double UNIT_MARGIN = 1e-7;   /* a multiplier this near to 1 is 1 */
+static const double CLOSURE_GAP = 2e-9;   /* the gap in a closed orbit, relative to its amplitude */
+static const double RETURN_NOISE = 3e-12; /* in a return, at the fine tolerance */
+static const double TRUST_RADIUS = 0.25;  /* the longest step, relative to the amplitude */
+static const double REPELLING_MODULUS =
+    1.5; /* a multiplier beyond which plain integration is as fast */
+static const double FREE_FALL_DEPTH = 4; /* a depth */
+static const double BOUNDARY_AMPLITUDE =
+    60; /* an amplitude from which a drift is left to be watched */
 
 lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
 {
@@ -152,12 +154,12 @@ static bool shoot(lv_shooting *self, double rtol)
     lv_linearisation *linearisation = self->linearisation;
     const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
     const size_t count = self->count;
-    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
+    const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
     /* Of several loops, the last but one may end near y too. */
     const double least = (1 - 0.4 / (double)self->loops) * self->period;
     if (!lv_orbit_start_along(&linearisation->tangent, self->y, rtol, self->states, count) ||
-        !(is_steady ? return_to_section(self, &linearisation->tangent, least, STRIDE)
-                    : return_to_phase(self, &linearisation->tangent, self->period))) {
+        !(is_autonomous ? return_to_section(self, &linearisation->tangent, least, TRUST_RADIUS)
+                        : return_to_phase(self, &linearisation->tangent, self->period))) {
         return false;
     }
     lv_integrator_tangents_at(
@@ -171,7 +173,7 @@ static bool shoot(lv_shooting *self, double rtol)
         lv_monodromy_row(tangents, asymptotic->n, count, i, unit_of(self, a),
                          self->map + a * count);
     }
-    if (is_steady) {
+    if (is_autonomous) {
         deflate(self);
     }
     return lv_all_finite(self->residual, count) &&
@@ -250,7 +252,7 @@ static bool shorten_period(lv_shooting *self)
     const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
     const double period = self->period;
     const double same = 1e-6;
-    if (!lv_orbit_start(orbit, self->y, LV_FINE)) {
+    if (!lv_orbit_start(orbit, self->y, LV_RTOL_MEASURE)) {
         return false;
     }
     if (lv_asymptotic_is_autonomous(asymptotic)) {
@@ -287,16 +289,16 @@ static bool is_dwindling(const lv_shooting *self)
     return false;
 }
 
-static lv_shot conclude(lv_shooting *self)
+static lv_shooting_result conclude(lv_shooting *self)
 {
-    if (shorten_period(self) && !shoot(self, LV_FINE)) {
-        return LV_SHOT_MISSED;
+    if (shorten_period(self) && !shoot(self, LV_RTOL_MEASURE)) {
+        return LV_SHOOTING_MISSED;
     }
     size_t ones;
     if (spectral_radius(self, &ones) > 1 - UNIT_MARGIN) {
-        return LV_SHOT_MISSED;
+        return LV_SHOOTING_MISSED;
     }
-    return ones > 0 ? LV_SHOT_NEUTRAL : LV_SHOT_STABLE;
+    return ones > 0 ? LV_SHOOTING_NEUTRAL : LV_SHOOTING_STABLE;
 }
 
 /* A shot need only be as accurate as its gap is small. It is taken again, finely, if the gap proves
@@ -318,7 +320,7 @@ static bool shoot_as_needed(lv_shooting *self, double last_gap)
             return true;
         }
     }
-    return shoot(self, LV_FINE);
+    return shoot(self, LV_RTOL_MEASURE);
 }
 
 /* The length of the step, relative to the amplitude. A rare species may fall further. */
@@ -326,7 +328,8 @@ static double step_length(const lv_shooting *self)
 {
     double length = 0;
     for (size_t a = 0; a < self->count; a++) {
-        const double room = self->step[a] < 0 ? fmax(0, depth_of(self, a) - RARE) * 3 : 0;
+        const double room =
+            self->step[a] < 0 ? fmax(0, depth_of(self, a) - FREE_FALL_DEPTH) * 3 : 0;
         length = fmax(length, fabs(self->step[a]) / (self->amplitude + room));
     }
     return length;
@@ -337,8 +340,8 @@ static double step_length(const lv_shooting *self)
 static bool is_futile(const lv_shooting *self, double radius, double first_amplitude)
 {
     const double outward = drift_growth(self);
-    return radius > REPELS || radius > fmax(1, 1 + outward) + UNIT_MARGIN ||
-           (outward > UNIT_MARGIN && self->amplitude > DEEP) ||
+    return radius > REPELLING_MODULUS || radius > fmax(1, 1 + outward) + UNIT_MARGIN ||
+           (outward > UNIT_MARGIN && self->amplitude > BOUNDARY_AMPLITUDE) ||
            self->amplitude < first_amplitude / 100;
 }
 
@@ -352,15 +355,15 @@ static bool has_lost_species(const lv_shooting *self)
     return false;
 }
 
-static lv_shot iterate(lv_shooting *self, bool bold)
+static lv_shooting_result iterate(lv_shooting *self, bool bold)
 {
     double first_amplitude = NAN;
     double last_gap = INFINITY;
-    lv_shot so_far = LV_SHOT_MISSED;
+    lv_shooting_result so_far = LV_SHOOTING_MISSED;
     self->amplitude = 1;
     for (size_t k = 0; k < MAX_ITERATIONS; k++) {
         if (!shoot_as_needed(self, last_gap)) {
-            return LV_SHOT_MISSED;
+            return LV_SHOOTING_MISSED;
         }
         first_amplitude = k == 0 ? self->amplitude : first_amplitude;
         size_t ones;
@@ -370,29 +373,30 @@ static lv_shot iterate(lv_shooting *self, bool bold)
         const double outward = drift_growth(self);
         const double gap = lv_largest_magnitude(self->residual, self->count) / self->amplitude;
         /* A multiplier of 1 is a neutral direction only if the orbit does not creep along it. */
-        const bool creeps = ones > 0 && gap > CLOSED && gap > last_gap / 2;
+        const bool creeps = ones > 0 && gap > CLOSURE_GAP && gap > last_gap / 2;
         const double shift = creeps ? 3 * UNIT_MARGIN : outward > UNIT_MARGIN ? 2 * outward : 0;
         if (!find_step(self, shift, creeps ? 0 : ones)) {
-            return LV_SHOT_MISSED;
+            return LV_SHOOTING_MISSED;
         }
         const double length = step_length(self);
-        const bool is_stalled = gap < 100 * CLOSED && gap > last_gap / 2 && length < 1e-5;
-        if (gap * self->amplitude < NOISE ||
-            (ones > 0 ? gap < CLOSED : length < CLOSED / 20 || is_stalled)) {
+        const bool is_stalled = gap < 100 * CLOSURE_GAP && gap > last_gap / 2 && length < 1e-5;
+        if (gap * self->amplitude < RETURN_NOISE ||
+            (ones > 0 ? gap < CLOSURE_GAP : length < CLOSURE_GAP / 20 || is_stalled)) {
             return is_dwindling(self) ? so_far : conclude(self);
         }
-        if ((length > STRIDE / 2 && count_slow(self) > 1 && !bold) || has_lost_species(self)) {
+        if ((length > TRUST_RADIUS / 2 && count_slow(self) > 1 && !bold) ||
+            has_lost_species(self)) {
             return so_far;
         }
-        take_step(self, fmin(1, STRIDE / length));
-        so_far = length > 10 * gap ? LV_SHOT_MOVED : so_far;
+        take_step(self, fmin(1, TRUST_RADIUS / length));
+        so_far = length > 10 * gap ? LV_SHOOTING_MOVED : so_far;
         last_gap = gap;
     }
     return so_far;
 }
 
-lv_shot lv_shooting_refine(lv_shooting *self, const double *y, double period, size_t loops,
-                           bool bold)
+lv_shooting_result lv_shooting_refine(lv_shooting *self, const double *y, double period,
+                                      size_t loops, bool bold)
 {
     lv_linearisation *linearisation = self->linearisation;
     const size_t n = linearisation->asymptotic->n;
@@ -402,5 +406,5 @@ lv_shot lv_shooting_refine(lv_shooting *self, const double *y, double period, si
     lv_linearisation_face(linearisation, y, self->face);
     self->count = lv_linearisation_choose(linearisation, self->face);
     memcpy(self->states, linearisation->members, self->count * sizeof *self->states);
-    return self->count <= linearisation->tangent.width ? iterate(self, bold) : LV_SHOT_MISSED;
+    return self->count <= linearisation->tangent.width ? iterate(self, bold) : LV_SHOOTING_MISSED;
 }

@@ -6,11 +6,11 @@
 #include "analysis/attractors/linearisation.h"
 
 typedef enum {
-    LV_SHOT_MISSED, /* no attracting cycle is near */
-    LV_SHOT_MOVED,  /* the orbit drifts slowly, and `y` is where it will be many turns later */
-    LV_SHOT_STABLE,
-    LV_SHOT_NEUTRAL, /* the orbit is closed, and has a further multiplier of 1 */
-} lv_shot;
+    LV_SHOOTING_MISSED, /* no attracting cycle is near */
+    LV_SHOOTING_MOVED,  /* the orbit drifts slowly, and `y` is where it will be many turns later */
+    LV_SHOOTING_STABLE,
+    LV_SHOOTING_NEUTRAL, /* the orbit is closed, and has a further multiplier of 1 */
+} lv_shooting_result;
 
 /* Its matrices are over the states of the face, in natural units. */
 typedef struct {
@@ -33,8 +33,8 @@ lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation);
 /* Starts from a point y that nearly recurs after `period`, in which it makes `loops`, and stays on
  * its face. Where the orbit drifts in several directions at once, a long step might cross into
  * another basin, and is taken only if `bold`. */
-lv_shot lv_shooting_refine(lv_shooting *self, const double *y, double period, size_t loops,
-                           bool bold);
+lv_shooting_result lv_shooting_refine(lv_shooting *self, const double *y, double period,
+                                      size_t loops, bool bold);
 
 /* Whether a multiplier is 1, as far as shooting can tell. */
 bool lv_shooting_is_one(lv_complex multiplier);

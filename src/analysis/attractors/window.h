@@ -1,4 +1,4 @@
-/* What an orbit has done lately: a summary of its latest stretch of steps, and of the
+/* What an orbit has done lately: a summary of its latest window of steps, and of the
  * one before. */
 #ifndef LV_ANALYSIS_ATTRACTORS_WINDOW_H
 #define LV_ANALYSIS_ATTRACTORS_WINDOW_H
@@ -31,7 +31,7 @@ typedef struct {
 /* `pool` remembers a failure. */
 lv_window lv_window_make(lv_pool *pool, const lv_asymptotic_system *asymptotic);
 
-/* Begins the first stretch of an orbit that has just started, and any later one. */
+/* Begins the first window of an orbit that has just started, and any later one. */
 void lv_window_begin(lv_window *self, const lv_orbit *orbit);
 void lv_window_next(lv_window *self, const lv_orbit *orbit);
 

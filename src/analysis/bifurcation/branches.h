@@ -5,7 +5,7 @@
 #include "analysis/bifurcation/context.h"
 
 /* One parameter: every branch of equilibria, seeded by about `searches` searches, and their
- * bifurcations. This sets the study's sizes, so it comes first. */
+ * bifurcations. This sets the context's sizes, so it comes first. */
 LV_MUST bool lv_follow_equilibria(lv_context *context, size_t searches, lv_error *err);
 
 /* One parameter: the cycles that are born at those, or enter the range at an end. */

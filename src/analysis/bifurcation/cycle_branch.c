@@ -9,29 +9,29 @@
 /* The period diverges if it grows by this factor while the parameter and the cycle's range stand
  * still: the orbit then only lingers longer by an equilibrium. A branch that can go no further is
  * given the benefit of a looser test. */
-static const double LINGERING = 1.25;
-static const double STILL = 1e-7;
-static const double NEARLY_STILL = 1e-3;
-static const double NEAR_FOLD = 2e-4;
+static const double PERIOD_GROWTH = 1.25;
+static const double HOMOCLINIC_DRIFT = 1e-7;
+static const double STALLED_DRIFT = 1e-3;
+static const double FOLD_DISTANCE = 2e-4;
 static const double SAME_RANGE = 1e-2;
 static const double LONGEST_PERIOD = 1e3; /* as a multiple of the first */
 
 static const double SMALLEST_AMPLITUDE = 5e-3;
-static const double NEAR_POINT = 0.05;
-static const double NEAR_ZERO = 5e-3; /* of the range */
-static const double AT_ZERO = 1e-2;   /* of the finest detail of the range */
-static const double RAREST = 1e-8;    /* of its usual size, for a population's peak */
+static const double JOIN_DISTANCE = 0.05;
+static const double SLOWING_DISTANCE = 5e-3; /* of the range */
+static const double ZERO_DISTANCE = 1e-2;    /* of the finest detail of the range */
+static const double VANISHED_PEAK = 1e-8;    /* of its usual size, for a population's peak */
 
 typedef struct {
     lv_multiple_shooting *shooting;
     lv_context *context;
     lv_curve curve;
     lv_branch branch;
-    size_t offset;   /* of the rows: 1 if the first is the origin's, which has no knot */
+    size_t offset;   /* of the rows: 1 if the first is the origin's, which has no point */
     double smallest; /* a cycle of less amplitude has shrunk onto a Hopf point */
-} classifier;
+} cycle_branch;
 
-static bool add_row(classifier *self, const lv_branch_row *row)
+static bool add_row(cycle_branch *self, const lv_branch_row *row)
 {
     lv_branch *branch = &self->branch;
     if (!LV_RESERVE(&self->context->diagram->pool, branch->rows, branch->count + 1)) {
@@ -54,22 +54,22 @@ static lv_branch_row row_of_point(const lv_diagram *diagram, const lv_bifurcatio
     return row;
 }
 
-static bool describe_knot(classifier *self, const lv_curve_point *curve_point)
+static bool add_cycle_row(cycle_branch *self, const lv_curve_point *cycle)
 {
     const size_t test_count = self->shooting->problem.test_count;
     lv_pool *pool = &self->context->diagram->pool;
-    const double period = exp(curve_point->u[LV_CYCLE_LOG_PERIOD]);
+    const double period = exp(cycle->u[LV_CYCLE_LOG_PERIOD]);
     lv_extent extent = lv_extent_make(pool, self->context->n, self->branch.present, period);
-    if (pool->failed || !lv_multiple_shooting_extent(self->shooting, curve_point->u, &extent)) {
+    if (pool->failed || !lv_multiple_shooting_extent(self->shooting, cycle->u, &extent)) {
         return false;
     }
     double largest = -1;
     for (size_t k = 0; k < test_count; k++) {
-        largest = fmax(largest, curve_point->tests[k]);
+        largest = fmax(largest, cycle->tests[k]);
     }
-    const lv_stability stability = lv_curve_point_stability(curve_point, test_count);
+    const lv_stability stability = lv_curve_point_stability(cycle, test_count);
     largest = stability == LV_STABILITY_UNDETERMINED ? NAN : largest;
-    const lv_branch_row row = {.values = {curve_point->u[0]},
+    const lv_branch_row row = {.values = {cycle->u[0]},
                                .stability = stability,
                                .state = extent.integral,
                                .min = extent.min,
@@ -79,11 +79,11 @@ static bool describe_knot(classifier *self, const lv_curve_point *curve_point)
     return add_row(self, &row);
 }
 
-/* Gives the new knots their rows, and drops any for which that fails. */
-static bool describe_knots(classifier *self)
+/* Gives the new points their rows, and drops any for which that fails. */
+static bool add_new_rows(cycle_branch *self)
 {
     for (size_t k = self->branch.count - self->offset; k < self->curve.count; k++) {
-        if (!describe_knot(self, &self->curve.points[k])) {
+        if (!add_cycle_row(self, &self->curve.points[k])) {
             self->curve.count = k;
             return false;
         }
@@ -91,26 +91,27 @@ static bool describe_knots(classifier *self)
     return true;
 }
 
-static bool period_diverges(const classifier *self, double stillness)
+static bool period_diverges(const cycle_branch *self, double drift)
 {
     const lv_context *context = self->context;
     const lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
     const double value = last->values[0];
     const double unit = fmax(lv_parameter_range_unit(&context->spans[0], value), fabs(value));
     const lv_branch_row *earlier = last;
-    while (earlier->period * LINGERING > last->period) {
+    while (earlier->period * PERIOD_GROWTH > last->period) {
         if (earlier == self->branch.rows) {
             return false;
         }
         earlier--;
-        if (fabs(earlier->values[0] - value) > stillness * unit) {
+        if (fabs(earlier->values[0] - value) > drift * unit) {
             return false;
         }
     }
     for (size_t i = 0; i < context->n; i++) {
         const double change =
             fabs(earlier->min[i] - last->min[i]) + fabs(earlier->max[i] - last->max[i]);
-        if (change > SAME_RANGE * (last->max[i] - last->min[i]) + STILL * context->size[i]) {
+        if (change >
+            SAME_RANGE * (last->max[i] - last->min[i]) + HOMOCLINIC_DRIFT * context->size[i]) {
             return false;
         }
     }
@@ -119,50 +120,51 @@ static bool period_diverges(const classifier *self, double stillness)
 
 /* The fold whose ghost the cycle is crawling through, if there is one. The period then grows only
  * as the inverse square root of the distance, which would take long to follow to a standstill. */
-static const lv_bifurcation *fold_on_cycle(const classifier *self)
+static const lv_bifurcation *fold_on_cycle(const cycle_branch *self)
 {
     const lv_context *context = self->context;
     const lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
     const lv_bifurcation *fold =
-        lv_context_nearest(context, LV_POINT_FOLD, last->values, last->state, NEAR_POINT);
+        lv_context_nearest(context, LV_POINT_FOLD, last->values, last->state, JOIN_DISTANCE);
     if (fold == NULL) {
         return NULL;
     }
     const double distance = fold->side * (fold->values[0] - last->values[0]);
     const double unit = lv_parameter_range_unit(&context->spans[0], fold->values[0]);
-    return distance > 0 && distance < NEAR_FOLD * unit && period_diverges(self, NEAR_FOLD) ? fold
-                                                                                           : NULL;
+    return distance > 0 && distance < FOLD_DISTANCE * unit && period_diverges(self, FOLD_DISTANCE)
+               ? fold
+               : NULL;
 }
 
 /* Whether the branch is heading for an end of the range at zero, and is within `distance` of it.
  * A process is switched off there, and the cycle may have no limit to land on. */
-static bool nears_zero(const classifier *self, double distance)
+static bool nears_zero(const cycle_branch *self, double distance)
 {
-    const lv_parameter_range *span = &self->context->spans[0];
-    const lv_curve_point *curve_point = &self->curve.points[self->curve.count - 1];
-    return (span->low == 0 || span->high == 0) && fabs(curve_point->u[0]) < distance &&
-           curve_point->u[0] * curve_point->tangent[0] < 0;
+    const lv_parameter_range *range = &self->context->spans[0];
+    const lv_curve_point *cycle = &self->curve.points[self->curve.count - 1];
+    return (range->low == 0 || range->high == 0) && fabs(cycle->u[0]) < distance &&
+           cycle->u[0] * cycle->tangent[0] < 0;
 }
 
-static bool is_too_slow(const classifier *self)
+static bool is_too_slow(const cycle_branch *self)
 {
     return lv_branch_end_row(&self->branch, 1)->period >
            LONGEST_PERIOD * self->shooting->first_period;
 }
 
 /* Whether the period diverges because a rate is going to zero. */
-static bool slows_to_a_stop(const classifier *self)
+static bool slows_to_a_stop(const cycle_branch *self)
 {
-    const lv_parameter_range *span = &self->context->spans[0];
-    return is_too_slow(self) && nears_zero(self, NEAR_ZERO * (span->high - span->low));
+    const lv_parameter_range *range = &self->context->spans[0];
+    return is_too_slow(self) && nears_zero(self, SLOWING_DISTANCE * (range->high - range->low));
 }
 
 /* Ends the branch at the known point that it has all but reached, if there is one. */
-static bool join(classifier *self, lv_point_type type)
+static bool join(cycle_branch *self, lv_point_type type)
 {
     const lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
     const lv_bifurcation *point =
-        lv_context_nearest(self->context, type, last->values, last->state, NEAR_POINT);
+        lv_context_nearest(self->context, type, last->values, last->state, JOIN_DISTANCE);
     if (point == NULL) {
         return false;
     }
@@ -171,13 +173,13 @@ static bool join(classifier *self, lv_point_type type)
 }
 
 /* Whether the branch has come to an end of its own, and which. */
-static bool has_ended(classifier *self, lv_end_reason *reason)
+static bool has_ended(cycle_branch *self, lv_end_reason *reason)
 {
     const lv_context *context = self->context;
     const lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
     const double *u = self->curve.points[self->curve.count - 1].u;
     *reason = LV_END_RANGE;
-    if (nears_zero(self, AT_ZERO * context->spans[0].fine)) {
+    if (nears_zero(self, ZERO_DISTANCE * context->spans[0].fine)) {
         return true;
     }
     *reason = LV_END_BRANCH;
@@ -188,7 +190,7 @@ static bool has_ended(classifier *self, lv_end_reason *reason)
     for (size_t k = 0; k < self->shooting->face.count; k++) {
         const size_t i = self->shooting->face.states[k];
         if (!context->system.model->is_signed[i] &&
-            last->max[i] < fmin(RAREST * context->size[i], context->least[i])) {
+            last->max[i] < fmin(VANISHED_PEAK * context->size[i], context->least[i])) {
             (void)join(self, LV_POINT_CYCLE_INVASION);
             return true;
         }
@@ -198,21 +200,22 @@ static bool has_ended(classifier *self, lv_end_reason *reason)
         }
     }
     *reason = LV_END_INFINITE_PERIOD;
-    return period_diverges(self, STILL) || fold_on_cycle(self) != NULL || slows_to_a_stop(self);
+    return period_diverges(self, HOMOCLINIC_DRIFT) || fold_on_cycle(self) != NULL ||
+           slows_to_a_stop(self);
 }
 
-static lv_end_reason run(classifier *self, double most_work)
+static lv_end_reason run(cycle_branch *self, double most_work)
 {
     lv_continuation *continuation = &self->shooting->continuation;
-    lv_curve_end halt = {.status = describe_knots(self) ? LV_CONTINUATION_MOVING
-                                                        : LV_CONTINUATION_UNDEFINED};
+    lv_curve_end halt = {.status = add_new_rows(self) ? LV_CONTINUATION_MOVING
+                                                      : LV_CONTINUATION_UNDEFINED};
     if (halt.status == LV_CONTINUATION_MOVING) {
         lv_continuation_start(continuation, &self->curve);
     }
     while (halt.status == LV_CONTINUATION_MOVING) {
         halt = lv_continuation_advance(continuation, &self->curve);
         lv_end_reason reason;
-        if (!describe_knots(self)) {
+        if (!add_new_rows(self)) {
             halt.status = LV_CONTINUATION_UNDEFINED;
         } else if (halt.status == LV_CONTINUATION_BOUND || halt.status == LV_CONTINUATION_CLOSED) {
             return halt.status == LV_CONTINUATION_BOUND ? LV_END_RANGE : LV_END_CLOSED;
@@ -222,12 +225,12 @@ static lv_end_reason run(classifier *self, double most_work)
             halt.status = LV_CONTINUATION_EXHAUSTED;
         }
     }
-    return self->branch.count > 0 && period_diverges(self, NEARLY_STILL)
+    return self->branch.count > 0 && period_diverges(self, STALLED_DRIFT)
                ? LV_END_INFINITE_PERIOD
                : lv_curve_end_reason(halt);
 }
 
-static lv_bifurcation point_of_row(const classifier *self, const lv_branch_row *row,
+static lv_bifurcation point_of_row(const cycle_branch *self, const lv_branch_row *row,
                                    lv_point_type type)
 {
     return (lv_bifurcation){.type = type,
@@ -240,8 +243,8 @@ static lv_bifurcation point_of_row(const classifier *self, const lv_branch_row *
                             .coefficient = NAN};
 }
 
-/* How a multiplier within the face leaves the unit circle at knot k. */
-static lv_point_type type_of_exit(classifier *self, size_t k, size_t test)
+/* How a multiplier within the face leaves the unit circle at point k. */
+static lv_point_type type_of_exit(cycle_branch *self, size_t k, size_t test)
 {
     lv_multiple_shooting *shooting = self->shooting;
     lv_curve_point *scratch = &shooting->continuation.zero;
@@ -257,15 +260,15 @@ static lv_point_type type_of_exit(classifier *self, size_t k, size_t test)
     return lv_curve_turns(&self->curve, k) ? LV_POINT_CYCLE_FOLD : LV_POINT_CYCLE_BRANCHING;
 }
 
-static void examine_knot(classifier *self, size_t k)
+static void examine_cycle(cycle_branch *self, size_t k)
 {
     lv_context *context = self->context;
     const lv_face *face = &self->shooting->face;
-    const lv_curve_point *curve_point = &self->curve.points[k];
+    const lv_curve_point *cycle = &self->curve.points[k];
     lv_branch_row *row = &self->branch.rows[self->offset + k];
-    row->stability = lv_curve_point_stability(curve_point, self->shooting->problem.test_count);
+    row->stability = lv_curve_point_stability(cycle, self->shooting->problem.test_count);
     size_t test = 0;
-    while (test < self->shooting->problem.test_count && !curve_point->crosses[test]) {
+    while (test < self->shooting->problem.test_count && !cycle->crosses[test]) {
         test++;
     }
     if (test == self->shooting->problem.test_count) {
@@ -274,18 +277,18 @@ static void examine_knot(classifier *self, size_t k)
     const bool is_invasion = test + 1 >= face->count;
     lv_bifurcation point = point_of_row(
         self, row, is_invasion ? LV_POINT_CYCLE_INVASION : type_of_exit(self, k, test));
-    const double lean = point.type == LV_POINT_CYCLE_FOLD ? 1 : curve_point[1].tests[test];
-    point.side = lean * curve_point[1].tangent[0] > 0 ? 1 : -1;
+    const double lean = point.type == LV_POINT_CYCLE_FOLD ? 1 : cycle[1].tests[test];
+    point.side = lean * cycle[1].tangent[0] > 0 ? 1 : -1;
     for (size_t i = 0; is_invasion && i < context->n; i++) {
         context->chosen[i] = face->block_of[i] == test + 1 - face->count;
         point.invaders = context->chosen;
     }
-    lv_multiple_shooting_state(self->shooting, curve_point->u + LV_CYCLE_NODES, context->x);
+    lv_multiple_shooting_state(self->shooting, cycle->u + LV_CYCLE_NODES, context->x);
     point.on_cycle = context->x;
     lv_branch_row_mark(row, lv_context_add_point(context, &point));
 }
 
-static void mark_divergence(classifier *self)
+static void mark_divergence(cycle_branch *self)
 {
     /* A neutral family exists at one value only, so its end is no event of its own. */
     if (self->branch.ends[1].reason == LV_END_INFINITE_PERIOD &&
@@ -304,7 +307,7 @@ static void mark_divergence(classifier *self)
 }
 
 /* Makes the end that has been reached the start, so as to go on from the first cycle. */
-static void turn_round(classifier *self)
+static void turn_round(cycle_branch *self)
 {
     lv_branch *branch = &self->branch;
     mark_divergence(self);
@@ -314,11 +317,11 @@ static void turn_round(classifier *self)
     self->offset = branch->count - self->curve.count;
 }
 
-static void finish(classifier *self)
+static void finish(cycle_branch *self)
 {
     lv_continuation_confirm(&self->shooting->continuation, &self->curve);
     for (size_t k = 0; k < self->curve.count; k++) {
-        examine_knot(self, k);
+        examine_cycle(self, k);
     }
     mark_divergence(self);
     if (self->branch.count > 0) {
@@ -331,7 +334,7 @@ bool lv_cycle_branch_follow(lv_multiple_shooting *shooting, const lv_bifurcation
                             const lv_curve_point *first, double most_work, lv_error *err)
 {
     lv_context *context = shooting->context;
-    classifier self = {
+    cycle_branch self = {
         .shooting = shooting,
         .context = context,
         .branch = {.kind = LV_BRANCH_CYCLE,

@@ -15,22 +15,22 @@ static const double TOTAL_WORK = 1e9;
 
 /* The first cycle from a Hopf point has this amplitude, or less if that is too long a step. */
 static const double FIRST_AMPLITUDE = 1e-2;
-static const double FIRST_SHIFT = 2e-3; /* in the parameter's unit */
+static const double LONGEST_FIRST_SHIFT = 2e-3; /* in the parameter's unit */
 
 enum {
     AMPLITUDE_TRIES = 3,
-    PROBES = 8,      /* within the range */
+    INNER_SEARCHES = 8, /* within the range */
     FEW_SPECIES = 3, /* with more, no cycle is looked for around an equilibrium that is invaded */
     SEARCH_STEPS = 30000
 };
 
 static const double FIRST_INVADER = 1e-5; /* of its usual size */
-static const double NUDGE = 1.05;         /* off an unstable equilibrium */
+static const double SPIRAL_START = 1.05;  /* off an unstable equilibrium */
 
 typedef struct {
     lv_context *context;
     double work;
-} starter;
+} cycle_search;
 
 static bool same_states(const lv_context *context, const bool *a, const bool *b)
 {
@@ -55,8 +55,8 @@ static bool is_reached(const lv_context *context, const bool *present, const lv_
  * leaves the range at zero stops a little short of it. */
 static bool is_covered(const lv_context *context, const bool *present, double value)
 {
-    const lv_parameter_range *span = &context->spans[0];
-    const double middle = lv_parameter_range_at(span, 0.5);
+    const lv_parameter_range *range = &context->spans[0];
+    const double middle = lv_parameter_range_at(range, 0.5);
     for (size_t k = 0; k < context->diagram->branch_count; k++) {
         const lv_branch *branch = &context->diagram->branches[k];
         if (branch->kind != LV_BRANCH_CYCLE || !same_states(context, branch->present, present)) {
@@ -119,7 +119,7 @@ static const lv_curve_point *leave_hopf(lv_multiple_shooting *shooting, lv_norma
                    FIRST_AMPLITUDE * pow(10, -attempt) * direction[j];
         }
         first = lv_continuation_seed(&shooting->continuation, u, direction);
-        if (first != NULL && fabs(first->u[0] - u[0]) < FIRST_SHIFT * first->units[0]) {
+        if (first != NULL && fabs(first->u[0] - u[0]) < LONGEST_FIRST_SHIFT * first->units[0]) {
             break;
         }
     }
@@ -164,7 +164,7 @@ static const lv_curve_point *leave_invasion(lv_multiple_shooting *shooting,
     return first;
 }
 
-static bool follow(starter *self, lv_multiple_shooting *shooting, const lv_bifurcation *origin,
+static bool follow(cycle_search *self, lv_multiple_shooting *shooting, const lv_bifurcation *origin,
                    const lv_curve_point *first, lv_error *err)
 {
     const double allowed = fmin(BRANCH_WORK, TOTAL_WORK - self->work);
@@ -173,7 +173,7 @@ static bool follow(starter *self, lv_multiple_shooting *shooting, const lv_bifur
     return ok;
 }
 
-static bool start_at_point(starter *self, const lv_bifurcation *point, lv_error *err)
+static bool start_at_point(cycle_search *self, const lv_bifurcation *point, lv_error *err)
 {
     lv_context *context = self->context;
     for (size_t i = 0; i < context->n; i++) {
@@ -206,7 +206,7 @@ static bool start_at_point(starter *self, const lv_bifurcation *point, lv_error 
 }
 
 /* The points grow in number as cycles are followed. */
-static bool start_at_points(starter *self, size_t *done, lv_error *err)
+static bool start_at_points(cycle_search *self, size_t *done, lv_error *err)
 {
     const lv_diagram *diagram = self->context->diagram;
     bool ok = true;
@@ -237,7 +237,8 @@ static bool spirals_out(lv_context *context, const bool *present, const lv_branc
     return rates[1] > noise;
 }
 
-static bool start_from_cycle(starter *self, const lv_attractor *cycle, double value, lv_error *err)
+static bool start_from_cycle(cycle_search *self, const lv_attractor *cycle, double value,
+                             lv_error *err)
 {
     lv_multiple_shooting shooting;
     bool ok =
@@ -251,8 +252,8 @@ static bool start_from_cycle(starter *self, const lv_attractor *cycle, double va
             const size_t i = shooting.face.states[k];
             u[LV_CYCLE_NODES + k] = lv_multiple_shooting_coordinate(&shooting, i, cycle->state[i]);
         }
-        const lv_parameter_range *span = &self->context->spans[0];
-        inward[0] = (value == span->low ? span->high : span->low) - value;
+        const lv_parameter_range *range = &self->context->spans[0];
+        inward[0] = (value == range->low ? range->high : range->low) - value;
         const lv_curve_point *first = lv_multiple_shooting_unroll(&shooting, u)
                                           ? lv_continuation_seed(&shooting.continuation, u, inward)
                                           : NULL;
@@ -272,7 +273,7 @@ static bool aim_outward(lv_context *context, const lv_branch *branch, const lv_b
         return false;
     }
     for (size_t i = 0; i < context->n; i++) {
-        const double nudge = (NUDGE - 1) / (double)(i + 1);
+        const double nudge = (SPIRAL_START - 1) / (double)(i + 1);
         const bool is_signed = context->system.model->is_signed[i];
         start[i] = row->state[i] + nudge * (is_signed ? context->size[i] : row->state[i]);
     }
@@ -297,7 +298,7 @@ static bool aim_inward(lv_context *context, const lv_branch *branch, const lv_br
 }
 
 /* Looks for a stable cycle from one equilibrium of a branch. */
-static bool start_at_row(starter *self, const lv_branch *branch, const lv_branch_row *row,
+static bool start_at_row(cycle_search *self, const lv_branch *branch, const lv_branch_row *row,
                          bool inward, lv_error *err)
 {
     lv_context *context = self->context;
@@ -320,19 +321,19 @@ static bool start_at_row(starter *self, const lv_branch *branch, const lv_branch
 }
 
 /* Whether the step to row k passes one of the places within the range at which to look. */
-static bool passes_probe(const lv_parameter_range *span, const lv_branch *branch, size_t k)
+static bool passes_search_value(const lv_parameter_range *range, const lv_branch *branch, size_t k)
 {
-    const double spacing = (span->high - span->low) / PROBES;
-    return !lv_parameter_range_ends_at(span, branch->rows[k].values[0]) &&
-           round((branch->rows[k - 1].values[0] - span->low) / spacing) !=
-               round((branch->rows[k].values[0] - span->low) / spacing);
+    const double spacing = (range->high - range->low) / INNER_SEARCHES;
+    return !lv_parameter_range_ends_at(range, branch->rows[k].values[0]) &&
+           round((branch->rows[k - 1].values[0] - range->low) / spacing) !=
+               round((branch->rows[k].values[0] - range->low) / spacing);
 }
 
 bool lv_follow_cycles(lv_context *context, lv_error *err)
 {
     const lv_diagram *diagram = context->diagram;
     const size_t ends = 2 * diagram->branch_count;
-    starter self = {.context = context};
+    cycle_search self = {.context = context};
     size_t done = 0;
     bool ok = start_at_points(&self, &done, err);
     for (int inward = 0; inward < 2; inward++) {
@@ -346,7 +347,7 @@ bool lv_follow_cycles(lv_context *context, lv_error *err)
     for (size_t b = 0; ok && b < ends / 2; b++) {
         const lv_branch branch = diagram->branches[b];
         for (size_t k = 1; ok && k < branch.count; k++) {
-            ok = !passes_probe(&context->spans[0], &branch, k) ||
+            ok = !passes_search_value(&context->spans[0], &branch, k) ||
                  (start_at_row(&self, &branch, &branch.rows[k], false, err) &&
                   start_at_points(&self, &done, err));
         }

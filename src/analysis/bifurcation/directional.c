@@ -4,11 +4,11 @@ static lv_expr parameter(lv_directional *self, size_t slot)
 {
     const lv_context *context = self->context;
     for (size_t k = 0; k < context->span_count; k++) {
-        const lv_parameter_range *span = &context->spans[k];
+        const lv_parameter_range *range = &context->spans[k];
         /* The slots are consecutive, but for a diagonal that is left out. */
-        const bool is_near = slot >= span->slots[0] && slot <= span->slots[span->slot_count - 1];
-        for (size_t j = 0; is_near && j < span->slot_count; j++) {
-            if (span->slots[j] == slot) {
+        const bool is_near = slot >= range->slots[0] && slot <= range->slots[range->slot_count - 1];
+        for (size_t j = 0; is_near && j < range->slot_count; j++) {
+            if (range->slots[j] == slot) {
                 return lv_leaf(&self->graph, LV_OP_STATE, k);
             }
         }

@@ -7,44 +7,43 @@
 #include <math.h>
 #include <string.h>
 
-/* The work limit. A knot with m species present counts as (10 + m)^3. */
+/* The work limit. A point with m species present counts as (10 + m)^3. */
 static const double MOST_WORK = 4e9;
 
 /* The end of a branch is extrapolated, so it is only this near the point at which it meets. */
-static const double MEETS = 1e-4;
+static const double MEETING_DISTANCE = 1e-4;
 
 /* On the arms of a pitchfork an eigenvalue touches zero, and so near to it rounding error decides
  * the sign. These are the extent of that blur in the states, and in the parameter. */
-static const double BLUR = 1e-3, BLUR_IN_VALUE = 1e-7;
+static const double PITCHFORK_RADIUS = 1e-3, PITCHFORK_WIDTH = 1e-7;
 
 /* A bifurcation exactly at an end of the range shows no change of sign. One at zero is left out:
  * there a whole process is switched off, and every branch is degenerate. */
 static void cross_at_edge(lv_curve *curve, size_t end, lv_curve_end halt, size_t test_count)
 {
-    lv_curve_point *curve_point = &curve->points[end * (curve->count - 1)];
-    if (halt.status != LV_CONTINUATION_BOUND || halt.unknown != 0 || curve_point->u[0] == 0 ||
+    lv_curve_point *point = &curve->points[end * (curve->count - 1)];
+    if (halt.status != LV_CONTINUATION_BOUND || halt.unknown != 0 || point->u[0] == 0 ||
         curve->count < 2) {
         return;
     }
-    const lv_curve_point *inner = end == 0 ? curve_point + 1 : curve_point - 1;
+    const lv_curve_point *inner = end == 0 ? point + 1 : point - 1;
     for (size_t k = 0; k < test_count; k++) {
-        curve_point->crosses[k] = lv_curve_point_side(curve_point, k) == 0 &&
-                                  !isnan(curve_point->tests[k]) &&
-                                  lv_curve_point_side(inner, k) != 0;
+        point->crosses[k] = lv_curve_point_side(point, k) == 0 && !isnan(point->tests[k]) &&
+                            lv_curve_point_side(inner, k) != 0;
     }
 }
 
-static bool add_branch(lv_registry *registry, lv_equilibrium_curve *steady, lv_curve *curve,
+static bool add_branch(lv_registry *registry, lv_equilibrium_curve *equilibria, lv_curve *curve,
                        const lv_curve_end halts[2], lv_error *err)
 {
     lv_context *context = registry->context;
-    const size_t test_count = steady->problem.test_count;
+    const size_t test_count = equilibria->problem.test_count;
     cross_at_edge(curve, 0, halts[0], test_count);
     cross_at_edge(curve, 1, halts[1], test_count);
-    lv_branch branch = lv_branch_from(context, &steady->face, curve, halts);
+    lv_branch branch = lv_branch_from(context, &equilibria->face, curve, halts);
     for (size_t k = 0; k < branch.count; k++) {
         const lv_bifurcation *point = NULL;
-        if (!lv_local_bifurcations_find(registry, steady, curve, k, &point, err)) {
+        if (!lv_local_bifurcations_find(registry, equilibria, curve, k, &point, err)) {
             return false;
         }
         lv_branch_row_mark(&branch.rows[k], point);
@@ -63,26 +62,27 @@ static bool add_branch(lv_registry *registry, lv_equilibrium_curve *steady, lv_c
     return lv_context_check(context, err);
 }
 
-/* The first knot of a new curve through a seed; NULL if the curve is known or cannot be started. */
-static const lv_curve_point *germinate(lv_context *context, lv_registry_entry *entry,
-                                       const lv_seed *seed)
+/* The first point of a new curve through a seed; NULL if the curve is known or cannot be started.
+ */
+static const lv_curve_point *first_point(lv_context *context, lv_registry_entry *entry,
+                                         const lv_seed *seed)
 {
-    lv_continuation *continuation = &entry->steady->continuation;
+    lv_continuation *continuation = &entry->equilibria->continuation;
     double *u = continuation->guess;
     u[0] = seed->value;
-    lv_face_gather(&entry->steady->face, seed->state, u + 1);
+    lv_face_gather(&entry->equilibria->face, seed->state, u + 1);
     for (size_t k = 0; k < entry->curve_count; k++) {
         if (lv_corrector_finds(&continuation->corrector, &entry->curves[k], u)) {
             return NULL;
         }
     }
-    const lv_curve_point *curve_point =
+    const lv_curve_point *point =
         seed->is_isolated ? lv_continuation_seed(continuation, u, NULL) : NULL;
-    if (curve_point == NULL && !seed->is_extra && !entry->has_warned) {
+    if (point == NULL && !seed->is_extra && !entry->has_warned) {
         entry->has_warned = true;
         lv_word_barren_seed(context, seed);
     }
-    return curve_point;
+    return point;
 }
 
 static bool follow(lv_registry *registry, lv_seed seed, double *work, lv_error *err)
@@ -93,19 +93,19 @@ static bool follow(lv_registry *registry, lv_seed seed, double *work, lv_error *
     }
     lv_face_complete(context, context->chosen);
     lv_registry_entry *entry = lv_registry_entry_for(registry, context->chosen);
-    const lv_curve_point *first = entry == NULL ? NULL : germinate(context, entry, &seed);
+    const lv_curve_point *first = entry == NULL ? NULL : first_point(context, entry, &seed);
     if (first == NULL || !LV_RESERVE(&context->pool, entry->curves, entry->curve_count + 1)) {
         return lv_context_check(context, err);
     }
     lv_curve *curve = &entry->curves[entry->curve_count++];
     *curve = (lv_curve){0};
     lv_curve_end halts[2] = {0};
-    if (lv_curve_append(curve, first, &entry->steady->problem)) {
-        lv_continuation_follow(&entry->steady->continuation, curve, halts);
+    if (lv_curve_append(curve, first, &entry->equilibria->problem)) {
+        lv_continuation_follow(&entry->equilibria->continuation, curve, halts);
     }
-    *work += (double)curve->count * pow(10 + (double)entry->steady->face.count, 3);
+    *work += (double)curve->count * pow(10 + (double)entry->equilibria->face.count, 3);
     return lv_pool_check(&curve->pool, err) &&
-           add_branch(registry, entry->steady, curve, halts, err);
+           add_branch(registry, entry->equilibria, curve, halts, err);
 }
 
 /* The pitchfork that a place cannot be told from, or NULL. */
@@ -113,12 +113,12 @@ static const lv_bifurcation *pitchfork_at(const lv_context *context, const doubl
                                           const double *state)
 {
     const lv_bifurcation *fork =
-        lv_context_nearest(context, LV_POINT_PITCHFORK, values, state, BLUR);
-    const double blur = BLUR_IN_VALUE * lv_parameter_range_unit(&context->spans[0], values[0]);
+        lv_context_nearest(context, LV_POINT_PITCHFORK, values, state, PITCHFORK_RADIUS);
+    const double blur = PITCHFORK_WIDTH * lv_parameter_range_unit(&context->spans[0], values[0]);
     return fork != NULL && fabs(fork->values[0] - values[0]) <= blur ? fork : NULL;
 }
 
-static bool is_blur(const lv_context *context, const lv_bifurcation *point)
+static bool is_spurious(const lv_context *context, const lv_bifurcation *point)
 {
     return (point->type == LV_POINT_FOLD ||
             (point->type == LV_POINT_TRANSCRITICAL && point->invaders == NULL)) &&
@@ -132,7 +132,7 @@ static void merge_at_pitchforks(const lv_context *context, lv_branch *branch)
     for (size_t k = 0; k < branch->count; k++) {
         lv_branch_row row = branch->rows[k];
         const bool is_inner = k > 0 && k + 1 < branch->count;
-        if (row.point == NULL ? is_inner : is_blur(context, row.point)) {
+        if (row.point == NULL ? is_inner : is_spurious(context, row.point)) {
             lv_branch_row_mark(&row, pitchfork_at(context, row.values, row.state));
         }
         const bool repeats = is_inner && row.point != NULL &&
@@ -145,11 +145,11 @@ static void merge_at_pitchforks(const lv_context *context, lv_branch *branch)
     branch->count = kept;
 }
 
-static void forget_blurs(lv_context *context)
+static void drop_spurious(lv_context *context)
 {
     lv_diagram *diagram = context->diagram;
     for (size_t k = diagram->point_count; k-- > 0;) {
-        if (is_blur(context, diagram->points[k])) {
+        if (is_spurious(context, diagram->points[k])) {
             diagram->point_count--;
             memmove(&diagram->points[k], &diagram->points[k + 1],
                     (diagram->point_count - k) * sizeof(lv_bifurcation *));
@@ -164,8 +164,9 @@ static void join_branches(lv_context *context)
         for (size_t end = 0; end < 2; end++) {
             lv_branch_row *row = lv_branch_end_row(branch, end);
             if (branch->ends[end].reason == LV_END_BRANCH) {
-                lv_branch_row_mark(row, lv_context_nearest(context, LV_POINT_TRANSCRITICAL,
-                                                           row->values, row->state, MEETS));
+                lv_branch_row_mark(row,
+                                   lv_context_nearest(context, LV_POINT_TRANSCRITICAL, row->values,
+                                                      row->state, MEETING_DISTANCE));
             }
         }
         /* The arms of a pitchfork turn at it without a change of stability. */
@@ -173,21 +174,21 @@ static void join_branches(lv_context *context)
             const double value = row->values[0];
             if (row->point == NULL && (value > row[-1].values[0]) != (row[1].values[0] > value)) {
                 lv_branch_row_mark(row, lv_context_nearest(context, LV_POINT_PITCHFORK, row->values,
-                                                           row->state, MEETS));
+                                                           row->state, MEETING_DISTANCE));
             }
         }
         merge_at_pitchforks(context, branch);
         lv_branch_thin(branch, context);
     }
-    forget_blurs(context);
+    drop_spurious(context);
 }
 
 bool lv_follow_equilibria(lv_context *context, size_t searches, lv_error *err)
 {
-    const lv_parameter_range *span = &context->spans[0];
+    const lv_parameter_range *range = &context->spans[0];
     lv_registry registry = {.context = context};
     bool ok = lv_seeds_find(context, searches, &registry.seeds, err) &&
-              lv_system_select(&context->system, span->slots, span->slot_count, err);
+              lv_system_select(&context->system, range->slots, range->slot_count, err);
     double work = 0;
     for (size_t k = 0; ok && k < registry.seeds.count; k++) {
         if (work > MOST_WORK) {

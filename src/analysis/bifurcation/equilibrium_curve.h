@@ -13,10 +13,10 @@ typedef struct {
     double *x, *sensitivity;
 } lv_equilibrium_curve;
 
-/* The pace for curves that are cheap to evaluate. */
+/* The step control for curves that are cheap to evaluate. */
 extern const lv_step_control lv_equilibrium_step_control;
 
-/* It lives in the study's pool; NULL if memory has run out. The study's system must have the
+/* It lives in the context's pool; NULL if memory has run out. The context's system must have the
  * parameter's slots selected. */
 lv_equilibrium_curve *lv_equilibrium_curve_new(lv_context *context, const bool *present);
 

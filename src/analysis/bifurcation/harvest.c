@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double ROUNDING = 1e-6;
+static const double QUOTA_TOLERANCE = 1e-6;
 
 /* What raising the parameter takes from a state's rate, when that state is multiplied by `own`
  * and the rest by `others`. */
@@ -29,9 +29,10 @@ bool lv_is_harvest(lv_context *context, const double *x)
             continue;
         }
         const lv_model *model = context->system.model;
-        const bool is_quota = taken > 0 && !model->is_signed[i] && !model->per_capita[i] &&
-                              fabs(removal(context, x, i, 1, 0.5) - taken) < ROUNDING * taken &&
-                              removal(context, x, i, 0.5, 1) > (0.5 + ROUNDING) * taken;
+        const bool is_quota =
+            taken > 0 && !model->is_signed[i] && !model->per_capita[i] &&
+            fabs(removal(context, x, i, 1, 0.5) - taken) < QUOTA_TOLERANCE * taken &&
+            removal(context, x, i, 0.5, 1) > (0.5 + QUOTA_TOLERANCE) * taken;
         if (!is_quota) {
             return false;
         }

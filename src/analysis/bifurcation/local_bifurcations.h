@@ -4,9 +4,10 @@
 
 #include "analysis/bifurcation/registry.h"
 
-/* Adds the bifurcations at knot k of the curve that is to be the diagram's next branch, unless
- * they are known, and sows the branches that cross there. `point` becomes one of them, or NULL. */
-LV_MUST bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *steady,
+/* Adds the bifurcations at point k of the curve that is to be the diagram's next branch, unless
+ * they are known, and queues seeds for the branches that cross there. `point` becomes one of
+ * them, or NULL. */
+LV_MUST bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *equilibria,
                                         const lv_curve *curve, size_t k,
                                         const lv_bifurcation **point, lv_error *err);
 

@@ -12,11 +12,11 @@ static const double VECTOR_UNIT = 10;
  * parameters, in their units, have still far to go before it is zero. */
 static const double LEAST_KAPPA = 1e-9;
 static const double FAR_TO_GO = 1e-2;
-static const double NEAR_ZERO = 1e-3; /* of a range */
+static const double SWITCH_OFF_DISTANCE = 1e-3; /* of a range */
 
 enum {
-    SPANS = 2,
-    LOOK_BACK = 8 /* knots */
+    PARAMETERS = 2,
+    LOOK_BACK = 8 /* points */
 };
 
 static bool is_hopf(const lv_locus *self)
@@ -111,7 +111,7 @@ static double coefficient(lv_locus *self, const double *u, double *noise)
     for (size_t k = 0; k < self->face.count; k++) {
         const size_t i = self->face.states[k];
         self->normal[k] = u[self->vector + k] * self->scales[i] /
-                          (self->context->system.model->per_capita[i] ? u[SPANS + k] : 1);
+                          (self->context->system.model->per_capita[i] ? u[PARAMETERS + k] : 1);
     }
     return lv_normal_form_fold(&self->form, u, self->normal);
 }
@@ -122,7 +122,7 @@ static void inspect(lv_curve_problem *problem, const double *u, double *tests, d
     lv_context *context = self->context;
     const lv_face *face = &self->face;
     lv_context_set(context, u);
-    lv_face_scatter(face, context->n, u + SPANS, context->x);
+    lv_face_scatter(face, context->n, u + PARAMETERS, context->x);
     noise[LV_LOCUS_OTHER_GROWTH] = lv_face_growth(face, context, context->x, self->rates);
     if (self->block != LV_NONE) {
         self->rates[face->count + self->block] = -INFINITY;
@@ -208,7 +208,7 @@ static bool write_singular(lv_locus *self, equations *list, lv_error *err)
     }
     for (size_t i = 0; i < n; i++) {
         if (self->critical[i]) {
-            list->items[list->count++] = gradient[SPANS + i];
+            list->items[list->count++] = gradient[PARAMETERS + i];
         }
     }
     if (is_unfolded(self)) {
@@ -260,8 +260,8 @@ static void number_unknowns(lv_locus *self)
 {
     size_t unknown = 0;
     for (size_t k = 0; k < self->directional.variable_count; k++) {
-        const bool is_state = k >= SPANS && k < SPANS + self->context->n;
-        self->unknown_of[k] = is_state && !self->face.present[k - SPANS] ? LV_NONE : unknown++;
+        const bool is_state = k >= PARAMETERS && k < PARAMETERS + self->context->n;
+        self->unknown_of[k] = is_state && !self->face.present[k - PARAMETERS] ? LV_NONE : unknown++;
     }
 }
 
@@ -303,7 +303,7 @@ static void choose_vector(lv_locus *self, const lv_bifurcation *point)
 {
     const lv_context *context = self->context;
     const lv_model *model = context->system.model;
-    self->vector = SPANS + self->face.count;
+    self->vector = PARAMETERS + self->face.count;
     for (size_t i = 0; i < context->n; i++) {
         const double size =
             point->state[i] > 0 && !model->is_signed[i] ? point->state[i] : context->size[i];
@@ -385,8 +385,8 @@ bool lv_locus_init(lv_locus *self, lv_context *context, const lv_locus_seed *see
         return false;
     }
     double *u = self->continuation.guess;
-    memcpy(u, point->values, SPANS * sizeof *u);
-    lv_face_gather(&self->face, point->state, u + SPANS);
+    memcpy(u, point->values, PARAMETERS * sizeof *u);
+    lv_face_gather(&self->face, point->state, u + PARAMETERS);
     const bool found = is_hopf(self) ? guess_oscillation(self, u)
                                      : guess_null_vector(self, point, u + self->vector);
     *guess = found ? u : NULL;
@@ -394,11 +394,10 @@ bool lv_locus_init(lv_locus *self, lv_context *context, const lv_locus_seed *see
 }
 
 /* How far the parameters would move along the tangent before kappa, the last unknown, is zero. */
-static double distance_to_zero(const lv_curve_point *curve_point, size_t kappa)
+static double distance_to_zero(const lv_curve_point *point, size_t kappa)
 {
-    return curve_point->u[kappa] / fabs(curve_point->tangent[kappa]) *
-           sqrt(lv_curve_point_product(curve_point, curve_point->tangent, curve_point->tangent,
-                                       LV_MAX_CONTROLS));
+    return point->u[kappa] / fabs(point->tangent[kappa]) *
+           sqrt(lv_curve_point_product(point, point->tangent, point->tangent, LV_MAX_CONTROLS));
 }
 
 /* At a Bogdanov-Takens point kappa falls in proportion to the distance from it. Where the whole
@@ -417,9 +416,10 @@ bool lv_locus_vanishes_simply(const lv_locus *self, const lv_curve *curve, size_
 static bool is_cut_short(const lv_locus *self, const lv_curve_point *last, lv_curve_end halt)
 {
     const size_t kappa = self->problem.size - 1;
-    for (size_t k = 0; k < SPANS; k++) {
-        const lv_parameter_range *span = &self->context->spans[k];
-        if (span->fine > 0 && fabs(last->u[k]) < NEAR_ZERO * (span->high - span->low)) {
+    for (size_t k = 0; k < PARAMETERS; k++) {
+        const lv_parameter_range *range = &self->context->spans[k];
+        if (range->fine > 0 &&
+            fabs(last->u[k]) < SWITCH_OFF_DISTANCE * (range->high - range->low)) {
             return false;
         }
     }

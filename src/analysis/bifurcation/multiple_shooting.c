@@ -5,12 +5,12 @@
 #include <math.h>
 #include <string.h>
 
-static const lv_step_control PACE = {.longest = 0.02,
-                                     .shortest = 1e-5,
-                                     .bracket = 5e-4,
-                                     .turn = 0.2,
-                                     .tolerance = 2e-6,
-                                     .most_points = 2000};
+static const lv_step_control STEP_CONTROL = {.longest = 0.02,
+                                             .shortest = 1e-5,
+                                             .bracket = 5e-4,
+                                             .turn = 0.2,
+                                             .tolerance = 2e-6,
+                                             .most_points = 2000};
 
 enum {
     MOST_SEGMENTS = 12,
@@ -26,7 +26,7 @@ static const double NODE_UNIT = 3;
 /* The absolute error of a multiplier from the integration, and its error from rounding, as a
  * share of the largest multiplier. */
 static const double MULTIPLIER_NOISE = 2e-7;
-static const double EIGENVALUE_NOISE = 1e-13;
+static const double OVERSHADOW_NOISE = 1e-13;
 
 /* Of the norm of a segment's derivative: a deflated product that shrinks below this holds only
  * the solver's error. If later segments spread that out again, as on a canard, a multiplier
@@ -84,8 +84,8 @@ static void find_velocity(lv_multiple_shooting *self, const double *node, double
     }
 }
 
-static bool launch(lv_multiple_shooting *self, lv_integrator *integrator, const double *node,
-                   const double *tangents)
+static bool start_segment(lv_multiple_shooting *self, lv_integrator *integrator, const double *node,
+                          const double *tangents)
 {
     const lv_context *context = self->context;
     const bool *per_capita = context->system.model->per_capita;
@@ -104,8 +104,8 @@ static bool launch(lv_multiple_shooting *self, lv_integrator *integrator, const 
 }
 
 /* Runs to the end of a segment, and puts the node that was reached in `end`. */
-static bool arrive(lv_multiple_shooting *self, lv_integrator *integrator, double duration,
-                   double *end)
+static bool finish_segment(lv_multiple_shooting *self, lv_integrator *integrator, double duration,
+                           double *end)
 {
     const lv_context *context = self->context;
     lv_error ignored;
@@ -134,8 +134,8 @@ static bool shoot(lv_multiple_shooting *self, const double *u, size_t segment)
         const size_t i = self->carried[j];
         self->tangents[(slots + j) * n + i] = j < m ? slope(self, i, node[j]) : 1;
     }
-    if (!launch(self, &self->variational, node, self->tangents) ||
-        !arrive(self, &self->variational, duration_of(self, u), self->end)) {
+    if (!start_segment(self, &self->variational, node, self->tangents) ||
+        !finish_segment(self, &self->variational, duration_of(self, u), self->end)) {
         return false;
     }
     find_velocity(self, self->end, self->velocity);
@@ -270,7 +270,7 @@ static void inspect(lv_curve_problem *problem, const double *u, double *tests, d
         tests[k] = found ? tanh(tests[k] / 2) : NAN;
         noise[k] =
             MULTIPLIER_NOISE +
-            (is_overshadowed ? EIGENVALUE_NOISE * lv_complex_modulus(self->multipliers[0]) : 0);
+            (is_overshadowed ? OVERSHADOW_NOISE * lv_complex_modulus(self->multipliers[0]) : 0);
     }
 }
 
@@ -329,8 +329,8 @@ bool lv_multiple_shooting_unroll(lv_multiple_shooting *self, double *u)
     lv_context_set(self->context, u);
     for (size_t s = 0; ok && s + 1 < self->count; s++) {
         double *node = u + LV_CYCLE_NODES + s * m;
-        ok = launch(self, &self->plain, node, NULL) &&
-             arrive(self, &self->plain, duration_of(self, u), node + m);
+        ok = start_segment(self, &self->plain, node, NULL) &&
+             finish_segment(self, &self->plain, duration_of(self, u), node + m);
     }
     return ok;
 }
@@ -340,7 +340,7 @@ bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, lv
     const double duration = duration_of(self, u);
     lv_context_set(self->context, u);
     for (size_t s = 0; s < self->count; s++) {
-        if (!launch(self, &self->plain, node_of(self, u, s), NULL)) {
+        if (!start_segment(self, &self->plain, node_of(self, u, s), NULL)) {
             return false;
         }
         while (self->plain.t < duration) {
@@ -365,7 +365,7 @@ static void pose(lv_multiple_shooting *self, double *lower, double *upper, size_
                                        .test_count = self->face.count - 1 + self->face.block_count,
                                        .lower = lower,
                                        .upper = upper,
-                                       .step_control = &PACE,
+                                       .step_control = &STEP_CONTROL,
                                        .measure = measure,
                                        .evaluate = evaluate,
                                        .inspect = inspect};
@@ -375,7 +375,7 @@ static void pose(lv_multiple_shooting *self, double *lower, double *upper, size_
 static bool start_integrators(lv_multiple_shooting *self, lv_error *err)
 {
     lv_context *context = self->context;
-    const lv_parameter_range *span = &context->spans[0];
+    const lv_parameter_range *range = &context->spans[0];
     memcpy(self->carried, self->face.states, self->face.count * sizeof *self->carried);
     self->carried_count = self->face.count;
     for (size_t i = 0; i < context->n; i++) {
@@ -388,9 +388,9 @@ static bool start_integrators(lv_multiple_shooting *self, lv_error *err)
     const lv_integrator_options plain = {.ignore_events = true, .ignore_thresholds = true};
     lv_integrator_options variational = plain;
     variational.track_absent = self->face.block_count > 0;
-    variational.tangent_count = span->slot_count + self->carried_count;
-    variational.slots = span->slots;
-    variational.slot_count = span->slot_count;
+    variational.tangent_count = range->slot_count + self->carried_count;
+    variational.slots = range->slots;
+    variational.slot_count = range->slot_count;
     return lv_integrator_init(&self->plain, &context->system, &plain, err) &&
            lv_integrator_init(&self->variational, &context->system, &variational, err);
 }

@@ -90,7 +90,7 @@ static void apply(lv_normal_form *self, const double complex *u, const double co
 }
 
 /* Replaces b by the solution of (i frequency - A) x = b, as a real system of twice the size. */
-static bool resolve(lv_normal_form *self, double frequency, double complex *b)
+static bool apply_resolvent(lv_normal_form *self, double frequency, double complex *b)
 {
     const size_t m = self->face->count;
     const size_t size = 2 * m;
@@ -181,10 +181,10 @@ static double square_in_sizes(const lv_normal_form *self, const double complex *
 
 typedef struct {
     double value, terms;
-} tally;
+} signed_sum;
 
 /* Adds weight times the real part of p . term. */
-static void project(const lv_normal_form *self, double weight, tally *sum)
+static void project(const lv_normal_form *self, double weight, signed_sum *sum)
 {
     for (size_t k = 0; k < self->face->count; k++) {
         const double complex part = weight * self->p[k] * self->term[k];
@@ -201,7 +201,7 @@ lv_hopf lv_normal_form_hopf(lv_normal_form *self, const double *u)
     const double omega = critical_pair(self);
     const double complex *q = self->q;
     lv_hopf hopf = {omega, NAN, NAN, LV_COEFFICIENT_NOISE, LV_DEGENERATE};
-    tally sum = {0};
+    signed_sum sum = {0};
     if (isnan(omega)) {
         return hopf;
     }
@@ -211,14 +211,14 @@ lv_hopf lv_normal_form_hopf(lv_normal_form *self, const double *u)
     project(self, 1, &sum);
 
     apply(self, q, self->q_bar, NULL, self->shift);
-    if (!resolve(self, 0, self->shift)) {
+    if (!apply_resolvent(self, 0, self->shift)) {
         return hopf;
     }
     apply(self, q, self->shift, NULL, self->term);
     project(self, 2, &sum);
 
     apply(self, q, q, NULL, self->shift);
-    if (!resolve(self, 2 * omega, self->shift)) {
+    if (!apply_resolvent(self, 2 * omega, self->shift)) {
         return hopf;
     }
     apply(self, self->q_bar, self->shift, NULL, self->term);
@@ -246,7 +246,7 @@ double lv_normal_form_fold(lv_normal_form *self, const double *u, const double *
         self->q_bar[k] = conj(self->q[k]);
         self->p[k] = w[k];
     }
-    tally sum = {0};
+    signed_sum sum = {0};
     apply(self, self->q, self->q_bar, NULL, self->term);
     project(self, 1 / square_in_sizes(self, self->q), &sum);
     return sum.value;

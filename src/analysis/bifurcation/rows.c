@@ -24,38 +24,36 @@ static lv_branch_row row_at(const lv_context *context, const lv_face *face, cons
 }
 
 /* Puts a value that is all but at the edge of its range there, and says whether it did. */
-static bool snap_to_edge(const lv_parameter_range *span, double *value)
+static bool snap_to_edge(const lv_parameter_range *range, double *value)
 {
-    const double edge = *value < lv_parameter_range_at(span, 0.5) ? span->low : span->high;
-    const double gap = edge == span->low ? *value - edge : edge - *value;
-    if (gap > (edge == 0 ? span->fine : AT_EDGE * lv_parameter_range_unit(span, edge))) {
+    const double edge = *value < lv_parameter_range_at(range, 0.5) ? range->low : range->high;
+    const double gap = edge == range->low ? *value - edge : edge - *value;
+    if (gap > (edge == 0 ? range->fine : AT_EDGE * lv_parameter_range_unit(range, edge))) {
         return false;
     }
     *value = edge;
     return true;
 }
 
-/* Follows the tangent from a knot until `unknown`, which is nearly zero, is zero. */
-static lv_end_reason vanish(lv_context *context, const lv_face *face,
-                            const lv_curve_point *curve_point, size_t unknown, lv_branch_row *row,
-                            double *x)
+/* Follows the tangent from a point until `unknown`, which is nearly zero, is zero. */
+static lv_end_reason vanish(lv_context *context, const lv_face *face, const lv_curve_point *point,
+                            size_t unknown, lv_branch_row *row, double *x)
 {
     const size_t spans = context->span_count;
-    const double length = -curve_point->u[unknown] / curve_point->tangent[unknown];
+    const double length = -point->u[unknown] / point->tangent[unknown];
     for (size_t k = 0; k < spans; k++) {
-        if (!(fabs(length * curve_point->tangent[k]) <=
-              LONGEST_EXTRAPOLATION * curve_point->units[k])) {
+        if (!(fabs(length * point->tangent[k]) <= LONGEST_EXTRAPOLATION * point->units[k])) {
             return LV_END_ZERO;
         }
     }
     bool at_edge = false;
     for (size_t k = 0; k < spans; k++) {
-        row->values[k] += length * curve_point->tangent[k];
+        row->values[k] += length * point->tangent[k];
         at_edge = snap_to_edge(&context->spans[k], &row->values[k]) || at_edge;
     }
     for (size_t k = 0; k < face->count; k++) {
         const size_t i = face->states[k];
-        const double moved = x[i] + length * curve_point->tangent[spans + k];
+        const double moved = x[i] + length * point->tangent[spans + k];
         x[i] = context->system.model->is_signed[i] || moved > SHRUNK * x[i] ? moved : 0;
     }
     if (at_edge) {
@@ -76,18 +74,17 @@ static lv_end_reason vanish(lv_context *context, const lv_face *face,
     return LV_END_ZERO;
 }
 
-static lv_end_reason finish(lv_context *context, const lv_face *face,
-                            const lv_curve_point *curve_point, lv_curve_end halt,
-                            lv_branch_row *row, double *x)
+static lv_end_reason finish(lv_context *context, const lv_face *face, const lv_curve_point *point,
+                            lv_curve_end halt, lv_branch_row *row, double *x)
 {
     switch (halt.status) {
     case LV_CONTINUATION_BOUND:
         if (halt.unknown < context->span_count) {
             return LV_END_RANGE;
         }
-        return halt.upper || curve_point->u[halt.unknown] < 0
+        return halt.upper || point->u[halt.unknown] < 0
                    ? LV_END_UNBOUNDED
-                   : vanish(context, face, curve_point, halt.unknown, row, x);
+                   : vanish(context, face, point, halt.unknown, row, x);
     case LV_CONTINUATION_CLOSED:
         return LV_END_CLOSED;
     default:
@@ -150,8 +147,9 @@ static bool are_apart(const lv_context *context, const lv_branch_row *a, const l
 {
     for (size_t k = 0; k < context->span_count; k++) {
         /* The decades beside zero are searched, but shown only if the range starts among them. */
-        const lv_parameter_range *span = &context->spans[k];
-        const double unit = lv_parameter_range_unit(span, span->fine > 0 ? INFINITY : a->values[k]);
+        const lv_parameter_range *range = &context->spans[k];
+        const double unit =
+            lv_parameter_range_unit(range, range->fine > 0 ? INFINITY : a->values[k]);
         if (fabs(a->values[k] - b->values[k]) > ROW_SPACING * unit) {
             return true;
         }

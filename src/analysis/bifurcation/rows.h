@@ -4,8 +4,8 @@
 
 #include "analysis/bifurcation/face.h"
 
-/* A branch with a row for each knot, and its ends. An end where something vanishes is carried on
- * to exactly zero. Its rows are NULL if the diagram's pool has failed. */
+/* A branch with a row for each point, and its ends. An end where something vanishes is carried
+ * on to exactly zero. Its rows are NULL if the diagram's pool has failed. */
 lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curve *curve,
                          const lv_curve_end halts[2]);
 

@@ -10,7 +10,7 @@
 enum {
     FEWEST_SEARCHES = 5,
     SMALL_MODEL = 3, /* species */
-    MOST_RUNGS = 24
+    MOST_DECADES = 24
 };
 
 /* Where the first and last searches are, as a fraction of the range from each end. The ends
@@ -18,8 +18,8 @@ enum {
 static const double INSET = 1e-6;
 
 /* A state has vanished or diverged this far from its usual size, unless seeds are found there. */
-static const double VANISHED = 1e-7;
-static const double DIVERGED = 1e6;
+static const double VANISHED_RATIO = 1e-7;
+static const double DIVERGED_RATIO = 1e6;
 static const double BEYOND_SEEDS = 1e3;
 
 void lv_seeds_add(lv_seeds *self, lv_context *context, const lv_seed *seed)
@@ -63,16 +63,16 @@ static bool search(lv_context *context, double value, bool is_extra, lv_seeds *s
 /* Even spacing overlooks the first decades of a range that starts near zero. */
 static bool search_decades(lv_context *context, double spacing, lv_seeds *seeds, lv_error *err)
 {
-    const lv_parameter_range *span = &context->spans[0];
-    const double sign = span->high > 0 ? 1 : -1;
-    const double nearest = fmax(fmin(fabs(span->low), fabs(span->high)), span->fine);
-    if (span->low < 0 && span->high > 0) {
+    const lv_parameter_range *range = &context->spans[0];
+    const double sign = range->high > 0 ? 1 : -1;
+    const double nearest = fmax(fmin(fabs(range->low), fabs(range->high)), range->fine);
+    if (range->low < 0 && range->high > 0) {
         return true;
     }
-    const double ratio = fmax(2 * M_PI, pow(spacing / nearest, 1.0 / MOST_RUNGS));
+    const double ratio = fmax(2 * M_PI, pow(spacing / nearest, 1.0 / MOST_DECADES));
     bool ok = true;
-    for (int rung = 1; ok && nearest * pow(ratio, rung) < spacing; rung++) {
-        ok = search(context, sign * nearest * pow(ratio, rung), true, seeds, err);
+    for (int decade = 1; ok && nearest * pow(ratio, decade) < spacing; decade++) {
+        ok = search(context, sign * nearest * pow(ratio, decade), true, seeds, err);
     }
     return ok;
 }
@@ -96,13 +96,13 @@ static void measure_state(lv_context *context, size_t state, const lv_seeds *see
     const double usual = count > 0 ? values[count * 9 / 10] : largest;
     const double size = usual > 0 ? usual : context->scales.state[state];
     context->size[state] = size;
-    context->least[state] = fmin(VANISHED * size, smallest / BEYOND_SEEDS);
-    context->most[state] = fmax(DIVERGED * size, largest * BEYOND_SEEDS);
+    context->least[state] = fmin(VANISHED_RATIO * size, smallest / BEYOND_SEEDS);
+    context->most[state] = fmax(DIVERGED_RATIO * size, largest * BEYOND_SEEDS);
 }
 
 bool lv_seeds_find(lv_context *context, size_t searches, lv_seeds *seeds, lv_error *err)
 {
-    const lv_parameter_range *span = &context->spans[0];
+    const lv_parameter_range *range = &context->spans[0];
     /* A Lotka-Volterra model has one equilibrium on each face, so no closed loops to look for. */
     const size_t n = context->n > SMALL_MODEL ? context->n : SMALL_MODEL;
     const size_t wanted = context->system.model->is_lotka_volterra
@@ -114,12 +114,12 @@ bool lv_seeds_find(lv_context *context, size_t searches, lv_seeds *seeds, lv_err
     for (size_t k = 0; ok && k < count; k++) {
         /* The irrational offset keeps clear of round numbers, where bifurcations tend to be. */
         const double fraction = ((double)k + M_LOG10E) / (double)count;
-        ok = search(context, lv_parameter_range_at(span, fraction), false, seeds, err);
+        ok = search(context, lv_parameter_range_at(range, fraction), false, seeds, err);
     }
     ok = ok && seeds->refusals < count &&
-         search(context, lv_parameter_range_at(span, INSET), true, seeds, err) &&
-         search(context, lv_parameter_range_at(span, 1 - INSET), true, seeds, err) &&
-         search_decades(context, (span->high - span->low) / (double)count, seeds, err);
+         search(context, lv_parameter_range_at(range, INSET), true, seeds, err) &&
+         search(context, lv_parameter_range_at(range, 1 - INSET), true, seeds, err) &&
+         search_decades(context, (range->high - range->low) / (double)count, seeds, err);
 
     double *values = LV_NEW(&context->pool, double, seeds->count);
     if (!ok || !lv_context_check(context, err)) {

@@ -23,11 +23,11 @@ typedef struct {
     size_t refusals; /* searches at values where the model is undefined */
 } lv_seeds;
 
-/* Searches at about `searches` values, fewer for a large model, and sets the study's sizes from
- * what is found. The seeds live in the study's pool. */
+/* Searches at about `searches` values, fewer for a large model, and sets the context's sizes
+ * from what is found. The seeds live in the context's pool. */
 LV_MUST bool lv_seeds_find(lv_context *context, size_t searches, lv_seeds *seeds, lv_error *err);
 
-/* Adds a copy. A failure is left in the study's pool. */
+/* Adds a copy. A failure is left in the context's pool. */
 void lv_seeds_add(lv_seeds *self, lv_context *context, const lv_seed *seed);
 
 #endif

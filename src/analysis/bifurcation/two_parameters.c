@@ -25,14 +25,14 @@ enum {
     MOST_LINES = 2 * LV_COUNT(LINES)
 };
 
-static const double DECADES = 100; /* the ratio of the ends of a range that covers some */
-static const double SAME_POINT = 1e-5;
+static const double LOGARITHMIC_RATIO = 100; /* the ratio of the ends of a range that covers some */
+static const double SAME_CODIMENSION_TWO = 1e-5;
 
-typedef struct trail {
-    struct trail *earlier;
+typedef struct known_locus {
+    struct known_locus *earlier;
     lv_locus locus;
     lv_curve curve;
-} trail;
+} known_locus;
 
 typedef struct {
     lv_context *context;
@@ -40,11 +40,11 @@ typedef struct {
     size_t line_count;
     lv_locus_seed *seeds;
     size_t seed_count;
-    trail *trails;
-    size_t trail_count;
-} plane;
+    known_locus *loci;
+    size_t locus_count;
+} locus_search;
 
-static void add_seed(plane *self, const lv_locus_seed *seed)
+static void add_seed(locus_search *self, const lv_locus_seed *seed)
 {
     if (LV_RESERVE(&self->context->pool, self->seeds, self->seed_count + 1)) {
         self->seeds[self->seed_count++] = *seed;
@@ -52,7 +52,7 @@ static void add_seed(plane *self, const lv_locus_seed *seed)
 }
 
 /* Takes over a line's points, and widens the sizes to cover it. */
-static void harvest(plane *self, lv_context *line, size_t swept, double fixed)
+static void collect_seeds(locus_search *self, lv_context *line, size_t swept, double fixed)
 {
     lv_context *context = self->context;
     for (size_t i = 0; i < context->n; i++) {
@@ -78,7 +78,7 @@ static void harvest(plane *self, lv_context *line, size_t swept, double fixed)
     lv_pool_adopt(&context->pool, &line->diagram->pool);
 }
 
-static bool cross_plane(plane *self, size_t swept, double fixed, lv_error *err)
+static bool search_line(locus_search *self, size_t swept, double fixed, lv_error *err)
 {
     lv_context *context = self->context;
     double values[LV_MAX_CONTROLS];
@@ -93,7 +93,7 @@ static bool cross_plane(plane *self, size_t swept, double fixed, lv_error *err)
     line.total_count = context->total_count;
     ok = ok && lv_follow_equilibria(&line, SEARCHES, err);
     if (ok) {
-        harvest(self, &line, swept, fixed);
+        collect_seeds(self, &line, swept, fixed);
     }
     lv_context_free(&line);
     lv_diagram_free(&diagram);
@@ -101,21 +101,21 @@ static bool cross_plane(plane *self, size_t swept, double fixed, lv_error *err)
 }
 
 /* The lines are evenly spread on a logarithmic scale if the range covers decades. */
-static double place_line(const lv_parameter_range *span, double fraction)
+static double place_line(const lv_parameter_range *range, double fraction)
 {
-    return span->fine == 0 && span->low > 0 && span->high > DECADES * span->low
-               ? span->low * pow(span->high / span->low, fraction)
-               : lv_parameter_range_at(span, fraction);
+    return range->fine == 0 && range->low > 0 && range->high > LOGARITHMIC_RATIO * range->low
+               ? range->low * pow(range->high / range->low, fraction)
+               : lv_parameter_range_at(range, fraction);
 }
 
-static bool find_seeds(plane *self, lv_error *err)
+static bool find_seeds(locus_search *self, lv_error *err)
 {
     lv_context *context = self->context;
     const size_t lines = context->n > FEW_SPECIES ? FEW_LINES : LV_COUNT(LINES);
     self->sizes = LV_NEW(&context->pool, double, (context->n * MOST_LINES));
     bool ok = lv_context_check(context, err);
     for (size_t k = 0; ok && k < 2 * lines; k++) {
-        ok = cross_plane(self, k % 2, place_line(&context->spans[1 - k % 2], LINES[k / 2]), err);
+        ok = search_line(self, k % 2, place_line(&context->spans[1 - k % 2], LINES[k / 2]), err);
     }
     for (size_t i = 0; ok && i < context->n; i++) {
         context->size[i] = gsl_stats_median(self->sizes + i * MOST_LINES, 1, self->line_count);
@@ -124,10 +124,10 @@ static bool find_seeds(plane *self, lv_error *err)
 }
 
 /* Whether a locus of the seed's kind has been followed through u. */
-static bool is_known(const plane *self, const lv_locus_seed *seed, const double *u)
+static bool is_known(const locus_search *self, const lv_locus_seed *seed, const double *u)
 {
     const lv_bifurcation *point = seed->point;
-    for (trail *known = self->trails; known != NULL; known = known->earlier) {
+    for (known_locus *known = self->loci; known != NULL; known = known->earlier) {
         lv_locus *locus = &known->locus;
         const size_t block =
             point->invaders == NULL ? LV_NONE : locus->face.block_of[seed->invader];
@@ -154,32 +154,32 @@ static void mark(lv_context *context, const lv_locus *locus, lv_branch_row *row,
                                   .coefficient = NAN};
     row->criticality = LV_DEGENERATE;
     const lv_bifurcation *known =
-        lv_context_nearest(context, type, row->values, row->state, SAME_POINT);
+        lv_context_nearest(context, type, row->values, row->state, SAME_CODIMENSION_TWO);
     lv_branch_row_mark(row, known != NULL ? known : lv_context_add_point(context, &point));
 }
 
-static void describe_row(lv_context *context, const trail *from, size_t k, lv_branch_row *row)
+static void describe_row(lv_context *context, const known_locus *from, size_t k, lv_branch_row *row)
 {
     const lv_locus *locus = &from->locus;
-    const lv_curve_point *curve_point = &from->curve.points[k];
+    const lv_curve_point *point = &from->curve.points[k];
     const bool is_hopf = locus->type == LV_POINT_HOPF;
     row->stability =
-        lv_curve_point_stability(curve_point, LV_LOCUS_OTHER_GROWTH + 1) == LV_STABILITY_UNSTABLE
+        lv_curve_point_stability(point, LV_LOCUS_OTHER_GROWTH + 1) == LV_STABILITY_UNSTABLE
             ? LV_STABILITY_UNSTABLE
             : LV_STABILITY_NEUTRAL;
-    row->is_border = curve_point->crosses[LV_LOCUS_OTHER_GROWTH];
+    row->is_border = point->crosses[LV_LOCUS_OTHER_GROWTH];
     if (is_hopf) {
-        const int side = lv_curve_point_side(curve_point, LV_LOCUS_COEFFICIENT);
-        row->period = 2 * M_PI / (locus->frequency * sqrt(curve_point->u[locus->problem.size - 1]));
+        const int side = lv_curve_point_side(point, LV_LOCUS_COEFFICIENT);
+        row->period = 2 * M_PI / (locus->frequency * sqrt(point->u[locus->problem.size - 1]));
         row->criticality = side == 0 ? LV_DEGENERATE : side < 0 ? LV_SUPERCRITICAL : LV_SUBCRITICAL;
     }
-    if (curve_point->crosses[LV_LOCUS_COEFFICIENT] &&
+    if (point->crosses[LV_LOCUS_COEFFICIENT] &&
         !lv_curve_jumps(&from->curve, k, LV_LOCUS_COEFFICIENT)) {
         mark(context, locus, row, is_hopf ? LV_POINT_BAUTIN : LV_POINT_CUSP);
     }
 }
 
-static void add_branch(lv_context *context, const trail *from, const lv_curve_end halts[2])
+static void add_branch(lv_context *context, const known_locus *from, const lv_curve_end halts[2])
 {
     const lv_locus *locus = &from->locus;
     lv_branch branch = lv_branch_from(context, &locus->face, &from->curve, halts);
@@ -206,16 +206,16 @@ static void add_branch(lv_context *context, const trail *from, const lv_curve_en
     }
 }
 
-static bool follow(plane *self, const lv_locus_seed *seed, lv_error *err)
+static bool follow(locus_search *self, const lv_locus_seed *seed, lv_error *err)
 {
     lv_context *context = self->context;
-    trail *next = LV_NEW(&context->pool, trail, 1);
+    known_locus *next = LV_NEW(&context->pool, known_locus, 1);
     if (next == NULL) {
         return lv_out_of_memory(err);
     }
-    next->earlier = self->trails;
-    self->trails = next;
-    self->trail_count++;
+    next->earlier = self->loci;
+    self->loci = next;
+    self->locus_count++;
     const double *guess = NULL;
     if (!lv_locus_init(&next->locus, context, seed, &guess, err)) {
         return false;
@@ -241,7 +241,7 @@ static bool follow(plane *self, const lv_locus_seed *seed, lv_error *err)
     return lv_context_check(context, err);
 }
 
-static bool follow_all(plane *self, bool observable, double *u, lv_error *err)
+static bool follow_all(locus_search *self, bool observable, double *u, lv_error *err)
 {
     bool ok = true;
     for (size_t k = 0; ok && k < self->seed_count; k++) {
@@ -255,7 +255,7 @@ static bool follow_all(plane *self, bool observable, double *u, lv_error *err)
         if (seed->point->observable != observable || is_known(self, seed, u)) {
             continue;
         }
-        if (self->trail_count == MOST_LOCI) {
+        if (self->locus_count == MOST_LOCI) {
             lv_context_warn(self->context,
                             "there are too many curves to follow them all, so some are "
                             "missing; narrow the ranges");
@@ -268,12 +268,12 @@ static bool follow_all(plane *self, bool observable, double *u, lv_error *err)
 
 bool lv_follow_loci(lv_context *context, lv_error *err)
 {
-    plane self = {.context = context};
+    locus_search self = {.context = context};
     double *u = LV_NEW(&context->pool, double, LV_MAX_CONTROLS + context->n);
     /* Those that can be observed go first, in case there are too many. */
     const bool ok = find_seeds(&self, err) && follow_all(&self, true, u, err) &&
                     follow_all(&self, false, u, err);
-    for (trail *known = self.trails; known != NULL; known = known->earlier) {
+    for (known_locus *known = self.loci; known != NULL; known = known->earlier) {
         lv_locus_free(&known->locus);
         lv_curve_free(&known->curve);
     }

@@ -16,8 +16,8 @@ enum {
     MOST_REGISTERS = 20000
 };
 
-static const double cancelled = 1e-11; /* of the size of a coefficient's terms */
-static const double doubt_margin = 100;
+static const double COEFFICIENT_ROUNDING = 1e-11; /* of the size of a coefficient's terms */
+static const double STATE_ERROR_GAIN = 100;
 
 typedef struct {
     lv_pool pool;
@@ -91,7 +91,7 @@ static bool start_series(manifold *self, lv_eigen *eigen, lv_complex *values, lv
     for (size_t i = 0; i < n; i++) {
         const double complex part = (v[i].re + v[i].im * I) / length;
         self->K[i] = lv_jet_constant(self->point->x[i]);
-        if (cabs(part) > 1e-4 * cancelled * unit(self, i)) {
+        if (cabs(part) > 1e-4 * COEFFICIENT_ROUNDING * unit(self, i)) {
             set_term(self, i, 1, 0, part, cabs(part));
         }
     }
@@ -204,7 +204,9 @@ static double find_term(manifold *self, size_t j, size_t k)
     }
     const double complex c = solution(self, self->n, &size);
     self->c[k] = cimag(c) / self->point->scales->slow * I;
-    return fabs(creal(c)) <= (cancelled + doubt_margin * self->point->doubt) * size ? 0 : creal(c);
+    return fabs(creal(c)) <= (COEFFICIENT_ROUNDING + STATE_ERROR_GAIN * self->point->doubt) * size
+               ? 0
+               : creal(c);
 }
 
 /* For z' = c z^degree, on the sides of zero that leave no population negative. */

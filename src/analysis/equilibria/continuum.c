@@ -9,10 +9,10 @@ enum {
     MOST_DIRECTIONS = 32
 };
 
-/* Lengths are relative to the states themselves, plus `least_unit` of their scales. */
-static const double least_unit = 0.05;
-static const double probe_step = 0.02, longest_step = 0.15, shortest_step = 1e-14;
-static const double arrived = 1e-7, at_zero = 1e-11;
+/* Lengths are relative to the states themselves, plus `UNIT_FLOOR` of their scales. */
+static const double UNIT_FLOOR = 0.05;
+static const double TRIAL_STEP = 0.02, LONGEST_TRACE_STEP = 0.15, SHORTEST_TRACE_STEP = 1e-14;
+static const double SAME_PLACE = 1e-7, WALL_DISTANCE = 1e-11;
 
 bool lv_root_add_point(lv_root *self, lv_pool *pool, const double *x, size_t n)
 {
@@ -28,7 +28,7 @@ static double length_at(const lv_continuum_tracer *self, const double *x, const 
 {
     double sum = 0;
     for (size_t i = 0; i < self->n; i++) {
-        const double unit = fabs(x[i]) + least_unit * self->newton->scales->state[i];
+        const double unit = fabs(x[i]) + UNIT_FLOOR * self->newton->scales->state[i];
         const double part = (a[i] - (b != NULL ? b[i] : 0)) / unit;
         sum += part * part;
     }
@@ -62,12 +62,12 @@ static void move_on(lv_continuum_tracer *self)
 static void finish_end(lv_continuum_tracer *self, double *end)
 {
     for (size_t i = 0; i < self->n; i++) {
-        const double near = at_zero * (fabs(end[i]) + self->newton->scales->state[i]);
+        const double near = WALL_DISTANCE * (fabs(end[i]) + self->newton->scales->state[i]);
         const double walls[] = {self->box->low[i], self->box->high[i], 0};
         for (size_t k = 0; k < LV_COUNT(walls); k++) {
             end[i] = fabs(end[i] - walls[k]) <= near ? walls[k] : end[i];
         }
-        self->to[i] = fabs(end[i]) < 2 * arrived * self->newton->scales->state[i] ? 0 : end[i];
+        self->to[i] = fabs(end[i]) < 2 * SAME_PLACE * self->newton->scales->state[i] ? 0 : end[i];
     }
     if (lv_box_contains(self->box, self->to, self->n) &&
         lv_newton_is_root(self->newton, self->to)) {
@@ -80,29 +80,29 @@ static void trace(lv_continuum_tracer *self, lv_root *root)
 {
     const size_t n = self->n, first = root->count;
     memcpy(self->from, root->points + (root->count - 1) * n, n * sizeof *self->from);
-    double step = probe_step, farthest = 0;
+    double step = TRIAL_STEP, farthest = 0;
     bool blocked = false;
-    for (size_t k = 0; k < MOST_TRACE_STEPS && step > shortest_step; k++) {
+    for (size_t k = 0; k < MOST_TRACE_STEPS && step > SHORTEST_TRACE_STEP; k++) {
         if (!step_to_root(self, step, 0.3) || !lv_box_contains(self->box, self->to, n)) {
             step /= 2;
             blocked = true;
             continue;
         }
-        for (size_t i = 0; i < n && step > arrived; i++) {
+        for (size_t i = 0; i < n && step > SAME_PLACE; i++) {
             self->heading[i] = self->to[i] - self->from[i];
         }
         move_on(self);
-        root->count -= step < probe_step / 16 && root->count > first && blocked;
+        root->count -= step < TRIAL_STEP / 16 && root->count > first && blocked;
         if (!lv_root_add_point(root, self->pool, self->from, n)) {
             return;
         }
         const double gap = distance(self, self->from, root->points);
         farthest = fmax(farthest, gap);
-        if (gap < step && farthest > 2 * step && step > arrived) {
+        if (gap < step && farthest > 2 * step && step > SAME_PLACE) {
             root->closed = true;
             return;
         }
-        step = blocked ? step : fmin(2 * step, longest_step);
+        step = blocked ? step : fmin(2 * step, LONGEST_TRACE_STEP);
         blocked = false;
     }
     finish_end(self, root->points + (root->count - 1) * n);
@@ -122,7 +122,7 @@ void lv_continuum_explore(lv_continuum_tracer *self, const double *x, lv_root *r
     memcpy(self->from, x, n * sizeof *x);
     for (size_t k = 0; k < 2 * tried && root->dimension == 0; k++) {
         memcpy(self->heading, directions + k / 2 * n, n * sizeof *x);
-        if (step_to_root(self, k % 2 == 0 ? probe_step : -probe_step, 0.7)) {
+        if (step_to_root(self, k % 2 == 0 ? TRIAL_STEP : -TRIAL_STEP, 0.7)) {
             /* x may be an edge, or a crossing, so its neighbour stands for the continuum. */
             root->dimension = lv_newton_nullity(self->newton, self->to);
         }
@@ -162,15 +162,16 @@ bool lv_continuum_holds(lv_continuum_tracer *self, const lv_root *root, const do
             return false;
         }
     }
-    if (root->dimension == 1 && gap > longest_step) {
+    if (root->dimension == 1 && gap > LONGEST_TRACE_STEP) {
         return false;
     }
-    for (size_t k = 0; k < MOST_WALK_STEPS && gap > arrived && share > 0.1; k++) {
+    for (size_t k = 0; k < MOST_WALK_STEPS && gap > SAME_PLACE && share > 0.1; k++) {
         for (size_t i = 0; i < n; i++) {
             self->heading[i] = x[i] - self->from[i];
         }
         /* Stopping just short keeps the walk on the continuum's own face. */
-        const double step = share * fmin(0.999 * distance(self, self->from, x), 4 * longest_step);
+        const double step =
+            share * fmin(0.999 * distance(self, self->from, x), 4 * LONGEST_TRACE_STEP);
         if (step_to_root(self, step, 1) && distance(self, x, self->to) < gap &&
             distance(self, self->from, self->to) > step / 4) {
             move_on(self);
@@ -179,5 +180,5 @@ bool lv_continuum_holds(lv_continuum_tracer *self, const lv_root *root, const do
             share /= 2;
         }
     }
-    return gap <= arrived;
+    return gap <= SAME_PLACE;
 }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double tie = 1e-12; /* between sums of a few of the model's numbers */
+static const double TIE_ROUNDING = 1e-12; /* between sums of a few of the model's numbers */
 
 /* The states by their part at the point. */
 typedef struct {
@@ -48,7 +48,7 @@ static bool reduce_to_tied(const roles *self, const lv_critical_point *point, lv
                 sum += row[self->moving[k]] * work[k];
                 size += fabs(row[self->moving[k]] * work[k]);
             }
-            B[a * d + b] = fabs(sum) <= (tie + point->doubt) * size ? 0 : sum;
+            B[a * d + b] = fabs(sum) <= (TIE_ROUNDING + point->doubt) * size ? 0 : sum;
         }
     }
     return lv_all_finite(B, d * d);
@@ -67,7 +67,7 @@ static lv_stability tied_stability(double *B, size_t d, lv_lu *lu, double *w)
         }
         w[a] = -1;
     }
-    if (!lv_lu_factor(lu, B, d) || lu->least_pivot < tie) {
+    if (!lv_lu_factor(lu, B, d) || lu->least_pivot < TIE_ROUNDING) {
         return LV_STABILITY_UNDETERMINED;
     }
     lv_lu_solve(lu, w);
@@ -83,7 +83,7 @@ static lv_stability tied_stability(double *B, size_t d, lv_lu *lu, double *w)
  * weight * (x - x* ln x) is conserved, and its level sets enclose the equilibrium. */
 static bool is_conservative(const roles *self, const lv_critical_point *point)
 {
-    const lv_symmetry antisymmetric = {.sign = -1, .tolerance = tie};
+    const lv_symmetry antisymmetric = {.sign = -1, .tolerance = TIE_ROUNDING};
     lv_submatrix(point->slopes, point->system->n, self->moving, self->moving_count, self->work);
     return lv_matrix_symmetrise(self->work, self->moving_count, antisymmetric, self->weights,
                                 self->queue);

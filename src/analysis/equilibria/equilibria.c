@@ -60,16 +60,16 @@ static bool list_predation(lv_equilibria *self, lv_system *system, const lv_pred
 {
     const double states[][2] = {{0, 0}, {form->K, 0}, {form->x, form->y}};
     const size_t count = lv_predation_has_interior(form) ? 3 : 2;
-    lv_stability_analysis *judge = lv_stability_analysis_new(system, &self->scales, err);
-    bool ok = judge != NULL;
+    lv_stability_analysis *analysis = lv_stability_analysis_new(system, &self->scales, err);
+    bool ok = analysis != NULL;
     self->search = LV_SEARCH_EXHAUSTIVE;
     self->box = options->box;
     /* Each can be invaded, but for the last. */
     for (size_t k = options->keep == LV_KEEP_ALL ? 0 : count - 1; ok && k < count; k++) {
         ok = !lv_box_contains(&options->box, states[k], 2) ||
-             lv_equilibria_add(self, judge, states[k], 0, err);
+             lv_equilibria_add(self, analysis, states[k], 0, err);
     }
-    lv_stability_analysis_free(judge);
+    lv_stability_analysis_free(analysis);
     return ok;
 }
 
@@ -128,9 +128,9 @@ bool lv_equilibria_next(lv_equilibria *self, lv_error *err)
 
 bool lv_equilibria_insert(lv_equilibria *self, lv_system *system, const double *x, lv_error *err)
 {
-    lv_stability_analysis *judge = lv_stability_analysis_new(system, &self->scales, err);
-    const bool ok = judge != NULL && lv_equilibria_add(self, judge, x, 0, err);
-    lv_stability_analysis_free(judge);
+    lv_stability_analysis *analysis = lv_stability_analysis_new(system, &self->scales, err);
+    const bool ok = analysis != NULL && lv_equilibria_add(self, analysis, x, 0, err);
+    lv_stability_analysis_free(analysis);
     lv_equilibria_sort(self);
     return ok;
 }

@@ -14,12 +14,12 @@ enum {
 
 /* How strongly a continuum's sample points lean to one corner, in the search for one that
  * attracts. */
-static const double leanings[] = {3, 30, 1e4};
+static const double CORNER_WEIGHTS[] = {3, 30, 1e4};
 
 typedef struct {
     lv_pool pool; /* of its items on this page */
     lv_system copy;
-    lv_stability_analysis *judge;
+    lv_stability_analysis *analysis;
     lv_polytope polytope, larger;
     struct {
         lv_subset present;
@@ -81,12 +81,12 @@ static bool find_whether_edge(const exhaustive *self, worker *w, bool *is_edge)
     return true;
 }
 
-static bool describe_at(const exhaustive *self, worker *w, size_t corner, double leaning,
+static bool describe_at(const exhaustive *self, worker *w, size_t corner, double weight,
                         lv_equilibrium *item)
 {
     double x[LV_MAX_EXHAUSTIVE];
-    lv_polytope_point(&w->polytope, self->units, corner, leaning, x);
-    return lv_stability_analysis_describe(w->judge, x, w->polytope.dimension, &w->pool, item,
+    lv_polytope_point(&w->polytope, self->units, corner, weight, x);
+    return lv_stability_analysis_describe(w->analysis, x, w->polytope.dimension, &w->pool, item,
                                           &w->error);
 }
 
@@ -106,12 +106,13 @@ static bool describe_continuum(const exhaustive *self, worker *w, lv_equilibrium
     }
     const size_t corners =
         polytope->count < MOST_CORNERS_TRIED ? polytope->count : MOST_CORNERS_TRIED;
-    for (size_t k = 0; corners > 0 && k <= corners * LV_COUNT(leanings); k++) {
+    for (size_t k = 0; corners > 0 && k <= corners * LV_COUNT(CORNER_WEIGHTS); k++) {
         lv_equilibrium sample;
         if (item->stability == LV_STABILITY_NEUTRAL) {
             break;
         }
-        if (!describe_at(self, w, k % corners, k == 0 ? 1 : leanings[(k - 1) / corners], &sample)) {
+        if (!describe_at(self, w, k % corners, k == 0 ? 1 : CORNER_WEIGHTS[(k - 1) / corners],
+                         &sample)) {
             return false;
         }
         *item = k == 0 || sample.stability != LV_STABILITY_UNSTABLE ? sample : *item;
@@ -188,7 +189,7 @@ bool lv_exhaustive_next(lv_equilibria *list, lv_error *err)
 /* A counting sort of the subsets that are left, by size. */
 static bool list_candidates(exhaustive *self, lv_error *err)
 {
-    const lv_subset end = lv_only(self->start.n);
+    const lv_subset end = lv_singleton(self->start.n);
     size_t place[LV_MAX_EXHAUSTIVE + 2] = {0};
     for (lv_subset present = 0; present < end; present++) {
         if (self->marks[present] != 0) {
@@ -227,8 +228,8 @@ static bool start_workers(exhaustive *self, const lv_equilibria *list, lv_system
         if (t > 0 && !lv_system_copy(&w->copy, system, err)) {
             return false;
         }
-        w->judge = lv_stability_analysis_new(t > 0 ? &w->copy : system, &list->scales, err);
-        if (w->judge == NULL) {
+        w->analysis = lv_stability_analysis_new(t > 0 ? &w->copy : system, &list->scales, err);
+        if (w->analysis == NULL) {
             return false;
         }
     }
@@ -244,7 +245,7 @@ bool lv_exhaustive_start(lv_equilibria *list, lv_system *system, const double *r
     }
     self->options = *options;
     self->options.threads = options->threads > 0 ? options->threads : 1;
-    self->marks = LV_NEW(&self->pool, uint8_t, lv_only(list->n));
+    self->marks = LV_NEW(&self->pool, uint8_t, lv_singleton(list->n));
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
@@ -263,7 +264,7 @@ void lv_exhaustive_free(exhaustive *self)
         return;
     }
     for (worker *w = self->workers; w < self->workers + self->worker_count; w++) {
-        lv_stability_analysis_free(w->judge);
+        lv_stability_analysis_free(w->analysis);
         lv_system_free(&w->copy);
         lv_pool_free(&w->polytope.pool);
         lv_pool_free(&w->larger.pool);

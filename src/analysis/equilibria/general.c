@@ -14,12 +14,12 @@ enum {
 };
 
 /* In interval operations, of which a core does about 5e7 a second. */
-static const double box_work = 3e7, outside_work = 2e6, guess_work = 2e7;
-static const double quick_share = 0.05;
+static const double BOX_WORK = 3e7, OUTSIDE_WORK = 2e6, GUESS_WORK = 2e7;
+static const double QUICK_SHARE = 0.05;
 
-static const double box_reach = 100;      /* of the default box, in scales */
-static const double outside_reach = 1e9;  /* of the look beyond it, in boxes */
-static const double least_growth = 1e-13; /* of an invader with stages, relative to their rates */
+static const double BOX_REACH = 100;      /* of the default box, in scales */
+static const double OUTSIDE_REACH = 1e9;  /* of the look beyond it, in boxes */
+static const double LEAST_GROWTH = 1e-13; /* of an invader with stages, relative to their rates */
 
 typedef struct {
     lv_equilibria *list;
@@ -49,7 +49,7 @@ static void choose_box(general *self)
             self->list->box.high[i] = given->high[i];
         } else {
             const double initial = fabs(self->system->initial[i]);
-            reach_to(self, i, fmax(box_reach * self->list->scales.state[i], initial));
+            reach_to(self, i, fmax(BOX_REACH * self->list->scales.state[i], initial));
         }
     }
 }
@@ -108,7 +108,7 @@ static bool look_outside(general *self, double work, lv_error *err)
     const lv_box *box = &self->list->box;
     for (size_t i = 0; i < self->system->n; i++) {
         const double extent = fmax(fmax(box->high[i], -box->low[i]), self->list->scales.state[i]);
-        self->surroundings.high[i] = fmin(outside_reach * extent, 1e300);
+        self->surroundings.high[i] = fmin(OUTSIDE_REACH * extent, 1e300);
         self->surroundings.low[i] =
             self->system->model->is_signed[i] ? -self->surroundings.high[i] : 0;
     }
@@ -117,16 +117,16 @@ static bool look_outside(general *self, double work, lv_error *err)
 
 static bool search_box(general *self, lv_error *err)
 {
-    const double share = self->options->quick ? quick_share : 1;
+    const double share = self->options->quick ? QUICK_SHARE : 1;
     const bool provable = lv_subdivide_suits(self->system->model);
-    if (provable && !lv_subdivide(&self->roots, &self->list->box, NULL, share * box_work,
+    if (provable && !lv_subdivide(&self->roots, &self->list->box, NULL, share * BOX_WORK,
                                   &self->certified, err)) {
         return false;
     }
-    if (!self->certified && !lv_multistart_roots(&self->roots, share * guess_work, err)) {
+    if (!self->certified && !lv_multistart_roots(&self->roots, share * GUESS_WORK, err)) {
         return false;
     }
-    return !provable || has_continuum(self) || look_outside(self, share * outside_work, err);
+    return !provable || has_continuum(self) || look_outside(self, share * OUTSIDE_WORK, err);
 }
 
 /* An absent per-capita state invades at its own rate. The other absent states may feed each other,
@@ -151,23 +151,23 @@ static bool is_invadable(general *self, const lv_equilibrium *item)
     lv_submatrix(newton->jacobian, model->n, self->stages, count, newton->matrix);
     return count > 0 && item->stability == LV_STABILITY_UNSTABLE &&
            lv_eigen_values(&self->eigen, newton->matrix, count, self->modes) &&
-           self->modes[0].re > least_growth * fastest;
+           self->modes[0].re > LEAST_GROWTH * fastest;
 }
 
 /* A continuum is described by a point that attracts if it has one, trying its middle first. */
-static bool describe(general *self, lv_stability_analysis *judge, const lv_root *root,
+static bool describe(general *self, lv_stability_analysis *analysis, const lv_root *root,
                      lv_equilibrium *item, lv_error *err)
 {
     const size_t n = self->system->n, stride = 1 + root->count / MOST_SAMPLES;
     lv_pool *pool = &self->list->pool;
     const double *middle = root->points + root->count / 2 * n;
-    if (!lv_stability_analysis_describe(judge, middle, root->dimension, pool, item, err)) {
+    if (!lv_stability_analysis_describe(analysis, middle, root->dimension, pool, item, err)) {
         return false;
     }
     for (size_t k = 1; k + 1 < root->count && item->stability != LV_STABILITY_NEUTRAL;
          k += stride) {
         lv_equilibrium sample;
-        if (!lv_stability_analysis_describe(judge, root->points + k * n, root->dimension, pool,
+        if (!lv_stability_analysis_describe(analysis, root->points + k * n, root->dimension, pool,
                                             &sample, err)) {
             return false;
         }
@@ -195,19 +195,19 @@ static bool list_roots(general *self, lv_error *err)
     if (!lv_pool_check(pool, err)) {
         return false;
     }
-    lv_stability_analysis *judge =
+    lv_stability_analysis *analysis =
         lv_stability_analysis_new(self->system, &self->list->scales, err);
-    bool ok = judge != NULL;
+    bool ok = analysis != NULL;
     for (size_t k = 0; ok && k < self->roots.count; k++) {
         const lv_root *root = &self->roots.items[k];
         lv_equilibrium item;
         if (is_inside(self, root)) {
-            ok = describe(self, judge, root, &item, err) &&
+            ok = describe(self, analysis, root, &item, err) &&
                  ((self->options->keep != LV_KEEP_ALL && is_invadable(self, &item)) ||
                   lv_equilibria_append(self->list, &item, err));
         }
     }
-    lv_stability_analysis_free(judge);
+    lv_stability_analysis_free(analysis);
     return ok;
 }
 

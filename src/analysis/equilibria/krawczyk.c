@@ -9,10 +9,10 @@ enum {
     MOST_INFLATIONS = 3
 };
 
-/* Widths are relative to the states themselves, plus `least_unit` of their scales. */
-static const double least_unit = 1e-6, smallest_width = 1e-7;
-static const double worthwhile = 0.75; /* a box that shrinks by less is divided instead */
-static const double inflation = 1.0625, least_inflation = 1e-13;
+/* Widths are relative to the states themselves, plus `WIDTH_FLOOR` of their scales. */
+static const double WIDTH_FLOOR = 1e-6, SMALLEST_WIDTH = 1e-7;
+static const double USEFUL_CONTRACTION = 0.75; /* a box that shrinks by less is divided instead */
+static const double INFLATION = 1.0625, LEAST_INFLATION = 1e-13;
 
 lv_krawczyk lv_krawczyk_make(lv_pool *pool, const lv_system *system, const lv_scales *scales)
 {
@@ -62,7 +62,7 @@ static void run(const lv_krawczyk *self, lv_enclosure *enclosure, const lv_inter
 static double relative_width(const lv_krawczyk *self, const lv_interval *box, size_t i)
 {
     return lv_interval_width(box[i]) /
-           (lv_interval_magnitude(box[i]) + least_unit * self->scales->state[i]);
+           (lv_interval_magnitude(box[i]) + WIDTH_FLOOR * self->scales->state[i]);
 }
 
 static bool enclose_jacobian(lv_krawczyk *self, const lv_interval *box)
@@ -162,8 +162,8 @@ static lv_proof apply_operator(lv_krawczyk *self)
 static void inflate(lv_krawczyk *self, const lv_interval *box)
 {
     for (size_t i = 0; i < self->system->n; i++) {
-        const double unit = lv_interval_magnitude(box[i]) + least_unit * self->scales->state[i];
-        const double radius = inflation * lv_interval_width(box[i]) / 2 + least_inflation * unit;
+        const double unit = lv_interval_magnitude(box[i]) + WIDTH_FLOOR * self->scales->state[i];
+        const double radius = INFLATION * lv_interval_width(box[i]) / 2 + LEAST_INFLATION * unit;
         self->wide[i] = self->place[i] == LV_NONE
                             ? box[i]
                             : lv_interval_around(lv_interval_middle(box[i]), radius);
@@ -182,7 +182,7 @@ static void close_in(lv_krawczyk *self, lv_interval *box)
             box[i] = lv_interval_meet(box[i], self->image[i]);
             widest = fmax(widest, relative_width(self, box, i));
         }
-        if (widest < smallest_width) {
+        if (widest < SMALLEST_WIDTH) {
             return;
         }
     }
@@ -196,8 +196,8 @@ static bool prove_by_widening(lv_krawczyk *self, const lv_interval *box)
     for (size_t k = 0; k < MOST_INFLATIONS; k++) {
         for (size_t i = 0; i < n; i++) {
             const double width = lv_interval_width(self->image[i]);
-            if (!(relative_width(self, self->image, i) < 1e3 * smallest_width) &&
-                !(width < least_unit * self->scales->state[i])) {
+            if (!(relative_width(self, self->image, i) < 1e3 * SMALLEST_WIDTH) &&
+                !(width < WIDTH_FLOOR * self->scales->state[i])) {
                 return false;
             }
             self->image[i] = (lv_interval){fmin(box[i].low, self->image[i].low) - width,
@@ -250,8 +250,8 @@ lv_proof lv_krawczyk_examine(lv_krawczyk *self, lv_interval *box)
             if (lv_interval_is_empty(box[i])) {
                 return LV_PROVED_EMPTY;
             }
-            shrank |= lv_interval_width(box[i]) < worthwhile * widths[i] &&
-                      relative_width(self, box, i) > smallest_width;
+            shrank |= lv_interval_width(box[i]) < USEFUL_CONTRACTION * widths[i] &&
+                      relative_width(self, box, i) > SMALLEST_WIDTH;
         }
     }
     if (prove_by_widening(self, box)) {
@@ -290,7 +290,7 @@ size_t lv_krawczyk_choose_cut(lv_krawczyk *self, const lv_interval *box, double 
         const double scale = self->scales->state[i];
         const double low = asinh(box[i].low / scale), high = asinh(box[i].high / scale);
         const double merit = (self->weights[b] + 0.1) * sqrt(high - low);
-        if (relative_width(self, box, i) > smallest_width && merit > best) {
+        if (relative_width(self, box, i) > SMALLEST_WIDTH && merit > best) {
             best = merit;
             chosen = i;
             *cut = scale * sinh((low + high) / 2);

@@ -9,9 +9,9 @@ enum {
     STEPS_PER_START = 60 /* of Newton's method, typically */
 };
 
-static const double decades = 3;        /* on either side of the scale, for random starts */
-static const double extinct = 1e-12;    /* of a state's scale */
-static const double longest_time = 1e9; /* of the slowest time scale */
+static const double START_DECADES = 3;       /* on either side of the scale, for random starts */
+static const double EXTINCT_SHARE = 1e-12;   /* of a state's scale */
+static const double LONGEST_TIME_STEP = 1e9; /* of the slowest time scale */
 
 /* One implicit Euler step of the dynamics, in the logarithms of the per-capita states. Returns the
  * largest relative change, which is kept moderate; NaN on failure. */
@@ -35,11 +35,11 @@ static double flow_step(lv_newton *work, double *x, double dt)
     for (size_t i = 0; i < n; i++) {
         const double old = x[i], scale = work->scales->state[i];
         if (model->per_capita[i]) {
-            x[i] = fmax(old * exp(fmin(work->step[i], 2)), extinct * scale / 2);
+            x[i] = fmax(old * exp(fmin(work->step[i], 2)), EXTINCT_SHARE * scale / 2);
         } else {
             x[i] = fmax(old + work->step[i], model->is_signed[i] ? -INFINITY : old / 10);
         }
-        change = fmax(change, fabs(x[i] - old) / (fabs(old) + 1e-3 * scale));
+        change = fmax(change, fabs(x[i] - old) / (fabs(old) + LV_SMALL_STATE * scale));
     }
     return change;
 }
@@ -51,7 +51,7 @@ static void settle(lv_newton *work, double *x)
 {
     const lv_scales *scales = work->scales;
     double dt = scales->fast / 4;
-    for (size_t k = 0; k < 2 * STEPS_PER_START && dt < longest_time * scales->slow; k++) {
+    for (size_t k = 0; k < 2 * STEPS_PER_START && dt < LONGEST_TIME_STEP * scales->slow; k++) {
         const double change = flow_step(work, x, dt);
         if (isnan(change)) {
             break;
@@ -59,7 +59,8 @@ static void settle(lv_newton *work, double *x)
         dt *= fmin(4, fmax(0.5, 0.8 / change));
     }
     for (size_t i = 0; i < work->system->n; i++) {
-        x[i] = work->system->model->per_capita[i] && x[i] < extinct * scales->state[i] ? 0 : x[i];
+        x[i] = work->system->model->per_capita[i] && x[i] < EXTINCT_SHARE * scales->state[i] ? 0
+                                                                                             : x[i];
     }
 }
 
@@ -69,7 +70,7 @@ static void choose_start(const lv_roots *roots, size_t start, double *x)
     const lv_system *system = roots->newton.system;
     lv_random random = lv_random_start(1, start);
     const double share = start % 4 < 2 ? 1 : lv_random_uniform(&random);
-    const double spread = start < LEAST_STARTS ? 0 : decades * lv_random_uniform(&random);
+    const double spread = start < LEAST_STARTS ? 0 : START_DECADES * lv_random_uniform(&random);
     for (size_t i = 0; i < roots->n; i++) {
         x[i] =
             roots->newton.scales->state[i] * pow(10, spread * (2 * lv_random_uniform(&random) - 1));

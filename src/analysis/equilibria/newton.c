@@ -9,12 +9,11 @@ enum {
     MOST_SNAPS = 3
 };
 
-static const double singular_pivot = 1e-10; /* below it, steps come from least squares */
-static const double null_value = 1e-7;      /* the singular values of a double root are 1e-8 */
-static const double residual_margin = 4;    /* times the noise */
-static const double smallest_unit = 1e-3;   /* of a state's scale */
-static const double vanished = 1e-22;       /* of a state's scale */
-static const double underflow = 1e-290;
+static const double LEAST_SQUARES_PIVOT = 1e-10; /* below it, steps come from least squares */
+static const double NULL_SINGULAR_VALUE = 1e-7;  /* the singular values of a double root are 1e-8 */
+static const double RESIDUAL_MARGIN = 4;         /* times the noise */
+static const double ZERO_STATE = 1e-22;          /* of a state's scale */
+static const double UNDERFLOW_NOISE = 1e-290;
 
 lv_newton lv_newton_make(lv_pool *pool, lv_system *system, const lv_scales *scales)
 {
@@ -66,7 +65,7 @@ static void load_matrix(lv_newton *self, const double *x, double least)
 {
     const size_t n = self->system->n, m = self->count;
     for (size_t j = 0; j < n; j++) {
-        self->units[j] = fabs(x[j]) + smallest_unit * self->scales->state[j];
+        self->units[j] = fabs(x[j]) + LV_SMALL_STATE * self->scales->state[j];
     }
     for (size_t a = 0; a < m; a++) {
         double *row = self->matrix + a * m;
@@ -87,12 +86,12 @@ static bool factor(lv_newton *self, const double *x)
 {
     load_matrix(self, x, 0);
     self->singular = !lv_lu_factor(&self->lu, self->matrix, self->count) ||
-                     self->lu.least_pivot < singular_pivot;
+                     self->lu.least_pivot < LEAST_SQUARES_PIVOT;
     if (self->singular) {
         if (!lv_svd_factor(&self->svd, self->matrix, self->count, self->count)) {
             return false;
         }
-        self->rank = lv_svd_rank(&self->svd, singular_pivot);
+        self->rank = lv_svd_rank(&self->svd, LEAST_SQUARES_PIVOT);
     }
     return true;
 }
@@ -142,7 +141,8 @@ static bool has_converged(const lv_newton *self, const double *x)
 {
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->moving[a];
-        const double negligible = DBL_EPSILON * fabs(x[i]) / 2 + vanished * self->scales->state[i];
+        const double negligible =
+            DBL_EPSILON * fabs(x[i]) / 2 + ZERO_STATE * self->scales->state[i];
         if (fabs(self->step[a]) * self->units[i] > negligible) {
             return false;
         }
@@ -174,9 +174,9 @@ static bool holds_on_face(lv_newton *self, const double *x)
         const size_t i = self->moving[a];
         const double noise = self->noise.flows[i], flow = self->flows[i];
         /* A state at zero whose supply has underflowed is as near its root as a double can be. */
-        const bool underflowed = x[i] != 0 && noise > 0 && noise < underflow;
+        const bool underflowed = x[i] != 0 && noise > 0 && noise < UNDERFLOW_NOISE;
         if (underflowed ||
-            (flow != 0 && !(fabs(flow) <= residual_margin * noise && isfinite(noise)))) {
+            (flow != 0 && !(fabs(flow) <= RESIDUAL_MARGIN * noise && isfinite(noise)))) {
             return false;
         }
     }
@@ -202,7 +202,7 @@ static void find_doubt(lv_newton *self, const double *x, double *doubt)
     }
     for (size_t b = 0; b < m; b++) {
         memset(self->correction, 0, m * sizeof *self->correction);
-        self->correction[b] = residual_margin * self->noise.flows[self->moving[b]] / self->sizes[b];
+        self->correction[b] = RESIDUAL_MARGIN * self->noise.flows[self->moving[b]] / self->sizes[b];
         solve(self, self->correction);
         for (size_t a = 0; a < m; a++) {
             doubt[a] += fabs(self->correction[a]);
@@ -218,14 +218,14 @@ static bool snap(lv_newton *self, double *x, bool smooth)
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->moving[a];
         const double size = fabs(x[i]) / self->scales->state[i];
-        if (x[i] == 0 || !(size < smallest_unit)) {
+        if (x[i] == 0 || !(size < LV_SMALL_STATE)) {
             continue;
         }
         if (smooth && !measured) {
             find_doubt(self, x, self->step);
             measured = true;
         }
-        if (!smooth || size < (self->singular ? null_value : vanished) ||
+        if (!smooth || size < (self->singular ? NULL_SINGULAR_VALUE : ZERO_STATE) ||
             fabs(x[i]) <= self->step[a] * self->units[i]) {
             x[i] = 0;
             snapped = true;
@@ -275,7 +275,7 @@ size_t lv_newton_nullity(lv_newton *self, const double *x)
     const bool regular =
         !faint && lv_lu_factor(&self->lu, self->matrix, self->count) && self->lu.least_pivot > 1e-3;
     if (!regular && lv_svd_factor(&self->svd, self->matrix, self->count, self->count)) {
-        while (self->rank > 0 && self->svd.values[self->rank - 1] < null_value) {
+        while (self->rank > 0 && self->svd.values[self->rank - 1] < NULL_SINGULAR_VALUE) {
             self->rank--;
         }
     }

@@ -6,6 +6,10 @@
 #include "model/structure/scales.h"
 #include "numerics/linalg.h"
 
+/* Of a state's scale. Changes in a state are measured against its value plus this much, so that
+ * they stay finite at zero. */
+#define LV_SMALL_STATE 1e-3
+
 /* It borrows the system, whose parameters may change between calls, and the scales. */
 typedef struct {
     lv_system *system;

@@ -8,13 +8,13 @@ enum {
     MOST_RAYS = 20000
 };
 
-static const double cancelled = 1e-12;
+static const double SLACK_ROUNDING = 1e-12;
 
 static void note_zeros(lv_ray *ray, size_t n)
 {
     ray->zeros = 0;
     for (size_t i = 0; i <= n; i++) {
-        ray->zeros |= ray->slack[i] == 0 ? lv_only(i) : 0;
+        ray->zeros |= ray->slack[i] == 0 ? lv_singleton(i) : 0;
     }
 }
 
@@ -56,7 +56,7 @@ static void cross(lv_ray *out, const lv_ray *inside, const lv_ray *outside, size
     for (size_t i = 0; i <= n; i++) {
         const double first = -outside->slack[wall] / span * inside->slack[i];
         const double second = inside->slack[wall] / span * outside->slack[i];
-        out->slack[i] = fabs(first + second) > cancelled * fabs(first) ? first + second : 0;
+        out->slack[i] = fabs(first + second) > SLACK_ROUNDING * fabs(first) ? first + second : 0;
     }
     note_zeros(out, n);
 }
@@ -82,7 +82,7 @@ static bool cut(lv_polytope *self, size_t wall, lv_error *err)
         }
     }
     self->count = kept;
-    self->bounded |= lv_only(wall);
+    self->bounded |= lv_singleton(wall);
     return true;
 }
 
@@ -103,7 +103,7 @@ static bool cut_by(lv_polytope *self, lv_subset walls, lv_error *err)
             return false;
         }
     }
-    if ((always_zero(self) & (self->present | lv_only(self->n))) != 0) {
+    if ((always_zero(self) & (self->present | lv_singleton(self->n))) != 0) {
         self->count = 0;
     }
     return true;
@@ -112,7 +112,7 @@ static bool cut_by(lv_polytope *self, lv_subset walls, lv_error *err)
 bool lv_polytope_find(lv_polytope *self, const lv_tableau *start, lv_subset present, lv_error *err)
 {
     const size_t n = start->n;
-    const lv_subset live = present | lv_only(n);
+    const lv_subset live = present | lv_singleton(n);
     lv_tableau t;
     lv_tableau_copy(&t, start, live);
     lv_tableau_solve(&t, present, live, 1);
@@ -151,7 +151,7 @@ bool lv_polytope_exclude_invaders(lv_polytope *self, lv_error *err)
 
 lv_subset lv_polytope_tied(const lv_polytope *self)
 {
-    return always_zero(self) & ~self->present & (lv_only(self->n) - 1);
+    return always_zero(self) & ~self->present & (lv_singleton(self->n) - 1);
 }
 
 /* What a ray is divided by to be a corner, or a direction of length 1. */

@@ -7,8 +7,7 @@ enum {
 };
 
 /* Relative gaps between two roots. */
-static const double identical = 1e-12, distinct = 1e-2;
-static const double smallest_unit = 1e-3; /* of a state's scale */
+static const double IDENTICAL_GAP = 1e-12, DISTINCT_GAP = 1e-2;
 
 bool lv_roots_init(lv_roots *self, lv_system *system, const lv_scales *scales, const lv_box *box,
                    lv_error *err)
@@ -36,10 +35,10 @@ static bool are_same(lv_roots *self, const double *a, const double *b)
     bool equal = true;
     for (size_t i = 0; i < self->n; i++) {
         const double gap = fabs(a[i] - b[i]), size = fabs(a[i]) + fabs(b[i]);
-        if (gap > distinct * (size + smallest_unit * self->newton.scales->state[i])) {
+        if (gap > DISTINCT_GAP * (size + LV_SMALL_STATE * self->newton.scales->state[i])) {
             return false;
         }
-        equal &= gap <= identical * size;
+        equal &= gap <= IDENTICAL_GAP * size;
         self->between[i] = (a[i] + b[i]) / 2;
     }
     if (equal || !lv_newton_is_root(&self->newton, self->between)) {
@@ -79,11 +78,11 @@ static void absorb(lv_roots *self, const lv_root *root)
     self->count = kept;
 }
 
-lv_lead lv_roots_try(lv_roots *self, const double *guess)
+lv_root_kind lv_roots_try(lv_roots *self, const double *guess)
 {
     memmove(self->x, guess, self->n * sizeof *guess);
     if (self->pool.failed || !lv_newton_polish(&self->newton, self->x)) {
-        return LV_LED_NOWHERE;
+        return LV_ROOT_NONE;
     }
     const bool inside = lv_box_contains(self->box, self->x, self->n);
     for (lv_root *item = self->items; item != self->items + self->count; item++) {
@@ -92,20 +91,20 @@ lv_lead lv_roots_try(lv_roots *self, const double *guess)
                 memcpy(item->points, self->x, self->n * sizeof *self->x);
             }
             memcpy(self->x, item->points, self->n * sizeof *self->x); /* as it is listed */
-            return LV_LED_TO_POINT;
+            return LV_ROOT_ISOLATED;
         }
         if (item->dimension > 0 && lv_continuum_holds(&self->tracer, item, self->x)) {
             if (item->dimension > 1 && item->count < MOST_SAMPLES && inside &&
                 count_zeros(self->x, self->n) <= count_zeros(item->points, self->n) &&
                 !lv_root_add_point(item, &self->pool, self->x, self->n)) {
-                return LV_LED_NOWHERE;
+                return LV_ROOT_NONE;
             }
-            return LV_LED_TO_CONTINUUM;
+            return LV_ROOT_IN_CONTINUUM;
         }
     }
     lv_root root = {0};
     if (!lv_root_add_point(&root, &self->pool, self->x, self->n)) {
-        return LV_LED_NOWHERE;
+        return LV_ROOT_NONE;
     }
     lv_continuum_explore(&self->tracer, self->x, &root);
     if (root.dimension == 0) {
@@ -115,5 +114,5 @@ lv_lead lv_roots_try(lv_roots *self, const double *guess)
     if (LV_RESERVE(&self->pool, self->items, self->count + 1)) {
         self->items[self->count++] = root;
     }
-    return root.dimension > 0 ? LV_LED_TO_CONTINUUM : LV_LED_TO_POINT;
+    return root.dimension > 0 ? LV_ROOT_IN_CONTINUUM : LV_ROOT_ISOLATED;
 }

@@ -17,15 +17,15 @@ typedef struct {
 } lv_roots;
 
 typedef enum {
-    LV_LED_NOWHERE,
-    LV_LED_TO_POINT,
-    LV_LED_TO_CONTINUUM,
-} lv_lead;
+    LV_ROOT_NONE,
+    LV_ROOT_ISOLATED,
+    LV_ROOT_IN_CONTINUUM,
+} lv_root_kind;
 
 LV_MUST bool lv_roots_init(lv_roots *self, lv_system *system, const lv_scales *scales,
                            const lv_box *box, lv_error *err);
 
 /* Polishes a guess, and keeps the root if it is new. The root is left in `x`. */
-lv_lead lv_roots_try(lv_roots *self, const double *guess);
+lv_root_kind lv_roots_try(lv_roots *self, const double *guess);
 
 #endif

@@ -8,7 +8,7 @@ enum {
     MOST_STATES = 12,
     MOST_STEPS = 20000, /* on the tapes */
     MOST_ROOTS = 4096,
-    FIRST_PROBE = 64,      /* boxes on a face, after which to look for a continuum */
+    FIRST_NEWTON = 64,     /* boxes on a face, after which to look for a continuum */
     AFTER_CONTINUUM = 200, /* boxes */
     LEAST_BOXES = 8,       /* for each face, whatever the work */
     MOST_LEFT_OVER = 48    /* undecided boxes to start Newton's method from */
@@ -81,7 +81,7 @@ static void start_face(subdivision *self, const lv_box *region, const lv_box *ho
     }
 }
 
-static lv_lead try_middle(subdivision *self, const lv_interval *box)
+static lv_root_kind try_middle(subdivision *self, const lv_interval *box)
 {
     for (size_t i = 0; i < self->n; i++) {
         self->guess[i] = lv_interval_middle(box[i]);
@@ -98,7 +98,7 @@ static void record_proved(subdivision *self)
             return;
         }
     }
-    bool listed = try_middle(self, self->box) == LV_LED_TO_POINT, may_be_negative = false;
+    bool listed = try_middle(self, self->box) == LV_ROOT_ISOLATED, may_be_negative = false;
     for (size_t i = 0; i < self->n; i++) {
         const lv_interval root = self->box[i];
         const double reach = lv_interval_width(root) + 1e-9 * self->roots->newton.scales->state[i];
@@ -109,7 +109,7 @@ static void record_proved(subdivision *self)
 }
 
 /* Returns whether a continuum was met, which no amount of dividing would resolve. */
-static bool examine_next(subdivision *self, bool linearisation)
+static bool examine_next(subdivision *self, bool tries_newton)
 {
     memcpy(self->box, self->queue + self->head++ * self->n, self->n * sizeof *self->box);
     const lv_proof proof = lv_krawczyk_examine(&self->prover, self->box);
@@ -127,19 +127,19 @@ static bool examine_next(subdivision *self, bool linearisation)
         push_part(self, state, self->box[state].low, cut);
         push_part(self, state, cut, self->box[state].high);
     }
-    return (linearisation || state == LV_NONE) &&
-           try_middle(self, self->box) == LV_LED_TO_CONTINUUM;
+    return (tries_newton || state == LV_NONE) &&
+           try_middle(self, self->box) == LV_ROOT_IN_CONTINUUM;
 }
 
 /* Returns the number of boxes examined. */
 static size_t search_face(subdivision *self, size_t most_boxes)
 {
-    size_t examined = 0, next_probe = FIRST_PROBE;
+    size_t examined = 0, next_newton = FIRST_NEWTON;
     for (; self->head < self->tail && examined < most_boxes && self->roots->count < MOST_ROOTS;
          examined++) {
-        const bool linearisation = examined == next_probe;
-        next_probe += linearisation ? next_probe / 2 : 0;
-        if (examine_next(self, linearisation) && examined + AFTER_CONTINUUM < most_boxes) {
+        const bool tries_newton = examined == next_newton;
+        next_newton += tries_newton ? next_newton / 2 : 0;
+        if (examine_next(self, tries_newton) && examined + AFTER_CONTINUUM < most_boxes) {
             most_boxes = examined + AFTER_CONTINUUM;
         }
     }

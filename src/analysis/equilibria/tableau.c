@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static const double first_error = 4 * LV_INPUT_ROUNDING;
+static const double ENTRY_ERROR = 4 * LV_INPUT_ROUNDING;
 
 size_t lv_subset_size(lv_subset set)
 {
@@ -26,7 +26,7 @@ void lv_tableau_start(lv_tableau *self, size_t n, const double *r, const double 
         const double rate = lv_power_of_two_near(scales->rate[i]);
         for (size_t j = 0; j <= n; j++) {
             self->columns[j].value[i] = (j < n ? A[i * n + j] * units[j] : r[i]) / rate;
-            self->columns[j].error[i] = first_error * fabs(self->columns[j].value[i]);
+            self->columns[j].error[i] = ENTRY_ERROR * fabs(self->columns[j].value[i]);
         }
     }
 }
@@ -104,8 +104,8 @@ void lv_tableau_solve(lv_tableau *self, lv_subset present, lv_subset live, doubl
 {
     size_t row = 0, column = 0;
     while (choose_pivot(self, present, margin, &row, &column)) {
-        self->used_rows |= lv_only(row);
-        self->solved_columns |= lv_only(column);
+        self->used_rows |= lv_singleton(row);
+        self->solved_columns |= lv_singleton(column);
         self->row_of[column] = (uint8_t)row;
         self->rank++;
         uint8_t others[LV_MAX_EXHAUSTIVE + 1];

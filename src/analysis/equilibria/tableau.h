@@ -8,14 +8,14 @@
 /* Species, a bit each. Where the constant counts as one more, its bit is number n. */
 typedef uint32_t lv_subset;
 
-static inline lv_subset lv_only(size_t member)
+static inline lv_subset lv_singleton(size_t member)
 {
     return (lv_subset)1 << member;
 }
 
 static inline bool lv_subset_has(lv_subset set, size_t member)
 {
-    return (set & lv_only(member)) != 0;
+    return (set & lv_singleton(member)) != 0;
 }
 
 size_t lv_subset_size(lv_subset set);

@@ -18,8 +18,9 @@ enum {
     SPARE_FAILURES = 10 /* starts that lead nowhere, beyond one for each that succeeds */
 };
 
-static const double start_work = 4e8; /* the number of starts, times n cubed */
-static const double relaxation = 0.5, settled = 1e-7, tie = 1e-11, singular_pivot = 1e-11;
+static const double START_WORK = 4e8; /* the number of starts, times n cubed */
+static const double UNDER_RELAXATION = 0.5, RELAXED_CHANGE = 1e-7, COMPLEMENTARITY = 1e-11,
+                    SINGULAR_BLOCK_PIVOT = 1e-11;
 
 typedef struct {
     lv_pool pool;
@@ -32,7 +33,7 @@ typedef struct {
     bool *present;
     size_t *members;
     lv_lu lu;
-    lv_stability_analysis *judge;
+    lv_stability_analysis *analysis;
 } community;
 
 static double growth(const community *self, size_t i)
@@ -48,7 +49,7 @@ static int growth_sign(const community *self, size_t i)
         size += fabs(self->A[i * self->n + j] * self->x[j]);
     }
     const double g = growth(self, i);
-    return (g > tie * size) - (g < -tie * size);
+    return (g > COMPLEMENTARITY * size) - (g < -COMPLEMENTARITY * size);
 }
 
 /* Projected Gauss-Seidel: each species in turn moves towards its best reply to the others. */
@@ -56,12 +57,12 @@ static void relax(community *self)
 {
     const lv_scales *scales = &self->list->scales;
     double change = INFINITY;
-    for (size_t sweep = 0; sweep < MOST_SWEEPS && change > settled; sweep++) {
+    for (size_t sweep = 0; sweep < MOST_SWEEPS && change > RELAXED_CHANGE; sweep++) {
         change = 0;
         for (size_t i = 0; i < self->n; i++) {
             const double own = -self->A[i * self->n + i];
             const double stiffness = own > 0 ? own : scales->rate[i] / scales->state[i];
-            const double x = fmax(0, self->x[i] + relaxation * growth(self, i) / stiffness);
+            const double x = fmax(0, self->x[i] + UNDER_RELAXATION * growth(self, i) / stiffness);
             change = fmax(change, fabs(x - self->x[i]) / scales->state[i]);
             self->x[i] = x;
         }
@@ -87,7 +88,7 @@ static bool solve_present(community *self)
         }
         self->step[a] = -self->r[self->members[a]];
     }
-    if (!lv_lu_factor(&self->lu, self->matrix, m) || self->lu.least_pivot < singular_pivot) {
+    if (!lv_lu_factor(&self->lu, self->matrix, m) || self->lu.least_pivot < SINGULAR_BLOCK_PIVOT) {
         return false;
     }
     lv_lu_solve(&self->lu, self->step);
@@ -100,14 +101,14 @@ static bool solve_present(community *self)
 
 /* Block principal pivoting (Judice and Pires 1994): exchange every species that is negative or can
  * invade, or only the last of them while that brings no progress. */
-static bool exchange(community *self, size_t most_exchanges)
+static bool pivot_blocks(community *self, size_t most_exchanges)
 {
     size_t fewest = SIZE_MAX, patience = BLOCK_PATIENCE;
     for (size_t k = 0; k < most_exchanges && solve_present(self); k++) {
         size_t wrong = 0;
         for (size_t i = 0; i < self->n; i++) {
             self->members[wrong] = i;
-            wrong += self->present[i] ? self->x[i] <= tie * self->list->scales.state[i]
+            wrong += self->present[i] ? self->x[i] <= COMPLEMENTARITY * self->list->scales.state[i]
                                       : growth_sign(self, i) > 0;
         }
         if (wrong == 0) {
@@ -153,14 +154,15 @@ static bool step_on_path(community *self, double immigration)
 }
 
 /* It ends inside a continuum, if there is one, with every species that can be present. */
-static bool follow_path(community *self)
+static bool follow_central_path(community *self)
 {
     const size_t n = self->n;
     const lv_scales *scales = &self->list->scales;
     memcpy(self->x, scales->state, n * sizeof *self->x);
     memcpy(self->slack, scales->rate, n * sizeof *self->slack);
     double gap = 1;
-    for (size_t k = 0; k < MOST_PATH_STEPS && gap > tie && step_on_path(self, gap / 8); k++) {
+    for (size_t k = 0; k < MOST_PATH_STEPS && gap > COMPLEMENTARITY && step_on_path(self, gap / 8);
+         k++) {
         gap = 0;
         for (size_t i = 0; i < n; i++) {
             gap += self->x[i] / scales->state[i] * self->slack[i] / scales->rate[i] / (double)n;
@@ -170,7 +172,7 @@ static bool follow_path(community *self)
         self->present[i] = self->x[i] / scales->state[i] > self->slack[i] / scales->rate[i];
         self->x[i] = self->present[i] ? self->x[i] : 0;
     }
-    return gap <= tie;
+    return gap <= COMPLEMENTARITY;
 }
 
 static bool is_listed(const community *self)
@@ -190,7 +192,7 @@ static bool is_listed(const community *self)
 static bool record(community *self, size_t dimension, lv_error *err)
 {
     return is_listed(self) || !lv_box_contains(self->box, self->x, self->n) ||
-           lv_equilibria_add(self->list, self->judge, self->x, dimension, err);
+           lv_equilibria_add(self->list, self->analysis, self->x, dimension, err);
 }
 
 /* A point at which an absent species' growth rate is zero may be the corner of a continuum. */
@@ -206,11 +208,11 @@ static bool has_tie(const community *self)
 
 static bool record_end_of_path(community *self, lv_error *err)
 {
-    if (!follow_path(self)) {
+    if (!follow_central_path(self)) {
         return true;
     }
     memcpy(self->slack, self->x, self->n * sizeof *self->x);
-    if (exchange(self, BLOCK_PATIENCE)) {
+    if (pivot_blocks(self, BLOCK_PATIENCE)) {
         return record(self, 0, err);
     }
     memcpy(self->x, self->slack, self->n * sizeof *self->x);
@@ -229,7 +231,7 @@ static bool is_unique(community *self)
         for (size_t k = 0; k < n * n; k++) {
             self->matrix[k] = -self->A[k] / (scaled ? fabs(self->A[k / n * (n + 1)]) : 1);
         }
-        if (lv_matrix_is_positive_definite(self->matrix, n, tie, self->lu.factors)) {
+        if (lv_matrix_is_positive_definite(self->matrix, n, COMPLEMENTARITY, self->lu.factors)) {
             return true;
         }
     }
@@ -252,7 +254,7 @@ static void choose_start(community *self, size_t start)
 
 static bool search(community *self, bool quick, lv_error *err)
 {
-    const double affordable = fmin(MOST_STARTS, start_work / pow((double)self->n, 3));
+    const double affordable = fmin(MOST_STARTS, START_WORK / pow((double)self->n, 3));
     for (size_t i = 0; i < self->n; i++) { /* relaxation seldom settles without self-limitation */
         quick |= self->A[i * self->n + i] >= 0;
     }
@@ -267,14 +269,14 @@ static bool search(community *self, bool quick, lv_error *err)
         if (is_listed(self)) {
             continue;
         }
-        if (!exchange(self, MOST_EXCHANGES) || has_tie(self)) {
+        if (!pivot_blocks(self, MOST_EXCHANGES) || has_tie(self)) {
             failures++;
         } else if (!record(self, 0, err)) {
             return false;
         }
     }
     memset(self->present, true, self->n * sizeof *self->present);
-    if (!unique && exchange(self, 1) && !record(self, 0, err)) { /* relaxation shuns a saddle */
+    if (!unique && pivot_blocks(self, 1) && !record(self, 0, err)) { /* relaxation shuns a saddle */
         return false;
     }
     if ((self->list->count == 0 || (failures > 0 && starts > LEAST_STARTS)) &&
@@ -303,12 +305,12 @@ bool lv_uninvadable_search(lv_equilibria *list, lv_system *system, const double 
     self.present = LV_NEW(pool, bool, n);
     self.members = LV_NEW(pool, size_t, n);
     self.lu = lv_lu_make(pool, n);
-    self.judge = lv_stability_analysis_new(system, &list->scales, err);
+    self.analysis = lv_stability_analysis_new(system, &list->scales, err);
     list->search = LV_SEARCH_HEURISTIC;
     list->box = options->box;
     const bool ok =
-        self.judge != NULL && lv_pool_check(pool, err) && search(&self, options->quick, err);
-    lv_stability_analysis_free(self.judge);
+        self.analysis != NULL && lv_pool_check(pool, err) && search(&self, options->quick, err);
+    lv_stability_analysis_free(self.analysis);
     lv_pool_free(pool);
     return ok;
 }

@@ -11,10 +11,10 @@ static const double NEGATIVE_NOISE = 0.1;
 
 typedef struct {
     size_t early, zeros, negatives;
-} tally;
+} anomalies;
 
 /* Marks the states that are counted anywhere, and finds the largest count of each. */
-static void survey(lv_problem *self, const lv_observations *data, double *largest)
+static void find_largest(lv_problem *self, const lv_observations *data, double *largest)
 {
     for (size_t s = 0; s < data->series_count; s++) {
         for (size_t k = 0; k < data->series[s].count; k++) {
@@ -96,7 +96,7 @@ static size_t drop_zeros(lv_fit_series *trial)
 }
 
 static bool take_series(lv_problem *self, const lv_time_series *series, const double *largest,
-                        tally *odd, lv_error *err)
+                        anomalies *found, lv_error *err)
 {
     const lv_time *time = &self->system->time;
     lv_fit_series trial = {.name = series->name,
@@ -112,18 +112,18 @@ static bool take_series(lv_problem *self, const lv_time_series *series, const do
     for (size_t k = 0; k < series->count; k++) {
         const lv_observation *count = &series->counts[k];
         if (count->t < trial.start) {
-            odd->early++;
+            found->early++;
         } else if (!check_sign(self, series, count, largest[count->state], err)) {
             return false;
         } else if (!trial.absent[count->state]) {
-            odd->negatives += count->value < 0 && !self->model->is_signed[count->state];
+            found->negatives += count->value < 0 && !self->model->is_signed[count->state];
             trial.counts[trial.count++] = *count;
         }
     }
     if (!tabulate(self, &trial, err)) {
         return false;
     }
-    odd->zeros += self->options.loss == LV_LOSS_LOG ? drop_zeros(&trial) : 0;
+    found->zeros += self->options.loss == LV_LOSS_LOG ? drop_zeros(&trial) : 0;
     if (trial.count == 0) {
         lv_remarks_add(&self->remarks, &self->pool,
                        lv_pool_format(&self->pool, "%s has no counts to fit, and was left out.",
@@ -136,21 +136,22 @@ static bool take_series(lv_problem *self, const lv_time_series *series, const do
     return true;
 }
 
-static void remark_on_counts(lv_problem *self, size_t count, const char *kind, const char *fate)
+static void remark_on_counts(lv_problem *self, size_t count, const char *kind,
+                             const char *treatment)
 {
     if (count > 0) {
         lv_remarks_add(&self->remarks, &self->pool,
                        lv_pool_format(&self->pool, "%zu %s %s %s.", count,
-                                      count == 1 ? "count" : "counts", kind, fate));
+                                      count == 1 ? "count" : "counts", kind, treatment));
     }
 }
 
-static void remark(lv_problem *self, const tally *odd)
+static void remark(lv_problem *self, const anomalies *found)
 {
-    remark_on_counts(self, odd->early, "before time.start", "had to be left out");
-    remark_on_counts(self, odd->zeros, "of zero",
+    remark_on_counts(self, found->early, "before time.start", "had to be left out");
+    remark_on_counts(self, found->zeros, "of zero",
                      "had to be left out, as zero has no logarithm; --loss linear uses zeros");
-    remark_on_counts(self, odd->negatives, "a little below zero",
+    remark_on_counts(self, found->negatives, "a little below zero",
                      "went into the fit unchanged: a negative value was taken for noise");
     for (size_t i = 0; i < self->n; i++) {
         if (!self->observed[i]) {
@@ -173,22 +174,22 @@ bool lv_problem_take_counts(lv_problem *self, const lv_observations *data, lv_er
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
-    survey(self, data, largest);
-    tally odd = {0};
+    find_largest(self, data, largest);
+    anomalies found = {0};
     for (size_t s = 0; s < data->series_count; s++) {
-        if (!take_series(self, &data->series[s], largest, &odd, err)) {
+        if (!take_series(self, &data->series[s], largest, &found, err)) {
             return false;
         }
     }
     if (self->count == 0) {
-        return odd.early > 0 ? lv_reject(err, "there are no counts after time.start, which is %s",
-                                         lv_number_text(self->system->time.start, 0).text)
-                             : lv_reject(err, "there is nothing to fit: no count is above zero");
+        return found.early > 0 ? lv_reject(err, "there are no counts after time.start, which is %s",
+                                           lv_number_text(self->system->time.start, 0).text)
+                               : lv_reject(err, "there is nothing to fit: no count is above zero");
     }
     if (!(self->span > 0 && isfinite(self->span))) {
         return lv_reject(err, "the counts span %s; a fit needs counts at several times",
                          self->span > 0 ? "too long a time" : "no time");
     }
-    remark(self, &odd);
+    remark(self, &found);
     return lv_pool_check(&self->pool, err);
 }

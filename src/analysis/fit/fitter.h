@@ -8,7 +8,7 @@
 
 /* What a residual is. All are free of units. */
 typedef enum {
-    LV_MISFIT_RATES,   /* of growth, over each stretch */
+    LV_MISFIT_RATES,   /* of growth, over each interval */
     LV_MISFIT_CHANGES, /* the same, weighted by how far each can be trusted */
     LV_MISFIT_LEVELS,  /* of the curves: like the logarithm, but tolerant of zero */
     LV_MISFIT_LOSS,    /* of the curves, as the user asked */

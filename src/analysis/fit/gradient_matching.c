@@ -1,7 +1,7 @@
-/* Growth rates by finite differences. Over the stretch between two counts of a species,
- *     (ln x(b) - ln x(a)) / (b - a)
- * is its mean per-capita growth rate, which in Lotka-Volterra form is exactly r + A (mean state).
- * The mean state comes from the trapezium rule, so the error is of second order in b - a. */
+/* Growth rates by finite differences. Over the interval between two counts of a species, (ln
+ * x(b) - ln x(a)) / (b - a) is its mean per-capita growth rate, which in Lotka-Volterra form is
+ * exactly r + A (mean state). The mean state comes from the trapezium rule, so the error is of
+ * second order in b - a. */
 #include "analysis/fit/problem.h"
 
 #include <math.h>
@@ -58,38 +58,38 @@ static size_t partner(const lv_problem *self, const lv_fit_series *trial, size_t
     return LV_NONE;
 }
 
-/* Adds the stretch from time a to time b, for the states whose `ends` are b. */
-static void add_stretch(lv_problem *self, const lv_fit_series *trial, const double *filled,
-                        size_t a, size_t b, const size_t *ends)
+/* Adds the interval from time a to time b, for the states whose `ends` are b. */
+static void add_interval(lv_problem *self, const lv_fit_series *trial, const double *filled,
+                         size_t a, size_t b, const size_t *ends)
 {
     const size_t n = self->n;
     const double *t = trial->times;
     if (is_interrupted(self, t[a], t[b])) {
         return;
     }
-    const lv_fit_interval stretch = {.t = (t[a] + t[b]) / 2,
-                                     .length = t[b] - t[a],
-                                     .x = LV_NEW(&self->pool, double, n),
-                                     .flows = LV_NEW(&self->pool, double, n)};
-    if (!LV_RESERVE(&self->pool, self->stretches, self->stretch_count + 1)) {
+    const lv_fit_interval interval = {.t = (t[a] + t[b]) / 2,
+                                      .length = t[b] - t[a],
+                                      .x = LV_NEW(&self->pool, double, n),
+                                      .flows = LV_NEW(&self->pool, double, n)};
+    if (!LV_RESERVE(&self->pool, self->growth_intervals, self->interval_count + 1)) {
         return;
     }
     size_t flow_count = 0;
     for (size_t i = 0; i < n; i++) {
         for (size_t k = a; k < b; k++) {
-            const double weight = (t[k + 1] - t[k]) / stretch.length;
-            stretch.x[i] += weight * (filled[k * n + i] + filled[(k + 1) * n + i]) / 2;
+            const double weight = (t[k + 1] - t[k]) / interval.length;
+            interval.x[i] += weight * (filled[k * n + i] + filled[(k + 1) * n + i]) / 2;
         }
-        if (isnan(stretch.x[i])) {
+        if (isnan(interval.x[i])) {
             return;
         }
         const double from = filled[a * n + i];
         const double to = filled[b * n + i];
         const double change = self->model->per_capita[i] ? log(to) - log(from) : to - from;
-        stretch.flows[i] = ends[i] == b ? change / stretch.length : NAN;
+        interval.flows[i] = ends[i] == b ? change / interval.length : NAN;
         flow_count += ends[i] == b;
     }
-    self->stretches[self->stretch_count++] = stretch;
+    self->growth_intervals[self->interval_count++] = interval;
     self->flow_count += flow_count;
 }
 
@@ -106,7 +106,7 @@ static void difference_trial(lv_problem *self, const lv_fit_series *trial, doubl
         for (size_t i = 0; i < self->n; i++) {
             const size_t b = ends[i];
             if (b != LV_NONE) {
-                add_stretch(self, trial, filled, a, b, ends);
+                add_interval(self, trial, filled, a, b, ends);
                 for (size_t j = i; j < self->n; j++) {
                     ends[j] = ends[j] == b ? LV_NONE : ends[j];
                 }

@@ -11,21 +11,21 @@
 #include <math.h>
 #include <string.h>
 
-static const double REFUSED = 1e150;
+static const double FAILED_RESIDUAL = 1e150;
 
 /* In one coordinate. A longer step can carry a parameter to where it no longer matters, and from
  * where nothing draws it back. */
-static const double LONGEST_STEP = 2;
+static const double LONGEST_COORDINATE_STEP = 2;
 
 /* Past this, exp and sinh are near the ends of the range of a double. */
-static const double FARTHEST = 650;
+static const double LARGEST_COORDINATE = 650;
 
 /* A descent has settled on the floor of a valley, which may have no end, when this many iterations
  * lower the cost by less than this part of the variance of one residual. */
 enum {
-    CRAWL_ITERATIONS = 20
+    STAGNANT_ITERATIONS = 20
 };
-static const double CRAWL = 1e-2;
+static const double STAGNANT_FALL = 1e-2;
 
 typedef struct {
     lv_fitter *fitter;
@@ -42,13 +42,13 @@ static bool is_a_fair_step(const descent *self, const double *u)
 {
     double length = 0;
     for (size_t k = 0; k < self->columns; k++) {
-        if (!(fabs(u[k]) < FARTHEST)) {
+        if (!(fabs(u[k]) < LARGEST_COORDINATE)) {
             return false;
         }
         length = fmax(length, fabs(u[k] - self->here[k]));
     }
     const double shortest = 1e-2 * lv_stage_rtol(self->stage, self->fitter->problem);
-    return !self->started || (length > shortest && length <= LONGEST_STEP);
+    return !self->started || (length > shortest && length <= LONGEST_COORDINATE_STEP);
 }
 
 static int residuals(const gsl_vector *u, void *context, gsl_vector *r)
@@ -57,7 +57,7 @@ static int residuals(const gsl_vector *u, void *context, gsl_vector *r)
     gsl_vector_set_zero(r);
     if (!is_a_fair_step(self, u->data) ||
         !lv_fitter_evaluate(self->fitter, self->stage, u->data, r->data, NULL)) {
-        gsl_vector_set_all(r, REFUSED);
+        gsl_vector_set_all(r, FAILED_RESIDUAL);
         self->failed |= !self->started;
         return GSL_SUCCESS;
     }
@@ -107,8 +107,8 @@ static lv_descent iterate(descent *self, gsl_multifit_nlinear_workspace *work, d
             return (lv_descent){cost, true};
         }
         last_fall = fall;
-        if (k % CRAWL_ITERATIONS == 0) {
-            if (checkpoint - cost < CRAWL * cost / (double)self->rows) {
+        if (k % STAGNANT_ITERATIONS == 0) {
+            if (checkpoint - cost < STAGNANT_FALL * cost / (double)self->rows) {
                 return (lv_descent){cost, true};
             }
             checkpoint = cost;

@@ -33,7 +33,7 @@ static const double ALIAS_MARGIN = 1e-2, ALIAS_STEPS = 2;
 static const double TETHER = 0.03;
 
 /* From one stage to the next, the pull weakens, or the horizon grows, by these factors. */
-static const double EASING = 4, GROWTH = 2;
+static const double PULL_EASING = 4, HORIZON_GROWTH = 2;
 
 /* Once most starts have failed, integrations may take this many times more steps. */
 static const double MORE_EFFORT = 10, MOST_EFFORT = 100;
@@ -58,8 +58,8 @@ typedef struct {
 typedef struct {
     double *u;
     double cost, steps;
-    lv_error trouble; /* if the cost is infinite */
-    bool broke;       /* memory ran out */
+    lv_error trouble;   /* if the cost is infinite */
+    bool out_of_memory; /* memory ran out */
 } attempt;
 
 static bool has_given_values(const lv_problem *problem)
@@ -141,8 +141,8 @@ static bool ease_in(lv_fitter *fitter, approach way, double *u, lv_error *err)
     const bool pulls = way == PULLED && !lv_model_sets_parameters(problem->model, false, 0);
     lv_stage stage = easy_stage(problem, LV_MISFIT_LEVELS, EASY_TOLERANCE);
     double *time = pulls ? &stage.relaxation : &stage.horizon;
-    const double factor = pulls ? EASING : GROWTH;
-    *time = pulls ? problem->memory / EASING : problem->memory * GROWTH;
+    const double factor = pulls ? PULL_EASING : HORIZON_GROWTH;
+    *time = pulls ? problem->memory / PULL_EASING : problem->memory * HORIZON_GROWTH;
     lv_descent end = {0};
     for (int k = 0; k < MOST_STAGES && *time < problem->span && isfinite(end.cost); k++) {
         if (!lv_fitter_descend(fitter, &stage, u, &end, err)) {
@@ -153,7 +153,8 @@ static bool ease_in(lv_fitter *fitter, approach way, double *u, lv_error *err)
     return true;
 }
 
-static bool carry(lv_fitter *fitter, const recipe *how, double *u, lv_descent *end, lv_error *err)
+static bool descend_in_stages(lv_fitter *fitter, const recipe *how, double *u, lv_descent *end,
+                              lv_error *err)
 {
     const lv_problem *problem = fitter->problem;
     const lv_stage growth = easy_stage(problem, LV_MISFIT_CHANGES, ROUGH_TOLERANCE);
@@ -172,10 +173,11 @@ static void try_start(lv_fitter *fitter, size_t start, attempt *out)
     lv_random random = lv_random_start(problem->options.seed, start);
     lv_descent end = {.cost = INFINITY};
     lv_error_set(&fitter->trouble, LV_FAILED, "the starting values are out of range");
-    out->broke = false;
-    for (int k = 0; k < (how.spread > 0 ? REDRAWS : 1) && isinf(end.cost) && !out->broke; k++) {
+    out->out_of_memory = false;
+    for (int k = 0; k < (how.spread > 0 ? REDRAWS : 1) && isinf(end.cost) && !out->out_of_memory;
+         k++) {
         draw(problem, &how, &random, out->u);
-        out->broke = !carry(fitter, &how, out->u, &end, &out->trouble);
+        out->out_of_memory = !descend_in_stages(fitter, &how, out->u, &end, &out->trouble);
     }
     out->cost = end.cost;
     out->steps = fitter->steps;
@@ -215,7 +217,7 @@ static bool run_round(lv_multistart *self, attempt *attempts, size_t count, doub
         try_start(&self->fitters[lv_thread_number()], self->starts + k, &attempts[k]);
     }
     for (const attempt *a = attempts; a < attempts + count; a++) {
-        if (a->broke) {
+        if (a->out_of_memory) {
             return lv_out_of_memory(err);
         }
         if (is_better(self, a)) {

@@ -64,8 +64,8 @@ typedef struct {
     size_t *slots; /* of those parameters */
     size_t slot_count;
 
-    lv_fit_interval *stretches; /* none if a species is never observed */
-    size_t stretch_count;
+    lv_fit_interval *growth_intervals; /* none if a species is never observed */
+    size_t interval_count;
     size_t flow_count; /* of their flows that are not NaN */
 
     double *sizes;  /* of each state: the root mean square of its counts, or else a guess */

@@ -10,19 +10,19 @@
 #include <string.h>
 
 enum {
-    MOST_PROBES = 60,
-    PROBE_ITERATIONS = 100
+    MOST_REFITS = 60,
+    REFIT_ITERATIONS = 100
 };
 
 static const double TAU_TOLERANCE = 1e-4; /* relative */
-static const double FIRST_STEP = 0.5;     /* at most, in the coordinate */
+static const double FIRST_DISTANCE = 0.5; /* at most, in the coordinate */
 
 /* An interval that is still open this far beyond both the estimate and the typical size, a factor
  * of a million, has no end. */
-static const double OPEN = 14;
+static const double OPEN_DISTANCE = 14;
 
 /* A fall in cost by this part of the variance is a better optimum, not an error of rounding. */
-static const double BETTER = 1e-2;
+static const double BETTER_OPTIMUM = 1e-2;
 
 /* One end of one interval. */
 typedef struct {
@@ -30,21 +30,21 @@ typedef struct {
     const lv_multistart *search;
     size_t unknown;
     double direction;
-    double *inside, *before, *trial; /* the coordinates at the last two probes within it */
+    double *inside, *before, *trial; /* the coordinates at the last two refits within it */
     lv_xy in, earlier, out; /* distance and tau: at those two, and at the nearest outside */
     double end;             /* the answer */
     double better_cost;     /* of `trial`, if that beats the optimum; else infinite */
-    bool broke;
-} walk;
+    bool out_of_memory;
+} profile;
 
-/* Fits the others at a distance, from where the last two probes point or else from the last. */
-static double cost_at(walk *self, lv_fitter *fitter, double distance)
+/* Fits the others at a distance, from where the last two refits point or else from the last. */
+static double cost_at(profile *self, lv_fitter *fitter, double distance)
 {
     const lv_problem *problem = self->search->problem;
     lv_stage stage = lv_final_stage(problem);
     stage.pinned = &problem->unknowns[self->unknown];
     stage.tolerance = TAU_TOLERANCE / self->uncertainty->freedom / 10;
-    stage.iterations = PROBE_ITERATIONS;
+    stage.iterations = REFIT_ITERATIONS;
     const double gap = self->in.x - self->earlier.x;
     double lead = gap > 0 ? (distance - self->in.x) / gap : 0;
     for (;;) {
@@ -54,7 +54,7 @@ static double cost_at(walk *self, lv_fitter *fitter, double distance)
             self->trial[k] = self->inside[k] + lead * (self->inside[k] - self->before[k]);
         }
         self->trial[self->unknown] = self->search->u[self->unknown] + self->direction * distance;
-        self->broke |= !lv_fitter_descend(fitter, &stage, self->trial, &end, &err);
+        self->out_of_memory |= !lv_fitter_descend(fitter, &stage, self->trial, &end, &err);
         if (isfinite(end.cost) || lead == 0) {
             return end.cost;
         }
@@ -62,8 +62,8 @@ static double cost_at(walk *self, lv_fitter *fitter, double distance)
     }
 }
 
-/* By a secant, kept within the bracket if there is one, and else to a modest stride. */
-static double next_distance(const walk *self, double target)
+/* By a secant, kept within the bracket if there is one, and else to a modest step. */
+static double next_distance(const profile *self, double target)
 {
     const lv_xy a = self->in;
     const lv_xy b = isfinite(self->out.x) ? self->out : self->earlier;
@@ -72,11 +72,11 @@ static double next_distance(const walk *self, double target)
         const double margin = (b.y > 2 * target ? 0.3 : 0.01) * (b.x - a.x);
         return fmin(fmax(secant, a.x + margin), b.x - margin);
     }
-    const double longest = a.x + fmin(2 * a.x, 4 * FIRST_STEP);
+    const double longest = a.x + fmin(2 * a.x, 4 * FIRST_DISTANCE);
     return secant > a.x ? fmin(secant, longest) : longest;
 }
 
-static void accept(walk *self, lv_xy p)
+static void accept(profile *self, lv_xy p)
 {
     double *spare = self->before;
     self->before = self->inside;
@@ -86,7 +86,7 @@ static void accept(walk *self, lv_xy p)
     self->in = p;
 }
 
-static void find_end(walk *self, lv_fitter *fitter)
+static void find_end(profile *self, lv_fitter *fitter)
 {
     const lv_uncertainty *uncertainty = self->uncertainty;
     const lv_unknown *unknown = &self->search->problem->unknowns[self->unknown];
@@ -95,11 +95,11 @@ static void find_end(walk *self, lv_fitter *fitter)
     const double target = uncertainty->quantile;
     const double wald =
         target * uncertainty->estimates[self->unknown].se / lv_unknown_slope(unknown, origin);
-    double distance = fmin(wald / 2, FIRST_STEP);
-    for (int k = 0; k < MOST_PROBES && !self->broke; k++) {
+    double distance = fmin(wald / 2, FIRST_DISTANCE);
+    for (int k = 0; k < MOST_REFITS && !self->out_of_memory; k++) {
         const double cost = cost_at(self, fitter, distance);
         const lv_xy p = {distance, sqrt(fmax(cost - least, 0) / uncertainty->variance)};
-        if (cost < least - BETTER * uncertainty->variance) {
+        if (cost < least - BETTER_OPTIMUM * uncertainty->variance) {
             self->better_cost = cost;
             return;
         }
@@ -108,7 +108,7 @@ static void find_end(walk *self, lv_fitter *fitter)
         }
         if (p.y > target) {
             self->out = p;
-        } else if (distance > OPEN + fmax(0, -self->direction * origin)) {
+        } else if (distance > OPEN_DISTANCE + fmax(0, -self->direction * origin)) {
             distance = INFINITY;
             break;
         } else {
@@ -126,22 +126,22 @@ static void find_end(walk *self, lv_fitter *fitter)
     self->end = lv_unknown_value(unknown, origin + self->direction * distance);
 }
 
-static walk *plan_walks(lv_uncertainty *self, const lv_multistart *search)
+static profile *plan_profiles(lv_uncertainty *self, const lv_multistart *search)
 {
     const size_t count = search->problem->unknown_count;
-    walk *walks = LV_NEW(&self->pool, walk, 2 * count);
-    for (size_t w = 0; walks != NULL && w < 2 * count; w++) {
-        walks[w] = (walk){.uncertainty = self,
-                          .search = search,
-                          .unknown = w / 2,
-                          .direction = w % 2 == 0 ? -1 : 1,
-                          .inside = LV_COPY(&self->pool, double, search->u, count),
-                          .before = LV_COPY(&self->pool, double, search->u, count),
-                          .trial = LV_NEW(&self->pool, double, count),
-                          .out = {INFINITY, INFINITY},
-                          .better_cost = INFINITY};
+    profile *profiles = LV_NEW(&self->pool, profile, 2 * count);
+    for (size_t w = 0; profiles != NULL && w < 2 * count; w++) {
+        profiles[w] = (profile){.uncertainty = self,
+                                .search = search,
+                                .unknown = w / 2,
+                                .direction = w % 2 == 0 ? -1 : 1,
+                                .inside = LV_COPY(&self->pool, double, search->u, count),
+                                .before = LV_COPY(&self->pool, double, search->u, count),
+                                .trial = LV_NEW(&self->pool, double, count),
+                                .out = {INFINITY, INFINITY},
+                                .better_cost = INFINITY};
     }
-    return walks;
+    return profiles;
 }
 
 bool lv_uncertainty_profile(lv_uncertainty *self, lv_multistart *search, bool *moved, lv_error *err)
@@ -153,17 +153,17 @@ bool lv_uncertainty_profile(lv_uncertainty *self, lv_multistart *search, bool *m
     if (!(self->variance > lv_stage_noise(&stage, problem) / TAU_TOLERANCE)) {
         return true; /* an exact fit: over so short an interval the model is linear */
     }
-    walk *walks = plan_walks(self, search);
+    profile *profiles = plan_profiles(self, search);
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
 #pragma omp parallel for schedule(dynamic) num_threads((int)search->threads)
     for (size_t w = 0; w < 2 * count; w++) {
-        find_end(&walks[w], &search->fitters[lv_thread_number()]);
+        find_end(&profiles[w], &search->fitters[lv_thread_number()]);
     }
-    const walk *best = walks;
-    for (const walk *w = walks; w < walks + 2 * count; w++) {
-        if (w->broke) {
+    const profile *best = profiles;
+    for (const profile *w = profiles; w < profiles + 2 * count; w++) {
+        if (w->out_of_memory) {
             return lv_out_of_memory(err);
         }
         lv_estimate *estimate = &self->estimates[w->unknown];

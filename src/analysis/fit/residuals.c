@@ -230,16 +230,16 @@ static bool match_curves(lv_fitter *self, const lv_stage *stage, const double *u
     return true;
 }
 
-/* A growth rate over a short stretch, or from counts near the floor, is mostly noise. */
+/* A growth rate over a short interval, or from counts near the floor, is mostly noise. */
 static double growth_weight(const lv_problem *problem, lv_misfit misfit,
-                            const lv_fit_interval *stretch, size_t state)
+                            const lv_fit_interval *interval, size_t state)
 {
     if (misfit == LV_MISFIT_RATES) {
         return 1 / problem->rate;
     }
-    const double time = fmin(stretch->length, problem->memory);
+    const double time = fmin(interval->length, problem->memory);
     return problem->model->per_capita[state]
-               ? time * stretch->x[state] / hypot(stretch->x[state], problem->floors[state])
+               ? time * interval->x[state] / hypot(interval->x[state], problem->floors[state])
                : time / problem->sizes[state];
 }
 
@@ -248,18 +248,18 @@ static void match_growth(lv_fitter *self, lv_misfit misfit, double *r, double *J
     const lv_problem *problem = self->problem;
     const size_t slot_count = problem->slot_count;
     size_t row = 0;
-    for (size_t s = 0; s < problem->stretch_count; s++) {
-        const lv_fit_interval *stretch = &problem->stretches[s];
-        lv_system_flows(&self->system, stretch->t, stretch->x, self->flows);
+    for (size_t s = 0; s < problem->interval_count; s++) {
+        const lv_fit_interval *interval = &problem->growth_intervals[s];
+        lv_system_flows(&self->system, interval->t, interval->x, self->flows);
         if (J != NULL) {
-            lv_system_flow_sensitivity(&self->system, stretch->t, stretch->x, self->by_x);
+            lv_system_flow_sensitivity(&self->system, interval->t, interval->x, self->by_x);
         }
         for (size_t i = 0; i < problem->n; i++) {
-            if (isnan(stretch->flows[i])) {
+            if (isnan(interval->flows[i])) {
                 continue;
             }
-            const double weight = growth_weight(problem, misfit, stretch, i);
-            r[row] = weight * (self->flows[i] - stretch->flows[i]);
+            const double weight = growth_weight(problem, misfit, interval, i);
+            r[row] = weight * (self->flows[i] - interval->flows[i]);
             for (size_t k = 0; J != NULL && k < slot_count; k++) {
                 J[row * problem->unknown_count + k] =
                     weight * self->by_x[i * slot_count + k] * self->slopes[k];

@@ -14,10 +14,10 @@ static const double NO_EFFECT = 1e-7;
 static const double RANK_TOLERANCE = 1e-7;
 
 /* The share of an unknown in the null space that makes it unidentifiable. */
-static const double ENTANGLED = 1e-8;
+static const double NULL_SPACE_SHARE = 1e-8;
 
 /* At an optimum, the cosine between the residuals and each unknown's effect is below this. */
-static const double STATIONARY = 1e-2;
+static const double STATIONARY_COSINE = 1e-2;
 
 typedef struct {
     const lv_problem *problem;
@@ -47,7 +47,7 @@ static bool is_stationary(const linearised *self, const lv_stage *stage)
         const double gradient = column_dot(self, k, self->r, 1);
         /* The fall that a step of at most 1 in this coordinate promises. */
         const double promise = fmin(gradient * gradient / effect, 2 * fabs(gradient));
-        if (promise > STATIONARY * STATIONARY * cost + noise / STATIONARY) {
+        if (promise > STATIONARY_COSINE * STATIONARY_COSINE * cost + noise / STATIONARY_COSINE) {
             return false;
         }
     }
@@ -64,9 +64,9 @@ static size_t even_out_species(linearised *self, lv_pool *pool)
     double *counts = LV_NEW(pool, double, problem->n);
     size_t row = 0;
     size_t species = 0;
-    for (size_t k = 0; !pool->failed && k < problem->stretch_count * problem->n; k++) {
+    for (size_t k = 0; !pool->failed && k < problem->interval_count * problem->n; k++) {
         const size_t i = k % problem->n;
-        if (!isnan(problem->stretches[k / problem->n].flows[i])) {
+        if (!isnan(problem->growth_intervals[k / problem->n].flows[i])) {
             species += counts[i]++ == 0;
             squares[i] += self->r[row] * self->r[row];
             states[row++] = i;
@@ -129,15 +129,15 @@ static void set_interval(lv_estimate *estimate, lv_range range, double quantile)
     }
 }
 
-static lv_identifiability judge(const lv_uncertainty *self, const linearised *model, size_t rank,
-                                size_t k, lv_estimate *estimate)
+static lv_identifiability identifiability_of(const lv_uncertainty *self, const linearised *model,
+                                             size_t rank, size_t k, lv_estimate *estimate)
 {
     const lv_unknown *unknown = &model->problem->unknowns[k];
     const double *V = &model->svd.V[k * model->columns];
     if (model->units[k] == 0) {
         return LV_INEFFECTUAL;
     }
-    if (lv_dot(&V[rank], &V[rank], model->columns - rank) > ENTANGLED) {
+    if (lv_dot(&V[rank], &V[rank], model->columns - rank) > NULL_SPACE_SHARE) {
         return LV_ENTANGLED;
     }
     double sum = 0;
@@ -192,7 +192,7 @@ static bool assess(lv_uncertainty *self, linearised *model, lv_error *err)
         const lv_unknown *unknown = &problem->unknowns[k];
         self->estimates[k] = (lv_estimate){
             unknown->name, lv_unknown_value(unknown, model->u[k]), NAN, NAN, NAN, false};
-        self->standings[k] = judge(self, model, rank, k, &self->estimates[k]);
+        self->standings[k] = identifiability_of(self, model, rank, k, &self->estimates[k]);
         self->estimates[k].is_unidentified =
             self->standings[k] == LV_ENTANGLED || self->standings[k] == LV_INEFFECTUAL;
     }

@@ -13,7 +13,7 @@ enum {
 /* Proportions that were rounded for print still sum to a constant, within this part of it. */
 static const double CONSTANT_SUM = 0.02;
 
-static const double ROUNDING = 1e-9; /* relative */
+static const double RELATIVE_SLACK = 1e-9; /* relative */
 
 static void warn(lv_fit *fit, const char *sentence)
 {
@@ -127,7 +127,7 @@ static bool conserves_sum(lv_fit *fit, const lv_problem *problem)
         sum += problem->observed[i] ? rates[i] : 0;
         terms += fabs(rates[i]);
     }
-    return fabs(sum) < ROUNDING * terms;
+    return fabs(sum) < RELATIVE_SLACK * terms;
 }
 
 static void warn_of_proportions(lv_fit *fit, const lv_problem *problem)
@@ -155,7 +155,7 @@ static void warn_of_proportions(lv_fit *fit, const lv_problem *problem)
 static bool is_missed(const lv_problem *problem, const lv_fit_series *trial, size_t e)
 {
     const lv_event *event = &problem->model->events[e];
-    const double slack = ROUNDING * problem->span;
+    const double slack = RELATIVE_SLACK * problem->span;
     bool matters = true;
     for (const lv_fit_series *t = problem->trials; t < problem->trials + problem->trial_count;
          t++) {
@@ -171,7 +171,7 @@ static bool is_missed(const lv_problem *problem, const lv_fit_series *trial, siz
 static bool acts_twice(const lv_problem *problem, const lv_fit_series *trial, size_t e)
 {
     const lv_event *event = &problem->model->events[e];
-    const double slack = ROUNDING * problem->span;
+    const double slack = RELATIVE_SLACK * problem->span;
     bool is_counted = false;
     for (const lv_assignment *a = event->assignments; a < event->assignments + event->count; a++) {
         is_counted |= a->to_state && trial->unknowns[a->index] == LV_NONE &&

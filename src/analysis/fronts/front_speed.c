@@ -1,4 +1,4 @@
-/* What the course of a front says: its speed, its kind, and how far to trust them. */
+/* What the path of a front says: its speed, its kind, and how far to trust them. */
 #include "analysis/fronts/fronts.h"
 
 #include "base/number.h"
@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    FEWEST_SIGHTINGS = 100 /* where no output times make the run pause */
+    FEWEST_SAMPLES = 100 /* where no output times make the run pause */
 };
 
 const char *const lv_front_kind_names[LV_FRONT_KIND_COUNT] = {
@@ -22,7 +22,7 @@ const char *const lv_front_kind_names[LV_FRONT_KIND_COUNT] = {
 
 /* A speed has settled when it changes by less than this share from one third of the run to the
  * next. Mere diffusion slows by nearly a quarter. */
-static const double SETTLED = 0.05;
+static const double SETTLED_SPEED = 0.05;
 
 /* An invader has failed if it ends with less than this share of the peak that its front had. */
 static const double COLLAPSE = 1e-3;
@@ -34,13 +34,13 @@ static const double EXCESS = 0.005, SHORTFALL = 0.02;
  * cells, and the e-folds of a leading edge in one. */
 static const double COARSE_JUMP = 0.18, COARSE_EDGE = 0.5;
 
-/* The sightings of one stretch of time. */
+/* The samples of one period of time. */
 typedef struct {
     double speed; /* by least squares; NaN with too few */
     double peak;
-} stretch;
+} period_summary;
 
-static stretch survey(const lv_front *front, double from, double until)
+static period_summary summarise(const lv_front *front, double from, double until)
 {
     const lv_front_sample *last = &front->samples[front->sample_count - 1];
     lv_line_fit line = {0};
@@ -51,7 +51,7 @@ static stretch survey(const lv_front *front, double from, double until)
             peak = fmax(peak, s->peak);
         }
     }
-    return (stretch){lv_line_fit_slope(&line), peak};
+    return (period_summary){lv_line_fit_slope(&line), peak};
 }
 
 /* Measures the speed over the last third of the time that the front was seen, and settles the kinds
@@ -68,8 +68,8 @@ static bool measure(lv_front *front, const lv_spread *spread)
     front->until = front->samples[front->sample_count - 1].t;
     const double third = (front->until - start) / 3;
     front->from = front->until - third;
-    const stretch late = survey(front, front->from, front->until);
-    const stretch middle = survey(front, start + third, front->from);
+    const period_summary late = summarise(front, front->from, front->until);
+    const period_summary middle = summarise(front, start + third, front->from);
     const bool fading =
         late.peak < middle.peak / 2 ||
         (isnan(front->at_wall) && spread->peaks[front->introduction->state] < COLLAPSE * late.peak);
@@ -82,7 +82,7 @@ static bool measure(lv_front *front, const lv_spread *spread)
     front->kind = still            ? LV_FRONT_STATIONARY
                   : late.speed < 0 ? LV_FRONT_RETREATING
                                    : LV_FRONT_UNDETERMINED;
-    return fabs(late.speed - middle.speed) < SETTLED * fabs(late.speed);
+    return fabs(late.speed - middle.speed) < SETTLED_SPEED * fabs(late.speed);
 }
 
 static lv_front_kind pulled_or_pushed(const lv_front *front, const lv_spread *spread, bool steady)
@@ -100,7 +100,7 @@ static lv_front_kind pulled_or_pushed(const lv_front *front, const lv_spread *sp
     if (front->measured > (1 + EXCESS) * speed) {
         return steady ? LV_FRONT_PUSHED : LV_FRONT_UNDETERMINED;
     }
-    return lag < 2 * SETTLED * speed && front->measured > (1 - SHORTFALL) * speed - 2 * lag
+    return lag < 2 * SETTLED_SPEED * speed && front->measured > (1 - SHORTFALL) * speed - 2 * lag
                ? LV_FRONT_PULLED
                : LV_FRONT_UNDETERMINED;
 }
@@ -201,7 +201,7 @@ static void find_warnings(lv_fronts *self)
     }
 }
 
-static bool judge(lv_fronts *self, lv_system *system, lv_error *err)
+static bool classify_fronts(lv_fronts *self, lv_system *system, lv_error *err)
 {
     bool *steady = LV_NEW(&self->pool, bool, self->count);
     if (steady == NULL) {
@@ -227,8 +227,8 @@ bool lv_fronts_finish(lv_fronts *self, lv_system *system, lv_error *err)
 {
     const double end = system->time.end, span = end - system->time.start;
     bool ok = true;
-    for (size_t left = FEWEST_SIGHTINGS; ok && left-- > 0;) {
-        ok = lv_fronts_advance(self, end - span * (double)left / FEWEST_SIGHTINGS, err);
+    for (size_t left = FEWEST_SAMPLES; ok && left-- > 0;) {
+        ok = lv_fronts_advance(self, end - span * (double)left / FEWEST_SAMPLES, err);
     }
-    return ok && judge(self, system, err);
+    return ok && classify_fronts(self, system, err);
 }

@@ -1,22 +1,22 @@
-/* Where the fronts are. front_speed.c says what their courses mean. */
+/* Where the fronts are. front_speed.c says what their paths mean. */
 #include "analysis/fronts/fronts.h"
 
 #include <math.h>
 
 enum {
-    MOST_SIGHTINGS = 2048
+    MOST_SAMPLES = 2048
 };
 
 /* A front is where the density last stands this share of the way from what is ahead to the peak. It
  * is low, so that it marks the arrival whatever goes on in the wake. */
-static const double LEVEL = 0.1;
+static const double FRONT_LEVEL = 0.1;
 
 /* What lies ahead of a front, be it another species or the end of the habitat, tells on it once the
  * density has room to halve only this many times before it. */
 static const double CLEARANCE = 8;
 
 /* A profile that varies by less than this share of its peak has no front. */
-static const double FLAT = 1e-3;
+static const double FLAT_PROFILE = 1e-3;
 
 /* A species that was ahead of a front has left once it is down to this share of its peak there. */
 static const double LEFT_BEHIND = 1e-3;
@@ -34,7 +34,7 @@ bool lv_fronts_init(lv_fronts *self, lv_spread *spread, lv_error *err)
             self->items[self->count++] = (lv_front){
                 .introduction = patch,
                 .leftwards = patch->from > room_right,
-                .samples = LV_NEW(&self->pool, lv_front_sample, MOST_SIGHTINGS),
+                .samples = LV_NEW(&self->pool, lv_front_sample, MOST_SAMPLES),
                 .encounters = LV_NEW(&self->pool, lv_encounter, space->introduction_count),
                 .at_wall = NAN,
             };
@@ -80,18 +80,18 @@ static double crossing(const lv_front *front, const lv_spread *spread, double le
     return NAN;
 }
 
-/* When the list is full, every other sighting is dropped and later ones come as seldom. */
-static void record(lv_front *front, lv_front_sample sighting)
+/* When the list is full, every other sample is dropped and later ones come as seldom. */
+static void record(lv_front *front, lv_front_sample sample)
 {
     lv_front_sample *list = front->samples;
-    if (front->sample_count == MOST_SIGHTINGS) {
-        front->spacing = 2 * (sighting.t - list[0].t) / MOST_SIGHTINGS;
+    if (front->sample_count == MOST_SAMPLES) {
+        front->spacing = 2 * (sample.t - list[0].t) / MOST_SAMPLES;
         front->sample_count /= 2;
         for (size_t k = 0; k < front->sample_count; k++) {
             list[k] = list[2 * k];
         }
     }
-    list[front->sample_count++] = sighting;
+    list[front->sample_count++] = sample;
 }
 
 /* Whether a state has come more than this share of the way from its initial value to its peak. */
@@ -111,14 +111,15 @@ static void note_encounters(lv_front *front, const lv_spread *spread, double pos
     for (size_t k = 0; k < space->introduction_count; k++) {
         const size_t state = space->introductions[k].state;
         lv_encounter *met = &front->encounters[k];
-        const bool ahead = has_risen(front, spread, state, edge, met->ahead ? LEFT_BEHIND : LEVEL);
+        const bool ahead =
+            has_risen(front, spread, state, edge, met->ahead ? LEFT_BEHIND : FRONT_LEVEL);
         if (front->sample_count == 0) {
             met->since = -INFINITY;
         } else if (ahead != met->ahead) {
             met->since = spread->t;
         }
         met->ahead = ahead;
-        met->beside = ahead || has_risen(front, spread, state, position, LEVEL);
+        met->beside = ahead || has_risen(front, spread, state, position, FRONT_LEVEL);
     }
 }
 
@@ -127,12 +128,12 @@ static void observe(lv_front *front, const lv_spread *spread)
     const size_t state = front->introduction->state;
     const double peak = spread->peaks[state];
     const double ahead = density_along(front, spread, spread->habitat.cells - 1);
-    const double position = crossing(front, spread, ahead + LEVEL * (peak - ahead));
-    if (peak - ahead <= FLAT * peak || isnan(position)) {
+    const double position = crossing(front, spread, ahead + FRONT_LEVEL * (peak - ahead));
+    if (peak - ahead <= FLAT_PROFILE * peak || isnan(position)) {
         front->gone = true;
         return;
     }
-    const double toe = crossing(front, spread, ahead + LEVEL / 2 * (peak - ahead)) - position;
+    const double toe = crossing(front, spread, ahead + FRONT_LEVEL / 2 * (peak - ahead)) - position;
     const double edge = position + CLEARANCE * toe;
     if (!(edge + spread->habitat.width <= spread->habitat.length)) {
         front->gone = true;

@@ -36,7 +36,7 @@ typedef struct {
     lv_front_sample *samples;
     size_t sample_count;
     lv_encounter *encounters; /* one for each introduction */
-    double spacing;           /* the least time between the sightings that are kept */
+    double spacing;           /* the least time between the samples that are kept */
     double jump;    /* the largest share of its height between two cells, when last seen */
     double at_wall; /* when it came near the end of the habitat, or NaN */
     bool gone;      /* there is no front to follow any more */

@@ -11,7 +11,7 @@ typedef struct {
     lv_integrator integrator;
     lv_scales scales;
     bool planar;     /* there are no other states */
-    bool steady;     /* no forcing and no events */
+    bool autonomous; /* no forcing and no events */
     bool crowded;    /* the equilibria seem to repeat without end, as in a periodic model */
     double *x;       /* a whole state, to work in */
     lv_point origin; /* of the ranges: 0, unless a signed state rests far from it */
@@ -56,20 +56,20 @@ typedef struct {
     double duration; /* 0 for as long as anything happens */
     double length;   /* at most, in ranges */
     double roam;     /* how far outside the ranges it may go */
-} lv_route;
+} lv_trace_options;
 
 typedef enum {
-    LV_ROUTE_ENDED,
-    LV_ROUTE_CLOSED,
-    LV_ROUTE_ESCAPED /* it left, or the solver could not follow it */
-} lv_route_end;
+    LV_TRACE_ENDED,
+    LV_TRACE_CLOSED,
+    LV_TRACE_ESCAPED /* it left, or the solver could not follow it */
+} lv_trace_end;
 
 /* Adds to `curve` the orbit from `start`, in points close enough to look smooth. */
-lv_route_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_route *route,
+lv_trace_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_trace_options *how,
                              lv_phase_curve *curve);
 
-/* Starts the integrator for such a route. */
-bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_route *route);
+/* Starts the integrator for such a trace. */
+bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_trace_options *how);
 
 /* The stages of a portrait, in order. */
 void lv_canvas_frame_equilibria(lv_canvas *self, const lv_phase_options *options);
@@ -82,8 +82,8 @@ void lv_canvas_add_orbits(lv_canvas *self, const lv_phase_options *options);
 /* Widens the ranges to hold the orbits that leave saddles and do not go far. */
 void lv_canvas_frame_manifolds(lv_canvas *self);
 
-/* The route of the orbit from the initial state or a given start. */
-lv_route lv_canvas_chosen_route(const lv_canvas *self);
+/* How to trace the orbit from the initial state or a given start. */
+lv_trace_options lv_canvas_chosen_trace(const lv_canvas *self);
 
 /* Start number `index`: the initial state, if there is one, and then those given. */
 bool lv_canvas_chosen_start(const lv_canvas *self, const lv_phase_options *options, size_t index,

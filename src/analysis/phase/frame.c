@@ -6,7 +6,8 @@
 
 static const double BEYOND_INTERIOR = 1.5, BEYOND_CENTRE = 3; /* times the equilibrium */
 static const double INTERCEPT_REACH = 3;                      /* times the range so far */
-static const double UNBOUNDED = 1e4; /* ranges, past which an orbit is taken to be running away */
+static const double RUNAWAY_DISTANCE =
+    1e4; /* ranges, past which an orbit is taken to be running away */
 
 /* A signed state is far from 0 if its equilibria and starts are within this ratio of each other.
  * Its range then reaches at least this fraction of the way to 0. */
@@ -166,12 +167,12 @@ void lv_canvas_frame_orbits(lv_canvas *self, const lv_phase_options *options)
         lv_canvas_frame_curve(self, &phase->curves[i]);
     }
     lv_canvas_frame_manifolds(self);
-    lv_route route = lv_canvas_chosen_route(self);
-    route.roam = UNBOUNDED;
+    lv_trace_options how = lv_canvas_chosen_trace(self);
+    how.roam = RUNAWAY_DISTANCE;
     lv_point start;
     for (size_t i = 0; lv_canvas_chosen_start(self, options, i, &start); i++) {
         lv_phase_curve trial = {0};
-        if (lv_canvas_trace(self, start, &route, &trial) != LV_ROUTE_ESCAPED) {
+        if (lv_canvas_trace(self, start, &how, &trial) != LV_TRACE_ESCAPED) {
             lv_canvas_frame_curve(self, &trial);
         }
         lv_pool_release(&phase->pool, trial.points);

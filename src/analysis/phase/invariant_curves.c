@@ -4,13 +4,14 @@
 
 #include <math.h>
 
-static const double NUDGE = 1e-6;         /* of the ranges, from a saddle along an eigenvector */
+static const double SADDLE_OFFSET = 1e-6; /* of the ranges, from a saddle along an eigenvector */
 static const double MANIFOLD_LENGTH = 6;  /* in ranges */
 static const double MANIFOLD_ROAM = 2;    /* how far the ranges may grow to show one whole */
 static const double CROWDED_ROAM = 0.5;   /* the same in a crowd of equilibria */
 static const double CYCLE_OFFSET = 1e-3;  /* of the range, from an attractor to look for a cycle */
 static const double CYCLE_SETTLED = 1e-8; /* change from one turn to the next, for its size */
-static const double SAME_CYCLE = 2e-3;    /* of the ranges: over half the gap between its points */
+static const double ON_CYCLE_DISTANCE =
+    2e-3; /* of the ranges: over half the gap between its points */
 static const double CYCLE_ROAM = 10;
 
 enum {
@@ -44,7 +45,7 @@ static bool leads_inside(const lv_canvas *self, lv_point saddle, lv_point step)
     for (size_t k = 0; k < 2; k++) {
         const double inwards = step.at[k] / (phase->high[k] - phase->low[k]);
         if (!phase->model->is_signed[phase->states[k]] && saddle.at[k] == 0 &&
-            !(inwards > NUDGE * NUDGE)) {
+            !(inwards > SADDLE_OFFSET * SADDLE_OFFSET)) {
             return false;
         }
     }
@@ -58,13 +59,14 @@ static bool trace_manifold(lv_canvas *self, const lv_equilibrium *saddle, double
     const bool stable = curve->kind == LV_CURVE_SEPARATRIX;
     const lv_point centre = lv_canvas_project(self, saddle->state);
     const lv_point along = eigenvector(self, saddle->state, saddle->eigenvalues[stable].re);
-    const lv_route route = {.backward = stable, .length = MANIFOLD_LENGTH, .roam = roam};
+    const lv_trace_options how = {.backward = stable, .length = MANIFOLD_LENGTH, .roam = roam};
     bool stayed = true;
     for (int side = -1; side <= 1; side += 2) {
-        const lv_point step = {{side * NUDGE * along.at[0], side * NUDGE * along.at[1]}};
+        const lv_point step = {
+            {side * SADDLE_OFFSET * along.at[0], side * SADDLE_OFFSET * along.at[1]}};
         const lv_point start = {{centre.at[0] + step.at[0], centre.at[1] + step.at[1]}};
         if (leads_inside(self, centre, step)) {
-            stayed = lv_canvas_trace(self, start, &route, curve) != LV_ROUTE_ESCAPED && stayed;
+            stayed = lv_canvas_trace(self, start, &how, curve) != LV_TRACE_ESCAPED && stayed;
         }
         if (side < 0) {
             lv_canvas_reverse(curve);
@@ -118,10 +120,10 @@ void lv_canvas_add_manifolds(lv_canvas *self)
 
 static void add_cycle(lv_canvas *self, lv_point start, double period, bool stable)
 {
-    const lv_route route = {
+    const lv_trace_options how = {
         .backward = !stable, .duration = period, .length = INFINITY, .roam = 1e6};
     lv_phase_curve curve = {.kind = LV_CURVE_CYCLE, .stable = stable};
-    (void)lv_canvas_trace(self, start, &route, &curve);
+    (void)lv_canvas_trace(self, start, &how, &curve);
     if (!stable) {
         lv_canvas_reverse(&curve);
     }
@@ -132,7 +134,7 @@ static bool is_on_unstable_cycle(const lv_phase *phase, lv_point point)
 {
     for (const lv_phase_curve *c = phase->curves; c < phase->curves + phase->curve_count; c++) {
         for (size_t i = 0; c->kind == LV_CURVE_CYCLE && !c->stable && i < c->count; i++) {
-            if (lv_phase_distance(phase, point, c->points[i]) < SAME_CYCLE) {
+            if (lv_phase_distance(phase, point, c->points[i]) < ON_CYCLE_DISTANCE) {
                 return true;
             }
         }
@@ -155,11 +157,11 @@ static void add_unstable_cycle(lv_canvas *self, lv_point edge)
 {
     const lv_phase *phase = self->phase;
     lv_integrator *it = &self->integrator;
-    const lv_route route = {.backward = true};
+    const lv_trace_options how = {.backward = true};
     lv_point last = {{edge.at[0] + CYCLE_OFFSET * (phase->high[0] - phase->low[0]), edge.at[1]}};
     double last_time = NAN;
     lv_error unused;
-    bool going = lv_canvas_start(self, last, &route);
+    bool going = lv_canvas_start(self, last, &how);
     while (going && it->steps < MOST_CYCLE_STEPS && lv_integrator_step(it, INFINITY, &unused)) {
         const lv_dense_output *dense = lv_integrator_dense_output(it);
         const double t =

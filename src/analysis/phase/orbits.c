@@ -4,11 +4,12 @@
 #include <math.h>
 
 static const double CHOSEN_LENGTH = 20, EXPERIMENT_LENGTH = 200, SAMPLE_LENGTH = 2.5; /* ranges */
-static const double UNTIMED = 100; /* a driven run without time.end, in the model's longest times */
+static const double DEFAULT_DURATION =
+    100; /* a driven run without time.end, in the model's longest times */
 
 enum {
-    SEEDS = 20, /* along each axis */
-    STRIDE = 8  /* between the points of a curve that are measured against them */
+    SEEDS = 20,    /* along each axis */
+    POINT_SKIP = 8 /* between the points of a curve that are measured against them */
 };
 
 bool lv_canvas_chosen_start(const lv_canvas *self, const lv_phase_options *options, size_t index,
@@ -24,16 +25,17 @@ bool lv_canvas_chosen_start(const lv_canvas *self, const lv_phase_options *optio
 
 /* In a plane that never changes, an orbit is followed to wherever it goes; any other covers the
  * model's own span of time. */
-lv_route lv_canvas_chosen_route(const lv_canvas *self)
+lv_trace_options lv_canvas_chosen_trace(const lv_canvas *self)
 {
-    if (self->planar && self->steady) {
-        return (lv_route){.as_run = true, .may_close = true, .length = CHOSEN_LENGTH, .roam = 100};
+    if (self->planar && self->autonomous) {
+        return (lv_trace_options){
+            .as_run = true, .may_close = true, .length = CHOSEN_LENGTH, .roam = 100};
     }
     const double span = self->system->time.end - self->system->time.start;
-    return (lv_route){.as_run = true,
-                      .duration = span > 0 ? span : UNTIMED * self->scales.slow,
-                      .length = EXPERIMENT_LENGTH,
-                      .roam = 100};
+    return (lv_trace_options){.as_run = true,
+                              .duration = span > 0 ? span : DEFAULT_DURATION * self->scales.slow,
+                              .length = EXPERIMENT_LENGTH,
+                              .roam = 100};
 }
 
 static lv_point seed_point(const lv_canvas *self, size_t seed)
@@ -42,9 +44,9 @@ static lv_point seed_point(const lv_canvas *self, size_t seed)
     return lv_canvas_at(self, ((double)column + 0.5) / SEEDS, ((double)row + 0.5) / SEEDS);
 }
 
-static void crowd(const lv_canvas *self, const lv_phase_curve *curve, double *room)
+static void reduce_room(const lv_canvas *self, const lv_phase_curve *curve, double *room)
 {
-    for (size_t i = 0; curve->kind >= LV_CURVE_EQUILIBRIUM && i < curve->count; i += STRIDE) {
+    for (size_t i = 0; curve->kind >= LV_CURVE_EQUILIBRIUM && i < curve->count; i += POINT_SKIP) {
         for (size_t seed = 0; seed < SEEDS * SEEDS; seed++) {
             room[seed] = fmin(room[seed], lv_phase_distance(self->phase, seed_point(self, seed),
                                                             curve->points[i]));
@@ -56,33 +58,33 @@ static void crowd(const lv_canvas *self, const lv_phase_curve *curve, double *ro
 static void add_sample(lv_canvas *self, lv_point seed)
 {
     lv_phase_curve curve = {.kind = LV_CURVE_ORBIT};
-    lv_route route = {.backward = true, .may_close = true, .length = SAMPLE_LENGTH / 2};
+    lv_trace_options how = {.backward = true, .may_close = true, .length = SAMPLE_LENGTH / 2};
     if (!self->planar || self->phase->model->is_forced) {
-        route = lv_canvas_chosen_route(self);
+        how = lv_canvas_chosen_trace(self);
     } else {
-        route.length = self->phase->model->is_lotka_volterra ? 2 * SAMPLE_LENGTH : route.length;
-        const lv_route_end end = lv_canvas_trace(self, seed, &route, &curve);
+        how.length = self->phase->model->is_lotka_volterra ? 2 * SAMPLE_LENGTH : how.length;
+        const lv_trace_end end = lv_canvas_trace(self, seed, &how, &curve);
         lv_canvas_reverse(&curve);
-        if (end == LV_ROUTE_CLOSED) {
+        if (end == LV_TRACE_CLOSED) {
             lv_canvas_keep(self, &curve);
             return;
         }
         curve.count -= curve.count > 0; /* the seed comes again */
-        route.backward = false;
+        how.backward = false;
     }
-    route.length = SAMPLE_LENGTH;
-    route.roam = 0;
-    (void)lv_canvas_trace(self, seed, &route, &curve);
+    how.length = SAMPLE_LENGTH;
+    how.roam = 0;
+    (void)lv_canvas_trace(self, seed, &how, &curve);
     lv_canvas_keep(self, &curve);
 }
 
 void lv_canvas_add_orbits(lv_canvas *self, const lv_phase_options *options)
 {
-    const lv_route route = lv_canvas_chosen_route(self);
+    const lv_trace_options how = lv_canvas_chosen_trace(self);
     lv_point start;
     for (size_t i = 0; lv_canvas_chosen_start(self, options, i, &start); i++) {
         lv_phase_curve curve = {.kind = LV_CURVE_ORBIT, .chosen = true};
-        (void)lv_canvas_trace(self, start, &route, &curve);
+        (void)lv_canvas_trace(self, start, &how, &curve);
         lv_canvas_keep(self, &curve);
     }
     double room[SEEDS * SEEDS]; /* around each seed; the frame takes some, or corners would win */
@@ -94,7 +96,7 @@ void lv_canvas_add_orbits(lv_canvas *self, const lv_phase_options *options)
     }
     for (size_t sample = 0, measured = 0; sample < options->samples; sample++) {
         while (measured < self->phase->curve_count) {
-            crowd(self, &self->phase->curves[measured++], room);
+            reduce_room(self, &self->phase->curves[measured++], room);
         }
         size_t emptiest = 0;
         for (size_t seed = 0; seed < SEEDS * SEEDS; seed++) {

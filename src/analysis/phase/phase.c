@@ -111,7 +111,7 @@ static bool find_equilibria(lv_canvas *canvas, const lv_box *view, lv_error *err
     lv_equilibria_options options = {.keep = canvas->planar ? LV_KEEP_ALL : LV_KEEP_STABLE,
                                      .frozen = true,
                                      .quick = !canvas->planar};
-    if (!canvas->planar && (!canvas->steady || canvas->system->n > MOST_SEARCHED)) {
+    if (!canvas->planar && (!canvas->autonomous || canvas->system->n > MOST_SEARCHED)) {
         return true;
     }
     const bool ok = lv_equilibria_find(list, canvas->system, &options, err);
@@ -138,7 +138,7 @@ static const char *what_is_left_out(const lv_canvas *canvas)
                               "equilibria are those at t = %s, and only the orbits are driven",
                               start.text);
     }
-    if (!canvas->steady) {
+    if (!canvas->autonomous) {
         return "only the orbits from the initial state and --from undergo the events; the rest "
                "shows the equations before any event";
     }
@@ -149,7 +149,7 @@ static bool draw(lv_canvas *canvas, const lv_phase_options *options, lv_error *e
 {
     lv_phase *phase = canvas->phase;
     lv_canvas_frame_equilibria(canvas, options);
-    if (canvas->planar && canvas->steady && !lv_canvas_add_cycles(canvas, err)) {
+    if (canvas->planar && canvas->autonomous && !lv_canvas_add_cycles(canvas, err)) {
         return false;
     }
     lv_canvas_frame_orbits(canvas, options);
@@ -174,7 +174,7 @@ bool lv_phase_find(lv_phase *self, lv_system *system, const lv_phase_options *op
     lv_canvas canvas = {.phase = self,
                         .system = system,
                         .planar = system->n == 2,
-                        .steady = !model->is_forced && model->event_count == 0,
+                        .autonomous = !model->is_forced && model->event_count == 0,
                         .x = LV_NEW(&self->pool, double, system->n)};
     const bool ok = lv_pool_check(&self->pool, err) &&
                     (canvas.planar || lv_system_require_initial(system, err)) &&

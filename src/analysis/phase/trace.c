@@ -3,10 +3,10 @@
 
 #include <math.h>
 
-static const double SPACING = 1.0 / 400; /* of the ranges, at most */
-static const double PATIENCE = 1e6;      /* in the model's longest times */
-static const double DEPARTED = 0.02;     /* from the start, before it can be come back to */
-static const double CLOSED = 1e-4;
+static const double SPACING = 1.0 / 400;       /* of the ranges, at most */
+static const double LONGEST_TRACE = 1e6;       /* in the model's longest times */
+static const double DEPARTURE_DISTANCE = 0.02; /* from the start, before it can be come back to */
+static const double CLOSURE_DISTANCE = 1e-4;
 
 enum {
     MOST_STEPS = 50000,
@@ -16,65 +16,66 @@ enum {
 
 typedef struct {
     lv_canvas *canvas;
-    const lv_route *route;
+    const lv_trace_options *how;
     lv_phase_curve *curve;
     lv_point start, kept, seen;
     double length;
     bool departed, done;
-    lv_route_end end;
-} continuation;
+    lv_trace_end end;
+} tracer;
 
 /* Far outside the ranges, where nothing is drawn, points may lie farther apart. */
-static double spacing_at(const continuation *self, lv_point point)
+static double spacing_at(const tracer *self, lv_point point)
 {
     return SPACING * (1 + 4 * lv_canvas_overshoot(self->canvas, point));
 }
 
 /* Whether the chord from `a` to `b` runs through the start. By Heron's formula, the detour through
  * a point beside a chord gives the distance from it. */
-static bool passes_start(const continuation *self, lv_point a, lv_point b)
+static bool passes_start(const tracer *self, lv_point a, lv_point b)
 {
     const lv_phase *phase = self->canvas->phase;
     const double chord = lv_phase_distance(phase, a, b);
     const double detour =
         lv_phase_distance(phase, a, self->start) + lv_phase_distance(phase, self->start, b);
-    return detour * detour - chord * chord <= 4 * CLOSED * CLOSED;
+    return detour * detour - chord * chord <= 4 * CLOSURE_DISTANCE * CLOSURE_DISTANCE;
 }
 
-static void finish(continuation *self, lv_route_end end)
+static void finish(tracer *self, lv_trace_end end)
 {
     self->done = true;
     self->end = end;
 }
 
-static void visit(continuation *self, lv_point point)
+static void visit(tracer *self, lv_point point)
 {
     const lv_phase *phase = self->canvas->phase;
-    if (lv_canvas_overshoot(self->canvas, point) > self->route->roam) {
-        finish(self, LV_ROUTE_ESCAPED);
+    if (lv_canvas_overshoot(self->canvas, point) > self->how->roam) {
+        finish(self, LV_TRACE_ESCAPED);
         return;
     }
-    if (self->route->may_close && self->departed && passes_start(self, self->seen, point)) {
-        finish(self, LV_ROUTE_CLOSED);
+    if (self->how->may_close && self->departed && passes_start(self, self->seen, point)) {
+        finish(self, LV_TRACE_CLOSED);
     }
-    self->departed = self->departed || lv_phase_distance(phase, point, self->start) > DEPARTED;
+    self->departed =
+        self->departed || lv_phase_distance(phase, point, self->start) > DEPARTURE_DISTANCE;
     self->seen = point;
     const double moved = lv_phase_distance(phase, self->kept, point) / spacing_at(self, point);
     if (moved >= 0.25) {
         lv_canvas_extend(self->canvas, self->curve, point);
         self->kept = point;
         self->length += moved * SPACING;
-        self->done = self->done || self->length >= self->route->length;
+        self->done = self->done || self->length >= self->how->length;
     }
 }
 
-static lv_point point_of(const continuation *self, const lv_dense_output *dense, double t)
+static lv_point point_of(const tracer *self, const lv_dense_output *dense, double t)
 {
     const size_t *states = self->canvas->phase->states;
     return (lv_point){{lv_dense_value(dense, states[0], t), lv_dense_value(dense, states[1], t)}};
 }
 
-static void follow_piece(continuation *self, const lv_dense_output *dense)
+static void follow_step(tracer *self, const lv_dense_output *dense)
 {
     const double longest = (dense->end - dense->start) / FEWEST_PARTS;
     for (double t = dense->start, part = longest; !self->done && t < dense->end;) {
@@ -93,38 +94,38 @@ static void follow_piece(continuation *self, const lv_dense_output *dense)
     }
 }
 
-bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_route *route)
+bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_trace_options *how)
 {
     lv_integrator *it = &self->integrator;
     lv_error unused;
-    it->options.backward = route->backward;
-    it->options.ignore_events = it->options.ignore_thresholds = !route->as_run;
+    it->options.backward = how->backward;
+    it->options.ignore_events = it->options.ignore_thresholds = !how->as_run;
     return lv_integrator_start(it, self->system->time.start, lv_canvas_lift(self, start), &unused);
 }
 
 /* An orbit that the solver cannot follow, as at a blow-up, is drawn as far as it is right. */
-lv_route_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_route *route,
+lv_trace_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_trace_options *how,
                              lv_phase_curve *curve)
 {
     lv_integrator *it = &self->integrator;
-    continuation trace = {self, route, curve, .start = start, .kept = start, .seen = start};
+    tracer trace = {self, how, curve, .start = start, .kept = start, .seen = start};
     const double end = self->system->time.start +
-                       (route->duration > 0 ? route->duration : PATIENCE * self->scales.slow);
+                       (how->duration > 0 ? how->duration : LONGEST_TRACE * self->scales.slow);
     lv_error cause;
     lv_canvas_extend(self, curve, start);
-    if (!lv_canvas_start(self, start, route)) {
-        return LV_ROUTE_ESCAPED;
+    if (!lv_canvas_start(self, start, how)) {
+        return LV_TRACE_ESCAPED;
     }
     visit(&trace, lv_canvas_project(self, it->x));
     while (!trace.done && it->t < end && it->steps < MOST_STEPS) {
         if (!lv_integrator_step(it, end, &cause)) {
             self->phase->pool.failed |= lv_error_is_memory(&cause);
-            finish(&trace, LV_ROUTE_ESCAPED);
+            finish(&trace, LV_TRACE_ESCAPED);
             break;
         }
-        follow_piece(&trace, lv_integrator_dense_output(it));
-        if (it->jumped && route->backward) { /* it came in from an axis, and was never on it */
-            finish(&trace, LV_ROUTE_ESCAPED);
+        follow_step(&trace, lv_integrator_dense_output(it));
+        if (it->jumped && how->backward) { /* it came in from an axis, and was never on it */
+            finish(&trace, LV_TRACE_ESCAPED);
         } else if (it->jumped && !trace.done) {
             visit(&trace, lv_canvas_project(self, it->x));
         }

@@ -7,7 +7,7 @@ enum {
     MOST_HALVINGS = 10 /* of the quadrature's step */
 };
 
-static lv_predator_fate find_fate(lv_predation *self)
+static lv_predator_fate find_predator_fate(lv_predation *self)
 {
     if (isinf(self->K)) {
         return LV_PREDATOR_ORBITS;
@@ -50,7 +50,7 @@ bool lv_predation_read(lv_predation *self, const double terms[LV_TERM_COUNT])
         .p = alpha * (x / K - handling * (1 - x / K) / (1 + handling)),
         .q = alpha * gamma * (1 - x / K) / (1 + handling),
     };
-    self->fate = find_fate(self);
+    self->fate = find_predator_fate(self);
     return true;
 }
 
@@ -76,7 +76,7 @@ static double well(double u)
 
 /* The u, on the given side of zero, at which well(u) = w^2/2. The well is convex, so Newton's
  * method closes in from outside. */
-static double climb(double w, double side)
+static double invert_well(double w, double side)
 {
     const double depth = w * w / 2;
     double u = side > 0 ? log1p(depth + w) : -(depth + w);
@@ -90,16 +90,16 @@ static double climb(double w, double side)
     return u;
 }
 
-/* |du/dw|, summed over the two sides. */
-static double stretch(double w)
+/* J = |du/dw|, summed over the two sides. */
+static double well_jacobian(double w)
 {
-    return w < 1e-100 ? 2 : w / expm1(climb(w, 1)) - w / expm1(climb(w, -1));
+    return w < 1e-100 ? 2 : w / expm1(invert_well(w, 1)) - w / expm1(invert_well(w, -1));
 }
 
 /* In the w of each species the orbit is an ellipse, (a cos t, b sin t), and its period is
- *     (the integral of stretch(a cos t) stretch(b sin t) over a quarter turn)/sqrt(alpha gamma).
+ *     (the integral of J(a cos t) J(b sin t) over a quarter turn)/sqrt(alpha gamma).
  * A wide orbit puts sharp corners at both ends, which tanh-sinh quadrature (Takahasi and Mori 1974)
- * takes in its stride. */
+ * resolves. */
 static double quarter_turn(double a, double b)
 {
     const double reach = 3.2; /* beyond it the weights are below the rounding */
@@ -111,8 +111,8 @@ static double quarter_turn(double a, double b)
             const double s = (double)k * step, inner = M_PI_2 * sinh(s);
             const double t = M_PI_2 / (1 + exp(2 * inner));
             const double weight = M_PI_4 * M_PI_2 * cosh(s) / (cosh(inner) * cosh(inner));
-            const double both_ends = stretch(a * cos(t)) * stretch(b * sin(t)) +
-                                     stretch(a * sin(t)) * stretch(b * cos(t));
+            const double both_ends = well_jacobian(a * cos(t)) * well_jacobian(b * sin(t)) +
+                                     well_jacobian(a * sin(t)) * well_jacobian(b * cos(t));
             sum += weight * both_ends / (k == 0 ? 2 : 1);
         }
         const double last = integral;
@@ -129,8 +129,8 @@ static lv_swing swing_of(const lv_predation *self, const double w[2], double per
     const double centre[] = {log(self->x), log(self->y)};
     lv_swing swing = {.period = period};
     for (size_t i = 0; i < 2; i++) {
-        swing.log_min[i] = centre[i] + climb(w[i], -1);
-        swing.log_max[i] = centre[i] + climb(w[i], 1);
+        swing.log_min[i] = centre[i] + invert_well(w[i], -1);
+        swing.log_max[i] = centre[i] + invert_well(w[i], 1);
     }
     return swing;
 }

@@ -5,8 +5,9 @@
 static int set_up(void **state)
 {
     return shell("mkdir tree tools && cd tools && "
-                 "for t in sh dirname mkdir find xargs grep sed nm python3; do "
+                 "for t in sh dirname mkdir find xargs grep sed nm; do "
                  "ln -s $(command -v $t) .; done && "
+                 "ln -s \"$(python3 -c 'import sys; print(sys.executable)')\" python3 && "
                  "for t in cmake clang-format; do echo '#!/bin/sh' > $t; chmod +x $t; done && "
                  "cd ../tree && cp -R " SOURCE_DIR "/dev " SOURCE_DIR "/.ci . && "
                  "mkdir src include tests examples && cd src && "
@@ -55,9 +56,9 @@ static void the_layers_pass_only_if_all_were_read(void **state)
 /* The check, on a copy of the tree that `change` has been run in. */
 static outcome layers_after(const char *change)
 {
-    return shell(quoted("rm -rf changed && cp -Rp tree changed && cd changed/src && "
-                        "objects=../build-lint/src/CMakeFiles/lvsim.dir && %s && sh ../.ci/layers",
-                        change));
+    return shell("rm -rf changed && cp -Rp tree changed && cd changed/src && "
+                 "objects=../build-lint/src/CMakeFiles/lvsim.dir && %s && sh ../.ci/layers",
+                 change);
 }
 
 static void assert_blamed(outcome result, const char *culprit)

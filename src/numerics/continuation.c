@@ -6,23 +6,24 @@
 #include <math.h>
 #include <string.h>
 
-static const double FIRST_STEP_SHARE = 0.25; /* of the longest */
+static const double FIRST_STEP_SHARE = 0.25; /* of the longest step */
 static const double WORST_CORRECTION = 0.3;  /* of the step; more may be another curve */
 static const double APPROACH = 0.9;          /* of the way to a predicted zero */
-static const double ZERO_RESIDUAL = 1e-3;    /* of its noise, for a test at its zero */
-static const double SAME_ZERO = 1e-4;        /* of a bracket */
-static const double RANK_LOSS_PIVOT =
-    1e-12; /* a pivot where the solutions are a surface, not a curve */
+static const double ZERO_RESIDUAL = 1e-3;    /* of a test's noise: near enough to its zero */
+static const double SAME_ZERO = 1e-4;        /* of a bracket, between zeros that share a point */
+static const double RANK_LOSS_PIVOT = 1e-12; /* below it the solutions are no curve */
 
-/* A curve that runs nearly parallel to a bound may pass it by this little, so that a fold exactly
- * on the bound is turned like any other. */
+/* A curve whose slope towards a bound is below the first may pass it by the second, in units, so
+ * that a fold exactly on the bound is turned like any other. */
 static const double GRAZING_SLOPE = 1e-3;
 static const double GRAZING_EXCESS = 2e-9;
 
 /* In shortest steps: how far to look past a corner, and how far to go on from it. A curve that
- * stalls within a hop of a bound has reached it. */
+ * stalls within the latter of a bound has reached it. */
 static const double CORNER_LOOK_AHEAD = 10;
 static const double CORNER_STEP = 1000;
+/* In radians: this near to pi, the curve is retraced. */
+static const double REVERSAL_ANGLE = 1e-3;
 
 enum {
     ZERO_ITERATIONS = 12,
@@ -262,7 +263,7 @@ static bool turn_corner(lv_continuation *self, const lv_curve_point *from)
         return false;
     }
     for (int way = 0; way < 2; way++) {
-        const bool turns_back = angle_between(from, beyond, size) > M_PI - 1e-3;
+        const bool turns_back = angle_between(from, beyond, size) > M_PI - REVERSAL_ANGLE;
         if (!turns_back && try_step(self, beyond, CORNER_STEP * shortest, NULL)) {
             return true;
         }

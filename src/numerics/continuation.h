@@ -1,6 +1,11 @@
 /* Pseudo-arclength continuation (Keller 1977): step along the tangent, and correct at right
- * angles to it. The steps close in on each zero of the problem's tests, so that two zeros close
- * together are not stepped over, and a point is put at each. */
+ * angles to it. The steps close in on each zero of the problem's test functions, so that two
+ * zeros close together are not stepped over, and a point is put at each.
+ *
+ *   curve_problem   what the caller supplies: equations, units and test functions
+ *   curve           the result
+ *   corrector       Newton's method
+ *   continuation    the predictor, step control, bounds, corners and zeros */
 #ifndef LV_NUMERICS_CONTINUATION_H
 #define LV_NUMERICS_CONTINUATION_H
 

@@ -8,8 +8,8 @@ enum {
     MOST_ITERATIONS = 10
 };
 
-/* Residuals, relative to the terms of their equations: one that is all rounding, and one that is
- * taken to be if the corrections have stopped shrinking. */
+/* Relative to the terms of its equation, a residual below the first is all rounding. So is one
+ * below the second, once the corrections have stopped shrinking. */
 static const double RESIDUAL_ROUNDING = 2 * DBL_EPSILON;
 static const double STAGNANT_RESIDUAL = 1e4 * DBL_EPSILON;
 

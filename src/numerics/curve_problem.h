@@ -11,7 +11,7 @@
 typedef struct {
     double longest, shortest; /* steps */
     double bracket;           /* the step within which a test may change sign */
-    double turn;              /* of the tangent, in a step that is neither timid nor bold */
+    double turn;              /* of the tangent in one step, which the control aims for */
     double tolerance;         /* Newton's last correction; the error is about its square */
     size_t most_points;
     bool turns_corners; /* the curve may have kinks */

@@ -115,9 +115,9 @@ static void reflect(const block *b, size_t k, double x, double y, double z)
     }
 }
 
-/* One step, shifted by the eigenvalues of the last two rows or, as a jolt, by something else. The
- * first column of the shifted product is formed from differences, so that it keeps its digits where
- * the eigenvalues are clustered. */
+/* One step, shifted by the eigenvalues of the last two rows, or by an exceptional shift that
+ * breaks a stall. The first column of the shifted product is formed from differences, so that it
+ * keeps its digits where the eigenvalues are clustered. */
 static void sweep(const block *b, bool is_exceptional)
 {
     const size_t f = b->first, last = b->end - 1;

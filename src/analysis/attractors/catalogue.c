@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-/* Relative differences within which two measurements are of one thing. The range of a chaotic
- * orbit is known only roughly. */
+/* Relative differences in period or range within which two attractors are one. A cycle is
+ * refined by shooting, but the range of an aperiodic orbit is only sampled. The last is between
+ * a torus and the cycle that it may be closing in on. */
 static const double SAME_CYCLE = 1e-4;
 static const double SAME_APERIODIC = 0.2;
 static const double SAME_TORUS = 0.02;

@@ -5,7 +5,7 @@
 #include "analysis/attractors/asymptotic.h"
 #include "analysis/attractors/attractor.h"
 
-/* Start one as `{.asymptotic system = asymptotic system}`, and free its pool. */
+/* Start one with only `asymptotic` set, and free its pool. */
 typedef struct {
     lv_pool pool;
     const lv_asymptotic_system *asymptotic;

@@ -17,7 +17,7 @@ typedef enum {
 typedef struct {
     lv_limit_set_kind kind;
     size_t attractor;    /* in the catalogue */
-    const double *state; /* where it is balanced, until the next orbit is followed */
+    const double *state; /* of an unstable equilibrium, until the next orbit is followed */
     bool is_centre;      /* that equilibrium has closed orbits round it */
     const char *trouble; /* NULL, or why the solver stopped; as short-lived */
 } lv_limit_set;

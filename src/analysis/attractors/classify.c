@@ -10,18 +10,16 @@ enum {
     FIRST_WINDOW = 16, /* steps; each window is longer than the last */
     LONGEST_WINDOW = 20000,
     SWAMPED_WINDOW = 200,
-    FAST_FORWARD_EVERY = 4, /* steps between looks for a wait that can be skipped */
+    FAST_FORWARD_EVERY = 4, /* steps */
     LEAST_PERIODS = 3,      /* of the forcing, in a window */
     FIRST_LYAPUNOV = 8000,
     MAX_STEPS = 200000,
 };
 
-/* Levels: past which nothing comes back, and which an orbit that can be followed no further must
- * have passed to count as unbounded. */
-static const double ESCAPED_LEVEL = 200;
+static const double ESCAPED_LEVEL = 200; /* an orbit above it is taken never to return */
+/* An orbit that cannot be followed further is unbounded only if its level has risen this much. */
 static const double ESCAPING_RISE = 12;
-
-/* In units of the model's longest time. A decline like 1/t is over by then. */
+/* In the model's longest times. Even a decline like 1/t is over by then. */
 static const double HORIZON = 1e24;
 
 /* A stage that has underflowed to zero is not truly gone, unless a threshold removed it. */
@@ -62,7 +60,8 @@ static bool start_orbit(lv_classifier *self, const double *y)
     return true;
 }
 
-/* Near an equilibrium an implicit method covers aeons in a few steps. */
+/* A window ends after `length` steps, or after a long time: near an equilibrium an implicit
+ * method covers any time in a few steps. */
 static bool is_long_enough(const lv_classifier *self, size_t length)
 {
     const lv_window *window = &self->window;
@@ -171,8 +170,8 @@ static bool was_escaping(const lv_classifier *self, double first_level)
             level > before + (level > LV_SWAMPED ? -1 : 0.01));
 }
 
-/* Short windows catch the next wait early. But if the waits do not lengthen, the orbit may be
- * coming round again, and only windows that outlast its troughs can show that. */
+/* After a skip, short windows find the next one early. But if the time between skips does not
+ * lengthen, the orbit may be periodic, and only windows that outlast its troughs can show that. */
 static bool is_slowing(lv_classifier *self)
 {
     const double interval = self->orbit.run.t - self->last_skip;

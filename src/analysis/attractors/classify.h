@@ -5,7 +5,7 @@
  * Each file depends only on those above it.
  *
  *   attractor       the result
- *   (several)       the system as it stands in the long run: see asymptotic.h
+ *   asymptotic      the system as it stands in the long run
  *   orbit           an integrator in logarithmic coordinates, with a limit on work
  *   window          ranges and Poincare returns over the latest steps
  *   linearisation   Jacobians and tangent vectors, for examining a candidate

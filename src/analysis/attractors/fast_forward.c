@@ -4,10 +4,10 @@
 
 #include <string.h>
 
-static const double SETTLED_CHANGE = 1e-5; /* the relative change of residents that are at rest */
-static const double RESUME_LEVEL = -22;    /* the level at which a skip ends */
-
-/* In the model's shortest times: later, steps are too coarse. */
+static const double SETTLED_CHANGE = 1e-5; /* relative, in residents taken to be at equilibrium */
+/* Where a skip ends: still too rare to affect the residents. */
+static const double RESUME_LEVEL = -22;
+/* In the model's shortest times. Later, a double cannot resolve the steps that they need. */
 static const double LAST_TIME = 1e12;
 
 static bool is_dormant(const lv_classifier *self, size_t i)

@@ -1,6 +1,7 @@
-/* Waiting, done in one stroke. A species far down in a trough has no effect on the others, and once
- * they have settled its logarithm changes at its invasion rate. Near a heteroclinic cycle such
- * waits are almost all of the time, and grow without bound. */
+/* Skips the time in which only very rare species change. Such a species has no effect on the
+ * residents, so once they have settled its logarithm is linear in time, with its invasion rate
+ * as the slope. Near a heteroclinic cycle these intervals are almost all of the time, and grow
+ * without bound. */
 #ifndef LV_ANALYSIS_ATTRACTORS_FAST_FORWARD_H
 #define LV_ANALYSIS_ATTRACTORS_FAST_FORWARD_H
 
@@ -11,7 +12,7 @@
  * it was. */
 bool lv_fast_forward_along(lv_classifier *self, const lv_attractor *residents);
 
-/* The same, if the other species have come to a stable rest since this was last asked. */
+/* The same, if the residents have reached a stable equilibrium since this was last asked. */
 void lv_fast_forward_from_equilibrium(lv_classifier *self);
 
 #endif

@@ -3,6 +3,12 @@
 #include "analysis/attractors/invasion.h"
 #include "numerics/random.h"
 
+/* A real part is zero if it is within these shares of the slowest rate, for the error in the
+ * equilibrium, and of the largest entry of the Jacobian, for that of the QR iteration. */
+static const double ZERO_BY_RATE = 1e-11, ZERO_BY_ENTRY = 1e-15;
+/* Of the slowest rate: less may be a double real eigenvalue, split by rounding. */
+static const double LEAST_FREQUENCY = 1e-6;
+
 bool lv_fixed_point_describe(lv_linearisation *linearisation, const double *x, lv_pool *pool,
                              lv_attractor *equilibrium)
 {
@@ -57,12 +63,14 @@ lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation,
             slowest = fmin(slowest, asymptotic->scales.rate[linearisation->members[a]]);
         }
         const double zero =
-            1e-11 * slowest + 1e-15 * lv_largest_magnitude(linearisation->block, count * count);
+            ZERO_BY_RATE * slowest +
+            ZERO_BY_ENTRY * lv_largest_magnitude(linearisation->block, count * count);
         const lv_complex leading = linearisation->values[0];
         abscissa.growth = fabs(leading.re) <= zero ? 0 : leading.re;
         for (size_t a = 0; a < count; a++) {
             const lv_complex value = linearisation->values[a];
-            abscissa.spirals |= leading.re - value.re <= 2 * zero && value.im > 1e-6 * slowest;
+            abscissa.spirals |=
+                leading.re - value.re <= 2 * zero && value.im > LEAST_FREQUENCY * slowest;
         }
     }
     double growth = abscissa.growth;

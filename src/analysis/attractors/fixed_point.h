@@ -6,7 +6,7 @@
 #include "analysis/attractors/linearisation.h"
 #include "analysis/equilibria/newton.h"
 
-/* How it stands to disturbances of the species that are present. */
+/* Its linear stability within the face of the species that are present. */
 typedef struct {
     double growth; /* the largest real part of an eigenvalue, exactly 0 if within rounding of it */
     bool spirals;  /* it belongs to a pair of complex eigenvalues */

@@ -2,6 +2,8 @@
 
 #include "analysis/attractors/invasion.h"
 
+static const double CONSTANT_RANGE = 1e-9; /* relative: a smaller range is the solver's error */
+
 /* The integral over the last step of the divergence on the face, by Gauss's four-point rule. */
 static double step_divergence(const lv_shooting *shooting)
 {
@@ -34,8 +36,8 @@ static double least_level(const lv_shooting *shooting, const double *y)
     double least = INFINITY;
     for (size_t a = 0; a < shooting->count; a++) {
         const size_t i = shooting->states[a];
-        if (shooting->linearisation->asymptotic->model->per_capita[i]) {
-            least = fmin(least, lv_asymptotic_level(shooting->linearisation->asymptotic, i, y[i]));
+        if (shooting->asymptotic->model->per_capita[i]) {
+            least = fmin(least, lv_asymptotic_level(shooting->asymptotic, i, y[i]));
         }
     }
     return least;
@@ -46,7 +48,7 @@ static double least_level(const lv_shooting *shooting, const double *y)
 static bool run_one_period(const lv_shooting *shooting, lv_extent *extent, double *state,
                            double *divergence)
 {
-    const lv_asymptotic_system *asymptotic = shooting->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = shooting->asymptotic;
     lv_orbit *orbit = &shooting->linearisation->plain;
     const double end = asymptotic->forcing.start + shooting->period;
     const double too_deep = -100;
@@ -81,7 +83,7 @@ static bool run_one_period(const lv_shooting *shooting, lv_extent *extent, doubl
 static size_t list_multipliers(const lv_shooting *shooting, const lv_attractor *cycle,
                                double divergence, lv_complex *floquet)
 {
-    const lv_asymptotic_system *asymptotic = shooting->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = shooting->asymptotic;
     size_t count = shooting->count;
     for (size_t a = 0; a < count; a++) {
         const lv_complex mu = shooting->multipliers[a];
@@ -121,7 +123,7 @@ static lv_attractor_kind kind_of(const lv_asymptotic_system *asymptotic, lv_shoo
         return LV_ATTRACTOR_NEUTRAL_LINE;
     }
     for (size_t i = 0; i < asymptotic->n; i++) {
-        if (extent->max[i] - extent->min[i] > 1e-9 * fabs(extent->max[i])) {
+        if (extent->max[i] - extent->min[i] > CONSTANT_RANGE * fabs(extent->max[i])) {
             return LV_ATTRACTOR_FORCED_CYCLE;
         }
     }

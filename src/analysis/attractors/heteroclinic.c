@@ -12,14 +12,16 @@ enum {
     CONFIRMING = 3, /* further rounds */
 };
 
-/* Levels. A state that rises through COMMON_LEVEL, having been below TROUGH_LEVEL, makes a
- * comeback. */
+/* A comeback is a rise through the first level from below the second. The gap between them keeps
+ * an ordinary oscillation from counting. */
 static const double COMMON_LEVEL = -7;
 static const double TROUGH_LEVEL = -12;
-
-/* Depths: from which the saddles alone set the pace, and from which no return is conceivable. */
+/* Depths of a trough, as minus its level. Past the first, the linearisations at the saddles
+ * decide how long a round takes. Past the second, a trough is taken to be too deep for any limit
+ * cycle. */
 static const double LINEAR_DEPTH = 25;
 static const double ENDLESS_DEPTH = 1e5;
+static const double FORCED_ROUND_NOISE = 1e-3; /* of the length of a round */
 
 lv_heteroclinic_detector lv_heteroclinic_make(lv_pool *pool, const lv_asymptotic_system *asymptotic)
 {
@@ -84,8 +86,8 @@ bool lv_heteroclinic_add_step(lv_heteroclinic_detector *self, lv_orbit *orbit)
             self->troughs[i] = fmin(self->troughs[i], level);
             continue;
         }
-        /* Between the long waits of a tour, the ordinary troughs of a cycle that it visits are
-         * noise. */
+        /* The ordinary troughs of a cycle that is one of the saddles are no comebacks: they are
+         * shallow beside the deepest so far. */
         const double shallowest = fmin(TROUGH_LEVEL, -self->record / 100);
         if (self->troughs[i] < shallowest && isfinite(self->troughs[i]) &&
             asymptotic->species_of[i] == i) {
@@ -116,7 +118,8 @@ static bool lengthens(const lv_heteroclinic_detector *self, size_t round)
     }
     /* Forcing makes the rounds uneven, so that only a marked trend means anything. */
     const double noise =
-        (lv_asymptotic_is_autonomous(self->asymptotic) ? 10 * LV_RTOL_FOLLOW : 1e-3) * length[0];
+        (lv_asymptotic_is_autonomous(self->asymptotic) ? 10 * LV_RTOL_FOLLOW : FORCED_ROUND_NOISE) *
+        length[0];
     const double gains[] = {length[0] - length[1], length[1] - length[2], length[2] - length[3]};
     const double excess = gains[0] / gains[1] - 1;
     const double excess_before = gains[1] / gains[2] - 1;

@@ -12,11 +12,16 @@ enum {
     STEPS_BETWEEN_FACTORS = 4,
 };
 
-static const double SIGNIFICANT_ERRORS = 4; /* standard errors */
-static const double CHAOTIC_GROWTH = 25; /* e-folds; shear alone gives the logarithm of the time */
+/* Standard errors, by which an exponent must exceed zero. */
+static const double SIGNIFICANT_ERRORS = 4;
+/* E-folds over the whole run that make an exponent positive. Shear alone gives only the
+ * logarithm of the time. */
+static const double CHAOTIC_GROWTH = 25;
+static const double VOLUME_DRIFT = 1e-3; /* in e-folds over the run, for a conservative flow */
 
 typedef struct {
     lv_linearisation *linearisation;
+    const lv_asymptotic_system *asymptotic;
     size_t count; /* states in the face: the linearisation's members */
     size_t width; /* exponents */
     double block_time;
@@ -31,12 +36,11 @@ typedef struct {
 static bool orthonormalise(benettin *self, double *growth)
 {
     lv_linearisation *linearisation = self->linearisation;
-    const size_t n = linearisation->asymptotic->n;
+    const size_t n = self->asymptotic->n;
     double *tangents = linearisation->tangent.run.tangents;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = linearisation->members[a];
-        lv_monodromy_row(tangents, n, self->width, i,
-                         lv_asymptotic_unit(linearisation->asymptotic, i),
+        lv_monodromy_row(tangents, n, self->width, i, lv_asymptotic_unit(self->asymptotic, i),
                          linearisation->block + a * self->width);
     }
     if (!lv_qr_factor(&self->qr, linearisation->block, self->count, self->width)) {
@@ -47,7 +51,7 @@ static bool orthonormalise(benettin *self, double *growth)
         for (size_t a = 0; a < self->count; a++) {
             const size_t i = linearisation->members[a];
             tangents[k * n + i] =
-                self->qr.Q[a * self->count + k] * lv_asymptotic_unit(linearisation->asymptotic, i);
+                self->qr.Q[a * self->count + k] * lv_asymptotic_unit(self->asymptotic, i);
         }
     }
     lv_integrator_refresh(&linearisation->tangent.run);
@@ -83,7 +87,7 @@ static bool run_block(benettin *self, size_t block)
 /* No state is fading or swelling, and the orbit has not slowed down as it would by a saddle. */
 static bool is_stationary(const benettin *self)
 {
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double *early = self->highs;
     const double *late = self->highs + asymptotic->n;
     for (size_t i = 0; i < asymptotic->n; i++) {
@@ -107,7 +111,7 @@ static bool is_stationary(const benettin *self)
  * near a heteroclinic cycle the same peaks and means too. */
 static bool keeps_its_troughs(const benettin *self)
 {
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->linearisation->members[a];
         const double change = fabs(self->lows[asymptotic->n + i] - self->lows[i]);
@@ -167,13 +171,13 @@ static lv_attractor_kind kind_of(const benettin *self, const double *exponents,
         volume += exponents[k] * duration;
         zeros += exponents[k] > -zero;
     }
-    if (self->width == self->count && fabs(volume) < 1e-3) {
+    if (self->width == self->count && fabs(volume) < VOLUME_DRIFT) {
         return LV_ATTRACTOR_NEUTRAL_CYCLE;
     }
     /* A torus has two directions of its own, of which forcing supplies one or both. */
     static const size_t needed[] = {
         [LV_FORCING_NONE] = 2, [LV_FORCING_PERIODIC] = 1, [LV_FORCING_QUASI_PERIODIC] = 0};
-    return zeros >= needed[self->linearisation->asymptotic->forcing.kind] && keeps_its_troughs(self)
+    return zeros >= needed[self->asymptotic->forcing.kind] && keeps_its_troughs(self)
                ? LV_ATTRACTOR_QUASI_PERIODIC
                : LV_ATTRACTOR_KINDS;
 }
@@ -181,14 +185,14 @@ static lv_attractor_kind kind_of(const benettin *self, const double *exponents,
 static bool run_blocks(benettin *self, const double *y)
 {
     lv_linearisation *linearisation = self->linearisation;
-    for (size_t i = 0; i < 2 * linearisation->asymptotic->n; i++) {
+    for (size_t i = 0; i < 2 * self->asymptotic->n; i++) {
         self->highs[i] = -INFINITY;
         self->lows[i] = INFINITY;
     }
-    bool ok = lv_orbit_start_along(
-        &linearisation->tangent, y,
-        lv_asymptotic_is_autonomous(linearisation->asymptotic) ? LV_RTOL_AVERAGE : LV_RTOL_FOLLOW,
-        linearisation->members, self->width);
+    bool ok = lv_orbit_start_along(&linearisation->tangent, y,
+                                   lv_asymptotic_is_autonomous(self->asymptotic) ? LV_RTOL_AVERAGE
+                                                                                 : LV_RTOL_FOLLOW,
+                                   linearisation->members, self->width);
     for (size_t block = 0; block < BLOCKS && ok; block++) {
         ok = run_block(self, block);
         if (block + 1 == BLOCKS / 4) { /* the way to the attractor is no part of its range */
@@ -196,7 +200,7 @@ static bool run_blocks(benettin *self, const double *y)
         }
         if (block + 1 == BLOCKS / 2) {
             memcpy(self->early_sums, self->extent.integral,
-                   linearisation->asymptotic->n * sizeof *self->early_sums);
+                   self->asymptotic->n * sizeof *self->early_sums);
         }
     }
     return ok && is_stationary(self);
@@ -214,6 +218,7 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
     double *errors = LV_NEW(pool, double, n);
     benettin all = {
         .linearisation = linearisation,
+        .asymptotic = asymptotic,
         .block_time = duration / BLOCKS,
         .growth = LV_NEW(pool, double, BLOCKS * linearisation->tangent.width),
         .highs = LV_NEW(pool, double, 2 * n),

@@ -9,8 +9,8 @@
 #include "analysis/periodic/extent.h"
 #include "solve/ode/integrator.h"
 
-/* Relative tolerances: for long averages, to see where an orbit is going, and to measure
- * a cycle. */
+/* The solver's relative tolerances: for long averages, whose sampling error is larger; to see
+ * where an orbit is going; and to measure a cycle and its multipliers. */
 #define LV_RTOL_AVERAGE 1e-6
 #define LV_RTOL_FOLLOW 3e-8
 #define LV_RTOL_MEASURE 1e-12

@@ -9,24 +9,26 @@
 
 enum {
     MOST_ATTEMPTS = 3,      /* lags tried at the end of one window */
-    CAUTIOUS_STEPS = 20000, /* steps before shooting may take long steps in any direction */
+    CAUTIOUS_STEPS = 20000, /* steps before shooting may take long steps of its own */
     LYAPUNOV_STEPS = 32000, /* over which Lyapunov exponents are averaged */
     TORUS_STEPS = 20000,    /* before an unforced orbit is believed to lie on a torus */
     TYPICAL_RETURNS = 16,   /* in a window that shows the range of an aperiodic orbit */
 };
 
-/* Levels below which a sinking species is left out of a candidate, and has no effect at all. */
+/* A sinking species is left out of a candidate below these levels: the first for an equilibrium,
+ * and the second for anything that has troughs of its own. */
 static const double FADING_LEVEL = -7;
 static const double FADED_LEVEL = -14;
-static const double NEGLIGIBLE_LEVEL = -21;
-
-/* Relative distances: within which a confirmed attractor is trusted to hold an orbit that is still
- * closing in, and at which an orbit has arrived. */
+static const double NEGLIGIBLE_LEVEL = -21; /* below it a species has no measurable effect */
+/* Relative distances. Within the first, a confirmed attractor is trusted to hold an orbit that
+ * is still closing in. Within the second, the orbit has arrived. */
 static const double CAPTURE_DISTANCE = 0.03;
 static const double ARRIVAL_DISTANCE = 1e-6;
-
-/* In the model's shortest times. Forcing much faster than that can use up the steps sooner. */
+/* Of Lyapunov exponents, in the model's shortest times. Much faster forcing can use up the steps
+ * before the states have moved. */
 static const double SHORTEST_AVERAGE = 200;
+/* Relative: an orbit that is still closing in may be this far from the period of a known cycle. */
+static const double KNOWN_PERIOD = 3e-3;
 
 static const lv_limit_set UNKNOWN = {.kind = LV_LIMIT_UNKNOWN};
 
@@ -223,7 +225,8 @@ static lv_limit_set find_known(const lv_classifier *self, double period, bool is
         } else if (isnan(period)) {
             is_it = known->lyapunov != NULL && covers(self, known, 0.15);
         } else if (known->floquet != NULL && !lv_attractor_is_family(known)) {
-            is_it = fabs(period - known->period) < 3e-3 * period && covers(self, known, 0.02);
+            is_it =
+                fabs(period - known->period) < KNOWN_PERIOD * period && covers(self, known, 0.02);
         }
         if (is_it) {
             return (lv_limit_set){.kind = LV_LIMIT_ATTRACTOR, k};

@@ -1,5 +1,5 @@
-/* The tests that a classifier (fate.h) puts to its orbit. Each gives an open fate if it
- * sees nothing. */
+/* The tests that classify.c puts to an orbit. Each gives an unknown limit set if it sees
+ * nothing. */
 #ifndef LV_ANALYSIS_ATTRACTORS_RECOGNISE_H
 #define LV_ANALYSIS_ATTRACTORS_RECOGNISE_H
 

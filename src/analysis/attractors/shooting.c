@@ -15,14 +15,20 @@ enum {
 };
 
 static const double UNIT_MARGIN = 1e-7;   /* a multiplier this near to 1 is 1 */
-static const double CLOSURE_GAP = 2e-9;   /* the gap in a closed orbit, relative to its amplitude */
-static const double RETURN_NOISE = 3e-12; /* in a return, at the fine tolerance */
-static const double TRUST_RADIUS = 0.25;  /* the longest step, relative to the amplitude */
-static const double REPELLING_MODULUS =
-    1.5; /* a multiplier beyond which plain integration is as fast */
-static const double FREE_FALL_DEPTH = 4; /* a depth */
-static const double BOUNDARY_AMPLITUDE =
-    60; /* an amplitude from which a drift is left to be watched */
+static const double RETURN_NOISE = 3e-12; /* of a return at LV_RTOL_MEASURE, in natural units */
+/* Relative to the amplitude: the gap that integration errors may leave in a closed orbit, and
+ * the longest step for which the linearised map is trusted. */
+static const double CLOSURE_GAP = 2e-9;
+static const double TRUST_RADIUS = 0.25;
+static const double REPELLING_MODULUS = 1.5; /* past it, plain integration leaves as fast */
+/* Minus a level. A species rarer than this hardly affects the map, so a step may take it down by
+ * more than the trust radius. */
+static const double FREE_FALL_DEPTH = 4;
+/* In e-folds. A wider orbit that drifts outwards is left to the heteroclinic detector. */
+static const double BOUNDARY_AMPLITUDE = 60;
+/* Of the amplitude: it is noise if the gap no longer halves. */
+static const double STALLED_STEP = 1e-5;
+static const double DWINDLING_CHANGE = 1e-5; /* relative, in one turn: that is no closed orbit */
 
 lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
 {
@@ -30,6 +36,7 @@ lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
     const size_t width = linearisation->tangent.width;
     return (lv_shooting){
         .linearisation = linearisation,
+        .asymptotic = linearisation->asymptotic,
         .y = LV_NEW(pool, double, n),
         .face = LV_NEW(pool, bool, n),
         .states = LV_NEW(pool, size_t, n),
@@ -51,13 +58,13 @@ lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
 
 static double unit_of(const lv_shooting *self, size_t a)
 {
-    return lv_asymptotic_unit(self->linearisation->asymptotic, self->states[a]);
+    return lv_asymptotic_unit(self->asymptotic, self->states[a]);
 }
 
 /* How far a per-capita state lies below its usual size, as a logarithm; 0 for any other. */
 static double depth_of(const lv_shooting *self, size_t a)
 {
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const size_t i = self->states[a];
     return asymptotic->model->per_capita[i] ? -lv_asymptotic_level(asymptotic, i, self->y[i]) : 0;
 }
@@ -65,7 +72,7 @@ static double depth_of(const lv_shooting *self, size_t a)
 /* The plane through y at right angles to the orbit: normal . y = the level returned. */
 static double place_section(lv_shooting *self)
 {
-    lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    lv_asymptotic_system *asymptotic = self->asymptotic;
     lv_orbit_velocity(&self->linearisation->tangent, asymptotic->forcing.start, self->y,
                       self->velocity);
     memset(self->normal, 0, asymptotic->n * sizeof *self->normal);
@@ -91,7 +98,7 @@ static void widen_amplitude(lv_shooting *self, const double *y)
  * to the amplitude), no sooner than `least` after its start. Sets the period and `end`. */
 static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, double reach)
 {
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double start = asymptotic->forcing.start;
     const double level = place_section(self);
     self->amplitude = 0;
@@ -121,13 +128,13 @@ static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, 
 
 static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
 {
-    const double end = self->linearisation->asymptotic->forcing.start + period;
+    const double end = self->asymptotic->forcing.start + period;
     while (orbit->run.t < end) {
         if (!lv_orbit_step(orbit, end)) {
             return false;
         }
     }
-    memcpy(self->end, orbit->y, self->linearisation->asymptotic->n * sizeof *self->end);
+    memcpy(self->end, orbit->y, self->asymptotic->n * sizeof *self->end);
     self->amplitude = 1;
     return true;
 }
@@ -151,21 +158,20 @@ static void deflate(lv_shooting *self)
 /* One turn from y: the residual, the derivative of the return map, and its eigenvalues. */
 static bool shoot(lv_shooting *self, double rtol)
 {
-    lv_linearisation *linearisation = self->linearisation;
-    const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    lv_orbit *orbit = &self->linearisation->tangent;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const size_t count = self->count;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
     /* Of several loops, the last but one may end near y too. */
     const double least = (1 - 0.4 / (double)self->loops) * self->period;
-    if (!lv_orbit_start_along(&linearisation->tangent, self->y, rtol, self->states, count) ||
-        !(is_autonomous ? return_to_section(self, &linearisation->tangent, least, TRUST_RADIUS)
-                        : return_to_phase(self, &linearisation->tangent, self->period))) {
+    if (!lv_orbit_start_along(orbit, self->y, rtol, self->states, count) ||
+        !(is_autonomous ? return_to_section(self, orbit, least, TRUST_RADIUS)
+                        : return_to_phase(self, orbit, self->period))) {
         return false;
     }
-    lv_integrator_tangents_at(
-        &linearisation->tangent.run,
-        fmin(asymptotic->forcing.start + self->period, linearisation->tangent.run.t),
-        self->tangents, self->by_log);
+    lv_integrator_tangents_at(&orbit->run,
+                              fmin(asymptotic->forcing.start + self->period, orbit->run.t),
+                              self->tangents, self->by_log);
     for (size_t a = 0; a < count; a++) {
         const size_t i = self->states[a];
         const double *tangents = asymptotic->model->per_capita[i] ? self->by_log : self->tangents;
@@ -177,7 +183,8 @@ static bool shoot(lv_shooting *self, double rtol)
         deflate(self);
     }
     return lv_all_finite(self->residual, count) &&
-           lv_monodromy_multipliers(&linearisation->eigen, self->map, count, self->multipliers);
+           lv_monodromy_multipliers(&self->linearisation->eigen, self->map, count,
+                                    self->multipliers);
 }
 
 bool lv_shooting_is_one(lv_complex multiplier)
@@ -236,7 +243,7 @@ static bool find_step(lv_shooting *self, double shift, size_t ones)
 
 static void take_step(lv_shooting *self, double fraction)
 {
-    const lv_model *model = self->linearisation->asymptotic->model;
+    const lv_model *model = self->asymptotic->model;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
         const double moved = self->y[i] + fraction * self->step[a] * unit_of(self, a);
@@ -249,7 +256,7 @@ static void take_step(lv_shooting *self, double fraction)
 static bool shorten_period(lv_shooting *self)
 {
     lv_orbit *orbit = &self->linearisation->plain;
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double period = self->period;
     const double same = 1e-6;
     if (!lv_orbit_start(orbit, self->y, LV_RTOL_MEASURE)) {
@@ -278,11 +285,11 @@ static bool shorten_period(lv_shooting *self)
 /* A population that is not held as a logarithm leaves a tiny residual as it dies away. */
 static bool is_dwindling(const lv_shooting *self)
 {
-    const lv_model *model = self->linearisation->asymptotic->model;
+    const lv_model *model = self->asymptotic->model;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
         if (!model->per_capita[i] && !model->is_signed[i] &&
-            fabs(self->end[i] - self->y[i]) > 1e-5 * self->y[i]) {
+            fabs(self->end[i] - self->y[i]) > DWINDLING_CHANGE * self->y[i]) {
             return true;
         }
     }
@@ -379,7 +386,8 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             return LV_SHOOTING_MISSED;
         }
         const double length = step_length(self);
-        const bool is_stalled = gap < 100 * CLOSURE_GAP && gap > last_gap / 2 && length < 1e-5;
+        const bool is_stalled =
+            gap < 100 * CLOSURE_GAP && gap > last_gap / 2 && length < STALLED_STEP;
         if (gap * self->amplitude < RETURN_NOISE ||
             (ones > 0 ? gap < CLOSURE_GAP : length < CLOSURE_GAP / 20 || is_stalled)) {
             return is_dwindling(self) ? so_far : conclude(self);

@@ -1,5 +1,5 @@
-/* Periodic orbits, as fixed points of a return map: to a plane across the orbit or, under forcing,
- * to the same phase. */
+/* Periodic orbits by single shooting, as fixed points of a return map: the Poincare map to a
+ * plane across the orbit or, under forcing, the map over whole periods. */
 #ifndef LV_ANALYSIS_ATTRACTORS_SHOOTING_H
 #define LV_ANALYSIS_ATTRACTORS_SHOOTING_H
 
@@ -15,6 +15,7 @@ typedef enum {
 /* Its matrices are over the states of the face, in natural units. */
 typedef struct {
     lv_linearisation *linearisation;
+    lv_asymptotic_system *asymptotic;
     double *y, period;
     size_t loops;     /* in the guess */
     double amplitude; /* of the orbit, in natural units; 1 under forcing */

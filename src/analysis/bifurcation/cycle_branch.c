@@ -6,21 +6,20 @@
 #include <math.h>
 #include <string.h>
 
-/* The period diverges if it grows by this factor while the parameter and the cycle's range stand
- * still: the orbit then only lingers longer by an equilibrium. A branch that can go no further is
- * given the benefit of a looser test. */
+/* The period diverges, as near a homoclinic orbit, if it grows by the first factor while the
+ * parameter drifts by less than the second, in its unit, and the cycle's range by less than
+ * SAME_RANGE of itself. A branch that can go no further is allowed the larger STALLED_DRIFT. */
 static const double PERIOD_GROWTH = 1.25;
 static const double HOMOCLINIC_DRIFT = 1e-7;
 static const double STALLED_DRIFT = 1e-3;
-static const double FOLD_DISTANCE = 2e-4;
 static const double SAME_RANGE = 1e-2;
+static const double FOLD_DISTANCE = 2e-4; /* in the parameter's unit, from a fold on the cycle */
 static const double LONGEST_PERIOD = 1e3; /* as a multiple of the first */
-
-static const double SMALLEST_AMPLITUDE = 5e-3;
-static const double JOIN_DISTANCE = 0.05;
-static const double SLOWING_DISTANCE = 5e-3; /* of the range */
-static const double ZERO_DISTANCE = 1e-2;    /* of the finest detail of the range */
-static const double VANISHED_PEAK = 1e-8;    /* of its usual size, for a population's peak */
+static const double SMALLEST_AMPLITUDE = 5e-3; /* of the nodes: the cycle is at a Hopf point */
+static const double JOIN_DISTANCE = 0.05; /* in units, to the known point at which a branch ends */
+static const double SLOWING_DISTANCE = 5e-3; /* of the range, from a rate that is switched off */
+static const double ZERO_DISTANCE = 1e-2; /* of the range's finest detail: the branch is at zero */
+static const double VANISHED_PEAK = 1e-8; /* of its usual size: the population has left the cycle */
 
 typedef struct {
     lv_multiple_shooting *shooting;
@@ -118,8 +117,9 @@ static bool period_diverges(const cycle_branch *self, double drift)
     return true;
 }
 
-/* The fold whose ghost the cycle is crawling through, if there is one. The period then grows only
- * as the inverse square root of the distance, which would take long to follow to a standstill. */
+/* The fold that is about to appear on the cycle (a saddle-node on an invariant circle), if there
+ * is one. The period then grows only as the inverse square root of the distance, which would
+ * take long to follow to a standstill. */
 static const lv_bifurcation *fold_on_cycle(const cycle_branch *self)
 {
     const lv_context *context = self->context;
@@ -218,7 +218,7 @@ static lv_end_reason run(cycle_branch *self, double most_work)
         if (!add_new_rows(self)) {
             halt.status = LV_CONTINUATION_UNDEFINED;
         } else if (halt.status == LV_CONTINUATION_BOUND || halt.status == LV_CONTINUATION_CLOSED) {
-            return halt.status == LV_CONTINUATION_BOUND ? LV_END_RANGE : LV_END_CLOSED;
+            return lv_curve_end_reason(halt);
         } else if (has_ended(self, &reason)) {
             return reason;
         } else if (self->shooting->work > most_work || is_too_slow(self)) {
@@ -228,19 +228,6 @@ static lv_end_reason run(cycle_branch *self, double most_work)
     return self->branch.count > 0 && period_diverges(self, STALLED_DRIFT)
                ? LV_END_INFINITE_PERIOD
                : lv_curve_end_reason(halt);
-}
-
-static lv_bifurcation point_of_row(const cycle_branch *self, const lv_branch_row *row,
-                                   lv_point_type type)
-{
-    return (lv_bifurcation){.type = type,
-                            .values = {row->values[0]},
-                            .state = row->state,
-                            .present = self->branch.present,
-                            .branch = self->context->diagram->branch_count,
-                            .observable = row->stability != LV_STABILITY_UNSTABLE,
-                            .period = row->period,
-                            .coefficient = NAN};
 }
 
 /* How a multiplier within the face leaves the unit circle at point k. */
@@ -275,8 +262,9 @@ static void examine_cycle(cycle_branch *self, size_t k)
         return;
     }
     const bool is_invasion = test + 1 >= face->count;
-    lv_bifurcation point = point_of_row(
-        self, row, is_invasion ? LV_POINT_CYCLE_INVASION : type_of_exit(self, k, test));
+    lv_bifurcation point =
+        lv_branch_row_point(row, context, face->present,
+                            is_invasion ? LV_POINT_CYCLE_INVASION : type_of_exit(self, k, test));
     const double lean = point.type == LV_POINT_CYCLE_FOLD ? 1 : cycle[1].tests[test];
     point.side = lean * cycle[1].tangent[0] > 0 ? 1 : -1;
     for (size_t i = 0; is_invasion && i < context->n; i++) {
@@ -294,7 +282,8 @@ static void mark_divergence(cycle_branch *self)
     if (self->branch.ends[1].reason == LV_END_INFINITE_PERIOD &&
         self->branch.rows[self->branch.count / 2].stability != LV_STABILITY_NEUTRAL) {
         lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
-        lv_bifurcation point = point_of_row(self, last, LV_POINT_INFINITE_PERIOD);
+        lv_bifurcation point = lv_branch_row_point(last, self->context, self->branch.present,
+                                                   LV_POINT_INFINITE_PERIOD);
         point.side = self->branch.rows[self->branch.count / 2].values[0] > last->values[0] ? 1 : -1;
         const lv_bifurcation *fold = fold_on_cycle(self);
         point.values[0] = fold != NULL            ? fold->values[0]

@@ -25,7 +25,7 @@ enum {
 };
 
 static const double FIRST_INVADER = 1e-5; /* of its usual size */
-static const double SPIRAL_START = 1.05;  /* off an unstable equilibrium */
+static const double SPIRAL_START = 1.05;  /* times an unstable equilibrium: where an orbit starts */
 
 typedef struct {
     lv_context *context;

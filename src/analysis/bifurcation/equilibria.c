@@ -10,11 +10,11 @@
 /* The work limit. A point with m species present counts as (10 + m)^3. */
 static const double MOST_WORK = 4e9;
 
-/* The end of a branch is extrapolated, so it is only this near the point at which it meets. */
+/* In units. The end of a branch is extrapolated, so it is only this near the point that it
+ * meets. */
 static const double MEETING_DISTANCE = 1e-4;
-
-/* On the arms of a pitchfork an eigenvalue touches zero, and so near to it rounding error decides
- * the sign. These are the extent of that blur in the states, and in the parameter. */
+/* On the arms of a pitchfork an eigenvalue touches zero, so rounding makes spurious bifurcations
+ * within these distances of it, in the units of the states and of the parameter. */
 static const double PITCHFORK_RADIUS = 1e-3, PITCHFORK_WIDTH = 1e-7;
 
 /* A bifurcation exactly at an end of the range shows no change of sign. One at zero is left out:

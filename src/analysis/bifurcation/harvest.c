@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+/* Relative. A removal is the difference of two rates, so it has lost digits. */
 static const double QUOTA_TOLERANCE = 1e-6;
 
 /* What raising the parameter takes from a state's rate, when that state is multiplied by `own`

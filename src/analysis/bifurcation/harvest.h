@@ -4,9 +4,9 @@
 
 #include "analysis/bifurcation/context.h"
 
-/* Whether, at the state x, the varied parameter only takes individuals away, and does so as
- * a quota. A quota depends on no other population, and takes a growing
- * share of its own as that falls; a death rate or a predator does not. */
+/* Whether, at the state x, the varied parameter only takes individuals away, and does so as a
+ * quota. A quota depends on no other population, and takes a growing share of its own as that
+ * falls; a death rate or a predator does not. */
 bool lv_is_harvest(lv_context *context, const double *x);
 
 #endif

@@ -6,18 +6,15 @@
 #include <math.h>
 #include <string.h>
 
-/* How far along a crossing branch to start: in multiples of the least population for an invader,
- * and in units otherwise. */
+/* How far along a crossing branch to start, clear of the singular point: in multiples of the
+ * least population for an invader, and in units otherwise. */
 static const double INVADER_SEED = 100;
 static const double BRANCH_SWITCH_STEP = 1e-3;
-
-/* A branch whose parameter changes less than this, for a change of one usual size, is vertical. */
+/* A branch is vertical if its parameter changes by less than this many units for a change of one
+ * usual size in the states. */
 static const double VERTICAL_SLOPE = 1e-7;
-
-static const double SAME_BIFURCATION = 1e-6;
-
-/* An imaginary part is real if it is this many times the noise. */
-static const double COMPLEX_MARGIN = 100;
+static const double SAME_BIFURCATION = 1e-6; /* in units, as found from two branches */
+static const double COMPLEX_MARGIN = 100;    /* times the noise, for an imaginary part to count */
 
 typedef struct {
     lv_registry *registry;
@@ -25,9 +22,9 @@ typedef struct {
     lv_equilibrium_curve *equilibria;
     const lv_curve *curve;
     size_t k;
-    const lv_curve_point *here, *before,
-        *after;            /* at an end of the curve, one of these is the point */
-    lv_bifurcation common; /* what every point here has */
+    const lv_curve_point *here;
+    const lv_curve_point *before, *after; /* at an end of the curve, one of these is `here` */
+    lv_bifurcation common;                /* what every point here has */
     const lv_bifurcation *found;
 } candidate;
 
@@ -275,21 +272,17 @@ bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *equ
         return lv_out_of_memory(err);
     }
     lv_face_scatter(&equilibria->face, context->n, here->u + 1, state);
-    candidate self = {.registry = registry,
-                      .context = context,
-                      .equilibria = equilibria,
-                      .curve = curve,
-                      .k = k,
-                      .here = here,
-                      .before = k > 0 ? here - 1 : here,
-                      .after = k + 1 < curve->count ? here + 1 : here,
-                      .common = {.values = {here->u[0]},
-                                 .state = state,
-                                 .present = equilibria->face.present,
-                                 .branch = context->diagram->branch_count,
-                                 .observable = stability != LV_STABILITY_UNSTABLE,
-                                 .period = NAN,
-                                 .coefficient = NAN}};
+    const lv_branch_row row = {{here->u[0]}, state, .period = NAN, .stability = stability};
+    candidate self = {
+        .registry = registry,
+        .context = context,
+        .equilibria = equilibria,
+        .curve = curve,
+        .k = k,
+        .here = here,
+        .before = k > 0 ? here - 1 : here,
+        .after = k + 1 < curve->count ? here + 1 : here,
+        .common = lv_branch_row_point(&row, context, equilibria->face.present, LV_POINT_FOLD)};
     const bool ok = examine(&self, &scratch, err);
     lv_pool_free(&scratch);
     *point = self.found;

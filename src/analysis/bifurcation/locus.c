@@ -12,7 +12,7 @@ static const double VECTOR_UNIT = 10;
  * parameters, in their units, have still far to go before it is zero. */
 static const double LEAST_KAPPA = 1e-9;
 static const double FAR_TO_GO = 1e-2;
-static const double SWITCH_OFF_DISTANCE = 1e-3; /* of a range */
+static const double SWITCH_OFF_DISTANCE = 1e-3; /* of a range, from an end at zero */
 
 enum {
     PARAMETERS = 2,

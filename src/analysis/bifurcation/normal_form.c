@@ -3,7 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-/* An oscillation that is much slower than the fastest decay is less accurately known. */
+/* The relative error of the first Lyapunov coefficient grows by this much for each time that the
+ * fastest decay exceeds the frequency. */
 static const double SLOW_NOISE = 1e-12;
 
 static bool compile(lv_normal_form *self, lv_error *err)

@@ -77,26 +77,22 @@ static lv_end_reason vanish(lv_context *context, const lv_face *face, const lv_c
 static lv_end_reason finish(lv_context *context, const lv_face *face, const lv_curve_point *point,
                             lv_curve_end halt, lv_branch_row *row, double *x)
 {
-    switch (halt.status) {
-    case LV_CONTINUATION_BOUND:
-        if (halt.unknown < context->span_count) {
-            return LV_END_RANGE;
-        }
-        return halt.upper || point->u[halt.unknown] < 0
-                   ? LV_END_UNBOUNDED
-                   : vanish(context, face, point, halt.unknown, row, x);
-    case LV_CONTINUATION_CLOSED:
-        return LV_END_CLOSED;
-    default:
+    if (halt.status != LV_CONTINUATION_BOUND || halt.unknown < context->span_count) {
         return lv_curve_end_reason(halt);
     }
+    return halt.upper || point->u[halt.unknown] < 0
+               ? LV_END_UNBOUNDED
+               : vanish(context, face, point, halt.unknown, row, x);
 }
 
 lv_end_reason lv_curve_end_reason(lv_curve_end halt)
 {
-    return halt.status == LV_CONTINUATION_STALLED     ? LV_END_STALLED
-           : halt.status == LV_CONTINUATION_UNDEFINED ? LV_END_UNDEFINED
-                                                      : LV_END_LIMIT;
+    static const lv_end_reason reasons[] = {[LV_CONTINUATION_BOUND] = LV_END_RANGE,
+                                            [LV_CONTINUATION_CLOSED] = LV_END_CLOSED,
+                                            [LV_CONTINUATION_STALLED] = LV_END_STALLED,
+                                            [LV_CONTINUATION_UNDEFINED] = LV_END_UNDEFINED,
+                                            [LV_CONTINUATION_EXHAUSTED] = LV_END_LIMIT};
+    return reasons[halt.status];
 }
 
 lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curve *curve,
@@ -125,6 +121,19 @@ lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curv
 lv_branch_row *lv_branch_end_row(const lv_branch *self, size_t end)
 {
     return &self->rows[end * (self->count - 1)];
+}
+
+lv_bifurcation lv_branch_row_point(const lv_branch_row *self, const lv_context *context,
+                                   const bool *present, lv_point_type type)
+{
+    return (lv_bifurcation){.type = type,
+                            .values = {self->values[0], self->values[1]},
+                            .state = self->state,
+                            .present = present,
+                            .branch = context->diagram->branch_count,
+                            .observable = self->stability != LV_STABILITY_UNSTABLE,
+                            .period = self->period,
+                            .coefficient = NAN};
 }
 
 void lv_branch_row_mark(lv_branch_row *self, const lv_bifurcation *point)

@@ -9,11 +9,15 @@
 lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curve *curve,
                          const lv_curve_end halts[2]);
 
-/* Why a curve ended, if not at a bound or by closing. */
+/* Why a curve ended, if not at the bound of a state. */
 lv_end_reason lv_curve_end_reason(lv_curve_end halt);
 
 /* The first row, for end 0, or the last. */
 lv_branch_row *lv_branch_end_row(const lv_branch *self, size_t end);
+
+/* A point of this type at a row of the branch that is to be the diagram's next. */
+lv_bifurcation lv_branch_row_point(const lv_branch_row *self, const lv_context *context,
+                                   const bool *present, lv_point_type type);
 
 /* Makes a row that of a point. */
 void lv_branch_row_mark(lv_branch_row *self, const lv_bifurcation *point);

@@ -25,8 +25,8 @@ enum {
     MOST_LINES = 2 * LV_COUNT(LINES)
 };
 
-static const double LOGARITHMIC_RATIO = 100; /* the ratio of the ends of a range that covers some */
-static const double SAME_CODIMENSION_TWO = 1e-5;
+static const double LOGARITHMIC_RATIO = 100;     /* of the ends of a range that covers decades */
+static const double SAME_CODIMENSION_TWO = 1e-5; /* in units, between points found on two loci */
 
 typedef struct known_locus {
     struct known_locus *earlier;
@@ -51,7 +51,7 @@ static void add_seed(locus_search *self, const lv_locus_seed *seed)
     }
 }
 
-/* Takes over a line's points, and widens the sizes to cover it. */
+/* Makes seeds of the points of a line's diagram, and widens the sizes to cover it. */
 static void collect_seeds(locus_search *self, lv_context *line, size_t swept, double fixed)
 {
     lv_context *context = self->context;
@@ -144,14 +144,7 @@ static bool is_known(const locus_search *self, const lv_locus_seed *seed, const 
 
 static void mark(lv_context *context, const lv_locus *locus, lv_branch_row *row, lv_point_type type)
 {
-    const lv_bifurcation point = {.type = type,
-                                  .values = {row->values[0], row->values[1]},
-                                  .state = row->state,
-                                  .present = locus->face.present,
-                                  .branch = context->diagram->branch_count,
-                                  .observable = row->stability != LV_STABILITY_UNSTABLE,
-                                  .period = row->period,
-                                  .coefficient = NAN};
+    const lv_bifurcation point = lv_branch_row_point(row, context, locus->face.present, type);
     row->criticality = LV_DEGENERATE;
     const lv_bifurcation *known =
         lv_context_nearest(context, type, row->values, row->state, SAME_CODIMENSION_TWO);

@@ -16,7 +16,9 @@ enum {
     MOST_REGISTERS = 20000
 };
 
-static const double COEFFICIENT_ROUNDING = 1e-11; /* of the size of a coefficient's terms */
+/* A coefficient is zero within this share of the size of its terms, plus this multiple of the
+ * relative error in the equilibrium. */
+static const double COEFFICIENT_ROUNDING = 1e-11;
 static const double STATE_ERROR_GAIN = 100;
 
 typedef struct {

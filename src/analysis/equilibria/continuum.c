@@ -9,10 +9,13 @@ enum {
     MOST_DIRECTIONS = 32
 };
 
-/* Lengths are relative to the states themselves, plus `UNIT_FLOOR` of their scales. */
+/* Lengths are relative to the states themselves, plus this share of their scales. */
 static const double UNIT_FLOOR = 0.05;
-static const double TRIAL_STEP = 0.02, LONGEST_TRACE_STEP = 0.15, SHORTEST_TRACE_STEP = 1e-14;
-static const double SAME_PLACE = 1e-7, WALL_DISTANCE = 1e-11;
+static const double TRIAL_STEP = 0.02; /* long enough to tell a continuum from a multiple root */
+/* Along a curve. The steps shrink to rounding at an end, so as to find it in full. */
+static const double LONGEST_TRACE_STEP = 0.15, SHORTEST_TRACE_STEP = 1e-14;
+static const double SAME_PLACE = 1e-7;     /* about the accuracy of a singular root */
+static const double WALL_DISTANCE = 1e-11; /* an end this near zero or the box's edge is on it */
 
 bool lv_root_add_point(lv_root *self, lv_pool *pool, const double *x, size_t n)
 {

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double TIE_ROUNDING = 1e-12; /* between sums of a few of the model's numbers */
+static const double TIE_ROUNDING = 1e-12; /* relative, in a sum of a few of the model's numbers */
 
 /* The states by their part at the point. */
 typedef struct {

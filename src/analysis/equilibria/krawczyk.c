@@ -9,9 +9,11 @@ enum {
     MOST_INFLATIONS = 3
 };
 
-/* Widths are relative to the states themselves, plus `WIDTH_FLOOR` of their scales. */
+/* Widths are relative to the states themselves, plus the first share of their scales. A box
+ * narrower than the second, about the blur of a double root, is not divided. */
 static const double WIDTH_FLOOR = 1e-6, SMALLEST_WIDTH = 1e-7;
-static const double USEFUL_CONTRACTION = 0.75; /* a box that shrinks by less is divided instead */
+static const double USEFUL_CONTRACTION = 0.75; /* a box that keeps more of its width is divided */
+/* A box is widened by this factor and this relative amount, to hold a root on its edge. */
 static const double INFLATION = 1.0625, LEAST_INFLATION = 1e-13;
 
 lv_krawczyk lv_krawczyk_make(lv_pool *pool, const lv_system *system, const lv_scales *scales)

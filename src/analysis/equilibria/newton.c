@@ -9,11 +9,12 @@ enum {
     MOST_SNAPS = 3
 };
 
-static const double LEAST_SQUARES_PIVOT = 1e-10; /* below it, steps come from least squares */
-static const double NULL_SINGULAR_VALUE = 1e-7;  /* the singular values of a double root are 1e-8 */
-static const double RESIDUAL_MARGIN = 4;         /* times the noise */
-static const double ZERO_STATE = 1e-22;          /* of a state's scale */
-static const double UNDERFLOW_NOISE = 1e-290;
+static const double LEAST_SQUARES_PIVOT = 1e-10; /* below it, steps come from the SVD */
+static const double NULL_SINGULAR_VALUE = 1e-7; /* of the scaled Jacobian; a double root has 1e-8 */
+static const double RESIDUAL_MARGIN = 4;        /* times a flow's rounding error, at a root */
+static const double ZERO_STATE = 1e-22;         /* of a state's scale: it is converging to zero */
+static const double UNDERFLOW_NOISE = 1e-290;   /* below it, a flow is zero only by underflow */
+static const double CLEARLY_REGULAR = 1e-3;     /* a row and a pivot this large spare the SVD */
 
 lv_newton lv_newton_make(lv_pool *pool, lv_system *system, const lv_scales *scales)
 {
@@ -270,10 +271,11 @@ size_t lv_newton_nullity(lv_newton *self, const double *x)
     /* A pivot is relative to its own row and column, so it cannot speak for a row that is faint. */
     bool faint = false;
     for (size_t a = 0; a < self->count; a++) {
-        faint |= lv_largest_magnitude(self->matrix + a * self->count, self->count) < 1e-3;
+        faint |=
+            lv_largest_magnitude(self->matrix + a * self->count, self->count) < CLEARLY_REGULAR;
     }
-    const bool regular =
-        !faint && lv_lu_factor(&self->lu, self->matrix, self->count) && self->lu.least_pivot > 1e-3;
+    const bool regular = !faint && lv_lu_factor(&self->lu, self->matrix, self->count) &&
+                         self->lu.least_pivot > CLEARLY_REGULAR;
     if (!regular && lv_svd_factor(&self->svd, self->matrix, self->count, self->count)) {
         while (self->rank > 0 && self->svd.values[self->rank - 1] < NULL_SINGULAR_VALUE) {
             self->rank--;

@@ -8,7 +8,7 @@ enum {
     MOST_RAYS = 20000
 };
 
-static const double SLACK_ROUNDING = 1e-12;
+static const double SLACK_ROUNDING = 1e-12; /* relative: a sum of two slacks within it is zero */
 
 static void note_zeros(lv_ray *ray, size_t n)
 {

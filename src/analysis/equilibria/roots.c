@@ -6,7 +6,8 @@ enum {
     MOST_SAMPLES = 256 /* of a continuum that is not a curve */
 };
 
-/* Relative gaps between two roots. */
+/* Relative gaps below which two roots are one, and above which they are two. Between them, the
+ * equations decide. */
 static const double IDENTICAL_GAP = 1e-12, DISTINCT_GAP = 1e-2;
 
 bool lv_roots_init(lv_roots *self, lv_system *system, const lv_scales *scales, const lv_box *box,

@@ -8,8 +8,9 @@ enum {
     TASK_SPECIES = 5   /* each choice among the first few species is one task */
 };
 
-/* Multiples of an entry's error. Pivots come in the order of the species rather than of their size,
- * so anything short of plain is left for the second pass. */
+/* Multiples of an entry's error. Pivots come in the order of the species rather than of their
+ * size, so whatever is not this clear is left for the second pass. The larger is for a row whose
+ * other entries are zero only within their errors. */
 static const double CLEAR_MARGIN = 1e4;
 static const double INCONSISTENT_MARGIN = 1e9;
 

@@ -14,6 +14,9 @@ enum {
     MOST_LEFT_OVER = 48    /* undecided boxes to start Newton's method from */
 };
 
+/* Of a state's scale: how far Newton's root may lie from a proved box. */
+static const double POLISH_SLACK = 1e-9;
+
 /* The boxes of a face wait in a queue, so that those left when the work runs out are all small. */
 typedef struct {
     lv_pool pool;
@@ -101,7 +104,8 @@ static void record_proved(subdivision *self)
     bool listed = try_middle(self, self->box) == LV_ROOT_ISOLATED, may_be_negative = false;
     for (size_t i = 0; i < self->n; i++) {
         const lv_interval root = self->box[i];
-        const double reach = lv_interval_width(root) + 1e-9 * self->roots->newton.scales->state[i];
+        const double reach =
+            lv_interval_width(root) + POLISH_SLACK * self->roots->newton.scales->state[i];
         listed &= fabs(self->roots->x[i] - lv_interval_middle(root)) <= reach;
         may_be_negative |= self->roots->x[i] < 0 && root.low < 0 && !model->is_signed[i];
     }

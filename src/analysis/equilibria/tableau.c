@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+/* Relative. An entry is made of a few of the model's numbers. */
 static const double ENTRY_ERROR = 4 * LV_INPUT_ROUNDING;
 
 size_t lv_subset_size(lv_subset set)

@@ -18,9 +18,12 @@ enum {
     SPARE_FAILURES = 10 /* starts that lead nowhere, beyond one for each that succeeds */
 };
 
-static const double START_WORK = 4e8; /* the number of starts, times n cubed */
-static const double UNDER_RELAXATION = 0.5, RELAXED_CHANGE = 1e-7, COMPLEMENTARITY = 1e-11,
-                    SINGULAR_BLOCK_PIVOT = 1e-11;
+static const double START_WORK = 4e8;       /* the number of starts, times n cubed */
+static const double UNDER_RELAXATION = 0.5; /* of the way to the best reply, in one sweep */
+static const double RELAXED_CHANGE = 1e-7;  /* of a scale, in a sweep: who is present is settled */
+/* Relative: a smaller abundance or growth rate is zero. */
+static const double COMPLEMENTARITY = 1e-11;
+static const double SINGULAR_BLOCK_PIVOT = 1e-11; /* below it, those present have no one state */
 
 typedef struct {
     lv_pool pool;

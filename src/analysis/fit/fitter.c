@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double ROUGH_RTOL = 1e-5;
+static const double ROUGH_RTOL = 1e-5; /* of the solver: enough to tell one optimum from another */
 
 /* How far the error of a whole run may exceed that of a step. */
 static const double ERROR_GROWTH = 10;

@@ -11,7 +11,7 @@
 #include <math.h>
 #include <string.h>
 
-static const double FAILED_RESIDUAL = 1e150;
+static const double FAILED_RESIDUAL = 1e150; /* its square is still finite */
 
 /* In one coordinate. A longer step can carry a parameter to where it no longer matters, and from
  * where nothing draws it back. */

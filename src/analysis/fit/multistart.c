@@ -22,11 +22,13 @@ enum {
     FINAL_ITERATIONS = 1000
 };
 
+/* The relative fall in cost that ends a descent: one that only leads to the next, one that is to
+ * be compared with other starts, and the last. */
 static const double EASY_TOLERANCE = 1e-2, ROUGH_TOLERANCE = 1e-5, FINAL_TOLERANCE = 1e-11;
 static const double SAME_OPTIMUM = 1e-3; /* relative difference in cost */
-
 static const double RUGGED_SHARE = 0.25; /* of the starts, at the best optimum */
-
+/* An optimum may be an alias if its cost is within this share of another's, and it takes this
+ * many times the steps. */
 static const double ALIAS_MARGIN = 1e-2, ALIAS_STEPS = 2;
 
 /* The easy problems leave some unknowns loose, and this keeps those from drifting away. */

@@ -1,4 +1,8 @@
-/* Following the fronts of the species that are introduced into a habitat, and judging them. */
+/* Following the fronts of the species that are introduced into a habitat, and judging them.
+ *
+ *   linear_speed   the speed that linearising at the leading edge predicts
+ *   fronts         locates each front after every step
+ *   front_speed    measures its speed, and says whether it is pulled or pushed */
 #ifndef LV_ANALYSIS_FRONTS_FRONTS_H
 #define LV_ANALYSIS_FRONTS_FRONTS_H
 

@@ -1,4 +1,5 @@
-/* A phase portrait in the making. Running out of memory is left in the portrait's pool. */
+/* A phase portrait being made, and the steps that make it. Distances are in shares of its
+ * ranges. Running out of memory is left in the portrait's pool. */
 #ifndef LV_ANALYSIS_PHASE_CANVAS_H
 #define LV_ANALYSIS_PHASE_CANVAS_H
 
@@ -48,6 +49,9 @@ double lv_canvas_flow(lv_canvas *self, size_t axis, lv_point point);
  * one coordinate. False if it does not, or changes sign only by a pole or a jump. For a planar
  * system. */
 bool lv_canvas_root(lv_canvas *self, size_t axis, lv_point a, lv_point b, lv_point *root);
+
+/* In the model's longest times: an orbit that has not arrived by then is not followed further. */
+#define LV_LONGEST_TRACE 1e6
 
 typedef struct {
     bool backward;

@@ -6,8 +6,8 @@
 
 static const double BEYOND_INTERIOR = 1.5, BEYOND_CENTRE = 3; /* times the equilibrium */
 static const double INTERCEPT_REACH = 3;                      /* times the range so far */
-static const double RUNAWAY_DISTANCE =
-    1e4; /* ranges, past which an orbit is taken to be running away */
+/* Ranges, past which an orbit is taken to be running away. */
+static const double RUNAWAY_DISTANCE = 1e4;
 
 /* A signed state is far from 0 if its equilibria and starts are within this ratio of each other.
  * Its range then reaches at least this fraction of the way to 0. */

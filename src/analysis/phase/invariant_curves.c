@@ -10,8 +10,8 @@ static const double MANIFOLD_ROAM = 2;    /* how far the ranges may grow to show
 static const double CROWDED_ROAM = 0.5;   /* the same in a crowd of equilibria */
 static const double CYCLE_OFFSET = 1e-3;  /* of the range, from an attractor to look for a cycle */
 static const double CYCLE_SETTLED = 1e-8; /* change from one turn to the next, for its size */
-static const double ON_CYCLE_DISTANCE =
-    2e-3; /* of the ranges: over half the gap between its points */
+/* Of the ranges: over half the gap between its points. */
+static const double ON_CYCLE_DISTANCE = 2e-3;
 static const double CYCLE_ROAM = 10;
 
 enum {
@@ -178,7 +178,8 @@ static void add_unstable_cycle(lv_canvas *self, lv_point edge)
             last = point;
             last_time = t;
         }
-        going = !it->jumped && it->t - self->system->time.start < 1e6 * self->scales.slow &&
+        going = !it->jumped &&
+                it->t - self->system->time.start < LV_LONGEST_TRACE * self->scales.slow &&
                 lv_canvas_overshoot(self, lv_canvas_project(self, it->x)) < CYCLE_ROAM;
     }
 }

@@ -4,8 +4,8 @@
 #include <math.h>
 
 static const double CHOSEN_LENGTH = 20, EXPERIMENT_LENGTH = 200, SAMPLE_LENGTH = 2.5; /* ranges */
-static const double DEFAULT_DURATION =
-    100; /* a driven run without time.end, in the model's longest times */
+/* A driven run without time.end, in the model's longest times. */
+static const double DEFAULT_DURATION = 100;
 
 enum {
     SEEDS = 20,    /* along each axis */

@@ -3,9 +3,10 @@
 
 #include <math.h>
 
-static const double SPACING = 1.0 / 400;       /* of the ranges, at most */
-static const double LONGEST_TRACE = 1e6;       /* in the model's longest times */
-static const double DEPARTURE_DISTANCE = 0.02; /* from the start, before it can be come back to */
+static const double SPACING = 1.0 / 400; /* of the ranges, at most */
+/* Of the ranges. An orbit has closed if it has gone the first distance from its start, and then
+ * passes within the second, which is too small to see. */
+static const double DEPARTURE_DISTANCE = 0.02;
 static const double CLOSURE_DISTANCE = 1e-4;
 
 enum {
@@ -110,7 +111,7 @@ lv_trace_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_trace_opt
     lv_integrator *it = &self->integrator;
     tracer trace = {self, how, curve, .start = start, .kept = start, .seen = start};
     const double end = self->system->time.start +
-                       (how->duration > 0 ? how->duration : LONGEST_TRACE * self->scales.slow);
+                       (how->duration > 0 ? how->duration : LV_LONGEST_TRACE * self->scales.slow);
     lv_error cause;
     lv_canvas_extend(self, curve, start);
     if (!lv_canvas_start(self, start, how)) {

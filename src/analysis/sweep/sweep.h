@@ -1,6 +1,12 @@
 /* A sweep: the same reports on each of many cases of one model. The sweep is shared, and each
- * thread has a sweeper, which solves a block of cases at a time. A case's row depends on that case
- * alone, and a case that fails is a row like any other. */
+ * thread has a sweeper, which solves a block of cases at a time. A case's row depends on that
+ * case alone, and a case that fails is a row like any other.
+ *
+ *   vary      the values that one name takes
+ *   cases     their combinations, and Latin hypercubes
+ *   sweep     the request, and all checks that need no run
+ *   sweeper   solves a block of cases
+ *   basins    basins of attraction, from a sweep over initial states */
 #ifndef LV_ANALYSIS_SWEEP_SWEEP_H
 #define LV_ANALYSIS_SWEEP_SWEEP_H
 

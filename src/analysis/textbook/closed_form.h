@@ -1,4 +1,9 @@
-/* Verdicts in closed form, for the textbook systems of model->form. */
+/* Verdicts in closed form, for the textbook systems of model->form.
+ *
+ *   competitors        two competitors: the four cases, the neutral line and the separatrix
+ *   predation          predator and prey: thresholds, the Hopf point and the period
+ *   lesson, *_lesson   the same written out as worked examples
+ *   closed_form        chooses among them */
 #ifndef LV_ANALYSIS_TEXTBOOK_CLOSED_FORM_H
 #define LV_ANALYSIS_TEXTBOOK_CLOSED_FORM_H
 

@@ -7,6 +7,8 @@ enum {
     MOST_HALVINGS = 10 /* of the quadrature's step */
 };
 
+static const double QUADRATURE_TOLERANCE = 1e-12; /* relative, between two levels */
+
 static lv_predator_fate find_predator_fate(lv_predation *self)
 {
     if (isinf(self->K)) {
@@ -65,7 +67,8 @@ double lv_predation_conserved(const lv_predation *self, const double logs[2])
            self->alpha * logs[1];
 }
 
-/* In u = ln(x/x*) and v = ln(y/y*), H is a constant plus gamma well(u) + alpha well(v). */
+/* In u = ln(x/x*) and v = ln(y/y*), H is a constant plus gamma well(u) + alpha well(v), with the
+ * potential well exp(u) - 1 - u. Near zero its series avoids cancellation. */
 static double well(double u)
 {
     if (fabs(u) < 0.01) {
@@ -117,7 +120,7 @@ static double quarter_turn(double a, double b)
         }
         const double last = integral;
         integral = sum * step;
-        if (fabs(integral - last) < 1e-12 * integral) {
+        if (fabs(integral - last) < QUADRATURE_TOLERANCE * integral) {
             break;
         }
     }

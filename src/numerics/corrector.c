@@ -8,112 +8,13 @@ enum {
     MOST_ITERATIONS = 10
 };
 
-/* Residuals, relative to the terms of their equations: one that is all rounding, and one that is
- * taken to be if the corrections have stopped shrinking. */
-static const double ROUNDING = 2 * DBL_EPSILON;
-static const double STAGNATION = 1e4 * DBL_EPSILON;
+/* Relative to the terms of its equation, a residual below the first is all rounding. So is one
+ * below the second, once the corrections have stopped shrinking. */
+static const double RESIDUAL_ROUNDING = 2 * DBL_EPSILON;
+static const double STAGNANT_RESIDUAL = 1e4 * DBL_EPSILON;
 
 /* Two solutions within this many tolerances are the same. */
-static const double SAME_POINT = 100;
-
-lv_curve_point lv_curve_point_make(lv_pool *pool, const lv_curve_problem *problem)
-{
-    const size_t size = problem->size;
-    const size_t tests = problem->test_count;
-    double *numbers = LV_NEW(pool, double, 3 * size + 2 * tests);
-    if (numbers == NULL) {
-        return (lv_curve_point){0};
-    }
-    return (lv_curve_point){.u = numbers,
-                            .units = numbers + size,
-                            .tangent = numbers + 2 * size,
-                            .tests = numbers + 3 * size,
-                            .noise = numbers + 3 * size + tests,
-                            .crosses = LV_NEW(pool, bool, tests)};
-}
-
-void lv_curve_point_assign(lv_curve_point *self, const lv_curve_point *source,
-                           const lv_curve_problem *problem)
-{
-    memcpy(self->u, source->u, (3 * problem->size + 2 * problem->test_count) * sizeof *self->u);
-    memcpy(self->crosses, source->crosses, problem->test_count * sizeof *self->crosses);
-}
-
-int lv_curve_point_side(const lv_curve_point *self, size_t test)
-{
-    return (self->tests[test] > self->noise[test]) - (self->tests[test] < -self->noise[test]);
-}
-
-bool lv_curve_point_has_crossing(const lv_curve_point *self, size_t test_count)
-{
-    return memchr(self->crosses, true, test_count) != NULL;
-}
-
-double lv_curve_point_product(const lv_curve_point *self, const double *a, const double *b,
-                              size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        sum += (a[i] / self->units[i]) * (b[i] / self->units[i]);
-    }
-    return sum;
-}
-
-double lv_curve_point_distance(const lv_curve_point *self, const double *u, size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        const double gap = (u[i] - self->u[i]) / self->units[i];
-        sum += gap * gap;
-    }
-    return sqrt(sum);
-}
-
-bool lv_curve_append(lv_curve *self, const lv_curve_point *curve_point,
-                     const lv_curve_problem *problem)
-{
-    lv_curve_point copy = lv_curve_point_make(&self->pool, problem);
-    if (!LV_RESERVE(&self->pool, self->points, self->count + 1) || copy.u == NULL) {
-        return false;
-    }
-    lv_curve_point_assign(&copy, curve_point, problem);
-    self->points[self->count++] = copy;
-    return true;
-}
-
-void lv_curve_reverse(lv_curve *self, const lv_curve_problem *problem)
-{
-    for (size_t k = 0; k < self->count / 2; k++) {
-        const lv_curve_point swapped = self->points[k];
-        self->points[k] = self->points[self->count - 1 - k];
-        self->points[self->count - 1 - k] = swapped;
-    }
-    for (size_t k = 0; k < self->count; k++) {
-        for (size_t i = 0; i < problem->size; i++) {
-            self->points[k].tangent[i] = -self->points[k].tangent[i];
-        }
-    }
-}
-
-void lv_curve_free(lv_curve *self)
-{
-    lv_pool_free(&self->pool);
-    *self = (lv_curve){0};
-}
-
-void lv_curve_interpolate(const lv_curve_point *a, const lv_curve_point *b, double fraction,
-                          size_t size, double *u)
-{
-    const double s = fraction;
-    const double length = lv_curve_point_distance(a, b->u, size);
-    const double b_length = length / sqrt(lv_curve_point_product(a, b->tangent, b->tangent, size));
-    for (size_t i = 0; i < size; i++) {
-        const double chord = b->u[i] - a->u[i];
-        const double leaving = length * a->tangent[i] - chord;
-        const double arriving = b_length * b->tangent[i] - chord;
-        u[i] = a->u[i] + s * (chord + (1 - s) * ((1 - s) * leaving - s * arriving));
-    }
-}
+static const double SAME_SOLUTION = 100;
 
 lv_corrector lv_corrector_make(lv_pool *pool, lv_curve_problem *problem)
 {
@@ -169,63 +70,64 @@ static bool factor(lv_corrector *self, const double *direction, const double *un
     return lv_lu_factor(&self->lu, self->matrix, size);
 }
 
-/* From the factors, which are in the knot's units. */
-static bool solve_tangent(lv_corrector *self, lv_curve_point *curve_point)
+/* From the factors, which are in the point's units. */
+static bool solve_tangent(lv_corrector *self, lv_curve_point *point)
 {
     const size_t size = self->problem->size;
-    memset(curve_point->tangent, 0, size * sizeof *curve_point->tangent);
-    curve_point->tangent[size - 1] = 1;
-    lv_lu_solve(&self->lu, curve_point->tangent);
+    memset(point->tangent, 0, size * sizeof *point->tangent);
+    point->tangent[size - 1] = 1;
+    lv_lu_solve(&self->lu, point->tangent);
     for (size_t i = 0; i < size; i++) {
-        curve_point->tangent[i] *= curve_point->units[i];
+        point->tangent[i] *= point->units[i];
     }
-    return lv_all_finite(curve_point->tangent, size);
+    return lv_all_finite(point->tangent, size);
 }
 
-static bool finish_knot(lv_curve_problem *problem, lv_curve_point *curve_point)
+static bool normalise_tangent(lv_curve_problem *problem, lv_curve_point *point)
 {
-    problem->measure(problem, curve_point->u, curve_point->units);
-    const double length = sqrt(lv_curve_point_product(curve_point, curve_point->tangent,
-                                                      curve_point->tangent, problem->size));
+    problem->measure(problem, point->u, point->units);
+    const double length =
+        sqrt(lv_curve_point_product(point, point->tangent, point->tangent, problem->size));
     for (size_t i = 0; i < problem->size; i++) {
-        curve_point->tangent[i] /= length;
+        point->tangent[i] /= length;
     }
     return isfinite(length) && length > 0;
 }
 
 /* One step of Newton's method. Returns its size. */
-static double improve(lv_corrector *self, lv_curve_point *curve_point)
+static double newton_step(lv_corrector *self, lv_curve_point *point)
 {
     const size_t size = self->problem->size;
     memcpy(self->change, self->F, (size - 1) * sizeof *self->change);
     self->change[size - 1] = 0;
     lv_lu_solve(&self->lu, self->change);
     for (size_t i = 0; i < size; i++) {
-        curve_point->u[i] -= self->change[i] * curve_point->units[i];
+        point->u[i] -= self->change[i] * point->units[i];
     }
-    return sqrt(lv_dot(self->change, self->change, size));
+    return lv_norm(self->change, size);
 }
 
-bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_curve_point *curve_point)
+bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_curve_point *point)
 {
     lv_curve_problem *problem = self->problem;
-    const size_t bytes = problem->size * sizeof *curve_point->u;
+    const size_t bytes = problem->size * sizeof *point->u;
     const double tolerance = problem->step_control->tolerance;
-    memcpy(self->anchor, curve_point->u, bytes);
+    memcpy(self->anchor, point->u, bytes);
     memmove(self->direction, direction, bytes);
-    problem->measure(problem, curve_point->u, curve_point->units);
+    problem->measure(problem, point->u, point->units);
 
     double previous = INFINITY;
     bool shrinking = true;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        if (!evaluate(self, curve_point->u) || !factor(self, self->direction, curve_point->units)) {
+        if (!evaluate(self, point->u) || !factor(self, self->direction, point->units)) {
             return false;
         }
-        const double change = is_solved(self, curve_point->u, shrinking ? ROUNDING : STAGNATION)
-                                  ? 0
-                                  : improve(self, curve_point);
+        const double change =
+            is_solved(self, point->u, shrinking ? RESIDUAL_ROUNDING : STAGNANT_RESIDUAL)
+                ? 0
+                : newton_step(self, point);
         if (change <= tolerance) {
-            return solve_tangent(self, curve_point) && finish_knot(problem, curve_point);
+            return solve_tangent(self, point) && normalise_tangent(problem, point);
         }
         if (!(change < 1) || (!shrinking && iteration > 2)) {
             return false;
@@ -236,17 +138,17 @@ bool lv_corrector_correct(lv_corrector *self, const double *direction, lv_curve_
     return false;
 }
 
-bool lv_corrector_orient(lv_corrector *self, lv_curve_point *curve_point)
+bool lv_corrector_orient(lv_corrector *self, lv_curve_point *point)
 {
     lv_curve_problem *problem = self->problem;
-    memcpy(self->anchor, curve_point->u, problem->size * sizeof *curve_point->u);
-    problem->measure(problem, curve_point->u, curve_point->units);
+    memcpy(self->anchor, point->u, problem->size * sizeof *point->u);
+    problem->measure(problem, point->u, point->units);
     /* Any direction serves that no symmetry of a model could put at right angles to the curve. */
     for (size_t i = 0; i < problem->size; i++) {
-        self->direction[i] = curve_point->units[i] / sqrt((double)i + M_PI);
+        self->direction[i] = point->units[i] / sqrt((double)i + M_PI);
     }
-    return evaluate(self, curve_point->u) && factor(self, self->direction, curve_point->units) &&
-           solve_tangent(self, curve_point) && finish_knot(problem, curve_point);
+    return evaluate(self, point->u) && factor(self, self->direction, point->units) &&
+           solve_tangent(self, point) && normalise_tangent(problem, point);
 }
 
 bool lv_corrector_passes(lv_corrector *self, const lv_curve_point *a, const lv_curve_point *b,
@@ -254,7 +156,7 @@ bool lv_corrector_passes(lv_corrector *self, const lv_curve_point *a, const lv_c
 {
     lv_curve_problem *problem = self->problem;
     const size_t count = problem->identity;
-    const double same = SAME_POINT * problem->step_control->tolerance;
+    const double same = SAME_SOLUTION * problem->step_control->tolerance;
     const double length = lv_curve_point_distance(a, b->u, count);
     const double distance = lv_curve_point_distance(a, u, count);
     if (distance <= same || lv_curve_point_distance(b, u, count) <= same) {

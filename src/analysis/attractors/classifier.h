@@ -1,5 +1,4 @@
-/* Follows an orbit until what it does in the long run is recognised, and confirmed by eigenvalues,
- * multipliers, exponents or invasion rates. Lingering near something is never enough. */
+/* The workspace in which orbits are classified (classify.h), and the attractors found so far. */
 #ifndef LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
 #define LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
 
@@ -18,7 +17,7 @@ typedef enum {
 typedef struct {
     lv_limit_set_kind kind;
     size_t attractor;    /* in the catalogue */
-    const double *state; /* where it is balanced, until the next orbit is followed */
+    const double *state; /* of an unstable equilibrium, until the next orbit is followed */
     bool is_centre;      /* that equilibrium has closed orbits round it */
     const char *trouble; /* NULL, or why the solver stopped; as short-lived */
 } lv_limit_set;
@@ -41,23 +40,23 @@ typedef struct {
     lv_shooting shooting;
     lv_newton newton;
     uint64_t steps, periods;
-    bool has_leapt;                     /* along a cycle, at the end of the last stretch */
-    double last_leap, longest_interval; /* when such a leap last ended, and the most between two */
-    uint64_t next_survey;               /* the step at which Lyapunov exponents are next tried */
+    bool has_skipped;                   /* along a cycle, at the end of the last window */
+    double last_skip, longest_interval; /* when such a skip last ended, and the most between two */
+    uint64_t next_lyapunov;             /* the step at which Lyapunov exponents are next tried */
     bool *seeded;                       /* the face on which the orbit started */
     bool *open;                         /* the states that it can still have */
     bool *lasting;
     double *point;
-    double *glance; /* the orbit's point some steps ago */
+    double *last_checked; /* the orbit's point some steps ago */
 } lv_classifier;
 
-/* Borrows the regime, and must not be moved. Free it even after a failure. */
+/* Borrows the asymptotic system, and must not be moved. Free it even after a failure. */
 LV_MUST bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic,
                                 lv_error *err);
 void lv_classifier_free(lv_classifier *self);
 
-/* Follows the orbit from the coordinates y. A new attractor joins the catalogue. */
-lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifier_options options);
+/* Frees the candidate in `scratch`. Returns a limit set that is unknown. */
+lv_limit_set lv_classifier_discard(lv_classifier *self);
 
 /* Fails if memory ran out at any time. */
 LV_MUST bool lv_classifier_check(const lv_classifier *self, lv_error *err);

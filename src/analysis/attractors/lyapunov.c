@@ -3,6 +3,7 @@
 #include "analysis/attractors/lyapunov.h"
 
 #include "analysis/attractors/invasion.h"
+#include "analysis/periodic/monodromy.h"
 
 #include <string.h>
 
@@ -11,12 +12,17 @@ enum {
     STEPS_BETWEEN_FACTORS = 4,
 };
 
-static const double SIGNIFICANT = 4; /* standard errors */
-static const double PARTING = 25;    /* e-folds; shear alone gives the logarithm of the time */
+/* Standard errors, by which an exponent must exceed zero. */
+static const double SIGNIFICANT_ERRORS = 4;
+/* E-folds over the whole run that make an exponent positive. Shear alone gives only the
+ * logarithm of the time. */
+static const double CHAOTIC_GROWTH = 25;
+static const double VOLUME_DRIFT = 1e-3; /* in e-folds over the run, for a conservative flow */
 
 typedef struct {
     lv_linearisation *linearisation;
-    size_t count; /* states in the face: the probe's members */
+    const lv_asymptotic_system *asymptotic;
+    size_t count; /* states in the face: the linearisation's members */
     size_t width; /* exponents */
     double block_time;
     double *growth;       /* for each block, the logarithm by which each vector grew */
@@ -25,19 +31,17 @@ typedef struct {
     uint64_t steps[BLOCKS];
     lv_extent extent;
     lv_qr qr;
-} survey;
+} benettin;
 
-static bool orthonormalise(survey *self, double *growth)
+static bool orthonormalise(benettin *self, double *growth)
 {
     lv_linearisation *linearisation = self->linearisation;
-    const size_t n = linearisation->asymptotic->n;
+    const size_t n = self->asymptotic->n;
     double *tangents = linearisation->tangent.run.tangents;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = linearisation->members[a];
-        for (size_t k = 0; k < self->width; k++) {
-            linearisation->block[a * self->width + k] =
-                tangents[k * n + i] / lv_asymptotic_unit(linearisation->asymptotic, i);
-        }
+        lv_monodromy_row(tangents, n, self->width, i, lv_asymptotic_unit(self->asymptotic, i),
+                         linearisation->block + a * self->width);
     }
     if (!lv_qr_factor(&self->qr, linearisation->block, self->count, self->width)) {
         return false;
@@ -47,14 +51,14 @@ static bool orthonormalise(survey *self, double *growth)
         for (size_t a = 0; a < self->count; a++) {
             const size_t i = linearisation->members[a];
             tangents[k * n + i] =
-                self->qr.Q[a * self->count + k] * lv_asymptotic_unit(linearisation->asymptotic, i);
+                self->qr.Q[a * self->count + k] * lv_asymptotic_unit(self->asymptotic, i);
         }
     }
     lv_integrator_refresh(&linearisation->tangent.run);
     return true;
 }
 
-static bool run_block(survey *self, size_t block)
+static bool run_block(benettin *self, size_t block)
 {
     lv_orbit *orbit = &self->linearisation->tangent;
     const lv_asymptotic_system *asymptotic = orbit->asymptotic;
@@ -64,7 +68,7 @@ static bool run_block(survey *self, size_t block)
         if (!lv_orbit_step(orbit, end)) {
             return false;
         }
-        lv_extent_add_step(&self->extent, orbit);
+        lv_extent_add_step(&self->extent, &orbit->run);
         for (size_t i = 0; i < asymptotic->n; i++) {
             const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
             self->highs[half + i] = fmax(self->highs[half + i], level);
@@ -81,16 +85,16 @@ static bool run_block(survey *self, size_t block)
 }
 
 /* No state is fading or swelling, and the orbit has not slowed down as it would by a saddle. */
-static bool is_stationary(const survey *self)
+static bool is_stationary(const benettin *self)
 {
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double *early = self->highs;
     const double *late = self->highs + asymptotic->n;
     for (size_t i = 0; i < asymptotic->n; i++) {
         const lv_extent *extent = &self->extent;
-        const double trend = fabs(extent->sum[i] - 2 * self->early_sums[i]) / extent->duration;
+        const double trend = fabs(extent->integral[i] - 2 * self->early_sums[i]) / extent->duration;
         const double range =
-            extent->max[i] - extent->min[i] + 100 * LV_COARSE * fabs(extent->max[i]);
+            extent->max[i] - extent->min[i] + 100 * LV_RTOL_AVERAGE * fabs(extent->max[i]);
         if (fabs(late[i] - early[i]) > 1 || trend > range / 20) {
             return false;
         }
@@ -105,21 +109,21 @@ static bool is_stationary(const survey *self)
 
 /* On a torus the troughs keep their depth. A slow spiral, in or out, has the same exponents, and
  * near a heteroclinic cycle the same peaks and means too. */
-static bool keeps_its_troughs(const survey *self)
+static bool keeps_its_troughs(const benettin *self)
 {
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->linearisation->members[a];
         const double change = fabs(self->lows[asymptotic->n + i] - self->lows[i]);
         if (asymptotic->model->per_capita[i] &&
-            change > (self->highs[i] - self->lows[i]) / 50 + 100 * LV_COARSE) {
+            change > (self->highs[i] - self->lows[i]) / 50 + 100 * LV_RTOL_AVERAGE) {
             return false;
         }
     }
     return true;
 }
 
-static double mean_rate(const survey *self, size_t k, size_t first_block)
+static double mean_rate(const benettin *self, size_t k, size_t first_block)
 {
     double sum = 0;
     for (size_t block = first_block; block < BLOCKS; block++) {
@@ -129,7 +133,7 @@ static double mean_rate(const survey *self, size_t k, size_t first_block)
 }
 
 /* The first block, in which the vectors find their directions, is left out. */
-static void estimate(const survey *self, double *exponents, double *errors)
+static void estimate(const benettin *self, double *exponents, double *errors)
 {
     const double blocks = BLOCKS - 1;
     for (size_t k = 0; k < self->width; k++) {
@@ -151,13 +155,14 @@ static void estimate(const survey *self, double *exponents, double *errors)
 }
 
 /* LV_ATTRACTOR_KINDS if the orbit is on its way to something simpler. */
-static lv_attractor_kind kind_of(const survey *self, const double *exponents, const double *errors)
+static lv_attractor_kind kind_of(const benettin *self, const double *exponents,
+                                 const double *errors)
 {
     const double duration = (BLOCKS - 1) * self->block_time;
-    const double zero = PARTING / duration;
+    const double zero = CHAOTIC_GROWTH / duration;
     if (exponents[0] > zero) {
         const bool lasts = mean_rate(self, 0, BLOCKS - 2) > exponents[0] / 5;
-        const bool is_sure = exponents[0] > SIGNIFICANT * errors[0];
+        const bool is_sure = exponents[0] > SIGNIFICANT_ERRORS * errors[0];
         return lasts && is_sure ? LV_ATTRACTOR_CHAOS : LV_ATTRACTOR_KINDS;
     }
     double volume = 0;
@@ -166,36 +171,36 @@ static lv_attractor_kind kind_of(const survey *self, const double *exponents, co
         volume += exponents[k] * duration;
         zeros += exponents[k] > -zero;
     }
-    if (self->width == self->count && fabs(volume) < 1e-3) {
+    if (self->width == self->count && fabs(volume) < VOLUME_DRIFT) {
         return LV_ATTRACTOR_NEUTRAL_CYCLE;
     }
     /* A torus has two directions of its own, of which forcing supplies one or both. */
     static const size_t needed[] = {
         [LV_FORCING_NONE] = 2, [LV_FORCING_PERIODIC] = 1, [LV_FORCING_QUASI_PERIODIC] = 0};
-    return zeros >= needed[self->linearisation->asymptotic->forcing.kind] && keeps_its_troughs(self)
+    return zeros >= needed[self->asymptotic->forcing.kind] && keeps_its_troughs(self)
                ? LV_ATTRACTOR_QUASI_PERIODIC
                : LV_ATTRACTOR_KINDS;
 }
 
-static bool run_blocks(survey *self, const double *y)
+static bool run_blocks(benettin *self, const double *y)
 {
     lv_linearisation *linearisation = self->linearisation;
-    for (size_t i = 0; i < 2 * linearisation->asymptotic->n; i++) {
+    for (size_t i = 0; i < 2 * self->asymptotic->n; i++) {
         self->highs[i] = -INFINITY;
         self->lows[i] = INFINITY;
     }
-    bool ok = lv_orbit_start_along(
-        &linearisation->tangent, y,
-        lv_asymptotic_is_autonomous(linearisation->asymptotic) ? LV_COARSE : LV_ROUGH,
-        linearisation->members, self->width);
+    bool ok = lv_orbit_start_along(&linearisation->tangent, y,
+                                   lv_asymptotic_is_autonomous(self->asymptotic) ? LV_RTOL_AVERAGE
+                                                                                 : LV_RTOL_FOLLOW,
+                                   linearisation->members, self->width);
     for (size_t block = 0; block < BLOCKS && ok; block++) {
         ok = run_block(self, block);
         if (block + 1 == BLOCKS / 4) { /* the way to the attractor is no part of its range */
-            lv_extent_forget_range(&self->extent, linearisation->asymptotic->n);
+            lv_extent_forget_range(&self->extent);
         }
         if (block + 1 == BLOCKS / 2) {
-            memcpy(self->early_sums, self->extent.sum,
-                   linearisation->asymptotic->n * sizeof *self->early_sums);
+            memcpy(self->early_sums, self->extent.integral,
+                   self->asymptotic->n * sizeof *self->early_sums);
         }
     }
     return ok && is_stationary(self);
@@ -211,14 +216,15 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
     double *invasion = LV_NEW(pool, double, n);
     double *exponents = LV_NEW(pool, double, n);
     double *errors = LV_NEW(pool, double, n);
-    survey all = {
+    benettin all = {
         .linearisation = linearisation,
+        .asymptotic = asymptotic,
         .block_time = duration / BLOCKS,
         .growth = LV_NEW(pool, double, BLOCKS * linearisation->tangent.width),
         .highs = LV_NEW(pool, double, 2 * n),
         .lows = LV_NEW(pool, double, 2 * n),
         .early_sums = LV_NEW(pool, double, n),
-        .extent = lv_extent_make(pool, n),
+        .extent = lv_extent_make(pool, n, NULL, 1),
         .qr = lv_qr_make(pool, n, linearisation->tangent.width),
     };
     if (pool->failed) {
@@ -237,7 +243,7 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
     estimate(&all, exponents, errors);
     *attractor = lv_attractor_make(
         all.count > 0 ? kind_of(&all, exponents, errors) : LV_ATTRACTOR_EQUILIBRIUM, present);
-    lv_extent_finish(&all.extent, asymptotic, present, attractor);
+    lv_orbit_give_extent(&linearisation->tangent, &all.extent, present, attractor);
     attractor->state = memcpy(state, linearisation->tangent.run.x, n * sizeof *state);
     attractor->lyapunov = exponents;
     attractor->lyapunov_error = errors;

@@ -1,18 +1,19 @@
-/* Orbits of a regime, in its coordinates and out of its allowance of work. An orbit that cannot be
- * continued is evidence, not an error: these functions then return false, and `run.stop` says why.
- * A lack of memory is left in the regime's pool. */
+/* Orbits of an asymptotic system, in its coordinates and out of its allowance of work. An orbit
+ * that cannot be continued is evidence, not an error: these functions then return false, and
+ * `run.stop` says why. A lack of memory is left in the asymptotic system's pool. */
 #ifndef LV_ANALYSIS_ATTRACTORS_ORBIT_H
 #define LV_ANALYSIS_ATTRACTORS_ORBIT_H
 
 #include "analysis/attractors/asymptotic.h"
 #include "analysis/attractors/attractor.h"
+#include "analysis/periodic/extent.h"
 #include "solve/ode/integrator.h"
 
-/* Relative tolerances: for long averages, to see where an orbit is going, and to measure
- * a cycle. */
-#define LV_COARSE 1e-6
-#define LV_ROUGH 3e-8
-#define LV_FINE 1e-12
+/* The solver's relative tolerances: for long averages, whose sampling error is larger; to see
+ * where an orbit is going; and to measure a cycle and its multipliers. */
+#define LV_RTOL_AVERAGE 1e-6
+#define LV_RTOL_FOLLOW 3e-8
+#define LV_RTOL_MEASURE 1e-12
 
 typedef struct {
     lv_asymptotic_system *asymptotic;
@@ -29,7 +30,7 @@ typedef struct {
 lv_orbit lv_orbit_make(lv_pool *pool, lv_asymptotic_system *asymptotic, size_t width);
 void lv_orbit_free(lv_orbit *self);
 
-/* Starts at the beginning of the regime. `y` may be the orbit's own. */
+/* Starts at the beginning of the asymptotic system. `y` may be the orbit's own. */
 LV_MUST bool lv_orbit_start(lv_orbit *self, const double *y, double rtol);
 
 /* The same, with tangent vector k one unit along state along[k]; any past `count` are zero. */
@@ -54,19 +55,9 @@ void lv_orbit_point_at(lv_orbit *self, double t, double *y);
 /* The rates of change of the coordinates at y; zero for a state that is held at zero. */
 void lv_orbit_velocity(lv_orbit *self, double t, const double *y, double *velocity);
 
-/* The true range of each state over some steps, and its integral. */
-typedef struct {
-    double *min, *max, *sum;
-    double duration;
-} lv_extent;
-
-/* An empty extent, in `pool`, which remembers a failure. */
-lv_extent lv_extent_make(lv_pool *pool, size_t n);
-void lv_extent_add_step(lv_extent *self, lv_orbit *orbit);
-void lv_extent_forget_range(lv_extent *self, size_t n);
-
-/* Hands the ranges and means to an attractor, and marks the states that are ever above zero. */
-void lv_extent_finish(lv_extent *self, const lv_asymptotic_system *asymptotic, bool *present,
-                      lv_attractor *attractor);
+/* Hands an extent's ranges and means to an attractor, and marks the states that are ever above
+ * zero. */
+void lv_orbit_give_extent(const lv_orbit *self, lv_extent *extent, bool *present,
+                          lv_attractor *attractor);
 
 #endif

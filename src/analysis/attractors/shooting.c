@@ -4,6 +4,8 @@
  * the work of thousands of turns of a slow spiral. */
 #include "analysis/attractors/shooting.h"
 
+#include "analysis/periodic/monodromy.h"
+
 #include <string.h>
 
 enum {
@@ -12,13 +14,21 @@ enum {
     MAX_COVER = 32,     /* times that a guess may run round the true cycle */
 };
 
-static const double UNIT_MARGIN = 1e-7; /* a multiplier this near to 1 is 1 */
-static const double CLOSED = 2e-9;      /* the gap in a closed orbit, relative to its amplitude */
-static const double NOISE = 3e-12;      /* in a return, at the fine tolerance */
-static const double STRIDE = 0.25;      /* the longest step, relative to the amplitude */
-static const double REPELS = 1.5;       /* a multiplier beyond which plain integration is as fast */
-static const double RARE = 4;           /* a depth */
-static const double DEEP = 60;          /* an amplitude from which a drift is left to be watched */
+static const double UNIT_MARGIN = 1e-7;   /* a multiplier this near to 1 is 1 */
+static const double RETURN_NOISE = 3e-12; /* of a return at LV_RTOL_MEASURE, in natural units */
+/* Relative to the amplitude: the gap that integration errors may leave in a closed orbit, and
+ * the longest step for which the linearised map is trusted. */
+static const double CLOSURE_GAP = 2e-9;
+static const double TRUST_RADIUS = 0.25;
+static const double REPELLING_MODULUS = 1.5; /* past it, plain integration leaves as fast */
+/* Minus a level. A species rarer than this hardly affects the map, so a step may take it down by
+ * more than the trust radius. */
+static const double FREE_FALL_DEPTH = 4;
+/* In e-folds. A wider orbit that drifts outwards is left to the heteroclinic detector. */
+static const double BOUNDARY_AMPLITUDE = 60;
+/* Of the amplitude: it is noise if the gap no longer halves. */
+static const double STALLED_STEP = 1e-5;
+static const double DWINDLING_CHANGE = 1e-5; /* relative, in one turn: that is no closed orbit */
 
 lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
 {
@@ -26,6 +36,7 @@ lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
     const size_t width = linearisation->tangent.width;
     return (lv_shooting){
         .linearisation = linearisation,
+        .asymptotic = linearisation->asymptotic,
         .y = LV_NEW(pool, double, n),
         .face = LV_NEW(pool, bool, n),
         .states = LV_NEW(pool, size_t, n),
@@ -47,13 +58,13 @@ lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
 
 static double unit_of(const lv_shooting *self, size_t a)
 {
-    return lv_asymptotic_unit(self->linearisation->asymptotic, self->states[a]);
+    return lv_asymptotic_unit(self->asymptotic, self->states[a]);
 }
 
 /* How far a per-capita state lies below its usual size, as a logarithm; 0 for any other. */
 static double depth_of(const lv_shooting *self, size_t a)
 {
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const size_t i = self->states[a];
     return asymptotic->model->per_capita[i] ? -lv_asymptotic_level(asymptotic, i, self->y[i]) : 0;
 }
@@ -61,7 +72,7 @@ static double depth_of(const lv_shooting *self, size_t a)
 /* The plane through y at right angles to the orbit: normal . y = the level returned. */
 static double place_section(lv_shooting *self)
 {
-    lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    lv_asymptotic_system *asymptotic = self->asymptotic;
     lv_orbit_velocity(&self->linearisation->tangent, asymptotic->forcing.start, self->y,
                       self->velocity);
     memset(self->normal, 0, asymptotic->n * sizeof *self->normal);
@@ -87,7 +98,7 @@ static void widen_amplitude(lv_shooting *self, const double *y)
  * to the amplitude), no sooner than `least` after its start. Sets the period and `end`. */
 static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, double reach)
 {
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double start = asymptotic->forcing.start;
     const double level = place_section(self);
     self->amplitude = 0;
@@ -117,71 +128,63 @@ static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, 
 
 static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
 {
-    const double end = self->linearisation->asymptotic->forcing.start + period;
+    const double end = self->asymptotic->forcing.start + period;
     while (orbit->run.t < end) {
         if (!lv_orbit_step(orbit, end)) {
             return false;
         }
     }
-    memcpy(self->end, orbit->y, self->linearisation->asymptotic->n * sizeof *self->end);
+    memcpy(self->end, orbit->y, self->asymptotic->n * sizeof *self->end);
     self->amplitude = 1;
     return true;
 }
 
-/* Slides each tangent vector along the orbit back into the section. The direction of the orbit
- * itself, whose multiplier is 1, is thereby given the multiplier 0. */
-static void project_map(lv_shooting *self)
+/* From the monodromy matrix to the derivative of the return map. The two vectors are packed into
+ * natural units in place. */
+static void deflate(lv_shooting *self)
 {
-    const size_t count = self->count;
-    lv_orbit_velocity(&self->linearisation->tangent, self->linearisation->asymptotic->forcing.start,
-                      self->end, self->velocity);
+    lv_orbit *orbit = &self->linearisation->tangent;
+    lv_orbit_velocity(orbit, orbit->asymptotic->forcing.start, self->end, self->velocity);
     double speed = 0;
-    for (size_t a = 0; a < count; a++) {
-        speed += self->normal[self->states[a]] * self->velocity[self->states[a]];
+    for (size_t a = 0; a < self->count; a++) {
+        const size_t i = self->states[a];
+        speed += self->normal[i] * self->velocity[i];
+        self->velocity[a] = self->velocity[i] / unit_of(self, a);
+        self->normal[a] = self->normal[i] * unit_of(self, a);
     }
-    for (size_t k = 0; k < count; k++) {
-        double lead = 0;
-        for (size_t a = 0; a < count; a++) {
-            lead += self->normal[self->states[a]] * unit_of(self, a) * self->map[a * count + k];
-        }
-        for (size_t a = 0; a < count; a++) {
-            self->map[a * count + k] -=
-                self->velocity[self->states[a]] / unit_of(self, a) * lead / speed;
-        }
-    }
+    lv_monodromy_to_section(self->map, self->count, self->velocity, self->normal, speed);
 }
 
 /* One turn from y: the residual, the derivative of the return map, and its eigenvalues. */
 static bool shoot(lv_shooting *self, double rtol)
 {
-    lv_linearisation *linearisation = self->linearisation;
-    const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    lv_orbit *orbit = &self->linearisation->tangent;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const size_t count = self->count;
-    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
+    const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
     /* Of several loops, the last but one may end near y too. */
     const double least = (1 - 0.4 / (double)self->loops) * self->period;
-    if (!lv_orbit_start_along(&linearisation->tangent, self->y, rtol, self->states, count) ||
-        !(is_steady ? return_to_section(self, &linearisation->tangent, least, STRIDE)
-                    : return_to_phase(self, &linearisation->tangent, self->period))) {
+    if (!lv_orbit_start_along(orbit, self->y, rtol, self->states, count) ||
+        !(is_autonomous ? return_to_section(self, orbit, least, TRUST_RADIUS)
+                        : return_to_phase(self, orbit, self->period))) {
         return false;
     }
-    lv_integrator_tangents_at(
-        &linearisation->tangent.run,
-        fmin(asymptotic->forcing.start + self->period, linearisation->tangent.run.t),
-        self->tangents, self->by_log);
+    lv_integrator_tangents_at(&orbit->run,
+                              fmin(asymptotic->forcing.start + self->period, orbit->run.t),
+                              self->tangents, self->by_log);
     for (size_t a = 0; a < count; a++) {
         const size_t i = self->states[a];
         const double *tangents = asymptotic->model->per_capita[i] ? self->by_log : self->tangents;
         self->residual[a] = (self->end[i] - self->y[i]) / unit_of(self, a);
-        for (size_t k = 0; k < count; k++) {
-            self->map[a * count + k] = tangents[k * asymptotic->n + i] / unit_of(self, a);
-        }
+        lv_monodromy_row(tangents, asymptotic->n, count, i, unit_of(self, a),
+                         self->map + a * count);
     }
-    if (is_steady) {
-        project_map(self);
+    if (is_autonomous) {
+        deflate(self);
     }
     return lv_all_finite(self->residual, count) &&
-           lv_eigen_values(&linearisation->eigen, self->map, count, self->multipliers);
+           lv_monodromy_multipliers(&self->linearisation->eigen, self->map, count,
+                                    self->multipliers);
 }
 
 bool lv_shooting_is_one(lv_complex multiplier)
@@ -203,6 +206,16 @@ static double spectral_radius(const lv_shooting *self, size_t *ones)
         }
     }
     return radius;
+}
+
+/* The largest real part of a multiplier, less 1: above zero where the drift speeds up. */
+static double drift_growth(const lv_shooting *self)
+{
+    double largest = -INFINITY;
+    for (size_t a = 0; a < self->count; a++) {
+        largest = fmax(largest, self->multipliers[a].re);
+    }
+    return largest - 1;
 }
 
 static size_t count_slow(const lv_shooting *self)
@@ -230,7 +243,7 @@ static bool find_step(lv_shooting *self, double shift, size_t ones)
 
 static void take_step(lv_shooting *self, double fraction)
 {
-    const lv_model *model = self->linearisation->asymptotic->model;
+    const lv_model *model = self->asymptotic->model;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
         const double moved = self->y[i] + fraction * self->step[a] * unit_of(self, a);
@@ -243,10 +256,10 @@ static void take_step(lv_shooting *self, double fraction)
 static bool shorten_period(lv_shooting *self)
 {
     lv_orbit *orbit = &self->linearisation->plain;
-    const lv_asymptotic_system *asymptotic = self->linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double period = self->period;
     const double same = 1e-6;
-    if (!lv_orbit_start(orbit, self->y, LV_FINE)) {
+    if (!lv_orbit_start(orbit, self->y, LV_RTOL_MEASURE)) {
         return false;
     }
     if (lv_asymptotic_is_autonomous(asymptotic)) {
@@ -272,27 +285,27 @@ static bool shorten_period(lv_shooting *self)
 /* A population that is not held as a logarithm leaves a tiny residual as it dies away. */
 static bool is_dwindling(const lv_shooting *self)
 {
-    const lv_model *model = self->linearisation->asymptotic->model;
+    const lv_model *model = self->asymptotic->model;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
         if (!model->per_capita[i] && !model->is_signed[i] &&
-            fabs(self->end[i] - self->y[i]) > 1e-5 * self->y[i]) {
+            fabs(self->end[i] - self->y[i]) > DWINDLING_CHANGE * self->y[i]) {
             return true;
         }
     }
     return false;
 }
 
-static lv_shot conclude(lv_shooting *self)
+static lv_shooting_result conclude(lv_shooting *self)
 {
-    if (shorten_period(self) && !shoot(self, LV_FINE)) {
-        return LV_SHOT_MISSED;
+    if (shorten_period(self) && !shoot(self, LV_RTOL_MEASURE)) {
+        return LV_SHOOTING_MISSED;
     }
     size_t ones;
     if (spectral_radius(self, &ones) > 1 - UNIT_MARGIN) {
-        return LV_SHOT_MISSED;
+        return LV_SHOOTING_MISSED;
     }
-    return ones > 0 ? LV_SHOT_NEUTRAL : LV_SHOT_STABLE;
+    return ones > 0 ? LV_SHOOTING_NEUTRAL : LV_SHOOTING_STABLE;
 }
 
 /* A shot need only be as accurate as its gap is small. It is taken again, finely, if the gap proves
@@ -314,7 +327,7 @@ static bool shoot_as_needed(lv_shooting *self, double last_gap)
             return true;
         }
     }
-    return shoot(self, LV_FINE);
+    return shoot(self, LV_RTOL_MEASURE);
 }
 
 /* The length of the step, relative to the amplitude. A rare species may fall further. */
@@ -322,7 +335,8 @@ static double step_length(const lv_shooting *self)
 {
     double length = 0;
     for (size_t a = 0; a < self->count; a++) {
-        const double room = self->step[a] < 0 ? fmax(0, depth_of(self, a) - RARE) * 3 : 0;
+        const double room =
+            self->step[a] < 0 ? fmax(0, depth_of(self, a) - FREE_FALL_DEPTH) * 3 : 0;
         length = fmax(length, fabs(self->step[a]) / (self->amplitude + room));
     }
     return length;
@@ -332,9 +346,9 @@ static double step_length(const lv_shooting *self)
  * making for the boundary. */
 static bool is_futile(const lv_shooting *self, double radius, double first_amplitude)
 {
-    const double outward = self->multipliers[0].re - 1;
-    return radius > REPELS || radius > fmax(1, 1 + outward) + UNIT_MARGIN ||
-           (outward > UNIT_MARGIN && self->amplitude > DEEP) ||
+    const double outward = drift_growth(self);
+    return radius > REPELLING_MODULUS || radius > fmax(1, 1 + outward) + UNIT_MARGIN ||
+           (outward > UNIT_MARGIN && self->amplitude > BOUNDARY_AMPLITUDE) ||
            self->amplitude < first_amplitude / 100;
 }
 
@@ -348,47 +362,49 @@ static bool has_lost_species(const lv_shooting *self)
     return false;
 }
 
-static lv_shot iterate(lv_shooting *self, bool bold)
+static lv_shooting_result iterate(lv_shooting *self, bool bold)
 {
     double first_amplitude = NAN;
     double last_gap = INFINITY;
-    lv_shot so_far = LV_SHOT_MISSED;
+    lv_shooting_result so_far = LV_SHOOTING_MISSED;
     self->amplitude = 1;
     for (size_t k = 0; k < MAX_ITERATIONS; k++) {
         if (!shoot_as_needed(self, last_gap)) {
-            return LV_SHOT_MISSED;
+            return LV_SHOOTING_MISSED;
         }
         first_amplitude = k == 0 ? self->amplitude : first_amplitude;
         size_t ones;
         if (is_futile(self, spectral_radius(self, &ones), first_amplitude)) {
             return so_far;
         }
-        const double outward = self->multipliers[0].re - 1; /* above 0 where the drift speeds up */
+        const double outward = drift_growth(self);
         const double gap = lv_largest_magnitude(self->residual, self->count) / self->amplitude;
         /* A multiplier of 1 is a neutral direction only if the orbit does not creep along it. */
-        const bool creeps = ones > 0 && gap > CLOSED && gap > last_gap / 2;
+        const bool creeps = ones > 0 && gap > CLOSURE_GAP && gap > last_gap / 2;
         const double shift = creeps ? 3 * UNIT_MARGIN : outward > UNIT_MARGIN ? 2 * outward : 0;
         if (!find_step(self, shift, creeps ? 0 : ones)) {
-            return LV_SHOT_MISSED;
+            return LV_SHOOTING_MISSED;
         }
         const double length = step_length(self);
-        const bool is_stalled = gap < 100 * CLOSED && gap > last_gap / 2 && length < 1e-5;
-        if (gap * self->amplitude < NOISE ||
-            (ones > 0 ? gap < CLOSED : length < CLOSED / 20 || is_stalled)) {
+        const bool is_stalled =
+            gap < 100 * CLOSURE_GAP && gap > last_gap / 2 && length < STALLED_STEP;
+        if (gap * self->amplitude < RETURN_NOISE ||
+            (ones > 0 ? gap < CLOSURE_GAP : length < CLOSURE_GAP / 20 || is_stalled)) {
             return is_dwindling(self) ? so_far : conclude(self);
         }
-        if ((length > STRIDE / 2 && count_slow(self) > 1 && !bold) || has_lost_species(self)) {
+        if ((length > TRUST_RADIUS / 2 && count_slow(self) > 1 && !bold) ||
+            has_lost_species(self)) {
             return so_far;
         }
-        take_step(self, fmin(1, STRIDE / length));
-        so_far = length > 10 * gap ? LV_SHOT_MOVED : so_far;
+        take_step(self, fmin(1, TRUST_RADIUS / length));
+        so_far = length > 10 * gap ? LV_SHOOTING_MOVED : so_far;
         last_gap = gap;
     }
     return so_far;
 }
 
-lv_shot lv_shooting_refine(lv_shooting *self, const double *y, double period, size_t loops,
-                           bool bold)
+lv_shooting_result lv_shooting_refine(lv_shooting *self, const double *y, double period,
+                                      size_t loops, bool bold)
 {
     lv_linearisation *linearisation = self->linearisation;
     const size_t n = linearisation->asymptotic->n;
@@ -398,5 +414,5 @@ lv_shot lv_shooting_refine(lv_shooting *self, const double *y, double period, si
     lv_linearisation_face(linearisation, y, self->face);
     self->count = lv_linearisation_choose(linearisation, self->face);
     memcpy(self->states, linearisation->members, self->count * sizeof *self->states);
-    return self->count <= linearisation->tangent.width ? iterate(self, bold) : LV_SHOT_MISSED;
+    return self->count <= linearisation->tangent.width ? iterate(self, bold) : LV_SHOOTING_MISSED;
 }

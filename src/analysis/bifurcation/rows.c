@@ -24,38 +24,36 @@ static lv_branch_row row_at(const lv_context *context, const lv_face *face, cons
 }
 
 /* Puts a value that is all but at the edge of its range there, and says whether it did. */
-static bool snap_to_edge(const lv_parameter_range *span, double *value)
+static bool snap_to_edge(const lv_parameter_range *range, double *value)
 {
-    const double edge = *value < lv_parameter_range_at(span, 0.5) ? span->low : span->high;
-    const double gap = edge == span->low ? *value - edge : edge - *value;
-    if (gap > (edge == 0 ? span->fine : AT_EDGE * lv_parameter_range_unit(span, edge))) {
+    const double edge = *value < lv_parameter_range_at(range, 0.5) ? range->low : range->high;
+    const double gap = edge == range->low ? *value - edge : edge - *value;
+    if (gap > (edge == 0 ? range->fine : AT_EDGE * lv_parameter_range_unit(range, edge))) {
         return false;
     }
     *value = edge;
     return true;
 }
 
-/* Follows the tangent from a knot until `unknown`, which is nearly zero, is zero. */
-static lv_end_reason vanish(lv_context *context, const lv_face *face,
-                            const lv_curve_point *curve_point, size_t unknown, lv_branch_row *row,
-                            double *x)
+/* Follows the tangent from a point until `unknown`, which is nearly zero, is zero. */
+static lv_end_reason vanish(lv_context *context, const lv_face *face, const lv_curve_point *point,
+                            size_t unknown, lv_branch_row *row, double *x)
 {
     const size_t spans = context->span_count;
-    const double length = -curve_point->u[unknown] / curve_point->tangent[unknown];
+    const double length = -point->u[unknown] / point->tangent[unknown];
     for (size_t k = 0; k < spans; k++) {
-        if (!(fabs(length * curve_point->tangent[k]) <=
-              LONGEST_EXTRAPOLATION * curve_point->units[k])) {
+        if (!(fabs(length * point->tangent[k]) <= LONGEST_EXTRAPOLATION * point->units[k])) {
             return LV_END_ZERO;
         }
     }
     bool at_edge = false;
     for (size_t k = 0; k < spans; k++) {
-        row->values[k] += length * curve_point->tangent[k];
+        row->values[k] += length * point->tangent[k];
         at_edge = snap_to_edge(&context->spans[k], &row->values[k]) || at_edge;
     }
     for (size_t k = 0; k < face->count; k++) {
         const size_t i = face->states[k];
-        const double moved = x[i] + length * curve_point->tangent[spans + k];
+        const double moved = x[i] + length * point->tangent[spans + k];
         x[i] = context->system.model->is_signed[i] || moved > SHRUNK * x[i] ? moved : 0;
     }
     if (at_edge) {
@@ -76,30 +74,25 @@ static lv_end_reason vanish(lv_context *context, const lv_face *face,
     return LV_END_ZERO;
 }
 
-static lv_end_reason finish(lv_context *context, const lv_face *face,
-                            const lv_curve_point *curve_point, lv_curve_end halt,
-                            lv_branch_row *row, double *x)
+static lv_end_reason finish(lv_context *context, const lv_face *face, const lv_curve_point *point,
+                            lv_curve_end halt, lv_branch_row *row, double *x)
 {
-    switch (halt.status) {
-    case LV_CONTINUATION_BOUND:
-        if (halt.unknown < context->span_count) {
-            return LV_END_RANGE;
-        }
-        return halt.upper || curve_point->u[halt.unknown] < 0
-                   ? LV_END_UNBOUNDED
-                   : vanish(context, face, curve_point, halt.unknown, row, x);
-    case LV_CONTINUATION_CLOSED:
-        return LV_END_CLOSED;
-    default:
+    if (halt.status != LV_CONTINUATION_BOUND || halt.unknown < context->span_count) {
         return lv_curve_end_reason(halt);
     }
+    return halt.upper || point->u[halt.unknown] < 0
+               ? LV_END_UNBOUNDED
+               : vanish(context, face, point, halt.unknown, row, x);
 }
 
 lv_end_reason lv_curve_end_reason(lv_curve_end halt)
 {
-    return halt.status == LV_CONTINUATION_STALLED     ? LV_END_STALLED
-           : halt.status == LV_CONTINUATION_UNDEFINED ? LV_END_UNDEFINED
-                                                      : LV_END_LIMIT;
+    static const lv_end_reason reasons[] = {[LV_CONTINUATION_BOUND] = LV_END_RANGE,
+                                            [LV_CONTINUATION_CLOSED] = LV_END_CLOSED,
+                                            [LV_CONTINUATION_STALLED] = LV_END_STALLED,
+                                            [LV_CONTINUATION_UNDEFINED] = LV_END_UNDEFINED,
+                                            [LV_CONTINUATION_EXHAUSTED] = LV_END_LIMIT};
+    return reasons[halt.status];
 }
 
 lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curve *curve,
@@ -130,6 +123,19 @@ lv_branch_row *lv_branch_end_row(const lv_branch *self, size_t end)
     return &self->rows[end * (self->count - 1)];
 }
 
+lv_bifurcation lv_branch_row_point(const lv_branch_row *self, const lv_context *context,
+                                   const bool *present, lv_point_type type)
+{
+    return (lv_bifurcation){.type = type,
+                            .values = {self->values[0], self->values[1]},
+                            .state = self->state,
+                            .present = present,
+                            .branch = context->diagram->branch_count,
+                            .observable = self->stability != LV_STABILITY_UNSTABLE,
+                            .period = self->period,
+                            .coefficient = NAN};
+}
+
 void lv_branch_row_mark(lv_branch_row *self, const lv_bifurcation *point)
 {
     if (point == NULL) {
@@ -150,8 +156,9 @@ static bool are_apart(const lv_context *context, const lv_branch_row *a, const l
 {
     for (size_t k = 0; k < context->span_count; k++) {
         /* The decades beside zero are searched, but shown only if the range starts among them. */
-        const lv_parameter_range *span = &context->spans[k];
-        const double unit = lv_parameter_range_unit(span, span->fine > 0 ? INFINITY : a->values[k]);
+        const lv_parameter_range *range = &context->spans[k];
+        const double unit =
+            lv_parameter_range_unit(range, range->fine > 0 ? INFINITY : a->values[k]);
         if (fabs(a->values[k] - b->values[k]) > ROW_SPACING * unit) {
             return true;
         }
@@ -211,19 +218,4 @@ lv_stability lv_curve_point_stability(const lv_curve_point *self, size_t count)
         }
     }
     return stability;
-}
-
-bool lv_curve_jumps(const lv_curve *self, size_t k, size_t test)
-{
-    const double before = fabs(self->points[k - 1].tests[test]);
-    const double after = k + 1 < self->count ? fabs(self->points[k + 1].tests[test]) : 0;
-    const lv_curve_point *curve_point = &self->points[k];
-    return lv_curve_point_side(curve_point, test) != 0 &&
-           fabs(curve_point->tests[test]) > 0.1 * fmin(before, after);
-}
-
-bool lv_curve_turns(const lv_curve *self, size_t k)
-{
-    return k > 0 && k + 1 < self->count &&
-           self->points[k - 1].tangent[0] * self->points[k + 1].tangent[0] < 0;
 }

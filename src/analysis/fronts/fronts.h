@@ -1,4 +1,8 @@
-/* Following the fronts of the species that are introduced into a habitat, and judging them. */
+/* Following the fronts of the species that are introduced into a habitat, and judging them.
+ *
+ *   linear_speed   the speed that linearising at the leading edge predicts
+ *   fronts         locates each front after every step
+ *   front_speed    measures its speed, and says whether it is pulled or pushed */
 #ifndef LV_ANALYSIS_FRONTS_FRONTS_H
 #define LV_ANALYSIS_FRONTS_FRONTS_H
 
@@ -36,7 +40,7 @@ typedef struct {
     lv_front_sample *samples;
     size_t sample_count;
     lv_encounter *encounters; /* one for each introduction */
-    double spacing;           /* the least time between the sightings that are kept */
+    double spacing;           /* the least time between the samples that are kept */
     double jump;    /* the largest share of its height between two cells, when last seen */
     double at_wall; /* when it came near the end of the habitat, or NaN */
     bool gone;      /* there is no front to follow any more */

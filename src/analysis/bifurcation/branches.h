@@ -1,11 +1,11 @@
-/* The stages of a diagram. Each adds to the study's. */
-#ifndef LV_ANALYSIS_BIFURCATION_PARTS_H
-#define LV_ANALYSIS_BIFURCATION_PARTS_H
+/* The three searches for branches. Each adds what it finds to the context's diagram. */
+#ifndef LV_ANALYSIS_BIFURCATION_BRANCHES_H
+#define LV_ANALYSIS_BIFURCATION_BRANCHES_H
 
 #include "analysis/bifurcation/context.h"
 
 /* One parameter: every branch of equilibria, seeded by about `searches` searches, and their
- * bifurcations. This sets the study's sizes, so it comes first. */
+ * bifurcations. This sets the context's sizes, so it comes first. */
 LV_MUST bool lv_follow_equilibria(lv_context *context, size_t searches, lv_error *err);
 
 /* One parameter: the cycles that are born at those, or enter the range at an end. */

@@ -151,20 +151,20 @@ static bool choose_format(lv_call *self, lv_error *err)
     static const char *const extensions[LV_FORMAT_COUNT] = {"txt", "csv|tsv|tab", "json"};
     const lv_command *command = self->command;
     const char *name = lv_call_text(self, &lv_option_format, 0);
-    const char *path = lv_call_text(self, &lv_option_output, 0);
+    const char *path = self->output.path;
     size_t index = name != NULL ? lv_names_find(lv_format_names, LV_FORMAT_COUNT, name) : LV_NONE;
     for (size_t i = 0; name == NULL && path != NULL && i < LV_FORMAT_COUNT; i++) {
         index = has_extension(path, extensions[i]) ? i : index;
     }
-    self->dialect.tabs = path != NULL && has_extension(path, "tsv|tab");
-    self->format = command->format;
+    self->output.dialect.tabs = path != NULL && has_extension(path, "tsv|tab");
+    self->output.format = command->format;
     if (index == LV_NONE) {
         return true;
     }
     const lv_format format = (lv_format)(1U << index);
     self->format_given = ((command->formats | (unsigned)command->format) & format) != 0;
     if (self->format_given) {
-        self->format = format;
+        self->output.format = format;
     }
     /* Any format is text enough for a .txt file. */
     return self->format_given || format == LV_FORMAT_TEXT ||
@@ -197,7 +197,7 @@ static bool check_operands(const lv_call *self, lv_error *err)
 bool lv_call_parse(lv_call *self, const lv_command *command, int argc, char *const *argv,
                    lv_error *err)
 {
-    *self = (lv_call){.command = command};
+    *self = (lv_call){.command = command, .output.listener = &lv_terminal};
     self->operands = LV_NEW(&self->pool, const char *, (size_t)argc);
     self->arguments = LV_NEW(&self->pool, lv_argument, (size_t)argc);
     if (!lv_pool_check(&self->pool, err) || !split_words(self, argc, argv, err)) {
@@ -206,12 +206,14 @@ bool lv_call_parse(lv_call *self, const lv_command *command, int argc, char *con
     if (lv_call_has(self, &lv_option_help)) {
         return true;
     }
+    self->output.path = lv_call_text(self, &lv_option_output, 0);
+    self->output.plot = lv_call_text(self, &lv_option_plot, 0);
     uint64_t digits = 0;
     uint64_t threads = lv_processor_count();
     const bool ok = choose_format(self, err) && check_operands(self, err) &&
                     lv_call_count(self, &lv_option_digits, 1, MOST_DIGITS, &digits, err) &&
                     lv_call_count(self, &lv_option_threads, 1, MOST_THREADS, &threads, err);
-    self->dialect.digits = (int)digits;
+    self->output.dialect.digits = (int)digits;
     if (ok && threads > 1 && !LV_HAS_THREADS) {
         lv_note("--threads has no effect: this lvsim was built without OpenMP, and uses one core");
     }

@@ -1,23 +1,9 @@
 /* A call's model and output. */
 #include "cli/call.h"
 
-#include "cli/signals.h"
-
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-void lv_note(const char *format, ...)
-{
-    char line[2 * LV_MESSAGE_SIZE];
-    va_list args;
-    va_start(args, format);
-    (void)vsnprintf(line, sizeof line, format, args);
-    va_end(args);
-    (void)fprintf(stderr, "lvsim: %s\n", line);
-}
 
 static bool is_same_file(const struct stat *file, const char *path)
 {
@@ -78,24 +64,16 @@ bool lv_call_load(lv_call *self, const char *path, lv_error *err)
     return lv_call_read(self, path, &spec, err) && lv_call_build(self, &spec, err);
 }
 
-bool lv_call_output(lv_call *self, lv_error *err)
+bool lv_call_hold_output(lv_call *self, bool (*work)(lv_call *, lv_sink *, lv_error *),
+                         lv_error *err)
 {
-    const char *path = lv_call_text(self, &lv_option_output, 0);
-    const char *plot = lv_call_text(self, &lv_option_plot, 0);
-    if (self->sink != NULL) {
-        return true;
+    lv_sink *held = lv_sink_open_memory(&self->output.dialect, err);
+    const bool ok = held != NULL && work(self, held, err) && lv_output_open(&self->output, err);
+    if (ok) {
+        lv_sink_drain(self->output.sink, held);
     }
-    /* A figure drawn in the terminal takes the place of the data there. */
-    if (path == NULL && plot != NULL && strcmp(plot, "-") == 0) {
-        path = "/dev/null";
-    }
-    self->sink = lv_sink_open(path, err);
-    if (self->sink == NULL) {
-        return false;
-    }
-    lv_sink_set_dialect(self->sink, self->dialect);
-    lv_signals_watch(self->sink);
-    return true;
+    lv_sink_discard(held);
+    return ok;
 }
 
 void lv_call_free(lv_call *self)

@@ -4,9 +4,9 @@
 #define LV_CLI_CALL_H
 
 #include "cli/command.h"
+#include "cli/terminal.h"
 #include "input/model/model_file.h"
 #include "model/system.h"
-#include "output/sink.h"
 
 typedef struct {
     const lv_option *option;
@@ -20,12 +20,10 @@ struct lv_call {
     size_t operand_count;
     lv_argument *arguments;
     size_t argument_count;
-    lv_format format;   /* from --format, else the extension of --output, else the default */
-    bool format_given;  /* by either of those */
-    lv_dialect dialect; /* from --digits and the extension of --output */
-    size_t threads;     /* --threads, else the cores allowed */
-    lv_sink *sink;      /* once lv_call_output has opened it */
-    lv_model model;     /* once lv_call_load or lv_call_build has made them */
+    lv_output output;  /* from --output, --format, --digits and --plot */
+    bool format_given; /* by --format, or by the extension of --output */
+    size_t threads;    /* --threads, else the cores allowed */
+    lv_model model;    /* once lv_call_load or lv_call_build has made them */
     lv_system system;
 };
 
@@ -68,10 +66,9 @@ LV_MUST bool lv_call_apply(const lv_call *self, lv_spec *spec, lv_error *err);
  * tables are checked without asking. */
 LV_MUST bool lv_call_protect(const lv_call *self, const char *input, lv_error *err);
 
-/* Opens `sink`. Do it once the input is known to be good: bad input leaves no output. */
-LV_MUST bool lv_call_output(lv_call *self, lv_error *err);
-
-/* A line on standard error. */
-void lv_note(const char *format, ...) LV_PRINTF(1, 2);
+/* Has `work` write to memory, and passes that on only if it succeeds: for a command that reads
+ * several files, any of which may prove bad. */
+LV_MUST bool lv_call_hold_output(lv_call *self, bool (*work)(lv_call *, lv_sink *, lv_error *),
+                                 lv_error *err);
 
 #endif

@@ -4,6 +4,7 @@
 #define LV_CLI_COMMAND_H
 
 #include "base/error.h"
+#include "output/format.h"
 
 #include <stddef.h>
 
@@ -15,16 +16,6 @@ typedef struct {
     const char *help; /* one sentence, without its full stop */
     bool writes;      /* its value names a file to be written, which must not be an input */
 } lv_option;
-
-typedef enum {
-    LV_FORMAT_TEXT = 1,
-    LV_FORMAT_CSV = 2,
-    LV_FORMAT_JSON = 4,
-} lv_format;
-
-enum {
-    LV_FORMAT_COUNT = 3
-};
 
 /* Of format 1 << i. */
 extern const char *const lv_format_names[LV_FORMAT_COUNT];

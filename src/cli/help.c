@@ -1,6 +1,6 @@
 #include "cli/help.h"
 
-#include "output/page.h"
+#include "output/paragraph.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -25,7 +25,7 @@ void lv_help_overview(lv_sink *sink)
                         "Usage: lvsim COMMAND MODEL.json [OPTIONS]\n\nCommands:\n");
     for (const lv_command *const *command = lv_commands; *command != NULL; command++) {
         lv_sink_print(sink, "  %-12s", (*command)->name);
-        lv_page_wrap(sink, (*command)->summary, 14);
+        lv_paragraph_write(sink, (*command)->summary, 14);
     }
     write_examples(sink, "lvsim example competition > model.json\n"
                          "lvsim run model.json > traj.csv\n"
@@ -48,13 +48,13 @@ static void write_option(lv_sink *sink, const lv_command *command, const lv_opti
     } else {
         lv_sink_print(sink, "%s\n%*s", label, OPTION_COLUMN, "");
     }
-    lv_page_wrap(sink, lv_option_describe(option, command).text, OPTION_COLUMN);
+    lv_paragraph_write(sink, lv_option_describe(option, command).text, OPTION_COLUMN);
 }
 
 void lv_help_command(lv_sink *sink, const lv_command *command)
 {
     lv_sink_print(sink, "Usage: lvsim %s %s [OPTIONS]\n\n", command->name, command->operands);
-    lv_page_wrap(sink, command->description, 0);
+    lv_paragraph_write(sink, command->description, 0);
     lv_sink_print(sink, "\nOptions:\n");
     const lv_option *option = NULL;
     for (size_t i = 0; (option = lv_command_option(command, i)) != NULL; i++) {

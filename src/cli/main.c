@@ -41,13 +41,13 @@ static bool show_help(lv_call *call, const char *topic, lv_error *err)
                                                  lv_completions_write_zsh};
     const size_t index = lv_names_find(topics, LV_COUNT(topics), topic);
     const lv_command *command = index == LV_NONE ? find_command(topic, err) : NULL;
-    call->sink = index != LV_NONE || command != NULL ? lv_sink_open(NULL, err) : NULL;
-    if (call->sink != NULL && command != NULL) {
-        lv_help_command(call->sink, command);
-    } else if (call->sink != NULL) {
-        writers[index](call->sink);
+    call->output.sink = index != LV_NONE || command != NULL ? lv_sink_open(NULL, err) : NULL;
+    if (call->output.sink != NULL && command != NULL) {
+        lv_help_command(call->output.sink, command);
+    } else if (call->output.sink != NULL) {
+        writers[index](call->output.sink);
     }
-    return call->sink != NULL;
+    return call->output.sink != NULL;
 }
 
 static bool dispatch(lv_call *call, int argc, char *const *argv, lv_error *err)
@@ -70,7 +70,7 @@ static bool dispatch(lv_call *call, int argc, char *const *argv, lv_error *err)
     if (lv_call_has(call, &lv_option_help)) {
         return show_help(call, command->name, err);
     }
-    return lv_plot_check(lv_call_text(call, &lv_option_plot, 0), err) && command->run(call, err);
+    return lv_plot_check(call->output.plot, err) && command->run(call, err);
 }
 
 /* GSL's statuses are checked where they arise, but what follows a failed allocation cannot be
@@ -103,7 +103,7 @@ int main(int argc, char **argv)
     lv_call call = {0};
     bool ok = dispatch(&call, argc - 1, argv + 1, &err);
     lv_signals_watch(NULL);
-    ok = lv_sink_close(call.sink, ok, &err);
+    ok = lv_sink_close(call.output.sink, ok, &err);
     lv_call_free(&call);
     if (!ok) {
         lv_note("%s", err.message);

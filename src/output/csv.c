@@ -4,9 +4,12 @@
 #include "base/text.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
+
+lv_csv lv_csv_start(lv_sink *sink)
+{
+    return (lv_csv){.sink = sink, .separator = lv_sink_dialect(sink).tabs ? '\t' : ','};
+}
 
 static void put(lv_csv *self, char character)
 {
@@ -17,16 +20,25 @@ static void put(lv_csv *self, char character)
     }
 }
 
-static char separator(const lv_csv *self)
+void lv_csv_plain(lv_csv *self, const char *text, size_t length)
 {
-    return lv_sink_dialect(self->sink).tabs ? '\t' : ',';
+    const size_t before = self->column++ > 0;
+    char *room = lv_sink_reserve(self->sink, before + length);
+    if (room != NULL) {
+        memset(room, self->separator, before);
+        memcpy(room + before, text, length);
+        lv_sink_commit(self->sink, before + length);
+    }
 }
 
-static void begin_cell(lv_csv *self)
+static bool needs_quotes(const lv_csv *self, const char *text)
 {
-    if (self->column++ > 0) {
-        put(self, separator(self));
+    for (; *text != '\0'; text++) {
+        if (*text == self->separator || *text == '"' || *text == '\r' || *text == '\n') {
+            return true;
+        }
     }
+    return false;
 }
 
 static void put_doubling_quotes(lv_csv *self, const char *text)
@@ -41,15 +53,11 @@ static void put_doubling_quotes(lv_csv *self, const char *text)
 
 void lv_csv_list(lv_csv *self, const char *const *names, const bool *chosen, size_t count)
 {
-    const char special[] = {separator(self), '"', '\r', '\n', '\0'};
     bool quoted = false;
     for (size_t i = 0; i < count && !quoted; i++) {
-        quoted = (chosen == NULL || chosen[i]) && strpbrk(names[i], special) != NULL;
+        quoted = (chosen == NULL || chosen[i]) && needs_quotes(self, names[i]);
     }
-    begin_cell(self);
-    if (quoted) {
-        put(self, '"');
-    }
+    lv_csv_plain(self, "\"", quoted ? 1 : 0);
     for (size_t i = 0, listed = 0; i < count; i++) {
         if (chosen != NULL && !chosen[i]) {
             continue;
@@ -66,65 +74,42 @@ void lv_csv_list(lv_csv *self, const char *const *names, const bool *chosen, siz
     }
 }
 
-void lv_csv_heading(lv_csv *self, const char *name, const lv_index *species)
-{
-    lv_csv_format(self, "%s%s", name, lv_index_get(species, name) == LV_NONE ? "" : "_");
-}
-
 void lv_csv_text(lv_csv *self, const char *text)
 {
-    lv_csv_list(self, &text, NULL, 1);
-}
-
-void lv_csv_texts(lv_csv *self, const char *const *texts, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        lv_csv_text(self, texts[i]);
+    if (needs_quotes(self, text) || lv_text_is_formula(text)) {
+        lv_csv_list(self, &text, NULL, 1);
+    } else {
+        lv_csv_plain(self, text, strlen(text));
     }
 }
 
-void lv_csv_format(lv_csv *self, const char *format, ...)
+/* Returns the end of what it has written at `end`. */
+static char *put_number(lv_csv *self, char *end, double value, int digits)
 {
-    char text[4 * LV_MESSAGE_SIZE];
-    va_list args;
-    va_start(args, format);
-    (void)vsnprintf(text, sizeof text, format, args);
-    va_end(args);
-    lv_csv_text(self, text);
+    *end = self->separator;
+    end += self->column++ > 0;
+    return isnan(value) ? end : end + lv_number_format(end, value, digits);
 }
 
-static void put_numbers(lv_csv *self, const double *values, size_t count, int digits)
+void lv_csv_number(lv_csv *self, double value, int digits)
+{
+    char *const start = lv_sink_reserve(self->sink, 1 + LV_NUMBER_SIZE);
+    if (start != NULL) {
+        lv_sink_commit(self->sink, (size_t)(put_number(self, start, value, digits) - start));
+    }
+}
+
+void lv_csv_numbers(lv_csv *self, const double *values, size_t count, int digits)
 {
     char *const start = lv_sink_reserve(self->sink, count * (1 + LV_NUMBER_SIZE));
     if (start == NULL) {
         return;
     }
-    const char between = separator(self);
     char *end = start;
     for (size_t i = 0; i < count; i++) {
-        if (self->column++ > 0) {
-            *end++ = between;
-        }
-        if (!isnan(values[i])) {
-            end += lv_number_format(end, values[i], digits);
-        }
+        end = put_number(self, end, values[i], digits);
     }
     lv_sink_commit(self->sink, (size_t)(end - start));
-}
-
-void lv_csv_numbers(lv_csv *self, const double *values, size_t count)
-{
-    put_numbers(self, values, count, lv_sink_dialect(self->sink).digits);
-}
-
-void lv_csv_number(lv_csv *self, double value)
-{
-    lv_csv_numbers(self, &value, 1);
-}
-
-void lv_csv_exact(lv_csv *self, double value)
-{
-    put_numbers(self, &value, 1, 0);
 }
 
 void lv_csv_integer(lv_csv *self, uint64_t value)
@@ -135,15 +120,7 @@ void lv_csv_integer(lv_csv *self, uint64_t value)
         digits[--first] = (char)('0' + value % 10);
         value /= 10;
     } while (value > 0);
-    begin_cell(self);
-    lv_sink_write(self->sink, digits + first, sizeof digits - first);
-}
-
-void lv_csv_blanks(lv_csv *self, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        begin_cell(self);
-    }
+    lv_csv_plain(self, digits + first, sizeof digits - first);
 }
 
 void lv_csv_end_row(lv_csv *self)

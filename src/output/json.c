@@ -55,7 +55,8 @@ static void begin_value(lv_json *self, const char *key, bool container)
         return;
     }
     struct lv_json_level *level = &self->levels[self->depth - 1];
-    const bool own_line = !level->compact && (container || key != NULL || level->tall);
+    const bool is_member = level->closer == '}';
+    const bool own_line = !level->compact && (container || is_member || level->tall);
     if (level->filled) {
         put(self, ",", 1);
     }
@@ -66,7 +67,7 @@ static void begin_value(lv_json *self, const char *key, bool container)
     }
     level->filled = true;
     level->tall = own_line;
-    if (key != NULL) {
+    if (is_member) {
         put_string(self, key);
         put(self, ": ", 2);
     }
@@ -79,6 +80,11 @@ static void begin_container(lv_json *self, const char *key, char opener, char cl
     put(self, &opener, 1);
     const bool compact = self->depth > 0 && self->levels[self->depth - 1].compact;
     self->levels[self->depth++] = (struct lv_json_level){.closer = closer, .compact = compact};
+}
+
+lv_json lv_json_element(lv_sink *sink)
+{
+    return (lv_json){.sink = sink, .depth = 1, .levels[0] = {.closer = ']', .compact = true}};
 }
 
 void lv_json_begin_object(lv_json *self, const char *key)
@@ -143,7 +149,17 @@ void lv_json_string(lv_json *self, const char *key, const char *text)
 
 static void put_number(lv_json *self, const char *key, double value, int digits)
 {
-    put_literal(self, key, isfinite(value) ? lv_number_text(value, digits).text : "null");
+    if (!isfinite(value)) {
+        lv_json_null(self, key);
+        return;
+    }
+    begin_value(self, key, false);
+    char *room = lv_sink_reserve(self->sink, LV_NUMBER_SIZE);
+    if (room != NULL) {
+        const size_t length = lv_number_format(room, value, digits);
+        lv_sink_commit(self->sink, length);
+        self->column += length;
+    }
 }
 
 void lv_json_number(lv_json *self, const char *key, double value)
@@ -180,17 +196,6 @@ void lv_json_list(lv_json *self, const char *key, const char *const *names, cons
         if (chosen == NULL || chosen[i]) {
             lv_json_string(self, NULL, names[i]);
         }
-    }
-    lv_json_end(self);
-}
-
-void lv_json_keyed(lv_json *self, const char *key, const char *const *names, const double *values,
-                   size_t count)
-{
-    lv_json_begin_object(self, key);
-    lv_json_compact(self);
-    for (size_t i = 0; i < count; i++) {
-        lv_json_number(self, names[i], values[i]);
     }
     lv_json_end(self);
 }

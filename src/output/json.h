@@ -1,7 +1,8 @@
 /* Writing JSON as it is made. Start as `lv_json json = {.sink = sink}`.
  *
- * `key` names a member of an object, and is NULL for an element of an array or for the whole
- * document. Each member and each nested container gets a line; plain elements share theirs. */
+ * `key` names a member of an object. It is ignored, and may be NULL, for an element of an array or
+ * for the whole document. Each member and each nested container gets a line; plain elements share
+ * theirs. Reports are written through output/record.h. */
 #ifndef LV_OUTPUT_JSON_H
 #define LV_OUTPUT_JSON_H
 
@@ -21,6 +22,9 @@ typedef struct {
         bool tall; /* something in it has a line of its own */
     } levels[LV_JSON_MAX_DEPTH];
 } lv_json;
+
+/* A writer for one compact element of an array whose brackets and commas the caller writes. */
+lv_json lv_json_element(lv_sink *sink);
 
 void lv_json_begin_object(lv_json *self, const char *key);
 void lv_json_begin_array(lv_json *self, const char *key);
@@ -46,9 +50,5 @@ void lv_json_numbers(lv_json *self, const char *key, const double *values, size_
 /* An array of the names whose `chosen` is true; of all, if it is NULL. */
 void lv_json_list(lv_json *self, const char *key, const char *const *names, const bool *chosen,
                   size_t count);
-
-/* An object of numbers, such as a state keyed by species. */
-void lv_json_keyed(lv_json *self, const char *key, const char *const *names, const double *values,
-                   size_t count);
 
 #endif

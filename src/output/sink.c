@@ -11,7 +11,8 @@
 #include <string.h>
 
 enum {
-    BUFFER_SIZE = 1 << 16
+    BUFFER_SIZE = 1 << 16,
+    TEXT_DIGITS = 6
 };
 
 /* Values of `activity`. Any other is the number of a signal that waits for a write to end. */
@@ -22,11 +23,9 @@ enum {
 };
 
 struct lv_sink {
+    lv_sink_buffer buffer;
     lv_destination destination; /* zeroed for memory */
-    char *buffer;
-    size_t length, capacity;
     lv_dialect dialect;
-    int failure; /* an errno value */
     atomic_int activity;
 };
 
@@ -41,15 +40,15 @@ static lv_sink *new_sink(lv_error *err)
         return NULL;
     }
     self->destination.name = "the output";
-    self->buffer = buffer;
-    self->capacity = BUFFER_SIZE;
+    self->buffer.bytes = buffer;
+    self->buffer.capacity = BUFFER_SIZE;
     atomic_init(&self->activity, IDLE);
     return self;
 }
 
 static void free_sink(lv_sink *self)
 {
-    free(self->buffer);
+    free(self->buffer.bytes);
     free(self);
 }
 
@@ -92,22 +91,27 @@ lv_dialect lv_sink_dialect(const lv_sink *self)
     return self->dialect;
 }
 
+int lv_sink_text_digits(const lv_sink *self)
+{
+    return self->dialect.digits > 0 ? self->dialect.digits : TEXT_DIGITS;
+}
+
 /* Sends the first `length` bytes of the buffer, holding off an interruption meanwhile. */
 static void send(lv_sink *self, size_t length)
 {
-    if (self->failure != 0 || self->destination.kind == LV_DESTINATION_NONE) {
+    if (self->buffer.failure != 0 || self->destination.kind == LV_DESTINATION_NONE) {
         return;
     }
     int expected = IDLE;
     if (atomic_compare_exchange_strong(&self->activity, &expected, WRITING)) {
-        self->failure = lv_destination_write(&self->destination, self->buffer, length);
+        self->buffer.failure = lv_destination_write(&self->destination, self->buffer.bytes, length);
         const int waiting = atomic_exchange(&self->activity, IDLE);
         if (waiting != WRITING) {
             (void)raise(waiting);
         }
     }
-    self->length -= length;
-    memmove(self->buffer, self->buffer + length, self->length);
+    self->buffer.length -= length;
+    memmove(self->buffer.bytes, self->buffer.bytes + length, self->buffer.length);
 }
 
 bool lv_sink_interrupt(lv_sink *self, int signal_number)
@@ -125,41 +129,27 @@ bool lv_sink_interrupt(lv_sink *self, int signal_number)
 
 void lv_sink_flush(lv_sink *self)
 {
-    size_t whole = self->length;
-    while (whole > 0 && self->buffer[whole - 1] != '\n') {
+    size_t whole = self->buffer.length;
+    while (whole > 0 && self->buffer.bytes[whole - 1] != '\n') {
         whole--;
     }
     send(self, whole);
 }
 
-/* Kept out of line, so that lv_sink_reserve is a few instructions. */
-__attribute__((noinline)) static void make_room(lv_sink *self, size_t length)
+void lv_sink_make_room(lv_sink *self, size_t length)
 {
     lv_sink_flush(self);
-    if (self->failure != 0 || length <= self->capacity - self->length) {
+    if (self->buffer.failure != 0 || length <= self->buffer.capacity - self->buffer.length) {
         return;
     }
-    const size_t capacity = 2 * (self->length + length);
-    char *grown = realloc(self->buffer, capacity);
+    const size_t capacity = 2 * (self->buffer.length + length);
+    char *grown = realloc(self->buffer.bytes, capacity);
     if (grown == NULL) {
-        self->failure = ENOMEM;
+        self->buffer.failure = ENOMEM;
         return;
     }
-    self->buffer = grown;
-    self->capacity = capacity;
-}
-
-char *lv_sink_reserve(lv_sink *self, size_t length)
-{
-    if (length > self->capacity - self->length) {
-        make_room(self, length);
-    }
-    return self->failure == 0 ? self->buffer + self->length : NULL;
-}
-
-void lv_sink_commit(lv_sink *self, size_t length)
-{
-    self->length += length;
+    self->buffer.bytes = grown;
+    self->buffer.capacity = capacity;
 }
 
 void lv_sink_write(lv_sink *self, const char *bytes, size_t length)
@@ -167,7 +157,7 @@ void lv_sink_write(lv_sink *self, const char *bytes, size_t length)
     char *room = lv_sink_reserve(self, length);
     if (room != NULL && length > 0) {
         memcpy(room, bytes, length);
-        self->length += length;
+        self->buffer.length += length;
     }
 }
 
@@ -180,7 +170,7 @@ void lv_sink_print(lv_sink *self, const char *format, ...)
     char *room = length > 0 ? lv_sink_reserve(self, (size_t)length + 1) : NULL;
     if (room != NULL) {
         va_start(args, format);
-        self->length += (size_t)vsnprintf(room, (size_t)length + 1, format, args);
+        self->buffer.length += (size_t)vsnprintf(room, (size_t)length + 1, format, args);
         va_end(args);
     }
 }
@@ -189,35 +179,44 @@ const char *lv_sink_contents(lv_sink *memory, size_t *length)
 {
     char *end = lv_sink_reserve(memory, 1);
     if (length != NULL) {
-        *length = end != NULL ? memory->length : 0;
+        *length = end != NULL ? memory->buffer.length : 0;
     }
     if (end == NULL) {
         return "";
     }
     *end = '\0';
-    return memory->buffer;
+    return memory->buffer.bytes;
 }
 
 void lv_sink_drain(lv_sink *self, lv_sink *memory)
 {
-    if (self->failure == 0) {
-        self->failure = memory->failure;
+    if (self->buffer.failure == 0) {
+        self->buffer.failure = memory->buffer.failure;
     }
-    lv_sink_write(self, memory->buffer, memory->length);
-    memory->length = 0;
+    lv_sink_write(self, memory->buffer.bytes, memory->buffer.length);
+    memory->buffer.length = 0;
 }
 
 void lv_sink_clear(lv_sink *memory)
 {
-    memory->length = 0;
+    memory->buffer.length = 0;
+}
+
+void lv_sink_free_scratch(lv_sink *self, lv_pool *scratch)
+{
+    if (scratch->failed && self->buffer.failure == 0) {
+        self->buffer.failure = ENOMEM;
+    }
+    lv_pool_free(scratch);
 }
 
 bool lv_sink_check(const lv_sink *self, lv_error *err)
 {
-    if (self->failure == ENOMEM) {
+    if (self->buffer.failure == ENOMEM) {
         return lv_out_of_memory(err);
     }
-    return self->failure == 0 || lv_destination_fail(&self->destination, self->failure, err);
+    return self->buffer.failure == 0 ||
+           lv_destination_fail(&self->destination, self->buffer.failure, err);
 }
 
 bool lv_sink_close(lv_sink *self, bool ok, lv_error *err)
@@ -226,12 +225,12 @@ bool lv_sink_close(lv_sink *self, bool ok, lv_error *err)
         return ok;
     }
     if (ok) {
-        send(self, self->length);
+        send(self, self->buffer.length);
         ok = lv_sink_check(self, err);
     } else if (err->status != LV_BAD_INPUT) {
         lv_sink_flush(self);
     }
-    ok = lv_destination_close(&self->destination, ok, self->failure == 0, err);
+    ok = lv_destination_close(&self->destination, ok, self->buffer.failure == 0, err);
     free_sink(self);
     return ok;
 }

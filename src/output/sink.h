@@ -6,7 +6,7 @@
 #ifndef LV_OUTPUT_SINK_H
 #define LV_OUTPUT_SINK_H
 
-#include "base/error.h"
+#include "base/pool.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -41,15 +41,42 @@ void lv_sink_clear(lv_sink *memory);
 void lv_sink_set_dialect(lv_sink *self, lv_dialect dialect);
 lv_dialect lv_sink_dialect(const lv_sink *self);
 
+/* The significant digits in text that is for reading: the dialect's, or else six. */
+int lv_sink_text_digits(const lv_sink *self);
+
 void lv_sink_write(lv_sink *self, const char *bytes, size_t length);
 void lv_sink_print(lv_sink *self, const char *format, ...) LV_PRINTF(2, 3);
 
+/* A sink begins with this, so that writing in place needs no call. */
+typedef struct {
+    char *bytes;
+    size_t length, capacity;
+    int failure; /* an errno value */
+} lv_sink_buffer;
+
+/* For lv_sink_reserve. */
+void lv_sink_make_room(lv_sink *self, size_t length);
+
 /* Writing in place: room for `length` bytes, or NULL after a failure; then how many were used. */
-char *lv_sink_reserve(lv_sink *self, size_t length);
-void lv_sink_commit(lv_sink *self, size_t length);
+static inline char *lv_sink_reserve(lv_sink *self, size_t length)
+{
+    const lv_sink_buffer *buffer = (const lv_sink_buffer *)self;
+    if (length > buffer->capacity - buffer->length) {
+        lv_sink_make_room(self, length);
+    }
+    return buffer->failure == 0 ? buffer->bytes + buffer->length : NULL;
+}
+
+static inline void lv_sink_commit(lv_sink *self, size_t length)
+{
+    ((lv_sink_buffer *)self)->length += length;
+}
 
 /* Sends the whole lines that are waiting, as a slow producer should now and then. */
 void lv_sink_flush(lv_sink *self);
+
+/* Frees a pool in which output was composed. If it ran out of memory, the sink has failed. */
+void lv_sink_free_scratch(lv_sink *self, lv_pool *scratch);
 
 /* False once a write has failed. A long loop asks now and then. */
 LV_MUST bool lv_sink_check(const lv_sink *self, lv_error *err);

@@ -230,6 +230,18 @@ static void a_resumed_table_keeps_its_separator(void **state)
     assert_refused(shell("%s --resume -o /dev/fd/7 7>> a.tsv", sweep), "name it with -o FILE");
 }
 
+static void every_header_has_the_separator_of_its_rows(void **state)
+{
+    (void)state;
+    assert_string_equal(output_of("lvsim example -o h.tsv && head -1 h.tsv"), "name\ttitle\n");
+    assert_string_equal(
+        output_of("lvsim stochastic examples/competition.json --expect 1 -o h.tsv && cat h.tsv"),
+        "expression\trate\n1\t0\n");
+    assert_string_equal(output_of("lvsim spread examples/invasion-front.json --speed --set "
+                                  "time.end=1 -o h.tsv && head -1 h.tsv"),
+                        "species\tmeasured\tlinear\tfront\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -249,6 +261,7 @@ int main(void)
         cmocka_unit_test(two_names_for_one_output_are_refused),
         cmocka_unit_test(a_plot_keeps_its_scratch_in_tmpdir),
         cmocka_unit_test(a_resumed_table_keeps_its_separator),
+        cmocka_unit_test(every_header_has_the_separator_of_its_rows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

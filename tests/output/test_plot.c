@@ -47,7 +47,7 @@ static void thinning_keeps_every_peak_and_both_ends(void **state)
     lv_figure figure = {0};
     lv_panel *panel = lv_figure_panel(&figure, NULL, (lv_axis){0}, (lv_axis){0});
     lv_layer *line = lv_panel_line(panel, (lv_style){0});
-    lv_series *series = lv_figure_series(&figure, 2);
+    lv_series *series = lv_series_new(&figure.pool, 2);
     for (int i = 0; i <= 300000; i++) {
         lv_series_add(series, i, (const double[]){-1, i % 1000 == 7 ? 5 : 0});
     }

@@ -24,29 +24,18 @@ static void csv_quotes_and_disarms_text(void **state)
 {
     static const char *const names[] = {"-a",   "b,c", "say \"hi\"", "two\nlines",
                                         "=1+1", "@x",  "ok"};
-    lv_csv csv = {.sink = *state};
-    lv_csv_texts(&csv, names, LV_COUNT(names));
+    lv_csv csv = lv_csv_start(*state);
+    for (size_t i = 0; i < LV_COUNT(names); i++) {
+        lv_csv_text(&csv, names[i]);
+    }
     lv_csv_end_row(&csv);
     lv_csv_list(&csv, names, (const bool[]){true, true, false}, 3);
     lv_csv_list(&csv, names, (const bool[]){false, false}, 2);
-    lv_csv_format(&csv, "min_%s", "x");
+    lv_csv_text(&csv, "min_x");
     lv_csv_end_row(&csv);
     assert_string_equal(lv_sink_contents(*state, NULL),
                         "'-a,\"b,c\",\"say \"\"hi\"\"\",\"two\nlines\",'=1+1,'@x,ok\n"
                         "\"'-a;b,c\",,min_x\n");
-}
-
-static void csv_rounds_only_results(void **state)
-{
-    lv_csv csv = {.sink = *state};
-    lv_sink_set_dialect(*state, (lv_dialect){.digits = 3});
-    lv_csv_exact(&csv, 1000.25);
-    lv_csv_integer(&csv, UINT64_MAX);
-    lv_csv_numbers(&csv, (const double[]){-1.0 / 3, NAN, -INFINITY}, 3);
-    lv_csv_blanks(&csv, 2);
-    lv_csv_number(&csv, 0);
-    assert_string_equal(lv_sink_contents(*state, NULL),
-                        "1000.25,18446744073709551615,-0.333,,-inf,,,0");
 }
 
 static void json_is_laid_out_for_reading(void **state)
@@ -56,7 +45,11 @@ static void json_is_laid_out_for_reading(void **state)
     lv_json_begin_object(&json, NULL);
     lv_json_list(&json, "species", names, NULL, 2);
     lv_json_begin_array(&json, "rows");
-    lv_json_keyed(&json, NULL, names, (const double[]){1.5, NAN}, 2);
+    lv_json_begin_object(&json, NULL);
+    lv_json_compact(&json);
+    lv_json_number(&json, "x", 1.5);
+    lv_json_number(&json, "y", NAN);
+    lv_json_end(&json);
     lv_json_numbers(&json, NULL, NULL, 0);
     lv_json_end(&json);
     lv_json_bool(&json, "ok", true);
@@ -135,7 +128,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(csv_quotes_and_disarms_text, open_memory, discard),
-        cmocka_unit_test_setup_teardown(csv_rounds_only_results, open_memory, discard),
         cmocka_unit_test_setup_teardown(json_is_laid_out_for_reading, open_memory, discard),
         cmocka_unit_test_setup_teardown(json_is_valid_whatever_the_text, open_memory, discard),
         cmocka_unit_test(a_failure_keeps_the_earlier_file_and_the_whole_rows),

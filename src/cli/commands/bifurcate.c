@@ -1,7 +1,7 @@
 #include "analysis/sweep/vary.h"
 #include "cli/call.h"
-#include "output/figures/bifurcation.h"
-#include "output/reports/bifurcation.h"
+#include "output/figures/figures.h"
+#include "output/reports/reports.h"
 
 static const lv_option option_vary = {
     .name = "vary",
@@ -66,21 +66,12 @@ static bool load(lv_call *call, const lv_control *controls, size_t count, lv_err
 
 static bool report(lv_call *call, const lv_diagram *diagram, lv_error *err)
 {
-    if (!lv_call_output(call, err)) {
+    if (!lv_output_open(&call->output, err)) {
         return false;
     }
-    if (call->format == LV_FORMAT_CSV) {
-        lv_diagram_write_csv(diagram, call->sink);
-    } else if (call->format == LV_FORMAT_JSON) {
-        lv_diagram_write_json(diagram, call->sink);
-    } else {
-        lv_diagram_write_text(diagram, call->sink);
-    }
-    for (size_t k = 0; k < diagram->warning_count; k++) {
-        lv_note("warning: %s", diagram->warnings[k]);
-    }
-    const char *plot = lv_call_text(call, &lv_option_plot, 0);
-    return plot == NULL || lv_diagram_plot(diagram, plot, err);
+    lv_diagram_write(diagram, call->output.sink, call->output.format);
+    lv_output_warn(&call->output, diagram->warnings, diagram->warning_count);
+    return call->output.plot == NULL || lv_diagram_plot(diagram, call->output.plot, err);
 }
 
 static bool run(lv_call *call, lv_error *err)

@@ -6,7 +6,7 @@ static bool check_files(lv_call *call, lv_sink *report, lv_error *err)
 {
     lv_json json = {.sink = report};
     size_t faulty = 0;
-    if (call->format == LV_FORMAT_JSON && call->operand_count > 1) {
+    if (call->output.format == LV_FORMAT_JSON && call->operand_count > 1) {
         lv_json_begin_array(&json, NULL);
     }
     for (size_t i = 0; i < call->operand_count; i++) {
@@ -16,7 +16,7 @@ static bool check_files(lv_call *call, lv_sink *report, lv_error *err)
             }
             lv_note("%s", err->message);
             faulty++;
-        } else if (call->format == LV_FORMAT_JSON) {
+        } else if (call->output.format == LV_FORMAT_JSON) {
             lv_model_json_write(&json, &call->system);
         } else {
             lv_sink_print(report, "%s", i > 0 ? "\n" : "");
@@ -29,13 +29,7 @@ static bool check_files(lv_call *call, lv_sink *report, lv_error *err)
 
 static bool run(lv_call *call, lv_error *err)
 {
-    lv_sink *report = lv_sink_open_memory(&call->dialect, err);
-    const bool ok = report != NULL && check_files(call, report, err) && lv_call_output(call, err);
-    if (ok) {
-        lv_sink_drain(call->sink, report);
-    }
-    lv_sink_discard(report);
-    return ok;
+    return lv_call_hold_output(call, check_files, err);
 }
 
 const lv_command lv_command_check = {

@@ -1,69 +1,29 @@
 #include "cli/call.h"
-#include "output/reports/verdict.h"
-
-typedef struct {
-    lv_format format;
-    lv_sink *sink;
-    lv_json json;
-    lv_csv csv;
-} report;
-
-static bool write_verdict(lv_call *call, size_t index, const lv_verdict *verdict, report *out,
-                          lv_error *err)
-{
-    const lv_model *model = &call->model;
-    const char *file = call->operands[index];
-    const bool is_one_of_many = call->operand_count > 1;
-    if (out->format == LV_FORMAT_JSON) {
-        lv_verdict_write_json(verdict, model, &out->json, NULL, is_one_of_many ? file : NULL);
-        return true;
-    }
-    if (out->format == LV_FORMAT_CSV) {
-        return lv_verdict_write_row(verdict, model, file, &out->csv, err);
-    }
-    if (is_one_of_many) {
-        lv_sink_print(out->sink, "%s== %s\n", index > 0 ? "\n" : "", file);
-    }
-    if (model->title != NULL) {
-        lv_sink_print(out->sink, "%s\n\n", model->title);
-    }
-    return lv_verdict_write_text(verdict, model, out->sink, err);
-}
+#include "output/reports/reports.h"
 
 static bool classify_files(lv_call *call, lv_sink *sink, lv_error *err)
 {
-    const bool has_many = call->operand_count > 1;
-    report out = {has_many && !call->format_given ? LV_FORMAT_CSV : call->format,
-                  sink,
-                  {.sink = sink},
-                  {.sink = sink}};
-    if (out.format == LV_FORMAT_CSV) {
-        lv_verdict_write_header(&out.csv);
-    } else if (out.format == LV_FORMAT_JSON && has_many) {
-        lv_json_begin_array(&out.json, NULL);
-    }
+    const bool has_several = call->operand_count > 1;
+    const lv_format format =
+        has_several && !call->format_given ? LV_FORMAT_CSV : call->output.format;
+    lv_record out = lv_verdicts_open(sink, format, has_several);
     bool ok = true;
     for (size_t i = 0; i < call->operand_count && ok; i++) {
         lv_verdict verdict = {0};
         ok = lv_call_load(call, call->operands[i], err) &&
-             lv_verdict_find(&verdict, &call->system, call->threads, err) &&
-             write_verdict(call, i, &verdict, &out, err);
+             lv_verdict_find(&verdict, &call->system, call->threads, err);
+        if (ok) {
+            lv_verdicts_add(&out, &verdict, &call->model, call->operands[i], i, has_several);
+        }
         lv_verdict_free(&verdict);
     }
-    lv_json_end_all(&out.json);
+    lv_record_close(&out);
     return ok;
 }
 
-/* The report is held back until every file has proved good. */
 static bool run(lv_call *call, lv_error *err)
 {
-    lv_sink *held = lv_sink_open_memory(&call->dialect, err);
-    const bool ok = held != NULL && classify_files(call, held, err) && lv_call_output(call, err);
-    if (ok) {
-        lv_sink_drain(call->sink, held);
-    }
-    lv_sink_discard(held);
-    return ok;
+    return lv_call_hold_output(call, classify_files, err);
 }
 
 const lv_command lv_command_classify = {

@@ -14,9 +14,9 @@ static bool run(lv_call *call, lv_error *err)
         lv_call_load(call, call->operands[0], err) &&
         lv_spec_of_system(&spec, &call->system, err) &&
         lv_spec_convert(&spec, &call->system, (lv_conversion)lv_call_choice(call, &to), err) &&
-        lv_call_build(call, &spec, err) && lv_call_output(call, err);
+        lv_call_build(call, &spec, err) && lv_output_open(&call->output, err);
     if (ok) {
-        lv_model_file_write(call->sink, &call->system);
+        lv_model_file_write(call->output.sink, &call->system);
     }
     lv_spec_free(&spec);
     return ok;

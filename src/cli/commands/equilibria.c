@@ -1,5 +1,5 @@
-#include "output/reports/equilibria.h"
 #include "cli/box_option.h"
+#include "drivers/drivers.h"
 
 static const lv_option only = {
     "only", .value = "all|uninvadable|stable",
@@ -9,36 +9,13 @@ static const lv_option box = {
     "box", .value = "RANGES", .repeats = true,
     .help = "Where to look for equilibria: HIGH for every state, or a comma list of NAME=LOW:HIGH"};
 
-static bool write_list(lv_call *call, lv_equilibria *list, lv_error *err)
-{
-    switch (call->format) {
-    case LV_FORMAT_TEXT:
-        return lv_equilibria_write_text(list, &call->model, call->sink, err);
-    case LV_FORMAT_JSON:
-        return lv_equilibria_write_json(list, &call->model, call->sink, err);
-    default:
-        return lv_equilibria_write_csv(list, &call->model, call->sink, err);
-    }
-}
-
 static bool run(lv_call *call, lv_error *err)
 {
     lv_equilibria_options options = {
         .keep = (lv_keep)lv_call_choice(call, &only), .threads = call->threads, .paged = true};
-    lv_equilibria list = {0};
-    const bool ok = lv_call_load(call, call->operands[0], err) &&
-                    lv_call_box(call, &box, &options.box, err) &&
-                    lv_equilibria_find(&list, &call->system, &options, err) &&
-                    lv_call_output(call, err) && write_list(call, &list, err);
-    if (ok && list.note != NULL) {
-        lv_note("%s", list.note);
-    }
-    if (ok && call->model.event_count > 0) {
-        lv_note("these are the equilibria of the equations before any event; `lvsim classify` "
-                "takes the events into account");
-    }
-    lv_equilibria_free(&list);
-    return ok;
+    return lv_call_load(call, call->operands[0], err) &&
+           lv_call_box(call, &box, &options.box, err) &&
+           lv_drive_equilibria(&call->output, &call->system, &options, err);
 }
 
 const lv_command lv_command_equilibria = {

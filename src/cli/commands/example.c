@@ -1,44 +1,43 @@
 #include "cli/call.h"
 #include "cli/examples.h"
-#include "output/csv.h"
 #include "output/model/write.h"
+#include "output/record.h"
 
 #include <string.h>
+
+static void put_example(lv_record *out, const char *name, const char *title)
+{
+    lv_record_begin(out, NULL, LV_ROW);
+    lv_record_text(out, "name", name);
+    lv_record_text(out, "title", title);
+    lv_record_end(out);
+}
 
 static bool list(lv_call *call, lv_error *err)
 {
     if (lv_call_has(call, &lv_option_set)) {
         return lv_reject(err, "--set needs an example to change: lvsim example NAME --set ...");
     }
-    if (!lv_call_output(call, err)) {
+    if (!lv_output_open(&call->output, err)) {
         return false;
     }
-    lv_csv csv = {.sink = call->sink};
-    lv_json json = {.sink = call->sink};
-    if (call->format == LV_FORMAT_JSON) {
-        lv_json_begin_array(&json, NULL);
-    } else if (call->format == LV_FORMAT_CSV) {
-        lv_sink_print(call->sink, "name,title\n");
+    lv_record out = lv_record_open(call->output.sink, call->output.format, NULL);
+    lv_record_begin(&out, NULL, LV_LIST);
+    if (out.format == LV_FORMAT_CSV && lv_record_header(&out)) {
+        put_example(&out, NULL, NULL);
     }
     bool ok = true;
     for (const lv_example *example = lv_examples; ok && example->name != NULL; example++) {
         lv_spec spec;
         ok = lv_spec_parse(&spec, example->text, example->name, err);
-        if (ok && call->format == LV_FORMAT_JSON) {
-            lv_json_begin_object(&json, NULL);
-            lv_json_string(&json, "name", example->name);
-            lv_json_string(&json, "title", spec.title);
-            lv_json_end(&json);
-        } else if (ok && call->format == LV_FORMAT_CSV) {
-            lv_csv_text(&csv, example->name);
-            lv_csv_text(&csv, spec.title);
-            lv_csv_end_row(&csv);
+        if (ok && out.format == LV_FORMAT_TEXT) { /* with no header or indent, for scripts */
+            lv_sink_print(out.sink, "%-26s %s\n", example->name, spec.title);
         } else if (ok) {
-            lv_sink_print(call->sink, "%-26s %s\n", example->name, spec.title);
+            put_example(&out, example->name, spec.title);
         }
         lv_spec_free(&spec);
     }
-    lv_json_end_all(&json);
+    lv_record_close(&out);
     return ok;
 }
 
@@ -47,9 +46,9 @@ static bool write_changed(lv_call *call, const lv_example *example, lv_error *er
     lv_spec spec;
     const bool ok = lv_spec_parse(&spec, example->text, example->name, err) &&
                     lv_call_apply(call, &spec, err) && lv_call_build(call, &spec, err) &&
-                    lv_call_output(call, err);
+                    lv_output_open(&call->output, err);
     if (ok) {
-        lv_model_file_write(call->sink, &call->system);
+        lv_model_file_write(call->output.sink, &call->system);
     }
     lv_spec_free(&spec);
     return ok;
@@ -57,16 +56,16 @@ static bool write_changed(lv_call *call, const lv_example *example, lv_error *er
 
 static bool write_example(lv_call *call, const lv_example *example, lv_error *err)
 {
-    if (call->format == LV_FORMAT_CSV) {
+    if (call->output.format == LV_FORMAT_CSV) {
         return lv_reject(err, "an example is a model file, which is json, not csv");
     }
     if (lv_call_has(call, &lv_option_set)) {
         return write_changed(call, example, err);
     }
-    if (!lv_call_output(call, err)) {
+    if (!lv_output_open(&call->output, err)) {
         return false;
     }
-    lv_sink_write(call->sink, example->text, strlen(example->text));
+    lv_sink_write(call->output.sink, example->text, strlen(example->text));
     return true;
 }
 

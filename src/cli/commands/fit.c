@@ -1,10 +1,6 @@
-#include "output/figures/fit.h"
 #include "cli/call.h"
+#include "drivers/drivers.h"
 #include "input/observations/observation_file.h"
-#include "output/model/write.h"
-#include "output/reports/fit.h"
-
-#include <string.h>
 
 static const lv_option columns = {
     "columns", .value = "PAIRS", .repeats = true,
@@ -86,56 +82,13 @@ static bool load(lv_call *call, lv_observations *data, lv_error *err)
     return lv_call_build(call, &spec, err);
 }
 
-static bool report(lv_call *call, const lv_fit *fit, lv_error *err)
-{
-    if (!lv_call_output(call, err)) {
-        return false;
-    }
-    if (call->format == LV_FORMAT_TEXT) {
-        return lv_fit_write_text(call->sink, fit, err);
-    }
-    if (call->format == LV_FORMAT_JSON) {
-        lv_fit_write_json(call->sink, fit);
-    } else {
-        lv_fit_write_csv(call->sink, fit);
-        for (size_t k = 0; k < fit->warnings.count; k++) {
-            lv_note("warning: %s", fit->warnings.items[k]);
-        }
-    }
-    return true;
-}
-
-static bool save_model(const char *path, const lv_fit *fit, lv_error *err)
-{
-    lv_sink *sink = lv_sink_open(path, err);
-    if (sink == NULL) {
-        return false;
-    }
-    lv_model_file_write(sink, &fit->system);
-    return lv_sink_close(sink, true, err);
-}
-
-/* A model saved to standard output takes the place of the report there. */
-static bool deliver(lv_call *call, const lv_fit *fit, lv_error *err)
-{
-    const char *model = lv_call_text(call, &save, 0);
-    const char *plot = lv_call_text(call, &lv_option_plot, 0);
-    const bool is_piped =
-        model != NULL && strcmp(model, "-") == 0 && !lv_call_has(call, &lv_option_output);
-    return (is_piped || report(call, fit, err)) && (plot == NULL || lv_fit_plot(fit, plot, err)) &&
-           (fit->failure == NULL || lv_fail(err, "the fit did not converge: %s", fit->failure)) &&
-           (model == NULL || save_model(model, fit, err));
-}
-
 static bool run(lv_call *call, lv_error *err)
 {
     lv_fit_options options;
     lv_observations data = {0};
-    lv_fit fit = {0};
     const bool ok = read_options(call, &options, err) && load(call, &data, err) &&
-                    lv_fit_find(&fit, &call->system, &data, &options, err) &&
-                    deliver(call, &fit, err);
-    lv_fit_free(&fit);
+                    lv_drive_fit(&call->output, &call->system, &data, &options,
+                                 lv_call_text(call, &save, 0), err);
     lv_observations_free(&data);
     return ok;
 }

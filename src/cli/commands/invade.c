@@ -1,6 +1,5 @@
 #include "cli/call.h"
-#include "output/page.h"
-#include "output/reports/invaders.h"
+#include "output/reports/reports.h"
 
 static const lv_option invader_option = {"invader", .value = "NAME", .repeats = true,
                                          .help = "Give the rates of this species only"};
@@ -28,17 +27,14 @@ static bool read_invaders(lv_call *call, lv_invaders_options *options, lv_error 
 
 static bool write_rates(lv_call *call, const lv_invaders *rates, lv_error *err)
 {
-    if (call->format == LV_FORMAT_JSON) {
-        lv_invaders_write_json(rates, &call->model, call->sink);
-    } else if (call->format == LV_FORMAT_TEXT) {
-        lv_invaders_write_text(rates, &call->model, call->sink, &call->pool);
-    } else {
-        lv_text remarks = {.pool = &call->pool};
-        lv_invaders_write_csv(rates, &call->model, call->sink, &call->pool);
-        lv_invaders_word_remarks(rates, &call->model, lv_page_digits(call->sink), &remarks);
-        if (remarks.length > 0) {
-            lv_note("%s", lv_text_string(&remarks));
-        }
+    lv_invaders_write(rates, &call->model, call->output.sink, call->output.format);
+    lv_text remarks = {.pool = &call->pool};
+    if (call->output.format == LV_FORMAT_CSV) {
+        lv_invaders_word_remarks(rates, &call->model, lv_sink_text_digits(call->output.sink),
+                                 &remarks);
+    }
+    if (remarks.length > 0) {
+        lv_note("%s", lv_text_string(&remarks));
     }
     return lv_pool_check(&call->pool, err);
 }
@@ -52,7 +48,7 @@ static bool run(lv_call *call, lv_error *err)
     }
     lv_invaders rates;
     const bool ok = lv_invaders_find(&rates, &call->system, &options, err) &&
-                    lv_call_output(call, err) && write_rates(call, &rates, err);
+                    lv_output_open(&call->output, err) && write_rates(call, &rates, err);
     lv_invaders_free(&rates);
     return ok;
 }

@@ -1,7 +1,6 @@
-#include "output/figures/phase.h"
-#include "base/number.h"
 #include "cli/box_option.h"
-#include "output/reports/phase.h"
+#include "output/figures/figures.h"
+#include "output/reports/reports.h"
 
 #include <string.h>
 
@@ -89,17 +88,17 @@ static bool read_options(lv_call *call, lv_phase_options *options, lv_error *err
 
 static bool run(lv_call *call, lv_error *err)
 {
-    const char *plot = lv_call_text(call, &lv_option_plot, 0);
+    const char *plot = call->output.plot;
     lv_phase_options options = {.states = {0, 1}};
     lv_phase phase = {0};
     bool ok = lv_call_load(call, call->operands[0], err) && read_options(call, &options, err) &&
-              lv_phase_find(&phase, &call->system, &options, err) && lv_call_output(call, err);
+              lv_phase_find(&phase, &call->system, &options, err) &&
+              lv_output_open(&call->output, err);
     if (ok) {
         if (phase.note != NULL) {
             lv_note("%s", phase.note);
         }
-        (call->format == LV_FORMAT_JSON ? lv_phase_write_json : lv_phase_write_csv)(&phase,
-                                                                                    call->sink);
+        lv_phase_write(&phase, call->output.sink, call->output.format);
         ok = plot == NULL || lv_phase_plot(&phase, plot, err);
     }
     lv_phase_free(&phase);

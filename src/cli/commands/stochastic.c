@@ -1,6 +1,7 @@
 #include "analysis/stochastic/generator.h"
 #include "base/limits.h"
-#include "cli/replicates.h"
+#include "cli/job_options.h"
+#include "drivers/drivers.h"
 
 #include <time.h>
 #include <unistd.h>
@@ -58,7 +59,7 @@ static bool check_options(const lv_call *call, lv_error *err)
         return lv_reject(err, "--epsilon is for --method tau-leap; the exact method has no error");
     }
     /* A .txt file takes paths as CSV. */
-    return call->format != LV_FORMAT_TEXT || !lv_call_has(call, &lv_option_format) ||
+    return call->output.format != LV_FORMAT_TEXT || !lv_call_has(call, &lv_option_format) ||
            lv_call_has(call, &summary_option) || lv_call_has(call, &expect_option) ||
            lv_reject(err, "--format text needs --summary; paths are written as csv or json");
 }
@@ -95,30 +96,25 @@ static bool expect(lv_call *call, const lv_process *process, lv_error *err)
     if (!lv_generator_apply(process, text, lv_call_has(call, &counts_option), &rate, err)) {
         return lv_fail_at(err, "--expect %.200s", text);
     }
-    if (!lv_call_output(call, err)) {
+    if (!lv_output_open(&call->output, err)) {
         return false;
     }
-    if (call->format == LV_FORMAT_JSON) {
-        lv_expectation_write_json(text, rate, call->sink);
-    } else if (call->format == LV_FORMAT_CSV && call->format_given) {
-        lv_expectation_write_csv(text, rate, call->sink);
-    } else {
-        lv_expectation_write_text(rate, call->sink);
-    }
+    const lv_format format = call->format_given ? call->output.format : LV_FORMAT_TEXT;
+    lv_expectation_write(text, rate, call->output.sink, format);
     return true;
 }
 
 static bool simulate(lv_call *call, const lv_process *process, lv_error *err)
 {
     const bool summary = lv_call_has(call, &summary_option);
-    const double unit = lv_call_has(call, &counts_option) ? 1 : process->settings.size;
-    lv_stochastic_report report = {.process = process, .unit = unit};
-    uint64_t count = summary ? 100 : 1;
-    return lv_call_count(call, &replicates_option, 1, (uint64_t)LV_MAX_CASES, &count, err) &&
-           lv_system_require_time(&call->system, err) &&
-           (lv_grid_init(&report.grid, &call->system.time, err) ||
-            lv_fail_at(err, "%s", call->model.source)) &&
-           lv_replicates_run(call, &report, count, summary, err);
+    lv_replicates_options options = {.count = summary ? 100 : 1,
+                                     .summary = summary,
+                                     .as_counts = lv_call_has(call, &counts_option),
+                                     .tells_seed = !lv_call_has(call, &lv_option_seed)};
+    return lv_call_count(call, &replicates_option, 1, (uint64_t)LV_MAX_CASES, &options.count,
+                         err) &&
+           lv_call_job_options(call, &options.job, err) &&
+           lv_drive_replicates(&call->output, process, &options, err);
 }
 
 static bool run(lv_call *call, lv_error *err)

@@ -1,10 +1,8 @@
-#include "output/figures/sweep.h"
 #include "base/limits.h"
-#include "cli/job.h"
+#include "cli/job_options.h"
+#include "drivers/drivers.h"
 #include "input/case_table.h"
-#include "output/reports/sweep.h"
 
-#include <inttypes.h>
 #include <string.h>
 
 static const lv_option vary = {"vary", .value = "NAME=VALUES", .repeats = true,
@@ -85,74 +83,16 @@ static bool load(lv_call *call, lv_cases *cases, lv_error *err)
     return lv_call_build(call, &spec, err);
 }
 
-/* One thread's share. */
-static void work(lv_job *job, const lv_sweep_report *rows, const lv_sweep_figure *figure)
-{
-    lv_error err;
-    lv_sweeper sweeper;
-    lv_portion portion = {0};
-    bool ok = lv_sweeper_init(&sweeper, rows->sweep, &err);
-    while (ok && lv_job_take(job, &portion)) {
-        const size_t count = (size_t)portion.count;
-        if (portion.heads) {
-            lv_sweep_report_open(rows, portion.sink);
-        }
-        ok = lv_sweeper_solve(&sweeper, portion.first, portion.stride, count, &err);
-        if (ok) {
-            lv_sweep_report_rows(rows, portion.sink, sweeper.rows, count, portion.closes);
-            lv_sweep_figure_keep(figure, portion.first, sweeper.rows, count);
-            portion.failures = sweeper.failure_count;
-        }
-    }
-    if (!ok) {
-        lv_job_fail(job, &portion, &err);
-    }
-    lv_sweeper_free(&sweeper);
-}
-
-static bool solve(lv_call *call, const lv_sweep *sweep, lv_error *err)
-{
-    const char *plot = lv_call_text(call, &lv_option_plot, 0);
-    const lv_job_plan plan = {.count = sweep->cases->count,
-                              .noun = "cases",
-                              .grain = 1,
-                              .least = sweep->least_block,
-                              .most = sweep->most_block,
-                              .interleaves = lv_call_has(call, &interleave),
-                              .fingerprint = lv_cases_fingerprint(sweep->cases),
-                              .rows = 1,
-                              .key_count = sweep->cases->width};
-    lv_sweep_report rows;
-    lv_sweep_figure figure = {0};
-    if (!lv_sweep_report_init(&rows, &call->pool, sweep, call->format == LV_FORMAT_JSON, err) ||
-        (plot != NULL && !lv_sweep_figure_init(&figure, &call->pool, sweep, err))) {
-        return false;
-    }
-    lv_job *job = lv_job_open(call, &plan, err);
-    if (job == NULL) {
-        return false;
-    }
-#pragma omp parallel num_threads(lv_job_threads(job))
-    work(job, &rows, &figure);
-    lv_tally tally;
-    if (!lv_job_close(job, &tally, err)) {
-        return false;
-    }
-    if (tally.failures > 0) {
-        lv_note("%" PRIu64 " of %" PRIu64 " cases failed; the column \"%s\" says why",
-                tally.failures, tally.count, rows.names[rows.name_count - 1]);
-    }
-    return plot == NULL || lv_sweep_figure_write(&figure, plot, call->threads, err);
-}
-
 static bool run(lv_call *call, lv_error *err)
 {
     lv_sweep_request request = {0};
     lv_cases cases = {0};
     lv_sweep sweep = {0};
+    lv_job_options job = {.interleaves = lv_call_has(call, &interleave)};
     const bool ok =
         check_options(call, err) && read_request(call, &request, err) && load(call, &cases, err) &&
-        lv_sweep_init(&sweep, &call->system, &cases, &request, err) && solve(call, &sweep, err);
+        lv_sweep_init(&sweep, &call->system, &cases, &request, err) &&
+        lv_call_job_options(call, &job, err) && lv_drive_sweep(&call->output, &sweep, &job, err);
     lv_sweep_free(&sweep);
     lv_cases_free(&cases);
     return ok;

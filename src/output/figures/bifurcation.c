@@ -1,9 +1,8 @@
 /* One parameter: a panel for each species, and one for the period of any cycles. Two parameters:
  * their plane. */
-#include "output/figures/bifurcation.h"
+#include "output/figures/figures.h"
 
 #include "base/number.h"
-#include "output/plot/plot.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,4 @@
-#include "output/figures/phase.h"
-
-#include "output/plot/plot.h"
+#include "output/figures/figures.h"
 
 #include <math.h>
 

@@ -1,18 +1,14 @@
-#include "output/figures/sweep.h"
+#include "output/figures/figures.h"
 
-#include "analysis/sweep/basins.h"
 #include "base/number.h"
-#include "output/plot/plot.h"
 
 enum {
     MOST_PANELS = 12,
-    MOST_NAMED = 8,     /* species in a legend, or in the name of a category */
-    MOST_FATES = 8,     /* that can be told apart by colour */
-    FEWEST_SMOOTH = 16, /* cases in a curve that needs no markers */
+    MOST_NAMED = LV_SWEEP_MOST_NAMED, /* species in a legend, or in the name of a category */
+    MOST_OUTCOMES = 8,                /* that can be told apart by colour */
+    FEWEST_SMOOTH = 16,               /* cases in a curve that needs no markers */
     MOST_SCATTERED = 5000
 };
-
-static const double most_cases = 4e6, most_numbers = 3e7;
 
 /* Categories, and the one of each case. */
 typedef struct {
@@ -22,80 +18,21 @@ typedef struct {
 } grouping;
 
 typedef struct {
-    const lv_sweep_figure *data;
+    const lv_sweep_data *data;
     const lv_cases *cases;
     const lv_model *model;
     lv_figure figure;
-    size_t *moving; /* the varied names that take more than one value */
-    size_t moving_count;
     double *values; /* of one case */
-    grouping fates;
+    grouping outcomes;
 } drawing;
-
-bool lv_sweep_figure_init(lv_sweep_figure *self, lv_pool *pool, const lv_sweep *sweep,
-                          lv_error *err)
-{
-    const lv_sweep_request *request = &sweep->request;
-    const double row = sweep->integrates ? (double)(request->count * sweep->system->n) : 1;
-    const double limit = fmin(most_cases, floor(most_numbers / row));
-    if ((double)sweep->cases->count > limit) {
-        return lv_reject(err, "--plot can draw at most %.0f such cases, but there are %.0f", limit,
-                         (double)sweep->cases->count);
-    }
-    *self = (lv_sweep_figure){.sweep = sweep, .count = (size_t)sweep->cases->count};
-    for (size_t k = 0; k < request->count; k++) {
-        if (request->reports[k] == LV_REPORT_OUTCOME) {
-            self->fates = LV_NEW(pool, double, self->count);
-            self->richness = LV_NEW(pool, double, self->count);
-        } else {
-            self->statistics[request->reports[k]] =
-                LV_NEW(pool, double, self->count * sweep->system->n);
-        }
-    }
-    return lv_pool_check(pool, err);
-}
-
-static size_t count_true(const bool *flags, size_t n)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < n; i++) {
-        count += flags[i];
-    }
-    return count;
-}
-
-/* The outcome, plus their count times a bit for each survivor if the species are few. */
-static double encode_fate(const lv_sweep_row *row, size_t n)
-{
-    unsigned survivors = 0;
-    for (size_t i = 0; n <= MOST_NAMED && i < n; i++) {
-        survivors |= (unsigned)row->survivors[i] << i;
-    }
-    return row->outcome == LV_OUTCOME_COUNT ? NAN
-                                            : (double)(row->outcome + LV_OUTCOME_COUNT * survivors);
-}
-
-void lv_sweep_figure_keep(const lv_sweep_figure *self, uint64_t first, const lv_sweep_row *rows,
-                          size_t count)
-{
-    for (size_t r = 0; self->sweep != NULL && r < count; r++) {
-        const size_t n = self->sweep->system->n, index = (size_t)first + r;
-        for (size_t s = 0; s < LV_STATISTIC_COUNT; s++) {
-            for (size_t i = 0; self->statistics[s] != NULL && i < n; i++) {
-                self->statistics[s][i * self->count + index] = rows[r].summary.of[s][i];
-            }
-        }
-        if (self->fates != NULL) {
-            self->fates[index] = encode_fate(&rows[r], n);
-            self->richness[index] = (double)count_true(rows[r].survivors, n);
-        }
-    }
-}
 
 static const char *name_species(drawing *d, const bool *chosen)
 {
     lv_text text = {.pool = &d->figure.pool};
-    const size_t count = count_true(chosen, d->model->n);
+    size_t count = 0;
+    for (size_t i = 0; i < d->model->n; i++) {
+        count += chosen[i];
+    }
     if (count == 0 || count > MOST_NAMED) {
         return count == 0 ? "none" : lv_pool_format(text.pool, "%zu species", count);
     }
@@ -107,10 +44,10 @@ static const char *name_species(drawing *d, const bool *chosen)
     return lv_text_string(&text);
 }
 
-static const char *name_fate(drawing *d, size_t fate)
+static const char *name_outcome(drawing *d, size_t code)
 {
-    const char *outcome = lv_outcome_names[fate % LV_OUTCOME_COUNT];
-    const size_t bits = fate / LV_OUTCOME_COUNT, n = d->model->n;
+    const char *outcome = lv_outcome_names[code % LV_OUTCOME_COUNT];
+    const size_t bits = code / LV_OUTCOME_COUNT, n = d->model->n;
     if (bits == 0 || bits + 1 == (size_t)1 << n) {
         return outcome;
     }
@@ -121,38 +58,38 @@ static const char *name_fate(drawing *d, size_t fate)
     return lv_pool_format(&d->figure.pool, "%s: only %s", outcome, name_species(d, survivors));
 }
 
-/* Groups the cases by their fates modulo `kinds`, in order of outcome. */
-static void group_fates(drawing *d, size_t kinds)
+/* Groups the cases by their outcome codes modulo `kinds`, in order of outcome. */
+static void group_outcomes(drawing *d, size_t kinds)
 {
-    const double *fates = d->data->fates;
+    const double *outcomes = d->data->outcomes;
     lv_pool *pool = &d->figure.pool;
     size_t *group = LV_NEW(pool, size_t, kinds);
-    d->fates =
+    d->outcomes =
         (grouping){LV_NEW(pool, const char *, kinds), 0, LV_NEW(pool, double, d->data->count)};
     if (pool->failed) {
         return;
     }
     for (size_t c = 0; c < d->data->count; c++) {
-        if (!isnan(fates[c])) {
-            group[(size_t)fates[c] % kinds] = 1;
+        if (!isnan(outcomes[c])) {
+            group[(size_t)outcomes[c] % kinds] = 1;
         }
     }
     for (size_t outcome = 1; outcome <= LV_OUTCOME_COUNT; outcome++) { /* the undetermined last */
-        for (size_t fate = outcome % LV_OUTCOME_COUNT; fate < kinds; fate += LV_OUTCOME_COUNT) {
-            if (group[fate] != 0) {
-                group[fate] = d->fates.count;
-                d->fates.names[d->fates.count++] = name_fate(d, fate);
+        for (size_t code = outcome % LV_OUTCOME_COUNT; code < kinds; code += LV_OUTCOME_COUNT) {
+            if (group[code] != 0) {
+                group[code] = d->outcomes.count;
+                d->outcomes.names[d->outcomes.count++] = name_outcome(d, code);
             }
         }
     }
     for (size_t c = 0; c < d->data->count; c++) {
-        d->fates.of[c] = isnan(fates[c]) ? NAN : (double)group[(size_t)fates[c] % kinds];
+        d->outcomes.of[c] = isnan(outcomes[c]) ? NAN : (double)group[(size_t)outcomes[c] % kinds];
     }
 }
 
 static const lv_vary *vary_of(const drawing *d, size_t m)
 {
-    return &d->cases->varied[d->moving[m]];
+    return &d->cases->varied[d->data->axes[m]];
 }
 
 static lv_axis axis_of(const drawing *d, size_t m)
@@ -170,13 +107,13 @@ static lv_axis axis_of(const drawing *d, size_t m)
 static double value_of(const drawing *d, size_t m, size_t index)
 {
     lv_cases_values(d->cases, index, d->values);
-    return d->values[d->moving[m]];
+    return d->values[d->data->axes[m]];
 }
 
 /* Whether the cases go steadily one way, so that a line may join them. */
 static bool is_ordered(const drawing *d)
 {
-    bool rises = d->moving_count == 1, falls = rises;
+    bool rises = d->data->axis_count == 1, falls = rises;
     for (size_t c = 1; c < d->data->count && (rises || falls); c++) {
         const double change = value_of(d, 0, c) - value_of(d, 0, c - 1);
         rises = rises && change > 0;
@@ -255,33 +192,26 @@ static void draw_against(drawing *d, size_t m)
 
 /* Each case as a point in its outcome's colour: in the plane of the first two names, or as its
  * number of survivors against the only one. */
-static void scatter_fates(drawing *d)
+static void scatter_outcomes(drawing *d)
 {
-    const bool in_plane = d->moving_count > 1;
+    const bool in_plane = d->data->axis_count > 1;
     const lv_axis richness = {.label = "surviving species", .from_zero = true, .counts = true};
     lv_panel *panel =
         lv_figure_panel(&d->figure, NULL, axis_of(d, 0), in_plane ? axis_of(d, 1) : richness);
     const size_t first_colour =
         d->data->sweep->integrates ? d->model->n : 0; /* past the species' */
-    for (size_t k = 0; k < d->fates.count; k++) {
-        const lv_style style = {.label = d->fates.names[k],
+    for (size_t k = 0; k < d->outcomes.count; k++) {
+        const lv_style style = {.label = d->outcomes.names[k],
                                 .colour = (int)(first_colour + k),
                                 .marker = LV_MARKER_SQUARE};
         lv_layer *points = lv_panel_points(panel, style);
         for (size_t c = 0; c < d->data->count; c++) {
-            if (d->fates.of[c] == (double)k) {
+            if (d->outcomes.of[c] == (double)k) {
                 lv_layer_add(points, value_of(d, 0, c),
                              in_plane ? value_of(d, 1, c) : d->data->richness[c]);
             }
         }
     }
-}
-
-static bool is_grid(const drawing *d)
-{
-    return d->moving_count == 2 && vary_of(d, 0)->kind != LV_VARY_RANGE &&
-           vary_of(d, 1)->kind != LV_VARY_RANGE &&
-           vary_of(d, 0)->count * vary_of(d, 1)->count == d->cases->count;
 }
 
 static lv_panel *draw_map(drawing *d, const char *title, lv_map map)
@@ -365,70 +295,46 @@ static void draw_basins(drawing *d, const lv_basins *basins)
     draw_groups(d, "basins of attraction", &groups);
 }
 
-static bool draw_maps(drawing *d, size_t threads, lv_error *err)
+static void draw_maps(drawing *d, const lv_basins *basins)
 {
-    lv_basins basins = {0};
-    const bool ok =
-        !d->data->sweep->shares_attractors || lv_basins_find(&basins, d->data->sweep, threads, err);
-    if (ok && basins.reached != NULL) {
-        draw_basins(d, &basins);
-    } else if (d->fates.of != NULL) {
-        draw_groups(d, "outcome", &d->fates);
+    if (basins->reached != NULL) {
+        draw_basins(d, basins);
+    } else if (d->outcomes.of != NULL) {
+        draw_groups(d, "outcome", &d->outcomes);
     }
-    draw_heat_maps(d, basins.reached != NULL ? LV_STATISTIC_MIN : LV_STATISTIC_FINAL);
-    lv_basins_free(&basins);
-    return ok;
+    draw_heat_maps(d, basins->reached != NULL ? LV_STATISTIC_MIN : LV_STATISTIC_FINAL);
 }
 
-static void find_moving(drawing *d)
+static void draw_curves(drawing *d)
 {
-    for (size_t j = 0; j < d->cases->width; j++) {
-        const lv_vary *vary = &d->cases->varied[j];
-        bool moves = vary->count > 1 && vary->first != vary->last;
-        for (size_t i = 1; !moves && vary->kind == LV_VARY_LIST && i < vary->count; i++) {
-            moves = vary->values[i] != vary->first;
-        }
-        if (moves) {
-            d->moving[d->moving_count++] = j;
-        }
+    if (d->outcomes.of != NULL) {
+        scatter_outcomes(d);
     }
-    d->moving_count += d->moving_count == 0; /* a lone case is drawn against the first name */
-}
-
-static bool draw(drawing *d, size_t threads, lv_error *err)
-{
-    find_moving(d);
-    if (d->data->fates != NULL) {
-        group_fates(d, (size_t)LV_OUTCOME_COUNT << MOST_NAMED);
-        if (d->fates.count > MOST_FATES) {
-            group_fates(d, LV_OUTCOME_COUNT);
-        }
-    }
-    if (!lv_pool_check(&d->figure.pool, err)) {
-        return false;
-    }
-    if (is_grid(d)) {
-        return draw_maps(d, threads, err);
-    }
-    if (d->fates.of != NULL) {
-        scatter_fates(d);
-    }
-    for (size_t m = 0; m < d->moving_count; m++) {
+    for (size_t m = 0; m < d->data->axis_count; m++) {
         draw_against(d, m);
     }
-    return true;
 }
 
-bool lv_sweep_figure_write(const lv_sweep_figure *self, const char *path, size_t threads,
-                           lv_error *err)
+bool lv_sweep_plot(const lv_sweep_data *data, const lv_basins *basins, const char *path,
+                   lv_error *err)
 {
-    const lv_model *model = self->sweep->system->model;
+    const lv_model *model = data->sweep->system->model;
     drawing d = {
-        .data = self, .cases = self->sweep->cases, .model = model, .figure.title = model->title};
-    d.moving = LV_NEW(&d.figure.pool, size_t, d.cases->width);
+        .data = data, .cases = data->sweep->cases, .model = model, .figure.title = model->title};
     d.values = LV_NEW(&d.figure.pool, double, d.cases->width);
-    const bool ok = lv_pool_check(&d.figure.pool, err) && draw(&d, threads, err) &&
-                    lv_figure_write(&d.figure, path, err);
+    if (data->outcomes != NULL) {
+        group_outcomes(&d, (size_t)LV_OUTCOME_COUNT << MOST_NAMED);
+        if (d.outcomes.count > MOST_OUTCOMES) {
+            group_outcomes(&d, LV_OUTCOME_COUNT);
+        }
+    }
+    bool ok = lv_pool_check(&d.figure.pool, err);
+    if (ok && lv_sweep_data_is_grid(data)) {
+        draw_maps(&d, basins);
+    } else if (ok) {
+        draw_curves(&d);
+    }
+    ok = ok && lv_figure_write(&d.figure, path, err);
     lv_figure_free(&d.figure);
     return ok;
 }

@@ -1,11 +1,6 @@
-#include "output/reports/bifurcation.h"
+#include "output/reports/reports.h"
 
-#include "base/number.h"
-#include "output/csv.h"
-#include "output/json.h"
-#include "output/page.h"
-
-#include <math.h>
+#include "output/paragraph.h"
 
 enum {
     TYPE_WIDTH = 19, /* of the column before the descriptions of points */
@@ -38,211 +33,156 @@ static const char *note_on(const lv_branch *branch, size_t k)
     return is_end && end->reason != LV_END_RANGE ? end->description : "";
 }
 
-static const char *criticality_of(const lv_branch *branch, const lv_branch_row *row)
+/* That of a curve of Hopf points, or in CSV also of a single one; else NULL. */
+static const char *criticality_of(const lv_branch *branch, const lv_branch_row *row,
+                                  lv_format format)
 {
     if (is_hopf_locus(branch)) {
         return lv_criticality_names[row->criticality];
     }
     const bool is_hopf = row->point != NULL && row->point->type == LV_POINT_HOPF;
-    return is_hopf ? lv_criticality_names[row->point->criticality] : "";
-}
-
-static void write_header(const lv_diagram *self, lv_csv *csv)
-{
-    const lv_model *model = self->model;
-    const lv_index *species = &model->species_index;
-    lv_csv_heading(csv, is_plane(self) ? "curve" : "branch", species);
-    lv_csv_heading(csv, is_plane(self) ? "type" : "kind", species);
-    for (size_t k = 0; k < self->control_count; k++) {
-        lv_csv_text(csv, self->controls[k].name);
-    }
-    lv_csv_texts(csv, model->species, model->n);
-    lv_csv_heading(csv, is_plane(self) ? "observable" : "stability", species);
-    lv_csv_heading(csv, "period", species);
-    for (size_t i = 0; !is_plane(self) && i < model->n; i++) {
-        lv_csv_format(csv, "min_%s", model->species[i]);
-        lv_csv_format(csv, "max_%s", model->species[i]);
-    }
-    if (is_plane(self)) {
-        lv_csv_heading(csv, "invaders", species);
-    }
-    lv_csv_heading(csv, "point", species);
-    lv_csv_heading(csv, "criticality", species);
-    lv_csv_heading(csv, "note", species);
-    lv_csv_end_row(csv);
-}
-
-static void write_row(const lv_diagram *self, size_t index, size_t k, lv_csv *csv)
-{
-    const lv_model *model = self->model;
-    const lv_branch *branch = &self->branches[index];
-    const lv_branch_row *row = &branch->rows[k];
-    lv_csv_integer(csv, index + 1);
-    lv_csv_text(csv, lv_branch_kind_name(branch));
-    lv_csv_numbers(csv, row->values, self->control_count);
-    lv_csv_numbers(csv, row->state, model->n);
-    lv_csv_text(csv, !is_plane(self)      ? lv_stability_names[row->stability]
-                     : is_observable(row) ? "true"
-                                          : "false");
-    lv_csv_number(csv, row->period);
-    for (size_t i = 0; !is_plane(self) && i < model->n; i++) {
-        lv_csv_number(csv, row->min[i]);
-        lv_csv_number(csv, row->max[i]);
-    }
-    if (is_plane(self)) {
-        lv_csv_list(csv, model->species, branch->invaders, branch->invaders != NULL ? model->n : 0);
-    }
-    lv_csv_text(csv, row->point != NULL ? lv_point_type_names[row->point->type] : "");
-    lv_csv_text(csv, criticality_of(branch, row));
-    lv_csv_text(csv, note_on(branch, k));
-    lv_csv_end_row(csv);
-}
-
-void lv_diagram_write_csv(const lv_diagram *self, lv_sink *sink)
-{
-    lv_csv csv = {.sink = sink};
-    write_header(self, &csv);
-    for (size_t index = 0; index < self->branch_count; index++) {
-        for (size_t k = 0; k < self->branches[index].count; k++) {
-            write_row(self, index, k, &csv);
-        }
-    }
+    return is_hopf && format == LV_FORMAT_CSV ? lv_criticality_names[row->point->criticality]
+                                              : NULL;
 }
 
 /* A number, or in the plane an object keyed by parameter. */
-static void put_value(const lv_diagram *self, const double *values, lv_json *json)
+static void put_value(const lv_diagram *self, const double *values, lv_record *out)
 {
     const char *const names[] = {self->controls[0].name, self->controls[1].name};
     if (is_plane(self)) {
-        lv_json_keyed(json, "value", names, values, self->control_count);
+        lv_record_by_name(out, "value", names, 2, values);
     } else {
-        lv_json_number(json, "value", values[0]);
+        lv_record_number(out, "value", values[0], .column = names[0], .is_users = true);
     }
 }
 
-static void put_states(const lv_diagram *self, const char *key, const double *x, lv_json *json)
+static void put_points(const lv_diagram *self, bool of_cycles, lv_record *out)
 {
-    lv_json_keyed(json, key, self->model->species, x, self->model->n);
-}
-
-static void put_names(const lv_diagram *self, const char *key, const bool *set, lv_json *json)
-{
-    if (set != NULL) {
-        lv_json_list(json, key, self->model->species, set, self->model->n);
-    }
-}
-
-static void put_if_known(const char *key, double value, lv_json *json)
-{
-    if (!isnan(value)) {
-        lv_json_number(json, key, value);
-    }
-}
-
-static void put_points(const lv_diagram *self, bool of_cycles, lv_json *json)
-{
-    lv_json_begin_array(json, of_cycles ? "cycle_points" : "points");
+    lv_record_begin(out, of_cycles ? "cycle_points" : "points", LV_LIST);
     for (size_t k = 0; k < self->point_count; k++) {
         const lv_bifurcation *point = self->points[k];
         if (lv_point_is_of_cycle(point->type) != of_cycles) {
             continue;
         }
-        lv_json_begin_object(json, NULL);
-        lv_json_string(json, "type", lv_point_type_names[point->type]);
-        put_value(self, point->values, json);
-        put_states(self, "state", point->state, json);
+        lv_record_begin(out, NULL, LV_OBJECT);
+        lv_record_text(out, "type", lv_point_type_names[point->type]);
+        put_value(self, point->values, out);
+        lv_record_state(out, "state", self->model, point->state);
         if (point->type == LV_POINT_HOPF || point->type == LV_POINT_PITCHFORK) {
-            lv_json_string(json, "criticality", lv_criticality_names[point->criticality]);
+            lv_record_text(out, "criticality", lv_criticality_names[point->criticality]);
         }
-        put_if_known("lyapunov_coefficient", point->coefficient, json);
-        put_if_known("period", point->period, json);
-        put_names(self, "invaders", point->invaders, json);
-        lv_json_bool(json, "observable", point->observable);
-        lv_json_integer(json, is_plane(self) ? "curve" : "branch", point->branch + 1);
-        lv_json_string(json, "description", point->description);
-        lv_json_end(json);
+        lv_record_number(out, "lyapunov_coefficient", point->coefficient, .optional = true);
+        lv_record_number(out, "period", point->period, .optional = true);
+        lv_record_species(out, "invaders", self->model, point->invaders, .optional = true);
+        lv_record_flag(out, "observable", point->observable);
+        lv_record_integer(out, is_plane(self) ? "curve" : "branch", point->branch + 1);
+        lv_record_text(out, "description", point->description);
+        lv_record_end(out);
     }
-    lv_json_end(json);
+    lv_record_end(out);
 }
 
-static void put_row(const lv_diagram *self, const lv_branch *branch, const lv_branch_row *row,
-                    lv_json *json)
+/* JSON has them for cycles only. CSV has them for equilibria too, in a pair for each species. */
+static void put_extremes(const lv_diagram *self, const lv_branch *branch, const lv_branch_row *row,
+                         lv_record *out)
 {
-    lv_json_begin_object(json, NULL);
-    lv_json_compact(json);
-    put_value(self, row->values, json);
-    put_states(self, "state", row->state, json);
-    if (is_plane(self)) {
-        lv_json_bool(json, "observable", is_observable(row));
-    } else {
-        lv_json_string(json, "stability", lv_stability_names[row->stability]);
-    }
-    put_if_known("period", row->period, json);
+    const lv_model *model = self->model;
     if (branch->kind == LV_BRANCH_CYCLE) {
-        put_states(self, "min", row->min, json);
-        put_states(self, "max", row->max, json);
-        put_if_known("multiplier", row->multiplier, json);
+        lv_record_state(out, "min", model, row->min, .only = LV_FORMAT_JSON);
+        lv_record_state(out, "max", model, row->max, .only = LV_FORMAT_JSON);
+        lv_record_number(out, "multiplier", row->multiplier, .optional = true,
+                         .only = LV_FORMAT_JSON);
     }
-    if (is_hopf_locus(branch)) {
-        lv_json_string(json, "criticality", lv_criticality_names[row->criticality]);
+    for (size_t i = 0; out->format == LV_FORMAT_CSV && !is_plane(self) && i < model->n; i++) {
+        lv_record_by_name(out, "min", &model->species[i], 1, row->min != NULL ? &row->min[i] : NULL,
+                          .prefixed = true);
+        lv_record_by_name(out, "max", &model->species[i], 1, row->max != NULL ? &row->max[i] : NULL,
+                          .prefixed = true);
     }
-    if (row->point != NULL) {
-        lv_json_string(json, "point", lv_point_type_names[row->point->type]);
-    }
-    lv_json_end(json);
 }
 
-static void put_branch(const lv_diagram *self, size_t index, lv_json *json)
+static void put_row(const lv_diagram *self, const lv_branch *branch, size_t k, lv_record *out)
 {
-    const lv_branch *branch = &self->branches[index];
-    lv_json_begin_object(json, NULL);
-    lv_json_integer(json, "id", index + 1);
-    lv_json_string(json, is_plane(self) ? "type" : "kind", lv_branch_kind_name(branch));
-    lv_json_string(json, "description", branch->description);
-    put_names(self, "present", branch->present, json);
-    put_names(self, "invaders", branch->invaders, json);
-    for (size_t end = 0; end < 2; end++) {
-        lv_json_begin_object(json, end == 0 ? "start" : "end");
-        lv_json_string(json, "reason", lv_end_reason_names[branch->ends[end].reason]);
-        put_value(self, branch->ends[end].values, json);
-        lv_json_string(json, "description", branch->ends[end].description);
-        lv_json_end(json);
+    const lv_branch_row *row = &branch->rows[k];
+    const char *criticality = criticality_of(branch, row, out->format);
+    lv_record_begin(out, NULL, LV_ROW | LV_COMPACT);
+    put_value(self, row->values, out);
+    lv_record_state(out, "state", self->model, row->state);
+    if (is_plane(self)) {
+        lv_record_flag(out, "observable", is_observable(row));
+    } else {
+        lv_record_text(out, "stability", lv_stability_names[row->stability]);
     }
-    lv_json_begin_array(json, "points");
-    for (size_t k = 0; k < branch->count; k++) {
-        put_row(self, branch, &branch->rows[k], json);
+    lv_record_number(out, "period", row->period, .optional = true);
+    put_extremes(self, branch, row, out);
+    if (is_plane(self)) {
+        lv_record_species(out, "invaders", self->model, branch->invaders, .only = LV_FORMAT_CSV);
     }
-    lv_json_end(json);
-    lv_json_end(json);
+    lv_record_text(out, "criticality", criticality, .optional = true, .only = LV_FORMAT_JSON);
+    lv_record_text(out, "point", row->point != NULL ? lv_point_type_names[row->point->type] : NULL,
+                   .optional = true);
+    lv_record_text(out, "criticality", criticality, .only = LV_FORMAT_CSV);
+    lv_record_text(out, "note", note_on(branch, k), .only = LV_FORMAT_CSV);
+    lv_record_end(out);
 }
 
-void lv_diagram_write_json(const lv_diagram *self, lv_sink *sink)
+static void put_branch(const lv_diagram *self, const lv_branch *branch, size_t id, lv_record *out)
+{
+    lv_record_begin(out, NULL, LV_OBJECT);
+    lv_record_integer(out, "id", id, .repeats = true,
+                      .column = is_plane(self) ? "curve" : "branch");
+    lv_record_text(out, is_plane(self) ? "type" : "kind", lv_branch_kind_name(branch),
+                   .repeats = true);
+    lv_record_text(out, "description", branch->description);
+    lv_record_species(out, "present", self->model, branch->present, .optional = true);
+    lv_record_species(out, "invaders", self->model, branch->invaders, .optional = true);
+    for (size_t end = 0; end < 2; end++) {
+        lv_record_begin(out, end == 0 ? "start" : "end", LV_OBJECT);
+        lv_record_text(out, "reason", lv_end_reason_names[branch->ends[end].reason]);
+        put_value(self, branch->ends[end].values, out);
+        lv_record_text(out, "description", branch->ends[end].description);
+        lv_record_end(out);
+    }
+    lv_record_begin(out, "points", LV_LIST);
+    for (size_t k = 0; k < branch->count; k++) {
+        put_row(self, branch, k, out);
+    }
+    lv_record_end(out);
+    lv_record_end(out);
+}
+
+static void put_diagram(const lv_diagram *self, lv_record *out)
 {
     const char *const names[] = {self->controls[0].name, self->controls[1].name};
-    lv_json json = {.sink = sink};
-    lv_json_begin_object(&json, NULL);
-    lv_json_list(&json, "parameters", names, NULL, self->control_count);
-    put_points(self, false, &json);
+    lv_record_begin(out, NULL, LV_OBJECT);
+    lv_record_names(out, "parameters", self->control_count, names);
+    put_points(self, false, out);
     if (!is_plane(self)) {
-        put_points(self, true, &json);
+        put_points(self, true, out);
     }
-    lv_json_list(&json, "warnings", self->warnings, NULL, self->warning_count);
-    lv_json_begin_array(&json, is_plane(self) ? "curves" : "branches");
+    lv_record_names(out, "warnings", self->warning_count, self->warnings);
+    lv_record_begin(out, is_plane(self) ? "curves" : "branches", LV_LIST);
+    if (lv_record_header(out)) {
+        lv_branch_row row = {0};
+        const lv_branch_end end = {.values = row.values};
+        put_branch(self, &(lv_branch){.rows = &row, .count = 1, .ends = {end, end}}, 0, out);
+    }
     for (size_t index = 0; index < self->branch_count; index++) {
-        put_branch(self, index, &json);
+        put_branch(self, &self->branches[index], index + 1, out);
     }
-    lv_json_end_all(&json);
+    lv_record_end(out);
+    lv_record_end(out);
 }
 
 static lv_numeral numeral(const lv_sink *sink, double value)
 {
-    return lv_number_text(value, lv_page_digits(sink));
+    return lv_number_text(value, lv_sink_text_digits(sink));
 }
 
 static void print_point(const lv_diagram *self, const lv_bifurcation *point, lv_sink *sink)
 {
     lv_sink_print(sink, "  %-*s", TYPE_WIDTH - 2, lv_point_type_names[point->type]);
-    lv_page_wrap(sink, point->description, TYPE_WIDTH);
+    lv_paragraph_write(sink, point->description, TYPE_WIDTH);
     lv_sink_print(sink, "%*s%s", TYPE_WIDTH, "", lv_point_is_of_cycle(point->type) ? "mean" : "at");
     const char *separator = " ";
     for (size_t i = 0; i < self->model->n; i++) {
@@ -281,9 +221,8 @@ static void print_place(const lv_diagram *self, const lv_branch_row *row, lv_sin
     }
 }
 
-/* The stretches of a branch that have one stability. A border belongs to those on both
- * its sides. */
-static void print_stretches(const lv_diagram *self, const lv_branch *branch, lv_sink *sink)
+/* The segments of a branch that have one stability. A row where it changes belongs to both. */
+static void print_segments(const lv_diagram *self, const lv_branch *branch, lv_sink *sink)
 {
     const lv_branch_row *rows = branch->rows;
     for (size_t first = 0, last = 1; last < branch->count; first = last++) {
@@ -307,7 +246,7 @@ static void print_stretches(const lv_diagram *self, const lv_branch *branch, lv_
     }
 }
 
-void lv_diagram_write_text(const lv_diagram *self, lv_sink *sink)
+static void write_text(const lv_diagram *self, lv_sink *sink)
 {
     for (size_t k = 0; k < self->control_count; k++) {
         const lv_control *control = &self->controls[k];
@@ -322,11 +261,22 @@ void lv_diagram_write_text(const lv_diagram *self, lv_sink *sink)
     for (size_t index = 0; index < self->branch_count; index++) {
         const lv_branch *branch = &self->branches[index];
         lv_sink_print(sink, "%3zu  %s\n", index + 1, branch->description);
-        print_stretches(self, branch, sink);
+        print_segments(self, branch, sink);
         for (size_t end = branch->ends[0].reason == LV_END_CLOSED; end < 2; end++) {
             if (branch->ends[end].reason != LV_END_RANGE) {
                 lv_sink_print(sink, "       %s\n", branch->ends[end].description);
             }
         }
     }
+}
+
+void lv_diagram_write(const lv_diagram *self, lv_sink *sink, lv_format format)
+{
+    if (format == LV_FORMAT_TEXT) {
+        write_text(self, sink);
+        return;
+    }
+    lv_record out = lv_record_open(sink, format, &self->model->species_index);
+    put_diagram(self, &out);
+    lv_record_close(&out);
 }

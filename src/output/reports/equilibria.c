@@ -1,153 +1,233 @@
-/* Equilibria as CSV and JSON. */
-#include "output/reports/equilibria.h"
+#include "output/reports/reports.h"
 
-#include "base/number.h"
-#include "base/text.h"
-#include "output/csv.h"
+#include "output/paragraph.h"
 
-#include <stdio.h>
+#include <math.h>
 
-static void write_item(const lv_equilibrium *item, const lv_model *model, lv_json *json)
+enum {
+    MOST_ACROSS = 4, /* states that get a column each, and eigenvalues that are shown */
+    MOST_NAMED = 12,
+    MOST_ENDS = 6
+};
+
+/* A few states by position, or the names and values of those that are not zero. */
+static void describe_state(const double *x, const lv_model *model, int digits, lv_text *text)
 {
-    lv_json_begin_object(json, NULL);
-    lv_json_keyed(json, "state", model->species, item->state, model->n);
-    lv_json_string(json, "type", lv_equilibrium_type_names[item->type]);
-    lv_json_string(json, "stability", lv_stability_names[item->stability]);
-    lv_json_begin_array(json, "eigenvalues");
-    lv_json_compact(json);
-    for (size_t k = 0; k < model->n; k++) {
-        const double parts[] = {item->eigenvalues[k].re, item->eigenvalues[k].im};
-        lv_json_numbers(json, NULL, parts, 2);
-    }
-    lv_json_end(json);
-    if (model->n == 2) {
-        lv_json_number(json, "p", item->p);
-        lv_json_number(json, "q", item->q);
-    }
-    if (item->dimension > 0) {
-        lv_json_begin_object(json, "continuum");
-        lv_json_integer(json, "dimension", item->dimension);
-        lv_json_begin_array(json, "ends");
-        for (size_t k = 0; k < item->end_count; k++) {
-            lv_json_keyed(json, NULL, model->species, item->ends + k * model->n, model->n);
-        }
-        lv_json_end(json);
-        lv_json_end(json);
-    }
-    lv_json_end(json);
-}
-
-void lv_equilibria_write_items(const lv_equilibria *self, const lv_model *model, lv_json *json)
-{
-    for (size_t k = 0; k < self->count; k++) {
-        write_item(&self->items[k], model, json);
-    }
-}
-
-static void write_box(const lv_box *box, const lv_model *model, lv_json *json)
-{
-    lv_json_begin_object(json, "box");
-    lv_json_compact(json);
-    for (size_t i = 0; i < model->n; i++) {
-        if (lv_box_has_range(box, i)) {
-            lv_json_numbers(json, model->species[i], (double[]){box->low[i], box->high[i]}, 2);
+    const size_t n = model->n;
+    size_t shown = 0;
+    for (size_t i = 0; i < n; i++) {
+        if ((n <= MOST_ACROSS || x[i] != 0) && shown++ < MOST_NAMED) {
+            lv_text_add(text, "%s%s%s%s", shown > 1 ? ", " : "",
+                        n > MOST_ACROSS ? model->species[i] : "", n > MOST_ACROSS ? " " : "",
+                        lv_number_text(x[i], digits).text);
         }
     }
-    lv_json_end(json);
+    if (shown > MOST_NAMED) {
+        lv_text_add(text, " and %zu more", shown - MOST_NAMED);
+    }
+    lv_text_add(text, "%s", shown == 0 ? "none" : "");
 }
 
-bool lv_equilibria_write_json(lv_equilibria *self, const lv_model *model, lv_sink *sink,
-                              lv_error *err)
+/* A conjugate pair is written once. */
+static void describe_eigenvalues(const lv_complex *values, size_t n, int digits, lv_text *text)
 {
-    lv_json json = {.sink = sink};
-    lv_json_begin_object(&json, NULL);
-    lv_json_string(&json, "search", lv_search_names[self->search]);
-    if (self->box.high != NULL) {
-        write_box(&self->box, model, &json);
+    for (size_t k = 0; k < (n > MOST_ACROSS ? 1 : n); k++) {
+        const lv_complex z = values[k];
+        if (z.im < 0) {
+            continue;
+        }
+        lv_text_add(text, "%s", text->length > 0 ? ", " : "");
+        if (z.re != 0 || z.im == 0) {
+            lv_text_add(text, "%s%s", isnan(z.re) ? "undefined" : lv_number_text(z.re, digits).text,
+                        z.im > 0 ? " " : "");
+        }
+        if (z.im > 0) {
+            lv_text_add(text, "±%s%si", z.re != 0 ? " " : "", lv_number_text(z.im, digits).text);
+        }
     }
-    if (self->note != NULL) {
-        lv_json_string(&json, "note", self->note);
-    }
-    lv_json_begin_array(&json, "equilibria");
-    lv_equilibria_write_items(self, model, &json);
-    bool ok = true;
-    while (ok && self->more) {
-        ok = lv_sink_check(sink, err) && lv_equilibria_next(self, err);
-        lv_equilibria_write_items(self, model, &json);
-    }
-    lv_json_end_all(&json);
-    return ok;
 }
 
-static void write_header(lv_csv *csv, const lv_model *model)
+static void describe_continuum(const lv_equilibrium *item, const lv_model *model, int digits,
+                               lv_text *text)
 {
-    const lv_index *species = &model->species_index;
-    lv_csv_texts(csv, model->species, model->n);
-    lv_csv_heading(csv, "type", species);
-    lv_csv_heading(csv, "stability", species);
-    if (model->n == 2) {
-        lv_csv_heading(csv, "p", species);
-        lv_csv_heading(csv, "q", species);
+    lv_text_add(text, "(one point of ");
+    const bool is_line = item->dimension == 1 && item->end_count == 2;
+    if (item->dimension == 1) {
+        lv_text_add(text, is_line ? "a line of equilibria" : "a closed curve of equilibria");
+    } else {
+        lv_text_add(text, "a continuum of %zu dimensions%s", item->dimension,
+                    item->end_count > 0 ? ", with corners" : "");
     }
-    for (size_t k = 0; k < 2 * model->n; k++) {
-        char name[32];
-        (void)snprintf(name, sizeof name, "%s%zu", k % 2 == 0 ? "re" : "im", k / 2 + 1);
-        lv_csv_heading(csv, name, species);
+    for (size_t k = 0; k < item->end_count && k < MOST_ENDS; k++) {
+        lv_text_add(text, "%s(",
+                    is_line  ? (k == 0 ? " from " : " to ")
+                    : k == 0 ? " "
+                             : lv_list_separator(k, item->end_count));
+        describe_state(item->ends + k * model->n, model, digits, text);
+        lv_text_add(text, ")");
     }
-    lv_csv_heading(csv, "dimension", species);
-    lv_csv_heading(csv, "ends", species);
-    lv_csv_heading(csv, "search", species);
-    lv_csv_end_row(csv);
+    if (item->end_count > MOST_ENDS) {
+        lv_text_add(text, " and %zu more", item->end_count - MOST_ENDS);
+    }
+    lv_text_add(text, ")");
 }
 
-static bool write_ends(lv_csv *csv, const lv_equilibrium *item, size_t n, lv_error *err)
+/* What a table shows in words. */
+static void put_descriptions(const lv_equilibrium *item, const lv_model *model, lv_record *out)
 {
-    lv_pool pool = {0};
-    lv_text cell = {.pool = &pool};
-    for (size_t k = 0; k < item->end_count * n; k++) {
+    const size_t n = model->n;
+    const int digits = lv_sink_text_digits(out->sink);
+    lv_text eigenvalues = {.pool = &out->scratch}, present = {.pool = &out->scratch};
+    if (item->state != NULL) {
+        describe_eigenvalues(item->eigenvalues, n, digits, &eigenvalues);
+    }
+    if (item->state != NULL && n > MOST_ACROSS) {
+        describe_state(item->state, model, digits, &present);
+    }
+    lv_record_text(out,
+                   n > MOST_ACROSS ? "leading eigenvalue"
+                   : n > 1         ? "eigenvalues"
+                                   : "eigenvalue",
+                   lv_text_string(&eigenvalues));
+    if (n > MOST_ACROSS) {
+        lv_record_text(out, "present", lv_text_string(&present));
+    }
+}
+
+/* The ends of a continuum as one cell of CSV: "(0 2);(2 0)". */
+static const char *list_ends(const lv_equilibrium *item, size_t n, lv_record *out)
+{
+    lv_text cell = {.pool = &out->scratch};
+    for (size_t k = 0; out->format == LV_FORMAT_CSV && k < item->end_count * n; k++) {
         lv_text_add(&cell, "%s%s%s",
                     k % n > 0 ? " "
                     : k > 0   ? ";("
                               : "(",
-                    lv_number_text(item->ends[k], lv_sink_dialect(csv->sink).digits).text,
+                    lv_number_text(item->ends[k], lv_sink_dialect(out->sink).digits).text,
                     k % n == n - 1 ? ")" : "");
     }
-    lv_csv_text(csv, lv_text_string(&cell));
-    const bool ok = lv_pool_check(&pool, err);
-    lv_pool_free(&pool);
-    return ok;
+    return lv_text_string(&cell);
 }
 
-static bool write_rows(const lv_equilibria *self, lv_csv *csv, lv_error *err)
+static void put_continuum(const lv_equilibrium *item, const lv_model *model, lv_record *out)
 {
+    lv_record_begin(out, "continuum", LV_OBJECT);
+    lv_record_integer(out, "dimension", item->dimension);
+    lv_record_begin(out, "ends", LV_LIST);
+    for (size_t k = 0; k < item->end_count; k++) {
+        lv_record_state(out, NULL, model, item->ends + k * model->n);
+    }
+    lv_record_end(out);
+    lv_record_end(out);
+}
+
+static void put_item(const lv_equilibrium *item, lv_search search, const lv_model *model,
+                     lv_record *out)
+{
+    const size_t n = model->n;
+    lv_record_begin(out, NULL, LV_ROW);
+    lv_record_state(out, "state", model, item->state,
+                    .only = n > MOST_ACROSS ? LV_FORMATS_DATA : 0);
+    lv_record_text(out, "type", lv_equilibrium_type_names[item->type]);
+    lv_record_text(out, "stability", lv_stability_names[item->stability]);
+    lv_record_complexes(out, "eigenvalues", n, item->eigenvalues, .only = LV_FORMAT_JSON);
+    if (n == 2) {
+        lv_record_number(out, "p", item->p);
+        lv_record_number(out, "q", item->q);
+    }
+    lv_record_complexes(out, "eigenvalues", n, item->eigenvalues, .only = LV_FORMAT_CSV);
+    lv_record_integer(out, "dimension", item->dimension, .only = LV_FORMAT_CSV);
+    lv_record_text(out, "ends", list_ends(item, n, out), .only = LV_FORMAT_CSV);
+    lv_record_text(out, "search", lv_search_names[search], .only = LV_FORMAT_CSV);
+    if (item->dimension > 0) {
+        put_continuum(item, model, out);
+    }
+    if (out->format == LV_FORMAT_TEXT) {
+        put_descriptions(item, model, out);
+    }
+    lv_record_end(out);
+}
+
+void lv_equilibria_write_table(const lv_equilibria *self, const lv_model *model, lv_sink *sink)
+{
+    lv_record table = lv_record_open(sink, LV_FORMAT_TEXT, NULL);
+    if (self->count > 0 && lv_record_header(&table)) {
+        put_item(&(lv_equilibrium){0}, self->search, model, &table);
+    }
     for (size_t k = 0; k < self->count; k++) {
-        const lv_equilibrium *item = &self->items[k];
-        lv_csv_numbers(csv, item->state, self->n);
-        lv_csv_text(csv, lv_equilibrium_type_names[item->type]);
-        lv_csv_text(csv, lv_stability_names[item->stability]);
-        if (self->n == 2) {
-            lv_csv_number(csv, item->p);
-            lv_csv_number(csv, item->q);
+        put_item(&self->items[k], self->search, model, &table);
+        if (self->items[k].dimension > 0) {
+            lv_text remark = {.pool = &table.scratch};
+            describe_continuum(&self->items[k], model, lv_sink_text_digits(sink), &remark);
+            lv_record_remark(&table, lv_text_string(&remark));
         }
-        lv_csv_numbers(csv, (const double *)item->eigenvalues, 2 * self->n);
-        lv_csv_integer(csv, item->dimension);
-        if (!write_ends(csv, item, self->n, err)) {
-            return false;
-        }
-        lv_csv_text(csv, lv_search_names[self->search]);
-        lv_csv_end_row(csv);
     }
-    return lv_sink_check(csv->sink, err);
+    lv_record_close(&table);
 }
 
-bool lv_equilibria_write_csv(lv_equilibria *self, const lv_model *model, lv_sink *sink,
-                             lv_error *err)
+void lv_equilibria_put(const lv_equilibria *self, const lv_model *model, lv_record *out)
 {
-    lv_csv csv = {.sink = sink};
-    write_header(&csv, model);
-    bool ok = write_rows(self, &csv, err);
-    while (ok && self->more) {
-        ok = lv_equilibria_next(self, err) && write_rows(self, &csv, err);
+    if (out->format == LV_FORMAT_TEXT) {
+        lv_equilibria_write_table(self, model, out->sink);
+        return;
     }
-    return ok;
+    for (size_t k = 0; k < self->count; k++) {
+        put_item(&self->items[k], self->search, model, out);
+    }
+}
+
+static void put_box(const lv_box *box, const lv_model *model, lv_record *out)
+{
+    lv_record_begin(out, "box", LV_OBJECT | LV_COMPACT);
+    for (size_t i = 0; i < model->n; i++) {
+        if (lv_box_has_range(box, i)) {
+            const double range[] = {box->low[i], box->high[i]};
+            lv_record_array(out, model->species[i], 2, range);
+        }
+    }
+    lv_record_end(out);
+}
+
+lv_record lv_equilibria_open(const lv_equilibria *self, const lv_model *model, lv_sink *sink,
+                             lv_format format)
+{
+    lv_record out = lv_record_open(sink, format, &model->species_index);
+    lv_record_begin(&out, NULL, LV_OBJECT);
+    lv_record_text(&out, "search", lv_search_names[self->search]);
+    if (self->box.high != NULL) {
+        put_box(&self->box, model, &out);
+    }
+    lv_record_text(&out, "note", self->note, .optional = true);
+    lv_record_begin(&out, "equilibria", LV_LIST);
+    if (format == LV_FORMAT_CSV && lv_record_header(&out)) {
+        put_item(&(lv_equilibrium){0}, self->search, model, &out);
+    }
+    return out;
+}
+
+void lv_equilibria_write_summary(const lv_equilibria *self, const lv_model *model, size_t total,
+                                 lv_sink *sink)
+{
+    static const char *const meanings[LV_SEARCH_COUNT] = {
+        [LV_SEARCH_EXHAUSTIVE] = "the equations were solved algebraically",
+        [LV_SEARCH_CERTIFIED] = "interval arithmetic proves that there is no other",
+        [LV_SEARCH_HEURISTIC] = "no other was found",
+    };
+    const int digits = lv_sink_text_digits(sink);
+    lv_pool pool = {0};
+    lv_text text = {.pool = &pool};
+    lv_text_add(&text, "%zu %s. The search is %s: %s", total,
+                total == 1 ? "equilibrium" : "equilibria", lv_search_names[self->search],
+                meanings[self->search]);
+    for (size_t i = 0, shown = 0; i < model->n && model->n <= MOST_NAMED; i++) {
+        if (lv_box_has_range(&self->box, i)) {
+            lv_text_add(&text, "%s %s from %s to %s", shown++ == 0 ? " with" : ",",
+                        model->species[i], lv_number_text(self->box.low[i], digits).text,
+                        lv_number_text(self->box.high[i], digits).text);
+        }
+    }
+    lv_text_add(&text, ".");
+    lv_sink_print(sink, "%s", total > 0 ? "\n" : "");
+    lv_paragraph_write(sink, lv_text_string(&text), 0);
+    lv_sink_free_scratch(sink, &pool);
 }

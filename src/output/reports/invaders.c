@@ -1,58 +1,32 @@
-#include "output/reports/invaders.h"
+#include "output/reports/reports.h"
 
 #include "analysis/verdict/wording.h"
-#include "base/number.h"
-#include "output/page.h"
-#include "output/reports/verdict.h"
+#include "output/paragraph.h"
 
 #include <math.h>
 
-void lv_invaders_write_csv(const lv_invaders *self, const lv_model *model, lv_sink *sink,
-                           lv_pool *pool)
+static void put_invasion(const lv_invasion *row, const lv_model *model, lv_record *out)
 {
-    static const char *const columns[] = {"invader", "residents", "rate"};
-    lv_csv csv = {.sink = sink};
-    lv_csv_texts(&csv, columns, LV_COUNT(columns));
-    lv_csv_end_row(&csv);
-    for (size_t k = 0; k < self->count; k++) {
-        const lv_invasion *row = &self->rows[k];
-        lv_csv_text(&csv, model->species[row->invader]);
-        lv_csv_species(&csv, pool, model, row->residents->present);
-        lv_csv_number(&csv, row->rate);
-        lv_csv_end_row(&csv);
+    const lv_attractor *residents = row->residents;
+    lv_text names = {.pool = &out->scratch};
+    if (out->format == LV_FORMAT_TEXT && residents->present != NULL) {
+        lv_word_species(&names, model, residents->present);
     }
-}
-
-void lv_invaders_write_json(const lv_invaders *self, const lv_model *model, lv_sink *sink)
-{
-    lv_json json = {.sink = sink};
-    lv_json_begin_object(&json, NULL);
-    lv_json_begin_array(&json, "invasions");
-    for (size_t k = 0; k < self->count; k++) {
-        const lv_invasion *row = &self->rows[k];
-        const lv_attractor *residents = row->residents;
-        lv_json_begin_object(&json, NULL);
-        lv_json_string(&json, "invader", model->species[row->invader]);
-        lv_json_species(&json, "residents", model, residents->present);
-        lv_json_number(&json, "rate", row->rate);
-        lv_json_string(&json, "kind", lv_attractor_names[residents->kind]);
-        lv_json_bool(&json, "closed", row->is_closed);
-        lv_json_keyed(&json, "mean", model->species,
-                      residents->mean != NULL ? residents->mean : residents->state, model->n);
-        lv_json_end(&json);
-    }
-    lv_json_end(&json);
-    if (!isnan(self->period)) {
-        lv_json_number(&json, "period", self->period);
-    }
-    if (!isnan(self->niche_overlap)) {
-        lv_json_number(&json, "niche_overlap", self->niche_overlap);
-        lv_json_number(&json, "fitness_ratio", self->fitness_ratio);
-    }
-    if (self->note != NULL) {
-        lv_json_string(&json, "note", self->note);
-    }
-    lv_json_end_all(&json);
+    const char *effect = row->rate > 0 ? "invades" : row->rate < 0 ? "dies out" : "is neutral";
+    lv_record_begin(out, NULL, LV_ROW);
+    lv_record_text(out, "invader", model->species[row->invader]);
+    lv_record_species(out, "residents", model, lv_populations_among(residents->present, model, out),
+                      .only = LV_FORMATS_DATA);
+    lv_record_number(out, "rate", row->rate);
+    lv_record_text(out, "when rare it", effect, .only = LV_FORMAT_TEXT);
+    lv_record_text(out, "residents", lv_text_string(&names), .only = LV_FORMAT_TEXT);
+    lv_record_text(out, "kind", lv_attractor_names[residents->kind],
+                   .only = LV_FORMAT_JSON | LV_FORMAT_TEXT, .title = "state");
+    lv_record_flag(out, "closed", row->is_closed, .only = LV_FORMAT_JSON);
+    lv_record_state(out, "mean", model,
+                    residents->mean != NULL ? residents->mean : residents->state,
+                    .only = LV_FORMAT_JSON);
+    lv_record_end(out);
 }
 
 void lv_invaders_word_remarks(const lv_invaders *self, const lv_model *model, int digits,
@@ -72,31 +46,39 @@ void lv_invaders_word_remarks(const lv_invaders *self, const lv_model *model, in
     }
 }
 
-void lv_invaders_write_text(const lv_invaders *self, const lv_model *model, lv_sink *sink,
-                            lv_pool *pool)
+static void write_remarks(const lv_invaders *self, const lv_model *model, lv_sink *sink)
 {
-    static const char *const headings[] = {"invader", "rate", "when rare it", "residents", "state"};
-    lv_page_table table = {.pool = pool, .sink = sink};
-    for (size_t k = 0; k < LV_COUNT(headings); k++) {
-        lv_page_cell(&table, headings[k]);
-    }
-    lv_page_end_row(&table);
-    for (size_t k = 0; k < self->count; k++) {
-        const lv_invasion *row = &self->rows[k];
-        lv_text residents = {.pool = pool};
-        lv_word_species(&residents, model, row->residents->present);
-        lv_page_cell(&table, model->species[row->invader]);
-        lv_page_number(&table, row->rate);
-        lv_page_cell(&table, row->rate > 0 ? "invades" : row->rate < 0 ? "dies out" : "is neutral");
-        lv_page_cell(&table, lv_text_string(&residents));
-        lv_page_cell(&table, lv_attractor_names[row->residents->kind]);
-        lv_page_end_row(&table);
-    }
-    lv_page_write_table(&table);
-    lv_text remarks = {.pool = pool};
-    lv_invaders_word_remarks(self, model, lv_page_digits(sink), &remarks);
+    lv_pool pool = {0};
+    lv_text remarks = {.pool = &pool};
+    lv_invaders_word_remarks(self, model, lv_sink_text_digits(sink), &remarks);
     if (remarks.length > 0) {
         lv_sink_print(sink, "\n");
-        lv_page_wrap(sink, lv_text_string(&remarks), 0);
+        lv_paragraph_write(sink, lv_text_string(&remarks), 0);
+    }
+    lv_sink_free_scratch(sink, &pool);
+}
+
+void lv_invaders_write(const lv_invaders *self, const lv_model *model, lv_sink *sink,
+                       lv_format format)
+{
+    lv_record out = lv_record_open(sink, format, NULL);
+    lv_record_begin(&out, NULL, LV_OBJECT);
+    lv_record_begin(&out, "invasions", LV_LIST);
+    if (lv_record_header(&out)) {
+        put_invasion(&(lv_invasion){.residents = &(lv_attractor){0}}, model, &out);
+    }
+    for (size_t k = 0; k < self->count; k++) {
+        put_invasion(&self->rows[k], model, &out);
+    }
+    lv_record_end(&out);
+    lv_record_number(&out, "period", self->period, .optional = true);
+    if (!isnan(self->niche_overlap)) {
+        lv_record_number(&out, "niche_overlap", self->niche_overlap);
+        lv_record_number(&out, "fitness_ratio", self->fitness_ratio);
+    }
+    lv_record_text(&out, "note", self->note, .optional = true);
+    lv_record_close(&out);
+    if (format == LV_FORMAT_TEXT) {
+        write_remarks(self, model, sink);
     }
 }

@@ -1,7 +1,4 @@
-#include "output/reports/phase.h"
-
-#include "output/csv.h"
-#include "output/json.h"
+#include "output/reports/reports.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -43,51 +40,42 @@ static lv_name curve_id(const lv_phase *self, const lv_phase_curve *curve)
     return id;
 }
 
-void lv_phase_write_csv(const lv_phase *self, lv_sink *sink)
+static void put_curve(const char *const axes[2], const lv_phase_curve *curve, const char *id,
+                      lv_record *out)
 {
-    lv_csv csv = {.sink = sink};
-    lv_csv_heading(&csv, "curve", &self->model->species_index);
-    lv_csv_heading(&csv, "id", &self->model->species_index);
-    lv_csv_text(&csv, axis_name(self, 0));
-    lv_csv_text(&csv, axis_name(self, 1));
-    lv_csv_end_row(&csv);
-    for (size_t c = 0; c < self->curve_count; c++) {
-        const lv_phase_curve *curve = &self->curves[c];
-        const lv_name id = curve_id(self, curve);
-        for (size_t i = 0; i < curve->count; i++) {
-            lv_csv_text(&csv, lv_curve_names[curve->kind]);
-            lv_csv_text(&csv, id.text);
-            lv_csv_numbers(&csv, curve->points[i].at, 2);
-            lv_csv_end_row(&csv);
-        }
+    lv_record_begin(out, NULL, LV_OBJECT | LV_COMPACT);
+    lv_record_text(out, "curve", lv_curve_names[curve->kind], .repeats = true);
+    lv_record_text(out, "id", id, .repeats = true);
+    lv_record_begin(out, "points", LV_LIST);
+    for (size_t i = 0; i < curve->count; i++) {
+        lv_record_begin(out, NULL, LV_LIST | LV_ROW);
+        lv_record_by_name(out, NULL, axes, 2, curve->points[i].at, .spliced = true);
+        lv_record_end(out);
     }
+    lv_record_end(out);
+    lv_record_end(out);
 }
 
-void lv_phase_write_json(const lv_phase *self, lv_sink *sink)
+void lv_phase_write(const lv_phase *self, lv_sink *sink, lv_format format)
 {
-    lv_json json = {.sink = sink};
-    lv_json_begin_object(&json, NULL);
-    lv_json_list(&json, "species", (const char *const[]){axis_name(self, 0), axis_name(self, 1)},
-                 NULL, 2);
-    lv_json_begin_object(&json, "box");
+    const char *const axes[] = {axis_name(self, 0), axis_name(self, 1)};
+    lv_record out = lv_record_open(sink, format, &self->model->species_index);
+    lv_record_begin(&out, NULL, LV_OBJECT);
+    lv_record_names(&out, "species", 2, axes);
+    lv_record_begin(&out, "box", LV_OBJECT);
     for (size_t k = 0; k < 2; k++) {
-        lv_json_numbers(&json, axis_name(self, k), (const double[]){self->low[k], self->high[k]},
-                        2);
+        const double range[] = {self->low[k], self->high[k]};
+        lv_record_array(&out, axes[k], 2, range);
     }
-    lv_json_end(&json);
-    lv_json_begin_array(&json, "curves");
-    for (size_t c = 0; c < self->curve_count; c++) {
-        const lv_phase_curve *curve = &self->curves[c];
-        lv_json_begin_object(&json, NULL);
-        lv_json_compact(&json);
-        lv_json_string(&json, "curve", lv_curve_names[curve->kind]);
-        lv_json_string(&json, "id", curve_id(self, curve).text);
-        lv_json_begin_array(&json, "points");
-        for (size_t i = 0; i < curve->count; i++) {
-            lv_json_numbers(&json, NULL, curve->points[i].at, 2);
-        }
-        lv_json_end(&json);
-        lv_json_end(&json);
+    lv_record_end(&out);
+    lv_record_begin(&out, "curves", LV_LIST);
+    if (lv_record_header(&out)) {
+        lv_point point = {0};
+        put_curve(axes, &(lv_phase_curve){.points = &point, .count = 1}, NULL, &out);
     }
-    lv_json_end_all(&json);
+    for (const lv_phase_curve *c = self->curves; c < self->curves + self->curve_count; c++) {
+        const lv_name id = curve_id(self, c);
+        put_curve(axes, c, id.text, &out);
+    }
+    lv_record_close(&out);
 }

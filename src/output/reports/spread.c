@@ -1,130 +1,81 @@
-#include "output/reports/spread.h"
+#include "output/reports/reports.h"
 
-#include "base/limits.h"
-#include "base/number.h"
-#include "output/csv.h"
-#include "output/json.h"
-
-bool lv_profile_times(lv_grid *times, const lv_spread *spread, lv_error *err)
-{
-    const size_t cells = spread->habitat.cells;
-    const bool ok = lv_grid_init(times, &spread->system.time, err) &&
-                    ((double)times->count * (double)cells <= LV_MAX_ROWS ||
-                     lv_reject(err,
-                               "%.0f output times of %zu cells pass the limit of %.0f rows; use a "
-                               "longer time.step",
-                               (double)times->count, cells, LV_MAX_ROWS));
-    return ok || lv_fail_at(err, "%s", spread->habitat.model->source);
-}
-
-static void begin_json(const lv_habitat *habitat, lv_json *json)
-{
-    lv_json_begin_object(json, NULL);
-    lv_json_list(json, "species", habitat->model->species, NULL, habitat->n);
-    lv_json_begin_array(json, "position");
-    for (size_t c = 0; c < habitat->cells; c++) {
-        lv_json_exact(json, NULL, lv_habitat_position(habitat, c));
-    }
-    lv_json_end(json);
-    lv_json_begin_array(json, "profiles");
-}
-
-static void begin_csv(const lv_habitat *habitat, lv_sink *sink)
-{
-    lv_csv csv = {.sink = sink};
-    lv_csv_text(&csv, "t");
-    lv_csv_heading(&csv, "position", &habitat->model->species_index);
-    lv_csv_texts(&csv, habitat->model->species, habitat->n);
-    lv_csv_end_row(&csv);
-}
-
-static void add_json(const lv_spread *spread, lv_json *json)
+static void put_cell(const lv_spread *spread, size_t cell, lv_record *out)
 {
     const lv_habitat *habitat = &spread->habitat;
-    lv_json_begin_object(json, NULL);
-    lv_json_exact(json, "t", spread->t);
-    lv_json_begin_object(json, "states");
+    lv_record_begin(out, NULL, LV_ROW);
+    lv_record_number(out, "position", lv_habitat_position(habitat, cell), .exact = true);
     for (size_t i = 0; i < habitat->n; i++) {
-        lv_json_numbers(json, habitat->model->species[i], lv_spread_densities(spread, i),
-                        habitat->cells);
+        lv_record_number(out, habitat->model->species[i], lv_spread_densities(spread, i)[cell],
+                         .is_users = true);
     }
-    lv_json_end(json);
-    lv_json_end(json);
+    lv_record_end(out);
 }
 
-static void add_csv(const lv_spread *spread, lv_sink *sink)
+/* CSV has a row for each cell, and JSON an array for each species. */
+static void put_profile(const lv_spread *spread, size_t cells, lv_record *out)
+{
+    lv_record_begin(out, NULL, LV_OBJECT);
+    lv_record_number(out, "t", spread->t, .exact = true, .repeats = true);
+    lv_record_begin(out, "states", LV_OBJECT);
+    for (size_t i = 0; i < spread->habitat.n; i++) {
+        lv_record_array(out, spread->habitat.model->species[i], cells,
+                        lv_spread_densities(spread, i));
+    }
+    lv_record_end(out);
+    for (size_t cell = 0; out->format == LV_FORMAT_CSV && cell < cells; cell++) {
+        put_cell(spread, cell, out);
+    }
+    lv_record_end(out);
+}
+
+lv_record lv_profiles_open(const lv_spread *spread, lv_sink *sink, lv_format format)
 {
     const lv_habitat *habitat = &spread->habitat;
-    char time[LV_NUMBER_SIZE];
-    const size_t length = lv_number_format(time, spread->t, 0);
-    for (size_t c = 0; c < habitat->cells; c++) {
-        lv_sink_write(sink, time, length);
-        lv_csv csv = {.sink = sink, .column = 1};
-        lv_csv_exact(&csv, lv_habitat_position(habitat, c));
-        for (size_t i = 0; i < habitat->n; i++) {
-            lv_csv_number(&csv, lv_spread_densities(spread, i)[c]);
-        }
-        lv_csv_end_row(&csv);
+    lv_record out = lv_record_open(sink, format, &habitat->model->species_index);
+    lv_record_begin(&out, NULL, LV_OBJECT);
+    lv_record_names(&out, "species", habitat->n, habitat->model->species);
+    lv_record_begin(&out, "position", LV_LIST);
+    for (size_t cell = 0; cell < habitat->cells; cell++) {
+        lv_record_number(&out, NULL, lv_habitat_position(habitat, cell), .exact = true);
     }
+    lv_record_end(&out);
+    lv_record_begin(&out, "profiles", LV_LIST);
+    if (lv_record_header(&out)) {
+        put_profile(spread, 1, &out);
+    }
+    return out;
 }
 
-bool lv_profiles_write(lv_fronts *run, const lv_grid *times, bool as_json, lv_sink *sink,
-                       lv_error *err)
+void lv_profile_put(const lv_spread *spread, lv_record *out)
 {
-    lv_json json = {.sink = sink};
-    if (as_json) {
-        begin_json(&run->spread->habitat, &json);
-    } else {
-        begin_csv(&run->spread->habitat, sink);
-    }
-    bool ok = true;
-    for (uint64_t row = 0; ok && row < times->count; row++) {
-        ok = lv_fronts_advance(run, lv_grid_time(times, row), err) && lv_sink_check(sink, err);
-        if (ok && as_json) {
-            add_json(run->spread, &json);
-        } else if (ok) {
-            add_csv(run->spread, sink);
-        }
-    }
-    if (as_json) {
-        lv_json_end_all(&json);
-    }
-    return ok;
+    put_profile(spread, spread->habitat.cells, out);
 }
 
-static const char *name_of(const lv_fronts *fronts, const lv_front *front)
+static void put_front(const char *species, const lv_front *front, lv_record *out)
 {
-    return fronts->spread->habitat.model->species[front->introduction->state];
+    lv_record_begin(out, species, LV_ROW);
+    lv_record_text(out, "species", species, .only = LV_FORMAT_CSV);
+    lv_record_number(out, "measured", front->measured);
+    lv_record_number(out, "linear", front->linear.speed);
+    lv_record_text(out, "front", lv_front_kind_names[front->kind]);
+    lv_record_number(out, "from", front->from, .only = LV_FORMAT_JSON);
+    lv_record_number(out, "until", front->until, .only = LV_FORMAT_JSON);
+    lv_record_end(out);
 }
 
-void lv_fronts_write_csv(const lv_fronts *fronts, lv_sink *sink)
+void lv_fronts_write(const lv_fronts *self, lv_sink *sink, lv_format format)
 {
-    lv_csv csv = {.sink = sink};
-    lv_sink_print(sink, "species,measured,linear,front\n");
-    for (const lv_front *front = fronts->items; front < fronts->items + fronts->count; front++) {
-        lv_csv_text(&csv, name_of(fronts, front));
-        lv_csv_number(&csv, front->measured);
-        lv_csv_number(&csv, front->linear.speed);
-        lv_csv_text(&csv, lv_front_kind_names[front->kind]);
-        lv_csv_end_row(&csv);
+    lv_record out = lv_record_open(sink, format, NULL);
+    lv_record_begin(&out, NULL, LV_OBJECT);
+    lv_record_begin(&out, "speeds", LV_OBJECT);
+    if (lv_record_header(&out)) {
+        put_front(NULL, &(lv_front){0}, &out);
     }
-}
-
-void lv_fronts_write_json(const lv_fronts *fronts, lv_sink *sink)
-{
-    lv_json json = {.sink = sink};
-    lv_json_begin_object(&json, NULL);
-    lv_json_begin_object(&json, "speeds");
-    for (const lv_front *front = fronts->items; front < fronts->items + fronts->count; front++) {
-        lv_json_begin_object(&json, name_of(fronts, front));
-        lv_json_number(&json, "measured", front->measured);
-        lv_json_number(&json, "linear", front->linear.speed);
-        lv_json_string(&json, "front", lv_front_kind_names[front->kind]);
-        lv_json_number(&json, "from", front->from);
-        lv_json_number(&json, "until", front->until);
-        lv_json_end(&json);
+    for (const lv_front *front = self->items; front < self->items + self->count; front++) {
+        put_front(self->spread->habitat.model->species[front->introduction->state], front, &out);
     }
-    lv_json_end(&json);
-    lv_json_list(&json, "warnings", fronts->warnings, NULL, fronts->warning_count);
-    lv_json_end_all(&json);
+    lv_record_end(&out);
+    lv_record_names(&out, "warnings", self->warning_count, self->warnings);
+    lv_record_close(&out);
 }

@@ -1,14 +1,9 @@
-#include "output/reports/stochastic.h"
-
-#include "base/number.h"
-#include "base/text.h"
-#include "output/csv.h"
-#include "output/json.h"
+#include "output/reports/reports.h"
 
 #include <inttypes.h>
 
 enum {
-    FATES_IN_TEXT = 10,
+    OUTCOMES_IN_TEXT = 10,
     NAMES_IN_TEXT = 8
 };
 
@@ -17,59 +12,62 @@ static const lv_model *model_of(const lv_stochastic_report *self)
     return self->process->system->model;
 }
 
-void lv_path_write_csv_header(const lv_stochastic_report *self, lv_sink *sink)
-{
-    lv_csv csv = {.sink = sink};
-    lv_csv_heading(&csv, "replicate", &model_of(self)->species_index);
-    lv_csv_text(&csv, "t");
-    lv_csv_texts(&csv, model_of(self)->species, model_of(self)->n);
-    lv_csv_end_row(&csv);
-}
-
-void lv_path_write_csv_row(const lv_stochastic_report *self, uint64_t replicate, double t,
-                           const double *counts, lv_sink *sink)
-{
-    lv_csv csv = {.sink = sink};
-    lv_csv_integer(&csv, replicate + 1);
-    lv_csv_exact(&csv, t);
-    for (size_t i = 0; i < model_of(self)->n; i++) {
-        lv_csv_number(&csv, counts[i] / self->unit);
-    }
-    lv_csv_end_row(&csv);
-}
-
-/* The members that a path and a summary share. */
-static void write_setting(const lv_stochastic_report *self, lv_json *json)
+/* The fields that a path and a summary share. */
+static void put_settings(const lv_stochastic_report *self, lv_record *out)
 {
     const lv_chain_settings *settings = &self->process->settings;
-    lv_json_integer(json, "seed", settings->seed);
-    lv_json_string(json, "method", settings->method == LV_CHAIN_EXACT ? "exact" : "tau-leap");
-    lv_json_exact(json, "size", settings->size);
-    lv_json_list(json, "species", model_of(self)->species, NULL, model_of(self)->n);
-    lv_json_begin_array(json, "t");
+    lv_record_integer(out, "seed", settings->seed);
+    lv_record_text(out, "method", settings->method == LV_CHAIN_EXACT ? "exact" : "tau-leap");
+    lv_record_number(out, "size", settings->size, .exact = true);
+    lv_record_names(out, "species", model_of(self)->n, model_of(self)->species);
+    lv_record_begin(out, "t", LV_LIST);
     for (uint64_t row = 0; row < self->grid.count; row++) {
-        lv_json_exact(json, NULL, lv_grid_time(&self->grid, row));
+        lv_record_number(out, NULL, lv_grid_time(&self->grid, row), .exact = true);
     }
-    lv_json_end(json);
+    lv_record_end(out);
 }
 
-void lv_path_write_json(const lv_stochastic_report *self, uint64_t replicate, const double *counts,
-                        lv_sink *sink)
+void lv_path_put_row(const lv_stochastic_report *self, uint64_t replicate, double t,
+                     const double *values, lv_record *out)
 {
-    const lv_model *model = model_of(self);
-    lv_json json = {.sink = sink};
-    lv_json_begin_object(&json, NULL);
-    lv_json_integer(&json, "replicate", replicate + 1);
-    write_setting(self, &json);
-    lv_json_begin_object(&json, "states");
-    for (size_t i = 0; i < model->n; i++) {
-        lv_json_begin_array(&json, model->species[i]);
-        for (size_t row = 0; row < self->grid.count; row++) {
-            lv_json_number(&json, NULL, counts[row * model->n + i] / self->unit);
-        }
-        lv_json_end(&json);
+    lv_record_begin(out, NULL, LV_ROW);
+    lv_record_integer(out, "replicate", replicate + 1);
+    lv_record_number(out, "t", t, .exact = true);
+    lv_record_state(out, "states", model_of(self), values);
+    lv_record_end(out);
+}
+
+void lv_path_put_whole(const lv_stochastic_report *self, uint64_t replicate, const double *values,
+                       bool is_first, lv_record *out)
+{
+    const size_t rows = (size_t)self->grid.count;
+    lv_sink_print(out->sink, "%s", is_first ? "" : ",\n");
+    lv_record_begin(out, NULL, LV_OBJECT);
+    lv_record_integer(out, "replicate", replicate + 1);
+    put_settings(self, out);
+    lv_record_begin(out, "states", LV_OBJECT);
+    for (size_t i = 0; i < model_of(self)->n; i++) {
+        lv_record_array(out, model_of(self)->species[i], rows, values + i * rows);
     }
-    lv_json_end_all(&json);
+    lv_record_end(out);
+    lv_record_end(out);
+}
+
+lv_record lv_paths_open(const lv_stochastic_report *self, lv_sink *sink, lv_format format,
+                        bool has_header)
+{
+    lv_record out = lv_record_open(sink, format, &model_of(self)->species_index);
+    if (has_header && lv_record_header(&out)) {
+        lv_path_put_row(self, 0, 0, NULL, &out);
+    } else if (has_header) {
+        lv_sink_print(sink, "[\n");
+    }
+    return out;
+}
+
+void lv_paths_end(lv_record *out)
+{
+    lv_sink_print(out->sink, "%s", out->format == LV_FORMAT_JSON ? "]\n" : "");
 }
 
 static const struct statistic {
@@ -89,88 +87,81 @@ static double statistic_at(const lv_stochastic_report *self, const lv_ensemble *
            (statistics[which].has_unit ? self->unit : 1);
 }
 
-void lv_ensemble_write_csv(const lv_stochastic_report *self, const lv_ensemble *ensemble,
-                           lv_sink *sink)
+static void put_statistics_row(const lv_stochastic_report *self, const lv_ensemble *ensemble,
+                               size_t row, lv_record *out)
 {
-    lv_csv csv = {.sink = sink};
-    lv_csv_text(&csv, "t");
+    lv_record_begin(out, NULL, LV_ROW);
+    lv_record_number(out, "t", lv_grid_time(&self->grid, row), .exact = true);
     for (size_t i = 0; i < ensemble->n; i++) {
         for (size_t s = 0; s < LV_COUNT(statistics); s++) {
-            lv_csv_format(&csv, "%s_%s", statistics[s].name, ensemble->model->species[i]);
+            const double value = statistic_at(self, ensemble, s, row, i);
+            lv_record_by_name(out, statistics[s].name, &ensemble->model->species[i], 1, &value,
+                              .prefixed = true);
         }
     }
-    lv_csv_end_row(&csv);
-    for (size_t row = 0; row < ensemble->rows; row++) {
-        lv_csv_exact(&csv, lv_grid_time(&self->grid, row));
-        for (size_t i = 0; i < ensemble->n; i++) {
-            for (size_t s = 0; s < LV_COUNT(statistics); s++) {
-                lv_csv_number(&csv, statistic_at(self, ensemble, s, row, i));
-            }
-        }
-        lv_csv_end_row(&csv);
-    }
+    lv_record_end(out);
 }
 
-/* Ends the object that it writes in. */
-static void write_estimate(lv_json *json, uint64_t count, const char *name, lv_confidence estimate)
+/* CSV has a row for each time, and JSON an array for each statistic and species. */
+static void put_statistics(const lv_stochastic_report *self, const lv_ensemble *ensemble,
+                           lv_record *out)
 {
-    lv_json_integer(json, "count", count);
-    lv_json_number(json, name, estimate.value);
-    lv_json_number(json, "lower", estimate.lower);
-    lv_json_number(json, "upper", estimate.upper);
-    lv_json_end(json);
+    if (lv_record_header(out)) {
+        put_statistics_row(self, ensemble, 0, out);
+        for (size_t row = 0; row < ensemble->rows; row++) {
+            put_statistics_row(self, ensemble, row, out);
+        }
+        return;
+    }
+    for (size_t s = 0; s < LV_COUNT(statistics); s++) {
+        lv_record_begin(out, statistics[s].name, LV_OBJECT);
+        for (size_t i = 0; i < ensemble->n; i++) {
+            lv_record_begin(out, ensemble->model->species[i], LV_LIST);
+            for (size_t row = 0; row < ensemble->rows; row++) {
+                lv_record_number(out, NULL, statistic_at(self, ensemble, s, row, i));
+            }
+            lv_record_end(out);
+        }
+        lv_record_end(out);
+    }
 }
 
-static void write_fates(const lv_ensemble *ensemble, lv_json *json)
+static void put_estimate(lv_record *out, uint64_t count, const char *name, lv_confidence estimate)
+{
+    lv_record_integer(out, "count", count);
+    lv_record_number(out, name, estimate.value);
+    lv_record_number(out, "lower", estimate.lower);
+    lv_record_number(out, "upper", estimate.upper);
+}
+
+static void put_outcomes(const lv_ensemble *ensemble, lv_record *out)
 {
     const lv_model *model = ensemble->model;
-    lv_json_begin_object(json, "wins");
+    lv_record_begin(out, "wins", LV_OBJECT);
     for (size_t i = 0; i < model->n; i++) {
         if (!model->is_signed[i]) {
-            lv_json_begin_object(json, model->species[i]);
-            lv_json_compact(json);
-            write_estimate(json, ensemble->wins[i], "probability",
-                           lv_ensemble_chance(ensemble, ensemble->wins[i]));
+            lv_record_begin(out, model->species[i], LV_OBJECT | LV_COMPACT);
+            put_estimate(out, ensemble->wins[i], "probability",
+                         lv_ensemble_chance(ensemble, ensemble->wins[i]));
+            lv_record_end(out);
         }
     }
-    lv_json_end(json);
-    lv_json_begin_array(json, "outcomes");
+    lv_record_end(out);
+    lv_record_begin(out, "outcomes", LV_LIST);
     for (const lv_survival *f = ensemble->fates; f < ensemble->fates + ensemble->fate_count; f++) {
-        lv_json_begin_object(json, NULL);
-        lv_json_compact(json);
-        lv_json_list(json, "survivors", model->species, f->survivors, model->n);
-        write_estimate(json, f->count, "probability", lv_ensemble_chance(ensemble, f->count));
+        lv_record_begin(out, NULL, LV_OBJECT | LV_COMPACT);
+        lv_record_species(out, "survivors", model, f->survivors);
+        put_estimate(out, f->count, "probability", lv_ensemble_chance(ensemble, f->count));
+        lv_record_end(out);
     }
-    lv_json_end(json);
-    lv_json_integer(json, "unlisted", ensemble->unlisted);
-    lv_json_begin_object(json, "first_extinction");
-    lv_json_compact(json);
-    write_estimate(json, ensemble->bereaved, "mean", lv_ensemble_first_extinction(ensemble));
+    lv_record_end(out);
+    lv_record_integer(out, "unlisted", ensemble->unlisted);
+    lv_record_begin(out, "first_extinction", LV_OBJECT | LV_COMPACT);
+    put_estimate(out, ensemble->bereaved, "mean", lv_ensemble_first_extinction(ensemble));
+    lv_record_end(out);
 }
 
-void lv_ensemble_write_json(const lv_stochastic_report *self, const lv_ensemble *ensemble,
-                            lv_sink *sink)
-{
-    lv_json json = {.sink = sink};
-    lv_json_begin_object(&json, NULL);
-    lv_json_integer(&json, "replicates", ensemble->replicates);
-    write_fates(ensemble, &json);
-    write_setting(self, &json);
-    for (size_t s = 0; s < LV_COUNT(statistics); s++) {
-        lv_json_begin_object(&json, statistics[s].name);
-        for (size_t i = 0; i < ensemble->n; i++) {
-            lv_json_begin_array(&json, ensemble->model->species[i]);
-            for (size_t row = 0; row < ensemble->rows; row++) {
-                lv_json_number(&json, NULL, statistic_at(self, ensemble, s, row, i));
-            }
-            lv_json_end(&json);
-        }
-        lv_json_end(&json);
-    }
-    lv_json_end_all(&json);
-}
-
-static void describe_fate(const lv_model *model, const bool *survivors, lv_sink *sink)
+static void describe_survivors(const lv_model *model, const bool *survivors, lv_sink *sink)
 {
     size_t left = 0;
     size_t populations = 0;
@@ -223,16 +214,16 @@ static void describe_first_extinction(const lv_ensemble *ensemble, lv_sink *sink
     lv_sink_print(sink, ".\n");
 }
 
-void lv_ensemble_write_text(const lv_stochastic_report *self, const lv_ensemble *ensemble,
-                            lv_sink *sink)
+static void describe_ensemble(const lv_stochastic_report *self, const lv_ensemble *ensemble,
+                              lv_sink *sink)
 {
     lv_sink_print(sink, "At t = %s, of %" PRIu64 " replicate%s (with 95%% intervals):\n",
                   lv_number_text(self->grid.end, 0).text, ensemble->replicates,
                   ensemble->replicates == 1 ? "" : "s");
     uint64_t rest = ensemble->replicates;
-    for (size_t k = 0; k < ensemble->fate_count && k < FATES_IN_TEXT; k++) {
+    for (size_t k = 0; k < ensemble->fate_count && k < OUTCOMES_IN_TEXT; k++) {
         write_chance(ensemble, ensemble->fates[k].count, sink);
-        describe_fate(ensemble->model, ensemble->fates[k].survivors, sink);
+        describe_survivors(ensemble->model, ensemble->fates[k].survivors, sink);
         rest -= ensemble->fates[k].count;
     }
     if (rest > 0) {
@@ -242,25 +233,40 @@ void lv_ensemble_write_text(const lv_stochastic_report *self, const lv_ensemble 
     describe_first_extinction(ensemble, sink);
 }
 
-void lv_expectation_write_text(double rate, lv_sink *sink)
+void lv_ensemble_write(const lv_stochastic_report *self, const lv_ensemble *ensemble, lv_sink *sink,
+                       lv_format format)
 {
-    lv_sink_print(sink, "%s\n", lv_number_text(rate, lv_sink_dialect(sink).digits).text);
+    if (format == LV_FORMAT_TEXT) {
+        describe_ensemble(self, ensemble, sink);
+        return;
+    }
+    lv_record out = lv_record_open(sink, format, NULL);
+    lv_record_begin(&out, NULL, LV_OBJECT);
+    lv_record_integer(&out, "replicates", ensemble->replicates);
+    put_outcomes(ensemble, &out);
+    put_settings(self, &out);
+    put_statistics(self, ensemble, &out);
+    lv_record_close(&out);
 }
 
-void lv_expectation_write_csv(const char *expression, double rate, lv_sink *sink)
+static void put_expectation(const char *expression, double rate, lv_record *out)
 {
-    lv_csv csv = {.sink = sink};
-    lv_sink_print(sink, "expression,rate\n");
-    lv_csv_text(&csv, expression);
-    lv_csv_number(&csv, rate);
-    lv_csv_end_row(&csv);
+    lv_record_begin(out, NULL, LV_ROW);
+    lv_record_text(out, "expression", expression);
+    lv_record_number(out, "rate", rate);
+    lv_record_end(out);
 }
 
-void lv_expectation_write_json(const char *expression, double rate, lv_sink *sink)
+void lv_expectation_write(const char *expression, double rate, lv_sink *sink, lv_format format)
 {
-    lv_json json = {.sink = sink};
-    lv_json_begin_object(&json, NULL);
-    lv_json_string(&json, "expression", expression);
-    lv_json_number(&json, "rate", rate);
-    lv_json_end_all(&json);
+    if (format == LV_FORMAT_TEXT) {
+        lv_sink_print(sink, "%s\n", lv_number_text(rate, lv_sink_dialect(sink).digits).text);
+        return;
+    }
+    lv_record out = lv_record_open(sink, format, NULL);
+    if (lv_record_header(&out)) {
+        put_expectation(expression, rate, &out);
+    }
+    put_expectation(expression, rate, &out);
+    lv_record_close(&out);
 }

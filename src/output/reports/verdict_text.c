@@ -1,10 +1,8 @@
 /* A verdict for reading: the answer, the working, the equilibria, and each attractor. */
-#include "output/reports/verdict.h"
+#include "output/reports/reports.h"
 
 #include "analysis/verdict/wording.h"
-#include "base/number.h"
-#include "output/page.h"
-#include "output/reports/equilibria.h"
+#include "output/paragraph.h"
 
 #include <math.h>
 #include <string.h>
@@ -23,14 +21,14 @@ typedef struct {
 
 static lv_numeral numeral(const report *self, double value)
 {
-    return lv_number_text(value, lv_page_digits(self->sink));
+    return lv_number_text(value, lv_sink_text_digits(self->sink));
 }
 
 static void write_paragraph(report *self, const lv_text *text, int indent)
 {
     if (text->length > 0) {
         lv_sink_print(self->sink, "%*s", indent, "");
-        lv_page_wrap(self->sink, lv_text_string(text), indent);
+        lv_paragraph_write(self->sink, lv_text_string(text), indent);
     }
 }
 
@@ -48,7 +46,7 @@ static void write_working(report *self, const char *lines)
     }
 }
 
-static bool write_equilibria(const report *self, const lv_equilibria *list, lv_error *err)
+static void write_equilibria(const report *self, const lv_equilibria *list)
 {
     if (list->count > MAX_EQUILIBRIA) {
         lv_sink_print(self->sink,
@@ -58,9 +56,8 @@ static bool write_equilibria(const report *self, const lv_equilibria *list, lv_e
         lv_sink_print(self->sink, "\n%s (%s):\n",
                       list->n > LV_MAX_FULLY_LISTED ? "Uninvadable equilibria" : "Equilibria",
                       lv_search_names[list->search]);
-        return lv_equilibria_write_table(list, self->model, self->sink, err);
+        lv_equilibria_write_table(list, self->model, self->sink);
     }
-    return true;
 }
 
 static bool has_invader(const lv_attractor *attractor, size_t n)
@@ -73,10 +70,10 @@ static bool has_invader(const lv_attractor *attractor, size_t n)
     return false;
 }
 
-/* A row for each state, with the columns that the attractor has. */
-static void write_states(report *self, const lv_attractor *attractor)
+/* A row with the columns that the attractor has. */
+static void put_state(const lv_attractor *attractor, const lv_model *model, size_t i,
+                      lv_record *table)
 {
-    const size_t n = self->model->n;
     const struct {
         const char *heading;
         const double *values;
@@ -87,24 +84,34 @@ static void write_states(report *self, const lv_attractor *attractor)
         {"min", attractor->min},
         {"mean", attractor->mean},
         {"max", attractor->max},
-        {"growth rate when rare", has_invader(attractor, n) ? attractor->invasion : NULL},
+        {"growth rate when rare", has_invader(attractor, model->n) ? attractor->invasion : NULL},
     };
-    lv_page_table table = {.pool = &self->pool, .sink = self->sink};
-    for (size_t row = 0; row <= n && row <= MAX_STATES; row++) {
-        lv_page_cell(&table, row == 0 ? "" : self->model->species[row - 1]);
-        for (size_t k = 0; k < LV_COUNT(columns); k++) {
-            if (columns[k].values != NULL && row == 0) {
-                lv_page_cell(&table, columns[k].heading);
-            } else if (columns[k].values != NULL) {
-                lv_page_number(&table, columns[k].values[row - 1]);
-            }
+    lv_record_begin(table, NULL, LV_ROW);
+    lv_record_text(table, "", model->species[i]);
+    for (size_t k = 0; k < LV_COUNT(columns); k++) {
+        if (columns[k].values != NULL) {
+            lv_record_number(table, columns[k].heading, columns[k].values[i]);
         }
-        lv_page_end_row(&table);
     }
-    if (table.columns > 1) {
-        lv_page_write_table(&table);
+    lv_record_end(table);
+}
+
+static void write_states(const report *self, const lv_attractor *attractor)
+{
+    const size_t n = self->model->n;
+    if (attractor->state == NULL && attractor->ends[0] == NULL && attractor->min == NULL &&
+        attractor->mean == NULL && !has_invader(attractor, n)) {
+        return;
     }
-    if (table.columns > 1 && n > MAX_STATES) {
+    lv_record table = lv_record_open(self->sink, LV_FORMAT_TEXT, NULL);
+    if (lv_record_header(&table)) {
+        put_state(attractor, self->model, 0, &table);
+    }
+    for (size_t i = 0; i < n && i < MAX_STATES; i++) {
+        put_state(attractor, self->model, i, &table);
+    }
+    lv_record_close(&table);
+    if (n > MAX_STATES) {
         lv_sink_print(self->sink, "  and %zu more, which --format json gives\n", n - MAX_STATES);
     }
 }
@@ -213,22 +220,17 @@ static void write_destination(report *self, const lv_verdict *verdict)
     write_paragraph(self, &text, 0);
 }
 
-bool lv_verdict_write_text(const lv_verdict *self, const lv_model *model, lv_sink *sink,
-                           lv_error *err)
+void lv_verdict_write_text(const lv_verdict *self, const lv_model *model, lv_sink *sink)
 {
-    report page = {.model = model, .sink = sink};
+    report writer = {.model = model, .sink = sink};
     lv_sink_print(sink, "Verdict: %s (%s)\n  ", lv_outcome_names[self->outcome],
                   lv_basis_names[self->basis]);
-    lv_page_wrap(sink, self->reason, 2);
+    lv_paragraph_write(sink, self->reason, 2);
     if (self->working != NULL) {
-        write_working(&page, self->working);
+        write_working(&writer, self->working);
     }
-    bool ok = write_equilibria(&page, &self->equilibria, err);
-    if (ok) {
-        write_attractors(&page, self);
-        write_destination(&page, self);
-        ok = lv_pool_check(&page.pool, err);
-    }
-    lv_pool_free(&page.pool);
-    return ok;
+    write_equilibria(&writer, &self->equilibria);
+    write_attractors(&writer, self);
+    write_destination(&writer, self);
+    lv_sink_free_scratch(sink, &writer.pool);
 }

@@ -1,0 +1,70 @@
+#include "cli/job_options.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_SHARDS = 1000000000
+};
+
+/* A .resume note has a hash of these options in this order, whatever that of the command line or
+ * the help. Any other that is not ignored follows them, so a new option counts without being
+ * listed. --set and --table count by what they lead to (drivers/fingerprint.h). */
+static const char *const ordered[] = {
+    "vary",     "sample",    "replicates", "seed",      "size",  "counts",     "method", "epsilon",
+    "dilution", "max-count", "report",     "transient", "shard", "interleave", "resume", "digits"};
+static const char *const ignored[] = {"threads", "output", "set", "format", "table"};
+
+static void add_uses(lv_work *work, const lv_call *call, const char *name)
+{
+    for (size_t i = 0; i < call->argument_count; i++) {
+        const lv_argument *argument = &call->arguments[i];
+        if (strcmp(argument->option->name, name) == 0) {
+            work->settings[work->setting_count++] =
+                (lv_work_setting){name, argument->value != NULL ? argument->value : ""};
+        }
+    }
+}
+
+static bool describe_work(lv_call *call, lv_work *work, lv_error *err)
+{
+    *work = (lv_work){.name = call->command->name,
+                      .settings = LV_NEW(&call->pool, lv_work_setting, call->argument_count)};
+    if (!lv_pool_check(&call->pool, err)) {
+        return false;
+    }
+    for (size_t k = 0; k < LV_COUNT(ordered); k++) {
+        add_uses(work, call, ordered[k]);
+    }
+    const lv_option *option = NULL;
+    for (size_t k = 0; (option = lv_command_option(call->command, k)) != NULL; k++) {
+        if (lv_names_find(ordered, LV_COUNT(ordered), option->name) == LV_NONE &&
+            lv_names_find(ignored, LV_COUNT(ignored), option->name) == LV_NONE) {
+            add_uses(work, call, option->name);
+        }
+    }
+    return true;
+}
+
+bool lv_call_job_options(lv_call *self, lv_job_options *options, lv_error *err)
+{
+    const char *text = lv_call_text(self, &lv_option_shard, 0);
+    uint64_t k = 1, n = 1;
+    if (text != NULL) {
+        char *end = NULL;
+        k = strtoull(text, &end, 10);
+        n = end[0] == '/' && isdigit((unsigned char)end[1]) ? strtoull(end + 1, &end, 10) : 0;
+        if (*end != '\0' || k < 1 || k > n || n > MOST_SHARDS) {
+            return lv_reject(err,
+                             "--shard %s: write K/N, with K from 1 to N and N at most %d, as in "
+                             "--shard 1/8",
+                             text, MOST_SHARDS);
+        }
+    }
+    options->threads = self->threads;
+    options->shard = k - 1;
+    options->shard_count = n;
+    options->resumes = lv_call_has(self, &lv_option_resume);
+    return describe_work(self, &options->work, err);
+}

@@ -1,0 +1,36 @@
+#include "drivers/output.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+bool lv_output_open(lv_output *self, lv_error *err)
+{
+    /* A figure drawn in the terminal takes the place of the data there. */
+    const bool is_displaced =
+        self->path == NULL && self->plot != NULL && strcmp(self->plot, "-") == 0;
+    self->sink = lv_sink_open(is_displaced ? "/dev/null" : self->path, err);
+    if (self->sink == NULL) {
+        return false;
+    }
+    lv_sink_set_dialect(self->sink, self->dialect);
+    self->listener->watch(self->sink);
+    return true;
+}
+
+void lv_output_note(const lv_output *self, const char *format, ...)
+{
+    char line[2 * LV_MESSAGE_SIZE];
+    va_list args;
+    va_start(args, format);
+    (void)vsnprintf(line, sizeof line, format, args);
+    va_end(args);
+    self->listener->note(line);
+}
+
+void lv_output_warn(const lv_output *self, const char *const *warnings, size_t count)
+{
+    for (size_t k = 0; k < count; k++) {
+        lv_output_note(self, "warning: %s", warnings[k]);
+    }
+}

@@ -1,0 +1,86 @@
+#include "drivers/drivers.h"
+
+#include "base/limits.h"
+#include "output/figures/figures.h"
+
+static bool find_times(lv_grid *times, const lv_spread *spread, lv_error *err)
+{
+    const size_t cells = spread->habitat.cells;
+    const bool ok = lv_grid_init(times, &spread->system.time, err) &&
+                    ((double)times->count * (double)cells <= LV_MAX_ROWS ||
+                     lv_reject(err,
+                               "%.0f output times of %zu cells pass the limit of %.0f rows; use a "
+                               "longer time.step",
+                               (double)times->count, cells, LV_MAX_ROWS));
+    return ok || lv_fail_at(err, "%s", spread->habitat.model->source);
+}
+
+static bool write_profiles(lv_output *output, lv_fronts *fronts, lv_system *system, lv_error *err)
+{
+    lv_grid times;
+    if (!find_times(&times, fronts->spread, err) || !lv_output_open(output, err)) {
+        return false;
+    }
+    lv_record out = lv_profiles_open(fronts->spread, output->sink, output->format);
+    bool ok = true;
+    for (uint64_t row = 0; ok && row < times.count; row++) {
+        ok = lv_fronts_advance(fronts, lv_grid_time(&times, row), err) &&
+             lv_sink_check(output->sink, err);
+        if (ok) {
+            lv_profile_put(fronts->spread, &out);
+        }
+    }
+    lv_record_close(&out);
+    return ok && lv_fronts_finish(fronts, system, err);
+}
+
+static bool write_speeds(lv_output *output, lv_fronts *fronts, lv_system *system, lv_error *err)
+{
+    if (fronts->count == 0) {
+        return lv_reject(err,
+                         "%s: --speed needs an invader; under space.introduce, put a species into "
+                         "part of the space at more than its initial value",
+                         system->model->source);
+    }
+    if (!lv_output_open(output, err) || !lv_fronts_finish(fronts, system, err)) {
+        return false;
+    }
+    lv_fronts_write(fronts, output->sink, output->format);
+    return true;
+}
+
+static void tell_notices(const lv_output *output, const lv_fronts *fronts)
+{
+    const lv_spread *spread = fronts->spread;
+    for (size_t i = 0; i < spread->habitat.n; i++) {
+        const char *name = spread->habitat.model->species[i];
+        if (!isnan(spread->lost_at[i])) {
+            lv_output_note(output,
+                           "%s went extinct at t = %s, below its extinction threshold everywhere",
+                           name, lv_number_text(spread->lost_at[i], 7).text);
+        } else if (!isnan(spread->underflow_at[i])) {
+            lv_output_note(output,
+                           "%s fell below %g everywhere at t = %s, and counts as 0 from then on",
+                           name, LV_LEAST_DENSITY, lv_number_text(spread->underflow_at[i], 4).text);
+        }
+    }
+    lv_output_warn(output, fronts->warnings, fronts->warning_count);
+}
+
+bool lv_drive_spread(lv_output *output, lv_system *system, bool speeds, lv_error *err)
+{
+    lv_spread spread = {0};
+    lv_fronts fronts = {0};
+    lv_space_time samples = {0};
+    bool ok = lv_spread_init(&spread, system, err) && lv_fronts_init(&fronts, &spread, err) &&
+              (output->plot == NULL || lv_space_time_init(&samples, &fronts, err));
+    if (ok) {
+        ok = (speeds ? write_speeds : write_profiles)(output, &fronts, system, err);
+        tell_notices(output, &fronts);
+    }
+    ok = ok && (output->plot == NULL || lv_spread_plot(&samples, output->plot, err));
+    lv_space_time_free(&samples);
+    lv_fronts_free(&fronts);
+    lv_spread_free(&spread);
+    return ok;
+}

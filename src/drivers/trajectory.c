@@ -1,0 +1,128 @@
+#include "drivers/drivers.h"
+
+#include "output/figures/figures.h"
+#include "solve/ode/trajectory.h"
+
+enum {
+    MOST_NOTICES = 10, /* for one species; one that is restocked may be lost again without end */
+    POINTS_ACROSS = 1000,
+    POINTS_IN_A_STEP = 6 /* at least, for what is over in less than the width of a point */
+};
+
+/* As a share of the step that ends in it: too narrow to see. */
+static const double JUMP_WIDTH = 1e-6;
+
+static void tell_notice(const lv_output *output, const lv_system *system, const lv_notice *notice,
+                        size_t earlier)
+{
+    const char *name = system->model->species[notice->state];
+    const lv_numeral t = lv_number_text(notice->t, 7);
+    if (earlier == MOST_NOTICES) {
+        lv_output_note(output, "%s is lost again at t = %s; later losses are not listed", name,
+                       t.text);
+    } else if (earlier < MOST_NOTICES && notice->kind == LV_NOTICE_EXTINCT) {
+        lv_output_note(output, "%s went extinct at t = %s, below its extinction threshold of %s",
+                       name, t.text, lv_number_text(system->thresholds[notice->state], 0).text);
+    } else if (earlier < MOST_NOTICES) {
+        lv_output_note(
+            output,
+            "%s reached 0 at t = %s, and stays extinct while its rate of change is negative", name,
+            t.text);
+    }
+}
+
+static bool write_rows(lv_output *output, lv_trajectory *run, const lv_system *system,
+                       lv_error *err)
+{
+    lv_pool pool = {0};
+    size_t *losses = LV_NEW(&pool, size_t, system->n);
+    lv_trajectory_report report = {0};
+    bool ok = lv_pool_check(&pool, err) && lv_output_open(output, err) &&
+              lv_trajectory_report_open(&report, output->sink, output->format, system->model,
+                                        run->grid.count, err);
+    while (ok && !lv_trajectory_is_done(run)) {
+        const bool went_on = lv_trajectory_next(run, err);
+        ok = lv_trajectory_report_add(&report, run->rows, run->row_count, err);
+        if (run->row_count < run->capacity && !lv_trajectory_is_done(run)) {
+            lv_sink_flush(output->sink); /* the rows are slow to come */
+        }
+        ok = ok && lv_sink_check(output->sink, err) && went_on;
+        for (size_t k = 0; k < run->notice_count; k++) {
+            tell_notice(output, system, &run->notices[k], losses[run->notices[k].state]++);
+        }
+    }
+    lv_pool_free(&pool);
+    return lv_trajectory_report_close(&report, ok, err);
+}
+
+typedef struct {
+    lv_integrator integrator;
+    lv_series *series;
+    double *values;
+    bool in_log10;
+} sampler;
+
+static void add_point(sampler *self, double t)
+{
+    (self->in_log10 ? lv_integrator_log10_at : lv_integrator_state_at)(&self->integrator, t,
+                                                                       self->values);
+    lv_series_add(self->series, t, self->values);
+}
+
+/* A jump gets a point just before it, so that it is drawn upright. */
+static void add_step(sampler *self, double start, double spacing)
+{
+    const double end = self->integrator.t, length = end - start;
+    const size_t count = POINTS_IN_A_STEP + (size_t)(length / spacing);
+    for (size_t k = 1; k < count; k++) {
+        add_point(self, start + length * (double)k / (double)count);
+    }
+    if (self->integrator.jumped) {
+        add_point(self, end - JUMP_WIDTH * length);
+    }
+    add_point(self, end);
+}
+
+static bool sample(sampler *self, lv_system *system, lv_error *err)
+{
+    const lv_time *time = &system->time;
+    const double end = time->at_count > 0 ? time->at[time->at_count - 1] : time->end;
+    lv_integrator *it = &self->integrator;
+    if (!lv_integrator_init(it, system, NULL, err) ||
+        !lv_integrator_start(it, time->start, system->initial, err)) {
+        return false;
+    }
+    add_point(self, it->t);
+    while (it->t < end) {
+        const double start = it->t;
+        if (!lv_integrator_step(it, end, err)) {
+            return false;
+        }
+        add_step(self, start, (end - time->start) / POINTS_ACROSS);
+    }
+    return true;
+}
+
+/* The figure has a run of its own, so that its curves follow the solver's steps whatever the output
+ * times. */
+static bool draw(lv_system *system, bool in_log10, const char *path, lv_error *err)
+{
+    lv_pool pool = {0};
+    sampler points = {.series = lv_series_new(&pool, system->n),
+                      .values = LV_NEW(&pool, double, system->n),
+                      .in_log10 = in_log10};
+    const bool ok = lv_pool_check(&pool, err) && sample(&points, system, err) &&
+                    lv_trajectory_plot(system->model, points.series, in_log10, path, err);
+    lv_integrator_free(&points.integrator);
+    lv_pool_free(&pool);
+    return ok;
+}
+
+bool lv_drive_trajectory(lv_output *output, lv_system *system, bool in_log10, lv_error *err)
+{
+    lv_trajectory run;
+    const bool ok =
+        lv_trajectory_init(&run, system, in_log10, err) && write_rows(output, &run, system, err);
+    lv_trajectory_free(&run);
+    return ok && (output->plot == NULL || draw(system, in_log10, output->plot, err));
+}

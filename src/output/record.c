@@ -1,0 +1,365 @@
+#include "output/record.h"
+
+#include <assert.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+lv_record lv_record_open(lv_sink *sink, lv_format format, const lv_index *species)
+{
+    return (lv_record){.sink = sink,
+                       .format = format,
+                       .species = species,
+                       .digits = format == LV_FORMAT_TEXT ? lv_sink_text_digits(sink)
+                                                          : lv_sink_dialect(sink).digits,
+                       .csv = lv_csv_start(sink),
+                       .json = {.sink = sink}};
+}
+
+static bool is_missing(const lv_field *field)
+{
+    switch (field->kind) {
+    case LV_FIELD_NUMBER:
+        return field->missing || isnan(field->number);
+    case LV_FIELD_TEXT:
+        return field->missing || field->text == NULL;
+    case LV_FIELD_SUBSET:
+        return field->missing || field->chosen == NULL;
+    case LV_FIELD_BY_NAME:
+    case LV_FIELD_ARRAY:
+        return field->missing || field->numbers == NULL;
+    case LV_FIELD_COMPLEXES:
+        return field->missing || field->complexes == NULL;
+    default:
+        return field->missing;
+    }
+}
+
+/* JSON */
+
+static const char *key_for(lv_record *self, const char *name)
+{
+    return self->keys != NULL ? self->keys[self->next_key++] : name;
+}
+
+static void put_json_numbers(lv_record *self, const lv_field *field)
+{
+    const bool is_named = field->kind == LV_FIELD_BY_NAME;
+    const bool is_wrapped = !field->spliced && self->keys == NULL;
+    if (is_wrapped && is_named) {
+        lv_json_begin_object(&self->json, field->name);
+        lv_json_compact(&self->json);
+    } else if (is_wrapped) {
+        lv_json_begin_array(&self->json, field->name);
+    }
+    for (size_t i = 0; i < field->count; i++) {
+        const char *key = key_for(self, is_named ? field->names[i] : NULL);
+        (field->exact ? lv_json_exact : lv_json_number)(&self->json, key, field->numbers[i]);
+    }
+    if (is_wrapped) {
+        lv_json_end(&self->json);
+    }
+}
+
+static void put_json_complexes(lv_json *json, const lv_field *field)
+{
+    lv_json_begin_array(json, field->name);
+    lv_json_compact(json);
+    for (const lv_complex *z = field->complexes; z < field->complexes + field->count; z++) {
+        lv_json_numbers(json, NULL, (const double[]){z->re, z->im}, 2);
+    }
+    lv_json_end(json);
+}
+
+static void put_json(lv_record *self, const lv_field *field)
+{
+    lv_json *json = &self->json;
+    if (is_missing(field)) {
+        if (!field->optional) {
+            lv_json_null(json, key_for(self, field->name));
+        }
+        return;
+    }
+    switch (field->kind) {
+    case LV_FIELD_NUMBER:
+        (field->exact ? lv_json_exact : lv_json_number)(json, key_for(self, field->name),
+                                                        field->number);
+        break;
+    case LV_FIELD_INTEGER:
+        lv_json_integer(json, key_for(self, field->name), field->integer);
+        break;
+    case LV_FIELD_TEXT:
+        lv_json_string(json, key_for(self, field->name), field->text);
+        break;
+    case LV_FIELD_FLAG:
+        lv_json_bool(json, key_for(self, field->name), field->flag);
+        break;
+    case LV_FIELD_NAMES:
+    case LV_FIELD_SUBSET:
+        lv_json_list(json, key_for(self, field->name), field->names, field->chosen, field->count);
+        break;
+    case LV_FIELD_BY_NAME:
+    case LV_FIELD_ARRAY:
+        put_json_numbers(self, field);
+        break;
+    case LV_FIELD_COMPLEXES:
+        put_json_complexes(json, field);
+        break;
+    }
+}
+
+/* CSV and tables */
+
+static size_t column_count(const lv_field *field)
+{
+    switch (field->kind) {
+    case LV_FIELD_ARRAY:
+        return 0;
+    case LV_FIELD_BY_NAME:
+        return field->count;
+    case LV_FIELD_COMPLEXES:
+        return 2 * field->count;
+    default:
+        return 1;
+    }
+}
+
+static void put_text_cell(lv_record *self, const char *text)
+{
+    if (self->format == LV_FORMAT_CSV) {
+        lv_csv_text(&self->csv, text);
+    } else {
+        lv_text_table_add(&self->table, text);
+    }
+}
+
+/* NULL if memory runs out. */
+static const char *heading_of(lv_record *self, const lv_field *field, size_t column)
+{
+    lv_pool *pool = &self->scratch;
+    if (field->kind == LV_FIELD_BY_NAME) {
+        return field->prefixed ? lv_pool_format(pool, "%s_%s", field->name, field->names[column])
+                               : field->names[column];
+    }
+    const char *heading = field->column != NULL ? field->column : field->name;
+    if (field->kind == LV_FIELD_COMPLEXES) {
+        heading = lv_pool_format(pool, "%s%zu", column % 2 == 0 ? "re" : "im", column / 2 + 1);
+    } else if (self->format == LV_FORMAT_TEXT && field->title != NULL) {
+        heading = field->title;
+    }
+    const bool gives_way = heading != NULL && self->species != NULL && !field->is_users &&
+                           lv_index_get(self->species, heading) != LV_NONE;
+    return gives_way ? lv_pool_format(pool, "%s_", heading) : heading;
+}
+
+static void put_number_cells(lv_record *self, const lv_field *field, const double *values,
+                             size_t count)
+{
+    const int digits = field->exact ? 0 : self->digits;
+    if (self->format == LV_FORMAT_CSV) {
+        lv_csv_numbers(&self->csv, values, count, digits);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const lv_numeral numeral =
+            lv_number_text(values[i], field->text_digits > 0 ? field->text_digits : digits);
+        put_text_cell(self, isnan(values[i]) ? "" : numeral.text);
+    }
+}
+
+static void put_integer_cell(lv_record *self, uint64_t value)
+{
+    if (self->format == LV_FORMAT_CSV) {
+        lv_csv_integer(&self->csv, value);
+        return;
+    }
+    char text[LV_NUMBER_SIZE];
+    (void)snprintf(text, sizeof text, "%" PRIu64, value);
+    put_text_cell(self, text);
+}
+
+static void put_cells(lv_record *self, const lv_field *field)
+{
+    if (self->is_header || is_missing(field)) {
+        for (size_t column = 0; column < column_count(field); column++) {
+            const char *heading = self->is_header ? heading_of(self, field, column) : NULL;
+            put_text_cell(self, heading != NULL ? heading : "");
+        }
+        return;
+    }
+    switch (field->kind) {
+    case LV_FIELD_NUMBER:
+        put_number_cells(self, field, &field->number, 1);
+        break;
+    case LV_FIELD_INTEGER:
+        put_integer_cell(self, field->integer);
+        break;
+    case LV_FIELD_TEXT:
+        put_text_cell(self, field->text);
+        break;
+    case LV_FIELD_FLAG:
+        put_text_cell(self, field->flag ? "true" : "false");
+        break;
+    case LV_FIELD_NAMES:
+    case LV_FIELD_SUBSET:
+        assert(self->format == LV_FORMAT_CSV);
+        lv_csv_list(&self->csv, field->names, field->chosen, field->count);
+        break;
+    case LV_FIELD_BY_NAME:
+        put_number_cells(self, field, field->numbers, field->count);
+        break;
+    case LV_FIELD_COMPLEXES:
+        put_number_cells(self, field, (const double *)field->complexes, 2 * field->count);
+        break;
+    case LV_FIELD_ARRAY:
+        break;
+    }
+}
+
+static void keep_for_rows(lv_record *self, const lv_field *field)
+{
+    assert(self->repeated_count < LV_RECORD_MOST_REPEATED);
+    struct lv_repeated_field *kept = &self->repeated[self->repeated_count++];
+    *kept = (struct lv_repeated_field){.field = *field, .depth = self->depth};
+    if (self->format == LV_FORMAT_CSV && field->kind == LV_FIELD_NUMBER && !is_missing(field)) {
+        kept->length =
+            lv_number_format(kept->numeral.text, field->number, field->exact ? 0 : self->digits);
+    }
+}
+
+__attribute__((noinline)) static void put_repeated(lv_record *self)
+{
+    for (size_t k = 0; k < self->repeated_count; k++) {
+        const struct lv_repeated_field *kept = &self->repeated[k];
+        if (kept->length > 0 && !self->is_header) {
+            lv_csv_plain(&self->csv, kept->numeral.text, kept->length);
+        } else {
+            put_cells(self, &kept->field);
+        }
+    }
+}
+
+/* All formats */
+
+void lv_record_put(lv_record *self, const lv_field *field)
+{
+    if (field->only != 0 && (field->only & self->format) == 0) {
+        return;
+    }
+    if (self->format == LV_FORMAT_JSON) {
+        put_json(self, field);
+    } else if (self->row_depth == 0 && field->repeats) {
+        keep_for_rows(self, field);
+    } else if (self->row_depth != 0 && self->row_depth == self->depth) {
+        put_cells(self, field);
+    }
+}
+
+__attribute__((noinline)) static void begin_json(lv_record *self, const char *name, unsigned shape)
+{
+    if (self->keys != NULL) {
+        self->json = lv_json_element(self->sink);
+        self->next_key = 0;
+    }
+    ((shape & LV_LIST) != 0 ? lv_json_begin_array : lv_json_begin_object)(&self->json, name);
+    if ((shape & LV_COMPACT) != 0) {
+        lv_json_compact(&self->json);
+    }
+}
+
+void lv_record_begin(lv_record *self, const char *name, unsigned shape)
+{
+    const bool is_row = (shape & LV_ROW) != 0 && self->row_depth == 0;
+    self->depth++;
+    self->in_csv_row = is_row && self->format == LV_FORMAT_CSV && !self->is_header;
+    if (is_row) {
+        self->row_depth = self->depth;
+    }
+    if (self->format == LV_FORMAT_JSON) {
+        begin_json(self, name, shape);
+    } else if (is_row && self->repeated_count > 0) {
+        put_repeated(self);
+    }
+}
+
+/* Kept out of line, so that ending a plain row of CSV is a few instructions. */
+__attribute__((noinline)) static void end_container(lv_record *self)
+{
+    const bool is_row = self->depth == self->row_depth;
+    if (self->format == LV_FORMAT_JSON) {
+        lv_json_end(&self->json);
+    } else if (is_row && self->format == LV_FORMAT_CSV) {
+        lv_csv_end_row(&self->csv);
+    } else if (is_row) {
+        lv_text_table_end_row(&self->table);
+    }
+    if (is_row && self->format != LV_FORMAT_TEXT) {
+        lv_sink_free_scratch(self->sink, &self->scratch);
+    }
+    if (is_row) {
+        self->row_depth = 0;
+        self->is_header = false;
+    }
+    self->depth--;
+    self->in_csv_row = self->format == LV_FORMAT_CSV && !self->is_header && self->row_depth != 0 &&
+                       self->row_depth == self->depth;
+    while (self->repeated_count > 0 &&
+           self->repeated[self->repeated_count - 1].depth > self->depth) {
+        self->repeated_count--;
+    }
+}
+
+void lv_record_end(lv_record *self)
+{
+    if (!self->in_csv_row || self->scratch.blocks != NULL) {
+        end_container(self);
+        return;
+    }
+    self->in_csv_row = false;
+    self->row_depth = 0;
+    self->depth--;
+    lv_csv_end_row(&self->csv);
+}
+
+bool lv_record_header(lv_record *self)
+{
+    self->is_header = self->format != LV_FORMAT_JSON;
+    return self->is_header;
+}
+
+void lv_record_remark(lv_record *self, const char *text)
+{
+    if (self->format == LV_FORMAT_TEXT) {
+        lv_text_table_remark(&self->table, text);
+    }
+}
+
+void lv_record_flatten(lv_record *self, const char *const *keys)
+{
+    self->keys = keys;
+}
+
+lv_record lv_record_collect_headings(const lv_index *species)
+{
+    return (lv_record){.format = LV_FORMAT_TEXT, .species = species, .is_header = true};
+}
+
+const char *const *lv_record_take_headings(lv_record *self, lv_pool *pool, size_t *count)
+{
+    lv_pool_adopt(pool, &self->table.pool);
+    lv_pool_adopt(pool, &self->scratch);
+    *count = self->table.count;
+    return self->table.cells;
+}
+
+void lv_record_close(lv_record *self)
+{
+    while (self->depth > 0) {
+        lv_record_end(self);
+    }
+    if (self->sink != NULL) {
+        lv_text_table_close(&self->table, self->sink);
+        lv_sink_free_scratch(self->sink, &self->scratch);
+    }
+}

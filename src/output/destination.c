@@ -269,7 +269,7 @@ bool lv_destination_close(lv_destination *self, bool ok, bool salvage, lv_error 
     return ok;
 }
 
-bool lv_destination_probe(const char *path, lv_error *err)
+bool lv_destination_check(const char *path, lv_error *err)
 {
     struct stat file;
     if (stat(path, &file) == 0) {

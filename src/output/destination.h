@@ -44,7 +44,7 @@ void lv_destination_abandon(const lv_destination *self);
 LV_MUST bool lv_destination_close(lv_destination *self, bool ok, bool salvage, lv_error *err);
 
 /* Whether `path` could be opened, without touching it. */
-LV_MUST bool lv_destination_probe(const char *path, lv_error *err);
+LV_MUST bool lv_destination_check(const char *path, lv_error *err);
 
 /* Whether `path` names something that is written in order, and never replaced or read back. */
 bool lv_destination_is_stream(const char *path);

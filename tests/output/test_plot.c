@@ -20,7 +20,7 @@ static void need_gnuplot(void)
     }
 }
 
-static lv_drawn_axis ruler_for(const double *first, const double *second, size_t count)
+static lv_drawn_axis axis_for(const double *first, const double *second, size_t count)
 {
     lv_plot_extent extent = lv_plot_extent_empty();
     lv_plot_extent_add(&extent, first, count, 1);
@@ -32,10 +32,10 @@ static void an_axis_is_logarithmic_only_where_that_shows_more(void **state)
 {
     (void)state;
     static const double winner[] = {2, 50, 100}, loser[] = {2, 20, 1e-200};
-    assert_false(ruler_for(winner, loser, 3).log);
-    assert_true(ruler_for(winner, (const double[]){0.1, 0.2, 0.1}, 3).log);
-    assert_false(ruler_for(winner, (const double[]){0.1, -0.2, 0.1}, 3).log);
-    const lv_drawn_axis trough = ruler_for((const double[]){1, 1e-9, 1}, loser, 3);
+    assert_false(axis_for(winner, loser, 3).log);
+    assert_true(axis_for(winner, (const double[]){0.1, 0.2, 0.1}, 3).log);
+    assert_false(axis_for(winner, (const double[]){0.1, -0.2, 0.1}, 3).log);
+    const lv_drawn_axis trough = axis_for((const double[]){1, 1e-9, 1}, loser, 3);
     assert_true(trough.log);
     assert_close(trough.low, 1e-9, 1e-12);
     assert_near(lv_drawn_axis_fraction(&trough, lv_drawn_axis_value(&trough, 0.3)), 0.3, 1e-12);
@@ -163,13 +163,13 @@ static void labels_of_near_marks_do_not_overlap(void **state)
     lv_panel *panel = lv_figure_panel(&figure, NULL, unit, unit);
     lv_panel_mark(panel, (lv_style){0}, 0.99, 0.5, "fold");
     lv_panel_mark(panel, (lv_style){0}, 0.98, 0.5, "Hopf");
-    lv_page page;
+    lv_plot_layout layout;
     lv_error err;
     lv_rectangle places[2];
-    assert_ok(lv_page_lay_out(&page, &figure, false, &err), &err);
-    lv_frame_place_labels(&page.frames[0], places);
+    assert_ok(lv_plot_layout_init(&layout, &figure, false, &err), &err);
+    lv_frame_place_labels(&layout.frames[0], places);
     assert_true(fabs(places[0].bottom - places[1].bottom) >= 1);
-    assert_true(places[0].left + places[0].width <= page.frames[0].area.width);
+    assert_true(places[0].left + places[0].width <= layout.frames[0].area.width);
     lv_figure_free(&figure);
 }
 
@@ -180,13 +180,13 @@ static void a_map_is_padded_by_half_of_its_outermost_gaps(void **state)
     lv_figure figure = {0};
     lv_panel_map(lv_figure_panel(&figure, NULL, (lv_axis){"x"}, (lv_axis){"y"}),
                  &(lv_map){LV_COUNT(x), LV_COUNT(y), x, y, values});
-    lv_page page;
+    lv_plot_layout layout;
     lv_error err;
-    assert_ok(lv_page_lay_out(&page, &figure, false, &err), &err);
-    assert_near(page.frames[0].x.low, 0, 0);
-    assert_close(page.frames[0].x.high, 125, 1e-12);
-    assert_close(page.frames[0].y.low, 9, 1e-12);
-    assert_close(page.frames[0].y.high, 24, 1e-12);
+    assert_ok(lv_plot_layout_init(&layout, &figure, false, &err), &err);
+    assert_near(layout.frames[0].x.low, 0, 0);
+    assert_close(layout.frames[0].x.high, 125, 1e-12);
+    assert_close(layout.frames[0].y.low, 9, 1e-12);
+    assert_close(layout.frames[0].y.high, 24, 1e-12);
     lv_pool_free(&figure.pool);
 }
 

@@ -1,4 +1,4 @@
-#include "input/observations/legend.h"
+#include "input/observations/column_map.h"
 
 #include "base/text.h"
 #include "input/observations/date.h"
@@ -23,16 +23,16 @@ typedef struct {
 /* What lasts from one file to the next. */
 typedef struct {
     lv_observations *data;
-    lv_legend legend;
+    lv_column_map map;
     size_t file_count;
     lv_index series_names;
     bool has_dates, has_numbers; /* as times */
     double first_date;           /* in seconds */
     const char *first_date_text;
-} reading;
+} data_reader;
 
 typedef struct {
-    reading *all;
+    data_reader *all;
     lv_pool pool;
     lv_table table;
     lv_role *roles;
@@ -40,15 +40,15 @@ typedef struct {
     variable *variables;         /* of a wide table, one for each column */
     size_t variable_count;
     lv_index variable_index, series_index;
-} sheet;
+} file_reader;
 
-static bool add_variable(sheet *self, const char *label, bool is_counts, lv_error *err)
+static bool add_variable(file_reader *self, const char *label, bool is_counts, lv_error *err)
 {
     variable added = {.label = lv_pool_format(&self->pool, "%s", label), .state = LV_NONE};
     if (!LV_RESERVE(&self->pool, self->variables, self->variable_count + 1)) {
         return lv_out_of_memory(err);
     }
-    if (is_counts && !lv_legend_state(&self->all->legend, label, &added.state, err)) {
+    if (is_counts && !lv_column_map_state(&self->all->map, label, &added.state, err)) {
         return false;
     }
     self->variables[self->variable_count++] = added;
@@ -70,12 +70,12 @@ static bool check_header(const lv_table *table, lv_error *err)
     return true;
 }
 
-static bool read_header(sheet *self, lv_error *err)
+static bool read_header(file_reader *self, lv_error *err)
 {
     const lv_table *table = &self->table;
     self->roles = LV_NEW(&self->pool, lv_role, table->columns);
     if (!lv_pool_check(&self->pool, err) ||
-        !lv_legend_roles(&self->all->legend, table, self->roles, err)) {
+        !lv_column_map_roles(&self->all->map, table, self->roles, err)) {
         return false;
     }
     self->species = self->value = LV_NONE;
@@ -116,9 +116,9 @@ static bool is_date(const char *header, const char *text, double *seconds)
     return lv_date_parse(text, seconds);
 }
 
-static bool read_time(sheet *self, double *t, lv_error *err)
+static bool read_time(file_reader *self, double *t, lv_error *err)
 {
-    reading *all = self->all;
+    data_reader *all = self->all;
     const char *text = lv_table_text(&self->table, self->time);
     if (is_date(self->table.header[self->time], text, t)) {
         if (!all->has_dates || *t < all->first_date) {
@@ -144,9 +144,9 @@ static bool read_time(sheet *self, double *t, lv_error *err)
 }
 
 /* The file's name without its folder or extension, or the replicate's label, or both. */
-static const char *name_series(const sheet *self, const char *label)
+static const char *name_series(const file_reader *self, const char *label)
 {
-    reading *all = self->all;
+    data_reader *all = self->all;
     lv_text name = {.pool = &all->data->pool};
     const char *slash = strrchr(self->table.name, '/');
     const char *file = slash != NULL ? slash + 1 : self->table.name;
@@ -164,7 +164,7 @@ static const char *name_series(const sheet *self, const char *label)
 }
 
 /* The series of the current row, or NULL after a failure. */
-static lv_time_series *find_series(sheet *self, lv_error *err)
+static lv_time_series *find_series(file_reader *self, lv_error *err)
 {
     lv_observations *data = self->all->data;
     lv_text label = {.pool = &self->pool};
@@ -195,8 +195,8 @@ static lv_time_series *find_series(sheet *self, lv_error *err)
     return lv_pool_check(&self->pool, err) ? &data->series[index] : NULL;
 }
 
-static bool read_count(sheet *self, variable *what, size_t column, lv_time_series *series, double t,
-                       lv_error *err)
+static bool read_count(file_reader *self, variable *what, size_t column, lv_time_series *series,
+                       double t, lv_error *err)
 {
     lv_table *table = &self->table;
     if (lv_table_is_missing(table, column)) {
@@ -207,7 +207,7 @@ static bool read_count(sheet *self, variable *what, size_t column, lv_time_serie
     what->has_text |= !is_number;
     /* A column that is a species only for being there is not one if it is all text. */
     const bool is_notes =
-        self->all->legend.adopts && self->species == LV_NONE && !what->has_numbers;
+        self->all->map.infers_species && self->species == LV_NONE && !what->has_numbers;
     if (what->state == LV_NONE || is_notes) {
         return true;
     }
@@ -228,7 +228,7 @@ static bool read_count(sheet *self, variable *what, size_t column, lv_time_serie
     return true;
 }
 
-static bool read_long_count(sheet *self, lv_time_series *series, double t, lv_error *err)
+static bool read_long_count(file_reader *self, lv_time_series *series, double t, lv_error *err)
 {
     const char *label = lv_table_text(&self->table, self->species);
     if (label[0] == '\0') {
@@ -246,7 +246,7 @@ static bool read_long_count(sheet *self, lv_time_series *series, double t, lv_er
     return read_count(self, &self->variables[index], self->value, series, t, err);
 }
 
-static bool read_row(sheet *self, lv_error *err)
+static bool read_row(file_reader *self, lv_error *err)
 {
     double t = 0;
     lv_time_series *series = read_time(self, &t, err) ? find_series(self, err) : NULL;
@@ -278,19 +278,19 @@ static const char *listed(lv_pool *pool, const char *const *names, size_t count)
     return lv_text_string(&text);
 }
 
-static bool reject_mismatch(sheet *self, const lv_remarks *strays, const lv_remarks *lacking,
-                            lv_error *err)
+static bool reject_mismatch(file_reader *self, const lv_remarks *unmatched,
+                            const lv_remarks *lacking, lv_error *err)
 {
     lv_error_set(err, LV_BAD_INPUT, "%s has no counts named for the model's species %s",
                  self->table.name, listed(&self->pool, lacking->items, lacking->count));
-    if (strays->count > 0) {
-        const bool is_plain = strays->count == 1 && lacking->count == 1;
+    if (unmatched->count > 0) {
+        const bool is_plain = unmatched->count == 1 && lacking->count == 1;
         lv_error_append(err,
                         ", and no species is named %s. Rename them, or pair them with --columns "
                         "SPECIES=COLUMN,... (such as --columns \"%s=%s\"); a column left out "
                         "of that list is ignored, and a species unobserved",
-                        listed(&self->pool, strays->items, strays->count), lacking->items[0],
-                        is_plain ? strays->items[0] : "COLUMN");
+                        listed(&self->pool, unmatched->items, unmatched->count), lacking->items[0],
+                        is_plain ? unmatched->items[0] : "COLUMN");
     } else {
         lv_error_append(err, "; rename its columns, or see --columns");
     }
@@ -299,10 +299,10 @@ static bool reject_mismatch(sheet *self, const lv_remarks *strays, const lv_rema
 
 /* Counts that match no species, beside a species that matches no counts, are a misspelling until
  * the user says otherwise. Whatever else is passed over is remarked on. */
-static bool check_matches(sheet *self, lv_error *err)
+static bool check_matches(file_reader *self, lv_error *err)
 {
     lv_observations *data = self->all->data;
-    lv_remarks strays = {0};
+    lv_remarks unmatched = {0};
     lv_remarks lacking = {0};
     lv_remarks ignored = {0};
     bool *matched = LV_NEW(&self->pool, bool, data->species_count);
@@ -313,7 +313,7 @@ static bool check_matches(sheet *self, lv_error *err)
         } else if (v->has_numbers || v->has_text) {
             lv_remarks_add(&ignored, &self->pool, v->label);
             if (v->has_numbers) {
-                lv_remarks_add(&strays, &self->pool, v->label);
+                lv_remarks_add(&unmatched, &self->pool, v->label);
             }
         }
     }
@@ -330,11 +330,11 @@ static bool check_matches(sheet *self, lv_error *err)
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
-    const bool is_told = self->all->legend.pairs_species;
-    if (lacking.count > 0 && !self->all->legend.adopts &&
-        (lacking.count == data->species_count || (strays.count > 0 && !is_told))) {
-        return (!is_told || lv_legend_check_used(&self->all->legend, err)) &&
-               reject_mismatch(self, &strays, &lacking, err);
+    const bool is_told = self->all->map.pairs_species;
+    if (lacking.count > 0 && !self->all->map.infers_species &&
+        (lacking.count == data->species_count || (unmatched.count > 0 && !is_told))) {
+        return (!is_told || lv_column_map_check_used(&self->all->map, err)) &&
+               reject_mismatch(self, &unmatched, &lacking, err);
     }
     if (ignored.count > 0) {
         lv_remarks_add(
@@ -346,9 +346,9 @@ static bool check_matches(sheet *self, lv_error *err)
     return true;
 }
 
-static bool read_file(reading *all, const char *path, lv_error *err)
+static bool read_file(data_reader *all, const char *path, lv_error *err)
 {
-    sheet s = {.all = all};
+    file_reader s = {.all = all};
     bool ok = lv_table_open(&s.table, path, LV_TABLE_NAMED, err) && lv_table_next(&s.table, err) &&
               (!s.table.ended || lv_reject(err, "%s has a header but no rows", s.table.name)) &&
               check_header(&s.table, err) && read_header(&s, err);
@@ -389,10 +389,10 @@ static bool drop_uncounted(lv_observations *data, lv_error *err)
     return kept > 0 || lv_reject(err, "the data have no column of counts");
 }
 
-static bool drop_total(const lv_legend *legend, lv_error *err)
+static bool drop_total(const lv_column_map *map, lv_error *err)
 {
-    lv_observations *data = legend->data;
-    const size_t total = lv_legend_total(legend);
+    lv_observations *data = map->data;
+    const size_t total = lv_column_map_total(map);
     if (total == LV_NONE) {
         return true;
     }
@@ -413,7 +413,7 @@ static bool drop_total(const lv_legend *legend, lv_error *err)
     return drop_uncounted(data, err);
 }
 
-static void count_days(const reading *all)
+static void count_days(const data_reader *all)
 {
     lv_observations *data = all->data;
     data->time_label = lv_pool_format(&data->pool, "days since %s", all->first_date_text);
@@ -429,13 +429,13 @@ bool lv_observations_read(lv_observations *self, const lv_observation_request *r
                           lv_error *err)
 {
     *self = (lv_observations){0};
-    reading all = {.data = self, .file_count = request->paths.count};
-    bool ok = lv_legend_init(&all.legend, self, request, err);
+    data_reader all = {.data = self, .file_count = request->paths.count};
+    bool ok = lv_column_map_init(&all.map, self, request, err);
     for (size_t k = 0; ok && k < request->paths.count; k++) {
         ok = read_file(&all, request->paths.names[k], err);
     }
-    if (!ok || !lv_legend_check_used(&all.legend, err) ||
-        (all.legend.adopts && !(drop_uncounted(self, err) && drop_total(&all.legend, err))) ||
+    if (!ok || !lv_column_map_check_used(&all.map, err) ||
+        (all.map.infers_species && !(drop_uncounted(self, err) && drop_total(&all.map, err))) ||
         !lv_pool_check(&self->pool, err)) {
         return false;
     }

@@ -29,7 +29,7 @@ static const char *after_sign(const char *text)
 }
 
 /* Whether all of `text` is a number with a decimal point, which was `mark` in the file. */
-static inline bool read_plain(const char *text, size_t length, char mark, lv_reading *reading)
+static inline bool read_plain(const char *text, size_t length, char mark, lv_cell_value *reading)
 {
     double value = 0;
     if (length == 0 || lv_number_parse(text, length, &value) != length) {
@@ -39,7 +39,7 @@ static inline bool read_plain(const char *text, size_t length, char mark, lv_rea
     while (*point >= '0' && *point <= '9') {
         point++;
     }
-    *reading = (lv_reading){.kind = LV_CELL_NUMBER, .value = value};
+    *reading = (lv_cell_value){.kind = LV_CELL_NUMBER, .value = value};
     if (*point == '.') {
         reading->mark = mark;
         reading->doubtful = point + 1 + GROUP == text + length && point > first &&
@@ -94,7 +94,7 @@ static bool is_grouped(const char *text)
     return *rest == '\0';
 }
 
-static void read_otherwise(const char *text, lv_reading *reading)
+static void read_otherwise(const char *text, lv_cell_value *reading)
 {
     static const char *const missing[] = {"", "NA", "N/A", "#N/A", "<NA>", "NaN", "null", "None"};
     static const char *const infinite[] = {"inf", "infinity"};
@@ -115,14 +115,14 @@ static void read_otherwise(const char *text, lv_reading *reading)
     } else if (is_one_of(text, missing, LV_COUNT(missing))) {
         reading->kind = LV_CELL_MISSING;
     } else if (is_one_of(after_sign(copy), infinite, LV_COUNT(infinite))) {
-        *reading = (lv_reading){.kind = LV_CELL_NUMBER, .value = INFINITY};
+        *reading = (lv_cell_value){.kind = LV_CELL_NUMBER, .value = INFINITY};
     }
 }
 
-void lv_cell_read(const char *text, size_t length, lv_reading *reading)
+void lv_cell_read(const char *text, size_t length, lv_cell_value *reading)
 {
     if (!read_plain(text, length, '.', reading)) {
-        *reading = (lv_reading){.kind = LV_CELL_WORDS, .value = NAN};
+        *reading = (lv_cell_value){.kind = LV_CELL_WORDS, .value = NAN};
         if (length <= LONGEST_RESPELT) {
             read_otherwise(text, reading);
         }

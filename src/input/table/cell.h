@@ -17,10 +17,10 @@ typedef struct {
     double value;  /* of a number, which may be infinite; else NaN */
     char mark;     /* its decimal mark, or 0 */
     bool doubtful; /* the mark could as well separate thousands: 1,234 or 1.234 */
-} lv_reading;
+} lv_cell_value;
 
 /* `text` is trimmed and NUL-terminated. */
-void lv_cell_read(const char *text, size_t length, lv_reading *reading);
+void lv_cell_read(const char *text, size_t length, lv_cell_value *reading);
 
 /* Whether `text` begins with one of a spreadsheet's error values, such as #DIV/0!. */
 bool lv_cell_is_error(const char *text);

@@ -24,14 +24,14 @@ typedef struct {
     lv_row_place place, comment;
     size_t count, width, margin;
     size_t numbers, words;
-    size_t units;      /* cells that look more like a unit than a name */
-    size_t slips;      /* words that look more like a spoilt number than a name */
-    size_t uncut;      /* cells that another separator would cut numbers from */
-    double first;      /* the value of the first cell */
-    bool fractions;    /* some number is not whole */
-    bool labelled;     /* the first cell is words, or is quoted */
-    bool heads_labels; /* the first cell is one of lv_label_headings */
-    bool has_commas;   /* among its words */
+    size_t units;       /* cells that look more like a unit than a name */
+    size_t bad_numbers; /* words that look more like a spoilt number than a name */
+    size_t unsplit;     /* cells that another separator would cut numbers from */
+    double first;       /* the value of the first cell */
+    bool fractions;     /* some number is not whole */
+    bool labelled;      /* the first cell is words, or is quoted */
+    bool heads_labels;  /* the first cell is one of lv_label_headings */
+    bool has_commas;    /* among its words */
     bool has_date;
     bool points, commas; /* as sure decimal marks */
 } summary;
@@ -51,7 +51,7 @@ static bool is_number(const char *text, size_t length)
 }
 
 /* "5;2" and "5 2" look like two cells, but "strain 2" and "E. coli, wild" do not. */
-static bool is_uncut(const char *text)
+static bool is_unsplit(const char *text)
 {
     const bool separated = strpbrk(text, ",;|\t") != NULL;
     size_t numbers = 0, pieces = 0;
@@ -82,7 +82,7 @@ static bool is_date(const char *text)
 }
 
 /* "-", "<0.1", "5%", "tbd" or a spreadsheet's "#DIV/0!". */
-static bool is_slip(const char *text)
+static bool is_bad_number(const char *text)
 {
     static const char NUMERIC[] = "0123456789.,+-<>=~%*? ";
     static const char *const stopgaps[] = {"tbd", "tba", "tbc", "n.d.", "n/d", "n.a."};
@@ -108,16 +108,17 @@ static summary summarise(const lv_rows *rows)
     }
     for (size_t i = row.margin; i < rows->width; i++) {
         const lv_cell *cell = &rows->cells[i];
-        lv_reading reading;
+        lv_cell_value reading;
         lv_cell_read(cell->text, cell->length, &reading);
         const bool words = reading.kind == LV_CELL_WORDS;
         const bool number = reading.kind == LV_CELL_NUMBER;
         row.words += words;
         row.units += words && is_unit(rows->cells, i);
-        row.slips += words && (is_slip(cell->text) ||
-                               ((i > row.margin || rows->width == 1) && is_mistyped(cell->text)));
+        row.bad_numbers +=
+            words && (is_bad_number(cell->text) ||
+                      ((i > row.margin || rows->width == 1) && is_mistyped(cell->text)));
         row.numbers += number || reading.kind == LV_CELL_GROUPED;
-        row.uncut += !number && !cell->quoted && is_uncut(cell->text);
+        row.unsplit += !number && !cell->quoted && is_unsplit(cell->text);
         row.has_commas |= words && !cell->quoted && strchr(cell->text, ',') != NULL;
         row.has_date |= words && is_date(cell->text);
         row.fractions |= number && reading.value != floor(reading.value);
@@ -221,24 +222,24 @@ static bool is_labelled_vector(const sample *self)
 /* Whether a row has the shape of the data, with a gap or a slip for each of its numbers. Where rows
  * have labels, that is believed only below something that will do as a header, or of a vector's row
  * that is too full for a title. */
-static bool is_spoilt_data(const sample *self, const summary *row, const summary *header)
+static bool is_faulty_data(const sample *self, const summary *row, const summary *header)
 {
     const summary *typical = &self->typical;
     if (!has_data_shape(self, row)) {
         return false;
     }
-    const size_t names = row->words - row->slips;
+    const size_t names = row->words - row->bad_numbers;
     if (typical->words == 0) {
         return typical->count == 1 && names == 0;
     }
-    return names > 0 && names <= typical->words - typical->slips &&
+    return names > 0 && names <= typical->words - typical->bad_numbers &&
            ((header != NULL && header->numbers == 0 && fits(self, header)) ||
             (is_labelled_vector(self) && row->width == typical->width && !row->heads_labels));
 }
 
 /* Whether a row of words could as well be a labelled row of data below its header as a header below
  * a title. An empty line sets off a title, unless that begins as a header does. */
-static bool is_in_doubt(const sample *self, const summary *row, const summary *above)
+static bool is_ambiguous(const sample *self, const summary *row, const summary *above)
 {
     if (above == NULL || above->numbers > 0 || !fits(self, above) || !self->typical.labelled ||
         row->heads_labels || row->margin != self->typical.margin) {
@@ -276,7 +277,7 @@ static bool gives_units(const sample *self, size_t index, size_t body)
     }
     const summary *row = &self->items[index], *names = row - 1;
     return row->numbers == 0 && row->units > 0 && 3 * row->units >= row->words &&
-           !(row->slips > 0 && is_spoilt_data(self, row, names)) && names->numbers == 0 &&
+           !(row->bad_numbers > 0 && is_faulty_data(self, row, names)) && names->numbers == 0 &&
            names->units == 0 && names->width > 1 && fits(self, names);
 }
 
@@ -290,7 +291,7 @@ static size_t find_header(const sample *self, size_t body)
         if (self->typical.numbers == 0) {
             header = best == NULL || row->width > best->width ? i : header;
         } else if (may_be_header(self, row, body) && !gives_units(self, i, body) &&
-                   !is_spoilt_data(self, row, best) && !is_in_doubt(self, row, best) &&
+                   !is_faulty_data(self, row, best) && !is_ambiguous(self, row, best) &&
                    (best == NULL || row->numbers == 0 || best->numbers > 0 || !fits(self, best))) {
             header = i;
         }
@@ -303,7 +304,7 @@ static size_t find_first_row(const sample *self, size_t body)
 {
     while (body > 0 && self->items[body - 1].count == self->typical.count &&
            (self->items[body - 1].words == 0 || self->items[body - 1].numbers > 0 ||
-            is_spoilt_data(self, &self->items[body - 1], NULL))) {
+            is_faulty_data(self, &self->items[body - 1], NULL))) {
         body--;
     }
     return body;
@@ -357,7 +358,7 @@ static bool interpret(const sample *self, lv_layout *layout, long *score, lv_err
     layout->margin = top->margin;
     for (size_t i = 0; i < self->count; i++) {
         const summary *row = &self->items[i];
-        *score += row->uncut > 0 ? -ROW_SCORE : i >= body && row->numbers > 0 ? ROW_SCORE : 0;
+        *score += row->unsplit > 0 ? -ROW_SCORE : i >= body && row->numbers > 0 ? ROW_SCORE : 0;
         if (i >= first) {
             layout->margin = row->margin < layout->margin ? row->margin : layout->margin;
             layout->points |= row->points;

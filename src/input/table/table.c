@@ -194,7 +194,7 @@ static const lv_cell *cell_at(const lv_table *self, size_t column)
 
 static lv_cell_kind kind_at(const lv_table *self, size_t column)
 {
-    lv_reading reading;
+    lv_cell_value reading;
     lv_cell_read(cell_at(self, column)->text, cell_at(self, column)->length, &reading);
     return reading.kind;
 }
@@ -248,7 +248,7 @@ static bool refuse_cell(const lv_table *self, size_t column, const char *cause, 
 bool lv_table_number(lv_table *self, size_t column, double *value, lv_error *err)
 {
     lv_layout *layout = &self->reader->layout;
-    lv_reading reading;
+    lv_cell_value reading;
     lv_cell_read(cell_at(self, column)->text, cell_at(self, column)->length, &reading);
     if (cell_at(self, column)->length == 0) {
         lv_error_set(err, LV_BAD_INPUT, "the cell is empty, but a number is needed here");

@@ -22,16 +22,16 @@ enum {
     INVASION_COLOUR = 2 /* the first of several */
 };
 
-static const double DECADES = 200;  /* the ratio of the ends of a logarithmic axis */
-static const double HEADROOM = 3.0; /* usual sizes, for a branch that runs off to infinity */
+static const double LOG_AXIS_RATIO = 200; /* the ratio of the ends of a logarithmic axis */
+static const double HEADROOM = 3.0;       /* usual sizes, for a branch that runs off to infinity */
 static const double MARGIN = 0.03;
 
 /* How a stretch of a branch is drawn. */
 typedef enum {
-    LOOK_FIRM,
+    LOOK_STABLE,
     LOOK_SUBCRITICAL,
     LOOK_NEUTRAL, /* or degenerate */
-    LOOK_FAINT,
+    LOOK_UNSTABLE,
     LOOKS
 } look;
 
@@ -40,7 +40,8 @@ static lv_axis parameter_axis(const lv_control *control)
     const double low = fmin(control->from, control->to);
     const double high = fmax(control->from, control->to);
     return (lv_axis){.label = control->name,
-                     .scale = low > 0 && high >= DECADES * low ? LV_SCALE_LOG : LV_SCALE_LINEAR,
+                     .scale =
+                         low > 0 && high >= LOG_AXIS_RATIO * low ? LV_SCALE_LOG : LV_SCALE_LINEAR,
                      .low = low,
                      .high = high};
 }
@@ -72,16 +73,16 @@ static look look_of(const lv_branch *branch, size_t k)
     const lv_branch_row *a = &branch->rows[k - 1];
     const lv_branch_row *b = &branch->rows[k];
     if (a->stability == LV_STABILITY_UNSTABLE || b->stability == LV_STABILITY_UNSTABLE) {
-        return LOOK_FAINT;
+        return LOOK_UNSTABLE;
     }
-    const bool is_firm =
+    const bool is_stable =
         branch->kind == LV_BRANCH_LOCUS
             ? a->criticality == LV_SUPERCRITICAL || b->criticality == LV_SUPERCRITICAL
             : a->stability == LV_STABILITY_STABLE || b->stability == LV_STABILITY_STABLE;
     const bool is_subcritical =
         branch->kind == LV_BRANCH_LOCUS &&
         (a->criticality == LV_SUBCRITICAL || b->criticality == LV_SUBCRITICAL);
-    return is_firm ? LOOK_FIRM : is_subcritical ? LOOK_SUBCRITICAL : LOOK_NEUTRAL;
+    return is_stable ? LOOK_STABLE : is_subcritical ? LOOK_SUBCRITICAL : LOOK_NEUTRAL;
 }
 
 /* What is drawn against the first parameter. */
@@ -121,7 +122,7 @@ static lv_style line_style(lv_figure *figure, const lv_diagram *self, const lv_b
             {"Hopf, degenerate", HOPF_COLOUR, LV_DOTTED, .weight = LV_WEIGHT_BOLD},
             {"on an unstable branch", LV_GREY, .dash = LV_DOTTED}}};
     lv_style style = styles[branch->kind][kind];
-    if (branch->kind != LV_BRANCH_LOCUS || kind == LOOK_FAINT) {
+    if (branch->kind != LV_BRANCH_LOCUS || kind == LOOK_UNSTABLE) {
         return style;
     }
     if (branch->invaders != NULL) {
@@ -189,14 +190,14 @@ static void mark_points(lv_panel *panel, const lv_diagram *self, size_t index, o
 static void draw(lv_figure *figure, lv_panel *panel, const lv_diagram *self, ordinate y,
                  bool with_values)
 {
-    for (int kind = LOOK_FAINT; kind >= LOOK_FIRM; kind--) {
+    for (int kind = LOOK_UNSTABLE; kind >= LOOK_STABLE; kind--) {
         for (size_t index = 0; index < self->branch_count; index++) {
             const lv_branch *branch = &self->branches[index];
             if (branch->kind != LV_BRANCH_CYCLE && (y.kind == SHOW_MIN || y.kind == SHOW_PERIOD)) {
                 continue;
             }
             draw_branch(figure, panel, self, branch, (look)kind, y);
-            if (kind == LOOK_FIRM) {
+            if (kind == LOOK_STABLE) {
                 mark_points(panel, self, index, y, with_values);
             }
         }

@@ -18,21 +18,21 @@ typedef struct {
     lv_sink *sink;
     lv_system *system;
     const lv_model *model;
-} page;
+} writer;
 
-static lv_numeral numeral(const page *p, double value)
+static lv_numeral numeral(const writer *p, double value)
 {
     return lv_number_text(value, lv_sink_dialect(p->sink).digits);
 }
 
-static void write_species(const page *p, size_t state)
+static void write_species(const writer *p, size_t state)
 {
     const char *name = p->model->species[state];
     const char *quote = lv_formula_name_length(name) == strlen(name) ? "" : "`";
     lv_sink_print(p->sink, "%s%s%s", quote, name, quote);
 }
 
-static void write_cell(const page *p, const lv_value *value)
+static void write_cell(const writer *p, const lv_value *value)
 {
     const char *text = lv_value_formula(value, 0);
     if (value->rank > 0) {
@@ -44,7 +44,7 @@ static void write_cell(const page *p, const lv_value *value)
 
 /* Writes a family's formula for member i of a group, up to any `sum`, and returns the rest. For a
  * member of LV_NONE, the subscript is `letter`. */
-static const char *write_formula(const page *p, const char *text, lv_over group, size_t i,
+static const char *write_formula(const writer *p, const char *text, lv_over group, size_t i,
                                  char letter)
 {
     while (*text != '\0' && strncmp(text, "sum", 3) != 0) {
@@ -68,7 +68,7 @@ static const char *write_formula(const page *p, const char *text, lv_over group,
     return text;
 }
 
-static void write_sum(const page *p, const lv_family_sum *sum, size_t i)
+static void write_sum(const writer *p, const lv_family_sum *sum, size_t i)
 {
     const lv_parameter *matrix = lv_model_parameter(p->model, sum->matrix);
     lv_sink_print(p->sink, "(");
@@ -86,7 +86,7 @@ static void write_sum(const page *p, const lv_family_sum *sum, size_t i)
     lv_sink_print(p->sink, ")");
 }
 
-static void write_family(const page *p)
+static void write_family(const writer *p)
 {
     const lv_family *family = p->model->family;
     const bool in_general = p->model->n > MOST_WRITTEN_OUT;
@@ -110,7 +110,7 @@ static void write_family(const page *p)
     }
 }
 
-static void write_definitions(const page *p, const lv_entries *entries, const char *before,
+static void write_definitions(const writer *p, const lv_entries *entries, const char *before,
                               const char *between, const char *after)
 {
     for (size_t i = 0; i < entries->count; i++) {
@@ -120,7 +120,7 @@ static void write_definitions(const page *p, const lv_entries *entries, const ch
     }
 }
 
-static void write_equations(const page *p)
+static void write_equations(const writer *p)
 {
     const lv_spec *spec = p->model->spec;
     lv_sink_print(p->sink, "\n%s\n", spec->reaction_count > 0 ? "Reactions" : "Equations");
@@ -138,7 +138,7 @@ static void write_equations(const page *p)
     write_definitions(p, &spec->lets, "  where ", " = ", "\n");
 }
 
-static void write_slot_value(const page *p, const lv_parameter *parameter, size_t element)
+static void write_slot_value(const writer *p, const lv_parameter *parameter, size_t element)
 {
     const size_t slot = parameter->first + element;
     const double value = lv_system_parameter(p->system, slot, p->system->time.start);
@@ -151,7 +151,7 @@ static void write_slot_value(const page *p, const lv_parameter *parameter, size_
                   forced ? " at the start" : "");
 }
 
-static void write_element(const page *p, const lv_parameter *parameter,
+static void write_element(const writer *p, const lv_parameter *parameter,
                           const lv_family_parameter *declared, size_t element)
 {
     const lv_model *model = p->model;
@@ -178,7 +178,7 @@ static void write_element(const page *p, const lv_parameter *parameter,
     lv_sink_print(p->sink, "\n");
 }
 
-static void write_parameters(const page *p)
+static void write_parameters(const writer *p)
 {
     const lv_model *model = p->model;
     for (size_t i = 0, listed = 0; i < model->parameter_count; i++) {
@@ -201,7 +201,7 @@ static void write_parameters(const page *p)
     }
 }
 
-static void write_states(const page *p)
+static void write_states(const writer *p)
 {
     lv_sink_print(p->sink, "\nInitial state\n");
     const size_t shown = p->model->n <= MOST_LISTED ? p->model->n : 3;
@@ -222,7 +222,7 @@ static void write_states(const page *p)
     }
 }
 
-static void write_experiment(const page *p)
+static void write_experiment(const writer *p)
 {
     const lv_spec *spec = p->model->spec;
     const lv_time *time = &p->system->time;
@@ -248,7 +248,7 @@ static void write_experiment(const page *p)
 void lv_model_describe(lv_sink *sink, lv_system *system)
 {
     const lv_model *model = system->model;
-    const page p = {sink, system, model};
+    const writer p = {sink, system, model};
     lv_sink_print(sink, "%s is valid: %s, with %zu species.\n", model->source,
                   model->family != NULL ? model->family->summary : "a custom model", model->n);
     if (model->title != NULL) {

@@ -30,7 +30,7 @@ typedef struct {
 /* `margin` is the fraction of the range to leave free at each end that the axis does not fix. */
 lv_drawn_axis lv_drawn_axis_fit(const lv_axis *axis, const lv_plot_extent *extent, double margin);
 
-/* The place of a value along the ruler, from 0 to 1, and the reverse. */
+/* The place of a value along the axis, from 0 to 1, and the reverse. */
 double lv_drawn_axis_fraction(const lv_drawn_axis *self, double value);
 double lv_drawn_axis_value(const lv_drawn_axis *self, double fraction);
 

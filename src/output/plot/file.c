@@ -43,7 +43,7 @@ bool lv_plot_check(const char *path, lv_error *err)
         return true;
     }
     const format *kind = format_of(path, err);
-    return kind != NULL && (kind->medium == LV_MEDIUM_TEXT || lv_destination_probe(path, err)) &&
+    return kind != NULL && (kind->medium == LV_MEDIUM_TEXT || lv_destination_check(path, err)) &&
            (kind->is_script || lv_gnuplot_find(err));
 }
 

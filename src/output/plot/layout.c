@@ -17,16 +17,16 @@ static double text_width(const char *text, size_t longest)
 
 /* The cells of a map reach half way to the next node, and as far beyond the outermost, but do not
  * cross zero from a node that is clear of it. */
-static lv_drawn_axis map_ruler(const lv_axis *axis, const double *nodes, size_t count)
+static lv_drawn_axis map_axis(const lv_axis *axis, const double *nodes, size_t count)
 {
     lv_plot_extent extent = lv_plot_extent_empty();
     lv_plot_extent_add(&extent, nodes, count, 1);
     extent.least_start = extent.least_positive;
     lv_axis whole = *axis;
     whole.from_zero = false;
-    lv_drawn_axis ruler = lv_drawn_axis_fit(&whole, &extent, 0);
+    lv_drawn_axis drawn = lv_drawn_axis_fit(&whole, &extent, 0);
     if (axis->low == axis->high && count > 1) {
-        const lv_drawn_axis tight = ruler;
+        const lv_drawn_axis tight = drawn;
         double second = 1, penultimate = 0;
         for (size_t i = 0; i < count; i++) {
             const double fraction = lv_drawn_axis_fraction(&tight, nodes[i]);
@@ -35,18 +35,18 @@ static lv_drawn_axis map_ruler(const lv_axis *axis, const double *nodes, size_t 
         }
         const double low = lv_drawn_axis_value(&tight, -second / 2);
         const double high = lv_drawn_axis_value(&tight, 1 + (1 - penultimate) / 2);
-        ruler.low = extent.low > 0 ? fmax(low, 0) : low;
-        ruler.high = extent.high < 0 ? fmin(high, 0) : high;
+        drawn.low = extent.low > 0 ? fmax(low, 0) : low;
+        drawn.high = extent.high < 0 ? fmin(high, 0) : high;
     }
-    return ruler;
+    return drawn;
 }
 
 static void fit_to_map(lv_frame *self)
 {
     const lv_map *map = &self->panel->map;
     const lv_plot_extent extent = lv_plot_extent_of_field(map->values, map->columns * map->rows);
-    self->x = map_ruler(&self->panel->x, map->x, map->columns);
-    self->y = map_ruler(&self->panel->y, map->y, map->rows);
+    self->x = map_axis(&self->panel->x, map->x, map->columns);
+    self->y = map_axis(&self->panel->y, map->y, map->rows);
     self->colour = lv_drawn_axis_fit(&map->colour, &extent, 0);
 }
 
@@ -77,7 +77,7 @@ static void fit_to_layers(lv_frame *self)
     self->y = lv_drawn_axis_fit(&panel->y, &y, DATA_MARGIN);
 }
 
-static void add_entry(lv_page *self, lv_index *seen, lv_pool *pool, lv_legend_entry entry)
+static void add_entry(lv_plot_layout *self, lv_index *seen, lv_pool *pool, lv_legend_entry entry)
 {
     if (entry.label == NULL || lv_index_get(seen, entry.label) != LV_NONE) {
         return;
@@ -90,7 +90,7 @@ static void add_entry(lv_page *self, lv_index *seen, lv_pool *pool, lv_legend_en
     }
 }
 
-static void gather_legend(lv_page *self, const lv_panel *panel, lv_index *seen)
+static void gather_legend(lv_plot_layout *self, const lv_panel *panel, lv_index *seen)
 {
     const lv_map *map = &panel->map;
     bool *used = LV_NEW(panel->pool, bool, map->category_count);
@@ -116,7 +116,7 @@ static void gather_legend(lv_page *self, const lv_panel *panel, lv_index *seen)
     }
 }
 
-static double legend_width(const lv_page *self)
+static double legend_width(const lv_plot_layout *self)
 {
     double widest = self->unlisted > 0 ? (double)strlen("and 1000 more") : 0;
     for (size_t i = 0; i < self->legend_count; i++) {
@@ -137,7 +137,7 @@ typedef struct {
     double left, right, above, below;
 } grid;
 
-static grid choose_grid(const lv_page *self, const lv_figure *figure)
+static grid choose_grid(const lv_plot_layout *self, const lv_figure *figure)
 {
     const size_t count = figure->panel_count;
     const bool maps = figure->panels[0]->map.columns > 0;
@@ -157,7 +157,7 @@ static grid choose_grid(const lv_page *self, const lv_figure *figure)
     return g;
 }
 
-static void divide_rulers(lv_frame *frame, const grid *g)
+static void divide_axes(lv_frame *frame, const grid *g)
 {
     lv_drawn_axis_divide(&frame->y, g->height / 2.2 + 1);
     lv_drawn_axis_divide(&frame->x, g->width / 7);
@@ -168,14 +168,14 @@ static void divide_rulers(lv_frame *frame, const grid *g)
     }
 }
 
-static void measure_surroundings(lv_page *self, grid *g)
+static void measure_surroundings(lv_plot_layout *self, grid *g)
 {
     g->right = 3;
     g->above = 1;
     g->below = 2;
     for (size_t i = 0; i < self->frame_count; i++) {
         lv_frame *frame = &self->frames[i];
-        divide_rulers(frame, g);
+        divide_axes(frame, g);
         frame->shares_x = i + g->columns < self->frame_count &&
                           same_axis(&frame->x, &self->frames[i + g->columns].x);
         g->left =
@@ -193,7 +193,7 @@ static void measure_surroundings(lv_page *self, grid *g)
     }
 }
 
-static void place_frames(lv_page *self, const grid *g)
+static void place_frames(lv_plot_layout *self, const grid *g)
 {
     const double across = g->left + g->width + g->right, down = g->above + g->height + g->below;
     const double heading = self->title == NULL ? 0 : self->plain_text ? 1 : 1.5;
@@ -216,9 +216,9 @@ static void place_frames(lv_page *self, const grid *g)
     self->legend_area = (lv_rectangle){indent + panels - 1, 0, legend_width(self) + 1, top};
 }
 
-bool lv_page_lay_out(lv_page *self, lv_figure *figure, bool plain_text, lv_error *err)
+bool lv_plot_layout_init(lv_plot_layout *self, lv_figure *figure, bool plain_text, lv_error *err)
 {
-    *self = (lv_page){.plain_text = plain_text, .title = figure->title};
+    *self = (lv_plot_layout){.plain_text = plain_text, .title = figure->title};
     self->frames = LV_NEW(&figure->pool, lv_frame, figure->panel_count);
     if (!lv_pool_check(&figure->pool, err)) {
         return false;

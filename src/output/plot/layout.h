@@ -4,7 +4,7 @@
 #define LV_OUTPUT_PLOT_LAYOUT_H
 
 #include "output/plot/axis.h"
-#include "output/plot/parts.h"
+#include "output/plot/panel.h"
 
 enum {
     LV_MOST_LEGEND_ENTRIES = 24,
@@ -39,10 +39,11 @@ typedef struct {
     lv_legend_entry legend[LV_MOST_LEGEND_ENTRIES];
     size_t legend_count, unlisted;
     lv_rectangle legend_area;
-} lv_page;
+} lv_plot_layout;
 
 /* Its memory is the figure's. */
-LV_MUST bool lv_page_lay_out(lv_page *self, lv_figure *figure, bool plain_text, lv_error *err);
+LV_MUST bool lv_plot_layout_init(lv_plot_layout *self, lv_figure *figure, bool plain_text,
+                                 lv_error *err);
 
 static inline bool lv_panel_has_heat(const lv_panel *self)
 {

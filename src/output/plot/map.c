@@ -17,7 +17,7 @@ enum {
 static const char shades[] = ".:-=+*#%";
 
 typedef struct {
-    double fraction; /* along the ruler */
+    double fraction; /* along the axis */
     size_t index;
 } node;
 
@@ -36,12 +36,12 @@ static int by_fraction(const void *a, const void *b)
     return left->index < right->index ? -1 : 1;
 }
 
-static side sorted_side(lv_pool *pool, const lv_drawn_axis *ruler, const double *values,
+static side sorted_side(lv_pool *pool, const lv_drawn_axis *drawn, const double *values,
                         size_t count)
 {
     side self = {.nodes = LV_NEW(pool, node, count)};
     for (size_t i = 0; self.nodes != NULL && i < count; i++) {
-        self.nodes[self.count] = (node){lv_drawn_axis_fraction(ruler, values[i]), i};
+        self.nodes[self.count] = (node){lv_drawn_axis_fraction(drawn, values[i]), i};
         self.count += isfinite(self.nodes[self.count].fraction) != 0;
     }
     if (self.count > 0) {
@@ -151,7 +151,7 @@ static void write_categories(const lv_map *map, lv_sink *out)
 }
 
 /* Viridis, by Smith and van der Walt: even in lightness, and so legible to the colour-blind. */
-static void write_colour_bar(const lv_page *page, const lv_frame *frame, lv_sink *out)
+static void write_colour_bar(const lv_plot_layout *layout, const lv_frame *frame, lv_sink *out)
 {
     const lv_rectangle *area = &frame->area;
     lv_sink_print(out, "set palette defined (0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', "
@@ -162,10 +162,10 @@ static void write_colour_bar(const lv_page *page, const lv_frame *frame, lv_sink
                       LV_LONGEST_PLOT_LABEL);
     lv_sink_print(
         out, " noenhanced offset 1,0\nset colorbox user origin screen %s,%s size screen %s,%s\n",
-        lv_number_text((area->left + area->width + 1.5) / page->width, 4).text,
-        lv_number_text(area->bottom / page->height, 4).text,
-        lv_number_text(2 / page->width, 4).text,
-        lv_number_text(area->height / page->height, 4).text);
+        lv_number_text((area->left + area->width + 1.5) / layout->width, 4).text,
+        lv_number_text(area->bottom / layout->height, 4).text,
+        lv_number_text(2 / layout->width, 4).text,
+        lv_number_text(area->height / layout->height, 4).text);
 }
 
 static void write_shade_key(const lv_frame *frame, lv_sink *out)
@@ -182,7 +182,7 @@ static void write_shade_key(const lv_frame *frame, lv_sink *out)
     lv_sink_print(out, " at graph 1,0 offset 2,%zu noenhanced\n", last + 2);
 }
 
-const char *lv_gnuplot_map(lv_sink *out, const lv_page *page, const lv_frame *frame)
+const char *lv_gnuplot_map(lv_sink *out, const lv_plot_layout *layout, const lv_frame *frame)
 {
     const lv_map *map = &frame->panel->map;
     lv_pool *pool = frame->panel->pool;
@@ -191,25 +191,25 @@ const char *lv_gnuplot_map(lv_sink *out, const lv_page *page, const lv_frame *fr
     if (self.x.count == 0 || self.y.count == 0) {
         return "NaN";
     }
-    if (!page->plain_text && map->categories != NULL) {
+    if (!layout->plain_text && map->categories != NULL) {
         write_categories(map, out);
-    } else if (!page->plain_text) {
-        write_colour_bar(page, frame, out);
+    } else if (!layout->plain_text) {
+        write_colour_bar(layout, frame, out);
     } else if (map->categories == NULL) {
         write_shade_key(frame, out);
     }
     lv_sink_print(out, "$map << END\n");
-    if (!page->plain_text && self.x.count * self.y.count <= MOST_RECTANGLES) {
+    if (!layout->plain_text && self.x.count * self.y.count <= MOST_RECTANGLES) {
         write_rectangles(&self, out);
         lv_sink_print(out, "END\n");
         return "$map using 1:3:1:2:3:4:5 with boxxyerror fillstyle solid linewidth 0.5 "
                "linecolor palette";
     }
-    const size_t across = page->plain_text ? (size_t)frame->area.width + 2 : pixel_count(&self.x);
-    const size_t up = page->plain_text ? (size_t)frame->area.height + 2 : pixel_count(&self.y);
-    write_pixels(&self, across, up, page->plain_text, out);
+    const size_t across = layout->plain_text ? (size_t)frame->area.width + 2 : pixel_count(&self.x);
+    const size_t up = layout->plain_text ? (size_t)frame->area.height + 2 : pixel_count(&self.y);
+    write_pixels(&self, across, up, layout->plain_text, out);
     lv_sink_print(out, "END\nset x2range [-0.5:%zu.5]\nset y2range [-0.5:%zu.5]\n", across - 1,
                   up - 1);
-    return page->plain_text ? "$map using 1:2:3 axes x2y2 with labels noenhanced"
-                            : "$map matrix axes x2y2 with image";
+    return layout->plain_text ? "$map using 1:2:3 axes x2y2 with labels noenhanced"
+                              : "$map matrix axes x2y2 with image";
 }

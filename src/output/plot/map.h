@@ -6,6 +6,6 @@
 
 /* Writes the data block $map and the settings of the palette. Returns the part of the plot command
  * that draws it. A failure is left in the figure's pool. */
-const char *lv_gnuplot_map(lv_sink *out, const lv_page *page, const lv_frame *frame);
+const char *lv_gnuplot_map(lv_sink *out, const lv_plot_layout *layout, const lv_frame *frame);
 
 #endif

@@ -1,4 +1,4 @@
-#include "output/plot/parts.h"
+#include "output/plot/panel.h"
 
 #include <math.h>
 #include <string.h>

@@ -20,9 +20,9 @@ static lv_numeral brief(double value)
 }
 
 /* Each terminal has its own idea of the size of a font, a line and a marker. */
-static void write_terminal(const lv_page *page, lv_medium medium, lv_sink *out)
+static void write_terminal(const lv_plot_layout *layout, lv_medium medium, lv_sink *out)
 {
-    const double width = page->width * CHARACTER, height = page->height * LINE;
+    const double width = layout->width * CHARACTER, height = layout->height * LINE;
     lv_sink_print(out, "set terminal ");
     if (medium == LV_MEDIUM_PNG) {
         const lv_numeral scale = brief(PIXELS_PER_POINT);
@@ -40,7 +40,8 @@ static void write_terminal(const lv_page *page, lv_medium medium, lv_sink *out)
                       "rounded\n",
                       brief(width / POINTS_PER_INCH).text, brief(height / POINTS_PER_INCH).text);
     } else {
-        lv_sink_print(out, "dumb nofeed noenhanced size %.0f,%.0f\n", page->width, page->height);
+        lv_sink_print(out, "dumb nofeed noenhanced size %.0f,%.0f\n", layout->width,
+                      layout->height);
     }
 }
 
@@ -51,63 +52,66 @@ static void write_text(lv_sink *out, const char *command, const char *text, size
     lv_sink_print(out, " noenhanced");
 }
 
-static void write_opening(const lv_page *page, lv_medium medium, const char *picture, lv_sink *out)
+static void write_opening(const lv_plot_layout *layout, lv_medium medium, const char *picture,
+                          lv_sink *out)
 {
     if (picture != NULL) {
         lv_sink_print(out,
                       "# A figure from lvsim. Edit it, and draw it with gnuplot 5.2.6 or later."
                       "\n# For another format, change the output and take one of these:\n# ");
-        write_terminal(page, LV_MEDIUM_SVG, out);
+        write_terminal(layout, LV_MEDIUM_SVG, out);
         lv_sink_print(out, "# ");
-        write_terminal(page, LV_MEDIUM_PDF, out);
+        write_terminal(layout, LV_MEDIUM_PDF, out);
     }
     lv_sink_print(out, "set encoding utf8\n");
-    write_terminal(page, medium, out);
+    write_terminal(layout, medium, out);
     if (picture != NULL) {
         lv_sink_print(out, "set output ");
         lv_gnuplot_string(out, picture, SIZE_MAX);
         lv_sink_print(out, "\n");
     }
     lv_sink_print(out, "set multiplot\nunset key\nset clip two\n%s\n",
-                  page->plain_text ? "unset border\nset tics back"
-                                   : "set border 3 back linewidth 0.8\nset tics front");
-    if (page->title != NULL) {
-        write_text(out, "set label", page->title, LV_LONGEST_PLOT_TITLE);
+                  layout->plain_text ? "unset border\nset tics back"
+                                     : "set border 3 back linewidth 0.8\nset tics front");
+    if (layout->title != NULL) {
+        write_text(out, "set label", layout->title, LV_LONGEST_PLOT_TITLE);
         lv_sink_print(out, " at screen %s,%s center font ',%s'\n",
-                      brief(page->title_centre / page->width).text,
-                      brief(1 - (page->plain_text ? 0.5 : 1.1) / page->height).text,
+                      brief(layout->title_centre / layout->width).text,
+                      brief(1 - (layout->plain_text ? 0.5 : 1.1) / layout->height).text,
                       medium == LV_MEDIUM_SVG ? "14" : "10.5");
     }
 }
 
-static void write_margins(const lv_page *page, const lv_rectangle *area, lv_sink *out)
+static void write_margins(const lv_plot_layout *layout, const lv_rectangle *area, lv_sink *out)
 {
     lv_sink_print(out, "set margins at screen %s, at screen %s, at screen %s, at screen %s\n",
-                  brief(area->left / page->width).text,
-                  brief((area->left + area->width) / page->width).text,
-                  brief(area->bottom / page->height).text,
-                  brief((area->bottom + area->height) / page->height).text);
+                  brief(area->left / layout->width).text,
+                  brief((area->left + area->width) / layout->width).text,
+                  brief(area->bottom / layout->height).text,
+                  brief((area->bottom + area->height) / layout->height).text);
 }
 
-static void write_axes(const lv_page *page, const lv_frame *frame, lv_sink *out)
+static void write_axes(const lv_plot_layout *layout, const lv_frame *frame, lv_sink *out)
 {
-    write_margins(page, &frame->area, out);
-    lv_drawn_axis_write(&frame->x, "x", page->plain_text, out);
-    lv_drawn_axis_write(&frame->y, "y", page->plain_text, out);
+    write_margins(layout, &frame->area, out);
+    lv_drawn_axis_write(&frame->x, "x", layout->plain_text, out);
+    lv_drawn_axis_write(&frame->y, "y", layout->plain_text, out);
     write_text(out, "set label", frame->shares_x ? NULL : frame->x.label, LV_LONGEST_PLOT_LABEL);
-    lv_sink_print(out, " at graph 0.5, screen %s center",
-                  brief((frame->area.bottom - (page->plain_text ? 2 : 2.6)) / page->height).text);
+    lv_sink_print(
+        out, " at graph 0.5, screen %s center",
+        brief((frame->area.bottom - (layout->plain_text ? 2 : 2.6)) / layout->height).text);
     write_text(out, "\nset label", frame->y.label, LV_LONGEST_PLOT_LABEL);
-    if (page->plain_text) {
+    if (layout->plain_text) {
         lv_sink_print(out, " at graph 0,1 offset -2,1\n");
     } else {
         const double gap = (double)lv_drawn_axis_tick_width(&frame->y) + 4;
         lv_sink_print(out, " at screen %s, graph 0.5 center rotate by 90\n",
-                      brief((frame->area.left - gap) / page->width).text);
+                      brief((frame->area.left - gap) / layout->width).text);
     }
     if (frame->panel->title != NULL) {
         write_text(out, "set label", frame->panel->title, LV_LONGEST_PLOT_LABEL);
-        lv_sink_print(out, " at graph 0.5,1 center offset 0,%s\n", page->plain_text ? "1" : "0.7");
+        lv_sink_print(out, " at graph 0.5,1 center offset 0,%s\n",
+                      layout->plain_text ? "1" : "0.7");
     }
 }
 
@@ -147,7 +151,8 @@ static bool is_drawable(const lv_frame *frame, const lv_layer *layer, const doub
     return (!frame->x.log || point[0] > 0) && (!frame->y.log || top > 0);
 }
 
-static void write_data(const lv_page *page, const lv_frame *frame, size_t index, lv_sink *out)
+static void write_data(const lv_plot_layout *layout, const lv_frame *frame, size_t index,
+                       lv_sink *out)
 {
     const lv_layer *layer = frame->panel->layers[index];
     const double *previous = NULL;
@@ -159,7 +164,7 @@ static void write_data(const lv_page *page, const lv_frame *frame, size_t index,
             previous = NULL;
             continue;
         }
-        if (previous != NULL && page->plain_text && layer->kind == LV_LAYER_LINE) {
+        if (previous != NULL && layout->plain_text && layer->kind == LV_LAYER_LINE) {
             write_between(frame, previous, point, out);
         }
         if (layer->kind == LV_LAYER_BAND) {
@@ -173,10 +178,10 @@ static void write_data(const lv_page *page, const lv_frame *frame, size_t index,
 }
 
 /* Bands and arrows would only be noise in characters. */
-static bool is_shown(const lv_page *page, const lv_layer *layer)
+static bool is_shown(const lv_plot_layout *layout, const lv_layer *layer)
 {
-    return layer->count > 0 &&
-           !(page->plain_text && (layer->kind == LV_LAYER_BAND || layer->kind == LV_LAYER_ARROWS));
+    return layer->count > 0 && !(layout->plain_text &&
+                                 (layer->kind == LV_LAYER_BAND || layer->kind == LV_LAYER_ARROWS));
 }
 
 static void write_mark_texts(const lv_frame *frame, lv_sink *out)
@@ -206,7 +211,8 @@ static void write_mark_texts(const lv_frame *frame, lv_sink *out)
 }
 
 /* An open marker is backed with white, so that lines do not show through it. */
-static void write_layer(const lv_page *page, const lv_layer *layer, size_t index, lv_sink *out)
+static void write_layer(const lv_plot_layout *layout, const lv_layer *layer, size_t index,
+                        lv_sink *out)
 {
     static const char *const columns[] = {[2] = "1:2", [3] = "1:2:3", [4] = "1:2:3:4"};
     const lv_marker marker = layer->style.marker;
@@ -214,46 +220,46 @@ static void write_layer(const lv_page *page, const lv_layer *layer, size_t index
                         : marker == LV_MARKER_OPEN_SQUARE  ? 5
                         : marker == LV_MARKER_OPEN_DIAMOND ? 13
                                                            : 0;
-    if (layer->kind == LV_LAYER_MARK && backing > 0 && !page->plain_text) {
+    if (layer->kind == LV_LAYER_MARK && backing > 0 && !layout->plain_text) {
         lv_sink_print(out,
                       ", \\\n     $data%zu with points pointtype %d pointsize 1.2 "
                       "linecolor rgb 'white'",
                       index + 1, backing);
     }
     lv_sink_print(out, ", \\\n     $data%zu using %s ", index + 1, columns[layer->width]);
-    lv_gnuplot_style(out, layer, page->plain_text);
+    lv_gnuplot_style(out, layer, layout->plain_text);
 }
 
-static void write_frame(const lv_page *page, const lv_frame *frame, lv_sink *out)
+static void write_frame(const lv_plot_layout *layout, const lv_frame *frame, lv_sink *out)
 {
     const lv_panel *panel = frame->panel;
-    lv_sink_print(out, "\n# Panel %zu\n", (size_t)(frame - page->frames) + 1);
-    write_axes(page, frame, out);
+    lv_sink_print(out, "\n# Panel %zu\n", (size_t)(frame - layout->frames) + 1);
+    write_axes(layout, frame, out);
     write_mark_texts(frame, out);
-    const char *ground = panel->map.columns > 0 ? lv_gnuplot_map(out, page, frame) : "NaN";
+    const char *ground = panel->map.columns > 0 ? lv_gnuplot_map(out, layout, frame) : "NaN";
     for (size_t i = 0; i < panel->layer_count; i++) {
-        if (is_shown(page, panel->layers[i])) {
-            write_data(page, frame, i, out);
+        if (is_shown(layout, panel->layers[i])) {
+            write_data(layout, frame, i, out);
         }
     }
     lv_sink_print(out, "plot %s", ground);
     for (int marks = 0; marks < 2; marks++) {
         for (size_t i = 0; i < panel->layer_count; i++) {
             const lv_layer *layer = panel->layers[i];
-            if (is_shown(page, layer) && (layer->kind == LV_LAYER_MARK) == marks) {
-                write_layer(page, layer, i, out);
+            if (is_shown(layout, layer) && (layer->kind == LV_LAYER_MARK) == marks) {
+                write_layer(layout, layer, i, out);
             }
         }
     }
     lv_sink_print(out, "\nunset label\n");
 }
 
-static void write_entry(const lv_page *page, const lv_legend_entry *entry, lv_sink *out)
+static void write_entry(const lv_plot_layout *layout, const lv_legend_entry *entry, lv_sink *out)
 {
     lv_sink_print(out, ", \\\n     keyentry ");
     if (entry->layer != NULL) {
-        lv_gnuplot_style(out, entry->layer, page->plain_text);
-    } else if (page->plain_text) {
+        lv_gnuplot_style(out, entry->layer, layout->plain_text);
+    } else if (layout->plain_text) {
         lv_sink_print(out, "with points pointtype '%c'", lv_plot_symbol(entry->category));
     } else {
         lv_sink_print(out, "with boxes fillstyle solid noborder linecolor rgb '#%06X'",
@@ -263,24 +269,24 @@ static void write_entry(const lv_page *page, const lv_legend_entry *entry, lv_si
 }
 
 /* The legend has an empty panel to itself, where it can cover no data. */
-static void write_legend(const lv_page *page, lv_medium medium, lv_sink *out)
+static void write_legend(const lv_plot_layout *layout, lv_medium medium, lv_sink *out)
 {
     lv_sink_print(out, "\n# Legend\nunset border\nunset tics\nunset logscale\n"
                        "unset colorbox\nset xrange [0:1]\nset yrange [0:1]\n");
-    write_margins(page, &page->legend_area, out);
+    write_margins(layout, &layout->legend_area, out);
     lv_sink_print(out, "set key left top Left reverse maxcolumns 1 samplen %s\nplot NaN notitle",
-                  page->plain_text          ? "1"
+                  layout->plain_text        ? "1"
                   : medium == LV_MEDIUM_SVG ? "2.5 spacing 0.85"
                                             : "2.5 spacing 1.1");
-    for (size_t i = 0; i < page->legend_count; i++) {
-        const lv_legend_entry *entry = &page->legend[i];
-        if (entry->layer == NULL || is_shown(page, entry->layer)) {
-            write_entry(page, entry, out);
+    for (size_t i = 0; i < layout->legend_count; i++) {
+        const lv_legend_entry *entry = &layout->legend[i];
+        if (entry->layer == NULL || is_shown(layout, entry->layer)) {
+            write_entry(layout, entry, out);
         }
     }
-    if (page->unlisted > 0) {
+    if (layout->unlisted > 0) {
         lv_sink_print(out, ", \\\n     keyentry with points pointtype -1 title 'and %zu more'",
-                      page->unlisted);
+                      layout->unlisted);
     }
     lv_sink_print(out, "\n");
 }
@@ -288,16 +294,16 @@ static void write_legend(const lv_page *page, lv_medium medium, lv_sink *out)
 bool lv_figure_script(lv_figure *self, lv_medium medium, const char *picture, lv_sink *out,
                       lv_error *err)
 {
-    lv_page page;
-    if (!lv_page_lay_out(&page, self, medium == LV_MEDIUM_TEXT, err)) {
+    lv_plot_layout layout;
+    if (!lv_plot_layout_init(&layout, self, medium == LV_MEDIUM_TEXT, err)) {
         return false;
     }
-    write_opening(&page, medium, picture, out);
-    for (size_t i = 0; i < page.frame_count; i++) {
-        write_frame(&page, &page.frames[i], out);
+    write_opening(&layout, medium, picture, out);
+    for (size_t i = 0; i < layout.frame_count; i++) {
+        write_frame(&layout, &layout.frames[i], out);
     }
-    if (page.legend_count > 0) {
-        write_legend(&page, medium, out);
+    if (layout.legend_count > 0) {
+        write_legend(&layout, medium, out);
     }
     lv_sink_print(out, "unset multiplot\n");
     return lv_pool_check(&self->pool, err) && lv_sink_check(out, err);

@@ -2,7 +2,7 @@
 #ifndef LV_OUTPUT_PLOT_STYLE_H
 #define LV_OUTPUT_PLOT_STYLE_H
 
-#include "output/plot/parts.h"
+#include "output/plot/panel.h"
 #include "output/sink.h"
 
 /* A string that gnuplot takes literally, cut short after `longest` characters. */

@@ -21,9 +21,9 @@ enum {
 static const char heading[] = "lvsim resume 1\n";
 
 /* Well above what another processor or solver changes in a result that is not chaotic. */
-static const double result_tolerance = 1e-6;
+static const double RESULT_RELATIVE_TOLERANCE = 1e-6;
 /* Keys are inputs, which only a mathematical library's rounding can change. */
-static const double key_tolerance = 1e-12;
+static const double KEY_RELATIVE_TOLERANCE = 1e-12;
 
 static size_t chunk_of(uint64_t left)
 {
@@ -38,7 +38,7 @@ static bool read_at(const lv_resume *self, uint64_t offset, char *bytes, size_t 
                                              got < 0 ? strerror(errno) : "it has become shorter");
 }
 
-static bool reject_stranger(const lv_resume *self, lv_error *err)
+static bool reject_other_work(const lv_resume *self, lv_error *err)
 {
     return lv_reject(err,
                      "cannot resume %s: it is from another model, grid or set of options; repeat "
@@ -48,7 +48,7 @@ static bool reject_stranger(const lv_resume *self, lv_error *err)
 
 static bool reject_rows(const lv_resume *self, lv_error *err)
 {
-    const bool ok = reject_stranger(self, err);
+    const bool ok = reject_other_work(self, err);
     if (self->evidence != LV_EVIDENCE_BYTES) {
         lv_error_append(err,
                         ". If it is this work, begun by another version or processor, it needs a "
@@ -146,7 +146,7 @@ static bool write_note(const lv_resume *self, const lv_resume_note *note, lv_err
 static bool follow_note(lv_resume *self, const lv_resume_note *note, lv_error *err)
 {
     if (note->work != self->note.work) {
-        return reject_stranger(self, err);
+        return reject_other_work(self, err);
     }
     self->evidence = LV_EVIDENCE_WORK;
     if (note->bytes == 0 || note->bytes > self->kept) {
@@ -302,7 +302,7 @@ static bool take_heading(lv_resume *self, lv_slice later, lv_error *err)
     if (!is_same && (self->layout.separator == LV_JSON_ROWS ||
                      !lv_projection_init(&self->projection, &self->pool, earlier, later,
                                          self->layout.separator))) {
-        return lv_pool_check(&self->pool, err) && reject_stranger(self, err);
+        return lv_pool_check(&self->pool, err) && reject_other_work(self, err);
     }
     if (self->note.bytes == 0) {
         advance(self, earlier);
@@ -315,10 +315,11 @@ static bool agrees(const lv_resume *self, lv_slice earlier, lv_slice later)
 {
     const lv_resume_layout *layout = &self->layout;
     const double rounding = layout->digits > 0 ? pow(10, 1 - layout->digits) : 0;
-    return lv_rows_agree(earlier, later, layout->separator, layout->key_count, key_tolerance) &&
+    return lv_rows_agree(earlier, later, layout->separator, layout->key_count,
+                         KEY_RELATIVE_TOLERANCE) &&
            (self->evidence == LV_EVIDENCE_BYTES ||
             lv_rows_agree(earlier, later, layout->separator, SIZE_MAX,
-                          result_tolerance + rounding));
+                          RESULT_RELATIVE_TOLERANCE + rounding));
 }
 
 /* The file's record stands for this one, as long as it has any. */
@@ -388,7 +389,7 @@ bool lv_resume_mark(lv_resume *self, uint64_t items, uint64_t failures, lv_error
 
 bool lv_resume_close(lv_resume *self, bool ok, lv_error *err)
 {
-    ok = ok && (has_passed_file(self) || reject_stranger(self, err)) && start_writing(self, err);
+    ok = ok && (has_passed_file(self) || reject_other_work(self, err)) && start_writing(self, err);
     ok = lv_sink_close(self->sink, ok, err);
     if (self->file >= 0) {
         (void)close(self->file);

@@ -1,4 +1,4 @@
-#include "input/observations/legend.h"
+#include "input/observations/column_map.h"
 
 #include "base/limits.h"
 
@@ -32,12 +32,12 @@ static bool is_label(const char *label, const char *wanted)
     return lv_names_match(&wanted, 1, label) != LV_NONE;
 }
 
-static size_t find_species(const lv_legend *self, const char *name)
+static size_t find_species(const lv_column_map *self, const char *name)
 {
     return lv_names_match(self->data->species, self->data->species_count, name);
 }
 
-static bool add_species(lv_legend *self, const char *name, lv_error *err)
+static bool add_species(lv_column_map *self, const char *name, lv_error *err)
 {
     lv_observations *data = self->data;
     if (data->species_count == LV_MAX_SPECIES) {
@@ -53,7 +53,7 @@ static bool add_species(lv_legend *self, const char *name, lv_error *err)
 }
 
 /* Reads "key=label", or "label=species" if only that makes sense. */
-static bool pair_by_name(lv_legend *self, const char *key, lv_pairing *pairing, lv_error *err)
+static bool pair_by_name(lv_column_map *self, const char *key, lv_pairing *pairing, lv_error *err)
 {
     const size_t role = lv_names_match(ROLE_NAMES, NAMED_ROLES, key);
     pairing->state = find_species(self, key);
@@ -64,7 +64,7 @@ static bool pair_by_name(lv_legend *self, const char *key, lv_pairing *pairing, 
         pairing->role = (lv_role)role;
         return true;
     }
-    if (self->adopts) {
+    if (self->infers_species) {
         pairing->state = self->data->species_count;
         return add_species(self, key, err);
     }
@@ -74,7 +74,7 @@ static bool pair_by_name(lv_legend *self, const char *key, lv_pairing *pairing, 
            lv_reject_unknown(err, "species", key, self->data->species, self->data->species_count);
 }
 
-static bool add_pairing(lv_legend *self, const char *item, size_t *position, lv_error *err)
+static bool add_pairing(lv_column_map *self, const char *item, size_t *position, lv_error *err)
 {
     const char *equals = strchr(item, '=');
     lv_pairing pairing = {.role = LV_ROLE_COUNTS, .label = equals != NULL ? equals + 1 : item};
@@ -83,7 +83,7 @@ static bool add_pairing(lv_legend *self, const char *item, size_t *position, lv_
         if (!lv_pool_check(&self->data->pool, err) || !pair_by_name(self, key, &pairing, err)) {
             return false;
         }
-    } else if (self->adopts) {
+    } else if (self->infers_species) {
         pairing.state = self->data->species_count;
         if (!add_species(self, item, err)) {
             return false;
@@ -102,12 +102,12 @@ static bool add_pairing(lv_legend *self, const char *item, size_t *position, lv_
     return true;
 }
 
-bool lv_legend_init(lv_legend *self, lv_observations *data, const lv_observation_request *request,
-                    lv_error *err)
+bool lv_column_map_init(lv_column_map *self, lv_observations *data,
+                        const lv_observation_request *request, lv_error *err)
 {
-    *self = (lv_legend){.data = data,
-                        .adopts = request->species.count == 0,
-                        .pairings = LV_NEW(&data->pool, lv_pairing, request->columns.count)};
+    *self = (lv_column_map){.data = data,
+                            .infers_species = request->species.count == 0,
+                            .pairings = LV_NEW(&data->pool, lv_pairing, request->columns.count)};
     bool ok = lv_pool_check(&data->pool, err);
     for (size_t i = 0; ok && i < request->species.count; i++) {
         ok = add_species(self, request->species.names[i], err);
@@ -116,11 +116,11 @@ bool lv_legend_init(lv_legend *self, lv_observations *data, const lv_observation
         ok = add_pairing(self, request->columns.names[k], &position, err) ||
              lv_fail_at(err, "--columns");
     }
-    self->adopts &= !self->pairs_species;
+    self->infers_species &= !self->pairs_species;
     return ok;
 }
 
-static lv_pairing *pairing_of(const lv_legend *self, const char *label)
+static lv_pairing *pairing_of(const lv_column_map *self, const char *label)
 {
     lv_pairing *found = NULL;
     for (lv_pairing *p = self->pairings; p < self->pairings + self->pairing_count; p++) {
@@ -129,7 +129,7 @@ static lv_pairing *pairing_of(const lv_legend *self, const char *label)
     return found;
 }
 
-bool lv_legend_state(lv_legend *self, const char *label, size_t *state, lv_error *err)
+bool lv_column_map_state(lv_column_map *self, const char *label, size_t *state, lv_error *err)
 {
     lv_pairing *pairing = pairing_of(self, label);
     if (pairing != NULL && pairing->role == LV_ROLE_COUNTS) {
@@ -138,14 +138,14 @@ bool lv_legend_state(lv_legend *self, const char *label, size_t *state, lv_error
         return true;
     }
     *state = find_species(self, label);
-    if (*state == LV_NONE && self->adopts && label[0] != '\0') {
+    if (*state == LV_NONE && self->infers_species && label[0] != '\0') {
         *state = self->data->species_count;
         return add_species(self, label, err);
     }
     return true;
 }
 
-bool lv_legend_check_used(const lv_legend *self, lv_error *err)
+bool lv_column_map_check_used(const lv_column_map *self, lv_error *err)
 {
     for (const lv_pairing *p = self->pairings; p < self->pairings + self->pairing_count; p++) {
         if (!p->used) {
@@ -175,7 +175,7 @@ static bool is_word(const char *header, const char *const *words, size_t count)
 
 #define IS_WORD(header, words) is_word((header), (words), LV_COUNT(words))
 
-size_t lv_legend_total(const lv_legend *self)
+size_t lv_column_map_total(const lv_column_map *self)
 {
     size_t total = LV_NONE;
     size_t count = 0;
@@ -188,7 +188,7 @@ size_t lv_legend_total(const lv_legend *self)
     return count == 1 && self->data->species_count > 2 ? total : LV_NONE;
 }
 
-static bool is_species(const lv_legend *self, const char *label)
+static bool is_species(const lv_column_map *self, const char *label)
 {
     const lv_pairing *pairing = pairing_of(self, label);
     return pairing != NULL ? pairing->role == LV_ROLE_COUNTS : find_species(self, label) != LV_NONE;
@@ -200,7 +200,7 @@ static bool is_text(const lv_table *table, size_t column)
 }
 
 /* The role that a header, or else the first cell under it, suggests. */
-static lv_role guess_role(const lv_legend *self, const lv_table *table, size_t column)
+static lv_role guess_role(const lv_column_map *self, const lv_table *table, size_t column)
 {
     const char *header = table->header[column];
     if (is_species(self, header)) {
@@ -249,18 +249,19 @@ static bool reject_two(const lv_table *table, lv_role role, const size_t found[2
 }
 
 /* With no header that says so, the times are in the first column, unless that could be counts. */
-static bool assume_time(const lv_legend *self, const lv_table *table, lv_role *roles, lv_error *err)
+static bool assume_time(const lv_column_map *self, const lv_table *table, lv_role *roles,
+                        lv_error *err)
 {
     size_t first = 0;
     while (first + 1 < table->columns && roles[first] == LV_ROLE_REPLICATE) {
         first++;
     }
     first += first + 1 < table->columns && roles[first] == LV_ROLE_NONE &&
-             roles[first + 1] == LV_ROLE_COUNTS && !self->adopts &&
+             roles[first + 1] == LV_ROLE_COUNTS && !self->infers_species &&
              !is_species(self, table->header[first + 1]);
     const char *header = table->header[first];
     if (is_species(self, header) || roles[first] == LV_ROLE_SPECIES || header[0] == '\0' ||
-        (self->adopts && !is_text(table, first))) {
+        (self->infers_species && !is_text(table, first))) {
         return lv_reject(err,
                          "%s has no column of times; name one \"time\", or say which it is with "
                          "--columns time=COLUMN",
@@ -273,7 +274,8 @@ static bool assume_time(const lv_legend *self, const lv_table *table, lv_role *r
     return true;
 }
 
-static bool settle_time(const lv_legend *self, const lv_table *table, lv_role *roles, lv_error *err)
+static bool resolve_time(const lv_column_map *self, const lv_table *table, lv_role *roles,
+                         lv_error *err)
 {
     size_t found[2];
     for (size_t c = 0; c < table->columns; c++) {
@@ -289,7 +291,7 @@ static bool settle_time(const lv_legend *self, const lv_table *table, lv_role *r
                       : count == 1 || reject_two(table, LV_ROLE_TIME, found, err);
 }
 
-static bool settle_long(const lv_table *table, lv_role *roles, lv_error *err)
+static bool resolve_long(const lv_table *table, lv_role *roles, lv_error *err)
 {
     size_t found[2];
     if (find_role(table, roles, LV_ROLE_SPECIES, found) > 1) {
@@ -314,7 +316,7 @@ static bool settle_long(const lv_table *table, lv_role *roles, lv_error *err)
     return count == 1 || reject_two(table, LV_ROLE_VALUE, found, err);
 }
 
-bool lv_legend_roles(lv_legend *self, const lv_table *table, lv_role *roles, lv_error *err)
+bool lv_column_map_roles(lv_column_map *self, const lv_table *table, lv_role *roles, lv_error *err)
 {
     bool is_wide = false;
     for (size_t c = 0; c < table->columns; c++) {
@@ -336,11 +338,11 @@ bool lv_legend_roles(lv_legend *self, const lv_table *table, lv_role *roles, lv_
         }
     }
     size_t found[2];
-    if (!settle_time(self, table, roles, err)) {
+    if (!resolve_time(self, table, roles, err)) {
         return false;
     }
     if (find_role(table, roles, LV_ROLE_SPECIES, found) > 0) {
-        return settle_long(table, roles, err);
+        return resolve_long(table, roles, err);
     }
     return !paired[LV_ROLE_VALUE] ||
            lv_reject(err, "%s has no column of species; name it with --columns species=COLUMN",

@@ -1,6 +1,6 @@
 /* The insides of a figure, for the files that draw it. */
-#ifndef LV_OUTPUT_PLOT_PARTS_H
-#define LV_OUTPUT_PLOT_PARTS_H
+#ifndef LV_OUTPUT_PLOT_PANEL_H
+#define LV_OUTPUT_PLOT_PANEL_H
 
 #include "output/plot/plot.h"
 

@@ -1,6 +1,6 @@
 /* What each column of a table of counts means, and which species each label stands for. */
-#ifndef LV_INPUT_OBSERVATIONS_LEGEND_H
-#define LV_INPUT_OBSERVATIONS_LEGEND_H
+#ifndef LV_INPUT_OBSERVATIONS_COLUMN_MAP_H
+#define LV_INPUT_OBSERVATIONS_COLUMN_MAP_H
 
 #include "input/observations/observation_file.h"
 #include "input/table/table.h"
@@ -24,26 +24,28 @@ typedef struct {
 
 typedef struct {
     lv_observations *data; /* holds the species, and the memory */
-    bool adopts;           /* any new label is a new species */
+    bool infers_species;   /* any new label is a new species */
     bool pairs_species;    /* the user has said which columns are counts */
     lv_pairing *pairings;
     size_t pairing_count;
-} lv_legend;
+} lv_column_map;
 
-LV_MUST bool lv_legend_init(lv_legend *self, lv_observations *data,
-                            const lv_observation_request *request, lv_error *err);
+LV_MUST bool lv_column_map_init(lv_column_map *self, lv_observations *data,
+                                const lv_observation_request *request, lv_error *err);
 
 /* Gives each column a role, from the header and the current row, which is the first. */
-LV_MUST bool lv_legend_roles(lv_legend *self, const lv_table *table, lv_role *roles, lv_error *err);
+LV_MUST bool lv_column_map_roles(lv_column_map *self, const lv_table *table, lv_role *roles,
+                                 lv_error *err);
 
 /* The species that a label stands for, or LV_NONE. */
-LV_MUST bool lv_legend_state(lv_legend *self, const char *label, size_t *state, lv_error *err);
+LV_MUST bool lv_column_map_state(lv_column_map *self, const char *label, size_t *state,
+                                 lv_error *err);
 
 /* The adopted species that by its name is the total of the others, or LV_NONE. Neither of
  * "total_hares" and "total_lynx" is. */
-size_t lv_legend_total(const lv_legend *self);
+size_t lv_column_map_total(const lv_column_map *self);
 
 /* Rejects an item of --columns that no table had a use for. */
-LV_MUST bool lv_legend_check_used(const lv_legend *self, lv_error *err);
+LV_MUST bool lv_column_map_check_used(const lv_column_map *self, lv_error *err);
 
 #endif

@@ -1,7 +1,7 @@
 #include "analysis/attractors/asymptotic.h"
 
-#include "analysis/attractors/stages.h"
 #include "base/number.h"
+#include "model/structure/stages.h"
 #include "numerics/linalg.h"
 #include "solve/events/queue.h"
 #include "solve/ode/integrator.h"

@@ -5,7 +5,7 @@
 #ifndef LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
 #define LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
 
-#include "analysis/attractors/forcing_period.h"
+#include "model/structure/forcing_period.h"
 
 #include <math.h>
 

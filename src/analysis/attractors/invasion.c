@@ -1,6 +1,6 @@
 #include "analysis/attractors/invasion.h"
 
-#include "analysis/attractors/stages.h"
+#include "model/structure/stages.h"
 
 /* Relative to the terms of a species' growth rate: at an equilibrium, and integrated on
  * an orbit. */

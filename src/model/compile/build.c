@@ -36,7 +36,7 @@ static bool run_stages(lv_builder *b)
     return lv_graph_init(&model->graph, b->err) && lv_build_species(b) &&
            lv_build_translations(b) && lv_build_parameters(b) && lv_build_values(b) &&
            lv_build_equations(b) && lv_build_events(b) && lv_build_formulas(b) &&
-           lv_build_audit(b) && lv_build_structure(b) && lv_build_states(b) &&
+           lv_build_audit(b) && lv_build_tapes(b) && lv_build_states(b) &&
            lv_time_check(&model->time, b->err) && try_out(b);
 }
 

@@ -54,7 +54,7 @@ LV_MUST bool lv_build_equations(lv_builder *b);    /* equations.c */
 LV_MUST bool lv_build_events(lv_builder *b);       /* events.c */
 LV_MUST bool lv_build_formulas(lv_builder *b);     /* resolve.c: those that nothing has needed */
 LV_MUST bool lv_build_audit(lv_builder *b);        /* values.c: nothing unused, nothing missing */
-LV_MUST bool lv_build_structure(lv_builder *b);    /* structure.c: tapes, Jacobian, closed form */
+LV_MUST bool lv_build_tapes(lv_builder *b);        /* tapes.c: tapes, Jacobian, closed form */
 LV_MUST bool lv_build_states(lv_builder *b);       /* states.c: values given for each species */
 
 /* resolve.c */

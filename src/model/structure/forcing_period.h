@@ -1,7 +1,7 @@
 /* How a system depends on time in the long run: through its equations, and through the events
  * that never end. */
-#ifndef LV_ANALYSIS_ATTRACTORS_FORCING_PERIOD_H
-#define LV_ANALYSIS_ATTRACTORS_FORCING_PERIOD_H
+#ifndef LV_MODEL_STRUCTURE_FORCING_PERIOD_H
+#define LV_MODEL_STRUCTURE_FORCING_PERIOD_H
 
 #include "model/structure/scales.h"
 

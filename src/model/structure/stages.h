@@ -1,9 +1,9 @@
 /* Which states make up one species. Juveniles and adults, or the patches of a population, feed
  * each other, and so can only be rare, or lost, together. */
-#ifndef LV_ANALYSIS_ATTRACTORS_STAGES_H
-#define LV_ANALYSIS_ATTRACTORS_STAGES_H
+#ifndef LV_MODEL_STRUCTURE_STAGES_H
+#define LV_MODEL_STRUCTURE_STAGES_H
 
-#include "analysis/attractors/forcing_period.h"
+#include "model/structure/forcing_period.h"
 
 /* Whether a state changes only in proportion to itself, in its equation and in the events that
  * never end. Nothing can feed it, so it is a species of its own. */

@@ -1,6 +1,6 @@
 /* The candidate periods are read from the sines, cosines and event schedules. Whether the equations
  * really repeat with such a period, and from when, is then tested by sampling them. */
-#include "analysis/attractors/forcing_period.h"
+#include "model/structure/forcing_period.h"
 
 #include <gsl/gsl_math.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-/* Compiling the flows, and finding what analyses can use: Lotka-Volterra form, a closed form. */
+/* Compiling the flows to tapes, and noting their form: forced, Lotka-Volterra, a closed form. */
 #include "model/compile/builder.h"
 
 static bool compile_formulas(lv_builder *b)
@@ -28,7 +28,7 @@ static bool compile_formulas(lv_builder *b)
     return lv_tape_compile(&model->formula_tape, &model->pool, &model->graph, roots, count, b->err);
 }
 
-static void find_structure(lv_model *model)
+static void find_form_of_flows(lv_model *model)
 {
     model->is_lotka_volterra = true;
     for (size_t i = 0; i < model->n; i++) {
@@ -83,7 +83,7 @@ static bool build_form(lv_builder *b)
                            b->err);
 }
 
-bool lv_build_structure(lv_builder *b)
+bool lv_build_tapes(lv_builder *b)
 {
     lv_model *model = b->model;
     lv_graph *g = &model->graph;
@@ -95,6 +95,6 @@ bool lv_build_structure(lv_builder *b)
                            model->n + model->operand_count, LV_USES_STATE | LV_USES_TIME, b->err)) {
         return false;
     }
-    find_structure(model);
+    find_form_of_flows(model);
     return build_form(b);
 }

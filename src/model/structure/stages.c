@@ -1,6 +1,6 @@
 /* The equations and events are tried at many moments, since breeding or a supply may have a short
  * season, and on both crowded and sparse ground, since crowding may stop it. */
-#include "analysis/attractors/stages.h"
+#include "model/structure/stages.h"
 
 #include <string.h>
 

@@ -1,10 +1,8 @@
 #include "model/structure/scales.h"
 
-#include "numerics/linalg.h"
+#include "model/structure/balance.h"
 
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     MOST_BALANCED_VALUES = 4000000, /* tape steps times states */
@@ -12,7 +10,12 @@ enum {
     BALANCING_PASSES = 6
 };
 
-static const double largest_log = 600; /* keeps a scale, and a wide box about it, finite */
+/* Of a scale. It keeps the scale, and a wide box about it, finite. */
+static const double LARGEST_LOG = 600;
+
+/* Beside 1 for a balance of terms: equal rates settle only what the terms leave open, and the
+ * initial state only what is left then. */
+static const double EQUAL_RATES_WEIGHT = 1e-4, INITIAL_STATE_WEIGHT = 1e-10;
 
 static bool usable(double scale)
 {
@@ -70,177 +73,58 @@ static bool scales_from_matrix(lv_scales *self, lv_pool *work, lv_system *system
     return true;
 }
 
-/* Dimensional analysis by least squares. The logarithm of each value on the tape is taken as a
- * *form*, linear in the logarithms of the scales: n coefficients and a constant, which is -infinity
- * for a value of zero. The two sides of a sum should have equal forms, and the argument of a
- * transcendental function the form 0. */
-typedef struct {
-    lv_system *system;
-    size_t n;
-    lv_evaluator fixed;
-    double *forms;                /* n + 1 for each register */
-    double *logs;                 /* of the scales */
-    double *normal, *right, *gap; /* the normal equations, and the one being added */
-    bool first_pass;
-    lv_lu lu;
-} balance;
-
-/* Equal rates settle what the terms leave open, and the initial state settles the rest. */
-static const double equal_rates_weight = 1e-4, initial_weight = 1e-10;
-
-static double *form_of(const balance *self, size_t step)
+/* Adds `sign` times the form of x'/x for state i to `sum`. */
+static void add_rate(const lv_balance *balance, const lv_model *model, const double *forms,
+                     size_t i, double sign, double *sum)
 {
-    return self->forms + step * (self->n + 1);
+    const double *flow = forms + lv_balance_offset(balance, model->flow_tape.outputs[i]);
+    lv_balance_combine(balance, sum, 1, sum, sign, flow);
+    sum[i] -= model->per_capita[i] ? 0 : sign;
 }
 
-static double value_of(const balance *self, const double *form)
-{
-    return lv_dot(form, self->logs, self->n) + form[self->n];
-}
-
-/* From 0 to 1 as z passes zero. A sharp step would let rounding, and so the units, decide a tie. */
-static double switch_on(double z)
-{
-    return z > -INFINITY ? (1 + tanh(2 * z)) / 2 : 0;
-}
-
-/* Asks for gap = 0. Reweighting gives the least absolute deviation, so that one faint term cannot
- * drag a scale away; in a tie the larger scale wins, for faint inflows are commoner than vast
- * capacities. */
-static void require(balance *self, double weight)
-{
-    const size_t n = self->n;
-    const double *gap = self->gap, residual = value_of(self, gap);
-    if (!isfinite(residual)) {
-        return;
-    }
-    double degree = 0;
-    for (size_t i = 0; i < n; i++) {
-        degree += gap[i];
-    }
-    if (!self->first_pass) {
-        weight *= (1 + switch_on(-degree * residual - 1)) / hypot(1, residual);
-    }
-    for (size_t i = 0; i < n; i++) {
-        for (size_t j = 0; j < n && gap[i] != 0; j++) {
-            self->normal[i * n + j] += weight * gap[i] * gap[j];
-        }
-        self->right[i] -= weight * gap[i] * gap[n];
-    }
-}
-
-/* out = p a + q b, in which a zero multiple of -infinity is zero. */
-static void combine(const balance *self, double *out, double p, const double *a, double q,
-                    const double *b)
-{
-    for (size_t i = 0; i <= self->n; i++) {
-        out[i] = (p == 0 ? 0 : p * a[i]) + (q == 0 ? 0 : q * b[i]);
-    }
-}
-
-static void balance_sum(balance *self, double *out, const double *a, const double *b)
-{
-    combine(self, self->gap, 1, a, -1, b);
-    require(self, 1);
-    const double excess = value_of(self, self->gap);
-    const double share = self->first_pass && isfinite(excess) ? 0.5 : switch_on(excess);
-    combine(self, out, share, a, 1 - share, b);
-}
-
-static void balance_step(balance *self, const lv_node *step, double *out)
-{
-    const double *a = form_of(self, step->a), *b = form_of(self, step->b);
-    const bool fixed_power = step->op == LV_OP_POW && step->b < self->fixed.tape->fixed;
-    switch (step->op) {
-    case LV_OP_ADD:
-    case LV_OP_SUB:
-    case LV_OP_MIN:
-    case LV_OP_MAX:
-        balance_sum(self, out, a, b);
-        break;
-    case LV_OP_MUL:
-    case LV_OP_DIV:
-        combine(self, out, 1, a, step->op == LV_OP_MUL ? 1 : -1, b);
-        break;
-    case LV_OP_NEG:
-    case LV_OP_ABS:
-    case LV_OP_SQRT:
-        combine(self, out, step->op == LV_OP_SQRT ? 0.5 : 1, a, 0, b);
-        break;
-    default:
-        combine(self, out, fixed_power ? self->fixed.registers[step->b] : 0, a, 0, b);
-        if (!fixed_power) {
-            combine(self, self->gap, 0, a, 1, b);
-            require(self, 1);
-        }
-    }
-}
-
-/* Adds `sign` times the form of x'/x for state i to the gap. */
-static void add_rate(balance *self, size_t i, double sign)
-{
-    combine(self, self->gap, 1, self->gap, sign, form_of(self, self->fixed.tape->outputs[i]));
-    self->gap[i] -= self->system->model->per_capita[i] ? 0 : sign;
-}
-
-static void balance_pass(balance *self)
-{
-    const size_t n = self->n;
-    const lv_tape *tape = self->fixed.tape;
-    memset(self->normal, 0, n * n * sizeof *self->normal);
-    memset(self->right, 0, n * sizeof *self->right);
-    for (size_t k = tape->loaded; k < tape->count; k++) {
-        balance_step(self, &tape->steps[k], form_of(self, k));
-    }
-    for (size_t i = 0; i < n; i++) {
-        memset(self->gap, 0, (n + 1) * sizeof *self->gap);
-        add_rate(self, i, 1);
-        add_rate(self, (i + 1) % n, -1);
-        require(self, equal_rates_weight);
-        self->normal[i * n + i] += initial_weight;
-        self->right[i] += initial_weight * log(fallback(self->system, i));
-    }
-    if (lv_lu_factor(&self->lu, self->normal, n)) {
-        lv_lu_solve(&self->lu, self->right);
-        for (size_t i = 0; i < n; i++) {
-            self->logs[i] = fmin(fmax(self->right[i], -largest_log), largest_log);
-        }
-    }
-}
-
+/* The unknowns of the balance are the states. All else is at its value, at the starting time. */
 static bool scales_from_tape(lv_scales *self, lv_pool *work, lv_system *system, lv_error *err)
 {
     const size_t n = system->n;
-    const lv_tape *tape = &system->model->flow_tape;
-    balance b = {.system = system,
-                 .n = n,
-                 .fixed = lv_evaluator_make(work, tape),
-                 .forms = LV_NEW(work, double, (tape->count * (n + 1))),
-                 .logs = LV_NEW(work, double, n),
-                 .normal = LV_NEW(work, double, (n * n)),
-                 .right = LV_NEW(work, double, n),
-                 .gap = LV_NEW(work, double, n + 1),
-                 .lu = lv_lu_make(work, n)};
+    const lv_model *model = system->model;
+    const lv_tape *tape = &model->flow_tape;
+    lv_balance balance = lv_balance_make(work, n);
+    lv_evaluator fixed = lv_evaluator_make(work, tape);
+    double *forms = lv_balance_new_forms(&balance, work, tape->count);
+    double *form = lv_balance_new_forms(&balance, work, 1);
     if (!lv_pool_check(work, err)) {
         return false;
     }
-    lv_system_evaluate(system, &b.fixed, system->time.start, b.logs, NULL);
+    lv_system_evaluate(system, &fixed, system->time.start, balance.logs, NULL);
     for (size_t k = 0; k < tape->loaded; k++) {
+        double *known = forms + lv_balance_offset(&balance, k);
         if (tape->steps[k].op == LV_OP_STATE) {
-            form_of(&b, k)[tape->steps[k].a] = 1;
+            lv_balance_set_unknown(&balance, known, tape->steps[k].a);
         } else {
-            form_of(&b, k)[n] = log(fabs(b.fixed.registers[k]));
+            lv_balance_set_constant(&balance, known, fixed.registers[k]);
         }
     }
     for (size_t pass = 0; pass < BALANCING_PASSES; pass++) {
-        b.first_pass = pass == 0;
-        balance_pass(&b);
+        balance.is_refining = pass > 0;
+        lv_balance_trace(&balance, &fixed, tape->loaded, forms);
+        for (size_t i = 0; i < n; i++) {
+            lv_balance_set_constant(&balance, form, 1);
+            add_rate(&balance, model, forms, i, 1, form);
+            add_rate(&balance, model, forms, (i + 1) % n, -1, form);
+            lv_balance_require(&balance, form, EQUAL_RATES_WEIGHT);
+            balance.normal[i * n + i] += INITIAL_STATE_WEIGHT;
+            balance.right[i] += INITIAL_STATE_WEIGHT * log(fallback(system, i));
+        }
+        (void)lv_balance_solve(&balance); /* failing that, the last solution stands */
+        for (size_t i = 0; i < n; i++) {
+            balance.logs[i] = fmin(fmax(balance.logs[i], -LARGEST_LOG), LARGEST_LOG);
+        }
     }
     for (size_t i = 0; i < n; i++) {
-        memset(b.gap, 0, (n + 1) * sizeof *b.gap);
-        add_rate(&b, i, 1);
-        self->state[i] = exp(b.logs[i]);
-        self->rate[i] = exp(value_of(&b, b.gap));
+        lv_balance_set_constant(&balance, form, 1);
+        add_rate(&balance, model, forms, i, 1, form);
+        self->state[i] = exp(balance.logs[i]);
+        self->rate[i] = exp(lv_balance_value(&balance, form));
     }
     return true;
 }

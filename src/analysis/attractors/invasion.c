@@ -1,11 +1,11 @@
 #include "analysis/attractors/invasion.h"
 
-#include "model/structure/stages.h"
+#include "model/structure/feeding.h"
 
-/* Relative to the terms of a species' growth rate: at an equilibrium, and integrated on
- * an orbit. */
-static const double ZERO_AT_REST = 1e-13;
-static const double ZERO_ON_ORBIT = 1e-10;
+/* A growth rate this small, relative to its terms, is zero: some hundreds of roundings at an
+ * equilibrium, and a hundred times the integrator's finest tolerance on an orbit. */
+static const double EQUILIBRIUM_RATE_NOISE = 1e-13;
+static const double ORBIT_RATE_NOISE = 1e-10;
 
 /* Makes the stages of the species that begins at state `first` the members. Returns their number,
  * or 0 if no species begins there. */
@@ -13,7 +13,7 @@ static size_t choose_species(lv_linearisation *linearisation, size_t first)
 {
     const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
     size_t count = 0;
-    const size_t end = lv_stages_is_solitary(asymptotic->model, first) ? first + 1 : asymptotic->n;
+    const size_t end = lv_feeding_is_solitary(asymptotic->model, first) ? first + 1 : asymptotic->n;
     for (size_t i = first; i < end; i++) {
         if (asymptotic->species_of[i] == first) {
             linearisation->members[count++] = i;
@@ -22,18 +22,18 @@ static size_t choose_species(lv_linearisation *linearisation, size_t first)
     return count;
 }
 
-static void record(const lv_linearisation *linearisation, size_t count, double rate, double zero,
+static void record(const lv_linearisation *linearisation, size_t count, double rate, double noise,
                    double *rates)
 {
     const bool is_zero =
-        fabs(rate) <= zero * linearisation->asymptotic->scales.rate[linearisation->members[0]];
+        fabs(rate) <= noise * linearisation->asymptotic->scales.rate[linearisation->members[0]];
     for (size_t a = 0; a < count; a++) {
         rates[linearisation->members[a]] = is_zero ? 0 : rate;
     }
 }
 
 /* A stage that is harvested cannot leave zero, so only the others are linearised. */
-static double stage_rate_at_rest(lv_linearisation *linearisation, size_t first)
+static double stage_rate_at_equilibrium(lv_linearisation *linearisation, size_t first)
 {
     const size_t stages = choose_species(linearisation, first);
     size_t count = 0;
@@ -72,14 +72,15 @@ void lv_invasion_at_equilibrium(lv_linearisation *linearisation, const double *x
                                    linearisation->jacobian, NULL);
                 has_jacobian = true;
             }
-            rate = stage_rate_at_rest(linearisation, i);
+            rate = stage_rate_at_equilibrium(linearisation, i);
         }
-        record(linearisation, choose_species(linearisation, i), rate, ZERO_AT_REST, rates);
+        record(linearisation, choose_species(linearisation, i), rate, EQUILIBRIUM_RATE_NOISE,
+               rates);
     }
 }
 
 /* Keeps only the members' parts of the tangent vectors, scales them together to size 1, and
- * leaves them in the probe's block. Returns the size they had. */
+ * leaves them in the linearisation's block. Returns the size they had. */
 static double renormalise(lv_linearisation *linearisation, size_t count)
 {
     const size_t n = linearisation->asymptotic->n;
@@ -149,11 +150,11 @@ bool lv_invasion_on_orbit(lv_linearisation *linearisation, const lv_orbit *orbit
             continue;
         }
         double rate = rates[i];
-        if (!lv_stages_is_solitary(asymptotic->model, i) &&
+        if (!lv_feeding_is_solitary(asymptotic->model, i) &&
             !stage_rate_on_orbit(linearisation, count, y, duration, orbit->rtol, &rate)) {
             return false;
         }
-        record(linearisation, count, rate, ZERO_ON_ORBIT, rates);
+        record(linearisation, count, rate, ORBIT_RATE_NOISE, rates);
     }
     return true;
 }

@@ -11,8 +11,8 @@
 /* Against the equilibrium x. A rate within rounding of zero is exactly zero. */
 void lv_invasion_at_equilibrium(lv_linearisation *linearisation, const double *x, double *rates);
 
-/* Against the orbit that `orbit`, one of the probe's, has just followed from y for `duration`, and
- * on which the states in `present` occur. */
+/* Against the orbit that `orbit`, one of the linearisation's, has just followed from y for
+ * `duration`, and on which the states in `present` occur. */
 LV_MUST bool lv_invasion_on_orbit(lv_linearisation *linearisation, const lv_orbit *orbit,
                                   const double *y, double duration, const bool *present,
                                   double *rates);

@@ -7,15 +7,16 @@
 
 /* As fractions of a range: how near it comes to an end at which the model is undefined, and the
  * finest detail that is looked for beside an end at zero. */
-static const double MARGIN = 1e-7;
-static const double FINEST = 1e-6;
+static const double END_MARGIN = 1e-7;
+static const double FINEST_DETAIL = 1e-6;
 
-/* A narrower range, relative to its ends, is lost in rounding. */
-static const double NARROWEST = 1e-9;
-static const double WIDEST = 1e100;
+/* A narrower range, relative to its ends, is lost in rounding; a wider one could overflow. */
+static const double LEAST_RELATIVE_WIDTH = 1e-9;
+static const double GREATEST_WIDTH = 1e100;
 
-/* A point this near zero, in the unit there, is at zero. */
-static const double ROUNDING = 1e-12;
+/* A point this near zero, relative to the parameter's unit there, differs from it only by the
+ * error of locating it. */
+static const double ZERO_VALUE_TOLERANCE = 1e-12;
 
 double lv_parameter_range_unit(const lv_parameter_range *self, double value)
 {
@@ -71,17 +72,17 @@ static bool resolve(lv_context *self, lv_parameter_range *span, const lv_control
                                  .high = fmax(control->from, control->to)};
     const double width = span->high - span->low;
     const double nearer = fmin(fabs(span->low), fabs(span->high));
-    if (!(width <= WIDEST && width > NARROWEST * nearer)) {
+    if (!(width <= GREATEST_WIDTH && width > LEAST_RELATIVE_WIDTH * nearer)) {
         return lv_reject(err, "the range from %s to %s is too %s",
                          lv_number_text(control->from, 0).text, lv_number_text(control->to, 0).text,
-                         width <= WIDEST ? "narrow; give two different ends" : "wide");
+                         width <= GREATEST_WIDTH ? "narrow; give two different ends" : "wide");
     }
-    span->fine = nearer == 0 ? FINEST * width : span->low < 0 && span->high > 0 ? nearer : 0;
+    span->fine = nearer == 0 ? FINEST_DETAIL * width : span->low < 0 && span->high > 0 ? nearer : 0;
     if (!find_slots(self, span, &target, err)) {
         return false;
     }
     if (span->low == 0 && lv_model_range(model, span->slots[0]) == LV_RANGE_POSITIVE) {
-        span->low = MARGIN * width;
+        span->low = END_MARGIN * width;
     }
     return lv_system_set(&self->system, &target, span->low, err) &&
            lv_system_set(&self->system, &target, span->high, err);
@@ -110,9 +111,10 @@ static void set_span(lv_context *self, const lv_parameter_range *span, double va
 
 /* Moves an end of the range inward if the equations are undefined there, as x/K is at K = 0, and
  * rejects one at which a formula leaves its own range. */
-static bool settle_end(lv_context *self, lv_parameter_range *span, double *end, lv_error *err)
+static bool adjust_end(lv_context *self, lv_parameter_range *span, double *end, lv_error *err)
 {
-    const double inside = lv_parameter_range_at(span, end == &span->low ? MARGIN : 1 - MARGIN);
+    const double inside =
+        lv_parameter_range_at(span, end == &span->low ? END_MARGIN : 1 - END_MARGIN);
     lv_context_set_generic(self);
     set_span(self, span, *end);
     lv_system_flows(&self->system, 0, self->scales.state, self->flows);
@@ -146,6 +148,7 @@ static bool allocate(lv_context *self, lv_error *err)
     const size_t n = self->n;
     lv_pool *pool = &self->pool;
     self->diagram->sizes = self->size = LV_NEW(&self->diagram->pool, double, n);
+    self->feeding = lv_feeding_make(pool, &self->system, &self->scales, NULL);
     self->least = LV_NEW(pool, double, n);
     self->most = LV_NEW(pool, double, n);
     self->x = LV_NEW(pool, double, n);
@@ -181,7 +184,7 @@ bool lv_context_init(lv_context *self, lv_diagram *diagram, const lv_system *sys
               lv_scales_find(&self->scales, &self->pool, &self->system, err);
     for (size_t k = 0; ok && k < count; k++) {
         lv_parameter_range *span = &self->spans[k];
-        ok = settle_end(self, span, &span->low, err) && settle_end(self, span, &span->high, err);
+        ok = adjust_end(self, span, &span->low, err) && adjust_end(self, span, &span->high, err);
     }
     return ok;
 }
@@ -261,8 +264,8 @@ lv_bifurcation *lv_context_add_point(lv_context *self, const lv_bifurcation *poi
     lv_pool *pool = &diagram->pool;
     lv_bifurcation kept = *point;
     for (size_t k = 0; k < self->span_count; k++) {
-        const bool is_zero =
-            fabs(kept.values[k]) < ROUNDING * lv_parameter_range_unit(&self->spans[k], 0);
+        const bool is_zero = fabs(kept.values[k]) <
+                             ZERO_VALUE_TOLERANCE * lv_parameter_range_unit(&self->spans[k], 0);
         kept.values[k] = is_zero ? 0 : kept.values[k];
     }
     kept.state = LV_COPY(pool, double, point->state, self->n);

@@ -6,6 +6,7 @@
 #define LV_ANALYSIS_BIFURCATION_CONTEXT_H
 
 #include "analysis/bifurcation/bifurcation.h"
+#include "model/structure/feeding.h"
 #include "numerics/continuation.h"
 
 /* Near zero a quantity's unit is this many times its value, so steps there are in proportion. */
@@ -32,6 +33,7 @@ typedef struct {
     lv_parameter_range spans[LV_MAX_CONTROLS];
     size_t span_count;
     lv_scales scales;
+    lv_feeding feeding;
 
     /* What the model conserves (totals.h): a row of n weights for each total. */
     double *weights;

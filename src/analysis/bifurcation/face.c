@@ -3,69 +3,43 @@
 #include <math.h>
 #include <string.h>
 
-/* Of the largest eigenvalue: a thousand roundings. */
+/* Relative to the largest eigenvalue: a thousand roundings. */
 static const double EIGENVALUE_NOISE = 2e-13;
 
-/* The ratio of the rates is measured at one place only, and may be this much larger at another. */
-static const double SLOW_MARGIN = 1e3;
-
-/* Marks the absent states whose rate is not zero when the others are at `level` times their
- * scale, and says whether there were any. */
-static bool mark_fed(lv_context *context, double level, bool *present)
-{
-    const lv_model *model = context->system.model;
-    for (size_t i = 0; i < context->n; i++) {
-        context->x[i] =
-            present[i] ? level * context->scales.state[i] * (1 + 1 / (M_E + (double)i)) : 0;
-    }
-    lv_system_flows(&context->system, 0, context->x, context->flows);
-    bool any = false;
-    for (size_t i = 0; i < context->n; i++) {
-        if (!present[i] && !model->per_capita[i] && fabs(context->flows[i]) > 0) {
-            present[i] = any = true;
-        }
-    }
-    return any;
-}
+/* The ratio of a species' rate to the fastest is measured at one state only, and may be this many
+ * times larger at another. */
+static const double RATE_RATIO_MARGIN = 1e3;
 
 void lv_face_complete(lv_context *context, bool *present)
 {
-    const lv_model *model = context->system.model;
-    bool may_grow = false;
-    for (size_t i = 0; i < context->n; i++) {
-        present[i] = present[i] || model->is_signed[i];
-        may_grow = may_grow || (!present[i] && !model->per_capita[i]);
-    }
     lv_context_set_generic(context);
-    while (may_grow) {
-        /* A feed may switch on only above some density, or below one. */
-        may_grow = mark_fed(context, 1, present) || mark_fed(context, 1e-3, present) ||
-                   mark_fed(context, 1e3, present);
-    }
+    lv_feeding_complete(&context->feeding, present);
 }
 
-/* Two absent states share a block if each brings the other with it. */
-static size_t find_blocks(lv_context *context, const bool *present, bool *brings, size_t *block_of)
+/* The blocks are the components of the graph in which each absent state leads to those that it
+ * would feed on this face. Returns their number. */
+static size_t find_blocks(lv_context *context, const bool *present, lv_digraph *graph, bool *fed,
+                          size_t *block_of)
 {
     const size_t n = context->n;
-    size_t count = 0;
-    for (size_t i = 0; i < n; i++) {
-        block_of[i] = LV_NONE;
-        if (present[i]) {
+    for (size_t j = 0; j < n; j++) {
+        if (present[j]) {
             continue;
         }
-        bool *row = brings + i * n;
-        memcpy(row, present, n * sizeof *row);
-        row[i] = true;
-        lv_face_complete(context, row);
-        for (size_t j = 0; j < i; j++) {
-            if (!present[j] && row[j] && brings[j * n + i]) {
-                block_of[i] = block_of[j];
+        memcpy(fed, present, n * sizeof *fed);
+        fed[j] = true;
+        lv_face_complete(context, fed);
+        for (size_t i = 0; i < n; i++) {
+            if (fed[i] && !present[i]) {
+                lv_digraph_add(graph, j, i);
             }
         }
-        if (block_of[i] == LV_NONE) {
-            block_of[i] = count++;
-        }
+    }
+    lv_digraph_find_components(graph);
+    size_t count = 0;
+    for (size_t i = 0; i < n; i++) {
+        const size_t first = graph->first[i];
+        block_of[i] = present[i] ? LV_NONE : first == i ? count++ : block_of[first];
     }
     return count;
 }
@@ -75,20 +49,22 @@ lv_face lv_face_make(lv_context *context, const bool *present)
     const size_t n = context->n;
     size_t *states = LV_NEW(&context->pool, size_t, n);
     size_t *block_of = LV_NEW(&context->pool, size_t, n);
-    bool *brings = LV_NEW(&context->pool, bool, (n * n));
+    lv_pool work = {0};
+    lv_digraph graph = lv_digraph_make(&work, n);
+    bool *fed = LV_NEW(&work, bool, n);
     lv_face face = {.present = LV_COPY(&context->diagram->pool, bool, present, n),
                     .states = states,
                     .block_of = block_of};
-    if (context->pool.failed) {
-        return face;
-    }
-    for (size_t i = 0; i < n; i++) {
-        if (present[i]) {
-            states[face.count++] = i;
+    context->pool.failed |= work.failed;
+    if (!context->pool.failed) {
+        for (size_t i = 0; i < n; i++) {
+            if (present[i]) {
+                states[face.count++] = i;
+            }
         }
+        face.block_count = find_blocks(context, present, &graph, fed, block_of);
     }
-    face.block_count = find_blocks(context, present, brings, block_of);
-    lv_pool_release(&context->pool, brings);
+    lv_pool_free(&work);
     return face;
 }
 
@@ -143,7 +119,7 @@ size_t lv_face_submatrix(const lv_face *self, size_t n, size_t block, const doub
     return size;
 }
 
-/* Fills the study's eigenvalues from its Jacobian, and returns their largest modulus. */
+/* Fills the context's eigenvalues from its Jacobian, and returns their largest modulus. */
 static double find_eigenvalues(const lv_face *self, lv_context *context, size_t block)
 {
     const size_t size =
@@ -185,7 +161,8 @@ double lv_face_invasion_noise(const lv_face *self, const lv_context *context, si
 {
     const size_t member = member_of(self, block);
     return context->system.model->per_capita[member]
-               ? noise * fmin(1, SLOW_MARGIN * context->scales.rate[member] * context->scales.fast)
+               ? noise * fmin(1, RATE_RATIO_MARGIN * context->scales.rate[member] *
+                                     context->scales.fast)
                : noise;
 }
 

@@ -19,7 +19,7 @@ typedef struct {
 void lv_face_complete(lv_context *context, bool *present);
 
 /* From a complete set. `present` is copied to the diagram's pool, and the rest lives in the
- * study's; they remember a failure. */
+ * context's; they remember a failure. */
 lv_face lv_face_make(lv_context *context, const bool *present);
 
 /* The complete set of states that are present once a block has invaded. Returns a member of the
@@ -36,7 +36,7 @@ size_t lv_face_submatrix(const lv_face *self, size_t n, size_t block, const doub
                          double *part);
 
 /* The growth rates of disturbances to the equilibrium x: the real parts of the eigenvalues within
- * the face, decreasing, and then each block's invasion rate; NaN where there is none. The study's
+ * the face, decreasing, and then each block's invasion rate; NaN where there is none. The context's
  * `eigenvalues` are left holding the former. Returns the size of their rounding errors. */
 double lv_face_growth(const lv_face *self, lv_context *context, const double *x, double *rates);
 

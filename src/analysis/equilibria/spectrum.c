@@ -6,11 +6,13 @@
 #include <string.h>
 
 enum {
-    MOST_SPLIT = 64, /* the bits in a set of rows */
-    DISTURBANCES = 6
+    MAX_SMALL = 64, /* rows; a larger matrix is taken whole, and perturbed only twice */
+    PERTURBATIONS = 6
 };
 
-static const double wide_spread = 1e5; /* between the largest eigenvalue and the smallest */
+/* The ratio of the largest eigenvalue to the smallest, for each row, past which the QR iteration
+ * has lost five digits of the smallest. */
+static const double WIDE_SPREAD = 1e5;
 
 lv_spectrum lv_spectrum_make(lv_pool *pool, size_t capacity)
 {
@@ -18,11 +20,12 @@ lv_spectrum lv_spectrum_make(lv_pool *pool, size_t capacity)
         .eigen = lv_eigen_make(pool, capacity),
         .lu = lv_lu_make(pool, capacity),
         .block = LV_NEW(pool, double, (capacity * capacity)),
-        .disturbed = LV_NEW(pool, double, (capacity * capacity)),
+        .perturbed = LV_NEW(pool, double, (capacity * capacity)),
         .inverse = LV_NEW(pool, double, (capacity * capacity)),
-        .others = LV_NEW(pool, lv_complex, capacity),
+        .perturbed_values = LV_NEW(pool, lv_complex, capacity),
         .reciprocals = LV_NEW(pool, lv_complex, capacity),
-        .doubts = LV_NEW(pool, lv_complex, capacity),
+        .errors = LV_NEW(pool, lv_complex, capacity),
+        .graph = lv_digraph_make(pool, capacity),
         .members = LV_NEW(pool, size_t, capacity),
     };
 }
@@ -68,52 +71,52 @@ static bool eigenvalues(lv_spectrum *self, const double *A, size_t n, lv_complex
         least = size < least ? size : least;
         most = size > most ? size : most;
     }
-    if (n > 2 && most > wide_spread * (double)n * least) {
+    if (n > 2 && most > WIDE_SPREAD * (double)n * least) {
         refine_small(self, A, n, values);
     }
     return true;
 }
 
-/* Records how far each eigenvalue is from the nearest of the disturbed ones: in its real part, and
- * in all. Those of a conjugate pair get the same doubts. */
-static void record_movement(lv_spectrum *self, size_t n, const lv_complex *values)
+/* Records how far each eigenvalue is from the nearest of the perturbed ones: in its real part, and
+ * in all. Those of a conjugate pair get the same errors. */
+static void record_errors(lv_spectrum *self, size_t n, const lv_complex *values)
 {
     for (size_t k = 0; k < n; k++) {
         lv_complex nearest = {INFINITY, 0};
         for (size_t j = 0; j < n; j++) {
-            const lv_complex move = {self->others[j].re - values[k].re,
-                                     fabs(self->others[j].im) - fabs(values[k].im)};
+            const lv_complex move = {self->perturbed_values[j].re - values[k].re,
+                                     fabs(self->perturbed_values[j].im) - fabs(values[k].im)};
             nearest = lv_complex_modulus(move) < lv_complex_modulus(nearest) ? move : nearest;
         }
-        self->doubts[k].re = fmax(self->doubts[k].re, fabs(nearest.re));
-        self->doubts[k].im = fmax(self->doubts[k].im, lv_complex_modulus(nearest));
+        self->errors[k].re = fmax(self->errors[k].re, fabs(nearest.re));
+        self->errors[k].im = fmax(self->errors[k].im, lv_complex_modulus(nearest));
     }
 }
 
-/* Disturbing the matrix by its noise and watching the eigenvalues move takes in what a bound from
+/* Perturbing the matrix by its noise and watching the eigenvalues move takes in what a bound from
  * norms cannot: rates of any spread, repeated eigenvalues, and the iteration's own rounding. The
- * first disturbance is of the diagonal alone, which is sure to move the real parts. */
+ * first perturbation is of the diagonal alone, which is sure to move the real parts. */
 static void clear_noise(lv_spectrum *self, const double *noise, size_t stride, size_t n,
                         lv_complex *values)
 {
     lv_random random = lv_random_start(0, 0);
-    memset(self->doubts, 0, n * sizeof *self->doubts);
-    for (size_t trial = 0; trial < (n <= MOST_SPLIT ? DISTURBANCES : 2); trial++) {
+    memset(self->errors, 0, n * sizeof *self->errors);
+    for (size_t trial = 0; trial < (n <= MAX_SMALL ? PERTURBATIONS : 2); trial++) {
         for (size_t a = 0; a < n; a++) {
             for (size_t b = 0; b < n; b++) {
                 const double share = trial == 0 ? a == b : 4 * lv_random_uniform(&random) - 2;
-                self->disturbed[a * n + b] =
+                self->perturbed[a * n + b] =
                     self->block[a * n + b] +
                     share * noise[self->members[a] * stride + self->members[b]];
             }
         }
-        if (eigenvalues(self, self->disturbed, n, self->others)) {
-            record_movement(self, n, values);
+        if (eigenvalues(self, self->perturbed, n, self->perturbed_values)) {
+            record_errors(self, n, values);
         }
     }
     for (size_t k = 0; k < n; k++) {
-        values[k].re = fabs(values[k].re) <= self->doubts[k].re ? 0 : values[k].re;
-        values[k].im = fabs(values[k].im) <= self->doubts[k].im ? 0 : values[k].im;
+        values[k].re = fabs(values[k].re) <= self->errors[k].re ? 0 : values[k].re;
+        values[k].im = fabs(values[k].im) <= self->errors[k].im ? 0 : values[k].im;
     }
 }
 
@@ -135,48 +138,25 @@ static void find_block(lv_spectrum *self, const double *J, const double *noise, 
     }
 }
 
-/* Bit j of reach[i] says that a chain of effects leads from j to i (Warshall's algorithm). */
-static void find_reach(const double *J, size_t n, uint64_t *reach)
-{
-    for (size_t i = 0; i < n; i++) {
-        reach[i] = (uint64_t)1 << i;
-        for (size_t j = 0; j < n; j++) {
-            reach[i] |= (uint64_t)(J[i * n + j] != 0) << j;
-        }
-    }
-    for (size_t k = 0; k < n; k++) {
-        for (size_t i = 0; i < n; i++) {
-            reach[i] |= (reach[i] >> k & 1) != 0 ? reach[k] : 0;
-        }
-    }
-}
-
 /* States that all affect one another form a block with eigenvalues of its own. Taking the blocks
  * apart keeps a chain of stages, whose eigenvalues are as sensitive as can be, exact. */
 void lv_spectrum_find(lv_spectrum *self, const double *J, const double *noise, size_t n,
                       lv_complex *values)
 {
-    uint64_t reach[MOST_SPLIT];
-    if (n > MOST_SPLIT) {
+    if (n > MAX_SMALL) {
         for (size_t i = 0; i < n; i++) {
             self->members[i] = i;
         }
         find_block(self, J, noise, n, n, values);
         return;
     }
-    find_reach(J, n, reach);
-    uint64_t done = 0;
-    for (size_t first = 0; first < n; first++) {
-        size_t count = 0;
-        for (size_t i = first; i < n; i++) {
-            if ((done >> i & 1) == 0 && reach[i] == reach[first]) {
-                self->members[count++] = i;
-                done |= (uint64_t)1 << i;
-            }
-        }
-        if (count > 0) {
+    lv_digraph_set_jacobian(&self->graph, J, n);
+    lv_digraph_find_components(&self->graph);
+    for (size_t i = 0; i < n; i++) {
+        if (self->graph.first[i] == i) {
+            const size_t count = lv_digraph_component(&self->graph, i, self->members);
             find_block(self, J, noise, n, count, values);
+            values += count;
         }
-        values += count;
     }
 }

@@ -2,13 +2,15 @@
 #ifndef LV_ANALYSIS_EQUILIBRIA_SPECTRUM_H
 #define LV_ANALYSIS_EQUILIBRIA_SPECTRUM_H
 
+#include "model/structure/digraph.h"
 #include "numerics/linalg.h"
 
 typedef struct {
     lv_eigen eigen;
     lv_lu lu;
-    double *block, *disturbed, *inverse;
-    lv_complex *others, *reciprocals, *doubts;
+    double *block, *perturbed, *inverse;
+    lv_complex *perturbed_values, *reciprocals, *errors;
+    lv_digraph graph;
     size_t *members;
 } lv_spectrum;
 

@@ -26,16 +26,17 @@ const char *const lv_stability_names[LV_STABILITY_COUNT] = {
 
 /* A real part above this share of the terms that make it up is clearly not rounding. An imaginary
  * part needs more, for a triple eigenvalue splits by the cube root of the rounding. */
-static const double clear_real = 1e-7, clear_imaginary = 1e-4;
+static const double CLEAR_REAL_PART = 1e-7, CLEAR_IMAGINARY_PART = 1e-4;
 
-static const double clear_loss = 1e3; /* times the noise of a rate */
+/* A rate at zero that is negative by this many times its rounding error is a harvest. */
+static const double HARVEST_NOISE_MARGIN = 1e3;
 
 /* The relative error of a multiple root, where the first-order estimate has no bound. */
-static const double greatest_doubt = 1e-6;
+static const double MULTIPLE_ROOT_ERROR = 1e-6;
 
 enum {
     FEW_STATES = 64,
-    MOST_TIDIED = 8 /* states */
+    MOST_TIDIED = 8 /* states, up to which results are rounded to the short decimals they equal */
 };
 
 struct lv_stability_analysis {
@@ -43,10 +44,10 @@ struct lv_stability_analysis {
     lv_system *system;
     const lv_scales *scales;
     uint64_t version;
-    double *r;              /* of a Lotka-Volterra model, whose `slopes` never change */
-    double *flows, *slopes; /* at the point, with the Jacobian of the flows */
-    size_t *moving, count;  /* all states but the absent species, whose eigenvalues are known */
-    double *jacobian, *jacobian_noise, *slope_noise, *spread;
+    double *r; /* of a Lotka-Volterra model, whose `flow_jacobian` is constant */
+    double *flows, *flow_jacobian; /* at the point, with the Jacobian of the flows */
+    size_t *moving, count; /* all states but the absent species, whose eigenvalues are known */
+    double *jacobian, *jacobian_noise, *flow_jacobian_noise, *spread;
     lv_rounding noise;
     lv_spectrum spectrum;
 };
@@ -65,11 +66,11 @@ lv_stability_analysis *lv_stability_analysis_new(lv_system *system, const lv_sca
     self->scales = scales;
     self->r = LV_NEW(pool, double, n);
     self->flows = LV_NEW(pool, double, n);
-    self->slopes = LV_NEW(pool, double, (n * n));
+    self->flow_jacobian = LV_NEW(pool, double, (n * n));
     self->moving = LV_NEW(pool, size_t, n);
     self->jacobian = LV_NEW(pool, double, (n * n));
     self->jacobian_noise = LV_NEW(pool, double, (n * n));
-    self->slope_noise = LV_NEW(pool, double, (n * n));
+    self->flow_jacobian_noise = LV_NEW(pool, double, (n * n));
     self->spread = LV_NEW(pool, double, n);
     self->noise = lv_rounding_make(pool, system);
     self->spectrum = lv_spectrum_make(pool, n);
@@ -98,10 +99,10 @@ static bool is_absent(const lv_stability_analysis *self, const double *x, size_t
 static void mark_held(lv_stability_analysis *self, const double *x)
 {
     const lv_model *model = self->system->model;
-    lv_rounding_measure(&self->noise, x, NULL, self->slopes);
+    lv_rounding_measure(&self->noise, x, NULL, self->flow_jacobian);
     for (size_t i = 0; i < model->n; i++) {
         if (x[i] == 0 && !model->per_capita[i] && !model->is_signed[i] &&
-            self->flows[i] < -clear_loss * self->noise.flows[i]) {
+            self->flows[i] < -HARVEST_NOISE_MARGIN * self->noise.flows[i]) {
             self->flows[i] = -INFINITY;
         }
     }
@@ -113,15 +114,15 @@ static void evaluate(lv_stability_analysis *self, const double *x)
     const size_t n = system->n;
     if (system->model->is_lotka_volterra) {
         if (self->version != system->version) {
-            lv_rounding_lotka_volterra(&self->noise, self->r, self->slopes);
+            lv_rounding_lotka_volterra(&self->noise, self->r, self->flow_jacobian);
             self->version = system->version;
         }
         for (size_t i = 0; i < n; i++) {
-            self->flows[i] = x[i] != 0 ? 0 : self->r[i] + lv_dot(self->slopes + i * n, x, n);
+            self->flows[i] = x[i] != 0 ? 0 : self->r[i] + lv_dot(self->flow_jacobian + i * n, x, n);
         }
     } else {
         lv_system_flows(system, system->time.start, x, self->flows);
-        lv_system_flow_jacobian(system, system->time.start, x, self->slopes, NULL);
+        lv_system_flow_jacobian(system, system->time.start, x, self->flow_jacobian, NULL);
         mark_held(self, x);
     }
     self->count = 0;
@@ -135,14 +136,14 @@ static void evaluate(lv_stability_analysis *self, const double *x)
 /* From derivatives of the flows to those of the moving states' rates. A present species' growth
  * rate is zero, so its row is only multiplied by its abundance. */
 static void restrict_to_face(const lv_stability_analysis *self, const double *x,
-                             const double *slopes, double *out)
+                             const double *flow_jacobian, double *out)
 {
     const size_t n = self->system->n, m = self->count;
     for (size_t a = 0; a < m; a++) {
         const size_t i = self->moving[a];
         const double factor = self->system->model->per_capita[i] ? x[i] : 1;
         for (size_t b = 0; b < m; b++) {
-            out[a * m + b] = factor * slopes[i * n + self->moving[b]];
+            out[a * m + b] = factor * flow_jacobian[i * n + self->moving[b]];
         }
     }
 }
@@ -159,9 +160,10 @@ static void find_eigenvalues(lv_stability_analysis *self, const double *x, const
     }
 }
 
-/* For a Lotka-Volterra model, which may have a million equilibria: whether every sign is so plain
+/* For a Lotka-Volterra model, which may have a million equilibria: whether every sign is so clear
  * that the noise need not be measured. */
-static bool is_plain(const lv_stability_analysis *self, const double *x, const lv_complex *values)
+static bool has_clear_signs(const lv_stability_analysis *self, const double *x,
+                            const lv_complex *values)
 {
     const size_t n = self->system->n, m = self->count;
     double size = 0;
@@ -173,14 +175,14 @@ static bool is_plain(const lv_stability_analysis *self, const double *x, const l
     for (size_t k = 0; k < m; k++) {
         /* Among many eigenvalues, one complex pair more or less does not change the type. */
         const bool doubtful_pair = values[k].im != 0 && m <= FEW_STATES &&
-                                   fabs(values[k].im) < clear_imaginary * fabs(values[k].re);
-        if (!(fabs(values[k].re) > clear_real / (double)(m * m) * size) || doubtful_pair) {
+                                   fabs(values[k].im) < CLEAR_IMAGINARY_PART * fabs(values[k].re);
+        if (!(fabs(values[k].re) > CLEAR_REAL_PART / (double)(m * m) * size) || doubtful_pair) {
             return false;
         }
     }
     for (size_t i = 0; i < n; i++) {
         const double terms = self->scales->rate[i] + fabs(self->r[i]);
-        if (x[i] == 0 && !(fabs(self->flows[i]) > clear_real * terms)) {
+        if (x[i] == 0 && !(fabs(self->flows[i]) > CLEAR_REAL_PART * terms)) {
             return false;
         }
     }
@@ -189,11 +191,11 @@ static bool is_plain(const lv_stability_analysis *self, const double *x, const l
 
 /* How far the noise of the flows could move the root: |inverse Jacobian| times that noise. Returns
  * the largest relative spread. */
-static double find_spread(lv_stability_analysis *self, const double *x)
+static double estimate_root_error(lv_stability_analysis *self, const double *x)
 {
     const size_t m = self->count;
     double *inverse = self->jacobian_noise, worst = 0;
-    lv_rounding_measure(&self->noise, x, NULL, self->slopes);
+    lv_rounding_measure(&self->noise, x, NULL, self->flow_jacobian);
     const bool regular = lv_lu_factor(&self->spectrum.lu, self->jacobian, m);
     if (regular) {
         lv_lu_invert(&self->spectrum.lu, inverse);
@@ -207,28 +209,28 @@ static double find_spread(lv_stability_analysis *self, const double *x)
             spread += fabs(inverse[a * m + b]) * factor * self->noise.flows[j];
         }
         const size_t i = self->moving[a];
-        self->spread[i] = fmin(spread, greatest_doubt * fabs(x[i]));
+        self->spread[i] = fmin(spread, MULTIPLE_ROOT_ERROR * fabs(x[i]));
         worst = x[i] == 0 ? worst : fmax(worst, self->spread[i] / fabs(x[i]));
     }
     return worst;
 }
 
 /* Finds the eigenvalues with every tie made exact. Returns the relative uncertainty of x. */
-static double find_carefully(lv_stability_analysis *self, const double *x, bool isolated,
-                             lv_complex *values)
+static double find_eigenvalues_with_ties(lv_stability_analysis *self, const double *x,
+                                         bool isolated, lv_complex *values)
 {
-    const double doubt = isolated ? find_spread(self, x) : 0;
-    lv_rounding_measure(&self->noise, x, isolated ? self->spread : NULL, self->slopes);
+    const double root_error = isolated ? estimate_root_error(self, x) : 0;
+    lv_rounding_measure(&self->noise, x, isolated ? self->spread : NULL, self->flow_jacobian);
     for (size_t i = 0; i < self->system->n; i++) {
         const double noise = self->noise.flows[i];
         if (!is_absent(self, x, i) || (fabs(self->flows[i]) <= noise && isfinite(noise))) {
             self->flows[i] = 0;
         }
     }
-    lv_rounding_of_slopes(&self->noise, self->slopes, self->slope_noise);
-    restrict_to_face(self, x, self->slope_noise, self->jacobian_noise);
+    lv_rounding_of_slopes(&self->noise, self->flow_jacobian, self->flow_jacobian_noise);
+    restrict_to_face(self, x, self->flow_jacobian_noise, self->jacobian_noise);
     find_eigenvalues(self, x, self->jacobian_noise, values);
-    return doubt;
+    return root_error;
 }
 
 static void tidy_all(lv_equilibrium *point, size_t n)
@@ -257,14 +259,15 @@ static void find_invariants(lv_equilibrium *point, size_t n)
     point->q += 0; /* not -0 */
 }
 
+/* The numbers of eigenvalues to the right of the imaginary axis, to its left, and on it. */
 typedef struct {
     size_t growing, decaying, zero, imaginary;
     bool spirals;
-} attractor_search;
+} inertia;
 
-static attractor_search count_signs(const lv_complex *values, size_t n)
+static inertia inertia_of(const lv_complex *values, size_t n)
 {
-    attractor_search c = {0};
+    inertia c = {0};
     for (size_t k = 0; k < n; k++) {
         c.growing += values[k].re > 0;
         c.decaying += values[k].re < 0;
@@ -275,7 +278,7 @@ static attractor_search count_signs(const lv_complex *values, size_t n)
     return c;
 }
 
-static lv_equilibrium_type type_of(attractor_search c, size_t n)
+static lv_equilibrium_type type_of(inertia c, size_t n)
 {
     if (c.decaying == n) {
         return c.spirals ? LV_TYPE_STABLE_FOCUS : LV_TYPE_STABLE_NODE;
@@ -289,10 +292,11 @@ static lv_equilibrium_type type_of(attractor_search c, size_t n)
 /* A growing mode that involves absent species can be reached without negative populations: their
  * block of the Jacobian has no negative entry off its diagonal, so by Perron and Frobenius its
  * leading eigenvector has no negative entry either. */
-static bool decide(lv_stability_analysis *self, lv_equilibrium *point, double doubt, lv_error *err)
+static bool decide(lv_stability_analysis *self, lv_equilibrium *point, double root_error,
+                   lv_error *err)
 {
     const size_t n = self->system->n;
-    const attractor_search c = count_signs(point->eigenvalues, n);
+    const inertia c = inertia_of(point->eigenvalues, n);
     point->type = type_of(c, n);
     if (c.growing > 0 || c.decaying == n) {
         point->stability = c.growing > 0 ? LV_STABILITY_UNSTABLE : LV_STABILITY_STABLE;
@@ -306,8 +310,9 @@ static bool decide(lv_stability_analysis *self, lv_equilibrium *point, double do
         point->stability = LV_STABILITY_NEUTRAL;
         return true;
     }
-    const lv_critical_point critical = {self->system, self->scales,       point->state, self->flows,
-                                        self->slopes, point->eigenvalues, doubt};
+    const lv_critical_point critical = {self->system, self->scales,        point->state,
+                                        self->flows,  self->flow_jacobian, point->eigenvalues,
+                                        root_error};
     if (!lv_critical_stability(&critical, &point->stability, err)) {
         return false;
     }
@@ -320,7 +325,7 @@ static bool decide(lv_stability_analysis *self, lv_equilibrium *point, double do
 /* A continuum has a zero eigenvalue for each dimension, however inexactly its point is known. */
 static void clear_tangents(lv_complex *values, size_t count, size_t dimension)
 {
-    for (size_t cleared = count_signs(values, count).zero; cleared < dimension; cleared++) {
+    for (size_t cleared = inertia_of(values, count).zero; cleared < dimension; cleared++) {
         lv_complex *least = NULL;
         for (lv_complex *z = values; z < values + count; z++) {
             const double size = hypot(z->re, z->im);
@@ -343,18 +348,19 @@ bool lv_stability_analysis_describe(lv_stability_analysis *self, const double *x
         return false;
     }
     evaluate(self, x);
-    restrict_to_face(self, x, self->slopes, self->jacobian);
-    bool plain = self->system->model->is_lotka_volterra && dimension == 0;
-    if (plain) {
+    restrict_to_face(self, x, self->flow_jacobian, self->jacobian);
+    bool is_clear = self->system->model->is_lotka_volterra && dimension == 0;
+    if (is_clear) {
         find_eigenvalues(self, x, NULL, out->eigenvalues);
-        plain = is_plain(self, x, out->eigenvalues);
+        is_clear = has_clear_signs(self, x, out->eigenvalues);
     }
-    const double doubt = plain ? 0 : find_carefully(self, x, dimension == 0, out->eigenvalues);
+    const double root_error =
+        is_clear ? 0 : find_eigenvalues_with_ties(self, x, dimension == 0, out->eigenvalues);
     clear_tangents(out->eigenvalues, self->count, dimension);
     lv_eigen_sort(out->eigenvalues, n);
     find_invariants(out, n);
     if (n <= MOST_TIDIED) {
         tidy_all(out, n);
     }
-    return decide(self, out, doubt, err);
+    return decide(self, out, root_error, err);
 }

@@ -1,5 +1,6 @@
 #include "analysis/fronts/linear_speed.h"
 
+#include "model/structure/digraph.h"
 #include "numerics/linalg.h"
 #include "solve/ode/integrator.h"
 
@@ -12,10 +13,10 @@ enum {
     SEARCH_STEPS = 80
 };
 
-/* Growth by less than this many e-folds over the time observed is rounding. */
-static const double NO_GROWTH = 1e-7;
+/* Growth by less than this many e-folds over the time observed is the integrator's error. */
+static const double LEAST_E_FOLDS = 1e-7;
 
-/* The mean growth rate when rare. It is weighted by a window that fades at both ends, so that a
+/* The mean growth rate when rare. It is weighted by a squared Hann window, so that a
  * season or cycle which the time does not hold a whole number of hardly biases it. NaN if the
  * community cannot be followed. */
 static double mean_growth(lv_integrator *it, size_t invader, double from, double until)
@@ -45,27 +46,12 @@ typedef struct {
     lv_eigen eigen;
 } life_cycle;
 
-/* Marks the absent states that `invader` feeds, through any others; or those that feed it. */
-static void mark_reach(const double *J, const double *x, size_t n, size_t invader, bool forwards,
-                       bool *marked)
-{
-    marked[invader] = true;
-    for (bool grew = true; grew;) {
-        grew = false;
-        for (size_t i = 0; i < n; i++) {
-            for (size_t j = 0; j < n && !marked[i] && x[i] == 0; j++) {
-                marked[i] = marked[j] && J[forwards ? i * n + j : j * n + i] != 0;
-                grew |= marked[i];
-            }
-        }
-    }
-}
-
 static bool find_life_cycle(life_cycle *self, lv_pool *pool, const lv_habitat *habitat,
                             lv_integrator *it, size_t invader, lv_error *err)
 {
     const size_t n = habitat->n;
     double *J = LV_NEW(pool, double, (n * n));
+    lv_digraph graph = lv_digraph_make(pool, n);
     *self = (life_cycle){.J = LV_NEW(pool, double, (n * n)),
                          .diffusion = LV_NEW(pool, double, n),
                          .shifted = J,
@@ -74,18 +60,14 @@ static bool find_life_cycle(life_cycle *self, lv_pool *pool, const lv_habitat *h
     if (!lv_pool_check(pool, err)) {
         return false;
     }
-    bool fed[MOST_STAGES] = {false};
-    bool feeding[MOST_STAGES] = {false};
-    size_t stages[MOST_STAGES];
     lv_system_jacobian(it->system, it->t, it->x, J, NULL);
-    mark_reach(J, it->x, n, invader, true, fed);
-    mark_reach(J, it->x, n, invader, false, feeding);
-    size_t count = 0;
-    for (size_t i = 0; i < n; i++) {
-        if (fed[i] && feeding[i]) {
-            stages[count++] = i;
-        }
+    for (size_t k = 0; k < n * n; k++) { /* the residents take no part */
+        J[k] = it->x[k / n] == 0 ? J[k] : 0;
     }
+    lv_digraph_set_jacobian(&graph, J, n);
+    lv_digraph_find_components(&graph);
+    size_t stages[MOST_STAGES];
+    const size_t count = lv_digraph_component(&graph, invader, stages);
     for (size_t a = 0; a < count; a++) {
         self->diffusion[a] = habitat->diffusion[stages[a]];
         for (size_t b = 0; b < count; b++) {
@@ -97,7 +79,7 @@ static bool find_life_cycle(life_cycle *self, lv_pool *pool, const lv_habitat *h
 }
 
 /* The growth rate of an edge of this steepness: the leading eigenvalue of J + steepness^2 D. */
-static double edge_growth(life_cycle *self, double steepness)
+static double dispersion_relation(life_cycle *self, double steepness)
 {
     const size_t n = self->count;
     memcpy(self->shifted, self->J, n * n * sizeof *self->J);
@@ -107,29 +89,29 @@ static double edge_growth(life_cycle *self, double steepness)
     return lv_eigen_values(&self->eigen, self->shifted, n, self->values) ? self->values[0].re : NAN;
 }
 
-/* An edge moves at its growth rate over its steepness, and the slowest is the one that forms. That
- * has one minimum, which is found by cutting thirds off a wide range of logarithms. */
-static lv_linear_front slowest_edge(life_cycle *cycle, double duration)
+/* An edge moves at its growth rate over its steepness, and the slowest is the one that forms. The
+ * speed has one minimum, which a ternary search finds in the logarithm of the steepness. */
+static lv_linear_front minimum_speed(life_cycle *cycle, double duration)
 {
-    const double growth = edge_growth(cycle, 0);
+    const double growth = dispersion_relation(cycle, 0);
     const double D = lv_largest_magnitude(cycle->diffusion, cycle->count);
-    if (!(growth * duration > NO_GROWTH && D > 0)) {
+    if (!(growth * duration > LEAST_E_FOLDS && D > 0)) {
         return (lv_linear_front){!isnan(growth), NAN, NAN};
     }
-    const double breadth = 10;
+    const double breadth = 10; /* e-folds on either side of the steepness for a single stage */
     double low = log(growth / D) / 2 - breadth;
     double high = low + 2 * breadth;
     for (size_t k = 0; k < SEARCH_STEPS; k++) {
         const double a = exp(low + (high - low) / 3);
         const double b = exp(high - (high - low) / 3);
-        if (edge_growth(cycle, a) / a < edge_growth(cycle, b) / b) {
+        if (dispersion_relation(cycle, a) / a < dispersion_relation(cycle, b) / b) {
             high = log(b);
         } else {
             low = log(a);
         }
     }
     const double steepness = exp(low);
-    return (lv_linear_front){true, edge_growth(cycle, steepness) / steepness, steepness};
+    return (lv_linear_front){true, dispersion_relation(cycle, steepness) / steepness, steepness};
 }
 
 /* Whether a species that is present already would shed a small surplus. If not, the few ahead of a
@@ -158,7 +140,7 @@ static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integ
         const double r = mean_growth(it, invader, it->t, until);
         const double D = habitat->diffusion[invader];
         self->known = isfinite(r) && it->x[invader] == 0;
-        if (self->known && r * duration > NO_GROWTH && D > 0) {
+        if (self->known && r * duration > LEAST_E_FOLDS && D > 0) {
             *self = (lv_linear_front){true, 2 * sqrt(D * r), sqrt(r / D)};
         }
         return true;
@@ -176,7 +158,7 @@ static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integ
     life_cycle cycle;
     const bool ok = find_life_cycle(&cycle, &pool, habitat, it, invader, err);
     if (ok) {
-        *self = slowest_edge(&cycle, duration);
+        *self = minimum_speed(&cycle, duration);
     }
     lv_pool_free(&pool);
     return ok;

@@ -9,28 +9,37 @@
 enum {
     MAX_MULTIPLE = 100, /* of the longest period, in a common one */
     MAX_HARMONIC = 12,
-    RUNGS = 1500, /* of the ladder of times on which a passing disturbance is sought */
+    ALL_HARMONICS = 27720,  /* the least common multiple of 1 to MAX_HARMONIC */
+    MAX_SHORTENINGS = 1500, /* by 1% each, of the time in which a disturbance may have passed */
 };
 
-static const double SAME = 1e-9;
+/* Relative differences. Two samples of the equations are equal within about the solver's default
+ * tolerance, and two periods within the rounding of the formulas that gave them. A wave's phase is
+ * uncertain by some hundreds of roundings for each turn that it has made. */
+static const double SAMPLE_TOLERANCE = 1e-9;
+static const double PERIOD_TOLERANCE = 1e-12;
+static const double PHASE_ROUNDING = 1e-13;
+
 static const double GOLDEN = 0.6180339887498949; /* its multiples spread evenly over a period */
 
-/* In units of the model's longest time: forcing must have settled by LATE, into what it is at FAR.
- * A trend that only flattens like 1/t fails the test, as it should. */
-static const double LATE = 1e3;
-static const double FAR = 1e5;
+/* In units of the model's longest time: forcing must have settled by SETTLED_TIME, into what it is
+ * at FAR_TIME. A trend that only flattens like 1/t fails the test, as it should. */
+static const double SETTLED_TIME = 1e3;
+static const double FAR_TIME = 1e5;
 
-/* What falls exponentially to SAME in some time has underflowed in this many times as long. */
-static const double VANISHING = 100;
+/* What falls exponentially to SAMPLE_TOLERANCE in some time has underflowed in this many times as
+ * long. */
+static const double UNDERFLOW_DELAYS = 100;
 
 double lv_forcing_period_moment(const lv_forcing_period *self, size_t k)
 {
     return k == 0 ? self->start : self->start + GOLDEN * (double)k * self->period;
 }
 
-size_t lv_forcing_period_moments(size_t n)
+size_t lv_forcing_period_moments(const lv_forcing_period *self, size_t n)
 {
-    return 24 + 100000 / (200 + n * n);
+    /* About 500 for a small model, and fewer as each costs more. */
+    return self->kind == LV_FORCING_NONE ? 1 : 24 + 100000 / (200 + n * n);
 }
 
 typedef struct {
@@ -41,14 +50,14 @@ typedef struct {
     size_t endless_count;
     double *periods; /* theirs, then those of the waves */
     size_t period_count;
-    bool only_waves; /* time enters through nothing but sin and cos of (a t + b) */
-    double from, span;
+    bool only_waves;   /* time enters through nothing but sin and cos of (a t + b) */
+    double from, span; /* the time from which all events run, and the model's longest time */
     size_t sample_size;
     double *x, *sample, *other, *sizes;
     double *jacobian, *other_jacobian;
-} survey;
+} sampler;
 
-static void add_period(survey *self, double period)
+static void add_period(sampler *self, double period)
 {
     if (isfinite(period) && period > 0 &&
         LV_RESERVE(&self->pool, self->periods, self->period_count + 1)) {
@@ -56,7 +65,7 @@ static void add_period(survey *self, double period)
     }
 }
 
-static bool read_events(survey *self, lv_error *err)
+static bool read_events(sampler *self, lv_error *err)
 {
     const lv_model *model = self->system->model;
     for (size_t e = 0; e < model->event_count; e++) {
@@ -75,7 +84,7 @@ static bool read_events(survey *self, lv_error *err)
 }
 
 /* The flows, and the values that the endless events assign. */
-static bool compile_dependence(survey *self, lv_tape *tape, lv_error *err)
+static bool compile_dependence(sampler *self, lv_tape *tape, lv_error *err)
 {
     const lv_model *model = self->system->model;
     lv_expr *roots = LV_NEW(&self->pool, lv_expr, self->sample_size + model->operand_count);
@@ -122,7 +131,7 @@ static double slope_of(const lv_node *step, const double *slopes, const double *
     }
 }
 
-static bool read_waves(survey *self, lv_error *err)
+static bool read_waves(sampler *self, lv_error *err)
 {
     lv_tape tape;
     if (!compile_dependence(self, &tape, err)) {
@@ -130,7 +139,7 @@ static bool read_waves(survey *self, lv_error *err)
     }
     lv_evaluator fixed = lv_evaluator_make(&self->pool, &tape);
     double *slopes = LV_NEW(&self->pool, double, tape.count);
-    bool *bare = LV_NEW(&self->pool, bool, tape.count); /* uses t outside any wave */
+    bool *has_trend = LV_NEW(&self->pool, bool, tape.count); /* uses t outside any wave */
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
@@ -139,21 +148,21 @@ static bool read_waves(survey *self, lv_error *err)
         const lv_node *step = &tape.steps[k];
         slopes[k] = slope_of(step, slopes, fixed.registers);
         if (lv_op_is_leaf(step->op)) {
-            bare[k] = step->op == LV_OP_TIME;
+            has_trend[k] = step->op == LV_OP_TIME;
         } else if ((step->op == LV_OP_SIN || step->op == LV_OP_COS) && !isnan(slopes[step->a])) {
             add_period(self, 2 * M_PI / fabs(slopes[step->a]));
         } else {
-            bare[k] = slopes[k] != 0 && (bare[step->a] || bare[step->b]);
+            has_trend[k] = slopes[k] != 0 && (has_trend[step->a] || has_trend[step->b]);
         }
     }
     self->only_waves = true;
     for (size_t k = 0; k < tape.output_count; k++) {
-        self->only_waves = self->only_waves && !bare[tape.outputs[k]];
+        self->only_waves = self->only_waves && !has_trend[tape.outputs[k]];
     }
     return lv_pool_check(&self->pool, err);
 }
 
-static void take_sample(survey *self, double t, double *sample)
+static void take_sample(sampler *self, double t, double *sample)
 {
     const lv_model *model = self->system->model;
     lv_system_flows(self->system, t, self->x, sample);
@@ -167,7 +176,7 @@ static void take_sample(survey *self, double t, double *sample)
     }
 }
 
-static bool is_same_at(survey *self, double t, double other_t, double tolerance)
+static bool is_same_at(sampler *self, double t, double other_t, double tolerance)
 {
     take_sample(self, t, self->sample);
     take_sample(self, other_t, self->other);
@@ -182,25 +191,27 @@ static bool is_same_at(survey *self, double t, double other_t, double tolerance)
 
 /* Whether the equations at t are as they are far in the future: a whole number of periods later
  * or, with a period of zero, at any time. */
-static bool is_settled_at(survey *self, double t, double period)
+static bool is_settled_at(sampler *self, double t, double period)
 {
-    const double distance = (self->only_waves ? 1 : FAR) * self->span;
+    const double distance = (self->only_waves ? 1 : FAR_TIME) * self->span;
     if (period == 0) {
-        return is_same_at(self, t, t + distance * (1 + GOLDEN), SAME);
+        return is_same_at(self, t, t + distance * (1 + GOLDEN), SAMPLE_TOLERANCE);
     }
     /* An odd number of turns tells a period from its half, and so on for every harmonic. */
-    const double all_harmonics = 27720;
     const double turns =
-        self->only_waves ? 1 : all_harmonics * ceil(distance / period / all_harmonics) + 1;
-    const double phase_rounding = 1e-13 * (turns + fabs(t) / period);
-    return is_same_at(self, t, t + turns * period, SAME + phase_rounding);
+        self->only_waves ? 1 : ALL_HARMONICS * ceil(distance / period / ALL_HARMONICS) + 1;
+    const double phase_rounding = PHASE_ROUNDING * (turns + fabs(t) / period);
+    return is_same_at(self, t, t + turns * period, SAMPLE_TOLERANCE + phase_rounding);
 }
 
-/* Each wave is sampled at all its phases, and then the span is. */
-static bool settles(survey *self, double period)
+/* Whether the equations come to repeat with this period. They are sampled at all the phases of each
+ * wave, and then across the span. */
+static bool settles(sampler *self, double period)
 {
-    const size_t moments = lv_forcing_period_moments(self->system->n);
-    lv_forcing_period wave = {.start = self->from + (self->only_waves ? 0 : LATE * self->span)};
+    lv_forcing_period wave = {.kind = LV_FORCING_PERIODIC,
+                              .start =
+                                  self->from + (self->only_waves ? 0 : SETTLED_TIME * self->span)};
+    const size_t moments = lv_forcing_period_moments(&wave, self->system->n);
     for (size_t w = 0; w <= self->period_count; w++) {
         wave.period = w < self->period_count ? self->periods[w] : self->span / (double)moments;
         for (size_t k = 1; k <= moments; k++) {
@@ -212,18 +223,18 @@ static bool settles(survey *self, double period)
     return true;
 }
 
-/* How long a passing disturbance can be seen. A pulse can be narrower than the rungs, so all of
+/* How long a passing disturbance can be seen. A pulse can fall between the times tried, so all of
  * the run that the file asks for is taken to be disturbed. */
-static double settling_time(survey *self, double period)
+static double settling_time(sampler *self, double period)
 {
     if (self->only_waves) {
         return 0;
     }
-    const double rung_ratio = 0.99;
-    double delay = LATE * self->span;
-    for (size_t k = 0; k < RUNGS && is_settled_at(self, self->from + delay * rung_ratio, period);
-         k++) {
-        delay *= rung_ratio;
+    const double ratio = 0.99;
+    double delay = SETTLED_TIME * self->span;
+    for (size_t k = 0;
+         k < MAX_SHORTENINGS && is_settled_at(self, self->from + delay * ratio, period); k++) {
+        delay *= ratio;
     }
     delay = fmax(delay, self->system->time.end - self->from);
     return period > 0 ? period * ceil(delay / period) : delay;
@@ -233,7 +244,7 @@ static bool is_multiple(double time, const double *periods, size_t count)
 {
     for (size_t k = 0; k < count; k++) {
         const double turns = time / periods[k];
-        if (turns < 0.5 || fabs(turns - round(turns)) > 1e-12 * turns) {
+        if (turns < 0.5 || fabs(turns - round(turns)) > PERIOD_TOLERANCE * turns) {
             return false;
         }
     }
@@ -241,7 +252,7 @@ static bool is_multiple(double time, const double *periods, size_t count)
 }
 
 /* The least period with which the system repeats, or NaN. */
-static double common_period(survey *self, double longest)
+static double common_period(sampler *self, double longest)
 {
     double period = NAN;
     for (size_t k = 1; k <= MAX_MULTIPLE && isnan(period); k++) {
@@ -282,7 +293,7 @@ static bool has_dwindled(const double *before, const double *after, size_t count
 /* A term that dwindles only as a power of t is lost in rounding beside others, but not where it
  * stands alone: a supply in an empty system, or one state's only effect on another or on itself.
  * Held at any time, it would be taken to last. */
-static bool leaves_trace(survey *self, const lv_forcing_period *forcing, double t)
+static bool leaves_trace(sampler *self, const lv_forcing_period *forcing, double t)
 {
     const size_t n = self->system->n;
     const double late = t + forcing->fading;
@@ -297,18 +308,18 @@ static bool leaves_trace(survey *self, const lv_forcing_period *forcing, double 
 }
 
 /* For equations that settle: to a period or, if that is zero, to a constant. */
-static lv_forcing_period settle(survey *self, double period)
+static lv_forcing_period settle(sampler *self, double period)
 {
     const double delay = settling_time(self, period);
     const lv_forcing_period forcing = {period > 0 ? LV_FORCING_PERIODIC : LV_FORCING_NONE,
                                        self->from + delay, period > 0 ? period : NAN,
-                                       VANISHING * delay};
+                                       UNDERFLOW_DELAYS * delay};
     return leaves_trace(self, &forcing, forcing.start + GOLDEN * period)
                ? (lv_forcing_period){LV_FORCING_DRIFTING, self->from, NAN, 0}
                : forcing;
 }
 
-static lv_forcing_period decide(survey *self)
+static lv_forcing_period decide(sampler *self)
 {
     double longest = 0;
     for (size_t k = 0; k < self->period_count; k++) {
@@ -332,7 +343,7 @@ static lv_forcing_period decide(survey *self)
 }
 
 /* The equations are sampled at a state with no special property. */
-static bool prepare_samples(survey *self, lv_error *err)
+static bool prepare_samples(sampler *self, lv_error *err)
 {
     const lv_model *model = self->system->model;
     self->x = LV_NEW(&self->pool, double, model->n);
@@ -356,7 +367,7 @@ bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system, const lv
 {
     const lv_model *model = system->model;
     *self = (lv_forcing_period){LV_FORCING_NONE, from, NAN, 0};
-    survey all = {.system = system, .scales = scales, .from = from, .sample_size = model->n};
+    sampler all = {.system = system, .scales = scales, .from = from, .sample_size = model->n};
     all.endless = LV_NEW(&all.pool, size_t, model->event_count);
     bool ok = lv_pool_check(&all.pool, err) && read_events(&all, err);
     if (ok && (model->is_forced || all.endless_count > 0)) {

@@ -22,13 +22,13 @@ typedef struct {
     double fading;
 } lv_forcing_period;
 
-/* The rhythm from time `from` on, by which every event that ends has ended. */
+/* The dependence from time `from` on, by which every event that ends has ended. */
 LV_MUST bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system,
                                     const lv_scales *scales, double from, lv_error *err);
 
 /* Moments spread evenly over the period, the first at the start; and how many to try on n states so
- * that a short season is not missed. */
+ * that a short season is not missed: one, without forcing. */
 double lv_forcing_period_moment(const lv_forcing_period *self, size_t k);
-size_t lv_forcing_period_moments(size_t n);
+size_t lv_forcing_period_moments(const lv_forcing_period *self, size_t n);
 
 #endif

@@ -3,11 +3,7 @@
 #ifndef LV_MODEL_STRUCTURE_STAGES_H
 #define LV_MODEL_STRUCTURE_STAGES_H
 
-#include "model/structure/forcing_period.h"
-
-/* Whether a state changes only in proportion to itself, in its equation and in the events that
- * never end. Nothing can feed it, so it is a species of its own. */
-bool lv_stages_is_solitary(const lv_model *model, size_t state);
+#include "model/structure/feeding.h"
 
 /* Gives each state the first state of its species. One that is signed, or is supplied from outside
  * or by a species that can be lost without it, gets LV_NONE. */

@@ -1,7 +1,6 @@
 #include "analysis/bifurcation/bifurcation.h"
 
 #include "analysis/bifurcation/parts.h"
-#include "analysis/bifurcation/totals.h"
 #include "analysis/bifurcation/wording.h"
 
 #include <stdlib.h>
@@ -78,7 +77,7 @@ bool lv_diagram_find(lv_diagram *self, const lv_system *system, const lv_control
         if (system->model->event_count > 0) {
             lv_context_warn(&context, "the model's events play no part in the diagram");
         }
-        if (context.total_count > 0) {
+        if (context.level.totals.count > 0) {
             lv_context_warn(&context,
                             "the model conserves a total of its states, and the diagram is "
                             "for the value that it has in the initial state");

@@ -189,6 +189,34 @@ bool lv_context_init(lv_context *self, lv_diagram *diagram, const lv_system *sys
     return ok;
 }
 
+bool lv_context_hold_totals(lv_context *self, lv_error *err)
+{
+    if (!lv_all_finite(self->system.initial, self->n)) {
+        return true;
+    }
+    lv_parameter_interval varied[LV_MAX_CONTROLS];
+    for (size_t k = 0; k < self->span_count; k++) {
+        const lv_parameter_range *span = &self->spans[k];
+        varied[k] = (lv_parameter_interval){span->slots, span->slot_count, span->low, span->high};
+    }
+    lv_totals totals;
+    const double *initial = LV_COPY(&self->pool, double, self->system.initial, self->n);
+    if (!lv_context_check(self, err) ||
+        !lv_totals_of_equations(&totals, &self->pool, &self->system, &self->scales, varied,
+                                self->span_count, err)) {
+        return false;
+    }
+    if (totals.count == 0) {
+        return true;
+    }
+    self->level = lv_level_set_make(&totals, self->system.model, &self->scales, initial);
+    if (!lv_level_set_stand_in(&self->level, &self->system, &self->stand_in, err)) {
+        return false;
+    }
+    lv_system_free(&self->system);
+    return lv_system_init(&self->system, &self->stand_in, err);
+}
+
 void lv_context_free(lv_context *self)
 {
     lv_system_free(&self->system);

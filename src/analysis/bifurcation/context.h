@@ -6,7 +6,7 @@
 #define LV_ANALYSIS_BIFURCATION_CONTEXT_H
 
 #include "analysis/bifurcation/bifurcation.h"
-#include "model/structure/feeding.h"
+#include "model/structure/structure.h"
 #include "numerics/continuation.h"
 
 /* Near zero a quantity's unit is this many times its value, so steps there are in proportion. */
@@ -35,9 +35,8 @@ typedef struct {
     lv_scales scales;
     lv_feeding feeding;
 
-    /* What the model conserves (totals.h): a row of n weights for each total. */
-    double *weights;
-    size_t total_count;
+    /* The states with the initial totals. If any is conserved, `system` is of the stand-in. */
+    lv_level_set level;
     lv_model stand_in;
 
     /* For each state: its usual size, and where it counts as having vanished or diverged. */
@@ -54,6 +53,10 @@ typedef struct {
 LV_MUST bool lv_context_init(lv_context *self, lv_diagram *diagram, const lv_system *system,
                              const lv_control *controls, size_t count, lv_error *err);
 void lv_context_free(lv_context *self);
+
+/* If the model conserves totals at all values of the controls, and has an initial state, holds the
+ * system to their initial values. */
+LV_MUST bool lv_context_hold_totals(lv_context *self, lv_error *err);
 
 /* Whether memory has lasted. */
 LV_MUST bool lv_context_check(const lv_context *self, lv_error *err);

@@ -1,6 +1,5 @@
 #include "analysis/bifurcation/seeds.h"
 
-#include "analysis/bifurcation/totals.h"
 #include "analysis/equilibria/equilibria.h"
 #include "base/number.h"
 
@@ -43,7 +42,7 @@ static bool search(lv_context *context, double value, bool is_extra, lv_seeds *s
                               .state = found.items[k].state,
                               .is_isolated = found.items[k].dimension == 0,
                               .is_extra = is_extra};
-        if (lv_context_keeps_totals(context, seed.state)) {
+        if (lv_level_set_contains(&context->level, seed.state)) {
             lv_seeds_add(seeds, context, &seed);
         }
     }

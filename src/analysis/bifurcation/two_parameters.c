@@ -89,8 +89,7 @@ static bool cross_plane(plane *self, size_t swept, double fixed, lv_error *err)
     lv_diagram diagram;
     bool ok = lv_context_init(&line, &diagram, &context->system, &context->diagram->controls[swept],
                               1, err);
-    line.weights = context->weights;
-    line.total_count = context->total_count;
+    line.level = context->level;
     ok = ok && lv_follow_equilibria(&line, SEARCHES, err);
     if (ok) {
         harvest(self, &line, swept, fixed);

@@ -1,0 +1,200 @@
+#include "model/structure/level_set.h"
+
+#include <math.h>
+
+enum {
+    MAX_SWEEPS = 300 /* of a projection; each can change a population by a factor of e */
+};
+
+/* Relative to the terms of a total. A state belongs to the level set within the error of a multiple
+ * root, and is projected onto it to well within that of an orbit. */
+static const double MEMBERSHIP_TOLERANCE = 1e-6;
+static const double PROJECTION_TOLERANCE = 1e-10;
+
+/* What is left of a weight, relative to the two that it is the difference of, when they cancel: a
+ * margin over the error with which weights are found. */
+static const double CANCELLATION_TOLERANCE = 1e-9;
+
+/* In the model's fastest rates, so that the model's own modes are the slowest to decay. */
+static const double PULL = 10;
+
+lv_level_set lv_level_set_make(const lv_totals *totals, const lv_model *model,
+                               const lv_scales *scales, const double *anchor)
+{
+    return (lv_level_set){*totals, anchor, model->is_signed, scales->state, PULL / scales->fast};
+}
+
+static double *weights_of(const lv_level_set *self, size_t total)
+{
+    return self->totals.weights + total * self->totals.n;
+}
+
+/* Gauss-Jordan elimination. Each pivot is the largest term of its total at the anchor, so a large
+ * state is taken out of a small total, and not the other way about. */
+static void eliminate(lv_level_set *self)
+{
+    const size_t n = self->totals.n;
+    for (size_t k = 0; k < self->totals.count; k++) {
+        const double *w = weights_of(self, k);
+        size_t pivot = 0;
+        double largest = 0;
+        for (size_t i = 0; i < n; i++) {
+            const double size = fabs(self->anchor[i]) + MEMBERSHIP_TOLERANCE * self->units[i];
+            pivot = fabs(w[i]) * size > largest ? i : pivot;
+            largest = fmax(largest, fabs(w[i]) * size);
+        }
+        for (size_t l = 0; l < self->totals.count; l++) {
+            double *other = weights_of(self, l);
+            const double multiple = l == k ? 0 : other[pivot] / w[pivot];
+            for (size_t i = 0; i < n; i++) {
+                const double left = other[i] - multiple * w[i];
+                other[i] = fabs(left) > CANCELLATION_TOLERANCE * fabs(other[i]) ? left : 0;
+            }
+        }
+    }
+}
+
+/* The size of a total's terms. If they can cancel, its value sets no bound on them, and their usual
+ * sizes count too. */
+static double size_of(const lv_level_set *self, const double *w)
+{
+    double at_anchor = 0, usual = 0;
+    bool has_positive = false, has_negative = false;
+    for (size_t i = 0; i < self->totals.n; i++) {
+        at_anchor += fabs(w[i] * self->anchor[i]);
+        usual += fabs(w[i]) * self->units[i];
+        has_positive |= w[i] > 0 || (w[i] != 0 && self->is_signed[i]);
+        has_negative |= w[i] < 0 || (w[i] != 0 && self->is_signed[i]);
+    }
+    return (has_positive && has_negative) || at_anchor == 0 ? fmax(at_anchor, usual) : at_anchor;
+}
+
+void lv_level_set_normalise(lv_level_set *self, lv_pool *pool)
+{
+    const size_t n = self->totals.n;
+    double *units = LV_NEW(pool, double, n);
+    self->totals.weights = LV_COPY(pool, double, self->totals.weights, self->totals.count *n);
+    if (pool->failed) {
+        return;
+    }
+    eliminate(self);
+    for (size_t k = 0; k < self->totals.count; k++) {
+        double *w = weights_of(self, k);
+        const double size = size_of(self, w);
+        for (size_t i = 0; i < n; i++) {
+            w[i] /= size;
+        }
+    }
+    for (size_t i = 0; i < n; i++) {
+        double heaviest = 0;
+        for (size_t k = 0; k < self->totals.count; k++) {
+            heaviest = fmax(heaviest, fabs(weights_of(self, k)[i]));
+        }
+        units[i] = heaviest > 0 ? 1 / heaviest : self->units[i];
+    }
+    self->units = units;
+}
+
+/* What x lacks of a total, or 0 if that is within a tolerance. */
+static double shortfall(const lv_level_set *self, const double *w, const double *x,
+                        double tolerance)
+{
+    double gap = 0, size = 0;
+    for (size_t i = 0; i < self->totals.n; i++) {
+        gap += w[i] * (self->anchor[i] - x[i]);
+        size += fabs(w[i] * x[i]) + fabs(w[i] * self->anchor[i]);
+    }
+    return fabs(gap) <= tolerance * size ? 0 : gap;
+}
+
+bool lv_level_set_contains(const lv_level_set *self, const double *x)
+{
+    for (size_t k = 0; k < self->totals.count; k++) {
+        if (shortfall(self, weights_of(self, k), x, MEMBERSHIP_TOLERANCE) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* One damped Newton step towards a total, in the direction of the stand-in's pull. */
+static void scale_towards(const lv_level_set *self, const double *w, double gap, double *x)
+{
+    const double *unit = self->units;
+    double slope = 0;
+    for (size_t i = 0; i < self->totals.n; i++) {
+        slope += w[i] * w[i] * unit[i] * (self->is_signed[i] ? unit[i] : x[i]);
+    }
+    const double step = fmin(fmax(gap / slope, -1), 1);
+    for (size_t i = 0; i < self->totals.n; i++) {
+        const double change = step * w[i] * unit[i];
+        x[i] = self->is_signed[i] ? x[i] + change * unit[i] : x[i] * exp(change);
+    }
+}
+
+/* Iterative proportional fitting: each total is corrected in turn, until all are met. */
+bool lv_level_set_project(const lv_level_set *self, double *x)
+{
+    bool is_met = false;
+    for (size_t sweep = 0; sweep < MAX_SWEEPS && !is_met; sweep++) {
+        is_met = true;
+        for (size_t k = 0; k < self->totals.count; k++) {
+            const double gap = shortfall(self, weights_of(self, k), x, PROJECTION_TOLERANCE);
+            if (gap != 0) {
+                scale_towards(self, weights_of(self, k), gap, x);
+                is_met = false;
+            }
+        }
+    }
+    return is_met;
+}
+
+/* Adds to each growth rate its weight in a total, times that total's shortfall. Being per capita,
+ * the pull brings in no absent species, and keeps Lotka-Volterra form. */
+static void add_pull(const lv_level_set *self, const double *w, lv_model *model, lv_expr *flows)
+{
+    lv_graph *g = &model->graph;
+    lv_expr gap = LV_ZERO;
+    for (size_t i = 0; i < model->n; i++) {
+        const lv_expr deficit =
+            lv_sub(g, lv_constant(g, self->anchor[i]), lv_leaf(g, LV_OP_STATE, i));
+        gap = lv_add(g, gap, lv_mul(g, lv_constant(g, w[i]), deficit));
+    }
+    for (size_t i = 0; i < model->n; i++) {
+        const lv_expr rate = lv_mul(g, lv_constant(g, self->pull * w[i] * self->units[i]), gap);
+        const lv_expr amount = model->per_capita[i]  ? LV_ONE
+                               : model->is_signed[i] ? lv_constant(g, self->units[i])
+                                                     : lv_leaf(g, LV_OP_STATE, i);
+        flows[i] = lv_add(g, flows[i], lv_mul(g, amount, rate));
+    }
+}
+
+bool lv_level_set_stand_in(const lv_level_set *self, const lv_system *system, lv_model *stand_in,
+                           lv_error *err)
+{
+    const lv_model *real = system->model;
+    const size_t n = real->n, count = n + real->operand_count;
+    lv_pool *pool = &stand_in->pool;
+    lv_graph *g = &stand_in->graph;
+    *stand_in = *real;
+    *pool = (lv_pool){0};
+    *g = (lv_graph){0};
+    lv_expr *flows = LV_COPY(pool, lv_expr, real->flows, count);
+    stand_in->flows = flows;
+    stand_in->form.kind = LV_FORM_NONE;
+    stand_in->values = LV_COPY(pool, double, system->values, real->slot_count);
+    stand_in->initial = LV_COPY(pool, double, system->initial, n);
+    stand_in->thresholds = LV_COPY(pool, double, system->thresholds, n);
+    stand_in->time = system->time;
+    stand_in->solver = system->solver;
+    if (!lv_pool_check(pool, err) || !lv_graph_copy(g, &real->graph, err)) {
+        return false;
+    }
+    for (size_t k = 0; k < self->totals.count; k++) {
+        add_pull(self, weights_of(self, k), stand_in, flows);
+    }
+    return lv_graph_check(g, err) &&
+           lv_tape_compile(&stand_in->flow_tape, pool, g, flows, n, err) &&
+           lv_partials_build(&stand_in->jacobian, pool, g, flows, count,
+                             LV_USES_STATE | LV_USES_TIME, err);
+}

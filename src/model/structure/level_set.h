@@ -1,0 +1,42 @@
+/* The states that have the same conserved totals as a given one, and which no orbit leaves.
+ *
+ * A closed model has equilibria and cycles for every value of its totals, so none is isolated and
+ * none attracts. Analyses therefore study a *stand-in* model. On the level set it has the same
+ * rates, and elsewhere it pulls the totals back (Baumgarte's stabilisation of a constraint). Its
+ * equilibria and cycles on the level set have the stability that they have within it, and one more
+ * decaying mode for each total. It may have others off the level set, which mean nothing. */
+#ifndef LV_MODEL_STRUCTURE_LEVEL_SET_H
+#define LV_MODEL_STRUCTURE_LEVEL_SET_H
+
+#include "model/structure/totals.h"
+
+/* Zeroed, it has no totals, and is the whole state space. */
+typedef struct {
+    lv_totals totals;
+    const double *anchor; /* a state in it */
+    const bool *is_signed;
+    const double *units; /* of the states, in which no weight is above 1 */
+    double pull;         /* the rate at which the stand-in restores a total, in those units */
+} lv_level_set;
+
+/* In the units of the scales that the totals were found with. It borrows all its arguments. */
+lv_level_set lv_level_set_make(const lv_totals *totals, const lv_model *model,
+                               const lv_scales *scales, const double *anchor);
+
+/* Recombines the totals so that each has a state to itself, and makes a state's unit the most that
+ * they allow it. A total of populations that shares none with another is then restored at exactly
+ * the rate `pull`, however large or small it is. `pool` remembers a failure. */
+void lv_level_set_normalise(lv_level_set *self, lv_pool *pool);
+
+bool lv_level_set_contains(const lv_level_set *self, const double *x);
+
+/* Moves x onto it. Populations are only multiplied, so those present and absent stay so. False if
+ * those present cannot make up the totals. */
+bool lv_level_set_project(const lv_level_set *self, double *x);
+
+/* Makes the stand-in for a system, with its present values and settings. It borrows all but its
+ * equations from the system's model. Free it even after a failure. */
+LV_MUST bool lv_level_set_stand_in(const lv_level_set *self, const lv_system *system,
+                                   lv_model *stand_in, lv_error *err);
+
+#endif

@@ -1,7 +1,6 @@
 #include "analysis/attractors/asymptotic.h"
 
 #include "base/number.h"
-#include "model/structure/stages.h"
 #include "numerics/linalg.h"
 #include "solve/events/queue.h"
 #include "solve/ode/integrator.h"
@@ -9,6 +8,11 @@
 enum {
     MAX_EVENTS = 20000000 /* that are replayed on the parameters */
 };
+
+/* Relative differences. A parameter that events bring back to its value is off by their rounding
+ * alone. Two equilibria may be one multiple root, which is known to a third of the digits. */
+static const double PARAMETER_TOLERANCE = 1e-12;
+static const double SAME_POINT_TOLERANCE = 1e-5;
 
 /* The time of the last event that is not repeated for ever, or the starting time. */
 static bool find_last_event(lv_asymptotic_system *self, double *last, lv_error *err)
@@ -35,17 +39,17 @@ static bool find_last_event(lv_asymptotic_system *self, double *last, lv_error *
     return true;
 }
 
-/* Makes the regime's system what the events up to `end` make of `source`, without following any
+/* Makes the asymptotic system what the events up to `end` make of `source`, without following any
  * population. A parameter that is set from one becomes NaN. */
 static bool replay_events(lv_asymptotic_system *self, const lv_system *source, double end,
                           lv_error *err)
 {
     const lv_model *model = self->model;
     lv_system_assign(&self->system, source);
-    lv_event_queue clock = lv_event_queue_make(&self->pool, model);
+    lv_event_queue queue = lv_event_queue_make(&self->pool, model);
     double *unknown = LV_NEW(&self->pool, double, self->n + model->result_count);
     if (!lv_pool_check(&self->pool, err) ||
-        !lv_event_queue_start(&clock, &self->system, source->time.start, err)) {
+        !lv_event_queue_start(&queue, &self->system, source->time.start, err)) {
         return false;
     }
     if (!lv_model_sets_parameters(model, false, 0)) {
@@ -54,9 +58,9 @@ static bool replay_events(lv_asymptotic_system *self, const lv_system *source, d
     for (size_t i = 0; i < self->n; i++) {
         unknown[i] = NAN;
     }
-    for (size_t count = 0; clock.next <= end || lv_same_time(clock.next, end);) {
-        const double t = clock.next;
-        for (size_t e; lv_event_queue_take(&clock, t, &e); count++) {
+    for (size_t count = 0; queue.next <= end || lv_same_time(queue.next, end);) {
+        const double t = queue.next;
+        for (size_t e; lv_event_queue_take(&queue, t, &e); count++) {
             const double *values = lv_system_event_values(&self->system, e, t, unknown);
             for (size_t a = 0; a < model->events[e].count; a++) {
                 const lv_assignment *assignment = &model->events[e].assignments[a];
@@ -136,7 +140,7 @@ static bool check_parameters_repeat(lv_asymptotic_system *self, const lv_system 
         return false;
     }
     for (size_t slot = 0; slot < count; slot++) {
-        if (fabs(self->system.values[slot] - once[slot]) > 1e-12 * fabs(once[slot])) {
+        if (fabs(self->system.values[slot] - once[slot]) > PARAMETER_TOLERANCE * fabs(once[slot])) {
             self->obstacle = lv_pool_format(
                 &self->pool,
                 "Events keep changing %s, which never repeats, so the system has no long run to "
@@ -157,7 +161,8 @@ static bool has_known_parameters(const lv_asymptotic_system *self, const lv_syst
     return true;
 }
 
-static bool settle(lv_asymptotic_system *self, lv_system *source, lv_error *err)
+/* Takes the system past its one-off events and passing disturbances, or finds the obstacle. */
+static bool pass_transients(lv_asymptotic_system *self, lv_system *source, lv_error *err)
 {
     double last;
     if (!find_last_event(self, &last, err) || !advance_to(self, source, last, err)) {
@@ -198,7 +203,7 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
     self->log_scales = LV_NEW(&self->pool, double, self->n);
     self->species_of = LV_NEW(&self->pool, size_t, self->n);
     if (!lv_pool_check(&self->pool, err) || !lv_system_copy(&self->system, system, err) ||
-        !settle(self, system, err)) {
+        !pass_transients(self, system, err)) {
         return false;
     }
     if (self->obstacle != NULL) {
@@ -207,6 +212,7 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
     for (size_t i = 0; i < self->n; i++) {
         self->log_scales[i] = log(self->scales.state[i]);
     }
+    self->first_origin = self->origin;
     /* A verdict is about the equations, whatever solver the file asks for. */
     self->system.solver = (lv_solver){LV_METHOD_AUTO, LV_DEFAULT_RTOL, NAN, NAN};
     lv_asymptotic_renew(self);
@@ -217,11 +223,14 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
 void lv_asymptotic_free(lv_asymptotic_system *self)
 {
     lv_system_free(&self->system);
+    lv_system_free(&self->real);
+    lv_model_free(&self->stand_in);
     lv_pool_free(&self->pool);
     *self = (lv_asymptotic_system){0};
 }
 
-/* An evaluation costs about n^2, so this is some seconds, or else a few orbits. */
+/* An evaluation costs about n^2, so the allowance is some seconds of work, or a few orbits of a
+ * model too large for that. */
 void lv_asymptotic_renew(lv_asymptotic_system *self)
 {
     const double n = (double)self->n;
@@ -236,10 +245,10 @@ bool lv_asymptotic_has_thresholds(const lv_asymptotic_system *self)
 bool lv_asymptotic_is_same_point(const lv_asymptotic_system *self, const double *x,
                                  const double *other)
 {
-    const double same = 1e-5; /* a multiple root is known to few digits */
     for (size_t i = 0; i < self->n; i++) {
         const double size = self->model->is_signed[i] ? self->scales.state[i] : 0;
-        if (fabs(x[i] - other[i]) > same * (size + fmax(fabs(x[i]), fabs(other[i])))) {
+        if (fabs(x[i] - other[i]) >
+            SAME_POINT_TOLERANCE * (size + fmax(fabs(x[i]), fabs(other[i])))) {
             return false;
         }
     }

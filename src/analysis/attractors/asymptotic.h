@@ -5,7 +5,7 @@
 #ifndef LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
 #define LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
 
-#include "model/structure/forcing_period.h"
+#include "model/structure/structure.h"
 
 #include <math.h>
 
@@ -23,7 +23,7 @@ typedef struct {
     lv_pool pool;
     size_t n;
     const lv_model *model;
-    lv_system system;          /* a copy, as it is at rhythm.start after any events then */
+    lv_system system;          /* a copy, as it is at forcing.start after any events then */
     lv_forcing_period forcing; /* whose start is put off until the fading is over */
     lv_scales scales;
     double *log_scales;
@@ -33,12 +33,20 @@ typedef struct {
     /* Where the initial state has come to when the fading begins, in coordinates. NULL if there is
      * no initial state, or if it does not get that far, which `mishap` then explains. */
     const double *origin;
+    const double *first_origin; /* the same, before any extinctions in a closed system */
     const char *mishap;
 
     /* States that feed each other, such as life stages or patches, are one species. This is the
      * first state of each state's species; LV_NONE for what cannot be rare, such as a nutrient
      * that is supplied, or a signed state. */
     size_t *species_of;
+
+    /* What it conserves, once that has been asked (closed_system.h). If the totals are held,
+     * `level_set` has them too, `system` is of the stand-in, and `real` is what it was before. */
+    lv_totals totals;
+    lv_level_set level_set;
+    lv_model stand_in;
+    lv_system real;
 
     double work_left; /* evaluations of the equations, for all orbits together */
 } lv_asymptotic_system;
@@ -55,6 +63,17 @@ bool lv_asymptotic_has_thresholds(const lv_asymptotic_system *self);
 static inline bool lv_asymptotic_is_autonomous(const lv_asymptotic_system *self)
 {
     return self->forcing.kind == LV_FORCING_NONE;
+}
+
+static inline bool lv_asymptotic_holds_totals(const lv_asymptotic_system *self)
+{
+    return self->level_set.totals.count > 0;
+}
+
+/* The system with the user's own equations. */
+static inline lv_system *lv_asymptotic_real(lv_asymptotic_system *self)
+{
+    return lv_asymptotic_holds_totals(self) ? &self->real : &self->system;
 }
 
 static inline double lv_asymptotic_value(const lv_asymptotic_system *self, size_t i, double y)

@@ -87,7 +87,7 @@ bool lv_fixed_point_is_in_continuum(lv_linearisation *linearisation, lv_newton *
             const double size = asymptotic->scales.state[i] * push * lv_random_uniform(&random);
             x[i] = rest->state[i] + (is_pushed ? size : 0);
         }
-        if (!lv_newton_polish(newton, x)) {
+        if (!lv_level_set_project(&asymptotic->level_set, x) || !lv_newton_polish(newton, x)) {
             continue;
         }
         double distance = 0;

@@ -150,6 +150,17 @@ static void estimate(const survey *self, double *exponents, double *errors)
     }
 }
 
+/* The rate at which a stand-in model shrinks volumes towards its level set, if there is one. */
+static double pull_contraction(const survey *self)
+{
+    const lv_level_set *level_set = &self->linearisation->asymptotic->level_set;
+    double rate = 0;
+    for (size_t k = 0; k < level_set->totals.count; k++) {
+        rate += lv_level_set_decay(level_set, self->linearisation->tangent.run.x, k, k);
+    }
+    return rate;
+}
+
 /* LV_ATTRACTOR_KINDS if the orbit is on its way to something simpler. */
 static lv_attractor_kind kind_of(const survey *self, const double *exponents, const double *errors)
 {
@@ -166,7 +177,8 @@ static lv_attractor_kind kind_of(const survey *self, const double *exponents, co
         volume += exponents[k] * duration;
         zeros += exponents[k] > -zero;
     }
-    if (self->width == self->count && fabs(volume) < 1e-3) {
+    const double pulled = pull_contraction(self) * duration;
+    if (self->width == self->count && fabs(volume + pulled) < 1e-3 + LV_COARSE * pulled) {
         return LV_ATTRACTOR_NEUTRAL_CYCLE;
     }
     /* A torus has two directions of its own, of which forcing supplies one or both. */

@@ -4,9 +4,9 @@
 #include "numerics/random.h"
 
 enum {
-    MAX_OPEN = 2,
+    MAX_UNRECOGNISED = 2,    /* orbits, after which the search gives up */
     MAX_NEIGHBOURHOODS = 24, /* of equilibria, in which orbits are started */
-    LARGE = 40,              /* states, past which each orbit is costly */
+    MANY_STATES = 40,        /* states, past which each orbit is costly */
 };
 
 /* Random starts take turns at these ranges of levels. Each state is drawn from the first range or,
@@ -31,14 +31,14 @@ bool lv_attractor_search_is_saturated(lv_classifier *classifier, const lv_equili
             return false;
         }
     }
-    const lv_attractor rest = {.invasion = classifier->point};
+    const lv_attractor candidate = {.invasion = classifier->point};
     lv_invasion_at_equilibrium(&classifier->linearisation, equilibrium->state, classifier->point);
-    return !lv_attractor_is_invadable(&rest, face, n);
+    return !lv_attractor_is_invadable(&candidate, face, n);
 }
 
 size_t lv_attractor_search_effort(size_t n)
 {
-    return n > LARGE ? LV_COUNT(spreads) : LV_COUNT(spreads) * (n < 9 ? n + 1 : 10);
+    return n > MANY_STATES ? LV_COUNT(spreads) : LV_COUNT(spreads) * (n < 9 ? n + 1 : 10);
 }
 
 typedef struct {
@@ -46,33 +46,39 @@ typedef struct {
     const lv_attractor_search_plan *plan;
     lv_attractor_search result;
     double *x;
-} survey;
+} search;
 
-static void follow(survey *self)
+static void follow_start(search *self)
 {
     lv_classifier *classifier = self->classifier;
     const lv_asymptotic_system *asymptotic = classifier->asymptotic;
     const lv_attractor_search_plan *plan = self->plan;
-    if (self->result.open >= MAX_OPEN) {
+    if (self->result.open >= MAX_UNRECOGNISED) {
         return;
     }
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double threshold = asymptotic->system.thresholds[i];
-        double x = plan->thresholds && threshold > 0 ? fmax(self->x[i], 2 * threshold) : self->x[i];
-        x = plan->face == NULL || plan->face[i] ? x : 0;
-        self->x[i] = lv_asymptotic_coordinate(asymptotic, i, x);
+        const double x =
+            plan->thresholds && threshold > 0 ? fmax(self->x[i], 2 * threshold) : self->x[i];
+        self->x[i] = plan->face == NULL || plan->face[i] ? x : 0;
     }
-    const lv_limit_set fate = lv_classifier_run(
+    if (!lv_level_set_project(&asymptotic->level_set, self->x)) {
+        return;
+    }
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        self->x[i] = lv_asymptotic_coordinate(asymptotic, i, self->x[i]);
+    }
+    const lv_limit_set limit = lv_classifier_run(
         classifier, self->x, (lv_classifier_options){.thresholds = plan->thresholds});
-    self->result.followed += fate.kind != LV_LIMIT_UNDEFINED;
-    self->result.open += fate.kind == LV_LIMIT_UNKNOWN;
-    const bool is_telling = fate.kind == LV_LIMIT_UNKNOWN || self->result.followed == 0;
-    if (is_telling && fate.trouble != NULL && self->result.trouble == NULL) {
-        self->result.trouble = lv_pool_format(&classifier->pool, "%s", fate.trouble);
+    self->result.followed += limit.kind != LV_LIMIT_UNDEFINED;
+    self->result.open += limit.kind == LV_LIMIT_UNKNOWN;
+    const bool is_telling = limit.kind == LV_LIMIT_UNKNOWN || self->result.followed == 0;
+    if (is_telling && limit.trouble != NULL && self->result.trouble == NULL) {
+        self->result.trouble = lv_pool_format(&classifier->pool, "%s", limit.trouble);
     }
 }
 
-static void start_at_random(survey *self, size_t index)
+static void start_at_random(search *self, size_t index)
 {
     const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
     const struct spread *spread = &spreads[index % LV_COUNT(spreads)];
@@ -87,14 +93,14 @@ static void start_at_random(survey *self, size_t index)
             self->x[i] = asymptotic->scales.state[i] * exp(level);
         }
     }
-    follow(self);
+    follow_start(self);
 }
 
 /* Opposite displacements leave a saddle by both of its sides. */
-static void start_beside(survey *self, const double *centre, size_t index, double distance)
+static void start_beside(search *self, const double *centre, size_t index, double distance)
 {
     const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
-    const double rare = 1e-4;
+    const double rare = 1e-4; /* of its scale, for an absent species */
     lv_random random = lv_random_start(2, index);
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double shift = distance * (2 * lv_random_uniform(&random) - 1);
@@ -105,15 +111,15 @@ static void start_beside(survey *self, const double *centre, size_t index, doubl
             self->x[i] = (centre[i] > 0 ? centre[i] : rare * scale) * exp(shift);
         }
     }
-    follow(self);
+    follow_start(self);
 }
 
 /* In a Lotka-Volterra system every cycle or chaotic attractor averages to an uninvadable
  * equilibrium (Hofbauer and Sigmund 1998, 5.2), and in others it is as good a place to look. */
-static void start_beside_equilibria(survey *self)
+static void start_beside_equilibria(search *self)
 {
     const lv_equilibria *list = self->plan->equilibria;
-    const size_t most = list->n > LARGE ? 1 : MAX_NEIGHBOURHOODS;
+    const size_t most = list->n > MANY_STATES ? 1 : MAX_NEIGHBOURHOODS;
     for (size_t k = list->count, visited = 0; k-- > 0 && visited < most;) {
         const lv_equilibrium *equilibrium = &list->items[k];
         if (lv_attractor_search_is_saturated(self->classifier, equilibrium, self->plan->face)) {
@@ -127,18 +133,18 @@ static void start_beside_equilibria(survey *self)
 
 /* A large community is sure of few starts, but gets as many as any while they come cheaply and
  * another attractor would change the verdict. */
-static bool wants_more(const survey *self, size_t starts, double allowance)
+static bool wants_more(const search *self, size_t starts, double allowance)
 {
     const lv_classifier *classifier = self->classifier;
-    return self->plan->face == NULL && classifier->asymptotic->n > LARGE &&
-           starts < lv_attractor_search_effort(LARGE) && self->result.open == 0 &&
+    return self->plan->face == NULL && classifier->asymptotic->n > MANY_STATES &&
+           starts < lv_attractor_search_effort(MANY_STATES) && self->result.open == 0 &&
            classifier->catalogue.count < 3 && classifier->asymptotic->work_left > allowance * 2 / 3;
 }
 
 lv_attractor_search lv_attractor_search_run(lv_classifier *classifier,
                                             const lv_attractor_search_plan *plan)
 {
-    survey all = {classifier, plan,
+    search all = {classifier, plan,
                   .x = LV_NEW(&classifier->pool, double, classifier->asymptotic->n)};
     if (all.x == NULL) {
         return all.result;

@@ -20,14 +20,14 @@ typedef struct {
 typedef struct {
     size_t followed;
     size_t open;         /* of those, the orbits whose fate was not recognised */
-    const char *trouble; /* NULL, or why the solver stopped on one; in the follower's pool */
+    const char *trouble; /* NULL, or why the solver stopped on one; in the classifier's pool */
 } lv_attractor_search;
 
 /* Enough random starts for a verdict on n states. */
 size_t lv_attractor_search_effort(size_t n);
 
-/* The starts depend only on the plan and the model's scales. It gives up early once orbits have
- * stayed open, as no verdict can then be complete. */
+/* The starts depend only on the plan, the model's scales and any totals that are held. It gives up
+ * early once orbits have gone unrecognised, as no verdict can then be complete. */
 lv_attractor_search lv_attractor_search_run(lv_classifier *classifier,
                                             const lv_attractor_search_plan *plan);
 

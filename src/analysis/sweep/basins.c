@@ -9,9 +9,12 @@ enum {
     LENGTHENING = 4
 };
 
-static const double first_span = 32; /* in the slowest of the system's natural times */
-static const double nearness = 0.01; /* of an equilibrium, as a share of each state's scale */
-static const double chaotic_nearness = 0.1; /* whose range only a very long run would fill */
+/* In the slowest of the system's natural times: long enough for most transients. */
+static const double FIRST_SPAN = 32;
+
+/* How near a case's range must be to an attractor's, as a share of each state's scale. Only a very
+ * long run would fill the range of a chaotic one. */
+static const double RANGE_TOLERANCE = 0.01, CHAOTIC_RANGE_TOLERANCE = 0.1;
 
 typedef struct {
     lv_pool pool;
@@ -41,7 +44,7 @@ static bool are_separate(const lv_verdict *verdict)
             return false;
         }
     }
-    return verdict->attractor_count > 0;
+    return verdict->attractor_count > 0 && !verdict->conserves_totals;
 }
 
 static bool has_reached(const search *s, const lv_sweep_row *row, const lv_attractor *attractor)
@@ -50,7 +53,8 @@ static bool has_reached(const search *s, const lv_sweep_row *row, const lv_attra
         return attractor->kind == LV_ATTRACTOR_UNBOUNDED && row->stop == LV_STOP_BLOW_UP;
     }
     const double *low = lowest(attractor), *high = highest(attractor);
-    const double share = attractor->kind == LV_ATTRACTOR_CHAOS ? chaotic_nearness : nearness;
+    const double share =
+        attractor->kind == LV_ATTRACTOR_CHAOS ? CHAOTIC_RANGE_TOLERANCE : RANGE_TOLERANCE;
     bool is_near = low != NULL;
     for (size_t i = 0; is_near && i < s->system.n; i++) {
         const double min = row->summary.of[LV_STATISTIC_MIN][i];
@@ -157,7 +161,7 @@ static bool follow_cases(lv_basins *self, search *s, lv_error *err)
     /* The later half of a run must come after the experiment that the model describes. */
     const lv_time *time = &s->system.time;
     const bool has_history = s->system.model->is_forced || s->system.model->event_count > 0;
-    double span = fmax(first_span * scales.slow, has_history ? 2 * (time->end - time->start) : 0);
+    double span = fmax(FIRST_SPAN * scales.slow, has_history ? 2 * (time->end - time->start) : 0);
     for (int round = 0; round < ROUNDS && s->count > 0; round++) {
         if (!run_unsettled(self, s, span, err)) {
             return false;

@@ -7,7 +7,8 @@
 typedef struct {
     lv_verdict verdict;
     /* For each case, the index of its attractor, or their count if it reached none of them. NULL
-     * if the system has no separate attractors, as a family of neutral cycles has not. */
+     * if the system has no separate attractors, as a family of neutral cycles has not, or if they
+     * move with a conserved total. */
     size_t *reached;
 } lv_basins;
 

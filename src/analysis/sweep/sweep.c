@@ -163,7 +163,8 @@ static bool is_worth_sharing(const lv_verdict *verdict)
             return false;
         }
     }
-    return verdict->basis == LV_BASIS_NUMERICAL && verdict->outcome != LV_OUTCOME_UNDETERMINED;
+    return !verdict->conserves_totals && verdict->basis == LV_BASIS_NUMERICAL &&
+           verdict->outcome != LV_OUTCOME_UNDETERMINED;
 }
 
 /* Searches once for the attractors of all cases. If that fails, each has its own search. */

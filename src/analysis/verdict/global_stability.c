@@ -6,12 +6,17 @@
 
 enum {
     BALANCING_SWEEPS = 12,
-    CLIMBS = 40,
-    MAX_CLIMBED = 24, /* species; each climb costs a full set of eigenvectors */
+    ASCENT_STEPS = 40,
+    MAX_FOR_ASCENT =
+        24, /* species; each step of gradient ascent costs a full set of eigenvectors */
 };
 
-static const double MARGIN = 1e-10; /* by which a definite matrix must be so */
-static const double EQUAL = 1e-13;
+/* Relative to its diagonal, by which a matrix must be definite, lest rounding prove a theorem. */
+static const double DEFINITENESS_MARGIN = 1e-10;
+
+/* The relative difference of two weights that are equal but for rounding, along a chain of species.
+ */
+static const double WEIGHT_TOLERANCE = 1e-13;
 
 typedef struct {
     size_t n;
@@ -54,7 +59,7 @@ static bool find_weights(matrix *m, double sign, bool all_pairs)
             }
             const double weight = d[i] * ours / theirs;
             if (!(weight > 0 && isfinite(weight)) ||
-                (d[j] != 0 && fabs(weight - d[j]) > EQUAL * weight)) {
+                (d[j] != 0 && fabs(weight - d[j]) > WEIGHT_TOLERANCE * weight)) {
                 return false;
             }
             if (d[j] == 0) {
@@ -82,7 +87,7 @@ static bool has_macarthur_form(matrix *m)
         }
     }
     return lv_eigen_is_positive_definite(&m->eigen, m->C, (size_t)lround(sqrt((double)count)),
-                                         MARGIN);
+                                         DEFINITENESS_MARGIN);
 }
 
 static void rescale(matrix *m, size_t i, double factor)
@@ -117,7 +122,7 @@ static void balance(matrix *m)
 
 /* One step up the gradient of the least eigenvalue of C + C'. False if its eigenvector v has no
  * positive v[i] (C v)[i], which shows that no D will do. */
-static bool climb(matrix *m, double stride)
+static bool ascend(matrix *m, double step)
 {
     const size_t n = m->n;
     for (size_t k = 0; k < n * n; k++) {
@@ -128,7 +133,7 @@ static bool climb(matrix *m, double stride)
     }
     const lv_complex *v = m->vectors + (n - 1) * n;
     double *gradient = m->weights;
-    bool has_hope = false;
+    bool may_exist = false;
     for (size_t i = 0; i < n; i++) {
         double row = 0;
         double column = 0;
@@ -137,13 +142,13 @@ static bool climb(matrix *m, double stride)
             column += v[j].re * m->C[j * n + i] * v[i].re;
         }
         gradient[i] = row - column;
-        has_hope = has_hope || row > 0;
+        may_exist = may_exist || row > 0;
     }
     const double steepest = lv_largest_magnitude(gradient, n);
-    for (size_t i = 0; i < n && steepest > MARGIN; i++) {
-        rescale(m, i, exp(stride * gradient[i] / steepest));
+    for (size_t i = 0; i < n && steepest > DEFINITENESS_MARGIN; i++) {
+        rescale(m, i, exp(step * gradient[i] / steepest));
     }
-    return has_hope && steepest > MARGIN;
+    return may_exist && steepest > DEFINITENESS_MARGIN;
 }
 
 /* With each row of A divided by its diagonal, the choice of D is that of a diagonal similarity. */
@@ -154,8 +159,9 @@ static bool is_dissipative(matrix *m)
         m->C[k] = m->A[k] / m->A[k / n * (n + 1)];
     }
     balance(m);
-    for (size_t k = 0; !lv_eigen_is_positive_definite(&m->eigen, m->C, n, MARGIN); k++) {
-        if (k == CLIMBS || n > MAX_CLIMBED || !climb(m, 0.5 / sqrt((double)k + 1))) {
+    for (size_t k = 0; !lv_eigen_is_positive_definite(&m->eigen, m->C, n, DEFINITENESS_MARGIN);
+         k++) {
+        if (k == ASCENT_STEPS || n > MAX_FOR_ASCENT || !ascend(m, 0.5 / sqrt((double)k + 1))) {
             return false;
         }
     }
@@ -197,17 +203,17 @@ bool lv_theorem_find(lv_system *system, const lv_scales *scales, bool may_be_uni
         return true;
     }
     const size_t n = system->n;
-    const size_t climbed = n <= MAX_CLIMBED ? n : 0;
+    const size_t ascent_size = n <= MAX_FOR_ASCENT ? n : 0;
     lv_pool pool = {0};
     matrix m = {
         .n = n,
         .A = LV_NEW(&pool, double, (n * n)),
         .C = LV_NEW(&pool, double, (n * n)),
-        .symmetric = LV_NEW(&pool, double, (climbed * climbed)),
+        .symmetric = LV_NEW(&pool, double, (ascent_size * ascent_size)),
         .weights = LV_NEW(&pool, double, n),
         .queue = LV_NEW(&pool, size_t, n),
-        .values = LV_NEW(&pool, lv_complex, climbed),
-        .vectors = LV_NEW(&pool, lv_complex, climbed * climbed),
+        .values = LV_NEW(&pool, lv_complex, ascent_size),
+        .vectors = LV_NEW(&pool, lv_complex, ascent_size * ascent_size),
         .eigen = lv_eigen_make(&pool, n),
     };
     const bool ok = lv_pool_check(&pool, err);

@@ -1,7 +1,9 @@
 #include "analysis/verdict/invaders.h"
 
+#include "analysis/attractors/closed_system.h"
 #include "analysis/attractors/fixed_point.h"
 #include "analysis/attractors/multistart.h"
+#include "analysis/verdict/reason.h"
 #include "base/text.h"
 
 #include <stdlib.h>
@@ -41,24 +43,25 @@ static void search_face(inquiry *self, size_t random_starts)
     self->open += lv_attractor_search_run(&self->classifier, &plan).open;
 }
 
-/* Enters each equilibrium that holds its own. In a Lotka-Volterra system, any other community
- * circles an equilibrium of the same species, so orbits are followed only from those. */
+/* Enters each equilibrium that is stable on its own face. In a Lotka-Volterra system, any other
+ * community circles an equilibrium of the same species, so orbits are followed only from those. */
 static void use_equilibria(inquiry *self)
 {
     lv_classifier *classifier = &self->classifier;
     for (size_t k = 0; k < self->equilibria.count; k++) {
-        lv_attractor rest;
+        lv_attractor point;
         if (!lv_fixed_point_describe(&classifier->linearisation, self->equilibria.items[k].state,
-                                     &classifier->scratch, &rest)) {
+                                     &classifier->scratch, &point)) {
             classifier->pool.failed = true;
             return;
         }
         const lv_spectral_abscissa abscissa =
-            lv_fixed_point_examine(&classifier->linearisation, &rest);
-        const bool has_all = memchr(rest.present, false, self->asymptotic.n * sizeof(bool)) == NULL;
-        memcpy(self->face, rest.present, self->asymptotic.n * sizeof *self->face);
+            lv_fixed_point_examine(&classifier->linearisation, &point);
+        const bool has_all =
+            memchr(point.present, false, self->asymptotic.n * sizeof(bool)) == NULL;
+        memcpy(self->face, point.present, self->asymptotic.n * sizeof *self->face);
         if (abscissa.growth < 0) {
-            lv_catalogue_add(&classifier->catalogue, &rest, &classifier->scratch, false);
+            lv_catalogue_add(&classifier->catalogue, &point, &classifier->scratch, false);
         }
         lv_pool_free(&classifier->scratch);
         if (self->species_count > MAX_SEARCHED && !has_all &&
@@ -128,15 +131,16 @@ static void remove_each(inquiry *self)
 static bool find_communities(inquiry *self, lv_error *err)
 {
     lv_asymptotic_system *asymptotic = &self->asymptotic;
-    const bool is_steady = lv_asymptotic_is_autonomous(asymptotic);
+    const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
     const size_t most =
-        is_steady && asymptotic->model->is_lotka_volterra ? MAX_SOLVED : MAX_SEARCHED;
+        is_autonomous && asymptotic->model->is_lotka_volterra ? MAX_SOLVED : MAX_SEARCHED;
     const lv_equilibria_options options = {.threads = self->options.threads, .frozen = true};
     if (self->species_count > most) {
         remove_each(self);
         return true;
     }
-    if (is_steady && !lv_equilibria_find(&self->equilibria, &asymptotic->system, &options, err)) {
+    if (is_autonomous &&
+        !lv_closed_system_equilibria(asymptotic, &self->equilibria, &options, err)) {
         return false;
     }
     use_equilibria(self);
@@ -241,6 +245,7 @@ static void tabulate(inquiry *self)
                         asymptotic->model->species[i]);
         }
     }
+    lv_word_totals(&self->note, asymptotic);
     if (self->open > 0) {
         lv_text_add(&self->note, "The fate of some trial orbits was not recognised, so a resident "
                                  "community may be missing. ");
@@ -291,9 +296,9 @@ bool lv_invaders_find(lv_invaders *self, lv_system *system, const lv_invaders_op
         ok = lv_reject(err, "%s: there are no long-run growth rates. %s", system->model->source,
                        all.asymptotic.obstacle);
     }
-    ok = ok && lv_classifier_init(&all.classifier, &all.asymptotic, err) &&
-         list_species(&all, err) && find_communities(&all, err) &&
-         lv_classifier_check(&all.classifier, err);
+    ok = ok && lv_closed_system_hold(&all.asymptotic, false, err) &&
+         lv_classifier_init(&all.classifier, &all.asymptotic, err) && list_species(&all, err) &&
+         find_communities(&all, err) && lv_classifier_check(&all.classifier, err);
     if (ok) {
         tabulate(&all);
     }

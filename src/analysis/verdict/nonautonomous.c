@@ -15,14 +15,14 @@ static void word_stable(lv_text *text, const lv_equilibria *list, const lv_model
         if (list->items[k].stability != LV_STABILITY_STABLE || count++ >= MAX_DESCRIBED) {
             continue;
         }
-        lv_attractor rest = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
-        rest.state = list->items[k].state;
-        rest.return_time = 1 / fabs(list->items[k].eigenvalues[0].re);
+        lv_attractor point = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
+        point.state = list->items[k].state;
+        point.return_time = 1 / fabs(list->items[k].eigenvalues[0].re);
         for (size_t i = 0; i < model->n; i++) {
-            present[i] = rest.state[i] > 0 || model->is_signed[i];
+            present[i] = point.state[i] > 0 || model->is_signed[i];
         }
         lv_text_add(text, "%s", count > 1 ? ", or in " : "it would end in ");
-        lv_word_attractor(text, model, &rest);
+        lv_word_attractor(text, model, &point);
     }
     lv_text_add(text, "%s.",
                 count == 0              ? "it would have no stable equilibrium"

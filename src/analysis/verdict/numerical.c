@@ -1,5 +1,6 @@
 #include "analysis/verdict/numerical.h"
 
+#include "analysis/attractors/closed_system.h"
 #include "analysis/verdict/nonautonomous.h"
 #include "analysis/verdict/outcome.h"
 #include "analysis/verdict/proof.h"
@@ -12,14 +13,16 @@ typedef struct {
     lv_verdict *verdict;
     lv_asymptotic_system asymptotic;
     lv_classifier classifier;
+    /* Those that the search works with: the verdict's own, or else `on_level_set`. */
+    lv_equilibria *equilibria, on_level_set;
     lv_theorem theorem;
     lv_attractor_search attractor_search;
     size_t listed; /* the catalogue's first entries, which are attractors of the whole system */
 } inquiry;
 
-static void take_census(inquiry *self, bool thresholds)
+static void search_attractors(inquiry *self, bool thresholds)
 {
-    const lv_attractor_search_plan plan = {.equilibria = &self->verdict->equilibria,
+    const lv_attractor_search_plan plan = {.equilibria = self->equilibria,
                                            .random_starts =
                                                lv_attractor_search_effort(self->asymptotic.n),
                                            .thresholds = thresholds};
@@ -42,14 +45,14 @@ static void apply_thresholds(inquiry *self)
         }
     }
     if (catalogue->count < count) {
-        take_census(self, true);
+        search_attractors(self, true);
     }
 }
 
 static bool starts_with_all(inquiry *self)
 {
     bool *face = self->classifier.seeded;
-    lv_linearisation_face(&self->classifier.linearisation, self->asymptotic.origin, face);
+    lv_linearisation_face(&self->classifier.linearisation, self->asymptotic.first_origin, face);
     return memchr(face, false, self->asymptotic.n * sizeof *face) == NULL;
 }
 
@@ -63,31 +66,31 @@ static bool repels_all_invaders(const lv_attractor *attractor, size_t n)
     return attractor->invasion != NULL;
 }
 
-static void report_fate(inquiry *self, const lv_limit_set *fate)
+static void report_fate(inquiry *self, const lv_limit_set *limit)
 {
     lv_verdict *verdict = self->verdict;
     const size_t n = self->asymptotic.n;
-    const lv_attractor *destination = fate->kind == LV_LIMIT_ATTRACTOR
-                                          ? &self->classifier.catalogue.items[fate->attractor]
+    const lv_attractor *destination = limit->kind == LV_LIMIT_ATTRACTOR
+                                          ? &self->classifier.catalogue.items[limit->attractor]
                                           : NULL;
     lv_text text = {.pool = &verdict->pool};
-    lv_word_fate(&text, self->asymptotic.model, fate, destination);
+    lv_word_fate(&text, self->asymptotic.model, limit, destination);
     verdict->fate = lv_text_string(&text);
-    bool *survivors = fate->kind == LV_LIMIT_UNSTABLE_EQUILIBRIUM || destination != NULL
+    bool *survivors = limit->kind == LV_LIMIT_UNSTABLE_EQUILIBRIUM || destination != NULL
                           ? LV_NEW(&verdict->pool, bool, n)
                           : NULL;
     for (size_t i = 0; i < n && survivors != NULL; i++) {
-        survivors[i] = destination != NULL ? destination->present[i] : fate->state[i] > 0;
+        survivors[i] = destination != NULL ? destination->present[i] : limit->state[i] > 0;
     }
     verdict->survivors = survivors;
 }
 
 /* A start that respects a symmetry can stay for ever on an orbit that repels, whose positive
  * exponent is not that of chaos. */
-static bool survives_a_nudge(inquiry *self, size_t attractor)
+static bool survives_perturbation(inquiry *self, size_t attractor)
 {
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
-    const double nudge = 1e-6;
+    const double perturbation = 1e-6; /* in natural units: well above the error of an orbit */
     if (self->classifier.catalogue.items[attractor].lyapunov == NULL) {
         return true;
     }
@@ -95,28 +98,29 @@ static bool survives_a_nudge(inquiry *self, size_t attractor)
     lv_random random = lv_random_start(3, 0);
     for (size_t i = 0; i < asymptotic->n && y != NULL; i++) {
         y[i] = asymptotic->origin[i] +
-               nudge * lv_asymptotic_unit(asymptotic, i) * lv_random_uniform(&random);
+               perturbation * lv_asymptotic_unit(asymptotic, i) * lv_random_uniform(&random);
     }
-    const lv_limit_set fate =
+    const lv_limit_set limit =
         y != NULL ? lv_classifier_run(&self->classifier, y, (lv_classifier_options){0})
                   : (lv_limit_set){0};
-    return fate.kind == LV_LIMIT_ATTRACTOR && fate.attractor == attractor;
+    return limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor == attractor;
 }
 
 /* Decides whether a destination that only the initial state has found is an attractor. */
-static void weigh_discovery(inquiry *self, bool is_whole, lv_limit_set *fate)
+static void confirm_new_attractor(inquiry *self, bool has_all_species, lv_limit_set *limit)
 {
     const lv_catalogue *catalogue = &self->classifier.catalogue;
-    if (!is_whole && !repels_all_invaders(&catalogue->items[fate->attractor], self->asymptotic.n)) {
+    if (!has_all_species &&
+        !repels_all_invaders(&catalogue->items[limit->attractor], self->asymptotic.n)) {
         return;
     }
-    if (!survives_a_nudge(self, fate->attractor)) {
-        *fate = (lv_limit_set){LV_LIMIT_UNSTABLE_EQUILIBRIUM,
-                               .state = catalogue->items[fate->attractor].mean};
+    if (!survives_perturbation(self, limit->attractor)) {
+        *limit = (lv_limit_set){LV_LIMIT_UNSTABLE_EQUILIBRIUM,
+                                .state = catalogue->items[limit->attractor].mean};
         return;
     }
     if (self->theorem != LV_THEOREM_NONE) { /* a threshold has voided it */
-        take_census(self, false);
+        search_attractors(self, false);
     }
     self->listed = catalogue->count;
 }
@@ -127,28 +131,28 @@ static void follow_origin(inquiry *self, bool may_add)
     lv_verdict *verdict = self->verdict;
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
     const bool thresholds = lv_asymptotic_has_thresholds(asymptotic);
-    const bool is_whole = starts_with_all(self);
-    if (is_whole && !thresholds && lv_theorem_is_global(self->theorem)) {
+    const bool has_all_species = starts_with_all(self);
+    if (has_all_species && !thresholds && lv_theorem_is_global(self->theorem)) {
         verdict->reached = 0;
         return;
     }
     lv_asymptotic_renew(&self->asymptotic);
-    lv_limit_set fate = lv_classifier_run(&self->classifier, asymptotic->origin,
-                                          (lv_classifier_options){thresholds, .is_chosen = true});
-    if (fate.kind == LV_LIMIT_ATTRACTOR && fate.attractor == self->listed && may_add) {
-        weigh_discovery(self, is_whole, &fate);
+    lv_limit_set limit = lv_classifier_run(&self->classifier, asymptotic->origin,
+                                           (lv_classifier_options){thresholds, .is_chosen = true});
+    if (limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor == self->listed && may_add) {
+        confirm_new_attractor(self, has_all_species, &limit);
     }
-    if (fate.kind == LV_LIMIT_ATTRACTOR && fate.attractor < self->listed) {
-        verdict->reached = fate.attractor;
-    } else if (fate.kind == LV_LIMIT_UNKNOWN && is_whole && !thresholds &&
+    if (limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor < self->listed) {
+        verdict->reached = limit.attractor;
+    } else if (limit.kind == LV_LIMIT_UNKNOWN && has_all_species && !thresholds &&
                self->theorem == LV_THEOREM_CONSERVATIVE) {
         verdict->reached = 0;
     } else {
-        report_fate(self, &fate);
+        report_fate(self, &limit);
     }
-    if (self->theorem == LV_THEOREM_NONE && is_whole && fate.kind != LV_LIMIT_UNDEFINED) {
+    if (self->theorem == LV_THEOREM_NONE && has_all_species && limit.kind != LV_LIMIT_UNDEFINED) {
         self->attractor_search.followed++;
-        self->attractor_search.open += fate.kind == LV_LIMIT_UNKNOWN;
+        self->attractor_search.open += limit.kind == LV_LIMIT_UNKNOWN;
     }
 }
 
@@ -156,7 +160,7 @@ static void follow_origin(inquiry *self, bool may_add)
  * zero is at no equilibrium of the equations. */
 static bool is_unlisted(inquiry *self, const lv_attractor *attractor)
 {
-    const lv_equilibria *list = &self->verdict->equilibria;
+    const lv_equilibria *list = self->equilibria;
     if (attractor->kind != LV_ATTRACTOR_EQUILIBRIUM) {
         return false;
     }
@@ -176,7 +180,7 @@ static bool is_unlisted(inquiry *self, const lv_attractor *attractor)
 /* Orbits can end in equilibria that a heuristic search has missed. */
 static bool complete_equilibria(inquiry *self, lv_error *err)
 {
-    lv_equilibria *list = &self->verdict->equilibria;
+    lv_equilibria *list = self->equilibria;
     for (size_t k = 0; k < self->listed && list->search == LV_SEARCH_HEURISTIC; k++) {
         const lv_attractor *attractor = &self->classifier.catalogue.items[k];
         if (is_unlisted(self, attractor) &&
@@ -187,19 +191,24 @@ static bool complete_equilibria(inquiry *self, lv_error *err)
     return true;
 }
 
-static void conclude(inquiry *self)
+static bool conclude(inquiry *self, lv_error *err)
 {
     lv_verdict *verdict = self->verdict;
     lv_catalogue *catalogue = &self->classifier.catalogue;
     for (size_t k = 0; k < self->listed; k++) {
         lv_attractor item = catalogue->items[k];
         if (lv_attractor_is_family(&item)) {
-            item = lv_outcome_family(item, k == verdict->reached, &verdict->equilibria,
+            item = lv_outcome_family(item, k == verdict->reached, self->equilibria,
                                      self->asymptotic.model);
+        }
+        if (!lv_closed_system_remove_pull(&self->asymptotic, &item, &verdict->pool, err)) {
+            return false;
         }
         lv_verdict_add(verdict, &item);
     }
     lv_pool_adopt(&verdict->pool, &catalogue->pool);
+    lv_pool_adopt(&verdict->pool, &self->on_level_set.pool);
+    verdict->conserves_totals = self->asymptotic.totals.count > 0;
     const bool is_complete =
         self->attractor_search.open == 0 &&
         (self->theorem != LV_THEOREM_NONE || self->attractor_search.followed > 0);
@@ -208,21 +217,37 @@ static void conclude(inquiry *self)
     lv_text reason = {.pool = &verdict->pool};
     lv_word_reason(&reason, verdict, &self->asymptotic, self->theorem, &self->attractor_search);
     verdict->reason = lv_text_string(&reason);
+    return true;
+}
+
+/* A verdict lists the equilibria of the user's own equations, whatever their totals. A quick one is
+ * wanted for its outcome alone, and does without them if the search does. */
+static bool find_equilibria(inquiry *self, lv_equilibria_options options, lv_error *err)
+{
+    lv_asymptotic_system *asymptotic = &self->asymptotic;
+    options.frozen = true;
+    return lv_closed_system_equilibria(asymptotic, self->equilibria, &options, err) &&
+           (!lv_asymptotic_holds_totals(asymptotic) || options.quick ||
+            lv_equilibria_find(&self->verdict->equilibria, &asymptotic->real, &options, err));
 }
 
 static bool inquire(inquiry *self, lv_equilibria_options options, lv_error *err)
 {
     lv_verdict *verdict = self->verdict;
     lv_asymptotic_system *asymptotic = &self->asymptotic;
-    options.frozen = true;
-    if (!lv_classifier_init(&self->classifier, asymptotic, err) ||
-        (lv_asymptotic_is_autonomous(asymptotic) &&
-         !(lv_equilibria_find(&verdict->equilibria, &asymptotic->system, &options, err) &&
-           lv_proof_seek(&self->classifier, &verdict->equilibria, &self->theorem, err)))) {
+    if (!lv_closed_system_hold(asymptotic, true, err) ||
+        !lv_classifier_init(&self->classifier, asymptotic, err)) {
+        return false;
+    }
+    self->equilibria =
+        lv_asymptotic_holds_totals(asymptotic) ? &self->on_level_set : &verdict->equilibria;
+    if (lv_asymptotic_is_autonomous(asymptotic) &&
+        !(find_equilibria(self, options, err) &&
+          lv_proof_seek(&self->classifier, self->equilibria, &self->theorem, err))) {
         return false;
     }
     if (self->theorem == LV_THEOREM_NONE) {
-        take_census(self, false);
+        search_attractors(self, false);
     }
     if (!lv_classifier_check(&self->classifier, err)) {
         return false;
@@ -232,11 +257,8 @@ static bool inquire(inquiry *self, lv_equilibria_options options, lv_error *err)
     if (asymptotic->origin != NULL) {
         follow_origin(self, true);
     }
-    if (!lv_classifier_check(&self->classifier, err) || !complete_equilibria(self, err)) {
-        return false;
-    }
-    conclude(self);
-    return true;
+    return lv_classifier_check(&self->classifier, err) && complete_equilibria(self, err) &&
+           conclude(self, err);
 }
 
 bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_options equilibria,
@@ -251,6 +273,7 @@ bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_
     if (all.asymptotic.mishap != NULL) {
         verdict->fate = lv_pool_format(&verdict->pool, "%s", all.asymptotic.mishap);
     }
+    lv_equilibria_free(&all.on_level_set);
     lv_classifier_free(&all.classifier);
     lv_asymptotic_free(&all.asymptotic);
     return ok;

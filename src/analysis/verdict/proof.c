@@ -13,13 +13,13 @@ typedef struct {
 
 static void enter(lv_classifier *classifier, const lv_equilibrium *equilibrium)
 {
-    lv_attractor rest;
+    lv_attractor point;
     if (lv_fixed_point_describe(&classifier->linearisation, equilibrium->state,
-                                &classifier->scratch, &rest)) {
+                                &classifier->scratch, &point)) {
         const double growth = equilibrium->eigenvalues[0].re;
-        rest.return_time = growth < 0 ? -1 / growth : NAN;
-        rest.kind = equilibrium->dimension > 0 ? LV_ATTRACTOR_NEUTRAL_LINE : rest.kind;
-        lv_catalogue_add(&classifier->catalogue, &rest, &classifier->scratch, false);
+        point.return_time = growth < 0 ? -1 / growth : NAN;
+        point.kind = equilibrium->dimension > 0 ? LV_ATTRACTOR_NEUTRAL_LINE : point.kind;
+        lv_catalogue_add(&classifier->catalogue, &point, &classifier->scratch, false);
     }
 }
 
@@ -95,8 +95,8 @@ bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list, lv_theo
 {
     lv_asymptotic_system *asymptotic = classifier->asymptotic;
     const findings found = enter_attracting(classifier, list);
-    if (!lv_theorem_find(&asymptotic->system, &asymptotic->scales, found.uninvadable_count == 1,
-                         theorem, err)) {
+    if (!lv_theorem_find(lv_asymptotic_real(asymptotic), &asymptotic->scales,
+                         found.uninvadable_count == 1, theorem, err)) {
         return false;
     }
     if (!apply(classifier, *theorem, &found)) {

@@ -5,7 +5,7 @@
 #include "analysis/attractors/multistart.h"
 #include "analysis/verdict/global_stability.h"
 
-/* Enters the equilibria that attract in the follower's catalogue. If `guarantee` is then other than
+/* Enters the equilibria that attract in the classifier's catalogue. If `theorem` is then other than
  * none, the catalogue holds every attractor. */
 LV_MUST bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list,
                            lv_theorem *theorem, lv_error *err);

@@ -3,8 +3,11 @@
 #include "analysis/verdict/wording.h"
 #include "base/number.h"
 
+#include <string.h>
+
 enum {
     MAX_DESCRIBED = 3, /* attractors */
+    MAX_TERMS = 12,    /* of all the totals, for them to be written out */
     DIGITS = 6,
 };
 
@@ -47,7 +50,7 @@ static void word_attractors(lv_text *text, const lv_model *model, const lv_verdi
     }
 }
 
-static void word_regime(lv_text *text, const lv_asymptotic_system *asymptotic)
+static void word_forcing(lv_text *text, const lv_asymptotic_system *asymptotic)
 {
     const lv_forcing_period *forcing = &asymptotic->forcing;
     if (asymptotic->was_disturbed) {
@@ -58,12 +61,58 @@ static void word_regime(lv_text *text, const lv_asymptotic_system *asymptotic)
         lv_text_add(text, "The conditions repeat with period %s. ",
                     lv_number_text(forcing->period, DIGITS).text);
         const double turns = asymptotic->system.time.period / forcing->period;
-        if (fabs(turns - round(turns)) > 1e-4 * turns) {
+        const double typing_error = 1e-4; /* relative, as in 6.283 for 2 pi */
+        if (fabs(turns - round(turns)) > typing_error * turns) {
             lv_text_add(text, "They do not repeat with time.period, which was ignored. ");
         }
     } else if (forcing->kind == LV_FORCING_QUASI_PERIODIC) {
         lv_text_add(text, "The forcing has no common period, so rates are long averages. ");
     }
+}
+
+/* "S + 2 D = 1.5", scaled so that the first weight is 1. */
+static void word_total(lv_text *text, const lv_model *model, const double *w, const double *x)
+{
+    double first = 0;
+    for (size_t i = 0; i < model->n; i++) {
+        if (w[i] != 0) {
+            const char *sign = first == 0 ? "" : w[i] / first > 0 ? " + " : " - ";
+            first = first == 0 ? w[i] : first;
+            const lv_numeral factor = lv_number_text(fabs(w[i] / first), DIGITS);
+            const bool is_one = strcmp(factor.text, "1") == 0;
+            lv_text_add(text, "%s%s%s%s", sign, is_one ? "" : factor.text, is_one ? "" : " ",
+                        model->species[i]);
+        }
+    }
+    double value = 0, size = 0;
+    for (size_t i = 0; i < model->n; i++) {
+        value += w[i] / first * x[i];
+        size += fabs(w[i] / first * x[i]);
+    }
+    const double weight_error = 1e-10; /* relative, and generous: terms that cancel leave this */
+    lv_text_add(text, " = %s",
+                lv_number_text(fabs(value) > weight_error * size ? value : 0, DIGITS).text);
+}
+
+void lv_word_totals(lv_text *text, const lv_asymptotic_system *asymptotic)
+{
+    const lv_totals *totals = &asymptotic->level_set.totals;
+    if (totals->count == 0) {
+        return;
+    }
+    size_t terms = 0;
+    for (size_t k = 0; k < totals->count * totals->n; k++) {
+        terms += totals->weights[k] != 0;
+    }
+    lv_text_add(text, "This is for the initial state's conserved total%s%s",
+                totals->count > 1 ? "s" : "",
+                asymptotic->origin != asymptotic->first_origin ? " after its extinctions" : "");
+    for (size_t k = 0; k < totals->count && terms <= MAX_TERMS; k++) {
+        lv_text_add(text, "%s", k == 0 ? ", " : lv_list_separator(k, totals->count));
+        word_total(text, asymptotic->model, totals->weights + k * totals->n,
+                   asymptotic->level_set.anchor);
+    }
+    lv_text_add(text, ". ");
 }
 
 static void word_doubt(lv_text *text, const lv_model *model, const lv_verdict *verdict,
@@ -107,7 +156,8 @@ void lv_word_reason(lv_text *text, const lv_verdict *verdict,
             "Gains and losses balance with no self-limitation (Volterra's function is conserved), "
             "so every start with all the species stays in ",
     };
-    word_regime(text, asymptotic);
+    word_forcing(text, asymptotic);
+    lv_word_totals(text, asymptotic);
     if (attractor_search->open > 0 ||
         (theorem == LV_THEOREM_NONE && attractor_search->followed == 0)) {
         word_doubt(text, asymptotic->model, verdict, attractor_search);

@@ -11,6 +11,9 @@ void lv_word_reason(lv_text *text, const lv_verdict *verdict,
                     const lv_asymptotic_system *asymptotic, lv_theorem theorem,
                     const lv_attractor_search *attractor_search);
 
+/* A sentence, with a space after it, on the totals that are held; nothing if none is. */
+void lv_word_totals(lv_text *text, const lv_asymptotic_system *asymptotic);
+
 /* What the initial state does instead of reaching an attractor. `destination` may be NULL. */
 void lv_word_fate(lv_text *text, const lv_model *model, const lv_limit_set *fate,
                   const lv_attractor *destination);

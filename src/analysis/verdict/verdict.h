@@ -53,6 +53,10 @@ typedef struct {
      * only attractor; NULL if that is unknown. */
     const bool *survivors;
 
+    /* The attractors then differ from one initial state to another. With an initial state, they are
+     * those with its totals. */
+    bool conserves_totals;
+
     lv_equilibria equilibria; /* empty for a system that is forced for ever */
 } lv_verdict;
 

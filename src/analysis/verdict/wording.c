@@ -33,20 +33,20 @@ static size_t count_chosen(const lv_model *model, const bool *chosen)
     return count;
 }
 
-static void word_values(lv_text *text, const lv_model *model, const lv_attractor *rest)
+static void word_values(lv_text *text, const lv_model *model, const lv_attractor *point)
 {
-    const size_t count = count_chosen(model, rest->present);
+    const size_t count = count_chosen(model, point->present);
     lv_text_add(text, " with ");
     for (size_t i = 0, k = 0; i < model->n; i++) {
-        if (rest->present[i]) {
+        if (point->present[i]) {
             lv_text_add(text, "%s%s = %s", lv_list_separator(k++, count), model->species[i],
-                        lv_number_text(rest->state[i], DIGITS).text);
+                        lv_number_text(point->state[i], DIGITS).text);
         }
     }
     lv_text_add(text, "%s", count == 1 && model->n > 1 ? " alone" : "");
 }
 
-static void word_tour(lv_text *text, const lv_model *model, const lv_attractor *cycle)
+static void word_saddle_order(lv_text *text, const lv_model *model, const lv_attractor *cycle)
 {
     lv_text_add(text, ", which come back ever more slowly, in the order ");
     for (size_t k = 0; k < cycle->saddle_count && k < MAX_NAMED; k++) {
@@ -91,6 +91,6 @@ void lv_word_attractor(lv_text *text, const lv_model *model, const lv_attractor 
                     lv_number_text(attractor->lyapunov[0], 3).text,
                     lv_number_text(attractor->lyapunov_error[0], 1).text);
     } else if (kind == LV_ATTRACTOR_HETEROCLINIC) {
-        word_tour(text, model, attractor);
+        word_saddle_order(text, model, attractor);
     }
 }

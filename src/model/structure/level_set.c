@@ -15,13 +15,18 @@ static const double PROJECTION_TOLERANCE = 1e-10;
  * margin over the error with which weights are found. */
 static const double CANCELLATION_TOLERANCE = 1e-9;
 
-/* In the model's fastest rates, so that the model's own modes are the slowest to decay. */
-static const double PULL = 10;
+/* In the model's fastest rates, and in its slowest. */
+static const double STRONG_PULL = 10, GENTLE_PULL = 1;
+
+/* The size of a total's terms, in its own, at which a pull fades. Being per capita, it would
+ * otherwise grow with them, and an orbit could not be followed as it grows without limit. */
+static const double FADING_SIZE = 1e3;
 
 lv_level_set lv_level_set_make(const lv_totals *totals, const lv_model *model,
                                const lv_scales *scales, const double *anchor)
 {
-    return (lv_level_set){*totals, anchor, model->is_signed, scales->state, PULL / scales->fast};
+    return (lv_level_set){*totals, anchor, model->is_signed, scales->state,
+                          .pull = STRONG_PULL / scales->fast};
 }
 
 static double *weights_of(const lv_level_set *self, size_t total)
@@ -54,29 +59,31 @@ static void eliminate(lv_level_set *self)
     }
 }
 
+static bool can_cancel(const lv_level_set *self, const double *w)
+{
+    bool has_positive = false, has_negative = false;
+    for (size_t i = 0; i < self->totals.n; i++) {
+        has_positive |= w[i] > 0 || (w[i] != 0 && self->is_signed[i]);
+        has_negative |= w[i] < 0 || (w[i] != 0 && self->is_signed[i]);
+    }
+    return has_positive && has_negative;
+}
+
 /* The size of a total's terms. If they can cancel, its value sets no bound on them, and their usual
  * sizes count too. */
 static double size_of(const lv_level_set *self, const double *w)
 {
     double at_anchor = 0, usual = 0;
-    bool has_positive = false, has_negative = false;
     for (size_t i = 0; i < self->totals.n; i++) {
         at_anchor += fabs(w[i] * self->anchor[i]);
         usual += fabs(w[i]) * self->units[i];
-        has_positive |= w[i] > 0 || (w[i] != 0 && self->is_signed[i]);
-        has_negative |= w[i] < 0 || (w[i] != 0 && self->is_signed[i]);
     }
-    return (has_positive && has_negative) || at_anchor == 0 ? fmax(at_anchor, usual) : at_anchor;
+    return can_cancel(self, w) || at_anchor == 0 ? fmax(at_anchor, usual) : at_anchor;
 }
 
-void lv_level_set_normalise(lv_level_set *self, lv_pool *pool)
+static void normalise(lv_level_set *self, double *units)
 {
     const size_t n = self->totals.n;
-    double *units = LV_NEW(pool, double, n);
-    self->totals.weights = LV_COPY(pool, double, self->totals.weights, self->totals.count *n);
-    if (pool->failed) {
-        return;
-    }
     eliminate(self);
     for (size_t k = 0; k < self->totals.count; k++) {
         double *w = weights_of(self, k);
@@ -93,6 +100,20 @@ void lv_level_set_normalise(lv_level_set *self, lv_pool *pool)
         units[i] = heaviest > 0 ? 1 / heaviest : self->units[i];
     }
     self->units = units;
+}
+
+lv_level_set lv_level_set_for_orbits(const lv_totals *totals, const lv_model *model,
+                                     const lv_scales *scales, const double *anchor, lv_pool *pool)
+{
+    lv_level_set self = lv_level_set_make(totals, model, scales, anchor);
+    self.pull = GENTLE_PULL / scales->slow;
+    self.fades = true;
+    self.totals.weights = LV_COPY(pool, double, totals->weights, totals->count * totals->n);
+    double *units = LV_NEW(pool, double, totals->n);
+    if (!pool->failed) {
+        normalise(&self, units);
+    }
+    return self;
 }
 
 /* What x lacks of a total, or 0 if that is within a tolerance. */
@@ -117,14 +138,21 @@ bool lv_level_set_contains(const lv_level_set *self, const double *x)
     return true;
 }
 
-/* One damped Newton step towards a total, in the direction of the stand-in's pull. */
-static void scale_towards(const lv_level_set *self, const double *w, double gap, double *x)
+double lv_level_set_decay(const lv_level_set *self, const double *x, size_t k, size_t l)
 {
-    const double *unit = self->units;
-    double slope = 0;
+    const double *w = weights_of(self, k), *other = weights_of(self, l), *unit = self->units;
+    double sum = 0;
     for (size_t i = 0; i < self->totals.n; i++) {
-        slope += w[i] * w[i] * unit[i] * (self->is_signed[i] ? unit[i] : x[i]);
+        sum += w[i] * other[i] * unit[i] * (self->is_signed[i] ? unit[i] : x[i]);
     }
+    return self->pull * sum;
+}
+
+/* One damped Newton step towards total k, in the direction of the stand-in's pull. */
+static void scale_towards(const lv_level_set *self, size_t k, double gap, double *x)
+{
+    const double *w = weights_of(self, k), *unit = self->units;
+    const double slope = lv_level_set_decay(self, x, k, k) / self->pull;
     const double step = fmin(fmax(gap / slope, -1), 1);
     for (size_t i = 0; i < self->totals.n; i++) {
         const double change = step * w[i] * unit[i];
@@ -141,7 +169,7 @@ bool lv_level_set_project(const lv_level_set *self, double *x)
         for (size_t k = 0; k < self->totals.count; k++) {
             const double gap = shortfall(self, weights_of(self, k), x, PROJECTION_TOLERANCE);
             if (gap != 0) {
-                scale_towards(self, weights_of(self, k), gap, x);
+                scale_towards(self, k, gap, x);
                 is_met = false;
             }
         }
@@ -149,8 +177,20 @@ bool lv_level_set_project(const lv_level_set *self, double *x)
     return is_met;
 }
 
+/* 1 + (|terms|/FADING_SIZE)^4 */
+static lv_expr fading_divisor(lv_graph *g, const double *w, size_t n)
+{
+    lv_expr squares = LV_ZERO;
+    for (size_t i = 0; i < n; i++) {
+        const lv_expr term =
+            lv_mul(g, lv_constant(g, w[i] / FADING_SIZE), lv_leaf(g, LV_OP_STATE, i));
+        squares = lv_add(g, squares, lv_mul(g, term, term));
+    }
+    return lv_add(g, LV_ONE, lv_mul(g, squares, squares));
+}
+
 /* Adds to each growth rate its weight in a total, times that total's shortfall. Being per capita,
- * the pull brings in no absent species, and keeps Lotka-Volterra form. */
+ * the pull brings in no absent species. */
 static void add_pull(const lv_level_set *self, const double *w, lv_model *model, lv_expr *flows)
 {
     lv_graph *g = &model->graph;
@@ -159,6 +199,10 @@ static void add_pull(const lv_level_set *self, const double *w, lv_model *model,
         const lv_expr deficit =
             lv_sub(g, lv_constant(g, self->anchor[i]), lv_leaf(g, LV_OP_STATE, i));
         gap = lv_add(g, gap, lv_mul(g, lv_constant(g, w[i]), deficit));
+    }
+    if (self->fades && can_cancel(self, w)) {
+        gap = lv_div(g, gap, fading_divisor(g, w, model->n));
+        model->is_lotka_volterra = false;
     }
     for (size_t i = 0; i < model->n; i++) {
         const lv_expr rate = lv_mul(g, lv_constant(g, self->pull * w[i] * self->units[i]), gap);

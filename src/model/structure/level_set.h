@@ -17,22 +17,30 @@ typedef struct {
     const bool *is_signed;
     const double *units; /* of the states, in which no weight is above 1 */
     double pull;         /* the rate at which the stand-in restores a total, in those units */
+    bool fades;          /* the pull on a total whose terms can cancel ends where they are vast */
 } lv_level_set;
 
-/* In the units of the scales that the totals were found with. It borrows all its arguments. */
+/* In the units of the scales that the totals were found with, and with a pull so strong that the
+ * model's own modes are the slowest to decay. It borrows all its arguments. */
 lv_level_set lv_level_set_make(const lv_totals *totals, const lv_model *model,
                                const lv_scales *scales, const double *anchor);
 
-/* Recombines the totals so that each has a state to itself, and makes a state's unit the most that
- * they allow it. A total of populations that shares none with another is then restored at exactly
- * the rate `pull`, however large or small it is. `pool` remembers a failure. */
-void lv_level_set_normalise(lv_level_set *self, lv_pool *pool);
+/* The same for following many long orbits that start on it. The pull is gentle, so that it does not
+ * make the equations stiff. The totals are recombined so that each has a state to itself, and a
+ * state's unit is the most that they allow it, so the pull is the same however large or small they
+ * are. Its arrays live in `pool`, which remembers a failure. */
+lv_level_set lv_level_set_for_orbits(const lv_totals *totals, const lv_model *model,
+                                     const lv_scales *scales, const double *anchor, lv_pool *pool);
 
 bool lv_level_set_contains(const lv_level_set *self, const double *x);
 
 /* Moves x onto it. Populations are only multiplied, so those present and absent stay so. False if
  * those present cannot make up the totals. */
 bool lv_level_set_project(const lv_level_set *self, double *x);
+
+/* Entry k, l of the matrix by which the stand-in's shortfalls decay at x. It is linear in x, and
+ * its eigenvalues are the rates of the added modes. */
+double lv_level_set_decay(const lv_level_set *self, const double *x, size_t k, size_t l);
 
 /* Makes the stand-in for a system, with its present values and settings. It borrows all but its
  * equations from the system's model. Free it even after a failure. */

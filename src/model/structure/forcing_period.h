@@ -1,7 +1,7 @@
 /* How a system depends on time in the long run: through its equations, and through the events
  * that never end. */
-#ifndef LV_ANALYSIS_ATTRACTORS_FORCING_PERIOD_H
-#define LV_ANALYSIS_ATTRACTORS_FORCING_PERIOD_H
+#ifndef LV_MODEL_STRUCTURE_FORCING_PERIOD_H
+#define LV_MODEL_STRUCTURE_FORCING_PERIOD_H
 
 #include "model/structure/scales.h"
 
@@ -22,13 +22,13 @@ typedef struct {
     double fading;
 } lv_forcing_period;
 
-/* The rhythm from time `from` on, by which every event that ends has ended. */
+/* The dependence from time `from` on, by which every event that ends has ended. */
 LV_MUST bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system,
                                     const lv_scales *scales, double from, lv_error *err);
 
 /* Moments spread evenly over the period, the first at the start; and how many to try on n states so
- * that a short season is not missed. */
+ * that a short season is not missed: one, without forcing. */
 double lv_forcing_period_moment(const lv_forcing_period *self, size_t k);
-size_t lv_forcing_period_moments(size_t n);
+size_t lv_forcing_period_moments(const lv_forcing_period *self, size_t n);
 
 #endif

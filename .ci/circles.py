@@ -31,7 +31,7 @@ def unit_of(file: Path) -> str:
 
 def read_includes() -> Graph:
     graph: Graph = {}
-    for file in sorted(SOURCE.rglob("*.[ch]")):
+    for file in sorted([*SOURCE.rglob("*.[ch]"), *SOURCE.rglob("*.def")]):
         needs = graph.setdefault(unit_of(file), {})
         for name in INCLUDE.findall(file.read_text(encoding="utf-8")):
             if not (SOURCE / name).is_file():

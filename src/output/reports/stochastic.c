@@ -56,7 +56,8 @@ void lv_path_put_whole(const lv_stochastic_report *self, uint64_t replicate, con
 lv_record lv_paths_open(const lv_stochastic_report *self, lv_sink *sink, lv_format format,
                         bool has_header)
 {
-    lv_record out = lv_record_open(sink, format, &model_of(self)->species_index);
+    const lv_format of_paths = format == LV_FORMAT_TEXT ? LV_FORMAT_CSV : format; /* a .txt file */
+    lv_record out = lv_record_open(sink, of_paths, &model_of(self)->species_index);
     if (has_header && lv_record_header(&out)) {
         lv_path_put_row(self, 0, 0, NULL, &out);
     } else if (has_header) {

@@ -1,6 +1,7 @@
 #include "api/handle.h"
 
 #include "analysis/verdict/verdict.h"
+#include "output/sentences/verdict.h"
 
 #include <stdlib.h>
 
@@ -10,6 +11,7 @@ struct lvsim_equilibria {
 
 struct lvsim_verdict {
     lv_verdict verdict;
+    const char *reason;
 };
 
 /* Setting one parameter can put another's formula out of range. */
@@ -72,7 +74,12 @@ lvsim_verdict *lvsim_classify(lvsim_model *model, lv_error *err)
 {
     const locale_t callers = lv_handle_enter();
     lvsim_verdict *self = is_valid(model, err) ? lv_handle_allocate(sizeof *self, err) : NULL;
-    const bool ok = self != NULL && lv_verdict_find(&self->verdict, &model->system, 1, err);
+    bool ok = self != NULL && lv_verdict_find(&self->verdict, &model->system, 1, err);
+    if (ok) {
+        self->reason =
+            lv_word_verdict(&self->verdict, model->system.model, &self->verdict.pool).reason;
+        ok = lv_pool_check(&self->verdict.pool, err);
+    }
     if (!lv_handle_leave(callers, ok, err)) {
         lvsim_verdict_free(self);
         return NULL;
@@ -100,7 +107,7 @@ const char *lvsim_verdict_basis(const lvsim_verdict *self)
 
 const char *lvsim_verdict_reason(const lvsim_verdict *self)
 {
-    return self->verdict.reason;
+    return self->reason;
 }
 
 const bool *lvsim_verdict_survivors(const lvsim_verdict *self)

@@ -1,9 +1,12 @@
 #include "analysis/textbook/closed_form.h"
 #include "numerics/random.h"
+#include "output/sentences/verdict.h"
 #include "solve/ode/integrator.h"
 #include "support/test.h"
 
 #include <string.h>
+
+static lv_verdict_words words; /* of the latest verdict */
 
 /* The verdict, which must agree with the quick outcome. It lives until the next call. */
 static const lv_verdict *closed(lv_system *system, const char *expected)
@@ -18,7 +21,14 @@ static const lv_verdict *closed(lv_system *system, const char *expected)
     assert_true(lv_closed_form_outcome(system, &quick, survivors));
     assert_string_equal(lv_outcome_names[verdict.outcome], expected);
     assert_true(quick == verdict.outcome && verdict.basis == LV_BASIS_ANALYTIC);
+    words = lv_word_verdict(&verdict, system->model, &verdict.pool);
     return &verdict;
+}
+
+static lv_verdict_words worded(lv_system *system, const char *expected)
+{
+    (void)closed(system, expected);
+    return words;
 }
 
 static lv_system *pair(double sigma1, double sigma2)
@@ -55,8 +65,8 @@ static void the_logistic_reaches_its_capacity(void **state)
     const lv_verdict *verdict = closed(system, "coexistence");
     assert_exact(verdict->attractors[0].state[0], 100);
     assert_close(verdict->attractors[0].return_time, 2, 1e-14);
-    assert_contains(verdict->fate, "t = 7.78364"); /* ln(49)/0.5 */
-    assert_contains(closed(started(system, 500, 500), "coexistence")->fate, "falls to 100");
+    assert_contains(words.fate, "t = 7.78364"); /* ln(49)/0.5 */
+    assert_contains(worded(started(system, 500, 500), "coexistence").fate, "falls to 100");
     assert_false(closed(started(system, 0, 0), "coexistence")->survivors[0]);
 }
 
@@ -82,10 +92,10 @@ static void every_sign_of_the_two_sigmas(void **state)
         {-0.1, -10, "unbounded", "sigma1*sigma2 = 1 >= 1"},
     };
     for (size_t k = 0; k < LV_COUNT(cases); k++) {
-        assert_contains(closed(pair(cases[k].sigma1, cases[k].sigma2), cases[k].outcome)->reason,
+        assert_contains(worded(pair(cases[k].sigma1, cases[k].sigma2), cases[k].outcome).reason,
                         cases[k].reason);
     }
-    assert_contains(closed(load_example("competition"), "coexistence")->working,
+    assert_contains(worded(load_example("competition"), "coexistence").working,
                     "alpha12*K2/K1 = 0.5*80/100 = 0.4 < 1, so aurelia can invade caudatum");
     closed(load_model("{'model': 'competition', 'parameters': {'r': 1e-9, 'K': [0.3, 3], "
                       "'alpha12': 0.1, 'alpha21': 10}}"),
@@ -105,7 +115,7 @@ static void the_separatrix_divides_the_starts(void **state)
     set_value(system, "r2", 3);
     const lv_verdict *verdict = closed(started(system, 0.1, 0.1), "bistability");
     assert_true(verdict->reached == LV_NONE && verdict->survivors[0] && verdict->survivors[1]);
-    assert_contains(verdict->fate, "on the separatrix");
+    assert_contains(words.fate, "on the separatrix");
 }
 
 static void competitors_end_where_a_simulation_does(void **state)
@@ -153,14 +163,14 @@ static void closed_orbits_have_their_true_period(void **state)
         assert_close(orbit->small_period, 2 * M_PI / sqrt(cases[k].alpha * cases[k].gamma), 1e-14);
         assert_near(orbit->drift, 0, 1e-8 * fabs(orbit->conserved));
         if (cases[k].x == 1000) {
-            assert_contains(verdict->working, "10^-431.29");
+            assert_contains(words.working, "10^-431.29");
         }
     }
     lv_system *system = load_model("{'model': 'predator-prey', 'initial': [50, 20], 'parameters': "
                                    "{'alpha': 2, 'beta': 0.5, 'gamma': 0.6, 'delta': 0.2}}");
     assert_close(closed(system, "neutral-cycles")->attractors[0].min[0], 1.000082e-9, 1e-6);
-    assert_contains(closed(started(system, 1, 0), "neutral-cycles")->fate, "grows without limit");
-    assert_contains(closed(started(system, 0, 1), "neutral-cycles")->fate, "dies out");
+    assert_contains(worded(started(system, 1, 0), "neutral-cycles").fate, "grows without limit");
+    assert_contains(worded(started(system, 0, 1), "neutral-cycles").fate, "dies out");
 }
 
 static void enrichment_passes_through_every_regime(void **state)
@@ -182,13 +192,13 @@ static void enrichment_passes_through_every_regime(void **state)
     for (size_t k = 0; k < LV_COUNT(cases); k++) {
         set_value(system, "K", cases[k].K);
         set_value(system, "delta", cases[k].delta);
-        assert_contains(closed(system, cases[k].outcome)->working, cases[k].working);
+        assert_contains(worded(system, cases[k].outcome).working, cases[k].working);
     }
-    assert_contains(closed(load_example("rosenzweig-macarthur"), "coexistence")->reason,
+    assert_contains(worded(load_example("rosenzweig-macarthur"), "coexistence").reason,
                     "m/(e*a - m*a*h)");
     system = load_example("logistic-prey");
     set_value(system, "K", 0.5);
-    assert_contains(closed(system, "exclusion")->reason, "K = 0.5 < x* = gamma/delta = 0.8");
+    assert_contains(worded(system, "exclusion").reason, "K = 0.5 < x* = gamma/delta = 0.8");
 }
 
 static void the_holling_cycle_from_its_birth_to_a_vast_capacity(void **state)

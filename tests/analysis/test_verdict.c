@@ -4,6 +4,7 @@
 #include "analysis/attractors/limit_cycle.h"
 #include "analysis/verdict/verdict.h"
 #include "numerics/linalg.h"
+#include "output/sentences/verdict.h"
 
 #include <gsl/gsl_math.h>
 
@@ -36,12 +37,15 @@ typedef struct {
 } known;
 
 static lv_verdict verdict;
+static lv_verdict_words words;
 
 static const lv_verdict *classify(const char *model)
 {
     lv_error err;
     lv_verdict_free(&verdict);
-    assert_ok(lv_verdict_find(&verdict, load_model("{%s}", model), 1, &err), &err);
+    lv_system *system = load_model("{%s}", model);
+    assert_ok(lv_verdict_find(&verdict, system, 1, &err), &err);
+    words = lv_word_verdict(&verdict, system->model, &verdict.pool);
     return &verdict;
 }
 
@@ -58,7 +62,8 @@ static void check(const known *cases, size_t count)
             quoted("%s: %s %s", c->name, c->outcome, c->survivors != NULL ? c->survivors : ""));
         assert_true((v->survivors == NULL) == (c->survivors == NULL));
         if (c->words != NULL) {
-            assert_contains(quoted("%s %s", v->reason, v->fate != NULL ? v->fate : ""), c->words);
+            assert_contains(quoted("%s %s", words.reason, words.fate != NULL ? words.fate : ""),
+                            c->words);
         }
     }
 }
@@ -400,7 +405,7 @@ static void a_large_community_has_an_analytic_verdict(void **state)
     assert_int_equal(v->basis, LV_BASIS_ANALYTIC);
     assert_close(v->attractors->state[77], 1 / 75.5, 1e-10);
     assert_close(v->attractors->return_time, 151, 1e-8);
-    assert_contains(v->reason, "all 150 species");
+    assert_contains(words.reason, "all 150 species");
 }
 
 static int free_verdict(void **state)

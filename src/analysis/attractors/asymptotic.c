@@ -57,8 +57,7 @@ static bool run_experiment(lv_asymptotic_system *self, lv_system *source, double
         self->origin = origin;
     } else if (ok && run.stop != LV_STOP_NONE) {
         self->origin = NULL;
-        self->mishap =
-            lv_pool_format(&self->pool, "The run from the initial state stops: %s.", err->message);
+        self->mishap = lv_pool_format(&self->pool, "%s", err->message);
         ok = replay_events(self, source, end, err);
     } else {
         ok = false;
@@ -89,8 +88,7 @@ static bool check_parameters_repeat(lv_asymptotic_system *self, const lv_system 
     const size_t count = self->model->slot_count;
     if (self->forcing.kind != LV_FORCING_PERIODIC ||
         lv_model_sets_parameters(self->model, true, LV_USES_STATE)) {
-        self->obstacle = "Events keep setting parameters, and not to a fixed periodic schedule, "
-                         "so the system has no one long run to classify.";
+        self->obstacle = LV_OBSTACLE_IRREGULAR_EVENTS;
         return true;
     }
     self->forcing.start += self->forcing.period;
@@ -104,11 +102,8 @@ static bool check_parameters_repeat(lv_asymptotic_system *self, const lv_system 
     }
     for (size_t slot = 0; slot < count; slot++) {
         if (fabs(self->system.values[slot] - once[slot]) > PARAMETER_TOLERANCE * fabs(once[slot])) {
-            self->obstacle = lv_pool_format(
-                &self->pool,
-                "Events keep changing %s, which never repeats, so the system has no long run to "
-                "classify.",
-                lv_model_slot_name(self->model, slot).text);
+            self->obstacle = LV_OBSTACLE_CHANGING_SLOT;
+            self->changing_slot = slot;
         }
     }
     return true;
@@ -132,8 +127,7 @@ static bool pass_transients(lv_asymptotic_system *self, lv_system *source, lv_er
         return false;
     }
     if (!has_known_parameters(self, source)) {
-        self->obstacle = "An event sets a parameter from the populations, so the verdict needs an "
-                         "initial state that can be followed past it.";
+        self->obstacle = LV_OBSTACLE_NEEDS_START;
         return true;
     }
     if (!measure_scales(self, last, err) ||
@@ -141,8 +135,7 @@ static bool pass_transients(lv_asymptotic_system *self, lv_system *source, lv_er
         return false;
     }
     if (self->forcing.kind == LV_FORCING_DRIFTING) {
-        self->obstacle = "The equations keep changing with time, and neither settle nor repeat, "
-                         "so the system has no long run to classify.";
+        self->obstacle = LV_OBSTACLE_DRIFT;
         return true;
     }
     if (lv_model_sets_parameters(self->model, true, 0) &&
@@ -150,7 +143,7 @@ static bool pass_transients(lv_asymptotic_system *self, lv_system *source, lv_er
         return false;
     }
     const double start = self->forcing.start;
-    if (self->obstacle != NULL || start == last) {
+    if (self->obstacle != LV_OBSTACLE_NONE || start == last) {
         return true;
     }
     self->was_disturbed = self->was_disturbed || lv_asymptotic_is_autonomous(self);
@@ -169,7 +162,7 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
         !pass_transients(self, system, err)) {
         return false;
     }
-    if (self->obstacle != NULL) {
+    if (self->obstacle != LV_OBSTACLE_NONE) {
         return lv_pool_check(&self->pool, err);
     }
     for (size_t i = 0; i < self->n; i++) {
@@ -190,6 +183,23 @@ void lv_asymptotic_free(lv_asymptotic_system *self)
     lv_model_free(&self->stand_in);
     lv_pool_free(&self->pool);
     *self = (lv_asymptotic_system){0};
+}
+
+lv_premises lv_asymptotic_premises(const lv_asymptotic_system *self, lv_pool *pool)
+{
+    lv_premises premises = {self->obstacle,
+                            self->changing_slot,
+                            self->forcing,
+                            self->system.time.period,
+                            self->was_disturbed,
+                            self->level_set.totals,
+                            .is_after_extinctions = self->origin != self->first_origin};
+    if (lv_asymptotic_holds_totals(self)) {
+        premises.totals.weights =
+            LV_COPY(pool, double, premises.totals.weights, premises.totals.count * self->n);
+        premises.anchor = LV_COPY(pool, double, self->level_set.anchor, self->n);
+    }
+    return premises;
 }
 
 /* An evaluation costs about n^2, so the allowance is some seconds of work, or a few orbits of a

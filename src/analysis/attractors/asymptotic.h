@@ -19,6 +19,27 @@
 /* The level above which the ordinary terms of the equations are lost in rounding. */
 #define LV_SWAMPED 30.0
 
+/* Why a system has no long run to speak of. */
+typedef enum {
+    LV_OBSTACLE_NONE,
+    LV_OBSTACLE_DRIFT,            /* the equations neither settle nor repeat */
+    LV_OBSTACLE_IRREGULAR_EVENTS, /* set parameters for ever, but not periodically */
+    LV_OBSTACLE_CHANGING_SLOT,    /* periodic events never bring one parameter back to its value */
+    LV_OBSTACLE_NEEDS_START, /* an event sets a parameter from populations that are not known */
+} lv_obstacle;
+
+/* What an answer about the long run takes the system to be. */
+typedef struct {
+    lv_obstacle obstacle;
+    size_t changing_slot;
+    lv_forcing_period forcing;
+    double stated_period; /* the file's time.period */
+    bool was_disturbed;
+    lv_totals totals;          /* those that are held */
+    const double *anchor;      /* a state that has them */
+    bool is_after_extinctions; /* which took something from them */
+} lv_premises;
+
 typedef struct {
     lv_pool pool;
     size_t n;
@@ -27,11 +48,12 @@ typedef struct {
     lv_forcing_period forcing; /* whose start is put off until the fading is over */
     lv_scales scales;
     double *log_scales;
-    bool was_disturbed;   /* by events or forcing that have ended */
-    const char *obstacle; /* NULL, or a sentence on why there is no long run to speak of */
+    bool was_disturbed; /* by events or forcing that have ended */
+    lv_obstacle obstacle;
+    size_t changing_slot;
 
     /* Where the initial state has come to when the fading begins, in coordinates. NULL if there is
-     * no initial state, or if it does not get that far, which `mishap` then explains. */
+     * no initial state, or if it does not get that far, for the reason in `mishap`. */
     const double *origin;
     const double *first_origin; /* the same, before any extinctions in a closed system */
     const char *mishap;
@@ -54,6 +76,9 @@ typedef struct {
 /* Must not be moved afterwards. Free it even after a failure. */
 LV_MUST bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error *err);
 void lv_asymptotic_free(lv_asymptotic_system *self);
+
+/* Its arrays are copied to `pool`, which remembers a failure. */
+lv_premises lv_asymptotic_premises(const lv_asymptotic_system *self, lv_pool *pool);
 
 /* Gives the search for attractors a fresh allowance of work. */
 void lv_asymptotic_renew(lv_asymptotic_system *self);

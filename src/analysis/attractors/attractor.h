@@ -52,6 +52,13 @@ typedef struct {
     const double *invasion; /* each absent species' growth rate when rare; NaN for the others */
 } lv_attractor;
 
+/* The tally of a search for attractors (multistart.h). */
+typedef struct {
+    size_t followed;
+    size_t open;         /* of those, the orbits whose fate was not recognised */
+    const char *trouble; /* NULL, or why the solver stopped on one */
+} lv_attractor_search;
+
 /* An attractor that carries nothing yet. */
 lv_attractor lv_attractor_make(lv_attractor_kind kind, const bool *present);
 

@@ -11,7 +11,7 @@ bool lv_cycle_find(lv_system *system, const double *start, lv_pool *pool, lv_att
     bool ok = lv_asymptotic_init(&asymptotic, system, err) &&
               lv_classifier_init(&classifier, &asymptotic, err);
     double *y = LV_NEW(&classifier.pool, double, system->n);
-    if (ok && y != NULL && asymptotic.obstacle == NULL) {
+    if (ok && y != NULL && asymptotic.obstacle == LV_OBSTACLE_NONE) {
         for (size_t i = 0; i < system->n; i++) {
             y[i] = lv_asymptotic_coordinate(&asymptotic, i, start[i]);
         }

@@ -74,7 +74,7 @@ static void follow_start(search *self)
     self->result.open += limit.kind == LV_LIMIT_UNKNOWN;
     const bool is_telling = limit.kind == LV_LIMIT_UNKNOWN || self->result.followed == 0;
     if (is_telling && limit.trouble != NULL && self->result.trouble == NULL) {
-        self->result.trouble = lv_pool_format(&classifier->pool, "%s", limit.trouble);
+        self->result.trouble = lv_pool_format(&classifier->catalogue.pool, "%s", limit.trouble);
     }
 }
 

@@ -17,12 +17,6 @@ typedef struct {
     bool thresholds; /* of extinction apply */
 } lv_attractor_search_plan;
 
-typedef struct {
-    size_t followed;
-    size_t open;         /* of those, the orbits whose fate was not recognised */
-    const char *trouble; /* NULL, or why the solver stopped on one; in the classifier's pool */
-} lv_attractor_search;
-
 /* Enough random starts for a verdict on n states. */
 size_t lv_attractor_search_effort(size_t n);
 

@@ -213,7 +213,7 @@ static void find_verdict(lv_fit *self)
     lv_error why;
     if (!lv_verdict_find(&self->verdict, &self->system, self->options.threads, &why)) {
         lv_verdict_free(&self->verdict);
-        self->verdict = (lv_verdict){.reason = lv_pool_format(&self->pool, "%s", why.message),
+        self->verdict = (lv_verdict){.failure = lv_pool_format(&self->pool, "%s", why.message),
                                      .reached = LV_NONE};
     }
 }

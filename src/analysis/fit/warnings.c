@@ -2,6 +2,7 @@
 #include "analysis/fit/uncertainty.h"
 
 #include "base/number.h"
+#include "base/text.h"
 
 #include <math.h>
 

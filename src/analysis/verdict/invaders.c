@@ -3,8 +3,6 @@
 #include "analysis/attractors/closed_system.h"
 #include "analysis/attractors/fixed_point.h"
 #include "analysis/attractors/multistart.h"
-#include "analysis/verdict/reason.h"
-#include "base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +13,6 @@ enum {
     MAX_SOLVED = 12,
     MAX_SEARCHED = 6,
     MAX_REMOVED = 200,
-    MAX_NAMED = 4, /* invaders, in the note */
 };
 
 typedef struct {
@@ -27,8 +24,6 @@ typedef struct {
     size_t *species; /* the first state of each */
     size_t species_count;
     bool *face;
-    size_t open; /* orbits whose fate was not recognised */
-    lv_text note;
 } inquiry;
 
 static bool is_wanted(const inquiry *self, size_t state)
@@ -40,7 +35,7 @@ static void search_face(inquiry *self, size_t random_starts)
 {
     const lv_attractor_search_plan plan = {self->face, &self->equilibria, random_starts, false};
     lv_asymptotic_renew(&self->asymptotic);
-    self->open += lv_attractor_search_run(&self->classifier, &plan).open;
+    self->result->open += lv_attractor_search_run(&self->classifier, &plan).open;
 }
 
 /* Enters each equilibrium that is stable on its own face. In a Lotka-Volterra system, any other
@@ -120,12 +115,8 @@ static void remove_each(inquiry *self)
         }
     }
     self->options.only_closed = true;
-    lv_text_add(&self->note, "With so many species, only communities that no other species can "
-                             "invade are listed. ");
-    if (!is_affordable) {
-        lv_text_add(&self->note,
-                    "A species that persists is left out, unless it is asked for by name. ");
-    }
+    self->result->is_shortened = true;
+    self->result->omits_persistent = !is_affordable;
 }
 
 static bool find_communities(inquiry *self, lv_error *err)
@@ -235,31 +226,18 @@ static void tabulate(inquiry *self)
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
     lv_catalogue *catalogue = &self->classifier.catalogue;
     const size_t count = sort_communities(self, catalogue->items, catalogue->count);
-    size_t lacking = 0;
+    lv_invaders *result = self->result;
     for (size_t i = 0; i < asymptotic->n; i++) {
         if (asymptotic->species_of[i] != LV_NONE && is_wanted(self, i) &&
             add_rows(self, i, catalogue->items, count) == 0 && self->species_count <= MAX_REMOVED &&
-            lacking++ < MAX_NAMED) {
-            lv_text_add(&self->note,
-                        "Without %s no community settles, so it has no long-run growth rate. ",
-                        asymptotic->model->species[i]);
+            result->homeless_count < LV_COUNT(result->homeless)) {
+            result->homeless[result->homeless_count++] = i;
         }
-    }
-    lv_word_totals(&self->note, asymptotic);
-    if (self->open > 0) {
-        lv_text_add(&self->note, "The fate of some trial orbits was not recognised, so a resident "
-                                 "community may be missing. ");
     }
     if (count >= 3) {
         compare_pair(self, catalogue->items, count);
     }
-    if (self->note.length > 0) {
-        self->result->note =
-            lv_pool_string(&self->result->pool, self->note.characters, self->note.length - 1);
-    }
-    self->result->period =
-        asymptotic->forcing.kind == LV_FORCING_PERIODIC ? asymptotic->forcing.period : NAN;
-    lv_pool_adopt(&self->result->pool, &catalogue->pool);
+    lv_pool_adopt(&result->pool, &catalogue->pool);
 }
 
 static bool list_species(inquiry *self, lv_error *err)
@@ -279,10 +257,7 @@ static bool list_species(inquiry *self, lv_error *err)
                              asymptotic->model->species[i]);
         }
     }
-    if (self->species_count == 0) {
-        lv_text_add(&self->note,
-                    "No state can be rare: each is signed or is supplied from outside. ");
-    }
+    self->result->has_no_species = self->species_count == 0;
     return true;
 }
 
@@ -290,18 +265,17 @@ bool lv_invaders_find(lv_invaders *self, lv_system *system, const lv_invaders_op
                       lv_error *err)
 {
     *self = (lv_invaders){.niche_overlap = NAN, .fitness_ratio = NAN};
-    inquiry all = {.result = self, .options = *options, .note.pool = &self->pool};
+    inquiry all = {.result = self, .options = *options};
     bool ok = lv_asymptotic_init(&all.asymptotic, system, err);
-    if (ok && all.asymptotic.obstacle != NULL) {
-        ok = lv_reject(err, "%s: there are no long-run growth rates. %s", system->model->source,
-                       all.asymptotic.obstacle);
+    if (ok && all.asymptotic.obstacle == LV_OBSTACLE_NONE) {
+        ok = lv_closed_system_hold(&all.asymptotic, false, err) &&
+             lv_classifier_init(&all.classifier, &all.asymptotic, err) && list_species(&all, err) &&
+             find_communities(&all, err) && lv_classifier_check(&all.classifier, err);
+        if (ok) {
+            tabulate(&all);
+        }
     }
-    ok = ok && lv_closed_system_hold(&all.asymptotic, false, err) &&
-         lv_classifier_init(&all.classifier, &all.asymptotic, err) && list_species(&all, err) &&
-         find_communities(&all, err) && lv_classifier_check(&all.classifier, err);
-    if (ok) {
-        tabulate(&all);
-    }
+    self->premises = lv_asymptotic_premises(&all.asymptotic, &self->pool);
     lv_equilibria_free(&all.equilibria);
     lv_classifier_free(&all.classifier);
     lv_asymptotic_free(&all.asymptotic);

@@ -3,8 +3,8 @@
 #ifndef LV_ANALYSIS_VERDICT_INVADERS_H
 #define LV_ANALYSIS_VERDICT_INVADERS_H
 
+#include "analysis/attractors/asymptotic.h"
 #include "analysis/attractors/attractor.h"
-#include "model/system.h"
 
 typedef struct {
     size_t invader; /* a state; the stages of one species have the same rate */
@@ -25,8 +25,15 @@ typedef struct {
     lv_pool pool;
     lv_invasion *rows;
     size_t count;
-    double period;    /* of the forcing, or NaN */
-    const char *note; /* NULL, or sentences on what the rows may lack */
+    lv_premises premises;
+
+    /* What the rows may lack. */
+    bool has_no_species;   /* no state can be rare */
+    bool is_shortened;     /* to the closed communities, as there are so many species */
+    bool omits_persistent; /* species, as there are still more */
+    size_t homeless[4];    /* the first species without which no community settles */
+    size_t homeless_count;
+    size_t open; /* orbits whose fate was not recognised */
 
     /* For two species that each persist alone and harm the other; else NaN. They coexist if the
      * fitness ratio, of `pair[0]` to `pair[1]`, lies between the overlap and its reciprocal. */
@@ -34,8 +41,8 @@ typedef struct {
     size_t pair[2];
 } lv_invaders;
 
-/* Extinction thresholds play no part. Rejects a system that has no long run. Free the result even
- * after a failure. */
+/* Extinction thresholds play no part. A system with no long run has an obstacle in its
+ * premises, and no rows. Free the result even after a failure. */
 LV_MUST bool lv_invaders_find(lv_invaders *self, lv_system *system,
                               const lv_invaders_options *options, lv_error *err);
 void lv_invaders_free(lv_invaders *self);

@@ -1,10 +1,8 @@
 #include "analysis/verdict/numerical.h"
 
 #include "analysis/attractors/closed_system.h"
-#include "analysis/verdict/nonautonomous.h"
 #include "analysis/verdict/outcome.h"
 #include "analysis/verdict/proof.h"
-#include "analysis/verdict/reason.h"
 #include "numerics/random.h"
 
 #include <string.h>
@@ -15,8 +13,6 @@ typedef struct {
     lv_classifier classifier;
     /* Those that the search works with: the verdict's own, or else `on_level_set`. */
     lv_equilibria *equilibria, on_level_set;
-    lv_theorem theorem;
-    lv_attractor_search attractor_search;
     size_t listed; /* the catalogue's first entries, which are attractors of the whole system */
 } inquiry;
 
@@ -26,8 +22,8 @@ static void search_attractors(inquiry *self, bool thresholds)
                                            .random_starts =
                                                lv_attractor_search_effort(self->asymptotic.n),
                                            .thresholds = thresholds};
-    self->theorem = LV_THEOREM_NONE;
-    self->attractor_search = lv_attractor_search_run(&self->classifier, &plan);
+    self->verdict->theorem = LV_THEOREM_NONE;
+    self->verdict->search = lv_attractor_search_run(&self->classifier, &plan);
 }
 
 /* What dips below a threshold cannot last; the search is then made again with thresholds on, to see
@@ -73,9 +69,15 @@ static void report_fate(inquiry *self, const lv_limit_set *limit)
     const lv_attractor *destination = limit->kind == LV_LIMIT_ATTRACTOR
                                           ? &self->classifier.catalogue.items[limit->attractor]
                                           : NULL;
-    lv_text text = {.pool = &verdict->pool};
-    lv_word_fate(&text, self->asymptotic.model, limit, destination);
-    verdict->fate = lv_text_string(&text);
+    verdict->fate = destination != NULL                            ? LV_FATE_BOUNDARY
+                    : limit->is_centre                             ? LV_FATE_CENTRE
+                    : limit->kind == LV_LIMIT_UNSTABLE_EQUILIBRIUM ? LV_FATE_KNIFE_EDGE
+                                                                   : LV_FATE_UNRECOGNISED;
+    if (destination != NULL) {
+        verdict->destination = *destination;
+    } else if (limit->trouble != NULL) {
+        verdict->trouble = lv_pool_format(&verdict->pool, "%s", limit->trouble);
+    }
     bool *survivors = limit->kind == LV_LIMIT_UNSTABLE_EQUILIBRIUM || destination != NULL
                           ? LV_NEW(&verdict->pool, bool, n)
                           : NULL;
@@ -119,7 +121,7 @@ static void confirm_new_attractor(inquiry *self, bool has_all_species, lv_limit_
                                 .state = catalogue->items[limit->attractor].mean};
         return;
     }
-    if (self->theorem != LV_THEOREM_NONE) { /* a threshold has voided it */
+    if (self->verdict->theorem != LV_THEOREM_NONE) { /* a threshold has voided it */
         search_attractors(self, false);
     }
     self->listed = catalogue->count;
@@ -132,7 +134,7 @@ static void follow_origin(inquiry *self, bool may_add)
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
     const bool thresholds = lv_asymptotic_has_thresholds(asymptotic);
     const bool has_all_species = starts_with_all(self);
-    if (has_all_species && !thresholds && lv_theorem_is_global(self->theorem)) {
+    if (has_all_species && !thresholds && lv_theorem_is_global(verdict->theorem)) {
         verdict->reached = 0;
         return;
     }
@@ -145,14 +147,15 @@ static void follow_origin(inquiry *self, bool may_add)
     if (limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor < self->listed) {
         verdict->reached = limit.attractor;
     } else if (limit.kind == LV_LIMIT_UNKNOWN && has_all_species && !thresholds &&
-               self->theorem == LV_THEOREM_CONSERVATIVE) {
+               verdict->theorem == LV_THEOREM_CONSERVATIVE) {
         verdict->reached = 0;
     } else {
         report_fate(self, &limit);
     }
-    if (self->theorem == LV_THEOREM_NONE && has_all_species && limit.kind != LV_LIMIT_UNDEFINED) {
-        self->attractor_search.followed++;
-        self->attractor_search.open += limit.kind == LV_LIMIT_UNKNOWN;
+    if (verdict->theorem == LV_THEOREM_NONE && has_all_species &&
+        limit.kind != LV_LIMIT_UNDEFINED) {
+        verdict->search.followed++;
+        verdict->search.open += limit.kind == LV_LIMIT_UNKNOWN;
     }
 }
 
@@ -209,14 +212,10 @@ static bool conclude(inquiry *self, lv_error *err)
     lv_pool_adopt(&verdict->pool, &catalogue->pool);
     lv_pool_adopt(&verdict->pool, &self->on_level_set.pool);
     verdict->conserves_totals = self->asymptotic.totals.count > 0;
-    const bool is_complete =
-        self->attractor_search.open == 0 &&
-        (self->theorem != LV_THEOREM_NONE || self->attractor_search.followed > 0);
+    const bool is_complete = verdict->search.open == 0 &&
+                             (verdict->theorem != LV_THEOREM_NONE || verdict->search.followed > 0);
     verdict->outcome = lv_outcome_name(verdict, &self->asymptotic, is_complete);
-    verdict->basis = self->theorem != LV_THEOREM_NONE ? LV_BASIS_ANALYTIC : LV_BASIS_NUMERICAL;
-    lv_text reason = {.pool = &verdict->pool};
-    lv_word_reason(&reason, verdict, &self->asymptotic, self->theorem, &self->attractor_search);
-    verdict->reason = lv_text_string(&reason);
+    verdict->basis = verdict->theorem != LV_THEOREM_NONE ? LV_BASIS_ANALYTIC : LV_BASIS_NUMERICAL;
     return true;
 }
 
@@ -243,10 +242,10 @@ static bool inquire(inquiry *self, lv_equilibria_options options, lv_error *err)
         lv_asymptotic_holds_totals(asymptotic) ? &self->on_level_set : &verdict->equilibria;
     if (lv_asymptotic_is_autonomous(asymptotic) &&
         !(find_equilibria(self, options, err) &&
-          lv_proof_seek(&self->classifier, self->equilibria, &self->theorem, err))) {
+          lv_proof_seek(&self->classifier, self->equilibria, &verdict->theorem, err))) {
         return false;
     }
-    if (self->theorem == LV_THEOREM_NONE) {
+    if (verdict->theorem == LV_THEOREM_NONE) {
         search_attractors(self, false);
     }
     if (!lv_classifier_check(&self->classifier, err)) {
@@ -261,6 +260,46 @@ static bool inquire(inquiry *self, lv_equilibria_options options, lv_error *err)
            conclude(self, err);
 }
 
+/* Takes none at a time that is not given, or at which a parameter has left its range. */
+static bool take_snapshot(lv_verdict *verdict, lv_system *system, double t, lv_error *err)
+{
+    lv_error out_of_range;
+    if (isnan(t) || !lv_system_check_values(system, t, &out_of_range)) {
+        return true;
+    }
+    const lv_equilibria_options options = {.keep = LV_KEEP_STABLE, .quick = true, .frozen = true};
+    const size_t n = system->n;
+    lv_equilibria list = {0};
+    system->time.start = t;
+    const bool ok = lv_equilibria_find(&list, system, &options, err);
+    lv_attractor *stable = LV_NEW(&verdict->pool, lv_attractor, list.count);
+    bool *present = LV_NEW(&verdict->pool, bool, (list.count * n));
+    size_t count = 0;
+    for (size_t k = 0; ok && !verdict->pool.failed && k < list.count; k++, present += n) {
+        const lv_equilibrium *item = &list.items[k];
+        for (size_t i = 0; i < n; i++) {
+            present[i] = item->state[i] > 0 || system->model->is_signed[i];
+        }
+        stable[count] = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
+        stable[count].state = item->state;
+        stable[count].return_time = 1 / fabs(item->eigenvalues[0].re);
+        count += item->stability == LV_STABILITY_STABLE;
+    }
+    verdict->snapshots[verdict->snapshot_count++] = (lv_snapshot){t, stable, count};
+    lv_pool_adopt(&verdict->pool, &list.pool);
+    return ok;
+}
+
+/* Of a system with no long run, that is all there is to tell. */
+static bool take_snapshots(lv_verdict *verdict, lv_asymptotic_system *asymptotic, lv_error *err)
+{
+    const double start = asymptotic->forcing.start;
+    const double end = asymptotic->system.time.end > start ? asymptotic->system.time.end : NAN;
+    return asymptotic->obstacle != LV_OBSTACLE_DRIFT ||
+           (take_snapshot(verdict, &asymptotic->system, start, err) &&
+            take_snapshot(verdict, &asymptotic->system, end, err));
+}
+
 bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_options equilibria,
                           lv_error *err)
 {
@@ -268,10 +307,12 @@ bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_
     verdict->reached = LV_NONE;
     const bool ok =
         lv_asymptotic_init(&all.asymptotic, system, err) &&
-        (all.asymptotic.obstacle != NULL ? lv_nonautonomous_verdict(verdict, &all.asymptotic, err)
-                                         : inquire(&all, equilibria, err));
+        (all.asymptotic.obstacle != LV_OBSTACLE_NONE ? take_snapshots(verdict, &all.asymptotic, err)
+                                                     : inquire(&all, equilibria, err));
+    verdict->premises = lv_asymptotic_premises(&all.asymptotic, &verdict->pool);
     if (all.asymptotic.mishap != NULL) {
-        verdict->fate = lv_pool_format(&verdict->pool, "%s", all.asymptotic.mishap);
+        verdict->fate = LV_FATE_STOPPED;
+        verdict->trouble = lv_pool_format(&verdict->pool, "%s", all.asymptotic.mishap);
     }
     lv_equilibria_free(&all.on_level_set);
     lv_classifier_free(&all.classifier);
@@ -293,6 +334,7 @@ bool lv_verdict_find_destination(lv_verdict *verdict, lv_system *system, lv_erro
         }
         follow_origin(&all, false);
         ok = lv_classifier_check(&all.classifier, err);
+        lv_pool_adopt(&verdict->pool, &catalogue->pool);
     }
     lv_classifier_free(&all.classifier);
     lv_asymptotic_free(&all.asymptotic);

@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_VERDICT_NUMERICAL_H
 #define LV_ANALYSIS_VERDICT_NUMERICAL_H
 
-#include "analysis/verdict/verdict.h"
+#include "analysis/verdict/result.h"
 
 /* Fills in a zeroed verdict. `equilibria` says which of those to list, and how hard to look. */
 LV_MUST bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system,

@@ -2,8 +2,7 @@
 #ifndef LV_ANALYSIS_VERDICT_OUTCOME_H
 #define LV_ANALYSIS_VERDICT_OUTCOME_H
 
-#include "analysis/attractors/asymptotic.h"
-#include "analysis/verdict/verdict.h"
+#include "analysis/verdict/result.h"
 
 /* `is_complete` says that there is no sign of an attractor besides the verdict's. */
 lv_outcome lv_outcome_name(const lv_verdict *verdict, const lv_asymptotic_system *asymptotic,

@@ -3,33 +3,13 @@
 #include "analysis/textbook/closed_form.h"
 #include "analysis/verdict/numerical.h"
 
-const char *const lv_outcome_names[LV_OUTCOME_COUNT] = {
-    [LV_OUTCOME_UNDETERMINED] = "undetermined",
-    [LV_OUTCOME_COEXISTENCE] = "coexistence",
-    [LV_OUTCOME_EXCLUSION] = "exclusion",
-    [LV_OUTCOME_EXTINCTION] = "extinction",
-    [LV_OUTCOME_BISTABILITY] = "bistability",
-    [LV_OUTCOME_MULTISTABILITY] = "multistability",
-    [LV_OUTCOME_NEUTRAL_LINE] = "neutral-line",
-    [LV_OUTCOME_NEUTRAL_CYCLES] = "neutral-cycles",
-    [LV_OUTCOME_LIMIT_CYCLE] = "limit-cycle",
-    [LV_OUTCOME_HETEROCLINIC_CYCLE] = "heteroclinic-cycle",
-    [LV_OUTCOME_CHAOS] = "chaos",
-    [LV_OUTCOME_UNBOUNDED] = "unbounded",
-};
-
-const char *const lv_basis_names[2] = {
-    [LV_BASIS_NUMERICAL] = "numerical",
-    [LV_BASIS_ANALYTIC] = "analytic",
-};
-
 static bool use_closed_form(lv_verdict *self, lv_system *system, lv_error *err)
 {
     if (!lv_closed_form_verdict(self, system, err)) {
         return false;
     }
-    const bool must_follow =
-        self->reached == LV_NONE && self->fate == NULL && lv_all_finite(system->initial, system->n);
+    const bool must_follow = self->reached == LV_NONE && self->fate == LV_FATE_ORDINARY &&
+                             lv_all_finite(system->initial, system->n);
     return !must_follow || lv_verdict_find_destination(self, system, err);
 }
 
@@ -47,7 +27,7 @@ static bool find(lv_verdict *self, lv_system *system, lv_equilibria_options opti
     }
     if (self->reached != LV_NONE) {
         self->survivors = self->attractors[self->reached].present;
-    } else if (self->fate == NULL && self->attractor_count == 1 &&
+    } else if (self->fate == LV_FATE_ORDINARY && self->attractor_count == 1 &&
                self->outcome != LV_OUTCOME_UNDETERMINED) {
         self->survivors = self->attractors[0].present;
     }
@@ -58,20 +38,6 @@ bool lv_verdict_find(lv_verdict *self, lv_system *system, size_t threads, lv_err
 {
     const lv_keep keep = system->n > LV_MAX_FULLY_LISTED ? LV_KEEP_UNINVADABLE : LV_KEEP_ALL;
     return find(self, system, (lv_equilibria_options){.keep = keep, .threads = threads}, err);
-}
-
-void lv_verdict_free(lv_verdict *self)
-{
-    lv_equilibria_free(&self->equilibria);
-    lv_pool_free(&self->pool);
-    *self = (lv_verdict){0};
-}
-
-void lv_verdict_add(lv_verdict *self, const lv_attractor *attractor)
-{
-    if (LV_RESERVE(&self->pool, self->attractors, self->attractor_count + 1)) {
-        self->attractors[self->attractor_count++] = *attractor;
-    }
 }
 
 bool lv_outcome_find(lv_system *system, lv_outcome *outcome, bool *survivors, lv_error *err)

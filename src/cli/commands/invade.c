@@ -1,5 +1,6 @@
 #include "cli/call.h"
 #include "output/reports/reports.h"
+#include "output/sentences/verdict.h"
 
 static const lv_option invader_option = {"invader", .value = "NAME", .repeats = true,
                                          .help = "Give the rates of this species only"};
@@ -27,14 +28,19 @@ static bool read_invaders(lv_call *call, lv_invaders_options *options, lv_error 
 
 static bool write_rates(lv_call *call, const lv_invaders *rates, lv_error *err)
 {
-    lv_invaders_write(rates, &call->model, call->output.sink, call->output.format);
-    lv_text remarks = {.pool = &call->pool};
-    if (call->output.format == LV_FORMAT_CSV) {
-        lv_invaders_word_remarks(rates, &call->model, lv_sink_text_digits(call->output.sink),
-                                 &remarks);
+    const lv_model *model = &call->model;
+    if (rates->premises.obstacle != LV_OBSTACLE_NONE) {
+        return lv_reject(err, "%s: there are no long-run growth rates. %s", model->source,
+                         lv_word_obstacle(&rates->premises, model, &call->pool));
     }
-    if (remarks.length > 0) {
-        lv_note("%s", lv_text_string(&remarks));
+    if (!lv_output_open(&call->output, err)) {
+        return false;
+    }
+    lv_invaders_write(rates, model, call->output.sink, call->output.format);
+    const char *remarks =
+        lv_word_invaders_remarks(rates, model, lv_sink_text_digits(call->output.sink), &call->pool);
+    if (remarks != NULL && call->output.format == LV_FORMAT_CSV) {
+        lv_note("%s", remarks);
     }
     return lv_pool_check(&call->pool, err);
 }
@@ -47,8 +53,8 @@ static bool run(lv_call *call, lv_error *err)
         return false;
     }
     lv_invaders rates;
-    const bool ok = lv_invaders_find(&rates, &call->system, &options, err) &&
-                    lv_output_open(&call->output, err) && write_rates(call, &rates, err);
+    const bool ok =
+        lv_invaders_find(&rates, &call->system, &options, err) && write_rates(call, &rates, err);
     lv_invaders_free(&rates);
     return ok;
 }

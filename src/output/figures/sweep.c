@@ -1,6 +1,7 @@
 #include "output/figures/figures.h"
 
 #include "base/number.h"
+#include "base/text.h"
 
 enum {
     MOST_PANELS = 12,

@@ -2,6 +2,7 @@
 
 #include "model/family.h"
 #include "output/paragraph.h"
+#include "output/sentences/verdict.h"
 
 #include <math.h>
 
@@ -204,7 +205,10 @@ static void write_text(lv_sink *sink, const lv_fit *fit)
     if (fit->failure == NULL) {
         lv_sink_print(sink, "\nVerdict on the fitted model: %s (%s)\n  ",
                       lv_outcome_names[fit->verdict.outcome], lv_basis_names[fit->verdict.basis]);
-        lv_paragraph_write(sink, fit->verdict.reason, 2);
+        lv_pool pool = {0};
+        lv_paragraph_write(sink, lv_word_verdict(&fit->verdict, fit->system.model, &pool).reason,
+                           2);
+        lv_sink_free_scratch(sink, &pool);
     }
     for (size_t k = 0; k < fit->warnings.count; k++) {
         lv_sink_print(sink, "%s- ", k == 0 ? "\nWarnings\n" : "");

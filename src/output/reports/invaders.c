@@ -1,7 +1,8 @@
 #include "output/reports/reports.h"
 
-#include "analysis/verdict/wording.h"
 #include "output/paragraph.h"
+#include "output/sentences/attractors.h"
+#include "output/sentences/verdict.h"
 
 #include <math.h>
 
@@ -29,31 +30,13 @@ static void put_invasion(const lv_invasion *row, const lv_model *model, lv_recor
     lv_record_end(out);
 }
 
-void lv_invaders_word_remarks(const lv_invaders *self, const lv_model *model, int digits,
-                              lv_text *text)
-{
-    if (!isnan(self->niche_overlap)) {
-        lv_text_add(text, "Niche overlap %s", lv_number_text(self->niche_overlap, digits).text);
-        if (!isnan(self->fitness_ratio)) {
-            lv_text_add(text, "; fitness ratio of %s to %s %s", model->species[self->pair[0]],
-                        model->species[self->pair[1]],
-                        lv_number_text(self->fitness_ratio, digits).text);
-        }
-        lv_text_add(text, ". Each can invade the other if overlap < ratio < 1/overlap.");
-    }
-    if (self->note != NULL) {
-        lv_text_add(text, "%s%s", text->length > 0 ? " " : "", self->note);
-    }
-}
-
 static void write_remarks(const lv_invaders *self, const lv_model *model, lv_sink *sink)
 {
     lv_pool pool = {0};
-    lv_text remarks = {.pool = &pool};
-    lv_invaders_word_remarks(self, model, lv_sink_text_digits(sink), &remarks);
-    if (remarks.length > 0) {
+    const char *remarks = lv_word_invaders_remarks(self, model, lv_sink_text_digits(sink), &pool);
+    if (remarks != NULL) {
         lv_sink_print(sink, "\n");
-        lv_paragraph_write(sink, lv_text_string(&remarks), 0);
+        lv_paragraph_write(sink, remarks, 0);
     }
     lv_sink_free_scratch(sink, &pool);
 }
@@ -71,12 +54,15 @@ void lv_invaders_write(const lv_invaders *self, const lv_model *model, lv_sink *
         put_invasion(&self->rows[k], model, &out);
     }
     lv_record_end(&out);
-    lv_record_number(&out, "period", self->period, .optional = true);
+    if (self->premises.forcing.kind == LV_FORCING_PERIODIC) {
+        lv_record_number(&out, "period", self->premises.forcing.period);
+    }
     if (!isnan(self->niche_overlap)) {
         lv_record_number(&out, "niche_overlap", self->niche_overlap);
         lv_record_number(&out, "fitness_ratio", self->fitness_ratio);
     }
-    lv_record_text(&out, "note", self->note, .optional = true);
+    lv_record_text(&out, "note", lv_word_invaders_note(self, model, &out.scratch),
+                   .optional = true);
     lv_record_close(&out);
     if (format == LV_FORMAT_TEXT) {
         write_remarks(self, model, sink);

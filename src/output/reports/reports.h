@@ -82,10 +82,6 @@ const bool *lv_populations_among(const bool *chosen, const lv_model *model, lv_r
 void lv_invaders_write(const lv_invaders *self, const lv_model *model, lv_sink *sink,
                        lv_format format);
 
-/* What CSV has no place for: niche overlap and fitness ratio, and the note. */
-void lv_invaders_word_remarks(const lv_invaders *self, const lv_model *model, int digits,
-                              lv_text *text);
-
 /* phase, bifurcate and fit. The CSV of a fit has the estimates alone. */
 
 void lv_phase_write(const lv_phase *self, lv_sink *sink, lv_format format);

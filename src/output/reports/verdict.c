@@ -1,5 +1,7 @@
 #include "output/reports/reports.h"
 
+#include "output/sentences/verdict.h"
+
 const bool *lv_populations_among(const bool *chosen, const lv_model *model, lv_record *out)
 {
     bool *populations = chosen != NULL ? LV_NEW(&out->scratch, bool, model->n) : NULL;
@@ -66,9 +68,10 @@ static void put_attractor(const lv_attractor *a, const lv_model *model, lv_recor
 static void put_fields(const lv_verdict *self, const lv_model *model, lv_record *out)
 {
     const bool *survivors = lv_populations_among(self->survivors, model, out);
+    const lv_verdict_words words = lv_word_verdict(self, model, &out->scratch);
     lv_record_text(out, "outcome", lv_outcome_names[self->outcome]);
     lv_record_text(out, "basis", lv_basis_names[self->basis]);
-    lv_record_text(out, "reason", self->reason, .only = LV_FORMAT_JSON);
+    lv_record_text(out, "reason", words.reason, .only = LV_FORMAT_JSON);
     lv_record_species(out, "survivors", model, survivors, .only = LV_FORMAT_CSV);
     lv_record_integer(out, "attractors", self->attractor_count, .only = LV_FORMAT_CSV);
     lv_record_begin(out, "attractors", LV_LIST);
@@ -78,9 +81,9 @@ static void put_fields(const lv_verdict *self, const lv_model *model, lv_record 
     lv_record_end(out);
     lv_record_integer(out, "reached", self->reached, .missing = self->reached == LV_NONE);
     lv_record_species(out, "survivors", model, survivors, .only = LV_FORMAT_JSON);
-    lv_record_text(out, "reason", self->reason, .only = LV_FORMAT_CSV);
+    lv_record_text(out, "reason", words.reason, .only = LV_FORMAT_CSV);
     if (out->format == LV_FORMAT_JSON) {
-        lv_record_text(out, "fate", self->fate, .optional = true);
+        lv_record_text(out, "fate", words.fate, .optional = true);
         if (self->equilibria.n > 0) {
             lv_record_text(out, "search", lv_search_names[self->equilibria.search]);
         }

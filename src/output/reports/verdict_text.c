@@ -1,8 +1,9 @@
 /* A verdict for reading: the answer, the working, the equilibria, and each attractor. */
 #include "output/reports/reports.h"
 
-#include "analysis/verdict/wording.h"
 #include "output/paragraph.h"
+#include "output/sentences/attractors.h"
+#include "output/sentences/verdict.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,7 +11,6 @@
 enum {
     MAX_EQUILIBRIA = 16,
     MAX_STATES = 24,
-    MAX_VALUES = 6, /* of a spectrum */
 };
 
 typedef struct {
@@ -18,11 +18,6 @@ typedef struct {
     const lv_model *model;
     lv_sink *sink;
 } report;
-
-static lv_numeral numeral(const report *self, double value)
-{
-    return lv_number_text(value, lv_sink_text_digits(self->sink));
-}
 
 static void write_paragraph(report *self, const lv_text *text, int indent)
 {
@@ -116,73 +111,6 @@ static void write_states(const report *self, const lv_attractor *attractor)
     }
 }
 
-static void word_multipliers(const report *self, lv_text *text, const lv_attractor *cycle)
-{
-    for (size_t k = 0; k < cycle->floquet_count && k < MAX_VALUES; k++) {
-        const lv_complex mu = cycle->floquet[k];
-        if (mu.im >= 0) {
-            lv_text_add(text, "%s%s", k == 0 ? "Floquet multipliers " : ", ",
-                        numeral(self, mu.re).text);
-        }
-        if (mu.im > 0) {
-            lv_text_add(text, " ± %si", numeral(self, mu.im).text);
-        }
-    }
-    lv_text_add(text, "%s. ", cycle->floquet_count > MAX_VALUES ? " and smaller" : "");
-}
-
-static void word_exponents(lv_text *text, const lv_attractor *attractor)
-{
-    for (size_t k = 0; k < attractor->lyapunov_count && k < MAX_VALUES; k++) {
-        lv_text_add(text, "%s%s ± %s", k == 0 ? "Lyapunov exponents " : ", ",
-                    lv_number_text(attractor->lyapunov[k], 3).text,
-                    lv_number_text(attractor->lyapunov_error[k], 1).text);
-    }
-    lv_text_add(text, "%s. ", attractor->lyapunov_count > MAX_VALUES ? " and smaller" : "");
-}
-
-/* The heading of a small equilibrium has all its values, so it needs no table. */
-static bool is_told_in_words(const report *self, const lv_attractor *attractor)
-{
-    return attractor->kind == LV_ATTRACTOR_EQUILIBRIUM && self->model->n <= LV_MAX_WORDED;
-}
-
-static void word_invaders(const report *self, lv_text *text, const lv_attractor *attractor)
-{
-    for (size_t i = 0; i < self->model->n && attractor->invasion != NULL; i++) {
-        if (!isnan(attractor->invasion[i])) {
-            lv_text_add(text, "When rare, %s has growth rate %s. ", self->model->species[i],
-                        numeral(self, attractor->invasion[i]).text);
-        }
-    }
-}
-
-static void write_measures(report *self, const lv_attractor *attractor)
-{
-    lv_text text = {.pool = &self->pool};
-    if (is_told_in_words(self, attractor)) {
-        word_invaders(self, &text, attractor);
-    }
-    if (attractor->kind == LV_ATTRACTOR_NEUTRAL_CYCLE && !isnan(attractor->period)) {
-        lv_text_add(&text, "The orbit through the initial state has period %s. ",
-                    numeral(self, attractor->period).text);
-    }
-    if (!isnan(attractor->small_period)) {
-        lv_text_add(&text, "Small orbits have period %s. ",
-                    numeral(self, attractor->small_period).text);
-    }
-    if (attractor->floquet_count > 0 && !lv_attractor_is_family(attractor)) {
-        word_multipliers(self, &text, attractor);
-    }
-    if (attractor->lyapunov_count > 0) {
-        word_exponents(&text, attractor);
-    }
-    if (isfinite(attractor->return_time) && attractor->return_time > 0) {
-        lv_text_add(&text, "Return time %s.", numeral(self, attractor->return_time).text);
-    }
-    write_paragraph(self, &text, 2);
-}
-
 static void write_attractors(report *self, const lv_verdict *verdict)
 {
     for (size_t k = 0; k < verdict->attractor_count; k++) {
@@ -194,43 +122,33 @@ static void write_attractors(report *self, const lv_verdict *verdict)
         }
         lv_text_add(&heading, ": ");
         lv_word_attractor(&heading, self->model, attractor);
-        lv_sink_print(self->sink, "%s", k == 0 || !is_told_in_words(self, attractor) ? "\n" : "");
+        lv_sink_print(self->sink, "%s",
+                      k == 0 || !lv_is_told_in_words(self->model, attractor) ? "\n" : "");
         write_paragraph(self, &heading, 0);
-        if (!is_told_in_words(self, attractor)) {
+        if (!lv_is_told_in_words(self->model, attractor)) {
             write_states(self, attractor);
         }
-        write_measures(self, attractor);
+        lv_text measures = {.pool = &self->pool};
+        lv_word_measures(&measures, self->model, attractor, lv_sink_text_digits(self->sink));
+        write_paragraph(self, &measures, 2);
     }
-}
-
-static void write_destination(report *self, const lv_verdict *verdict)
-{
-    lv_text text = {.pool = &self->pool};
-    if (verdict->fate != NULL) {
-        lv_text_add(&text, "%s", verdict->fate);
-    } else if (verdict->reached != LV_NONE && verdict->attractor_count > 1) {
-        lv_text_add(&text, "The initial state goes to attractor %zu, ", verdict->reached + 1);
-        lv_word_attractor(&text, self->model, &verdict->attractors[verdict->reached]);
-        lv_text_add(&text, ".");
-    } else if (verdict->reached != LV_NONE &&
-               verdict->attractors[0].kind != LV_ATTRACTOR_NEUTRAL_CYCLE) {
-        lv_text_add(&text, "The initial state ends there.");
-    }
-    lv_sink_print(self->sink, "%s", text.length > 0 ? "\n" : "");
-    write_paragraph(self, &text, 0);
 }
 
 void lv_verdict_write_text(const lv_verdict *self, const lv_model *model, lv_sink *sink)
 {
     report writer = {.model = model, .sink = sink};
+    const lv_verdict_words words = lv_word_verdict(self, model, &writer.pool);
     lv_sink_print(sink, "Verdict: %s (%s)\n  ", lv_outcome_names[self->outcome],
                   lv_basis_names[self->basis]);
-    lv_paragraph_write(sink, self->reason, 2);
-    if (self->working != NULL) {
-        write_working(&writer, self->working);
+    lv_paragraph_write(sink, words.reason, 2);
+    if (words.working != NULL) {
+        write_working(&writer, words.working);
     }
     write_equilibria(&writer, &self->equilibria);
     write_attractors(&writer, self);
-    write_destination(&writer, self);
+    if (words.ending != NULL) {
+        lv_sink_print(sink, "\n");
+        lv_paragraph_write(sink, words.ending, 0);
+    }
     lv_sink_free_scratch(sink, &writer.pool);
 }

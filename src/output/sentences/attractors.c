@@ -1,11 +1,13 @@
-#include "analysis/verdict/wording.h"
+#include "output/sentences/attractors.h"
 
 #include "base/number.h"
 
 #include <math.h>
 
 enum {
-    MAX_NAMED = 8,
+    MAX_NAMED = 8,  /* species */
+    MAX_WORDED = 3, /* states of an equilibrium */
+    MAX_VALUES = 6, /* of a spectrum */
     DIGITS = 6,
 };
 
@@ -78,7 +80,7 @@ void lv_word_attractor(lv_text *text, const lv_model *model, const lv_attractor 
     /* Without a return time it may attract from one side only, as at a fold. */
     const bool is_doubtful = kind == LV_ATTRACTOR_EQUILIBRIUM && isnan(attractor->return_time);
     lv_text_add(text, "%s", is_doubtful ? "an equilibrium" : nouns[kind]);
-    if (kind == LV_ATTRACTOR_EQUILIBRIUM && count_chosen(model, who) <= LV_MAX_WORDED) {
+    if (kind == LV_ATTRACTOR_EQUILIBRIUM && count_chosen(model, who) <= MAX_WORDED) {
         word_values(text, model, attractor);
     } else if (lv_count_species(model, who) > 0) {
         lv_text_add(text, " of ");
@@ -92,5 +94,71 @@ void lv_word_attractor(lv_text *text, const lv_model *model, const lv_attractor 
                     lv_number_text(attractor->lyapunov_error[0], 1).text);
     } else if (kind == LV_ATTRACTOR_HETEROCLINIC) {
         word_saddle_order(text, model, attractor);
+    }
+}
+
+bool lv_is_told_in_words(const lv_model *model, const lv_attractor *attractor)
+{
+    return attractor->kind == LV_ATTRACTOR_EQUILIBRIUM && model->n <= MAX_WORDED;
+}
+
+static void word_multipliers(lv_text *text, const lv_attractor *cycle, int digits)
+{
+    for (size_t k = 0; k < cycle->floquet_count && k < MAX_VALUES; k++) {
+        const lv_complex mu = cycle->floquet[k];
+        if (mu.im >= 0) {
+            lv_text_add(text, "%s%s", k == 0 ? "Floquet multipliers " : ", ",
+                        lv_number_text(mu.re, digits).text);
+        }
+        if (mu.im > 0) {
+            lv_text_add(text, " ± %si", lv_number_text(mu.im, digits).text);
+        }
+    }
+    lv_text_add(text, "%s. ", cycle->floquet_count > MAX_VALUES ? " and smaller" : "");
+}
+
+static void word_exponents(lv_text *text, const lv_attractor *attractor)
+{
+    for (size_t k = 0; k < attractor->lyapunov_count && k < MAX_VALUES; k++) {
+        lv_text_add(text, "%s%s ± %s", k == 0 ? "Lyapunov exponents " : ", ",
+                    lv_number_text(attractor->lyapunov[k], 3).text,
+                    lv_number_text(attractor->lyapunov_error[k], 1).text);
+    }
+    lv_text_add(text, "%s. ", attractor->lyapunov_count > MAX_VALUES ? " and smaller" : "");
+}
+
+static void word_invaders(lv_text *text, const lv_model *model, const lv_attractor *attractor,
+                          int digits)
+{
+    for (size_t i = 0; i < model->n && attractor->invasion != NULL; i++) {
+        if (!isnan(attractor->invasion[i])) {
+            lv_text_add(text, "When rare, %s has growth rate %s. ", model->species[i],
+                        lv_number_text(attractor->invasion[i], digits).text);
+        }
+    }
+}
+
+void lv_word_measures(lv_text *text, const lv_model *model, const lv_attractor *attractor,
+                      int digits)
+{
+    if (lv_is_told_in_words(model, attractor)) {
+        word_invaders(text, model, attractor, digits);
+    }
+    if (attractor->kind == LV_ATTRACTOR_NEUTRAL_CYCLE && !isnan(attractor->period)) {
+        lv_text_add(text, "The orbit through the initial state has period %s. ",
+                    lv_number_text(attractor->period, digits).text);
+    }
+    if (!isnan(attractor->small_period)) {
+        lv_text_add(text, "Small orbits have period %s. ",
+                    lv_number_text(attractor->small_period, digits).text);
+    }
+    if (attractor->floquet_count > 0 && !lv_attractor_is_family(attractor)) {
+        word_multipliers(text, attractor, digits);
+    }
+    if (attractor->lyapunov_count > 0) {
+        word_exponents(text, attractor);
+    }
+    if (isfinite(attractor->return_time) && attractor->return_time > 0) {
+        lv_text_add(text, "Return time %s.", lv_number_text(attractor->return_time, digits).text);
     }
 }

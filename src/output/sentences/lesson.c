@@ -1,4 +1,4 @@
-#include "analysis/textbook/lesson.h"
+#include "output/sentences/lesson.h"
 
 #include "base/number.h"
 #include "expr/formula.h"
@@ -9,8 +9,15 @@
 #include <string.h>
 
 enum {
-    MOST_DIGITS = 17
+    DIGITS = 6,
+    MOST_DIGITS = 17,
 };
+
+lv_lesson lv_lesson_make(const lv_verdict *verdict, const lv_model *model, lv_pool *pool)
+{
+    return (lv_lesson){verdict, verdict->closed_form, model, model->species, model->form.letters,
+                       DIGITS,  .working.pool = pool};
+}
 
 const char *lv_lesson_format(lv_lesson *self, const char *format, ...)
 {
@@ -18,7 +25,7 @@ const char *lv_lesson_format(lv_lesson *self, const char *format, ...)
     va_start(arguments, format);
     const int length = vsnprintf(NULL, 0, format, arguments);
     va_end(arguments);
-    char *text = length < 0 ? NULL : LV_NEW(&self->verdict->pool, char, (size_t)length + 1);
+    char *text = length < 0 ? NULL : LV_NEW(self->working.pool, char, (size_t)length + 1);
     if (text == NULL) {
         return "";
     }
@@ -70,16 +77,16 @@ static const char *substitute(lv_lesson *self, const char *name)
 {
     lv_target target;
     lv_error unknown;
-    if (!lv_target_find(&target, self->system->model, name, &unknown)) {
+    if (!lv_target_find(&target, self->model, name, &unknown)) {
         return name;
     }
-    const double value = lv_system_parameter(self->system, target.first, self->system->time.start);
+    const double value = self->form->parameters[target.first];
     return lv_lesson_format(self, value < 0 ? "(%s)" : "%s", lv_lesson_number(self, value));
 }
 
 const char *lv_lesson_evaluate(lv_lesson *self, const char *formula, double value)
 {
-    lv_text text = {.pool = &self->verdict->pool};
+    lv_text text = {.pool = self->working.pool};
     lv_text_add(&text, "%s = ", formula);
     for (const char *next = formula; *next != '\0' && !is_one_name(formula);) {
         const size_t length = lv_formula_name_length(next);
@@ -95,58 +102,22 @@ const char *lv_lesson_evaluate(lv_lesson *self, const char *formula, double valu
     return lv_text_string(&text);
 }
 
-lv_attractor lv_lesson_attractor(lv_lesson *self, lv_attractor_kind kind, const double *x)
+void lv_lesson_give_fate(lv_lesson *self, const char *what)
 {
-    const size_t n = self->system->n;
-    bool *present = LV_NEW(&self->verdict->pool, bool, n);
-    double *state = LV_NEW(&self->verdict->pool, double, n);
-    for (size_t i = 0; i < n && !self->verdict->pool.failed; i++) {
-        present[i] = x == NULL || x[i] > 0;
-        state[i] = x == NULL ? NAN : lv_tidy(x[i]);
-    }
-    lv_attractor attractor = lv_attractor_make(kind, present);
-    attractor.state = x == NULL ? NULL : state;
-    return attractor;
-}
+    if (self->form->start != NULL) {
 
-void lv_lesson_add_equilibrium(lv_lesson *self, const double *x)
-{
-    const size_t n = self->system->n;
-    const lv_equilibria *list = &self->verdict->equilibria;
-    lv_attractor rest = lv_lesson_attractor(self, LV_ATTRACTOR_EQUILIBRIUM, x);
-    double *invasion = LV_NEW(&self->verdict->pool, double, n);
-    if (invasion == NULL) {
-        return;
-    }
-    lv_system_flows(self->system, self->system->time.start, x, invasion);
-    for (const lv_equilibrium *item = list->items; item < list->items + list->count; item++) {
-        if ((item->state[0] > 0) == (x[0] > 0) && (item->state[n - 1] > 0) == (x[n - 1] > 0)) {
-            const double leading = item->eigenvalues[0].re;
-            rest.return_time = leading < 0 ? lv_tidy(-1 / leading) : INFINITY;
-        }
-    }
-    for (size_t i = 0; i < n; i++) {
-        invasion[i] = x[i] > 0 ? NAN : isinf(rest.return_time) ? 0 : lv_tidy(invasion[i]);
-    }
-    rest.invasion = invasion;
-    lv_verdict_add(self->verdict, &rest);
-}
-
-void lv_lesson_give_fate(lv_lesson *self, size_t reached, const char *what)
-{
-    if (self->start != NULL) {
-        self->verdict->reached = reached;
-        self->verdict->fate =
-            lv_lesson_format(self, "From %s, %s.", lv_lesson_point(self, self->start), what);
+        self->fate =
+            lv_lesson_format(self, "From %s, %s.", lv_lesson_point(self, self->form->start), what);
     }
 }
 
-void lv_lesson_on_logistic(lv_lesson *self, double r, double K)
+void lv_lesson_on_logistic(lv_lesson *self)
 {
+    const double r = self->form->terms[LV_TERM_R1], K = self->form->terms[LV_TERM_K1];
     const char *name = self->names[0];
     const char *rate = lv_lesson_evaluate(self, self->letters[LV_TERM_R1], r);
     const char *capacity = lv_lesson_evaluate(self, self->letters[LV_TERM_K1], K);
-    self->verdict->reason = lv_lesson_format(
+    self->reason = lv_lesson_format(
         self, "%s > 0, so %s grows when rare, and settles at its carrying capacity %s.", rate, name,
         capacity);
     lv_text_add(&self->working,
@@ -155,17 +126,35 @@ void lv_lesson_on_logistic(lv_lesson *self, double r, double K)
                 "r*K/4 = %s.\n",
                 name, name, name, lv_lesson_number(self, M_LN2 / r), lv_lesson_number(self, K / 2),
                 lv_lesson_number(self, r * K / 4));
-    lv_lesson_add_equilibrium(self, &K);
-    if (self->start == NULL) {
+    if (self->form->start == NULL) {
         return;
     }
-    const double start = self->start[0], wait = (log(K - start) - log(start)) / r;
-    self->verdict->reached = 0;
-    self->verdict->fate =
+    const double start = self->form->start[0], wait = (log(K - start) - log(start)) / r;
+
+    self->fate =
         lv_lesson_format(self, "From %s, %s %s %s%s%s.", lv_lesson_number(self, start), name,
                          start < K   ? "rises to"
                          : start > K ? "falls to"
                                      : "stays at",
                          lv_lesson_number(self, K), wait > 0 ? ", passing K/2 at t = " : "",
-                         wait > 0 ? lv_lesson_number(self, self->system->time.start + wait) : "");
+                         wait > 0 ? lv_lesson_number(self, self->form->start_time + wait) : "");
+}
+
+void lv_lesson_on_partial_start(lv_lesson *self)
+{
+    const size_t present = self->form->only_species;
+    if (self->form->start != NULL || self->verdict->fate != LV_FATE_SOLVED) {
+        return;
+    }
+    if (present == LV_NONE) {
+        self->fate = "The start is empty, and stays so.";
+        return;
+    }
+    const double end = self->form->alone[present];
+    self->fate = lv_lesson_format(self, "The start has no %s, so %s alone %s%s.",
+                                  self->names[1 - present], self->names[present],
+                                  end == 0     ? "dies out"
+                                  : isinf(end) ? "grows without limit"
+                                               : "settles at ",
+                                  end > 0 && isfinite(end) ? lv_lesson_number(self, end) : "");
 }

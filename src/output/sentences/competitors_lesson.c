@@ -1,6 +1,6 @@
 /* The worked example for two competitors. */
-#include "analysis/textbook/lesson.h"
 #include "model/rounding.h"
+#include "output/sentences/lesson.h"
 
 #include <string.h>
 
@@ -40,9 +40,8 @@ static void explain_invasion(lv_lesson *self, const lv_competitors *pair)
 
 static void give_reason(lv_lesson *self, const lv_competitors *pair, const char *conclusion)
 {
-    self->verdict->reason =
-        lv_lesson_format(self, "%s and %s, so %s.", inequality(self, pair, 0, false),
-                         inequality(self, pair, 1, false), conclusion);
+    self->reason = lv_lesson_format(self, "%s and %s, so %s.", inequality(self, pair, 0, false),
+                                    inequality(self, pair, 1, false), conclusion);
 }
 
 static const char *crossing(lv_lesson *self, const lv_competitors *pair, double N[2])
@@ -50,13 +49,6 @@ static const char *crossing(lv_lesson *self, const lv_competitors *pair, double 
     lv_competitors_interior(pair, N);
     return lv_lesson_format(self, "  (K1*(1 - sigma1), K2*(1 - sigma2))/(1 - sigma1*sigma2) = %s",
                             lv_lesson_point(self, N));
-}
-
-static void add_victory(lv_lesson *self, const lv_competitors *pair, size_t winner)
-{
-    double N[2] = {0};
-    N[winner] = pair->K[winner];
-    lv_lesson_add_equilibrium(self, N);
 }
 
 static const char *victory(lv_lesson *self, const lv_competitors *pair, size_t winner)
@@ -75,8 +67,7 @@ static void coexist(lv_lesson *self, const lv_competitors *pair)
     give_reason(self, pair,
                 lv_lesson_format(self, "each can invade the other: %s and %s coexist at %s",
                                  self->names[0], self->names[1], lv_lesson_point(self, N)));
-    lv_lesson_add_equilibrium(self, N);
-    lv_lesson_give_fate(self, 0,
+    lv_lesson_give_fate(self,
                         lv_lesson_format(self, "they settle at %s", lv_lesson_point(self, N)));
 }
 
@@ -99,8 +90,7 @@ static void one_wins(lv_lesson *self, const lv_competitors *pair)
                     winner);
     }
     give_reason(self, pair, lv_lesson_format(self, "%s excludes %s", winner, loser));
-    add_victory(self, pair, pair->winner);
-    lv_lesson_give_fate(self, 0, victory(self, pair, pair->winner));
+    lv_lesson_give_fate(self, victory(self, pair, pair->winner));
 }
 
 static void bistable(lv_lesson *self, const lv_competitors *pair)
@@ -112,33 +102,30 @@ static void bistable(lv_lesson *self, const lv_competitors *pair)
                 "the two winners.\n",
                 crossing(self, pair, N));
     give_reason(self, pair, "neither can invade the other, and the start decides which wins");
-    add_victory(self, pair, 0);
-    add_victory(self, pair, 1);
-    if (self->start == NULL) {
+    if (self->form->start == NULL) {
         return;
     }
-    const lv_side side = lv_competitors_side(pair, self->start);
+    const lv_side side = self->form->side;
     if (side == LV_SIDE_NEITHER) {
         lv_lesson_give_fate(
-            self, LV_NONE,
-            lv_lesson_format(self,
-                             "which is on the separatrix, they approach the saddle %s; the "
-                             "least disturbance would decide for one",
-                             lv_lesson_point(self, N)));
+            self, lv_lesson_format(self,
+                                   "which is on the separatrix, they approach the saddle %s; the "
+                                   "least disturbance would decide for one",
+                                   lv_lesson_point(self, N)));
     } else if (side != LV_SIDE_TOO_CLOSE) {
-        const double divide = lv_competitors_separatrix(pair, self->start[0]);
-        lv_lesson_distinguish(self, divide, self->start[1]);
+        const double divide = self->form->separatrix;
+        lv_lesson_distinguish(self, divide, self->form->start[1]);
         lv_text_add(&self->working,
                     "At %s = %s the separatrix has %s = %s, so the start is %s it.\n",
-                    self->names[0], lv_lesson_number(self, self->start[0]), self->names[1],
+                    self->names[0], lv_lesson_number(self, self->form->start[0]), self->names[1],
                     lv_lesson_number(self, divide), side == LV_SIDE_FIRST ? "below" : "above");
-        lv_lesson_give_fate(self, side, victory(self, pair, side));
+        lv_lesson_give_fate(self, victory(self, pair, side));
     }
 }
 
 static void neutral(lv_lesson *self, const lv_competitors *pair)
 {
-    const double ends[][2] = {{pair->K[0], 0}, {0, pair->K[1]}};
+
     const char *line = lv_lesson_format(self, "%s/%s + %s/%s = 1", self->names[0],
                                         lv_lesson_number(self, pair->K[0]), self->names[1],
                                         lv_lesson_number(self, pair->K[1]));
@@ -151,18 +138,10 @@ static void neutral(lv_lesson *self, const lv_competitors *pair)
                 lv_lesson_format(self,
                                  "the species are interchangeable, and come to rest anywhere on %s",
                                  line));
-    double N[2];
-    if (self->start != NULL) {
-        lv_competitors_neutral_point(pair, self->start, N);
-        lv_lesson_give_fate(
-            self, 0, lv_lesson_format(self, "they come to rest at %s", lv_lesson_point(self, N)));
+    if (self->form->start != NULL) {
+        const char *end = lv_lesson_point(self, self->verdict->attractors->state);
+        lv_lesson_give_fate(self, lv_lesson_format(self, "they come to rest at %s", end));
     }
-    lv_attractor attractor = lv_lesson_attractor(self, LV_ATTRACTOR_NEUTRAL_LINE, NULL);
-    attractor.state = self->start != NULL ? LV_COPY(&self->verdict->pool, double, N, 2) : NULL;
-    for (size_t i = 0; i < 2; i++) {
-        attractor.ends[i] = LV_COPY(&self->verdict->pool, double, ends[i], 2);
-    }
-    lv_verdict_add(self->verdict, &attractor);
 }
 
 static void unbounded(lv_lesson *self, const lv_competitors *pair)
@@ -178,19 +157,17 @@ static void unbounded(lv_lesson *self, const lv_competitors *pair)
         self, pair,
         lv_lesson_format(
             self, "the two are mutualists; and with %s their help outruns their crowding", excess));
-    lv_attractor attractor = lv_lesson_attractor(self, LV_ATTRACTOR_UNBOUNDED, NULL);
-    attractor.diverges = attractor.present;
-    lv_verdict_add(self->verdict, &attractor);
-    lv_lesson_give_fate(self, 0, "both grow without limit");
+    lv_lesson_give_fate(self, "both grow without limit");
 }
 
-void lv_lesson_on_competitors(lv_lesson *self, const lv_competitors *pair)
+void lv_lesson_on_competitors(lv_lesson *self)
 {
     static void (*const conclusions[])(lv_lesson *, const lv_competitors *) = {
         [LV_RIVALS_COEXIST] = coexist,     [LV_RIVALS_ONE_WINS] = one_wins,
         [LV_RIVALS_BISTABLE] = bistable,   [LV_RIVALS_NEUTRAL] = neutral,
         [LV_RIVALS_UNBOUNDED] = unbounded,
     };
+    const lv_competitors *pair = &self->form->pair;
     lv_lesson_distinguish(self, pair->sigma[0], 1);
     lv_lesson_distinguish(self, pair->sigma[1], 1);
     explain_invasion(self, pair);

@@ -1,74 +1,27 @@
 /* The worked example for a predator and its prey. */
-#include "analysis/attractors/limit_cycle.h"
-#include "analysis/textbook/lesson.h"
 #include "base/number.h"
 #include "model/rounding.h"
-#include "solve/ode/integrator.h"
+#include "output/sentences/lesson.h"
 
 #include <float.h>
 
-enum {
-    MOST_DRIFT_STEPS = 20000
-};
-
-/* Amplitudes of the limit cycle. Below the first, its series is more accurate than shooting; below
- * the second, the series stands in if shooting fails. */
-static const double tiny_cycle = 1e-3, small_cycle = 0.03;
-
-static const double *exponentials(lv_lesson *self, const double logs[2])
+static void explain_troughs(lv_lesson *self)
 {
-    const double values[] = {lv_tidy(exp(logs[0])), lv_tidy(exp(logs[1]))};
-    return LV_COPY(&self->verdict->pool, double, values, 2);
-}
-
-static void set_swing(lv_lesson *self, lv_attractor *orbit, const lv_swing *swing)
-{
-    orbit->period = swing->period;
-    orbit->min = exponentials(self, swing->log_min);
-    orbit->max = exponentials(self, swing->log_max);
     for (size_t i = 0; i < 2; i++) {
-        if (exp(swing->log_min[i]) < DBL_MIN) {
+        const double depth = self->form->swing.log_min[i];
+        if (exp(depth) < DBL_MIN) {
             lv_text_add(&self->working, "In its trough %s falls to 10^%s, below any double.\n",
-                        self->names[i], lv_lesson_number(self, swing->log_min[i] / M_LN10));
+                        self->names[i], lv_lesson_number(self, depth / M_LN10));
         }
     }
 }
 
-/* How far H strays in the run that `lvsim run` would make, or in one period if there is none. */
-static bool measure_drift(lv_lesson *self, const lv_predation *form, lv_attractor *orbit,
-                          lv_error *err)
+static void orbits(lv_lesson *self, const lv_predation *form)
 {
-    const lv_time *time = &self->system->time;
-    const double end = time->end > time->start ? time->end : time->start + orbit->period;
-    lv_integrator run;
-    bool ok = lv_integrator_init(&run, self->system, NULL, err) &&
-              lv_integrator_start(&run, time->start, self->start, err);
-    double drift = 0;
-    while (ok && run.t < end && run.steps < MOST_DRIFT_STEPS) {
-        double logs[2];
-        ok = lv_integrator_step(&run, end, err);
-        lv_integrator_coordinates(&run, logs);
-        drift = fmax(drift, fabs(lv_predation_conserved(form, logs) - orbit->conserved));
-    }
-    if (ok) {
-        orbit->drift = drift;
-        lv_text_add(&self->working, "Here H = %s; integrated to t = %s, its drift is %s.\n",
-                    lv_lesson_number(self, orbit->conserved), lv_lesson_number(self, run.t),
-                    lv_number_text(drift, 2).text);
-    }
-    ok = ok || run.stop != LV_STOP_NONE; /* the verdict does not rest on the run */
-    lv_integrator_free(&run);
-    return ok;
-}
-
-static bool orbits(lv_lesson *self, const lv_predation *form, lv_error *err)
-{
-    const double centre[] = {form->x, form->y}, frequency = sqrt(form->alpha) * sqrt(form->gamma);
+    const double centre[] = {form->x, form->y};
     const char *prey = self->names[0], *predator = self->names[1];
-    lv_attractor orbit = lv_lesson_attractor(self, LV_ATTRACTOR_NEUTRAL_CYCLE, self->start);
-    orbit.small_period = 2 * M_PI / frequency;
-    orbit.mean = lv_lesson_attractor(self, orbit.kind, centre).state;
-    self->verdict->reason = lv_lesson_format(
+    const lv_attractor *orbit = self->verdict->attractors;
+    self->reason = lv_lesson_format(
         self,
         "H = delta*%s - gamma*ln(%s) + beta*%s - alpha*ln(%s) is conserved, so every orbit is a "
         "closed loop around (gamma/delta, alpha/beta) = %s.",
@@ -78,28 +31,19 @@ static bool orbits(lv_lesson *self, const lv_predation *form, lv_error *err)
                 "  %s = %s\n  %s = %s\nOnly small orbits have the textbook period:\n  %s\n",
                 prey, lv_lesson_evaluate(self, "gamma/delta", form->x), predator,
                 lv_lesson_evaluate(self, "alpha/beta", form->y),
-                lv_lesson_evaluate(self, "2*pi/sqrt(alpha*gamma)", orbit.small_period));
-    if (self->start != NULL) {
-        const lv_swing swing = lv_predation_orbit(form, self->start);
-        const lv_complex ones[] = {{1, 0}, {1, 0}};
-        const bool at_rest =
-            lv_compare(self->start[0], form->x) == 0 && lv_compare(self->start[1], form->y) == 0;
-        orbit.floquet = LV_COPY(&self->verdict->pool, lv_complex, ones, 2);
-        orbit.floquet_count = 2;
-        orbit.conserved =
-            lv_predation_conserved(form, (double[]){log(self->start[0]), log(self->start[1])});
-        set_swing(self, &orbit, &swing);
-        lv_lesson_give_fate(
-            self, 0,
-            at_rest ? "which is the centre itself, nothing moves"
-                    : lv_lesson_format(self, "they go round for ever, with a true period of %s",
-                                       lv_lesson_number(self, swing.period)));
-        if (!measure_drift(self, form, &orbit, err)) {
-            return false;
-        }
+                lv_lesson_evaluate(self, "2*pi/sqrt(alpha*gamma)", orbit->small_period));
+    explain_troughs(self);
+    if (!isnan(orbit->drift)) {
+        lv_text_add(&self->working, "Here H = %s; integrated to t = %s, its drift is %s.\n",
+                    lv_lesson_number(self, orbit->conserved),
+                    lv_lesson_number(self, self->form->drift_time),
+                    lv_number_text(orbit->drift, 2).text);
     }
-    lv_verdict_add(self->verdict, &orbit);
-    return true;
+    lv_lesson_give_fate(
+        self, self->form->is_at_rest
+                  ? "which is the centre itself, nothing moves"
+                  : lv_lesson_format(self, "they go round for ever, with a true period of %s",
+                                     lv_lesson_number(self, orbit->period)));
 }
 
 static const char *handling_cost(lv_lesson *self)
@@ -127,8 +71,7 @@ static const char *hopf_formula(lv_lesson *self)
 
 static void prey_alone(lv_lesson *self, const lv_predation *form)
 {
-    lv_lesson_add_equilibrium(self, (double[]){form->K, 0});
-    lv_lesson_give_fate(self, 0,
+    lv_lesson_give_fate(self,
                         lv_lesson_format(self, "%s dies out, and %s settles at %s", self->names[1],
                                          self->names[0], lv_lesson_number(self, form->K)));
 }
@@ -145,9 +88,8 @@ static void starves(lv_lesson *self, const lv_predation *form)
                 "Even when it does nothing but eat, %s gains no more than it loses:\n  %s\n"
                 "No carrying capacity of %s would save it.\n",
                 self->names[1], comparison, self->names[0]);
-    self->verdict->reason =
-        lv_lesson_format(self, "%s, so %s cannot live on any amount of %s, and is lost.",
-                         comparison, self->names[1], self->names[0]);
+    self->reason = lv_lesson_format(self, "%s, so %s cannot live on any amount of %s, and is lost.",
+                                    comparison, self->names[1], self->names[0]);
     prey_alone(self, form);
 }
 
@@ -173,7 +115,7 @@ static const char *explain_threshold(lv_lesson *self, const lv_predation *form)
 
 static void lost(lv_lesson *self, const lv_predation *form)
 {
-    self->verdict->reason =
+    self->reason =
         lv_lesson_format(self, "%s, so there is too little %s to support %s, which is lost.",
                          explain_threshold(self, form), self->names[0], self->names[1]);
     prey_alone(self, form);
@@ -215,79 +157,37 @@ static void settles(lv_lesson *self, const lv_predation *form)
                       lv_lesson_number(self, 4 * M_PI / sqrt(4 * form->q - form->p * form->p)))
                 : "without oscillating");
     }
-    self->verdict->reason =
-        lv_lesson_format(self, "%s, so %s and %s coexist at %s.", comparison, self->names[0],
-                         self->names[1], lv_lesson_point(self, x));
-    lv_lesson_add_equilibrium(self, x);
-    lv_lesson_give_fate(self, 0,
+    self->reason = lv_lesson_format(self, "%s, so %s and %s coexist at %s.", comparison,
+                                    self->names[0], self->names[1], lv_lesson_point(self, x));
+    lv_lesson_give_fate(self,
                         lv_lesson_format(self, "they settle at %s", lv_lesson_point(self, x)));
 }
 
-/* The cycle draws orbits in as fast as the equilibrium, whose trace is -p, drives them out. */
-static lv_attractor small_cycle_of(lv_lesson *self, const lv_predation *form, const lv_swing *swing)
-{
-    const double start[] = {exp(swing->log_max[0]), form->y};
-    const lv_complex floquet[] = {{1, 0}, {exp(form->p * swing->period), 0}};
-    lv_attractor cycle = lv_lesson_attractor(self, LV_ATTRACTOR_LIMIT_CYCLE, start);
-    set_swing(self, &cycle, swing);
-    cycle.mean = LV_COPY(&self->verdict->pool, double, ((double[]){form->x, form->y}), 2);
-    cycle.floquet = LV_COPY(&self->verdict->pool, lv_complex, floquet, 2);
-    cycle.floquet_count = 2;
-    cycle.return_time = -1 / form->p;
-    return cycle;
-}
-
-static bool cycles(lv_lesson *self, const lv_predation *form, lv_error *err)
+static void cycles(lv_lesson *self, const lv_predation *form)
 {
     (void)explain_threshold(self, form);
-    self->verdict->reason = lv_lesson_format(
+    self->reason = lv_lesson_format(
         self,
         "K = %s > %s, where x* = %s = %s, so the equilibrium is unstable, and %s and %s cycle.",
         lv_lesson_number(self, form->K), explain_hopf(self, form), threshold_formula(self),
         lv_lesson_number(self, form->x), self->names[0], self->names[1]);
     lv_text_add(&self->working, "K is past it, and one limit cycle attracts every other orbit: the "
                                 "paradox of enrichment.\n");
-    double size = 0;
-    const lv_swing swing = lv_predation_small_cycle(form, &size);
-    const double start[] = {fmin(exp(swing.log_max[0]), form->K), form->y};
-    lv_attractor cycle;
-    bool found = false;
-    if (size > tiny_cycle &&
-        !lv_cycle_find(self->system, start, &self->verdict->pool, &cycle, &found, err)) {
-        return false;
-    }
-    if (!found && size < small_cycle) {
-        cycle = small_cycle_of(self, form, &swing);
-    } else if (!found) {
-        cycle = lv_lesson_attractor(self, LV_ATTRACTOR_LIMIT_CYCLE, NULL);
+    explain_troughs(self);
+    if (isnan(self->verdict->attractors->period)) {
         lv_text_add(&self->working, "Its period and range could not be measured.\n");
     }
-    lv_verdict_add(self->verdict, &cycle);
-    lv_lesson_give_fate(self, 0, "they approach the cycle");
-    if (self->start != NULL && lv_compare(self->start[0], form->x) == 0 &&
-        lv_compare(self->start[1], form->y) == 0) {
-        lv_lesson_give_fate(self, LV_NONE,
-                            "which is the equilibrium itself, nothing moves until it is disturbed");
-    }
-    return true;
+    lv_lesson_give_fate(self,
+                        self->form->is_at_rest
+                            ? "which is the equilibrium itself, nothing moves until it is disturbed"
+                            : "they approach the cycle");
 }
 
-bool lv_lesson_on_predation(lv_lesson *self, const lv_predation *form, lv_error *err)
+void lv_lesson_on_predation(lv_lesson *self)
 {
-    switch (form->fate) {
-    case LV_PREDATOR_ORBITS:
-        return orbits(self, form, err);
-    case LV_PREDATOR_CYCLES:
-        return cycles(self, form, err);
-    case LV_PREDATOR_STARVES:
-        starves(self, form);
-        break;
-    case LV_PREDATOR_LOST:
-        lost(self, form);
-        break;
-    case LV_PREDATOR_SETTLES:
-        settles(self, form);
-        break;
-    }
-    return true;
+    static void (*const conclusions[])(lv_lesson *, const lv_predation *) = {
+        [LV_PREDATOR_ORBITS] = orbits,   [LV_PREDATOR_STARVES] = starves, [LV_PREDATOR_LOST] = lost,
+        [LV_PREDATOR_SETTLES] = settles, [LV_PREDATOR_CYCLES] = cycles,
+    };
+    conclusions[self->form->predation.fate](self, &self->form->predation);
 }

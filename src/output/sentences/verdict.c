@@ -1,0 +1,347 @@
+#include "output/sentences/verdict.h"
+
+#include "base/number.h"
+#include "output/sentences/attractors.h"
+#include "output/sentences/lesson.h"
+
+#include <string.h>
+
+enum {
+    MAX_DESCRIBED = 3, /* attractors */
+    MAX_TERMS = 12,    /* of all the totals, for them to be written out */
+    DIGITS = 6,
+};
+
+/* The absent species that comes nearest to invading. */
+static void word_best_invader(lv_text *text, const lv_model *model, const lv_attractor *attractor)
+{
+    size_t best = LV_NONE;
+    size_t count = 0;
+    for (size_t i = 0; i < model->n && attractor->invasion != NULL; i++) {
+        const double rate = attractor->invasion[i];
+        count += isfinite(rate) ? 1 : 0;
+        best = isfinite(rate) && (best == LV_NONE || rate > attractor->invasion[best]) ? i : best;
+    }
+    if (best == LV_NONE || attractor->invasion[best] > 0) {
+        return;
+    }
+    const lv_numeral rate = lv_number_text(attractor->invasion[best], DIGITS);
+    if (count == 1) {
+        lv_text_add(text, "; %s cannot invade, as its growth rate when rare is %s",
+                    model->species[best], rate.text);
+    } else {
+        lv_text_add(text, "; nothing else can invade, as the best growth rate when rare is %s (%s)",
+                    rate.text, model->species[best]);
+    }
+}
+
+static void word_attractors(lv_text *text, const lv_model *model, const lv_verdict *verdict)
+{
+    const size_t count = verdict->attractor_count;
+    if (count > MAX_DESCRIBED) {
+        lv_text_add(text, "one of %zu attractors", count);
+        return;
+    }
+    for (size_t k = 0; k < count; k++) {
+        lv_text_add(text, "%s", k == 0 ? "" : ", or in ");
+        lv_word_attractor(text, model, &verdict->attractors[k]);
+    }
+    if (count == 1) {
+        word_best_invader(text, model, verdict->attractors);
+    }
+}
+
+static void word_forcing(lv_text *text, const lv_premises *premises)
+{
+    const lv_forcing_period *forcing = &premises->forcing;
+    if (premises->was_disturbed) {
+        lv_text_add(text, "The system is judged as it stands from t = %s on. ",
+                    lv_number_text(forcing->start - forcing->fading, DIGITS).text);
+    }
+    if (forcing->kind == LV_FORCING_PERIODIC) {
+        lv_text_add(text, "The conditions repeat with period %s. ",
+                    lv_number_text(forcing->period, DIGITS).text);
+        const double turns = premises->stated_period / forcing->period;
+        const double typing_error = 1e-4; /* relative, as in 6.283 for 2 pi */
+        if (fabs(turns - round(turns)) > typing_error * turns) {
+            lv_text_add(text, "They do not repeat with time.period, which was ignored. ");
+        }
+    } else if (forcing->kind == LV_FORCING_QUASI_PERIODIC) {
+        lv_text_add(text, "The forcing has no common period, so rates are long averages. ");
+    }
+}
+
+/* "S + 2 D = 1.5", scaled so that the first weight is 1. */
+static void word_total(lv_text *text, const lv_model *model, const double *w, const double *x)
+{
+    double first = 0;
+    for (size_t i = 0; i < model->n; i++) {
+        if (w[i] != 0) {
+            const char *sign = first == 0 ? "" : w[i] / first > 0 ? " + " : " - ";
+            first = first == 0 ? w[i] : first;
+            const lv_numeral factor = lv_number_text(fabs(w[i] / first), DIGITS);
+            const bool is_one = strcmp(factor.text, "1") == 0;
+            lv_text_add(text, "%s%s%s%s", sign, is_one ? "" : factor.text, is_one ? "" : " ",
+                        model->species[i]);
+        }
+    }
+    double value = 0, size = 0;
+    for (size_t i = 0; i < model->n; i++) {
+        value += w[i] / first * x[i];
+        size += fabs(w[i] / first * x[i]);
+    }
+    const double weight_error = 1e-10; /* relative, and generous: terms that cancel leave this */
+    lv_text_add(text, " = %s",
+                lv_number_text(fabs(value) > weight_error * size ? value : 0, DIGITS).text);
+}
+
+static void word_totals(lv_text *text, const lv_model *model, const lv_premises *premises)
+{
+    const lv_totals *totals = &premises->totals;
+    if (totals->count == 0) {
+        return;
+    }
+    size_t terms = 0;
+    for (size_t k = 0; k < totals->count * totals->n; k++) {
+        terms += totals->weights[k] != 0;
+    }
+    lv_text_add(text, "This is for the initial state's conserved total%s%s",
+                totals->count > 1 ? "s" : "",
+                premises->is_after_extinctions ? " after its extinctions" : "");
+    for (size_t k = 0; k < totals->count && terms <= MAX_TERMS; k++) {
+        lv_text_add(text, "%s", k == 0 ? ", " : lv_list_separator(k, totals->count));
+        word_total(text, model, totals->weights + k * totals->n, premises->anchor);
+    }
+    lv_text_add(text, ". ");
+}
+
+static void word_doubt(lv_text *text, const lv_model *model, const lv_verdict *verdict)
+{
+    if (verdict->search.followed == 0) {
+        lv_text_add(text, "No trial orbit could be started");
+    } else {
+        lv_text_add(text, "The fate of %zu of %zu trial orbits was not recognised",
+                    verdict->search.open, verdict->search.followed);
+    }
+    lv_text_add(text, " (%s)",
+                verdict->search.trouble != NULL ? verdict->search.trouble
+                                                : "still changing when the work limit was reached");
+    if (verdict->attractor_count > 0) {
+        lv_text_add(text, ", so there may be an attractor besides %s",
+                    verdict->attractor_count > 1 ? "those listed" : "");
+    }
+    if (verdict->attractor_count == 1) {
+        lv_word_attractor(text, model, verdict->attractors);
+    }
+}
+
+static void word_evidence(lv_text *text, const lv_model *model, const lv_verdict *verdict)
+{
+    static const char *const theorems[] = {
+        [LV_THEOREM_DISSIPATIVE] =
+            "Self-limitation outweighs the interactions (the matrix is Volterra-Lyapunov stable), "
+            "so every start with all the species ends in ",
+        [LV_THEOREM_MACARTHUR] =
+            "The consumers interact only through self-limited resources (MacArthur's Lyapunov "
+            "function applies), so every start with all the species ends in ",
+        [LV_THEOREM_PLANAR] = "Two self-limited Lotka-Volterra species cannot cycle (Dulac's "
+                              "criterion), so almost every start ends in ",
+        [LV_THEOREM_SYMMETRIC] = "Competition is symmetric, so orbits cannot cycle (MacArthur's "
+                                 "minimum principle), and almost every start ends in ",
+        [LV_THEOREM_CONSERVATIVE] =
+            "Gains and losses balance with no self-limitation (Volterra's function is conserved), "
+            "so every start with all the species stays in ",
+    };
+    word_forcing(text, &verdict->premises);
+    word_totals(text, model, &verdict->premises);
+    if (verdict->search.open > 0 ||
+        (verdict->theorem == LV_THEOREM_NONE && verdict->search.followed == 0)) {
+        word_doubt(text, model, verdict);
+    } else if (verdict->attractor_count == 0) {
+        lv_text_add(text, "Every trial orbit rests at an equilibrium that does not attract");
+    } else {
+        if (verdict->theorem != LV_THEOREM_NONE) {
+            lv_text_add(text, "%s", theorems[verdict->theorem]);
+        } else {
+            lv_text_add(text, "Orbits from %zu starts were followed, and each ends in ",
+                        verdict->search.followed);
+        }
+        word_attractors(text, model, verdict);
+        if (verdict->outcome == LV_OUTCOME_UNDETERMINED) {
+            lv_text_add(text, "; that cannot be told from %s",
+                        verdict->premises.forcing.kind == LV_FORCING_NONE
+                            ? "a very long cycle or very weak chaos"
+                            : "a neutral family of oscillations");
+        }
+    }
+    lv_text_add(text, ".");
+}
+
+const char *lv_word_obstacle(const lv_premises *premises, const lv_model *model, lv_pool *pool)
+{
+    static const char *const obstacles[] = {
+        [LV_OBSTACLE_DRIFT] = "The equations keep changing with time, and neither settle nor "
+                              "repeat, so the system has no long run to classify.",
+        [LV_OBSTACLE_IRREGULAR_EVENTS] =
+            "Events keep setting parameters, and not to a fixed periodic schedule, so the system "
+            "has no one long run to classify.",
+        [LV_OBSTACLE_NEEDS_START] = "An event sets a parameter from the populations, so the "
+                                    "verdict needs an initial state that can be followed past it.",
+    };
+    if (premises->obstacle != LV_OBSTACLE_CHANGING_SLOT) {
+        return obstacles[premises->obstacle];
+    }
+    lv_text text = {.pool = pool};
+    lv_text_add(
+        &text,
+        "Events keep changing %s, which never repeats, so the system has no long run to classify.",
+        lv_model_slot_name(model, premises->changing_slot).text);
+    return lv_text_string(&text);
+}
+
+static void word_snapshot(lv_text *text, const lv_model *model, const lv_snapshot *snapshot)
+{
+    lv_text_add(text, " Held as at t = %s, it would %s", lv_number_text(snapshot->t, DIGITS).text,
+                snapshot->count == 0 ? "have no stable equilibrium" : "end in ");
+    for (size_t k = 0; k < snapshot->count && k < MAX_DESCRIBED; k++) {
+        lv_text_add(text, "%s", k == 0 ? "" : ", or in ");
+        lv_word_attractor(text, model, &snapshot->stable[k]);
+    }
+    lv_text_add(text, "%s.", snapshot->count > MAX_DESCRIBED ? ", or elsewhere" : "");
+}
+
+static const char *word_reason(const lv_verdict *verdict, const lv_model *model, lv_pool *pool)
+{
+    lv_text text = {.pool = pool};
+    if (verdict->failure != NULL) {
+        return verdict->failure;
+    }
+    if (verdict->premises.obstacle == LV_OBSTACLE_NONE) {
+        word_evidence(&text, model, verdict);
+    } else {
+        lv_text_add(&text, "%s", lv_word_obstacle(&verdict->premises, model, pool));
+    }
+    for (size_t k = 0; k < verdict->snapshot_count; k++) {
+        word_snapshot(&text, model, &verdict->snapshots[k]);
+    }
+    return lv_text_string(&text);
+}
+
+static const char *word_fate(const lv_verdict *verdict, const lv_model *model, lv_pool *pool)
+{
+    lv_text text = {.pool = pool};
+    switch (verdict->fate) {
+    case LV_FATE_ORDINARY:
+    case LV_FATE_SOLVED:
+        return NULL;
+    case LV_FATE_CENTRE:
+        return "The initial state is at the centre of the cycles, and stays there.";
+    case LV_FATE_KNIFE_EDGE:
+        return "The initial state is on a knife edge, and stays on an equilibrium or orbit that "
+               "does not attract the states around it.";
+    case LV_FATE_BOUNDARY:
+        lv_text_add(
+            &text,
+            "The orbit from the initial state lacks some species, or loses them, and ends in ");
+        lv_word_attractor(&text, model, &verdict->destination);
+        if (lv_attractor_is_invadable(&verdict->destination, NULL, model->n)) {
+            lv_text_add(&text, ", which an absent species could invade");
+        }
+        break;
+    case LV_FATE_UNRECOGNISED:
+        lv_text_add(&text, "The fate of the initial state was not recognised");
+        if (verdict->trouble != NULL) {
+            lv_text_add(&text, " (%s)", verdict->trouble);
+        }
+        break;
+    case LV_FATE_STOPPED:
+        lv_text_add(&text, "The run from the initial state stops: %s", verdict->trouble);
+        break;
+    }
+    lv_text_add(&text, ".");
+    return lv_text_string(&text);
+}
+
+static const char *word_reached(const lv_verdict *verdict, const lv_model *model, lv_pool *pool)
+{
+    if (verdict->reached >= verdict->attractor_count) {
+        return NULL;
+    }
+    if (verdict->attractor_count == 1) {
+        return verdict->attractors->kind == LV_ATTRACTOR_NEUTRAL_CYCLE
+                   ? NULL
+                   : "The initial state ends there.";
+    }
+    lv_text text = {.pool = pool};
+    lv_text_add(&text, "The initial state goes to attractor %zu, ", verdict->reached + 1);
+    lv_word_attractor(&text, model, &verdict->attractors[verdict->reached]);
+    lv_text_add(&text, ".");
+    return lv_text_string(&text);
+}
+
+lv_verdict_words lv_word_verdict(const lv_verdict *verdict, const lv_model *model, lv_pool *pool)
+{
+    static void (*const lessons[])(lv_lesson *) = {
+        [LV_FORM_LOGISTIC] = lv_lesson_on_logistic,
+        [LV_FORM_COMPETITION] = lv_lesson_on_competitors,
+        [LV_FORM_PREDATION] = lv_lesson_on_predation,
+    };
+    lv_verdict_words words = {.fate = word_fate(verdict, model, pool)};
+    if (verdict->closed_form == NULL) {
+        words.reason = word_reason(verdict, model, pool);
+    } else {
+        lv_lesson lesson = lv_lesson_make(verdict, model, pool);
+        lessons[verdict->closed_form->kind](&lesson);
+        lv_lesson_on_partial_start(&lesson);
+        words.reason = lesson.reason;
+        words.working = lv_text_string(&lesson.working);
+        words.fate = verdict->fate == LV_FATE_SOLVED ? lesson.fate : words.fate;
+    }
+    words.ending = words.fate != NULL ? words.fate : word_reached(verdict, model, pool);
+    return words;
+}
+
+const char *lv_word_invaders_note(const lv_invaders *rates, const lv_model *model, lv_pool *pool)
+{
+    lv_text note = {.pool = pool};
+    if (rates->has_no_species) {
+        lv_text_add(&note, "No state can be rare: each is signed or is supplied from outside. ");
+    }
+    if (rates->is_shortened) {
+        lv_text_add(
+            &note,
+            "With so many species, only communities that no other species can invade are listed. ");
+    }
+    if (rates->omits_persistent) {
+        lv_text_add(&note, "A species that persists is left out, unless it is asked for by name. ");
+    }
+    for (size_t k = 0; k < rates->homeless_count; k++) {
+        lv_text_add(&note, "Without %s no community settles, so it has no long-run growth rate. ",
+                    model->species[rates->homeless[k]]);
+    }
+    word_totals(&note, model, &rates->premises);
+    if (rates->open > 0) {
+        lv_text_add(&note, "The fate of some trial orbits was not recognised, so a resident "
+                           "community may be missing. ");
+    }
+    return note.length > 0 ? lv_pool_string(pool, note.characters, note.length - 1) : NULL;
+}
+
+const char *lv_word_invaders_remarks(const lv_invaders *rates, const lv_model *model, int digits,
+                                     lv_pool *pool)
+{
+    const char *note = lv_word_invaders_note(rates, model, pool);
+    if (isnan(rates->niche_overlap)) {
+        return note;
+    }
+    lv_text text = {.pool = pool};
+    lv_text_add(&text, "Niche overlap %s", lv_number_text(rates->niche_overlap, digits).text);
+    if (!isnan(rates->fitness_ratio)) {
+        lv_text_add(&text, "; fitness ratio of %s to %s %s", model->species[rates->pair[0]],
+                    model->species[rates->pair[1]],
+                    lv_number_text(rates->fitness_ratio, digits).text);
+    }
+    lv_text_add(&text, ". Each can invade the other if overlap < ratio < 1/overlap.%s%s",
+                note != NULL ? " " : "", note != NULL ? note : "");
+    return lv_text_string(&text);
+}

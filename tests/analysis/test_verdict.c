@@ -408,6 +408,35 @@ static void a_large_community_has_an_analytic_verdict(void **state)
     assert_contains(words.reason, "all 150 species");
 }
 
+#define SIS(initial) CUSTOM("'S': 'I - S*I', 'I': 'S*I - I'") ", 'initial': " initial
+#define NPZ(g)                                                                                    \
+    CUSTOM(                                                                                       \
+        "'N': '0.1*P + g*Z + 0.3*graze - up', 'P': 'up - 0.1*P - graze', 'Z': '0.7*graze - g*Z'") \
+    ", 'let': {'up': '2*N*P/(1 + N)', 'graze': '1.5*Z*(1 - exp(-P))'}, 'parameters': {'g': " #g   \
+    "}, 'initial': [1.6, 0.3, 0.1]"
+
+/* An SIS epidemic persists if the total T is above 1, with S = 1 and eigenvalue 1 - T. The values
+ * for the plankton (Franks, Wroblewski and Flierl 1986) are from SciPy. */
+static void a_closed_system_is_judged_at_its_own_total(void **state)
+{
+    (void)state;
+    static const known cases[] = {
+        {"few hosts", SIS("[0.5, 0.25]"), "exclusion", "10", "S + I = 0.75"},
+        {"many hosts", SIS("[2.5, 0.5]"), "coexistence", "11", "S + I = 3"},
+    };
+    check(cases, LV_COUNT(cases));
+    assert_close(verdict.attractors->state[1], 2, 1e-10);
+    assert_close(verdict.attractors->return_time, 0.5, 1e-10);
+
+    assert_int_equal(classify(NPZ(0.4))->outcome, LV_OUTCOME_COEXISTENCE);
+    assert_close(verdict.attractors->state[0], 0.838715, 2e-6);
+    assert_close(verdict.attractors->state[2], 0.681712, 2e-6);
+    assert_int_equal(classify(NPZ(0.1))->outcome, LV_OUTCOME_LIMIT_CYCLE);
+    assert_close(verdict.attractors->min[1], 0.007528, 1e-4);
+    assert_close(verdict.attractors->max[1], 0.42956, 2e-5);
+    assert_int_equal(verdict.attractors->floquet_count, 2);
+}
+
 static int free_verdict(void **state)
 {
     (void)state;
@@ -470,6 +499,7 @@ int main(void)
         cmocka_unit_test(one_cycle_can_be_asked_for),
         cmocka_unit_test(a_large_community_is_searched_for_further_attractors),
         cmocka_unit_test(a_large_community_has_an_analytic_verdict),
+        cmocka_unit_test(a_closed_system_is_judged_at_its_own_total),
     };
     return cmocka_run_group_tests(tests, NULL, free_verdict);
 }

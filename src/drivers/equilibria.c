@@ -1,5 +1,7 @@
 #include "drivers/drivers.h"
 
+#include "output/sentences/equilibria.h"
+
 static bool write_pages(lv_output *output, lv_equilibria *list, const lv_model *model,
                         lv_error *err)
 {
@@ -22,10 +24,12 @@ bool lv_drive_equilibria(lv_output *output, lv_system *system, const lv_equilibr
                          lv_error *err)
 {
     lv_equilibria list = {0};
-    const bool ok = lv_equilibria_find(&list, system, options, err) &&
-                    lv_output_open(output, err) && write_pages(output, &list, system->model, err);
-    if (ok && list.note != NULL) {
-        lv_output_note(output, "%s", list.note);
+    bool ok = lv_equilibria_find(&list, system, options, err) && lv_output_open(output, err) &&
+              write_pages(output, &list, system->model, err);
+    const char *note = ok ? lv_word_equilibria_note(&list, &list.pool) : NULL;
+    ok = ok && lv_pool_check(&list.pool, err);
+    if (ok && note != NULL) {
+        lv_output_note(output, "%s", note);
     }
     if (ok && system->model->event_count > 0) {
         lv_output_note(

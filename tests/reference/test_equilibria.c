@@ -78,7 +78,8 @@ static void the_allee_effect_has_six(void **state)
 {
     (void)state;
     const lv_equilibria *list = equilibria_of(load_example("allee"));
-    assert_true(list->count == 6 && list->search == LV_SEARCH_CERTIFIED && list->note == NULL);
+    assert_true(list->count == 6 && list->search == LV_SEARCH_CERTIFIED);
+    assert_true(list->gap == LV_GAP_NONE && list->outside_count == 0);
     assert_rest(list, "saddle unstable", 0, 0);
     assert_rest(list, "unstable-node unstable", 0.2, 0);
     assert_rest(list, "saddle unstable", 1, 0);

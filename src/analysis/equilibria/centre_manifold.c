@@ -6,7 +6,7 @@
  *     a pair +-i omega:    z' = i omega z + c1 z |z|^2 + c2 z |z|^4 + c3 z |z|^6 + ...
  *
  * The first coefficient whose real part is not zero decides. */
-#include "analysis/equilibria/centre_manifold.h"
+#include "analysis/equilibria/nonhyperbolic.h"
 #include "expr/jet.h"
 
 #include <math.h>
@@ -22,7 +22,6 @@ static const double COEFFICIENT_ROUNDING = 1e-11;
 static const double STATE_ERROR_GAIN = 100;
 
 typedef struct {
-    lv_pool pool;
     const lv_critical_point *point;
     size_t n;
     double frequency;
@@ -72,10 +71,13 @@ static void set_term(manifold *self, size_t i, size_t j, size_t k, double comple
 }
 
 /* The terms of degree 0 and 1: the point and the critical eigenvector. */
-static bool start_series(manifold *self, lv_eigen *eigen, lv_complex *values, lv_complex *vectors)
+static bool start_series(manifold *self, lv_pool *scratch)
 {
     const size_t n = self->n;
-    if (!lv_eigen_vectors(eigen, self->J, n, values, vectors)) {
+    lv_eigen eigen = lv_eigen_make(scratch, n);
+    lv_complex *values = LV_NEW(scratch, lv_complex, n),
+               *vectors = LV_NEW(scratch, lv_complex, n * n);
+    if (scratch->failed || !lv_eigen_vectors(&eigen, self->J, n, values, vectors)) {
         return false;
     }
     size_t best = 0;
@@ -252,39 +254,31 @@ static lv_stability follow_series(manifold *self)
     return turns ? LV_STABILITY_NEUTRAL : LV_STABILITY_UNDETERMINED;
 }
 
-bool lv_centre_manifold_stability(const lv_critical_point *point, double frequency,
-                                  lv_stability *stability, lv_error *err)
+lv_stability lv_centre_manifold_stability(const lv_critical_point *point, double frequency,
+                                          lv_pool *scratch)
 {
     const lv_model *model = point->system->model;
     const size_t n = model->n, width = 2 * n + 2;
     const size_t registers = model->is_lotka_volterra ? 0 : model->flow_tape.count;
-    *stability = LV_STABILITY_UNDETERMINED;
     if (n > MOST_STATES || registers > MOST_REGISTERS ||
         (registers > 0 && model->product_count > 0)) {
-        return true;
+        return LV_STABILITY_UNDETERMINED;
     }
     manifold self = {.point = point, .n = n, .frequency = frequency};
-    lv_pool *pool = &self.pool;
-    self.J = LV_NEW(pool, double, (n * n));
-    self.K = LV_NEW(pool, lv_jet, n);
-    self.rates = LV_NEW(pool, lv_jet, n);
-    self.registers = LV_NEW(pool, lv_jet, registers);
-    self.fixed = lv_evaluator_make(pool, &model->flow_tape);
-    self.matrix = LV_NEW(pool, double, (width * width));
-    self.inverse = LV_NEW(pool, double, (width * width));
-    self.right = LV_NEW(pool, double, width);
-    self.sizes = LV_NEW(pool, double, width);
-    self.lu = lv_lu_make(pool, width);
-    lv_eigen eigen = lv_eigen_make(pool, n);
-    lv_complex *values = LV_NEW(pool, lv_complex, n), *vectors = LV_NEW(pool, lv_complex, n * n);
-    const bool ok = lv_pool_check(pool, err);
-    if (ok) {
-        lv_evaluator_bind(&self.fixed, point->system->values);
-        find_jacobian(&self);
-        if (start_series(&self, &eigen, values, vectors)) {
-            *stability = follow_series(&self);
-        }
+    self.J = LV_NEW(scratch, double, (n * n));
+    self.K = LV_NEW(scratch, lv_jet, n);
+    self.rates = LV_NEW(scratch, lv_jet, n);
+    self.registers = LV_NEW(scratch, lv_jet, registers);
+    self.fixed = lv_evaluator_make(scratch, &model->flow_tape);
+    self.matrix = LV_NEW(scratch, double, (width * width));
+    self.inverse = LV_NEW(scratch, double, (width * width));
+    self.right = LV_NEW(scratch, double, width);
+    self.sizes = LV_NEW(scratch, double, width);
+    self.lu = lv_lu_make(scratch, width);
+    if (scratch->failed) {
+        return LV_STABILITY_UNDETERMINED;
     }
-    lv_pool_free(pool);
-    return ok;
+    lv_evaluator_bind(&self.fixed, point->system->values);
+    find_jacobian(&self);
+    return start_series(&self, scratch) ? follow_series(&self) : LV_STABILITY_UNDETERMINED;
 }

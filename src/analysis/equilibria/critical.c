@@ -1,4 +1,4 @@
-#include "analysis/equilibria/critical.h"
+#include "analysis/equilibria/nonhyperbolic.h"
 
 #include <math.h>
 
@@ -6,11 +6,8 @@ static const double TIE_ROUNDING = 1e-12; /* relative, in a sum of a few of the 
 
 /* The states by their part at the point. */
 typedef struct {
-    lv_pool pool;
     size_t *moving, moving_count;
     size_t *tied, tied_count; /* absent species whose growth rate is zero */
-    size_t *queue;
-    double *work, *weights;
 } roles;
 
 static void assign_roles(roles *self, const lv_critical_point *point)
@@ -81,51 +78,42 @@ static lv_stability tied_stability(double *B, size_t d, lv_lu *lu, double *w)
 
 /* Volterra's condition: positive weights make the residents' matrix antisymmetric. Then the sum of
  * weight * (x - x* ln x) is conserved, and its level sets enclose the equilibrium. */
-static bool is_conservative(const roles *self, const lv_critical_point *point)
+static bool is_conservative(const roles *self, const lv_critical_point *point, double *work,
+                            double *weights, size_t *queue)
 {
     const lv_symmetry antisymmetric = {.sign = -1, .tolerance = TIE_ROUNDING};
-    lv_submatrix(point->slopes, point->system->n, self->moving, self->moving_count, self->work);
-    return lv_matrix_symmetrise(self->work, self->moving_count, antisymmetric, self->weights,
-                                self->queue);
+    lv_submatrix(point->slopes, point->system->n, self->moving, self->moving_count, work);
+    return lv_matrix_symmetrise(work, self->moving_count, antisymmetric, weights, queue);
 }
 
-static bool decide(roles *self, const lv_critical_point *point, lv_stability *stability,
-                   lv_error *err)
+lv_stability lv_critical_stability(const lv_critical_point *point, lv_pool *scratch)
 {
     const size_t n = point->system->n;
-    lv_lu lu = lv_lu_make(&self->pool, n);
-    double *B = LV_NEW(&self->pool, double, (n * n));
-    self->moving = LV_NEW(&self->pool, size_t, n);
-    self->tied = LV_NEW(&self->pool, size_t, n);
-    self->queue = LV_NEW(&self->pool, size_t, n);
-    self->work = LV_NEW(&self->pool, double, (n * n));
-    self->weights = LV_NEW(&self->pool, double, n);
-    if (!lv_pool_check(&self->pool, err)) {
-        return false;
+    roles self = {.moving = LV_NEW(scratch, size_t, n), .tied = LV_NEW(scratch, size_t, n)};
+    lv_lu lu = lv_lu_make(scratch, n);
+    double *B = LV_NEW(scratch, double, (n * n)), *work = LV_NEW(scratch, double, (n * n));
+    double *weights = LV_NEW(scratch, double, n);
+    size_t *queue = LV_NEW(scratch, size_t, n);
+    if (scratch->failed) {
+        return LV_STABILITY_UNDETERMINED;
     }
-    assign_roles(self, point);
+    assign_roles(&self, point);
+    if (point->system->model->is_lotka_volterra && self.tied_count == 0 &&
+        is_conservative(&self, point, work, weights, queue)) {
+        return LV_STABILITY_NEUTRAL;
+    }
     size_t critical = 0;
     double frequency = 0;
     for (size_t k = 0; k < n && point->eigenvalues[k].re == 0; k++) {
         critical++;
         frequency = fmax(frequency, point->eigenvalues[k].im);
     }
-    if (point->system->model->is_lotka_volterra && self->tied_count == 0 &&
-        is_conservative(self, point)) {
-        *stability = LV_STABILITY_NEUTRAL;
-    } else if (critical == self->tied_count && reduce_to_tied(self, point, &lu, self->work, B)) {
-        *stability = tied_stability(B, self->tied_count, &lu, self->work);
-    }
-    const bool simple = critical == (frequency > 0 ? 2 : 1);
-    return *stability != LV_STABILITY_UNDETERMINED || !simple ||
-           lv_centre_manifold_stability(point, frequency, stability, err);
-}
-
-bool lv_critical_stability(const lv_critical_point *point, lv_stability *stability, lv_error *err)
-{
-    roles self = {0};
-    *stability = LV_STABILITY_UNDETERMINED;
-    const bool ok = decide(&self, point, stability, err);
-    lv_pool_free(&self.pool);
-    return ok;
+    const lv_stability stability =
+        critical == self.tied_count && reduce_to_tied(&self, point, &lu, work, B)
+            ? tied_stability(B, self.tied_count, &lu, work)
+            : LV_STABILITY_UNDETERMINED;
+    const bool is_simple = critical == (frequency > 0 ? 2 : 1);
+    return stability == LV_STABILITY_UNDETERMINED && is_simple
+               ? lv_centre_manifold_stability(point, frequency, scratch)
+               : stability;
 }

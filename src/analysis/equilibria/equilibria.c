@@ -4,27 +4,24 @@
 #include "analysis/textbook/predation.h"
 #include "model/rounding.h"
 
-/* Starts the exhaustive search of a small community, or searches a large one. */
-static bool search_community(lv_equilibria *self, lv_system *system,
-                             const lv_equilibria_options *options, lv_error *err)
+static bool read_community(lv_search_task *task, lv_error *err)
 {
-    const size_t n = system->n;
-    lv_pool pool = {0};
-    lv_rounding noise = lv_rounding_make(&pool, system);
-    double *r = LV_NEW(&pool, double, n), *A = LV_NEW(&pool, double, (n * n));
-    bool ok = lv_pool_check(&pool, err);
-    if (ok) {
-        lv_rounding_lotka_volterra(&noise, r, A);
+    const lv_model *model = task->system->model;
+    const size_t n = model->n;
+    lv_rounding noise = lv_rounding_make(&task->scratch, task->system);
+    task->r = LV_NEW(&task->scratch, double, n);
+    task->A = LV_NEW(&task->scratch, double, (n * n));
+    if (!lv_pool_check(&task->scratch, err)) {
+        return false;
     }
-    for (size_t i = 0; ok && i < n; i++) {
-        ok = (isfinite(r[i]) && lv_all_finite(A + i * n, n)) ||
-             lv_reject(err, "%s: the equation of %s is not finite with these parameters",
-                       system->model->source, system->model->species[i]);
+    lv_rounding_lotka_volterra(&noise, task->r, task->A);
+    for (size_t i = 0; i < n; i++) {
+        if (!isfinite(task->r[i]) || !lv_all_finite(task->A + i * n, n)) {
+            return lv_reject(err, "%s: the equation of %s is not finite with these parameters",
+                             model->source, model->species[i]);
+        }
     }
-    ok = ok && (n <= LV_MAX_EXHAUSTIVE ? lv_exhaustive_start(self, system, r, A, options, err)
-                                       : lv_uninvadable_search(self, system, r, A, options, err));
-    lv_pool_free(&pool);
-    return ok;
+    return true;
 }
 
 static void drop_unstable(lv_equilibria *self)
@@ -55,69 +52,73 @@ static bool reject_forced(const lv_model *model, lv_error *err)
     return false;
 }
 
-static bool list_predation(lv_equilibria *self, lv_system *system, const lv_predation *form,
-                           const lv_equilibria_options *options, lv_error *err)
+static bool list_predation(const lv_search_task *task, const lv_predation *form, lv_error *err)
 {
     const double states[][2] = {{0, 0}, {form->K, 0}, {form->x, form->y}};
     const size_t count = lv_predation_has_interior(form) ? 3 : 2;
-    lv_stability_analysis *analysis = lv_stability_analysis_new(system, &self->scales, err);
-    bool ok = analysis != NULL;
-    self->search = LV_SEARCH_EXHAUSTIVE;
-    self->box = options->box;
+    bool ok = true;
     /* Each can be invaded, but for the last. */
-    for (size_t k = options->keep == LV_KEEP_ALL ? 0 : count - 1; ok && k < count; k++) {
-        ok = !lv_box_contains(&options->box, states[k], 2) ||
-             lv_equilibria_add(self, analysis, states[k], 0, err);
+    for (size_t k = task->options.keep == LV_KEEP_ALL ? 0 : count - 1; ok && k < count; k++) {
+        ok = !lv_box_contains(&task->options.box, states[k], 2) ||
+             lv_equilibria_add(task->list, task->analysis, states[k], 0, err);
     }
-    lv_stability_analysis_free(analysis);
     return ok;
 }
 
-/* For a model whose subsets cannot all be solved as linear systems. */
-static bool search(lv_equilibria *self, lv_system *system, const lv_equilibria_options *options,
-                   lv_error *err)
+static bool search_equations(lv_search_task *task, lv_error *err)
 {
-    if (system->model->is_lotka_volterra) {
-        return search_community(self, system, options, err);
-    }
-    if (system->model->form.kind == LV_FORM_PREDATION) {
+    if (task->system->model->form.kind == LV_FORM_PREDATION) {
         double terms[LV_TERM_COUNT];
         lv_predation form;
-        lv_system_form(system, terms);
+        lv_system_form(task->system, terms);
         if (lv_predation_read(&form, terms)) {
-            return list_predation(self, system, &form, options, err);
+            return list_predation(task, &form, err);
         }
     }
-    return lv_general_search(self, system, options, err);
+    return lv_general_search(task, err);
+}
+
+static bool search(lv_search_task *task, lv_error *err)
+{
+    lv_equilibria *list = task->list;
+    const bool is_community = task->system->model->is_lotka_volterra;
+    if (is_community && !read_community(task, err)) {
+        return false;
+    }
+    if (is_community && list->n <= LV_MAX_EXHAUSTIVE) {
+        bool ok = lv_exhaustive_start(task, err) && lv_exhaustive_next(list, err);
+        while (ok && list->more && !task->options.paged) {
+            ok = lv_exhaustive_next(list, err);
+        }
+        return ok;
+    }
+    task->analysis = lv_stability_analysis_new(task->system, &list->scales, err);
+    if (task->analysis == NULL ||
+        !(is_community ? lv_uninvadable_search(task, err) : search_equations(task, err))) {
+        return false;
+    }
+    if (task->options.keep == LV_KEEP_STABLE) {
+        drop_unstable(list);
+    }
+    lv_equilibria_sort(list);
+    return true;
 }
 
 bool lv_equilibria_find(lv_equilibria *self, lv_system *system,
                         const lv_equilibria_options *options, lv_error *err)
 {
-    const lv_model *model = system->model;
-    const lv_equilibria_options chosen = options != NULL ? *options : (lv_equilibria_options){0};
-    *self = (lv_equilibria){.n = system->n};
-    if (model->is_forced && !chosen.frozen) {
-        return reject_forced(model, err);
+    lv_search_task task = {.list = self,
+                           .system = system,
+                           .options = options != NULL ? *options : (lv_equilibria_options){0}};
+    *self =
+        (lv_equilibria){.n = system->n, .search = LV_SEARCH_EXHAUSTIVE, .box = task.options.box};
+    if (system->model->is_forced && !task.options.frozen) {
+        return reject_forced(system->model, err);
     }
-    if (!lv_scales_find(&self->scales, &self->pool, system, err)) {
-        return false;
-    }
-    if (model->is_lotka_volterra && system->n <= LV_MAX_EXHAUSTIVE) {
-        bool ok = search_community(self, system, &chosen, err) && lv_exhaustive_next(self, err);
-        while (ok && self->more && !chosen.paged) {
-            ok = lv_exhaustive_next(self, err);
-        }
-        return ok;
-    }
-    if (!search(self, system, &chosen, err)) {
-        return false;
-    }
-    if (chosen.keep == LV_KEEP_STABLE) {
-        drop_unstable(self);
-    }
-    lv_equilibria_sort(self);
-    return true;
+    const bool ok = lv_scales_find(&self->scales, &self->pool, system, err) && search(&task, err);
+    lv_stability_analysis_free(task.analysis);
+    lv_pool_free(&task.scratch);
+    return ok;
 }
 
 bool lv_equilibria_next(lv_equilibria *self, lv_error *err)

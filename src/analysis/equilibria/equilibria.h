@@ -5,7 +5,7 @@
  *
  *   box                         the region searched
  *   newton                      polishes a guess
- *   centre_manifold, critical   stability where the eigenvalues do not decide it
+ *   centre_manifold, critical   stability where the eigenvalues do not decide it (nonhyperbolic.h)
  *   stability and others        eigenvalues, type and stability
  *   list                        the result
  *   search.h                    the three searches, which follow
@@ -23,7 +23,7 @@
  *
  * Any other equations:
  *
- *   continuum, roots      the distinct roots that guesses lead to
+ *   roots                 the distinct roots and continua that guesses lead to
  *   krawczyk, subdivide   interval arithmetic, which proves that none is missed
  *   multistart            guesses, where that fails
  *   general               combines them */

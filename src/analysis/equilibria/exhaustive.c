@@ -1,5 +1,4 @@
 #include "analysis/equilibria/polytope.h"
-#include "analysis/equilibria/screen.h"
 #include "analysis/equilibria/search.h"
 #include "base/threads.h"
 
@@ -33,7 +32,6 @@ typedef struct {
 typedef struct lv_exhaustive {
     lv_pool pool;
     lv_tableau start;
-    double units[LV_MAX_EXHAUSTIVE];
     lv_equilibria_options options;
     uint8_t *marks;
     lv_subset *candidates; /* in the order of the list */
@@ -59,51 +57,45 @@ static bool is_known_edge(const exhaustive *self, const worker *w, lv_subset pre
 
 /* Whether the polytope is an end or an edge of a continuum that has more species. Those can only be
  * species whose growth rate on it is zero. */
-static bool find_whether_edge(const exhaustive *self, worker *w, bool *is_edge)
+static bool is_edge(const exhaustive *self, worker *w)
 {
     const lv_subset tied = lv_polytope_tied(&w->polytope);
-    *is_edge = false;
-    for (lv_subset added = tied; added != 0 && !*is_edge; added = (added - 1) & tied) {
+    for (lv_subset added = tied; added != 0; added = (added - 1) & tied) {
         const lv_subset whole = w->polytope.present | added;
         if (self->marks[whole] == 0 || self->marks[whole] > lv_subset_size(whole)) {
             continue;
         }
-        if (!lv_polytope_find(&w->larger, &self->start, whole, &w->error)) {
-            return false;
+        lv_polytope_find(&w->larger, &self->start, whole);
+        if (w->larger.count > 0 && w->larger.dimension > 0) {
+            const size_t slot = w->continuum_count++ % REMEMBERED;
+            w->continua[slot].present = whole;
+            w->continua[slot].rank = w->larger.rank;
+            return true;
         }
-        *is_edge = w->larger.count > 0 && w->larger.dimension > 0;
     }
-    if (*is_edge) {
-        const size_t slot = w->continuum_count++ % REMEMBERED;
-        w->continua[slot].present = w->larger.present;
-        w->continua[slot].rank = w->larger.rank;
-    }
-    return true;
+    return false;
 }
 
-static bool describe_at(const exhaustive *self, worker *w, size_t corner, double weight,
-                        lv_equilibrium *item)
+static bool describe_at(worker *w, size_t corner, double weight, lv_equilibrium *item)
 {
     double x[LV_MAX_EXHAUSTIVE];
-    lv_polytope_point(&w->polytope, self->units, corner, weight, x);
+    lv_polytope_point(&w->polytope, corner, weight, x);
     return lv_stability_analysis_describe(w->analysis, x, w->polytope.dimension, &w->pool, item,
                                           &w->error);
 }
 
 /* Describes a continuum by a point that attracts, if there is one to be found. Whether a species
  * can invade is linear along it, so is settled exactly; the rest is sampled. */
-static bool describe_continuum(const exhaustive *self, worker *w, lv_equilibrium *item)
+static bool describe_continuum(worker *w, lv_equilibrium *item)
 {
     lv_polytope *polytope = &w->polytope;
     const size_t end_count = polytope->count;
     double *ends = LV_NEW(&w->pool, double, end_count * polytope->n);
-    if (!lv_pool_check(&w->pool, &w->error) || !describe_at(self, w, 0, 1, item)) {
+    if (!lv_pool_check(&w->pool, &w->error) || !describe_at(w, 0, 1, item)) {
         return false;
     }
-    lv_polytope_ends(polytope, self->units, ends);
-    if (!lv_polytope_exclude_invaders(polytope, &w->error)) {
-        return false;
-    }
+    lv_polytope_ends(polytope, ends);
+    lv_polytope_exclude_invaders(polytope);
     const size_t corners =
         polytope->count < MOST_CORNERS_TRIED ? polytope->count : MOST_CORNERS_TRIED;
     for (size_t k = 0; corners > 0 && k <= corners * LV_COUNT(CORNER_WEIGHTS); k++) {
@@ -111,8 +103,7 @@ static bool describe_continuum(const exhaustive *self, worker *w, lv_equilibrium
         if (item->stability == LV_STABILITY_NEUTRAL) {
             break;
         }
-        if (!describe_at(self, w, k % corners, k == 0 ? 1 : CORNER_WEIGHTS[(k - 1) / corners],
-                         &sample)) {
+        if (!describe_at(w, k % corners, k == 0 ? 1 : CORNER_WEIGHTS[(k - 1) / corners], &sample)) {
             return false;
         }
         *item = k == 0 || sample.stability != LV_STABILITY_UNSTABLE ? sample : *item;
@@ -125,30 +116,21 @@ static bool describe_continuum(const exhaustive *self, worker *w, lv_equilibrium
 static bool solve_subset(const exhaustive *self, worker *w, lv_subset present, lv_equilibrium *item)
 {
     lv_polytope *polytope = &w->polytope;
-    bool is_edge = false;
     item->state = NULL;
     if (is_known_edge(self, w, present)) {
         return true;
     }
-    if (!lv_polytope_find(polytope, &self->start, present, &w->error) ||
-        (polytope->count > 0 && !find_whether_edge(self, w, &is_edge))) {
-        return false;
+    lv_polytope_find(polytope, &self->start, present);
+    if (polytope->count > 0 && !is_edge(self, w)) {
+        if (!(polytope->dimension > 0 ? describe_continuum(w, item) : describe_at(w, 0, 1, item))) {
+            return false;
+        }
+        if (self->options.keep != LV_KEEP_ALL) {
+            lv_polytope_exclude_invaders(polytope);
+            item->state = polytope->count > 0 ? item->state : NULL;
+        }
     }
-    if (polytope->count == 0 || is_edge) {
-        return true;
-    }
-    if (!(polytope->dimension > 0 ? describe_continuum(self, w, item)
-                                  : describe_at(self, w, 0, 1, item))) {
-        return false;
-    }
-    const lv_keep keep = self->options.keep;
-    if (keep != LV_KEEP_ALL && !lv_polytope_exclude_invaders(polytope, &w->error)) {
-        return false;
-    }
-    if (polytope->count == 0 && keep != LV_KEEP_ALL) {
-        item->state = NULL;
-    }
-    return true;
+    return lv_polytope_check(polytope, &w->error) && lv_polytope_check(&w->larger, &w->error);
 }
 
 bool lv_exhaustive_next(lv_equilibria *list, lv_error *err)
@@ -236,26 +218,24 @@ static bool start_workers(exhaustive *self, const lv_equilibria *list, lv_system
     return true;
 }
 
-bool lv_exhaustive_start(lv_equilibria *list, lv_system *system, const double *r, const double *A,
-                         const lv_equilibria_options *options, lv_error *err)
+bool lv_exhaustive_start(const lv_search_task *task, lv_error *err)
 {
+    lv_equilibria *list = task->list;
     exhaustive *self = list->pages = calloc(1, sizeof *self);
     if (self == NULL) {
         return lv_out_of_memory(err);
     }
-    self->options = *options;
-    self->options.threads = options->threads > 0 ? options->threads : 1;
+    self->options = task->options;
+    self->options.threads = task->options.threads > 0 ? task->options.threads : 1;
     self->marks = LV_NEW(&self->pool, uint8_t, lv_singleton(list->n));
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
-    lv_tableau_start(&self->start, list->n, r, A, &list->scales, self->units);
-    list->search = LV_SEARCH_EXHAUSTIVE;
-    list->box = options->box;
+    lv_tableau_start(&self->start, list->n, task->r, task->A, &list->scales);
     list->more = true;
-    return lv_screen_subsets(&self->start, options->keep != LV_KEEP_ALL, self->options.threads,
+    return lv_screen_subsets(&self->start, self->options.keep != LV_KEEP_ALL, self->options.threads,
                              self->marks, err) &&
-           list_candidates(self, err) && start_workers(self, list, system, err);
+           list_candidates(self, err) && start_workers(self, list, task->system, err);
 }
 
 void lv_exhaustive_free(exhaustive *self)

@@ -1,9 +1,6 @@
 /* The equilibria of any equations: proved by subdivision where that succeeds, guessed otherwise. */
-#include "analysis/equilibria/multistart.h"
+#include "analysis/equilibria/roots.h"
 #include "analysis/equilibria/search.h"
-#include "analysis/equilibria/subdivide.h"
-#include "base/number.h"
-#include "base/text.h"
 
 #include <string.h>
 
@@ -59,25 +56,25 @@ static bool is_inside(const general *self, const lv_root *root)
     return lv_box_contains(&self->list->box, root->points, self->system->n);
 }
 
-static size_t count_outside(const general *self, const lv_root **example)
+static void count_outside(general *self)
 {
-    size_t count = 0;
+    lv_equilibria *list = self->list;
+    list->outside_count = 0;
     for (size_t k = self->roots.count; k-- > 0;) {
         if (!is_inside(self, &self->roots.items[k])) {
-            *example = &self->roots.items[k];
-            count++;
+            list->outside = self->roots.items[k].points;
+            list->outside_count++;
         }
     }
-    return count;
 }
 
 /* Widens the ranges that the user left open to take in the roots found beyond them, unless there
  * seems to be no end to those. Says whether it did. */
 static bool enlarge_box(general *self)
 {
-    const lv_root *example = NULL;
     bool enlarged = false;
-    if (!self->clear_outside && self->certified && count_outside(self, &example) > FEW_OUTSIDE) {
+    count_outside(self);
+    if (!self->clear_outside && self->certified && self->list->outside_count > FEW_OUTSIDE) {
         return false;
     }
     for (size_t k = 0; k < self->roots.count; k++) {
@@ -103,7 +100,7 @@ static bool has_continuum(const general *self)
     return false;
 }
 
-static bool look_outside(general *self, double work, lv_error *err)
+static void look_outside(general *self, double work)
 {
     const lv_box *box = &self->list->box;
     for (size_t i = 0; i < self->system->n; i++) {
@@ -112,21 +109,21 @@ static bool look_outside(general *self, double work, lv_error *err)
         self->surroundings.low[i] =
             self->system->model->is_signed[i] ? -self->surroundings.high[i] : 0;
     }
-    return lv_subdivide(&self->roots, &self->surroundings, box, work, &self->clear_outside, err);
+    self->clear_outside = lv_subdivide(&self->roots, &self->surroundings, box, work);
 }
 
-static bool search_box(general *self, lv_error *err)
+static void search_box(general *self)
 {
     const double share = self->options->quick ? QUICK_SHARE : 1;
     const bool provable = lv_subdivide_suits(self->system->model);
-    if (provable && !lv_subdivide(&self->roots, &self->list->box, NULL, share * BOX_WORK,
-                                  &self->certified, err)) {
-        return false;
+    self->certified =
+        provable && lv_subdivide(&self->roots, &self->list->box, NULL, share * BOX_WORK);
+    if (!self->certified) {
+        lv_multistart_roots(&self->roots, share * GUESS_WORK);
     }
-    if (!self->certified && !lv_multistart_roots(&self->roots, share * GUESS_WORK, err)) {
-        return false;
+    if (provable && !has_continuum(self)) {
+        look_outside(self, share * OUTSIDE_WORK);
     }
-    return !provable || has_continuum(self) || look_outside(self, share * OUTSIDE_WORK, err);
 }
 
 /* An absent per-capita state invades at its own rate. The other absent states may feed each other,
@@ -185,19 +182,9 @@ static bool describe(general *self, lv_stability_analysis *analysis, const lv_ro
     return true;
 }
 
-static bool list_roots(general *self, lv_error *err)
+static bool list_roots(general *self, lv_stability_analysis *analysis, lv_error *err)
 {
-    const size_t n = self->system->n;
-    lv_pool *pool = &self->roots.pool;
-    self->stages = LV_NEW(pool, size_t, n);
-    self->modes = LV_NEW(pool, lv_complex, n);
-    self->eigen = lv_eigen_make(pool, n);
-    if (!lv_pool_check(pool, err)) {
-        return false;
-    }
-    lv_stability_analysis *analysis =
-        lv_stability_analysis_new(self->system, &self->list->scales, err);
-    bool ok = analysis != NULL;
+    bool ok = true;
     for (size_t k = 0; ok && k < self->roots.count; k++) {
         const lv_root *root = &self->roots.items[k];
         lv_equilibrium item;
@@ -207,72 +194,49 @@ static bool list_roots(general *self, lv_error *err)
                   lv_equilibria_append(self->list, &item, err));
         }
     }
-    lv_stability_analysis_free(analysis);
     return ok;
 }
 
-static void write_note(general *self)
+static lv_search_gap gap_of(const general *self)
 {
-    lv_text note = {.pool = &self->list->pool};
-    const lv_root *example = NULL;
-    const size_t outside = count_outside(self, &example);
+    if (!lv_subdivide_suits(self->system->model)) {
+        return LV_GAP_TOO_LARGE;
+    }
     if (!self->certified) {
-        lv_text_add(&note, "the list may be incomplete: %s",
-                    !lv_subdivide_suits(self->system->model)
-                        ? "the model is too large for a proof, so it was searched from many starts"
-                    : has_continuum(self)
-                        ? "interval arithmetic cannot isolate a continuum of equilibria"
-                        : "interval arithmetic could not settle all of the box, as happens at a "
-                          "multiple root, at a pole, or with many states");
+        return has_continuum(self) ? LV_GAP_CONTINUUM : LV_GAP_UNSETTLED;
     }
-    if (outside > 0) {
-        lv_text_add(&note, "%s%s outside the box, at (", note.length > 0 ? "; and " : "",
-                    outside > 1 ? "more equilibria lie" : "another equilibrium lies");
-        for (size_t i = 0; i < self->system->n && i < LV_MAX_EXHAUSTIVE; i++) {
-            lv_text_add(&note, "%s%s", i > 0 ? ", " : "",
-                        lv_number_text(example->points[i], 6).text);
-        }
-        lv_text_add(&note, "%s)%s; widen it with --box",
-                    self->system->n > LV_MAX_EXHAUSTIVE ? ", ..." : "",
-                    outside > 1 ? " for one" : "");
-    } else if (self->certified && !self->clear_outside) {
-        lv_text_add(&note, "the box holds no other equilibria, but some could lie outside it; "
-                           "--box widens it");
-    }
-    self->list->note = note.length > 0 ? lv_text_string(&note) : NULL;
+    return self->clear_outside || self->list->outside_count > 0 ? LV_GAP_NONE : LV_GAP_BEYOND_BOX;
 }
 
-static bool search(general *self, lv_error *err)
+bool lv_general_search(lv_search_task *task, lv_error *err)
 {
-    lv_equilibria *list = self->list;
+    lv_equilibria *list = task->list;
+    lv_pool *scratch = &task->scratch;
     const size_t n = list->n;
     list->box = (lv_box){LV_NEW(&list->pool, double, n), LV_NEW(&list->pool, double, n)};
-    self->surroundings = (lv_box){LV_NEW(&list->pool, double, n), LV_NEW(&list->pool, double, n)};
-    if (!lv_pool_check(&list->pool, err) ||
-        !lv_roots_init(&self->roots, self->system, &list->scales, &list->box, err)) {
+    general self = {.list = list,
+                    .system = task->system,
+                    .options = &task->options,
+                    .roots = lv_roots_make(scratch, task->system, &list->scales, &list->box),
+                    .surroundings = {LV_NEW(scratch, double, n), LV_NEW(scratch, double, n)},
+                    .stages = LV_NEW(scratch, size_t, n),
+                    .modes = LV_NEW(scratch, lv_complex, n),
+                    .eigen = lv_eigen_make(scratch, n)};
+    if (!lv_pool_check(&list->pool, err) || !lv_pool_check(scratch, err)) {
         return false;
     }
-    choose_box(self);
-    for (size_t round = 0;; round++) {
-        if (!search_box(self, err)) {
-            return false;
-        }
-        /* Only a proof needs the search to be made again. */
-        if (round == MOST_ENLARGEMENTS || !enlarge_box(self) || !self->certified) {
-            break;
-        }
+    choose_box(&self);
+    search_box(&self);
+    /* Only a proof needs the search to be made again. */
+    for (size_t round = 0; round < MOST_ENLARGEMENTS && enlarge_box(&self) && self.certified;
+         round++) {
+        search_box(&self);
     }
-    self->certified &= !has_continuum(self);
-    list->search = self->certified ? LV_SEARCH_CERTIFIED : LV_SEARCH_HEURISTIC;
-    write_note(self);
-    return list_roots(self, err) && lv_pool_check(&list->pool, err);
-}
-
-bool lv_general_search(lv_equilibria *list, lv_system *system, const lv_equilibria_options *options,
-                       lv_error *err)
-{
-    general self = {.list = list, .system = system, .options = options};
-    const bool ok = search(&self, err);
-    lv_pool_free(&self.roots.pool);
-    return ok;
+    self.certified &= !has_continuum(&self);
+    count_outside(&self);
+    list->outside = list->outside_count > 0 ? LV_COPY(&list->pool, double, list->outside, n) : NULL;
+    list->search = self.certified ? LV_SEARCH_CERTIFIED : LV_SEARCH_HEURISTIC;
+    list->gap = gap_of(&self);
+    return lv_pool_check(scratch, err) && list_roots(&self, task->analysis, err) &&
+           lv_pool_check(&list->pool, err);
 }

@@ -14,6 +14,18 @@ typedef enum {
 
 extern const char *const lv_search_names[LV_SEARCH_COUNT];
 
+/* Why a list may lack equilibria. */
+typedef enum {
+    LV_GAP_NONE,
+    LV_GAP_TOO_LARGE,   /* the model, for a proof */
+    LV_GAP_CONTINUUM,   /* which no proof can isolate */
+    LV_GAP_UNSETTLED,   /* the proof failed in part of the box */
+    LV_GAP_BEYOND_BOX,  /* none was found outside it, but that is not proved */
+    LV_GAP_INVADABLE,   /* only uninvadable states were sought, and there is exactly one */
+    LV_GAP_UNINVADABLE, /* the same, but there may be more of those too */
+    LV_GAP_COUNT,
+} lv_search_gap;
+
 enum {
     LV_MAX_EXHAUSTIVE = 20 /* species, for a model of Lotka-Volterra form */
 };
@@ -42,8 +54,10 @@ typedef struct {
     size_t count;
     bool more; /* pages follow */
     lv_search search;
-    lv_box box;       /* the region searched; zeroed if that is everywhere */
-    const char *note; /* NULL, or a sentence on what the list may lack, and why */
+    lv_box box; /* the region searched; zeroed if that is everywhere */
+    lv_search_gap gap;
+    size_t outside_count;  /* equilibria that were found beyond the box, and left out */
+    const double *outside; /* the first of them */
     lv_scales scales;
     struct lv_exhaustive *pages;
 } lv_equilibria;

@@ -1,4 +1,5 @@
-#include "analysis/equilibria/multistart.h"
+/* Looking for roots from many starts, where they cannot all be proved. */
+#include "analysis/equilibria/roots.h"
 
 #include "numerics/random.h"
 
@@ -86,20 +87,18 @@ static void choose_start(const lv_roots *roots, size_t start, double *x)
     }
 }
 
-bool lv_multistart_roots(lv_roots *roots, double work, lv_error *err)
+void lv_multistart_roots(lv_roots *roots, double work)
 {
     const double n = (double)roots->n;
     const double tapes = (double)roots->newton.system->model->jacobian.tape.count;
     const double affordable = work / STEPS_PER_START / (n * n * n / 10 + 4 * n * n + tapes + 100);
     const double starts =
         fmax(LEAST_STARTS, fmin(affordable, fmin(MOST_STARTS, STARTS_PER_STATE * n * n)));
-    double *x = LV_NEW(&roots->pool, double, roots->n);
-    for (size_t start = 0; start < (size_t)starts && !roots->pool.failed; start++) {
-        choose_start(roots, start, x);
+    for (size_t start = 0; start < (size_t)starts; start++) {
+        choose_start(roots, start, roots->x);
         if (start % 3 == 1 || start == 2) {
-            settle(&roots->newton, x);
+            settle(&roots->newton, roots->x);
         }
-        (void)lv_roots_try(roots, x);
+        (void)lv_roots_try(roots, roots->x);
     }
-    return lv_pool_check(&roots->pool, err);
 }

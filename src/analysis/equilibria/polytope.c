@@ -18,20 +18,23 @@ static void note_zeros(lv_ray *ray, size_t n)
     }
 }
 
-static lv_ray *new_ray(lv_polytope *self, lv_error *err)
+static lv_ray *new_ray(lv_polytope *self)
 {
-    if (self->count == MOST_RAYS) {
-        lv_error_set(err, LV_FAILED,
-                     "a continuum of equilibria has more than %d corners; merge the species that "
-                     "are interchangeable",
-                     MOST_RAYS);
-        return NULL;
-    }
-    if (!LV_RESERVE(&self->pool, self->rays, self->count + 1)) {
-        (void)lv_out_of_memory(err);
+    self->overflowed |= self->count == MOST_RAYS;
+    if (self->overflowed || !LV_RESERVE(&self->pool, self->rays, self->count + 1)) {
+        self->count = 0;
         return NULL;
     }
     return &self->rays[self->count++];
+}
+
+bool lv_polytope_check(const lv_polytope *self, lv_error *err)
+{
+    return self->overflowed ? lv_fail(err,
+                                      "a continuum of equilibria has more than %d corners; merge "
+                                      "the species that are interchangeable",
+                                      MOST_RAYS)
+                            : lv_pool_check(&self->pool, err);
 }
 
 /* Two rays span an edge if no third lies on all the walls that they share. */
@@ -61,15 +64,15 @@ static void cross(lv_ray *out, const lv_ray *inside, const lv_ray *outside, size
     note_zeros(out, n);
 }
 
-static bool cut(lv_polytope *self, size_t wall, lv_error *err)
+static void cut(lv_polytope *self, size_t wall)
 {
     const size_t count = self->count;
     for (size_t a = 0; a < count; a++) {
         for (size_t b = 0; b < count && self->rays[a].slack[wall] > 0; b++) {
             if (self->rays[b].slack[wall] < 0 && are_adjacent(self, count, a, b)) {
-                lv_ray *ray = new_ray(self, err);
+                lv_ray *ray = new_ray(self);
                 if (ray == NULL) {
-                    return false;
+                    return;
                 }
                 cross(ray, &self->rays[a], &self->rays[b], wall, self->n);
             }
@@ -83,7 +86,6 @@ static bool cut(lv_polytope *self, size_t wall, lv_error *err)
     }
     self->count = kept;
     self->bounded |= lv_singleton(wall);
-    return true;
 }
 
 static lv_subset always_zero(const lv_polytope *self)
@@ -96,20 +98,19 @@ static lv_subset always_zero(const lv_polytope *self)
 }
 
 /* What is left belongs to this subset only if all its species are present somewhere in it. */
-static bool cut_by(lv_polytope *self, lv_subset walls, lv_error *err)
+static void cut_by(lv_polytope *self, lv_subset walls)
 {
     for (size_t i = 0; i < self->n; i++) {
-        if (lv_subset_has(walls & ~self->bounded, i) && !cut(self, i, err)) {
-            return false;
+        if (lv_subset_has(walls & ~self->bounded, i)) {
+            cut(self, i);
         }
     }
     if ((always_zero(self) & (self->present | lv_singleton(self->n))) != 0) {
         self->count = 0;
     }
-    return true;
 }
 
-bool lv_polytope_find(lv_polytope *self, const lv_tableau *start, lv_subset present, lv_error *err)
+void lv_polytope_find(lv_polytope *self, const lv_tableau *start, lv_subset present)
 {
     const size_t n = start->n;
     const lv_subset live = present | lv_singleton(n);
@@ -117,6 +118,7 @@ bool lv_polytope_find(lv_polytope *self, const lv_tableau *start, lv_subset pres
     lv_tableau_copy(&t, start, live);
     lv_tableau_solve(&t, present, live, 1);
     self->n = n;
+    self->units = start->units;
     self->present = present;
     self->rank = t.rank;
     self->dimension = lv_subset_size(present) - t.rank;
@@ -124,16 +126,16 @@ bool lv_polytope_find(lv_polytope *self, const lv_tableau *start, lv_subset pres
     self->count = 0;
     for (size_t i = 0; i < n; i++) {
         if (lv_subset_has(present & ~t.used_rows, i) && t.columns[n].value[i] != 0) {
-            return true; /* parallel nullclines */
+            return; /* parallel nullclines */
         }
     }
     for (size_t j = 0; j <= n; j++) {
         if (!lv_subset_has(self->bounded, j)) {
             continue;
         }
-        lv_ray *ray = new_ray(self, err);
+        lv_ray *ray = new_ray(self);
         if (ray == NULL) {
-            return false;
+            return;
         }
         for (size_t i = 0; i <= n; i++) {
             const size_t row = lv_subset_has(t.solved_columns, i) ? t.row_of[i] : i;
@@ -141,12 +143,12 @@ bool lv_polytope_find(lv_polytope *self, const lv_tableau *start, lv_subset pres
         }
         note_zeros(ray, n);
     }
-    return cut_by(self, present, err);
+    cut_by(self, present);
 }
 
-bool lv_polytope_exclude_invaders(lv_polytope *self, lv_error *err)
+void lv_polytope_exclude_invaders(lv_polytope *self)
 {
-    return cut_by(self, ~self->present, err);
+    cut_by(self, ~self->present);
 }
 
 lv_subset lv_polytope_tied(const lv_polytope *self)
@@ -164,8 +166,7 @@ static double length_of(const lv_polytope *self, const lv_ray *ray)
     return length;
 }
 
-void lv_polytope_point(const lv_polytope *self, const double *units, size_t favourite,
-                       double weight, double *x)
+void lv_polytope_point(const lv_polytope *self, size_t favourite, double weight, double *x)
 {
     double sum[LV_MAX_EXHAUSTIVE + 1] = {0};
     for (size_t k = 0; k < self->count; k++) {
@@ -175,11 +176,11 @@ void lv_polytope_point(const lv_polytope *self, const double *units, size_t favo
         }
     }
     for (size_t i = 0; i < self->n; i++) {
-        x[i] = lv_subset_has(self->present, i) ? sum[i] / sum[self->n] * units[i] : 0;
+        x[i] = lv_subset_has(self->present, i) ? sum[i] / sum[self->n] * self->units[i] : 0;
     }
 }
 
-void lv_polytope_ends(const lv_polytope *self, const double *units, double *ends)
+void lv_polytope_ends(const lv_polytope *self, double *ends)
 {
     const size_t n = self->n;
     const lv_ray *anchor = self->rays;
@@ -191,7 +192,7 @@ void lv_polytope_ends(const lv_polytope *self, const double *units, double *ends
         for (size_t i = 0; i < n; i++) {
             const bool runs_off = ray != corner && ray->slack[i] > 0;
             const double value = runs_off ? INFINITY : corner->slack[i] / corner->slack[n];
-            ends[k * n + i] = lv_subset_has(self->present, i) ? value * units[i] : 0;
+            ends[k * n + i] = lv_subset_has(self->present, i) ? value * self->units[i] : 0;
         }
     }
 }

@@ -1,4 +1,6 @@
-#include "analysis/equilibria/screen.h"
+/* A first pass over every subset of a community, which discards those that plainly have no
+ * equilibrium of their own. A subset is one pivot away from its parent, so each costs little. */
+#include "analysis/equilibria/tableau.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -124,11 +124,7 @@ static void clear_noise(lv_spectrum *self, const double *noise, size_t stride, s
 static void find_block(lv_spectrum *self, const double *J, const double *noise, size_t n,
                        size_t count, lv_complex *values)
 {
-    for (size_t a = 0; a < count; a++) {
-        for (size_t b = 0; b < count; b++) {
-            self->block[a * count + b] = J[self->members[a] * n + self->members[b]];
-        }
-    }
+    lv_submatrix(J, n, self->members, count, self->block);
     if (!eigenvalues(self, self->block, count, values)) {
         for (size_t k = 0; k < count; k++) {
             values[k] = count == 1 ? (lv_complex){self->block[0], 0} : (lv_complex){NAN, NAN};

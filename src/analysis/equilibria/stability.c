@@ -1,6 +1,6 @@
 #include "analysis/equilibria/stability.h"
 
-#include "analysis/equilibria/critical.h"
+#include "analysis/equilibria/nonhyperbolic.h"
 #include "analysis/equilibria/spectrum.h"
 #include "model/rounding.h"
 
@@ -292,34 +292,23 @@ static lv_equilibrium_type type_of(inertia c, size_t n)
 /* A growing mode that involves absent species can be reached without negative populations: their
  * block of the Jacobian has no negative entry off its diagonal, so by Perron and Frobenius its
  * leading eigenvector has no negative entry either. */
-static bool decide(lv_stability_analysis *self, lv_equilibrium *point, double root_error,
-                   lv_error *err)
+static lv_stability stability_of(const lv_stability_analysis *self, const lv_equilibrium *point,
+                                 inertia c, double root_error, lv_pool *scratch)
 {
     const size_t n = self->system->n;
-    const inertia c = inertia_of(point->eigenvalues, n);
-    point->type = type_of(c, n);
     if (c.growing > 0 || c.decaying == n) {
-        point->stability = c.growing > 0 ? LV_STABILITY_UNSTABLE : LV_STABILITY_STABLE;
-        return true;
+        return c.growing > 0 ? LV_STABILITY_UNSTABLE : LV_STABILITY_STABLE;
     }
-    point->stability = LV_STABILITY_UNDETERMINED;
     if (c.decaying + c.zero + c.imaginary < n) {
-        return true;
+        return LV_STABILITY_UNDETERMINED;
     }
     if (point->dimension > 0 && c.zero == point->dimension && c.imaginary == 0) {
-        point->stability = LV_STABILITY_NEUTRAL;
-        return true;
+        return LV_STABILITY_NEUTRAL;
     }
     const lv_critical_point critical = {self->system, self->scales,        point->state,
                                         self->flows,  self->flow_jacobian, point->eigenvalues,
                                         root_error};
-    if (!lv_critical_stability(&critical, &point->stability, err)) {
-        return false;
-    }
-    if (point->stability == LV_STABILITY_NEUTRAL && c.zero == 0) {
-        point->type = LV_TYPE_CENTER;
-    }
-    return true;
+    return lv_critical_stability(&critical, scratch);
 }
 
 /* A continuum has a zero eigenvalue for each dimension, however inexactly its point is known. */
@@ -362,5 +351,12 @@ bool lv_stability_analysis_describe(lv_stability_analysis *self, const double *x
     if (n <= MOST_TIDIED) {
         tidy_all(out, n);
     }
-    return decide(self, out, root_error, err);
+    const inertia c = inertia_of(out->eigenvalues, n);
+    lv_pool scratch = {0};
+    out->stability = stability_of(self, out, c, root_error, &scratch);
+    out->type =
+        out->stability == LV_STABILITY_NEUTRAL && c.zero == 0 ? LV_TYPE_CENTER : type_of(c, n);
+    const bool ok = lv_pool_check(&scratch, err);
+    lv_pool_free(&scratch);
+    return ok;
 }

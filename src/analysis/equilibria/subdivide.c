@@ -1,6 +1,6 @@
-#include "analysis/equilibria/subdivide.h"
-
+/* Finding all the roots in a region by dividing it until each piece holds one or none. */
 #include "analysis/equilibria/krawczyk.h"
+#include "analysis/equilibria/roots.h"
 
 #include <string.h>
 
@@ -26,7 +26,6 @@ typedef struct {
     bool *absent;
     lv_interval *queue, *box;
     size_t head, tail;
-    double *guess;
     bool complete;
 } subdivision;
 
@@ -87,9 +86,9 @@ static void start_face(subdivision *self, const lv_box *region, const lv_box *ho
 static lv_root_kind try_middle(subdivision *self, const lv_interval *box)
 {
     for (size_t i = 0; i < self->n; i++) {
-        self->guess[i] = lv_interval_middle(box[i]);
+        self->roots->x[i] = lv_interval_middle(box[i]);
     }
-    return lv_roots_try(self->roots, self->guess);
+    return lv_roots_try(self->roots, self->roots->x);
 }
 
 /* A proof stands only if the root it speaks of is the one listed, or has a negative population. */
@@ -186,20 +185,17 @@ static void search_faces(subdivision *self, const lv_box *region, const lv_box *
     } while (next_face(self, model->per_capita));
 }
 
-bool lv_subdivide(lv_roots *roots, const lv_box *region, const lv_box *hole, double work,
-                  bool *complete, lv_error *err)
+bool lv_subdivide(lv_roots *roots, const lv_box *region, const lv_box *hole, double work)
 {
     const size_t n = roots->n;
     subdivision self = {.roots = roots, .n = n, .complete = true};
     self.prover = lv_krawczyk_make(&self.pool, roots->newton.system, roots->newton.scales);
     self.absent = LV_NEW(&self.pool, bool, n);
     self.box = LV_NEW(&self.pool, lv_interval, n);
-    self.guess = LV_NEW(&self.pool, double, n);
     if (!self.pool.failed) {
         search_faces(&self, region, hole, work);
     }
-    *complete = self.complete;
-    const bool ok = lv_pool_check(&self.pool, err) && lv_pool_check(&roots->pool, err);
+    roots->pool->failed |= self.pool.failed;
     lv_pool_free(&self.pool);
-    return ok;
+    return self.complete;
 }

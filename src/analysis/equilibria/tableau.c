@@ -17,16 +17,16 @@ size_t lv_subset_size(lv_subset set)
 }
 
 void lv_tableau_start(lv_tableau *self, size_t n, const double *r, const double *A,
-                      const lv_scales *scales, double *units)
+                      const lv_scales *scales)
 {
     *self = (lv_tableau){.n = n};
     for (size_t j = 0; j < n; j++) {
-        units[j] = lv_power_of_two_near(scales->state[j]);
+        self->units[j] = lv_power_of_two_near(scales->state[j]);
     }
     for (size_t i = 0; i < n; i++) {
         const double rate = lv_power_of_two_near(scales->rate[i]);
         for (size_t j = 0; j <= n; j++) {
-            self->columns[j].value[i] = (j < n ? A[i * n + j] * units[j] : r[i]) / rate;
+            self->columns[j].value[i] = (j < n ? A[i * n + j] * self->units[j] : r[i]) / rate;
             self->columns[j].error[i] = ENTRY_ERROR * fabs(self->columns[j].value[i]);
         }
     }

@@ -31,17 +31,22 @@ typedef struct {
     lv_subset used_rows, solved_columns;
     uint8_t row_of[LV_MAX_EXHAUSTIVE]; /* each solved column */
     lv_column columns[LV_MAX_EXHAUSTIVE + 1];
+    double units[LV_MAX_EXHAUSTIVE]; /* in which abundances are counted */
 } lv_tableau;
 
-/* Abundances are counted in `units`, which this fills in from the scales. */
 void lv_tableau_start(lv_tableau *self, size_t n, const double *r, const double *A,
-                      const lv_scales *scales, double *units);
+                      const lv_scales *scales);
 
-/* Copies all but the columns outside `live`. */
+/* Copies all but the units, and the columns outside `live`. */
 void lv_tableau_copy(lv_tableau *self, const lv_tableau *source, lv_subset live);
 
 /* Sets the growth rates of `present` to zero, and solves for as many of their abundances as have a
  * pivot above `margin` times its error. Only the `live` columns are kept up to date. */
 void lv_tableau_solve(lv_tableau *self, lv_subset present, lv_subset live, double margin);
+
+/* Gives each of the 2^n subsets a mark: 0 if it is discarded, and else 1 plus a lower bound on the
+ * rank of its matrix. With `uninvadable`, a subset that plainly can be invaded is discarded too. */
+LV_MUST bool lv_screen_subsets(const lv_tableau *start, bool uninvadable, size_t threads,
+                               uint8_t *marks, lv_error *err);
 
 #endif

@@ -26,17 +26,14 @@ static const double COMPLEMENTARITY = 1e-11;
 static const double SINGULAR_BLOCK_PIVOT = 1e-11; /* below it, those present have no one state */
 
 typedef struct {
-    lv_pool pool;
+    lv_search_task *task;
     lv_equilibria *list;
-    lv_system *system;
-    const lv_box *box;
     size_t n;
     const double *r, *A;
     double *x, *slack, *step, *matrix;
     bool *present;
     size_t *members;
     lv_lu lu;
-    lv_stability_analysis *analysis;
 } community;
 
 static double growth(const community *self, size_t i)
@@ -194,8 +191,8 @@ static bool is_listed(const community *self)
 
 static bool record(community *self, size_t dimension, lv_error *err)
 {
-    return is_listed(self) || !lv_box_contains(self->box, self->x, self->n) ||
-           lv_equilibria_add(self->list, self->analysis, self->x, dimension, err);
+    return is_listed(self) || !lv_box_contains(&self->list->box, self->x, self->n) ||
+           lv_equilibria_add(self->list, self->task->analysis, self->x, dimension, err);
 }
 
 /* A point at which an absent species' growth rate is zero may be the corner of a continuum. */
@@ -219,8 +216,9 @@ static bool record_end_of_path(community *self, lv_error *err)
         return record(self, 0, err);
     }
     memcpy(self->x, self->slack, self->n * sizeof *self->x);
-    lv_newton newton = lv_newton_make(&self->pool, self->system, &self->list->scales);
-    return lv_pool_check(&self->pool, err) &&
+    lv_newton newton =
+        lv_newton_make(&self->task->scratch, self->task->system, &self->list->scales);
+    return lv_pool_check(&self->task->scratch, err) &&
            (!lv_newton_polish(&newton, self->x) ||
             record(self, lv_newton_nullity(&newton, self->x), err));
 }
@@ -249,8 +247,8 @@ static void choose_start(community *self, size_t start)
     for (size_t i = 0; i < self->n; i++) {
         const bool chosen = start < 2 || lv_random_uniform(&random) < share;
         self->x[i] = chosen ? self->list->scales.state[i] : 0;
-        if (start == 0 && !isnan(self->system->initial[i])) {
-            self->x[i] = self->system->initial[i];
+        if (start == 0 && !isnan(self->task->system->initial[i])) {
+            self->x[i] = self->task->system->initial[i];
         }
     }
 }
@@ -282,25 +280,17 @@ static bool search(community *self, bool quick, lv_error *err)
     if (!unique && pivot_blocks(self, 1) && !record(self, 0, err)) { /* relaxation shuns a saddle */
         return false;
     }
-    if ((self->list->count == 0 || (failures > 0 && starts > LEAST_STARTS)) &&
-        !record_end_of_path(self, err)) {
-        return false;
-    }
-    self->list->note = lv_pool_format(
-        &self->list->pool,
-        "with more than %d species, only the states that no species can invade are sought; %s",
-        LV_MAX_EXHAUSTIVE,
-        unique ? "the interaction matrix guarantees that there is exactly one"
-               : "there may be more of them");
-    return lv_pool_check(&self->list->pool, err);
+    self->list->search = LV_SEARCH_HEURISTIC;
+    self->list->gap = unique ? LV_GAP_INVADABLE : LV_GAP_UNINVADABLE;
+    const bool needs_path = self->list->count == 0 || (failures > 0 && starts > LEAST_STARTS);
+    return !needs_path || record_end_of_path(self, err);
 }
 
-bool lv_uninvadable_search(lv_equilibria *list, lv_system *system, const double *r, const double *A,
-                           const lv_equilibria_options *options, lv_error *err)
+bool lv_uninvadable_search(lv_search_task *task, lv_error *err)
 {
-    const size_t n = system->n;
-    community self = {.list = list, .system = system, .box = &options->box, .n = n, .r = r, .A = A};
-    lv_pool *pool = &self.pool;
+    const size_t n = task->list->n;
+    community self = {.task = task, .list = task->list, .n = n, .r = task->r, .A = task->A};
+    lv_pool *pool = &task->scratch;
     self.x = LV_NEW(pool, double, n);
     self.slack = LV_NEW(pool, double, n);
     self.step = LV_NEW(pool, double, n);
@@ -308,12 +298,5 @@ bool lv_uninvadable_search(lv_equilibria *list, lv_system *system, const double 
     self.present = LV_NEW(pool, bool, n);
     self.members = LV_NEW(pool, size_t, n);
     self.lu = lv_lu_make(pool, n);
-    self.analysis = lv_stability_analysis_new(system, &list->scales, err);
-    list->search = LV_SEARCH_HEURISTIC;
-    list->box = options->box;
-    const bool ok =
-        self.analysis != NULL && lv_pool_check(pool, err) && search(&self, options->quick, err);
-    lv_stability_analysis_free(self.analysis);
-    lv_pool_free(pool);
-    return ok;
+    return lv_pool_check(pool, err) && search(&self, task->options.quick, err);
 }

@@ -1,7 +1,6 @@
 #include "analysis/phase/phase.h"
 
 #include "analysis/phase/canvas.h"
-#include "base/number.h"
 
 #include <math.h>
 
@@ -125,26 +124,6 @@ static bool find_equilibria(lv_canvas *canvas, const lv_box *view, lv_error *err
            lv_equilibria_find(list, canvas->system, &options, err);
 }
 
-static const char *what_is_left_out(const lv_canvas *canvas)
-{
-    lv_phase *phase = canvas->phase;
-    const lv_numeral start = lv_number_text(canvas->system->time.start, 0);
-    if (!canvas->planar) {
-        return NULL;
-    }
-    if (phase->model->is_forced) {
-        return lv_pool_format(&phase->pool,
-                              "the equations change with time: the field, nullclines and "
-                              "equilibria are those at t = %s, and only the orbits are driven",
-                              start.text);
-    }
-    if (!canvas->autonomous) {
-        return "only the orbits from the initial state and --from undergo the events; the rest "
-               "shows the equations before any event";
-    }
-    return phase->equilibria.note;
-}
-
 static bool draw(lv_canvas *canvas, const lv_phase_options *options, lv_error *err)
 {
     lv_phase *phase = canvas->phase;
@@ -162,7 +141,6 @@ static bool draw(lv_canvas *canvas, const lv_phase_options *options, lv_error *e
     }
     lv_canvas_add_manifolds(canvas);
     lv_canvas_add_orbits(canvas, options);
-    phase->note = what_is_left_out(canvas);
     return lv_pool_check(&phase->pool, err);
 }
 

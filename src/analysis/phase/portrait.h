@@ -47,7 +47,6 @@ typedef struct {
     double low[2], high[2];
     lv_phase_curve *curves;
     size_t curve_count;
-    const char *note; /* NULL, or what the portrait leaves out */
     lv_equilibria equilibria;
 } lv_phase;
 

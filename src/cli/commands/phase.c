@@ -1,6 +1,7 @@
 #include "cli/box_option.h"
 #include "output/figures/figures.h"
 #include "output/reports/reports.h"
+#include "output/sentences/equilibria.h"
 
 #include <string.h>
 
@@ -95,11 +96,12 @@ static bool run(lv_call *call, lv_error *err)
               lv_phase_find(&phase, &call->system, &options, err) &&
               lv_output_open(&call->output, err);
     if (ok) {
-        if (phase.note != NULL) {
-            lv_note("%s", phase.note);
+        const char *note = lv_word_phase_note(&phase, &call->system, &call->pool);
+        if (note != NULL) {
+            lv_note("%s", note);
         }
         lv_phase_write(&phase, call->output.sink, call->output.format);
-        ok = plot == NULL || lv_phase_plot(&phase, plot, err);
+        ok = lv_pool_check(&call->pool, err) && (plot == NULL || lv_phase_plot(&phase, plot, err));
     }
     lv_phase_free(&phase);
     return ok;

@@ -1,6 +1,7 @@
 #include "output/reports/reports.h"
 
 #include "output/paragraph.h"
+#include "output/sentences/equilibria.h"
 
 #include <math.h>
 
@@ -197,7 +198,7 @@ lv_record lv_equilibria_open(const lv_equilibria *self, const lv_model *model, l
     if (self->box.high != NULL) {
         put_box(&self->box, model, &out);
     }
-    lv_record_text(&out, "note", self->note, .optional = true);
+    lv_record_text(&out, "note", lv_word_equilibria_note(self, &out.scratch), .optional = true);
     lv_record_begin(&out, "equilibria", LV_LIST);
     if (format == LV_FORMAT_CSV && lv_record_header(&out)) {
         put_item(&(lv_equilibrium){0}, self->search, model, &out);

@@ -1,7 +1,6 @@
 #include "numerics/continuation.h"
 
 #include "numerics/scalar_root.h"
-#include "numerics/sort.h"
 
 #include <math.h>
 #include <string.h>
@@ -32,22 +31,28 @@ enum {
 
 lv_continuation lv_continuation_make(lv_pool *pool, lv_curve_problem *problem)
 {
-    return (lv_continuation){.problem = problem,
-                             .corrector = lv_corrector_make(pool, problem),
-                             .next = lv_curve_point_make(pool, problem),
-                             .zero = lv_curve_point_make(pool, problem),
-                             .armed = LV_NEW(pool, bool, problem->test_count),
-                             .guess = LV_NEW(pool, double, problem->size),
-                             .fractions = LV_NEW(pool, double, problem->test_count)};
+    lv_continuation self = {.problem = problem,
+                            .lower = LV_NEW(pool, double, problem->size),
+                            .upper = LV_NEW(pool, double, problem->size),
+                            .corrector = lv_corrector_make(pool, problem),
+                            .next = lv_curve_point_make(pool, problem),
+                            .zero = lv_curve_point_make(pool, problem),
+                            .armed = LV_NEW(pool, bool, problem->test_count),
+                            .guess = LV_NEW(pool, double, problem->size),
+                            .fractions = LV_NEW(pool, double, problem->test_count)};
+    for (size_t i = 0; i < problem->size && !pool->failed; i++) {
+        self.lower[i] = -INFINITY;
+        self.upper[i] = INFINITY;
+    }
+    return self;
 }
 
-static bool is_inside(const lv_curve_problem *problem, const lv_curve_point *point)
+static bool is_inside(const lv_continuation *self, const lv_curve_point *point)
 {
-    for (size_t i = 0; i < problem->size; i++) {
+    for (size_t i = 0; i < self->problem->size; i++) {
         const double slack =
             fabs(point->tangent[i]) < GRAZING_SLOPE * point->units[i] ? GRAZING_EXCESS : 0;
-        const double excess =
-            fmax(problem->lower[i] - point->u[i], point->u[i] - problem->upper[i]);
+        const double excess = fmax(self->lower[i] - point->u[i], point->u[i] - self->upper[i]);
         if (!(excess <= slack * point->units[i])) {
             return false;
         }
@@ -72,7 +77,7 @@ const lv_curve_point *lv_continuation_seed(lv_continuation *self, const double *
     }
     if (!lv_corrector_correct(&self->corrector, direction != NULL ? direction : point->tangent,
                               point) ||
-        !is_inside(self->problem, point)) {
+        !is_inside(self, point)) {
         return NULL;
     }
     inspect(self->problem, point);
@@ -90,13 +95,13 @@ void lv_continuation_start(lv_continuation *self, const lv_curve *curve)
 }
 
 /* The distance along the tangent to the first bound, and which that is. */
-static double distance_to_bound(const lv_curve_problem *problem, const lv_curve_point *from,
+static double distance_to_bound(const lv_continuation *self, const lv_curve_point *from,
                                 lv_curve_end *bound)
 {
     double room = INFINITY;
-    for (size_t i = 0; i < problem->size; i++) {
+    for (size_t i = 0; i < self->problem->size; i++) {
         const bool upper = from->tangent[i] > 0;
-        const double gap = (upper ? problem->upper[i] : problem->lower[i]) - from->u[i];
+        const double gap = (upper ? self->upper[i] : self->lower[i]) - from->u[i];
         if (from->tangent[i] != 0 && gap / from->tangent[i] < room) {
             room = gap / from->tangent[i];
             *bound = (lv_curve_end){.status = LV_CONTINUATION_BOUND, .unknown = i, .upper = upper};
@@ -105,8 +110,9 @@ static double distance_to_bound(const lv_curve_problem *problem, const lv_curve_
     return room;
 }
 
-static double angle_between(const lv_curve_point *a, const lv_curve_point *b, size_t size)
+static double angle_between(const lv_curve_point *a, const lv_curve_point *b)
 {
+    const size_t size = a->problem->size;
     const double cosine = lv_curve_point_product(a, a->tangent, b->tangent, size) /
                           sqrt(lv_curve_point_product(a, b->tangent, b->tangent, size));
     return acos(fmax(-1, fmin(cosine, 1)));
@@ -124,8 +130,7 @@ static bool try_step(lv_continuation *self, const lv_curve_point *from, double l
         next->tangent[i] = bound == NULL || i == bound->unknown ? from->tangent[i] : 0;
     }
     if (bound != NULL) {
-        const double *bounds = bound->upper ? problem->upper : problem->lower;
-        self->guess[bound->unknown] = bounds[bound->unknown];
+        self->guess[bound->unknown] = (bound->upper ? self->upper : self->lower)[bound->unknown];
     }
     memcpy(next->u, self->guess, size * sizeof *next->u);
     if (!lv_corrector_correct(&self->corrector, next->tangent, next)) {
@@ -134,10 +139,10 @@ static bool try_step(lv_continuation *self, const lv_curve_point *from, double l
     if (bound != NULL) {
         next->u[bound->unknown] = self->guess[bound->unknown];
     }
-    return is_inside(problem, next) &&
+    return is_inside(self, next) &&
            lv_curve_point_distance(next, self->guess, size) <=
                WORST_CORRECTION * length + problem->step_control->tolerance &&
-           angle_between(from, next, size) <= 2.5 * problem->step_control->turn;
+           angle_between(from, next) <= 2.5 * problem->step_control->turn;
 }
 
 static bool changes_sign(const lv_continuation *self, const lv_curve_point *from, size_t test)
@@ -161,10 +166,10 @@ static double first_crossing(const lv_continuation *self, const lv_curve_point *
 }
 
 /* How many more such steps would bring a test to zero, at its present slope. */
-static double steps_to_zero(const lv_curve_point *a, const lv_curve_point *b, size_t test_count)
+static double steps_to_zero(const lv_curve_point *a, const lv_curve_point *b)
 {
     double steps = INFINITY;
-    for (size_t k = 0; k < test_count; k++) {
+    for (size_t k = 0; k < a->problem->test_count; k++) {
         const double ahead = b->tests[k] / (a->tests[k] - b->tests[k]);
         if (lv_curve_point_side(b, k) != 0 && ahead > 0) {
             steps = fmin(steps, ahead);
@@ -186,8 +191,8 @@ static double next_length(const lv_continuation *self)
 /* Puts in `zero` the point at a fraction of a step so short that interpolation is exact. */
 static void place_zero(lv_continuation *self, const lv_curve_point *from, double fraction)
 {
-    lv_curve_point_assign(&self->zero, from, self->problem);
-    lv_curve_interpolate(from, &self->next, fraction, self->problem->size, self->zero.u);
+    lv_curve_point_assign(&self->zero, from);
+    lv_curve_interpolate(from, &self->next, fraction, self->zero.u);
     inspect(self->problem, &self->zero);
 }
 
@@ -233,7 +238,7 @@ static bool append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_
                 fractions[k] = INFINITY;
             }
         }
-        if (!lv_curve_append(curve, &self->zero, self->problem)) {
+        if (!lv_curve_append(curve, &self->zero)) {
             return false;
         }
     }
@@ -246,7 +251,7 @@ static bool append_next(lv_continuation *self, lv_curve *curve, const lv_curve_p
         self->armed[k] = lv_curve_point_side(&self->next, k) != 0 ||
                          (self->armed[k] && !changes_sign(self, from, k));
     }
-    return lv_curve_append(curve, &self->next, self->problem);
+    return lv_curve_append(curve, &self->next);
 }
 
 /* Looks for the curve beyond a corner, such as min() and max() make. The tangent on the far side
@@ -263,7 +268,7 @@ static bool turn_corner(lv_continuation *self, const lv_curve_point *from)
         return false;
     }
     for (int way = 0; way < 2; way++) {
-        const bool turns_back = angle_between(from, beyond, size) > M_PI - REVERSAL_ANGLE;
+        const bool turns_back = angle_between(from, beyond) > M_PI - REVERSAL_ANGLE;
         if (!turns_back && try_step(self, beyond, CORNER_STEP * shortest, NULL)) {
             return true;
         }
@@ -282,8 +287,8 @@ static lv_curve_end recover(lv_continuation *self, lv_curve *curve)
     const lv_curve_status cause =
         self->corrector.undefined ? LV_CONTINUATION_UNDEFINED : LV_CONTINUATION_STALLED;
     lv_curve_end bound = {0};
-    if (distance_to_bound(problem, from, &bound) < CORNER_STEP * problem->step_control->shortest) {
-        from->u[bound.unknown] = (bound.upper ? problem->upper : problem->lower)[bound.unknown];
+    if (distance_to_bound(self, from, &bound) < CORNER_STEP * problem->step_control->shortest) {
+        from->u[bound.unknown] = (bound.upper ? self->upper : self->lower)[bound.unknown];
         return bound;
     }
     if (!problem->step_control->turns_corners || !turn_corner(self, from)) {
@@ -311,7 +316,7 @@ static bool closes(lv_continuation *self, const lv_curve *curve, const lv_curve_
         !lv_corrector_passes(&self->corrector, from, &self->next, first->u)) {
         return false;
     }
-    lv_curve_point_assign(&self->next, first, problem);
+    lv_curve_point_assign(&self->next, first);
     return true;
 }
 
@@ -320,12 +325,11 @@ static lv_curve_end accept(lv_continuation *self, lv_curve *curve, double length
     const lv_curve_problem *problem = self->problem;
     const lv_step_control *step_control = problem->step_control;
     const lv_curve_point from = curve->points[curve->count - 1]; /* a copy, as the array may move */
-    const double growth =
-        step_control->turn / fmax(angle_between(&from, &self->next, problem->size), 1e-9);
+    const double growth = step_control->turn / fmax(angle_between(&from, &self->next), 1e-9);
     if (length >= self->step / 2) {
         self->step = fmin(length * fmin(growth, 2), step_control->longest);
     }
-    self->reach = length * steps_to_zero(&from, &self->next, problem->test_count);
+    self->reach = length * steps_to_zero(&from, &self->next);
     for (size_t k = 0; halt.status == LV_CONTINUATION_BOUND && k < problem->test_count; k++) {
         /* A zero on the bound itself has the last point already. */
         self->armed[k] = self->armed[k] && lv_curve_point_side(&self->next, k) != 0;
@@ -346,7 +350,7 @@ lv_curve_end lv_continuation_advance(lv_continuation *self, lv_curve *curve)
     const lv_step_control *step_control = problem->step_control;
     const lv_curve_point *from = &curve->points[curve->count - 1];
     lv_curve_end bound = {0};
-    const double room = distance_to_bound(problem, from, &bound);
+    const double room = distance_to_bound(self, from, &bound);
     if (curve->count >= step_control->most_points) {
         return (lv_curve_end){.status = LV_CONTINUATION_EXHAUSTED};
     }
@@ -394,26 +398,25 @@ void lv_continuation_confirm(const lv_continuation *self, lv_curve *curve)
     }
 }
 
-static lv_curve_end run(lv_continuation *self, lv_curve *curve)
+/* Extends the curve to its last end. */
+static void run(lv_continuation *self, lv_curve *curve)
 {
-    lv_curve_end halt = {0};
     lv_continuation_start(self, curve);
-    while (halt.status == LV_CONTINUATION_MOVING) {
-        halt = lv_continuation_advance(self, curve);
-    }
-    return halt;
+    do {
+        curve->ends[1] = lv_continuation_advance(self, curve);
+    } while (curve->ends[1].status == LV_CONTINUATION_MOVING);
 }
 
-void lv_continuation_follow(lv_continuation *self, lv_curve *curve, lv_curve_end halts[2])
+void lv_continuation_follow(lv_continuation *self, lv_curve *curve)
 {
-    halts[0] = halts[1] = run(self, curve);
-    if (halts[0].status != LV_CONTINUATION_CLOSED) {
-        lv_curve_reverse(curve, self->problem);
-        halts[1] = run(self, curve);
+    run(self, curve);
+    curve->ends[0] = curve->ends[1];
+    if (curve->ends[0].status != LV_CONTINUATION_CLOSED) {
+        lv_curve_reverse(curve);
+        run(self, curve);
     }
     lv_continuation_confirm(self, curve);
     if (curve->points[0].u[0] > curve->points[curve->count - 1].u[0]) {
-        lv_reverse(halts, 2, sizeof *halts);
-        lv_curve_reverse(curve, self->problem);
+        lv_curve_reverse(curve);
     }
 }

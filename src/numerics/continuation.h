@@ -2,8 +2,7 @@
  * angles to it. The steps close in on each zero of the problem's test functions, so that two
  * zeros close together are not stepped over, and a point is put at each.
  *
- *   curve_problem   what the caller supplies: equations, units and test functions
- *   curve           the result
+ *   curve           what the caller supplies (equations, units and tests), and the result
  *   corrector       Newton's method
  *   continuation    the predictor, step control, bounds, corners and zeros */
 #ifndef LV_NUMERICS_CONTINUATION_H
@@ -11,23 +10,9 @@
 
 #include "numerics/corrector.h"
 
-typedef enum {
-    LV_CONTINUATION_MOVING,
-    LV_CONTINUATION_BOUND,     /* an unknown has reached one of its bounds */
-    LV_CONTINUATION_CLOSED,    /* the curve is back at its first point */
-    LV_CONTINUATION_STALLED,   /* no step, however short, can be corrected */
-    LV_CONTINUATION_UNDEFINED, /* the equations cannot be evaluated ahead */
-    LV_CONTINUATION_EXHAUSTED, /* out of points, or of memory: the curve's pool says which */
-} lv_curve_status;
-
-typedef struct {
-    lv_curve_status status;
-    size_t unknown; /* at a bound: which, and whether it is the upper */
-    bool upper;
-} lv_curve_end;
-
 typedef struct {
     lv_curve_problem *problem;
+    double *lower, *upper; /* the bounds of each unknown, infinite until the caller sets them */
     lv_corrector corrector;
     lv_curve_point next, zero;
     bool *armed; /* the tests that have been clear of the noise since they last changed sign */
@@ -54,8 +39,8 @@ lv_curve_end lv_continuation_advance(lv_continuation *self, lv_curve *curve);
 /* Drops the crossings after which a test is not clearly of the other sign. Call it last. */
 void lv_continuation_confirm(const lv_continuation *self, lv_curve *curve);
 
-/* All of that: follows a curve of one point both ways, and says how it begins and how it ends.
- * It begins at the end where the first unknown is lower. */
-void lv_continuation_follow(lv_continuation *self, lv_curve *curve, lv_curve_end halts[2]);
+/* All of that: follows a curve of one point both ways, and fills in its ends. It begins at the end
+ * where the first unknown is lower. */
+void lv_continuation_follow(lv_continuation *self, lv_curve *curve);
 
 #endif

@@ -177,7 +177,7 @@ bool lv_corrector_passes(lv_corrector *self, const lv_curve_point *a, const lv_c
     if (fraction < 0) {
         return false;
     }
-    lv_curve_interpolate(a, b, fraction, problem->size, trial->u);
+    lv_curve_interpolate(a, b, fraction, trial->u);
     problem->measure(problem, trial->u, trial->units);
     if (lv_curve_point_distance(trial, u, count) > length / 4) {
         return false;

@@ -13,7 +13,8 @@ lv_curve_point lv_curve_point_make(lv_pool *pool, const lv_curve_problem *proble
     if (numbers == NULL) {
         return (lv_curve_point){0};
     }
-    return (lv_curve_point){.u = numbers,
+    return (lv_curve_point){.problem = problem,
+                            .u = numbers,
                             .units = numbers + size,
                             .tangent = numbers + 2 * size,
                             .tests = numbers + 3 * size,
@@ -21,9 +22,9 @@ lv_curve_point lv_curve_point_make(lv_pool *pool, const lv_curve_problem *proble
                             .crosses = LV_NEW(pool, bool, tests)};
 }
 
-void lv_curve_point_assign(lv_curve_point *self, const lv_curve_point *source,
-                           const lv_curve_problem *problem)
+void lv_curve_point_assign(lv_curve_point *self, const lv_curve_point *source)
 {
+    const lv_curve_problem *problem = source->problem;
     memcpy(self->u, source->u, (3 * problem->size + 2 * problem->test_count) * sizeof *self->u);
     memcpy(self->crosses, source->crosses, problem->test_count * sizeof *self->crosses);
 }
@@ -33,9 +34,10 @@ int lv_curve_point_side(const lv_curve_point *self, size_t test)
     return (self->tests[test] > self->noise[test]) - (self->tests[test] < -self->noise[test]);
 }
 
-bool lv_curve_point_has_crossing(const lv_curve_point *self, size_t test_count)
+size_t lv_curve_point_crossing(const lv_curve_point *self)
 {
-    return memchr(self->crosses, true, test_count) != NULL;
+    const bool *first = memchr(self->crosses, true, self->problem->test_count);
+    return first == NULL ? LV_NONE : (size_t)(first - self->crosses);
 }
 
 double lv_curve_point_product(const lv_curve_point *self, const double *a, const double *b,
@@ -58,36 +60,32 @@ double lv_curve_point_distance(const lv_curve_point *self, const double *u, size
     return sqrt(sum);
 }
 
-bool lv_curve_append(lv_curve *self, const lv_curve_point *point, const lv_curve_problem *problem)
+bool lv_curve_append(lv_curve *self, const lv_curve_point *point)
 {
-    lv_curve_point copy = lv_curve_point_make(&self->pool, problem);
-    if (!LV_RESERVE(&self->pool, self->points, self->count + 1) || copy.u == NULL) {
+    lv_curve_point copy = lv_curve_point_make(self->pool, point->problem);
+    if (!LV_RESERVE(self->pool, self->points, self->count + 1) || copy.u == NULL) {
         return false;
     }
-    lv_curve_point_assign(&copy, point, problem);
+    lv_curve_point_assign(&copy, point);
     self->points[self->count++] = copy;
     return true;
 }
 
-void lv_curve_reverse(lv_curve *self, const lv_curve_problem *problem)
+void lv_curve_reverse(lv_curve *self)
 {
     lv_reverse(self->points, self->count, sizeof *self->points);
+    lv_reverse(self->ends, 2, sizeof *self->ends);
     for (size_t k = 0; k < self->count; k++) {
-        for (size_t i = 0; i < problem->size; i++) {
+        for (size_t i = 0; i < self->points[k].problem->size; i++) {
             self->points[k].tangent[i] = -self->points[k].tangent[i];
         }
     }
 }
 
-void lv_curve_free(lv_curve *self)
-{
-    lv_pool_free(&self->pool);
-    *self = (lv_curve){0};
-}
-
 void lv_curve_interpolate(const lv_curve_point *a, const lv_curve_point *b, double fraction,
-                          size_t size, double *u)
+                          double *u)
 {
+    const size_t size = a->problem->size;
     const double s = fraction;
     const double length = lv_curve_point_distance(a, b->u, size);
     const double b_length = length / sqrt(lv_curve_point_product(a, b->tangent, b->tangent, size));

@@ -29,8 +29,9 @@ static void budworm_has_two_tipping_points(void **state)
     assert_close(diagram->points[0]->values[0], 0.64, LOCATED);
     assert_close(diagram->points[0]->state[0], 2, LOCATED);
     assert_close(diagram->points[1]->values[0], 2 * pow(x, 3) / pow(1 + x * x, 2), LOCATED);
-    assert_contains(diagram->points[0]->description, "tipping point at r = 0.64: if r falls below");
-    assert_contains(diagram->points[1]->description, "if r rises above");
+    assert_contains(point_words(diagram, diagram->points[0]),
+                    "tipping point at r = 0.64: if r falls below");
+    assert_contains(point_words(diagram, diagram->points[1]), "if r rises above");
 }
 
 static void an_isolated_loop_is_found_once(void **state)
@@ -39,7 +40,7 @@ static void an_isolated_loop_is_found_once(void **state)
     const lv_diagram *diagram =
         diagram_of(one_species("1 - (x - 3)^2 - (10*(p - 5))^2"), "p", 0, 10);
     assert_int_equal(diagram->branch_count, 1);
-    assert_int_equal(diagram->branches[0].ends[1].reason, LV_END_CLOSED);
+    assert_int_equal(diagram->branches[0].ends[1], LV_END_CLOSED);
     assert_int_equal(diagram->point_count, 2);
     assert_close(point_of(diagram, LV_POINT_FOLD, 0)->values[0], 4.9, LOCATED);
     assert_close(point_of(diagram, LV_POINT_FOLD, 1)->values[0], 5.1, LOCATED);
@@ -98,7 +99,7 @@ static void two_eigenvalues_that_cross_together_make_one_point(void **state)
     assert_int_equal(count_points(diagram, LV_POINT_TRANSCRITICAL), 1);
     assert_close(point_of(diagram, LV_POINT_TRANSCRITICAL, 0)->values[0], 0.07, LOCATED);
     assert_int_equal(count_points(diagram, LV_POINT_HOPF), 0);
-    assert_int_equal(diagram->warning_count, 0);
+    assert_int_equal(count_warnings(diagram), 0);
 }
 
 static void a_neutral_line_is_a_vertical_branch(void **state)
@@ -110,7 +111,7 @@ static void a_neutral_line_is_a_vertical_branch(void **state)
     assert_int_equal(diagram->point_count, 3);
     for (size_t k = 0; k < diagram->point_count; k++) {
         assert_close(point_of(diagram, LV_POINT_TRANSCRITICAL, k)->values[0], 1, LOCATED);
-        assert_contains(diagram->points[k]->description, "line of equilibria");
+        assert_contains(point_words(diagram, diagram->points[k]), "line of equilibria");
     }
     assert_int_equal(diagram->branch_count, 5);
     const lv_branch *line = &diagram->branches[4];
@@ -142,7 +143,8 @@ static void washout_is_seen_only_for_the_winner(void **state)
     assert_int_equal(diagram->point_count, 2);
     assert_close(diagram->points[0]->values[0], 4, LOCATED);
     assert_false(diagram->points[0]->observable);
-    assert_contains(diagram->points[0]->description, "on an unstable branch, with S alone");
+    assert_contains(point_words(diagram, diagram->points[0]),
+                    "on an unstable branch, with S alone");
     assert_close(diagram->points[1]->values[0], 5, LOCATED);
     assert_true(diagram->points[1]->observable);
 }
@@ -163,12 +165,12 @@ static void kinks_are_passed_and_can_be_folds(void **state)
     for (size_t k = 0; k < LV_COUNT(expected); k++) {
         assert_close(diagram->points[k]->values[0], expected[k], LOCATED);
     }
-    assert_int_equal(diagram->warning_count, 0);
+    assert_int_equal(count_warnings(diagram), 0);
 
     diagram = diagram_of(one_species("p - 1 - abs(x - 2)"), "p", 0, 4);
     assert_int_equal(diagram->point_count, 1);
     assert_close(point_of(diagram, LV_POINT_FOLD, 0)->values[0], 1, 1e-8);
-    assert_int_equal(diagram->branches[0].ends[0].reason, LV_END_ZERO);
+    assert_int_equal(diagram->branches[0].ends[0], LV_END_ZERO);
     assert_close(diagram->branches[0].rows[0].values[0], 3, LOCATED);
 }
 
@@ -205,7 +207,7 @@ static void ranges_may_be_vast_or_end_on_a_point(void **state)
 
     const lv_diagram *ends = diagram_of(system, "K1", 200, 40);
     assert_int_equal(ends->point_count, 2);
-    assert_contains(ends->points[0]->description, "is lost at K1 = 40, as K1 falls");
+    assert_contains(point_words(ends, ends->points[0]), "is lost at K1 = 40, as K1 falls");
 
     const lv_diagram *fold = diagram_of(load_example("harvest"), "H", 0, 11.25);
     assert_int_equal(fold->point_count, 1);
@@ -219,9 +221,9 @@ static void a_branch_may_run_off_to_infinity(void **state)
         diagram_of(load_model("{'model': 'glv',"
                               " 'parameters': {'r': [1, 0.5], 'A': [[-1, 0.5], [1, -0.75]]}}"),
                    "A12", 0, 2);
-    assert_int_equal(diagram->branches[3].ends[1].reason, LV_END_UNBOUNDED);
-    assert_close(diagram->branches[3].ends[1].values[0], 0.75, 1e-5);
-    assert_int_equal(diagram->warning_count, 0);
+    assert_int_equal(diagram->branches[3].ends[1], LV_END_UNBOUNDED);
+    assert_close(lv_branch_end_values(&diagram->branches[3], 1)[0], 0.75, 1e-5);
+    assert_int_equal(count_warnings(diagram), 0);
 }
 
 static void what_cannot_be_continued_is_reported_and_the_rest_kept(void **state)
@@ -229,36 +231,36 @@ static void what_cannot_be_continued_is_reported_and_the_rest_kept(void **state)
     (void)state;
     const lv_diagram *diagram = diagram_of(one_species("x*(sqrt(3 - p) + 1 - x)"), "p", 0, 5);
     assert_int_equal(diagram->branch_count, 2);
-    assert_int_equal(diagram->warning_count, 2);
-    assert_contains(diagram->warnings[0], "no equilibria can be looked for at p = 3.");
-    assert_contains(diagram->warnings[1], "cannot be continued at p = 3: the equations");
+    assert_int_equal(count_warnings(diagram), 2);
+    assert_contains(warning_of(diagram, 0), "no equilibria can be looked for at p = 3.");
+    assert_contains(warning_of(diagram, 1), "cannot be continued at p = 3: the equations");
 
     diagram = diagram_of(load_model("{'model': 'custom', 'parameters': {'b': 1},"
                                     " 'equations': {'S': 'I - b*S*I', 'I': 'b*S*I - I'}}"),
                          "b", 1, 2);
-    assert_true(diagram->warning_count > 0);
-    assert_contains(diagram->warnings[0], "continuum");
+    assert_true(count_warnings(diagram) > 0);
+    assert_contains(warning_of(diagram, 0), "continuum");
 
     diagram = diagram_of(one_species("x*(1 - x) - p"), "p", 1, 2);
     assert_int_equal(diagram->branch_count, 0);
-    assert_contains(diagram->warnings[0], "no equilibrium");
+    assert_contains(warning_of(diagram, 0), "no equilibrium");
 }
 
 static void only_a_quota_is_called_a_harvest(void **state)
 {
     (void)state;
     const lv_diagram *quota = diagram_of(one_species("x*(1 - x) - p"), "p", 0, 1);
-    assert_contains(quota->points[0]->description, "largest sustainable harvest p = 0.25");
+    assert_contains(point_words(quota, quota->points[0]), "largest sustainable harvest p = 0.25");
     const lv_diagram *deaths = diagram_of(one_species("x*x*(1 - x) - p*x"), "p", 0.1, 1);
-    assert_contains(deaths->points[0]->description, "tipping point at p = 0.25");
+    assert_contains(point_words(deaths, deaths->points[0]), "tipping point at p = 0.25");
     static const char *const names[] = {"patch_loss", "hatch", "H", "effort"};
     for (size_t k = 0; k < LV_COUNT(names); k++) {
         const char *name = names[k],
                    *model = "{'equations': {'x': '%s - %s%s'}, 'parameters': {'%s': 1}}";
         deaths = diagram_of(load_model(model, "x*x*(1 - x)", name, "*x", name), name, 0.1, 1);
-        assert_contains(deaths->points[0]->description, "tipping point at");
+        assert_contains(point_words(deaths, deaths->points[0]), "tipping point at");
         quota = diagram_of(load_model(model, "x*(1 - x)", name, "", name), name, 0.1, 1);
-        assert_contains(quota->points[0]->description, "largest sustainable harvest");
+        assert_contains(point_words(quota, quota->points[0]), "largest sustainable harvest");
     }
 }
 
@@ -274,7 +276,7 @@ static void a_large_community_keeps_its_stable_branches(void **state)
                    "K1", 0.5, 1.5);
     assert_int_equal(diagram->point_count, 1);
     assert_close(diagram->points[0]->values[0], 3.9 / 4.8, LOCATED);
-    assert_contains(diagram->warnings[0], "only the branches that are stable");
+    assert_contains(warning_of(diagram, 0), "only the branches that are stable");
 }
 
 #define CLOSED_CYCLE                                                                        \
@@ -296,7 +298,7 @@ static void a_conserved_total_keeps_its_initial_value(void **state)
     const lv_branch_row *cycle = last_row(branch_of(diagram, "cycle", 0));
     assert_int_equal(cycle->stability, LV_STABILITY_STABLE);
     assert_close(cycle->state[0] + cycle->state[1] + cycle->state[2], 5, 1e-6);
-    assert_contains(diagram->warnings[0], "conserves a total");
+    assert_contains(warning_of(diagram, 0), "conserves a total");
 }
 
 /* Ross's hosts and vectors: the infection invades where b^2 H V is the product of the losses. */

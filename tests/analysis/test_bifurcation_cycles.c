@@ -55,7 +55,7 @@ static void cycles_that_join_two_hopf_points_are_one_branch(void **state)
     const lv_diagram *diagram = diagram_of(system, "h", 0, 2);
     assert_int_equal(count_branches(diagram, "cycle"), 1);
     const lv_branch *cycles = branch_of(diagram, "cycle", 0);
-    assert_int_equal(cycles->ends[1].reason, LV_END_BRANCH);
+    assert_int_equal(cycles->ends[1], LV_END_BRANCH);
     assert_close(cycles->rows[0].values[0], (3.6 - sqrt(6.56)) / 6.4, 1e-9);
     assert_close(last_row(cycles)->values[0], (3.6 + sqrt(6.56)) / 6.4, 1e-9);
 }
@@ -86,7 +86,7 @@ static void the_period_diverges_as_a_rate_goes_to_zero(void **state)
     (void)state;
     const lv_diagram *diagram = diagram_of(oscillator("p*(1 - s)", "p"), "p", 0, 1);
     assert_exact(point_of(diagram, LV_POINT_INFINITE_PERIOD, 0)->values[0], 0);
-    assert_int_equal(diagram->warning_count, 0);
+    assert_int_equal(count_warnings(diagram), 0);
 }
 
 static void a_homoclinic_orbit_is_located(void **state)
@@ -115,7 +115,7 @@ static void a_second_predator_invades_the_cycle(void **state)
                    "K", 1, 8);
     const lv_bifurcation *point = point_of(diagram, LV_POINT_CYCLE_INVASION, 0);
     assert_close(point->state[0], 2, 1e-8);
-    assert_contains(point->description, "z invades the cycle");
+    assert_contains(point_words(diagram, point), "z invades the cycle");
     const lv_branch_row *last = last_row(branch_of(diagram, "cycle", 1));
     assert_exact(last->values[0], 8);
     assert_close(last->state[0], 2, 1e-8);
@@ -135,7 +135,7 @@ static void stages_invade_a_cycle_together(void **state)
                    "p", 0.5, 1.5);
     const lv_bifurcation *point = point_of(diagram, LV_POINT_CYCLE_INVASION, 0);
     assert_close(point->values[0], 1, 1e-7);
-    assert_contains(point->description, "J and A invade the cycle");
+    assert_contains(point_words(diagram, point), "J and A invade the cycle");
 }
 
 static lv_system *two_oscillators(double delay)
@@ -157,7 +157,7 @@ static void a_second_oscillation_makes_a_torus(void **state)
     diagram = diagram_of(two_oscillators(0), "p", -1, 0.1);
     assert_int_equal(count_points(diagram, LV_POINT_HOPF), 1);
     assert_int_equal(point_of(diagram, LV_POINT_HOPF, 0)->criticality, LV_DEGENERATE);
-    assert_contains(diagram->warnings[0], "several pairs");
+    assert_contains(warning_of(diagram, 0), "several pairs");
 }
 
 static void the_food_chain_doubles_its_period(void **state)
@@ -213,7 +213,7 @@ static void an_invader_may_swing_over_many_decades(void **state)
         load_model("{'let': {'g': '1 - x^2 - y^2'}, 'parameters': {'p': 0}, 'signed': ['x', 'y'],"
                    " 'equations': {'x': 'g*x - y', 'y': 'g*y + x', 'z': 'z*(p + 20*x - z)'}}");
     const lv_diagram *diagram = diagram_of(system, "p", -1, 1);
-    assert_int_equal(diagram->warning_count, 0);
+    assert_int_equal(count_warnings(diagram), 0);
     assert_close(last_row(branch_of(diagram, "cycle", 1))->state[2], 1, 1e-6);
 }
 

@@ -77,7 +77,7 @@ static void stages_invade_along_one_curve(void **state)
         plane_of(load_example("stages"), (lv_control){"p", 0, 2}, (lv_control){"a21", 0, 1});
     assert_int_equal(count_branches(plane, "transcritical"), 1);
     const lv_branch *curve = branch_of(plane, "transcritical", 0);
-    assert_contains(curve->description, "invasion by J2 and A2");
+    assert_contains(branch_words(plane, curve), "invasion by J2 and A2");
     for (size_t k = 0; k < curve->count; k++) {
         assert_close(200 / (20 + curve->rows[k].values[0]), 9 + curve->rows[k].values[1], LOCATED);
     }
@@ -142,7 +142,7 @@ static void a_pitchfork_has_no_false_folds_beside_it(void **state)
     assert_int_equal(diagram_of(toggle, "a", 0, 11)->point_count, 1);
     const lv_diagram *plane = plane_of(toggle, (lv_control){"a", 0, 10}, (lv_control){"n", 1, 5});
     assert_int_equal(plane->branch_count, 1);
-    assert_int_equal(plane->warning_count, 0);
+    assert_int_equal(count_warnings(plane), 0);
     const lv_branch *forks = branch_of(plane, "pitchfork", 0);
     for (size_t k = 0; k < forks->count; k++) {
         const double n = forks->rows[k].values[1];
@@ -171,8 +171,8 @@ static void a_low_frequency_does_not_end_a_hopf_curve(void **state)
                  (lv_control){"a", 0.5, 2000}, (lv_control){"b", 1, 1000});
     assert_int_equal(plane->branch_count, 1);
     const lv_branch *curve = branch_of(plane, "hopf", 0);
-    assert_int_equal(curve->ends[0].reason, LV_END_RANGE);
-    assert_int_equal(curve->ends[1].reason, LV_END_RANGE);
+    assert_int_equal(curve->ends[0], LV_END_RANGE);
+    assert_int_equal(curve->ends[1], LV_END_RANGE);
     assert_close(last_row(curve)->period, M_SQRT2 * M_PI * 1e6, LOCATED);
 }
 

@@ -1,5 +1,7 @@
 #include "support/diagram.h"
 
+#include "output/sentences/bifurcation.h"
+
 #include <string.h>
 
 enum {
@@ -26,6 +28,33 @@ const lv_diagram *plane_of(const lv_system *system, lv_control first, lv_control
 {
     const lv_control controls[] = {first, second};
     return find(system, controls, 2);
+}
+
+static lv_pool words;
+
+const char *point_words(const lv_diagram *diagram, const lv_bifurcation *point)
+{
+    return lv_word_bifurcation(diagram, point, &words);
+}
+
+const char *branch_words(const lv_diagram *diagram, const lv_branch *branch)
+{
+    return lv_word_branch(diagram, branch, &words);
+}
+
+size_t count_warnings(const lv_diagram *diagram)
+{
+    size_t count;
+    assert_non_null(lv_word_diagram_warnings(diagram, &words, &count));
+    return count;
+}
+
+const char *warning_of(const lv_diagram *diagram, size_t index)
+{
+    size_t count;
+    const char *const *warnings = lv_word_diagram_warnings(diagram, &words, &count);
+    assert_true(index < count);
+    return warnings[index];
 }
 
 size_t count_points(const lv_diagram *diagram, lv_point_type type)

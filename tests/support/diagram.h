@@ -8,6 +8,12 @@
 const lv_diagram *diagram_of(const lv_system *system, const char *name, double from, double to);
 const lv_diagram *plane_of(const lv_system *system, lv_control first, lv_control second);
 
+/* In the words of a report. A warning that is missing fails the test. */
+const char *point_words(const lv_diagram *diagram, const lv_bifurcation *point);
+const char *branch_words(const lv_diagram *diagram, const lv_branch *branch);
+size_t count_warnings(const lv_diagram *diagram);
+const char *warning_of(const lv_diagram *diagram, size_t index);
+
 size_t count_points(const lv_diagram *diagram, lv_point_type type);
 
 /* Number `index` of its type, by increasing value. One that is missing fails the test. */

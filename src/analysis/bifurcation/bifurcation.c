@@ -1,7 +1,6 @@
 #include "analysis/bifurcation/bifurcation.h"
 
 #include "analysis/bifurcation/branches.h"
-#include "analysis/bifurcation/wording.h"
 
 #include <stdlib.h>
 
@@ -38,14 +37,11 @@ bool lv_diagram_find(lv_diagram *self, const lv_system *system, const lv_control
             qsort(self->points, self->point_count, sizeof(lv_bifurcation *), by_value);
         }
         if (system->model->event_count > 0) {
-            lv_context_warn(&context, "the model's events play no part in the diagram");
+            lv_context_warn(&context, (lv_diagram_warning){.kind = LV_DIAGRAM_IGNORES_EVENTS});
         }
         if (context.level.totals.count > 0) {
-            lv_context_warn(&context,
-                            "the model conserves a total of its states, and the diagram is "
-                            "for the value that it has in the initial state");
+            lv_context_warn(&context, (lv_diagram_warning){.kind = LV_DIAGRAM_HOLDS_TOTALS});
         }
-        lv_word_diagram(&context);
         ok = lv_context_check(&context, err);
     }
     lv_context_free(&context);

@@ -9,10 +9,9 @@
  *   directional          exact derivatives of any order, by states and parameters
  *   normal_form          the first Lyapunov coefficient, and that of a fold
  *   rows                 from a curve to the rows of a branch
+ *   registry.h           the search for branches of equilibria, in the next three files
  *   seeds                equilibria along the range, for branches to start from
- *   harvest, wording     the sentences
  *   equilibrium_curve    the defining system of equilibria
- *   registry             the faces and curves met so far
  *   local_bifurcations   folds, branch points and Hopf points
  *   multiple_shooting    the defining system of cycles
  *   cycle_branch         one branch of cycles, its bifurcations and its end

@@ -33,6 +33,18 @@ bool lv_parameter_range_ends_at(const lv_parameter_range *self, double value)
     return value == self->low || value == self->high;
 }
 
+bool lv_parameter_range_sets(const lv_parameter_range *self, size_t slot)
+{
+    /* The slots are consecutive, but for a diagonal that is left out. */
+    const bool is_near = slot >= self->slots[0] && slot <= self->slots[self->slot_count - 1];
+    for (size_t k = 0; is_near && k < self->slot_count; k++) {
+        if (self->slots[k] == slot) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool find_slots(lv_context *self, lv_parameter_range *span, const lv_target *target,
                        lv_error *err)
 {
@@ -86,18 +98,6 @@ static bool resolve(lv_context *self, lv_parameter_range *span, const lv_control
     }
     return lv_system_set(&self->system, &target, span->low, err) &&
            lv_system_set(&self->system, &target, span->high, err);
-}
-
-static bool overlap(const lv_parameter_range *a, const lv_parameter_range *b)
-{
-    for (size_t i = 0; i < a->slot_count; i++) {
-        for (size_t j = 0; j < b->slot_count; j++) {
-            if (a->slots[i] == b->slots[j]) {
-                return true;
-            }
-        }
-    }
-    return false;
 }
 
 static void set_span(lv_context *self, const lv_parameter_range *span, double value)
@@ -155,7 +155,6 @@ static bool allocate(lv_context *self, lv_error *err)
     self->flows = LV_NEW(pool, double, n);
     self->jacobian = LV_NEW(pool, double, (n * n));
     self->block = LV_NEW(pool, double, (n * n));
-    self->chosen = LV_NEW(pool, bool, n);
     self->eigenvalues = LV_NEW(pool, lv_complex, n);
     self->eigen = lv_eigen_make(pool, n);
     return lv_context_check(self, err);
@@ -175,9 +174,11 @@ bool lv_context_init(lv_context *self, lv_diagram *diagram, const lv_system *sys
             return lv_fail_at(err, "cannot vary %s", controls[k].name);
         }
     }
-    if (count == 2 && overlap(&self->spans[0], &self->spans[1])) {
-        return lv_reject(err, "cannot vary both %s and %s, which set the same parameter",
-                         controls[0].name, controls[1].name);
+    for (size_t k = 0; count == 2 && k < self->spans[1].slot_count; k++) {
+        if (lv_parameter_range_sets(&self->spans[0], self->spans[1].slots[k])) {
+            return lv_reject(err, "cannot vary both %s and %s, which set the same parameter",
+                             controls[0].name, controls[1].name);
+        }
     }
     lv_context_set_generic(self);
     bool ok = check_model(system->model, err) && allocate(self, err) &&
@@ -244,18 +245,6 @@ void lv_context_set_generic(lv_context *self)
     }
 }
 
-double lv_context_unit(const lv_context *self, size_t state, double value)
-{
-    const double size = self->size[state];
-    const double magnitude = fabs(value);
-    if (magnitude > size) {
-        return size + LV_PROPORTION / 2 * (magnitude - size);
-    }
-    return self->system.model->is_signed[state]
-               ? size
-               : fmin(size, LV_PROPORTION * fmax(magnitude, self->least[state]));
-}
-
 /* The largest difference between a point and a place, as a fraction of ranges and usual sizes. */
 static double gap_from(const lv_context *self, const lv_bifurcation *point, const double *values,
                        const double *state)
@@ -318,14 +307,10 @@ void lv_context_add_branch(lv_context *self, const lv_branch *branch)
     }
 }
 
-void lv_context_warn(lv_context *self, const char *text)
+void lv_context_warn(lv_context *self, lv_diagram_warning warning)
 {
     lv_diagram *diagram = self->diagram;
-    if (text == NULL || lv_names_find(diagram->warnings, diagram->warning_count, text) != LV_NONE) {
-        return;
-    }
-    const char *copy = lv_pool_string(&diagram->pool, text, strlen(text));
     if (LV_RESERVE(&diagram->pool, diagram->warnings, diagram->warning_count + 1)) {
-        diagram->warnings[diagram->warning_count++] = copy;
+        diagram->warnings[diagram->warning_count++] = warning;
     }
 }

@@ -24,6 +24,7 @@ typedef struct {
 double lv_parameter_range_unit(const lv_parameter_range *self, double value);
 double lv_parameter_range_at(const lv_parameter_range *self, double fraction);
 bool lv_parameter_range_ends_at(const lv_parameter_range *self, double value);
+bool lv_parameter_range_sets(const lv_parameter_range *self, size_t slot);
 
 typedef struct {
     lv_pool pool;
@@ -44,7 +45,6 @@ typedef struct {
 
     /* Scratch. */
     double *x, *flows, *jacobian, *block;
-    bool *chosen;
     lv_complex *eigenvalues;
     lv_eigen eigen;
 } lv_context;
@@ -67,17 +67,14 @@ void lv_context_set(lv_context *self, const double *values);
 /* Sets them to values at which nothing special happens. */
 void lv_context_set_generic(lv_context *self);
 
-/* The size of a large change in a state that has this value. */
-double lv_context_unit(const lv_context *self, size_t state, double value);
-
 /* The known point of this type that is nearest to a place, if its gap is within `tolerance`. */
 lv_bifurcation *lv_context_nearest(const lv_context *self, lv_point_type type, const double *values,
                                    const double *state, double tolerance);
 
 /* These add to the diagram, and leave a failure in its pool. A point's arrays are copied; those of
- * a branch must already live there. */
+ * a branch or a warning must already live there. */
 lv_bifurcation *lv_context_add_point(lv_context *self, const lv_bifurcation *point);
 void lv_context_add_branch(lv_context *self, const lv_branch *branch);
-void lv_context_warn(lv_context *self, const char *text);
+void lv_context_warn(lv_context *self, lv_diagram_warning warning);
 
 #endif

@@ -1,5 +1,5 @@
-#include "analysis/bifurcation/cycle_branch.h"
-
+/* Follows one branch of cycles from its first, to its end. */
+#include "analysis/bifurcation/multiple_shooting.h"
 #include "analysis/bifurcation/rows.h"
 #include "numerics/sort.h"
 
@@ -55,7 +55,6 @@ static lv_branch_row row_of_point(const lv_diagram *diagram, const lv_bifurcatio
 
 static bool add_cycle_row(cycle_branch *self, const lv_curve_point *cycle)
 {
-    const size_t test_count = self->shooting->problem.test_count;
     lv_pool *pool = &self->context->diagram->pool;
     const double period = exp(cycle->u[LV_CYCLE_LOG_PERIOD]);
     lv_extent extent = lv_extent_make(pool, self->context->n, self->branch.present, period);
@@ -63,10 +62,10 @@ static bool add_cycle_row(cycle_branch *self, const lv_curve_point *cycle)
         return false;
     }
     double largest = -1;
-    for (size_t k = 0; k < test_count; k++) {
+    for (size_t k = 0; k < cycle->problem->test_count; k++) {
         largest = fmax(largest, cycle->tests[k]);
     }
-    const lv_stability stability = lv_curve_point_stability(cycle, test_count);
+    const lv_stability stability = lv_curve_point_stability(cycle);
     largest = stability == LV_STABILITY_UNDETERMINED ? NAN : largest;
     const lv_branch_row row = {.values = {cycle->u[0]},
                                .stability = stability,
@@ -253,23 +252,20 @@ static void examine_cycle(cycle_branch *self, size_t k)
     const lv_face *face = &self->shooting->face;
     const lv_curve_point *cycle = &self->curve.points[k];
     lv_branch_row *row = &self->branch.rows[self->offset + k];
-    row->stability = lv_curve_point_stability(cycle, self->shooting->problem.test_count);
-    size_t test = 0;
-    while (test < self->shooting->problem.test_count && !cycle->crosses[test]) {
-        test++;
-    }
-    if (test == self->shooting->problem.test_count) {
+    row->stability = lv_curve_point_stability(cycle);
+    const size_t test = lv_curve_point_crossing(cycle);
+    if (test == LV_NONE) {
         return;
     }
     const bool is_invasion = test + 1 >= face->count;
-    lv_bifurcation point =
-        lv_branch_row_point(row, context, face->present,
-                            is_invasion ? LV_POINT_CYCLE_INVASION : type_of_exit(self, k, test));
+    lv_bifurcation point = lv_branch_row_point(
+        row, face, is_invasion ? LV_POINT_CYCLE_INVASION : type_of_exit(self, k, test));
     const double lean = point.type == LV_POINT_CYCLE_FOLD ? 1 : cycle[1].tests[test];
     point.side = lean * cycle[1].tangent[0] > 0 ? 1 : -1;
+    bool invaders[LV_MAX_DIAGRAM_SPECIES];
     for (size_t i = 0; is_invasion && i < context->n; i++) {
-        context->chosen[i] = face->block_of[i] == test + 1 - face->count;
-        point.invaders = context->chosen;
+        invaders[i] = face->block_of[i] == test + 1 - face->count;
+        point.invaders = invaders;
     }
     lv_multiple_shooting_state(self->shooting, cycle->u + LV_CYCLE_NODES, context->x);
     point.on_cycle = context->x;
@@ -279,11 +275,11 @@ static void examine_cycle(cycle_branch *self, size_t k)
 static void mark_divergence(cycle_branch *self)
 {
     /* A neutral family exists at one value only, so its end is no event of its own. */
-    if (self->branch.ends[1].reason == LV_END_INFINITE_PERIOD &&
+    if (self->branch.ends[1] == LV_END_INFINITE_PERIOD &&
         self->branch.rows[self->branch.count / 2].stability != LV_STABILITY_NEUTRAL) {
         lv_branch_row *last = lv_branch_end_row(&self->branch, 1);
-        lv_bifurcation point = lv_branch_row_point(last, self->context, self->branch.present,
-                                                   LV_POINT_INFINITE_PERIOD);
+        lv_bifurcation point =
+            lv_branch_row_point(last, &self->shooting->face, LV_POINT_INFINITE_PERIOD);
         point.side = self->branch.rows[self->branch.count / 2].values[0] > last->values[0] ? 1 : -1;
         const lv_bifurcation *fold = fold_on_cycle(self);
         point.values[0] = fold != NULL            ? fold->values[0]
@@ -301,7 +297,7 @@ static void turn_round(cycle_branch *self)
     lv_branch *branch = &self->branch;
     mark_divergence(self);
     lv_reverse(branch->rows, branch->count, sizeof *branch->rows);
-    lv_curve_reverse(&self->curve, &self->shooting->problem);
+    lv_curve_reverse(&self->curve);
     branch->ends[0] = branch->ends[1];
     self->offset = branch->count - self->curve.count;
 }
@@ -326,31 +322,30 @@ bool lv_cycle_branch_follow(lv_multiple_shooting *shooting, const lv_bifurcation
     cycle_branch self = {
         .shooting = shooting,
         .context = context,
+        .curve = {.pool = &shooting->pool},
         .branch = {.kind = LV_BRANCH_CYCLE,
                    .present = shooting->face.present,
-                   .ends = {{.reason = origin != NULL ? LV_END_BRANCH : LV_END_RANGE},
-                            {.reason = LV_END_STALLED}}}};
+                   .ends = {origin != NULL ? LV_END_BRANCH : LV_END_RANGE, LV_END_STALLED}}};
     if (origin != NULL) {
         const lv_branch_row row = row_of_point(context->diagram, origin);
         self.offset = add_row(&self, &row);
     }
-    if (first != NULL && lv_curve_append(&self.curve, first, &shooting->problem)) {
+    if (first != NULL && lv_curve_append(&self.curve, first)) {
         self.smallest =
             fmin(SMALLEST_AMPLITUDE, lv_multiple_shooting_amplitude(shooting, first->u) / 2);
         const bool is_midway =
             origin == NULL && !lv_parameter_range_ends_at(&context->spans[0], first->u[0]);
-        self.branch.ends[1].reason = run(&self, most_work);
+        self.branch.ends[1] = run(&self, most_work);
         if (is_midway && self.curve.count > 0) {
             turn_round(&self);
-            if (self.branch.ends[1].reason != LV_END_CLOSED) {
-                self.branch.ends[1].reason = run(&self, most_work);
+            if (self.branch.ends[1] != LV_END_CLOSED) {
+                self.branch.ends[1] = run(&self, most_work);
             }
         }
     }
-    const bool ok = lv_pool_check(&self.curve.pool, err) && lv_context_check(context, err);
+    const bool ok = lv_pool_check(&shooting->pool, err) && lv_context_check(context, err);
     if (ok) {
         finish(&self);
     }
-    lv_curve_free(&self.curve);
     return ok && lv_context_check(context, err);
 }

@@ -2,9 +2,8 @@
  * of the range and a few places within it, if none of those leads there. */
 #include "analysis/attractors/limit_cycle.h"
 #include "analysis/bifurcation/branches.h"
-#include "analysis/bifurcation/cycle_branch.h"
+#include "analysis/bifurcation/multiple_shooting.h"
 #include "analysis/bifurcation/normal_form.h"
-#include "analysis/bifurcation/rows.h"
 
 #include <math.h>
 #include <string.h>
@@ -30,11 +29,12 @@ static const double SPIRAL_START = 1.05;  /* times an unstable equilibrium: wher
 typedef struct {
     lv_context *context;
     double work;
+    size_t points_done; /* of the diagram's, which grow in number as cycles are followed */
 } cycle_search;
 
-static bool same_states(const lv_context *context, const bool *a, const bool *b)
+static bool has_cycles_of(const lv_context *context, const lv_branch *branch, const bool *present)
 {
-    return memcmp(a, b, context->n * sizeof *a) == 0;
+    return branch->kind == LV_BRANCH_CYCLE && memcmp(branch->present, present, context->n) == 0;
 }
 
 /* Whether a branch of cycles with these states ends at the point. */
@@ -42,7 +42,7 @@ static bool is_reached(const lv_context *context, const bool *present, const lv_
 {
     for (size_t k = 0; k < context->diagram->branch_count; k++) {
         const lv_branch *branch = &context->diagram->branches[k];
-        if (branch->kind == LV_BRANCH_CYCLE && same_states(context, branch->present, present) &&
+        if (has_cycles_of(context, branch, present) &&
             (lv_branch_end_row(branch, 0)->point == point ||
              lv_branch_end_row(branch, 1)->point == point)) {
             return true;
@@ -59,19 +59,19 @@ static bool is_covered(const lv_context *context, const bool *present, double va
     const double middle = lv_parameter_range_at(range, 0.5);
     for (size_t k = 0; k < context->diagram->branch_count; k++) {
         const lv_branch *branch = &context->diagram->branches[k];
-        if (branch->kind != LV_BRANCH_CYCLE || !same_states(context, branch->present, present)) {
+        if (!has_cycles_of(context, branch, present)) {
             continue;
         }
         double low = INFINITY, high = -INFINITY;
         for (size_t r = 0; r < branch->count; r++) {
             const double at = branch->rows[r].values[0];
             const bool leaves =
-                (r == 0 || r + 1 == branch->count) && branch->ends[r > 0].reason == LV_END_RANGE;
+                (r == 0 || r + 1 == branch->count) && branch->ends[r > 0] == LV_END_RANGE;
             low = fmin(low, leaves && at < middle ? -INFINITY : at);
             high = fmax(high, leaves && at >= middle ? INFINITY : at);
         }
-        if ((low <= value && value <= high) || branch->ends[0].reason >= LV_END_STALLED ||
-            branch->ends[1].reason >= LV_END_STALLED) {
+        if ((low <= value && value <= high) || branch->ends[0] >= LV_END_STALLED ||
+            branch->ends[1] >= LV_END_STALLED) {
             return true;
         }
     }
@@ -138,96 +138,92 @@ static void hold_down(const lv_multiple_shooting *shooting, const double *is_inv
     }
 }
 
-/* The cycle of a smaller face, with the invaders rare. */
-static const lv_curve_point *leave_invasion(lv_multiple_shooting *shooting,
-                                            const lv_bifurcation *point)
+/* From a state on a cycle. If that is the cycle of a smaller face, the invaders start rare and
+ * rise; any other is followed into the range. */
+static const lv_curve_point *leave_cycle(lv_multiple_shooting *shooting,
+                                         const lv_bifurcation *point)
 {
     const lv_face *face = &shooting->face;
+    const lv_parameter_range *range = &shooting->context->spans[0];
+    const bool is_invaded = point->invaders != NULL;
     double *u = shooting->continuation.guess;
     double *direction = shooting->continuation.zero.u;
     u[0] = point->values[0];
     u[LV_CYCLE_LOG_PERIOD] = log(point->period);
-    direction[0] = direction[LV_CYCLE_LOG_PERIOD] = 0;
+    direction[0] = is_invaded ? 0 : (u[0] == range->low ? range->high : range->low) - u[0];
     for (size_t j = LV_CYCLE_NODES; j < shooting->problem.size; j++) {
         const size_t i = face->states[(j - LV_CYCLE_NODES) % face->count];
         u[j] = point->present[i] ? lv_multiple_shooting_coordinate(shooting, i, point->on_cycle[i])
                                  : log(FIRST_INVADER);
-        direction[j] = point->invaders[i];
+        direction[j] = is_invaded && point->invaders[i];
     }
     const lv_curve_point *first = NULL;
-    for (int attempt = 0;
-         first == NULL && attempt < AMPLITUDE_TRIES && lv_multiple_shooting_unroll(shooting, u);
-         attempt++) {
+    for (int tries = is_invaded ? AMPLITUDE_TRIES : 1;
+         first == NULL && tries > 0 && lv_multiple_shooting_unroll(shooting, u); tries--) {
         first = lv_continuation_seed(&shooting->continuation, u, direction);
         hold_down(shooting, direction, u);
     }
     return first;
 }
 
-static bool follow(cycle_search *self, lv_multiple_shooting *shooting, const lv_bifurcation *origin,
-                   const lv_curve_point *first, lv_error *err)
+/* Follows the cycles with these states from `start`. That is also the `origin` if they are born
+ * there, and otherwise only says where one of them is. */
+static bool follow(cycle_search *self, const bool *present, const lv_bifurcation *start,
+                   const lv_bifurcation *origin, lv_error *err)
 {
-    const double allowed = fmin(BRANCH_WORK, TOTAL_WORK - self->work);
-    const bool ok = lv_cycle_branch_follow(shooting, origin, first, allowed, err);
-    self->work += shooting->work;
-    return ok;
-}
-
-static bool start_at_point(cycle_search *self, const lv_bifurcation *point, lv_error *err)
-{
-    lv_context *context = self->context;
-    for (size_t i = 0; i < context->n; i++) {
-        context->chosen[i] = point->present[i] || (point->invaders != NULL && point->invaders[i]);
-    }
-    lv_face_complete(context, context->chosen);
-    if (is_reached(context, context->chosen, point)) {
-        return true;
-    }
-    if (isnan(point->period)) {
-        lv_context_warn(context,
-                        "cycles are not followed from a Hopf point at which several pairs of "
-                        "eigenvalues cross, or the equations have a kink");
-        return true;
-    }
     lv_multiple_shooting shooting;
-    lv_normal_form form = {0};
-    const bool is_hopf = point->type == LV_POINT_HOPF;
-    bool ok = lv_multiple_shooting_init(&shooting, context, context->chosen, point->period, err) &&
-              (!is_hopf || lv_normal_form_init(&form, context, &shooting.face, err));
+    lv_normal_form form;
+    const bool is_hopf = start->on_cycle == NULL;
+    bool ok = lv_multiple_shooting_init(&shooting, self->context, present, start->period, err) &&
+              (!is_hopf || lv_normal_form_init(&form, &shooting.pool, &shooting.face, err));
     if (ok) {
         const lv_curve_point *first =
-            is_hopf ? leave_hopf(&shooting, &form, point) : leave_invasion(&shooting, point);
-        ok = (first == NULL && lv_parameter_range_ends_at(&context->spans[0], point->values[0])) ||
-             follow(self, &shooting, point, first, err);
+            is_hopf ? leave_hopf(&shooting, &form, start) : leave_cycle(&shooting, start);
+        if (first != NULL || (origin != NULL && !lv_parameter_range_ends_at(
+                                                    &self->context->spans[0], start->values[0]))) {
+            const double allowed = fmin(BRANCH_WORK, TOTAL_WORK - self->work);
+            ok = lv_cycle_branch_follow(&shooting, origin, first, allowed, err);
+            self->work += shooting.work;
+        }
     }
-    lv_normal_form_free(&form);
     lv_multiple_shooting_free(&shooting);
     return ok;
 }
 
-/* The points grow in number as cycles are followed. */
-static bool start_at_points(cycle_search *self, size_t *done, lv_error *err)
+static bool start_at_new_points(cycle_search *self, lv_error *err)
 {
-    const lv_diagram *diagram = self->context->diagram;
-    bool ok = true;
-    for (; ok && *done < diagram->point_count; ++*done) {
-        const lv_bifurcation *point = diagram->points[*done];
-        if (point->type == LV_POINT_HOPF || point->type == LV_POINT_CYCLE_INVASION) {
-            ok = start_at_point(self, point, err);
+    lv_context *context = self->context;
+    bool present[LV_MAX_DIAGRAM_SPECIES];
+    while (self->points_done < context->diagram->point_count) {
+        const lv_bifurcation *point = context->diagram->points[self->points_done++];
+        if (point->type != LV_POINT_HOPF && point->type != LV_POINT_CYCLE_INVASION) {
+            continue;
+        }
+        for (size_t i = 0; i < context->n; i++) {
+            present[i] = point->present[i] || (point->invaders != NULL && point->invaders[i]);
+        }
+        lv_face_complete(context, present);
+        if (is_reached(context, present, point)) {
+            continue;
+        }
+        if (isnan(point->period)) {
+            lv_context_warn(context, (lv_diagram_warning){.kind = LV_DIAGRAM_MULTIPLE_HOPF});
+        } else if (!follow(self, present, point, point, err)) {
+            return false;
         }
     }
-    return ok;
+    return true;
 }
 
-static bool spirals_out(lv_context *context, const bool *present, const lv_branch_row *row,
-                        double *rates)
+static bool spirals_out(lv_context *context, const bool *present, const lv_branch_row *row)
 {
+    double rates[LV_MAX_DIAGRAM_SPECIES];
     const lv_face face = lv_face_make(context, present);
     if (context->pool.failed || face.count < 2) {
         return false;
     }
     lv_context_set(context, row->values);
-    const double noise = lv_face_growth(&face, context, row->state, rates);
+    const double noise = lv_face_growth(&face, row->state, rates);
     for (size_t k = 0; context->n > FEW_SPECIES && k < face.block_count; k++) {
         if (rates[face.count + k] > noise) {
             return false;
@@ -237,39 +233,12 @@ static bool spirals_out(lv_context *context, const bool *present, const lv_branc
     return rates[1] > noise;
 }
 
-static bool start_from_cycle(cycle_search *self, const lv_attractor *cycle, double value,
-                             lv_error *err)
-{
-    lv_multiple_shooting shooting;
-    bool ok =
-        lv_multiple_shooting_init(&shooting, self->context, cycle->present, cycle->period, err);
-    if (ok) {
-        double *u = shooting.continuation.guess;
-        double *inward = shooting.continuation.zero.u;
-        u[0] = value;
-        u[LV_CYCLE_LOG_PERIOD] = log(cycle->period);
-        for (size_t k = 0; k < shooting.face.count; k++) {
-            const size_t i = shooting.face.states[k];
-            u[LV_CYCLE_NODES + k] = lv_multiple_shooting_coordinate(&shooting, i, cycle->state[i]);
-        }
-        const lv_parameter_range *range = &self->context->spans[0];
-        inward[0] = (value == range->low ? range->high : range->low) - value;
-        const lv_curve_point *first = lv_multiple_shooting_unroll(&shooting, u)
-                                          ? lv_continuation_seed(&shooting.continuation, u, inward)
-                                          : NULL;
-        ok = first == NULL || follow(self, &shooting, NULL, first, err);
-    }
-    lv_multiple_shooting_free(&shooting);
-    return ok;
-}
-
 /* A start beside an equilibrium from which orbits spiral out. */
 static bool aim_outward(lv_context *context, const lv_branch *branch, const lv_branch_row *row,
                         double *start, bool *present)
 {
     memcpy(present, branch->present, context->n * sizeof *present);
-    if (is_covered(context, present, row->values[0]) ||
-        !spirals_out(context, present, row, start)) {
+    if (is_covered(context, present, row->values[0]) || !spirals_out(context, present, row)) {
         return false;
     }
     for (size_t i = 0; i < context->n; i++) {
@@ -302,19 +271,23 @@ static bool start_at_row(cycle_search *self, const lv_branch *branch, const lv_b
                          bool inward, lv_error *err)
 {
     lv_context *context = self->context;
+    double start[LV_MAX_DIAGRAM_SPECIES];
+    bool present[LV_MAX_DIAGRAM_SPECIES];
+    if (!(inward ? aim_inward : aim_outward)(context, branch, row, start, present)) {
+        return true;
+    }
+    lv_context_set(context, row->values);
+    context->system.solver.max_steps = SEARCH_STEPS;
     lv_pool pool = {0};
-    double *start = LV_NEW(&pool, double, context->n);
-    bool *present = LV_NEW(&pool, bool, context->n);
     lv_attractor cycle;
     bool found = false;
-    bool ok = lv_pool_check(&pool, err);
-    if (ok && (inward ? aim_inward : aim_outward)(context, branch, row, start, present)) {
-        lv_context_set(context, row->values);
-        context->system.solver.max_steps = SEARCH_STEPS;
-        ok = lv_cycle_find(&context->system, start, &pool, &cycle, &found, err);
-    }
-    if (ok && found && same_states(context, cycle.present, present)) {
-        ok = start_from_cycle(self, &cycle, row->values[0], err);
+    bool ok = lv_cycle_find(&context->system, start, &pool, &cycle, &found, err);
+    if (ok && found && memcmp(cycle.present, present, context->n) == 0) {
+        const lv_bifurcation place = {.values = {row->values[0]},
+                                      .on_cycle = cycle.state,
+                                      .present = present,
+                                      .period = cycle.period};
+        ok = follow(self, present, &place, NULL, err) && start_at_new_points(self, err);
     }
     lv_pool_free(&pool);
     return ok;
@@ -334,22 +307,19 @@ bool lv_follow_cycles(lv_context *context, lv_error *err)
     const lv_diagram *diagram = context->diagram;
     const size_t ends = 2 * diagram->branch_count;
     cycle_search self = {.context = context};
-    size_t done = 0;
-    bool ok = start_at_points(&self, &done, err);
+    bool ok = start_at_new_points(&self, err);
     for (int inward = 0; inward < 2; inward++) {
         for (size_t k = 0; ok && k < ends; k++) {
             const lv_branch branch = diagram->branches[k / 2]; /* a copy, as the array may move */
-            ok = branch.ends[k % 2].reason != LV_END_RANGE ||
-                 (start_at_row(&self, &branch, lv_branch_end_row(&branch, k % 2), inward, err) &&
-                  start_at_points(&self, &done, err));
+            ok = branch.ends[k % 2] != LV_END_RANGE ||
+                 start_at_row(&self, &branch, lv_branch_end_row(&branch, k % 2), inward, err);
         }
     }
     for (size_t b = 0; ok && b < ends / 2; b++) {
         const lv_branch branch = diagram->branches[b];
         for (size_t k = 1; ok && k < branch.count; k++) {
             ok = !passes_search_value(&context->spans[0], &branch, k) ||
-                 (start_at_row(&self, &branch, &branch.rows[k], false, err) &&
-                  start_at_points(&self, &done, err));
+                 start_at_row(&self, &branch, &branch.rows[k], false, err);
         }
     }
     return ok && lv_context_check(context, err);

@@ -30,6 +30,17 @@ bool lv_point_is_of_cycle(lv_point_type type)
     return type >= LV_POINT_CYCLE_FOLD && type <= LV_POINT_INFINITE_PERIOD;
 }
 
+lv_branch_row *lv_branch_end_row(const lv_branch *self, size_t end)
+{
+    return &self->rows[end * (self->count - 1)];
+}
+
+const double *lv_branch_end_values(const lv_branch *self, size_t end)
+{
+    const lv_branch_row *row = lv_branch_end_row(self, end);
+    return row->point != NULL ? row->point->values : row->values;
+}
+
 const char *lv_branch_kind_name(const lv_branch *self)
 {
     return self->kind == LV_BRANCH_LOCUS   ? lv_point_type_names[self->type]

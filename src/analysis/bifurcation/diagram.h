@@ -79,10 +79,10 @@ typedef struct {
      * the parameter; -1 if at lower. */
     int side;
     const bool *invaders; /* the absent states that start to grow; or NULL */
+    bool is_harvest;      /* a fold at which a rising quota makes the stock collapse */
     lv_criticality criticality;
     double period;      /* of the cycle, or of those born here; or NaN */
     double coefficient; /* the first Lyapunov coefficient of a Hopf point; or NaN */
-    const char *description;
 } lv_bifurcation;
 
 typedef struct {
@@ -99,21 +99,36 @@ typedef struct {
 } lv_branch_row;
 
 typedef struct {
-    lv_end_reason reason;
-    const double *values;
-    const char *description;
-} lv_branch_end;
-
-typedef struct {
     lv_branch_kind kind;
     lv_point_type type;   /* of a locus */
     const bool *invaders; /* of a transcritical locus; or NULL */
     const bool *present;
     lv_branch_row *rows;
     size_t count;
-    lv_branch_end ends[2];
-    const char *description;
+    lv_end_reason ends[2];
 } lv_branch;
+
+/* What a diagram lacks, apart from the branches that end early. */
+typedef struct {
+    enum {
+        LV_DIAGRAM_IGNORES_EVENTS,
+        LV_DIAGRAM_HOLDS_TOTALS,
+        LV_DIAGRAM_NO_EQUILIBRIUM,
+        LV_DIAGRAM_ONLY_STABLE,
+        LV_DIAGRAM_TOO_MANY_BRANCHES,
+        LV_DIAGRAM_TOO_MANY_LOCI,
+        LV_DIAGRAM_MULTIPLE_HOPF,
+        LV_DIAGRAM_SEARCH_REFUSED,   /* at `value`, with the error `cause` */
+        LV_DIAGRAM_SINGULAR_SEED,    /* no branch starts from `state`, at `value` */
+        LV_DIAGRAM_CONTINUUM,        /* the same, since it is not isolated */
+        LV_DIAGRAM_FREE_CONTINUUM,   /* the same, and no initial state fixes any totals */
+        LV_DIAGRAM_DEGENERATE_POINT, /* no locus starts from `point` */
+    } kind;
+    double value;
+    const char *cause;
+    const double *state;
+    const lv_bifurcation *point;
+} lv_diagram_warning;
 
 typedef struct {
     lv_pool pool;
@@ -125,13 +140,17 @@ typedef struct {
     size_t point_count;
     lv_branch *branches;
     size_t branch_count;
-    const char **warnings; /* what the diagram lacks, where and why */
+    lv_diagram_warning *warnings; /* which may repeat */
     size_t warning_count;
 } lv_diagram;
 
 void lv_diagram_free(lv_diagram *self);
 
 bool lv_point_is_of_cycle(lv_point_type type);
+
+/* The first row, for end 0, or the last; and the parameters there, or at its point. */
+lv_branch_row *lv_branch_end_row(const lv_branch *self, size_t end);
+const double *lv_branch_end_values(const lv_branch *self, size_t end);
 
 /* "equilibrium", "cycle", or the type of a locus. */
 const char *lv_branch_kind_name(const lv_branch *self);

@@ -1,16 +1,13 @@
 #include "analysis/bifurcation/directional.h"
 
+#include <string.h>
+
 static lv_expr parameter(lv_directional *self, size_t slot)
 {
     const lv_context *context = self->context;
     for (size_t k = 0; k < context->span_count; k++) {
-        const lv_parameter_range *range = &context->spans[k];
-        /* The slots are consecutive, but for a diagonal that is left out. */
-        const bool is_near = slot >= range->slots[0] && slot <= range->slots[range->slot_count - 1];
-        for (size_t j = 0; is_near && j < range->slot_count; j++) {
-            if (range->slots[j] == slot) {
-                return lv_leaf(&self->graph, LV_OP_STATE, k);
-            }
+        if (lv_parameter_range_sets(&context->spans[k], slot)) {
+            return lv_leaf(&self->graph, LV_OP_STATE, k);
         }
     }
     return lv_constant(&self->graph, context->system.values[slot]);
@@ -21,10 +18,10 @@ static bool translate(lv_directional *self, const lv_expr *roots, size_t count,
                       const lv_expr *states, lv_expr *out, lv_error *err)
 {
     const lv_graph *source = &self->context->system.model->graph;
-    lv_expr *image = LV_NEW(&self->pool, lv_expr, source->count);
+    lv_expr *image = LV_NEW(self->pool, lv_expr, source->count);
     lv_walk walk = {0};
     const bool ok =
-        lv_pool_check(&self->pool, err) && lv_walk_collect(&walk, source, roots, count, err);
+        lv_pool_check(self->pool, err) && lv_walk_collect(&walk, source, roots, count, err);
     for (size_t k = 0; ok && k < walk.count; k++) {
         const lv_node node = source->nodes[walk.order[k]];
         lv_expr *copy = &image[walk.order[k]];
@@ -34,8 +31,6 @@ static bool translate(lv_directional *self, const lv_expr *roots, size_t count,
             *copy = states[node.a];
         } else if (lv_op_is_leaf(node.op)) {
             *copy = lv_constant(&self->graph, node.value);
-        } else if (lv_op_is_unary(node.op)) {
-            *copy = lv_unary(&self->graph, node.op, image[node.a]);
         } else {
             *copy = lv_binary(&self->graph, node.op, image[node.a], image[node.b]);
         }
@@ -63,16 +58,16 @@ static void expand(lv_directional *self, const lv_product *product, const lv_exp
     }
 }
 
-bool lv_directional_init(lv_directional *self, const lv_context *context, lv_error *err)
+bool lv_directional_init(lv_directional *self, lv_pool *pool, const lv_context *context,
+                         lv_error *err)
 {
     const lv_model *model = context->system.model;
     const size_t n = context->n;
-    *self = (lv_directional){.context = context, .variable_count = context->span_count};
-    self->flows = LV_NEW(&self->pool, lv_expr, n);
-    self->rates = LV_NEW(&self->pool, lv_expr, n);
-    lv_expr *states = LV_NEW(&self->pool, lv_expr, n + model->result_count);
-    lv_expr *operands = LV_NEW(&self->pool, lv_expr, model->operand_count);
-    if (!lv_pool_check(&self->pool, err) || !lv_graph_init(&self->graph, err)) {
+    *self =
+        (lv_directional){.pool = pool, .context = context, .variable_count = context->span_count};
+    lv_expr *states = LV_NEW(self->pool, lv_expr, n + model->result_count);
+    lv_expr *operands = LV_NEW(self->pool, lv_expr, model->operand_count);
+    if (!lv_pool_check(self->pool, err) || !lv_graph_init(&self->graph, err)) {
         return false;
     }
     for (size_t i = 0; i < n; i++) {
@@ -94,59 +89,49 @@ bool lv_directional_init(lv_directional *self, const lv_context *context, lv_err
     return lv_graph_check(&self->graph, err);
 }
 
-void lv_directional_free(lv_directional *self)
-{
-    lv_graph_free(&self->graph);
-    lv_pool_free(&self->pool);
-}
-
 lv_expr lv_directional_variable(lv_directional *self)
 {
     return lv_leaf(&self->graph, LV_OP_STATE, self->variable_count++);
 }
 
-lv_expr *lv_directional_vector(lv_directional *self, const bool *present)
+void lv_directional_vector(lv_directional *self, const bool *present, lv_expr *vector)
 {
-    lv_expr *vector = LV_NEW(&self->pool, lv_expr, self->context->n);
-    for (size_t i = 0; vector != NULL && i < self->context->n; i++) {
+    for (size_t i = 0; i < self->context->n; i++) {
         vector[i] = present[i] ? lv_directional_variable(self) : LV_ZERO;
     }
-    return vector;
 }
 
 bool lv_directional_derivatives(lv_directional *self, const lv_expr *roots,
-                                const lv_expr *direction, lv_expr **derivatives, lv_error *err)
+                                const lv_expr *direction, lv_expr *derivatives, lv_error *err)
 {
     const size_t n = self->context->n;
     const size_t first = self->context->span_count;
     lv_graph *g = &self->graph;
-    lv_expr *sums = LV_NEW(&self->pool, lv_expr, n);
+    memset(derivatives, 0, n * sizeof *derivatives);
     lv_partials partials;
-    if (!lv_pool_check(&self->pool, err) ||
-        !lv_partials_build(&partials, &self->pool, g, roots, n, LV_USES_STATE, err)) {
+    if (!lv_partials_build(&partials, self->pool, g, roots, n, LV_USES_STATE, err)) {
         return false;
     }
     for (size_t k = 0; k < partials.count; k++) {
         const lv_partial *entry = &partials.entries[k];
         if (entry->index >= first && entry->index < first + n) {
             const lv_expr term = lv_mul(g, entry->value, direction[entry->index - first]);
-            sums[entry->row] = lv_add(g, sums[entry->row], term);
+            derivatives[entry->row] = lv_add(g, derivatives[entry->row], term);
         }
     }
-    *derivatives = sums;
     return lv_graph_check(g, err);
 }
 
 bool lv_directional_compile(lv_directional *self, const lv_expr *roots, size_t count,
                             lv_evaluator *evaluator, lv_error *err)
 {
-    lv_tape *tape = LV_NEW(&self->pool, lv_tape, 1);
-    if (!lv_pool_check(&self->pool, err) || !lv_graph_check(&self->graph, err) ||
-        !lv_tape_compile(tape, &self->pool, &self->graph, roots, count, err)) {
+    lv_tape *tape = LV_NEW(self->pool, lv_tape, 1);
+    if (!lv_pool_check(self->pool, err) || !lv_graph_check(&self->graph, err) ||
+        !lv_tape_compile(tape, self->pool, &self->graph, roots, count, err)) {
         return false;
     }
-    *evaluator = lv_evaluator_make(&self->pool, tape);
-    if (!lv_pool_check(&self->pool, err)) {
+    *evaluator = lv_evaluator_make(self->pool, tape);
+    if (!lv_pool_check(self->pool, err)) {
         return false;
     }
     lv_evaluator_bind(evaluator, NULL); /* the parameters have all become constants */

@@ -1,8 +1,7 @@
 /* Follows a branch of equilibria from each seed that no known branch passes through. */
 #include "analysis/bifurcation/branches.h"
-#include "analysis/bifurcation/local_bifurcations.h"
+#include "analysis/bifurcation/registry.h"
 #include "analysis/bifurcation/rows.h"
-#include "analysis/bifurcation/wording.h"
 
 #include <math.h>
 #include <string.h>
@@ -19,68 +18,70 @@ static const double PITCHFORK_RADIUS = 1e-3, PITCHFORK_WIDTH = 1e-7;
 
 /* A bifurcation exactly at an end of the range shows no change of sign. One at zero is left out:
  * there a whole process is switched off, and every branch is degenerate. */
-static void cross_at_edge(lv_curve *curve, size_t end, lv_curve_end halt, size_t test_count)
+static void cross_at_edge(lv_curve *curve, size_t end)
 {
     lv_curve_point *point = &curve->points[end * (curve->count - 1)];
-    if (halt.status != LV_CONTINUATION_BOUND || halt.unknown != 0 || point->u[0] == 0 ||
-        curve->count < 2) {
+    if (curve->ends[end].status != LV_CONTINUATION_BOUND || curve->ends[end].unknown != 0 ||
+        point->u[0] == 0 || curve->count < 2) {
         return;
     }
     const lv_curve_point *inner = end == 0 ? point + 1 : point - 1;
-    for (size_t k = 0; k < test_count; k++) {
+    for (size_t k = 0; k < point->problem->test_count; k++) {
         point->crosses[k] = lv_curve_point_side(point, k) == 0 && !isnan(point->tests[k]) &&
                             lv_curve_point_side(inner, k) != 0;
     }
 }
 
 static bool add_branch(lv_registry *registry, lv_equilibrium_curve *equilibria, lv_curve *curve,
-                       const lv_curve_end halts[2], lv_error *err)
+                       lv_error *err)
 {
-    lv_context *context = registry->context;
-    const size_t test_count = equilibria->problem.test_count;
-    cross_at_edge(curve, 0, halts[0], test_count);
-    cross_at_edge(curve, 1, halts[1], test_count);
-    lv_branch branch = lv_branch_from(context, &equilibria->face, curve, halts);
+    cross_at_edge(curve, 0);
+    cross_at_edge(curve, 1);
+    const lv_branch branch = lv_branch_from(&equilibria->face, curve);
     for (size_t k = 0; k < branch.count; k++) {
-        const lv_bifurcation *point = NULL;
-        if (!lv_local_bifurcations_find(registry, equilibria, curve, k, &point, err)) {
+        if (!lv_local_bifurcations_find(registry, equilibria, curve, k, &branch.rows[k], err)) {
             return false;
         }
-        lv_branch_row_mark(&branch.rows[k], point);
-        branch.rows[k].stability = lv_curve_point_stability(&curve->points[k], test_count);
     }
     for (size_t end = 0; end < 2 && branch.count > 0; end++) {
         const lv_branch_row *row = lv_branch_end_row(&branch, end);
-        if (branch.ends[end].reason == LV_END_BRANCH &&
-            lv_registry_wants(registry, row->stability)) {
-            const lv_seed seed = {row->values[0], row->state, .is_isolated = true,
-                                  .is_extra = true};
-            lv_seeds_add(&registry->seeds, context, &seed);
+        if (branch.ends[end] == LV_END_BRANCH && lv_registry_wants(registry, row->stability)) {
+            lv_seeds_add(registry, (lv_seed){row->values[0], row->state, .is_extra = true});
         }
     }
-    lv_context_add_branch(context, &branch);
-    return lv_context_check(context, err);
+    lv_context_add_branch(registry->context, &branch);
+    return lv_context_check(registry->context, err);
 }
 
-/* The first point of a new curve through a seed; NULL if the curve is known or cannot be started.
- */
-static const lv_curve_point *first_point(lv_context *context, lv_registry_entry *entry,
-                                         const lv_seed *seed)
+static void warn_of_seed(lv_context *context, const lv_seed *seed)
 {
-    lv_continuation *continuation = &entry->equilibria->continuation;
+    lv_diagram_warning warning = {
+        LV_DIAGRAM_SINGULAR_SEED, seed->value,
+        .state = LV_COPY(&context->diagram->pool, double, seed->state, context->n)};
+    if (seed->in_continuum) {
+        warning.kind =
+            isnan(context->system.initial[0]) ? LV_DIAGRAM_FREE_CONTINUUM : LV_DIAGRAM_CONTINUUM;
+    }
+    lv_context_warn(context, warning);
+}
+
+/* The first point of a new curve through a seed; NULL if it is known or cannot be started. */
+static const lv_curve_point *first_point(lv_equilibrium_curve *equilibria, const lv_seed *seed)
+{
+    lv_continuation *continuation = &equilibria->continuation;
     double *u = continuation->guess;
     u[0] = seed->value;
-    lv_face_gather(&entry->equilibria->face, seed->state, u + 1);
-    for (size_t k = 0; k < entry->curve_count; k++) {
-        if (lv_corrector_finds(&continuation->corrector, &entry->curves[k], u)) {
+    lv_face_gather(&equilibria->face, seed->state, u + 1);
+    for (size_t k = 0; k < equilibria->curve_count; k++) {
+        if (lv_corrector_finds(&continuation->corrector, &equilibria->curves[k], u)) {
             return NULL;
         }
     }
     const lv_curve_point *point =
-        seed->is_isolated ? lv_continuation_seed(continuation, u, NULL) : NULL;
-    if (point == NULL && !seed->is_extra && !entry->has_warned) {
-        entry->has_warned = true;
-        lv_word_barren_seed(context, seed);
+        seed->in_continuum ? NULL : lv_continuation_seed(continuation, u, NULL);
+    if (point == NULL && !seed->is_extra && !equilibria->has_warned) {
+        equilibria->has_warned = true;
+        warn_of_seed(equilibria->face.context, seed);
     }
     return point;
 }
@@ -88,24 +89,19 @@ static const lv_curve_point *first_point(lv_context *context, lv_registry_entry 
 static bool follow(lv_registry *registry, lv_seed seed, double *work, lv_error *err)
 {
     lv_context *context = registry->context;
-    for (size_t i = 0; i < context->n; i++) {
-        context->chosen[i] = seed.state[i] != 0;
-    }
-    lv_face_complete(context, context->chosen);
-    lv_registry_entry *entry = lv_registry_entry_for(registry, context->chosen);
-    const lv_curve_point *first = entry == NULL ? NULL : first_point(context, entry, &seed);
-    if (first == NULL || !LV_RESERVE(&context->pool, entry->curves, entry->curve_count + 1)) {
+    bool present[LV_MAX_DIAGRAM_SPECIES];
+    lv_face_holding(context, seed.state, present);
+    lv_equilibrium_curve *equilibria = lv_equilibrium_curve_for(registry, present);
+    const lv_curve_point *first = equilibria == NULL ? NULL : first_point(equilibria, &seed);
+    lv_curve curve = {.pool = &context->pool};
+    if (first == NULL || !lv_curve_append(&curve, first) ||
+        !LV_RESERVE(&context->pool, equilibria->curves, equilibria->curve_count + 1)) {
         return lv_context_check(context, err);
     }
-    lv_curve *curve = &entry->curves[entry->curve_count++];
-    *curve = (lv_curve){0};
-    lv_curve_end halts[2] = {0};
-    if (lv_curve_append(curve, first, &entry->equilibria->problem)) {
-        lv_continuation_follow(&entry->equilibria->continuation, curve, halts);
-    }
-    *work += (double)curve->count * pow(10 + (double)entry->equilibria->face.count, 3);
-    return lv_pool_check(&curve->pool, err) &&
-           add_branch(registry, entry->equilibria, curve, halts, err);
+    lv_continuation_follow(&equilibria->continuation, &curve);
+    equilibria->curves[equilibria->curve_count++] = curve;
+    *work += (double)curve.count * pow(10 + (double)equilibria->face.count, 3);
+    return lv_context_check(context, err) && add_branch(registry, equilibria, &curve, err);
 }
 
 /* The pitchfork that a place cannot be told from, or NULL. */
@@ -163,7 +159,7 @@ static void join_branches(lv_context *context)
         lv_branch *branch = &context->diagram->branches[k];
         for (size_t end = 0; end < 2; end++) {
             lv_branch_row *row = lv_branch_end_row(branch, end);
-            if (branch->ends[end].reason == LV_END_BRANCH) {
+            if (branch->ends[end] == LV_END_BRANCH) {
                 lv_branch_row_mark(row,
                                    lv_context_nearest(context, LV_POINT_TRANSCRITICAL, row->values,
                                                       row->state, MEETING_DISTANCE));
@@ -187,29 +183,24 @@ bool lv_follow_equilibria(lv_context *context, size_t searches, lv_error *err)
 {
     const lv_parameter_range *range = &context->spans[0];
     lv_registry registry = {.context = context};
-    bool ok = lv_seeds_find(context, searches, &registry.seeds, err) &&
+    bool ok = lv_seeds_find(&registry, searches, err) &&
               lv_system_select(&context->system, range->slots, range->slot_count, err);
     double work = 0;
-    for (size_t k = 0; ok && k < registry.seeds.count; k++) {
+    for (size_t k = 0; ok && k < registry.seed_count; k++) {
         if (work > MOST_WORK) {
-            lv_context_warn(context, "there are too many branches to follow them all, so some are "
-                                     "missing; narrow the range");
+            lv_context_warn(context, (lv_diagram_warning){.kind = LV_DIAGRAM_TOO_MANY_BRANCHES});
             break;
         }
-        ok = follow(&registry, registry.seeds.items[k], &work, err);
+        ok = follow(&registry, registry.seeds[k], &work, err);
     }
     if (ok) {
         join_branches(context);
     }
-    if (ok && registry.seeds.count == 0) {
-        lv_context_warn(context,
-                        "no equilibrium without a negative population was found in the range");
+    if (ok && registry.seed_count == 0) {
+        lv_context_warn(context, (lv_diagram_warning){.kind = LV_DIAGRAM_NO_EQUILIBRIUM});
     }
     if (context->n > LV_MOST_SPECIES_IN_FULL) {
-        lv_context_warn(context,
-                        "with so many species, only the branches that are stable somewhere, "
-                        "and those that meet them there, are followed");
+        lv_context_warn(context, (lv_diagram_warning){.kind = LV_DIAGRAM_ONLY_STABLE});
     }
-    lv_registry_free(&registry);
     return ok && lv_context_check(context, err);
 }

@@ -1,23 +1,15 @@
-#include "analysis/bifurcation/equilibrium_curve.h"
+/* The defining system of the equilibria on one face. */
+#include "analysis/bifurcation/registry.h"
 
-const lv_step_control lv_equilibrium_step_control = {.longest = 0.0125,
-                                                     .shortest = 1e-9,
-                                                     .bracket = 1e-5,
-                                                     .turn = 0.08,
-                                                     .tolerance = 1e-8,
-                                                     .most_points = 20000,
-                                                     .turns_corners = true};
+#include <string.h>
+
+/* The ratio of a species' rate to the fastest is measured at one state only, and may be this many
+ * times larger at another. */
+static const double RATE_RATIO_MARGIN = 1e3;
 
 static void measure(lv_curve_problem *problem, const double *u, double *units)
 {
-    const lv_equilibrium_curve *self = (lv_equilibrium_curve *)problem;
-    lv_face_measure(&self->face, self->context, u, units);
-}
-
-static void move_to(lv_equilibrium_curve *self, const double *u)
-{
-    lv_context_set(self->context, u);
-    lv_face_scatter(&self->face, self->context->n, u + 1, self->x);
+    lv_face_measure(&((lv_equilibrium_curve *)problem)->face, u, units);
 }
 
 /* The equations are the flows: a growth rate stays regular as its species vanishes. */
@@ -26,12 +18,12 @@ static bool evaluate(lv_curve_problem *problem, const double *u, const double *a
 {
     (void)anchor;
     lv_equilibrium_curve *self = (lv_equilibrium_curve *)problem;
-    lv_context *context = self->context;
+    lv_context *context = self->face.context;
     const size_t slots = context->spans[0].slot_count;
-    move_to(self, u);
-    lv_system_flows(&context->system, 0, self->x, context->flows);
-    lv_system_flow_jacobian(&context->system, 0, self->x, context->jacobian, NULL);
-    lv_system_flow_sensitivity(&context->system, 0, self->x, self->sensitivity);
+    lv_face_move_to(&self->face, u);
+    lv_system_flows(&context->system, 0, context->x, context->flows);
+    lv_system_flow_jacobian(&context->system, 0, context->x, context->jacobian, NULL);
+    lv_system_flow_sensitivity(&context->system, 0, context->x, self->sensitivity);
     for (size_t k = 0; k < self->face.count; k++) {
         const size_t i = self->face.states[k];
         double *row = J + k * problem->size;
@@ -45,44 +37,55 @@ static bool evaluate(lv_curve_problem *problem, const double *u, const double *a
     return true;
 }
 
+/* A slow species' own growth rate takes no rounding error from the fast ones. */
 static void inspect(lv_curve_problem *problem, const double *u, double *tests, double *noise)
 {
-    lv_equilibrium_curve *self = (lv_equilibrium_curve *)problem;
-    move_to(self, u);
-    const double rounding = lv_face_growth(&self->face, self->context, self->x, tests);
+    const lv_face *face = &((lv_equilibrium_curve *)problem)->face;
+    const lv_context *context = face->context;
+    lv_face_move_to(face, u);
+    const double rounding = lv_face_growth(face, context->x, tests);
     for (size_t k = 0; k < problem->test_count; k++) {
-        noise[k] = k < self->face.count ? rounding
-                                        : lv_face_invasion_noise(&self->face, self->context,
-                                                                 k - self->face.count, rounding);
+        noise[k] = rounding;
+    }
+    for (size_t block = 0; block < face->block_count; block++) {
+        const size_t i = face->states[face->starts[block]];
+        if (context->system.model->per_capita[i]) {
+            noise[face->count + block] *=
+                fmin(1, RATE_RATIO_MARGIN * context->scales.rate[i] * context->scales.fast);
+        }
     }
 }
 
-lv_equilibrium_curve *lv_equilibrium_curve_new(lv_context *context, const bool *present)
+lv_equilibrium_curve *lv_equilibrium_curve_for(lv_registry *registry, const bool *present)
 {
+    lv_context *context = registry->context;
+    for (lv_equilibrium_curve *known = registry->faces; known != NULL; known = known->earlier) {
+        if (memcmp(known->face.present, present, context->n) == 0) {
+            return known;
+        }
+    }
     lv_pool *pool = &context->pool;
     const lv_face face = lv_face_make(context, present);
-    const size_t size = 1 + face.count;
     lv_equilibrium_curve *self = LV_NEW(pool, lv_equilibrium_curve, 1);
-    double *lower = LV_NEW(pool, double, size);
-    double *upper = LV_NEW(pool, double, size);
     if (pool->failed || context->diagram->pool.failed) {
         return NULL;
     }
-    lv_face_bound(&face, context, lower, upper);
     *self = (lv_equilibrium_curve){
-        .problem = {.size = size,
-                    .identity = size,
+        .problem = {.size = 1 + face.count,
+                    .identity = 1 + face.count,
                     .test_count = face.count + face.block_count,
-                    .lower = lower,
-                    .upper = upper,
                     .step_control = &lv_equilibrium_step_control,
                     .measure = measure,
                     .evaluate = evaluate,
                     .inspect = inspect},
-        .context = context,
+        .earlier = registry->faces,
         .face = face,
-        .x = LV_NEW(pool, double, context->n),
         .sensitivity = LV_NEW(pool, double, (context->n * context->spans[0].slot_count))};
     self->continuation = lv_continuation_make(pool, &self->problem);
-    return pool->failed ? NULL : self;
+    if (pool->failed) {
+        return NULL;
+    }
+    lv_face_bound(&face, &self->continuation);
+    registry->faces = self;
+    return self;
 }

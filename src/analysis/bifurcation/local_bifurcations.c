@@ -1,6 +1,6 @@
-#include "analysis/bifurcation/local_bifurcations.h"
-
+/* What it means when a growth rate changes sign along a branch of equilibria. */
 #include "analysis/bifurcation/normal_form.h"
+#include "analysis/bifurcation/registry.h"
 #include "analysis/bifurcation/rows.h"
 
 #include <math.h>
@@ -16,12 +16,14 @@ static const double VERTICAL_SLOPE = 1e-7;
 static const double SAME_BIFURCATION = 1e-6; /* in units, as found from two branches */
 static const double COMPLEX_MARGIN = 100;    /* times the noise, for an imaginary part to count */
 
+/* Relative. A removal is the difference of two rates, so it has lost digits. */
+static const double QUOTA_TOLERANCE = 1e-6;
+
 typedef struct {
+    lv_pool *scratch;
     lv_registry *registry;
     lv_context *context;
     lv_equilibrium_curve *equilibria;
-    const lv_curve *curve;
-    size_t k;
     const lv_curve_point *here;
     const lv_curve_point *before, *after; /* at an end of the curve, one of these is `here` */
     lv_bifurcation common;                /* what every point here has */
@@ -48,16 +50,26 @@ static void record(candidate *self, const lv_bifurcation *point)
     }
 }
 
+static void add_seed(candidate *self, const lv_face *face, const double *u)
+{
+    lv_face_scatter(face, u + 1, self->context->x);
+    lv_seeds_add(self->registry, (lv_seed){u[0], self->context->x, .is_extra = true});
+}
+
 /* Starts the branch on which a block is present, and says which way it leans. */
 static lv_criticality invade(candidate *self, size_t block, int side)
 {
     lv_context *context = self->context;
-    const size_t member = lv_face_enlarge(&self->equilibria->face, context, block, context->chosen);
-    const lv_registry_entry *entry = lv_registry_entry_for(self->registry, context->chosen);
-    if (entry == NULL) {
+    const lv_face *face = &self->equilibria->face;
+    const size_t member = face->states[face->starts[block]];
+    bool present[LV_MAX_DIAGRAM_SPECIES];
+    memcpy(present, face->present, context->n * sizeof *present);
+    present[member] = true;
+    lv_face_complete(context, present);
+    lv_equilibrium_curve *larger = lv_equilibrium_curve_for(self->registry, present);
+    if (larger == NULL) {
         return LV_SUPERCRITICAL;
     }
-    lv_equilibrium_curve *larger = entry->equilibria;
     lv_curve_point *start = &larger->continuation.next;
     size_t lead = 0;
     start->u[0] = self->common.values[0];
@@ -75,7 +87,7 @@ static lv_criticality invade(candidate *self, size_t block, int side)
     const double lean =
         (start->tangent[0] / start->units[0]) / (start->tangent[lead] / context->size[member]);
     if (self->before != self->here && self->after != self->here) {
-        lv_registry_add_seed(self->registry, larger, start->u);
+        add_seed(self, &larger->face, start->u);
     }
     return fabs(lean) < VERTICAL_SLOPE ? LV_DEGENERATE
            : lean * side > 0           ? LV_SUPERCRITICAL
@@ -83,13 +95,13 @@ static lv_criticality invade(candidate *self, size_t block, int side)
 }
 
 /* Blocks that start to invade together make one point. */
-static void examine_invasions(candidate *self, int side, bool *invaders)
+static void examine_invasions(candidate *self, int side)
 {
     const lv_face *face = &self->equilibria->face;
     lv_bifurcation point = self->common;
     point.type = LV_POINT_TRANSCRITICAL;
     point.side = side;
-    memset(invaders, 0, self->context->n * sizeof *invaders);
+    bool invaders[LV_MAX_DIAGRAM_SPECIES] = {0};
     for (size_t block = 0; block < face->block_count; block++) {
         const size_t test = face->count + block;
         if (self->here->crosses[test] && growing_side(self, test) == side) {
@@ -106,16 +118,17 @@ static void examine_invasions(candidate *self, int side, bool *invaders)
 }
 
 /* The null vector of eigenvalue `test`, less its part along the curve, with length 1. */
-static bool branching_direction(candidate *self, size_t test, lv_complex *vectors, double *sideways)
+static bool branching_direction(candidate *self, size_t test, double *sideways)
 {
     lv_context *context = self->context;
     const lv_curve_point *here = self->here;
     const size_t m = self->equilibria->face.count;
     lv_context_set(context, here->u);
     lv_system_jacobian(&context->system, 0, self->common.state, context->jacobian, NULL);
-    lv_face_submatrix(&self->equilibria->face, context->n, LV_NONE, context->jacobian,
-                      context->block);
-    if (!lv_eigen_vectors(&context->eigen, context->block, m, context->eigenvalues, vectors)) {
+    lv_face_submatrix(&self->equilibria->face, LV_NONE, context->jacobian, context->block);
+    lv_complex *vectors = LV_NEW(self->scratch, lv_complex, (m * m));
+    if (vectors == NULL ||
+        !lv_eigen_vectors(&context->eigen, context->block, m, context->eigenvalues, vectors)) {
         return false;
     }
     sideways[0] = 0;
@@ -134,15 +147,15 @@ static bool branching_direction(candidate *self, size_t test, lv_complex *vector
 }
 
 /* Two branches cross within a face. The other is a pitchfork if both its arms lean one way. */
-static void examine_branching(candidate *self, size_t test, lv_complex *vectors, double *sideways)
+static void examine_branching(candidate *self, size_t test)
 {
     lv_equilibrium_curve *equilibria = self->equilibria;
     lv_curve_point *start = &equilibria->continuation.next;
     lv_bifurcation point = self->common;
     point.type = LV_POINT_TRANSCRITICAL;
     point.side = growing_side(self, test);
-    double leans[2] = {NAN, NAN};
-    const bool has_direction = branching_direction(self, test, vectors, sideways);
+    double leans[2] = {NAN, NAN}, sideways[1 + LV_MAX_DIAGRAM_SPECIES];
+    const bool has_direction = branching_direction(self, test, sideways);
     for (size_t arm = 0; has_direction && arm < 2; arm++) {
         for (size_t j = 0; j < equilibria->problem.size; j++) {
             start->u[j] = self->here->u[j] +
@@ -151,7 +164,7 @@ static void examine_branching(candidate *self, size_t test, lv_complex *vectors,
         if (lv_corrector_correct(&equilibria->continuation.corrector, sideways, start)) {
             leans[arm] =
                 (start->u[0] - self->here->u[0]) / (BRANCH_SWITCH_STEP * self->here->units[0]);
-            lv_registry_add_seed(self->registry, equilibria, start->u);
+            add_seed(self, &equilibria->face, start->u);
         }
     }
     if (fabs(leans[0]) + fabs(leans[1]) < VERTICAL_SLOPE) {
@@ -163,11 +176,52 @@ static void examine_branching(candidate *self, size_t test, lv_complex *vectors,
     record(self, &point);
 }
 
+/* What raising the parameter takes from a state's rate, when that state is multiplied by `own`
+ * and the rest by `others`. */
+static double removal(lv_context *context, const double *x, size_t state, double own, double others)
+{
+    double rates[2];
+    for (size_t i = 0; i < context->n; i++) {
+        context->x[i] = x[i] * (i == state ? own : others);
+    }
+    for (size_t k = 0; k < 2; k++) {
+        lv_context_set(context, k == 0 ? &context->spans[0].low : &context->spans[0].high);
+        lv_system_rates(&context->system, 0, context->x, context->flows);
+        rates[k] = context->flows[state];
+    }
+    return rates[0] - rates[1];
+}
+
+/* Whether, at the state x, the varied parameter only takes individuals away, and does so as a
+ * quota. A quota depends on no other population, and takes a growing share of its own as that
+ * falls; a death rate or a predator does not. */
+static bool is_harvest(lv_context *context, const double *x)
+{
+    bool takes = false;
+    for (size_t i = 0; i < context->n; i++) {
+        const double taken = removal(context, x, i, 1, 1);
+        if (taken == 0) {
+            continue;
+        }
+        const lv_model *model = context->system.model;
+        const bool is_quota =
+            taken > 0 && !model->is_signed[i] && !model->per_capita[i] &&
+            fabs(removal(context, x, i, 1, 0.5) - taken) < QUOTA_TOLERANCE * taken &&
+            removal(context, x, i, 0.5, 1) > (0.5 + QUOTA_TOLERANCE) * taken;
+        if (!is_quota) {
+            return false;
+        }
+        takes = true;
+    }
+    return takes;
+}
+
 static void examine_fold(candidate *self)
 {
     lv_bifurcation point = self->common;
     point.type = LV_POINT_FOLD;
     point.side = self->after->tangent[0] > 0 ? 1 : -1;
+    point.is_harvest = point.side < 0 && is_harvest(self->context, point.state);
     record(self, &point);
 }
 
@@ -178,113 +232,72 @@ static bool examine_hopf(candidate *self, size_t test, bool is_simple, lv_error 
     point.type = LV_POINT_HOPF;
     point.side = growing_side(self, test);
     point.criticality = LV_DEGENERATE;
-    lv_normal_form form = {0};
-    const bool ok =
-        !is_simple || lv_normal_form_init(&form, self->context, &self->equilibria->face, err);
-    if (ok && is_simple) {
+    if (is_simple) {
+        lv_normal_form form;
+        if (!lv_normal_form_init(&form, self->scratch, &self->equilibria->face, err)) {
+            return false;
+        }
         const lv_hopf hopf = lv_normal_form_hopf(&form, self->here->u);
         point.criticality = hopf.criticality;
         point.coefficient = hopf.coefficient;
         point.period = 2 * M_PI / hopf.frequency;
     }
-    lv_normal_form_free(&form);
     record(self, &point);
-    return ok;
+    return true;
 }
 
-/* The eigenvalues within the face that cross here. */
-typedef struct {
-    size_t reals, complexes;
-    size_t real_test, complex_test; /* one of each */
-    bool jumps;
-} critical_eigenvalues;
-
-static critical_eigenvalues count_critical(candidate *self, double *rates)
+/* Goes by the eigenvalues within the face that cross at point k. */
+static bool examine_eigenvalues(candidate *self, const lv_curve *curve, size_t k, lv_error *err)
 {
     lv_context *context = self->context;
     const lv_face *face = &self->equilibria->face;
-    critical_eigenvalues found = {0};
+    double rates[LV_MAX_DIAGRAM_SPECIES];
     lv_context_set(context, self->here->u);
-    const double noise = lv_face_growth(face, context, self->common.state, rates);
+    const double noise = lv_face_growth(face, self->common.state, rates);
+    size_t real_test = LV_NONE, complex_test = LV_NONE, complexes = 0;
+    bool jumps = false;
     for (size_t test = 0; test < face->count; test++) {
-        if (!self->here->crosses[test]) {
-            continue;
-        }
-        found.jumps = found.jumps || (self->k > 0 && lv_curve_jumps(self->curve, self->k, test));
-        if (fabs(context->eigenvalues[test].im) > COMPLEX_MARGIN * noise) {
-            found.complexes++;
-            found.complex_test = test;
-        } else {
-            found.reals++;
-            found.real_test = test;
+        if (self->here->crosses[test]) {
+            const bool is_complex = fabs(context->eigenvalues[test].im) > COMPLEX_MARGIN * noise;
+            *(is_complex ? &complex_test : &real_test) = test;
+            complexes += is_complex;
+            jumps = jumps || (k > 0 && lv_curve_jumps(curve, k, test));
         }
     }
-    return found;
-}
-
-static bool examine(candidate *self, lv_pool *scratch, lv_error *err)
-{
-    const size_t n = self->context->n;
-    double *vector = LV_NEW(scratch, double, n + 1);
-    bool *invaders = LV_NEW(scratch, bool, n);
-    lv_complex *vectors = LV_NEW(scratch, lv_complex, (n * n));
-    if (!lv_pool_check(scratch, err)) {
-        return false;
-    }
-    examine_invasions(self, 1, invaders);
-    examine_invasions(self, -1, invaders);
-
-    const critical_eigenvalues found = count_critical(self, vector);
-    const bool turns = lv_curve_turns(self->curve, self->k);
-    if (found.jumps) {
-        /* At a kink the eigenvalues on one side say nothing of those on the other. */
-        if (!turns) {
-            return examine_hopf(self, found.reals > 0 ? found.real_test : found.complex_test, false,
-                                err);
-        }
+    /* At a kink the eigenvalues on one side say nothing of those on the other. */
+    if ((jumps || real_test != LV_NONE) && lv_curve_turns(curve, k)) {
         examine_fold(self);
-        return true;
+    } else if (jumps) {
+        return examine_hopf(self, real_test != LV_NONE ? real_test : complex_test, false, err);
+    } else if (real_test != LV_NONE) {
+        examine_branching(self, real_test);
     }
-    if (found.reals > 0 && turns) {
-        examine_fold(self);
-    } else if (found.reals > 0) {
-        examine_branching(self, found.real_test, vectors, vector);
-    }
-    return found.complexes == 0 ||
-           examine_hopf(self, found.complex_test, found.complexes <= 2, err);
+    return jumps || complexes == 0 || examine_hopf(self, complex_test, complexes <= 2, err);
 }
 
 bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *equilibria,
-                                const lv_curve *curve, size_t k, const lv_bifurcation **point,
-                                lv_error *err)
+                                const lv_curve *curve, size_t k, lv_branch_row *row, lv_error *err)
 {
-    lv_context *context = registry->context;
     const lv_curve_point *here = &curve->points[k];
-    const lv_stability stability = lv_curve_point_stability(here, equilibria->problem.test_count);
-    *point = NULL;
-    if (!lv_curve_point_has_crossing(here, equilibria->problem.test_count) ||
-        !lv_registry_wants(registry, stability)) {
+    const lv_stability stability = row->stability = lv_curve_point_stability(here);
+    if (lv_curve_point_crossing(here) == LV_NONE || !lv_registry_wants(registry, stability)) {
         return true;
     }
     lv_pool scratch = {0};
-    double *state = LV_NEW(&scratch, double, context->n);
-    if (state == NULL) {
-        return lv_out_of_memory(err);
-    }
-    lv_face_scatter(&equilibria->face, context->n, here->u + 1, state);
-    const lv_branch_row row = {{here->u[0]}, state, .period = NAN, .stability = stability};
-    candidate self = {
-        .registry = registry,
-        .context = context,
-        .equilibria = equilibria,
-        .curve = curve,
-        .k = k,
-        .here = here,
-        .before = k > 0 ? here - 1 : here,
-        .after = k + 1 < curve->count ? here + 1 : here,
-        .common = lv_branch_row_point(&row, context, equilibria->face.present, LV_POINT_FOLD)};
-    const bool ok = examine(&self, &scratch, err);
+    candidate self = {.scratch = &scratch,
+                      .registry = registry,
+                      .context = registry->context,
+                      .equilibria = equilibria,
+                      .here = here,
+                      .before = k > 0 ? here - 1 : here,
+                      .after = k + 1 < curve->count ? here + 1 : here,
+                      .common = lv_branch_row_point(row, &equilibria->face, LV_POINT_FOLD)};
+    examine_invasions(&self, 1);
+    examine_invasions(&self, -1);
+    const bool ok = examine_eigenvalues(&self, curve, k, err) && lv_pool_check(&scratch, err) &&
+                    lv_context_check(self.context, err);
     lv_pool_free(&scratch);
-    *point = self.found;
-    return ok && lv_context_check(context, err);
+    lv_branch_row_mark(row, ok ? self.found : NULL);
+    row->stability = stability;
+    return ok;
 }

@@ -1,7 +1,5 @@
 #include "analysis/bifurcation/locus.h"
 
-#include "analysis/bifurcation/equilibrium_curve.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -32,18 +30,19 @@ static bool is_unfolded(const lv_locus *self)
 static void measure(lv_curve_problem *problem, const double *u, double *units)
 {
     const lv_locus *self = (lv_locus *)problem;
-    lv_face_measure(&self->face, self->context, u, units);
+    lv_face_measure(&self->face, u, units);
     for (size_t j = self->vector; j < problem->size; j++) {
         units[j] = VECTOR_UNIT;
     }
     if (is_hopf(self)) {
-        units[problem->size - 1] = LV_PROPORTION * fmax(u[problem->size - 1], *self->least_kappa);
+        const size_t kappa = problem->size - 1;
+        units[kappa] = LV_PROPORTION * fmax(u[kappa], self->continuation.lower[kappa]);
     }
 }
 
 static void run_equations(lv_locus *self, const double *u)
 {
-    for (size_t k = 0; k < self->directional.variable_count; k++) {
+    for (size_t k = 0; k < self->variable_count; k++) {
         self->variables[k] = self->unknown_of[k] == LV_NONE ? 0 : u[self->unknown_of[k]];
     }
     lv_evaluator_run(&self->equations, 0, self->variables, self->outputs);
@@ -108,87 +107,86 @@ static double coefficient(lv_locus *self, const double *u, double *noise)
         return 0;
     }
     /* w annuls the Jacobian of the flows, and that of the rates has x times a per-capita row. */
+    double normal[LV_MAX_DIAGRAM_SPECIES];
     for (size_t k = 0; k < self->face.count; k++) {
         const size_t i = self->face.states[k];
-        self->normal[k] = u[self->vector + k] * self->scales[i] /
-                          (self->context->system.model->per_capita[i] ? u[PARAMETERS + k] : 1);
+        normal[k] = u[self->vector + k] * self->scales[i] /
+                    (self->context->system.model->per_capita[i] ? u[PARAMETERS + k] : 1);
     }
-    return lv_normal_form_fold(&self->form, u, self->normal);
+    return lv_normal_form_fold(&self->form, u, normal);
 }
 
 static void inspect(lv_curve_problem *problem, const double *u, double *tests, double *noise)
 {
     lv_locus *self = (lv_locus *)problem;
-    lv_context *context = self->context;
     const lv_face *face = &self->face;
-    lv_context_set(context, u);
-    lv_face_scatter(face, context->n, u + PARAMETERS, context->x);
-    noise[LV_LOCUS_OTHER_GROWTH] = lv_face_growth(face, context, context->x, self->rates);
+    double rates[LV_MAX_DIAGRAM_SPECIES];
+    lv_face_move_to(face, u);
+    noise[LV_LOCUS_OTHER_GROWTH] = lv_face_growth(face, self->context->x, rates);
     if (self->block != LV_NONE) {
-        self->rates[face->count + self->block] = -INFINITY;
+        rates[face->count + self->block] = -INFINITY;
     }
     for (int k = 0; self->block == LV_NONE && k < (is_hopf(self) ? 2 : 1); k++) {
-        discard_critical(self->rates, face->count);
+        discard_critical(rates, face->count);
     }
     tests[LV_LOCUS_OTHER_GROWTH] = -INFINITY;
     for (size_t k = 0; k < face->count + face->block_count; k++) {
-        tests[LV_LOCUS_OTHER_GROWTH] = fmax(tests[LV_LOCUS_OTHER_GROWTH], self->rates[k]);
+        tests[LV_LOCUS_OTHER_GROWTH] = fmax(tests[LV_LOCUS_OTHER_GROWTH], rates[k]);
     }
     tests[LV_LOCUS_COEFFICIENT] = coefficient(self, u, &noise[LV_LOCUS_COEFFICIENT]);
 }
 
 /* The equations being written, and the unknowns that they add. */
 typedef struct {
-    lv_expr *items;
+    lv_directional directional;
+    lv_expr items[3 * LV_MAX_DIAGRAM_SPECIES + 2];
     size_t count;
-    const lv_expr *vector; /* by state */
-    lv_expr extra;         /* kappa or mu */
+    lv_expr vector[LV_MAX_DIAGRAM_SPECIES]; /* by state */
+    lv_expr extra;                          /* kappa or mu */
 } equations;
 
-static lv_expr scaled(lv_locus *self, double factor, lv_expr e)
+static lv_expr scaled(lv_graph *g, double factor, lv_expr e)
 {
-    return lv_mul(&self->directional.graph, lv_constant(&self->directional.graph, factor), e);
+    return lv_mul(g, lv_constant(g, factor), e);
 }
 
-static bool write_hopf(lv_locus *self, equations *list, lv_error *err)
+static bool write_hopf(const lv_locus *self, equations *list, lv_error *err)
 {
-    lv_directional *directional = &self->directional;
+    lv_directional *directional = &list->directional;
     lv_graph *g = &directional->graph;
     const size_t n = self->context->n;
-    lv_expr *v = LV_NEW(&directional->pool, lv_expr, n);
-    for (size_t i = 0; v != NULL && i < n; i++) {
-        v[i] = scaled(self, self->scales[i], list->vector[i]);
+    lv_expr v[LV_MAX_DIAGRAM_SPECIES], Jv[LV_MAX_DIAGRAM_SPECIES], JJv[LV_MAX_DIAGRAM_SPECIES];
+    for (size_t i = 0; i < n; i++) {
+        v[i] = scaled(g, self->scales[i], list->vector[i]);
     }
-    lv_expr *Jv = NULL;
-    lv_expr *JJv = NULL;
-    if (!lv_directional_derivatives(directional, directional->rates, v, &Jv, err)) {
+    if (!lv_directional_derivatives(directional, directional->rates, v, Jv, err)) {
         return false;
     }
     for (size_t i = 0; i < n; i++) {
         Jv[i] = self->critical[i] ? Jv[i] : LV_ZERO;
     }
-    if (!lv_directional_derivatives(directional, directional->rates, Jv, &JJv, err)) {
+    if (!lv_directional_derivatives(directional, directional->rates, Jv, JJv, err)) {
         return false;
     }
-    const lv_expr kappa = scaled(self, self->frequency * self->frequency, list->extra);
+    const lv_expr kappa = scaled(g, self->frequency * self->frequency, list->extra);
     for (size_t k = 0; k < self->face.count; k++) {
         const size_t i = self->face.states[k];
         list->items[list->count++] = lv_add(g, JJv[i], lv_mul(g, kappa, v[i]));
-        list->items[self->equation_count + k] = scaled(self, 1 / self->scales[i], Jv[i]);
+        list->items[self->equation_count + k] = scaled(g, 1 / self->scales[i], Jv[i]);
     }
     return true;
 }
 
 /* w J is the gradient of w . f. A per-capita invader's J is simply its flow. */
-static bool write_singular(lv_locus *self, equations *list, lv_error *err)
+static bool write_singular(const lv_locus *self, equations *list, lv_error *err)
 {
-    lv_directional *directional = &self->directional;
+    lv_directional *directional = &list->directional;
     lv_graph *g = &directional->graph;
     const size_t n = self->context->n;
     lv_expr sum = LV_ZERO;
     bool is_flow = false;
     for (size_t i = 0; i < n; i++) {
-        const lv_expr w = scaled(self, self->scales[i], list->vector[i]);
+        const lv_expr w = scaled(g, self->scales[i], list->vector[i]);
         sum = lv_add(g, sum, lv_mul(g, w, directional->flows[i]));
         is_flow = is_flow || (self->critical[i] && !self->face.present[i] &&
                               self->context->system.model->per_capita[i]);
@@ -197,10 +195,9 @@ static bool write_singular(lv_locus *self, equations *list, lv_error *err)
         list->items[list->count++] = sum;
         return true;
     }
-    lv_expr *gradient = LV_NEW(&directional->pool, lv_expr, directional->variable_count);
+    lv_expr gradient[PARAMETERS + 2 * LV_MAX_DIAGRAM_SPECIES + 1] = {LV_ZERO};
     lv_partials partials;
-    if (!lv_pool_check(&directional->pool, err) ||
-        !lv_partials_build(&partials, &directional->pool, g, &sum, 1, LV_USES_STATE, err)) {
+    if (!lv_partials_build(&partials, directional->pool, g, &sum, 1, LV_USES_STATE, err)) {
         return false;
     }
     for (size_t k = 0; k < partials.count; k++) {
@@ -217,68 +214,42 @@ static bool write_singular(lv_locus *self, equations *list, lv_error *err)
     return true;
 }
 
-static bool write_equations(lv_locus *self, lv_error *err)
+static bool write_equations(lv_locus *self, equations *list, lv_error *err)
 {
-    lv_directional *directional = &self->directional;
+    lv_directional *directional = &list->directional;
     lv_graph *g = &directional->graph;
     const size_t output_count = self->equation_count + (is_hopf(self) ? self->vector_size : 0);
-    equations list = {.items = LV_NEW(&directional->pool, lv_expr, output_count)};
-    list.vector = lv_directional_vector(directional, self->critical);
-    list.extra =
+    lv_directional_vector(directional, self->critical, list->vector);
+    list->extra =
         is_hopf(self) || is_unfolded(self) ? lv_directional_variable(directional) : LV_ZERO;
-    if (!lv_pool_check(&directional->pool, err)) {
-        return false;
-    }
+    self->variable_count = directional->variable_count;
     lv_expr square = LV_ZERO;
     for (size_t i = 0; i < self->context->n; i++) {
-        square = lv_add(g, square, lv_mul(g, list.vector[i], list.vector[i]));
+        square = lv_add(g, square, lv_mul(g, list->vector[i], list->vector[i]));
         if (self->face.present[i]) {
-            const lv_expr mu = is_unfolded(self) ? list.extra : LV_ZERO;
+            const lv_expr mu = is_unfolded(self) ? list->extra : LV_ZERO;
             const lv_expr unfolding =
-                lv_mul(g, scaled(self, 1 / self->scales[i], mu), list.vector[i]);
-            list.items[list.count++] = lv_add(g, directional->flows[i], unfolding);
+                lv_mul(g, scaled(g, 1 / self->scales[i], mu), list->vector[i]);
+            list->items[list->count++] = lv_add(g, directional->flows[i], unfolding);
         }
     }
-    list.items[list.count++] = lv_sub(g, square, LV_ONE);
-    if (!(is_hopf(self) ? write_hopf(self, &list, err) : write_singular(self, &list, err)) ||
-        !lv_directional_compile(directional, list.items, output_count, &self->equations, err) ||
-        !lv_partials_build(&self->partials, &directional->pool, g, list.items, list.count,
-                           LV_USES_STATE, err)) {
-        return false;
-    }
-    self->derivatives = lv_evaluator_make(&directional->pool, &self->partials.tape);
-    self->outputs = LV_NEW(&directional->pool, double, output_count);
-    if (!lv_pool_check(&directional->pool, err)) {
-        return false;
-    }
-    lv_evaluator_bind(&self->derivatives, NULL);
-    return true;
-}
-
-/* The variables are the unknowns, with the absent states put among them. */
-static void number_unknowns(lv_locus *self)
-{
-    size_t unknown = 0;
-    for (size_t k = 0; k < self->directional.variable_count; k++) {
-        const bool is_state = k >= PARAMETERS && k < PARAMETERS + self->context->n;
-        self->unknown_of[k] = is_state && !self->face.present[k - PARAMETERS] ? LV_NONE : unknown++;
-    }
+    list->items[list->count++] = lv_sub(g, square, LV_ONE);
+    return (is_hopf(self) ? write_hopf(self, list, err) : write_singular(self, list, err)) &&
+           lv_directional_compile(directional, list->items, output_count, &self->equations, err) &&
+           lv_partials_build(&self->partials, directional->pool, g, list->items, list->count,
+                             LV_USES_STATE, err);
 }
 
 static bool pose(lv_locus *self, size_t size, lv_error *err)
 {
-    lv_pool *pool = &self->directional.pool;
-    double *lower = LV_NEW(pool, double, size);
-    double *upper = LV_NEW(pool, double, size);
-    self->unknown_of = LV_NEW(pool, size_t, self->directional.variable_count);
-    self->variables = LV_NEW(pool, double, self->directional.variable_count);
-    self->rates = LV_NEW(pool, double, self->context->n);
-    self->normal = LV_NEW(pool, double, self->context->n);
+    lv_pool *pool = &self->context->pool;
+    self->derivatives = lv_evaluator_make(pool, &self->partials.tape);
+    self->outputs = LV_NEW(pool, double, self->equations.tape->output_count);
+    self->unknown_of = LV_NEW(pool, size_t, self->variable_count);
+    self->variables = LV_NEW(pool, double, self->variable_count);
     self->problem = (lv_curve_problem){.size = size,
                                        .identity = self->vector,
                                        .test_count = LV_LOCUS_TESTS,
-                                       .lower = lower,
-                                       .upper = upper,
                                        .step_control = &lv_equilibrium_step_control,
                                        .measure = measure,
                                        .evaluate = evaluate,
@@ -287,13 +258,16 @@ static bool pose(lv_locus *self, size_t size, lv_error *err)
     if (!lv_pool_check(pool, err)) {
         return false;
     }
-    number_unknowns(self);
-    lv_face_bound(&self->face, self->context, lower, upper);
-    for (size_t j = self->vector; j < size; j++) {
-        lower[j] = is_hopf(self) && j == size - 1 ? LEAST_KAPPA : -INFINITY;
-        upper[j] = INFINITY;
+    lv_evaluator_bind(&self->derivatives, NULL);
+    /* The variables are the unknowns, with the absent states put among them. */
+    for (size_t k = 0, unknown = 0; k < self->variable_count; k++) {
+        const bool is_state = k >= PARAMETERS && k < PARAMETERS + self->context->n;
+        self->unknown_of[k] = is_state && !self->face.present[k - PARAMETERS] ? LV_NONE : unknown++;
     }
-    self->least_kappa = &lower[size - 1];
+    lv_face_bound(&self->face, &self->continuation);
+    if (is_hopf(self)) {
+        self->continuation.lower[size - 1] = LEAST_KAPPA;
+    }
     return true;
 }
 
@@ -321,9 +295,9 @@ static bool guess_null_vector(lv_locus *self, const lv_bifurcation *point, doubl
     lv_context *context = self->context;
     const size_t n = context->n;
     const size_t m = self->vector_size;
-    lv_svd svd = lv_svd_make(&self->directional.pool, m, m);
+    lv_svd svd = lv_svd_make(&context->pool, m, m);
     vector[0] = 1;
-    if (m == 1 || self->directional.pool.failed) {
+    if (m == 1 || context->pool.failed) {
         return m == 1;
     }
     lv_context_set(context, point->values);
@@ -334,7 +308,7 @@ static bool guess_null_vector(lv_locus *self, const lv_bifurcation *point, doubl
                 self->scales[i] * context->jacobian[i * n + j] * context->size[j];
         }
     }
-    lv_face_submatrix(&self->face, n, self->block, context->block, context->jacobian);
+    lv_face_submatrix(&self->face, self->block, context->block, context->jacobian);
     if (!lv_svd_factor(&svd, context->jacobian, m, m)) {
         return false;
     }
@@ -361,36 +335,43 @@ static bool guess_oscillation(lv_locus *self, double *u)
     return true;
 }
 
-bool lv_locus_init(lv_locus *self, lv_context *context, const lv_locus_seed *seed,
-                   const double **guess, lv_error *err)
+lv_locus *lv_locus_new(lv_context *context, const lv_locus_seed *seed, lv_error *err)
 {
     const lv_bifurcation *point = seed->point;
-    *self = (lv_locus){.context = context,
-                       .face = lv_face_make(context, point->present),
-                       .type = point->type,
-                       .swept = seed->swept,
-                       .critical = LV_NEW(&context->diagram->pool, bool, context->n),
-                       .scales = LV_NEW(&context->pool, double, context->n),
-                       .frequency = 2 * M_PI / point->period};
-    if (!lv_context_check(context, err) || !lv_directional_init(&self->directional, context, err)) {
-        return false;
+    const lv_locus start = {.curve = {.pool = &context->pool},
+                            .context = context,
+                            .face = lv_face_make(context, point->present),
+                            .type = point->type,
+                            .swept = seed->swept,
+                            .critical = LV_NEW(&context->diagram->pool, bool, context->n),
+                            .scales = LV_NEW(&context->pool, double, context->n),
+                            .frequency = 2 * M_PI / point->period};
+    lv_locus *self = LV_COPY(&context->pool, lv_locus, &start, 1);
+    if (!lv_context_check(context, err)) {
+        return NULL;
     }
     self->block = point->invaders == NULL ? LV_NONE : self->face.block_of[seed->invader];
     choose_vector(self, point);
     const size_t size = self->vector + self->vector_size + (is_hopf(self) || is_unfolded(self));
     self->equation_count = size - 1 - is_hopf(self);
     const bool has_coefficient = is_hopf(self) || self->type == LV_POINT_FOLD;
-    if (!write_equations(self, err) || !pose(self, size, err) ||
-        (has_coefficient && !lv_normal_form_init(&self->form, context, &self->face, err))) {
-        return false;
-    }
+    equations list = {0};
+    const bool ok =
+        lv_directional_init(&list.directional, &context->pool, context, err) &&
+        write_equations(self, &list, err) && pose(self, size, err) &&
+        (!has_coefficient || lv_normal_form_init(&self->form, &context->pool, &self->face, err));
+    lv_graph_free(&list.directional.graph);
+    return ok ? self : NULL;
+}
+
+const lv_curve_point *lv_locus_first_point(lv_locus *self, const lv_bifurcation *point)
+{
     double *u = self->continuation.guess;
     memcpy(u, point->values, PARAMETERS * sizeof *u);
     lv_face_gather(&self->face, point->state, u + PARAMETERS);
     const bool found = is_hopf(self) ? guess_oscillation(self, u)
                                      : guess_null_vector(self, point, u + self->vector);
-    *guess = found ? u : NULL;
-    return lv_pool_check(&self->directional.pool, err);
+    return found ? lv_continuation_seed(&self->continuation, u, NULL) : NULL;
 }
 
 /* How far the parameters would move along the tangent before kappa, the last unknown, is zero. */
@@ -402,8 +383,9 @@ static double distance_to_zero(const lv_curve_point *point, size_t kappa)
 
 /* At a Bogdanov-Takens point kappa falls in proportion to the distance from it. Where the whole
  * rotation vanishes it falls as the square, and the tangent foresees only half the distance. */
-bool lv_locus_vanishes_simply(const lv_locus *self, const lv_curve *curve, size_t end)
+bool lv_locus_vanishes_simply(const lv_locus *self, size_t end)
 {
+    const lv_curve *curve = &self->curve;
     const size_t kappa = self->problem.size - 1;
     const size_t back = curve->count > LOOK_BACK ? LOOK_BACK : curve->count - 1;
     const lv_curve_point *last = &curve->points[end * (curve->count - 1)];
@@ -413,8 +395,10 @@ bool lv_locus_vanishes_simply(const lv_locus *self, const lv_curve *curve, size_
 }
 
 /* Beside an end of a range at zero a process is being switched off, and the frequency with it. */
-static bool is_cut_short(const lv_locus *self, const lv_curve_point *last, lv_curve_end halt)
+static bool is_cut_short(const lv_locus *self, size_t end)
 {
+    const lv_curve_point *last = &self->curve.points[end * (self->curve.count - 1)];
+    const lv_curve_end halt = self->curve.ends[end];
     const size_t kappa = self->problem.size - 1;
     for (size_t k = 0; k < PARAMETERS; k++) {
         const lv_parameter_range *range = &self->context->spans[k];
@@ -427,18 +411,11 @@ static bool is_cut_short(const lv_locus *self, const lv_curve_point *last, lv_cu
            distance_to_zero(last, kappa) > FAR_TO_GO;
 }
 
-void lv_locus_follow(lv_locus *self, lv_curve *curve, lv_curve_end halts[2])
+void lv_locus_follow(lv_locus *self)
 {
-    lv_continuation_follow(&self->continuation, curve, halts);
-    if (is_cut_short(self, &curve->points[0], halts[0]) ||
-        is_cut_short(self, &curve->points[curve->count - 1], halts[1])) {
-        *self->least_kappa *= LEAST_KAPPA;
-        lv_continuation_follow(&self->continuation, curve, halts);
+    lv_continuation_follow(&self->continuation, &self->curve);
+    if (is_cut_short(self, 0) || is_cut_short(self, 1)) {
+        self->continuation.lower[self->problem.size - 1] *= LEAST_KAPPA;
+        lv_continuation_follow(&self->continuation, &self->curve);
     }
-}
-
-void lv_locus_free(lv_locus *self)
-{
-    lv_normal_form_free(&self->form);
-    lv_directional_free(&self->directional);
 }

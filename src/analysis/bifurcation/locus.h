@@ -19,8 +19,11 @@ enum {
     LV_LOCUS_TESTS
 };
 
-typedef struct {
+/* It lives in the context's pool. */
+typedef struct lv_locus {
     lv_curve_problem problem;
+    struct lv_locus *earlier; /* for the caller to list them by */
+    lv_curve curve;
     lv_context *context;
     lv_face face;
     lv_point_type type;
@@ -30,15 +33,14 @@ typedef struct {
     size_t vector, vector_size; /* its place among the unknowns; kappa or mu comes after it */
     double *scales;             /* by state: from the vector's unknowns to the vector */
     double frequency;           /* at the first point, for a Hopf locus */
-    double *least_kappa;        /* its lower bound in the problem */
     lv_continuation continuation;
     lv_normal_form form;
-    lv_directional directional;
     lv_evaluator equations, derivatives;
     lv_partials partials;
     size_t equation_count; /* those on the tape; for a Hopf locus J v follows them there */
-    size_t *unknown_of;    /* each variable's, or LV_NONE */
-    double *variables, *outputs, *rates, *normal;
+    size_t variable_count;
+    size_t *unknown_of; /* each variable's, or LV_NONE */
+    double *variables, *outputs;
 } lv_locus;
 
 typedef struct {
@@ -47,17 +49,16 @@ typedef struct {
     size_t invader;              /* if the point has invaders, the one whose block is meant */
 } lv_locus_seed;
 
-/* The locus through a seed. `guess` becomes its unknowns there, or NULL if they cannot be found.
- * It must not be moved. Free it even after a failure. */
-LV_MUST bool lv_locus_init(lv_locus *self, lv_context *context, const lv_locus_seed *seed,
-                           const double **guess, lv_error *err);
-void lv_locus_free(lv_locus *self);
+/* Poses the locus through a seed. */
+LV_MUST lv_locus *lv_locus_new(lv_context *context, const lv_locus_seed *seed, lv_error *err);
+
+/* Its solution at the seed's point, or NULL if that cannot be found. */
+const lv_curve_point *lv_locus_first_point(lv_locus *self, const lv_bifurcation *point);
 
 /* As lv_continuation_follow, but past any place where the frequency is merely low. */
-void lv_locus_follow(lv_locus *self, lv_curve *curve, lv_curve_end halts[2]);
+void lv_locus_follow(lv_locus *self);
 
-/* For a Hopf locus that has ended with its frequency: whether that is at a Bogdanov-Takens point.
- */
-bool lv_locus_vanishes_simply(const lv_locus *self, const lv_curve *curve, size_t end);
+/* Whether a Hopf locus that has ended with its frequency does so at a Bogdanov-Takens point. */
+bool lv_locus_vanishes_simply(const lv_locus *self, size_t end);
 
 #endif

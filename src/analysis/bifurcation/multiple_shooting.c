@@ -244,8 +244,7 @@ static bool find_exponents(lv_multiple_shooting *self, const double *u, double *
     }
     for (size_t k = face->count; k < self->carried_count; k++) {
         const size_t block = face->block_of[self->carried[k]];
-        const size_t size =
-            lv_face_submatrix(face, context->n, block, self->absent_monodromy, context->block);
+        const size_t size = lv_face_submatrix(face, block, self->absent_monodromy, context->block);
         if (!lv_monodromy_multipliers(&context->eigen, context->block, size,
                                       context->eigenvalues)) {
             return false;
@@ -354,24 +353,6 @@ bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, lv
     return true;
 }
 
-static void pose(lv_multiple_shooting *self, double *lower, double *upper, size_t size)
-{
-    for (size_t k = 0; k < size; k++) {
-        lower[k] = k == 0 ? self->context->spans[0].low : -INFINITY;
-        upper[k] = k == 0 ? self->context->spans[0].high : INFINITY;
-    }
-    self->problem = (lv_curve_problem){.size = size,
-                                       .identity = LV_CYCLE_NODES,
-                                       .test_count = self->face.count - 1 + self->face.block_count,
-                                       .lower = lower,
-                                       .upper = upper,
-                                       .step_control = &STEP_CONTROL,
-                                       .measure = measure,
-                                       .evaluate = evaluate,
-                                       .inspect = inspect};
-    self->continuation = lv_continuation_make(&self->pool, &self->problem);
-}
-
 static bool start_integrators(lv_multiple_shooting *self, lv_error *err)
 {
     lv_context *context = self->context;
@@ -410,8 +391,14 @@ bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context, 
                   : NODE_UNKNOWNS / m < FEWEST_SEGMENTS ? FEWEST_SEGMENTS
                                                         : NODE_UNKNOWNS / m;
     const size_t size = LV_CYCLE_NODES + self->count * m;
-    double *lower = LV_NEW(pool, double, size);
-    double *upper = LV_NEW(pool, double, size);
+    self->problem = (lv_curve_problem){.size = size,
+                                       .identity = LV_CYCLE_NODES,
+                                       .test_count = m - 1 + self->face.block_count,
+                                       .step_control = &STEP_CONTROL,
+                                       .measure = measure,
+                                       .evaluate = evaluate,
+                                       .inspect = inspect};
+    self->continuation = lv_continuation_make(pool, &self->problem);
     self->anchor_velocity = LV_NEW(pool, double, size);
     self->carried = LV_NEW(pool, size_t, n);
     self->multipliers = LV_NEW(pool, lv_complex, m);
@@ -427,8 +414,9 @@ bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context, 
     if (!lv_pool_check(pool, err)) {
         return false;
     }
-    pose(self, lower, upper, size);
-    return lv_pool_check(pool, err) && start_integrators(self, err);
+    self->continuation.lower[0] = context->spans[0].low;
+    self->continuation.upper[0] = context->spans[0].high;
+    return start_integrators(self, err);
 }
 
 void lv_multiple_shooting_free(lv_multiple_shooting *self)

@@ -59,4 +59,10 @@ double lv_multiple_shooting_amplitude(const lv_multiple_shooting *self, const do
 LV_MUST bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u,
                                          lv_extent *extent);
 
+/* Adds a branch and its bifurcations to the diagram (cycle_branch.c). `origin` is the point at
+ * which it is born, or NULL if it enters at an end of the range or is to be followed both ways from
+ * within it. If `first` is NULL the branch is that point alone, and is marked as stalled. */
+LV_MUST bool lv_cycle_branch_follow(lv_multiple_shooting *shooting, const lv_bifurcation *origin,
+                                    const lv_curve_point *first, double most_work, lv_error *err);
+
 #endif

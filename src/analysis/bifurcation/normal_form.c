@@ -7,31 +7,30 @@
  * fastest decay exceeds the frequency. */
 static const double SLOW_NOISE = 1e-12;
 
-static bool compile(lv_normal_form *self, lv_error *err)
+static bool compile(lv_normal_form *self, lv_directional *directional, lv_error *err)
 {
-    lv_directional *directional = &self->directional;
-    const size_t n = self->context->n;
-    lv_expr *orders[4] = {directional->rates};
-    for (size_t k = 1; k < LV_COUNT(orders); k++) {
-        const lv_expr *direction = lv_directional_vector(directional, self->face->present);
-        if (!lv_directional_derivatives(directional, orders[k - 1], direction, &orders[k], err)) {
+    lv_expr direction[LV_MAX_DIAGRAM_SPECIES], orders[3][LV_MAX_DIAGRAM_SPECIES];
+    for (size_t k = 0; k < LV_COUNT(orders); k++) {
+        lv_directional_vector(directional, self->face->present, direction);
+        if (!lv_directional_derivatives(directional, k == 0 ? directional->rates : orders[k - 1],
+                                        direction, orders[k], err)) {
             return false;
         }
     }
-    return lv_directional_compile(directional, orders[2], n, &self->second, err) &&
-           lv_directional_compile(directional, orders[3], n, &self->third, err);
+    return lv_directional_compile(directional, orders[1], self->context->n, &self->second, err) &&
+           lv_directional_compile(directional, orders[2], self->context->n, &self->third, err);
 }
 
-bool lv_normal_form_init(lv_normal_form *self, lv_context *context, const lv_face *face,
-                         lv_error *err)
+bool lv_normal_form_init(lv_normal_form *self, lv_pool *pool, const lv_face *face, lv_error *err)
 {
-    *self = (lv_normal_form){.context = context, .face = face};
-    if (!lv_directional_init(&self->directional, context, err) || !compile(self, err)) {
-        return false;
-    }
-    lv_pool *pool = &self->directional.pool;
+    lv_context *context = face->context;
     const size_t m = face->count;
-    self->variables = LV_NEW(pool, double, self->directional.variable_count);
+    *self = (lv_normal_form){.context = context, .face = face};
+    lv_directional directional;
+    const bool ok =
+        lv_directional_init(&directional, pool, context, err) && compile(self, &directional, err);
+    lv_graph_free(&directional.graph);
+    self->variables = LV_NEW(pool, double, directional.variable_count);
     self->outputs = LV_NEW(pool, double, context->n);
     self->A = LV_NEW(pool, double, (m * m));
     self->matrix = LV_NEW(pool, double, (4 * m * m));
@@ -43,12 +42,7 @@ bool lv_normal_form_init(lv_normal_form *self, lv_context *context, const lv_fac
     self->q_bar = LV_NEW(pool, double complex, m);
     self->shift = LV_NEW(pool, double complex, m);
     self->term = LV_NEW(pool, double complex, m);
-    return lv_pool_check(pool, err);
-}
-
-void lv_normal_form_free(lv_normal_form *self)
-{
-    lv_directional_free(&self->directional);
+    return ok && lv_pool_check(pool, err);
 }
 
 /* Sets the variables, and the Jacobian A. */
@@ -57,10 +51,10 @@ static void move_to(lv_normal_form *self, const double *u)
     lv_context *context = self->context;
     double *x = self->variables + context->span_count;
     memcpy(self->variables, u, context->span_count * sizeof *u);
-    lv_face_scatter(self->face, context->n, u + context->span_count, x);
+    lv_face_scatter(self->face, u + context->span_count, x);
     lv_context_set(context, u);
     lv_system_jacobian(&context->system, 0, x, context->jacobian, NULL);
-    lv_face_submatrix(self->face, context->n, LV_NONE, context->jacobian, self->A);
+    lv_face_submatrix(self->face, LV_NONE, context->jacobian, self->A);
 }
 
 /* B(u, v), or C(u, v, w) if w is not NULL. They are linear in each argument, so each choice of

@@ -12,7 +12,6 @@
 
 /* A workspace for one face. Vectors hold the present states only. */
 typedef struct {
-    lv_directional directional;
     lv_context *context;
     const lv_face *face;
     lv_evaluator second, third; /* the derivatives B(u, v) and C(u, v, w) of the rates */
@@ -24,10 +23,9 @@ typedef struct {
     double complex *p, *q_bar, *shift, *term;
 } lv_normal_form;
 
-/* Free it even after a failure. */
-LV_MUST bool lv_normal_form_init(lv_normal_form *self, lv_context *context, const lv_face *face,
+/* It lives in `pool`. */
+LV_MUST bool lv_normal_form_init(lv_normal_form *self, lv_pool *pool, const lv_face *face,
                                  lv_error *err);
-void lv_normal_form_free(lv_normal_form *self);
 
 typedef struct {
     double frequency;

@@ -1,36 +1,65 @@
-/* The faces met so far while following equilibria, the curves found on each, and the seeds that
- * are still to be followed. */
+/* What is known while branches of equilibria are followed: the faces met so far, the curves found
+ * on each, and the seeds. It all lives in the context's pool, which remembers a failure. */
 #ifndef LV_ANALYSIS_BIFURCATION_REGISTRY_H
 #define LV_ANALYSIS_BIFURCATION_REGISTRY_H
 
-#include "analysis/bifurcation/equilibrium_curve.h"
-#include "analysis/bifurcation/seeds.h"
+#include "analysis/bifurcation/face.h"
 
-typedef struct lv_registry_entry {
-    struct lv_registry_entry *next;
-    lv_equilibrium_curve *equilibria;
+/* With more species, only the branches that are somewhere stable are followed. */
+enum {
+    LV_MOST_SPECIES_IN_FULL = 8
+};
+
+typedef struct {
+    double value;
+    const double *state;
+    bool in_continuum;
+    bool is_extra; /* from a bifurcation, or from a closer look at an end of the range */
+} lv_seed;
+
+/* The equilibria on one face as a curve: the unknowns are the parameter and the present states,
+ * and the tests are the growth rates of lv_face_growth. */
+typedef struct lv_equilibrium_curve {
+    lv_curve_problem problem;
+    struct lv_equilibrium_curve *earlier;
+    lv_face face;
+    lv_continuation continuation;
+    double *sensitivity;
     lv_curve *curves;
     size_t curve_count;
     bool has_warned;
-} lv_registry_entry;
+} lv_equilibrium_curve;
 
 typedef struct {
     lv_context *context;
-    lv_registry_entry *entries;
-    lv_seeds seeds;
+    lv_equilibrium_curve *faces;
+    lv_seed *seeds;
+    size_t seed_count;
+    size_t refusals; /* searches at values where the model is undefined */
 } lv_registry;
 
-/* The entry of a complete set of states, made if it is new. NULL if memory has run out. */
-lv_registry_entry *lv_registry_entry_for(lv_registry *self, const bool *present);
-
-/* Queues the equilibrium u of a entry's problem. */
-void lv_registry_add_seed(lv_registry *self, const lv_equilibrium_curve *equilibria,
-                          const double *u);
-
 /* Whether branches that meet at a point with this stability are worth following. */
-bool lv_registry_wants(const lv_registry *self, lv_stability stability);
+static inline bool lv_registry_wants(const lv_registry *self, lv_stability stability)
+{
+    return self->context->n <= LV_MOST_SPECIES_IN_FULL || stability != LV_STABILITY_UNSTABLE;
+}
 
-/* Frees the curves. The rest lives in the context's pool. */
-void lv_registry_free(lv_registry *self);
+/* Searches at about `searches` values, fewer for a large model, and sets the context's sizes
+ * from what is found. */
+LV_MUST bool lv_seeds_find(lv_registry *registry, size_t searches, lv_error *err);
+
+/* Adds a copy. */
+void lv_seeds_add(lv_registry *registry, lv_seed seed);
+
+/* That of a complete set of states, made if it is new; NULL if memory has run out. The context's
+ * system must have the parameter's slots selected. */
+lv_equilibrium_curve *lv_equilibrium_curve_for(lv_registry *registry, const bool *present);
+
+/* Adds the bifurcations at point k of the curve that is to be the diagram's next branch, unless
+ * they are known, and queues seeds for the branches that cross there. The point's row is given its
+ * stability, and is marked with one of them. */
+LV_MUST bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *equilibria,
+                                        const lv_curve *curve, size_t k, lv_branch_row *row,
+                                        lv_error *err);
 
 #endif

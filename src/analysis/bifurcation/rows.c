@@ -1,6 +1,7 @@
 #include "analysis/bifurcation/rows.h"
 
 #include <math.h>
+#include <string.h>
 
 /* In units: the most that a parameter may move as an end is carried on to zero, the distance from
  * the edge of the range that counts as none, and the least distance between ordinary rows. */
@@ -11,17 +12,6 @@ static const double PERIOD_SPACING = 5e-3; /* relative */
 
 /* A state that extrapolation shrinks by more than this is vanishing too. */
 static const double SHRUNK = 0.6;
-
-static lv_branch_row row_at(const lv_context *context, const lv_face *face, const double *u,
-                            double *x)
-{
-    lv_branch_row row = {.state = x, .min = x, .max = x, .period = NAN, .multiplier = NAN};
-    for (size_t k = 0; k < context->span_count; k++) {
-        row.values[k] = u[k];
-    }
-    lv_face_scatter(face, context->n, u + context->span_count, x);
-    return row;
-}
 
 /* Puts a value that is all but at the edge of its range there, and says whether it did. */
 static bool snap_to_edge(const lv_parameter_range *range, double *value)
@@ -36,9 +26,10 @@ static bool snap_to_edge(const lv_parameter_range *range, double *value)
 }
 
 /* Follows the tangent from a point until `unknown`, which is nearly zero, is zero. */
-static lv_end_reason vanish(lv_context *context, const lv_face *face, const lv_curve_point *point,
-                            size_t unknown, lv_branch_row *row, double *x)
+static lv_end_reason vanish(const lv_face *face, const lv_curve_point *point, size_t unknown,
+                            lv_branch_row *row, double *x)
 {
+    lv_context *context = face->context;
     const size_t spans = context->span_count;
     const double length = -point->u[unknown] / point->tangent[unknown];
     for (size_t k = 0; k < spans; k++) {
@@ -61,28 +52,14 @@ static lv_end_reason vanish(lv_context *context, const lv_face *face, const lv_c
     }
 
     /* If nothing feeds what has vanished, the equilibria of a smaller face pass through here. */
-    bool *left = context->chosen;
-    for (size_t i = 0; i < context->n; i++) {
-        left[i] = x[i] != 0;
-    }
-    lv_face_complete(context, left);
+    bool left[LV_MAX_DIAGRAM_SPECIES];
+    lv_face_holding(context, x, left);
     for (size_t k = 0; k < face->count; k++) {
         if (!left[face->states[k]]) {
             return LV_END_BRANCH;
         }
     }
     return LV_END_ZERO;
-}
-
-static lv_end_reason finish(lv_context *context, const lv_face *face, const lv_curve_point *point,
-                            lv_curve_end halt, lv_branch_row *row, double *x)
-{
-    if (halt.status != LV_CONTINUATION_BOUND || halt.unknown < context->span_count) {
-        return lv_curve_end_reason(halt);
-    }
-    return halt.upper || point->u[halt.unknown] < 0
-               ? LV_END_UNBOUNDED
-               : vanish(context, face, point, halt.unknown, row, x);
 }
 
 lv_end_reason lv_curve_end_reason(lv_curve_end halt)
@@ -95,9 +72,9 @@ lv_end_reason lv_curve_end_reason(lv_curve_end halt)
     return reasons[halt.status];
 }
 
-lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curve *curve,
-                         const lv_curve_end halts[2])
+lv_branch lv_branch_from(const lv_face *face, const lv_curve *curve)
 {
+    const lv_context *context = face->context;
     lv_pool *pool = &context->diagram->pool;
     const size_t n = context->n;
     lv_branch branch = {.present = face->present,
@@ -108,29 +85,36 @@ lv_branch lv_branch_from(lv_context *context, const lv_face *face, const lv_curv
         return (lv_branch){0};
     }
     for (size_t k = 0; k < curve->count; k++) {
-        branch.rows[k] = row_at(context, face, curve->points[k].u, states + k * n);
+        const double *u = curve->points[k].u;
+        double *x = states + k * n;
+        branch.rows[k] =
+            (lv_branch_row){.state = x, .min = x, .max = x, .period = NAN, .multiplier = NAN};
+        memcpy(branch.rows[k].values, u, context->span_count * sizeof *u);
+        lv_face_scatter(face, u + context->span_count, x);
     }
     for (size_t end = 0; end < 2; end++) {
         const size_t k = end * (curve->count - 1);
-        branch.ends[end].reason =
-            finish(context, face, &curve->points[k], halts[end], &branch.rows[k], states + k * n);
+        const lv_curve_end halt = curve->ends[end];
+        if (halt.status != LV_CONTINUATION_BOUND || halt.unknown < context->span_count) {
+            branch.ends[end] = lv_curve_end_reason(halt);
+        } else if (halt.upper || curve->points[k].u[halt.unknown] < 0) {
+            branch.ends[end] = LV_END_UNBOUNDED;
+        } else {
+            branch.ends[end] =
+                vanish(face, &curve->points[k], halt.unknown, &branch.rows[k], states + k * n);
+        }
     }
     return branch;
 }
 
-lv_branch_row *lv_branch_end_row(const lv_branch *self, size_t end)
-{
-    return &self->rows[end * (self->count - 1)];
-}
-
-lv_bifurcation lv_branch_row_point(const lv_branch_row *self, const lv_context *context,
-                                   const bool *present, lv_point_type type)
+lv_bifurcation lv_branch_row_point(const lv_branch_row *self, const lv_face *face,
+                                   lv_point_type type)
 {
     return (lv_bifurcation){.type = type,
                             .values = {self->values[0], self->values[1]},
                             .state = self->state,
-                            .present = present,
-                            .branch = context->diagram->branch_count,
+                            .present = face->present,
+                            .branch = face->context->diagram->branch_count,
                             .observable = self->stability != LV_STABILITY_UNSTABLE,
                             .period = self->period,
                             .coefficient = NAN};
@@ -144,9 +128,7 @@ void lv_branch_row_mark(lv_branch_row *self, const lv_bifurcation *point)
     self->point = point;
     self->is_border = true;
     self->stability = point->observable ? LV_STABILITY_NEUTRAL : LV_STABILITY_UNSTABLE;
-    for (size_t k = 0; k < LV_MAX_CONTROLS; k++) {
-        self->values[k] = point->values[k];
-    }
+    memcpy(self->values, point->values, sizeof self->values);
     if (!lv_point_is_of_cycle(point->type)) {
         self->state = self->min = self->max = point->state;
     }
@@ -203,10 +185,10 @@ void lv_branch_thin(lv_branch *self, const lv_context *context)
     }
 }
 
-lv_stability lv_curve_point_stability(const lv_curve_point *self, size_t count)
+lv_stability lv_curve_point_stability(const lv_curve_point *self)
 {
     lv_stability stability = LV_STABILITY_STABLE;
-    for (size_t k = 0; k < count; k++) {
+    for (size_t k = 0; k < self->problem->test_count; k++) {
         const int side = self->crosses[k] ? 0 : lv_curve_point_side(self, k);
         if (side > 0) {
             return LV_STABILITY_UNSTABLE;

@@ -1,7 +1,8 @@
-#include "analysis/bifurcation/seeds.h"
+/* Searches for every equilibrium at values spread along the range. Branches start from these, so
+ * one that touches no other is found too. */
+#include "analysis/bifurcation/registry.h"
 
 #include "analysis/equilibria/equilibria.h"
-#include "base/number.h"
 
 #include <gsl/gsl_sort.h>
 #include <math.h>
@@ -21,38 +22,36 @@ static const double VANISHED_RATIO = 1e-7;
 static const double DIVERGED_RATIO = 1e6;
 static const double BEYOND_SEEDS = 1e3;
 
-void lv_seeds_add(lv_seeds *self, lv_context *context, const lv_seed *seed)
+void lv_seeds_add(lv_registry *registry, lv_seed seed)
 {
-    lv_seed copy = *seed;
-    copy.state = LV_COPY(&context->pool, double, seed->state, context->n);
-    if (LV_RESERVE(&context->pool, self->items, self->count + 1)) {
-        self->items[self->count++] = copy;
+    lv_context *context = registry->context;
+    seed.state = LV_COPY(&context->pool, double, seed.state, context->n);
+    if (LV_RESERVE(&context->pool, registry->seeds, registry->seed_count + 1)) {
+        registry->seeds[registry->seed_count++] = seed;
     }
 }
 
-static bool search(lv_context *context, double value, bool is_extra, lv_seeds *seeds, lv_error *err)
+static bool search(lv_registry *registry, double value, bool is_extra, lv_error *err)
 {
+    lv_context *context = registry->context;
     const lv_equilibria_options options = {
         .keep = context->n > LV_MOST_SPECIES_IN_FULL ? LV_KEEP_STABLE : LV_KEEP_ALL, .quick = true};
     lv_equilibria found = {0};
     lv_context_set(context, &value);
     const bool ok = lv_equilibria_find(&found, &context->system, &options, err);
     for (size_t k = 0; ok && k < found.count; k++) {
-        const lv_seed seed = {.value = value,
-                              .state = found.items[k].state,
-                              .is_isolated = found.items[k].dimension == 0,
-                              .is_extra = is_extra};
-        if (lv_level_set_contains(&context->level, seed.state)) {
-            lv_seeds_add(seeds, context, &seed);
+        const lv_equilibrium *item = &found.items[k];
+        if (lv_level_set_contains(&context->level, item->state)) {
+            lv_seeds_add(registry, (lv_seed){value, item->state, item->dimension > 0, is_extra});
         }
     }
     lv_equilibria_free(&found);
     if (!ok && err->status == LV_BAD_INPUT) {
         /* The model may be undefined over part of the range, and the rest is still wanted. */
-        if (seeds->refusals++ == 0) {
-            lv_error_locate(err, "no equilibria can be looked for at %s = %s",
-                            context->spans[0].name, lv_number_text(value, 6).text);
-            lv_context_warn(context, err->message);
+        if (registry->refusals++ == 0) {
+            const char *cause = lv_pool_format(&context->diagram->pool, "%s", err->message);
+            lv_context_warn(context,
+                            (lv_diagram_warning){LV_DIAGRAM_SEARCH_REFUSED, value, .cause = cause});
         }
         return true;
     }
@@ -60,9 +59,9 @@ static bool search(lv_context *context, double value, bool is_extra, lv_seeds *s
 }
 
 /* Even spacing overlooks the first decades of a range that starts near zero. */
-static bool search_decades(lv_context *context, double spacing, lv_seeds *seeds, lv_error *err)
+static bool search_decades(lv_registry *registry, double spacing, lv_error *err)
 {
-    const lv_parameter_range *range = &context->spans[0];
+    const lv_parameter_range *range = &registry->context->spans[0];
     const double sign = range->high > 0 ? 1 : -1;
     const double nearest = fmax(fmin(fabs(range->low), fabs(range->high)), range->fine);
     if (range->low < 0 && range->high > 0) {
@@ -71,24 +70,25 @@ static bool search_decades(lv_context *context, double spacing, lv_seeds *seeds,
     const double ratio = fmax(2 * M_PI, pow(spacing / nearest, 1.0 / MOST_DECADES));
     bool ok = true;
     for (int decade = 1; ok && nearest * pow(ratio, decade) < spacing; decade++) {
-        ok = search(context, sign * nearest * pow(ratio, decade), true, seeds, err);
+        ok = search(registry, sign * nearest * pow(ratio, decade), true, err);
     }
     return ok;
 }
 
 /* The usual size is the upper decile, which a branch that runs off to infinity does not spoil. */
-static void measure_state(lv_context *context, size_t state, const lv_seeds *seeds, double *values)
+static void measure_state(const lv_registry *registry, size_t state, double *values)
 {
+    lv_context *context = registry->context;
     size_t count = 0;
     double smallest = INFINITY;
     double largest = 0;
-    for (size_t k = 0; k < seeds->count; k++) {
-        const double magnitude = fabs(seeds->items[k].state[state]);
+    for (size_t k = 0; k < registry->seed_count; k++) {
+        const double magnitude = fabs(registry->seeds[k].state[state]);
         if (magnitude > 0) {
             smallest = fmin(smallest, magnitude);
             largest = fmax(largest, magnitude);
             values[count] = magnitude;
-            count += !seeds->items[k].is_extra;
+            count += !registry->seeds[k].is_extra;
         }
     }
     gsl_sort(values, 1, count);
@@ -99,8 +99,9 @@ static void measure_state(lv_context *context, size_t state, const lv_seeds *see
     context->most[state] = fmax(DIVERGED_RATIO * size, largest * BEYOND_SEEDS);
 }
 
-bool lv_seeds_find(lv_context *context, size_t searches, lv_seeds *seeds, lv_error *err)
+bool lv_seeds_find(lv_registry *registry, size_t searches, lv_error *err)
 {
+    lv_context *context = registry->context;
     const lv_parameter_range *range = &context->spans[0];
     /* A Lotka-Volterra model has one equilibrium on each face, so no closed loops to look for. */
     const size_t n = context->n > SMALL_MODEL ? context->n : SMALL_MODEL;
@@ -113,19 +114,19 @@ bool lv_seeds_find(lv_context *context, size_t searches, lv_seeds *seeds, lv_err
     for (size_t k = 0; ok && k < count; k++) {
         /* The irrational offset keeps clear of round numbers, where bifurcations tend to be. */
         const double fraction = ((double)k + M_LOG10E) / (double)count;
-        ok = search(context, lv_parameter_range_at(range, fraction), false, seeds, err);
+        ok = search(registry, lv_parameter_range_at(range, fraction), false, err);
     }
-    ok = ok && seeds->refusals < count &&
-         search(context, lv_parameter_range_at(range, INSET), true, seeds, err) &&
-         search(context, lv_parameter_range_at(range, 1 - INSET), true, seeds, err) &&
-         search_decades(context, (range->high - range->low) / (double)count, seeds, err);
+    ok = ok && registry->refusals < count &&
+         search(registry, lv_parameter_range_at(range, INSET), true, err) &&
+         search(registry, lv_parameter_range_at(range, 1 - INSET), true, err) &&
+         search_decades(registry, (range->high - range->low) / (double)count, err);
 
-    double *values = LV_NEW(&context->pool, double, seeds->count);
+    double *values = LV_NEW(&context->pool, double, registry->seed_count);
     if (!ok || !lv_context_check(context, err)) {
         return false;
     }
     for (size_t i = 0; i < context->n; i++) {
-        measure_state(context, i, seeds, values);
+        measure_state(registry, i, values);
     }
     return true;
 }

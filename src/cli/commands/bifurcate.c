@@ -2,6 +2,7 @@
 #include "cli/call.h"
 #include "output/figures/figures.h"
 #include "output/reports/reports.h"
+#include "output/sentences/bifurcation.h"
 
 static const lv_option option_vary = {
     .name = "vary",
@@ -66,11 +67,13 @@ static bool load(lv_call *call, const lv_control *controls, size_t count, lv_err
 
 static bool report(lv_call *call, const lv_diagram *diagram, lv_error *err)
 {
-    if (!lv_output_open(&call->output, err)) {
+    size_t count;
+    const char *const *warnings = lv_word_diagram_warnings(diagram, &call->pool, &count);
+    if (!lv_pool_check(&call->pool, err) || !lv_output_open(&call->output, err)) {
         return false;
     }
     lv_diagram_write(diagram, call->output.sink, call->output.format);
-    lv_output_warn(&call->output, diagram->warnings, diagram->warning_count);
+    lv_output_warn(&call->output, warnings, count);
     return call->output.plot == NULL || lv_diagram_plot(diagram, call->output.plot, err);
 }
 

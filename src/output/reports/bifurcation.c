@@ -1,6 +1,7 @@
 #include "output/reports/reports.h"
 
 #include "output/paragraph.h"
+#include "output/sentences/bifurcation.h"
 
 enum {
     TYPE_WIDTH = 19, /* of the column before the descriptions of points */
@@ -23,14 +24,15 @@ static bool is_observable(const lv_branch_row *row)
 }
 
 /* What there is to say about a row: its point, or why its branch ends there. */
-static const char *note_on(const lv_branch *branch, size_t k)
+static const char *note_on(const lv_diagram *self, const lv_branch *branch, size_t k, lv_pool *pool)
 {
     if (branch->rows[k].point != NULL) {
-        return branch->rows[k].point->description;
+        return lv_word_bifurcation(self, branch->rows[k].point, pool);
     }
-    const lv_branch_end *end = &branch->ends[k + 1 == branch->count];
-    const bool is_end = k == 0 || k + 1 == branch->count;
-    return is_end && end->reason != LV_END_RANGE ? end->description : "";
+    const size_t end = k + 1 == branch->count;
+    return (k == 0 || end) && branch->ends[end] != LV_END_RANGE
+               ? lv_word_branch_end(self, branch, end, pool)
+               : "";
 }
 
 /* That of a curve of Hopf points, or in CSV also of a single one; else NULL. */
@@ -76,7 +78,7 @@ static void put_points(const lv_diagram *self, bool of_cycles, lv_record *out)
         lv_record_species(out, "invaders", self->model, point->invaders, .optional = true);
         lv_record_flag(out, "observable", point->observable);
         lv_record_integer(out, is_plane(self) ? "curve" : "branch", point->branch + 1);
-        lv_record_text(out, "description", point->description);
+        lv_record_text(out, "description", lv_word_bifurcation(self, point, &out->scratch));
         lv_record_end(out);
     }
     lv_record_end(out);
@@ -122,8 +124,22 @@ static void put_row(const lv_diagram *self, const lv_branch *branch, size_t k, l
     lv_record_text(out, "point", row->point != NULL ? lv_point_type_names[row->point->type] : NULL,
                    .optional = true);
     lv_record_text(out, "criticality", criticality, .only = LV_FORMAT_CSV);
-    lv_record_text(out, "note", note_on(branch, k), .only = LV_FORMAT_CSV);
+    lv_record_text(out, "note", note_on(self, branch, k, &out->scratch), .only = LV_FORMAT_CSV);
     lv_record_end(out);
+}
+
+static void put_outline(const lv_diagram *self, const lv_branch *branch, lv_record *out)
+{
+    lv_record_text(out, "description", lv_word_branch(self, branch, &out->scratch));
+    lv_record_species(out, "present", self->model, branch->present, .optional = true);
+    lv_record_species(out, "invaders", self->model, branch->invaders, .optional = true);
+    for (size_t end = 0; end < 2; end++) {
+        lv_record_begin(out, end == 0 ? "start" : "end", LV_OBJECT);
+        lv_record_text(out, "reason", lv_end_reason_names[branch->ends[end]]);
+        put_value(self, lv_branch_end_values(branch, end), out);
+        lv_record_text(out, "description", lv_word_branch_end(self, branch, end, &out->scratch));
+        lv_record_end(out);
+    }
 }
 
 static void put_branch(const lv_diagram *self, const lv_branch *branch, size_t id, lv_record *out)
@@ -133,15 +149,8 @@ static void put_branch(const lv_diagram *self, const lv_branch *branch, size_t i
                       .column = is_plane(self) ? "curve" : "branch");
     lv_record_text(out, is_plane(self) ? "type" : "kind", lv_branch_kind_name(branch),
                    .repeats = true);
-    lv_record_text(out, "description", branch->description);
-    lv_record_species(out, "present", self->model, branch->present, .optional = true);
-    lv_record_species(out, "invaders", self->model, branch->invaders, .optional = true);
-    for (size_t end = 0; end < 2; end++) {
-        lv_record_begin(out, end == 0 ? "start" : "end", LV_OBJECT);
-        lv_record_text(out, "reason", lv_end_reason_names[branch->ends[end].reason]);
-        put_value(self, branch->ends[end].values, out);
-        lv_record_text(out, "description", branch->ends[end].description);
-        lv_record_end(out);
+    if (out->format == LV_FORMAT_JSON) {
+        put_outline(self, branch, out);
     }
     lv_record_begin(out, "points", LV_LIST);
     for (size_t k = 0; k < branch->count; k++) {
@@ -160,12 +169,13 @@ static void put_diagram(const lv_diagram *self, lv_record *out)
     if (!is_plane(self)) {
         put_points(self, true, out);
     }
-    lv_record_names(out, "warnings", self->warning_count, self->warnings);
+    size_t count;
+    const char *const *warnings = lv_word_diagram_warnings(self, &out->scratch, &count);
+    lv_record_names(out, "warnings", count, warnings);
     lv_record_begin(out, is_plane(self) ? "curves" : "branches", LV_LIST);
     if (lv_record_header(out)) {
         lv_branch_row row = {0};
-        const lv_branch_end end = {.values = row.values};
-        put_branch(self, &(lv_branch){.rows = &row, .count = 1, .ends = {end, end}}, 0, out);
+        put_branch(self, &(lv_branch){.rows = &row, .count = 1}, 0, out);
     }
     for (size_t index = 0; index < self->branch_count; index++) {
         put_branch(self, &self->branches[index], index + 1, out);
@@ -179,10 +189,11 @@ static lv_numeral numeral(const lv_sink *sink, double value)
     return lv_number_text(value, lv_sink_text_digits(sink));
 }
 
-static void print_point(const lv_diagram *self, const lv_bifurcation *point, lv_sink *sink)
+static void print_point(const lv_diagram *self, const lv_bifurcation *point, lv_sink *sink,
+                        lv_pool *pool)
 {
     lv_sink_print(sink, "  %-*s", TYPE_WIDTH - 2, lv_point_type_names[point->type]);
-    lv_paragraph_write(sink, point->description, TYPE_WIDTH);
+    lv_paragraph_write(sink, lv_word_bifurcation(self, point, pool), TYPE_WIDTH);
     lv_sink_print(sink, "%*s%s", TYPE_WIDTH, "", lv_point_is_of_cycle(point->type) ? "mean" : "at");
     const char *separator = " ";
     for (size_t i = 0; i < self->model->n; i++) {
@@ -196,7 +207,7 @@ static void print_point(const lv_diagram *self, const lv_bifurcation *point, lv_
 }
 
 /* In the order in which they are met. */
-static void print_points(const lv_diagram *self, bool observable, lv_sink *sink)
+static void print_points(const lv_diagram *self, bool observable, lv_sink *sink, lv_pool *pool)
 {
     const bool rises = self->controls[0].to > self->controls[0].from;
     const char *heading = observable ? "\nChanges that can be seen\n" : "\nOn unstable branches\n";
@@ -205,7 +216,7 @@ static void print_points(const lv_diagram *self, bool observable, lv_sink *sink)
         if (point->observable == observable) {
             lv_sink_print(sink, "%s", heading);
             heading = "";
-            print_point(self, point, sink);
+            print_point(self, point, sink, pool);
         }
     }
     if (observable && heading[0] != '\0' && !is_plane(self)) {
@@ -254,20 +265,22 @@ static void write_text(const lv_diagram *self, lv_sink *sink)
                       lv_number_text(control->from, 0).text, lv_number_text(control->to, 0).text);
     }
     lv_sink_print(sink, "\n");
-    print_points(self, true, sink);
-    print_points(self, false, sink);
+    lv_pool pool = {0};
+    print_points(self, true, sink, &pool);
+    print_points(self, false, sink, &pool);
     lv_sink_print(sink, "\n%s%s\n", is_plane(self) ? "Curves" : "Branches",
                   self->branch_count == 0 ? ": none" : "");
     for (size_t index = 0; index < self->branch_count; index++) {
         const lv_branch *branch = &self->branches[index];
-        lv_sink_print(sink, "%3zu  %s\n", index + 1, branch->description);
+        lv_sink_print(sink, "%3zu  %s\n", index + 1, lv_word_branch(self, branch, &pool));
         print_segments(self, branch, sink);
-        for (size_t end = branch->ends[0].reason == LV_END_CLOSED; end < 2; end++) {
-            if (branch->ends[end].reason != LV_END_RANGE) {
-                lv_sink_print(sink, "       %s\n", branch->ends[end].description);
+        for (size_t end = branch->ends[0] == LV_END_CLOSED; end < 2; end++) {
+            if (branch->ends[end] != LV_END_RANGE) {
+                lv_sink_print(sink, "       %s\n", lv_word_branch_end(self, branch, end, &pool));
             }
         }
     }
+    lv_sink_free_scratch(sink, &pool);
 }
 
 void lv_diagram_write(const lv_diagram *self, lv_sink *sink, lv_format format)

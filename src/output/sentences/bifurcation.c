@@ -1,7 +1,6 @@
-#include "analysis/bifurcation/wording.h"
+#include "output/sentences/bifurcation.h"
 
-#include "analysis/bifurcation/harvest.h"
-#include "analysis/bifurcation/rows.h"
+#include "base/names.h"
 #include "base/number.h"
 #include "base/text.h"
 
@@ -14,24 +13,19 @@ enum {
 };
 
 typedef struct {
-    lv_context *context;
+    const lv_diagram *diagram;
     lv_text text;
 } sentence;
-
-static sentence begin(lv_context *context)
-{
-    return (sentence){.context = context, .text = {.pool = &context->diagram->pool}};
-}
 
 static void say(sentence *self, const char *words)
 {
     lv_text_add(&self->text, "%s", words);
 }
 
-static size_t count_of(const lv_context *context, const bool *set, bool wanted)
+static size_t count_of(const lv_diagram *diagram, const bool *set, bool wanted)
 {
     size_t count = 0;
-    for (size_t i = 0; i < context->n; i++) {
+    for (size_t i = 0; i < diagram->model->n; i++) {
         count += set[i] == wanted;
     }
     return count;
@@ -40,15 +34,15 @@ static size_t count_of(const lv_context *context, const bool *set, bool wanted)
 /* Names the states whose membership of a set is `wanted`, and says whether they are several. */
 static bool say_names(sentence *self, const bool *set, bool wanted)
 {
-    const size_t count = count_of(self->context, set, wanted);
+    const size_t count = count_of(self->diagram, set, wanted);
     if (count > MOST_NAMES) {
         lv_text_add(&self->text, "%zu species", count);
         return true;
     }
-    for (size_t i = 0, said = 0; i < self->context->n; i++) {
+    for (size_t i = 0, said = 0; i < self->diagram->model->n; i++) {
         if (set[i] == wanted) {
             lv_text_add(&self->text, "%s%s", lv_list_separator(said++, count),
-                        self->context->system.model->species[i]);
+                        self->diagram->model->species[i]);
         }
     }
     return count > 1;
@@ -57,36 +51,37 @@ static bool say_names(sentence *self, const bool *set, bool wanted)
 /* "K = 4.66667", or "K = 4.66667, gamma = 0.4". */
 static void say_values(sentence *self, const double *values)
 {
-    for (size_t k = 0; k < self->context->span_count; k++) {
-        lv_text_add(&self->text, "%s%s = %s", k == 0 ? "" : ", ", self->context->spans[k].name,
+    for (size_t k = 0; k < self->diagram->control_count; k++) {
+        lv_text_add(&self->text, "%s%s = %s", k == 0 ? "" : ", ", self->diagram->controls[k].name,
                     lv_number_text(values[k], DIGITS).text);
     }
 }
 
 static void say_community(sentence *self, const bool *present)
 {
-    const size_t count = count_of(self->context, present, true);
+    const size_t count = count_of(self->diagram, present, true);
     if (count == 0) {
         say(self, "with no species");
-    } else if (count <= SHORT_LIST || count == self->context->n || 2 * count <= self->context->n) {
+    } else if (count <= SHORT_LIST || count == self->diagram->model->n ||
+               2 * count <= self->diagram->model->n) {
         say(self, "with ");
         say_names(self, present, true);
-        say(self, count < self->context->n ? " alone" : "");
+        say(self, count < self->diagram->model->n ? " alone" : "");
     } else {
         say(self, "without ");
         say_names(self, present, false);
     }
 }
 
-static bool is_rising(const lv_context *context)
+static bool is_rising(const lv_diagram *diagram)
 {
-    return context->diagram->controls[0].to > context->diagram->controls[0].from;
+    return diagram->controls[0].to > diagram->controls[0].from;
 }
 
 /* Whether the side of a point is the one that lies ahead. */
-static bool is_ahead(const lv_context *context, const lv_bifurcation *point)
+static bool is_ahead(const lv_diagram *diagram, const lv_bifurcation *point)
 {
-    return (point->side > 0) == is_rising(context);
+    return (point->side > 0) == is_rising(diagram);
 }
 
 /* "<event> at K = 4.66667, as K rises". */
@@ -94,9 +89,9 @@ static void say_event(sentence *self, const char *event, const lv_bifurcation *p
 {
     lv_text_add(&self->text, "%s at ", event);
     say_values(self, point->values);
-    if (self->context->span_count == 1) {
-        lv_text_add(&self->text, ", as %s %s", self->context->spans[0].name,
-                    is_rising(self->context) ? "rises" : "falls");
+    if (self->diagram->control_count == 1) {
+        lv_text_add(&self->text, ", as %s %s", self->diagram->controls[0].name,
+                    is_rising(self->diagram) ? "rises" : "falls");
     }
 }
 
@@ -105,7 +100,7 @@ static void word_invasion(sentence *self, const lv_bifurcation *point)
     const bool several = say_names(self, point->invaders, true);
     const bool is_smooth = point->observable && point->criticality == LV_SUPERCRITICAL &&
                            point->type == LV_POINT_TRANSCRITICAL;
-    const bool invades = is_ahead(self->context, point);
+    const bool invades = is_ahead(self->diagram, point);
     if (invades) {
         say(self, !point->observable ? " can invade" : several ? " invade" : " invades");
     } else {
@@ -122,7 +117,7 @@ static void word_invasion(sentence *self, const lv_bifurcation *point)
 
 static void word_crossing(sentence *self, const lv_bifurcation *point)
 {
-    const bool appear = is_ahead(self->context, point) == (point->criticality == LV_SUPERCRITICAL);
+    const bool appear = is_ahead(self->diagram, point) == (point->criticality == LV_SUPERCRITICAL);
     if (point->criticality == LV_DEGENERATE) {
         say_event(self, "the branch crosses a line of equilibria", point);
     } else if (point->type == LV_POINT_TRANSCRITICAL) {
@@ -137,17 +132,16 @@ static void word_crossing(sentence *self, const lv_bifurcation *point)
 
 static void word_fold(sentence *self, const lv_bifurcation *point)
 {
-    const char *name = self->context->spans[0].name;
-    const bool is_harvest = point->side < 0 && lv_is_harvest(self->context, point->state);
-    say(self, is_harvest          ? "largest sustainable harvest "
+    const char *name = self->diagram->controls[0].name;
+    say(self, point->is_harvest   ? "largest sustainable harvest "
               : point->observable ? "tipping point at "
                                   : "two equilibria meet at ");
     say_values(self, point->values);
     lv_text_add(&self->text, ": if %s %s, %s", name,
                 point->side < 0 ? "rises above this" : "falls below this",
-                !point->observable ? "the equilibrium no longer exists"
-                : is_harvest       ? "the stock collapses"
-                                   : "the stable equilibrium vanishes and the community jumps");
+                !point->observable  ? "the equilibrium no longer exists"
+                : point->is_harvest ? "the stock collapses"
+                                    : "the stable equilibrium vanishes and the community jumps");
 }
 
 static void word_hopf(sentence *self, const lv_bifurcation *point)
@@ -160,7 +154,7 @@ static void word_hopf(sentence *self, const lv_bifurcation *point)
                            "oscillations change from damped to growing"}};
     say_event(self,
               events[point->observable ? point->criticality : LV_DEGENERATE]
-                    [is_ahead(self->context, point)],
+                    [is_ahead(self->diagram, point)],
               point);
     lv_text_add(&self->text, " (%s Hopf point", lv_criticality_names[point->criticality]);
     if (!isnan(point->period)) {
@@ -169,41 +163,32 @@ static void word_hopf(sentence *self, const lv_bifurcation *point)
     say(self, ")");
 }
 
-static void word_cycle_end(sentence *self, const lv_bifurcation *point)
-{
-    const bool appear = is_ahead(self->context, point);
-    if (point->type == LV_POINT_INFINITE_PERIOD) {
-        say_event(self, appear ? "cycles begin" : "cycles end", point);
-        say(self, ", where their period grows without bound");
-    } else {
-        say_event(self,
-                  appear ? "a pair of cycles appears at full size"
-                         : "a pair of cycles meets and vanishes at full size",
-                  point);
-    }
-}
-
 /* The points that need no more than a phrase, for when their side is behind and when ahead. */
 static const char *const EVENTS[LV_POINT_TYPES][2] = {
+    [LV_POINT_CYCLE_FOLD] = {"a pair of cycles meets and vanishes at full size",
+                             "a pair of cycles appears at full size"},
     [LV_POINT_CYCLE_BRANCHING] = {"another family of cycles crosses this one"},
     [LV_POINT_PERIOD_DOUBLING] = {"high and low peaks stop alternating (period doubling)",
                                   "high and low peaks start to alternate (period doubling)"},
     [LV_POINT_TORUS] = {"a second rhythm dies out of the cycle",
                         "a second rhythm starts to modulate the cycle"},
+    [LV_POINT_INFINITE_PERIOD] = {"cycles end", "cycles begin"},
     [LV_POINT_CUSP] = {"two tipping points merge, and the alternative states between them end,"},
     [LV_POINT_BOGDANOV_TAKENS] = {"the curve of Hopf points ends on a curve of folds"},
     [LV_POINT_BAUTIN] = {"the onset of cycles changes between gradual and abrupt"}};
 
-static const char *word_point(lv_context *context, const lv_bifurcation *point)
+const char *lv_word_bifurcation(const lv_diagram *diagram, const lv_bifurcation *point,
+                                lv_pool *pool)
 {
-    sentence words = begin(context);
+    sentence words = {diagram, {.pool = pool}};
     const char *const *events = EVENTS[point->type];
     if (events[0] != NULL) {
-        say_event(&words, events[events[1] != NULL && is_ahead(context, point)], point);
+        say_event(&words, events[events[1] != NULL && is_ahead(diagram, point)], point);
+        say(&words, point->type == LV_POINT_INFINITE_PERIOD
+                        ? ", where their period grows without bound"
+                        : "");
     } else if (point->invaders != NULL) {
         word_invasion(&words, point);
-    } else if (lv_point_is_of_cycle(point->type)) {
-        word_cycle_end(&words, point);
     } else if (point->type == LV_POINT_HOPF) {
         word_hopf(&words, point);
     } else if (point->type == LV_POINT_FOLD) {
@@ -218,13 +203,13 @@ static const char *word_point(lv_context *context, const lv_bifurcation *point)
     return lv_text_string(&words.text);
 }
 
-static const char *word_branch(lv_context *context, const lv_branch *branch)
+const char *lv_word_branch(const lv_diagram *diagram, const lv_branch *branch, lv_pool *pool)
 {
     static const char *const loci[] = {[LV_POINT_FOLD] = "folds",
                                        [LV_POINT_TRANSCRITICAL] = "transcritical points",
                                        [LV_POINT_PITCHFORK] = "pitchforks",
                                        [LV_POINT_HOPF] = "Hopf points"};
-    sentence words = begin(context);
+    sentence words = {diagram, {.pool = pool}};
     if (branch->invaders != NULL) {
         say(&words, "invasion by ");
         say_names(&words, branch->invaders, true);
@@ -239,7 +224,8 @@ static const char *word_branch(lv_context *context, const lv_branch *branch)
     return lv_text_string(&words.text);
 }
 
-static const char *word_end(lv_context *context, const lv_branch *branch, size_t end)
+const char *lv_word_branch_end(const lv_diagram *diagram, const lv_branch *branch, size_t end,
+                               lv_pool *pool)
 {
     static const char *const reasons[LV_END_REASONS][2] = {
         [LV_END_RANGE] = {"leaves the range", ""},
@@ -254,59 +240,77 @@ static const char *word_end(lv_context *context, const lv_branch *branch, size_t
         [LV_END_UNDEFINED] = {"cannot be continued",
                               ": the equations or their derivatives cannot be evaluated beyond"},
         [LV_END_LIMIT] = {"is left unfinished", ": the limit on work or on period is reached"}};
-    const char *const *reason = reasons[branch->ends[end].reason];
-    sentence words = begin(context);
+    const char *const *reason = reasons[branch->ends[end]];
+    sentence words = {diagram, {.pool = pool}};
     lv_text_add(&words.text, "%s at ", reason[0]);
-    say_values(&words, branch->ends[end].values);
+    say_values(&words, lv_branch_end_values(branch, end));
     say(&words, reason[1]);
     return lv_text_string(&words.text);
 }
 
-void lv_word_diagram(lv_context *context)
+static const char *word_warning(const lv_diagram *diagram, const lv_diagram_warning *warning,
+                                lv_pool *pool)
 {
-    lv_diagram *diagram = context->diagram;
-    for (size_t k = 0; k < diagram->point_count; k++) {
-        diagram->points[k]->description = word_point(context, diagram->points[k]);
+    static const char *const texts[] = {
+        [LV_DIAGRAM_IGNORES_EVENTS] = "the model's events play no part in the diagram",
+        [LV_DIAGRAM_HOLDS_TOTALS] = "the model conserves a total of its states, and the diagram is "
+                                    "for the value that it has in the initial state",
+        [LV_DIAGRAM_NO_EQUILIBRIUM] =
+            "no equilibrium without a negative population was found in the range",
+        [LV_DIAGRAM_ONLY_STABLE] = "with so many species, only the branches that are stable "
+                                   "somewhere, and those that meet them there, are followed",
+        [LV_DIAGRAM_TOO_MANY_BRANCHES] =
+            "there are too many branches to follow them all, so some are missing; narrow the range",
+        [LV_DIAGRAM_TOO_MANY_LOCI] =
+            "there are too many curves to follow them all, so some are missing; narrow the ranges",
+        [LV_DIAGRAM_MULTIPLE_HOPF] = "cycles are not followed from a Hopf point at which several "
+                                     "pairs of eigenvalues cross, or the equations have a kink",
+        [LV_DIAGRAM_SINGULAR_SEED] = ": the equations are singular or have no derivative there",
+        [LV_DIAGRAM_CONTINUUM] = ": they form a continuum, not a branch",
+        [LV_DIAGRAM_FREE_CONTINUUM] = ": they form a continuum, not a branch; if a total is "
+                                      "conserved, give an initial state to fix its value",
+        [LV_DIAGRAM_DEGENERATE_POINT] =
+            " cannot be continued in two parameters, since it is degenerate"};
+    const char *name = diagram->controls[0].name;
+    const lv_numeral value = lv_number_text(warning->value, DIGITS);
+    sentence words = {diagram, {.pool = pool}};
+    if (warning->kind == LV_DIAGRAM_SEARCH_REFUSED) {
+        lv_text_add(&words.text, "no equilibria can be looked for at %s = %s: ", name, value.text);
+    } else if (warning->point != NULL) {
+        lv_text_add(&words.text, "the %s point at ", lv_point_type_names[warning->point->type]);
+        say_values(&words, warning->point->values);
+    } else if (warning->state != NULL) {
+        bool present[LV_MAX_DIAGRAM_SPECIES];
+        for (size_t i = 0; i < diagram->model->n; i++) {
+            present[i] = warning->state[i] != 0;
+        }
+        say(&words, "the equilibria ");
+        say_community(&words, present);
+        lv_text_add(&words.text, " cannot be continued from %s = %s", name, value.text);
     }
-    for (size_t k = 0; k < diagram->branch_count; k++) {
-        lv_branch *branch = &diagram->branches[k];
-        branch->description = word_branch(context, branch);
-        for (size_t end = 0; end < 2; end++) {
-            const lv_branch_row *row = lv_branch_end_row(branch, end);
-            branch->ends[end].values = row->point != NULL ? row->point->values : row->values;
-            branch->ends[end].description = word_end(context, branch, end);
-            if (branch->ends[end].reason >= LV_END_STALLED) {
-                lv_context_warn(context,
-                                lv_pool_format(&context->pool, "branch %zu (%s) %s", k + 1,
-                                               branch->description, branch->ends[end].description));
-            }
+    say(&words, warning->cause != NULL ? warning->cause : texts[warning->kind]);
+    return lv_text_string(&words.text);
+}
+
+const char *const *lv_word_diagram_warnings(const lv_diagram *diagram, lv_pool *pool, size_t *count)
+{
+    const char **texts =
+        LV_NEW(pool, const char *, diagram->warning_count + 2 * diagram->branch_count);
+    *count = 0;
+    for (size_t k = 0; texts != NULL && k < diagram->warning_count; k++) {
+        texts[*count] = word_warning(diagram, &diagram->warnings[k], pool);
+        *count += lv_names_find(texts, *count, texts[*count]) == LV_NONE;
+    }
+    for (size_t k = 0; texts != NULL && k < 2 * diagram->branch_count; k++) {
+        const lv_branch *branch = &diagram->branches[k / 2];
+        if (branch->ends[k % 2] >= LV_END_STALLED) {
+            lv_text text = {.pool = pool};
+            lv_text_add(&text, "branch %zu (%s) %s", k / 2 + 1,
+                        lv_word_branch(diagram, branch, pool),
+                        lv_word_branch_end(diagram, branch, k % 2, pool));
+            texts[*count] = lv_text_string(&text);
+            *count += lv_names_find(texts, *count, texts[*count]) == LV_NONE;
         }
     }
-}
-
-void lv_word_barren_seed(lv_context *context, const lv_seed *seed)
-{
-    sentence words = begin(context);
-    for (size_t i = 0; i < context->n; i++) {
-        context->chosen[i] = seed->state[i] != 0;
-    }
-    say(&words, "the equilibria ");
-    say_community(&words, context->chosen);
-    say(&words, " cannot be continued from ");
-    say_values(&words, &seed->value);
-    say(&words, seed->is_isolated ? ": the equations are singular or have no derivative there"
-                                  : ": they form a continuum, not a branch");
-    if (!seed->is_isolated && isnan(context->system.initial[0])) {
-        say(&words, "; if a total is conserved, give an initial state to fix its value");
-    }
-    lv_context_warn(context, lv_text_string(&words.text));
-}
-
-void lv_word_barren_point(lv_context *context, const lv_bifurcation *point)
-{
-    sentence words = begin(context);
-    lv_text_add(&words.text, "the %s point at ", lv_point_type_names[point->type]);
-    say_values(&words, point->values);
-    say(&words, " cannot be continued in two parameters, since it is degenerate");
-    lv_context_warn(context, lv_text_string(&words.text));
+    return texts;
 }

@@ -216,7 +216,7 @@ static double locate_zero(lv_continuation *self, const lv_curve_point *from, siz
 }
 
 /* Appends a point for each zero on the way from `from` to `next`, in order. */
-static bool append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
+static void append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
 {
     const size_t count = self->problem->test_count;
     double *fractions = self->fractions;
@@ -229,7 +229,7 @@ static bool append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_
             first = fmin(first, fractions[k]);
         }
         if (isinf(first)) {
-            return true;
+            return;
         }
         place_zero(self, from, first);
         for (size_t k = 0; k < count; k++) {
@@ -238,20 +238,18 @@ static bool append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_
                 fractions[k] = INFINITY;
             }
         }
-        if (!lv_curve_append(curve, &self->zero)) {
-            return false;
-        }
+        lv_curve_append(curve, &self->zero);
     }
 }
 
 /* Appends `next`, which was stepped to from the last point. */
-static bool append_next(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
+static void append_next(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
 {
     for (size_t k = 0; k < self->problem->test_count; k++) {
         self->armed[k] = lv_curve_point_side(&self->next, k) != 0 ||
                          (self->armed[k] && !changes_sign(self, from, k));
     }
-    return lv_curve_append(curve, &self->next);
+    lv_curve_append(curve, &self->next);
 }
 
 /* Looks for the curve beyond a corner, such as min() and max() make. The tangent on the far side
@@ -298,9 +296,9 @@ static lv_curve_end recover(lv_continuation *self, lv_curve *curve)
     for (size_t k = 0; k < problem->test_count; k++) {
         from->crosses[k] = changes_sign(self, from, k);
     }
-    const bool stored = append_next(self, curve, from);
+    append_next(self, curve, from);
     lv_continuation_start(self, curve);
-    return (lv_curve_end){.status = stored ? LV_CONTINUATION_MOVING : LV_CONTINUATION_EXHAUSTED};
+    return (lv_curve_end){.status = LV_CONTINUATION_MOVING};
 }
 
 /* Whether the step to `next` has come round to the first point, which then takes its place. */
@@ -334,14 +332,12 @@ static lv_curve_end accept(lv_continuation *self, lv_curve *curve, double length
         /* A zero on the bound itself has the last point already. */
         self->armed[k] = self->armed[k] && lv_curve_point_side(&self->next, k) != 0;
     }
-    if (!append_zeros(self, curve, &from)) {
-        return (lv_curve_end){.status = LV_CONTINUATION_EXHAUSTED};
-    }
+    append_zeros(self, curve, &from);
     if (closes(self, curve, &from)) {
         halt.status = LV_CONTINUATION_CLOSED;
     }
-    return append_next(self, curve, &from) ? halt
-                                           : (lv_curve_end){.status = LV_CONTINUATION_EXHAUSTED};
+    append_next(self, curve, &from);
+    return halt;
 }
 
 lv_curve_end lv_continuation_advance(lv_continuation *self, lv_curve *curve)
@@ -351,7 +347,7 @@ lv_curve_end lv_continuation_advance(lv_continuation *self, lv_curve *curve)
     const lv_curve_point *from = &curve->points[curve->count - 1];
     lv_curve_end bound = {0};
     const double room = distance_to_bound(self, from, &bound);
-    if (curve->count >= step_control->most_points) {
+    if (curve->count >= step_control->most_points || curve->pool->failed) {
         return (lv_curve_end){.status = LV_CONTINUATION_EXHAUSTED};
     }
     const double slope = fabs(from->tangent[bound.unknown]) / from->units[bound.unknown];

@@ -85,7 +85,7 @@ typedef struct {
     lv_curve_end ends[2]; /* once it has been followed both ways */
 } lv_curve;
 
-/* Appends a copy. */
+/* Appends a copy, and says whether there was memory for it. */
 bool lv_curve_append(lv_curve *self, const lv_curve_point *point);
 void lv_curve_reverse(lv_curve *self);
 

@@ -7,15 +7,6 @@
 /* Relative. An entry is made of a few of the model's numbers. */
 static const double ENTRY_ERROR = 4 * LV_INPUT_ROUNDING;
 
-size_t lv_subset_size(lv_subset set)
-{
-    size_t size = 0;
-    for (; set != 0; set &= set - 1) {
-        size++;
-    }
-    return size;
-}
-
 void lv_tableau_start(lv_tableau *self, size_t n, const double *r, const double *A,
                       const lv_scales *scales)
 {

@@ -18,7 +18,10 @@ static inline bool lv_subset_has(lv_subset set, size_t member)
     return (set & lv_singleton(member)) != 0;
 }
 
-size_t lv_subset_size(lv_subset set);
+static inline size_t lv_subset_size(lv_subset set)
+{
+    return (size_t)__builtin_popcount(set);
+}
 
 typedef struct {
     double value[LV_MAX_EXHAUSTIVE], error[LV_MAX_EXHAUSTIVE];

@@ -13,16 +13,6 @@ static bool is_plane(const lv_diagram *self)
     return self->control_count == 2;
 }
 
-static bool is_hopf_locus(const lv_branch *branch)
-{
-    return branch->kind == LV_BRANCH_LOCUS && branch->type == LV_POINT_HOPF;
-}
-
-static bool is_observable(const lv_branch_row *row)
-{
-    return row->stability != LV_STABILITY_UNSTABLE;
-}
-
 /* What there is to say about a row: its point, or why its branch ends there. */
 static const char *note_on(const lv_diagram *self, const lv_branch *branch, size_t k, lv_pool *pool)
 {
@@ -39,7 +29,7 @@ static const char *note_on(const lv_diagram *self, const lv_branch *branch, size
 static const char *criticality_of(const lv_branch *branch, const lv_branch_row *row,
                                   lv_format format)
 {
-    if (is_hopf_locus(branch)) {
+    if (branch->kind == LV_BRANCH_LOCUS && branch->type == LV_POINT_HOPF) {
         return lv_criticality_names[row->criticality];
     }
     const bool is_hopf = row->point != NULL && row->point->type == LV_POINT_HOPF;
@@ -111,7 +101,7 @@ static void put_row(const lv_diagram *self, const lv_branch *branch, size_t k, l
     put_value(self, row->values, out);
     lv_record_state(out, "state", self->model, row->state);
     if (is_plane(self)) {
-        lv_record_flag(out, "observable", is_observable(row));
+        lv_record_flag(out, "observable", row->stability != LV_STABILITY_UNSTABLE);
     } else {
         lv_record_text(out, "stability", lv_stability_names[row->stability]);
     }
@@ -224,31 +214,24 @@ static void print_points(const lv_diagram *self, bool observable, lv_sink *sink,
     }
 }
 
-static void print_place(const lv_diagram *self, const lv_branch_row *row, lv_sink *sink)
-{
-    for (size_t k = 0; k < self->control_count; k++) {
-        lv_sink_print(sink, "%s%s = %s", k == 0 ? "" : ", ", self->controls[k].name,
-                      numeral(sink, row->values[k]).text);
-    }
-}
-
 /* The segments of a branch that have one stability. A row where it changes belongs to both. */
-static void print_segments(const lv_diagram *self, const lv_branch *branch, lv_sink *sink)
+static void print_segments(const lv_diagram *self, const lv_branch *branch, lv_sink *sink,
+                           lv_pool *pool)
 {
     const lv_branch_row *rows = branch->rows;
+    const int digits = lv_sink_text_digits(sink);
     for (size_t first = 0, last = 1; last < branch->count; first = last++) {
         const lv_stability stability = rows[rows[last].is_border ? first : last].stability;
         while (last + 1 < branch->count && !rows[last].is_border &&
                rows[last].stability == stability) {
             last++;
         }
-        lv_sink_print(sink, "       %s from ",
+        lv_sink_print(sink, "       %s from %s to %s",
                       !is_plane(self)                      ? lv_stability_names[stability]
                       : stability == LV_STABILITY_UNSTABLE ? "on an unstable branch"
-                                                           : "observable");
-        print_place(self, &rows[first], sink);
-        lv_sink_print(sink, " to ");
-        print_place(self, &rows[last], sink);
+                                                           : "observable",
+                      lv_word_controls(self, rows[first].values, digits, pool),
+                      lv_word_controls(self, rows[last].values, digits, pool));
         if (branch->kind == LV_BRANCH_CYCLE) {
             lv_sink_print(sink, ", period %s to %s", numeral(sink, rows[first].period).text,
                           numeral(sink, rows[last].period).text);
@@ -273,7 +256,7 @@ static void write_text(const lv_diagram *self, lv_sink *sink)
     for (size_t index = 0; index < self->branch_count; index++) {
         const lv_branch *branch = &self->branches[index];
         lv_sink_print(sink, "%3zu  %s\n", index + 1, lv_word_branch(self, branch, &pool));
-        print_segments(self, branch, sink);
+        print_segments(self, branch, sink, &pool);
         for (size_t end = branch->ends[0] == LV_END_CLOSED; end < 2; end++) {
             if (branch->ends[end] != LV_END_RANGE) {
                 lv_sink_print(sink, "       %s\n", lv_word_branch_end(self, branch, end, &pool));

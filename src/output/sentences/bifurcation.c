@@ -48,13 +48,20 @@ static bool say_names(sentence *self, const bool *set, bool wanted)
     return count > 1;
 }
 
-/* "K = 4.66667", or "K = 4.66667, gamma = 0.4". */
+const char *lv_word_controls(const lv_diagram *diagram, const double *values, int digits,
+                             lv_pool *pool)
+{
+    lv_text text = {.pool = pool};
+    for (size_t k = 0; k < diagram->control_count; k++) {
+        lv_text_add(&text, "%s%s = %s", k == 0 ? "" : ", ", diagram->controls[k].name,
+                    lv_number_text(values[k], digits).text);
+    }
+    return lv_text_string(&text);
+}
+
 static void say_values(sentence *self, const double *values)
 {
-    for (size_t k = 0; k < self->diagram->control_count; k++) {
-        lv_text_add(&self->text, "%s%s = %s", k == 0 ? "" : ", ", self->diagram->controls[k].name,
-                    lv_number_text(values[k], DIGITS).text);
-    }
+    say(self, lv_word_controls(self->diagram, values, DIGITS, self->text.pool));
 }
 
 static void say_community(sentence *self, const bool *present)

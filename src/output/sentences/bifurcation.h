@@ -4,6 +4,10 @@
 
 #include "analysis/bifurcation/diagram.h"
 
+/* "K = 4.66667", or "K = 4.66667, gamma = 0.4". */
+const char *lv_word_controls(const lv_diagram *diagram, const double *values, int digits,
+                             lv_pool *pool);
+
 const char *lv_word_bifurcation(const lv_diagram *diagram, const lv_bifurcation *point,
                                 lv_pool *pool);
 const char *lv_word_branch(const lv_diagram *diagram, const lv_branch *branch, lv_pool *pool);

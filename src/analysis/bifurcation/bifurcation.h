@@ -4,8 +4,8 @@
  *
  * Each file depends only on those above it.
  *
- *   diagram              the result
- *   context and others   the system and its parameter ranges, conserved totals, and faces
+ *   diagram              the result, which output/sentences puts into words
+ *   context, face        the system and its parameter ranges, conserved totals, and faces
  *   directional          exact derivatives of any order, by states and parameters
  *   normal_form          the first Lyapunov coefficient, and that of a fold
  *   rows                 from a curve to the rows of a branch

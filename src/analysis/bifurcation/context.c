@@ -3,7 +3,6 @@
 #include "base/number.h"
 
 #include <math.h>
-#include <string.h>
 
 /* As fractions of a range: how near it comes to an end at which the model is undefined, and the
  * finest detail that is looked for beside an end at zero. */

@@ -4,7 +4,6 @@
 #include "numerics/sort.h"
 
 #include <math.h>
-#include <string.h>
 
 /* The period diverges, as near a homoclinic orbit, if it grows by the first factor while the
  * parameter drifts by less than the second, in its unit, and the cycle's range by less than

@@ -17,12 +17,12 @@ extern const char *const lv_search_names[LV_SEARCH_COUNT];
 /* Why a list may lack equilibria. */
 typedef enum {
     LV_GAP_NONE,
-    LV_GAP_TOO_LARGE,   /* the model, for a proof */
-    LV_GAP_CONTINUUM,   /* which no proof can isolate */
-    LV_GAP_UNSETTLED,   /* the proof failed in part of the box */
-    LV_GAP_BEYOND_BOX,  /* none was found outside it, but that is not proved */
-    LV_GAP_INVADABLE,   /* only uninvadable states were sought, and there is exactly one */
-    LV_GAP_UNINVADABLE, /* the same, but there may be more of those too */
+    LV_GAP_TOO_LARGE,        /* the model, for a proof */
+    LV_GAP_CONTINUUM,        /* which no proof can isolate */
+    LV_GAP_UNSETTLED,        /* the proof failed in part of the box */
+    LV_GAP_BEYOND_BOX,       /* none was found outside it, but that is not proved */
+    LV_GAP_ONE_UNINVADABLE,  /* only uninvadable states were sought, and there is exactly one */
+    LV_GAP_SOME_UNINVADABLE, /* the same, but there may be more of those too */
     LV_GAP_COUNT,
 } lv_search_gap;
 

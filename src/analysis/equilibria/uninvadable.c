@@ -281,7 +281,7 @@ static bool search(community *self, bool quick, lv_error *err)
         return false;
     }
     self->list->search = LV_SEARCH_HEURISTIC;
-    self->list->gap = unique ? LV_GAP_INVADABLE : LV_GAP_UNINVADABLE;
+    self->list->gap = unique ? LV_GAP_ONE_UNINVADABLE : LV_GAP_SOME_UNINVADABLE;
     const bool needs_path = self->list->count == 0 || (failures > 0 && starts > LEAST_STARTS);
     return !needs_path || record_end_of_path(self, err);
 }

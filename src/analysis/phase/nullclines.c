@@ -2,8 +2,6 @@
  * x'/x, where there is one, keeps the axis x = 0 from tangling with the rest. */
 #include "analysis/phase/canvas.h"
 
-#include <math.h>
-
 enum {
     CELLS = 240,
     NODES = CELLS + 1,

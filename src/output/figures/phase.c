@@ -1,7 +1,5 @@
 #include "output/figures/figures.h"
 
-#include <math.h>
-
 static const double AXIS_GAP = 0.02;    /* of a range, so that markers on an axis show whole */
 static const double ARROW_AFTER = 0.25; /* the way along an orbit, in ranges */
 

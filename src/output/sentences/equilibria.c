@@ -26,8 +26,9 @@ static void say_gap(lv_text *text, lv_search_gap gap)
             text,
             "with more than %d species, only the states that no species can invade are sought; %s",
             LV_MAX_EXHAUSTIVE,
-            gap == LV_GAP_INVADABLE ? "the interaction matrix guarantees that there is exactly one"
-                                    : "there may be more of them");
+            gap == LV_GAP_ONE_UNINVADABLE
+                ? "the interaction matrix guarantees that there is exactly one"
+                : "there may be more of them");
     }
 }
 

@@ -154,7 +154,7 @@ static void examine_branching(candidate *self, size_t test)
     lv_bifurcation point = self->common;
     point.type = LV_POINT_TRANSCRITICAL;
     point.side = growing_side(self, test);
-    double leans[2] = {NAN, NAN}, sideways[1 + LV_MAX_DIAGRAM_SPECIES];
+    double leans[2] = {NAN, NAN}, sideways[1 + LV_MAX_DIAGRAM_SPECIES] = {0};
     const bool has_direction = branching_direction(self, test, sideways);
     for (size_t arm = 0; has_direction && arm < 2; arm++) {
         for (size_t j = 0; j < equilibria->problem.size; j++) {

@@ -287,7 +287,7 @@ static const char *word_warning(const lv_diagram *diagram, const lv_diagram_warn
         lv_text_add(&words.text, "the %s point at ", lv_point_type_names[warning->point->type]);
         say_values(&words, warning->point->values);
     } else if (warning->state != NULL) {
-        bool present[LV_MAX_DIAGRAM_SPECIES];
+        bool present[LV_MAX_DIAGRAM_SPECIES] = {0};
         for (size_t i = 0; i < diagram->model->n; i++) {
             present[i] = warning->state[i] != 0;
         }

@@ -1,6 +1,7 @@
 #include "output/reports/reports.h"
 
 #include "output/paragraph.h"
+#include "output/sentences/bifurcation.h"
 
 enum {
     TYPE_WIDTH = 19, /* of the column before the descriptions of points */
@@ -12,32 +13,23 @@ static bool is_plane(const lv_diagram *self)
     return self->control_count == 2;
 }
 
-static bool is_hopf_locus(const lv_branch *branch)
-{
-    return branch->kind == LV_BRANCH_LOCUS && branch->type == LV_POINT_HOPF;
-}
-
-static bool is_observable(const lv_branch_row *row)
-{
-    return row->stability != LV_STABILITY_UNSTABLE;
-}
-
 /* What there is to say about a row: its point, or why its branch ends there. */
-static const char *note_on(const lv_branch *branch, size_t k)
+static const char *note_on(const lv_diagram *self, const lv_branch *branch, size_t k, lv_pool *pool)
 {
     if (branch->rows[k].point != NULL) {
-        return branch->rows[k].point->description;
+        return lv_word_bifurcation(self, branch->rows[k].point, pool);
     }
-    const lv_branch_end *end = &branch->ends[k + 1 == branch->count];
-    const bool is_end = k == 0 || k + 1 == branch->count;
-    return is_end && end->reason != LV_END_RANGE ? end->description : "";
+    const size_t end = k + 1 == branch->count;
+    return (k == 0 || end) && branch->ends[end] != LV_END_RANGE
+               ? lv_word_branch_end(self, branch, end, pool)
+               : "";
 }
 
 /* That of a curve of Hopf points, or in CSV also of a single one; else NULL. */
 static const char *criticality_of(const lv_branch *branch, const lv_branch_row *row,
                                   lv_format format)
 {
-    if (is_hopf_locus(branch)) {
+    if (branch->kind == LV_BRANCH_LOCUS && branch->type == LV_POINT_HOPF) {
         return lv_criticality_names[row->criticality];
     }
     const bool is_hopf = row->point != NULL && row->point->type == LV_POINT_HOPF;
@@ -76,7 +68,7 @@ static void put_points(const lv_diagram *self, bool of_cycles, lv_record *out)
         lv_record_species(out, "invaders", self->model, point->invaders, .optional = true);
         lv_record_flag(out, "observable", point->observable);
         lv_record_integer(out, is_plane(self) ? "curve" : "branch", point->branch + 1);
-        lv_record_text(out, "description", point->description);
+        lv_record_text(out, "description", lv_word_bifurcation(self, point, &out->scratch));
         lv_record_end(out);
     }
     lv_record_end(out);
@@ -109,7 +101,7 @@ static void put_row(const lv_diagram *self, const lv_branch *branch, size_t k, l
     put_value(self, row->values, out);
     lv_record_state(out, "state", self->model, row->state);
     if (is_plane(self)) {
-        lv_record_flag(out, "observable", is_observable(row));
+        lv_record_flag(out, "observable", row->stability != LV_STABILITY_UNSTABLE);
     } else {
         lv_record_text(out, "stability", lv_stability_names[row->stability]);
     }
@@ -122,8 +114,22 @@ static void put_row(const lv_diagram *self, const lv_branch *branch, size_t k, l
     lv_record_text(out, "point", row->point != NULL ? lv_point_type_names[row->point->type] : NULL,
                    .optional = true);
     lv_record_text(out, "criticality", criticality, .only = LV_FORMAT_CSV);
-    lv_record_text(out, "note", note_on(branch, k), .only = LV_FORMAT_CSV);
+    lv_record_text(out, "note", note_on(self, branch, k, &out->scratch), .only = LV_FORMAT_CSV);
     lv_record_end(out);
+}
+
+static void put_outline(const lv_diagram *self, const lv_branch *branch, lv_record *out)
+{
+    lv_record_text(out, "description", lv_word_branch(self, branch, &out->scratch));
+    lv_record_species(out, "present", self->model, branch->present, .optional = true);
+    lv_record_species(out, "invaders", self->model, branch->invaders, .optional = true);
+    for (size_t end = 0; end < 2; end++) {
+        lv_record_begin(out, end == 0 ? "start" : "end", LV_OBJECT);
+        lv_record_text(out, "reason", lv_end_reason_names[branch->ends[end]]);
+        put_value(self, lv_branch_end_values(branch, end), out);
+        lv_record_text(out, "description", lv_word_branch_end(self, branch, end, &out->scratch));
+        lv_record_end(out);
+    }
 }
 
 static void put_branch(const lv_diagram *self, const lv_branch *branch, size_t id, lv_record *out)
@@ -133,15 +139,8 @@ static void put_branch(const lv_diagram *self, const lv_branch *branch, size_t i
                       .column = is_plane(self) ? "curve" : "branch");
     lv_record_text(out, is_plane(self) ? "type" : "kind", lv_branch_kind_name(branch),
                    .repeats = true);
-    lv_record_text(out, "description", branch->description);
-    lv_record_species(out, "present", self->model, branch->present, .optional = true);
-    lv_record_species(out, "invaders", self->model, branch->invaders, .optional = true);
-    for (size_t end = 0; end < 2; end++) {
-        lv_record_begin(out, end == 0 ? "start" : "end", LV_OBJECT);
-        lv_record_text(out, "reason", lv_end_reason_names[branch->ends[end].reason]);
-        put_value(self, branch->ends[end].values, out);
-        lv_record_text(out, "description", branch->ends[end].description);
-        lv_record_end(out);
+    if (out->format == LV_FORMAT_JSON) {
+        put_outline(self, branch, out);
     }
     lv_record_begin(out, "points", LV_LIST);
     for (size_t k = 0; k < branch->count; k++) {
@@ -160,12 +159,13 @@ static void put_diagram(const lv_diagram *self, lv_record *out)
     if (!is_plane(self)) {
         put_points(self, true, out);
     }
-    lv_record_names(out, "warnings", self->warning_count, self->warnings);
+    size_t count;
+    const char *const *warnings = lv_word_diagram_warnings(self, &out->scratch, &count);
+    lv_record_names(out, "warnings", count, warnings);
     lv_record_begin(out, is_plane(self) ? "curves" : "branches", LV_LIST);
     if (lv_record_header(out)) {
         lv_branch_row row = {0};
-        const lv_branch_end end = {.values = row.values};
-        put_branch(self, &(lv_branch){.rows = &row, .count = 1, .ends = {end, end}}, 0, out);
+        put_branch(self, &(lv_branch){.rows = &row, .count = 1}, 0, out);
     }
     for (size_t index = 0; index < self->branch_count; index++) {
         put_branch(self, &self->branches[index], index + 1, out);
@@ -179,10 +179,11 @@ static lv_numeral numeral(const lv_sink *sink, double value)
     return lv_number_text(value, lv_sink_text_digits(sink));
 }
 
-static void print_point(const lv_diagram *self, const lv_bifurcation *point, lv_sink *sink)
+static void print_point(const lv_diagram *self, const lv_bifurcation *point, lv_sink *sink,
+                        lv_pool *pool)
 {
     lv_sink_print(sink, "  %-*s", TYPE_WIDTH - 2, lv_point_type_names[point->type]);
-    lv_paragraph_write(sink, point->description, TYPE_WIDTH);
+    lv_paragraph_write(sink, lv_word_bifurcation(self, point, pool), TYPE_WIDTH);
     lv_sink_print(sink, "%*s%s", TYPE_WIDTH, "", lv_point_is_of_cycle(point->type) ? "mean" : "at");
     const char *separator = " ";
     for (size_t i = 0; i < self->model->n; i++) {
@@ -196,7 +197,7 @@ static void print_point(const lv_diagram *self, const lv_bifurcation *point, lv_
 }
 
 /* In the order in which they are met. */
-static void print_points(const lv_diagram *self, bool observable, lv_sink *sink)
+static void print_points(const lv_diagram *self, bool observable, lv_sink *sink, lv_pool *pool)
 {
     const bool rises = self->controls[0].to > self->controls[0].from;
     const char *heading = observable ? "\nChanges that can be seen\n" : "\nOn unstable branches\n";
@@ -205,7 +206,7 @@ static void print_points(const lv_diagram *self, bool observable, lv_sink *sink)
         if (point->observable == observable) {
             lv_sink_print(sink, "%s", heading);
             heading = "";
-            print_point(self, point, sink);
+            print_point(self, point, sink, pool);
         }
     }
     if (observable && heading[0] != '\0' && !is_plane(self)) {
@@ -213,31 +214,24 @@ static void print_points(const lv_diagram *self, bool observable, lv_sink *sink)
     }
 }
 
-static void print_place(const lv_diagram *self, const lv_branch_row *row, lv_sink *sink)
-{
-    for (size_t k = 0; k < self->control_count; k++) {
-        lv_sink_print(sink, "%s%s = %s", k == 0 ? "" : ", ", self->controls[k].name,
-                      numeral(sink, row->values[k]).text);
-    }
-}
-
 /* The segments of a branch that have one stability. A row where it changes belongs to both. */
-static void print_segments(const lv_diagram *self, const lv_branch *branch, lv_sink *sink)
+static void print_segments(const lv_diagram *self, const lv_branch *branch, lv_sink *sink,
+                           lv_pool *pool)
 {
     const lv_branch_row *rows = branch->rows;
+    const int digits = lv_sink_text_digits(sink);
     for (size_t first = 0, last = 1; last < branch->count; first = last++) {
         const lv_stability stability = rows[rows[last].is_border ? first : last].stability;
         while (last + 1 < branch->count && !rows[last].is_border &&
                rows[last].stability == stability) {
             last++;
         }
-        lv_sink_print(sink, "       %s from ",
+        lv_sink_print(sink, "       %s from %s to %s",
                       !is_plane(self)                      ? lv_stability_names[stability]
                       : stability == LV_STABILITY_UNSTABLE ? "on an unstable branch"
-                                                           : "observable");
-        print_place(self, &rows[first], sink);
-        lv_sink_print(sink, " to ");
-        print_place(self, &rows[last], sink);
+                                                           : "observable",
+                      lv_word_controls(self, rows[first].values, digits, pool),
+                      lv_word_controls(self, rows[last].values, digits, pool));
         if (branch->kind == LV_BRANCH_CYCLE) {
             lv_sink_print(sink, ", period %s to %s", numeral(sink, rows[first].period).text,
                           numeral(sink, rows[last].period).text);
@@ -254,20 +248,22 @@ static void write_text(const lv_diagram *self, lv_sink *sink)
                       lv_number_text(control->from, 0).text, lv_number_text(control->to, 0).text);
     }
     lv_sink_print(sink, "\n");
-    print_points(self, true, sink);
-    print_points(self, false, sink);
+    lv_pool pool = {0};
+    print_points(self, true, sink, &pool);
+    print_points(self, false, sink, &pool);
     lv_sink_print(sink, "\n%s%s\n", is_plane(self) ? "Curves" : "Branches",
                   self->branch_count == 0 ? ": none" : "");
     for (size_t index = 0; index < self->branch_count; index++) {
         const lv_branch *branch = &self->branches[index];
-        lv_sink_print(sink, "%3zu  %s\n", index + 1, branch->description);
-        print_segments(self, branch, sink);
-        for (size_t end = branch->ends[0].reason == LV_END_CLOSED; end < 2; end++) {
-            if (branch->ends[end].reason != LV_END_RANGE) {
-                lv_sink_print(sink, "       %s\n", branch->ends[end].description);
+        lv_sink_print(sink, "%3zu  %s\n", index + 1, lv_word_branch(self, branch, &pool));
+        print_segments(self, branch, sink, &pool);
+        for (size_t end = branch->ends[0] == LV_END_CLOSED; end < 2; end++) {
+            if (branch->ends[end] != LV_END_RANGE) {
+                lv_sink_print(sink, "       %s\n", lv_word_branch_end(self, branch, end, &pool));
             }
         }
     }
+    lv_sink_free_scratch(sink, &pool);
 }
 
 void lv_diagram_write(const lv_diagram *self, lv_sink *sink, lv_format format)

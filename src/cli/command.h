@@ -24,9 +24,8 @@ typedef struct lv_call lv_call;
 
 typedef struct {
     const char *name;
-    const char *operands; /* "MODEL DATA..." */
-    size_t min_operands, max_operands;
-    const char *summary;     /* one line, without its full stop */
+    const char *operands; /* "MODEL DATA..." or "[NAME]", which also says how many there may be */
+    const char *summary;  /* one line, without its full stop */
     const char *description; /* paragraphs, parted by newlines; they are wrapped when shown */
     const char *examples;    /* command lines, parted by newlines */
     lv_format format;        /* the default */

@@ -1,4 +1,5 @@
-#include "cli/job_options.h"
+/* The options of the commands whose work is a job. */
+#include "cli/call.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -10,38 +11,37 @@ enum {
 
 /* A .resume note has a hash of these options in this order, whatever that of the command line or
  * the help. Any other that is not ignored follows them, so a new option counts without being
- * listed. --set and --table count by what they lead to (drivers/fingerprint.h). */
+ * listed. --set and --table count by what they lead to (drivers/job.c). */
 static const char *const ordered[] = {
     "vary",     "sample",    "replicates", "seed",      "size",  "counts",     "method", "epsilon",
     "dilution", "max-count", "report",     "transient", "shard", "interleave", "resume", "digits"};
 static const char *const ignored[] = {"threads", "output", "set", "format", "table"};
 
-static void add_uses(lv_work *work, const lv_call *call, const char *name)
+static void add_uses(lv_job_options *job, const lv_call *call, const char *name)
 {
     for (size_t i = 0; i < call->argument_count; i++) {
-        const lv_argument *argument = &call->arguments[i];
-        if (strcmp(argument->option->name, name) == 0) {
-            work->settings[work->setting_count++] =
-                (lv_work_setting){name, argument->value != NULL ? argument->value : ""};
+        if (strcmp(call->arguments[i].option->name, name) == 0) {
+            job->settings[job->setting_words++] = name;
+            job->settings[job->setting_words++] = call->arguments[i].value;
         }
     }
 }
 
-static bool describe_work(lv_call *call, lv_work *work, lv_error *err)
+static bool describe_work(lv_call *call, lv_job_options *job, lv_error *err)
 {
-    *work = (lv_work){.name = call->command->name,
-                      .settings = LV_NEW(&call->pool, lv_work_setting, call->argument_count)};
+    job->name = call->command->name;
+    job->settings = LV_NEW(&call->pool, const char *, 2 * call->argument_count);
     if (!lv_pool_check(&call->pool, err)) {
         return false;
     }
     for (size_t k = 0; k < LV_COUNT(ordered); k++) {
-        add_uses(work, call, ordered[k]);
+        add_uses(job, call, ordered[k]);
     }
     const lv_option *option = NULL;
     for (size_t k = 0; (option = lv_command_option(call->command, k)) != NULL; k++) {
         if (lv_names_find(ordered, LV_COUNT(ordered), option->name) == LV_NONE &&
             lv_names_find(ignored, LV_COUNT(ignored), option->name) == LV_NONE) {
-            add_uses(work, call, option->name);
+            add_uses(job, call, option->name);
         }
     }
     return true;
@@ -66,5 +66,5 @@ bool lv_call_job_options(lv_call *self, lv_job_options *options, lv_error *err)
     options->shard = k - 1;
     options->shard_count = n;
     options->resumes = lv_call_has(self, &lv_option_resume);
-    return describe_work(self, &options->work, err);
+    return describe_work(self, options, err);
 }

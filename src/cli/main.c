@@ -1,7 +1,7 @@
 #include "base/threads.h"
 #include "cli/call.h"
 #include "cli/help.h"
-#include "cli/signals.h"
+#include "cli/process.h"
 #include "output/plot/plot.h"
 
 #include <gsl/gsl_errno.h>
@@ -41,13 +41,12 @@ static bool show_help(lv_call *call, const char *topic, lv_error *err)
                                                  lv_completions_write_zsh};
     const size_t index = lv_names_find(topics, LV_COUNT(topics), topic);
     const lv_command *command = index == LV_NONE ? find_command(topic, err) : NULL;
-    call->output.sink = index != LV_NONE || command != NULL ? lv_sink_open(NULL, err) : NULL;
-    if (call->output.sink != NULL && command != NULL) {
-        lv_help_command(call->output.sink, command);
-    } else if (call->output.sink != NULL) {
-        writers[index](call->output.sink);
+    if (command != NULL) {
+        lv_help_command(&call->output.sink, command);
+    } else if (index != LV_NONE) {
+        writers[index](&call->output.sink);
     }
-    return call->output.sink != NULL;
+    return (command != NULL || index != LV_NONE) && lv_output_open(&call->output, err);
 }
 
 static bool dispatch(lv_call *call, int argc, char *const *argv, lv_error *err)
@@ -81,7 +80,7 @@ static void on_gsl_error(const char *reason, const char *file, int line, int cod
     (void)line;
     if (code == GSL_ENOMEM) {
         lv_signals_abandon();
-        lv_note("out of memory: GSL %s", reason);
+        (void)fprintf(stderr, "lvsim: out of memory: GSL %s\n", reason);
         _Exit(LV_FAILED);
     }
 }
@@ -98,15 +97,15 @@ __attribute__((constructor(101))) static void shorten_waiting(void)
 int main(int argc, char **argv)
 {
     gsl_set_error_handler(on_gsl_error);
-    lv_signals_install();
     lv_error err = {0};
-    lv_call call = {0};
+    lv_call call = {.output.listener = &lv_terminal};
+    lv_signals_install(&call.output.sink);
     bool ok = dispatch(&call, argc - 1, argv + 1, &err);
-    lv_signals_watch(NULL);
-    ok = lv_sink_close(call.output.sink, ok, &err);
+    lv_signals_release();
+    ok = lv_sink_close(&call.output.sink, ok, &err);
     lv_call_free(&call);
     if (!ok) {
-        lv_note("%s", err.message);
+        lv_terminal.note(err.message);
     }
     return ok ? LV_OK : (int)err.status;
 }

@@ -1,9 +1,8 @@
-#include "cli/signals.h"
+#include "cli/process.h"
 
 #include "base/names.h"
 
 #include <signal.h>
-#include <stdatomic.h>
 #include <unistd.h>
 
 enum {
@@ -44,9 +43,10 @@ static void on_signal(int number)
     }
 }
 
-void lv_signals_install(void)
+void lv_signals_install(lv_sink *sink)
 {
     static const int requests[] = {SIGINT, SIGTERM, SIGHUP};
+    atomic_store(&watched, sink);
     for (size_t i = 0; i < LV_COUNT(requests); i++) {
         struct sigaction inherited;
         /* What nohup or a background job ignores stays ignored. */
@@ -58,13 +58,10 @@ void lv_signals_install(void)
     set_action(SIGXFSZ, SIG_IGN); /* a limit on file size is then a failed write, with a message */
 }
 
-void lv_signals_watch(lv_sink *sink)
+void lv_signals_release(void)
 {
-    lv_sink *earlier = atomic_load(&watched);
-    if (earlier != NULL) {
-        lv_sink_flush(earlier);
-    }
-    atomic_store(&watched, sink);
+    lv_sink_flush(atomic_load(&watched));
+    atomic_store(&watched, NULL);
 }
 
 void lv_signals_abandon(void)

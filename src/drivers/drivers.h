@@ -3,7 +3,6 @@
  * opens once the input is known to be good.
  *
  *     output.c        where results go, and who hears of notes and progress
- *     fingerprint.c   the hash that ties a resumable file to its work
  *     job.c           numbered items on threads, written in order; shards and resuming
  *     trajectory.c    run, and the sampling of its figure
  *     equilibria.c    equilibria, a page at a time

@@ -3,17 +3,17 @@
 static bool write_pages(lv_output *output, lv_equilibria *list, const lv_model *model,
                         lv_error *err)
 {
-    lv_record out = lv_equilibria_open(list, model, output->sink, output->format);
+    lv_record out = lv_equilibria_open(list, model, &output->sink, output->format);
     size_t total = 0;
     bool ok = true;
     do {
         lv_equilibria_put(list, model, &out);
         total += list->count;
-    } while ((ok = lv_sink_check(output->sink, err)) && list->more &&
+    } while ((ok = lv_sink_check(&output->sink, err)) && list->more &&
              (ok = lv_equilibria_next(list, err)));
     lv_record_close(&out);
     if (ok && output->format == LV_FORMAT_TEXT) {
-        lv_equilibria_write_summary(list, model, total, output->sink);
+        lv_equilibria_write_summary(list, model, total, &output->sink);
     }
     return ok;
 }

@@ -16,7 +16,7 @@ static bool write_report(lv_output *output, const lv_fit *fit, lv_error *err)
     if (!lv_output_open(output, err)) {
         return false;
     }
-    lv_fit_write(fit, output->sink, output->format);
+    lv_fit_write(fit, &output->sink, output->format);
     if (output->format == LV_FORMAT_CSV) { /* the other formats hold them */
         lv_output_warn(output, fit->warnings.items, fit->warnings.count);
     }
@@ -65,12 +65,9 @@ static bool draw(const lv_fit *fit, const char *path, lv_error *err)
 
 static bool save_model(const char *path, const lv_fit *fit, lv_error *err)
 {
-    lv_sink *sink = lv_sink_open(path, err);
-    if (sink == NULL) {
-        return false;
-    }
-    lv_model_file_write(sink, &fit->system);
-    return lv_sink_close(sink, true, err);
+    lv_sink sink = {0};
+    lv_model_file_write(&sink, &fit->system);
+    return lv_sink_close(&sink, lv_sink_open(&sink, path, err), err);
 }
 
 bool lv_drive_fit(lv_output *output, lv_system *system, const lv_observations *data,

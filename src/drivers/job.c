@@ -1,12 +1,11 @@
 #include "drivers/job.h"
 
 #include "base/clock.h"
-#include "output/destination.h"
-#include "output/resume/resume.h"
+#include "base/hash.h"
+#include "output/model/write.h"
 
+#include <inttypes.h>
 #include <math.h>
-#include <pthread.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -28,172 +27,103 @@ struct lv_slot {
     bool is_done;
 };
 
-struct lv_job {
-    lv_pool pool;
-    lv_output *output;
-    lv_job_plan plan;
-    lv_job_options options;
-    uint64_t first, stride, count; /* the items of the shard */
-    bool resumes;                  /* `resume` must be closed */
-    bool was_closed;               /* the file that is resumed is finished */
-    lv_resume resume;
-    int threads;
-
-    pthread_mutex_t lock; /* over all below, and the output */
-    pthread_cond_t moved;
-    struct lv_slot *slots; /* a ring */
-    size_t slot_count;
-    lv_sink **spares; /* a stack, so that few sinks ever grow */
-    size_t spare_count;
-    uint64_t taken, written; /* chunks */
-    uint64_t next;           /* of the shard's items, from 0, to hand out */
-    bool is_handed_out;
-    double size;             /* of chunk that takes about the right time */
-    uint64_t done, failures; /* items written */
-    uint64_t finished;       /* items handed in */
-    uint64_t failed_chunk;   /* the earliest, or UINT64_MAX */
-    lv_error error;
-    double noted_at;
-};
+static uint64_t smaller(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
 
 /* The first of `count` items that shard k of n has, for k from 0. Sizes differ by 1 at most. */
 static uint64_t shard_start(uint64_t count, uint64_t k, uint64_t n)
 {
-    return count / n * k + (k < count % n ? k : count % n);
+    return count / n * k + smaller(k, count % n);
 }
 
-static void find_shard(lv_job *self)
+static uint64_t hash_text(uint64_t hash, const char *text)
 {
-    const uint64_t k = self->options.shard, n = self->options.shard_count;
-    const uint64_t start = shard_start(self->plan.count, k, n);
-    self->count = shard_start(self->plan.count, k + 1, n) - start;
-    self->first = self->options.interleaves ? k : start;
-    self->stride = self->options.interleaves ? n : 1;
+    return lv_hash(hash, text, strlen(text) + 1);
 }
 
-static bool is_to_stdout(const lv_output *output)
+/* The hash by which a .resume note says what work its file is from. Users keep these notes, so the
+ * same work must have the same hash in every version and on every processor; tests/release holds it
+ * to that. Files count by what they hold, not by how they are named. */
+static bool fingerprint(const lv_job *self, const lv_job_options *options, uint64_t *hash,
+                        lv_error *err)
 {
-    return output->path == NULL || strcmp(output->path, "-") == 0;
+    static const char scheme[] = "1.0.0"; /* the release that began it, not the present one */
+    lv_sink text = {0};
+    lv_model_file_write(&text, self->plan.system);
+    lv_sink_print(&text, "%s %d %" PRIx64, scheme, (int)self->output->format,
+                  self->plan.other_inputs);
+    *hash = hash_text(hash_text(LV_HASH_START, options->name), lv_sink_contents(&text));
+    for (size_t k = 0; k < options->setting_words; k++) {
+        *hash = hash_text(*hash, options->settings[k]);
+    }
+    return lv_sink_close(&text, true, err);
 }
 
-static bool open_resumed(lv_job *self, lv_error *err)
+static bool open_resumed(lv_job *self, const lv_job_options *options, lv_error *err)
 {
     lv_output *output = self->output;
-    uint64_t fingerprint = 0;
-    if (is_to_stdout(output) || lv_destination_is_stream(output->path)) {
+    if (output->path == NULL || lv_destination_is_stream(output->path)) {
         return lv_reject(err, "--resume needs the file to carry on, and a stream is not a "
                               "regular file; name it with -o FILE");
     }
-    if (!lv_fingerprint(&self->options.work, self->plan.system, output->format,
-                        self->plan.other_inputs, &fingerprint, err)) {
-        return false;
-    }
-    const char separator = output->dialect.tabs ? '\t' : ',';
+    lv_dialect *dialect = &output->sink.dialect;
+    const char separator = dialect->tabs ? '\t' : ',';
     const lv_resume_layout layout = {
         .separator = (char)(output->format == LV_FORMAT_JSON ? LV_JSON_ROWS : separator),
         .records = self->plan.rows,
         .key_count = self->plan.key_count,
-        .digits = output->dialect.digits};
-    self->resumes = true;
-    if (!lv_resume_open(&self->resume, output->path, fingerprint, layout, err)) {
+        .digits = dialect->digits};
+    uint64_t work = 0;
+    if (!fingerprint(self, options, &work, err) ||
+        !lv_resume_open(&self->resume, &output->sink, output->path, work, layout, err)) {
         return false;
     }
-    output->dialect.tabs = self->resume.layout.separator == '\t';
-    return true;
-}
-
-static bool open_output(lv_job *self, lv_error *err)
-{
-    if (!(self->options.resumes ? open_resumed(self, err) : lv_output_open(self->output, err))) {
-        return false;
-    }
-    const uint64_t count = self->count;
-    self->finished = self->done = self->resume.note.items < count ? self->resume.note.items : count;
+    dialect->tabs = self->resume.layout.separator == '\t';
+    self->next = self->done = smaller(self->resume.note.items, self->count);
     self->failures = self->resume.note.failures;
-    self->next = self->done;
-    self->was_closed = self->next == count && self->resume.note.bytes > 0;
-    self->output->listener->begin_progress(self->plan.noun, self->done, count,
-                                           is_to_stdout(self->output));
+    self->was_closed = self->next == self->count && self->resume.note.bytes > 0;
     self->noted_at = -INFINITY; /* a note of the first rows ties the file to this work */
     return true;
 }
 
-static bool make_slots(lv_job *self, lv_error *err)
+static bool make_slots(lv_job *self, size_t threads, lv_error *err)
 {
     const uint64_t chunks = (self->count + self->plan.grain - 1) / self->plan.grain;
-    self->threads =
-        (int)(chunks < self->options.threads ? chunks + (chunks == 0) : self->options.threads);
+    self->threads = (int)smaller(chunks > 0 ? chunks : 1, threads);
     const size_t each = self->threads == 1 || self->plan.is_bulky ? 1 : SLOTS_PER_THREAD;
-    const size_t count = each * (size_t)self->threads;
-    self->slots = LV_NEW(&self->pool, struct lv_slot, count);
-    self->spares = LV_NEW(&self->pool, lv_sink *, count);
-    if (self->slots == NULL || self->spares == NULL) {
-        return lv_out_of_memory(err);
+    self->window = each * (size_t)self->threads;
+    self->slots = LV_NEW(&self->pool, struct lv_slot, self->window);
+    self->spares = LV_NEW(&self->pool, lv_sink *, self->window);
+    self->sinks = LV_NEW(&self->pool, lv_sink, self->window);
+    for (size_t k = 0; !self->pool.failed && k < self->window; k++) {
+        self->sinks[k].dialect = self->output->sink.dialect;
+        self->spares[self->spare_count++] = &self->sinks[k];
     }
-    for (self->slot_count = count; self->spare_count < count; self->spare_count++) {
-        self->spares[self->spare_count] = lv_sink_open_memory(&self->output->dialect, err);
-        if (self->spares[self->spare_count] == NULL) {
-            return false;
-        }
-    }
-    return true;
+    return lv_pool_check(&self->pool, err);
 }
 
-/* Frees the job, passing on or finding a failure. */
-static bool release(lv_job *self, bool ok, lv_error *err)
+bool lv_job_open(lv_job *self, lv_output *output, const lv_job_plan *plan,
+                 const lv_job_options *options, lv_error *err)
 {
-    self->output->listener->end_progress();
-    if (ok && self->resume.projection.count < self->resume.projection.width) {
-        lv_output_note(
-            self->output, "%s keeps the columns that it began with; a new file would have %zu more",
-            self->resume.path, self->resume.projection.width - self->resume.projection.count);
-    }
-    if (self->resumes) {
-        ok = ok && lv_resume_mark(&self->resume, self->done, self->failures, err);
-        self->output->listener->watch(NULL);
-        ok = lv_resume_close(&self->resume, ok, err);
-    }
-    for (size_t i = 0; i < self->slot_count; i++) {
-        lv_sink_discard(self->slots[i].sink);
-        lv_sink_discard(i < self->spare_count ? self->spares[i] : NULL);
-    }
-    (void)pthread_cond_destroy(&self->moved);
-    (void)pthread_mutex_destroy(&self->lock);
-    lv_pool_free(&self->pool);
-    free(self);
-    return ok;
-}
-
-lv_job *lv_job_open(lv_output *output, const lv_job_plan *plan, const lv_job_options *options,
-                    lv_error *err)
-{
-    lv_job *self = malloc(sizeof *self);
-    if (self == NULL) {
-        (void)lv_out_of_memory(err);
-        return NULL;
-    }
+    const uint64_t k = options->shard, n = options->shard_count;
+    const uint64_t start = shard_start(plan->count, k, n);
     *self = (lv_job){.output = output,
                      .plan = *plan,
-                     .options = *options,
+                     .first = options->interleaves ? k : start,
+                     .stride = options->interleaves ? n : 1,
+                     .count = shard_start(plan->count, k + 1, n) - start,
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .moved = PTHREAD_COND_INITIALIZER,
                      .failed_chunk = UINT64_MAX};
-    find_shard(self);
-    if (!open_output(self, err) || !make_slots(self, err)) {
-        release(self, false, err);
-        return NULL;
+    if (!(options->resumes ? open_resumed(self, options, err) : lv_output_open(output, err))) {
+        return false;
     }
-    return self;
-}
-
-int lv_job_threads(const lv_job *self)
-{
-    return self->threads;
-}
-
-size_t lv_job_window(const lv_job *self)
-{
-    return self->slot_count;
+    const bool on_stdout = output->path == NULL || strcmp(output->path, "-") == 0;
+    self->progress =
+        (lv_progress){plan->noun, self->done, self->done, self->count, lv_seconds(), on_stdout};
+    return make_slots(self, options->threads, err);
 }
 
 static void record_failure(lv_job *self, uint64_t chunk, const lv_error *cause)
@@ -206,31 +136,26 @@ static void record_failure(lv_job *self, uint64_t chunk, const lv_error *cause)
 }
 
 /* Moves a slot's text to the output. */
-static bool send(lv_job *self, struct lv_slot *slot, lv_error *err)
+static bool send(lv_job *self, const struct lv_slot *slot, lv_error *err)
 {
-    lv_sink *sink = self->output->sink;
-    size_t length = 0;
-    const char *bytes = lv_sink_contents(slot->sink, &length);
+    const char *bytes = lv_sink_contents(slot->sink);
+    const size_t length = slot->sink->length;
+    slot->sink->length = 0;
     if (!lv_sink_check(slot->sink, err)) {
         return false;
     }
-    bool ok = true;
-    if (self->resumes) {
-        ok = lv_resume_write(&self->resume, bytes, length, err);
-        self->output->listener->watch(self->resume.sink);
-    } else {
-        lv_sink_write(sink, bytes, length);
-        lv_sink_flush(sink);
-        ok = lv_sink_check(sink, err);
+    if (self->resume.path != NULL) {
+        return lv_resume_write(&self->resume, bytes, length, err);
     }
-    lv_sink_clear(slot->sink);
-    return ok;
+    lv_sink_write(&self->output->sink, bytes, length);
+    lv_sink_flush(&self->output->sink);
+    return lv_sink_check(&self->output->sink, err);
 }
 
 static bool update_note(lv_job *self, lv_error *err)
 {
     const double now = lv_seconds();
-    if (!self->resumes || now - self->noted_at < NOTE_SECONDS) {
+    if (self->resume.path == NULL || now - self->noted_at < NOTE_SECONDS) {
         return true;
     }
     self->noted_at = now;
@@ -241,7 +166,7 @@ static bool update_note(lv_job *self, lv_error *err)
 static void write_ready(lv_job *self)
 {
     while (self->written < self->taken && self->written <= self->failed_chunk) {
-        struct lv_slot *slot = &self->slots[self->written % self->slot_count];
+        struct lv_slot *slot = &self->slots[self->written % self->window];
         if (!slot->is_done) {
             break;
         }
@@ -253,7 +178,7 @@ static void write_ready(lv_job *self)
             record_failure(self, slot->number, &cause);
         }
         self->spares[self->spare_count++] = slot->sink;
-        slot->sink = NULL;
+
         self->written++;
     }
     (void)pthread_cond_broadcast(&self->moved);
@@ -267,17 +192,12 @@ static void hand_in(lv_job *self, lv_chunk *chunk)
     }
     const double growth = CHUNK_SECONDS / (lv_seconds() - slot->taken_at);
     self->size = (double)slot->count * (growth < MOST_GROWTH ? growth : MOST_GROWTH);
-    self->finished += slot->count;
+    self->progress.done += slot->count;
     slot->failures = chunk->failures;
     slot->is_done = true;
     *chunk = (lv_chunk){0};
     write_ready(self);
-    self->output->listener->progress(self->finished);
-}
-
-static uint64_t smaller(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
+    self->output->listener->progress(&self->progress);
 }
 
 /* Chunks shrink towards the end, so that the threads finish together. */
@@ -292,21 +212,22 @@ static uint64_t next_size(const lv_job *self)
     return smaller(size > plan->grain ? size - size % plan->grain : plan->grain, left);
 }
 
+/* Even a job with nothing to do has one chunk, for the header. */
 static bool is_over(const lv_job *self)
 {
-    return self->is_handed_out || self->failed_chunk != UINT64_MAX;
+    return (self->taken > 0 && self->next == self->count) || self->failed_chunk != UINT64_MAX;
 }
 
 bool lv_job_take(lv_job *self, lv_chunk *chunk)
 {
     (void)pthread_mutex_lock(&self->lock);
     hand_in(self, chunk);
-    while (!is_over(self) && self->taken - self->written == self->slot_count) {
+    while (!is_over(self) && self->taken - self->written == self->window) {
         (void)pthread_cond_wait(&self->moved, &self->lock);
     }
     const bool has_more = !is_over(self);
     if (has_more) {
-        struct lv_slot *slot = &self->slots[self->taken % self->slot_count];
+        struct lv_slot *slot = &self->slots[self->taken % self->window];
         *slot = (struct lv_slot){.sink = self->spares[--self->spare_count],
                                  .number = self->taken++,
                                  .count = next_size(self),
@@ -320,7 +241,6 @@ bool lv_job_take(lv_job *self, lv_chunk *chunk)
                             .sink = slot->sink,
                             .slot = slot};
         self->next += slot->count;
-        self->is_handed_out = self->next == self->count;
     }
     (void)pthread_mutex_unlock(&self->lock);
     return has_more;
@@ -350,14 +270,28 @@ void lv_job_fail(lv_job *self, lv_chunk *chunk, const lv_error *cause)
     (void)pthread_mutex_unlock(&self->lock);
 }
 
-bool lv_job_close(lv_job *self, lv_tally *tally, lv_error *err)
+bool lv_job_close(lv_job *self, bool ok, lv_error *err)
 {
-    const bool ok = self->failed_chunk == UINT64_MAX;
-    if (!ok) {
+    if (self->failed_chunk != UINT64_MAX) {
         *err = self->error;
+        ok = false;
     }
-    if (tally != NULL) {
-        *tally = (lv_tally){self->count, self->failures};
+    self->output->listener->progress(NULL);
+    const lv_projection *columns = &self->resume.projection;
+    if (ok && columns->count < columns->width) {
+        lv_output_note(self->output,
+                       "%s keeps the columns that it began with; a new file would have %zu more",
+                       self->resume.path, columns->width - columns->count);
     }
-    return release(self, ok, err);
+    if (self->resume.path != NULL) {
+        ok = ok && lv_resume_mark(&self->resume, self->done, self->failures, err);
+        ok = lv_resume_close(&self->resume, ok, err);
+    }
+    for (size_t k = 0; self->sinks != NULL && k < self->window; k++) {
+        ok = lv_sink_close(&self->sinks[k], ok, err);
+    }
+    (void)pthread_cond_destroy(&self->moved);
+    (void)pthread_mutex_destroy(&self->lock);
+    lv_pool_free(&self->pool);
+    return ok;
 }

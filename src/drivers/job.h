@@ -2,8 +2,8 @@
  * simulation, whose text is made on many threads and written in order, in bounded memory. It
  * opens or resumes the output, picks out a shard, and tells of its progress.
  *
- *     #pragma omp parallel num_threads(lv_job_threads(job))
- *     for (lv_chunk chunk = {0}; lv_job_take(job, &chunk);) {
+ *     #pragma omp parallel num_threads(job.threads)
+ *     for (lv_chunk chunk = {0}; lv_job_take(&job, &chunk);) {
  *         ... write chunk.count items, from chunk.first on, to chunk.sink ...
  *     }
  *
@@ -12,10 +12,11 @@
 #ifndef LV_DRIVERS_JOB_H
 #define LV_DRIVERS_JOB_H
 
-#include "drivers/fingerprint.h"
 #include "drivers/output.h"
+#include "model/system.h"
+#include "output/resume/resume.h"
 
-typedef struct lv_job lv_job;
+#include <pthread.h>
 
 typedef struct {
     uint64_t count;   /* of items in the whole, over all shards */
@@ -36,7 +37,11 @@ typedef struct {
     uint64_t shard, shard_count; /* the shard counts from 0; the whole is shard 0 of 1 */
     bool interleaves;            /* a shard has every Nth item, and not a run of consecutive ones */
     bool resumes;
-    lv_work work; /* for resuming */
+    /* For resuming, the work in the words in which it was asked for: its name, and then the name
+     * and value of each setting that bears on the rows. Their order counts. */
+    const char *name;
+    const char **settings;
+    size_t setting_words;
 } lv_job_options;
 
 typedef struct {
@@ -49,15 +54,37 @@ typedef struct {
     struct lv_slot *slot;
 } lv_chunk;
 
-/* Call it, in place of lv_output_open, once the input is known to be good. NULL on failure. */
-LV_MUST lv_job *lv_job_open(lv_output *output, const lv_job_plan *plan,
-                            const lv_job_options *options, lv_error *err);
+/* Callers read `count`, `threads` and `window`, and at the end `failures`. */
+typedef struct {
+    lv_pool pool;
+    lv_output *output;
+    lv_job_plan plan;
+    uint64_t first, stride, count; /* the items of the shard */
+    lv_resume resume;              /* without a path if the output is not resumed */
+    bool was_closed;               /* the file that is resumed is finished */
+    int threads;                   /* worth starting */
+    size_t window;  /* a chunk is taken only when all this many or more before it are written */
+    lv_sink *sinks; /* one for each chunk of the window */
 
-/* The threads worth starting. */
-int lv_job_threads(const lv_job *self);
+    pthread_mutex_t lock; /* over all below, and the output */
+    pthread_cond_t moved;
+    struct lv_slot *slots; /* a ring */
+    lv_sink **spares;      /* a stack, so that few sinks ever grow */
+    size_t spare_count;
+    uint64_t taken, written; /* chunks */
+    uint64_t next;           /* of the shard's items, from 0, to hand out */
+    double size;             /* of chunk that takes about the right time */
+    uint64_t done, failures; /* items written, those of a resumed file included */
+    lv_progress progress;    /* of items handed in */
+    uint64_t failed_chunk;   /* the earliest, or UINT64_MAX */
+    lv_error error;
+    double noted_at;
+} lv_job;
 
-/* A chunk is taken only when all that are this many or more before it have been handed in. */
-size_t lv_job_window(const lv_job *self);
+/* Call it, in place of lv_output_open, once the input is known to be good. Close the job whether or
+ * not this succeeds. */
+LV_MUST bool lv_job_open(lv_job *self, lv_output *output, const lv_job_plan *plan,
+                         const lv_job_options *options, lv_error *err);
 
 /* Hands in `chunk`, which is zeroed at first, and takes the next. False when none is left or the
  * job has failed. */
@@ -71,11 +98,7 @@ bool lv_job_catch_up(lv_job *self, lv_chunk *chunk);
  * failures the earliest is reported. The chunk may be a zeroed one. */
 void lv_job_fail(lv_job *self, lv_chunk *chunk, const lv_error *cause);
 
-typedef struct {
-    uint64_t count, failures; /* of this shard's items, those of a resumed file included */
-} lv_tally;
-
-/* Frees the job, and says whether it succeeded. `tally` may be NULL. */
-LV_MUST bool lv_job_close(lv_job *self, lv_tally *tally, lv_error *err);
+/* Frees the job. `ok` says whether it could be begun; returns whether it also succeeded. */
+LV_MUST bool lv_job_close(lv_job *self, bool ok, lv_error *err);
 
 #endif

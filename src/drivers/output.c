@@ -9,13 +9,7 @@ bool lv_output_open(lv_output *self, lv_error *err)
     /* A figure drawn in the terminal takes the place of the data there. */
     const bool is_displaced =
         self->path == NULL && self->plot != NULL && strcmp(self->plot, "-") == 0;
-    self->sink = lv_sink_open(is_displaced ? "/dev/null" : self->path, err);
-    if (self->sink == NULL) {
-        return false;
-    }
-    lv_sink_set_dialect(self->sink, self->dialect);
-    self->listener->watch(self->sink);
-    return true;
+    return lv_sink_open(&self->sink, is_displaced ? "/dev/null" : self->path, err);
 }
 
 void lv_output_note(const lv_output *self, const char *format, ...)

@@ -2,9 +2,9 @@
 
 #include "base/limits.h"
 #include "output/figures/figures.h"
+#include "output/sentences/ensemble.h"
 
 #include <inttypes.h>
-#include <pthread.h>
 
 enum {
     NUMBERS_IN_A_CHUNK = 1 << 15, /* that a thread may hold before it waits its turn */
@@ -19,62 +19,50 @@ static const double MOST_HELD = 1e7;
 /* The same in an ensemble that is small enough for each thread to have several. */
 static const double MOST_HELD_SEVERAL_TIMES = 2e4;
 
-/* The ensembles of chunks are merged in order. One that is early waits here, in a ring as long
- * as the job's window, so that its thread need not. */
+/* The ensemble of one chunk. */
 typedef struct {
-    pthread_mutex_t lock;
-    struct place {
-        lv_ensemble ensemble;
-        bool is_ready;
-    } * places;
-    size_t length, grain;
-} queue;
+    lv_ensemble ensemble;
+    bool is_ready;
+} part;
 
+/* What the threads share. */
 typedef struct {
     lv_output *output;
     const lv_replicates_options *options;
-    const lv_stochastic_report *report;
-    lv_ensemble *ensemble;  /* takes the paths in place of the output; or NULL */
-    lv_path_sample *sample; /* sees them too */
+    lv_stochastic_report report;
+    lv_ensemble summary;   /* takes the paths in place of the output, if the options say so */
+    lv_path_sample sample; /* of the paths, for the figure */
+    lv_job job;
+
+    /* Parts are merged in order. One that is early waits here, in a ring as long as the job's
+     * window, so that its thread need not. */
+    part *parts;
+    pthread_mutex_t lock;
 } task;
 
 typedef struct {
-    lv_pool pool;
-    const task *all;
-    lv_job *job;
+    task *all;
     lv_chunk chunk;
     lv_record out; /* on the chunk's sink */
     lv_chain chain;
-    queue *queue;
     lv_ensemble *ensemble; /* of the chunk; or NULL */
     double *values;        /* of one row, in the report's unit */
     double *path;          /* for JSON, species by species; else NULL */
 } worker;
 
-static bool prepare(worker *self, lv_error *err)
-{
-    const lv_stochastic_report *report = self->all->report;
-    const size_t n = report->process->system->n;
-    self->values = LV_NEW(&self->pool, double, n);
-    if (self->all->ensemble == NULL && self->all->output->format == LV_FORMAT_JSON) {
-        self->path = LV_NEW(&self->pool, double, (size_t)report->grid.count *n);
-    }
-    return lv_pool_check(&self->pool, err) && lv_chain_init(&self->chain, report->process, err);
-}
-
 /* False if the job has failed elsewhere. */
 static bool take_row(worker *self, uint64_t replicate, uint64_t row)
 {
-    const lv_stochastic_report *report = self->all->report;
+    const lv_stochastic_report *report = &self->all->report;
     const double *counts = lv_chain_counts(&self->chain);
     const size_t n = self->chain.system.n;
-    if (self->all->ensemble == NULL || replicate < self->all->sample->paths) {
+    if (self->ensemble == NULL || replicate < self->all->sample.paths) {
         for (size_t i = 0; i < n; i++) {
             self->values[i] = counts[i] / report->unit;
         }
-        lv_path_sample_add(self->all->sample, replicate, row, self->values);
+        lv_path_sample_add(&self->all->sample, replicate, row, self->values);
     }
-    if (self->all->ensemble != NULL) {
+    if (self->ensemble != NULL) {
         lv_ensemble_add_row(self->ensemble, (size_t)row, counts);
     } else if (self->path != NULL) {
         for (size_t i = 0; i < n; i++) {
@@ -83,20 +71,20 @@ static bool take_row(worker *self, uint64_t replicate, uint64_t row)
     } else {
         lv_path_put_row(report, replicate, self->chain.t, self->values, &self->out);
         return (row + 1) % (NUMBERS_IN_A_CHUNK / n + 1) != 0 ||
-               lv_job_catch_up(self->job, &self->chunk);
+               lv_job_catch_up(&self->all->job, &self->chunk);
     }
     return true;
 }
 
 static bool run_replicate(worker *self, uint64_t replicate, lv_error *err)
 {
-    const lv_stochastic_report *report = self->all->report;
+    const lv_stochastic_report *report = &self->all->report;
     bool ok = lv_chain_start(&self->chain, replicate, err);
     for (uint64_t row = 0; ok && row < report->grid.count; row++) {
         ok = lv_chain_advance(&self->chain, lv_grid_time(&report->grid, row), err) &&
              (take_row(self, replicate, row) || lv_fail(err, "an earlier replicate failed"));
     }
-    if (ok && self->all->ensemble != NULL) {
+    if (ok && self->ensemble != NULL) {
         ok = lv_chain_advance(&self->chain, report->grid.end, err);
         lv_ensemble_add_end(self->ensemble, &self->chain);
     } else if (ok && self->path != NULL) {
@@ -118,8 +106,8 @@ static bool run_chunk(worker *self, lv_error *err)
 static bool write_chunk(worker *self, lv_error *err)
 {
     const lv_chunk *chunk = &self->chunk;
-    self->out =
-        lv_paths_open(self->all->report, chunk->sink, self->all->output->format, chunk->has_header);
+    self->out = lv_paths_open(&self->all->report, chunk->sink, self->all->output->format,
+                              chunk->has_header);
     const bool ok = run_chunk(self, err);
     if (chunk->is_last || !ok) {
         lv_paths_end(&self->out);
@@ -128,44 +116,50 @@ static bool write_chunk(worker *self, lv_error *err)
     return ok;
 }
 
-static struct place *place_of(const queue *self, uint64_t replicate)
+static part *part_of(const task *self, uint64_t replicate)
 {
-    return &self->places[replicate / self->grain % self->length];
+    return &self->parts[replicate / self->job.plan.grain % self->job.window];
 }
 
 static bool summarise_chunk(worker *self, lv_error *err)
 {
-    lv_ensemble *whole = self->all->ensemble;
-    struct place *place = place_of(self->queue, self->chunk.first);
-    self->ensemble = &place->ensemble;
+    lv_ensemble *whole = &self->all->summary;
+    part *next = part_of(self->all, self->chunk.first);
+    self->ensemble = &next->ensemble;
     if ((self->ensemble->model == NULL &&
          !lv_ensemble_init(self->ensemble, whole->model, whole->rows, err)) ||
         !run_chunk(self, err)) {
         return false;
     }
-    (void)pthread_mutex_lock(&self->queue->lock);
-    place->is_ready = true;
-    while ((place = place_of(self->queue, whole->replicates))->is_ready) {
-        place->is_ready = false;
-        lv_ensemble_merge(whole, &place->ensemble);
+    (void)pthread_mutex_lock(&self->all->lock);
+    next->is_ready = true;
+    while ((next = part_of(self->all, whole->replicates))->is_ready) {
+        next->is_ready = false;
+        lv_ensemble_merge(whole, &next->ensemble);
     }
-    (void)pthread_mutex_unlock(&self->queue->lock);
+    (void)pthread_mutex_unlock(&self->all->lock);
     return true;
 }
 
-static void work(const task *all, lv_job *job, queue *early)
+/* One thread's share. */
+static void work(task *all)
 {
-    worker self = {.all = all, .job = job, .queue = early};
+    const size_t n = all->report.process->system->n;
+    lv_pool pool = {0};
+    worker self = {.all = all, .values = LV_NEW(&pool, double, n)};
+    if (!all->options->summary && all->output->format == LV_FORMAT_JSON) {
+        self.path = LV_NEW(&pool, double, (n * all->report.grid.count));
+    }
     lv_error err;
-    bool ok = prepare(&self, &err);
-    while (ok && lv_job_take(job, &self.chunk)) {
-        ok = (all->ensemble != NULL ? summarise_chunk : write_chunk)(&self, &err);
+    bool ok = lv_pool_check(&pool, &err) && lv_chain_init(&self.chain, all->report.process, &err);
+    while (ok && lv_job_take(&all->job, &self.chunk)) {
+        ok = (all->options->summary ? summarise_chunk : write_chunk)(&self, &err);
     }
     if (!ok) {
-        lv_job_fail(job, &self.chunk, &err);
+        lv_job_fail(&all->job, &self.chunk, &err);
     }
     lv_chain_free(&self.chain);
-    lv_pool_free(&self.pool);
+    lv_pool_free(&pool);
 }
 
 static lv_job_plan plan_of(const task *self)
@@ -173,11 +167,11 @@ static lv_job_plan plan_of(const task *self)
     lv_job_plan plan = {.count = self->options->count,
                         .noun = "replicates",
                         .grain = 1,
-                        .system = self->report->process->system,
-                        .rows = self->report->grid.count,
+                        .system = self->report.process->system,
+                        .rows = self->report.grid.count,
                         .key_count = 2 /* the replicate, and the time or the seed */};
-    const uint64_t numbers = self->report->grid.count * self->report->process->system->n;
-    if (self->ensemble != NULL) {
+    const uint64_t numbers = self->report.grid.count * self->report.process->system->n;
+    if (self->options->summary) {
         plan.is_bulky = (double)numbers > MOST_HELD_SEVERAL_TIMES;
         const uint64_t share = self->options->count / ENSEMBLE_CHUNKS + 1;
         plan.grain = plan.most =
@@ -188,46 +182,39 @@ static lv_job_plan plan_of(const task *self)
     return plan;
 }
 
-static bool run_job(const task *self, lv_error *err)
+static bool run_job(task *self, lv_error *err)
 {
     const lv_job_plan plan = plan_of(self);
-    lv_job *job = lv_job_open(self->output, &plan, &self->options->job, err);
-    if (job == NULL) {
-        return false;
-    }
-    if (self->options->tells_seed) {
+    lv_job *job = &self->job;
+    bool ok = lv_job_open(job, self->output, &plan, &self->options->job, err);
+    if (ok && self->options->tells_seed) {
         lv_output_note(self->output, "chose a seed; repeat this run with --seed %" PRIu64,
-                       self->report->process->settings.seed);
+                       self->report.process->settings.seed);
     }
-    lv_pool pool = {0};
-    queue early = {PTHREAD_MUTEX_INITIALIZER, LV_NEW(&pool, struct place, lv_job_window(job)),
-                   lv_job_window(job), plan.grain};
-    if (!lv_pool_check(&pool, err)) {
-        lv_job_fail(job, &(lv_chunk){0}, err);
-        return lv_job_close(job, NULL, err);
+    self->parts = LV_NEW(&job->pool, part, job->window);
+    ok = ok && lv_pool_check(&job->pool, err);
+    if (ok) {
+#pragma omp parallel num_threads(job->threads)
+        work(self);
+        for (size_t k = 0; k < job->window; k++) {
+            lv_ensemble_free(&self->parts[k].ensemble);
+        }
     }
-#pragma omp parallel num_threads(lv_job_threads(job))
-    work(self, job, &early);
-    for (size_t k = 0; k < early.length; k++) {
-        lv_ensemble_free(&early.places[k].ensemble);
-    }
-    (void)pthread_mutex_destroy(&early.lock);
-    lv_pool_free(&pool);
-    return lv_job_close(job, NULL, err);
+    return lv_job_close(job, ok, err);
 }
 
 static bool check_extent(const task *self, lv_error *err)
 {
-    const double rows = (double)self->report->grid.count;
-    const double n = (double)self->report->process->system->n;
-    if ((self->ensemble != NULL || self->output->format == LV_FORMAT_JSON) &&
+    const double rows = (double)self->report.grid.count;
+    const double n = (double)self->report.process->system->n;
+    if ((self->options->summary || self->output->format == LV_FORMAT_JSON) &&
         rows * n > MOST_HELD) {
         return lv_reject(err,
                          "%.0f output times of %.0f species pass the limit of %.0f values for a "
                          "summary or for JSON; use a longer time.step",
                          rows, n, MOST_HELD);
     }
-    return self->ensemble != NULL || rows * (double)self->options->count <= LV_MAX_ROWS ||
+    return self->options->summary || rows * (double)self->options->count <= LV_MAX_ROWS ||
            lv_reject(err,
                      "%" PRIu64 " replicates of %.0f rows pass the limit of %.0f rows; use "
                      "--summary or a longer time.step",
@@ -235,46 +222,38 @@ static bool check_extent(const task *self, lv_error *err)
 }
 
 /* CSV has no place for who wins, so beside it that goes to the listener. */
-static bool write_summary(const task *self, lv_error *err)
+static bool write_summary(task *self, lv_error *err)
 {
-    const lv_output *output = self->output;
-    lv_ensemble_sort(self->ensemble);
-    lv_ensemble_write(self->report, self->ensemble, output->sink, output->format);
-    if (output->format != LV_FORMAT_CSV) {
-        return true;
+    lv_output *output = self->output;
+    lv_pool pool = {0};
+    lv_ensemble_sort(&self->summary);
+    lv_ensemble_write(&self->report, &self->summary, &output->sink, output->format);
+    if (output->format == LV_FORMAT_CSV) {
+        lv_sink_flush(&output->sink);
+        output->listener->aside(lv_word_ensemble(&self->summary, self->report.grid.end, &pool));
     }
-    lv_sink_flush(output->sink);
-    lv_sink *words = lv_sink_open_memory(NULL, err);
-    if (words == NULL) {
-        return false;
-    }
-    lv_ensemble_write(self->report, self->ensemble, words, LV_FORMAT_TEXT);
-    output->listener->aside(lv_sink_contents(words, NULL));
-    lv_sink_discard(words);
-    return true;
+    lv_sink_free_scratch(&output->sink, &pool);
+    return lv_sink_check(&output->sink, err);
 }
 
 bool lv_drive_replicates(lv_output *output, const lv_process *process,
                          const lv_replicates_options *options, lv_error *err)
 {
     const lv_model *model = process->system->model;
-    lv_stochastic_report report = {.process = process,
-                                   .unit = options->as_counts ? 1 : process->settings.size};
-    lv_ensemble ensemble = {0};
-    lv_path_sample sample = {0};
-    const task all = {output, options, &report, options->summary ? &ensemble : NULL, &sample};
+    const double unit = options->as_counts ? 1 : process->settings.size;
+    task all = {output, options, {process, .unit = unit}, .lock = PTHREAD_MUTEX_INITIALIZER};
+    lv_grid *grid = &all.report.grid;
     const bool ok =
         lv_system_require_time(process->system, err) &&
-        (lv_grid_init(&report.grid, &process->system->time, err) ||
-         lv_fail_at(err, "%s", model->source)) &&
+        (lv_grid_init(grid, &process->system->time, err) || lv_fail_at(err, "%s", model->source)) &&
         check_extent(&all, err) &&
-        (!options->summary || lv_ensemble_init(&ensemble, model, (size_t)report.grid.count, err)) &&
+        (!options->summary || lv_ensemble_init(&all.summary, model, (size_t)grid->count, err)) &&
         (output->plot == NULL ||
-         lv_path_sample_init(&sample, &report.grid, model->n, options->count, err)) &&
+         lv_path_sample_init(&all.sample, grid, model->n, options->count, err)) &&
         run_job(&all, err) && (!options->summary || write_summary(&all, err)) &&
-        (output->plot == NULL ||
-         lv_paths_plot(model, &sample, report.unit == 1, output->plot, err));
-    lv_path_sample_free(&sample);
-    lv_ensemble_free(&ensemble);
+        (output->plot == NULL || lv_paths_plot(model, &all.sample, unit == 1, output->plot, err));
+    (void)pthread_mutex_destroy(&all.lock);
+    lv_path_sample_free(&all.sample);
+    lv_ensemble_free(&all.summary);
     return ok;
 }

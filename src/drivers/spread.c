@@ -21,11 +21,11 @@ static bool write_profiles(lv_output *output, lv_fronts *fronts, lv_system *syst
     if (!find_times(&times, fronts->spread, err) || !lv_output_open(output, err)) {
         return false;
     }
-    lv_record out = lv_profiles_open(fronts->spread, output->sink, output->format);
+    lv_record out = lv_profiles_open(fronts->spread, &output->sink, output->format);
     bool ok = true;
     for (uint64_t row = 0; ok && row < times.count; row++) {
         ok = lv_fronts_advance(fronts, lv_grid_time(&times, row), err) &&
-             lv_sink_check(output->sink, err);
+             lv_sink_check(&output->sink, err);
         if (ok) {
             lv_profile_put(fronts->spread, &out);
         }
@@ -45,7 +45,7 @@ static bool write_speeds(lv_output *output, lv_fronts *fronts, lv_system *system
     if (!lv_output_open(output, err) || !lv_fronts_finish(fronts, system, err)) {
         return false;
     }
-    lv_fronts_write(fronts, output->sink, output->format);
+    lv_fronts_write(fronts, &output->sink, output->format);
     return true;
 }
 

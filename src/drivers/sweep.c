@@ -42,22 +42,19 @@ static bool solve(lv_output *output, const lv_sweep_report *report, const lv_swe
                               .other_inputs = lv_cases_fingerprint(sweep->cases),
                               .rows = 1,
                               .key_count = sweep->cases->width};
-    lv_job *job = lv_job_open(output, &plan, options, err);
-    if (job == NULL) {
-        return false;
+    lv_job job;
+    bool ok = lv_job_open(&job, output, &plan, options, err);
+    if (ok) {
+#pragma omp parallel num_threads(job.threads)
+        work(&job, report, kept);
     }
-#pragma omp parallel num_threads(lv_job_threads(job))
-    work(job, report, kept);
-    lv_tally tally;
-    if (!lv_job_close(job, &tally, err)) {
-        return false;
-    }
-    if (tally.failures > 0) {
+    ok = lv_job_close(&job, ok, err);
+    if (ok && job.failures > 0) {
         lv_output_note(output,
                        "%" PRIu64 " of %" PRIu64 " cases failed; the column \"%s\" says why",
-                       tally.failures, tally.count, report->headings[report->heading_count - 1]);
+                       job.failures, job.count, report->headings[report->heading_count - 1]);
     }
-    return true;
+    return ok;
 }
 
 /* A grid of initial states is drawn as the basins of attraction. */

@@ -38,15 +38,15 @@ static bool write_rows(lv_output *output, lv_trajectory *run, const lv_system *s
     size_t *losses = LV_NEW(&pool, size_t, system->n);
     lv_trajectory_report report = {0};
     bool ok = lv_pool_check(&pool, err) && lv_output_open(output, err) &&
-              lv_trajectory_report_open(&report, output->sink, output->format, system->model,
+              lv_trajectory_report_open(&report, &output->sink, output->format, system->model,
                                         run->grid.count, err);
     while (ok && !lv_trajectory_is_done(run)) {
         const bool went_on = lv_trajectory_next(run, err);
         ok = lv_trajectory_report_add(&report, run->rows, run->row_count, err);
         if (run->row_count < run->capacity && !lv_trajectory_is_done(run)) {
-            lv_sink_flush(output->sink); /* the rows are slow to come */
+            lv_sink_flush(&output->sink); /* the rows are slow to come */
         }
-        ok = ok && lv_sink_check(output->sink, err) && went_on;
+        ok = ok && lv_sink_check(&output->sink, err) && went_on;
         for (size_t k = 0; k < run->notice_count; k++) {
             tell_notice(output, system, &run->notices[k], losses[run->notices[k].state]++);
         }

@@ -6,20 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-lv_csv lv_csv_start(lv_sink *sink)
-{
-    return (lv_csv){.sink = sink, .separator = lv_sink_dialect(sink).tabs ? '\t' : ','};
-}
-
-static void put(lv_csv *self, char character)
-{
-    char *room = lv_sink_reserve(self->sink, 1);
-    if (room != NULL) {
-        *room = character;
-        lv_sink_commit(self->sink, 1);
-    }
-}
-
 void lv_csv_plain(lv_csv *self, const char *text, size_t length)
 {
     const size_t before = self->column++ > 0;
@@ -27,7 +13,7 @@ void lv_csv_plain(lv_csv *self, const char *text, size_t length)
     if (room != NULL) {
         memset(room, self->separator, before);
         memcpy(room + before, text, length);
-        lv_sink_commit(self->sink, before + length);
+        self->sink->length += before + length;
     }
 }
 
@@ -63,14 +49,14 @@ void lv_csv_list(lv_csv *self, const char *const *names, const bool *chosen, siz
             continue;
         }
         if (listed++ > 0) {
-            put(self, ';');
+            lv_sink_write(self->sink, ";", 1);
         } else if (lv_text_is_formula(names[i])) {
-            put(self, '\'');
+            lv_sink_write(self->sink, "'", 1);
         }
         put_doubling_quotes(self, names[i]);
     }
     if (quoted) {
-        put(self, '"');
+        lv_sink_write(self->sink, "\"", 1);
     }
 }
 
@@ -83,22 +69,6 @@ void lv_csv_text(lv_csv *self, const char *text)
     }
 }
 
-/* Returns the end of what it has written at `end`. */
-static char *put_number(lv_csv *self, char *end, double value, int digits)
-{
-    *end = self->separator;
-    end += self->column++ > 0;
-    return isnan(value) ? end : end + lv_number_format(end, value, digits);
-}
-
-void lv_csv_number(lv_csv *self, double value, int digits)
-{
-    char *const start = lv_sink_reserve(self->sink, 1 + LV_NUMBER_SIZE);
-    if (start != NULL) {
-        lv_sink_commit(self->sink, (size_t)(put_number(self, start, value, digits) - start));
-    }
-}
-
 void lv_csv_numbers(lv_csv *self, const double *values, size_t count, int digits)
 {
     char *const start = lv_sink_reserve(self->sink, count * (1 + LV_NUMBER_SIZE));
@@ -107,9 +77,11 @@ void lv_csv_numbers(lv_csv *self, const double *values, size_t count, int digits
     }
     char *end = start;
     for (size_t i = 0; i < count; i++) {
-        end = put_number(self, end, values[i], digits);
+        *end = self->separator;
+        end += self->column++ > 0;
+        end += isnan(values[i]) ? 0 : lv_number_format(end, values[i], digits);
     }
-    lv_sink_commit(self->sink, (size_t)(end - start));
+    self->sink->length += (size_t)(end - start);
 }
 
 void lv_csv_integer(lv_csv *self, uint64_t value)
@@ -125,6 +97,10 @@ void lv_csv_integer(lv_csv *self, uint64_t value)
 
 void lv_csv_end_row(lv_csv *self)
 {
-    put(self, '\n');
+    char *room = lv_sink_reserve(self->sink, 1);
+    if (room != NULL) {
+        *room = '\n';
+        self->sink->length++;
+    }
     self->column = 0;
 }

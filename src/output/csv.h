@@ -11,9 +11,6 @@ typedef struct {
     size_t column; /* cells so far in this row */
 } lv_csv;
 
-/* With the separator of the sink's dialect. */
-lv_csv lv_csv_start(lv_sink *sink);
-
 /* Text is quoted where it must be, and gets an apostrophe where a spreadsheet would take it for a
  * formula. */
 void lv_csv_text(lv_csv *self, const char *text);
@@ -24,7 +21,6 @@ void lv_csv_list(lv_csv *self, const char *const *names, const bool *chosen, siz
 /* A cell for each, with `digits` as in lv_number_format. NaN is an empty cell, which R and pandas
  * read as missing. */
 void lv_csv_numbers(lv_csv *self, const double *values, size_t count, int digits);
-void lv_csv_number(lv_csv *self, double value, int digits);
 void lv_csv_integer(lv_csv *self, uint64_t value);
 
 /* A cell that is known to need no quotes. */

@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -137,22 +136,13 @@ static int open_replacement(lv_destination *self, mode_t mode)
     return descriptor;
 }
 
-static bool begin(lv_destination *self, const char *path, lv_error *err)
-{
-    *self = (lv_destination){0};
-    self->name = self->path = lv_pool_format(&self->pool, "%s", path);
-    return lv_pool_check(&self->pool, err);
-}
-
 static bool opened(lv_destination *self, lv_destination_kind kind, int descriptor, lv_error *err)
 {
     if (descriptor < 0) {
-        refuse(self->name, errno, err);
-        lv_pool_free(&self->pool);
-        return false;
+        return refuse(self->name, errno, err);
     }
-    self->kind = kind;
     self->descriptor = descriptor;
+    self->kind = kind;
     return true;
 }
 
@@ -162,9 +152,7 @@ bool lv_destination_open(lv_destination *self, const char *path, lv_error *err)
         *self = (lv_destination){.name = "standard output"};
         return opened(self, LV_DESTINATION_STANDARD, STDOUT_FILENO, err);
     }
-    if (!begin(self, path, err)) {
-        return false;
-    }
+    *self = (lv_destination){.name = path, .path = path};
     const int named = descriptor_named(path);
     if (named >= 0) {
         return opened(self, LV_DESTINATION_STREAM, share(named), err);
@@ -186,24 +174,24 @@ bool lv_destination_open(lv_destination *self, const char *path, lv_error *err)
 
 bool lv_destination_append(lv_destination *self, const char *path, uint64_t keep, lv_error *err)
 {
-    if (!begin(self, path, err) ||
-        !opened(self, LV_DESTINATION_APPENDED,
-                open(path, O_WRONLY | O_CREAT | O_APPEND, NEW_FILE_MODE), err)) {
-        return false;
+    *self = (lv_destination){.name = path, .path = path};
+    const int descriptor = open(path, O_WRONLY | O_CREAT | O_APPEND, NEW_FILE_MODE);
+    return opened(self, LV_DESTINATION_APPENDED, descriptor, err) &&
+           (ftruncate(descriptor, (off_t)keep) == 0 || lv_destination_fail(self, errno, err));
+}
+
+size_t lv_whole_lines(const char *bytes, size_t length)
+{
+    while (length > 0 && bytes[length - 1] != '\n') {
+        length--;
     }
-    if (ftruncate(self->descriptor, (off_t)keep) != 0) {
-        return lv_destination_close(self, lv_destination_fail(self, errno, err), false, err);
-    }
-    return true;
+    return length;
 }
 
 /* Takes back the part of a line that ends the `length` bytes just written to a regular file. */
 static void cut_to_whole_line(lv_destination *self, const char *bytes, size_t length)
 {
-    size_t whole = length;
-    while (whole > 0 && bytes[whole - 1] != '\n') {
-        whole--;
-    }
+    const size_t whole = lv_whole_lines(bytes, length);
     const off_t end = lseek(self->descriptor, 0, SEEK_CUR);
     struct stat file;
     if (fstat(self->descriptor, &file) == 0 && S_ISREG(file.st_mode) && file.st_size == end &&
@@ -304,4 +292,38 @@ bool lv_destination_is_same(const char *first, const char *second)
     }
     return is_same_file(&folders[0], &folders[1]) &&
            strcmp(paths[0] + folder_length(paths[0]), paths[1] + folder_length(paths[1])) == 0;
+}
+
+bool lv_destination_overwrites(const char *path, const char *input)
+{
+    struct stat file, other;
+    const int status = strcmp(input, "-") == 0 ? fstat(STDIN_FILENO, &file) : stat(input, &file);
+    return status == 0 && S_ISREG(file.st_mode) && strcmp(path, "-") != 0 &&
+           stat(path, &other) == 0 && is_same_file(&file, &other);
+}
+
+const char *lv_temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder != NULL && folder[0] != '\0' ? folder : "/tmp";
+}
+
+FILE *lv_temporary_file(void)
+{
+    char path[PATH_MAX];
+    if (snprintf(path, sizeof path, "%s/lvsim-XXXXXX", lv_temporary_folder()) >= PATH_MAX) {
+        errno = ENAMETOOLONG;
+        return NULL;
+    }
+    const int descriptor = mkstemp(path);
+    if (descriptor < 0) {
+        return NULL;
+    }
+    (void)unlink(path);
+    FILE *file = fdopen(descriptor, "w+b");
+    if (file == NULL) {
+        (void)close(descriptor);
+        errno = ENOMEM;
+    }
+    return file;
 }

@@ -5,6 +5,7 @@
 #include "base/pool.h"
 
 #include <stdint.h>
+#include <stdio.h>
 
 typedef enum {
     LV_DESTINATION_NONE,
@@ -25,10 +26,14 @@ typedef struct {
     uint64_t written;
 } lv_destination;
 
-/* After a failure there is nothing to close. */
+/* Each borrows `path`, and leaves something to close whether or not it succeeds. The second carries
+ * on a file in place, after its first `keep` bytes, and creates it if it is absent. */
 LV_MUST bool lv_destination_open(lv_destination *self, const char *path, lv_error *err);
 LV_MUST bool lv_destination_append(lv_destination *self, const char *path, uint64_t keep,
                                    lv_error *err);
+
+/* The length of `bytes` up to and with their last line end. */
+size_t lv_whole_lines(const char *bytes, size_t length);
 
 /* Returns 0 or an errno value. A file that takes only part is cut back to its last whole line. */
 int lv_destination_write(lv_destination *self, const char *bytes, size_t length);
@@ -51,5 +56,13 @@ bool lv_destination_is_stream(const char *path);
 
 /* Whether two names lead to one file, which need not exist. */
 bool lv_destination_is_same(const char *first, const char *second);
+
+/* Whether `path` names the regular file `input`, which for "-" is standard input. */
+bool lv_destination_overwrites(const char *path, const char *input);
+
+/* A nameless file in the folder that TMPDIR names, open for writing and reading; NULL, with errno
+ * set, on failure. */
+FILE *lv_temporary_file(void);
+const char *lv_temporary_folder(void);
 
 #endif

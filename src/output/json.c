@@ -114,78 +114,44 @@ void lv_json_end(lv_json *self)
     }
 }
 
-void lv_json_end_all(lv_json *self)
-{
-    while (self->depth > 0) {
-        lv_json_end(self);
-    }
-}
-
-static void put_literal(lv_json *self, const char *key, const char *text)
+void lv_json_literal(lv_json *self, const char *key, const char *text)
 {
     begin_value(self, key, false);
     put(self, text, strlen(text));
 }
 
-void lv_json_null(lv_json *self, const char *key)
-{
-    put_literal(self, key, "null");
-}
-
-void lv_json_bool(lv_json *self, const char *key, bool value)
-{
-    put_literal(self, key, value ? "true" : "false");
-}
-
 void lv_json_string(lv_json *self, const char *key, const char *text)
 {
-    if (text == NULL) {
-        lv_json_null(self, key);
-        return;
-    }
+
     begin_value(self, key, false);
     put_string(self, text);
 }
 
-static void put_number(lv_json *self, const char *key, double value, int digits)
+void lv_json_number(lv_json *self, const char *key, double value, int digits)
 {
     if (!isfinite(value)) {
-        lv_json_null(self, key);
+        lv_json_literal(self, key, "null");
         return;
     }
     begin_value(self, key, false);
     char *room = lv_sink_reserve(self->sink, LV_NUMBER_SIZE);
     if (room != NULL) {
         const size_t length = lv_number_format(room, value, digits);
-        lv_sink_commit(self->sink, length);
+        self->sink->length += length;
         self->column += length;
     }
 }
 
-void lv_json_number(lv_json *self, const char *key, double value)
-{
-    put_number(self, key, value, lv_sink_dialect(self->sink).digits);
-}
-
 void lv_json_exact(lv_json *self, const char *key, double value)
 {
-    put_number(self, key, value, 0);
+    lv_json_number(self, key, value, 0);
 }
 
 void lv_json_integer(lv_json *self, const char *key, uint64_t value)
 {
     char text[LV_NUMBER_SIZE];
     (void)snprintf(text, sizeof text, "%" PRIu64, value);
-    put_literal(self, key, text);
-}
-
-void lv_json_numbers(lv_json *self, const char *key, const double *values, size_t count)
-{
-    lv_json_begin_array(self, key);
-    for (size_t i = 0; i < count; i++) {
-        lv_json_number(self, NULL, values[i]);
-    }
-    lv_json_end(self);
+    lv_json_literal(self, key, text);
 }
 
 void lv_json_list(lv_json *self, const char *key, const char *const *names, const bool *chosen,

@@ -32,20 +32,16 @@ void lv_json_begin_array(lv_json *self, const char *key);
 /* Keeps the container just begun, and all within it, on as few lines as will hold it. */
 void lv_json_compact(lv_json *self);
 
-/* Ends the innermost container, or all of them. */
+/* Ends the innermost container. */
 void lv_json_end(lv_json *self);
-void lv_json_end_all(lv_json *self);
 
-/* NULL text, and a number that is not finite, are null. */
 void lv_json_string(lv_json *self, const char *key, const char *text);
-void lv_json_number(lv_json *self, const char *key, double value);
-void lv_json_exact(lv_json *self, const char *key, double value); /* whatever the sink's digits */
+void lv_json_literal(lv_json *self, const char *key, const char *text); /* true, false or null */
 void lv_json_integer(lv_json *self, const char *key, uint64_t value);
-void lv_json_bool(lv_json *self, const char *key, bool value);
-void lv_json_null(lv_json *self, const char *key);
 
-/* An array of numbers. */
-void lv_json_numbers(lv_json *self, const char *key, const double *values, size_t count);
+/* With `digits` as in lv_number_format, or in full. A number that is not finite is null. */
+void lv_json_number(lv_json *self, const char *key, double value, int digits);
+void lv_json_exact(lv_json *self, const char *key, double value);
 
 /* An array of the names whose `chosen` is true; of all, if it is NULL. */
 void lv_json_list(lv_json *self, const char *key, const char *const *names, const bool *chosen,

@@ -12,8 +12,8 @@ lv_record lv_record_open(lv_sink *sink, lv_format format, const lv_index *specie
                        .format = format,
                        .species = species,
                        .digits = format == LV_FORMAT_TEXT ? lv_sink_text_digits(sink)
-                                                          : lv_sink_dialect(sink).digits,
-                       .csv = lv_csv_start(sink),
+                                                          : sink->dialect.digits,
+                       .csv = {.sink = sink, .separator = sink->dialect.tabs ? '\t' : ','},
                        .json = {.sink = sink}};
 }
 
@@ -36,6 +36,14 @@ static bool is_missing(const lv_field *field)
     }
 }
 
+static int digits_of(const lv_record *self, const lv_field *field)
+{
+    if (self->format == LV_FORMAT_TEXT && field->text_digits > 0) {
+        return field->text_digits;
+    }
+    return field->exact ? 0 : self->digits;
+}
+
 /* JSON */
 
 static const char *key_for(lv_record *self, const char *name)
@@ -47,29 +55,26 @@ static void put_json_numbers(lv_record *self, const lv_field *field)
 {
     const bool is_named = field->kind == LV_FIELD_BY_NAME;
     const bool is_wrapped = !field->spliced && self->keys == NULL;
-    if (is_wrapped && is_named) {
-        lv_json_begin_object(&self->json, field->name);
-        lv_json_compact(&self->json);
-    } else if (is_wrapped) {
-        lv_json_begin_array(&self->json, field->name);
+    if (is_wrapped) {
+        lv_record_begin(self, field->name, is_named ? LV_OBJECT | LV_COMPACT : LV_LIST);
     }
     for (size_t i = 0; i < field->count; i++) {
         const char *key = key_for(self, is_named ? field->names[i] : NULL);
-        (field->exact ? lv_json_exact : lv_json_number)(&self->json, key, field->numbers[i]);
+        lv_json_number(&self->json, key, field->numbers[i], digits_of(self, field));
     }
     if (is_wrapped) {
-        lv_json_end(&self->json);
+        lv_record_end(self);
     }
 }
 
-static void put_json_complexes(lv_json *json, const lv_field *field)
+static void put_json_complexes(lv_record *self, const lv_field *field)
 {
-    lv_json_begin_array(json, field->name);
-    lv_json_compact(json);
+    lv_record_begin(self, field->name, LV_LIST | LV_COMPACT);
     for (const lv_complex *z = field->complexes; z < field->complexes + field->count; z++) {
-        lv_json_numbers(json, NULL, (const double[]){z->re, z->im}, 2);
+        const double parts[] = {z->re, z->im};
+        put_json_numbers(self, &(lv_field){.kind = LV_FIELD_ARRAY, .numbers = parts, .count = 2});
     }
-    lv_json_end(json);
+    lv_record_end(self);
 }
 
 static void put_json(lv_record *self, const lv_field *field)
@@ -77,14 +82,13 @@ static void put_json(lv_record *self, const lv_field *field)
     lv_json *json = &self->json;
     if (is_missing(field)) {
         if (!field->optional) {
-            lv_json_null(json, key_for(self, field->name));
+            lv_json_literal(json, key_for(self, field->name), "null");
         }
         return;
     }
     switch (field->kind) {
     case LV_FIELD_NUMBER:
-        (field->exact ? lv_json_exact : lv_json_number)(json, key_for(self, field->name),
-                                                        field->number);
+        lv_json_number(json, key_for(self, field->name), field->number, digits_of(self, field));
         break;
     case LV_FIELD_INTEGER:
         lv_json_integer(json, key_for(self, field->name), field->integer);
@@ -93,7 +97,7 @@ static void put_json(lv_record *self, const lv_field *field)
         lv_json_string(json, key_for(self, field->name), field->text);
         break;
     case LV_FIELD_FLAG:
-        lv_json_bool(json, key_for(self, field->name), field->flag);
+        lv_json_literal(json, key_for(self, field->name), field->flag ? "true" : "false");
         break;
     case LV_FIELD_NAMES:
     case LV_FIELD_SUBSET:
@@ -104,7 +108,7 @@ static void put_json(lv_record *self, const lv_field *field)
         put_json_numbers(self, field);
         break;
     case LV_FIELD_COMPLEXES:
-        put_json_complexes(json, field);
+        put_json_complexes(self, field);
         break;
     }
 }
@@ -153,18 +157,15 @@ static const char *heading_of(lv_record *self, const lv_field *field, size_t col
     return gives_way ? lv_pool_format(pool, "%s_", heading) : heading;
 }
 
-static void put_number_cells(lv_record *self, const lv_field *field, const double *values,
-                             size_t count)
+static void put_number_cells(lv_record *self, const lv_field *field, const double *values)
 {
-    const int digits = field->exact ? 0 : self->digits;
+    const int digits = digits_of(self, field);
     if (self->format == LV_FORMAT_CSV) {
-        lv_csv_numbers(&self->csv, values, count, digits);
+        lv_csv_numbers(&self->csv, values, column_count(field), digits);
         return;
     }
-    for (size_t i = 0; i < count; i++) {
-        const lv_numeral numeral =
-            lv_number_text(values[i], field->text_digits > 0 ? field->text_digits : digits);
-        put_text_cell(self, isnan(values[i]) ? "" : numeral.text);
+    for (size_t i = 0; i < column_count(field); i++) {
+        put_text_cell(self, isnan(values[i]) ? "" : lv_number_text(values[i], digits).text);
     }
 }
 
@@ -190,7 +191,7 @@ static void put_cells(lv_record *self, const lv_field *field)
     }
     switch (field->kind) {
     case LV_FIELD_NUMBER:
-        put_number_cells(self, field, &field->number, 1);
+        put_number_cells(self, field, &field->number);
         break;
     case LV_FIELD_INTEGER:
         put_integer_cell(self, field->integer);
@@ -207,10 +208,10 @@ static void put_cells(lv_record *self, const lv_field *field)
         lv_csv_list(&self->csv, field->names, field->chosen, field->count);
         break;
     case LV_FIELD_BY_NAME:
-        put_number_cells(self, field, field->numbers, field->count);
+        put_number_cells(self, field, field->numbers);
         break;
     case LV_FIELD_COMPLEXES:
-        put_number_cells(self, field, (const double *)field->complexes, 2 * field->count);
+        put_number_cells(self, field, (const double *)field->complexes);
         break;
     case LV_FIELD_ARRAY:
         break;
@@ -223,8 +224,7 @@ static void keep_for_rows(lv_record *self, const lv_field *field)
     struct lv_repeated_field *kept = &self->repeated[self->repeated_count++];
     *kept = (struct lv_repeated_field){.field = *field, .depth = self->depth};
     if (self->format == LV_FORMAT_CSV && field->kind == LV_FIELD_NUMBER && !is_missing(field)) {
-        kept->length =
-            lv_number_format(kept->numeral.text, field->number, field->exact ? 0 : self->digits);
+        kept->length = lv_number_format(kept->numeral.text, field->number, digits_of(self, field));
     }
 }
 
@@ -333,11 +333,6 @@ void lv_record_remark(lv_record *self, const char *text)
     if (self->format == LV_FORMAT_TEXT) {
         lv_text_table_remark(&self->table, text);
     }
-}
-
-void lv_record_flatten(lv_record *self, const char *const *keys)
-{
-    self->keys = keys;
 }
 
 lv_record lv_record_collect_headings(const lv_index *species)

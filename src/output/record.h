@@ -79,7 +79,7 @@ enum {
     LV_RECORD_MOST_REPEATED = 2
 };
 
-/* Reports use `sink`, `format` and `scratch`. */
+/* Reports use `sink`, `format`, `scratch` and `keys`. */
 typedef struct {
     lv_sink *sink;
     lv_format format;
@@ -96,7 +96,9 @@ typedef struct {
         size_t length, depth;
     } repeated[LV_RECORD_MOST_REPEATED];
     size_t repeated_count;
-    const char *const *keys; /* see lv_record_flatten */
+    /* Setting these makes JSON like CSV: each row is a compact object with a key for each column,
+     * as an element of an array whose brackets and commas the caller writes. */
+    const char *const *keys;
     size_t next_key;
     lv_csv csv;
     lv_json json;
@@ -128,12 +130,8 @@ bool lv_record_header(lv_record *self);
 /* In a table, a line below the row that has just ended. */
 void lv_record_remark(lv_record *self, const char *text);
 
-/* Makes JSON like CSV: each row is a compact object with a key for each column, as an element of
- * an array whose brackets and commas the caller writes. The keys are borrowed. */
-void lv_record_flatten(lv_record *self, const char *const *keys);
-
-/* For finding those keys: a record that takes one row, and writes nothing. Taking its headings,
- * which then live in `pool`, closes it. A failure is left in the pool. */
+/* The headings of a row, for `keys`: the first gives a record that takes one row and writes
+ * nothing, and the second closes it. The headings live in `pool`, which remembers a failure. */
 lv_record lv_record_collect_headings(const lv_index *species);
 const char *const *lv_record_take_headings(lv_record *self, lv_pool *pool, size_t *count);
 
@@ -147,7 +145,7 @@ __attribute__((always_inline)) static inline void lv_record_put_inline(lv_record
     const bool is_plain = self->in_csv_row && field.only == 0 && !field.missing;
     const int digits = field.exact ? 0 : self->digits;
     if (is_plain && field.kind == LV_FIELD_NUMBER) {
-        lv_csv_number(&self->csv, field.number, digits);
+        lv_csv_numbers(&self->csv, &(double){field.number}, 1, digits);
     } else if (is_plain && field.kind == LV_FIELD_BY_NAME && field.numbers != NULL) {
         lv_csv_numbers(&self->csv, field.numbers, field.count, digits);
     } else if (is_plain && field.kind == LV_FIELD_INTEGER) {

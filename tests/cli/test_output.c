@@ -175,8 +175,8 @@ static void a_descriptor_is_written_and_never_replaced(void **state)
 static void a_result_that_cannot_be_renamed_is_kept(void **state)
 {
     lv_error err;
-    lv_sink *sink = lv_sink_open(write_file("taken.csv", "old\n"), &err);
-    assert_ok(sink != NULL, &err);
+    lv_sink *sink = &(lv_sink){0};
+    assert_ok(lv_sink_open(sink, write_file("taken.csv", "old\n"), &err), &err);
     lv_sink_print(sink, "new\n");
     output_of("rm taken.csv && mkdir taken.csv");
     assert_false(lv_sink_close(sink, true, &err));

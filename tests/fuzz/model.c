@@ -79,11 +79,11 @@ static const double *evaluate(lv_system *system, lv_pool *pool)
 static void save_and_reload(lv_system *system, lv_pool *pool)
 {
     lv_error err = {0};
-    lv_sink *sink = lv_sink_open_memory(NULL, &err);
+    lv_sink *sink = &(lv_sink){0};
     lv_model_describe(sink, system);
-    lv_sink_clear(sink);
+    sink->length = 0;
     lv_model_file_write(sink, system);
-    const char *saved = lv_sink_contents(sink, NULL);
+    const char *saved = lv_sink_contents(sink);
 
     lv_spec spec;
     loaded copy = {0};
@@ -96,7 +96,7 @@ static void save_and_reload(lv_system *system, lv_pool *pool)
                 "a saved model has the same rates", saved);
     }
     unload(&copy);
-    lv_sink_discard(sink);
+    lv_sink_close(sink, true, &err);
 }
 
 bool fuzz_model(const char *bytes, size_t size)

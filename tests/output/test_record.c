@@ -10,11 +10,11 @@ typedef void (*report)(lv_record *out);
 /* What a report gives, for a model of those species. It lasts until the next call. */
 static const char *written(report put, lv_format format, lv_dialect dialect)
 {
-    static lv_sink *sink;
+    static lv_sink memory;
+    lv_sink *sink = &memory;
     lv_error err;
-    lv_sink_discard(sink);
-    sink = lv_sink_open_memory(&dialect, &err);
-    assert_ok(sink != NULL, &err);
+    assert_ok(lv_sink_close(sink, true, &err), &err);
+    sink->dialect = dialect;
     lv_pool pool = {0};
     lv_index index = {0};
     for (size_t i = 0; i < LV_COUNT(species); i++) {
@@ -25,7 +25,7 @@ static const char *written(report put, lv_format format, lv_dialect dialect)
     lv_record_close(&out);
     lv_pool_free(&pool);
     assert_ok(lv_sink_check(sink, &err), &err);
-    return lv_sink_contents(sink, NULL);
+    return lv_sink_contents(sink);
 }
 
 #define assert_written(put, format, expected) \
@@ -198,7 +198,7 @@ static void flat(lv_record *out)
     size_t count = 0;
     lv_record header = lv_record_collect_headings(out->species);
     put_case(&header);
-    lv_record_flatten(out, lv_record_take_headings(&header, &pool, &count));
+    out->keys = lv_record_take_headings(&header, &pool, &count);
     assert_int_equal(count, 3);
     put_case(out);
     put_case(out);
@@ -217,15 +217,14 @@ static void a_want_of_memory_is_left_in_the_sink(void **state)
     (void)state;
     for (unsigned k = 0; k < LV_FORMAT_COUNT; k++) {
         lv_error err;
-        lv_sink *sink = lv_sink_open_memory(NULL, &err);
-        assert_ok(sink != NULL, &err);
+        lv_sink *sink = &(lv_sink){0};
         lv_record out = lv_record_open(sink, (lv_format)(1U << k), NULL);
         lv_record_begin(&out, NULL, LV_ROW);
         assert_null(LV_NEW(&out.scratch, double, SIZE_MAX));
         lv_record_close(&out);
         assert_false(lv_sink_check(sink, &err));
         assert_true(lv_error_is_memory(&err));
-        lv_sink_discard(sink);
+        assert_false(lv_sink_close(sink, true, &err));
     }
 }
 

@@ -9,22 +9,22 @@
 
 static int open_memory(void **state)
 {
-    lv_error err;
-    *state = lv_sink_open_memory(NULL, &err);
-    return *state == NULL;
+    static lv_sink memory;
+    *state = &memory;
+    return 0;
 }
 
 static int discard(void **state)
 {
-    lv_sink_discard(*state);
-    return 0;
+    lv_error err;
+    return !lv_sink_close(*state, true, &err);
 }
 
 static void csv_quotes_and_disarms_text(void **state)
 {
     static const char *const names[] = {"-a",   "b,c", "say \"hi\"", "two\nlines",
                                         "=1+1", "@x",  "ok"};
-    lv_csv csv = lv_csv_start(*state);
+    lv_csv csv = {.sink = *state, .separator = ','};
     for (size_t i = 0; i < LV_COUNT(names); i++) {
         lv_csv_text(&csv, names[i]);
     }
@@ -33,7 +33,7 @@ static void csv_quotes_and_disarms_text(void **state)
     lv_csv_list(&csv, names, (const bool[]){false, false}, 2);
     lv_csv_text(&csv, "min_x");
     lv_csv_end_row(&csv);
-    assert_string_equal(lv_sink_contents(*state, NULL),
+    assert_string_equal(lv_sink_contents(*state),
                         "'-a,\"b,c\",\"say \"\"hi\"\"\",\"two\nlines\",'=1+1,'@x,ok\n"
                         "\"'-a;b,c\",,min_x\n");
 }
@@ -47,18 +47,18 @@ static void json_is_laid_out_for_reading(void **state)
     lv_json_begin_array(&json, "rows");
     lv_json_begin_object(&json, NULL);
     lv_json_compact(&json);
-    lv_json_number(&json, "x", 1.5);
-    lv_json_number(&json, "y", NAN);
+    lv_json_number(&json, "x", 1.5, 0);
+    lv_json_number(&json, "y", NAN, 0);
     lv_json_end(&json);
-    lv_json_numbers(&json, NULL, NULL, 0);
+    lv_json_list(&json, NULL, NULL, NULL, 0);
     lv_json_end(&json);
-    lv_json_bool(&json, "ok", true);
-    lv_json_string(&json, "why", NULL);
+    lv_json_literal(&json, "ok", "true");
+    lv_json_literal(&json, "why", "null");
     lv_json_integer(&json, "seed", UINT64_MAX);
     lv_json_exact(&json, "t", INFINITY);
-    lv_json_end_all(&json);
+    lv_json_end(&json);
     assert_string_equal(
-        lv_sink_contents(*state, NULL),
+        lv_sink_contents(*state),
         quoted("{\n  'species': ['x', 'y'],\n  'rows': [\n"
                "    {'x': 1.5, 'y': null},\n    []\n  ],\n  'ok': true,\n"
                "  'why': null,\n  'seed': 18446744073709551615,\n  't': null\n}\n"));
@@ -70,10 +70,10 @@ static void json_is_valid_whatever_the_text(void **state)
     lv_json_begin_array(&json, NULL);
     lv_json_string(&json, NULL, "\"\\\n\t\x01 é \xFF\xED\xA0");
     for (int i = 0; i < 20000; i++) {
-        lv_json_number(&json, NULL, i);
+        lv_json_number(&json, NULL, i, 0);
     }
     lv_json_end(&json);
-    const char *text = lv_sink_contents(*state, NULL);
+    const char *text = lv_sink_contents(*state);
     const cJSON *root = parse_json(text);
     assert_string_equal(json_string(root, "0"), "\"\\\n\t\x01 é \uFFFD\uFFFD\uFFFD");
     assert_exact(json_number(root, "20000"), 19999);
@@ -82,8 +82,8 @@ static void json_is_valid_whatever_the_text(void **state)
 
 static bool write_and_close(const char *path, const char *text, bool ok, lv_error *err)
 {
-    lv_sink *sink = lv_sink_open(path, err);
-    assert_ok(sink != NULL, err);
+    lv_sink *sink = &(lv_sink){0};
+    assert_ok(lv_sink_open(sink, path, err), err);
     lv_sink_print(sink, "%s", text);
     return lv_sink_close(sink, ok || lv_fail(err, "blow-up"), err);
 }
@@ -103,25 +103,25 @@ static void a_failure_keeps_the_earlier_file_and_the_whole_rows(void **state)
 static void appending_starts_after_the_bytes_kept(void **state)
 {
     lv_error err;
-    lv_sink *sink = lv_sink_open_append(write_file("more.csv", "1\n2\nbroken"), 4, &err);
-    assert_ok(sink != NULL, &err);
-    lv_sink_print(*state, "3\n");
-    lv_sink_drain(sink, *state);
+    lv_sink *sink = *state;
+    const char *path = write_file("more.csv", "1\n2\nbroken");
+    lv_sink_print(sink, "3\n");
+    assert_ok(lv_destination_append(&sink->destination, path, 4, &err), &err);
     assert_ok(lv_sink_close(sink, true, &err), &err);
     assert_string_equal(output_of("cat more.csv"), "1\n2\n3\n");
-    assert_string_equal(lv_sink_contents(*state, NULL), "");
+    assert_string_equal(lv_sink_contents(*state), "");
 }
 
 static void an_interruption_removes_the_temporary_file(void **state)
 {
     (void)state;
     lv_error err;
-    lv_sink *sink = lv_sink_open(write_file("stopped.csv", "old\n"), &err);
-    assert_ok(sink != NULL, &err);
+    lv_sink *sink = &(lv_sink){0};
+    assert_ok(lv_sink_open(sink, write_file("stopped.csv", "old\n"), &err), &err);
     assert_contains(output_of("ls -A"), ".lvsim-");
     assert_true(lv_sink_interrupt(sink, SIGINT));
     assert_string_equal(output_of("cat stopped.csv; ls -A | grep lvsim-; true"), "old\n");
-    lv_sink_discard(sink);
+    assert_false(lv_sink_close(sink, lv_fail(&err, "interrupted"), &err));
 }
 
 int main(void)

@@ -37,8 +37,8 @@ typedef struct {
     lv_name_list free; /* all that is to be estimated, if it is not empty */
     lv_name_list fix;
     double ridge;
-    size_t starts;     /* 0 for as many as it takes to find the best optimum several times */
-    size_t iterations; /* of each descent; 0 for the default */
+    uint64_t starts;     /* 0 for as many as it takes to find the best optimum several times */
+    uint64_t iterations; /* of each descent; 0 for the default */
     uint64_t seed;
     size_t threads;
 } lv_fit_options;

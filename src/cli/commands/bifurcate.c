@@ -1,7 +1,6 @@
 #include "analysis/sweep/vary.h"
 #include "cli/call.h"
 #include "output/figures/figures.h"
-#include "output/reports/reports.h"
 
 static const lv_option option_vary = {
     .name = "vary",
@@ -47,21 +46,15 @@ static bool read_controls(lv_call *call, lv_control *controls, size_t *count, lv
 /* A varied parameter gets a number before the model is built, in place of any formula. */
 static bool load(lv_call *call, const lv_control *controls, size_t count, lv_error *err)
 {
-    lv_spec spec;
-    if (!lv_call_read(call, call->operands[0], &spec, err)) {
-        return false;
-    }
-    for (size_t k = 0; k < count; k++) {
+    bool ok = lv_call_read(call, call->operands[0], err);
+    for (size_t k = 0; ok && k < count; k++) {
         const char *place =
             lv_pool_format(&call->pool, "--vary %s", lv_call_text(call, &option_vary, k));
         const double middle = controls[k].from / 2 + controls[k].to / 2;
-        if (!lv_pool_check(&call->pool, err) ||
-            !lv_spec_set_number(&spec, controls[k].name, middle, place, err)) {
-            lv_spec_free(&spec);
-            return false;
-        }
+        ok = lv_pool_check(&call->pool, err) &&
+             lv_spec_set_number(&call->spec, controls[k].name, middle, place, err);
     }
-    return lv_call_build(call, &spec, err);
+    return ok && lv_call_build(call, err);
 }
 
 static bool report(lv_call *call, const lv_diagram *diagram, lv_error *err)
@@ -69,7 +62,7 @@ static bool report(lv_call *call, const lv_diagram *diagram, lv_error *err)
     if (!lv_output_open(&call->output, err)) {
         return false;
     }
-    lv_diagram_write(diagram, call->output.sink, call->output.format);
+    lv_diagram_write(diagram, &call->output.sink, call->output.format);
     lv_output_warn(&call->output, diagram->warnings, diagram->warning_count);
     return call->output.plot == NULL || lv_diagram_plot(diagram, call->output.plot, err);
 }
@@ -90,8 +83,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_bifurcate = {
     .name = "bifurcate",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Find tipping points, invasions and the onset of cycles as a parameter changes",
     .description =
         "Follows every non-negative equilibrium across the range, and the cycles born along the "

@@ -1,9 +1,10 @@
 #include "cli/call.h"
 #include "output/model/write.h"
 
-/* Describes every file into `report`, or names the fault in each one that has any. */
-static bool check_files(lv_call *call, lv_sink *report, lv_error *err)
+/* Describes every file, or names the fault in each one that has any. */
+static bool run(lv_call *call, lv_error *err)
 {
+    lv_sink *report = &call->output.sink;
     lv_json json = {.sink = report};
     size_t faulty = 0;
     if (call->output.format == LV_FORMAT_JSON && call->operand_count > 1) {
@@ -14,7 +15,7 @@ static bool check_files(lv_call *call, lv_sink *report, lv_error *err)
             if (call->operand_count == 1 || err->status != LV_BAD_INPUT) {
                 return false;
             }
-            lv_note("%s", err->message);
+            lv_output_note(&call->output, "%s", err->message);
             faulty++;
         } else if (call->output.format == LV_FORMAT_JSON) {
             lv_model_json_write(&json, &call->system);
@@ -23,20 +24,16 @@ static bool check_files(lv_call *call, lv_sink *report, lv_error *err)
             lv_model_describe(report, &call->system);
         }
     }
-    lv_json_end_all(&json);
-    return faulty == 0 || lv_reject(err, "faults in %zu of %zu files", faulty, call->operand_count);
-}
-
-static bool run(lv_call *call, lv_error *err)
-{
-    return lv_call_hold_output(call, check_files, err);
+    if (json.depth > 0) {
+        lv_json_end(&json);
+    }
+    return faulty == 0 ? lv_output_open(&call->output, err)
+                       : lv_reject(err, "faults in %zu of %zu files", faulty, call->operand_count);
 }
 
 const lv_command lv_command_check = {
     .name = "check",
     .operands = "MODEL...",
-    .min_operands = 1,
-    .max_operands = SIZE_MAX,
     .summary = "Validate model files, and show them as understood",
     .description = "Prints each model's equations, parameters, initial state and events with your "
                    "own names, and says which way round each matrix is read. As JSON, it prints a "

@@ -1,12 +1,12 @@
 #include "cli/call.h"
-#include "output/reports/reports.h"
 
-static bool classify_files(lv_call *call, lv_sink *sink, lv_error *err)
+/* Any file may prove bad, so the output is opened last. */
+static bool run(lv_call *call, lv_error *err)
 {
     const bool has_several = call->operand_count > 1;
     const lv_format format =
         has_several && !call->format_given ? LV_FORMAT_CSV : call->output.format;
-    lv_record out = lv_verdicts_open(sink, format, has_several);
+    lv_record out = lv_verdicts_open(&call->output.sink, format, has_several);
     bool ok = true;
     for (size_t i = 0; i < call->operand_count && ok; i++) {
         lv_verdict verdict = {0};
@@ -18,19 +18,12 @@ static bool classify_files(lv_call *call, lv_sink *sink, lv_error *err)
         lv_verdict_free(&verdict);
     }
     lv_record_close(&out);
-    return ok;
-}
-
-static bool run(lv_call *call, lv_error *err)
-{
-    return lv_call_hold_output(call, classify_files, err);
+    return ok && lv_output_open(&call->output, err);
 }
 
 const lv_command lv_command_classify = {
     .name = "classify",
     .operands = "MODEL...",
-    .min_operands = 1,
-    .max_operands = SIZE_MAX,
     .summary = "Say what happens in the long run, and why",
     .description =
         "Gives the outcome (coexistence, exclusion, extinction, bistability, multistability, "

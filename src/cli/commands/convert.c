@@ -9,24 +9,20 @@ static bool run(lv_call *call, lv_error *err)
     if (!lv_call_has(call, &to)) {
         return lv_reject(err, "convert needs --to %s", to.value);
     }
-    lv_spec spec = lv_spec_empty();
-    const bool ok =
-        lv_call_load(call, call->operands[0], err) &&
-        lv_spec_of_system(&spec, &call->system, err) &&
-        lv_spec_convert(&spec, &call->system, (lv_conversion)lv_call_choice(call, &to), err) &&
-        lv_call_build(call, &spec, err) && lv_output_open(&call->output, err);
+    const lv_conversion form = (lv_conversion)lv_call_choice(call, &to);
+    const bool ok = lv_call_load(call, call->operands[0], err) &&
+                    lv_spec_of_system(&call->spec, &call->system, err) &&
+                    lv_spec_convert(&call->spec, &call->system, form, err) &&
+                    lv_call_build(call, err) && lv_output_open(&call->output, err);
     if (ok) {
-        lv_model_file_write(call->output.sink, &call->system);
+        lv_model_file_write(&call->output.sink, &call->system);
     }
-    lv_spec_free(&spec);
     return ok;
 }
 
 const lv_command lv_command_convert = {
     .name = "convert",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Rewrite a model with alpha, with sigma, or as glv",
     .description =
         "Writes a model file for the same system, with the same trajectories, in another "

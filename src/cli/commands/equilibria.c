@@ -1,5 +1,4 @@
-#include "cli/box_option.h"
-#include "drivers/drivers.h"
+#include "cli/call.h"
 
 static const lv_option only = {
     "only", .value = "all|uninvadable|stable",
@@ -21,8 +20,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_equilibria = {
     .name = "equilibria",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "List every equilibrium, with its type, stability and eigenvalues",
     .description =
         "Finds the equilibria at which no population is negative, with no starting guess. A "

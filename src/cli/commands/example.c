@@ -1,7 +1,6 @@
 #include "cli/call.h"
 #include "cli/examples.h"
 #include "output/model/write.h"
-#include "output/record.h"
 
 #include <string.h>
 
@@ -18,10 +17,8 @@ static bool list(lv_call *call, lv_error *err)
     if (lv_call_has(call, &lv_option_set)) {
         return lv_reject(err, "--set needs an example to change: lvsim example NAME --set ...");
     }
-    if (!lv_output_open(&call->output, err)) {
-        return false;
-    }
-    lv_record out = lv_record_open(call->output.sink, call->output.format, NULL);
+
+    lv_record out = lv_record_open(&call->output.sink, call->output.format, NULL);
     lv_record_begin(&out, NULL, LV_LIST);
     if (out.format == LV_FORMAT_CSV && lv_record_header(&out)) {
         put_example(&out, NULL, NULL);
@@ -41,31 +38,19 @@ static bool list(lv_call *call, lv_error *err)
     return ok;
 }
 
-static bool write_changed(lv_call *call, const lv_example *example, lv_error *err)
-{
-    lv_spec spec;
-    const bool ok = lv_spec_parse(&spec, example->text, example->name, err) &&
-                    lv_call_apply(call, &spec, err) && lv_call_build(call, &spec, err) &&
-                    lv_output_open(&call->output, err);
-    if (ok) {
-        lv_model_file_write(call->output.sink, &call->system);
-    }
-    lv_spec_free(&spec);
-    return ok;
-}
-
 static bool write_example(lv_call *call, const lv_example *example, lv_error *err)
 {
     if (call->output.format == LV_FORMAT_CSV) {
         return lv_reject(err, "an example is a model file, which is json, not csv");
     }
-    if (lv_call_has(call, &lv_option_set)) {
-        return write_changed(call, example, err);
-    }
-    if (!lv_output_open(&call->output, err)) {
+    if (!lv_call_has(call, &lv_option_set)) {
+        lv_sink_print(&call->output.sink, "%s", example->text);
+    } else if (lv_spec_parse(&call->spec, example->text, example->name, err) &&
+               lv_call_apply(call, err) && lv_call_build(call, err)) {
+        lv_model_file_write(&call->output.sink, &call->system);
+    } else {
         return false;
     }
-    lv_sink_write(call->output.sink, example->text, strlen(example->text));
     return true;
 }
 
@@ -87,13 +72,13 @@ static bool print(lv_call *call, const char *name, lv_error *err)
 
 static bool run(lv_call *call, lv_error *err)
 {
-    return call->operand_count == 0 ? list(call, err) : print(call, call->operands[0], err);
+    return (call->operand_count == 0 ? list(call, err) : print(call, call->operands[0], err)) &&
+           lv_output_open(&call->output, err);
 }
 
 const lv_command lv_command_example = {
     .name = "example",
     .operands = "[NAME]",
-    .max_operands = 1,
     .summary = "List the example models, or print one",
     .description = "Without a name, lists the examples that are built into lvsim. With one, prints "
                    "that model file, to run as it is or to save and edit.",

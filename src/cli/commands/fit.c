@@ -1,5 +1,4 @@
 #include "cli/call.h"
-#include "drivers/drivers.h"
 #include "input/observations/observation_file.h"
 
 static const lv_option columns = {
@@ -32,54 +31,37 @@ static const lv_option iterations = {"max-iterations", .value = "N",
 static const lv_option save = {"save", .value = "FILE", .writes = true,
                                .help = "Write the fitted model, for run and classify"};
 
-static bool read_list(lv_call *call, const lv_option *option, lv_name_list *list, lv_error *err)
-{
-    const char **names = NULL;
-    const bool ok = lv_call_list(call, option, &names, &list->count, err);
-    list->names = names;
-    return ok;
-}
-
 static bool read_options(lv_call *call, lv_fit_options *options, lv_error *err)
 {
-    uint64_t start_count = 0;
-    uint64_t iteration_count = 0;
+
     *options = (lv_fit_options){.method = (lv_fit_method)lv_call_choice(call, &method),
                                 .loss = (lv_loss)lv_call_choice(call, &loss),
                                 .intervals = (lv_intervals)lv_call_choice(call, &intervals),
                                 .threads = call->threads};
-    const bool ok =
-        read_list(call, &free_names, &options->free, err) &&
-        read_list(call, &fix_names, &options->fix, err) &&
-        lv_call_number(call, &ridge, LV_RANGE_NONNEGATIVE, &options->ridge, err) &&
-        lv_call_count(call, &lv_option_seed, 0, UINT64_MAX, &options->seed, err) &&
-        lv_call_count(call, &starts, 1, LV_FIT_MAX_STARTS, &start_count, err) &&
-        lv_call_count(call, &iterations, 1, LV_FIT_MAX_ITERATIONS, &iteration_count, err);
-    options->starts = (size_t)start_count;
-    options->iterations = (size_t)iteration_count;
-    return ok;
+    return lv_call_list(call, &free_names, &options->free, err) &&
+           lv_call_list(call, &fix_names, &options->fix, err) &&
+           lv_call_number(call, &ridge, LV_RANGE_NONNEGATIVE, &options->ridge, err) &&
+           lv_call_count(call, &lv_option_seed, 0, UINT64_MAX, &options->seed, err) &&
+           lv_call_count(call, &starts, 1, LV_FIT_MAX_STARTS, &options->starts, err) &&
+           lv_call_count(call, &iterations, 1, LV_FIT_MAX_ITERATIONS, &options->iterations, err);
 }
 
 /* A model that names its species is built before the data are read, and a bare one after. */
 static bool load(lv_call *call, lv_observations *data, lv_error *err)
 {
     lv_observation_request request = {.paths = {call->operands + 1, call->operand_count - 1}};
-    lv_spec spec;
-    if (!read_list(call, &columns, &request.columns, err) ||
-        !lv_call_read(call, call->operands[0], &spec, err)) {
+    if (!lv_call_list(call, &columns, &request.columns, err) ||
+        !lv_call_read(call, call->operands[0], err)) {
         return false;
     }
-    spec.open = true;
-    if (!lv_spec_is_bare(&spec)) {
-        const bool built = lv_call_build(call, &spec, err);
-        request.species = (lv_name_list){call->model.species, call->model.n};
-        return built && lv_observations_read(data, &request, err);
+    call->spec.open = true;
+    if (lv_spec_is_bare(&call->spec)) {
+        return lv_observations_read(data, &request, err) &&
+               lv_spec_name_species(&call->spec, data, err) && lv_call_build(call, err);
     }
-    if (!lv_observations_read(data, &request, err) || !lv_spec_name_species(&spec, data, err)) {
-        lv_spec_free(&spec);
-        return false;
-    }
-    return lv_call_build(call, &spec, err);
+    const bool built = lv_call_build(call, err);
+    request.species = (lv_name_list){call->model.species, call->model.n};
+    return built && lv_observations_read(data, &request, err);
 }
 
 static bool run(lv_call *call, lv_error *err)
@@ -96,8 +78,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_fit = {
     .name = "fit",
     .operands = "MODEL DATA...",
-    .min_operands = 2,
-    .max_operands = SIZE_MAX,
     .summary = "Estimate parameters from counts, with their uncertainty",
     .description =
         "Fits the model's parameters and initial state to tables of counts, by least squares. No "

@@ -1,5 +1,4 @@
 #include "cli/call.h"
-#include "output/reports/reports.h"
 
 static const lv_option invader_option = {"invader", .value = "NAME", .repeats = true,
                                          .help = "Give the rates of this species only"};
@@ -27,14 +26,14 @@ static bool read_invaders(lv_call *call, lv_invaders_options *options, lv_error 
 
 static bool write_rates(lv_call *call, const lv_invaders *rates, lv_error *err)
 {
-    lv_invaders_write(rates, &call->model, call->output.sink, call->output.format);
+    lv_invaders_write(rates, &call->model, &call->output.sink, call->output.format);
     lv_text remarks = {.pool = &call->pool};
     if (call->output.format == LV_FORMAT_CSV) {
-        lv_invaders_word_remarks(rates, &call->model, lv_sink_text_digits(call->output.sink),
+        lv_invaders_word_remarks(rates, &call->model, lv_sink_text_digits(&call->output.sink),
                                  &remarks);
     }
     if (remarks.length > 0) {
-        lv_note("%s", lv_text_string(&remarks));
+        lv_output_note(&call->output, "%s", lv_text_string(&remarks));
     }
     return lv_pool_check(&call->pool, err);
 }
@@ -56,8 +55,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_invade = {
     .name = "invade",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Find each species' growth rate when rare",
     .description = "Writes the long-run growth rate of each species, when rare, against each "
                    "community that persists without it: at equilibrium, on a cycle, in chaos, or "

@@ -1,6 +1,5 @@
-#include "cli/box_option.h"
+#include "cli/call.h"
 #include "output/figures/figures.h"
-#include "output/reports/reports.h"
 
 #include <string.h>
 
@@ -24,26 +23,25 @@ static const lv_option orbits = {
 static bool read_axes(lv_call *call, size_t states[2], lv_error *err)
 {
     const lv_model *model = &call->model;
-    const char **names = NULL;
-    size_t count = 0;
+    lv_name_list list;
     if (model->n < 2) {
         return lv_reject(err,
                          "%s: a phase plane needs two species, and this model has one; "
                          "`lvsim run --plot` draws it through time",
                          model->source);
     }
-    if (!lv_call_list(call, &species, &names, &count, err)) {
+    if (!lv_call_list(call, &species, &list, err)) {
         return false;
     }
-    if (count == 0) {
+    if (list.count == 0) {
         return true;
     }
-    if (count != 2 || strcmp(names[0], names[1]) == 0) {
+    if (list.count != 2 || strcmp(list.names[0], list.names[1]) == 0) {
         return lv_reject(err, "--species %s: name two different species, as in --species %s,%s",
                          lv_call_text(call, &species, 0), model->species[0], model->species[1]);
     }
-    return (lv_model_find_species(model, names[0], &states[0], err) &&
-            lv_model_find_species(model, names[1], &states[1], err)) ||
+    return (lv_model_find_species(model, list.names[0], &states[0], err) &&
+            lv_model_find_species(model, list.names[1], &states[1], err)) ||
            lv_fail_at(err, "--species");
 }
 
@@ -96,9 +94,9 @@ static bool run(lv_call *call, lv_error *err)
               lv_output_open(&call->output, err);
     if (ok) {
         if (phase.note != NULL) {
-            lv_note("%s", phase.note);
+            lv_output_note(&call->output, "%s", phase.note);
         }
-        lv_phase_write(&phase, call->output.sink, call->output.format);
+        lv_phase_write(&phase, &call->output.sink, call->output.format);
         ok = plot == NULL || lv_phase_plot(&phase, plot, err);
     }
     lv_phase_free(&phase);
@@ -108,8 +106,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_phase = {
     .name = "phase",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Draw the phase plane: nullclines, equilibria, separatrices and orbits",
     .description =
         "For two states, gives the direction field, nullclines, equilibria by type, separatrices, "

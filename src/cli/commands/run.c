@@ -1,5 +1,4 @@
 #include "cli/call.h"
-#include "drivers/drivers.h"
 
 static const lv_option log10_option = {
     "log10",
@@ -14,8 +13,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_run = {
     .name = "run",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Simulate the populations through time",
     .description =
         "Writes the time and each population at time.start, at every time.step after it and at "

@@ -1,5 +1,4 @@
 #include "cli/call.h"
-#include "drivers/drivers.h"
 
 static const lv_option speed_option = {
     "speed", .help = "In place of the profiles, write the speed of each invader's front beside the "
@@ -14,8 +13,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_spread = {
     .name = "spread",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Simulate growth and diffusion along a line, and measure invasion fronts",
     .description =
         "Runs the model in every cell of the file's \"space\", with diffusion between neighbours "

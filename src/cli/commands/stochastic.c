@@ -1,7 +1,6 @@
 #include "analysis/stochastic/generator.h"
 #include "base/limits.h"
-#include "cli/job_options.h"
-#include "drivers/drivers.h"
+#include "cli/call.h"
 
 #include <time.h>
 #include <unistd.h>
@@ -96,12 +95,10 @@ static bool expect(lv_call *call, const lv_process *process, lv_error *err)
     if (!lv_generator_apply(process, text, lv_call_has(call, &counts_option), &rate, err)) {
         return lv_fail_at(err, "--expect %.200s", text);
     }
-    if (!lv_output_open(&call->output, err)) {
-        return false;
-    }
+
     const lv_format format = call->format_given ? call->output.format : LV_FORMAT_TEXT;
-    lv_expectation_write(text, rate, call->output.sink, format);
-    return true;
+    lv_expectation_write(text, rate, &call->output.sink, format);
+    return lv_output_open(&call->output, err);
 }
 
 static bool simulate(lv_call *call, const lv_process *process, lv_error *err)
@@ -132,8 +129,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_stochastic = {
     .name = "stochastic",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Simulate births and deaths of whole individuals",
     .description =
         "Runs the model as a continuous-time Markov chain. A built-in model is split into births "

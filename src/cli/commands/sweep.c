@@ -1,6 +1,5 @@
 #include "base/limits.h"
-#include "cli/job_options.h"
-#include "drivers/drivers.h"
+#include "cli/call.h"
 #include "input/case_table.h"
 
 #include <string.h>
@@ -40,21 +39,20 @@ static bool check_options(const lv_call *call, lv_error *err)
 
 static bool read_request(lv_call *call, lv_sweep_request *request, lv_error *err)
 {
-    const char **names = NULL;
-    size_t count = 0;
-    bool ok = lv_call_list(call, &report, &names, &count, err) &&
+    lv_name_list list = {0};
+    bool ok = lv_call_list(call, &report, &list, err) &&
               lv_call_number(call, &transient, LV_RANGE_NONNEGATIVE, &request->transient, err);
-    for (size_t i = 0; ok && i < count; i++) {
-        ok = lv_sweep_request_add(request, names[i], err) || lv_fail_at(err, "--report");
+    for (size_t i = 0; ok && i < list.count; i++) {
+        ok = lv_sweep_request_add(request, list.names[i], err) || lv_fail_at(err, "--report");
     }
-    return ok && (count > 0 || lv_sweep_request_add(request, "final", err));
+    return ok && (list.count > 0 || lv_sweep_request_add(request, "final", err));
 }
 
-static bool read_cases(const lv_call *call, const lv_spec *spec, lv_cases *cases, lv_error *err)
+static bool read_cases(const lv_call *call, lv_cases *cases, lv_error *err)
 {
     const char *text = lv_call_text(call, &table, 0);
     if (text != NULL &&
-        !(lv_call_protect(call, text, err) && lv_case_table_read(cases, text, spec, err))) {
+        !(lv_call_protect(call, text, err) && lv_case_table_read(cases, text, &call->spec, err))) {
         return false;
     }
     for (size_t i = 0; (text = lv_call_text(call, &vary, i)) != NULL; i++) {
@@ -70,29 +68,18 @@ static bool read_cases(const lv_call *call, const lv_spec *spec, lv_cases *cases
            lv_cases_arrange(cases, err);
 }
 
-static bool load(lv_call *call, lv_cases *cases, lv_error *err)
-{
-    lv_spec spec;
-    if (!lv_call_read(call, call->operands[0], &spec, err)) {
-        return false;
-    }
-    if (!read_cases(call, &spec, cases, err) || !lv_sweep_prepare(&spec, cases, err)) {
-        lv_spec_free(&spec);
-        return false;
-    }
-    return lv_call_build(call, &spec, err);
-}
-
 static bool run(lv_call *call, lv_error *err)
 {
     lv_sweep_request request = {0};
     lv_cases cases = {0};
     lv_sweep sweep = {0};
     lv_job_options job = {.interleaves = lv_call_has(call, &interleave)};
-    const bool ok =
-        check_options(call, err) && read_request(call, &request, err) && load(call, &cases, err) &&
-        lv_sweep_init(&sweep, &call->system, &cases, &request, err) &&
-        lv_call_job_options(call, &job, err) && lv_drive_sweep(&call->output, &sweep, &job, err);
+    const bool ok = check_options(call, err) && read_request(call, &request, err) &&
+                    lv_call_read(call, call->operands[0], err) && read_cases(call, &cases, err) &&
+                    lv_sweep_prepare(&call->spec, &cases, err) && lv_call_build(call, err) &&
+                    lv_sweep_init(&sweep, &call->system, &cases, &request, err) &&
+                    lv_call_job_options(call, &job, err) &&
+                    lv_drive_sweep(&call->output, &sweep, &job, err);
     lv_sweep_free(&sweep);
     lv_cases_free(&cases);
     return ok;
@@ -101,8 +88,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_sweep = {
     .name = "sweep",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Run a model over many parameter values or initial states",
     .description =
         "Writes one row for each case: the varied values, the reports, and a status that is \"ok\" "

@@ -286,13 +286,9 @@ void lv_model_file_write(lv_sink *sink, const lv_system *system)
 bool lv_spec_of_system(lv_spec *self, const lv_system *system, lv_error *err)
 {
     *self = lv_spec_empty();
-    lv_sink *memory = lv_sink_open_memory(NULL, err);
-    if (memory == NULL) {
-        return false;
-    }
-    lv_model_file_write(memory, system);
-    const bool ok = lv_sink_check(memory, err) &&
-                    lv_spec_parse(self, lv_sink_contents(memory, NULL), system->model->source, err);
-    lv_sink_discard(memory);
-    return ok;
+    lv_sink memory = {0};
+    lv_model_file_write(&memory, system);
+    const bool ok = lv_sink_check(&memory, err) &&
+                    lv_spec_parse(self, lv_sink_contents(&memory), system->model->source, err);
+    return lv_sink_close(&memory, ok, err);
 }

@@ -2,7 +2,6 @@
 #include "output/plot/plot.h"
 
 #include "base/names.h"
-#include "output/destination.h"
 #include "output/plot/gnuplot.h"
 #include "output/plot/script.h"
 
@@ -70,33 +69,23 @@ static void write_trimmed(lv_sink *out, const char *text)
     }
 }
 
-static bool save(lv_sink *contents, lv_medium medium, const char *path, lv_error *err)
-{
-    lv_sink *file = lv_sink_open(path, err);
-    if (file == NULL) {
-        return false;
-    }
-    if (medium == LV_MEDIUM_TEXT) {
-        write_trimmed(file, lv_sink_contents(contents, NULL));
-    } else {
-        lv_sink_drain(file, contents);
-    }
-    return lv_sink_close(file, true, err);
-}
-
 bool lv_figure_write(lv_figure *self, const char *path, lv_error *err)
 {
     const format *kind = format_of(path, err);
-    lv_sink *script = kind != NULL ? lv_sink_open_memory(NULL, err) : NULL;
-    lv_sink *picture = script != NULL ? lv_sink_open_memory(NULL, err) : NULL;
-    const bool ok =
-        picture != NULL &&
-        lv_figure_script(self, kind->medium,
-                         kind->is_script ? picture_name(&self->pool, path) : NULL, script, err) &&
-        (kind->is_script || lv_gnuplot_run(lv_sink_contents(script, NULL), picture, err)) &&
-        lv_sink_check(picture, err) &&
-        save(kind->is_script ? script : picture, kind->medium, path, err);
-    lv_sink_discard(script);
-    lv_sink_discard(picture);
-    return ok;
+    if (kind == NULL) {
+        return false;
+    }
+    lv_sink script = {0}, picture = {0}, trimmed = {0};
+    const char *name = kind->is_script ? picture_name(&self->pool, path) : NULL;
+    bool ok = lv_figure_script(self, kind->medium, name, &script, err) &&
+              (kind->is_script || lv_gnuplot_run(lv_sink_contents(&script), &picture, err));
+    lv_sink *result = kind->is_script ? &script : &picture;
+    if (kind->medium == LV_MEDIUM_TEXT) {
+        write_trimmed(&trimmed, lv_sink_contents(&picture));
+        result = &trimmed;
+    }
+    ok = ok && lv_sink_check(&picture, err) && lv_sink_open(result, path, err);
+    ok = lv_sink_close(&script, ok, err);
+    ok = lv_sink_close(&picture, ok, err);
+    return lv_sink_close(&trimmed, ok, err);
 }

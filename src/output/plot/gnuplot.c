@@ -1,7 +1,5 @@
 #include "output/plot/gnuplot.h"
 
-#include "output/temporary.h"
-
 #include <errno.h>
 #include <limits.h>
 #include <spawn.h>

@@ -26,7 +26,6 @@
 #include "analysis/sweep/sweep.h"
 #include "analysis/verdict/invaders.h"
 #include "base/text.h"
-#include "output/columns.h"
 #include "output/record.h"
 
 /* run */
@@ -34,7 +33,13 @@
 typedef struct {
     lv_record out;
     const lv_model *model;
-    lv_columns columns; /* for JSON, which goes state by state and so must wait for the last row */
+    /* JSON goes column by column, and so must wait for the last row. Rows gather in a block, which
+     * is stored by columns, and full blocks wait in a temporary file. */
+    lv_pool pool;
+    double *block, *segment; /* the second is room for one column of a stored block */
+    size_t height, filled;   /* rows that a block holds, and that this one has */
+    uint64_t stored;         /* blocks in the file */
+    FILE *file;
 } lv_trajectory_report;
 
 /* `row_count` is the most that will be added. */

@@ -1,11 +1,6 @@
 #include "output/reports/reports.h"
 
-#include <inttypes.h>
-
-enum {
-    OUTCOMES_IN_TEXT = 10,
-    NAMES_IN_TEXT = 8
-};
+#include "output/sentences/ensemble.h"
 
 static const lv_model *model_of(const lv_stochastic_report *self)
 {
@@ -162,83 +157,13 @@ static void put_outcomes(const lv_ensemble *ensemble, lv_record *out)
     lv_record_end(out);
 }
 
-static void describe_survivors(const lv_model *model, const bool *survivors, lv_sink *sink)
-{
-    size_t left = 0;
-    size_t populations = 0;
-    for (size_t i = 0; i < model->n; i++) {
-        left += survivors[i];
-        populations += !model->is_signed[i];
-    }
-    if (left == 0) {
-        lv_sink_print(sink, "no species survives\n");
-        return;
-    }
-    const size_t named = left > NAMES_IN_TEXT ? NAMES_IN_TEXT - 1 : left;
-    for (size_t i = 0, k = 0; k < named; i++) {
-        if (survivors[i]) {
-            lv_sink_print(sink, "%s%s", lv_list_separator(k++, left), model->species[i]);
-        }
-    }
-    if (named < left) {
-        lv_sink_print(sink, " and %zu others", left - named);
-    }
-    lv_sink_print(sink, " %s\n", left > 1 ? "coexist" : populations > 1 ? "wins" : "survives");
-}
-
-static void write_chance(const lv_ensemble *ensemble, uint64_t count, lv_sink *sink)
-{
-    const lv_confidence p = lv_ensemble_chance(ensemble, count);
-    lv_sink_print(sink, "  %6.2f%%  (%6.2f to %6.2f)  ", 100 * p.value, 100 * p.lower,
-                  100 * p.upper);
-}
-
-static void describe_first_extinction(const lv_ensemble *ensemble, lv_sink *sink)
-{
-    if (ensemble->bereaved == 0) {
-        lv_sink_print(sink, "No replicate had an extinction.\n");
-        return;
-    }
-    const lv_confidence time = lv_ensemble_first_extinction(ensemble);
-    lv_sink_print(sink, "Mean time of the first extinction: %s",
-                  lv_number_text(time.value, 4).text);
-    if (ensemble->bereaved > 1) {
-        lv_sink_print(sink, " (%s to %s)", lv_number_text(time.lower, 4).text,
-                      lv_number_text(time.upper, 4).text);
-    }
-    if (ensemble->bereaved < ensemble->replicates) {
-        lv_sink_print(sink,
-                      ", in the %" PRIu64 " that had one.\nThe others had none yet, so the mean "
-                      "over all is later; raise time.end to find it",
-                      ensemble->bereaved);
-    }
-    lv_sink_print(sink, ".\n");
-}
-
-static void describe_ensemble(const lv_stochastic_report *self, const lv_ensemble *ensemble,
-                              lv_sink *sink)
-{
-    lv_sink_print(sink, "At t = %s, of %" PRIu64 " replicate%s (with 95%% intervals):\n",
-                  lv_number_text(self->grid.end, 0).text, ensemble->replicates,
-                  ensemble->replicates == 1 ? "" : "s");
-    uint64_t rest = ensemble->replicates;
-    for (size_t k = 0; k < ensemble->fate_count && k < OUTCOMES_IN_TEXT; k++) {
-        write_chance(ensemble, ensemble->fates[k].count, sink);
-        describe_survivors(ensemble->model, ensemble->fates[k].survivors, sink);
-        rest -= ensemble->fates[k].count;
-    }
-    if (rest > 0) {
-        write_chance(ensemble, rest, sink);
-        lv_sink_print(sink, "some other set of species survives\n");
-    }
-    describe_first_extinction(ensemble, sink);
-}
-
 void lv_ensemble_write(const lv_stochastic_report *self, const lv_ensemble *ensemble, lv_sink *sink,
                        lv_format format)
 {
     if (format == LV_FORMAT_TEXT) {
-        describe_ensemble(self, ensemble, sink);
+        lv_pool pool = {0};
+        lv_sink_print(sink, "%s", lv_word_ensemble(ensemble, self->grid.end, &pool));
+        lv_sink_free_scratch(sink, &pool);
         return;
     }
     lv_record out = lv_record_open(sink, format, NULL);

@@ -63,7 +63,7 @@ void lv_sweep_report_rows(const lv_sweep_report *self, lv_sink *sink, const lv_s
 {
     const bool is_json = self->format == LV_FORMAT_JSON;
     lv_record out = lv_record_open(sink, self->format, NULL);
-    lv_record_flatten(&out, self->headings);
+    out.keys = self->headings;
     for (size_t r = 0; r < count; r++) {
         if (is_json) {
             lv_sink_write(sink, "  ", 2);

@@ -1,5 +1,13 @@
 #include "output/reports/reports.h"
 
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    BLOCK_VALUES = 1 << 19
+};
+
 static void put_row(lv_record *out, const lv_model *model, double t, const double *state)
 {
     lv_record_begin(out, NULL, LV_ROW);
@@ -12,8 +20,13 @@ bool lv_trajectory_report_open(lv_trajectory_report *self, lv_sink *sink, lv_for
                                const lv_model *model, uint64_t row_count, lv_error *err)
 {
     *self = (lv_trajectory_report){.model = model};
-    if (format == LV_FORMAT_JSON &&
-        !lv_columns_init(&self->columns, model->n + 1, row_count, err)) {
+    if (format == LV_FORMAT_JSON) {
+        const size_t most = 1 + BLOCK_VALUES / (model->n + 1);
+        self->height = row_count < most ? row_count : most;
+        self->block = LV_NEW(&self->pool, double, (model->n + 1) * self->height);
+        self->segment = LV_NEW(&self->pool, double, self->height);
+    }
+    if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
     self->out = lv_record_open(sink, format, NULL);
@@ -23,30 +36,65 @@ bool lv_trajectory_report_open(lv_trajectory_report *self, lv_sink *sink, lv_for
     return true;
 }
 
+static bool file_failure(lv_error *err)
+{
+    return lv_fail(err,
+                   "cannot keep the rows of a long JSON result in %s: %s; set TMPDIR to a folder "
+                   "with room, or write CSV",
+                   lv_temporary_folder(), strerror(errno));
+}
+
+static bool keep_row(lv_trajectory_report *self, const double *row, lv_error *err)
+{
+    const size_t width = self->model->n + 1, count = width * self->height;
+    if (self->filled == self->height) {
+        self->file = self->file != NULL ? self->file : lv_temporary_file();
+        if (self->file == NULL ||
+            fwrite(self->block, sizeof *self->block, count, self->file) != count ||
+            fflush(self->file) != 0) {
+            return file_failure(err);
+        }
+        self->stored++;
+        self->filled = 0;
+    }
+    for (size_t c = 0; c < width; c++) {
+        self->block[c * self->height + self->filled] = row[c];
+    }
+    self->filled++;
+    return true;
+}
+
 bool lv_trajectory_report_add(lv_trajectory_report *self, const double *rows, size_t count,
                               lv_error *err)
 {
-    if (self->out.format == LV_FORMAT_JSON) {
-        return lv_columns_add(&self->columns, rows, count, err);
-    }
     for (size_t r = 0; r < count; r++) {
         const double *row = rows + r * (self->model->n + 1);
-        put_row(&self->out, self->model, row[0], row + 1);
+        if (self->out.format != LV_FORMAT_JSON) {
+            put_row(&self->out, self->model, row[0], row + 1);
+        } else if (!keep_row(self, row, err)) {
+            return false;
+        }
     }
     return true;
 }
 
 static bool put_column(lv_trajectory_report *self, const char *name, size_t column, lv_error *err)
 {
+    const size_t bytes = self->height * sizeof *self->segment;
     lv_record_begin(&self->out, name, LV_LIST);
-    for (uint64_t block = 0; block <= self->columns.stored; block++) {
-        const double *values = NULL;
-        size_t count = 0;
-        if (!lv_columns_read(&self->columns, column, block, &values, &count, err) ||
-            !lv_sink_check(self->out.sink, err)) {
+    for (uint64_t block = 0; block <= self->stored; block++) {
+        const bool is_stored = block < self->stored;
+        const off_t offset = (off_t)((block * (self->model->n + 1) + column) * bytes);
+        if (is_stored &&
+            pread(fileno(self->file), self->segment, bytes, offset) != (ssize_t)bytes) {
+            return file_failure(err);
+        }
+        if (!lv_sink_check(self->out.sink, err)) {
             return false;
         }
-        lv_record_array(&self->out, NULL, count, values, .spliced = true, .exact = column == 0);
+        lv_record_array(&self->out, NULL, is_stored ? self->height : self->filled,
+                        is_stored ? self->segment : self->block + column * self->height,
+                        .spliced = true, .exact = column == 0);
     }
     lv_record_end(&self->out);
     return true;
@@ -72,6 +120,9 @@ bool lv_trajectory_report_close(lv_trajectory_report *self, bool ok, lv_error *e
     lv_error later; /* the first failure is the one to tell */
     const bool written = self->out.format != LV_FORMAT_JSON || put_columns(self, ok ? err : &later);
     lv_record_close(&self->out);
-    lv_columns_free(&self->columns);
+    if (self->file != NULL) {
+        (void)fclose(self->file);
+    }
+    lv_pool_free(&self->pool);
     return ok && written;
 }

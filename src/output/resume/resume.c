@@ -81,21 +81,16 @@ static bool open_file(lv_resume *self, uint64_t *size, lv_error *err)
 static bool find_kept(lv_resume *self, uint64_t size, lv_error *err)
 {
     char chunk[CHUNK];
-    for (uint64_t end = size; end > 0;) {
-        size_t length = chunk_of(end);
+    size_t whole = 0;
+    for (uint64_t end = size; end > 0 && whole == 0;) {
+        const size_t length = chunk_of(end);
         end -= length;
         if (!read_at(self, end, chunk, length, err)) {
             return false;
         }
-        while (length > 0 && chunk[length - 1] != '\n') {
-            length--;
-        }
-        if (length > 0) {
-            self->kept = end + length;
-            return true;
-        }
+        whole = lv_whole_lines(chunk, length);
+        self->kept = whole > 0 ? end + whole : size;
     }
-    self->kept = size;
     return true;
 }
 
@@ -214,10 +209,11 @@ static bool keep_whole_items(lv_resume *self, lv_error *err)
     return true;
 }
 
-bool lv_resume_open(lv_resume *self, const char *path, uint64_t work, lv_resume_layout layout,
-                    lv_error *err)
+bool lv_resume_open(lv_resume *self, lv_sink *sink, const char *path, uint64_t work,
+                    lv_resume_layout layout, lv_error *err)
 {
-    *self = (lv_resume){.path = path, .file = -1, .layout = layout, .ends_line = true};
+    *self =
+        (lv_resume){.path = path, .file = -1, .layout = layout, .ends_line = true, .sink = sink};
     self->note = (lv_resume_note){.work = work, .checksum = LV_HASH_START};
     self->note_path = lv_pool_format(&self->pool, "%s.resume", path);
     self->draft_path = lv_pool_format(&self->pool, "%s.resume.new", path);
@@ -258,10 +254,9 @@ static bool compare(const lv_resume *self, const char *bytes, size_t length, lv_
 
 static bool start_writing(lv_resume *self, lv_error *err)
 {
-    if (self->sink == NULL) {
-        self->sink = lv_sink_open_append(self->path, self->kept, err);
-    }
-    return self->sink != NULL;
+    lv_destination *file = &self->sink->destination;
+    return file->kind != LV_DESTINATION_NONE ||
+           lv_destination_append(file, self->path, self->kept, err);
 }
 
 /* Counts `text` as the file's next bytes. */
@@ -297,11 +292,10 @@ static bool take_heading(lv_resume *self, lv_slice later, lv_error *err)
     if (!read_record(self, 0, &earlier, err)) {
         return false;
     }
-    const bool is_same =
-        earlier.length == later.length && memcmp(earlier.start, later.start, later.length) == 0;
-    if (!is_same && (self->layout.separator == LV_JSON_ROWS ||
-                     !lv_projection_init(&self->projection, &self->pool, earlier, later,
-                                         self->layout.separator))) {
+    if (!lv_slices_equal(earlier, later) &&
+        (self->layout.separator == LV_JSON_ROWS ||
+         !lv_projection_init(&self->projection, &self->pool, earlier, later,
+                             self->layout.separator))) {
         return lv_pool_check(&self->pool, err) && reject_other_work(self, err);
     }
     if (self->note.bytes == 0) {
@@ -367,10 +361,8 @@ bool lv_resume_write(lv_resume *self, const char *bytes, size_t length, lv_error
     if (!take_bytes(self, rest, err)) {
         return false;
     }
-    if (self->sink != NULL) {
-        lv_sink_flush(self->sink);
-    }
-    return self->sink == NULL || lv_sink_check(self->sink, err);
+    lv_sink_flush(self->sink);
+    return lv_sink_check(self->sink, err);
 }
 
 /* Whether the output has accounted for all the lines that the file had. */
@@ -390,11 +382,11 @@ bool lv_resume_mark(lv_resume *self, uint64_t items, uint64_t failures, lv_error
 bool lv_resume_close(lv_resume *self, bool ok, lv_error *err)
 {
     ok = ok && (has_passed_file(self) || reject_other_work(self, err)) && start_writing(self, err);
-    ok = lv_sink_close(self->sink, ok, err);
+
     if (self->file >= 0) {
         (void)close(self->file);
     }
     lv_pool_free(&self->pool);
-    *self = (lv_resume){.file = -1};
+
     return ok;
 }

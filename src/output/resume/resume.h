@@ -19,7 +19,6 @@
 #ifndef LV_OUTPUT_RESUME_RESUME_H
 #define LV_OUTPUT_RESUME_RESUME_H
 
-#include "base/pool.h"
 #include "output/resume/rows.h"
 #include "output/sink.h"
 
@@ -55,11 +54,11 @@ typedef struct {
     lv_projection projection; /* if the file has other columns than the output; else zeroed */
     char *earlier, *row;      /* room for a record of the file, and for one that is projected */
     bool ends_line;           /* the output so far does */
-    lv_sink *sink;            /* once the output has passed what was kept */
+    lv_sink *sink;            /* opened once the output has passed what was kept */
 } lv_resume;
 
-/* Then `note.items` is where to start. Close it whether or not this succeeds. */
-LV_MUST bool lv_resume_open(lv_resume *self, const char *path, uint64_t work,
+/* Then `note.items` is where to start. Close it whether or not this succeeds, and then the sink. */
+LV_MUST bool lv_resume_open(lv_resume *self, lv_sink *sink, const char *path, uint64_t work,
                             lv_resume_layout layout, lv_error *err);
 
 /* Takes the next whole records of output, which starts with the heading wherever the work does. It
@@ -69,7 +68,7 @@ LV_MUST bool lv_resume_write(lv_resume *self, const char *bytes, size_t length, 
 /* Notes that the output so far is that of `items`. */
 LV_MUST bool lv_resume_mark(lv_resume *self, uint64_t items, uint64_t failures, lv_error *err);
 
-/* As lv_sink_close. If `ok`, the output is complete. */
+/* If `ok`, the output is complete; returns whether that and the writing both are. */
 LV_MUST bool lv_resume_close(lv_resume *self, bool ok, lv_error *err);
 
 #endif

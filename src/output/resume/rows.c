@@ -36,7 +36,7 @@ static lv_slice take(lv_slice *rest, size_t length)
     return taken;
 }
 
-static bool are_same(lv_slice a, lv_slice b)
+bool lv_slices_equal(lv_slice a, lv_slice b)
 {
     return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
 }
@@ -87,7 +87,7 @@ bool lv_projection_init(lv_projection *self, lv_pool *pool, lv_slice wanted, lv_
     for (size_t j = 0; j < self->count; j++) {
         const lv_slice name = take_cell(&wanted, separator);
         size_t k = 0;
-        while (k < self->width && (is_used[k] || !are_same(name, self->cells[k]))) {
+        while (k < self->width && (is_used[k] || !lv_slices_equal(name, self->cells[k]))) {
             k++;
         }
         if (k == self->width) {
@@ -130,7 +130,7 @@ static bool values_agree(lv_slice a, lv_slice b, double tolerance)
     if (is_number(a, &x) && is_number(b, &y)) {
         return fabs(x - y) <= tolerance * fmax(fabs(x), fabs(y));
     }
-    return are_same(before_colon(a), before_colon(b));
+    return lv_slices_equal(before_colon(a), before_colon(b));
 }
 
 static bool rows_agree(lv_slice earlier, lv_slice later, char separator, size_t count,
@@ -185,7 +185,7 @@ static lv_slice punctuation(lv_slice record)
 static bool objects_agree(lv_slice earlier, lv_slice later, size_t count, double tolerance)
 {
     walk a = {.rest = earlier}, b = {.rest = later};
-    bool agree = are_same(punctuation(earlier), punctuation(later));
+    bool agree = lv_slices_equal(punctuation(earlier), punctuation(later));
     uint64_t wanted = 0, found = 0;
     for (size_t k = 0; agree && k < count && step(&a, &wanted); k++) {
         do {

@@ -10,6 +10,8 @@ typedef struct {
     size_t length;
 } lv_slice;
 
+bool lv_slices_equal(lv_slice a, lv_slice b);
+
 /* In place of the separator of CSV. */
 enum {
     LV_JSON_ROWS = 0

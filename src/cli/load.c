@@ -1,0 +1,37 @@
+/* A call's model. */
+#include "cli/call.h"
+
+bool lv_call_apply(lv_call *self, lv_error *err)
+{
+    bool ok = true;
+    const char *setting = NULL;
+    for (size_t i = 0; ok && (setting = lv_call_text(self, &lv_option_set, i)) != NULL; i++) {
+        ok = lv_spec_apply(&self->spec, setting, err);
+    }
+    return ok;
+}
+
+bool lv_call_read(lv_call *self, const char *path, lv_error *err)
+{
+    lv_spec_free(&self->spec);
+    bool ok = lv_spec_read(&self->spec, path, self->threads, err) && lv_call_apply(self, err);
+    for (size_t i = 0; ok && i < self->spec.table_count; i++) {
+        ok = lv_call_protect(self, self->spec.tables[i], err);
+    }
+    return ok;
+}
+
+bool lv_call_build(lv_call *self, lv_error *err)
+{
+    lv_system_free(&self->system);
+    lv_model_free(&self->model);
+    const bool ok = lv_model_build(&self->model, &self->spec, err) &&
+                    lv_system_init(&self->system, &self->model, err);
+    self->system.threads = self->threads;
+    return ok;
+}
+
+bool lv_call_load(lv_call *self, const char *path, lv_error *err)
+{
+    return lv_call_read(self, path, err) && lv_call_build(self, err);
+}

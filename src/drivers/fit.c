@@ -2,6 +2,7 @@
 
 #include "output/figures/figures.h"
 #include "output/model/write.h"
+#include "output/sentences/fit.h"
 #include "solve/ode/integrator.h"
 
 #include <math.h>
@@ -11,20 +12,21 @@ enum {
     CURVE_POINTS = 600 /* and one more for each count */
 };
 
-static bool write_report(lv_output *output, const lv_fit *fit, lv_error *err)
+static bool write_report(lv_output *output, lv_fit *fit, lv_error *err)
 {
     if (!lv_output_open(output, err)) {
         return false;
     }
     lv_fit_write(fit, &output->sink, output->format);
     if (output->format == LV_FORMAT_CSV) { /* the other formats hold them */
-        lv_output_warn(output, fit->warnings.items, fit->warnings.count);
+        const lv_remarks warnings = lv_word_fit_warnings(fit, &fit->pool);
+        lv_output_warn(output, warnings.items, warnings.count);
     }
-    return true;
+    return lv_pool_check(&fit->pool, err);
 }
 
 /* As far as the model runs; the report says if it does not. */
-static lv_fitted_curve sample(lv_integrator *it, const lv_series_fit *series, size_t n,
+static lv_fitted_curve sample(lv_integrator *it, const lv_fit_series *series, size_t n,
                               lv_pool *pool)
 {
     lv_error ignored;
@@ -50,11 +52,11 @@ static bool draw(const lv_fit *fit, const char *path, lv_error *err)
     lv_pool pool = {0};
     lv_system system = {0};
     lv_integrator it = {0};
-    lv_fitted_curve *curves = LV_NEW(&pool, lv_fitted_curve, fit->series_count);
+    lv_fitted_curve *curves = LV_NEW(&pool, lv_fitted_curve, fit->problem.series_count);
     bool ok = lv_pool_check(&pool, err) && lv_system_copy(&system, &fit->system, err) &&
               lv_integrator_init(&it, &system, NULL, err);
-    for (size_t s = 0; ok && s < fit->series_count; s++) {
-        curves[s] = sample(&it, &fit->series[s], system.n, &pool);
+    for (size_t s = 0; ok && s < fit->problem.series_count; s++) {
+        curves[s] = sample(&it, &fit->problem.series[s], system.n, &pool);
     }
     ok = ok && lv_pool_check(&pool, err) && lv_fit_plot(fit, curves, path, err);
     lv_integrator_free(&it);
@@ -80,7 +82,8 @@ bool lv_drive_fit(lv_output *output, lv_system *system, const lv_observations *d
         lv_fit_find(&fit, system, data, options, err) &&
         (is_displaced || write_report(output, &fit, err)) &&
         (output->plot == NULL || draw(&fit, output->plot, err)) &&
-        (fit.failure == NULL || lv_fail(err, "the fit did not converge: %s", fit.failure)) &&
+        (fit.convergence == LV_FIT_CONVERGED ||
+         lv_fail(err, "the fit did not converge: %s", lv_word_convergence(fit.convergence))) &&
         (save == NULL || save_model(save, &fit, err));
     lv_fit_free(&fit);
     return ok;

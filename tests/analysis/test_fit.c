@@ -167,9 +167,9 @@ static result fit_world(const world *w, survey how)
     assert_ok(lv_model_build(&model, &spec, &err), &err);
     assert_ok(lv_system_init(&system, &model, &err), &err);
     assert_ok(lv_fit_find(&fit, &system, &data, &how.options, &err), &err);
-    assert_null(fit.failure);
+    assert_int_equal(fit.convergence, LV_FIT_CONVERGED);
     out.sse = fit.sse;
-    out.count = fit.estimate_count;
+    out.count = fit.problem.unknown_count;
     memcpy(out.estimates, fit.estimates, out.count * sizeof *out.estimates);
     lv_fit_free(&fit);
     lv_system_free(&system);
@@ -253,7 +253,7 @@ static void an_unobserved_predator_leaves_its_scale_open(void **state)
     assert_close(fit.estimates[2].value, 0.8, 1e-5);
     assert_close(fit.estimates[1].value * fit.estimates[5].value, 0.025 * 8, 1e-5);
     for (size_t k = 0; k < fit.count; k++) {
-        assert_int_equal(fit.estimates[k].is_unidentified, k == 1 || k == 5);
+        assert_int_equal(lv_estimate_is_unidentified(&fit.estimates[k]), k == 1 || k == 5);
         assert_int_equal(isnan(fit.estimates[k].se) != 0, k == 1 || k == 5);
     }
     const result cycle =

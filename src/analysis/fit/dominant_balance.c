@@ -61,7 +61,7 @@ static double *trace(sizing *self, const lv_tape *tape)
         if (step->op == LV_OP_CONSTANT) {
             lv_balance_set_constant(&self->balance, form, step->value);
         } else if (step->op == LV_OP_TIME) {
-            lv_balance_set_constant(&self->balance, form, self->problem->memory);
+            lv_balance_set_constant(&self->balance, form, self->problem->time_scale);
         } else if (step->op == LV_OP_PARAMETER) {
             set_parameter(self, form, step->a);
         } else if (step->op == LV_OP_STATE) {

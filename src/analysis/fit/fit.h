@@ -2,8 +2,8 @@
  *
  * Each file depends only on those above it.
  *
- *   observations, options, result   what goes in and comes out
- *   problem               the data, the unknowns and their scales, as filled in by:
+ *   observations          the data as they were read
+ *   problem               the options, the data, the unknowns and their scales, as filled in by:
  *     counts              which counts are fitted
  *     measure             the scales of abundance and of time in them
  *     unknowns            what is estimated and what is held
@@ -14,10 +14,11 @@
  *   residuals             residuals and their exact derivatives
  *   levenberg_marquardt   one descent
  *   multistart            descents from many starts
- *   uncertainty           standard errors, Wald intervals and identifiability
- *   profile               profile-likelihood intervals
- *   warnings              the sentences
- *   fit                   all of that in order, and the summary */
+ *   result                what comes out, as filled in by:
+ *     uncertainty         standard errors, Wald intervals and identifiability
+ *     profile             profile-likelihood intervals
+ *     diagnostics         signs that the data do not suit the model
+ *   fit                   all of that in order, and the goodness of fit */
 #ifndef LV_ANALYSIS_FIT_FIT_H
 #define LV_ANALYSIS_FIT_FIT_H
 
@@ -28,9 +29,9 @@ extern const char *const lv_loss_names[2];
 extern const char *const lv_intervals_names[2];
 
 /* Fits `system`, whose values are NaN where there is no starting value, to `data`, whose states are
- * the system's. The result borrows the model and the data. A fit that ran but did not converge is
- * a success, with `failure` set. Free the fit whether or not this succeeds. */
-LV_MUST bool lv_fit_find(lv_fit *self, const lv_system *system, const lv_observations *data,
+ * the system's. The result borrows the system and the data. A fit that ran but did not converge is
+ * a success, and its `convergence` says why. Free the fit whether or not this succeeds. */
+LV_MUST bool lv_fit_find(lv_fit *self, lv_system *system, const lv_observations *data,
                          const lv_fit_options *options, lv_error *err);
 void lv_fit_free(lv_fit *self);
 

@@ -21,6 +21,9 @@ bool lv_fitter_init(lv_fitter *self, const lv_problem *problem, lv_error *err)
     self->by_log = LV_NEW(&self->pool, double, (n * tangent.tangent_count));
     self->tangents = LV_NEW(&self->pool, double, (n * tangent.tangent_count));
     self->slopes = LV_NEW(&self->pool, double, problem->unknown_count);
+    self->origin = LV_NEW(&self->pool, double, problem->unknown_count);
+    self->spare =
+        LV_NEW(&self->pool, double, problem->count + problem->flow_count + problem->unknown_count);
     return lv_pool_check(&self->pool, err) && lv_system_copy(&self->system, problem->system, err) &&
            lv_system_select(&self->system, problem->slots, problem->slot_count, err) &&
            lv_integrator_init(&self->plain, &self->system, NULL, err) &&
@@ -49,11 +52,6 @@ size_t lv_misfit_rows(const lv_problem *problem, lv_misfit misfit)
 {
     return lv_misfit_data_rows(problem, misfit) +
            (problem->options.ridge > 0 ? problem->unknown_count : 0);
-}
-
-lv_misfit lv_problem_misfit(const lv_problem *problem)
-{
-    return problem->options.method == LV_FIT_REGRESSION ? LV_MISFIT_RATES : LV_MISFIT_LOSS;
 }
 
 double lv_stage_rtol(const lv_stage *self, const lv_problem *problem)

@@ -17,13 +17,13 @@ typedef enum {
 /* One sum of squares, and how hard to minimise it. */
 typedef struct {
     lv_misfit misfit;
-    /* If it is not 0, the state is pulled towards the counts as it passes them, and forgets its
+    /* If it is not 0, the state is nudged towards the counts as it passes them, and forgets its
      * past in about this time. */
     double relaxation;
-    double horizon;   /* if it is not 0, counts later than this after the start are left out */
-    double tether;    /* the weight of a pull back to the coordinates that the descent began at */
-    bool is_precise;  /* integrates at the model's own tolerance, not a rough one */
-    double tolerance; /* on the relative fall in the sum */
+    double horizon; /* if it is not 0, counts later than this after the start are left out */
+    double proximal_weight; /* of a penalty on the distance from where the descent began */
+    bool is_precise;        /* integrates at the model's own tolerance, not a rough one */
+    double tolerance;       /* on the relative fall in the sum */
     size_t iterations;
     const lv_unknown *pinned; /* an unknown that stays where it is, or NULL */
 } lv_stage;
@@ -35,8 +35,10 @@ typedef struct {
     lv_integrator plain, tangent;
     double effort;    /* multiplies the steps that an integration is allowed; 1 at first */
     double steps;     /* of the integrations behind the last derivatives */
-    lv_error trouble; /* why the last evaluation failed */
-    double *x, *logs, *flows, *by_x, *by_log, *tangents, *slopes;
+    lv_error failure; /* why the last evaluation failed */
+    double *x, *logs, *flows, *by_x, *by_log, *tangents, *slopes; /* room for an evaluation */
+    double *origin; /* the coordinates at which the descent began */
+    double *spare;  /* room for residuals that are not wanted */
 } lv_fitter;
 
 LV_MUST bool lv_fitter_init(lv_fitter *self, const lv_problem *problem, lv_error *err);
@@ -49,11 +51,8 @@ bool lv_misfit_is_of_growth(lv_misfit misfit);
 size_t lv_misfit_data_rows(const lv_problem *problem, lv_misfit misfit);
 size_t lv_misfit_rows(const lv_problem *problem, lv_misfit misfit);
 
-/* The misfit that the user's method minimises. */
-lv_misfit lv_problem_misfit(const lv_problem *problem);
-
 /* Fills the residuals r, model less data, at coordinates u; and, unless it is NULL, their
- * derivatives J by u. False, with the reason in `trouble`, if the model fails there. */
+ * derivatives J by u. False, with the reason in `failure`, if the model fails there. */
 LV_MUST bool lv_fitter_evaluate(lv_fitter *self, const lv_stage *stage, const double *u, double *r,
                                 double *J);
 
@@ -65,9 +64,8 @@ typedef struct {
     bool settled; /* it stopped falling before the iterations ran out */
 } lv_descent;
 
-/* Moves u downhill. Only a lack of memory is a failure. */
-LV_MUST bool lv_fitter_descend(lv_fitter *self, const lv_stage *stage, double *u, lv_descent *out,
-                               lv_error *err);
+/* Moves u downhill. A want of memory is left in the fitter's pool. */
+lv_descent lv_fitter_descend(lv_fitter *self, const lv_stage *stage, double *u);
 
 /* The relative tolerance of integration. */
 double lv_stage_rtol(const lv_stage *self, const lv_problem *problem);

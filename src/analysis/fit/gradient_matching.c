@@ -17,14 +17,14 @@ static bool is_interrupted(const lv_problem *self, double a, double b)
 }
 
 /* The means with the gaps between counts filled in, geometrically where that is possible. */
-static void interpolate(const lv_problem *self, const lv_fit_series *trial, size_t state,
+static void interpolate(const lv_problem *self, const lv_fit_series *series, size_t state,
                         double *filled)
 {
     const size_t n = self->n;
-    const double *t = trial->times;
+    const double *t = series->times;
     size_t a = LV_NONE;
-    for (size_t b = 0; b < trial->time_count; b++) {
-        const double mean = trial->absent[state] ? 0 : trial->means[b * n + state];
+    for (size_t b = 0; b < series->time_count; b++) {
+        const double mean = series->absent[state] ? 0 : series->means[b * n + state];
         const double to = mean < 0 && !self->model->is_signed[state] ? 0 : mean;
         filled[b * n + state] = to;
         if (isnan(to)) {
@@ -40,30 +40,31 @@ static void interpolate(const lv_problem *self, const lv_fit_series *trial, size
     }
 }
 
-static bool is_usable(const lv_problem *self, const lv_fit_series *trial, size_t time, size_t state)
+static bool is_usable(const lv_problem *self, const lv_fit_series *series, size_t time,
+                      size_t state)
 {
-    const double mean = trial->means[time * self->n + state];
+    const double mean = series->means[time * self->n + state];
     return self->model->per_capita[state] ? mean > 0 : !isnan(mean);
 }
 
 /* The next time at which a state that has a usable count at time a is counted, if that count is
  * usable too; or LV_NONE. */
-static size_t partner(const lv_problem *self, const lv_fit_series *trial, size_t a, size_t state)
+static size_t partner(const lv_problem *self, const lv_fit_series *series, size_t a, size_t state)
 {
-    for (size_t b = a + 1; b < trial->time_count && is_usable(self, trial, a, state); b++) {
-        if (!isnan(trial->means[b * self->n + state])) {
-            return is_usable(self, trial, b, state) ? b : LV_NONE;
+    for (size_t b = a + 1; b < series->time_count && is_usable(self, series, a, state); b++) {
+        if (!isnan(series->means[b * self->n + state])) {
+            return is_usable(self, series, b, state) ? b : LV_NONE;
         }
     }
     return LV_NONE;
 }
 
 /* Adds the interval from time a to time b, for the states whose `ends` are b. */
-static void add_interval(lv_problem *self, const lv_fit_series *trial, const double *filled,
+static void add_interval(lv_problem *self, const lv_fit_series *series, const double *filled,
                          size_t a, size_t b, const size_t *ends)
 {
     const size_t n = self->n;
-    const double *t = trial->times;
+    const double *t = series->times;
     if (is_interrupted(self, t[a], t[b])) {
         return;
     }
@@ -93,20 +94,20 @@ static void add_interval(lv_problem *self, const lv_fit_series *trial, const dou
     self->flow_count += flow_count;
 }
 
-static void difference_trial(lv_problem *self, const lv_fit_series *trial, double *filled,
-                             size_t *ends)
+static void difference_series(lv_problem *self, const lv_fit_series *series, double *filled,
+                              size_t *ends)
 {
     for (size_t i = 0; i < self->n; i++) {
-        interpolate(self, trial, i, filled);
+        interpolate(self, series, i, filled);
     }
-    for (size_t a = 0; a < trial->time_count; a++) {
+    for (size_t a = 0; a < series->time_count; a++) {
         for (size_t i = 0; i < self->n; i++) {
-            ends[i] = partner(self, trial, a, i);
+            ends[i] = partner(self, series, a, i);
         }
         for (size_t i = 0; i < self->n; i++) {
             const size_t b = ends[i];
             if (b != LV_NONE) {
-                add_interval(self, trial, filled, a, b, ends);
+                add_interval(self, series, filled, a, b, ends);
                 for (size_t j = i; j < self->n; j++) {
                     ends[j] = ends[j] == b ? LV_NONE : ends[j];
                 }
@@ -117,14 +118,14 @@ static void difference_trial(lv_problem *self, const lv_fit_series *trial, doubl
 
 bool lv_problem_difference(lv_problem *self, lv_error *err)
 {
-    for (const lv_fit_series *trial = self->trials; trial < self->trials + self->trial_count;
-         trial++) {
-        double *filled = LV_NEW(&self->pool, double, trial->time_count * self->n);
+    for (const lv_fit_series *series = self->series; series < self->series + self->series_count;
+         series++) {
+        double *filled = LV_NEW(&self->pool, double, series->time_count * self->n);
         size_t *ends = LV_NEW(&self->pool, size_t, self->n);
         if (!lv_pool_check(&self->pool, err)) {
             return false;
         }
-        difference_trial(self, trial, filled, ends);
+        difference_series(self, series, filled, ends);
         lv_pool_release(&self->pool, filled);
         lv_pool_release(&self->pool, ends);
     }

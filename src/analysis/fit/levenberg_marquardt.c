@@ -17,11 +17,17 @@ static const double FAILED_RESIDUAL = 1e150; /* its square is still finite */
  * where nothing draws it back. */
 static const double LONGEST_COORDINATE_STEP = 2;
 
+/* A shorter step changes the curves by less than the integration's error. */
+static const double SHORTEST_STEP_IN_RTOLS = 1e-2;
+
+/* A cost below this share of what errors of integration could cause is as good as zero. */
+static const double EXACT_SHARE_OF_NOISE = 1e-4;
+
 /* Past this, exp and sinh are near the ends of the range of a double. */
 static const double LARGEST_COORDINATE = 650;
 
-/* A descent has settled on the floor of a valley, which may have no end, when this many iterations
- * lower the cost by less than this part of the variance of one residual. */
+/* A descent along a flat valley, which may have no end, stops when this many iterations lower the
+ * cost by less than this share of the variance of one residual. */
 enum {
     STAGNANT_ITERATIONS = 20
 };
@@ -32,8 +38,7 @@ typedef struct {
     const lv_stage *stage;
     size_t rows, columns; /* of the stage's own residuals */
     const double *here;   /* the last point accepted */
-    const double *origin; /* of the tether */
-    double *spare;        /* residuals that come with the derivatives */
+
     bool started, failed;
 } descent;
 
@@ -47,7 +52,8 @@ static bool is_a_fair_step(const descent *self, const double *u)
         }
         length = fmax(length, fabs(u[k] - self->here[k]));
     }
-    const double shortest = 1e-2 * lv_stage_rtol(self->stage, self->fitter->problem);
+    const double shortest =
+        SHORTEST_STEP_IN_RTOLS * lv_stage_rtol(self->stage, self->fitter->problem);
     return !self->started || (length > shortest && length <= LONGEST_COORDINATE_STEP);
 }
 
@@ -61,8 +67,9 @@ static int residuals(const gsl_vector *u, void *context, gsl_vector *r)
         self->failed |= !self->started;
         return GSL_SUCCESS;
     }
-    for (size_t k = 0; self->stage->tether > 0 && k < self->columns; k++) {
-        r->data[self->rows + k] = self->stage->tether * (u->data[k] - self->origin[k]);
+    for (size_t k = 0; self->stage->proximal_weight > 0 && k < self->columns; k++) {
+        r->data[self->rows + k] =
+            self->stage->proximal_weight * (u->data[k] - self->fitter->origin[k]);
     }
     return GSL_SUCCESS;
 }
@@ -72,12 +79,12 @@ static int derivatives(const gsl_vector *u, void *context, gsl_matrix *J)
     descent *self = context;
     gsl_matrix_set_zero(J);
     if (self->failed ||
-        !lv_fitter_evaluate(self->fitter, self->stage, u->data, self->spare, J->data)) {
+        !lv_fitter_evaluate(self->fitter, self->stage, u->data, self->fitter->spare, J->data)) {
         self->failed = true;
         return GSL_FAILURE;
     }
-    for (size_t k = 0; self->stage->tether > 0 && k < self->columns; k++) {
-        gsl_matrix_set(J, self->rows + k, k, self->stage->tether);
+    for (size_t k = 0; self->stage->proximal_weight > 0 && k < self->columns; k++) {
+        gsl_matrix_set(J, self->rows + k, k, self->stage->proximal_weight);
     }
     return GSL_SUCCESS;
 }
@@ -88,11 +95,11 @@ static double cost_of(const gsl_multifit_nlinear_workspace *work)
     return lv_dot(r->data, r->data, r->size);
 }
 
-/* A small fall is the end only if it is smaller than the one before: while the damping eases, small
- * falls grow. */
+/* A small fall in the cost ends the descent only if it is smaller than the one before, since falls
+ * are small but growing while the damping is being reduced. */
 static lv_descent iterate(descent *self, gsl_multifit_nlinear_workspace *work, double *u)
 {
-    const double exact = 1e-4 * lv_stage_noise(self->stage, self->fitter->problem);
+    const double exact = EXACT_SHARE_OF_NOISE * lv_stage_noise(self->stage, self->fitter->problem);
     double cost = cost_of(work);
     double last_fall = 0;
     double checkpoint = cost;
@@ -117,25 +124,18 @@ static lv_descent iterate(descent *self, gsl_multifit_nlinear_workspace *work, d
     return (lv_descent){cost, false};
 }
 
-bool lv_fitter_descend(lv_fitter *self, const lv_stage *stage, double *u, lv_descent *out,
-                       lv_error *err)
+lv_descent lv_fitter_descend(lv_fitter *self, const lv_stage *stage, double *u)
 {
-    lv_pool pool = {0};
     const size_t columns = self->problem->unknown_count;
     const size_t rows = lv_misfit_rows(self->problem, stage->misfit);
-    descent d = {.fitter = self,
-                 .stage = stage,
-                 .rows = rows,
-                 .columns = columns,
-                 .here = u,
-                 .origin = LV_COPY(&pool, double, u, columns),
-                 .spare = LV_NEW(&pool, double, rows)};
-    gsl_multifit_nlinear_fdf functions = {.f = residuals,
-                                          .df = derivatives,
-                                          .n = stage->tether > 0 || rows < columns ? rows + columns
-                                                                                   : rows,
-                                          .p = columns,
-                                          .params = &d};
+    memcpy(self->origin, u, columns * sizeof *u);
+    descent d = {.fitter = self, .stage = stage, .rows = rows, .columns = columns, .here = u};
+    gsl_multifit_nlinear_fdf functions = {
+        .f = residuals,
+        .df = derivatives,
+        .n = stage->proximal_weight > 0 || rows < columns ? rows + columns : rows,
+        .p = columns,
+        .params = &d};
     /* The coordinates are already alike in scale, which Levenberg's damping assumes. */
     gsl_multifit_nlinear_parameters method = gsl_multifit_nlinear_default_parameters();
     method.scale = gsl_multifit_nlinear_scale_levenberg;
@@ -143,16 +143,16 @@ bool lv_fitter_descend(lv_fitter *self, const lv_stage *stage, double *u, lv_des
     gsl_multifit_nlinear_workspace *work =
         gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &method, functions.n, columns);
 
-    const bool ok = work != NULL && !pool.failed;
+    lv_descent end = {INFINITY, false};
+    if (work == NULL) {
+        self->pool.failed = true;
+        return end;
+    }
     const gsl_vector_const_view start = gsl_vector_const_view_array(u, columns);
-    *out = (lv_descent){INFINITY, false};
-    if (ok && gsl_multifit_nlinear_init(&start.vector, &functions, work) == GSL_SUCCESS) {
+    if (gsl_multifit_nlinear_init(&start.vector, &functions, work) == GSL_SUCCESS) {
         d.started = true;
-        *out = iterate(&d, work, u);
+        end = iterate(&d, work, u);
     }
-    if (work != NULL) {
-        gsl_multifit_nlinear_free(work);
-    }
-    lv_pool_free(&pool);
-    return ok || lv_out_of_memory(err);
+    gsl_multifit_nlinear_free(work);
+    return end;
 }

@@ -12,11 +12,11 @@ static void measure_state(lv_problem *self, size_t state)
     double norm = 0;
     double least = INFINITY;
     double count = 0;
-    for (const lv_fit_series *trial = self->trials; trial < self->trials + self->trial_count;
-         trial++) {
-        for (size_t k = 0; k < trial->count; k++) {
-            const double value = trial->counts[k].value;
-            if (trial->counts[k].state == state) {
+    for (const lv_fit_series *series = self->series; series < self->series + self->series_count;
+         series++) {
+        for (size_t k = 0; k < series->count; k++) {
+            const double value = series->counts[k].value;
+            if (series->counts[k].state == state) {
                 norm = hypot(norm, value);
                 least = fmin(least, fabs(value));
                 count++;
@@ -32,16 +32,16 @@ static void measure_state(lv_problem *self, size_t state)
 }
 
 /* A count on a scale like its logarithm, which zero and negative counts have too. */
-static double level(const lv_problem *self, const lv_fit_series *trial, size_t time, size_t state)
+static double level(const lv_problem *self, const lv_fit_series *series, size_t time, size_t state)
 {
-    return asinh(trial->means[time * self->n + state] / self->floors[state]);
+    return asinh(series->means[time * self->n + state] / self->floors[state]);
 }
 
-static double level_variance(const lv_problem *self, const lv_fit_series *trial, size_t state)
+static double level_variance(const lv_problem *self, const lv_fit_series *series, size_t state)
 {
     lv_variance levels = {0};
-    for (size_t k = 0; k < trial->time_count; k++) {
-        const double z = level(self, trial, k, state);
+    for (size_t k = 0; k < series->time_count; k++) {
+        const double z = level(self, series, k, state);
         if (!isnan(z)) {
             lv_variance_add(&levels, z);
         }
@@ -51,19 +51,20 @@ static double level_variance(const lv_problem *self, const lv_fit_series *trial,
 
 /* The lag at which the mean squared difference of levels reaches their variance, where their
  * autocorrelation is a half. Unlike a slope, it is little changed by noise in close counts. */
-static double memory_of(const lv_problem *self, const lv_fit_series *trial, size_t state,
-                        double variance)
+static double decorrelation_time(const lv_problem *self, const lv_fit_series *series, size_t state,
+                                 double variance)
 {
-    for (size_t lag = 1; lag < trial->time_count; lag += 1 + lag / 4) {
+    for (size_t lag = 1; lag < series->time_count; lag += 1 + lag / 4) {
         double pairs = 0;
         double squares = 0;
         double time = 0;
-        for (size_t k = lag; k < trial->time_count; k++) {
-            const double change = level(self, trial, k, state) - level(self, trial, k - lag, state);
+        for (size_t k = lag; k < series->time_count; k++) {
+            const double change =
+                level(self, series, k, state) - level(self, series, k - lag, state);
             if (!isnan(change)) {
                 pairs++;
                 squares += change * change;
-                time += trial->times[k] - trial->times[k - lag];
+                time += series->times[k] - series->times[k - lag];
             }
         }
         if (pairs > 0 && squares >= variance * pairs) {
@@ -73,25 +74,25 @@ static double memory_of(const lv_problem *self, const lv_fit_series *trial, size
     return self->span;
 }
 
-/* The memory is a geometric mean in which the series that vary most weigh most. */
+/* The time scale is a geometric mean in which the series that vary most weigh most. */
 static void measure_time(lv_problem *self)
 {
     double weight = 0;
-    double log_memory = 0;
+    double log_time = 0;
     double greatest = 1;
-    for (const lv_fit_series *trial = self->trials; trial < self->trials + self->trial_count;
-         trial++) {
+    for (const lv_fit_series *series = self->series; series < self->series + self->series_count;
+         series++) {
         for (size_t i = 0; i < self->n; i++) {
-            const double variance = level_variance(self, trial, i);
+            const double variance = level_variance(self, series, i);
             if (variance > 0) {
                 weight += variance;
-                log_memory += variance * log(memory_of(self, trial, i, variance));
+                log_time += variance * log(decorrelation_time(self, series, i, variance));
                 greatest = fmax(greatest, variance);
             }
         }
     }
-    self->memory = weight > 0 ? exp(log_memory / weight) : self->span;
-    self->rate = sqrt(greatest) / self->memory;
+    self->time_scale = weight > 0 ? exp(log_time / weight) : self->span;
+    self->rate = sqrt(greatest) / self->time_scale;
 }
 
 void lv_problem_measure_counts(lv_problem *self)

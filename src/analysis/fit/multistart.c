@@ -31,22 +31,23 @@ static const double RUGGED_SHARE = 0.25; /* of the starts, at the best optimum *
  * many times the steps. */
 static const double ALIAS_MARGIN = 1e-2, ALIAS_STEPS = 2;
 
-/* The easy problems leave some unknowns loose, and this keeps those from drifting away. */
-static const double TETHER = 0.03;
+/* The weight of the proximal term in the easy problems, which leave some unknowns undetermined. */
+static const double PROXIMAL_WEIGHT = 0.03;
 
-/* From one stage to the next, the pull weakens, or the horizon grows, by these factors. */
-static const double PULL_EASING = 4, HORIZON_GROWTH = 2;
+/* From one stage to the next, the nudge weakens, or the horizon grows, by these factors. */
+static const double NUDGE_EASING = 4, HORIZON_GROWTH = 2;
 
 /* Once most starts have failed, integrations may take this many times more steps. */
 static const double MORE_EFFORT = 10, MOST_EFFORT = 100;
 
-/* Counts times unknowns squared. A problem larger than this gets fewer starts by default. */
+/* Counts times unknowns squared: the work of an iteration. Near this, starts are cut down by
+ * default. */
 static const double COMFORTABLE_SIZE = 1e6;
 
 /* The way from a start to the real problem. */
 typedef enum {
     DIRECT,
-    PULLED, /* the curves are pulled towards the counts, ever more weakly */
+    NUDGED, /* the curves are nudged towards the counts, ever more weakly */
     GROWN,  /* the first counts are fitted, then ever more */
 } approach;
 
@@ -60,8 +61,8 @@ typedef struct {
 typedef struct {
     double *u;
     double cost, steps;
-    lv_error trouble;   /* if the cost is infinite */
-    bool out_of_memory; /* memory ran out */
+    lv_error failure; /* if the cost is infinite */
+
 } attempt;
 
 static bool has_given_values(const lv_problem *problem)
@@ -76,16 +77,16 @@ static bool has_given_values(const lv_problem *problem)
 
 static recipe recipe_for(const lv_problem *problem, size_t start)
 {
-    static const recipe PLAIN = {.match_growth = true, .approach = PULLED};
-    static const recipe GIVEN[] = {{.from_given = true}, {.from_given = true, .approach = PULLED}};
+    static const recipe PLAIN = {.match_growth = true, .approach = NUDGED};
+    static const recipe GIVEN[] = {{.from_given = true}, {.from_given = true, .approach = NUDGED}};
     static const recipe CYCLE[] = {
-        {.spread = 1, .approach = PULLED, .match_growth = true},
-        {.spread = 1, .approach = PULLED},
+        {.spread = 1, .approach = NUDGED, .match_growth = true},
+        {.spread = 1, .approach = NUDGED},
         {.spread = 1, .approach = GROWN},
         {.spread = 1, .approach = DIRECT, .match_growth = true},
-        {.spread = 1, .approach = PULLED, .from_given = true},
+        {.spread = 1, .approach = NUDGED, .from_given = true},
         {.spread = 2, .approach = GROWN, .match_growth = true},
-        {.spread = 2, .approach = PULLED},
+        {.spread = 2, .approach = NUDGED},
         {.spread = 1, .approach = GROWN, .from_given = true},
         {.spread = 1, .approach = DIRECT},
     };
@@ -112,7 +113,8 @@ static void draw(const lv_problem *problem, const recipe *how, lv_random *random
 lv_stage lv_final_stage(const lv_problem *problem)
 {
     const size_t iterations = problem->options.iterations;
-    return (lv_stage){.misfit = lv_problem_misfit(problem),
+    const bool by_regression = problem->options.method == LV_FIT_REGRESSION;
+    return (lv_stage){.misfit = by_regression ? LV_MISFIT_RATES : LV_MISFIT_LOSS,
                       .is_precise = true,
                       .tolerance = FINAL_TOLERANCE,
                       .iterations = iterations > 0 ? iterations : FINAL_ITERATIONS};
@@ -131,41 +133,27 @@ static lv_stage easy_stage(const lv_problem *problem, lv_misfit misfit, double t
 {
     const size_t most = lv_final_stage(problem).iterations;
     return (lv_stage){.misfit = misfit,
-                      .tether = TETHER,
+                      .proximal_weight = PROXIMAL_WEIGHT,
                       .tolerance = tolerance,
                       .iterations = most < EASY_ITERATIONS ? most : EASY_ITERATIONS};
 }
 
-static bool ease_in(lv_fitter *fitter, approach way, double *u, lv_error *err)
+/* Continuation from an easy problem towards the real one, in the time of relaxation or the horizon.
+ */
+static void ease_in(lv_fitter *fitter, approach way, double *u)
 {
     const lv_problem *problem = fitter->problem;
-    /* A pull restarts the integrator, which would forget what events had done to parameters. */
-    const bool pulls = way == PULLED && !lv_model_sets_parameters(problem->model, false, 0);
+    /* A nudge restarts the integrator, which would forget what events had done to parameters. */
+    const bool nudges = way == NUDGED && !lv_model_sets_parameters(problem->model, false, 0);
     lv_stage stage = easy_stage(problem, LV_MISFIT_LEVELS, EASY_TOLERANCE);
-    double *time = pulls ? &stage.relaxation : &stage.horizon;
-    const double factor = pulls ? PULL_EASING : HORIZON_GROWTH;
-    *time = pulls ? problem->memory / PULL_EASING : problem->memory * HORIZON_GROWTH;
+    double *time = nudges ? &stage.relaxation : &stage.horizon;
+    const double factor = nudges ? NUDGE_EASING : HORIZON_GROWTH;
+    *time = nudges ? problem->time_scale / NUDGE_EASING : problem->time_scale * HORIZON_GROWTH;
     lv_descent end = {0};
     for (int k = 0; k < MOST_STAGES && *time < problem->span && isfinite(end.cost); k++) {
-        if (!lv_fitter_descend(fitter, &stage, u, &end, err)) {
-            return false;
-        }
+        end = lv_fitter_descend(fitter, &stage, u);
         *time *= factor;
     }
-    return true;
-}
-
-static bool descend_in_stages(lv_fitter *fitter, const recipe *how, double *u, lv_descent *end,
-                              lv_error *err)
-{
-    const lv_problem *problem = fitter->problem;
-    const lv_stage growth = easy_stage(problem, LV_MISFIT_CHANGES, ROUGH_TOLERANCE);
-    const lv_stage rough = rough_stage(problem);
-    const bool matches = how->match_growth && problem->flow_count > 0;
-    const bool eases = how->approach != DIRECT && problem->options.method == LV_FIT_TRAJECTORY;
-    return (!matches || lv_fitter_descend(fitter, &growth, u, end, err)) &&
-           (!eases || ease_in(fitter, how->approach, u, err)) &&
-           lv_fitter_descend(fitter, &rough, u, end, err);
 }
 
 static void try_start(lv_fitter *fitter, size_t start, attempt *out)
@@ -173,17 +161,22 @@ static void try_start(lv_fitter *fitter, size_t start, attempt *out)
     const lv_problem *problem = fitter->problem;
     const recipe how = recipe_for(problem, start);
     lv_random random = lv_random_start(problem->options.seed, start);
-    lv_descent end = {.cost = INFINITY};
-    lv_error_set(&fitter->trouble, LV_FAILED, "the starting values are out of range");
-    out->out_of_memory = false;
-    for (int k = 0; k < (how.spread > 0 ? REDRAWS : 1) && isinf(end.cost) && !out->out_of_memory;
-         k++) {
+    const lv_stage growth = easy_stage(problem, LV_MISFIT_CHANGES, ROUGH_TOLERANCE);
+    const lv_stage rough = rough_stage(problem);
+    lv_error_set(&fitter->failure, LV_FAILED, "the starting values are out of range");
+    out->cost = INFINITY;
+    for (int k = 0; k < (how.spread > 0 ? REDRAWS : 1) && isinf(out->cost); k++) {
         draw(problem, &how, &random, out->u);
-        out->out_of_memory = !descend_in_stages(fitter, &how, out->u, &end, &out->trouble);
+        if (how.match_growth && problem->flow_count > 0) {
+            lv_fitter_descend(fitter, &growth, out->u);
+        }
+        if (how.approach != DIRECT && problem->options.method == LV_FIT_TRAJECTORY) {
+            ease_in(fitter, how.approach, out->u);
+        }
+        out->cost = lv_fitter_descend(fitter, &rough, out->u).cost;
     }
-    out->cost = end.cost;
     out->steps = fitter->steps;
-    out->trouble = fitter->trouble;
+    out->failure = fitter->failure;
 }
 
 static bool is_same_optimum(const lv_problem *problem, double cost, double best)
@@ -211,24 +204,21 @@ static bool is_better(const lv_multistart *self, const attempt *a)
 }
 
 /* Runs `count` more starts. `costs` has room for those of all the starts. */
-static bool run_round(lv_multistart *self, attempt *attempts, size_t count, double *costs,
-                      lv_error *err)
+static void run_round(lv_multistart *self, attempt *attempts, size_t count, double *costs)
 {
 #pragma omp parallel for schedule(dynamic) num_threads((int)self->threads)
     for (size_t k = 0; k < count; k++) {
         try_start(&self->fitters[lv_thread_number()], self->starts + k, &attempts[k]);
     }
     for (const attempt *a = attempts; a < attempts + count; a++) {
-        if (a->out_of_memory) {
-            return lv_out_of_memory(err);
-        }
+
         if (is_better(self, a)) {
             self->steps = a->steps;
             self->descent.cost = a->cost;
             memcpy(self->u, a->u, self->problem->unknown_count * sizeof *self->u);
         }
         if (isinf(a->cost) && self->failed++ == 0) {
-            self->trouble = a->trouble;
+            self->failure = a->failure;
         }
         costs[self->starts++] = a->cost;
     }
@@ -236,17 +226,6 @@ static bool run_round(lv_multistart *self, attempt *attempts, size_t count, doub
     for (size_t k = 0; k < self->starts; k++) {
         self->at_best += is_same_optimum(self->problem, costs[k], self->descent.cost);
     }
-    return true;
-}
-
-static bool has_unobserved(const lv_problem *problem)
-{
-    for (size_t i = 0; i < problem->n; i++) {
-        if (!problem->observed[i]) {
-            return true;
-        }
-    }
-    return false;
 }
 
 /* Allows longer integrations from now on, if most starts have failed and more is to be had. */
@@ -265,7 +244,7 @@ static bool try_harder(lv_multistart *self)
 static bool wants_more(const lv_multistart *self)
 {
     const bool is_rugged = (double)self->at_best < RUGGED_SHARE * (double)self->starts ||
-                           has_unobserved(self->problem);
+                           self->problem->first_unobserved != LV_NONE;
     return self->failed < self->starts &&
            (self->at_best < CONFIRMATIONS || (is_rugged && self->starts < RUGGED_ROUNDS * ROUND));
 }
@@ -292,8 +271,18 @@ static bool run_rounds(lv_multistart *self, lv_error *err)
     bool more = true;
     while (ok && more && self->starts < most) {
         const size_t left = most - self->starts;
-        ok = run_round(self, attempts, left < ROUND ? left : ROUND, costs, err);
+        run_round(self, attempts, left < ROUND ? left : ROUND, costs);
+        ok = lv_multistart_check(self, err);
         more = try_harder(self) || wants_more(self) || problem->options.starts > 0;
+    }
+    return ok;
+}
+
+bool lv_multistart_check(const lv_multistart *self, lv_error *err)
+{
+    bool ok = true;
+    for (size_t k = 0; ok && k < self->threads; k++) {
+        ok = lv_pool_check(&self->fitters[k].pool, err);
     }
     return ok;
 }
@@ -301,9 +290,9 @@ static bool run_rounds(lv_multistart *self, lv_error *err)
 bool lv_multistart_polish(lv_multistart *self, lv_error *err)
 {
     const lv_stage stage = lv_final_stage(self->problem);
-    const bool ok = lv_fitter_descend(self->fitters, &stage, self->u, &self->descent, err);
-    self->trouble = self->fitters->trouble;
-    return ok;
+    self->descent = lv_fitter_descend(self->fitters, &stage, self->u);
+    self->failure = self->fitters->failure;
+    return lv_multistart_check(self, err);
 }
 
 bool lv_multistart_run(lv_multistart *self, const lv_problem *problem, lv_error *err)

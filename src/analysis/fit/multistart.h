@@ -4,16 +4,16 @@
 
 #include "analysis/fit/fitter.h"
 
-typedef struct {
+typedef struct lv_multistart {
     lv_pool pool;
     const lv_problem *problem;
     lv_fitter *fitters; /* one for each thread */
     size_t threads;
 
     double *u;          /* the best coordinates found */
-    lv_descent descent; /* the last, to them; its cost is infinite if every start failed */
+    lv_descent descent; /* that ended there; its cost is infinite if every start failed */
     double steps;       /* of integration, there */
-    lv_error trouble;   /* then, why the first did */
+    lv_error failure;   /* why the first start that failed did so, or else the last descent */
     size_t starts, at_best, failed;
 } lv_multistart;
 
@@ -23,6 +23,9 @@ void lv_multistart_free(lv_multistart *self);
 
 /* The sum of squares that the user asked for, minimised in full. */
 lv_stage lv_final_stage(const lv_problem *problem);
+
+/* False if a descent has run out of memory. */
+LV_MUST bool lv_multistart_check(const lv_multistart *self, lv_error *err);
 
 /* Descends from `u` in the final stage. */
 LV_MUST bool lv_multistart_polish(lv_multistart *self, lv_error *err);

@@ -1,15 +1,13 @@
-#include "analysis/fit/prepare.h"
+/* Making a problem step by step, and checking that it can be solved. */
+#include "analysis/fit/problem.h"
 
-static bool read_schedules(lv_problem *self, lv_error *err)
+static bool read_schedules(lv_problem *self, lv_system *system, lv_error *err)
 {
-    const lv_model *model = self->model;
-    lv_system system = {0};
-    self->schedules = LV_NEW(&self->pool, lv_schedule, model->event_count);
-    bool ok = lv_pool_check(&self->pool, err) && lv_system_copy(&system, self->system, err);
-    for (size_t e = 0; ok && e < model->event_count; e++) {
-        ok = lv_system_schedule(&system, e, &self->schedules[e], err);
+    self->schedules = LV_NEW(&self->pool, lv_schedule, self->model->event_count);
+    bool ok = lv_pool_check(&self->pool, err);
+    for (size_t e = 0; ok && e < self->model->event_count; e++) {
+        ok = lv_system_schedule(system, e, &self->schedules[e], err);
     }
-    lv_system_free(&system);
     return ok;
 }
 
@@ -26,11 +24,9 @@ static bool check_regression(const lv_problem *self, lv_error *err)
         return lv_reject(err, "%s: regression cannot follow events that set parameters; %s",
                          self->model->source, INSTEAD);
     }
-    for (size_t i = 0; i < self->n; i++) {
-        if (!self->observed[i]) {
-            return lv_reject(err, "regression needs counts of every species, and %s has none; %s",
-                             self->model->species[i], INSTEAD);
-        }
+    if (self->first_unobserved != LV_NONE) {
+        return lv_reject(err, "regression needs counts of every species, and %s has none; %s",
+                         self->model->species[self->first_unobserved], INSTEAD);
     }
     if (self->options.intervals == LV_INTERVALS_PROFILE) {
         return lv_reject(err, "regression has no profile intervals; %s", INSTEAD);
@@ -55,16 +51,20 @@ static bool check_enough_data(const lv_problem *self, lv_error *err)
     return true;
 }
 
-bool lv_problem_init(lv_problem *self, const lv_system *system, const lv_observations *data,
+bool lv_problem_init(lv_problem *self, lv_system *system, const lv_observations *data,
                      const lv_fit_options *options, lv_error *err)
 {
-    *self =
-        (lv_problem){.system = system, .model = system->model, .n = system->n, .options = *options};
-    if (!lv_problem_take_counts(self, data, err)) {
+    *self = (lv_problem){.system = system,
+                         .model = system->model,
+                         .n = system->n,
+                         .options = *options,
+                         .data = data};
+    self->options.threads = options->threads > 0 ? options->threads : 1;
+    if (!lv_problem_take_counts(self, err)) {
         return false;
     }
     lv_problem_measure_counts(self);
-    return lv_problem_choose_unknowns(self, err) && read_schedules(self, err) &&
+    return lv_problem_choose_unknowns(self, err) && read_schedules(self, system, err) &&
            (options->method != LV_FIT_REGRESSION || check_regression(self, err)) &&
            lv_problem_difference(self, err) && check_enough_data(self, err) &&
            lv_problem_balance(self, err);

@@ -22,12 +22,12 @@ double lv_unknown_coordinate(const lv_unknown *self, double value)
     return self->range == LV_RANGE_ANY ? asinh(relative / KNEE) : log(relative);
 }
 
-void lv_problem_initial(const lv_problem *self, const lv_fit_series *trial, const double *u,
+void lv_problem_initial(const lv_problem *self, const lv_fit_series *series, const double *u,
                         double *x)
 {
     for (size_t i = 0; i < self->n; i++) {
-        const size_t k = trial->unknowns[i];
-        x[i] = k == LV_NONE ? trial->initial[i] : lv_unknown_value(&self->unknowns[k], u[k]);
+        const size_t k = series->unknowns[i];
+        x[i] = k == LV_NONE ? series->initial[i] : lv_unknown_value(&self->unknowns[k], u[k]);
     }
 }
 
@@ -40,7 +40,7 @@ void lv_problem_apply(const lv_problem *self, const double *u, lv_system *system
 
 bool lv_problem_has_event(const lv_problem *self, size_t event, double a, double b)
 {
-    const double slack = 1e-9 * (b - a); /* an event at a count's time, but for rounding */
+    const double slack = LV_FIT_TIME_SLACK * (b - a);
     const lv_schedule *schedule = &self->schedules[event];
     double next = schedule->at;
     if (next <= a + slack && schedule->every > 0) {

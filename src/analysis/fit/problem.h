@@ -1,10 +1,52 @@
-/* A fit as a problem: the data made ready, the unknowns, and the scales that free it of units. It
- * is immutable once made, and shared between threads. */
+/* A fit as a problem: what the user asks, the data made ready, the unknowns, and the scales that
+ * free it of units. It does not change during the search, and is shared between threads. */
 #ifndef LV_ANALYSIS_FIT_PROBLEM_H
 #define LV_ANALYSIS_FIT_PROBLEM_H
 
-#include "analysis/fit/options.h"
+#include "analysis/fit/observations.h"
 #include "model/system.h"
+
+/* Two times that differ by less than this share of the time in question are one, but for rounding.
+ */
+#define LV_FIT_TIME_SLACK 1e-9
+
+#define LV_FIT_CONFIDENCE 0.95
+
+enum {
+    LV_FIT_MAX_UNKNOWNS = 1000,
+    LV_FIT_MAX_DERIVATIVES = 25000000, /* counts times unknowns */
+    LV_FIT_MAX_STARTS = 100000,
+    LV_FIT_MAX_ITERATIONS = 1000000
+};
+
+typedef enum {
+    LV_FIT_TRAJECTORY, /* the model's curves against the counts */
+    LV_FIT_REGRESSION, /* growth rates between counts against abundances */
+} lv_fit_method;
+
+typedef enum {
+    LV_LOSS_LINEAR,
+    LV_LOSS_LOG,
+} lv_loss;
+
+typedef enum {
+    LV_INTERVALS_WALD,
+    LV_INTERVALS_PROFILE,
+} lv_intervals;
+
+/* Zeroed, these are the defaults. */
+typedef struct {
+    lv_fit_method method;
+    lv_loss loss;
+    lv_intervals intervals;
+    lv_name_list free; /* all that is to be estimated, if it is not empty */
+    lv_name_list fix;
+    double ridge;
+    uint64_t starts;     /* 0 for as many as it takes to find the best optimum several times */
+    uint64_t iterations; /* of each descent; 0 for the default */
+    uint64_t seed;
+    size_t threads;
+} lv_fit_options;
 
 /* The search moves a *coordinate* u for each unknown. One that cannot be negative is
  * typical * exp(u). Any other is a multiple of sinh(u), which passes through zero and yet reaches
@@ -28,15 +70,18 @@ double lv_unknown_coordinate(const lv_unknown *self, double value);
 /* A series, made ready. */
 typedef struct {
     const char *name;
-    double start;
+    double start, end;
     lv_observation *counts; /* those to be fitted */
     size_t count;
     double *times; /* distinct, increasing */
     size_t time_count;
     double *means;    /* time by state: the mean of the counts, zeros included, or NaN */
     bool *absent;     /* for each state */
-    double *initial;  /* for each state that is held */
+    double *initial;  /* for each state that is held; in a result, for all */
     size_t *unknowns; /* for each state, the unknown that is its initial value, or LV_NONE */
+
+    /* In a result: count less curve, on the scale of the loss; NaN with no curve. */
+    const double *residuals;
 } lv_fit_series;
 
 /* The time between two counts, for matching growth rates. */
@@ -52,12 +97,20 @@ typedef struct {
     const lv_model *model;
     size_t n;
     lv_fit_options options;
-    lv_remarks remarks;
+    const lv_observations *data;
 
-    lv_fit_series *trials;
-    size_t trial_count;
-    size_t count;   /* of counts, in all trials */
-    bool *observed; /* for each state: in some trial */
+    lv_fit_series *series;
+    size_t series_count;
+    size_t count;            /* of counts, in all series */
+    bool *observed;          /* for each state: in some series */
+    size_t first_unobserved; /* or LV_NONE */
+
+    /* What was unusual in the data. */
+    const char **empty_series; /* the names of those that were left out, having nothing to fit */
+    size_t empty_count;
+    size_t early_counts;    /* left out, as they come before time.start */
+    size_t zero_counts;     /* left out, as they have no logarithm */
+    size_t negative_counts; /* kept, as noise */
 
     lv_unknown *unknowns; /* the parameters, then the initial states */
     size_t unknown_count;
@@ -68,18 +121,23 @@ typedef struct {
     size_t interval_count;
     size_t flow_count; /* of their flows that are not NaN */
 
-    double *sizes;  /* of each state: the root mean square of its counts, or else a guess */
-    double size;    /* the same for all counts together */
-    double memory;  /* the time in which the counts change appreciably */
-    double rate;    /* a typical per-capita growth rate */
-    double span;    /* of the longest trial */
-    double *floors; /* of each state: a count too small to tell from zero */
+    double *sizes;     /* of each state: the root mean square of its counts, or else a guess */
+    double size;       /* the same for all counts together */
+    double time_scale; /* the time in which the counts change appreciably */
+    double rate;       /* a typical per-capita growth rate */
+    double span;       /* of the longest series */
+    double *floors;    /* of each state: a count too small to tell from zero */
 
     lv_schedule *schedules; /* of each event */
 } lv_problem;
 
-/* The initial state of a trial at coordinates u. */
-void lv_problem_initial(const lv_problem *self, const lv_fit_series *trial, const double *u,
+/* Makes a problem, and rejects one that cannot be fitted. Borrows the system and the data. All else
+ * is in the pool, whether or not this succeeds. */
+LV_MUST bool lv_problem_init(lv_problem *self, lv_system *system, const lv_observations *data,
+                             const lv_fit_options *options, lv_error *err);
+
+/* The initial state of a series at coordinates u. */
+void lv_problem_initial(const lv_problem *self, const lv_fit_series *series, const double *u,
                         double *x);
 
 /* Gives a system the parameters at coordinates u. */
@@ -88,8 +146,8 @@ void lv_problem_apply(const lv_problem *self, const double *u, lv_system *system
 /* Whether an event happens after a and no later than b. */
 bool lv_problem_has_event(const lv_problem *self, size_t event, double a, double b);
 
-/* The steps of lv_problem_init (prepare.h). Each has a file of its own. */
-LV_MUST bool lv_problem_take_counts(lv_problem *self, const lv_observations *data, lv_error *err);
+/* The steps of lv_problem_init (prepare.c). Each has a file of its own. */
+LV_MUST bool lv_problem_take_counts(lv_problem *self, lv_error *err);
 void lv_problem_measure_counts(lv_problem *self);
 LV_MUST bool lv_problem_choose_unknowns(lv_problem *self, lv_error *err);
 LV_MUST bool lv_problem_balance(lv_problem *self, lv_error *err);

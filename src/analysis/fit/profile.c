@@ -1,7 +1,8 @@
 /* Profile-likelihood intervals. An unknown is moved from its estimate while the others are fitted
  * again, until tau = sqrt((SSE - least SSE) / s^2) reaches the quantile of Student's t. Tau is
  * nearly linear in the distance, so secants find that point in a few steps. */
-#include "analysis/fit/uncertainty.h"
+#include "analysis/fit/multistart.h"
+#include "analysis/fit/result.h"
 
 #include "base/threads.h"
 #include "numerics/scalar_root.h"
@@ -14,7 +15,7 @@ enum {
     REFIT_ITERATIONS = 100
 };
 
-static const double TAU_TOLERANCE = 1e-4; /* relative */
+static const double TAU_TOLERANCE = 1e-4; /* relative: four digits of an interval's ends */
 static const double FIRST_DISTANCE = 0.5; /* at most, in the coordinate */
 
 /* An interval that is still open this far beyond both the estimate and the typical size, a factor
@@ -26,7 +27,7 @@ static const double BETTER_OPTIMUM = 1e-2;
 
 /* One end of one interval. */
 typedef struct {
-    const lv_uncertainty *uncertainty;
+    const lv_fit *fit;
     const lv_multistart *search;
     size_t unknown;
     double direction;
@@ -34,29 +35,29 @@ typedef struct {
     lv_xy in, earlier, out; /* distance and tau: at those two, and at the nearest outside */
     double end;             /* the answer */
     double better_cost;     /* of `trial`, if that beats the optimum; else infinite */
-    bool out_of_memory;
+
 } profile;
 
-/* Fits the others at a distance, from where the last two refits point or else from the last. */
+/* Refits the other unknowns with this one at a distance from its estimate. The descent starts from
+ * an extrapolation of the last two refits or, if the model fails there, from the last. */
 static double cost_at(profile *self, lv_fitter *fitter, double distance)
 {
     const lv_problem *problem = self->search->problem;
     lv_stage stage = lv_final_stage(problem);
     stage.pinned = &problem->unknowns[self->unknown];
-    stage.tolerance = TAU_TOLERANCE / self->uncertainty->freedom / 10;
+    stage.tolerance = TAU_TOLERANCE / self->fit->freedom / 10;
     stage.iterations = REFIT_ITERATIONS;
     const double gap = self->in.x - self->earlier.x;
     double lead = gap > 0 ? (distance - self->in.x) / gap : 0;
     for (;;) {
-        lv_descent end;
-        lv_error err;
+
         for (size_t k = 0; k < problem->unknown_count; k++) {
             self->trial[k] = self->inside[k] + lead * (self->inside[k] - self->before[k]);
         }
         self->trial[self->unknown] = self->search->u[self->unknown] + self->direction * distance;
-        self->out_of_memory |= !lv_fitter_descend(fitter, &stage, self->trial, &end, &err);
-        if (isfinite(end.cost) || lead == 0) {
-            return end.cost;
+        const double cost = lv_fitter_descend(fitter, &stage, self->trial).cost;
+        if (isfinite(cost) || lead == 0) {
+            return cost;
         }
         lead = 0;
     }
@@ -88,18 +89,18 @@ static void accept(profile *self, lv_xy p)
 
 static void find_end(profile *self, lv_fitter *fitter)
 {
-    const lv_uncertainty *uncertainty = self->uncertainty;
+    const lv_fit *fit = self->fit;
     const lv_unknown *unknown = &self->search->problem->unknowns[self->unknown];
     const double origin = self->search->u[self->unknown];
     const double least = self->search->descent.cost;
-    const double target = uncertainty->quantile;
+    const double target = fit->quantile;
     const double wald =
-        target * uncertainty->estimates[self->unknown].se / lv_unknown_slope(unknown, origin);
+        target * fit->estimates[self->unknown].se / lv_unknown_slope(unknown, origin);
     double distance = fmin(wald / 2, FIRST_DISTANCE);
-    for (int k = 0; k < MOST_REFITS && !self->out_of_memory; k++) {
+    for (int k = 0; k < MOST_REFITS; k++) {
         const double cost = cost_at(self, fitter, distance);
-        const lv_xy p = {distance, sqrt(fmax(cost - least, 0) / uncertainty->variance)};
-        if (cost < least - BETTER_OPTIMUM * uncertainty->variance) {
+        const lv_xy p = {distance, sqrt(fmax(cost - least, 0) / fit->variance)};
+        if (cost < least - BETTER_OPTIMUM * fit->variance) {
             self->better_cost = cost;
             return;
         }
@@ -115,7 +116,8 @@ static void find_end(profile *self, lv_fitter *fitter)
             accept(self, p);
         }
         if (self->out.x - self->in.x < TAU_TOLERANCE * self->in.x) {
-            /* A jump may be a descent that lost its way from afar: look again from close by. */
+            /* The bracket has closed on a jump in tau. Its outer end may be a local minimum,
+             * reached from a distant start, so unless it has just been found it is tried again. */
             if (p.y > target) {
                 break;
             }
@@ -126,12 +128,12 @@ static void find_end(profile *self, lv_fitter *fitter)
     self->end = lv_unknown_value(unknown, origin + self->direction * distance);
 }
 
-static profile *plan_profiles(lv_uncertainty *self, const lv_multistart *search)
+static profile *plan_profiles(lv_fit *self, const lv_multistart *search)
 {
     const size_t count = search->problem->unknown_count;
     profile *profiles = LV_NEW(&self->pool, profile, 2 * count);
     for (size_t w = 0; profiles != NULL && w < 2 * count; w++) {
-        profiles[w] = (profile){.uncertainty = self,
+        profiles[w] = (profile){.fit = self,
                                 .search = search,
                                 .unknown = w / 2,
                                 .direction = w % 2 == 0 ? -1 : 1,
@@ -144,12 +146,12 @@ static profile *plan_profiles(lv_uncertainty *self, const lv_multistart *search)
     return profiles;
 }
 
-bool lv_uncertainty_profile(lv_uncertainty *self, lv_multistart *search, bool *moved, lv_error *err)
+bool lv_fit_profile(lv_fit *self, lv_multistart *search, lv_error *err)
 {
     const lv_problem *problem = search->problem;
     const lv_stage stage = lv_final_stage(problem);
     const size_t count = problem->unknown_count;
-    *moved = false;
+
     if (!(self->variance > lv_stage_noise(&stage, problem) / TAU_TOLERANCE)) {
         return true; /* an exact fit: over so short an interval the model is linear */
     }
@@ -163,17 +165,16 @@ bool lv_uncertainty_profile(lv_uncertainty *self, lv_multistart *search, bool *m
     }
     const profile *best = profiles;
     for (const profile *w = profiles; w < profiles + 2 * count; w++) {
-        if (w->out_of_memory) {
-            return lv_out_of_memory(err);
-        }
+
         lv_estimate *estimate = &self->estimates[w->unknown];
         *(w->direction < 0 ? &estimate->lower : &estimate->upper) = w->end;
         best = w->better_cost < best->better_cost ? w : best;
     }
-    *moved = isfinite(best->better_cost);
-    if (*moved) {
-        memcpy(search->u, best->trial, count * sizeof *search->u);
-        search->at_best = 0;
+    if (isinf(best->better_cost)) {
+        return lv_multistart_check(search, err);
     }
-    return !*moved || lv_multistart_polish(search, err);
+    self->convergence = LV_FIT_KEEPS_IMPROVING;
+    memcpy(search->u, best->trial, count * sizeof *search->u);
+    search->at_best = 0;
+    return lv_multistart_polish(search, err);
 }

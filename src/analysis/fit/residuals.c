@@ -9,19 +9,20 @@
 #include <math.h>
 #include <string.h>
 
-/* The steps allowed for a trial. Most of a search's wild guesses are stiff or cycle far faster than
- * the data, and should be given up cheaply. */
-static const double BASE_STEPS = 200, STEPS_PER_MEMORY = 20, STEPS_PER_STOP = 6;
+/* The steps allowed for the run of one series. Most of a search's wild guesses are stiff or cycle
+ * far faster than the data, and should be given up cheaply. */
+static const double BASE_STEPS = 200, STEPS_PER_TIME_SCALE = 20, STEPS_PER_STOP = 6;
 static const double PRECISE_STEP_FACTOR = 20;
 
-/* Pulls are no closer than this part of the problem's memory, as each restarts the integrator. */
-static const double LEAST_PULL_GAP = 0.25;
+/* Nudges are no closer than this part of the problem's time scale, as each restarts the integrator.
+ */
+static const double LEAST_NUDGE_GAP = 0.25;
 
 typedef struct {
     lv_fitter *fitter;
     const lv_problem *problem;
     const lv_stage *stage;
-    const lv_fit_series *trial;
+    const lv_fit_series *series;
     lv_integrator *it;
     size_t columns; /* tangent vectors; 0 without derivatives */
     double steps, most_steps;
@@ -30,17 +31,17 @@ typedef struct {
 static double step_allowance(const pass *self)
 {
     const lv_problem *problem = self->problem;
-    const lv_fit_series *trial = self->trial;
-    const double span = trial->times[trial->time_count - 1] - trial->start;
-    double stops = self->stage->relaxation > 0 ? span / (LEAST_PULL_GAP * problem->memory) : 0;
+    const lv_fit_series *series = self->series;
+    const double span = series->end - series->start;
+    double stops = self->stage->relaxation > 0 ? span / (LEAST_NUDGE_GAP * problem->time_scale) : 0;
     for (size_t e = 0; e < problem->model->event_count; e++) {
         stops += problem->schedules[e].every > 0 ? span / problem->schedules[e].every : 1;
     }
     /* Seasons must be followed, however little they show in the counts. */
-    const double memory =
-        fmin(problem->memory,
+    const double time_scale =
+        fmin(problem->time_scale,
              problem->system->time.period > 0 ? problem->system->time.period / 2 : INFINITY);
-    return (BASE_STEPS + STEPS_PER_MEMORY * span / memory + STEPS_PER_STOP * stops) *
+    return (BASE_STEPS + STEPS_PER_TIME_SCALE * span / time_scale + STEPS_PER_STOP * stops) *
            self->fitter->effort * (self->stage->is_precise ? PRECISE_STEP_FACTOR : 1);
 }
 
@@ -49,32 +50,32 @@ static bool begin(pass *self, const double *u)
     lv_fitter *fitter = self->fitter;
     const lv_problem *problem = self->problem;
     const size_t n = problem->n;
-    lv_problem_initial(problem, self->trial, u, fitter->x);
+    lv_problem_initial(problem, self->series, u, fitter->x);
     memset(fitter->tangents, 0, self->columns * n * sizeof *fitter->tangents);
     for (size_t i = 0; self->columns > 0 && i < n; i++) {
-        const size_t k = self->trial->unknowns[i];
+        const size_t k = self->series->unknowns[i];
         if (k != LV_NONE) {
             fitter->tangents[(problem->slot_count + i) * n + i] =
                 fitter->slopes[k] / (problem->model->per_capita[i] ? fitter->x[i] : 1);
         }
     }
-    const lv_initial_condition origin = {.t = self->trial->start,
+    const lv_initial_condition origin = {.t = self->series->start,
                                          .x = fitter->x,
                                          .tangents = self->columns > 0 ? fitter->tangents : NULL};
     self->most_steps = self->steps + step_allowance(self);
     self->it->options.after_events = false;
-    return lv_integrator_start_from(self->it, &origin, &fitter->trouble);
+    return lv_integrator_start_from(self->it, &origin, &fitter->failure);
 }
 
 static bool reach(pass *self, double t, double limit)
 {
     while (self->it->t < t) {
         if (++self->steps > self->most_steps) {
-            return lv_fail(&self->fitter->trouble,
+            return lv_fail(&self->fitter->failure,
                            "the integration needs too many steps to reach t = %s",
                            lv_number_text(t, 6).text);
         }
-        if (!lv_integrator_step(self->it, limit, &self->fitter->trouble)) {
+        if (!lv_integrator_step(self->it, limit, &self->fitter->failure)) {
             return false;
         }
     }
@@ -84,7 +85,7 @@ static bool reach(pass *self, double t, double limit)
 /* Moves each counted state part of the way to its count. That keeps the curves in phase with an
  * oscillation, and so smooths away the false minima of a wrong period (synchronisation: Abarbanel
  * and others 2009, SIAM J. Appl. Dyn. Syst. 8:1341). Unobserved species are carried along. */
-static bool pull(pass *self, size_t time, double gain)
+static bool nudge(pass *self, size_t time, double gain)
 {
     lv_fitter *fitter = self->fitter;
     const lv_model *model = self->problem->model;
@@ -92,7 +93,7 @@ static bool pull(pass *self, size_t time, double gain)
     double *y = fitter->logs;
     lv_integrator_coordinates(self->it, y);
     for (size_t i = 0; i < n; i++) {
-        const double count = self->trial->means[time * n + i];
+        const double count = self->series->means[time * n + i];
         double kept = 1; /* of a change in the coordinate */
         if (count > 0 || (model->is_signed[i] && !isnan(count))) {
             const double own = (1 - gain) * self->it->x[i];
@@ -109,19 +110,19 @@ static bool pull(pass *self, size_t time, double gain)
                                          .in_logarithms = true,
                                          .tangents = self->columns > 0 ? fitter->tangents : NULL};
     self->it->options.after_events = true;
-    return lv_integrator_start_from(self->it, &origin, &fitter->trouble);
+    return lv_integrator_start_from(self->it, &origin, &fitter->failure);
 }
 
-/* The first time from `time` on at which to pull, having last done so at `last`; or the end. */
+/* The first time from `time` on at which to nudge, having last done so at `last`; or the end. */
 static size_t next_stop(const pass *self, size_t time, double last)
 {
-    const lv_fit_series *trial = self->trial;
-    const size_t end = trial->time_count - 1;
+    const lv_fit_series *series = self->series;
+    const size_t end = series->time_count - 1;
     if (self->stage->relaxation == 0) {
         return end;
     }
-    const double gap = LEAST_PULL_GAP * fmax(self->problem->memory, self->stage->relaxation);
-    while (time < end && trial->times[time] - last < gap) {
+    const double gap = LEAST_NUDGE_GAP * fmax(self->problem->time_scale, self->stage->relaxation);
+    while (time < end && series->times[time] - last < gap) {
         time++;
     }
     return time;
@@ -169,8 +170,8 @@ static double compare(const pass *self, const lv_observation *count, double *row
         const double derivative = slope * tangents[c * n + i];
         if (c < problem->slot_count) {
             row[c] = derivative * fitter->slopes[c];
-        } else if (self->trial->unknowns[c - problem->slot_count] != LV_NONE) {
-            row[self->trial->unknowns[c - problem->slot_count]] = derivative;
+        } else if (self->series->unknowns[c - problem->slot_count] != LV_NONE) {
+            row[self->series->unknowns[c - problem->slot_count]] = derivative;
         }
     }
     return residual;
@@ -178,30 +179,30 @@ static double compare(const pass *self, const lv_observation *count, double *row
 
 static bool follow(pass *self, double *r, double *J)
 {
-    const lv_fit_series *trial = self->trial;
+    const lv_fit_series *series = self->series;
     const size_t width = self->problem->unknown_count;
-    double last_pull = trial->start;
-    size_t stop = next_stop(self, 0, last_pull);
+    double last_nudge = series->start;
+    size_t stop = next_stop(self, 0, last_nudge);
     size_t k = 0;
-    for (size_t time = 0; time < trial->time_count; time++) {
-        const double t = trial->times[time];
-        if (self->stage->horizon > 0 && t - trial->start > self->stage->horizon) {
-            memset(&r[k], 0, (trial->count - k) * sizeof *r);
+    for (size_t time = 0; time < series->time_count; time++) {
+        const double t = series->times[time];
+        if (self->stage->horizon > 0 && t - series->start > self->stage->horizon) {
+            memset(&r[k], 0, (series->count - k) * sizeof *r);
             break;
         }
-        if (!reach(self, t, trial->times[stop])) {
+        if (!reach(self, t, series->times[stop])) {
             return false;
         }
         observe(self, t);
-        for (; k < trial->count && trial->counts[k].t == t; k++) {
-            r[k] = compare(self, &trial->counts[k], J != NULL ? &J[k * width] : NULL);
+        for (; k < series->count && series->counts[k].t == t; k++) {
+            r[k] = compare(self, &series->counts[k], J != NULL ? &J[k * width] : NULL);
         }
-        if (time == stop && time + 1 < trial->time_count) {
-            if (!pull(self, time, -expm1(-(t - last_pull) / self->stage->relaxation))) {
+        if (time == stop && time + 1 < series->time_count) {
+            if (!nudge(self, time, -expm1(-(t - last_nudge) / self->stage->relaxation))) {
                 return false;
             }
-            last_pull = t;
-            stop = next_stop(self, time + 1, last_pull);
+            last_nudge = t;
+            stop = next_stop(self, time + 1, last_nudge);
         }
     }
     return true;
@@ -218,13 +219,13 @@ static bool match_curves(lv_fitter *self, const lv_stage *stage, const double *u
               .columns = J != NULL ? problem->slot_count + problem->n : 0};
     self->system.solver.rtol = lv_stage_rtol(stage, problem);
     size_t row = 0;
-    for (size_t s = 0; s < problem->trial_count; s++) {
-        p.trial = &problem->trials[s];
+    for (size_t s = 0; s < problem->series_count; s++) {
+        p.series = &problem->series[s];
         if (!begin(&p, u) ||
             !follow(&p, &r[row], J != NULL ? &J[row * problem->unknown_count] : NULL)) {
             return false;
         }
-        row += p.trial->count;
+        row += p.series->count;
     }
     self->steps = J != NULL ? p.steps : self->steps;
     return true;
@@ -237,7 +238,7 @@ static double growth_weight(const lv_problem *problem, lv_misfit misfit,
     if (misfit == LV_MISFIT_RATES) {
         return 1 / problem->rate;
     }
-    const double time = fmin(interval->length, problem->memory);
+    const double time = fmin(interval->length, problem->time_scale);
     return problem->model->per_capita[state]
                ? time * interval->x[state] / hypot(interval->x[state], problem->floors[state])
                : time / problem->sizes[state];
@@ -306,11 +307,11 @@ bool lv_fitter_evaluate(lv_fitter *self, const lv_stage *stage, const double *u,
         add_ridge(self, u, lv_misfit_data_rows(problem, stage->misfit), r, J);
     }
     if (!isfinite(lv_dot(r, r, rows))) {
-        return lv_fail(&self->trouble, "the misfit is not finite%s",
+        return lv_fail(&self->failure, "the misfit is not finite%s",
                        problem->options.loss == LV_LOSS_LOG
                            ? ", as where a curve reaches zero under --loss log"
                            : "");
     }
     return J == NULL || isfinite(lv_dot(J, J, entries)) ||
-           lv_fail(&self->trouble, "the derivatives by the unknowns are not finite");
+           lv_fail(&self->failure, "the derivatives by the unknowns are not finite");
 }

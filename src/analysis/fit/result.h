@@ -1,16 +1,36 @@
-/* A fit as a result. */
+/* A fit as a result: numbers and enums, which output/sentences/fit.h puts into words. */
 #ifndef LV_ANALYSIS_FIT_RESULT_H
 #define LV_ANALYSIS_FIT_RESULT_H
 
-#include "analysis/fit/options.h"
+#include "analysis/fit/problem.h"
 #include "analysis/verdict/verdict.h"
+
+typedef enum {
+    LV_FIT_CONVERGED,
+    LV_FIT_OUT_OF_ITERATIONS,
+    LV_FIT_NOT_STATIONARY,  /* the descent stopped where the gradient is not zero */
+    LV_FIT_KEEPS_IMPROVING, /* each round of profiles found a better optimum */
+} lv_convergence;
+
+typedef enum {
+    LV_DETERMINED,
+    LV_VAGUE,      /* its standard error is larger than itself */
+    LV_AT_ZERO,    /* the data would have it negative, which it may not be */
+    LV_ENTANGLED,  /* other unknowns can make up exactly for a change in it */
+    LV_INEFFECTUAL /* it does not change the fit */
+} lv_identifiability;
 
 /* What the data cannot give is NaN, and the missing end of an open interval is infinite. */
 typedef struct {
     const char *name; /* "alpha12", "initial.prey" or, with several series, "initial.prey[B]" */
     double value, se, lower, upper;
-    bool is_unidentified;
+    lv_identifiability identifiability;
 } lv_estimate;
+
+static inline bool lv_estimate_is_unidentified(const lv_estimate *self)
+{
+    return self->identifiability == LV_ENTANGLED || self->identifiability == LV_INEFFECTUAL;
+}
 
 /* How well one species is fitted, on the scale of the loss. */
 typedef struct {
@@ -19,42 +39,54 @@ typedef struct {
     double autocorrelation; /* of each residual with the next */
 } lv_species_fit;
 
+/* An event that is at odds with the start of a series. */
 typedef struct {
-    const char *name;
-    double start, end;
-    const lv_observation *counts; /* those that were fitted */
-    size_t count;
-    const double *initial;
-    const bool *absent;      /* for each state */
-    const double *residuals; /* count less curve, on the scale of the loss; NaN with no curve */
-} lv_series_fit;
+    const lv_fit_series *series; /* the first such; or NULL */
+    bool is_missed; /* it acts before the start; or else it acts again on the first counts */
+} lv_event_conflict;
 
 typedef struct {
     lv_pool pool;
-    lv_fit_options options;
-    const char *time_label;
-    const char *failure; /* why it did not converge; NULL if it did */
+    lv_problem problem; /* with the options and the series */
+    lv_convergence convergence;
+    size_t starts, starts_at_best, starts_failed;
 
-    lv_estimate *estimates; /* the parameters, then the initial states */
-    size_t estimate_count;
-    lv_estimate *held; /* the parameters that were not estimated */
+    lv_estimate *estimates; /* for each of the problem's unknowns */
+    lv_estimate *held;      /* the parameters that were not estimated */
     size_t held_count;
+    size_t rank;      /* the combinations of unknowns that the data alone determine */
+    double estimated; /* the effective number of unknowns: the rank, or less under a ridge */
+    double freedom;   /* the residual degrees of freedom behind the intervals */
+    double variance;  /* of a residual; NaN with too few data */
+    double quantile;  /* of Student's t, for the intervals */
 
     /* These judge the curves against the counts, whatever the method. */
-    size_t n;
     double sse, aic;
+    lv_error curve_failure; /* why the model cannot be run over the data, if `sse` is NaN */
     lv_species_fit *species;
-    lv_series_fit *series;
-    size_t series_count;
 
-    double freedom; /* the residual degrees of freedom behind the intervals */
-    size_t starts, starts_at_best, starts_failed;
-    lv_remarks warnings;
+    /* Signs that the data do not suit the model, sought if the fit converged. */
+    const lv_fit_series *proportions; /* the first series whose rows have a constant sum; or NULL */
+    double constant_sum;
+    lv_event_conflict *conflicts; /* for each event */
 
     /* The fitted model, with the initial state and times of the first series that has the most
      * species, and the verdict on it. There is no verdict if the fit did not converge. */
     lv_system system;
     lv_verdict verdict;
 } lv_fit;
+
+/* The steps of lv_fit_find that follow the search. Each has a file of its own. */
+struct lv_multistart;
+
+/* Fills in the estimates, with Wald intervals, from the derivatives at the search's optimum. */
+LV_MUST bool lv_fit_linearise(lv_fit *self, struct lv_multistart *search, lv_error *err);
+
+/* Replaces the intervals by profile-likelihood ones. If that turns up a better optimum, the search
+ * is moved there, and `convergence` says so: begin again. */
+LV_MUST bool lv_fit_profile(lv_fit *self, struct lv_multistart *search, lv_error *err);
+
+/* Looks for the signs of unsuitable data. A failure is left in the pool. */
+void lv_fit_diagnose(lv_fit *self);
 
 #endif

@@ -1,6 +1,8 @@
-/* Standard errors from the linearised model: the covariance is s^2 (J'J)^-1, with s^2 = SSE/(n -
- * p). It comes from the singular values of J, so that what the data leave open is named as such. */
-#include "analysis/fit/uncertainty.h"
+/* Standard errors from the linearised model: the covariance is s^2 (J'J)^-1, where s^2 is the SSE
+ * over the degrees of freedom. The SVD of J gives it, and the null space that the data leave open.
+ */
+#include "analysis/fit/multistart.h"
+#include "analysis/fit/result.h"
 
 #include "numerics/linalg.h"
 
@@ -19,7 +21,12 @@ static const double NULL_SPACE_SHARE = 1e-8;
 /* At an optimum, the cosine between the residuals and each unknown's effect is below this. */
 static const double STATIONARY_COSINE = 1e-2;
 
+/* A species whose variance is below this share of the pooled one is fitted exactly, and has none to
+ * be weighted by. */
+static const double EXACT_VARIANCE_SHARE = 1e-7;
+
 typedef struct {
+    lv_pool pool;
     const lv_problem *problem;
     const double *u;
     size_t data_rows, rows, columns;
@@ -45,19 +52,20 @@ static bool is_stationary(const linearised *self, const lv_stage *stage)
     for (size_t k = 0; k < self->columns; k++) {
         const double effect = column_dot(self, k, &self->J[k], self->columns);
         const double gradient = column_dot(self, k, self->r, 1);
-        /* The fall that a step of at most 1 in this coordinate promises. */
-        const double promise = fmin(gradient * gradient / effect, 2 * fabs(gradient));
-        if (promise > STATIONARY_COSINE * STATIONARY_COSINE * cost + noise / STATIONARY_COSINE) {
+        /* The predicted fall in cost from a Gauss-Newton step of at most 1 in this coordinate. */
+        const double fall = fmin(gradient * gradient / effect, 2 * fabs(gradient));
+        if (fall > STATIONARY_COSINE * STATIONARY_COSINE * cost + noise / STATIONARY_COSINE) {
             return false;
         }
     }
     return true;
 }
 
-/* A regression is one for each species, with a variance of its own. This weights the rows so that
- * all have the pooled variance, and returns the number of species. */
-static size_t even_out_species(linearised *self, lv_pool *pool)
+/* Each species has its own regression, with its own variance. This weights the rows so that all
+ * have the pooled variance, and returns the number of species. */
+static size_t even_out_species(linearised *self)
 {
+    lv_pool *pool = &self->pool;
     const lv_problem *problem = self->problem;
     size_t *states = LV_NEW(pool, size_t, self->data_rows);
     double *squares = LV_NEW(pool, double, problem->n);
@@ -75,7 +83,7 @@ static size_t even_out_species(linearised *self, lv_pool *pool)
     const double pooled = lv_dot(self->r, self->r, self->data_rows) / (double)self->data_rows;
     while (row-- > 0) {
         const double own = squares[states[row]] / counts[states[row]];
-        for (size_t k = 0; own > RANK_TOLERANCE * pooled && k < self->columns; k++) {
+        for (size_t k = 0; own > EXACT_VARIANCE_SHARE * pooled && k < self->columns; k++) {
             self->J[row * self->columns + k] *= sqrt(pooled / own);
         }
     }
@@ -129,7 +137,7 @@ static void set_interval(lv_estimate *estimate, lv_range range, double quantile)
     }
 }
 
-static lv_identifiability identifiability_of(const lv_uncertainty *self, const linearised *model,
+static lv_identifiability identifiability_of(const lv_fit *self, const linearised *model,
                                              size_t rank, size_t k, lv_estimate *estimate)
 {
     const lv_unknown *unknown = &model->problem->unknowns[k];
@@ -166,15 +174,15 @@ static bool factor(linearised *model, size_t rows, size_t *rank, lv_error *err)
     return true;
 }
 
-static bool assess(lv_uncertainty *self, linearised *model, lv_error *err)
+static bool assess(lv_fit *self, linearised *model, lv_error *err)
 {
     const lv_problem *problem = model->problem;
     const bool has_ridge = model->rows > model->data_rows;
     const size_t regressions =
-        problem->options.method == LV_FIT_REGRESSION ? even_out_species(model, &self->pool) : 1;
+        problem->options.method == LV_FIT_REGRESSION ? even_out_species(model) : 1;
     normalise(model);
     size_t rank = 0;
-    if (!lv_pool_check(&self->pool, err) || !factor(model, model->data_rows, &rank, err)) {
+    if (!lv_pool_check(&model->pool, err) || !factor(model, model->data_rows, &rank, err)) {
         return false;
     }
     self->rank = rank;
@@ -190,47 +198,39 @@ static bool assess(lv_uncertainty *self, linearised *model, lv_error *err)
         has_freedom ? gsl_cdf_tdist_Pinv((1 + LV_FIT_CONFIDENCE) / 2, self->freedom) : NAN;
     for (size_t k = 0; k < model->columns; k++) {
         const lv_unknown *unknown = &problem->unknowns[k];
-        self->estimates[k] = (lv_estimate){
-            unknown->name, lv_unknown_value(unknown, model->u[k]), NAN, NAN, NAN, false};
-        self->standings[k] = identifiability_of(self, model, rank, k, &self->estimates[k]);
-        self->estimates[k].is_unidentified =
-            self->standings[k] == LV_ENTANGLED || self->standings[k] == LV_INEFFECTUAL;
+        lv_estimate *e = &self->estimates[k];
+        *e = (lv_estimate){unknown->name, lv_unknown_value(unknown, model->u[k]), NAN, NAN, NAN,
+                           LV_DETERMINED};
+        e->identifiability = identifiability_of(self, model, rank, k, e);
     }
     return true;
 }
 
-bool lv_uncertainty_find(lv_uncertainty *self, lv_multistart *search, lv_error *err)
+bool lv_fit_linearise(lv_fit *self, lv_multistart *search, lv_error *err)
 {
     const lv_problem *problem = search->problem;
     const lv_stage stage = lv_final_stage(problem);
-    const size_t rows = lv_misfit_rows(problem, stage.misfit);
-    const size_t columns = problem->unknown_count;
-    *self = (lv_uncertainty){0};
+    const size_t rows = lv_misfit_rows(problem, stage.misfit), columns = problem->unknown_count;
     linearised model = {.problem = problem,
                         .u = search->u,
                         .data_rows = lv_misfit_data_rows(problem, stage.misfit),
                         .rows = rows,
-                        .columns = columns,
-                        .r = LV_NEW(&self->pool, double, rows),
-                        .J = LV_NEW(&self->pool, double, (rows * columns)),
-                        .units = LV_NEW(&self->pool, double, columns),
-                        .cosines = LV_NEW(&self->pool, double, columns),
-                        .svd = lv_svd_make(&self->pool, rows, columns)};
-    self->estimates = LV_NEW(&self->pool, lv_estimate, columns);
-    self->standings = LV_NEW(&self->pool, lv_identifiability, columns);
-    if (!lv_pool_check(&self->pool, err)) {
-        return false;
+                        .columns = columns};
+    model.r = LV_NEW(&model.pool, double, rows);
+    model.J = LV_NEW(&model.pool, double, (rows * columns));
+    model.units = LV_NEW(&model.pool, double, columns);
+    model.cosines = LV_NEW(&model.pool, double, columns);
+    model.svd = lv_svd_make(&model.pool, rows, columns);
+    bool ok = lv_pool_check(&model.pool, err) &&
+              (lv_fitter_evaluate(search->fitters, &stage, search->u, model.r, model.J) ||
+               lv_fail(err, "the fit did not converge: at its best point, %s",
+                       search->fitters->failure.message));
+    if (ok) {
+        self->convergence = !search->descent.settled         ? LV_FIT_OUT_OF_ITERATIONS
+                            : !is_stationary(&model, &stage) ? LV_FIT_NOT_STATIONARY
+                                                             : LV_FIT_CONVERGED;
+        ok = assess(self, &model, err);
     }
-    if (!lv_fitter_evaluate(search->fitters, &stage, search->u, model.r, model.J)) {
-        return lv_fail(err, "the fit did not converge: at its best point, %s",
-                       search->fitters->trouble.message);
-    }
-    self->is_stationary = is_stationary(&model, &stage);
-    return assess(self, &model, err);
-}
-
-void lv_uncertainty_free(lv_uncertainty *self)
-{
-    lv_pool_free(&self->pool);
-    *self = (lv_uncertainty){0};
+    lv_pool_free(&model.pool);
+    return ok;
 }

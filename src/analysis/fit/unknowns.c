@@ -18,12 +18,12 @@ typedef struct {
     bool *times_event; /* for each slot */
 } choices;
 
-/* Finds what a name stands for. `series` is LV_NONE unless it is as in initial.x[B] or initial[B].
- * Species and series may have brackets in their own names. */
-static bool find_target(lv_problem *self, const char *name, lv_target *target, size_t *series,
+/* Finds what a name stands for. `which`, of the series, is LV_NONE unless it is as in initial.x[B]
+ * or initial[B]. Species and series may have brackets in their own names. */
+static bool find_target(lv_problem *self, const char *name, lv_target *target, size_t *which,
                         lv_error *err)
 {
-    *series = LV_NONE;
+    *which = LV_NONE;
     if (lv_target_find(target, self->model, name, err)) {
         return true;
     }
@@ -32,17 +32,17 @@ static bool find_target(lv_problem *self, const char *name, lv_target *target, s
          open = strchr(open + 1, '[')) {
         const char *stem = lv_pool_string(&self->pool, name, (size_t)(open - name));
         const char *label = lv_pool_string(&self->pool, open + 1, (size_t)(end - open - 1));
-        const char **labels = LV_NEW(&self->pool, const char *, self->trial_count);
+        const char **labels = LV_NEW(&self->pool, const char *, self->series_count);
         if (!lv_pool_check(&self->pool, err)) {
             return false;
         }
         if (lv_target_find(target, self->model, stem, err) && target->kind == LV_TARGET_INITIAL) {
-            for (size_t s = 0; s < self->trial_count; s++) {
-                labels[s] = self->trials[s].name;
+            for (size_t s = 0; s < self->series_count; s++) {
+                labels[s] = self->series[s].name;
             }
-            *series = lv_names_find(labels, self->trial_count, label);
-            return *series != LV_NONE ||
-                   lv_reject_unknown(err, "series", label, labels, self->trial_count);
+            *which = lv_names_find(labels, self->series_count, label);
+            return *which != LV_NONE ||
+                   lv_reject_unknown(err, "series", label, labels, self->series_count);
         }
     }
     return lv_target_find(target, self->model, name, err);
@@ -54,14 +54,14 @@ static bool take_request(lv_problem *self, choices *chosen, const char *name, bo
 {
     const char *option = fix ? "--fix" : "--free";
     lv_target target;
-    size_t series = LV_NONE;
-    if (!find_target(self, name, &target, &series, err)) {
+    size_t which = LV_NONE;
+    if (!find_target(self, name, &target, &which, err)) {
         return lv_fail_at(err, "%s", option);
     }
     if (target.kind != LV_TARGET_PARAMETER && target.kind != LV_TARGET_INITIAL) {
         return lv_reject(err, "%s: %s is neither a parameter nor an initial state", option, name);
     }
-    request *requests = series != LV_NONE                  ? chosen->starts + series * self->n
+    request *requests = which != LV_NONE                   ? chosen->starts + which * self->n
                         : target.kind == LV_TARGET_INITIAL ? chosen->states
                                                            : chosen->slots;
     const request wish =
@@ -179,69 +179,69 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
 }
 
 /* The first count of a state that could be its initial value, or NaN. */
-static double first_count(const lv_problem *self, const lv_fit_series *trial, size_t state)
+static double first_count(const lv_problem *self, const lv_fit_series *series, size_t state)
 {
-    for (size_t k = 0; k < trial->time_count; k++) {
-        const double mean = trial->means[k * self->n + state];
+    for (size_t k = 0; k < series->time_count; k++) {
+        const double mean = series->means[k * self->n + state];
         if (mean > 0 || (self->model->is_signed[state] && !isnan(mean))) {
-            return k > 0 && trial->means[state] <= 0 ? fmin(mean, self->floors[state]) : mean;
+            return k > 0 && series->means[state] <= 0 ? fmin(mean, self->floors[state]) : mean;
         }
     }
     return NAN;
 }
 
-static bool free_initial(lv_problem *self, size_t series, size_t state, lv_error *err)
+static bool free_initial(lv_problem *self, size_t which, size_t state, lv_error *err)
 {
-    lv_fit_series *trial = &self->trials[series];
+    lv_fit_series *series = &self->series[which];
     const lv_model *model = self->model;
     const char *species = model->species[state];
     const double given = self->system->initial[state];
     const bool is_signed = model->is_signed[state];
-    trial->unknowns[state] = self->unknown_count;
+    series->unknowns[state] = self->unknown_count;
     return add_unknown(
         self,
         &(lv_unknown){
-            .name = self->trial_count == 1
+            .name = self->series_count == 1
                         ? lv_pool_format(&self->pool, "initial.%s", species)
-                        : lv_pool_format(&self->pool, "initial.%s[%s]", species, trial->name),
+                        : lv_pool_format(&self->pool, "initial.%s[%s]", species, series->name),
             .index = state,
-            .series = series,
+            .series = which,
             .range = is_signed                  ? LV_RANGE_ANY
                      : model->per_capita[state] ? LV_RANGE_POSITIVE
                                                 : LV_RANGE_NONNEGATIVE,
-            .given = (is_signed || given > 0) && (self->trial_count == 1 || !self->observed[state])
+            .given = (is_signed || given > 0) && (self->series_count == 1 || !self->observed[state])
                          ? given
                          : NAN,
-            .guess = first_count(self, trial, state)},
+            .guess = first_count(self, series, state)},
         err);
 }
 
-static bool choose_initial(lv_problem *self, request wish, size_t series, size_t state,
+static bool choose_initial(lv_problem *self, request wish, size_t which, size_t state,
                            lv_error *err)
 {
-    lv_fit_series *trial = &self->trials[series];
+    lv_fit_series *series = &self->series[which];
     const double given = self->system->initial[state];
-    const double counted = trial->times[0] == trial->start ? trial->means[state] : NAN;
+    const double counted = series->times[0] == series->start ? series->means[state] : NAN;
     const bool is_fixed = wish == FIXED || wish == FIXED_IN_ARRAY;
     const bool arrives_later = wish == UNNAMED && is_set_by_event(self->model, true, state) &&
                                (isnan(given) ? counted == 0 : given == 0);
-    trial->unknowns[state] = LV_NONE;
-    if (trial->absent[state] || arrives_later) {
-        trial->initial[state] = 0;
+    series->unknowns[state] = LV_NONE;
+    if (series->absent[state] || arrives_later) {
+        series->initial[state] = 0;
     } else if (!isnan(given) && !is_wanted(self, wish)) {
-        trial->initial[state] = given;
+        series->initial[state] = given;
     } else if (self->options.method == LV_FIT_REGRESSION) {
-        trial->initial[state] = fmax(first_count(self, trial, state), 0);
+        series->initial[state] = fmax(first_count(self, series, state), 0);
     } else if (!is_fixed) {
-        return free_initial(self, series, state, err);
+        return free_initial(self, which, state, err);
     } else if (counted > 0 || (!isnan(counted) && !self->model->per_capita[state])) {
-        trial->initial[state] = self->model->is_signed[state] ? counted : fmax(counted, 0);
+        series->initial[state] = self->model->is_signed[state] ? counted : fmax(counted, 0);
     } else {
         const char *species = self->model->species[state];
         return lv_reject(err,
                          "--fix: initial.%s has no value in the model, and %s has no count of it "
                          "above zero at the start; give one with --set initial.%s=VALUE",
-                         species, trial->name, species);
+                         species, series->name, species);
     }
     return true;
 }
@@ -255,14 +255,15 @@ static void set_clocks(lv_problem *self, const choices *chosen)
         shared |= !is_wanted(self, chosen->states[i]) && fabs(self->system->initial[i]) > 0;
     }
     double start = INFINITY;
-    for (size_t s = 0; shared && s < self->trial_count; s++) {
-        start = fmin(start, self->trials[s].start);
+    for (size_t s = 0; shared && s < self->series_count; s++) {
+        start = fmin(start, self->series[s].start);
     }
-    for (lv_fit_series *trial = self->trials; trial < self->trials + self->trial_count; trial++) {
+    for (lv_fit_series *series = self->series; series < self->series + self->series_count;
+         series++) {
         if (shared) {
-            trial->start = start;
+            series->start = start;
         } else if (self->options.method == LV_FIT_REGRESSION) {
-            trial->start = trial->times[0];
+            series->start = series->times[0];
         }
     }
 }
@@ -300,7 +301,7 @@ static bool choose(lv_problem *self, choices *chosen, lv_error *err)
         ok = choose_parameter(self, chosen, slot, err);
     }
     set_clocks(self, chosen);
-    for (size_t s = 0; s < self->trial_count; s++) {
+    for (size_t s = 0; s < self->series_count; s++) {
         for (size_t i = 0; ok && i < self->n; i++) {
             const request own = chosen->starts[s * self->n + i];
             ok = choose_initial(self, own != UNNAMED ? own : chosen->states[i], s, i, err);
@@ -314,7 +315,7 @@ bool lv_problem_choose_unknowns(lv_problem *self, lv_error *err)
     const size_t slot_count = self->model->slot_count;
     choices chosen = {.slots = LV_NEW(&self->pool, request, slot_count),
                       .states = LV_NEW(&self->pool, request, self->n),
-                      .starts = LV_NEW(&self->pool, request, self->trial_count * self->n),
+                      .starts = LV_NEW(&self->pool, request, self->series_count * self->n),
                       .times_event = LV_NEW(&self->pool, bool, slot_count)};
     self->slots = LV_NEW(&self->pool, size_t, slot_count);
     if (!lv_pool_check(&self->pool, err) || !choose(self, &chosen, err)) {

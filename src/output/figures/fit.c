@@ -10,8 +10,8 @@ typedef struct {
 
 static row add_row(lv_figure *figure, const lv_fit *fit, const char *title)
 {
-    const bool in_logs = fit->options.loss == LV_LOSS_LOG;
-    const lv_axis time = {.label = fit->time_label};
+    const bool in_logs = fit->problem.options.loss == LV_LOSS_LOG;
+    const lv_axis time = {.label = fit->problem.data->time_label};
     const lv_axis abundance = {
         .label = "abundance", .scale = in_logs ? LV_SCALE_LOG : LV_SCALE_LINEAR, .from_zero = true};
     const lv_axis residual = {.label = in_logs ? "ln(count/curve)" : "count - curve"};
@@ -20,7 +20,7 @@ static row add_row(lv_figure *figure, const lv_fit *fit, const char *title)
     return added;
 }
 
-static void draw_counts(row panels, const lv_fit *fit, const lv_series_fit *series)
+static void draw_counts(row panels, const lv_fit *fit, const lv_fit_series *series)
 {
     lv_layer *zero = lv_panel_line(panels.residuals, (lv_style){.colour = LV_GREY});
     lv_layer_add(zero, series->start, 0);
@@ -41,7 +41,7 @@ static void draw_counts(row panels, const lv_fit *fit, const lv_series_fit *seri
 }
 
 /* An unobserved species is dashed. */
-static void draw_curves(row panels, const lv_fit *fit, const lv_series_fit *series,
+static void draw_curves(row panels, const lv_fit *fit, const lv_fit_series *series,
                         const lv_fitted_curve *curve)
 {
     const lv_model *model = fit->system.model;
@@ -59,17 +59,17 @@ static void draw_curves(row panels, const lv_fit *fit, const lv_series_fit *seri
 
 bool lv_fit_plot(const lv_fit *fit, const lv_fitted_curve *curves, const char *path, lv_error *err)
 {
-    lv_figure figure = {.title = fit->failure != NULL ? "This fit did not converge"
-                                                      : fit->system.model->title,
+    lv_figure figure = {.title = fit->convergence != LV_FIT_CONVERGED ? "This fit did not converge"
+                                                                      : fit->system.model->title,
                         .columns = 2};
-    const bool is_shared = fit->series_count > MOST_ROWS;
+    const bool is_shared = fit->problem.series_count > MOST_ROWS;
     row panels = {0};
-    for (size_t s = 0; s < fit->series_count; s++) {
+    for (size_t s = 0; s < fit->problem.series_count; s++) {
         if (s == 0 || !is_shared) {
-            panels = add_row(&figure, fit, is_shared ? "all series" : fit->series[s].name);
+            panels = add_row(&figure, fit, is_shared ? "all series" : fit->problem.series[s].name);
         }
-        draw_curves(panels, fit, &fit->series[s], &curves[s]);
-        draw_counts(panels, fit, &fit->series[s]);
+        draw_curves(panels, fit, &fit->problem.series[s], &curves[s]);
+        draw_counts(panels, fit, &fit->problem.series[s]);
     }
     const bool ok = lv_figure_write(&figure, path, err);
     lv_figure_free(&figure);

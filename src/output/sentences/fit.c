@@ -1,0 +1,234 @@
+#include "output/sentences/fit.h"
+
+#include "base/number.h"
+#include "base/text.h"
+
+#include <math.h>
+
+enum {
+    MOST_NAMES = 24, /* in one warning */
+    MOST_HELD_SHOWN = 20,
+    TIME_DIGITS = 10
+};
+
+const char *lv_word_convergence(lv_convergence convergence)
+{
+    static const char *const clauses[] = {
+        [LV_FIT_OUT_OF_ITERATIONS] =
+            "it ran out of iterations; raise --max-iterations, or estimate less",
+        [LV_FIT_NOT_STATIONARY] = "it stopped where the misfit is still sloping, at a jump in the "
+                                  "model or next to values for which the model fails",
+        [LV_FIT_KEEPS_IMPROVING] = "its profiles keep finding better optima; try more --starts"};
+    return clauses[convergence];
+}
+
+typedef struct {
+    lv_pool *pool;
+    lv_remarks list;
+} warnings;
+
+/* Adds a warning, with a format and its arguments. */
+#define WARN(self, ...) \
+    lv_remarks_add(&(self)->list, (self)->pool, lv_pool_format((self)->pool, __VA_ARGS__))
+
+static void warn_of_counts(warnings *out, size_t count, const char *treatment)
+{
+    if (count > 0) {
+        WARN(out, "%zu %s %s.", count, count == 1 ? "count" : "counts", treatment);
+    }
+}
+
+static void warn_of_data(warnings *out, const lv_problem *problem)
+{
+    for (size_t k = 0; k < problem->data->remarks.count; k++) {
+        WARN(out, "%s", problem->data->remarks.items[k]);
+    }
+    for (size_t k = 0; k < problem->empty_count; k++) {
+        WARN(out, "%s has no counts to fit, and was left out.", problem->empty_series[k]);
+    }
+    warn_of_counts(out, problem->early_counts, "before time.start had to be left out");
+    warn_of_counts(
+        out, problem->zero_counts,
+        "of zero had to be left out, as zero has no logarithm; --loss linear uses zeros");
+    warn_of_counts(
+        out, problem->negative_counts,
+        "a little below zero went into the fit unchanged: a negative value was taken for noise");
+    for (size_t i = 0; i < problem->n; i++) {
+        if (!problem->observed[i]) {
+            WARN(out,
+                 "%s is unobserved: with no counts of it, its course is inferred from the other "
+                 "species.",
+                 problem->model->species[i]);
+        }
+    }
+}
+
+static void warn_of_diagnostics(warnings *out, const lv_fit *fit)
+{
+    if (fit->proportions != NULL) {
+        WARN(out,
+             "The rows of %s sum to a constant, about %s, so they look like relative abundances. "
+             "The model describes absolute ones: fitted to proportions, its rates and interactions "
+             "can be wrong even in sign. Multiply each row by the total abundance, if that was "
+             "measured.",
+             fit->proportions->name, lv_number_text(fit->constant_sum, 2).text);
+    }
+    for (size_t e = 0; e < fit->problem.model->event_count; e++) {
+        const lv_fit_series *series = fit->conflicts[e].series;
+        if (fit->conflicts[e].is_missed) {
+            WARN(out,
+                 "The counts of %s start at %s, and what events[%zu] does before then, from %s, is "
+                 "left out. If it matters, give a time.start that takes it in, or put the event on "
+                 "the clock of the data.",
+                 series->name, lv_number_text(series->start, 0).text, e + 1,
+                 lv_number_text(fit->problem.schedules[e].at, 0).text);
+        } else if (series != NULL) {
+            WARN(out,
+                 "The first counts of %s serve as its initial state, and events[%zu] changes that "
+                 "at once, so the curves do not start at the counts. Start the event later, or let "
+                 "the initial state be estimated.",
+                 series->name, e + 1);
+        }
+    }
+}
+
+/* Names the unknowns of one kind between `opening` and the rest of the sentence, in the singular or
+ * the plural. */
+static void warn_of(warnings *out, const lv_fit *fit, lv_identifiability kind, const char *opening,
+                    const char *one, const char *several)
+{
+    size_t count = 0;
+    for (size_t k = 0; k < fit->problem.unknown_count; k++) {
+        count += fit->estimates[k].identifiability == kind;
+    }
+    lv_text names = {.pool = out->pool};
+    for (size_t k = 0, named = 0; named < count && named < MOST_NAMES; k++) {
+        if (fit->estimates[k].identifiability == kind) {
+            lv_text_add(&names, "%s%s", lv_list_separator(named++, count), fit->estimates[k].name);
+        }
+    }
+    if (count > MOST_NAMES) {
+        lv_text_add(&names, " and %zu more", count - MOST_NAMES);
+    }
+    if (count > 0) {
+        WARN(out, "%s%s%s", opening, lv_text_string(&names), count == 1 ? one : several);
+    }
+}
+
+static void warn_of_unknowns(warnings *out, const lv_fit *fit)
+{
+    warn_of(out, fit, LV_INEFFECTUAL, "The data cannot identify ",
+            ": it has no effect on the fit, so its value is arbitrary, as is any verdict that "
+            "rests on it. Hold it with --fix, or add data in which it matters.",
+            ": they have no effect on the fit, so their values are arbitrary, as is any verdict "
+            "that rests on them. Hold them with --fix, or add data in which they matter.");
+    warn_of(out, fit, LV_ENTANGLED, "The data cannot identify ",
+            ": other unknowns can make up for a change in it. Hold it with --fix.",
+            " separately: a change in one can be made up for by the others, so only combinations "
+            "of them are determined. Hold some with --fix, or add other kinds of data.");
+    warn_of(out, fit, LV_VAGUE, "The data barely identify ",
+            ": its standard error is larger than the estimate, and only a rough guide.",
+            ": their standard errors are larger than the estimates, and only a rough guide.");
+    warn_of(out, fit, LV_AT_ZERO, "The best fit has ",
+            " at its lower limit of zero, where a standard error is only a rough guide; a simpler "
+            "model may do as well.",
+            " at their lower limit of zero, where standard errors are only a rough guide; a "
+            "simpler model may do as well.");
+    if (fit->problem.options.ridge > 0) {
+        WARN(out,
+             "The ridge shrinks estimates towards zero, and the intervals take that for granted. "
+             "Of %zu unknowns, the data alone could identify at most %zu; in effect %.1f were "
+             "estimated.",
+             fit->problem.unknown_count, fit->rank, fit->estimated);
+    }
+    if (isnan(fit->variance)) {
+        WARN(out, "There are too few data beyond the unknowns to identify the size of the errors, "
+                  "so there are no standard errors or intervals.");
+    }
+}
+
+static void warn_of_misfit(warnings *out, const lv_fit *fit)
+{
+    for (size_t i = 0; i < fit->problem.n; i++) {
+        if (fit->species[i].r_squared < 0) {
+            WARN(out, "The curve fits the counts of %s worse than their mean does.",
+                 fit->problem.model->species[i]);
+        }
+    }
+    if (!isnan(fit->sse) && fit->starts > 1 && fit->starts_at_best <= 1) {
+        WARN(out,
+             "No two of the %zu starts agreed on the best optimum, so there may be a better one; "
+             "try more --starts.",
+             fit->starts);
+    }
+}
+
+lv_remarks lv_word_fit_warnings(const lv_fit *fit, lv_pool *pool)
+{
+    warnings out = {.pool = pool};
+    warn_of_data(&out, &fit->problem);
+    if (isnan(fit->sse)) {
+        WARN(&out, "The fitted model cannot be run over the data, so there is no SSE (%s).",
+             fit->curve_failure.message);
+    }
+    if (fit->convergence == LV_FIT_CONVERGED) {
+        warn_of_diagnostics(&out, fit);
+        warn_of_unknowns(&out, fit);
+        warn_of_misfit(&out, fit);
+    } else {
+        WARN(&out, "The fit did not converge: %s.", lv_word_convergence(fit->convergence));
+    }
+    return pool->failed ? (lv_remarks){0} : out.list;
+}
+
+const char *lv_word_fit_heading(const lv_fit *fit, const char *model_name, lv_pool *pool)
+{
+    const lv_problem *p = &fit->problem;
+    lv_text text = {.pool = pool};
+    lv_text_add(&text, "%s of the %s model, by %s, with %s loss\n",
+                fit->convergence == LV_FIT_CONVERGED ? "Fit" : "UNCONVERGED fit", model_name,
+                lv_fit_method_names[p->options.method], lv_loss_names[p->options.loss]);
+    for (const lv_fit_series *s = p->series; s < p->series + p->series_count; s++) {
+        lv_text_add(&text, "  %s: %zu counts, %s %s to %s", s->name, s->count, p->data->time_label,
+                    lv_number_text(s->start, TIME_DIGITS).text,
+                    lv_number_text(s->end, TIME_DIGITS).text);
+        for (size_t i = 0, listed = 0; i < p->n; i++) {
+            if (s->absent[i]) {
+                lv_text_add(&text, "%s%s",
+                            listed++ > 0 ? ", " : "; absent: ", p->model->species[i]);
+            }
+        }
+        lv_text_add(&text, "\n");
+    }
+    return lv_text_string(&text);
+}
+
+const char *lv_word_fit_totals(const lv_fit *fit, int digits, lv_pool *pool)
+{
+    lv_text text = {.pool = pool};
+    if (!isnan(fit->sse)) {
+        lv_text_add(&text, "SSE %s over %zu counts; AIC %s\n",
+                    lv_number_text(fit->sse, digits).text, fit->problem.count,
+                    lv_number_text(fit->aic, digits).text);
+    }
+    lv_text_add(&text, "%zu of %zu starts reached the best optimum", fit->starts_at_best,
+                fit->starts);
+    if (fit->starts_failed > 0) {
+        lv_text_add(&text, "; the model failed from %zu", fit->starts_failed);
+    }
+    lv_text_add(&text, "\n");
+    return lv_text_string(&text);
+}
+
+const char *lv_word_fit_held(const lv_fit *fit, int digits, lv_pool *pool)
+{
+    lv_text text = {.pool = pool};
+    for (size_t k = 0; k < fit->held_count && k < MOST_HELD_SHOWN; k++) {
+        lv_text_add(&text, "%s%s=%s", k == 0 ? "Held: " : ", ", fit->held[k].name,
+                    lv_number_text(fit->held[k].value, digits).text);
+    }
+    if (fit->held_count > MOST_HELD_SHOWN) {
+        lv_text_add(&text, " and %zu more", fit->held_count - MOST_HELD_SHOWN);
+    }
+    return lv_text_string(&text);
+}

@@ -161,7 +161,7 @@ static bool choose_format(lv_call *self, lv_error *err)
         return true;
     }
     const lv_format format = (lv_format)(1U << index);
-    self->format_given = ((command->formats | (unsigned)command->format) & format) != 0;
+    self->format_given = (command->formats & format) != 0;
     if (self->format_given) {
         self->output.format = format;
     }

@@ -3,10 +3,7 @@
 #ifndef LV_CLI_COMMAND_H
 #define LV_CLI_COMMAND_H
 
-#include "base/error.h"
-#include "output/format.h"
-
-#include <stddef.h>
+#include "output/sink.h"
 
 typedef struct {
     const char *name;  /* without the dashes */

@@ -3,7 +3,6 @@
 #define LV_CLI_HELP_H
 
 #include "cli/command.h"
-#include "output/sink.h"
 
 void lv_help_overview(lv_sink *sink);
 void lv_help_command(lv_sink *sink, const lv_command *command);

@@ -57,7 +57,7 @@ const char *lv_option_choices(const lv_option *self, const lv_command *command)
     static const char *const formats[] = {NULL,   "text",      "csv",      "text|csv",
                                           "json", "text|json", "csv|json", "text|csv|json"};
     if (self == &lv_option_format) {
-        return formats[command->formats | (unsigned)command->format];
+        return formats[command->formats];
     }
     return self->value != NULL && strchr(self->value, '|') != NULL ? self->value : NULL;
 }

@@ -22,6 +22,13 @@ void lv_output_note(const lv_output *self, const char *format, ...)
     self->listener->note(line);
 }
 
+void lv_output_tell(const lv_output *self, const char *sentence)
+{
+    if (sentence != NULL) {
+        self->listener->note(sentence);
+    }
+}
+
 void lv_output_warn(const lv_output *self, const char *const *warnings, size_t count)
 {
     for (size_t k = 0; k < count; k++) {

@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "output/figures/figures.h"
+#include "output/sentences/losses.h"
 
 static bool find_times(lv_grid *times, const lv_spread *spread, lv_error *err)
 {
@@ -49,24 +50,6 @@ static bool write_speeds(lv_output *output, lv_fronts *fronts, lv_system *system
     return true;
 }
 
-static void tell_notices(const lv_output *output, const lv_fronts *fronts)
-{
-    const lv_spread *spread = fronts->spread;
-    for (size_t i = 0; i < spread->habitat.n; i++) {
-        const char *name = spread->habitat.model->species[i];
-        if (!isnan(spread->lost_at[i])) {
-            lv_output_note(output,
-                           "%s went extinct at t = %s, below its extinction threshold everywhere",
-                           name, lv_number_text(spread->lost_at[i], 7).text);
-        } else if (!isnan(spread->underflow_at[i])) {
-            lv_output_note(output,
-                           "%s fell below %g everywhere at t = %s, and counts as 0 from then on",
-                           name, LV_LEAST_DENSITY, lv_number_text(spread->underflow_at[i], 4).text);
-        }
-    }
-    lv_output_warn(output, fronts->warnings, fronts->warning_count);
-}
-
 bool lv_drive_spread(lv_output *output, lv_system *system, bool speeds, lv_error *err)
 {
     lv_spread spread = {0};
@@ -76,7 +59,11 @@ bool lv_drive_spread(lv_output *output, lv_system *system, bool speeds, lv_error
               (output->plot == NULL || lv_space_time_init(&samples, &fronts, err));
     if (ok) {
         ok = (speeds ? write_speeds : write_profiles)(output, &fronts, system, err);
-        tell_notices(output, &fronts);
+        for (size_t i = 0; i < system->n; i++) {
+            lv_output_tell(output, lv_word_spatial_loss(&spread, i, &fronts.pool));
+        }
+        lv_output_warn(output, fronts.warnings, fronts.warning_count);
+        ok = ok && lv_pool_check(&fronts.pool, err);
     }
     ok = ok && (output->plot == NULL || lv_spread_plot(&samples, output->plot, err));
     lv_space_time_free(&samples);

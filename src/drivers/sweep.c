@@ -13,12 +13,11 @@ static void work(lv_job *job, const lv_sweep_report *report, const lv_sweep_data
     bool ok = lv_sweeper_init(&sweeper, report->sweep, &err);
     while (ok && lv_job_take(job, &chunk)) {
         const size_t count = (size_t)chunk.count;
-        if (chunk.has_header) {
-            lv_sweep_report_header(report, chunk.sink);
-        }
+
         ok = lv_sweeper_solve(&sweeper, chunk.first, chunk.stride, count, &err);
         if (ok) {
-            lv_sweep_report_rows(report, chunk.sink, sweeper.rows, count, chunk.is_last);
+            lv_sweep_report_rows(report, chunk.sink, sweeper.rows, count, chunk.has_header,
+                                 chunk.is_last);
             lv_sweep_data_add(kept, chunk.first, sweeper.rows, count);
             chunk.failures = sweeper.failure_count;
         }

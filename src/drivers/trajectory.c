@@ -1,35 +1,16 @@
 #include "drivers/drivers.h"
 
 #include "output/figures/figures.h"
+#include "output/sentences/losses.h"
 #include "solve/ode/trajectory.h"
 
 enum {
-    MOST_NOTICES = 10, /* for one species; one that is restocked may be lost again without end */
     POINTS_ACROSS = 1000,
     POINTS_IN_A_STEP = 6 /* at least, for what is over in less than the width of a point */
 };
 
 /* As a share of the step that ends in it: too narrow to see. */
 static const double JUMP_WIDTH = 1e-6;
-
-static void tell_notice(const lv_output *output, const lv_system *system, const lv_notice *notice,
-                        size_t earlier)
-{
-    const char *name = system->model->species[notice->state];
-    const lv_numeral t = lv_number_text(notice->t, 7);
-    if (earlier == MOST_NOTICES) {
-        lv_output_note(output, "%s is lost again at t = %s; later losses are not listed", name,
-                       t.text);
-    } else if (earlier < MOST_NOTICES && notice->kind == LV_NOTICE_EXTINCT) {
-        lv_output_note(output, "%s went extinct at t = %s, below its extinction threshold of %s",
-                       name, t.text, lv_number_text(system->thresholds[notice->state], 0).text);
-    } else if (earlier < MOST_NOTICES) {
-        lv_output_note(
-            output,
-            "%s reached 0 at t = %s, and stays extinct while its rate of change is negative", name,
-            t.text);
-    }
-}
 
 static bool write_rows(lv_output *output, lv_trajectory *run, const lv_system *system,
                        lv_error *err)
@@ -48,8 +29,12 @@ static bool write_rows(lv_output *output, lv_trajectory *run, const lv_system *s
         }
         ok = ok && lv_sink_check(&output->sink, err) && went_on;
         for (size_t k = 0; k < run->notice_count; k++) {
-            tell_notice(output, system, &run->notices[k], losses[run->notices[k].state]++);
+            const lv_notice *notice = &run->notices[k];
+            lv_output_tell(output, lv_word_loss(system, notice->state, notice->t,
+                                                notice->kind == LV_NOTICE_EXTINCT,
+                                                losses[notice->state]++, &pool));
         }
+        ok = ok && lv_pool_check(&pool, err);
     }
     lv_pool_free(&pool);
     return lv_trajectory_report_close(&report, ok, err);
@@ -57,7 +42,7 @@ static bool write_rows(lv_output *output, lv_trajectory *run, const lv_system *s
 
 typedef struct {
     lv_integrator integrator;
-    lv_series *series;
+    lv_series series;
     double *values;
     bool in_log10;
 } sampler;
@@ -66,7 +51,7 @@ static void add_point(sampler *self, double t)
 {
     (self->in_log10 ? lv_integrator_log10_at : lv_integrator_state_at)(&self->integrator, t,
                                                                        self->values);
-    lv_series_add(self->series, t, self->values);
+    lv_series_add(&self->series, t, self->values);
 }
 
 /* A jump gets a point just before it, so that it is drawn upright. */
@@ -108,11 +93,11 @@ static bool sample(sampler *self, lv_system *system, lv_error *err)
 static bool draw(lv_system *system, bool in_log10, const char *path, lv_error *err)
 {
     lv_pool pool = {0};
-    sampler points = {.series = lv_series_new(&pool, system->n),
+    sampler points = {.series = lv_series_make(&pool, system->n),
                       .values = LV_NEW(&pool, double, system->n),
                       .in_log10 = in_log10};
     const bool ok = lv_pool_check(&pool, err) && sample(&points, system, err) &&
-                    lv_trajectory_plot(system->model, points.series, in_log10, path, err);
+                    lv_trajectory_plot(system->model, &points.series, in_log10, path, err);
     lv_integrator_free(&points.integrator);
     lv_pool_free(&pool);
     return ok;

@@ -6,7 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-void lv_csv_plain(lv_csv *self, const char *text, size_t length)
+/* Starts a cell, with text that needs no quoting. */
+static void begin_cell(lv_csv *self, const char *text, size_t length)
 {
     const size_t before = self->column++ > 0;
     char *room = lv_sink_reserve(self->sink, before + length);
@@ -43,7 +44,7 @@ void lv_csv_list(lv_csv *self, const char *const *names, const bool *chosen, siz
     for (size_t i = 0; i < count && !quoted; i++) {
         quoted = (chosen == NULL || chosen[i]) && needs_quotes(self, names[i]);
     }
-    lv_csv_plain(self, "\"", quoted ? 1 : 0);
+    begin_cell(self, "\"", quoted ? 1 : 0);
     for (size_t i = 0, listed = 0; i < count; i++) {
         if (chosen != NULL && !chosen[i]) {
             continue;
@@ -65,7 +66,7 @@ void lv_csv_text(lv_csv *self, const char *text)
     if (needs_quotes(self, text) || lv_text_is_formula(text)) {
         lv_csv_list(self, &text, NULL, 1);
     } else {
-        lv_csv_plain(self, text, strlen(text));
+        begin_cell(self, text, strlen(text));
     }
 }
 
@@ -92,7 +93,7 @@ void lv_csv_integer(lv_csv *self, uint64_t value)
         digits[--first] = (char)('0' + value % 10);
         value /= 10;
     } while (value > 0);
-    lv_csv_plain(self, digits + first, sizeof digits - first);
+    begin_cell(self, digits + first, sizeof digits - first);
 }
 
 void lv_csv_end_row(lv_csv *self)

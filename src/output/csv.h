@@ -23,9 +23,6 @@ void lv_csv_list(lv_csv *self, const char *const *names, const bool *chosen, siz
 void lv_csv_numbers(lv_csv *self, const double *values, size_t count, int digits);
 void lv_csv_integer(lv_csv *self, uint64_t value);
 
-/* A cell that is known to need no quotes. */
-void lv_csv_plain(lv_csv *self, const char *text, size_t length);
-
 void lv_csv_end_row(lv_csv *self);
 
 #endif

@@ -218,26 +218,18 @@ static void put_cells(lv_record *self, const lv_field *field)
     }
 }
 
-static void keep_for_rows(lv_record *self, const lv_field *field)
+/* Writes a field that repeats once, for all its rows to copy. */
+static void add_to_prefix(lv_record *self, const lv_field *field)
 {
-    assert(self->repeated_count < LV_RECORD_MOST_REPEATED);
-    struct lv_repeated_field *kept = &self->repeated[self->repeated_count++];
-    *kept = (struct lv_repeated_field){.field = *field, .depth = self->depth};
-    if (self->format == LV_FORMAT_CSV && field->kind == LV_FIELD_NUMBER && !is_missing(field)) {
-        kept->length = lv_number_format(kept->numeral.text, field->number, digits_of(self, field));
-    }
-}
-
-__attribute__((noinline)) static void put_repeated(lv_record *self)
-{
-    for (size_t k = 0; k < self->repeated_count; k++) {
-        const struct lv_repeated_field *kept = &self->repeated[k];
-        if (kept->length > 0 && !self->is_header) {
-            lv_csv_plain(&self->csv, kept->numeral.text, kept->length);
-        } else {
-            put_cells(self, &kept->field);
-        }
-    }
+    assert(self->format == LV_FORMAT_CSV &&
+           (self->prefix_cells == 0 || self->prefix_depth == self->depth));
+    const lv_csv rows = self->csv;
+    self->csv = (lv_csv){&self->prefix, rows.separator, self->prefix_cells};
+    put_cells(self, field);
+    self->prefix_cells = self->csv.column;
+    self->prefix_depth = self->depth;
+    self->scratch.failed |= self->prefix.failure != 0;
+    self->csv = rows;
 }
 
 /* All formats */
@@ -250,7 +242,7 @@ void lv_record_put(lv_record *self, const lv_field *field)
     if (self->format == LV_FORMAT_JSON) {
         put_json(self, field);
     } else if (self->row_depth == 0 && field->repeats) {
-        keep_for_rows(self, field);
+        add_to_prefix(self, field);
     } else if (self->row_depth != 0 && self->row_depth == self->depth) {
         put_cells(self, field);
     }
@@ -278,8 +270,9 @@ void lv_record_begin(lv_record *self, const char *name, unsigned shape)
     }
     if (self->format == LV_FORMAT_JSON) {
         begin_json(self, name, shape);
-    } else if (is_row && self->repeated_count > 0) {
-        put_repeated(self);
+    } else if (is_row && self->prefix_cells > 0) {
+        lv_sink_write(self->sink, self->prefix.bytes, self->prefix.length);
+        self->csv.column = self->prefix_cells;
     }
 }
 
@@ -304,9 +297,8 @@ __attribute__((noinline)) static void end_container(lv_record *self)
     self->depth--;
     self->in_csv_row = self->format == LV_FORMAT_CSV && !self->is_header && self->row_depth != 0 &&
                        self->row_depth == self->depth;
-    while (self->repeated_count > 0 &&
-           self->repeated[self->repeated_count - 1].depth > self->depth) {
-        self->repeated_count--;
+    if (self->depth < self->prefix_depth) {
+        self->prefix.length = self->prefix_cells = 0;
     }
 }
 
@@ -354,6 +346,8 @@ void lv_record_close(lv_record *self)
         lv_record_end(self);
     }
     if (self->sink != NULL) {
+        lv_error unused; /* a failure of the prefix is in the scratch already */
+        lv_sink_close(&self->prefix, true, &unused);
         lv_text_table_close(&self->table, self->sink);
         lv_sink_free_scratch(self->sink, &self->scratch);
     }

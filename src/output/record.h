@@ -20,7 +20,10 @@
  *
  * JSON shows every field, nested as it is given. CSV and tables show only the fields that stand
  * directly in a row, in the order given; every row must have the same ones. A failure is left in
- * the sink. */
+ * the sink.
+ *
+ * Below it are json.c, csv.c and text_table.c, which write to a sink (sink.c), which writes to a
+ * destination (destination.c). Above it are reports/, which take their prose from sentences/. */
 #ifndef LV_OUTPUT_RECORD_H
 #define LV_OUTPUT_RECORD_H
 
@@ -28,7 +31,6 @@
 #include "base/number.h"
 #include "numerics/linalg.h"
 #include "output/csv.h"
-#include "output/format.h"
 #include "output/json.h"
 #include "output/text_table.h"
 
@@ -67,7 +69,7 @@ typedef struct {
     bool exact;          /* not rounded by --digits: a time or an input that identifies a row */
     bool missing;        /* whatever the value */
     bool optional;       /* JSON leaves it out if it is missing */
-    bool repeats;        /* starts each later row in its container; its value must last as long */
+    bool repeats;        /* starts each later row of CSV in its container */
     bool spliced;        /* its numbers go straight into the JSON container that is open */
     bool prefixed;       /* its columns are <name>_a and <name>_b */
     bool is_users;       /* the user chose its heading, which so does not give way to a species */
@@ -75,11 +77,7 @@ typedef struct {
     const char *title;   /* its heading in a table, if not that */
 } lv_field;
 
-enum {
-    LV_RECORD_MOST_REPEATED = 2
-};
-
-/* Reports use `sink`, `format`, `scratch` and `keys`. */
+/* Reports use `sink`, `format`, `scratch`, `is_header` and `keys`. */
 typedef struct {
     lv_sink *sink;
     lv_format format;
@@ -89,13 +87,10 @@ typedef struct {
     int digits;
     size_t depth, row_depth; /* containers that are open, and those up to the row, or 0 */
     bool is_header;
-    bool in_csv_row; /* directly, and not in the header */
-    struct lv_repeated_field {
-        lv_field field;
-        lv_numeral numeral; /* of a number, which is formatted once for all its rows */
-        size_t length, depth;
-    } repeated[LV_RECORD_MOST_REPEATED];
-    size_t repeated_count;
+    bool in_csv_row;                   /* directly, and not in the header */
+    lv_sink prefix;                    /* the cells of the fields that repeat */
+    size_t prefix_cells, prefix_depth; /* their number, and the depth of their container */
+
     /* Setting these makes JSON like CSV: each row is a compact object with a key for each column,
      * as an element of an array whose brackets and commas the caller writes. */
     const char *const *keys;

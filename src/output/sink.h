@@ -11,6 +11,20 @@
 
 #include <stdatomic.h>
 
+/* The formats of a result are bits, so that a set of them is a sum. The hash in a .resume note has
+ * these values. */
+typedef enum {
+    LV_FORMAT_TEXT = 1,
+    LV_FORMAT_CSV = 2,
+    LV_FORMAT_JSON = 4,
+} lv_format;
+
+enum {
+    LV_FORMAT_COUNT = 3,
+    LV_FORMATS_DATA = LV_FORMAT_CSV | LV_FORMAT_JSON,
+    LV_FORMATS_TABULAR = LV_FORMAT_TEXT | LV_FORMAT_CSV
+};
+
 /* How values are spelt in a sink. Zeroed, it is the usual way. */
 typedef struct {
     int digits; /* significant, in CSV and JSON; 0 is the shortest exact text */

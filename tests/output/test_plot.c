@@ -46,12 +46,12 @@ static void thinning_keeps_every_peak_and_both_ends(void **state)
     (void)state;
     lv_figure figure = {0};
     lv_panel *panel = lv_figure_panel(&figure, NULL, (lv_axis){0}, (lv_axis){0});
-    lv_layer *line = lv_panel_line(panel, (lv_style){0});
-    lv_series *series = lv_series_new(&figure.pool, 2);
+    lv_layer *line = lv_panel_add(panel, LV_LAYER_LINE, (lv_style){0});
+    lv_series series = lv_series_make(&figure.pool, 2);
     for (int i = 0; i <= 300000; i++) {
-        lv_series_add(series, i, (const double[]){-1, i % 1000 == 7 ? 5 : 0});
+        lv_series_add(&series, i, (const double[]){-1, i % 1000 == 7 ? 5 : 0});
     }
-    lv_series_draw(series, 1, line);
+    lv_series_draw(&series, 1, line);
     size_t peaks = 0;
     for (size_t i = 1; i < line->count; i++) {
         peaks += line->values[2 * i + 1] == 5;
@@ -61,7 +61,16 @@ static void thinning_keeps_every_peak_and_both_ends(void **state)
     assert_in_range(line->count, 2, 8200);
     assert_exact(line->values[0], 0);
     assert_exact(line->values[2 * line->count - 2], 300000);
-    lv_figure_free(&figure);
+    lv_pool_free(&figure.pool);
+}
+
+static const char *draw_words(const char *text, const char *name)
+{
+    lv_figure figure = {.title = text};
+    lv_panel *panel = lv_figure_panel(&figure, text, (lv_axis){text}, (lv_axis){text});
+    lv_panel_mark(panel, (lv_style){text, .marker = LV_MARKER_CIRCLE}, 1, 1, text);
+    lv_panel_mark(panel, (lv_style){"<b>&#x]]>\nexit"}, 2, 2, NULL);
+    return draw(&figure, name);
 }
 
 static void words_stay_literal(void **state)
@@ -69,20 +78,15 @@ static void words_stay_literal(void **state)
     (void)state;
     need_gnuplot();
     static const char text[] = "'a_1^2' \"b\" `touch ran` @c \\n 5%d 捕食者 \\";
-    lv_figure figure = {.title = text};
-    lv_panel *panel = lv_figure_panel(&figure, text, (lv_axis){text}, (lv_axis){text});
-    lv_panel_mark(panel, (lv_style){text, .marker = LV_MARKER_CIRCLE}, 1, 1, text);
-    lv_panel_mark(panel, (lv_style){"<b>&#x]]>\nexit"}, 2, 2, NULL);
-    const char *svg = output_of("cat %s", draw(&figure, "words.svg"));
+    const char *svg = output_of("cat %s", draw_words(text, "words.svg"));
     size_t count = 0;
     for (const char *at = strstr(svg, text); at != NULL; at = strstr(at + 1, text)) {
         count++;
     }
     assert_true(count >= 6);
     assert_contains(svg, "&lt;b>&amp;#\u2060x]]\u2060> exit");
-    output_of("gnuplot '%s' && test -s '|touch ran.png'", draw(&figure, "|touch ran.gp"));
+    output_of("gnuplot '%s' && test -s '|touch ran.png'", draw_words(text, "|touch ran.gp"));
     output_of("test ! -e ran && test ! -e ran.png");
-    lv_figure_free(&figure);
 }
 
 static void add_maps(lv_figure *figure, size_t side)
@@ -108,31 +112,36 @@ static void add_layers(lv_figure *figure)
         lv_figure_panel(figure, "layers", (lv_axis){"t"}, (lv_axis){"N", LV_SCALE_LOG});
     for (int k = 0; k < LV_MOST_LEGEND_ENTRIES; k++) {
         const lv_style style = {quoted("s%d", k), k - 2, k % 3, k % 3, k % 8};
-        lv_layer *layer = k % 2 == 0 ? lv_panel_line(panel, style) : lv_panel_points(panel, style);
+        lv_layer *layer = k % 2 == 0 ? lv_panel_add(panel, LV_LAYER_LINE, style)
+                                     : lv_panel_add(panel, LV_LAYER_POINTS, style);
         lv_layer_add(layer, 0, 1);
         lv_layer_add(layer, 1, pow(10, -k));
         lv_layer_break(layer);
         lv_layer_add(layer, 2, 0);
     }
-    lv_layer_add_band(lv_panel_band(panel, (lv_style){0}), 1, -1, 2);
-    lv_layer_add_arrow(lv_panel_arrows(panel, (lv_style){0}), 1, 1, 0.1, 0.1);
+    lv_layer_add_band(lv_panel_add(panel, LV_LAYER_BAND, (lv_style){0}), 1, -1, 2);
+    lv_layer_add_arrow(lv_panel_add(panel, LV_LAYER_ARROWS, (lv_style){0}), 1, 1, 0.1, 0.1);
+}
+
+static const char *draw_everything(const char *name)
+{
+    lv_figure figure = {0};
+    add_maps(&figure, 4);
+    add_maps(&figure, 60);
+    add_layers(&figure);
+    return draw(&figure, name);
 }
 
 static void draws_everything_in_every_format(void **state)
 {
     (void)state;
     need_gnuplot();
-    lv_figure figure = {0};
-    add_maps(&figure, 4);
-    add_maps(&figure, 60);
-    add_layers(&figure);
-    assert_string_equal(output_of("head -c 4 %s", draw(&figure, "all.PNG")), "\x89PNG");
-    assert_string_equal(output_of("head -c 4 %s", draw(&figure, "all.pdf")), "%PDF");
-    const char *svg = output_of("cat %s", draw(&figure, "all.svg"));
+    assert_string_equal(output_of("head -c 4 %s", draw_everything("all.PNG")), "\x89PNG");
+    assert_string_equal(output_of("head -c 4 %s", draw_everything("all.pdf")), "%PDF");
+    const char *svg = output_of("cat %s", draw_everything("all.svg"));
     assert_contains(svg, ">third<");
     assert_contains(svg, ">and 2 more<");
     assert_null(strstr(svg, "unused"));
-    lv_figure_free(&figure);
 }
 
 static void draws_degenerate_data(void **state)
@@ -146,13 +155,13 @@ static void draws_degenerate_data(void **state)
     for (size_t i = 0; i < 2 * LV_COUNT(values); i++) {
         const lv_axis axis = {"flat", i % 2 == 0 ? LV_SCALE_LINEAR : LV_SCALE_LOG};
         const double value = values[i / 2];
-        lv_layer_add(lv_panel_line(lv_figure_panel(&figure, NULL, axis, axis), (lv_style){0}),
-                     value, value);
+        lv_layer_add(
+            lv_panel_add(lv_figure_panel(&figure, NULL, axis, axis), LV_LAYER_LINE, (lv_style){0}),
+            value, value);
         lv_panel_map(lv_figure_panel(&figure, NULL, axis, axis),
                      &(lv_map){1, 1, &value, &value, &value, .colour = axis});
     }
     assert_contains(output_of("cat %s", draw(&figure, "flat.svg")), "</svg>");
-    lv_figure_free(&figure);
 }
 
 static void labels_of_near_marks_do_not_overlap(void **state)
@@ -170,7 +179,7 @@ static void labels_of_near_marks_do_not_overlap(void **state)
     lv_frame_place_labels(&layout.frames[0], places);
     assert_true(fabs(places[0].bottom - places[1].bottom) >= 1);
     assert_true(places[0].left + places[0].width <= layout.frames[0].area.width);
-    lv_figure_free(&figure);
+    lv_pool_free(&figure.pool);
 }
 
 static void a_map_is_padded_by_half_of_its_outermost_gaps(void **state)
@@ -231,7 +240,6 @@ static void any_text_is_read_back_from_the_svg(void **state)
         for (size_t k = 0; k < LV_COUNT(words); k++) {
             assert_contains(found, lv_pool_format(&texts, "[%s]", words[k]));
         }
-        lv_figure_free(&figure);
     }
     lv_pool_free(&texts);
 }

@@ -148,8 +148,9 @@ static void draw_branch(lv_figure *figure, lv_panel *panel, const lv_diagram *se
         const bool was_drawing = is_drawing;
         is_drawing = look_of(branch, k) == kind;
         if (is_drawing && !was_drawing) {
-            line =
-                line != NULL ? line : lv_panel_line(panel, line_style(figure, self, branch, kind));
+            line = line != NULL
+                       ? line
+                       : lv_panel_add(panel, LV_LAYER_LINE, line_style(figure, self, branch, kind));
             lv_layer_break(line);
             lv_layer_add(line, branch->rows[k - 1].values[0], height(&branch->rows[k - 1], y));
         }
@@ -276,7 +277,5 @@ bool lv_diagram_plot(const lv_diagram *self, const char *path, lv_error *err)
     } else {
         draw_states(&figure, self);
     }
-    const bool ok = lv_figure_write(&figure, path, err);
-    lv_figure_free(&figure);
-    return ok;
+    return lv_figure_write(&figure, path, err);
 }

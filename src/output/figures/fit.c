@@ -22,15 +22,17 @@ static row add_row(lv_figure *figure, const lv_fit *fit, const char *title)
 
 static void draw_counts(row panels, const lv_fit *fit, const lv_fit_series *series)
 {
-    lv_layer *zero = lv_panel_line(panels.residuals, (lv_style){.colour = LV_GREY});
+    lv_layer *zero = lv_panel_add(panels.residuals, LV_LAYER_LINE, (lv_style){.colour = LV_GREY});
     lv_layer_add(zero, series->start, 0);
     lv_layer_add(zero, series->end, 0);
     for (size_t i = 0; i < fit->system.n; i++) {
         if (fit->species[i].n == 0 || series->absent[i]) {
             continue;
         }
-        lv_layer *counts = lv_panel_points(panels.curves, (lv_style){.colour = (int)i});
-        lv_layer *residuals = lv_panel_points(panels.residuals, (lv_style){.colour = (int)i});
+        lv_layer *counts =
+            lv_panel_add(panels.curves, LV_LAYER_POINTS, (lv_style){.colour = (int)i});
+        lv_layer *residuals =
+            lv_panel_add(panels.residuals, LV_LAYER_POINTS, (lv_style){.colour = (int)i});
         for (size_t k = 0; k < series->count; k++) {
             if (series->counts[k].state == i) {
                 lv_layer_add(counts, series->counts[k].t, series->counts[k].value);
@@ -49,7 +51,8 @@ static void draw_curves(row panels, const lv_fit *fit, const lv_fit_series *seri
         const lv_style style = {.label = model->species[i],
                                 .colour = (int)i,
                                 .dash = fit->species[i].n > 0 ? LV_SOLID : LV_DASHED};
-        lv_layer *line = series->absent[i] ? NULL : lv_panel_line(panels.curves, style);
+        lv_layer *line =
+            series->absent[i] ? NULL : lv_panel_add(panels.curves, LV_LAYER_LINE, style);
         for (size_t k = 0; k < curve->count; k++) {
             const double *point = curve->rows + k * (model->n + 1);
             lv_layer_add(line, point[0], point[1 + i]);
@@ -71,7 +74,5 @@ bool lv_fit_plot(const lv_fit *fit, const lv_fitted_curve *curves, const char *p
         draw_curves(panels, fit, &fit->problem.series[s], &curves[s]);
         draw_counts(panels, fit, &fit->problem.series[s]);
     }
-    const bool ok = lv_figure_write(&figure, path, err);
-    lv_figure_free(&figure);
-    return ok;
+    return lv_figure_write(&figure, path, err);
 }

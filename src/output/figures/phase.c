@@ -64,8 +64,8 @@ static void add_direction(const lv_phase *self, const lv_phase_curve *curve, lv_
         at++;
     }
     if (length > ARROW_AFTER / 10) {
-        add_arrow(lv_panel_arrows(panel, (lv_style){.colour = colour}), curve->points[at - 1],
-                  curve->points[at]);
+        add_arrow(lv_panel_add(panel, LV_LAYER_ARROWS, (lv_style){.colour = colour}),
+                  curve->points[at - 1], curve->points[at]);
     }
 }
 
@@ -82,7 +82,7 @@ static void add_curve(const lv_phase *self, const lv_phase_curve *curve, lv_pane
         }
         return;
     }
-    lv_layer *line = lv_panel_line(panel, style);
+    lv_layer *line = lv_panel_add(panel, LV_LAYER_LINE, style);
     for (size_t i = 0; i < curve->count; i++) {
         lv_layer_add(line, points[i].at[0], points[i].at[1]);
     }
@@ -111,8 +111,8 @@ bool lv_phase_plot(const lv_phase *self, const char *path, lv_error *err)
     const bool frozen = self->model->is_forced && self->model->n == 2;
     lv_panel *panel = lv_figure_panel(&figure, frozen ? "field and nullclines at the start" : NULL,
                                       axis_of(self, 0), axis_of(self, 1));
-    lv_layer *field =
-        lv_panel_arrows(panel, (lv_style){.colour = LV_GREY, .weight = LV_WEIGHT_THIN});
+    lv_layer *field = lv_panel_add(panel, LV_LAYER_ARROWS,
+                                   (lv_style){.colour = LV_GREY, .weight = LV_WEIGHT_THIN});
     for (size_t c = 0; c < self->curve_count; c++) {
         if (self->curves[c].kind == LV_CURVE_FIELD) {
             add_arrow(field, self->curves[c].points[0], self->curves[c].points[1]);
@@ -125,7 +125,5 @@ bool lv_phase_plot(const lv_phase *self, const char *path, lv_error *err)
             }
         }
     }
-    const bool ok = lv_figure_write(&figure, path, err);
-    lv_figure_free(&figure);
-    return ok;
+    return lv_figure_write(&figure, path, err);
 }

@@ -19,7 +19,7 @@ static void draw_species(const lv_space_time *samples, size_t species, lv_figure
         const char *label =
             lv_pool_format(&figure->pool, "t = %s", lv_number_text(samples->times[frame], 4).text);
         const lv_style style = {.label = label, .colour = k == 0 ? LV_GREY : (int)k - 1};
-        lv_layer *line = lv_panel_line(profiles, style);
+        lv_layer *line = lv_panel_add(profiles, LV_LAYER_LINE, style);
         for (size_t p = 0; p < samples->places; p++) {
             lv_layer_add(line, samples->positions[p], values[p * FRAMES + frame]);
         }
@@ -35,7 +35,5 @@ bool lv_spread_plot(const lv_space_time *samples, const char *path, lv_error *er
     for (size_t i = 0; i < samples->species; i++) {
         draw_species(samples, i, &figure);
     }
-    const bool ok = lv_figure_write(&figure, path, err);
-    lv_figure_free(&figure);
-    return ok;
+    return lv_figure_write(&figure, path, err);
 }

@@ -57,19 +57,17 @@ bool lv_paths_plot(const lv_model *model, const lv_path_sample *paths, bool are_
     lv_panel *panel = lv_figure_panel(&figure, caption.characters, (lv_axis){.label = "time"}, y);
     lv_layer *bands[LV_MOST_SAMPLED_SPECIES] = {NULL};
     for (size_t i = 0; banded && i < paths->species; i++) {
-        bands[i] = lv_panel_band(panel, (lv_style){.colour = (int)i});
+        bands[i] = lv_panel_add(panel, LV_LAYER_BAND, (lv_style){.colour = (int)i});
     }
     for (size_t i = 0; i < paths->species; i++) {
         const lv_style named = {.label = model->species[i], .colour = (int)i};
         if (banded) {
             const lv_style thin = {.colour = named.colour, .weight = LV_WEIGHT_THIN};
-            draw_paths(paths, i, PATHS_DRAWN, lv_panel_line(panel, thin));
-            draw_quantiles(paths, i, bands[i], lv_panel_line(panel, named));
+            draw_paths(paths, i, PATHS_DRAWN, lv_panel_add(panel, LV_LAYER_LINE, thin));
+            draw_quantiles(paths, i, bands[i], lv_panel_add(panel, LV_LAYER_LINE, named));
         } else {
-            draw_paths(paths, i, paths->paths, lv_panel_line(panel, named));
+            draw_paths(paths, i, paths->paths, lv_panel_add(panel, LV_LAYER_LINE, named));
         }
     }
-    const bool ok = lv_figure_write(&figure, path, err);
-    lv_figure_free(&figure);
-    return ok;
+    return lv_figure_write(&figure, path, err);
 }

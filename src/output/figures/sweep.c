@@ -147,12 +147,12 @@ static void draw_statistic(const drawing *d, lv_panel *panel, size_t m, size_t s
                           .weight = n > MOST_PANELS ? LV_WEIGHT_THIN : LV_WEIGHT_NORMAL,
                           .marker = is_lower ? LV_MARKER_CIRCLE : LV_MARKER_DISC};
         if (joined) {
-            add_cases(d, m, values, count, lv_panel_line(panel, style));
+            add_cases(d, m, values, count, lv_panel_add(panel, LV_LAYER_LINE, style));
             style.label = NULL;
         }
         if (!joined || count < FEWEST_SMOOTH) {
             style.weight = count < FEWEST_SMOOTH ? style.weight : LV_WEIGHT_THIN;
-            add_cases(d, m, values, MOST_SCATTERED, lv_panel_points(panel, style));
+            add_cases(d, m, values, MOST_SCATTERED, lv_panel_add(panel, LV_LAYER_POINTS, style));
         }
     }
 }
@@ -163,7 +163,7 @@ static void explain_range(lv_panel *panel, bool joined)
     static const lv_style styles[] = {{"maximum", LV_BLACK, LV_SOLID, .marker = LV_MARKER_DISC},
                                       {"minimum", LV_BLACK, LV_DASHED, .marker = LV_MARKER_CIRCLE}};
     for (size_t k = 0; k < LV_COUNT(styles); k++) {
-        lv_layer_break((joined ? lv_panel_line : lv_panel_points)(panel, styles[k]));
+        lv_layer_break(lv_panel_add(panel, joined ? LV_LAYER_LINE : LV_LAYER_POINTS, styles[k]));
     }
 }
 
@@ -204,7 +204,7 @@ static void scatter_outcomes(drawing *d)
         const lv_style style = {.label = d->outcomes.names[k],
                                 .colour = (int)(first_colour + k),
                                 .marker = LV_MARKER_SQUARE};
-        lv_layer *points = lv_panel_points(panel, style);
+        lv_layer *points = lv_panel_add(panel, LV_LAYER_POINTS, style);
         for (size_t c = 0; c < d->data->count; c++) {
             if (d->outcomes.of[c] == (double)k) {
                 lv_layer_add(points, value_of(d, 0, c),
@@ -328,13 +328,10 @@ bool lv_sweep_plot(const lv_sweep_data *data, const lv_basins *basins, const cha
             group_outcomes(&d, LV_OUTCOME_COUNT);
         }
     }
-    bool ok = lv_pool_check(&d.figure.pool, err);
-    if (ok && lv_sweep_data_is_grid(data)) {
+    if (!d.figure.pool.failed && lv_sweep_data_is_grid(data)) {
         draw_maps(&d, basins);
-    } else if (ok) {
+    } else if (!d.figure.pool.failed) {
         draw_curves(&d);
     }
-    ok = ok && lv_figure_write(&d.figure, path, err);
-    lv_figure_free(&d.figure);
-    return ok;
+    return lv_figure_write(&d.figure, path, err);
 }

@@ -1,4 +1,4 @@
-#include "output/figures/sweep_data.h"
+#include "output/figures/figures.h"
 
 #include <math.h>
 

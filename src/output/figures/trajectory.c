@@ -33,7 +33,7 @@ static void draw_panel(lv_figure *figure, const lv_model *model, const lv_series
             .weight = count <= MOST_LABELS ? LV_WEIGHT_NORMAL : LV_WEIGHT_THIN,
         };
         if (model->is_signed[i] == is_signed) {
-            lv_series_draw(states, i, lv_panel_line(panel, style));
+            lv_series_draw(states, i, lv_panel_add(panel, LV_LAYER_LINE, style));
         }
     }
 }
@@ -44,7 +44,5 @@ bool lv_trajectory_plot(const lv_model *model, const lv_series *states, bool in_
     lv_figure figure = {.title = model->title, .columns = 1};
     draw_panel(&figure, model, states, in_log10, false);
     draw_panel(&figure, model, states, in_log10, true);
-    const bool ok = lv_figure_write(&figure, path, err);
-    lv_figure_free(&figure);
-    return ok;
+    return lv_figure_write(&figure, path, err);
 }

@@ -6,13 +6,12 @@
 #include <math.h>
 #include <string.h>
 
-static const double INVISIBLE_PEAK = 1e-2; /* of the highest value, on a linear axis */
+static const double INVISIBLE_PEAK = 1e-2; /* share of the highest value that a linear axis hides */
 static const double HIDDEN_RISE = 1e4;     /* a factor whose early part a linear axis hides */
-static const double DECAY_SHOWN = 1e-3;    /* how far a log axis follows a series that dies out */
-static const double FLAT_RELATIVE_RANGE =
-    1e-8;                                  /* a relative range that is only the solver's error */
+static const double DECAY_SHOWN = 1e-3; /* share of its peak to which a log axis follows a decay */
+static const double FLAT_SHARE = 1e-8;  /* a relative range that is only the solver's error */
 static const double LARGEST_VALUE = 1e300; /* gnuplot's arithmetic overflows beyond */
-static const double FEW_DECADES = 2.5;
+static const double FEW_DECADES = 2.5;     /* too few for ticks at powers of ten alone */
 
 lv_plot_extent lv_plot_extent_empty(void)
 {
@@ -46,7 +45,7 @@ lv_plot_extent lv_plot_extent_of_field(const double *values, size_t count)
 {
     lv_plot_extent self = lv_plot_extent_empty();
     lv_plot_extent_add(&self, values, count, 1);
-    self.least_start = FLAT_RELATIVE_RANGE * self.high;
+    self.least_start = FLAT_SHARE * self.high;
     size_t hidden = 0;
     for (size_t i = 0; i < count; i++) {
         hidden += values[i] > self.least_start && values[i] < INVISIBLE_PEAK * self.high;
@@ -75,10 +74,9 @@ static void fit_log(lv_drawn_axis *self, const lv_axis *axis, const lv_plot_exte
         low = fmax(low, fmin(extent->least_start, DECAY_SHOWN * extent->least_peak));
     }
     const double span = log(extent->high) - log(low);
-    const double room = span > FLAT_RELATIVE_RANGE ? exp(margin * span) : 2;
+    const double room = span > FLAT_SHARE ? exp(margin * span) : 2;
     self->low = fmax(low / room, 1 / LARGEST_VALUE);
-    self->high =
-        fmax(fmin(extent->high * room, LARGEST_VALUE), self->low * (1 + FLAT_RELATIVE_RANGE));
+    self->high = fmax(fmin(extent->high * room, LARGEST_VALUE), self->low * (1 + FLAT_SHARE));
 }
 
 static void fit_linear(lv_drawn_axis *self, const lv_axis *axis, const lv_plot_extent *extent,
@@ -96,8 +94,7 @@ static void fit_linear(lv_drawn_axis *self, const lv_axis *axis, const lv_plot_e
         low = 0;
         high = 1;
     }
-    const double room =
-        high - low > FLAT_RELATIVE_RANGE * size ? margin * (high - low) : 0.1 * size;
+    const double room = high - low > FLAT_SHARE * size ? margin * (high - low) : 0.1 * size;
     /* A line along zero stays clear of the frame. */
     self->low = low - (low == 0 ? room / 2 : room);
     self->high = high + room;

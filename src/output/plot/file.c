@@ -1,9 +1,7 @@
 /* From a figure and a name to a file. It is made in memory, and written only once it is whole. */
-#include "output/plot/plot.h"
+#include "output/plot/gnuplot.h"
 
 #include "base/names.h"
-#include "output/plot/gnuplot.h"
-#include "output/plot/script.h"
 
 #include <string.h>
 
@@ -73,6 +71,7 @@ bool lv_figure_write(lv_figure *self, const char *path, lv_error *err)
 {
     const format *kind = format_of(path, err);
     if (kind == NULL) {
+        lv_pool_free(&self->pool);
         return false;
     }
     lv_sink script = {0}, picture = {0}, trimmed = {0};
@@ -87,5 +86,7 @@ bool lv_figure_write(lv_figure *self, const char *path, lv_error *err)
     ok = ok && lv_sink_check(&picture, err) && lv_sink_open(result, path, err);
     ok = lv_sink_close(&script, ok, err);
     ok = lv_sink_close(&picture, ok, err);
+    lv_pool_free(&self->pool);
+    *self = (lv_figure){0};
     return lv_sink_close(&trimmed, ok, err);
 }

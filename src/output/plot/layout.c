@@ -6,17 +6,17 @@
 #include <math.h>
 #include <string.h>
 
-static const double DATA_MARGIN = 0.04;
-static const double LEGEND_SAMPLE = 8; /* characters for the sample and the gaps around it */
-static const double COLOUR_BAR = 10;   /* the same for the bar and its label, without the ticks */
+static const double DATA_MARGIN = 0.04; /* the share of an axis left free at each end */
+static const double LEGEND_SAMPLE = 8;  /* characters for the sample and the gaps around it */
+static const double COLOUR_BAR = 10;    /* the same for the bar and its label, without the ticks */
 
 static double text_width(const char *text, size_t longest)
 {
     return text != NULL ? fmin((double)lv_text_width(text), (double)longest) : 0;
 }
 
-/* The cells of a map reach half way to the next node, and as far beyond the outermost, but do not
- * cross zero from a node that is clear of it. */
+/* A cell of a map reaches half way to the next node, and the outermost reach as far outwards, but
+ * not across zero if all the nodes are on one side of it. */
 static lv_drawn_axis map_axis(const lv_axis *axis, const double *nodes, size_t count)
 {
     lv_plot_extent extent = lv_plot_extent_empty();

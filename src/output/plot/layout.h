@@ -4,7 +4,6 @@
 #define LV_OUTPUT_PLOT_LAYOUT_H
 
 #include "output/plot/axis.h"
-#include "output/plot/panel.h"
 
 enum {
     LV_MOST_LEGEND_ENTRIES = 24,

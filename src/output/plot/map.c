@@ -1,9 +1,8 @@
 /* A small map is drawn as rectangles, which stay sharp at any size. A large one is resampled into
  * an image, on second axes that run from 0 to 1, so that the nodes may have any spacing. */
-#include "output/plot/map.h"
+#include "output/plot/gnuplot.h"
 
 #include "base/number.h"
-#include "output/plot/style.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -78,10 +77,10 @@ typedef struct {
     const lv_frame *frame;
     const lv_map *map;
     side x, y;
-} chart;
+} ordered_map;
 
 /* Values beyond the colour bar take the colour of its end. */
-static double value_at(const chart *self, size_t i, size_t j)
+static double value_at(const ordered_map *self, size_t i, size_t j)
 {
     const lv_map *map = self->map;
     const double value = map->values[self->x.nodes[i].index * map->rows + self->y.nodes[j].index];
@@ -92,7 +91,7 @@ static double value_at(const chart *self, size_t i, size_t j)
                         : fmin(fmax(value, self->frame->colour.low), self->frame->colour.high);
 }
 
-static void write_rectangles(const chart *self, lv_sink *out)
+static void write_rectangles(const ordered_map *self, lv_sink *out)
 {
     for (size_t i = 0; i < self->x.count; i++) {
         for (size_t j = 0, end = 1; j < self->y.count; j = end++) {
@@ -112,7 +111,7 @@ static void write_rectangles(const chart *self, lv_sink *out)
     }
 }
 
-static char symbol_of(const chart *self, double value)
+static char symbol_of(const ordered_map *self, double value)
 {
     if (self->map->categories != NULL) {
         return lv_plot_symbol((size_t)value);
@@ -122,7 +121,8 @@ static char symbol_of(const chart *self, double value)
 }
 
 /* As a matrix for an image, or for the terminal as characters with their places. */
-static void write_pixels(const chart *self, size_t across, size_t up, bool symbols, lv_sink *out)
+static void write_pixels(const ordered_map *self, size_t across, size_t up, bool symbols,
+                         lv_sink *out)
 {
     for (size_t row = 0, j = 0; row < up; row++) {
         j = cell_of_pixel(&self->y, j, row, up);
@@ -157,15 +157,12 @@ static void write_colour_bar(const lv_plot_layout *layout, const lv_frame *frame
     lv_sink_print(out, "set palette defined (0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', "
                        "4 '#21918C', 5 '#28AE80', 6 '#5EC962', 7 '#ADDC30', 8 '#FDE725')\n");
     lv_drawn_axis_write(&frame->colour, "cb", false, out);
-    lv_sink_print(out, "set cblabel ");
-    lv_gnuplot_string(out, frame->colour.label != NULL ? frame->colour.label : "",
-                      LV_LONGEST_PLOT_LABEL);
-    lv_sink_print(
-        out, " noenhanced offset 1,0\nset colorbox user origin screen %s,%s size screen %s,%s\n",
-        lv_number_text((area->left + area->width + 1.5) / layout->width, 4).text,
-        lv_number_text(area->bottom / layout->height, 4).text,
-        lv_number_text(2 / layout->width, 4).text,
-        lv_number_text(area->height / layout->height, 4).text);
+    lv_gnuplot_text(out, "set cblabel", frame->colour.label, LV_LONGEST_PLOT_LABEL);
+    lv_sink_print(out, " offset 1,0\nset colorbox user origin screen %s,%s size screen %s,%s\n",
+                  lv_number_text((area->left + area->width + 1.5) / layout->width, 4).text,
+                  lv_number_text(area->bottom / layout->height, 4).text,
+                  lv_number_text(2 / layout->width, 4).text,
+                  lv_number_text(area->height / layout->height, 4).text);
 }
 
 static void write_shade_key(const lv_frame *frame, lv_sink *out)
@@ -177,8 +174,7 @@ static void write_shade_key(const lv_frame *frame, lv_sink *out)
                       lv_number_text(value, 3).text, i + 1);
     }
     lv_sink_print(out, "set label ");
-    lv_gnuplot_string(out, frame->colour.label != NULL ? frame->colour.label : "",
-                      LV_LONGEST_PLOT_LABEL);
+    lv_gnuplot_string(out, frame->colour.label, LV_LONGEST_PLOT_LABEL);
     lv_sink_print(out, " at graph 1,0 offset 2,%zu noenhanced\n", last + 2);
 }
 
@@ -186,8 +182,8 @@ const char *lv_gnuplot_map(lv_sink *out, const lv_plot_layout *layout, const lv_
 {
     const lv_map *map = &frame->panel->map;
     lv_pool *pool = frame->panel->pool;
-    const chart self = {frame, map, sorted_side(pool, &frame->x, map->x, map->columns),
-                        sorted_side(pool, &frame->y, map->y, map->rows)};
+    const ordered_map self = {frame, map, sorted_side(pool, &frame->x, map->x, map->columns),
+                              sorted_side(pool, &frame->y, map->y, map->rows)};
     if (self.x.count == 0 || self.y.count == 0) {
         return "NaN";
     }

@@ -1,4 +1,4 @@
-#include "output/plot/panel.h"
+#include "output/plot/plot.h"
 
 #include <math.h>
 #include <string.h>
@@ -22,14 +22,9 @@ lv_panel *lv_figure_panel(lv_figure *self, const char *title, lv_axis x, lv_axis
     return self->panels[self->panel_count++] = panel;
 }
 
-void lv_figure_free(lv_figure *self)
+lv_layer *lv_panel_add(lv_panel *self, lv_layer_kind kind, lv_style style)
 {
-    lv_pool_free(&self->pool);
-    *self = (lv_figure){0};
-}
-
-static lv_layer *add_layer(lv_panel *self, lv_layer_kind kind, size_t width, lv_style style)
-{
+    const size_t width = kind == LV_LAYER_ARROWS ? 4 : kind == LV_LAYER_BAND ? 3 : 2;
     lv_layer *layer = self != NULL ? LV_NEW(self->pool, lv_layer, 1) : NULL;
     // NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers
     if (layer == NULL || !LV_RESERVE(self->pool, self->layers, self->layer_count + 1)) {
@@ -38,26 +33,6 @@ static lv_layer *add_layer(lv_panel *self, lv_layer_kind kind, size_t width, lv_
     style.label = copy_text(self->pool, style.label);
     *layer = (lv_layer){.pool = self->pool, .kind = kind, .style = style, .width = width};
     return self->layers[self->layer_count++] = layer;
-}
-
-lv_layer *lv_panel_line(lv_panel *self, lv_style style)
-{
-    return add_layer(self, LV_LAYER_LINE, 2, style);
-}
-
-lv_layer *lv_panel_points(lv_panel *self, lv_style style)
-{
-    return add_layer(self, LV_LAYER_POINTS, 2, style);
-}
-
-lv_layer *lv_panel_band(lv_panel *self, lv_style style)
-{
-    return add_layer(self, LV_LAYER_BAND, 3, style);
-}
-
-lv_layer *lv_panel_arrows(lv_panel *self, lv_style style)
-{
-    return add_layer(self, LV_LAYER_ARROWS, 4, style);
 }
 
 static void add_point(lv_layer *self, double a, double b, double c, double d)
@@ -90,7 +65,7 @@ void lv_layer_add_arrow(lv_layer *self, double x, double y, double dx, double dy
 
 void lv_panel_mark(lv_panel *self, lv_style style, double x, double y, const char *text)
 {
-    lv_layer *mark = add_layer(self, LV_LAYER_MARK, 2, style);
+    lv_layer *mark = lv_panel_add(self, LV_LAYER_MARK, style);
     if (mark != NULL) {
         mark->text = copy_text(mark->pool, text);
         lv_layer_add(mark, x, y);

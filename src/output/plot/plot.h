@@ -3,13 +3,24 @@
  *     lv_figure figure = {.title = title};
  *     lv_panel *panel = lv_figure_panel(&figure, NULL, (lv_axis){.label = "time"},
  *                                       (lv_axis){.label = "N", .scale = LV_SCALE_AUTO});
- *     lv_layer *line = lv_panel_line(panel, (lv_style){.label = "prey", .colour = 0});
+ *     lv_layer *line = lv_panel_add(panel, LV_LAYER_LINE, (lv_style){.label = "prey"});
  *     lv_layer_add(line, t, x);
  *     ok = lv_figure_write(&figure, path, err);
- *     lv_figure_free(&figure);
  *
  * Text is copied (but for the figure's title) and is always literal. Running out of memory is
- * remembered and reported by lv_figure_write; a NULL panel or layer is allowed meanwhile. */
+ * remembered and reported by lv_figure_write; a NULL panel or layer is allowed meanwhile.
+ *
+ * Each file depends only on those above it.
+ *
+ *     plot.c      building a figure
+ *     series.c    thinning a long series for a line
+ *     axis.c      an axis's scale, range and ticks
+ *     layout.c    where the panels, the legend and the labels of marks go
+ *     gnuplot.c   running gnuplot. Its header also serves the three that write for it:
+ *     style.c     strings, colours and the look of a layer
+ *     map.c       heat maps and maps of categories
+ *     script.c    the whole script
+ *     file.c      from a name to a format, and to the finished file */
 #ifndef LV_OUTPUT_PLOT_PLOT_H
 #define LV_OUTPUT_PLOT_PLOT_H
 
@@ -78,8 +89,31 @@ typedef struct {
     size_t category_count;
 } lv_map;
 
-typedef struct lv_panel lv_panel;
-typedef struct lv_layer lv_layer;
+typedef enum {
+    LV_LAYER_LINE,   /* x, y */
+    LV_LAYER_POINTS, /* x, y */
+    LV_LAYER_MARK,   /* x, y */
+    LV_LAYER_BAND,   /* x, low, high */
+    LV_LAYER_ARROWS  /* x, y, dx, dy */
+} lv_layer_kind;
+
+typedef struct {
+    lv_pool *pool;
+    lv_layer_kind kind;
+    lv_style style;
+    const char *text; /* beside a mark */
+    size_t width, count;
+    double *values; /* `count` points of `width` numbers */
+} lv_layer;
+
+typedef struct {
+    lv_pool *pool;
+    const char *title;
+    lv_axis x, y;
+    lv_map map; /* without columns if there is none */
+    lv_layer **layers;
+    size_t layer_count;
+} lv_panel;
 
 typedef struct {
     lv_pool pool;
@@ -93,18 +127,14 @@ typedef struct {
  * the name needs it. Call it before the work. A NULL path, for no plot, is fine. */
 LV_MUST bool lv_plot_check(const char *path, lv_error *err);
 
-/* To a .png, .svg, .pdf or .gp file, or as text on standard output for "-". A failure leaves an
- * earlier file as it was. */
+/* Draws the figure in a .png, .svg, .pdf or .gp file, or as text on standard output for "-", and
+ * frees it. A failure leaves an earlier file as it was. */
 LV_MUST bool lv_figure_write(lv_figure *self, const char *path, lv_error *err);
-void lv_figure_free(lv_figure *self);
-
 lv_panel *lv_figure_panel(lv_figure *self, const char *title, lv_axis x, lv_axis y);
 
-/* New layers, drawn in this order over the panel's map. Points may be added to them in any turn. */
-lv_layer *lv_panel_line(lv_panel *self, lv_style style);
-lv_layer *lv_panel_points(lv_panel *self, lv_style style);
-lv_layer *lv_panel_band(lv_panel *self, lv_style style);
-lv_layer *lv_panel_arrows(lv_panel *self, lv_style style);
+/* A new layer, over the panel's map and its earlier layers. Points may be added to it at any time.
+ */
+lv_layer *lv_panel_add(lv_panel *self, lv_layer_kind kind, lv_style style);
 
 /* To a line or points. A point that is not finite breaks a line, as lv_layer_break does. */
 void lv_layer_add(lv_layer *self, double x, double y);

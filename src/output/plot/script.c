@@ -1,14 +1,18 @@
-#include "output/plot/script.h"
+#include "output/plot/gnuplot.h"
 
 #include "base/number.h"
-#include "output/plot/map.h"
-#include "output/plot/style.h"
 
 #include <math.h>
 
-/* A character's width and a line's height, in points, in the font of 12 points. */
-static const double CHARACTER = 7, LINE = 16;
+/* In points, in the font of 12 points. */
+static const double CHARACTER_WIDTH = 7, LINE_HEIGHT = 16;
 static const double PIXELS_PER_POINT = 2.5, POINTS_PER_INCH = 72;
+
+/* Data are clamped to this, which is far outside any axis, lest gnuplot overflow. */
+static const double LARGEST_DATUM = 1e305;
+
+/* A mark is labelled if it is within this share of an axis beyond its ends, as by rounding. */
+static const double EDGE_SHARE = 1e-3;
 
 enum {
     DATA_DIGITS = 10
@@ -22,7 +26,7 @@ static lv_numeral brief(double value)
 /* Each terminal has its own idea of the size of a font, a line and a marker. */
 static void write_terminal(const lv_plot_layout *layout, lv_medium medium, lv_sink *out)
 {
-    const double width = layout->width * CHARACTER, height = layout->height * LINE;
+    const double width = layout->width * CHARACTER_WIDTH, height = layout->height * LINE_HEIGHT;
     lv_sink_print(out, "set terminal ");
     if (medium == LV_MEDIUM_PNG) {
         const lv_numeral scale = brief(PIXELS_PER_POINT);
@@ -43,13 +47,6 @@ static void write_terminal(const lv_plot_layout *layout, lv_medium medium, lv_si
         lv_sink_print(out, "dumb nofeed noenhanced size %.0f,%.0f\n", layout->width,
                       layout->height);
     }
-}
-
-static void write_text(lv_sink *out, const char *command, const char *text, size_t longest)
-{
-    lv_sink_print(out, "%s ", command);
-    lv_gnuplot_string(out, text != NULL ? text : "", longest);
-    lv_sink_print(out, " noenhanced");
 }
 
 static void write_opening(const lv_plot_layout *layout, lv_medium medium, const char *picture,
@@ -74,7 +71,7 @@ static void write_opening(const lv_plot_layout *layout, lv_medium medium, const 
                   layout->plain_text ? "unset border\nset tics back"
                                      : "set border 3 back linewidth 0.8\nset tics front");
     if (layout->title != NULL) {
-        write_text(out, "set label", layout->title, LV_LONGEST_PLOT_TITLE);
+        lv_gnuplot_text(out, "set label", layout->title, LV_LONGEST_PLOT_TITLE);
         lv_sink_print(out, " at screen %s,%s center font ',%s'\n",
                       brief(layout->title_centre / layout->width).text,
                       brief(1 - (layout->plain_text ? 0.5 : 1.1) / layout->height).text,
@@ -96,11 +93,12 @@ static void write_axes(const lv_plot_layout *layout, const lv_frame *frame, lv_s
     write_margins(layout, &frame->area, out);
     lv_drawn_axis_write(&frame->x, "x", layout->plain_text, out);
     lv_drawn_axis_write(&frame->y, "y", layout->plain_text, out);
-    write_text(out, "set label", frame->shares_x ? NULL : frame->x.label, LV_LONGEST_PLOT_LABEL);
+    lv_gnuplot_text(out, "set label", frame->shares_x ? NULL : frame->x.label,
+                    LV_LONGEST_PLOT_LABEL);
     lv_sink_print(
         out, " at graph 0.5, screen %s center",
         brief((frame->area.bottom - (layout->plain_text ? 2 : 2.6)) / layout->height).text);
-    write_text(out, "\nset label", frame->y.label, LV_LONGEST_PLOT_LABEL);
+    lv_gnuplot_text(out, "\nset label", frame->y.label, LV_LONGEST_PLOT_LABEL);
     if (layout->plain_text) {
         lv_sink_print(out, " at graph 0,1 offset -2,1\n");
     } else {
@@ -109,7 +107,7 @@ static void write_axes(const lv_plot_layout *layout, const lv_frame *frame, lv_s
                       brief((frame->area.left - gap) / layout->width).text);
     }
     if (frame->panel->title != NULL) {
-        write_text(out, "set label", frame->panel->title, LV_LONGEST_PLOT_LABEL);
+        lv_gnuplot_text(out, "set label", frame->panel->title, LV_LONGEST_PLOT_LABEL);
         lv_sink_print(out, " at graph 0.5,1 center offset 0,%s\n",
                       layout->plain_text ? "1" : "0.7");
     }
@@ -118,7 +116,7 @@ static void write_axes(const lv_plot_layout *layout, const lv_frame *frame, lv_s
 static void write_point(const double *point, size_t width, lv_sink *out)
 {
     for (size_t k = 0; k < width; k++) {
-        const double value = fmax(-1e305, fmin(point[k], 1e305));
+        const double value = fmax(-LARGEST_DATUM, fmin(point[k], LARGEST_DATUM));
         lv_sink_print(out, "%s%c", lv_number_text(value, DATA_DIGITS).text,
                       k + 1 < width ? ' ' : '\n');
     }
@@ -198,10 +196,10 @@ static void write_mark_texts(const lv_frame *frame, lv_sink *out)
         }
         const double x = lv_drawn_axis_fraction(&frame->x, panel->layers[i]->values[0]);
         const double y = lv_drawn_axis_fraction(&frame->y, panel->layers[i]->values[1]);
-        if (fabs(x - 0.5) < 0.501 && fabs(y - 0.5) < 0.501) {
+        if (fabs(x - 0.5) < 0.5 + EDGE_SHARE && fabs(y - 0.5) < 0.5 + EDGE_SHARE) {
             const bool before = places[i].left < x * frame->area.width;
             const double near_end = places[i].left + (before ? places[i].width : 0);
-            write_text(out, "set label", panel->layers[i]->text, LV_LONGEST_PLOT_LABEL);
+            lv_gnuplot_text(out, "set label", panel->layers[i]->text, LV_LONGEST_PLOT_LABEL);
             lv_sink_print(out, " at graph %s,%s %s front\n",
                           brief(near_end / frame->area.width).text,
                           brief((places[i].bottom + 0.5) / frame->area.height).text,
@@ -215,11 +213,7 @@ static void write_layer(const lv_plot_layout *layout, const lv_layer *layer, siz
                         lv_sink *out)
 {
     static const char *const columns[] = {[2] = "1:2", [3] = "1:2:3", [4] = "1:2:3:4"};
-    const lv_marker marker = layer->style.marker;
-    const int backing = marker == LV_MARKER_CIRCLE         ? 7
-                        : marker == LV_MARKER_OPEN_SQUARE  ? 5
-                        : marker == LV_MARKER_OPEN_DIAMOND ? 13
-                                                           : 0;
+    const int backing = lv_gnuplot_backing(layer->style.marker);
     if (layer->kind == LV_LAYER_MARK && backing > 0 && !layout->plain_text) {
         lv_sink_print(out,
                       ", \\\n     $data%zu with points pointtype %d pointsize 1.2 "
@@ -265,7 +259,7 @@ static void write_entry(const lv_plot_layout *layout, const lv_legend_entry *ent
         lv_sink_print(out, "with boxes fillstyle solid noborder linecolor rgb '#%06X'",
                       lv_plot_category_colour(entry->category));
     }
-    write_text(out, " title", entry->label, LV_LONGEST_PLOT_LABEL);
+    lv_gnuplot_text(out, " title", entry->label, LV_LONGEST_PLOT_LABEL);
 }
 
 /* The legend has an empty panel to itself, where it can cover no data. */

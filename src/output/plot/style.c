@@ -1,4 +1,4 @@
-#include "output/plot/style.h"
+#include "output/plot/gnuplot.h"
 
 #include "base/names.h"
 #include "base/utf8.h"
@@ -10,6 +10,7 @@
  * four if the first is 0. */
 void lv_gnuplot_string(lv_sink *out, const char *text, size_t longest)
 {
+    text = text != NULL ? text : "";
     const char *start = text, *end = text + strlen(text);
     lv_sink_print(out, "\"");
     for (size_t count = 0; text < end && count < longest; count++) {
@@ -27,6 +28,13 @@ void lv_gnuplot_string(lv_sink *out, const char *text, size_t longest)
         text += length > 0 ? length : 1;
     }
     lv_sink_print(out, "%s\"", text < end ? "..." : "");
+}
+
+void lv_gnuplot_text(lv_sink *out, const char *command, const char *text, size_t longest)
+{
+    lv_sink_print(out, "%s ", command);
+    lv_gnuplot_string(out, text, longest);
+    lv_sink_print(out, " noenhanced");
 }
 
 static unsigned blend(unsigned colour, unsigned other, unsigned percent)
@@ -63,14 +71,25 @@ char lv_plot_symbol(size_t index)
     return symbols[index % (sizeof symbols - 1)];
 }
 
+static const struct {
+    int point_type, backing;
+    char symbol; /* on a terminal */
+} markers[] = {
+    [LV_MARKER_DISC] = {7, 0, 'O'},     [LV_MARKER_CIRCLE] = {6, 7, 'o'},
+    [LV_MARKER_SQUARE] = {5, 0, 'H'},   [LV_MARKER_OPEN_SQUARE] = {4, 5, 'h'},
+    [LV_MARKER_DIAMOND] = {13, 0, 'D'}, [LV_MARKER_OPEN_DIAMOND] = {12, 13, 'd'},
+    [LV_MARKER_TRIANGLE] = {9, 0, 'A'}, [LV_MARKER_CROSS] = {2, 0, 'X'},
+};
+
+int lv_gnuplot_backing(lv_marker marker)
+{
+    return markers[marker].backing;
+}
+
 static void write_plain_style(lv_sink *out, const lv_layer *layer)
 {
-    static const char markers[] = {
-        [LV_MARKER_DISC] = 'O',        [LV_MARKER_CIRCLE] = 'o',      [LV_MARKER_SQUARE] = 'H',
-        [LV_MARKER_OPEN_SQUARE] = 'h', [LV_MARKER_TRIANGLE] = 'A',    [LV_MARKER_DIAMOND] = 'D',
-        [LV_MARKER_CROSS] = 'X',       [LV_MARKER_OPEN_DIAMOND] = 'd'};
     const lv_style *style = &layer->style;
-    char symbol = markers[style->marker];
+    char symbol = markers[style->marker].symbol;
     if (layer->kind == LV_LAYER_POINTS && style->colour > 0) {
         symbol = (char)('1' + (style->colour - 1) % 9);
     } else if (layer->kind == LV_LAYER_LINE && style->colour >= 0 && style->dash == LV_SOLID) {
@@ -83,10 +102,6 @@ static void write_plain_style(lv_sink *out, const lv_layer *layer)
 
 void lv_gnuplot_style(lv_sink *out, const lv_layer *layer, bool plain_text)
 {
-    static const int point_types[] = {
-        [LV_MARKER_DISC] = 7,        [LV_MARKER_CIRCLE] = 6,       [LV_MARKER_SQUARE] = 5,
-        [LV_MARKER_OPEN_SQUARE] = 4, [LV_MARKER_TRIANGLE] = 9,     [LV_MARKER_DIAMOND] = 13,
-        [LV_MARKER_CROSS] = 2,       [LV_MARKER_OPEN_DIAMOND] = 12};
     static const char *const dashes[] = {
         [LV_SOLID] = "solid", [LV_DASHED] = "(10,9)", [LV_DOTTED] = "(1,6)"};
     static const char *const widths[] = {
@@ -112,7 +127,8 @@ void lv_gnuplot_style(lv_sink *out, const lv_layer *layer, bool plain_text)
     } else {
         const bool mark = layer->kind == LV_LAYER_MARK;
         lv_sink_print(out, "with points pointtype %d pointsize %s linewidth 1.3",
-                      point_types[style->marker], sizes[mark ? LV_WEIGHT_BOLD : style->weight]);
+                      markers[style->marker].point_type,
+                      sizes[mark ? LV_WEIGHT_BOLD : style->weight]);
     }
     lv_sink_print(out, " linecolor rgb '#%06X'", colour);
 }

@@ -110,9 +110,8 @@ typedef struct {
 /* The headings live in `pool`. */
 LV_MUST bool lv_sweep_report_init(lv_sweep_report *self, lv_pool *pool, const lv_sweep *sweep,
                                   lv_format format, lv_error *err);
-void lv_sweep_report_header(const lv_sweep_report *self, lv_sink *sink);
 void lv_sweep_report_rows(const lv_sweep_report *self, lv_sink *sink, const lv_sweep_row *rows,
-                          size_t count, bool are_last);
+                          size_t count, bool has_header, bool are_last);
 
 /* stochastic. Replicates are numbered from 0 here, and from 1 in what is written. */
 

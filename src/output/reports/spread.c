@@ -13,8 +13,9 @@ static void put_cell(const lv_spread *spread, size_t cell, lv_record *out)
 }
 
 /* CSV has a row for each cell, and JSON an array for each species. */
-static void put_profile(const lv_spread *spread, size_t cells, lv_record *out)
+void lv_profile_put(const lv_spread *spread, lv_record *out)
 {
+    const size_t cells = out->is_header ? 1 : spread->habitat.cells;
     lv_record_begin(out, NULL, LV_OBJECT);
     lv_record_number(out, "t", spread->t, .exact = true, .repeats = true);
     lv_record_begin(out, "states", LV_OBJECT);
@@ -42,14 +43,9 @@ lv_record lv_profiles_open(const lv_spread *spread, lv_sink *sink, lv_format for
     lv_record_end(&out);
     lv_record_begin(&out, "profiles", LV_LIST);
     if (lv_record_header(&out)) {
-        put_profile(spread, 1, &out);
+        lv_profile_put(spread, &out);
     }
     return out;
-}
-
-void lv_profile_put(const lv_spread *spread, lv_record *out)
-{
-    put_profile(spread, spread->habitat.cells, out);
 }
 
 static void put_front(const char *species, const lv_front *front, lv_record *out)

@@ -47,23 +47,17 @@ bool lv_sweep_report_init(lv_sweep_report *self, lv_pool *pool, const lv_sweep *
     return lv_pool_check(pool, err) && (format != LV_FORMAT_JSON || check_keys(self, err));
 }
 
-void lv_sweep_report_header(const lv_sweep_report *self, lv_sink *sink)
-{
-    lv_record out = lv_record_open(sink, self->format, &self->sweep->system->model->species_index);
-    if (lv_record_header(&out)) {
-        put_row(&out, self->sweep, &(lv_sweep_row){0});
-    } else {
-        lv_sink_print(sink, "[\n");
-    }
-    lv_record_close(&out);
-}
-
 void lv_sweep_report_rows(const lv_sweep_report *self, lv_sink *sink, const lv_sweep_row *rows,
-                          size_t count, bool are_last)
+                          size_t count, bool has_header, bool are_last)
 {
     const bool is_json = self->format == LV_FORMAT_JSON;
-    lv_record out = lv_record_open(sink, self->format, NULL);
+    lv_record out = lv_record_open(sink, self->format, &self->sweep->system->model->species_index);
     out.keys = self->headings;
+    if (has_header && lv_record_header(&out)) {
+        put_row(&out, self->sweep, &(lv_sweep_row){0});
+    } else if (has_header) {
+        lv_sink_print(sink, "[\n");
+    }
     for (size_t r = 0; r < count; r++) {
         if (is_json) {
             lv_sink_write(sink, "  ", 2);

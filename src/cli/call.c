@@ -34,14 +34,13 @@ static const lv_option *find_option(lv_call *self, const char *word, const char 
     *value = word[length] == '\0' ? NULL : word + length + is_long;
     const char *typed = lv_pool_string(&self->pool, word, is_long ? length : strlen(word));
     lv_suggestion suggestion = {.word = typed};
-    const lv_option *option = NULL;
-    for (size_t i = 0; (option = lv_command_option(self->command, i)) != NULL; i++) {
-        const char *name = lv_pool_format(&self->pool, "--%s", option->name);
+    for (const lv_option *const *option = self->command->options; *option != NULL; option++) {
+        const char *name = lv_pool_format(&self->pool, "--%s", (*option)->name);
         if (!lv_pool_check(&self->pool, err)) {
             return NULL;
         }
-        if (is_long ? strcmp(name, typed) == 0 : option->letter == word[1]) {
-            return option;
+        if (is_long ? strcmp(name, typed) == 0 : (*option)->letter == word[1]) {
+            return *option;
         }
         lv_suggestion_offer(&suggestion, name);
     }

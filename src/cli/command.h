@@ -27,25 +27,23 @@ typedef struct {
     const char *examples;    /* command lines, parted by newlines */
     lv_format format;        /* the default */
     unsigned formats;        /* all that it can write */
-    /* Ends with NULL. Every command has --set, --format, --digits, --output, --threads and --help,
-     * without listing them. */
-    const lv_option *const *options;
-    bool names_examples; /* its operands do, in place of files */
+    const lv_option *const *options; /* its own, and then LV_SHARED_OPTIONS */
+    bool names_examples;             /* its operands do, in place of files */
     bool (*run)(lv_call *call, lv_error *err);
 } lv_command;
 
 /* Options that mean the same in every command that lists them. */
 extern const lv_option lv_option_plot, lv_option_seed, lv_option_shard, lv_option_resume;
 
-/* Those that need no listing. */
+/* Those that every command has, which with a NULL end its list. */
 extern const lv_option lv_option_set, lv_option_format, lv_option_digits, lv_option_output,
     lv_option_threads, lv_option_help;
+#define LV_SHARED_OPTIONS                                                                        \
+    &lv_option_set, &lv_option_format, &lv_option_digits, &lv_option_output, &lv_option_threads, \
+        &lv_option_help, NULL
 
 /* In the order of the help; ends with NULL. */
 extern const lv_command *const lv_commands[];
-
-/* Option number `index` of a command, the unlisted ones last; NULL past the end. */
-const lv_option *lv_command_option(const lv_command *self, size_t index);
 
 /* An option's help, with what the command adds to it: its default format, that it repeats. */
 typedef struct {

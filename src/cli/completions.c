@@ -27,19 +27,18 @@ static void write_example_names(lv_sink *sink)
 
 static void write_bash_command(lv_sink *sink, const lv_command *command)
 {
-    const lv_option *option = NULL;
     lv_sink_print(sink, "    %s)\n        case $previous,$current in\n", command->name);
-    for (size_t i = 0; (option = lv_command_option(command, i)) != NULL; i++) {
-        const char *choices = lv_option_choices(option, command);
+    for (const lv_option *const *option = command->options; *option != NULL; option++) {
+        const char *choices = lv_option_choices(*option, command);
         if (choices != NULL) {
-            lv_sink_print(sink, "        --%s,*) words='", option->name);
+            lv_sink_print(sink, "        --%s,*) words='", (*option)->name);
             write_choices(sink, choices);
             lv_sink_print(sink, "' ;;\n");
         }
     }
     lv_sink_print(sink, "        *,-*) words='");
-    for (size_t i = 0; (option = lv_command_option(command, i)) != NULL; i++) {
-        lv_sink_print(sink, "%s--%s", i > 0 ? " " : "", option->name);
+    for (const lv_option *const *option = command->options; *option != NULL; option++) {
+        lv_sink_print(sink, "%s--%s", option > command->options ? " " : "", (*option)->name);
     }
     if (command->names_examples) {
         lv_sink_print(sink, "' ;;\n        %s,*) words='", command->name);
@@ -107,9 +106,8 @@ void lv_completions_write_zsh(lv_sink *sink)
                         "shift words\n(( CURRENT-- ))\ncase $words[1] in\n");
     for (const lv_command *const *command = lv_commands; *command != NULL; command++) {
         lv_sink_print(sink, "%s)\n    _arguments \\\n", (*command)->name);
-        const lv_option *option = NULL;
-        for (size_t i = 0; (option = lv_command_option(*command, i)) != NULL; i++) {
-            write_zsh_option(sink, *command, option);
+        for (const lv_option *const *option = (*command)->options; *option != NULL; option++) {
+            write_zsh_option(sink, *command, *option);
         }
         if ((*command)->names_examples) {
             lv_sink_print(sink, "        ':example:(");

@@ -56,9 +56,8 @@ void lv_help_command(lv_sink *sink, const lv_command *command)
     lv_sink_print(sink, "Usage: lvsim %s %s [OPTIONS]\n\n", command->name, command->operands);
     lv_paragraph_write(sink, command->description, 0);
     lv_sink_print(sink, "\nOptions:\n");
-    const lv_option *option = NULL;
-    for (size_t i = 0; (option = lv_command_option(command, i)) != NULL; i++) {
-        write_option(sink, command, option);
+    for (const lv_option *const *option = command->options; *option != NULL; option++) {
+        write_option(sink, command, *option);
     }
     write_examples(sink, command->examples);
 }

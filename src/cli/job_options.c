@@ -37,11 +37,10 @@ static bool describe_work(lv_call *call, lv_job_options *job, lv_error *err)
     for (size_t k = 0; k < LV_COUNT(ordered); k++) {
         add_uses(job, call, ordered[k]);
     }
-    const lv_option *option = NULL;
-    for (size_t k = 0; (option = lv_command_option(call->command, k)) != NULL; k++) {
-        if (lv_names_find(ordered, LV_COUNT(ordered), option->name) == LV_NONE &&
-            lv_names_find(ignored, LV_COUNT(ignored), option->name) == LV_NONE) {
-            add_uses(job, call, option->name);
+    for (const lv_option *const *option = call->command->options; *option != NULL; option++) {
+        if (lv_names_find(ordered, LV_COUNT(ordered), (*option)->name) == LV_NONE &&
+            lv_names_find(ignored, LV_COUNT(ignored), (*option)->name) == LV_NONE) {
+            add_uses(job, call, (*option)->name);
         }
     }
     return true;

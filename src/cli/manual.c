@@ -39,10 +39,9 @@ static void write_command(lv_sink *sink, const lv_command *command)
     lv_sink_print(sink, ".SS \"lvsim %s %s\"\n", command->name, command->operands);
     write_text(sink, command->description, "\n.PP\n");
     lv_sink_print(sink, "\n");
-    const lv_option *option = NULL;
-    for (size_t i = 0; (option = lv_command_option(command, i)) != NULL; i++) {
-        if (option != &lv_option_help) {
-            write_option(sink, command, option);
+    for (const lv_option *const *option = command->options; *option != NULL; option++) {
+        if (*option != &lv_option_help) {
+            write_option(sink, command, *option);
         }
     }
     lv_sink_print(sink, ".PP\n.EX\n");

@@ -1,8 +1,6 @@
 /* The options that commands share. */
 #include "cli/command.h"
 
-#include "base/names.h"
-
 #include <stdio.h>
 #include <string.h>
 
@@ -35,22 +33,6 @@ const lv_option lv_option_resume = {
     .help = "Carry on the file of --output where it stopped, or start it if it is absent"};
 
 const char *const lv_format_names[LV_FORMAT_COUNT] = {"text", "csv", "json"};
-
-const lv_option *lv_command_option(const lv_command *self, size_t index)
-{
-    static const lv_option *const shared[] = {&lv_option_set,     &lv_option_format,
-                                              &lv_option_digits,  &lv_option_output,
-                                              &lv_option_threads, &lv_option_help};
-    size_t own = 0;
-    while (self->options != NULL && self->options[own] != NULL) {
-        own++;
-    }
-    if (index < own) {
-        return self->options[index];
-    }
-    const size_t k = index - own;
-    return k < LV_COUNT(shared) ? shared[k] : NULL;
-}
 
 const char *lv_option_choices(const lv_option *self, const lv_command *command)
 {

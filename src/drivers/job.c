@@ -234,7 +234,6 @@ bool lv_job_take(lv_job *self, lv_chunk *chunk)
                                  .taken_at = lv_seconds()};
         *chunk = (lv_chunk){.first = self->first + self->next * self->stride,
                             .count = slot->count,
-                            .stride = self->stride,
                             .has_header = slot->number == 0,
                             .is_first = self->next == 0,
                             .is_last = self->next + slot->count == self->count && !self->was_closed,

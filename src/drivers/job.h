@@ -46,7 +46,6 @@ typedef struct {
 
 typedef struct {
     uint64_t first, count;  /* the count is 0 in the one chunk of an empty or finished shard */
-    uint64_t stride;        /* from one item to the next: 1, unless shards interleave */
     bool has_header;        /* as the first of this run has, even when resuming */
     bool is_first, is_last; /* of the output */
     lv_sink *sink;          /* in memory, with the output's dialect */
@@ -54,12 +53,12 @@ typedef struct {
     struct lv_slot *slot;
 } lv_chunk;
 
-/* Callers read `count`, `threads` and `window`, and at the end `failures`. */
+/* Callers read `stride`, `count`, `threads` and `window`, and at the end `failures`. */
 typedef struct {
     lv_pool pool;
     lv_output *output;
     lv_job_plan plan;
-    uint64_t first, stride, count; /* the items of the shard */
+    uint64_t first, stride, count; /* the shard's items; the stride is 1 unless they interleave */
     lv_resume resume;              /* without a path if the output is not resumed */
     bool was_closed;               /* the file that is resumed is finished */
     int threads;                   /* worth starting */

@@ -14,7 +14,7 @@ static void work(lv_job *job, const lv_sweep_report *report, const lv_sweep_data
     while (ok && lv_job_take(job, &chunk)) {
         const size_t count = (size_t)chunk.count;
 
-        ok = lv_sweeper_solve(&sweeper, chunk.first, chunk.stride, count, &err);
+        ok = lv_sweeper_solve(&sweeper, chunk.first, job->stride, count, &err);
         if (ok) {
             lv_sweep_report_rows(report, chunk.sink, sweeper.rows, count, chunk.has_header,
                                  chunk.is_last);

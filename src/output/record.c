@@ -169,17 +169,6 @@ static void put_number_cells(lv_record *self, const lv_field *field, const doubl
     }
 }
 
-static void put_integer_cell(lv_record *self, uint64_t value)
-{
-    if (self->format == LV_FORMAT_CSV) {
-        lv_csv_integer(&self->csv, value);
-        return;
-    }
-    char text[LV_NUMBER_SIZE];
-    (void)snprintf(text, sizeof text, "%" PRIu64, value);
-    put_text_cell(self, text);
-}
-
 static void put_cells(lv_record *self, const lv_field *field)
 {
     if (self->is_header || is_missing(field)) {
@@ -189,12 +178,14 @@ static void put_cells(lv_record *self, const lv_field *field)
         }
         return;
     }
+    char text[LV_NUMBER_SIZE];
     switch (field->kind) {
     case LV_FIELD_NUMBER:
         put_number_cells(self, field, &field->number);
         break;
     case LV_FIELD_INTEGER:
-        put_integer_cell(self, field->integer);
+        (void)snprintf(text, sizeof text, "%" PRIu64, field->integer);
+        put_text_cell(self, text);
         break;
     case LV_FIELD_TEXT:
         put_text_cell(self, field->text);

@@ -75,6 +75,27 @@ static void the_extension_picks_the_format(void **state)
         "replicate,t,");
 }
 
+/* Whether or not a command has text, a .txt file takes that or else its usual format. */
+static void every_command_fills_a_txt_file(void **state)
+{
+    static const char *const lines[][2] = {
+        {"run " MODEL, "csv"},
+        {"sweep examples/holling2.json --vary K=1:4:3", "csv"},
+        {"phase examples/competition.json --orbits 0", "csv"},
+        {"spread examples/invasion-front.json --set time.end=1", "csv"},
+        {"spread examples/invasion-front.json --set time.end=1 --speed", "csv"},
+        {"convert examples/competition.json --to glv", "json"},
+        {"equilibria examples/competition.json", "text"},
+        {"invade examples/competition.json", "text"},
+        {"bifurcate examples/holling2.json --vary K=1:2", "text"},
+        {"stochastic examples/competition.json --seed 1 --set time.end=1 --summary", "text"},
+    };
+    for (size_t k = 0; k < LV_COUNT(lines); k++) {
+        output_of("lvsim %s -o any.txt && lvsim %s --format %s | cmp - any.txt", lines[k][0],
+                  lines[k][0], lines[k][1]);
+    }
+}
+
 static void example_takes_the_shared_options(void **state)
 {
     assert_contains(output_of("lvsim example --format csv"), "\nlogistic,Logistic growth\n");
@@ -150,6 +171,7 @@ int main(void)
         cmocka_unit_test(bad_usage_is_refused_with_a_fix),
         cmocka_unit_test(settings_apply_in_order_over_the_file),
         cmocka_unit_test(the_extension_picks_the_format),
+        cmocka_unit_test(every_command_fills_a_txt_file),
         cmocka_unit_test(example_takes_the_shared_options),
         cmocka_unit_test(a_fixed_column_gives_way_to_a_species),
         cmocka_unit_test(inputs_are_never_overwritten),

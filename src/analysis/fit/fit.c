@@ -130,26 +130,6 @@ static bool make_system(lv_fit *self, const lv_multistart *search, lv_error *err
     return true;
 }
 
-static void list_held(lv_fit *self, const lv_problem *problem)
-{
-    const lv_model *model = problem->model;
-    self->held = LV_NEW(&self->pool, lv_estimate, model->slot_count - problem->slot_count);
-    for (size_t slot = 0, k = 0; self->held != NULL && slot < model->slot_count; slot++) {
-        const lv_parameter *parameter = lv_model_parameter_of(model, slot);
-        const double value = problem->system->values[slot];
-        const bool is_unit = lv_parameter_is_unit(parameter, slot - parameter->first) && value == 1;
-        if (k < problem->slot_count && problem->slots[k] == slot) {
-            k++;
-        } else if (!parameter->internal && !parameter->dormant && !is_unit &&
-                   !lv_model_has_formula(model, slot)) {
-            const char *name =
-                lv_pool_format(&self->pool, "%s", lv_model_slot_name(model, slot).text);
-            self->held[self->held_count++] =
-                (lv_estimate){name, value, NAN, NAN, NAN, LV_DETERMINED};
-        }
-    }
-}
-
 /* A fit stands without its verdict. */
 static void find_verdict(lv_fit *self)
 {
@@ -177,7 +157,6 @@ bool lv_fit_find(lv_fit *self, lv_system *system, const lv_observations *data,
     if (!ok) {
         return false;
     }
-    list_held(self, &self->problem);
     if (self->convergence == LV_FIT_CONVERGED) {
         lv_fit_diagnose(self);
         find_verdict(self);

@@ -15,10 +15,8 @@ bool lv_fitter_init(lv_fitter *self, const lv_problem *problem, lv_error *err)
                                            .slot_count = problem->slot_count};
     *self = (lv_fitter){.problem = problem, .effort = 1};
     self->x = LV_NEW(&self->pool, double, n);
-    self->logs = LV_NEW(&self->pool, double, n);
     self->flows = LV_NEW(&self->pool, double, n);
-    self->by_x = LV_NEW(&self->pool, double, (n * tangent.tangent_count));
-    self->by_log = LV_NEW(&self->pool, double, (n * tangent.tangent_count));
+    self->derivatives = LV_NEW(&self->pool, double, (n * tangent.tangent_count));
     self->tangents = LV_NEW(&self->pool, double, (n * tangent.tangent_count));
     self->slopes = LV_NEW(&self->pool, double, problem->unknown_count);
     self->origin = LV_NEW(&self->pool, double, problem->unknown_count);

@@ -33,12 +33,15 @@ typedef struct {
     const lv_problem *problem;
     lv_system system;
     lv_integrator plain, tangent;
-    double effort;    /* multiplies the steps that an integration is allowed; 1 at first */
-    double steps;     /* of the integrations behind the last derivatives */
-    lv_error failure; /* why the last evaluation failed */
-    double *x, *logs, *flows, *by_x, *by_log, *tangents, *slopes; /* room for an evaluation */
-    double *origin; /* the coordinates at which the descent began */
-    double *spare;  /* room for residuals that are not wanted */
+    double effort;       /* multiplies the steps that an integration is allowed; 1 at first */
+    double steps;        /* of the integrations behind the last derivatives */
+    lv_error failure;    /* why the last evaluation failed */
+    double *x, *flows;   /* the states, or under a log loss their logarithms; and the flows */
+    double *derivatives; /* of either, by the parameters and the initial states */
+    double *tangents;    /* the tangent vectors that an integration starts with */
+    double *slopes;      /* of each unknown, by its coordinate */
+    double *origin;      /* the coordinates at which the descent began */
+    double *spare;       /* room for residuals that are not wanted */
 } lv_fitter;
 
 LV_MUST bool lv_fitter_init(lv_fitter *self, const lv_problem *problem, lv_error *err);

@@ -67,6 +67,11 @@ double lv_unknown_value(const lv_unknown *self, double u);
 double lv_unknown_slope(const lv_unknown *self, double u); /* of the value, by u */
 double lv_unknown_coordinate(const lv_unknown *self, double value);
 
+typedef struct {
+    const char *name;
+    double value;
+} lv_held;
+
 /* A series, made ready. */
 typedef struct {
     const char *name;
@@ -116,6 +121,8 @@ typedef struct {
     size_t unknown_count;
     size_t *slots; /* of those parameters */
     size_t slot_count;
+    lv_held *held; /* the parameters that are not estimated */
+    size_t held_count;
 
     lv_fit_interval *growth_intervals; /* none if a species is never observed */
     size_t interval_count;

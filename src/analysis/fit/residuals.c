@@ -90,7 +90,7 @@ static bool nudge(pass *self, size_t time, double gain)
     lv_fitter *fitter = self->fitter;
     const lv_model *model = self->problem->model;
     const size_t n = model->n;
-    double *y = fitter->logs;
+    double *y = fitter->x;
     lv_integrator_coordinates(self->it, y);
     for (size_t i = 0; i < n; i++) {
         const double count = self->series->means[time * n + i];
@@ -135,15 +135,12 @@ static bool is_in_logs(const pass *self)
 
 static void observe(const pass *self, double t)
 {
-    lv_fitter *fitter = self->fitter;
-    if (is_in_logs(self)) {
-        lv_integrator_logs_at(self->it, t, fitter->logs);
-    } else {
-        lv_integrator_state_at(self->it, t, fitter->x);
-    }
+    double *derivatives = self->fitter->derivatives;
+    const bool in_logs = is_in_logs(self);
+    (in_logs ? lv_integrator_logs_at : lv_integrator_state_at)(self->it, t, self->fitter->x);
     if (self->columns > 0) {
-        lv_integrator_tangents_at(self->it, t, is_in_logs(self) ? NULL : fitter->by_x,
-                                  is_in_logs(self) ? fitter->by_log : NULL);
+        lv_integrator_tangents_at(self->it, t, in_logs ? NULL : derivatives,
+                                  in_logs ? derivatives : NULL);
     }
 }
 
@@ -158,16 +155,15 @@ static double compare(const pass *self, const lv_observation *count, double *row
     double residual = (x - count->value) / problem->size;
     double slope = 1 / problem->size;
     if (is_in_logs(self)) {
-        residual = fitter->logs[i] - log(count->value);
+        residual = x - log(count->value);
         slope = 1;
     } else if (self->stage->misfit == LV_MISFIT_LEVELS) {
         const double floor = problem->floors[i];
         residual = asinh(x / floor) - asinh(count->value / floor);
         slope = 1 / hypot(x, floor);
     }
-    const double *tangents = is_in_logs(self) ? fitter->by_log : fitter->by_x;
     for (size_t c = 0; row != NULL && c < self->columns; c++) {
-        const double derivative = slope * tangents[c * n + i];
+        const double derivative = slope * fitter->derivatives[c * n + i];
         if (c < problem->slot_count) {
             row[c] = derivative * fitter->slopes[c];
         } else if (self->series->unknowns[c - problem->slot_count] != LV_NONE) {
@@ -253,7 +249,7 @@ static void match_growth(lv_fitter *self, lv_misfit misfit, double *r, double *J
         const lv_fit_interval *interval = &problem->growth_intervals[s];
         lv_system_flows(&self->system, interval->t, interval->x, self->flows);
         if (J != NULL) {
-            lv_system_flow_sensitivity(&self->system, interval->t, interval->x, self->by_x);
+            lv_system_flow_sensitivity(&self->system, interval->t, interval->x, self->derivatives);
         }
         for (size_t i = 0; i < problem->n; i++) {
             if (isnan(interval->flows[i])) {
@@ -263,7 +259,7 @@ static void match_growth(lv_fitter *self, lv_misfit misfit, double *r, double *J
             r[row] = weight * (self->flows[i] - interval->flows[i]);
             for (size_t k = 0; J != NULL && k < slot_count; k++) {
                 J[row * problem->unknown_count + k] =
-                    weight * self->by_x[i * slot_count + k] * self->slopes[k];
+                    weight * self->derivatives[i * slot_count + k] * self->slopes[k];
             }
             row++;
         }

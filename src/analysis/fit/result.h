@@ -52,13 +52,11 @@ typedef struct {
     size_t starts, starts_at_best, starts_failed;
 
     lv_estimate *estimates; /* for each of the problem's unknowns */
-    lv_estimate *held;      /* the parameters that were not estimated */
-    size_t held_count;
-    size_t rank;      /* the combinations of unknowns that the data alone determine */
-    double estimated; /* the effective number of unknowns: the rank, or less under a ridge */
-    double freedom;   /* the residual degrees of freedom behind the intervals */
-    double variance;  /* of a residual; NaN with too few data */
-    double quantile;  /* of Student's t, for the intervals */
+    size_t rank;            /* the combinations of unknowns that the data alone determine */
+    double estimated;       /* the effective number of unknowns: the rank, or less under a ridge */
+    double freedom;         /* the residual degrees of freedom behind the intervals */
+    double variance;        /* of a residual; NaN with too few data */
+    double quantile;        /* of Student's t, for the intervals */
 
     /* These judge the curves against the counts, whatever the method. */
     double sse, aic;

@@ -18,7 +18,7 @@ typedef struct {
     bool *times_event; /* for each slot */
 } choices;
 
-/* Finds what a name stands for. `which`, of the series, is LV_NONE unless it is as in initial.x[B]
+/* Finds what a name stands for. `which` is the series, and LV_NONE unless it is as in initial.x[B]
  * or initial[B]. Species and series may have brackets in their own names. */
 static bool find_target(lv_problem *self, const char *name, lv_target *target, size_t *which,
                         lv_error *err)
@@ -153,8 +153,8 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
     if (why_not != NULL && wish == FREED) {
         return lv_reject(err, "--free: %s cannot be estimated: %s", name.text, why_not);
     }
-    const bool is_convention =
-        lv_parameter_is_unit(parameter, slot - parameter->first) || is_switch(self, slot);
+    const bool is_unit = lv_parameter_is_unit(parameter, slot - parameter->first);
+    const bool is_convention = is_unit || is_switch(self, slot);
     if (why_not == NULL && is_wanted(self, wish) && (!is_convention || wish == FREED)) {
         const lv_range range = lv_model_range(model, slot);
         self->slots[self->slot_count++] = slot;
@@ -166,8 +166,11 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
                                          .given = range == LV_RANGE_ANY || value > 0 ? value : NAN},
                            err);
     }
-    if (isnan(value) && !parameter->internal && !parameter->dormant &&
-        !lv_model_has_formula(model, slot)) {
+    if (parameter->internal || parameter->dormant || lv_model_has_formula(model, slot) ||
+        (is_unit && value == 1)) {
+        return true;
+    }
+    if (isnan(value)) {
         return lv_reject(err,
                          "%s has no value to be held at; give it one in the model or with --set "
                          "%s=VALUE%s%s",
@@ -175,6 +178,7 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
                          why_not ? ". It cannot be estimated: " : ", or let it be estimated",
                          why_not ? why_not : "");
     }
+    self->held[self->held_count++] = (lv_held){lv_pool_format(&self->pool, "%s", name.text), value};
     return true;
 }
 
@@ -317,6 +321,7 @@ bool lv_problem_choose_unknowns(lv_problem *self, lv_error *err)
                       .states = LV_NEW(&self->pool, request, self->n),
                       .starts = LV_NEW(&self->pool, request, self->series_count * self->n),
                       .times_event = LV_NEW(&self->pool, bool, slot_count)};
+    self->held = LV_NEW(&self->pool, lv_held, slot_count);
     self->slots = LV_NEW(&self->pool, size_t, slot_count);
     if (!lv_pool_check(&self->pool, err) || !choose(self, &chosen, err)) {
         return false;

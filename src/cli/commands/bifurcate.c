@@ -96,6 +96,6 @@ const lv_command lv_command_bifurcate = {
                 "lvsim bifurcate holling2.json --vary K=1:10 --vary gamma=0.1:0.8 --plot plane.svg",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_CSV | LV_FORMAT_JSON | LV_FORMAT_TEXT,
-    .options = (const lv_option *const[]){&option_vary, &lv_option_plot, NULL},
+    .options = (const lv_option *const[]){&option_vary, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,
 };

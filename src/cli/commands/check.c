@@ -42,5 +42,6 @@ const lv_command lv_command_check = {
                 "lvsim check model.json --set K=50 -o changed.json",
     .format = LV_FORMAT_TEXT,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_JSON,
+    .options = (const lv_option *const[]){LV_SHARED_OPTIONS},
     .run = run,
 };

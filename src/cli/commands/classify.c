@@ -39,5 +39,6 @@ const lv_command lv_command_classify = {
                 "lvsim classify sites/*.json > verdicts.csv",
     .format = LV_FORMAT_TEXT,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
+    .options = (const lv_option *const[]){LV_SHARED_OPTIONS},
     .run = run,
 };

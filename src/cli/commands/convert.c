@@ -32,6 +32,6 @@ const lv_command lv_command_convert = {
                 "lvsim example game-fitness | lvsim convert - --to competition",
     .format = LV_FORMAT_JSON,
     .formats = LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&to, NULL},
+    .options = (const lv_option *const[]){&to, LV_SHARED_OPTIONS},
     .run = run,
 };

@@ -33,6 +33,6 @@ const lv_command lv_command_equilibria = {
                 "lvsim equilibria model.json --box prey=0:1e6,predator=0:500",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&only, &box, NULL},
+    .options = (const lv_option *const[]){&only, &box, LV_SHARED_OPTIONS},
     .run = run,
 };

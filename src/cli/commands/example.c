@@ -88,5 +88,6 @@ const lv_command lv_command_example = {
     .format = LV_FORMAT_TEXT,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
     .names_examples = true,
+    .options = (const lv_option *const[]){LV_SHARED_OPTIONS},
     .run = run,
 };

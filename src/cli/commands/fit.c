@@ -92,6 +92,6 @@ const lv_command lv_command_fit = {
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
     .options = (const lv_option *const[]){&columns, &free_names, &fix_names, &loss, &method,
                                           &intervals, &ridge, &starts, &iterations, &lv_option_seed,
-                                          &save, &lv_option_plot, NULL},
+                                          &save, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,
 };

@@ -67,6 +67,6 @@ const lv_command lv_command_invade = {
                 "lvsim example seasons | lvsim invade - --format text",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&invader_option, &closed_option, NULL},
+    .options = (const lv_option *const[]){&invader_option, &closed_option, LV_SHARED_OPTIONS},
     .run = run,
 };

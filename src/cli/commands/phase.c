@@ -118,6 +118,7 @@ const lv_command lv_command_phase = {
                 "lvsim example chaos | lvsim phase - --species N1,N3 --orbits 0 --plot chaos.pdf",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&species, &box, &from, &orbits, &lv_option_plot, NULL},
+    .options = (const lv_option *const[]){&species, &box, &from, &orbits, &lv_option_plot,
+                                          LV_SHARED_OPTIONS},
     .run = run,
 };

@@ -25,6 +25,6 @@ const lv_command lv_command_run = {
                 "lvsim example predator-prey | lvsim run - --set initial.prey=1000 --log10",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&log10_option, &lv_option_plot, NULL},
+    .options = (const lv_option *const[]){&log10_option, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,
 };

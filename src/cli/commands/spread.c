@@ -22,6 +22,6 @@ const lv_command lv_command_spread = {
                 "lvsim example invasion-front | lvsim spread - --speed --plot front.png",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&speed_option, &lv_option_plot, NULL},
+    .options = (const lv_option *const[]){&speed_option, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,
 };

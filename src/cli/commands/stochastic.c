@@ -142,10 +142,10 @@ const lv_command lv_command_stochastic = {
                 "lvsim stochastic model.json --expect 'N1*N2'",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_CSV | LV_FORMAT_JSON | LV_FORMAT_TEXT,
-    .options =
-        (const lv_option *const[]){&replicates_option, &lv_option_seed, &summary_option,
-                                   &size_option, &counts_option, &method_option, &epsilon_option,
-                                   &dilution_option, &max_count_option, &expect_option,
-                                   &lv_option_plot, &lv_option_shard, &lv_option_resume, NULL},
+    .options = (const lv_option *const[]){&replicates_option, &lv_option_seed, &summary_option,
+                                          &size_option, &counts_option, &method_option,
+                                          &epsilon_option, &dilution_option, &max_count_option,
+                                          &expect_option, &lv_option_plot, &lv_option_shard,
+                                          &lv_option_resume, LV_SHARED_OPTIONS},
     .run = run,
 };

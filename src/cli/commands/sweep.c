@@ -104,6 +104,6 @@ const lv_command lv_command_sweep = {
     .formats = LV_FORMAT_CSV | LV_FORMAT_JSON,
     .options = (const lv_option *const[]){&vary, &table, &sample, &lv_option_seed, &report,
                                           &transient, &lv_option_shard, &interleave,
-                                          &lv_option_resume, &lv_option_plot, NULL},
+                                          &lv_option_resume, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,
 };

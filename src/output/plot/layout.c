@@ -157,13 +157,18 @@ static grid choose_grid(const lv_plot_layout *self, const lv_figure *figure)
     return g;
 }
 
+static bool has_heat_map(const lv_panel *panel)
+{
+    return panel->map.columns > 0 && panel->map.categories == NULL;
+}
+
 static void divide_axes(lv_frame *frame, const grid *g)
 {
     lv_drawn_axis_divide(&frame->y, g->height / 2.2 + 1);
     lv_drawn_axis_divide(&frame->x, g->width / 7);
     const double tick = (double)lv_drawn_axis_tick_width(&frame->x);
     lv_drawn_axis_divide(&frame->x, g->width / fmax(7, tick + 3));
-    if (lv_panel_has_heat(frame->panel)) {
+    if (has_heat_map(frame->panel)) {
         lv_drawn_axis_divide(&frame->colour, g->height / 2.2 + 1);
     }
 }
@@ -180,7 +185,7 @@ static void measure_surroundings(lv_plot_layout *self, grid *g)
                           same_axis(&frame->x, &self->frames[i + g->columns].x);
         g->left =
             fmax(g->left, (double)lv_drawn_axis_tick_width(&frame->y) + (self->plain_text ? 2 : 7));
-        if (lv_panel_has_heat(frame->panel)) {
+        if (has_heat_map(frame->panel)) {
             g->right =
                 fmax(g->right, COLOUR_BAR + (double)lv_drawn_axis_tick_width(&frame->colour));
         }

@@ -44,11 +44,6 @@ typedef struct {
 LV_MUST bool lv_plot_layout_init(lv_plot_layout *self, lv_figure *figure, bool plain_text,
                                  lv_error *err);
 
-static inline bool lv_panel_has_heat(const lv_panel *self)
-{
-    return self->map.columns > 0 && self->map.categories == NULL;
-}
-
 /* Where to write the text of each mark of a frame, so as to cover least: `places` gets one
  * rectangle for each layer, in the frame's own characters and lines. */
 void lv_frame_place_labels(const lv_frame *self, lv_rectangle *places);

@@ -106,8 +106,8 @@ static void put_fit(const lv_fit *fit, lv_record *out)
     lv_record_flag(out, "converged", fit->convergence == LV_FIT_CONVERGED);
     put_estimates(fit, out);
     lv_record_begin(out, "held", LV_OBJECT | LV_COMPACT);
-    for (size_t k = 0; k < fit->held_count; k++) {
-        lv_record_number(out, fit->held[k].name, fit->held[k].value);
+    for (size_t k = 0; k < fit->problem.held_count; k++) {
+        lv_record_number(out, fit->problem.held[k].name, fit->problem.held[k].value);
     }
     lv_record_end(out);
     lv_record_number(out, "sse", fit->sse);
@@ -145,9 +145,9 @@ static void write_text(lv_sink *sink, const lv_fit *fit, lv_pool *pool)
     const int digits = lv_sink_text_digits(sink);
     lv_sink_print(sink, "%s", lv_word_fit_heading(fit, model_name(fit->system.model), pool));
     write_table(sink, fit, put_estimates);
-    if (fit->held_count > 0) {
+    if (fit->problem.held_count > 0) {
         lv_sink_print(sink, "  ");
-        lv_paragraph_write(sink, lv_word_fit_held(fit, digits, pool), 2);
+        lv_paragraph_write(sink, lv_word_fit_held(&fit->problem, digits, pool), 2);
     }
     write_table(sink, fit, put_species);
     lv_sink_print(sink, "\n%s", lv_word_fit_totals(fit, digits, pool));

@@ -220,15 +220,15 @@ const char *lv_word_fit_totals(const lv_fit *fit, int digits, lv_pool *pool)
     return lv_text_string(&text);
 }
 
-const char *lv_word_fit_held(const lv_fit *fit, int digits, lv_pool *pool)
+const char *lv_word_fit_held(const lv_problem *problem, int digits, lv_pool *pool)
 {
     lv_text text = {.pool = pool};
-    for (size_t k = 0; k < fit->held_count && k < MOST_HELD_SHOWN; k++) {
-        lv_text_add(&text, "%s%s=%s", k == 0 ? "Held: " : ", ", fit->held[k].name,
-                    lv_number_text(fit->held[k].value, digits).text);
+    for (size_t k = 0; k < problem->held_count && k < MOST_HELD_SHOWN; k++) {
+        lv_text_add(&text, "%s%s=%s", k == 0 ? "Held: " : ", ", problem->held[k].name,
+                    lv_number_text(problem->held[k].value, digits).text);
     }
-    if (fit->held_count > MOST_HELD_SHOWN) {
-        lv_text_add(&text, " and %zu more", fit->held_count - MOST_HELD_SHOWN);
+    if (problem->held_count > MOST_HELD_SHOWN) {
+        lv_text_add(&text, " and %zu more", problem->held_count - MOST_HELD_SHOWN);
     }
     return lv_text_string(&text);
 }

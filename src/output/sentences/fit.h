@@ -15,6 +15,6 @@ const char *lv_word_fit_heading(const lv_fit *fit, const char *model_name, lv_po
 const char *lv_word_fit_totals(const lv_fit *fit, int digits, lv_pool *pool);
 
 /* "Held: K=10, h=0.5", for a fit that holds any. */
-const char *lv_word_fit_held(const lv_fit *fit, int digits, lv_pool *pool);
+const char *lv_word_fit_held(const lv_problem *problem, int digits, lv_pool *pool);
 
 #endif

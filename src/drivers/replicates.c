@@ -43,7 +43,8 @@ typedef struct {
 typedef struct {
     task *all;
     lv_chunk chunk;
-    lv_record out; /* on the chunk's sink */
+    lv_record out;      /* on the chunk's sink */
+    uint64_t rows_held; /* of CSV, before it waits its turn to write them */
     lv_chain chain;
     lv_ensemble *ensemble; /* of the chunk; or NULL */
     double *values;        /* of one row, in the report's unit */
@@ -70,8 +71,7 @@ static bool take_row(worker *self, uint64_t replicate, uint64_t row)
         }
     } else {
         lv_path_put_row(report, replicate, self->chain.t, self->values, &self->out);
-        return (row + 1) % (NUMBERS_IN_A_CHUNK / n + 1) != 0 ||
-               lv_job_catch_up(&self->all->job, &self->chunk);
+        return (row + 1) % self->rows_held != 0 || lv_job_catch_up(&self->all->job, &self->chunk);
     }
     return true;
 }
@@ -146,7 +146,8 @@ static void work(task *all)
 {
     const size_t n = all->report.process->system->n;
     lv_pool pool = {0};
-    worker self = {.all = all, .values = LV_NEW(&pool, double, n)};
+    worker self = {
+        .all = all, .rows_held = NUMBERS_IN_A_CHUNK / n + 1, .values = LV_NEW(&pool, double, n)};
     if (!all->options->summary && all->output->format == LV_FORMAT_JSON) {
         self.path = LV_NEW(&pool, double, (n * all->report.grid.count));
     }

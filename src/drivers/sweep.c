@@ -13,12 +13,11 @@ static void work(lv_job *job, const lv_sweep_report *report, const lv_sweep_data
     bool ok = lv_sweeper_init(&sweeper, report->sweep, &err);
     while (ok && lv_job_take(job, &chunk)) {
         const size_t count = (size_t)chunk.count;
-        if (chunk.has_header) {
-            lv_sweep_report_header(report, chunk.sink);
-        }
-        ok = lv_sweeper_solve(&sweeper, chunk.first, chunk.stride, count, &err);
+
+        ok = lv_sweeper_solve(&sweeper, chunk.first, job->stride, count, &err);
         if (ok) {
-            lv_sweep_report_rows(report, chunk.sink, sweeper.rows, count, chunk.is_last);
+            lv_sweep_report_rows(report, chunk.sink, sweeper.rows, count, chunk.has_header,
+                                 chunk.is_last);
             lv_sweep_data_add(kept, chunk.first, sweeper.rows, count);
             chunk.failures = sweeper.failure_count;
         }
@@ -42,22 +41,19 @@ static bool solve(lv_output *output, const lv_sweep_report *report, const lv_swe
                               .other_inputs = lv_cases_fingerprint(sweep->cases),
                               .rows = 1,
                               .key_count = sweep->cases->width};
-    lv_job *job = lv_job_open(output, &plan, options, err);
-    if (job == NULL) {
-        return false;
+    lv_job job;
+    bool ok = lv_job_open(&job, output, &plan, options, err);
+    if (ok) {
+#pragma omp parallel num_threads(job.threads)
+        work(&job, report, kept);
     }
-#pragma omp parallel num_threads(lv_job_threads(job))
-    work(job, report, kept);
-    lv_tally tally;
-    if (!lv_job_close(job, &tally, err)) {
-        return false;
-    }
-    if (tally.failures > 0) {
+    ok = lv_job_close(&job, ok, err);
+    if (ok && job.failures > 0) {
         lv_output_note(output,
                        "%" PRIu64 " of %" PRIu64 " cases failed; the column \"%s\" says why",
-                       tally.failures, tally.count, report->headings[report->heading_count - 1]);
+                       job.failures, job.count, report->headings[report->heading_count - 1]);
     }
-    return true;
+    return ok;
 }
 
 /* A grid of initial states is drawn as the basins of attraction. */

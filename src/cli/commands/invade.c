@@ -1,5 +1,4 @@
 #include "cli/call.h"
-#include "output/reports/reports.h"
 #include "output/sentences/verdict.h"
 
 static const lv_option invader_option = {"invader", .value = "NAME", .repeats = true,
@@ -36,12 +35,10 @@ static bool write_rates(lv_call *call, const lv_invaders *rates, lv_error *err)
     if (!lv_output_open(&call->output, err)) {
         return false;
     }
-    lv_invaders_write(rates, model, call->output.sink, call->output.format);
-    const char *remarks =
-        lv_word_invaders_remarks(rates, model, lv_sink_text_digits(call->output.sink), &call->pool);
-    if (remarks != NULL && call->output.format == LV_FORMAT_CSV) {
-        lv_note("%s", remarks);
-    }
+    lv_invaders_write(rates, model, &call->output.sink, call->output.format);
+    const char *remarks = lv_word_invaders_remarks(
+        rates, model, lv_sink_text_digits(&call->output.sink), &call->pool);
+    lv_output_tell(&call->output, call->output.format == LV_FORMAT_CSV ? remarks : NULL);
     return lv_pool_check(&call->pool, err);
 }
 
@@ -62,8 +59,6 @@ static bool run(lv_call *call, lv_error *err)
 const lv_command lv_command_invade = {
     .name = "invade",
     .operands = "MODEL",
-    .min_operands = 1,
-    .max_operands = 1,
     .summary = "Find each species' growth rate when rare",
     .description = "Writes the long-run growth rate of each species, when rare, against each "
                    "community that persists without it: at equilibrium, on a cycle, in chaos, or "
@@ -76,6 +71,6 @@ const lv_command lv_command_invade = {
                 "lvsim example seasons | lvsim invade - --format text",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&invader_option, &closed_option, NULL},
+    .options = (const lv_option *const[]){&invader_option, &closed_option, LV_SHARED_OPTIONS},
     .run = run,
 };

@@ -10,8 +10,8 @@ typedef struct {
 
 static row add_row(lv_figure *figure, const lv_fit *fit, const char *title)
 {
-    const bool in_logs = fit->options.loss == LV_LOSS_LOG;
-    const lv_axis time = {.label = fit->time_label};
+    const bool in_logs = fit->problem.options.loss == LV_LOSS_LOG;
+    const lv_axis time = {.label = fit->problem.data->time_label};
     const lv_axis abundance = {
         .label = "abundance", .scale = in_logs ? LV_SCALE_LOG : LV_SCALE_LINEAR, .from_zero = true};
     const lv_axis residual = {.label = in_logs ? "ln(count/curve)" : "count - curve"};
@@ -20,17 +20,19 @@ static row add_row(lv_figure *figure, const lv_fit *fit, const char *title)
     return added;
 }
 
-static void draw_counts(row panels, const lv_fit *fit, const lv_series_fit *series)
+static void draw_counts(row panels, const lv_fit *fit, const lv_fit_series *series)
 {
-    lv_layer *zero = lv_panel_line(panels.residuals, (lv_style){.colour = LV_GREY});
+    lv_layer *zero = lv_panel_add(panels.residuals, LV_LAYER_LINE, (lv_style){.colour = LV_GREY});
     lv_layer_add(zero, series->start, 0);
     lv_layer_add(zero, series->end, 0);
     for (size_t i = 0; i < fit->system.n; i++) {
         if (fit->species[i].n == 0 || series->absent[i]) {
             continue;
         }
-        lv_layer *counts = lv_panel_points(panels.curves, (lv_style){.colour = (int)i});
-        lv_layer *residuals = lv_panel_points(panels.residuals, (lv_style){.colour = (int)i});
+        lv_layer *counts =
+            lv_panel_add(panels.curves, LV_LAYER_POINTS, (lv_style){.colour = (int)i});
+        lv_layer *residuals =
+            lv_panel_add(panels.residuals, LV_LAYER_POINTS, (lv_style){.colour = (int)i});
         for (size_t k = 0; k < series->count; k++) {
             if (series->counts[k].state == i) {
                 lv_layer_add(counts, series->counts[k].t, series->counts[k].value);
@@ -41,7 +43,7 @@ static void draw_counts(row panels, const lv_fit *fit, const lv_series_fit *seri
 }
 
 /* An unobserved species is dashed. */
-static void draw_curves(row panels, const lv_fit *fit, const lv_series_fit *series,
+static void draw_curves(row panels, const lv_fit *fit, const lv_fit_series *series,
                         const lv_fitted_curve *curve)
 {
     const lv_model *model = fit->system.model;
@@ -49,7 +51,8 @@ static void draw_curves(row panels, const lv_fit *fit, const lv_series_fit *seri
         const lv_style style = {.label = model->species[i],
                                 .colour = (int)i,
                                 .dash = fit->species[i].n > 0 ? LV_SOLID : LV_DASHED};
-        lv_layer *line = series->absent[i] ? NULL : lv_panel_line(panels.curves, style);
+        lv_layer *line =
+            series->absent[i] ? NULL : lv_panel_add(panels.curves, LV_LAYER_LINE, style);
         for (size_t k = 0; k < curve->count; k++) {
             const double *point = curve->rows + k * (model->n + 1);
             lv_layer_add(line, point[0], point[1 + i]);
@@ -59,19 +62,17 @@ static void draw_curves(row panels, const lv_fit *fit, const lv_series_fit *seri
 
 bool lv_fit_plot(const lv_fit *fit, const lv_fitted_curve *curves, const char *path, lv_error *err)
 {
-    lv_figure figure = {.title = fit->failure != NULL ? "This fit did not converge"
-                                                      : fit->system.model->title,
+    lv_figure figure = {.title = fit->convergence != LV_FIT_CONVERGED ? "This fit did not converge"
+                                                                      : fit->system.model->title,
                         .columns = 2};
-    const bool is_shared = fit->series_count > MOST_ROWS;
+    const bool is_shared = fit->problem.series_count > MOST_ROWS;
     row panels = {0};
-    for (size_t s = 0; s < fit->series_count; s++) {
+    for (size_t s = 0; s < fit->problem.series_count; s++) {
         if (s == 0 || !is_shared) {
-            panels = add_row(&figure, fit, is_shared ? "all series" : fit->series[s].name);
+            panels = add_row(&figure, fit, is_shared ? "all series" : fit->problem.series[s].name);
         }
-        draw_curves(panels, fit, &fit->series[s], &curves[s]);
-        draw_counts(panels, fit, &fit->series[s]);
+        draw_curves(panels, fit, &fit->problem.series[s], &curves[s]);
+        draw_counts(panels, fit, &fit->problem.series[s]);
     }
-    const bool ok = lv_figure_write(&figure, path, err);
-    lv_figure_free(&figure);
-    return ok;
+    return lv_figure_write(&figure, path, err);
 }

@@ -6,17 +6,17 @@
 #include <math.h>
 #include <string.h>
 
-static const double DATA_MARGIN = 0.04;
-static const double LEGEND_SAMPLE = 8; /* characters for the sample and the gaps around it */
-static const double COLOUR_BAR = 10;   /* the same for the bar and its label, without the ticks */
+static const double DATA_MARGIN = 0.04; /* the share of an axis left free at each end */
+static const double LEGEND_SAMPLE = 8;  /* characters for the sample and the gaps around it */
+static const double COLOUR_BAR = 10;    /* the same for the bar and its label, without the ticks */
 
 static double text_width(const char *text, size_t longest)
 {
     return text != NULL ? fmin((double)lv_text_width(text), (double)longest) : 0;
 }
 
-/* The cells of a map reach half way to the next node, and as far beyond the outermost, but do not
- * cross zero from a node that is clear of it. */
+/* A cell of a map reaches half way to the next node, and the outermost reach as far outwards, but
+ * not across zero if all the nodes are on one side of it. */
 static lv_drawn_axis map_axis(const lv_axis *axis, const double *nodes, size_t count)
 {
     lv_plot_extent extent = lv_plot_extent_empty();
@@ -157,13 +157,18 @@ static grid choose_grid(const lv_plot_layout *self, const lv_figure *figure)
     return g;
 }
 
+static bool has_heat_map(const lv_panel *panel)
+{
+    return panel->map.columns > 0 && panel->map.categories == NULL;
+}
+
 static void divide_axes(lv_frame *frame, const grid *g)
 {
     lv_drawn_axis_divide(&frame->y, g->height / 2.2 + 1);
     lv_drawn_axis_divide(&frame->x, g->width / 7);
     const double tick = (double)lv_drawn_axis_tick_width(&frame->x);
     lv_drawn_axis_divide(&frame->x, g->width / fmax(7, tick + 3));
-    if (lv_panel_has_heat(frame->panel)) {
+    if (has_heat_map(frame->panel)) {
         lv_drawn_axis_divide(&frame->colour, g->height / 2.2 + 1);
     }
 }
@@ -180,7 +185,7 @@ static void measure_surroundings(lv_plot_layout *self, grid *g)
                           same_axis(&frame->x, &self->frames[i + g->columns].x);
         g->left =
             fmax(g->left, (double)lv_drawn_axis_tick_width(&frame->y) + (self->plain_text ? 2 : 7));
-        if (lv_panel_has_heat(frame->panel)) {
+        if (has_heat_map(frame->panel)) {
             g->right =
                 fmax(g->right, COLOUR_BAR + (double)lv_drawn_axis_tick_width(&frame->colour));
         }

@@ -4,7 +4,6 @@
 #define LV_OUTPUT_PLOT_LAYOUT_H
 
 #include "output/plot/axis.h"
-#include "output/plot/panel.h"
 
 enum {
     LV_MOST_LEGEND_ENTRIES = 24,
@@ -44,11 +43,6 @@ typedef struct {
 /* Its memory is the figure's. */
 LV_MUST bool lv_plot_layout_init(lv_plot_layout *self, lv_figure *figure, bool plain_text,
                                  lv_error *err);
-
-static inline bool lv_panel_has_heat(const lv_panel *self)
-{
-    return self->map.columns > 0 && self->map.categories == NULL;
-}
 
 /* Where to write the text of each mark of a frame, so as to cover least: `places` gets one
  * rectangle for each layer, in the frame's own characters and lines. */

@@ -8,8 +8,8 @@
 #include <string.h>
 
 enum {
-    LV_LEAST_POWER = -342,
-    LV_GREATEST_POWER = 340,
+    LV_LEAST_POWER = -350,
+    LV_GREATEST_POWER = 349,
     LV_FRACTION_BITS = 52,    /* of a double */
     LV_LEAST_EXPONENT = -1074 /* of its last bit */
 };
@@ -17,6 +17,9 @@ enum {
 typedef struct {
     uint64_t high, low;
 } lv_wide;
+
+static const uint64_t lv_tens[] = {1e0, 1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,
+                                   1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17};
 
 /* The leading 128 bits of each power of ten, rounded up. */
 extern const lv_wide lv_powers_of_ten[LV_GREATEST_POWER - LV_LEAST_POWER + 1];
@@ -34,10 +37,7 @@ static inline lv_wide lv_wide_product(uint64_t a, uint64_t b)
 }
 
 /* floor(log2(10^power)), for the powers in the table. */
-static inline int lv_log2_of_power(int power)
-{
-    return (power * 1741647) >> 19;
-}
+#define LV_LOG2_OF_POWER(power) ((power)*1741647 >> 19)
 
 /* The upper 128 bits of x times the table's entry for `power`. The table's error stays below them,
  * so a product that should be exact is. */

@@ -11,25 +11,6 @@ enum {
     FEWEST_PLAIN_DIGITS = 6    /* 123000 even when rounded to three digits */
 };
 
-static const uint64_t tens[MOST_DIGITS + 1] = {1,
-                                               10,
-                                               100,
-                                               1000,
-                                               10000,
-                                               100000,
-                                               1000000,
-                                               10000000,
-                                               100000000,
-                                               1000000000,
-                                               10000000000,
-                                               100000000000,
-                                               1000000000000,
-                                               10000000000000,
-                                               100000000000000,
-                                               1000000000000000,
-                                               10000000000000000,
-                                               100000000000000000};
-
 /* significand * 2^exponent, or significand * 10^exponent. */
 typedef struct {
     uint64_t significand;
@@ -60,7 +41,7 @@ static decimal shortest(binary x)
     const bool lopsided = /* below a power of two, doubles lie twice as close */
         x.significand == UINT64_C(1) << LV_FRACTION_BITS && x.exponent > LV_LEAST_EXPONENT;
     const int power = -log10_of_power(x.exponent, lopsided);
-    const int shift = 8 - x.exponent - lv_log2_of_power(power);
+    const int shift = 8 - x.exponent - LV_LOG2_OF_POWER(power);
     const uint64_t centre = x.significand << 11, half = 1 << 10;
     const uint64_t open = x.significand & 1; /* a tie reads back as the even neighbour */
     const uint64_t least =
@@ -81,7 +62,7 @@ static bool within(uint64_t a, uint64_t b, uint64_t slack)
 static inline decimal shortest_quickly(binary x)
 {
     const int power = -log10_of_power(x.exponent, false) - 1;
-    const int shift = 10 - x.exponent - lv_log2_of_power(power);
+    const int shift = 10 - x.exponent - LV_LOG2_OF_POWER(power);
     const lv_wide product = lv_times_power(x.significand << 11, power);
     const uint64_t fraction = product.high << (64 - shift) | product.low >> shift;
     const uint64_t reach = lv_powers_of_ten[power - LV_LEAST_POWER].high >> (shift - 10);
@@ -101,24 +82,24 @@ static decimal rounded(binary x, int digits)
     const int zeros = __builtin_clzll(x.significand), exponent = x.exponent - zeros;
     int power = digits - 1 - log10_of_power(exponent + 63, false);
     uint64_t quarters =
-        lv_scale_to_odd(x.significand << zeros, power, -3 - exponent - lv_log2_of_power(power));
-    if (quarters >= 4 * tens[digits]) {
+        lv_scale_to_odd(x.significand << zeros, power, -3 - exponent - LV_LOG2_OF_POWER(power));
+    if (quarters >= 4 * lv_tens[digits]) {
         quarters = quarters / 10 | (quarters % 10 != 0);
         power--;
     }
     const uint64_t whole = lv_round_quarters(quarters);
-    const int carried = whole == tens[digits], padding = MOST_DIGITS - digits;
-    return (decimal){carried ? tens[MOST_DIGITS - 1] : whole * tens[padding],
+    const int carried = whole == lv_tens[digits], padding = MOST_DIGITS - digits;
+    return (decimal){carried ? lv_tens[MOST_DIGITS - 1] : whole * lv_tens[padding],
                      carried - power - padding};
 }
 
 /* Pads the significand with zeros to 17 digits. Only a subnormal lacks more than one. */
 static decimal padded(decimal x)
 {
-    const int lacking = x.significand < tens[MOST_DIGITS - 1];
+    const int lacking = x.significand < lv_tens[MOST_DIGITS - 1];
     x.significand += 9 * x.significand & -(uint64_t)lacking;
     x.exponent -= lacking;
-    while (x.significand < tens[MOST_DIGITS - 1]) {
+    while (x.significand < lv_tens[MOST_DIGITS - 1]) {
         x.significand *= 10;
         x.exponent--;
     }
@@ -152,9 +133,9 @@ static void store_characters(char *text, uint64_t characters)
  * eight characters. */
 static inline int write_digits(char *text, uint64_t significand, uint64_t *head)
 {
-    const uint64_t top = significand / tens[16], leading = significand / tens[8];
-    const uint64_t middle = eight_digits((uint32_t)(leading - top * tens[8]));
-    const uint64_t last = eight_digits((uint32_t)(significand - leading * tens[8]));
+    const uint64_t top = significand / lv_tens[16], leading = significand / lv_tens[8];
+    const uint64_t middle = eight_digits((uint32_t)(leading - top * lv_tens[8]));
+    const uint64_t last = eight_digits((uint32_t)(significand - leading * lv_tens[8]));
     text[0] = (char)('0' + top);
     store_characters(text + 1, middle | LV_EACH_BYTE('0'));
     store_characters(text + 9, last | LV_EACH_BYTE('0'));

@@ -36,11 +36,8 @@ typedef struct {
 
 static inline void append(mantissa *self, uint64_t digits, int count)
 {
-    static const uint64_t powers[] = {1,      10,      100,      1000,     10000,
-                                      100000, 1000000, 10000000, 100000000};
-    static const uint64_t room_for_eight = 100000000000; /* 19 digits in all */
-    self->is_too_long |= self->number >= room_for_eight * powers[8 - count];
-    self->number = self->number * powers[count] + digits;
+    self->is_too_long |= self->number >= lv_tens[WORD_DIGITS - 8] * lv_tens[8 - count];
+    self->number = self->number * lv_tens[count] + digits;
 }
 
 /* Each of these appends a run of digits, and returns its end. */
@@ -92,7 +89,7 @@ static inline double nearest(uint64_t number, int64_t power)
     }
     const int zeros = __builtin_clzll(number);
     const uint64_t quarters = lv_scale_to_odd(number << zeros, (int)power, 8); /* 55 or 56 bits */
-    const int unit = lv_log2_of_power((int)power) - zeros + 11;
+    const int unit = LV_LOG2_OF_POWER((int)power) - zeros + 11;
     int excess = (int)(quarters >> 55);
     if (unit + excess < LV_LEAST_EXPONENT) {
         excess = LV_LEAST_EXPONENT - unit;

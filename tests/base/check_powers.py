@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Proves that src/base/decimal_powers.c is exact enough, or with --write prints that file.
+"""Proves that src/base/decimal_powers.c is exact enough, or with --write prints its rows.
 
 Everything between two even numbers rounds to the same odd one. So lv_scale_to_odd is right if half
 of each product is either a whole number, or farther from one than the bits that are ignored.
@@ -9,10 +9,11 @@ the continued fraction, so every double is covered without trying each.
 import re
 import sys
 from fractions import Fraction
-from math import ceil
+from math import floor
 from pathlib import Path
 
-POWERS = range(-342, 341)
+POWERS = range(-350, 350)
+STRIDE = 14
 TABLE = Path(__file__).resolve().parents[2] / "src/base/decimal_powers.c"
 # The significant bits of the operand, and the least shift, for each use.
 USES = {"shortest": (55, 5), "rounded": (53, 3), "reading": (64, 8)}
@@ -34,20 +35,18 @@ def nearest_miss(ratio, bound):
     return nearest
 
 
-def entry(power):
-    return "{0x%016X, 0x%016X}," % divmod(ceil(leading_bits(power)), 1 << 64)
+def row(power):
+    upper, guard = divmod(floor(leading_bits(power) * 2**32), 1 << 32)
+    return "ROW(%d, 0x%016X, 0x%016X, 0x%08X)," % (power, *divmod(upper, 1 << 64), guard)
 
 
 def write():
-    print("/* Written, and proved sufficient, by tests/base/check_powers.py. */")
-    print('#include "base/decimal.h"\n\nconst lv_wide lv_powers_of_ten[] = {')
-    for i in range(0, len(POWERS), 2):
-        print("    " + " ".join(map(entry, POWERS[i : i + 2])))
-    print("};")
+    for power in POWERS[::STRIDE]:
+        print("    " + row(power))
 
 
 def check():
-    assert re.findall(r"\{0x\w+, 0x\w+\},", TABLE.read_text()) == list(map(entry, POWERS))
+    assert re.findall(r"ROW\(-?\d.*\),", TABLE.read_text()) == list(map(row, POWERS[::STRIDE]))
     for power in POWERS:
         assert 1 << 127 <= leading_bits(power) < 1 << 128
         for use, (bits, shift) in USES.items():

@@ -1,6 +1,7 @@
 /* The C library's printf and strtod, which are exact, are the independent method. */
 #include "support/test.h"
 
+#include "base/decimal.h"
 #include "base/number.h"
 #include "numerics/random.h"
 
@@ -182,12 +183,57 @@ static void reads_only_what_is_a_number(void **state)
     assert_exact(value, 12);
 }
 
+enum {
+    LIMBS = 48 /* of 32 bits, the lowest first */
+};
+
+/* Compares the table's entry with the leading bits of x, which is cut short if `inexact`. */
+static void check_power(int power, const uint32_t x[LIMBS], bool inexact)
+{
+    lv_wide leading = {0, 0};
+    for (int i = 32 * LIMBS - 1; i >= 0; i--) {
+        const uint64_t bit = x[i / 32] >> i % 32 & 1;
+        if (leading.high >> 63 == 0) {
+            leading = (lv_wide){leading.high << 1 | leading.low >> 63, leading.low << 1 | bit};
+        } else {
+            inexact = inexact || bit != 0;
+        }
+    }
+    assert_true(leading.high >> 63 == 1 && leading.low != UINT64_MAX);
+    assert_int_equal(lv_powers_of_ten[power - LV_LEAST_POWER].high, leading.high);
+    assert_int_equal(lv_powers_of_ten[power - LV_LEAST_POWER].low, leading.low + inexact);
+}
+
+/* By long multiplication and division of a power of two. */
+static void holds_the_leading_bits_of_each_power(void **state)
+{
+    (void)state;
+    uint32_t large[LIMBS] = {[4] = 1}, small[LIMBS] = {[LIMBS - 1] = 1};
+    for (int power = 0; power <= LV_GREATEST_POWER; power++) {
+        check_power(power, large, false);
+        uint64_t carry = 0;
+        for (int i = 0; i < LIMBS; i++, carry >>= 32) {
+            carry += (uint64_t)large[i] * 10;
+            large[i] = (uint32_t)carry;
+        }
+    }
+    for (int power = -1; power >= LV_LEAST_POWER; power--) {
+        uint64_t rest = 0;
+        for (int i = LIMBS - 1; i >= 0; i--, rest %= 10) {
+            rest = rest << 32 | small[i];
+            small[i] = (uint32_t)(rest / 10);
+        }
+        check_power(power, small, true);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(prints_the_shortest_text_that_reads_back),
         cmocka_unit_test(prints_familiar_forms),
         cmocka_unit_test(rounds_as_printf_does),
+        cmocka_unit_test(holds_the_leading_bits_of_each_power),
         cmocka_unit_test(reads_as_strtod_does),
         cmocka_unit_test(reads_only_what_is_a_number),
     };

@@ -32,7 +32,7 @@ static int folded(const char *text, char previous)
     return latin || (c >= 'A' && c <= 'Z') ? c + ('a' - 'A') : c;
 }
 
-static bool same_label(const char *a, const char *b)
+bool lv_same_label(const char *a, const char *b)
 {
     char previous = '\0';
     while (*a != '\0' && folded(a, previous) == folded(b, previous)) {
@@ -49,7 +49,7 @@ size_t lv_names_match(const char *const *names, size_t count, const char *label)
         return found;
     }
     for (size_t i = 0; i < count; i++) {
-        if (same_label(names[i], label)) {
+        if (lv_same_label(names[i], label)) {
             if (found != LV_NONE) {
                 return LV_NONE;
             }
@@ -95,8 +95,9 @@ void lv_suggestion_offer(lv_suggestion *self, const char *candidate)
     if (typed > LONGEST_COMPARED || length > LONGEST_COMPARED) {
         return;
     }
-    const size_t distance =
-        same_label(self->word, candidate) ? 1 : edit_distance(self->word, typed, candidate, length);
+    const size_t distance = lv_same_label(self->word, candidate)
+                                ? 1
+                                : edit_distance(self->word, typed, candidate, length);
     const size_t longer = typed > length ? typed : length;
     const bool abbreviated = typed >= 3 && strncmp(self->word, candidate, typed) == 0;
     const bool near = abbreviated || (distance < 2 * longer && distance <= 2 + 2 * (longer / 4));

@@ -12,8 +12,12 @@
 /* The index of `name`, or LV_NONE. */
 size_t lv_names_find(const char *const *names, size_t count, const char *name);
 
-/* As lv_names_find, for labels typed in a table: failing an exact match, the only name that
- * differs by no more than letter case, or by a space, dot or hyphen for an underscore. */
+/* Whether two labels differ by no more than letter case, or by a space, dot or hyphen for an
+ * underscore. */
+bool lv_same_label(const char *a, const char *b);
+
+/* As lv_names_find, for labels typed in a table: failing an exact match, the only name that is the
+ * same label. */
 size_t lv_names_match(const char *const *names, size_t count, const char *label);
 
 /* Collects the candidate nearest to a misspelt word. Start one as `{.word = typed}`. */

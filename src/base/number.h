@@ -2,6 +2,7 @@
 #ifndef LV_BASE_NUMBER_H
 #define LV_BASE_NUMBER_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 enum {
@@ -24,5 +25,10 @@ lv_numeral lv_number_text(double value, int digits);
 /* Reads a signed decimal number, correctly rounded, from the start of the `length` bytes at
  * `text`. Returns the bytes used, or 0 if there is no number. Too large a number is infinite. */
 size_t lv_number_parse(const char *text, size_t length, double *value);
+
+static inline bool lv_is_digit(char character)
+{
+    return character >= '0' && character <= '9';
+}
 
 #endif

@@ -3,7 +3,6 @@
 #include "base/decimal.h"
 
 #include <math.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -14,11 +13,6 @@ enum {
 };
 
 static const int64_t HUGE_EXPONENT = INT64_C(1) << 40; /* no text has the digits to offset it */
-
-static bool is_digit(char character)
-{
-    return character >= '0' && character <= '9';
-}
 
 /* The number whose digits are the bytes of a word, the lowest first. */
 static inline uint64_t value_of_eight(uint64_t word)
@@ -43,7 +37,7 @@ static inline void append(mantissa *self, uint64_t digits, int count)
 /* Each of these appends a run of digits, and returns its end. */
 static inline const char *take_digits(const char *text, const char *end, mantissa *self)
 {
-    for (; text < end && is_digit(*text); text++) {
+    for (; text < end && lv_is_digit(*text); text++) {
         append(self, (uint64_t)(*text - '0'), 1);
     }
     return text;
@@ -74,7 +68,7 @@ static const char *take_exponent(const char *text, const char *end, int64_t *exp
     }
     const char *first = text + 1 + (text[1] == '-' || text[1] == '+'), *digit = first;
     int64_t size = 0;
-    for (; digit < end && is_digit(*digit); digit++) {
+    for (; digit < end && lv_is_digit(*digit); digit++) {
         size = size < HUGE_EXPONENT ? size * 10 + (*digit - '0') : size;
     }
     *exponent += text[1] == '-' ? -size : size;

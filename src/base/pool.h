@@ -26,6 +26,10 @@ typedef struct {
     ((items) = lv_pool_reserve((pool), (items), (needed), sizeof *(items)), \
      !(pool)->failed && (items) != NULL)
 
+/* Adds an item to such an array, and counts it. False, with both intact, when memory runs out. */
+#define LV_APPEND(pool, items, count, item) \
+    (LV_RESERVE(pool, items, (count) + 1) && ((items)[(count)++] = (item), true))
+
 void *lv_pool_allocate(lv_pool *self, size_t count, size_t size);
 void *lv_pool_copy(lv_pool *self, const void *items, size_t count, size_t size);
 void *lv_pool_reserve(lv_pool *self, void *items, size_t needed, size_t size);

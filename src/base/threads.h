@@ -1,4 +1,4 @@
-/* The little of OpenMP's API that is used, with stand-ins for a build without it. */
+/* How many threads the process may use, and which one is running, with or without OpenMP. */
 #ifndef LV_BASE_THREADS_H
 #define LV_BASE_THREADS_H
 
@@ -9,6 +9,11 @@
 #else
 #define LV_HAS_THREADS 0
 #endif
+
+/* The cores that Linux's control groups allow, as set by `docker run --cpus`, rounded up; SIZE_MAX
+ * if there is no quota. `membership` is the file that lists the process's groups, and `mount` the
+ * folder that holds them. Versions 1 and 2 are both read. */
+size_t lv_cpu_quota(const char *membership, const char *mount);
 
 /* The least of the cores that this process may run on, its CPU quota and OMP_NUM_THREADS. */
 size_t lv_processor_count(void);

@@ -40,17 +40,12 @@ static char symbol_at(const char *text, size_t *length)
     return *text;
 }
 
-static bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
-}
-
 size_t lv_formula_name_length(const char *text)
 {
     for (size_t length = 0, ignored = 0;; length++) {
         const char c = symbol_at(text + length, &ignored);
         const bool letter = (c & 0x80) || c == '_' || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
-        if (!letter && !(length > 0 && is_digit(c))) {
+        if (!letter && !(length > 0 && lv_is_digit(c))) {
             return length;
         }
     }
@@ -111,11 +106,7 @@ static bool emit(parser *p, lv_node node)
         return lv_reject(p->err, "the formula passes the limit of %zu operations",
                          LV_MAX_OPERATIONS);
     }
-    if (!LV_RESERVE(p->pool, f->nodes, f->count + 1)) {
-        return lv_out_of_memory(p->err);
-    }
-    f->nodes[f->count++] = node;
-    return true;
+    return LV_APPEND(p->pool, f->nodes, f->count, node) || lv_out_of_memory(p->err);
 }
 
 static bool emit_operation(parser *p, lv_op op, uint32_t left)
@@ -129,9 +120,8 @@ static bool emit_name(parser *p, char *name)
     size_t index = lv_index_get(&p->names, name);
     if (index != LV_NONE) {
         lv_pool_release(p->pool, name);
-    } else if (LV_RESERVE(p->pool, f->names, f->name_count + 1)) {
-        index = f->name_count++;
-        f->names[index] = name;
+    } else if (LV_APPEND(p->pool, f->names, f->name_count, name)) {
+        index = f->name_count - 1;
         lv_index_put(&p->names, p->pool, name, index);
     }
     return emit(p, (lv_node){.op = LV_OP_PARAMETER, .a = (uint32_t)index});
@@ -143,7 +133,7 @@ static bool parse_sum(parser *p);
 static bool refuse_leftover(parser *p, const char *wanted)
 {
     const char c = peek(p);
-    if (c == '(' || c == '`' || is_digit(c) || lv_formula_name_length(p->cursor) > 0) {
+    if (c == '(' || c == '`' || lv_is_digit(c) || lv_formula_name_length(p->cursor) > 0) {
         return refuse(p, "an operator is missing; write * for a product, and put a name that holds "
                          "spaces in `backticks`");
     }
@@ -231,7 +221,7 @@ static bool parse_atom(parser *p)
     if (accept(p, '(')) {
         return parse_sum(p) && close_bracket(p);
     }
-    if (!is_digit(p->cursor[p->cursor[0] == '.'])) {
+    if (!lv_is_digit(p->cursor[p->cursor[0] == '.'])) {
         return parse_name(p);
     }
     double value = 0;

@@ -4,7 +4,6 @@ typedef enum {
     RUN_FIXED,
     RUN_LOADED,
     RUN_VARYING,
-    RUN_COUNT,
 } run;
 
 static run run_of(const lv_node *node)
@@ -15,46 +14,40 @@ static run run_of(const lv_node *node)
     return lv_op_is_leaf(node->op) ? RUN_LOADED : RUN_VARYING;
 }
 
-/* Lays the walk's nodes out run by run, and leaves each one's register in walk->position. */
-static void lay_out(lv_tape *self, lv_node *steps, const lv_graph *g, lv_walk *walk)
+/* Lays out the walk's nodes of one run from step `count` on, and returns where they end. Each one's
+ * register is left in walk->position. */
+static size_t lay_out(lv_node *steps, size_t count, run wanted, const lv_graph *g, lv_walk *walk)
 {
-    size_t ends[RUN_COUNT] = {0};
-    size_t count = 0;
-    for (run current = RUN_FIXED; current < RUN_COUNT; current++) {
-        for (size_t i = 0; i < walk->count; i++) {
-            lv_node node = g->nodes[walk->order[i]];
-            if (run_of(&node) != current) {
-                continue;
-            }
-            if (!lv_op_is_leaf(node.op)) {
-                node.a = walk->position[node.a];
-                node.b = walk->position[node.b];
-            }
-            walk->position[walk->order[i]] = (uint32_t)count;
-            steps[count++] = node;
+    for (size_t i = 0; i < walk->count; i++) {
+        lv_node node = g->nodes[walk->order[i]];
+        if (run_of(&node) != wanted) {
+            continue;
         }
-        ends[current] = count;
+        if (!lv_op_is_leaf(node.op)) {
+            node.a = walk->position[node.a];
+            node.b = walk->position[node.b];
+        }
+        walk->position[walk->order[i]] = (uint32_t)count;
+        steps[count++] = node;
     }
-    *self = (lv_tape){
-        .steps = steps, .fixed = ends[RUN_FIXED], .loaded = ends[RUN_LOADED], .count = count};
+    return count;
 }
 
 bool lv_tape_compile(lv_tape *self, lv_pool *pool, const lv_graph *g, const lv_expr *roots,
                      size_t count, lv_error *err)
 {
     lv_walk walk = {0};
-    bool ok = lv_walk_collect(&walk, g, roots, count, err);
+    const bool is_walked = lv_walk_collect(&walk, g, roots, count, err);
+    lv_node *steps = LV_NEW(pool, lv_node, walk.count);
+    uint32_t *outputs = LV_NEW(pool, uint32_t, count);
+    const bool ok = is_walked && lv_pool_check(pool, err);
     if (ok) {
-        lv_node *steps = LV_NEW(pool, lv_node, walk.count);
-        uint32_t *outputs = LV_NEW(pool, uint32_t, count);
-        ok = lv_pool_check(pool, err);
-        if (ok) {
-            lay_out(self, steps, g, &walk);
-            for (size_t i = 0; i < count; i++) {
-                outputs[i] = walk.position[roots[i]];
-            }
-            self->outputs = outputs;
-            self->output_count = count;
+        *self = (lv_tape){.steps = steps, .outputs = outputs, .output_count = count};
+        self->fixed = lay_out(steps, 0, RUN_FIXED, g, &walk);
+        self->loaded = lay_out(steps, self->fixed, RUN_LOADED, g, &walk);
+        self->count = lay_out(steps, self->loaded, RUN_VARYING, g, &walk);
+        for (size_t i = 0; i < count; i++) {
+            outputs[i] = walk.position[roots[i]];
         }
     }
     lv_walk_free(&walk);

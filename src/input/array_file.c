@@ -4,7 +4,6 @@
 #include "base/number.h"
 #include "input/table/table.h"
 
-#include <ctype.h>
 #include <string.h>
 
 enum {
@@ -49,11 +48,6 @@ static bool only_count(const char *const *labels, size_t count)
     return true;
 }
 
-static bool holds_words(const lv_table *table, size_t column)
-{
-    return !lv_table_is_number(table, column) && !lv_table_is_missing(table, column);
-}
-
 static void propose(reader *self, size_t column, bool guessed)
 {
     if (self->labelling_count < MOST_LABELLINGS) {
@@ -68,9 +62,8 @@ static void propose_headed(reader *self, size_t wanted, bool likely)
     const lv_table *table = &self->table;
     for (size_t h = 0; table->header != NULL && h < LV_COUNT(lv_label_headings); h++) {
         for (size_t i = 0; i < table->columns; i++) {
-            if (i != wanted &&
-                lv_names_match(&lv_label_headings[h], 1, table->header[i]) != LV_NONE &&
-                likely == (i == table->first_column || holds_words(table, i))) {
+            if (i != wanted && lv_same_label(lv_label_headings[h], table->header[i]) &&
+                likely == (i == table->first_column || lv_table_is_words(table, i))) {
                 propose(self, i, false);
             }
         }
@@ -89,7 +82,7 @@ static void find_labels(reader *self, size_t wanted)
     }
     propose_headed(self, wanted, true);
     for (size_t i = 0; i < (wanted != LV_NONE ? table->columns : first + 1); i++) {
-        if (i != wanted && holds_words(table, i)) {
+        if (i != wanted && lv_table_is_words(table, i)) {
             propose(self, i, i >= first);
         }
     }
@@ -129,8 +122,8 @@ static bool choose_columns(reader *self, const char *column, lv_error *err)
 
 static bool refuse_size(const reader *self, const char *what, lv_error *err)
 {
-    lv_error_set(err, LV_BAD_INPUT, "more %s than the limit of %zu species", what, LV_MAX_SPECIES);
-    return lv_table_blame(&self->table, LV_NONE, err);
+    return lv_table_reject(&self->table, LV_NONE, err, "more %s than the limit of %zu species",
+                           what, LV_MAX_SPECIES);
 }
 
 static bool read_numbers(reader *self, double *numbers, lv_error *err)
@@ -156,18 +149,16 @@ static bool add_label(reader *self, labelling *by, lv_error *err)
         if (!is_likeliest || (by->guessed && by->column > table->first_column)) {
             return true;
         }
-        lv_error_set(err, LV_BAD_INPUT, "the row has no label");
-        if (repeated) {
-            lv_error_set(err, LV_BAD_INPUT, "\"%s\" labels an earlier row too", label);
-        }
-        return lv_table_blame(table, by->column, err);
+        return repeated ? lv_table_reject(table, by->column, err,
+                                          "\"%s\" labels an earlier row too", label)
+                        : lv_table_reject(table, by->column, err, "the row has no label");
     }
     if (is_likeliest && by->guessed && row == 1 && lv_table_is_number(table, by->column)) {
         table->line = self->first_line;
-        lv_error_set(err, LV_BAD_INPUT,
-                     "\"%s\" is not a number; if this column holds names, head it \"species\"",
-                     by->labels[0]);
-        return lv_table_blame(table, by->column, err);
+        return lv_table_reject(
+            table, by->column, err,
+            "\"%s\" is not a number; if this column holds names, head it \"species\"",
+            by->labels[0]);
     }
     if (LV_RESERVE(self->pool, by->labels, row + 1)) {
         by->labels[row] = lv_pool_format(self->pool, "%s", label);
@@ -243,7 +234,7 @@ static bool read_rows(reader *self, lv_error *err)
 static const char *unprefixed(const lv_value *out, const char *heading)
 {
     const size_t count = out->row_labels != NULL ? out->rows : 0;
-    return heading[0] == 'X' && isdigit((unsigned char)heading[1]) &&
+    return heading[0] == 'X' && lv_is_digit(heading[1]) &&
                    lv_names_find(out->row_labels, count, heading) == LV_NONE &&
                    lv_names_match(out->row_labels, count, heading + 1) != LV_NONE
                ? heading + 1
@@ -299,7 +290,7 @@ static bool read_row(reader *self, const char *wanted, lv_error *err)
         const lv_numeral position = lv_number_text((double)number, 0);
         const char *label = labelled ? lv_table_text(table, column) : position.text;
         const bool same = strcmp(label, wanted) == 0;
-        if (same || (!exact && lv_names_match(&label, 1, wanted) != LV_NONE)) {
+        if (same || (!exact && lv_same_label(label, wanted))) {
             if (line > 0 && same == exact) {
                 return lv_reject(err, "%s: lines %zu and %zu are both labelled \"%s\"", table->name,
                                  line, table->line, wanted);

@@ -17,9 +17,8 @@ typedef struct {
 static void offer(candidates *self, const char *stem, const char *suffix)
 {
     const char *name = lv_pool_format(self->pool, "%s%s", stem, suffix);
-    if (name != NULL && lv_names_find(self->names, self->count, name) == LV_NONE &&
-        LV_RESERVE(self->pool, self->names, self->count + 1)) {
-        self->names[self->count++] = name;
+    if (name != NULL && lv_names_find(self->names, self->count, name) == LV_NONE) {
+        (void)LV_APPEND(self->pool, self->names, self->count, name);
     }
 }
 
@@ -88,8 +87,8 @@ static const char *spell(lv_pool *pool, const lv_spec *spec, const char *heading
     candidates names = {.pool = pool};
     offer_stem(&names, heading, "initial");
     offer_stem(&names, heading, "extinction_threshold");
-    for (size_t k = 0; lv_setting_name(k) != NULL; k++) {
-        offer_stem(&names, heading, lv_setting_name(k));
+    for (size_t k = 0; k < LV_SETTING_COUNT; k++) {
+        offer_stem(&names, heading, lv_setting_names[k]);
     }
     for (; family != NULL; family = family->variant) {
         for (size_t k = 0; k < lv_family_parameter_count(family); k++) {

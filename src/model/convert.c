@@ -127,7 +127,7 @@ static const char *varying_text(const conversion *c, const lv_parameter *p, size
 }
 
 /* Keeps all that is used, however indirectly, by what is kept already. */
-static void keep_the_rest(conversion *c)
+static void keep_dependencies(conversion *c)
 {
     const lv_model *model = c->source->model;
     while (c->kept_more) {
@@ -168,7 +168,7 @@ static bool find_what_is_kept(conversion *c)
         for (size_t i = 0; i < spec->lets.count; i++) {
             keep(c, &c->kept_lets[i]);
         }
-        keep_the_rest(c);
+        keep_dependencies(c);
         /* An old matrix that stays must still drive the new one. */
         c->as_formulas |= *kept_flag(c, lv_model_parameter(model, lv_family_matrix(family)->name));
         for (size_t k = 0; k < lv_family_parameter_count(family); k++) {
@@ -179,7 +179,7 @@ static bool find_what_is_kept(conversion *c)
             }
         }
     }
-    keep_the_rest(c);
+    keep_dependencies(c);
     return lv_pool_check(&c->pool, c->err);
 }
 
@@ -307,9 +307,9 @@ static lv_value *add_parameter(conversion *c, const char *name, lv_element shape
                : NULL;
 }
 
-/* Whether the new form would mistake this name for one of its own. Either matrix of competition
+/* Rejects a name that the new form would mistake for one of its own. Either matrix of competition
  * counts, as its presence decides between the two. */
-static bool is_taken(const conversion *c, const char *name)
+static bool check_name(const conversion *c, const char *name)
 {
     const lv_model *model = c->source->model;
     const lv_family *const rivals[] = {families[c->to], families[LV_CONVERT_ALPHA]};
@@ -320,26 +320,21 @@ static bool is_taken(const conversion *c, const char *name)
     for (size_t f = 0; !is_carried_over && f < (c->to == LV_CONVERT_SIGMA ? 2U : 1U); f++) {
         for (size_t k = 0; k < lv_family_parameter_count(rivals[f]); k++) {
             if (lv_family_parameter_is_named(&rivals[f]->parameters[k], name, &(lv_subscript){0})) {
-                return true;
+                return lv_reject(c->err,
+                                 "the new form needs the name %s, which this model uses; rename it",
+                                 name);
             }
         }
     }
-    return false;
-}
-
-static bool is_free(const conversion *c, const char *name)
-{
-    return !is_taken(c, name) ||
-           lv_reject(c->err, "the new form needs the name %s, which this model uses; rename it",
-                     name);
+    return true;
 }
 
 /* Each is written out in full, as its shape may have come from the old form. */
 static bool carry_over(conversion *c, const lv_parameter *p)
 {
-    lv_value *value = is_free(c, p->name) ? add_parameter(c, p->name, lv_parameter_element(p, 0),
-                                                          p->formula_texts != NULL)
-                                          : NULL;
+    lv_value *value = check_name(c, p->name) ? add_parameter(c, p->name, lv_parameter_element(p, 0),
+                                                             p->formula_texts != NULL)
+                                             : NULL;
     if (value == NULL) {
         return false;
     }
@@ -360,7 +355,7 @@ static bool carry_all_over(conversion *c)
     lets->count = c->spec->parameters.count = 0;
     for (size_t i = 0; ok && i < let_count; i++) {
         if (c->kept_lets[i]) {
-            ok = is_free(c, lets->items[i].name);
+            ok = check_name(c, lets->items[i].name);
             lets->items[lets->count++] = lets->items[i];
         }
     }
@@ -408,7 +403,7 @@ static bool spell_out_event(conversion *c, lv_entries *set)
     return ok;
 }
 
-static bool give(conversion *c, const char *name, size_t rank, const char *rule)
+static bool add_by_rule(conversion *c, const char *name, size_t rank, const char *rule)
 {
     const size_t columns = rank == 2 ? c->n : 1;
     lv_value *value =
@@ -432,9 +427,10 @@ static bool convert(conversion *c)
     for (size_t e = 0; ok && e < c->spec->event_count; e++) {
         ok = spell_out_event(c, &c->spec->events[e].set);
     }
-    return ok && (c->is_family || give(c, "r", 1, "ri")) &&
-           (!needs_capacities || give(c, "K", 1, capacity_rule)) &&
-           give(c, lv_family_matrix(families[c->to])->name, 2, rule != NULL ? rule : "Mij") &&
+    return ok && (c->is_family || add_by_rule(c, "r", 1, "ri")) &&
+           (!needs_capacities || add_by_rule(c, "K", 1, capacity_rule)) &&
+           add_by_rule(c, lv_family_matrix(families[c->to])->name, 2,
+                       rule != NULL ? rule : "Mij") &&
            lv_pool_check(&c->pool, c->err) && lv_pool_check(&c->spec->pool, c->err);
 }
 

@@ -1,19 +1,7 @@
 /* The right-hand side of a system, and its derivatives. */
-#include "model/workspace.h"
-
-#include "model/product.h"
+#include "model/system.h"
 
 #include <string.h>
-
-void lv_system_evaluate(lv_system *self, lv_evaluator *evaluator, double t, const double *x,
-                        double *out)
-{
-    if (evaluator->version != self->version) {
-        lv_evaluator_bind(evaluator, self->values);
-        evaluator->version = self->version;
-    }
-    lv_evaluator_run(evaluator, t, x, out);
-}
 
 /* The states followed by the results of the products, which is what the flows read. */
 static const double *extend(lv_system *self, double t, const double *x)
@@ -74,10 +62,7 @@ static size_t column_of(const gathering *g, const lv_partial *entry)
 static void add_product(const lv_system *self, const gathering *g, size_t first_operand_entry,
                         size_t result, double weight, double *row)
 {
-    const lv_product *p = self->model->products;
-    while (result >= p->result + p->rows) {
-        p++;
-    }
+    const lv_product *p = lv_model_product_of(self->model, result);
     const size_t first_slot = p->first + (result - p->result) * p->row_stride;
     for (size_t k = first_operand_entry; k < g->partials->count; k++) {
         const lv_partial *entry = &g->partials->entries[k];

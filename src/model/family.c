@@ -2,33 +2,6 @@
 
 #include <string.h>
 
-static const lv_family *const families[] = {
-    &lv_family_logistic,
-    &lv_family_competition,
-    &lv_family_predator_prey,
-    &lv_family_logistic_prey,
-    &lv_family_holling2,
-    &lv_family_rosenzweig_macarthur,
-    &lv_family_glv,
-    &lv_family_community,
-    &lv_family_consumer_resource,
-    NULL, /* custom */
-};
-
-bool lv_family_find(const char *name, const lv_family **family, lv_error *err)
-{
-    const char *names[LV_COUNT(families)];
-    for (size_t i = 0; i < LV_COUNT(families); i++) {
-        names[i] = families[i] != NULL ? families[i]->name : "custom";
-    }
-    const size_t index = lv_names_find(names, LV_COUNT(names), name);
-    if (index == LV_NONE) {
-        return lv_reject_unknown(err, "model", name, names, LV_COUNT(names));
-    }
-    *family = families[index];
-    return true;
-}
-
 size_t lv_family_group_count(const lv_family *self)
 {
     return self->groups[1].symbol != NULL ? 2 : 1;
@@ -47,11 +20,10 @@ bool lv_family_parameter_is_named(const lv_family_parameter *self, const char *n
                                   lv_subscript *at)
 {
     const size_t length = strlen(self->name);
-    const size_t rank =
-        (size_t)(self->rows != LV_OVER_NOTHING) + (size_t)(self->columns != LV_OVER_NOTHING);
     *at = (lv_subscript){0};
     return strncmp(name, self->name, length) == 0 &&
-           (name[length] == '\0' || lv_subscript_read(at, self->name, rank, true, name + length));
+           (name[length] == '\0' ||
+            lv_subscript_read(at, self->name, lv_family_parameter_rank(self), true, name + length));
 }
 
 const lv_family_parameter *lv_family_matrix(const lv_family *self)
@@ -82,6 +54,7 @@ bool lv_family_is_sizable(const lv_family *self)
 lv_state_range lv_model_group(const lv_model *model, lv_over group)
 {
     const size_t split = model->first_group_size;
-    return group == LV_OVER_SECOND_GROUP ? (lv_state_range){split, model->n - split}
-                                         : (lv_state_range){0, split};
+    return group == LV_OVER_SECOND_GROUP
+               ? (lv_state_range){split, model->n - split}
+               : (lv_state_range){0, group == LV_OVER_NOTHING ? model->n : split};
 }

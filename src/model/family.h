@@ -1,5 +1,5 @@
-/* The model library. A family is data: its parameters, and a growth formula for each group of
- * species. To add one, write a file in families/ and list it in family.c. */
+/* A family of models is data: its parameters, and a growth formula for each group of species. The
+ * families themselves are in families.c. */
 #ifndef LV_MODEL_FAMILY_H
 #define LV_MODEL_FAMILY_H
 
@@ -56,15 +56,19 @@ typedef struct lv_family {
     const struct lv_family *variant;
 } lv_family;
 
-extern const lv_family lv_family_logistic, lv_family_competition, lv_family_scaled_competition,
-    lv_family_predator_prey, lv_family_logistic_prey, lv_family_holling2,
-    lv_family_rosenzweig_macarthur, lv_family_glv, lv_family_community, lv_family_consumer_resource;
+/* The three that a model can be converted between. */
+extern const lv_family lv_family_competition, lv_family_scaled_competition, lv_family_glv;
 
 /* The family of that name, or NULL for "custom". */
 LV_MUST bool lv_family_find(const char *name, const lv_family **family, lv_error *err);
 
 size_t lv_family_group_count(const lv_family *self);
 size_t lv_family_parameter_count(const lv_family *self);
+
+static inline size_t lv_family_parameter_rank(const lv_family_parameter *self)
+{
+    return (size_t)(self->rows != LV_OVER_NOTHING) + (size_t)(self->columns != LV_OVER_NOTHING);
+}
 
 /* Whether `name` is that of the parameter, or of one of its elements (then `at`). */
 bool lv_family_parameter_is_named(const lv_family_parameter *self, const char *name,
@@ -79,7 +83,7 @@ lv_over lv_family_group_of(const lv_family *self, const char *symbol);
 /* Whether it takes any number of species. */
 bool lv_family_is_sizable(const lv_family *self);
 
-/* The states of one group in a model of a family. */
+/* The states of one group in a model of a family; for LV_OVER_NOTHING, all the states. */
 typedef struct {
     size_t first, count;
 } lv_state_range;

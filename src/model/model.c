@@ -1,30 +1,11 @@
 #include "model/model.h"
 
-#include "base/number.h"
-#include "model/draw.h"
-
 #include <stdio.h>
 
 const char *const lv_method_names[LV_METHOD_COUNT] = {
     "auto",   "rk2",    "rk4",    "rkf45", "rkck",    "rk8pd",
     "rk1imp", "rk2imp", "rk4imp", "bsimp", "msadams", "msbdf",
 };
-
-static bool in_range(lv_range range, double value)
-{
-    return isfinite(value) &&
-           (range == LV_RANGE_ANY || value > 0 || (range == LV_RANGE_NONNEGATIVE && value == 0));
-}
-
-bool lv_range_check(lv_range range, const char *name, double value, lv_error *err)
-{
-    if (in_range(range, value)) {
-        return true;
-    }
-    const char *rule = range == LV_RANGE_POSITIVE ? "be positive" : "not be negative";
-    return lv_reject(err, "%s is %s, but must %s", name, lv_number_text(value, 0).text,
-                     isfinite(value) ? rule : "be finite");
-}
 
 void lv_model_free(lv_model *self)
 {
@@ -99,6 +80,16 @@ lv_name lv_model_slot_name(const lv_model *self, size_t slot)
     return name;
 }
 
+const lv_parameter *lv_draw_of_field(const lv_model *model, size_t slot)
+{
+    /* A draw's fields follow it in the list of parameters. */
+    const lv_parameter *p = lv_model_parameter_of(model, slot);
+    while (p->internal) {
+        p--;
+    }
+    return p->draw != LV_NONE && slot >= p->draw && slot < p->draw + LV_FIELD_COUNT ? p : NULL;
+}
+
 bool lv_model_check_slot(const lv_model *self, size_t slot, double value, lv_error *err)
 {
     const lv_parameter *drawn = lv_draw_of_field(self, slot);
@@ -106,6 +97,20 @@ bool lv_model_check_slot(const lv_model *self, size_t slot, double value, lv_err
         return lv_draw_check(drawn->distribution, (lv_draw_field)(slot - drawn->draw), value, err);
     }
     const lv_range range = lv_model_range(self, slot);
-    return in_range(range, value) ||
+    return lv_range_holds(range, value) ||
            lv_range_check(range, lv_model_slot_name(self, slot).text, value, err);
+}
+
+bool lv_draw_check_values(const lv_parameter *parameter, const lv_model *model,
+                          const double *values, lv_error *err)
+{
+    const bool bounded = parameter->range != LV_RANGE_ANY || parameter->unit_diagonal;
+    for (size_t k = 0; k < lv_parameter_size(parameter); k++) {
+        const size_t slot = parameter->first + k;
+        if ((bounded || !isfinite(values[slot])) &&
+            !lv_model_check_slot(model, slot, values[slot], err)) {
+            return lv_fail_at(err, "in this draw");
+        }
+    }
+    return true;
 }

@@ -8,43 +8,9 @@
 #ifndef LV_MODEL_MODEL_H
 #define LV_MODEL_MODEL_H
 
-#include "base/names.h"
 #include "expr/derive.h"
 #include "model/events.h"
-
-typedef enum {
-    LV_RANGE_ANY,
-    LV_RANGE_NONNEGATIVE,
-    LV_RANGE_POSITIVE,
-} lv_range;
-
-/* Rejects a value that is not finite or is out of range: "<name> is -1, but must be positive". */
-LV_MUST bool lv_range_check(lv_range range, const char *name, double value, lv_error *err);
-
-typedef enum {
-    LV_DRAW_NORMAL,
-    LV_DRAW_UNIFORM,
-    LV_DRAW_LOGNORMAL,
-} lv_distribution;
-
-/* A named scalar, vector or matrix. Its elements are consecutive *slots*, row by row, in the
- * model's one array of parameter values. */
-typedef struct {
-    const char *name;
-    size_t rank;          /* 0, 1 or 2 */
-    size_t rows, columns; /* a vector has one column */
-    size_t first;         /* slot */
-    lv_range range;
-    bool unit_diagonal; /* the diagonal is positive, and 1 unless given */
-    bool internal;      /* a field of a random draw or a latch, not a quantity to estimate */
-    bool dormant;       /* only a formula that was overridden used it */
-    /* NULL, or for each element the formula that gives it, or LV_NO_EXPR. The slot of an element
-     * with a formula is not read by the equations. */
-    const lv_expr *formulas;
-    const char *const *formula_texts;
-    size_t draw; /* LV_NONE, or the first slot of the fields it is drawn with (model/draw.h) */
-    lv_distribution distribution;
-} lv_parameter;
+#include "model/parameter.h"
 
 /* A large matrix stays out of the graph. Its product with a vector,
  *     y[i] = sum over j of values[first + i * row_stride + j * column_stride] * operand[j],
@@ -55,6 +21,11 @@ typedef struct {
     size_t first, row_stride, column_stride;
     size_t operand, result;
 } lv_product;
+
+/* Fills result[0..rows) from operand[0..columns). One of the two strides is 1. The result does
+ * not depend on the number of threads. */
+void lv_product_apply(const lv_product *self, const double *values, const double *operand,
+                      double *result, size_t threads);
 
 typedef struct {
     size_t state;
@@ -104,6 +75,7 @@ typedef struct {
 } lv_solver;
 
 typedef struct {
+    const char *species;
     size_t state;
     double from, to, value;
 } lv_introduction;
@@ -113,7 +85,7 @@ typedef struct {
     double length;
     size_t cells;            /* 0 unless given */
     const double *diffusion; /* for each state */
-    const lv_introduction *introductions;
+    lv_introduction *introductions;
     size_t introduction_count;
 } lv_space;
 
@@ -211,15 +183,14 @@ void lv_model_free(lv_model *self);
 LV_MUST bool lv_model_find_species(const lv_model *self, const char *name, size_t *state,
                                    lv_error *err);
 
-static inline size_t lv_parameter_size(const lv_parameter *self)
+/* The product that a state past the real ones is a row of. */
+static inline const lv_product *lv_model_product_of(const lv_model *self, size_t state)
 {
-    return self->rows * self->columns;
-}
-
-/* Whether element number `element` is on a unit diagonal. */
-static inline bool lv_parameter_is_unit(const lv_parameter *self, size_t element)
-{
-    return self->unit_diagonal && element % (self->columns + 1) == 0;
+    const lv_product *product = self->products;
+    while (state >= product->result + product->rows) {
+        product++;
+    }
+    return product;
 }
 
 /* The parameter of exactly that name, or NULL. */
@@ -231,15 +202,18 @@ bool lv_model_has_formula(const lv_model *self, size_t slot);
 /* Whether any event, or any that is `endless`, sets a parameter from what the `uses` bits name. */
 bool lv_model_sets_parameters(const lv_model *self, bool endless, unsigned uses);
 
-typedef struct {
-    char text[256];
-} lv_name;
-
 /* "K", "K2", "alpha12" or, past nine rows or columns, "alpha1_12". */
 lv_name lv_model_slot_name(const lv_model *self, size_t slot);
 
 /* Rejects a value that the slot may not hold. */
 LV_MUST bool lv_model_check_slot(const lv_model *self, size_t slot, double value, lv_error *err);
+
+/* The drawn parameter that `slot` is a field of, or NULL. */
+const lv_parameter *lv_draw_of_field(const lv_model *model, size_t slot);
+
+/* Rejects a draw that has left an element of `values` outside the parameter's range. */
+LV_MUST bool lv_draw_check_values(const lv_parameter *parameter, const lv_model *model,
+                                  const double *values, lv_error *err);
 
 /* Parses an expression in the model's own names (species, parameters, `let`, t) into `graph`, a
  * copy of the model's. */

@@ -93,7 +93,7 @@ bool lv_monomials_init(lv_monomials *self, lv_graph *graph, lv_error *err)
 {
     const size_t count = graph->count;
     *self = (lv_monomials){.graph = graph};
-    self->factored = LV_NEW(&self->pool, factored, count);
+    self->factored = LV_NEW(&graph->pool, factored, count);
     if (self->factored == NULL) {
         return lv_out_of_memory(err);
     }
@@ -103,22 +103,16 @@ bool lv_monomials_init(lv_monomials *self, lv_graph *graph, lv_error *err)
     return lv_graph_check(graph, err);
 }
 
-void lv_monomials_free(lv_monomials *self)
-{
-    lv_pool_free(&self->pool);
-    *self = (lv_monomials){0};
-}
-
 bool lv_monomials_expand(lv_monomials *self, lv_monomial multiplier, lv_expr root, lv_error *err)
 {
     lv_graph *g = self->graph;
-    if (!LV_RESERVE(&self->pool, self->pending, 1)) {
+    if (!LV_RESERVE(&g->pool, self->pending, 1)) {
         return lv_out_of_memory(err);
     }
     self->pending[0] = product(g, (factored){multiplier, LV_ONE}, self->factored[root]);
     for (size_t waiting = 1, terms = 1; waiting > 0;) {
-        if (!LV_RESERVE(&self->pool, self->pending, waiting + 1) ||
-            !LV_RESERVE(&self->pool, self->items, self->count + 1)) {
+        if (!LV_RESERVE(&g->pool, self->pending, waiting + 1) ||
+            !LV_RESERVE(&g->pool, self->items, self->count + 1)) {
             return lv_out_of_memory(err);
         }
         const factored f = self->pending[--waiting];

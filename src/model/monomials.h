@@ -17,8 +17,7 @@ typedef struct {
 lv_monomial lv_monomial_of(size_t state);
 
 typedef struct {
-    lv_pool pool;
-    lv_graph *graph;
+    lv_graph *graph;              /* whose pool holds the arrays */
     struct lv_factored *factored; /* each node that the graph had at first */
     struct lv_factored *pending;
     lv_monomial *items; /* the result so far; the caller may reorder or empty it */
@@ -27,7 +26,6 @@ typedef struct {
 
 /* Prepares to expand any expression that is now in `graph`, which is borrowed and will grow. */
 LV_MUST bool lv_monomials_init(lv_monomials *self, lv_graph *graph, lv_error *err);
-void lv_monomials_free(lv_monomials *self);
 
 /* Appends the terms of `multiplier` times `root`. Only sums that hold a state are taken apart, so
  * a parameter given as a formula stays whole. */

@@ -1,7 +1,9 @@
-/* The kernels are written once, on vectors of four that the compiler fits to each instruction set.
+/* The dense matrix-vector product of a large model.
+ *
+ * The kernels are written once, on vectors of four that the compiler fits to each instruction set.
  * Wider ones are slower: they straddle cache lines, and it is the cache that sets the pace. Every
  * sum is taken in the same order on all sets, and on any number of threads. */
-#include "model/product.h"
+#include "model/model.h"
 
 #include "base/cpu.h"
 
@@ -9,10 +11,10 @@
 
 enum {
     LANES = 4,
-    LINE = 2 * LANES, /* entries in a cache line */
-    AHEAD = 16,       /* vectors to prefetch by */
-    BAND = 4,         /* rows that share each load of the operand */
-    SHARE = 1 << 16   /* the fewest entries that repay a thread */
+    LINE = 2 * LANES,            /* entries in a cache line */
+    AHEAD = 16,                  /* vectors to prefetch by */
+    BAND = 4,                    /* rows that share each load of the operand */
+    ENTRIES_PER_THREAD = 1 << 16 /* the fewest that repay starting one */
 };
 
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
@@ -89,11 +91,6 @@ KERNEL void multiply(slice s)
     }
 }
 
-static void multiply_portable(const slice *s)
-{
-    multiply(*s);
-}
-
 #if LV_X86
 LV_TARGET_AVX2 static void multiply_avx2(const slice *s)
 {
@@ -101,13 +98,17 @@ LV_TARGET_AVX2 static void multiply_avx2(const slice *s)
 }
 #endif
 
-static void (*const kernels[LV_ISA_COUNT])(const slice *) = {
-    multiply_portable,
+static void multiply_with(lv_isa isa, const slice *s)
+{
 #if LV_X86
-    multiply_avx2,
-    multiply_avx2,
+    if (isa >= LV_ISA_AVX2) {
+        multiply_avx2(s);
+        return;
+    }
 #endif
-};
+    (void)isa;
+    multiply(*s);
+}
 
 /* Part k of `parts`, which begins on a cache line of its own in the result. */
 static slice part_of(slice whole, size_t k, size_t parts)
@@ -127,15 +128,15 @@ void lv_product_apply(const lv_product *self, const double *values, const double
     slice whole = {values + self->first, operand, NULL, self->rows, self->columns, self->row_stride,
                    self->column_stride};
     whole.result = result;
-    const size_t worthwhile = self->rows * self->columns / SHARE;
+    const size_t worthwhile = self->rows * self->columns / ENTRIES_PER_THREAD;
     const size_t parts = threads < worthwhile ? threads : worthwhile;
     if (parts <= 1) {
-        kernels[isa](&whole);
+        multiply_with(isa, &whole);
         return;
     }
 #pragma omp parallel for schedule(static) num_threads((int)parts)
     for (size_t k = 0; k < parts; k++) {
         const slice part = part_of(whole, k, parts);
-        kernels[isa](&part);
+        multiply_with(isa, &part);
     }
 }

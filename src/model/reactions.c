@@ -21,11 +21,7 @@ typedef struct {
 /* The output that `e` will be. A failure is left in the graph's pool. */
 static size_t add_root(builder *b, roots *list, lv_expr e)
 {
-    if (!LV_RESERVE(&b->graph.pool, list->items, list->count + 1)) {
-        return 0;
-    }
-    list->items[list->count] = e;
-    return list->count++;
+    return LV_APPEND(&b->graph.pool, list->items, list->count, e) ? list->count - 1 : 0;
 }
 
 /* Adds the law for terms that share their varying part and their first state. */
@@ -120,15 +116,6 @@ static bool add_stated(builder *b, size_t index, lv_error *err)
     return add_law(b, true, index, &whole, 1, err);
 }
 
-const lv_product *lv_reactions_product(const lv_reactions *self, size_t state)
-{
-    const lv_product *product = self->model->products;
-    while (state >= product->result + product->rows) {
-        product++;
-    }
-    return product;
-}
-
 /* Leaves `operands` NULL unless each is a fixed multiple of one state. */
 static bool add_operands(builder *b, lv_error *err)
 {
@@ -164,7 +151,7 @@ static bool write_out_products(builder *b, lv_error *err)
             continue;
         }
         terms->items[k] = terms->items[--terms->count];
-        const lv_product *p = lv_reactions_product(b->self, m.states[1]);
+        const lv_product *p = lv_model_product_of(model, m.states[1]);
         const size_t row = p->first + (m.states[1] - p->result) * p->row_stride;
         for (size_t j = 0; j < p->columns; j++) {
             const lv_expr entry = lv_leaf(&b->graph, LV_OP_PARAMETER, row + j * p->column_stride);
@@ -265,7 +252,6 @@ bool lv_reactions_init(lv_reactions *self, const lv_model *model, lv_error *err)
     }
     builder b = {.self = self};
     const bool ok = build(&b, err);
-    lv_monomials_free(&b.terms);
     lv_graph_free(&b.graph);
     return ok;
 }

@@ -45,7 +45,4 @@ typedef struct {
 LV_MUST bool lv_reactions_init(lv_reactions *self, const lv_model *model, lv_error *err);
 void lv_reactions_free(lv_reactions *self);
 
-/* The product that a state past the real ones is a row of. */
-const lv_product *lv_reactions_product(const lv_reactions *self, size_t state);
-
 #endif

@@ -2,7 +2,6 @@
 
 #include "base/limits.h"
 #include "base/number.h"
-#include "model/symbol.h"
 
 #include <string.h>
 
@@ -26,11 +25,7 @@ void lv_spec_free(lv_spec *self)
 
 bool lv_spec_add(lv_spec *self, lv_entries *list, const lv_entry *entry, lv_error *err)
 {
-    if (!LV_RESERVE(&self->pool, list->items, list->count + 1)) {
-        return lv_out_of_memory(err);
-    }
-    list->items[list->count++] = *entry;
-    return true;
+    return LV_APPEND(&self->pool, list->items, list->count, *entry) || lv_out_of_memory(err);
 }
 
 const char *lv_value_formula(const lv_value *self, size_t index)
@@ -134,10 +129,11 @@ static bool check_section(const char *name, lv_error *err)
     static const char *const others[] = {"time.at", "solver.method", "space.length", "space.cells",
                                          "space.diffusion"};
     const size_t section = strcspn(name, ".");
-    const char *paths[LV_TARGET_MAX_STEPS - LV_TARGET_START + 1 + LV_COUNT(others)];
+    const char *paths[LV_SETTING_COUNT + LV_COUNT(others)];
     size_t count = 0;
     for (size_t k = 0; name[section] == '.' && k < LV_COUNT(paths); k++) {
-        const char *path = k < LV_COUNT(others) ? others[k] : lv_setting_name(k - LV_COUNT(others));
+        const char *path =
+            k < LV_COUNT(others) ? others[k] : lv_setting_names[k - LV_COUNT(others)];
         if (strncmp(path, name, section + 1) == 0) {
             paths[count++] = path;
         }

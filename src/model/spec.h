@@ -3,7 +3,6 @@
 #ifndef LV_MODEL_SPEC_H
 #define LV_MODEL_SPEC_H
 
-#include "model/draw.h"
 #include "model/target.h"
 
 /* A scalar, vector or matrix of numbers and formulas. A number that is NaN is not given. */
@@ -51,11 +50,6 @@ typedef struct {
     lv_entry rate;
 } lv_reaction_spec;
 
-typedef struct {
-    const char *species;
-    double from, to, value;
-} lv_introduction_spec;
-
 typedef struct lv_spec {
     lv_pool pool;
     const char *source; /* the file's name, for messages */
@@ -71,9 +65,7 @@ typedef struct lv_spec {
     size_t event_count;
     lv_time time;
     lv_solver solver;
-    lv_space space; /* without its arrays */
-    lv_introduction_spec *introductions;
-    size_t introduction_count;
+    lv_space space;      /* without `diffusion`, or the states of its introductions */
     const char **tables; /* the paths of the tables that were read */
     size_t table_count;
     /* An open model is one to be fitted: parameters may lack values, and a name that custom

@@ -1,5 +1,6 @@
 #include "model/symbol.h"
 
+#include "base/number.h"
 #include "model/spec.h"
 
 #include <stdio.h>
@@ -66,7 +67,7 @@ static const lv_parameter *array_named(const lv_model *model, const char *name, 
 
 static bool in_subscript(char c)
 {
-    return c == '_' || (c >= '0' && c <= '9');
+    return c == '_' || lv_is_digit(c);
 }
 
 lv_reference lv_reference_find(const lv_model *model, const char *name)
@@ -153,8 +154,8 @@ void lv_error_unknown_symbol(lv_error *err, const lv_model *model, const char *n
     for (size_t i = 0; any && i < model->spec->lets.count; i++) {
         lv_suggestion_offer(&suggestion, model->spec->lets.items[i].name);
     }
-    for (size_t i = 0; !any && lv_setting_name(i) != NULL; i++) {
-        const char *path = lv_setting_name(i);
+    for (size_t i = 0; !any && i < LV_SETTING_COUNT; i++) {
+        const char *path = lv_setting_names[i];
         if (strcmp(strchr(path, '.') + 1, name) == 0) {
             lv_error_append(err, "; did you mean \"%s\"?", path);
             return;
@@ -176,17 +177,6 @@ void lv_error_unknown_symbol(lv_error *err, const lv_model *model, const char *n
             separator = ", ";
         }
     }
-}
-
-lv_name lv_shape_name(size_t rank, size_t rows, size_t columns)
-{
-    lv_name name = {"one number"};
-    if (rank == 1) {
-        (void)snprintf(name.text, sizeof name.text, "a vector of %zu", rows);
-    } else if (rank == 2) {
-        (void)snprintf(name.text, sizeof name.text, "a %zu by %zu matrix", rows, columns);
-    }
-    return name;
 }
 
 lv_element lv_parameter_element(const lv_parameter *parameter, size_t index)
@@ -256,20 +246,64 @@ lv_expr lv_symbol_value(lv_symbol self, const lv_model *model, lv_graph *graph)
     }
 }
 
+bool lv_formula_resolve(lv_formula *self, const lv_model *model, lv_element at, lv_graph *graph,
+                        lv_expr *out, lv_error *err)
+{
+    for (size_t k = 0; k < self->name_count; k++) {
+        lv_symbol symbol;
+        if (!lv_symbol_find(&symbol, model, self->names[k], at, err)) {
+            return false;
+        }
+        self->values[k] = lv_symbol_value(symbol, model, graph);
+    }
+    *out = lv_formula_build(self, graph);
+    return lv_graph_check(graph, err);
+}
+
 bool lv_model_parse(const lv_model *self, lv_graph *graph, const char *text, lv_expr *out,
                     lv_error *err)
 {
     lv_pool pool = {0};
     lv_formula formula;
-    bool ok = lv_formula_parse(&formula, &pool, text, err);
-    for (size_t i = 0; ok && i < formula.name_count; i++) {
-        lv_symbol symbol;
-        ok = lv_symbol_find(&symbol, self, formula.names[i], (lv_element){0}, err);
-        formula.values[i] = ok ? lv_symbol_value(symbol, self, graph) : LV_ZERO;
-    }
-    if (ok) {
-        *out = lv_formula_build(&formula, graph);
-    }
+    const bool ok = lv_formula_parse(&formula, &pool, text, err) &&
+                    lv_formula_resolve(&formula, self, (lv_element){0}, graph, out, err);
     lv_pool_free(&pool);
-    return ok && lv_graph_check(graph, err);
+    return ok;
+}
+
+static bool find_states(lv_target *self, lv_target_kind kind, const lv_model *model,
+                        const char *species, lv_error *err)
+{
+    *self = (lv_target){kind, 0, species == NULL ? model->n : 1};
+    return species == NULL || lv_model_find_species(model, species, &self->first, err);
+}
+
+bool lv_target_find(lv_target *self, const lv_model *model, const char *name, lv_error *err)
+{
+    const char *rest = NULL;
+    if (lv_path_split(name, "initial", &rest)) {
+        return find_states(self, LV_TARGET_INITIAL, model, rest, err);
+    }
+    if (lv_path_split(name, "extinction_threshold", &rest)) {
+        return find_states(self, LV_TARGET_THRESHOLD, model, rest, err);
+    }
+    *self = (lv_target){LV_TARGET_PARAMETER, 0, 1};
+    if (lv_setting_find(name, &self->kind)) {
+        return true;
+    }
+    if (lv_path_split(name, "parameters", &rest) && rest != NULL) {
+        name = rest;
+    }
+    const lv_reference found = lv_reference_find(model, name);
+    if (found.parameter == NULL) {
+        lv_error_unknown_symbol(err, model, name, false);
+        return false;
+    }
+    self->first = found.parameter->first;
+    if (found.element == LV_NONE) {
+        self->count = lv_parameter_size(found.parameter);
+    } else {
+        self->first += found.element;
+    }
+    return true;
 }

@@ -59,7 +59,8 @@ LV_MUST bool lv_symbol_find(lv_symbol *self, const lv_model *model, const char *
 /* In `graph`, which is the model's or a copy of it. */
 lv_expr lv_symbol_value(lv_symbol self, const lv_model *model, lv_graph *graph);
 
-/* "one number", "a vector of 3" or "a 2 by 2 matrix". */
-lv_name lv_shape_name(size_t rank, size_t rows, size_t columns);
+/* Builds a formula with each name at its value, which must be built already. */
+LV_MUST bool lv_formula_resolve(lv_formula *self, const lv_model *model, lv_element at,
+                                lv_graph *graph, lv_expr *out, lv_error *err);
 
 #endif

@@ -1,8 +1,7 @@
 /* The values of a system: making, copying, changing and checking them. */
-#include "model/workspace.h"
+#include "model/system.h"
 
 #include "base/number.h"
-#include "model/draw.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -16,14 +15,12 @@ static void make_evaluators(lv_workspace *w, const lv_model *model)
     w->formulas = lv_evaluator_make(pool, &model->formula_tape);
     w->form = lv_evaluator_make(pool, &model->form.tape);
     w->events = LV_NEW(pool, lv_event_evaluators, model->event_count);
-    size_t most_assigned = 0;
     for (size_t e = 0; w->events != NULL && e < model->event_count; e++) {
         const lv_event *event = &model->events[e];
         w->events[e].values = lv_evaluator_make(pool, &event->values);
         w->events[e].schedule = lv_evaluator_make(pool, &event->schedule);
-        most_assigned = event->count > most_assigned ? event->count : most_assigned;
+        w->events[e].assigned = LV_NEW(pool, double, event->count);
     }
-    w->assigned = LV_NEW(pool, double, most_assigned);
 }
 
 bool lv_system_init(lv_system *self, const lv_model *model, lv_error *err)
@@ -109,6 +106,16 @@ void lv_system_set_slot(lv_system *self, size_t slot, double value)
         lv_draw_fill(drawn, self->work->own_values);
         self->work->is_redrawn = true;
     }
+}
+
+void lv_system_evaluate(lv_system *self, lv_evaluator *evaluator, double t, const double *x,
+                        double *out)
+{
+    if (evaluator->version != self->version) {
+        lv_evaluator_bind(evaluator, self->values);
+        evaluator->version = self->version;
+    }
+    lv_evaluator_run(evaluator, t, x, out);
 }
 
 static bool has_no_formula(const lv_model *model, const lv_target *target, lv_error *err)
@@ -265,8 +272,9 @@ bool lv_system_schedule(lv_system *self, size_t event, lv_schedule *out, lv_erro
 
 const double *lv_system_event_values(lv_system *self, size_t event, double t, const double *x)
 {
-    lv_system_evaluate(self, &self->work->events[event].values, t, x, self->work->assigned);
-    return self->work->assigned;
+    lv_event_evaluators *e = &self->work->events[event];
+    lv_system_evaluate(self, &e->values, t, x, e->assigned);
+    return e->assigned;
 }
 
 void lv_system_form(lv_system *self, double terms[LV_TERM_COUNT])

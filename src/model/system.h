@@ -9,6 +9,35 @@
 #include "model/target.h"
 
 typedef struct {
+    lv_evaluator values, schedule;
+    double *assigned;
+} lv_event_evaluators;
+
+/* The derivatives by the parameters chosen with lv_system_select. */
+typedef struct {
+    lv_pool pool;
+    lv_partials partials;
+    lv_evaluator evaluator;
+    size_t *column_of; /* by slot; LV_NONE if not chosen */
+    size_t count;
+} lv_selection;
+
+/* The private part of a system. */
+typedef struct {
+    lv_pool pool;
+    /* Room for the system's own parameters. It stays untouched, and so takes no memory, until one
+     * differs from the model's. */
+    double *own_values;
+    bool is_redrawn; /* since the draws were last checked */
+    lv_evaluator flows, operands, jacobian, formulas, form;
+    lv_event_evaluators *events;
+    lv_selection selection;
+    double *extended; /* the states, then the results of the products */
+    double *operand_values;
+    double *zeros, *growth;
+} lv_workspace;
+
+typedef struct {
     const lv_model *model;
     size_t n;
     const double *values; /* by slot; change them with lv_system_set_slot */
@@ -17,7 +46,7 @@ typedef struct {
     lv_time time;
     lv_solver solver;
     size_t threads; /* that a large matrix product may use; 1 at first */
-    struct lv_workspace *work;
+    lv_workspace *work;
 } lv_system;
 
 LV_MUST bool lv_system_init(lv_system *self, const lv_model *model, lv_error *err);

@@ -1,26 +1,20 @@
 #include "model/target.h"
 
 #include "base/number.h"
-#include "model/symbol.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#define TIGHTEST_RTOL 1e-15
-#define LOOSEST_RTOL 0.1
+/* Of solver.rtol: a few roundings of a double, and one correct digit. */
+static const double TIGHTEST_RTOL = 1e-15, LOOSEST_RTOL = 0.1;
 
-static const char *const setting_names[] = {"time.start",      "time.end",    "time.step",
-                                            "time.period",     "solver.rtol", "solver.atol",
-                                            "solver.max_steps"};
-
-const char *lv_setting_name(size_t index)
-{
-    return index < LV_COUNT(setting_names) ? setting_names[index] : NULL;
-}
+const char *const lv_setting_names[LV_SETTING_COUNT] = {
+    "time.start",  "time.end",    "time.step",       "time.period",
+    "solver.rtol", "solver.atol", "solver.max_steps"};
 
 bool lv_setting_find(const char *name, lv_target_kind *kind)
 {
-    const size_t index = lv_names_find(setting_names, LV_COUNT(setting_names), name);
+    const size_t index = lv_names_find(lv_setting_names, LV_SETTING_COUNT, name);
     if (index != LV_NONE) {
         *kind = (lv_target_kind)(LV_TARGET_START + index);
     }
@@ -29,7 +23,7 @@ bool lv_setting_find(const char *name, lv_target_kind *kind)
 
 bool lv_setting_check(lv_target_kind kind, double value, lv_error *err)
 {
-    const char *name = setting_names[kind - LV_TARGET_START];
+    const char *name = lv_setting_names[kind - LV_TARGET_START];
     lv_range range = kind == LV_TARGET_ATOL ? LV_RANGE_NONNEGATIVE : LV_RANGE_POSITIVE;
     if (kind == LV_TARGET_START || kind == LV_TARGET_END) {
         range = LV_RANGE_ANY;
@@ -94,43 +88,6 @@ bool lv_path_split(const char *name, const char *key, const char **rest)
         return false;
     }
     *rest = name[length] == '.' ? name + length + 1 : NULL;
-    return true;
-}
-
-static bool find_states(lv_target *self, lv_target_kind kind, const lv_model *model,
-                        const char *species, lv_error *err)
-{
-    *self = (lv_target){kind, 0, species == NULL ? model->n : 1};
-    return species == NULL || lv_model_find_species(model, species, &self->first, err);
-}
-
-bool lv_target_find(lv_target *self, const lv_model *model, const char *name, lv_error *err)
-{
-    const char *rest = NULL;
-    if (lv_path_split(name, "initial", &rest)) {
-        return find_states(self, LV_TARGET_INITIAL, model, rest, err);
-    }
-    if (lv_path_split(name, "extinction_threshold", &rest)) {
-        return find_states(self, LV_TARGET_THRESHOLD, model, rest, err);
-    }
-    *self = (lv_target){LV_TARGET_PARAMETER, 0, 1};
-    if (lv_setting_find(name, &self->kind)) {
-        return true;
-    }
-    if (lv_path_split(name, "parameters", &rest) && rest != NULL) {
-        name = rest;
-    }
-    const lv_reference found = lv_reference_find(model, name);
-    if (found.parameter == NULL) {
-        lv_error_unknown_symbol(err, model, name, false);
-        return false;
-    }
-    self->first = found.parameter->first;
-    if (found.element == LV_NONE) {
-        self->count = lv_parameter_size(found.parameter);
-    } else {
-        self->first += found.element;
-    }
     return true;
 }
 

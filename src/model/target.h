@@ -24,6 +24,7 @@ typedef struct {
     size_t first, count;
 } lv_target;
 
+/* In symbol.c, with the other names. */
 LV_MUST bool lv_target_find(lv_target *self, const lv_model *model, const char *name,
                             lv_error *err);
 
@@ -35,10 +36,10 @@ bool lv_target_skips(const lv_target *self, const lv_model *model, size_t index)
 LV_MUST bool lv_target_check(const lv_target *self, const lv_model *model, double value,
                              lv_error *err);
 
-/* The settings are the targets from LV_TARGET_START on. */
+/* The settings are the targets from LV_TARGET_START on. These are their paths. */
+#define LV_SETTING_COUNT ((size_t)(LV_TARGET_MAX_STEPS - LV_TARGET_START + 1))
+extern const char *const lv_setting_names[LV_SETTING_COUNT];
 
-/* The path of setting number `index`; NULL past the last. */
-const char *lv_setting_name(size_t index);
 bool lv_setting_find(const char *name, lv_target_kind *kind);
 LV_MUST bool lv_setting_check(lv_target_kind kind, double value, lv_error *err);
 void lv_setting_store(lv_target_kind kind, double value, lv_time *time, lv_solver *solver);

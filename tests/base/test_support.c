@@ -1,8 +1,8 @@
 /* Pools, messages and names. */
 #include "support/test.h"
 
-#include "base/cpu_quota.h"
 #include "base/text.h"
+#include "base/threads.h"
 
 #include <string.h>
 

@@ -1,28 +1,8 @@
 #include "input/model/reader.h"
 
 #include "base/number.h"
-#include "input/model/syntax.h"
 
-#include <pthread.h>
 #include <string.h>
-
-cJSON *lv_reader_parse(const char *text, lv_error *err)
-{
-    if (!lv_json_check(text, err)) {
-        return NULL;
-    }
-    /* cJSON notes the outcome of every parse in a global. */
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    (void)pthread_mutex_lock(&lock);
-    cJSON *root = cJSON_ParseWithLengthOpts(text, strlen(text) + 1, NULL, true);
-    (void)pthread_mutex_unlock(&lock);
-    if (root == NULL) {
-        /* Nothing else is left to go wrong with text that has passed the check. */
-        lv_error_set(err, LV_FAILED,
-                     "out of memory; a large matrix needs much less as a table, {\"csv\": FILE}");
-    }
-    return root;
-}
 
 const char *lv_reader_keep(lv_reader *self, const char *text)
 {

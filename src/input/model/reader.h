@@ -13,7 +13,8 @@ typedef struct {
     lv_error *err;
 } lv_reader;
 
-/* Checks and parses JSON text. NULL on failure. */
+/* Checks and parses JSON text. NULL on failure, with the line, the column and the likely cause: a
+ * comment, a trailing comma, a curly quote, and so on. */
 cJSON *lv_reader_parse(const char *text, lv_error *err);
 
 /* A copy of a string in the spec's pool, or NULL. */

@@ -1,4 +1,4 @@
-/* The keys of a model file, each with the function that reads it. */
+/* The keys of a model file, and how each is read. */
 #include "input/model/reader.h"
 
 #include "base/limits.h"
@@ -73,27 +73,6 @@ static bool read_version(lv_reader *self, const cJSON *item)
                       lv_number_text(version, 0).text, LV_MODEL_FILE_VERSION));
 }
 
-static bool read_schema(lv_reader *self, const cJSON *item)
-{
-    const char *ignored = NULL;
-    return lv_reader_string(self, item, item->string, &ignored);
-}
-
-static bool read_title(lv_reader *self, const cJSON *item)
-{
-    return lv_reader_string(self, item, item->string, &self->spec->title);
-}
-
-static bool read_description(lv_reader *self, const cJSON *item)
-{
-    return lv_reader_string(self, item, item->string, &self->spec->description);
-}
-
-static bool read_family(lv_reader *self, const cJSON *item)
-{
-    return lv_reader_string(self, item, item->string, &self->spec->family);
-}
-
 static bool read_species(lv_reader *self, const cJSON *item)
 {
     const double count = cJSON_IsNumber(item) ? item->valuedouble : cJSON_GetArraySize(item);
@@ -114,21 +93,6 @@ static bool read_species(lv_reader *self, const cJSON *item)
 static bool read_signed(lv_reader *self, const cJSON *item)
 {
     return read_names(self, item, &self->spec->signed_states, &self->spec->signed_count);
-}
-
-static bool read_parameters(lv_reader *self, const cJSON *item)
-{
-    return read_entries(self, item, "parameters", &self->spec->parameters);
-}
-
-static bool read_equations(lv_reader *self, const cJSON *item)
-{
-    return read_entries(self, item, "equations", &self->spec->equations);
-}
-
-static bool read_add(lv_reader *self, const cJSON *item)
-{
-    return read_entries(self, item, "add", &self->spec->add);
 }
 
 /* Every let is held as a formula, a plain number too. */
@@ -152,16 +116,6 @@ static bool read_lets(lv_reader *self, const cJSON *item)
     return ok;
 }
 
-static bool read_initial(lv_reader *self, const cJSON *item)
-{
-    return read_by_species(self, item, "initial", &self->spec->initial);
-}
-
-static bool read_thresholds(lv_reader *self, const cJSON *item)
-{
-    return read_by_species(self, item, "extinction_threshold", &self->spec->thresholds);
-}
-
 static bool read_time(lv_reader *self, const cJSON *item)
 {
     static const char *const keys[] = {"start", "end", "step", "period", "at"};
@@ -180,19 +134,22 @@ static bool read_solver(lv_reader *self, const cJSON *item)
            read_settings(self, item, keys, LV_COUNT(keys));
 }
 
-static bool read_introduction(lv_reader *self, const cJSON *item, lv_introduction_spec *out)
+static bool read_introduction(lv_reader *self, const cJSON *item)
 {
     static const char *const keys[] = {"from", "to", "value"};
-    double *const fields[] = {&out->from, &out->to, &out->value};
+    lv_spec *spec = self->spec;
+    lv_introduction patch = {.species = lv_reader_keep(self, item->string)};
+    double *const fields[] = {&patch.from, &patch.to, &patch.value};
     const char *place = lv_reader_place(self, "space.introduce", item->string);
-    out->species = lv_reader_keep(self, item->string);
     bool ok = lv_reader_object(self, item, place, keys, LV_COUNT(keys));
     for (size_t k = 0; ok && k < LV_COUNT(keys); k++) {
         const cJSON *field = lv_reader_require(self, item, place, keys[k]);
         ok = field != NULL &&
              lv_reader_number(self, field, lv_reader_place(self, place, keys[k]), fields[k]);
     }
-    return ok;
+    return ok && (LV_APPEND(&spec->pool, spec->space.introductions, spec->space.introduction_count,
+                            patch) ||
+                  lv_out_of_memory(self->err));
 }
 
 static bool read_space(lv_reader *self, const cJSON *item)
@@ -205,25 +162,13 @@ static bool read_space(lv_reader *self, const cJSON *item)
     bool ok = lv_reader_object(self, item, "space", keys, LV_COUNT(keys)) &&
               read_settings(self, item, keys, 2) &&
               (diffusion == NULL ||
-               read_by_species(self, diffusion, "space.diffusion", &spec->diffusion));
-    if (!ok || introduce == NULL) {
-        return ok;
-    }
-    spec->introductions =
-        LV_NEW(&spec->pool, lv_introduction_spec, (size_t)cJSON_GetArraySize(introduce));
-    ok = lv_pool_check(&spec->pool, self->err) &&
-         lv_reader_object(self, introduce, "space.introduce", NULL, 0);
-    for (const cJSON *one = introduce->child; ok && one != NULL; one = one->next) {
-        ok = read_introduction(self, one, &spec->introductions[spec->introduction_count++]);
+               read_by_species(self, diffusion, "space.diffusion", &spec->diffusion)) &&
+              (introduce == NULL || lv_reader_object(self, introduce, "space.introduce", NULL, 0));
+    for (const cJSON *one = introduce != NULL ? introduce->child : NULL; ok && one != NULL;
+         one = one->next) {
+        ok = read_introduction(self, one);
     }
     return ok;
-}
-
-/* "events[1]": items are counted from 1, like everything else in a model. */
-static const char *item_place(lv_reader *self, const cJSON *array, size_t index)
-{
-    const char *place = lv_pool_format(&self->spec->pool, "%s[%zu]", array->string, index + 1);
-    return place != NULL ? place : "";
 }
 
 /* A member that must be an object with at least one entry. */
@@ -236,25 +181,30 @@ static bool read_required_entries(lv_reader *self, const cJSON *object, const ch
            (list->count > 0 || lv_reader_reject(self, member, inner, "names with values"));
 }
 
-static bool read_reaction(lv_reader *self, const cJSON *item, const char *place,
-                          lv_reaction_spec *out)
+static bool read_reaction(lv_reader *self, const cJSON *item, const char *place)
 {
     static const char *const keys[] = {"change", "rate"};
+    lv_spec *spec = self->spec;
+    lv_reaction_spec reaction = {
+        .rate = {.name = "rate", .place = lv_reader_place(self, place, "rate")}};
     if (!lv_reader_object(self, item, place, keys, LV_COUNT(keys)) ||
-        !read_required_entries(self, item, place, "change", &out->change)) {
+        !read_required_entries(self, item, place, "change", &reaction.change)) {
         return false;
     }
     const cJSON *rate = lv_reader_require(self, item, place, "rate");
-    out->rate = (lv_entry){.name = "rate", .place = lv_reader_place(self, place, "rate")};
-    return rate != NULL && lv_reader_value(self, rate, out->rate.place, &out->rate.value);
+    return rate != NULL && lv_reader_value(self, rate, reaction.rate.place, &reaction.rate.value) &&
+           (LV_APPEND(&spec->pool, spec->reactions, spec->reaction_count, reaction) ||
+            lv_out_of_memory(self->err));
 }
 
-static bool read_event(lv_reader *self, const cJSON *item, const char *place, lv_event_spec *out)
+static bool read_event(lv_reader *self, const cJSON *item, const char *place)
 {
     static const char *const keys[] = {"at", "every", "until", "set"};
+    lv_spec *spec = self->spec;
+    lv_event_spec event = {0};
     bool ok = lv_reader_object(self, item, place, keys, LV_COUNT(keys)) &&
               lv_reader_require(self, item, place, "at") != NULL &&
-              read_required_entries(self, item, place, "set", &out->set);
+              read_required_entries(self, item, place, "set", &event.set);
     if (ok && cJSON_GetObjectItemCaseSensitive(item, "until") != NULL &&
         cJSON_GetObjectItemCaseSensitive(item, "every") == NULL) {
         return lv_reject(self->err,
@@ -266,67 +216,66 @@ static bool read_event(lv_reader *self, const cJSON *item, const char *place, lv
         const char *key = lv_event_time_names[k];
         const cJSON *time = cJSON_GetObjectItemCaseSensitive(item, key);
         ok = time == NULL ||
-             read_entry(self, time, key, lv_reader_place(self, place, key), &out->times);
+             read_entry(self, time, key, lv_reader_place(self, place, key), &event.times);
     }
-    return ok;
+    return ok && (LV_APPEND(&spec->pool, spec->events, spec->event_count, event) ||
+                  lv_out_of_memory(self->err));
 }
 
-static bool is_list(lv_reader *self, const cJSON *item)
-{
-    return (cJSON_IsArray(item) || lv_reader_reject(self, item, item->string, "a list, in [ ]")) &&
-           lv_pool_check(&self->spec->pool, self->err);
-}
-
-static bool read_reactions(lv_reader *self, const cJSON *array)
-{
-    lv_spec *spec = self->spec;
-    spec->reactions = LV_NEW(&spec->pool, lv_reaction_spec, (size_t)cJSON_GetArraySize(array));
-    bool ok = is_list(self, array);
-    for (const cJSON *item = array->child; ok && item != NULL; item = item->next) {
-        const size_t r = spec->reaction_count++;
-        ok = read_reaction(self, item, item_place(self, array, r), &spec->reactions[r]);
-    }
-    return ok;
-}
-
-static bool read_events(lv_reader *self, const cJSON *array)
-{
-    lv_spec *spec = self->spec;
-    spec->events = LV_NEW(&spec->pool, lv_event_spec, (size_t)cJSON_GetArraySize(array));
-    bool ok = is_list(self, array);
-    for (const cJSON *item = array->child; ok && item != NULL; item = item->next) {
-        const size_t e = spec->event_count++;
-        ok = read_event(self, item, item_place(self, array, e), &spec->events[e]);
-    }
-    return ok;
-}
-
-static const struct {
+/* A key of the outermost object. One of the other members says what its value is. */
+typedef struct {
     const char *key;
+    const char **text;
+    lv_entries *entries, *by_species;
+    bool (*read_each)(lv_reader *self, const cJSON *item, const char *place); /* of a list */
     bool (*read)(lv_reader *self, const cJSON *item);
-} sections[] = {
-    {"model", read_family},
-    {"species", read_species},
-    {"parameters", read_parameters},
-    {"initial", read_initial},
-    {"time", read_time},
-    {"equations", read_equations},
-    {"let", read_lets},
-    {"reactions", read_reactions},
-    {"add", read_add},
-    {"signed", read_signed},
-    {"events", read_events},
-    {"extinction_threshold", read_thresholds},
-    {"solver", read_solver},
-    {"space", read_space},
-    {"title", read_title},
-    {"description", read_description},
-    {"version", read_version},
-    {"$schema", read_schema},
-};
+} section;
+
+/* Items are counted from 1, like everything else in a model: "events[1]". */
+static bool read_list(lv_reader *self, const cJSON *array, const section *s)
+{
+    bool ok = cJSON_IsArray(array) || lv_reader_reject(self, array, s->key, "a list, in [ ]");
+    size_t number = 1;
+    for (const cJSON *item = array->child; ok && item != NULL; item = item->next) {
+        const char *place = lv_pool_format(&self->spec->pool, "%s[%zu]", s->key, number++);
+        ok = lv_pool_check(&self->spec->pool, self->err) && s->read_each(self, item, place);
+    }
+    return ok;
+}
+
+static bool read_section(lv_reader *self, const cJSON *item, const section *s)
+{
+    return s->text != NULL         ? lv_reader_string(self, item, s->key, s->text)
+           : s->entries != NULL    ? read_entries(self, item, s->key, s->entries)
+           : s->by_species != NULL ? read_by_species(self, item, s->key, s->by_species)
+           : s->read_each != NULL  ? read_list(self, item, s)
+                                   : s->read(self, item);
+}
 
 static bool read_document(lv_reader *self, const cJSON *root)
 {
+    lv_spec *spec = self->spec;
+    const char *schema = NULL; /* for editors; not used */
+    const section sections[] = {
+        {"model", .text = &spec->family},
+        {"species", .read = read_species},
+        {"parameters", .entries = &spec->parameters},
+        {"initial", .by_species = &spec->initial},
+        {"time", .read = read_time},
+        {"equations", .entries = &spec->equations},
+        {"let", .read = read_lets},
+        {"reactions", .read_each = read_reaction},
+        {"add", .entries = &spec->add},
+        {"signed", .read = read_signed},
+        {"events", .read_each = read_event},
+        {"extinction_threshold", .by_species = &spec->thresholds},
+        {"solver", .read = read_solver},
+        {"space", .read = read_space},
+        {"title", .text = &spec->title},
+        {"description", .text = &spec->description},
+        {"version", .read = read_version},
+        {"$schema", .text = &schema},
+    };
     const char *keys[LV_COUNT(sections)];
     for (size_t k = 0; k < LV_COUNT(sections); k++) {
         keys[k] = sections[k].key;
@@ -336,7 +285,7 @@ static bool read_document(lv_reader *self, const cJSON *root)
     bool ok = (version == NULL || read_version(self, version)) &&
               lv_reader_object(self, root, "", keys, LV_COUNT(keys));
     for (const cJSON *item = root->child; ok && item != NULL; item = item->next) {
-        ok = sections[lv_names_find(keys, LV_COUNT(keys), item->string)].read(self, item);
+        ok = read_section(self, item, &sections[lv_names_find(keys, LV_COUNT(keys), item->string)]);
     }
     return ok && lv_pool_check(&self->spec->pool, self->err);
 }

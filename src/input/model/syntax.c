@@ -1,11 +1,13 @@
-#include "input/model/syntax.h"
+/* Strict JSON. cJSON accepts some faults silently and cannot explain the rest, so the text is
+ * checked here first. */
+#include "input/model/reader.h"
 
 #include "base/limits.h"
-#include "base/names.h"
 #include "base/number.h"
 #include "base/utf8.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -144,11 +146,6 @@ static bool scan_string(scanner *s)
     return curly == NULL || follows_well || refuse_at(s, curly, slip_at(curly));
 }
 
-static bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
-}
-
 static bool scan_number(scanner *s)
 {
     const char *start = s->cursor;
@@ -158,7 +155,7 @@ static bool scan_number(scanner *s)
     }
     double value = 0;
     const size_t length = lv_number_parse(start, (size_t)(s->end - start), &value);
-    if (length == 0 || !is_digit(*digits)) {
+    if (length == 0 || !lv_is_digit(*digits)) {
         return refuse(s, "expected a value; a name or a formula goes in double quotes");
     }
     s->cursor += length;
@@ -183,7 +180,7 @@ static bool scan_value(scanner *s, size_t depth);
 static bool scan_member(scanner *s, size_t depth)
 {
     if (peek(s) != '"') {
-        return refuse(s, is_digit(*s->cursor) && s->cursor[-1] == ','
+        return refuse(s, lv_is_digit(*s->cursor) && s->cursor[-1] == ','
                              ? "expected a key; a decimal mark is a point, not a comma"
                              : "expected a key in double quotes");
     }
@@ -261,7 +258,7 @@ static bool scan_value(scanner *s, size_t depth)
     return *s->cursor == '"' ? scan_string(s) : scan_number(s);
 }
 
-bool lv_json_check(const char *text, lv_error *err)
+static bool scan_document(const char *text, lv_error *err)
 {
     scanner s = {text, text + strlen(text), text, "", err};
     if (peek(&s) == '\0') {
@@ -269,4 +266,22 @@ bool lv_json_check(const char *text, lv_error *err)
     }
     return scan_value(&s, 0) &&
            (peek(&s) == '\0' || refuse(&s, "there is more text after the end"));
+}
+
+cJSON *lv_reader_parse(const char *text, lv_error *err)
+{
+    if (!scan_document(text, err)) {
+        return NULL;
+    }
+    /* cJSON notes the outcome of every parse in a global. */
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    (void)pthread_mutex_lock(&lock);
+    cJSON *root = cJSON_ParseWithLengthOpts(text, strlen(text) + 1, NULL, true);
+    (void)pthread_mutex_unlock(&lock);
+    if (root == NULL) {
+        /* Nothing else is left to go wrong with text that has passed the check. */
+        lv_error_set(err, LV_FAILED,
+                     "out of memory; a large matrix needs much less as a table, {\"csv\": FILE}");
+    }
+    return root;
 }

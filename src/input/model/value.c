@@ -116,10 +116,9 @@ static bool read_table(lv_reader *self, const cJSON *item, const char *place, lv
     }
     const char *path =
         lv_pool_format(&spec->pool, "%s%s", name[0] == '/' ? "" : self->folder, name);
-    if (!LV_RESERVE(&spec->pool, spec->tables, spec->table_count + 1)) {
+    if (!LV_APPEND(&spec->pool, spec->tables, spec->table_count, path)) {
         return lv_out_of_memory(self->err);
     }
-    spec->tables[spec->table_count++] = path;
     return lv_array_file_read(out, &spec->pool, path, column, row, self->threads, self->err) ||
            lv_fail_at(self->err, "%s", place);
 }

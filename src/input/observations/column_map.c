@@ -27,17 +27,12 @@ static const char *const VALUE_WORDS[] = {"value",   "count",   "counts",     "a
                                           "density", "biomass", "population", "n"};
 static const char *const TOTAL_WORDS[] = {"total", "totals", "sum", "all", "overall", "combined"};
 
-static bool is_label(const char *label, const char *wanted)
-{
-    return lv_names_match(&wanted, 1, label) != LV_NONE;
-}
-
 static size_t find_species(const lv_column_map *self, const char *name)
 {
     return lv_names_match(self->data->species, self->data->species_count, name);
 }
 
-static bool add_species(lv_column_map *self, const char *name, lv_error *err)
+static bool add_species(lv_column_map *self, const char *name, size_t *state, lv_error *err)
 {
     lv_observations *data = self->data;
     if (data->species_count == LV_MAX_SPECIES) {
@@ -45,11 +40,9 @@ static bool add_species(lv_column_map *self, const char *name, lv_error *err)
                          LV_MAX_SPECIES);
     }
     const char *copy = lv_pool_format(&data->pool, "%s", name);
-    if (!LV_RESERVE(&data->pool, data->species, data->species_count + 1)) {
-        return lv_out_of_memory(err);
-    }
-    data->species[data->species_count++] = copy;
-    return true;
+    *state = data->species_count;
+    return LV_APPEND(&data->pool, data->species, data->species_count, copy) ||
+           lv_out_of_memory(err);
 }
 
 /* Reads "key=label", or "label=species" if only that makes sense. */
@@ -65,8 +58,7 @@ static bool pair_by_name(lv_column_map *self, const char *key, lv_pairing *pairi
         return true;
     }
     if (self->infers_species) {
-        pairing->state = self->data->species_count;
-        return add_species(self, key, err);
+        return add_species(self, key, &pairing->state, err);
     }
     pairing->state = find_species(self, pairing->label);
     pairing->label = key;
@@ -84,8 +76,7 @@ static bool add_pairing(lv_column_map *self, const char *item, size_t *position,
             return false;
         }
     } else if (self->infers_species) {
-        pairing.state = self->data->species_count;
-        if (!add_species(self, item, err)) {
+        if (!add_species(self, item, &pairing.state, err)) {
             return false;
         }
     } else if ((pairing.state = (*position)++) >= self->data->species_count) {
@@ -93,7 +84,7 @@ static bool add_pairing(lv_column_map *self, const char *item, size_t *position,
                          self->data->species_count);
     }
     for (const lv_pairing *p = self->pairings; p < self->pairings + self->pairing_count; p++) {
-        if (is_label(p->label, pairing.label)) {
+        if (lv_same_label(p->label, pairing.label)) {
             return lv_reject(err, "column \"%s\" is named twice", pairing.label);
         }
     }
@@ -110,7 +101,7 @@ bool lv_column_map_init(lv_column_map *self, lv_observations *data,
                             .pairings = LV_NEW(&data->pool, lv_pairing, request->columns.count)};
     bool ok = lv_pool_check(&data->pool, err);
     for (size_t i = 0; ok && i < request->species.count; i++) {
-        ok = add_species(self, request->species.names[i], err);
+        ok = add_species(self, request->species.names[i], &(size_t){0}, err);
     }
     for (size_t k = 0, position = 0; ok && k < request->columns.count; k++) {
         ok = add_pairing(self, request->columns.names[k], &position, err) ||
@@ -124,7 +115,7 @@ static lv_pairing *pairing_of(const lv_column_map *self, const char *label)
 {
     lv_pairing *found = NULL;
     for (lv_pairing *p = self->pairings; p < self->pairings + self->pairing_count; p++) {
-        found = is_label(label, p->label) ? p : found;
+        found = lv_same_label(label, p->label) ? p : found;
     }
     return found;
 }
@@ -138,11 +129,8 @@ bool lv_column_map_state(lv_column_map *self, const char *label, size_t *state, 
         return true;
     }
     *state = find_species(self, label);
-    if (*state == LV_NONE && self->infers_species && label[0] != '\0') {
-        *state = self->data->species_count;
-        return add_species(self, label, err);
-    }
-    return true;
+    const bool is_new = *state == LV_NONE && self->infers_species && label[0] != '\0';
+    return !is_new || add_species(self, label, state, err);
 }
 
 bool lv_column_map_check_used(const lv_column_map *self, lv_error *err)
@@ -194,11 +182,6 @@ static bool is_species(const lv_column_map *self, const char *label)
     return pairing != NULL ? pairing->role == LV_ROLE_COUNTS : find_species(self, label) != LV_NONE;
 }
 
-static bool is_text(const lv_table *table, size_t column)
-{
-    return !lv_table_is_missing(table, column) && !lv_table_is_number(table, column);
-}
-
 /* The role that a header, or else the first cell under it, suggests. */
 static lv_role guess_role(const lv_column_map *self, const lv_table *table, size_t column)
 {
@@ -213,8 +196,8 @@ static lv_role guess_role(const lv_column_map *self, const lv_table *table, size
         return LV_ROLE_REPLICATE;
     }
     /* "species 1", over numbers, is a column of counts. */
-    if (is_label(header, "species") ||
-        (is_text(table, column) &&
+    if (lv_same_label(header, "species") ||
+        (lv_table_is_words(table, column) &&
          (IS_WORD(header, SPECIES_WORDS) || is_species(self, lv_table_text(table, column))))) {
         return LV_ROLE_SPECIES;
     }
@@ -261,7 +244,7 @@ static bool assume_time(const lv_column_map *self, const lv_table *table, lv_rol
              !is_species(self, table->header[first + 1]);
     const char *header = table->header[first];
     if (is_species(self, header) || roles[first] == LV_ROLE_SPECIES || header[0] == '\0' ||
-        (self->infers_species && !is_text(table, first))) {
+        (self->infers_species && !lv_table_is_words(table, first))) {
         return lv_reject(err,
                          "%s has no column of times; name one \"time\", or say which it is with "
                          "--columns time=COLUMN",
@@ -281,7 +264,7 @@ static bool resolve_time(const lv_column_map *self, const lv_table *table, lv_ro
     for (size_t c = 0; c < table->columns; c++) {
         if (roles[c] == LV_ROLE_TIME &&
             lv_names_match(PLAIN_TIME, LV_COUNT(PLAIN_TIME), table->header[c]) != LV_NONE &&
-            !is_text(table, c)) {
+            !lv_table_is_words(table, c)) {
             replace_role(table, roles, LV_ROLE_TIME, LV_ROLE_NONE);
             roles[c] = LV_ROLE_TIME;
         }
@@ -306,7 +289,7 @@ static bool resolve_long(const lv_table *table, lv_role *roles, lv_error *err)
     const bool is_named = find_role(table, roles, LV_ROLE_VALUE, found) > 0;
     for (size_t c = 0; c < table->columns; c++) {
         if (roles[c] == LV_ROLE_COUNTS) {
-            roles[c] = is_named || is_text(table, c) ? LV_ROLE_NONE : LV_ROLE_VALUE;
+            roles[c] = is_named || lv_table_is_words(table, c) ? LV_ROLE_NONE : LV_ROLE_VALUE;
         }
     }
     const size_t count = find_role(table, roles, LV_ROLE_VALUE, found);

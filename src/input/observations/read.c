@@ -1,7 +1,7 @@
 #include "input/observations/column_map.h"
 
 #include "base/text.h"
-#include "input/observations/date.h"
+#include "input/table/cell.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -45,14 +45,9 @@ typedef struct {
 static bool add_variable(file_reader *self, const char *label, bool is_counts, lv_error *err)
 {
     variable added = {.label = lv_pool_format(&self->pool, "%s", label), .state = LV_NONE};
-    if (!LV_RESERVE(&self->pool, self->variables, self->variable_count + 1)) {
-        return lv_out_of_memory(err);
-    }
-    if (is_counts && !lv_column_map_state(&self->all->map, label, &added.state, err)) {
-        return false;
-    }
-    self->variables[self->variable_count++] = added;
-    return true;
+    return (!is_counts || lv_column_map_state(&self->all->map, label, &added.state, err)) &&
+           (LV_APPEND(&self->pool, self->variables, self->variable_count, added) ||
+            lv_out_of_memory(err));
 }
 
 /* A table with a column for each date is the wrong way round. */
@@ -132,13 +127,13 @@ static bool read_time(file_reader *self, double *t, lv_error *err)
             return false;
         }
     } else {
-        lv_error_set(err, LV_BAD_INPUT,
-                     "\"%s\" is not a time; write a number, or a real date as YYYY-MM-DD", text);
-        return lv_table_blame(&self->table, self->time, err);
+        return lv_table_reject(&self->table, self->time, err,
+                               "\"%s\" is not a time; write a number, or a real date as YYYY-MM-DD",
+                               text);
     }
     if (all->has_dates && all->has_numbers) {
-        lv_error_set(err, LV_BAD_INPUT, "\"%s\": some times are dates and others numbers", text);
-        return lv_table_blame(&self->table, self->time, err);
+        return lv_table_reject(&self->table, self->time, err,
+                               "\"%s\": some times are dates and others numbers", text);
     }
     return true;
 }
@@ -172,8 +167,8 @@ static lv_time_series *find_series(file_reader *self, lv_error *err)
         if (self->roles[c] == LV_ROLE_REPLICATE) {
             const char *cell = lv_table_text(&self->table, c);
             if (cell[0] == '\0') {
-                lv_error_set(err, LV_BAD_INPUT, "the cell is empty; every row needs its replicate");
-                lv_table_blame(&self->table, c, err);
+                (void)lv_table_reject(&self->table, c, err,
+                                      "the cell is empty; every row needs its replicate");
                 return NULL;
             }
             lv_text_add(&label, "%s%s", label.length > 0 ? "/" : "", cell);
@@ -183,16 +178,13 @@ static lv_time_series *find_series(file_reader *self, lv_error *err)
     if (index != LV_NONE) {
         lv_pool_release(&self->pool, label.characters);
     } else {
-        const char *name = name_series(self, lv_text_string(&label));
-        if (!LV_RESERVE(&data->pool, data->series, data->series_count + 1)) {
-            (void)lv_out_of_memory(err);
-            return NULL;
-        }
-        index = data->series_count++;
-        data->series[index] = (lv_time_series){.name = name, .start = INFINITY};
+        const lv_time_series added = {name_series(self, lv_text_string(&label)), .start = INFINITY};
+        index = data->series_count;
+        (void)LV_APPEND(&data->pool, data->series, data->series_count, added);
         lv_index_put(&self->series_index, &self->pool, lv_text_string(&label), index);
     }
-    return lv_pool_check(&self->pool, err) ? &data->series[index] : NULL;
+    return lv_pool_check(&data->pool, err) && lv_pool_check(&self->pool, err) ? &data->series[index]
+                                                                              : NULL;
 }
 
 static bool read_count(file_reader *self, variable *what, size_t column, lv_time_series *series,
@@ -216,24 +208,22 @@ static bool read_count(file_reader *self, variable *what, size_t column, lv_time
         return false;
     }
     if (what->has_text) {
-        lv_error_set(err, LV_BAD_INPUT,
-                     "this is a number, but there is text above it; correct that, or list the "
-                     "species with --columns");
-        return lv_table_blame(table, column, err);
+        return lv_table_reject(
+            table, column, err,
+            "this is a number, but there is text above it; correct that, or list the "
+            "species with --columns");
     }
-    if (!LV_RESERVE(&self->all->data->pool, series->counts, series->count + 1)) {
-        return lv_out_of_memory(err);
-    }
-    series->counts[series->count++] = (lv_observation){t, what->state, value};
-    return true;
+    const lv_observation count = {t, what->state, value};
+    return LV_APPEND(&self->all->data->pool, series->counts, series->count, count) ||
+           lv_out_of_memory(err);
 }
 
 static bool read_long_count(file_reader *self, lv_time_series *series, double t, lv_error *err)
 {
     const char *label = lv_table_text(&self->table, self->species);
     if (label[0] == '\0') {
-        lv_error_set(err, LV_BAD_INPUT, "the cell is empty; every row needs its species");
-        return lv_table_blame(&self->table, self->species, err);
+        return lv_table_reject(&self->table, self->species, err,
+                               "the cell is empty; every row needs its species");
     }
     size_t index = lv_index_get(&self->variable_index, label);
     if (index == LV_NONE) {
@@ -361,16 +351,21 @@ static bool read_file(data_reader *all, const char *path, lv_error *err)
     return ok;
 }
 
-/* Forgets the species that were adopted from columns with no counts in them. */
-static bool drop_uncounted(lv_observations *data, lv_error *err)
+/* Forgets the species `unwanted`, if any, and those adopted from columns with no counts in them. */
+static bool drop_species(lv_observations *data, size_t unwanted, lv_error *err)
 {
     size_t *renumbered = LV_NEW(&data->pool, size_t, data->species_count);
     if (!lv_pool_check(&data->pool, err)) {
         return false;
     }
-    for (const lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
-        for (size_t k = 0; k < s->count; k++) {
-            renumbered[s->counts[k].state] = 1;
+    for (lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
+        const size_t count = s->count;
+        s->count = 0;
+        for (size_t k = 0; k < count; k++) {
+            if (s->counts[k].state != unwanted) {
+                renumbered[s->counts[k].state] = 1;
+                s->counts[s->count++] = s->counts[k];
+            }
         }
     }
     size_t kept = 0;
@@ -401,16 +396,7 @@ static bool drop_total(const lv_column_map *map, lv_error *err)
                                   "\"%s\" was taken for the total of the species, and ignored; "
                                   "--columns can change that.",
                                   data->species[total]));
-    for (lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
-        size_t kept = 0;
-        for (size_t k = 0; k < s->count; k++) {
-            if (s->counts[k].state != total) {
-                s->counts[kept++] = s->counts[k];
-            }
-        }
-        s->count = kept;
-    }
-    return drop_uncounted(data, err);
+    return drop_species(data, total, err);
 }
 
 static void count_days(const data_reader *all)
@@ -435,7 +421,8 @@ bool lv_observations_read(lv_observations *self, const lv_observation_request *r
         ok = read_file(&all, request->paths.names[k], err);
     }
     if (!ok || !lv_column_map_check_used(&all.map, err) ||
-        (all.map.infers_species && !(drop_uncounted(self, err) && drop_total(&all.map, err))) ||
+        (all.map.infers_species &&
+         !(drop_species(self, LV_NONE, err) && drop_total(&all.map, err))) ||
         !lv_pool_check(&self->pool, err)) {
         return false;
     }

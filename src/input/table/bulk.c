@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    SHARE = 1 << 17 /* the fewest bytes that repay a thread */
+    BYTES_PER_THREAD = 1 << 17 /* the fewest that repay starting one */
 };
 
 /* The start of the next cell; or NULL, unless this one is a word or is simply quoted. */
@@ -58,7 +58,7 @@ void lv_bulk_read(lv_bulk *self, const char *text, size_t length, size_t most, d
          (end = memchr(text + starts[lines], '\n', length - starts[lines])) != NULL;) {
         starts[++lines] = (size_t)(end + 1 - text);
     }
-    const size_t worthwhile = 1 + starts[lines] / SHARE;
+    const size_t worthwhile = 1 + starts[lines] / BYTES_PER_THREAD;
     const int threads = (int)(self->threads < worthwhile ? self->threads : worthwhile);
 #pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1)
     for (size_t k = 0; k < lines; k++) {

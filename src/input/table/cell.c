@@ -13,16 +13,6 @@ enum {
 
 static const char digits[] = "0123456789";
 
-static bool is_one_of(const char *text, const char *const *words, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (lv_names_match(&words[i], 1, text) != LV_NONE) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static const char *after_sign(const char *text)
 {
     return text + ((text[0] == '-') | (text[0] == '+'));
@@ -36,7 +26,7 @@ static inline bool read_plain(const char *text, size_t length, char mark, lv_cel
         return false;
     }
     const char *first = after_sign(text), *point = first;
-    while (*point >= '0' && *point <= '9') {
+    while (lv_is_digit(*point)) {
         point++;
     }
     *reading = (lv_cell_value){.kind = LV_CELL_NUMBER, .value = value};
@@ -97,7 +87,6 @@ static bool is_grouped(const char *text)
 static void read_otherwise(const char *text, lv_cell_value *reading)
 {
     static const char *const missing[] = {"", "NA", "N/A", "#N/A", "<NA>", "NaN", "null", "None"};
-    static const char *const infinite[] = {"inf", "infinity"};
     char copy[LONGEST_RESPELT + 1];
     const size_t length = respell(copy, text);
     char *comma = memchr(copy, ',', length);
@@ -112,9 +101,10 @@ static void read_otherwise(const char *text, lv_cell_value *reading)
     }
     if (is_grouped(copy)) {
         reading->kind = LV_CELL_GROUPED;
-    } else if (is_one_of(text, missing, LV_COUNT(missing))) {
+    } else if (lv_names_match(missing, LV_COUNT(missing), text) != LV_NONE) {
         reading->kind = LV_CELL_MISSING;
-    } else if (is_one_of(after_sign(copy), infinite, LV_COUNT(infinite))) {
+    } else if (lv_same_label(after_sign(copy), "inf") ||
+               lv_same_label(after_sign(copy), "infinity")) {
         *reading = (lv_cell_value){.kind = LV_CELL_NUMBER, .value = INFINITY};
     }
 }

@@ -2,6 +2,7 @@
  * Only titles and units are ever passed over; a doubtful row is left to be refused. */
 #include "input/table/layout.h"
 
+#include "base/names.h"
 #include "base/number.h"
 #include "input/table/cell.h"
 

@@ -3,7 +3,14 @@
 #define LV_INPUT_TABLE_LAYOUT_H
 
 #include "input/table/rows.h"
-#include "input/table/table.h"
+
+typedef enum {
+    LV_TABLE_NAMED, /* must have a header */
+    LV_TABLE_ARRAY  /* may be bare numbers */
+} lv_table_kind;
+
+/* The headings that mark a column of labels, the likeliest first. */
+extern const char *const lv_label_headings[8];
 
 typedef struct {
     char separator;

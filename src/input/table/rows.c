@@ -35,7 +35,7 @@ static bool extend(lv_rows *self, lv_error *err)
         memmove(self->window, self->window + self->next.offset, self->length);
         self->next.offset = 0;
     }
-    if (!LV_RESERVE(&self->pool, self->window, self->length + length + 2)) {
+    if (!LV_RESERVE(self->pool, self->window, self->length + length + 2)) {
         return lv_out_of_memory(err);
     }
     memcpy(self->window + self->length, piece, length);
@@ -54,9 +54,9 @@ static bool too_long(const lv_rows *self, lv_error *err)
                      self->next.line, MAX_ROW_MIB);
 }
 
-bool lv_rows_open(lv_rows *self, const char *path, lv_error *err)
+bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err)
 {
-    *self = (lv_rows){.name = lv_source_name(path), .sampling = true, .next.line = 1};
+    *self = (lv_rows){.pool = pool, .name = lv_source_name(path), .sampling = true, .next.line = 1};
     self->source = lv_source_open(path, LV_MAX_TABLE_BYTES, "table", err);
     size_t lines = 0, start = 0;
     while (self->source != NULL && !self->exhausted && self->length <= MAX_ROW_BYTES &&
@@ -73,13 +73,6 @@ bool lv_rows_open(lv_rows *self, const char *path, lv_error *err)
         }
     }
     return self->source != NULL && (start > 0 || self->exhausted || too_long(self, err));
-}
-
-void lv_rows_close(lv_rows *self)
-{
-    lv_source_close(self->source);
-    lv_pool_free(&self->pool);
-    *self = (lv_rows){0};
 }
 
 /* Moves `length`, counted from the start of the row, past one more line, if there is one. */
@@ -232,7 +225,7 @@ static char *cut_cell(const lv_rows *self, char *start, char *end, lv_cell *cell
 
 static bool split(lv_rows *self, const char *row, size_t length, lv_error *err)
 {
-    if (!LV_RESERVE(&self->pool, self->characters, length)) {
+    if (!LV_RESERVE(self->pool, self->characters, length)) {
         return lv_out_of_memory(err);
     }
     char *const end = self->characters + length - 1;
@@ -242,7 +235,7 @@ static bool split(lv_rows *self, const char *row, size_t length, lv_error *err)
     for (char *start = self->characters; start <= end; start++) {
         if (self->count == room) {
             room = 2 * room + 16;
-            if (!LV_RESERVE(&self->pool, self->cells, room)) {
+            if (!LV_RESERVE(self->pool, self->cells, room)) {
                 return lv_out_of_memory(err);
             }
         }

@@ -18,7 +18,7 @@ typedef struct {
 } lv_row_place;
 
 typedef struct {
-    lv_pool pool;
+    lv_pool *pool;
     lv_source *source;
     const char *name;
     char separator; /* a space stands for any run of spaces and tabs */
@@ -40,12 +40,11 @@ typedef struct {
     bool is_bulk; /* `cells` holds only its labels */
 } lv_rows;
 
-/* Reads a sample into the window, and starts sampling. Close whether or not this succeeds. */
-LV_MUST bool lv_rows_open(lv_rows *self, const char *path, lv_error *err);
+/* Reads a sample into the window, and starts sampling. Close `source` even after a failure. */
+LV_MUST bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err);
 LV_MUST bool lv_rows_next(lv_rows *self, lv_error *err);
 
 /* Has `bulk`, once it is set up, read as many as it can of the next `most` rows. */
 LV_MUST bool lv_rows_read_ahead(lv_rows *self, size_t most, double *values, lv_error *err);
-void lv_rows_close(lv_rows *self);
 
 #endif

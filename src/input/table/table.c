@@ -1,19 +1,12 @@
 #include "input/table/table.h"
 
 #include "input/table/cell.h"
-#include "input/table/layout.h"
 
 #include <math.h>
 #include <string.h>
 
 enum {
     LONGEST_QUOTED = 60 /* bytes of a cell that a message shows */
-};
-
-struct lv_table_reader {
-    lv_rows rows;
-    lv_layout layout;
-    bool unread; /* the row in `rows` has yet to be given out */
 };
 
 /* The precision for "%.*s" that cuts long text at a whole character. */
@@ -31,7 +24,7 @@ bool lv_table_blame(const lv_table *self, size_t column, lv_error *err)
     if (column == LV_NONE) {
         return lv_fail_at(err, "%s, line %zu", self->name, self->line);
     }
-    const size_t number = self->reader->layout.margin + column + 1;
+    const size_t number = self->layout.margin + column + 1;
     if (self->header == NULL || self->header[column][0] == '\0') {
         return lv_fail_at(err, "%s, line %zu, column %zu", self->name, self->line, number);
     }
@@ -41,8 +34,8 @@ bool lv_table_blame(const lv_table *self, size_t column, lv_error *err)
 
 static bool copy_header(lv_table *self, lv_error *err)
 {
-    const lv_layout *layout = &self->reader->layout;
-    const lv_cell *cells = self->reader->rows.cells + layout->margin;
+    const lv_layout *layout = &self->layout;
+    const lv_cell *cells = self->rows.cells + layout->margin;
     const size_t shift = layout->short_header;
     self->columns += shift;
     const char **header = LV_NEW(&self->pool, const char *, self->columns);
@@ -64,15 +57,14 @@ static bool copy_header(lv_table *self, lv_error *err)
 bool lv_table_open(lv_table *self, const char *path, lv_table_kind kind, lv_error *err)
 {
     *self = (lv_table){0};
-    self->reader = LV_NEW(&self->pool, struct lv_table_reader, 1);
+    lv_rows *rows = &self->rows;
+    lv_layout *layout = &self->layout;
     path = lv_pool_format(&self->pool, "%s", path);
-    if (self->reader == NULL || path == NULL) {
+    if (path == NULL) {
         return lv_out_of_memory(err);
     }
-    lv_rows *rows = &self->reader->rows;
-    lv_layout *layout = &self->reader->layout;
     self->name = lv_source_name(path);
-    if (!lv_rows_open(rows, path, err) || !lv_layout_find(layout, rows, kind, err)) {
+    if (!lv_rows_open(rows, &self->pool, path, err) || !lv_layout_find(layout, rows, kind, err)) {
         return false;
     }
     rows->separator = layout->separator;
@@ -86,10 +78,10 @@ bool lv_table_open(lv_table *self, const char *path, lv_table_kind kind, lv_erro
     }
     self->line = rows->place.line;
     self->columns = rows->width - layout->margin;
-    self->reader->unread = !layout->has_header;
+    self->unread = !layout->has_header;
     if (!layout->has_header && kind == LV_TABLE_NAMED) {
-        lv_error_set(err, LV_BAD_INPUT, "no header; add a line above this that names each column");
-        return lv_table_blame(self, LV_NONE, err);
+        return lv_table_reject(self, LV_NONE, err,
+                               "no header; add a line above this that names each column");
     }
     return !layout->has_header ||
            (copy_header(self, err) && (!layout->has_units || lv_rows_next(rows, err)));
@@ -97,16 +89,14 @@ bool lv_table_open(lv_table *self, const char *path, lv_table_kind kind, lv_erro
 
 void lv_table_close(lv_table *self)
 {
-    if (self->reader != NULL) {
-        lv_rows_close(&self->reader->rows);
-    }
+    lv_source_close(self->rows.source);
     lv_pool_free(&self->pool);
     *self = (lv_table){0};
 }
 
 static bool refuse_ragged(const lv_table *self, size_t found, lv_error *err)
 {
-    const lv_rows *rows = &self->reader->rows;
+    const lv_rows *rows = &self->rows;
     lv_error_set(err, LV_BAD_INPUT, "%zu cell%s, but the %s has %zu", found, found == 1 ? "" : "s",
                  self->header != NULL ? "header" : "first row", self->columns);
     if (found == 1 && !lv_table_is_number(self, 0)) {
@@ -125,18 +115,18 @@ static bool refuse_ragged(const lv_table *self, size_t found, lv_error *err)
 
 bool lv_table_next(lv_table *self, lv_error *err)
 {
-    lv_rows *rows = &self->reader->rows;
-    if (!self->reader->unread && !lv_rows_next(rows, err)) {
+    lv_rows *rows = &self->rows;
+    if (!self->unread && !lv_rows_next(rows, err)) {
         return false;
     }
-    self->reader->unread = false;
+    self->unread = false;
     self->was_read_ahead = rows->is_bulk;
     self->ended = rows->count == 0;
     if (self->ended) {
         return true;
     }
     self->line = rows->place.line;
-    const size_t margin = self->reader->layout.margin;
+    const size_t margin = self->layout.margin;
     for (size_t i = 0; i < margin && i < rows->count; i++) {
         if (rows->cells[i].length > 0) {
             return lv_reject(err, "%s, line %zu, column %zu: \"%.*s\" is outside the table",
@@ -153,8 +143,8 @@ bool lv_table_next(lv_table *self, lv_error *err)
 bool lv_table_read_ahead(lv_table *self, size_t first, size_t most, double *values, size_t threads,
                          lv_error *err)
 {
-    const lv_layout *layout = &self->reader->layout;
-    lv_rows *rows = &self->reader->rows;
+    const lv_layout *layout = &self->layout;
+    lv_rows *rows = &self->rows;
     if (rows->ahead > 0 || !layout->points || layout->commas) { /* or a mark could be in doubt */
         return true;
     }
@@ -171,13 +161,13 @@ bool lv_table_find(const lv_table *self, const char *name, size_t *column, lv_er
     const bool exact = lv_names_find(self->header, count, name) != LV_NONE;
     *column = LV_NONE;
     for (size_t i = 0; i < count; i++) {
-        const size_t match = exact ? lv_names_find(&self->header[i], 1, name)
-                                   : lv_names_match(&self->header[i], 1, name);
-        if (match != LV_NONE && *column != LV_NONE) {
+        const bool matches =
+            exact ? strcmp(self->header[i], name) == 0 : lv_same_label(self->header[i], name);
+        if (matches && *column != LV_NONE) {
             return lv_reject(err, "%s: columns %zu and %zu are both headed \"%s\"; rename one",
                              self->name, *column + 1, i + 1, name);
         }
-        *column = match != LV_NONE ? i : *column;
+        *column = matches ? i : *column;
     }
     if (*column == LV_NONE) {
         lv_error_unknown(err, "column", name, self->header + self->first_column,
@@ -189,7 +179,7 @@ bool lv_table_find(const lv_table *self, const char *name, size_t *column, lv_er
 
 static const lv_cell *cell_at(const lv_table *self, size_t column)
 {
-    return &self->reader->rows.cells[self->reader->layout.margin + column];
+    return &self->rows.cells[self->layout.margin + column];
 }
 
 static lv_cell_kind kind_at(const lv_table *self, size_t column)
@@ -215,6 +205,11 @@ bool lv_table_is_number(const lv_table *self, size_t column)
     return kind == LV_CELL_NUMBER || kind == LV_CELL_GROUPED;
 }
 
+bool lv_table_is_words(const lv_table *self, size_t column)
+{
+    return kind_at(self, column) == LV_CELL_WORDS;
+}
+
 /* In 1,234 or 1.234, the mark is a decimal one if the other numbers say so, or if they are silent
  * and it is the custom: a comma between semicolons, and else a point. */
 static bool is_decimal_mark(const lv_layout *layout, char mark)
@@ -228,9 +223,9 @@ static bool is_decimal_mark(const lv_layout *layout, char mark)
 /* Whether the current row is all words, and straight below the one taken for the header. */
 static bool could_be_header(const lv_table *self)
 {
-    bool could = self->header != NULL && self->line == self->reader->layout.start.line + 1;
+    bool could = self->header != NULL && self->line == self->layout.start.line + 1;
     for (size_t i = 0; could && i < self->columns; i++) {
-        could = kind_at(self, i) == LV_CELL_WORDS;
+        could = lv_table_is_words(self, i);
     }
     return could;
 }
@@ -247,21 +242,18 @@ static bool refuse_cell(const lv_table *self, size_t column, const char *cause, 
 
 bool lv_table_number(lv_table *self, size_t column, double *value, lv_error *err)
 {
-    lv_layout *layout = &self->reader->layout;
+    static const char *const causes[] = {
+        [LV_CELL_MISSING] = "is a missing value, but a number is needed here",
+        [LV_CELL_WORDS] = "is not a number",
+        [LV_CELL_GROUPED] = "seems to have a thousands separator; remove it"};
+    lv_layout *layout = &self->layout;
     lv_cell_value reading;
     lv_cell_read(cell_at(self, column)->text, cell_at(self, column)->length, &reading);
     if (cell_at(self, column)->length == 0) {
-        lv_error_set(err, LV_BAD_INPUT, "the cell is empty, but a number is needed here");
-        return lv_table_blame(self, column, err);
+        return lv_table_reject(self, column, err, "the cell is empty, but a number is needed here");
     }
-    if (reading.kind == LV_CELL_MISSING) {
-        return refuse_cell(self, column, "is a missing value, but a number is needed here", err);
-    }
-    if (reading.kind == LV_CELL_WORDS) {
-        return refuse_cell(self, column, "is not a number", err);
-    }
-    if (reading.kind == LV_CELL_GROUPED) {
-        return refuse_cell(self, column, "seems to have a thousands separator; remove it", err);
+    if (reading.kind != LV_CELL_NUMBER) {
+        return refuse_cell(self, column, causes[reading.kind], err);
     }
     if (isinf(reading.value)) {
         return refuse_cell(self, column, "is not a finite number", err);

@@ -11,11 +11,7 @@
 #define LV_INPUT_TABLE_TABLE_H
 
 #include "base/names.h"
-
-typedef enum {
-    LV_TABLE_NAMED, /* must have a header */
-    LV_TABLE_ARRAY  /* may be bare numbers */
-} lv_table_kind;
+#include "input/table/layout.h"
 
 typedef struct {
     lv_pool pool;
@@ -26,11 +22,12 @@ typedef struct {
     size_t line;               /* of the current row, or at first of the header; from 1 */
     bool ended;                /* lv_table_next found no more rows */
     bool was_read_ahead;       /* the current row was, so only its labels can be asked for */
-    struct lv_table_reader *reader;
-} lv_table;
 
-/* The headings that mark a column of labels, the likeliest first. */
-extern const char *const lv_label_headings[8];
+    /* The rest is private. */
+    lv_rows rows;
+    lv_layout layout;
+    bool unread; /* the row in `rows` has yet to be given out */
+} lv_table;
 
 /* "-" is standard input. Close the table whether or not this succeeds. */
 LV_MUST bool lv_table_open(lv_table *self, const char *path, lv_table_kind kind, lv_error *err);
@@ -56,10 +53,17 @@ bool lv_table_is_missing(const lv_table *self, size_t column);
 /* Whether the cell is written as a number, be it an ambiguous one. */
 bool lv_table_is_number(const lv_table *self, size_t column);
 
+/* Whether the cell is neither of those. */
+bool lv_table_is_words(const lv_table *self, size_t column);
+
 /* The cell as a finite number. A missing one is refused. */
 LV_MUST bool lv_table_number(lv_table *self, size_t column, double *value, lv_error *err);
 
 /* Puts the file, the current line and the column (or LV_NONE) before a message. Always false. */
 bool lv_table_blame(const lv_table *self, size_t column, lv_error *err);
+
+/* Rejects a cell, or with LV_NONE the row, with such a message. */
+#define lv_table_reject(self, column, err, ...) \
+    (lv_error_set((err), LV_BAD_INPUT, __VA_ARGS__), lv_table_blame((self), (column), (err)))
 
 #endif

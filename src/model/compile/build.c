@@ -3,7 +3,7 @@
 #include "model/system.h"
 
 /* What can only be checked by evaluating: formulas and event times. */
-static bool try_out(lv_builder *b)
+static bool check_by_evaluating(lv_builder *b)
 {
     const lv_model *model = b->model;
     if (model->formula_tape.output_count == 0 && model->event_count == 0) {
@@ -37,7 +37,7 @@ static bool run_stages(lv_builder *b)
            lv_build_translations(b) && lv_build_parameters(b) && lv_build_values(b) &&
            lv_build_equations(b) && lv_build_events(b) && lv_build_switches(b) &&
            lv_build_formulas(b) && lv_build_audit(b) && lv_build_tapes(b) && lv_build_states(b) &&
-           lv_time_check(&model->time, b->err) && try_out(b);
+           lv_time_check(&model->time, b->err) && check_by_evaluating(b);
 }
 
 bool lv_model_build(lv_model *self, lv_spec *spec, lv_error *err)

@@ -15,7 +15,7 @@ typedef struct {
     const lv_draw *draw;                 /* or NULL */
     bool has_formulas, live, mentioned;  /* live: the model depends on it */
     bool is_in_file;                     /* and not only in an override */
-    size_t latches;                      /* LV_NONE, or the parameter that lv_build_events sets */
+    size_t latches;                      /* LV_NONE, or the parameter of its latches (declare.c) */
     lv_expr *formulas;
     const char **texts;
 } lv_draft;
@@ -39,8 +39,8 @@ typedef struct {
     lv_index formula_index;
     lv_formula **formulas;
     size_t formula_count;
-    bool located;  /* the error already names the place of a definition */
-    bool settling; /* what is looked up now does not make a parameter live */
+    bool located;       /* the error already names the place of a definition */
+    bool only_checking; /* formulas are built to find their faults, and make no parameter live */
 } lv_builder;
 
 /* Marks, among a draft's formulas and the lets, one that is not yet built. */
@@ -63,11 +63,16 @@ LV_MUST bool lv_build_states(lv_builder *b);       /* states.c: values given for
 /* The parsed form of a text, or NULL. */
 lv_formula *lv_builder_parse(lv_builder *b, const char *text);
 
-/* Whether a formula names a whole array. */
-bool lv_builder_uses_array(lv_builder *b, const char *text);
+/* The same for one cell of an entry, with the entry's place in any message. A number gives a
+ * formula with no names. */
+const lv_formula *lv_builder_parse_cell(lv_builder *b, const lv_entry *entry, size_t cell);
 
-/* The value of a slot, a name or a formula, building any definitions that it rests on. */
-LV_MUST bool lv_builder_slot(lv_builder *b, size_t slot, lv_expr *out);
+/* Whether a value for a whole matrix sets its unit diagonal too. An array or a formula over arrays
+ * does; one number does not. */
+bool lv_builder_has_diagonal(lv_builder *b, const lv_value *value);
+
+/* The value of a symbol or a formula, building any definitions that it rests on. */
+LV_MUST bool lv_builder_symbol(lv_builder *b, lv_symbol symbol, lv_expr *out);
 LV_MUST bool lv_builder_name(lv_builder *b, const char *name, lv_element at, lv_expr *out);
 LV_MUST bool lv_builder_formula(lv_builder *b, const char *text, lv_element at, lv_expr *out);
 

@@ -5,27 +5,21 @@
 
 #include <string.h>
 
-static void reshape(lv_parameter *p, size_t rank, size_t rows, size_t columns)
-{
-    p->rank = rank;
-    p->rows = rows;
-    p->columns = columns;
-}
-
-/* Adds a scalar. The arrays of parameters and drafts may move. */
-static bool declare(lv_builder *b, const char *name, const char *place)
+/* The arrays of parameters and drafts may move. */
+static bool declare(lv_builder *b, lv_parameter parameter, lv_draft draft)
 {
     lv_model *model = b->model;
     const size_t index = model->parameter_count;
-    if (name == NULL || !LV_RESERVE(&model->pool, b->parameters, index + 1) ||
+    if (parameter.name == NULL || !LV_RESERVE(&model->pool, b->parameters, index + 1) ||
         !LV_RESERVE(&b->scratch, b->drafts, index + 1)) {
         return lv_out_of_memory(b->err);
     }
-    b->parameters[index] = (lv_parameter){.name = name, .rows = 1, .columns = 1, .draw = LV_NONE};
-    b->drafts[index] = (lv_draft){.place = place, .latches = LV_NONE};
+    parameter.draw = draft.latches = LV_NONE;
+    b->parameters[index] = parameter;
+    b->drafts[index] = draft;
     model->parameters = b->parameters;
     model->parameter_count++;
-    lv_index_put(&model->parameter_index, &model->pool, name, index);
+    lv_index_put(&model->parameter_index, &model->pool, parameter.name, index);
     return lv_pool_check(&model->pool, b->err);
 }
 
@@ -37,46 +31,35 @@ static const lv_draw *draw_of(const lv_builder *b, const lv_index *last_entries,
 }
 
 /* Adds a parameter and, straight after it, the fields of its draw. */
-static bool declare_with_fields(lv_builder *b, const char *name, const char *place,
-                                const lv_draw *draw)
+static bool declare_with_fields(lv_builder *b, lv_parameter parameter, lv_draft draft)
 {
-    const size_t index = b->model->parameter_count;
-    if (!declare(b, name, place)) {
-        return false;
+    bool ok = declare(b, parameter, draft);
+    for (size_t f = 0; ok && draft.draw != NULL && f < LV_FIELD_COUNT; f++) {
+        const char *name =
+            lv_pool_format(&b->model->pool, "%s.%s", parameter.name, lv_draw_field_names[f]);
+        ok = declare(b, (lv_parameter){name, 0, 1, 1, .internal = true},
+                     (lv_draft){.place = draft.place});
     }
-    b->drafts[index].draw = draw;
-    for (size_t f = 0; draw != NULL && f < LV_FIELD_COUNT; f++) {
-        if (!declare(b, lv_pool_format(&b->model->pool, "%s.%s", name, lv_draw_field_names[f]),
-                     place)) {
-            return false;
-        }
-        b->parameters[index + 1 + f].internal = true;
-    }
-    return true;
+    return ok;
 }
 
 static bool declare_family(lv_builder *b, const lv_index *last_entries)
 {
     const lv_family *family = b->model->family;
-    for (size_t k = 0; family != NULL && k < lv_family_parameter_count(family); k++) {
-        const lv_family_parameter *declared = &family->parameters[k];
-        const size_t index = b->model->parameter_count;
-        if (!declare_with_fields(b, declared->name, "parameters",
-                                 draw_of(b, last_entries, declared->name))) {
-            return false;
-        }
-        lv_parameter *p = &b->parameters[index];
-        p->range = declared->range;
-        p->unit_diagonal = declared->unit_diagonal;
-        if (declared->rows != LV_OVER_NOTHING) {
-            reshape(p, 1, lv_model_group(b->model, declared->rows).count, 1);
-        }
-        if (declared->columns != LV_OVER_NOTHING) {
-            reshape(p, 2, p->rows, lv_model_group(b->model, declared->columns).count);
-        }
-        b->drafts[index].declared = declared;
+    bool ok = true;
+    for (size_t k = 0; ok && family != NULL && k < lv_family_parameter_count(family); k++) {
+        const lv_family_parameter *own = &family->parameters[k];
+        const size_t rank = lv_family_parameter_rank(own);
+        const lv_parameter p = {own->name,
+                                rank,
+                                rank > 0 ? lv_model_group(b->model, own->rows).count : 1,
+                                rank > 1 ? lv_model_group(b->model, own->columns).count : 1,
+                                .range = own->range,
+                                .unit_diagonal = own->unit_diagonal};
+        ok = declare_with_fields(
+            b, p, (lv_draft){"parameters", own, .draw = draw_of(b, last_entries, own->name)});
     }
-    return true;
+    return ok;
 }
 
 /* A name may stand for one thing only. */
@@ -158,51 +141,45 @@ static bool declare_entries(lv_builder *b, const lv_index *last_entries, bool ar
             lv_reference_find(b->model, entry->name).parameter != NULL) {
             continue;
         }
-        const size_t index = b->model->parameter_count;
         lv_cells cells;
-        if (!is_available(b, entry) || !declare_with_fields(b, entry->name, entry->place, draw)) {
+        if (!is_available(b, entry) || !(lv_builder_select(b, NULL, &entry->value, &cells) ||
+                                         lv_fail_at(b->err, "%s", entry->place))) {
             return false;
         }
-        if (!lv_builder_select(b, NULL, &entry->value, &cells)) {
-            return lv_fail_at(b->err, "%s", entry->place);
+        const lv_parameter p = {entry->name, entry->value.rank, cells.row_count,
+                                .columns = cells.column_count};
+        if (!declare_with_fields(b, p, (lv_draft){entry->place, .draw = draw})) {
+            return false;
         }
-        reshape(&b->parameters[index], entry->value.rank, cells.row_count, cells.column_count);
     }
     return true;
-}
-
-static size_t index_of(const lv_builder *b, const lv_parameter *p)
-{
-    return (size_t)(p - b->parameters);
 }
 
 /* A formula over arrays is an array; and a draw of the user's own takes the shape of the array
  * whose formula uses it. */
 static bool share_shapes(lv_builder *b, const lv_entry *entry, bool *changed)
 {
-    const char *text = entry->value.rank == 0 ? lv_value_formula(&entry->value, 0) : NULL;
     const size_t own = lv_index_get(&b->model->parameter_index, entry->name);
-    if (text == NULL || own == LV_NONE) {
+    if (entry->value.rank > 0 || own == LV_NONE) {
         return true;
     }
-    const lv_formula *formula = lv_builder_parse(b, text);
-    if (formula == NULL) {
-        return lv_fail_at(b->err, "%s", entry->place);
-    }
-    for (size_t k = 0; k < formula->name_count; k++) {
+    const lv_formula *formula = lv_builder_parse_cell(b, entry, 0);
+    for (size_t k = 0; formula != NULL && k < formula->name_count; k++) {
         const size_t used = lv_index_get(&b->model->parameter_index, formula->names[k]);
         if (used == LV_NONE) {
             continue;
         }
         const bool inherits = b->drafts[used].draw != NULL && b->parameters[used].rank == 0;
         const lv_parameter *from = &b->parameters[inherits ? own : used];
-        const size_t to = inherits ? used : own;
-        if (from->rank > 0 && b->parameters[to].rank == 0 && b->drafts[to].declared == NULL) {
-            reshape(&b->parameters[to], from->rank, from->rows, from->columns);
+        lv_parameter *to = &b->parameters[inherits ? used : own];
+        if (from->rank > 0 && to->rank == 0 && b->drafts[to - b->parameters].declared == NULL) {
+            to->rank = from->rank;
+            to->rows = from->rows;
+            to->columns = from->columns;
             *changed = true;
         }
     }
-    return true;
+    return formula != NULL;
 }
 
 static bool infer_shapes(lv_builder *b)
@@ -223,17 +200,19 @@ static bool infer_shapes(lv_builder *b)
 static bool declare_unknowns(lv_builder *b, const lv_entry *entries, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        const char *text = lv_value_formula(&entries[i].value, 0);
-        const lv_formula *formula = text != NULL ? lv_builder_parse(b, text) : NULL;
-        if (text != NULL && formula == NULL) {
-            return lv_fail_at(b->err, "%s", entries[i].place);
+        const lv_formula *formula = lv_builder_parse_cell(b, &entries[i], 0);
+        if (formula == NULL) {
+            return false;
         }
-        for (size_t k = 0; formula != NULL && k < formula->name_count; k++) {
+        for (size_t k = 0; k < formula->name_count; k++) {
             const char *name = formula->names[k];
             lv_symbol symbol;
             if (lv_reference_find(b->model, name).parameter == NULL &&
                 !lv_symbol_find(&symbol, b->model, name, (lv_element){0}, b->err) &&
-                !declare(b, lv_pool_format(&b->model->pool, "%s", name), "parameters")) {
+                !declare(b,
+                         (lv_parameter){lv_pool_format(&b->model->pool, "%s", name), .rows = 1,
+                                        .columns = 1},
+                         (lv_draft){.place = "parameters"})) {
                 return false;
             }
         }
@@ -258,25 +237,22 @@ static bool declare_all_unknowns(lv_builder *b)
     return ok;
 }
 
-/* An event that sets a parameter ends its formula. A latch for each element says whether that
- * has happened. */
+/* An event that sets a parameter replaces its formula by a number. So each element gets a *latch*:
+ * an internal parameter that is 0 until then, and that the event sets to 1. */
 static bool declare_latches(lv_builder *b, const lv_entries *assignments)
 {
-    for (size_t i = 0; i < assignments->count; i++) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < assignments->count; i++) {
         const lv_parameter *p = lv_reference_find(b->model, assignments->items[i].name).parameter;
-        const size_t index = p != NULL ? index_of(b, p) : LV_NONE;
-        if (p == NULL || !b->drafts[index].has_formulas || b->drafts[index].latches != LV_NONE) {
-            continue;
+        lv_draft *draft = p != NULL ? &b->drafts[p - b->parameters] : NULL;
+        if (draft != NULL && draft->has_formulas && draft->latches == LV_NONE) {
+            const char *name = lv_pool_format(&b->model->pool, "%s.held", p->name);
+            draft->latches = b->model->parameter_count;
+            ok = declare(b, (lv_parameter){name, p->rank, p->rows, p->columns, .internal = true},
+                         (lv_draft){.place = "events"});
         }
-        const lv_parameter shape = *p;
-        const size_t latches = b->drafts[index].latches = b->model->parameter_count;
-        if (!declare(b, lv_pool_format(&b->model->pool, "%s.held", shape.name), "events")) {
-            return false;
-        }
-        reshape(&b->parameters[latches], shape.rank, shape.rows, shape.columns);
-        b->parameters[latches].internal = true;
     }
-    return true;
+    return ok;
 }
 
 static bool assign_slots(lv_builder *b)
@@ -316,7 +292,7 @@ bool lv_build_parameters(lv_builder *b)
     for (size_t i = 0; ok && i < spec->parameters.count; i++) {
         const lv_entry *entry = &spec->parameters.items[i];
         const lv_parameter *p = lv_reference_find(b->model, entry->name).parameter;
-        b->drafts[index_of(b, p)].has_formulas |= entry->value.formulas != NULL;
+        b->drafts[p - b->parameters].has_formulas |= entry->value.formulas != NULL;
     }
     for (size_t e = 0; ok && e < spec->event_count; e++) {
         ok = declare_latches(b, &spec->events[e].set);

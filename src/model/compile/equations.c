@@ -55,9 +55,9 @@ static bool write_out(lv_builder *b, const lv_product *shape, const lv_expr *ter
     for (size_t i = 0; i < shape->rows; i++) {
         sums[i] = LV_ZERO;
         for (size_t j = 0; j < shape->columns; j++) {
+            const size_t slot = shape->first + i * shape->row_stride + j * shape->column_stride;
             lv_expr entry = LV_ZERO;
-            if (!lv_builder_slot(b, shape->first + i * shape->row_stride + j * shape->column_stride,
-                                 &entry)) {
+            if (!lv_builder_symbol(b, (lv_symbol){LV_SYMBOL_SLOT, slot}, &entry)) {
                 return false;
             }
             sums[i] = lv_add(g, sums[i], lv_mul(g, entry, terms[j]));
@@ -201,8 +201,8 @@ static bool build_reactions(equations *self)
     return ok;
 }
 
-/* The flow of a state whose rate is x * growth + rest. */
-static bool settle(equations *self, size_t state, lv_expr growth, lv_expr rest)
+/* For a state whose rate is x * growth + rest. The flow is per-capita if x divides `rest`. */
+static bool set_flow(equations *self, size_t state, lv_expr growth, lv_expr rest)
 {
     lv_builder *b = self->builder;
     lv_graph *g = &b->model->graph;
@@ -241,8 +241,8 @@ bool lv_build_equations(lv_builder *b)
     ok = ok && build_keyed(b, &b->spec->add, self.added);
     for (size_t i = 0; ok && i < n; i++) {
         ok = model->family != NULL
-                 ? settle(&self, i, self.flows[i], self.added[i])
-                 : settle(&self, i, LV_ZERO, lv_add(&model->graph, self.flows[i], self.added[i]));
+                 ? set_flow(&self, i, self.flows[i], self.added[i])
+                 : set_flow(&self, i, LV_ZERO, lv_add(&model->graph, self.flows[i], self.added[i]));
     }
     return ok;
 }

@@ -7,16 +7,18 @@
 
 typedef struct {
     lv_assignment *items;
+    lv_expr *values; /* of each, for the tape */
     size_t count;
 } assignments;
 
 static bool append(lv_builder *b, assignments *list, lv_assignment assignment)
 {
-    if (!LV_RESERVE(&b->model->pool, list->items, list->count + 1)) {
+    if (!LV_RESERVE(&b->scratch, list->values, list->count + 1)) {
         return lv_out_of_memory(b->err);
     }
-    list->items[list->count++] = assignment;
-    return true;
+    list->values[list->count] = assignment.value;
+    return LV_APPEND(&b->model->pool, list->items, list->count, assignment) ||
+           lv_out_of_memory(b->err);
 }
 
 /* A constant that is out of range need not wait for the run to be refused. */
@@ -42,10 +44,8 @@ static bool assign_state(lv_builder *b, const lv_entry *entry, size_t state, ass
          !lv_factor(&b->model->graph, &b->walk, a.value, state, &factor, b->err))) {
         return false;
     }
-    if (factor != LV_NO_EXPR) {
-        a.is_factor = true;
-        a.value = factor;
-    }
+    a.is_factor = factor != LV_NO_EXPR;
+    a.value = a.is_factor ? factor : a.value;
     return append(b, list, a);
 }
 
@@ -54,9 +54,7 @@ static bool assign_parameter(lv_builder *b, const lv_entry *entry, lv_reference 
 {
     const lv_parameter *p = to.parameter;
     const bool whole = to.element == LV_NONE;
-    const char *text = entry->value.rank == 0 ? lv_value_formula(&entry->value, 0) : NULL;
-    const bool has_diagonal =
-        !whole || entry->value.rank > 0 || (text != NULL && lv_builder_uses_array(b, text));
+    const bool has_diagonal = !whole || lv_builder_has_diagonal(b, &entry->value);
     const size_t latches = b->drafts[p - b->parameters].latches;
     if (p->internal) {
         return lv_reject(b->err, "%s: an event cannot change %s", entry->place, p->name);
@@ -70,19 +68,18 @@ static bool assign_parameter(lv_builder *b, const lv_entry *entry, lv_reference 
         lv_element at = whole ? lv_parameter_element(p, k) : (lv_element){0};
         at.parameters_first = false;
         if (!lv_builder_entry(b, entry, at, &a.value) || !check_constant(b, entry, &a) ||
-            !append(b, list, a)) {
-            return false;
-        }
-        if (latches != LV_NONE &&
-            !append(b, list,
-                    (lv_assignment){.index = b->parameters[latches].first + k, .value = LV_ONE})) {
+            !append(b, list, a) ||
+            (latches != LV_NONE &&
+             !append(
+                 b, list,
+                 (lv_assignment){.index = b->parameters[latches].first + k, .value = LV_ONE}))) {
             return false;
         }
     }
     return true;
 }
 
-/* Makes the assignments of an entry if it names an element and `elements` are wanted, or neither.
+/* Makes the assignments of an entry: with `elements`, only if it names one, and else only if not.
  * `given` holds the elements that the event has named so far. */
 static bool assign(lv_builder *b, const lv_entries *set, size_t index, bool elements,
                    lv_index *given, assignments *list)
@@ -117,17 +114,10 @@ static bool build_assignments(lv_builder *b, const lv_event_spec *given, lv_even
             }
         }
     }
-    lv_expr *values = LV_NEW(&b->scratch, lv_expr, list.count);
-    if (values == NULL) {
-        return lv_out_of_memory(b->err);
-    }
-    for (size_t k = 0; k < list.count; k++) {
-        values[k] = list.items[k].value;
-    }
     event->assignments = list.items;
     event->count = list.count;
-    return lv_tape_compile(&event->values, &b->model->pool, &b->model->graph, values, list.count,
-                           b->err);
+    return lv_tape_compile(&event->values, &b->model->pool, &b->model->graph, list.values,
+                           list.count, b->err);
 }
 
 static bool build_schedule(lv_builder *b, const lv_event_spec *given, lv_event *event)

@@ -47,11 +47,6 @@ const char *const *lv_builder_labels(const lv_builder *b, lv_state_range span,
     return found == span.count || found == count ? counters : NULL;
 }
 
-static lv_state_range span_of(const lv_model *model, lv_over over)
-{
-    return over != LV_OVER_NOTHING ? lv_model_group(model, over) : (lv_state_range){0, model->n};
-}
-
 static bool any_is_species(const lv_model *model, const char *const *labels, size_t count)
 {
     for (size_t k = 0; k < count; k++) {
@@ -81,7 +76,7 @@ static bool select_along(lv_builder *b, lv_over over, const char *const *labels,
     if (labels == NULL) {
         return true;
     }
-    const lv_state_range span = span_of(b->model, over);
+    const lv_state_range span = lv_model_group(b->model, over);
     if (over == LV_OVER_NOTHING) {
         /* A parameter of the user's own need not run over all the species, or over species. */
         if (b->model->family == NULL && !any_is_species(b->model, labels, *count)) {
@@ -113,10 +108,10 @@ bool lv_builder_select(lv_builder *b, const lv_family_parameter *declared, const
 {
     const lv_over rows = declared != NULL ? declared->rows : LV_OVER_NOTHING;
     const lv_over columns = declared != NULL ? declared->columns : LV_OVER_NOTHING;
-    const char *const *row_labels = lv_builder_labels(b, span_of(b->model, rows), value->row_labels,
-                                                      value->row_counters, value->rows);
+    const char *const *row_labels = lv_builder_labels(
+        b, lv_model_group(b->model, rows), value->row_labels, value->row_counters, value->rows);
     const char *const *column_labels =
-        lv_builder_labels(b, span_of(b->model, columns), value->column_labels,
+        lv_builder_labels(b, lv_model_group(b->model, columns), value->column_labels,
                           value->column_counters, value->columns);
     /* A square matrix labelled along one edge has the same order along the other, unless it
      * may run from one group of species to the other. */

@@ -33,10 +33,21 @@ lv_formula *lv_builder_parse(lv_builder *b, const char *text)
     return formula;
 }
 
-bool lv_builder_uses_array(lv_builder *b, const char *text)
+const lv_formula *lv_builder_parse_cell(lv_builder *b, const lv_entry *entry, size_t cell)
 {
-    const lv_formula *formula = lv_builder_parse(b, text);
-    return formula != NULL && lv_formula_uses_array(formula, b->model);
+    const char *text = lv_value_formula(&entry->value, cell);
+    const lv_formula *formula = lv_builder_parse(b, text != NULL ? text : "0");
+    if (formula == NULL) {
+        lv_error_locate(b->err, "%s", entry->place);
+    }
+    return formula;
+}
+
+bool lv_builder_has_diagonal(lv_builder *b, const lv_value *value)
+{
+    const char *text = value->rank == 0 ? lv_value_formula(value, 0) : NULL;
+    const lv_formula *formula = text != NULL ? lv_builder_parse(b, text) : NULL;
+    return value->rank > 0 || (formula != NULL && lv_formula_uses_array(formula, b->model));
 }
 
 /* Also notes that a parameter is in use. */
@@ -53,7 +64,7 @@ static definition definition_of(lv_builder *b, lv_symbol symbol)
     const lv_parameter *p = lv_model_parameter_of(b->model, symbol.index);
     lv_draft *draft = &b->drafts[p - b->parameters];
     const size_t k = symbol.index - p->first;
-    draft->live = draft->live || !b->settling;
+    draft->live = draft->live || !b->only_checking;
     if (!lv_model_has_formula(b->model, symbol.index)) {
         return (definition){0};
     }
@@ -61,9 +72,14 @@ static definition definition_of(lv_builder *b, lv_symbol symbol)
                         lv_parameter_element(p, k), .symbol = symbol};
 }
 
-/* Every part of a formula just built counts, as folding would hide the 1/0 in 0*(1/0). */
-static bool is_finite(lv_builder *b, const lv_formula *formula, const char *text)
+/* Builds a formula whose names are all built. Every part of it must be finite, as folding would
+ * hide the 1/0 in 0*(1/0). */
+static bool assemble(lv_builder *b, lv_formula *formula, const char *text, lv_element at,
+                     lv_expr *out)
 {
+    if (!lv_formula_resolve(formula, b->model, at, &b->model->graph, out, b->err)) {
+        return false;
+    }
     for (size_t i = formula->count; i-- > 0;) {
         const lv_node node = b->model->graph.nodes[formula->built[i]];
         if (node.op == LV_OP_CONSTANT && !isfinite(node.value)) {
@@ -74,30 +90,16 @@ static bool is_finite(lv_builder *b, const lv_formula *formula, const char *text
     return true;
 }
 
-/* Builds a formula whose names are all built. */
-static bool assemble(lv_builder *b, lv_formula *formula, lv_element at, lv_expr *out)
-{
-    lv_graph *g = &b->model->graph;
-    for (size_t k = 0; k < formula->name_count; k++) {
-        lv_symbol symbol;
-        if (!lv_symbol_find(&symbol, b->model, formula->names[k], at, b->err)) {
-            return false;
-        }
-        formula->values[k] = lv_symbol_value(symbol, b->model, g);
-    }
-    *out = lv_formula_build(formula, g);
-    return lv_graph_check(g, b->err);
-}
-
 /* `a` while `held` is 0, and `b` once it is 1. Both must be finite. */
 static lv_expr either(lv_graph *g, lv_expr held, lv_expr a, lv_expr b)
 {
     return lv_add(g, lv_mul(g, held, b), lv_mul(g, lv_sub(g, LV_ONE, held), a));
 }
 
-/* A formula that an event has ended is still worked out, and multiplied by zero. So from then on,
- * each operand that could make it or its derivatives infinite or undefined is 1. */
-static bool make_harmless(lv_builder *b, lv_expr held, lv_expr *formula)
+/* Once an event has set a parameter, its formula is still evaluated, but multiplied by zero. Zero
+ * times infinity is not zero, so from then on 1 replaces each operand that could make the formula
+ * or its derivatives infinite or undefined. */
+static bool guard_operands(lv_builder *b, lv_expr held, lv_expr *formula)
 {
     lv_graph *g = &b->model->graph;
     const lv_walk *walk = &b->walk;
@@ -133,7 +135,7 @@ static bool finish(lv_builder *b, const definition *d, lv_formula *formula)
 {
     lv_graph *g = &b->model->graph;
     lv_expr value = LV_ZERO;
-    if (!assemble(b, formula, d->at, &value) || !is_finite(b, formula, d->text)) {
+    if (!assemble(b, formula, d->text, d->at, &value)) {
         return false;
     }
     if (d->symbol.kind == LV_SYMBOL_SLOT) {
@@ -148,7 +150,7 @@ static bool finish(lv_builder *b, const definition *d, lv_formula *formula)
         if (latches != LV_NONE) {
             const lv_expr held =
                 lv_leaf(g, LV_OP_PARAMETER, b->parameters[latches].first + d->at.index);
-            if (!make_harmless(b, held, &value)) {
+            if (!guard_operands(b, held, &value)) {
                 return false;
             }
             value = either(g, held, value, lv_leaf(g, LV_OP_PARAMETER, d->symbol.index));
@@ -198,10 +200,9 @@ static bool resolve(lv_builder *b, lv_symbol symbol)
             return lv_fail_at(b->err, "%s", current.place);
         }
         if (needed.result != NULL) {
-            if (!LV_RESERVE(&b->scratch, waiting, depth + 1)) {
+            if (!LV_APPEND(&b->scratch, waiting, depth, current)) {
                 return lv_out_of_memory(b->err);
             }
-            waiting[depth++] = current;
             current = needed;
         } else if (depth > 0) {
             current = waiting[--depth];
@@ -212,24 +213,19 @@ static bool resolve(lv_builder *b, lv_symbol symbol)
     }
 }
 
-bool lv_builder_name(lv_builder *b, const char *name, lv_element at, lv_expr *out)
+bool lv_builder_symbol(lv_builder *b, lv_symbol symbol, lv_expr *out)
 {
-    lv_symbol symbol;
-    if (!lv_symbol_find(&symbol, b->model, name, at, b->err) || !resolve(b, symbol)) {
+    if (!resolve(b, symbol)) {
         return false;
     }
     *out = lv_symbol_value(symbol, b->model, &b->model->graph);
     return true;
 }
 
-bool lv_builder_slot(lv_builder *b, size_t slot, lv_expr *out)
+bool lv_builder_name(lv_builder *b, const char *name, lv_element at, lv_expr *out)
 {
-    const lv_symbol symbol = {LV_SYMBOL_SLOT, slot};
-    if (!resolve(b, symbol)) {
-        return false;
-    }
-    *out = lv_symbol_value(symbol, b->model, &b->model->graph);
-    return true;
+    lv_symbol symbol;
+    return lv_symbol_find(&symbol, b->model, name, at, b->err) && lv_builder_symbol(b, symbol, out);
 }
 
 bool lv_builder_formula(lv_builder *b, const char *text, lv_element at, lv_expr *out)
@@ -240,7 +236,7 @@ bool lv_builder_formula(lv_builder *b, const char *text, lv_element at, lv_expr 
             return false;
         }
     }
-    return formula != NULL && assemble(b, formula, at, out) && is_finite(b, formula, text);
+    return formula != NULL && assemble(b, formula, text, at, out);
 }
 
 bool lv_builder_entry(lv_builder *b, const lv_entry *entry, lv_element at, lv_expr *out)
@@ -278,7 +274,7 @@ static bool resolve_parameters(lv_builder *b, bool *progress)
         const lv_parameter *p = &b->parameters[i];
         const lv_draft *draft = &b->drafts[i];
         /* One that nothing mentions is about to be refused for its name, not for its formula. */
-        const bool is_wanted = draft->live || (b->settling && draft->mentioned);
+        const bool is_wanted = draft->live || (b->only_checking && draft->mentioned);
         for (size_t k = 0; is_wanted && draft->formulas != NULL && k < lv_parameter_size(p); k++) {
             *progress = *progress || draft->formulas[k] == LV_PENDING;
             if (!resolve(b, (lv_symbol){LV_SYMBOL_SLOT, p->first + k})) {
@@ -294,11 +290,11 @@ static bool note_mentions(lv_builder *b, const lv_entry *entry)
 {
     const lv_value *v = &entry->value;
     for (size_t k = 0; v->formulas != NULL && k < v->rows * v->columns; k++) {
-        const lv_formula *formula = v->formulas[k] ? lv_builder_parse(b, v->formulas[k]) : NULL;
-        if (v->formulas[k] != NULL && formula == NULL) {
-            return lv_fail_at(b->err, "%s", entry->place);
+        const lv_formula *formula = lv_builder_parse_cell(b, entry, k);
+        if (formula == NULL) {
+            return false;
         }
-        for (size_t i = 0; formula != NULL && i < formula->name_count; i++) {
+        for (size_t i = 0; i < formula->name_count; i++) {
             const lv_parameter *p = lv_reference_find(b->model, formula->names[i]).parameter;
             if (p != NULL) {
                 b->drafts[p - b->parameters].mentioned = true;
@@ -321,6 +317,6 @@ bool lv_build_formulas(lv_builder *b)
     for (size_t i = 0; ok && i < b->spec->parameters.count; i++) {
         ok = note_mentions(b, &b->spec->parameters.items[i]);
     }
-    b->settling = true;
+    b->only_checking = true;
     return ok && resolve_parameters(b, &(bool){false});
 }

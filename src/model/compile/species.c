@@ -78,7 +78,7 @@ static void observe_entry(evidence *groups, const lv_family_parameter *p, const 
     const lv_value *v = &entry->value;
     evidence *rows = &groups[p->rows - LV_OVER_FIRST_GROUP];
     rows->highest_subscript = at.row > rows->highest_subscript ? at.row : rows->highest_subscript;
-    if (at.row == 0 && v->rank == (p->columns == LV_OVER_NOTHING ? 1 : 2)) {
+    if (at.row == 0 && v->rank == lv_family_parameter_rank(p)) {
         observe(rows, v->rows, v->row_labels);
     }
     if (p->columns != LV_OVER_NOTHING) {
@@ -171,8 +171,17 @@ static bool measure_groups(lv_builder *b, evidence *groups)
     return true;
 }
 
-static bool count_is_allowed(lv_builder *b, size_t n)
+static bool check_count(lv_builder *b)
 {
+    const size_t listed = b->spec->species_count, n = b->model->n;
+    const lv_family *family = b->model->family;
+    if (listed > 0 && listed != n) {
+        return family != NULL
+                   ? lv_reject(b->err, "species: there are %zu, but this \"%s\" model has %zu",
+                               listed, family->name, n)
+                   : lv_reject(b->err, "species: there are %zu, but the equations have %zu", listed,
+                               n);
+    }
     return n <= LV_MAX_SPECIES ||
            lv_reject(b->err, "%zu species are more than the limit of %zu", n, LV_MAX_SPECIES);
 }
@@ -191,11 +200,7 @@ static bool name_family_species(lv_builder *b)
     }
     model->first_group_size = groups[0].size;
     model->n = groups[0].size + groups[1].size;
-    if (b->spec->species_count > 0 && b->spec->species_count != model->n) {
-        return lv_reject(b->err, "species: there are %zu, but this \"%s\" model has %zu",
-                         b->spec->species_count, family->name, model->n);
-    }
-    if (!count_is_allowed(b, model->n)) {
+    if (!check_count(b)) {
         return false;
     }
     const char **names = b->spec->species;
@@ -220,9 +225,8 @@ static void gather_names(lv_model *model, const char ***names, const lv_entries 
     for (size_t i = 0; i < entries->count; i++) {
         const char *name = entries->items[i].name;
         if (lv_index_get(&model->species_index, name) == LV_NONE &&
-            LV_RESERVE(&model->pool, *names, model->n + 1)) {
-            lv_index_put(&model->species_index, &model->pool, name, model->n);
-            (*names)[model->n++] = name;
+            LV_APPEND(&model->pool, *names, model->n, name)) {
+            lv_index_put(&model->species_index, &model->pool, name, model->n - 1);
         }
     }
 }
@@ -243,11 +247,7 @@ static bool name_custom_species(lv_builder *b)
     }
     model->species = names;
     model->first_group_size = model->n;
-    if (spec->species_count > 0 && spec->species_count != model->n) {
-        return lv_reject(b->err, "species: there are %zu, but the equations have %zu",
-                         spec->species_count, model->n);
-    }
-    return lv_pool_check(&model->pool, b->err) && count_is_allowed(b, model->n);
+    return lv_pool_check(&model->pool, b->err) && check_count(b);
 }
 
 static bool index_species(lv_builder *b)

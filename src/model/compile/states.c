@@ -82,22 +82,20 @@ static bool build_vector(lv_builder *b, quantity what, const lv_entries *entries
     return true;
 }
 
-static bool build_introduction(lv_builder *b, const lv_introduction_spec *given,
-                               lv_introduction *out)
+static bool place_introduction(lv_builder *b, lv_introduction *patch)
 {
-    *out = (lv_introduction){0, given->from, given->to, given->value};
-    if (!lv_model_find_species(b->model, given->species, &out->state, b->err) ||
-        !lv_target_check(&(lv_target){LV_TARGET_INITIAL, out->state, 1}, b->model, out->value,
+    if (!lv_model_find_species(b->model, patch->species, &patch->state, b->err) ||
+        !lv_target_check(&(lv_target){LV_TARGET_INITIAL, patch->state, 1}, b->model, patch->value,
                          b->err)) {
         return false;
     }
-    if (out->from >= out->to) {
+    if (patch->from >= patch->to) {
         return lv_reject(b->err, "from is %s, which must be less than to, %s",
-                         lv_number_text(out->from, 0).text, lv_number_text(out->to, 0).text);
+                         lv_number_text(patch->from, 0).text, lv_number_text(patch->to, 0).text);
     }
-    if (out->to <= 0 || out->from >= b->model->space.length) {
+    if (patch->to <= 0 || patch->from >= b->model->space.length) {
         return lv_reject(b->err, "%s to %s lies outside the space, which runs from 0 to %s",
-                         lv_number_text(out->from, 0).text, lv_number_text(out->to, 0).text,
+                         lv_number_text(patch->from, 0).text, lv_number_text(patch->to, 0).text,
                          lv_number_text(b->model->space.length, 0).text);
     }
     return true;
@@ -105,22 +103,14 @@ static bool build_introduction(lv_builder *b, const lv_introduction_spec *given,
 
 static bool build_space(lv_builder *b)
 {
-    const lv_spec *spec = b->spec;
     lv_space *space = &b->model->space;
-    lv_introduction *introductions =
-        LV_NEW(&b->model->pool, lv_introduction, spec->introduction_count);
-    *space = spec->space;
-    space->introductions = introductions;
-    space->introduction_count = spec->introduction_count;
-    if (!lv_pool_check(&b->model->pool, b->err)) {
-        return false;
-    }
-    for (size_t k = 0; k < spec->introduction_count; k++) {
-        if (!build_introduction(b, &spec->introductions[k], &introductions[k])) {
-            return lv_fail_at(b->err, "space.introduce.%s", spec->introductions[k].species);
+    *space = b->spec->space;
+    for (size_t k = 0; k < space->introduction_count; k++) {
+        if (!place_introduction(b, &space->introductions[k])) {
+            return lv_fail_at(b->err, "space.introduce.%s", space->introductions[k].species);
         }
     }
-    return build_vector(b, DIFFUSION, &spec->diffusion, &space->diffusion);
+    return build_vector(b, DIFFUSION, &b->spec->diffusion, &space->diffusion);
 }
 
 bool lv_build_states(lv_builder *b)

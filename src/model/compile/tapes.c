@@ -8,8 +8,9 @@ static bool compile_formulas(lv_builder *b)
     lv_expr *roots = NULL;
     size_t count = 0;
     for (size_t i = 0; i < model->parameter_count; i++) {
-        const lv_parameter *p = &model->parameters[i];
-        for (size_t k = 0; p->formulas != NULL && !p->dormant && k < lv_parameter_size(p); k++) {
+        lv_parameter *p = &b->parameters[i];
+        p->formulas = p->dormant ? NULL : p->formulas;
+        for (size_t k = 0; p->formulas != NULL && k < lv_parameter_size(p); k++) {
             if (p->formulas[k] == LV_NO_EXPR) {
                 continue;
             }
@@ -19,9 +20,6 @@ static bool compile_formulas(lv_builder *b)
             }
             slots[count] = p->first + k;
             roots[count++] = p->formulas[k];
-        }
-        if (p->dormant) {
-            b->parameters[i].formulas = NULL;
         }
     }
     model->formula_slots = slots;
@@ -45,14 +43,12 @@ static void find_form_of_flows(lv_model *model)
     }
 }
 
-static bool diagonals_are_one(const lv_model *model)
+static bool has_ones_on_diagonal(const lv_model *model)
 {
-    for (size_t i = 0; i < model->parameter_count; i++) {
-        const lv_parameter *p = &model->parameters[i];
-        for (size_t k = 0; k < lv_parameter_size(p); k++) {
-            if (lv_parameter_is_unit(p, k) && model->values[p->first + k] != 1) {
-                return false;
-            }
+    const lv_parameter *p = lv_model_parameter(model, lv_family_matrix(model->family)->name);
+    for (size_t i = 0; i < p->rows; i++) {
+        if (model->values[p->first + i * (p->columns + 1)] != 1) {
+            return false;
         }
     }
     return true;
@@ -67,7 +63,7 @@ static bool build_form(lv_builder *b)
         return true;
     }
     lv_form *form = &model->form;
-    const bool brief = family->letters[0] != NULL && diagonals_are_one(model);
+    const bool brief = family->letters[0] != NULL && has_ones_on_diagonal(model);
     form->kind = family->form;
     if (form->kind == LV_FORM_PREDATION) {
         form->terms[LV_TERM_K] = lv_constant(&model->graph, INFINITY);

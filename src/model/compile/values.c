@@ -107,12 +107,10 @@ static bool store_whole(lv_builder *b, const lv_parameter *p, const lv_value *va
 {
     const size_t size = lv_parameter_size(p);
     if (value->rank == 0) {
+        const bool has_diagonal =
+            size == 1 || !p->unit_diagonal || lv_builder_has_diagonal(b, value);
         for (size_t k = 0; k < size; k++) {
-            /* A formula over a matrix has a diagonal of its own; one number does not. */
-            const char *text = lv_value_formula(value, 0);
-            const bool skip = size > 1 && lv_parameter_is_unit(p, k) &&
-                              (text == NULL || !lv_builder_uses_array(b, text));
-            if (!skip && !store(b, p, k, value, 0)) {
+            if ((has_diagonal || !lv_parameter_is_unit(p, k)) && !store(b, p, k, value, 0)) {
                 return false;
             }
         }

@@ -1,5 +1,5 @@
-/* The candidate periods are read from the sines, cosines and event schedules. Whether the equations
- * really repeat with such a period, and from when, is then tested by sampling them. */
+/* The candidate periods are read from the waves (LV_SHAPE_WAVE) and event schedules. Whether the
+ * equations really repeat with such a period, and from when, is then tested by sampling them. */
 #include "model/structure/forcing_period.h"
 
 #include <gsl/gsl_math.h>
@@ -50,7 +50,7 @@ typedef struct {
     size_t endless_count;
     double *periods; /* theirs, then those of the waves */
     size_t period_count;
-    bool only_waves;   /* time enters through nothing but sin and cos of (a t + b) */
+    bool only_waves;   /* time enters through nothing but waves of (a t + b) */
     double from, span; /* the time from which all events run, and the model's longest time */
     size_t sample_size;
     double *x, *sample, *other, *sizes;
@@ -59,9 +59,8 @@ typedef struct {
 
 static void add_period(sampler *self, double period)
 {
-    if (isfinite(period) && period > 0 &&
-        LV_RESERVE(&self->pool, self->periods, self->period_count + 1)) {
-        self->periods[self->period_count++] = period;
+    if (isfinite(period) && period > 0) {
+        (void)LV_APPEND(&self->pool, self->periods, self->period_count, period);
     }
 }
 
@@ -91,10 +90,8 @@ static bool compile_dependence(sampler *self, lv_tape *tape, lv_error *err)
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
-    size_t count = 0;
-    for (size_t i = 0; i < model->n + model->operand_count; i++) {
-        roots[count++] = model->flows[i];
-    }
+    size_t count = model->n + model->operand_count;
+    memcpy(roots, model->flows, count * sizeof *roots);
     for (size_t k = 0; k < self->endless_count; k++) {
         const lv_event *event = &model->events[self->endless[k]];
         for (size_t a = 0; a < event->count; a++) {
@@ -149,7 +146,7 @@ static bool read_waves(sampler *self, lv_error *err)
         slopes[k] = slope_of(step, slopes, fixed.registers);
         if (lv_op_is_leaf(step->op)) {
             has_trend[k] = step->op == LV_OP_TIME;
-        } else if ((step->op == LV_OP_SIN || step->op == LV_OP_COS) && !isnan(slopes[step->a])) {
+        } else if (lv_operators[step->op].shape == LV_SHAPE_WAVE && !isnan(slopes[step->a])) {
             add_period(self, 2 * M_PI / fabs(slopes[step->a]));
         } else {
             has_trend[k] = slopes[k] != 0 && (has_trend[step->a] || has_trend[step->b]);

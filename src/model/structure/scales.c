@@ -2,7 +2,7 @@
 
 #include "model/structure/balance.h"
 
-#include <stdlib.h>
+#include <gsl/gsl_sort_double.h>
 
 enum {
     MOST_BALANCED_VALUES = 4000000, /* tape steps times states */
@@ -27,12 +27,6 @@ static double fallback(const lv_system *system, size_t i)
     return usable(fabs(system->initial[i])) ? fabs(system->initial[i]) : 1;
 }
 
-static int compare_doubles(const void *first, const void *second)
-{
-    const double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
-
 /* For x'/x = r + A x: the carrying capacity of species j, or else the middle one of the abundances
  * at which it cancels another's growth. */
 static double linear_scale(const lv_system *system, const double *r, const double *A, size_t j,
@@ -48,7 +42,7 @@ static double linear_scale(const lv_system *system, const double *r, const doubl
         candidates[count] = fabs(r[i] / A[i * n + j]);
         count += per_capita[i] && usable(candidates[count]);
     }
-    qsort(candidates, count, sizeof *candidates, compare_doubles);
+    gsl_sort(candidates, 1, count);
     return count > 0 ? candidates[(count - 1) / 2] : fallback(system, j);
 }
 

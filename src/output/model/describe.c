@@ -11,7 +11,7 @@
 
 enum {
     MOST_WRITTEN_OUT = 6, /* species whose sums are shown term by term */
-    MOST_LISTED = 400     /* elements of one parameter, or species */
+    MOST_SHOWN = 400      /* elements of one parameter, or species */
 };
 
 typedef struct {
@@ -166,13 +166,11 @@ static void write_element(const writer *p, const lv_parameter *parameter,
             lv_model_group(model, declared->columns).first + element % parameter->columns;
         lv_sink_print(p->sink, "  %s: effect of %s on %s = ", name.text, model->species[column],
                       row);
-        write_slot_value(p, parameter, element);
-        lv_sink_print(p->sink, "\n");
-        return;
+    } else {
+        lv_sink_print(p->sink, "  %s = ", name.text);
     }
-    lv_sink_print(p->sink, "  %s = ", name.text);
     write_slot_value(p, parameter, element);
-    if (declared != NULL) {
+    if (declared != NULL && parameter->rank < 2) {
         lv_sink_print(p->sink, "  (%s%s%s)", declared->meaning, row ? ": " : "", row ? row : "");
     }
     lv_sink_print(p->sink, "\n");
@@ -190,7 +188,7 @@ static void write_parameters(const writer *p)
         const lv_family_parameter *declared = of_family ? &model->family->parameters[listed] : NULL;
         lv_sink_print(p->sink, "%s", listed++ == 0 ? "\nParameters\n" : "");
         const size_t size = lv_parameter_size(parameter);
-        const size_t shown = size <= MOST_LISTED ? size : 3;
+        const size_t shown = size <= MOST_SHOWN ? size : 3;
         for (size_t k = 0; k < shown; k++) {
             write_element(p, parameter, declared, k);
         }
@@ -204,7 +202,7 @@ static void write_parameters(const writer *p)
 static void write_states(const writer *p)
 {
     lv_sink_print(p->sink, "\nInitial state\n");
-    const size_t shown = p->model->n <= MOST_LISTED ? p->model->n : 3;
+    const size_t shown = p->model->n <= MOST_SHOWN ? p->model->n : 3;
     for (size_t i = 0; i < shown; i++) {
         const double initial = p->system->initial[i];
         lv_sink_print(p->sink, "  %s %s%s", p->model->species[i], isnan(initial) ? "" : "= ",

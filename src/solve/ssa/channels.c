@@ -69,7 +69,7 @@ static void add_summand(lv_channels *self, const lv_rate_law *law, lv_summand su
         add_feed(self, law, summand.state, c);
         return;
     }
-    const lv_product *p = lv_reactions_product(self->reactions, summand.state);
+    const lv_product *p = lv_model_product_of(self->reactions->model, summand.state);
     const double *row =
         self->system->values + p->first + (summand.state - p->result) * p->row_stride;
     for (size_t j = 0; j < p->columns; j++) {

@@ -1,13 +1,35 @@
-#include "model/draw.h"
+#include "model/parameter.h"
 
 #include "base/number.h"
 #include "numerics/random.h"
 
 #include <gsl/gsl_cdf.h>
+#include <stdio.h>
 
 const char *const lv_draw_field_names[LV_FIELD_COUNT] = {"mean", "sd", "connectance", "diagonal",
                                                          "seed"};
 const char *const lv_distribution_names[LV_DRAW_LOGNORMAL + 1] = {"normal", "uniform", "lognormal"};
+
+bool lv_range_check(lv_range range, const char *name, double value, lv_error *err)
+{
+    if (lv_range_holds(range, value)) {
+        return true;
+    }
+    const char *rule = range == LV_RANGE_POSITIVE ? "be positive" : "not be negative";
+    return lv_reject(err, "%s is %s, but must %s", name, lv_number_text(value, 0).text,
+                     isfinite(value) ? rule : "be finite");
+}
+
+lv_name lv_shape_name(size_t rank, size_t rows, size_t columns)
+{
+    lv_name name = {"one number"};
+    if (rank == 1) {
+        (void)snprintf(name.text, sizeof name.text, "a vector of %zu", rows);
+    } else if (rank == 2) {
+        (void)snprintf(name.text, sizeof name.text, "a %zu by %zu matrix", rows, columns);
+    }
+    return name;
+}
 
 bool lv_draw_check(lv_distribution distribution, lv_draw_field field, double value, lv_error *err)
 {
@@ -27,16 +49,6 @@ bool lv_draw_check(lv_distribution distribution, lv_draw_field field, double val
     }
     return rule == NULL ||
            lv_reject(err, "%s is %s, but must %s", name, lv_number_text(value, 0).text, rule);
-}
-
-const lv_parameter *lv_draw_of_field(const lv_model *model, size_t slot)
-{
-    /* A draw's fields follow it in the list of parameters. */
-    const lv_parameter *p = lv_model_parameter_of(model, slot);
-    while (p->internal) {
-        p--;
-    }
-    return p->draw != LV_NONE && slot >= p->draw && slot < p->draw + LV_FIELD_COUNT ? p : NULL;
 }
 
 /* The distribution's quantile at u. A lognormal with a negative mean is the mirror image. */
@@ -76,18 +88,4 @@ void lv_draw_fill(const lv_parameter *parameter, double *values)
             *value = 0;
         }
     }
-}
-
-bool lv_draw_check_values(const lv_parameter *parameter, const lv_model *model,
-                          const double *values, lv_error *err)
-{
-    const bool bounded = parameter->range != LV_RANGE_ANY || parameter->unit_diagonal;
-    for (size_t k = 0; k < lv_parameter_size(parameter); k++) {
-        const size_t slot = parameter->first + k;
-        if ((bounded || !isfinite(values[slot])) &&
-            !lv_model_check_slot(model, slot, values[slot], err)) {
-            return lv_fail_at(err, "in this draw");
-        }
-    }
-    return true;
 }

@@ -1,11 +1,8 @@
-#include "input/observations/date.h"
+#include "input/table/cell.h"
+
+#include "base/number.h"
 
 #include <string.h>
-
-static bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
-}
 
 /* Takes one of `characters`, if it comes next. */
 static bool take(const char **text, const char *characters)
@@ -19,7 +16,7 @@ static bool take_number(const char **text, int least_digits, int most_digits, in
                         int *value)
 {
     int digits = 0;
-    for (*value = 0; digits < most_digits && is_digit(**text); digits++) {
+    for (*value = 0; digits < most_digits && lv_is_digit(**text); digits++) {
         *value = 10 * *value + (*(*text)++ - '0');
     }
     return digits >= least_digits && *value <= largest;
@@ -55,7 +52,7 @@ static bool take_clock(const char **text, double *seconds)
     *seconds = 3600 * hour + 60 * minute + second;
     if (take(text, ".,")) {
         double place = 1;
-        while (is_digit(**text)) {
+        while (lv_is_digit(**text)) {
             place /= 10;
             *seconds += place * (*(*text)++ - '0');
         }

@@ -18,8 +18,26 @@ typedef struct {
     uint64_t high, low;
 } lv_wide;
 
-static const uint64_t lv_tens[] = {1e0, 1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,
-                                   1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17};
+static const uint64_t lv_tens[] = {
+    1,
+    10,
+    100,
+    1000,
+    10000,
+    100000,
+    1000000,
+    10000000,
+    100000000,
+    1000000000,
+    10000000000,
+    100000000000,
+    1000000000000,
+    10000000000000,
+    100000000000000,
+    1000000000000000,
+    10000000000000000,
+    100000000000000000,
+};
 
 /* The leading 128 bits of each power of ten, rounded up. */
 extern const lv_wide lv_powers_of_ten[LV_GREATEST_POWER - LV_LEAST_POWER + 1];

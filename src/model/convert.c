@@ -20,6 +20,7 @@ static const char *const entry_rules[3][3] = {
     [LV_CONVERT_GLV] = {"Mij/Mii", "Mij*rj/(Mjj*ri)", NULL},
 };
 static const char capacity_rule[] = "-ri/Mii";
+static const double RULE_ROUNDING = 2 * DBL_EPSILON; /* relative: a rule rounds up to three times */
 
 typedef struct {
     lv_pool pool;
@@ -169,7 +170,7 @@ static bool find_what_is_kept(conversion *c)
             keep(c, &c->kept_lets[i]);
         }
         keep_dependencies(c);
-        /* An old matrix that stays must still drive the new one. */
+        /* If a formula or event still names the old matrix, the new one is a formula of it. */
         c->as_formulas |= *kept_flag(c, lv_model_parameter(model, lv_family_matrix(family)->name));
         for (size_t k = 0; k < lv_family_parameter_count(family); k++) {
             const lv_family_parameter *p = &family->parameters[k];
@@ -283,12 +284,12 @@ static double rule_value(const conversion *c, const char *rule, size_t i, size_t
             parts[part] *= values[element_of(c, rule, i, j)];
         }
     }
-    /* Rounding error should not show as 0.39999999999999997, nor a zero as -0. */
+    /* Prefer 0.4 to 0.39999999999999997 where they differ only by rounding, and 0 to -0. */
     const double value = parts[0] / parts[1] + 0.0;
     const lv_numeral brief = lv_number_text(value, DBL_DIG - 1);
     double rounded = value;
     (void)lv_number_parse(brief.text, strlen(brief.text), &rounded);
-    return fabs(rounded - value) <= 2 * DBL_EPSILON * fabs(value) ? rounded : value;
+    return fabs(rounded - value) <= RULE_ROUNDING * fabs(value) ? rounded : value;
 }
 
 /* Adds a parameter of that shape, to be filled in. NULL on failure. */
@@ -329,7 +330,7 @@ static bool check_name(const conversion *c, const char *name)
     return true;
 }
 
-/* Each is written out in full, as its shape may have come from the old form. */
+/* Copies a kept parameter, element by element, as its shape may have come from the old family. */
 static bool carry_over(conversion *c, const lv_parameter *p)
 {
     lv_value *value = check_name(c, p->name) ? add_parameter(c, p->name, lv_parameter_element(p, 0),

@@ -4,7 +4,22 @@
  * The equations are held as one *flow* for each state. Where the state divides every term of its
  * own rate (`per_capita`), the flow is the growth rate x'/x, which is also (ln x)'. Elsewhere it
  * is x'. Parameters given as formulas are already substituted, so the equations see only time,
- * states and the parameters that are plain numbers. */
+ * states and the parameters that are plain numbers.
+ *
+ * The files, each of which uses only those above it:
+ *
+ *   parameter, events      the parts of a model: arrays of values with their draws; jumps and kinks
+ *   model, product         the model itself, and the matrix-vector product of a large one
+ *   target                 the things that hold a number: slots, initial values and settings
+ *   spec                   a model as its file describes it
+ *   symbol                 what a name means, in a formula or as a target
+ *   family, families       the library of models
+ *   system, evaluate       a model with values that can change; its flows and their derivatives
+ *   compile/               a description to a model, in the stages that builder.h lists
+ *   rounding               how much of a flow is rounding error
+ *   monomials, reactions   the equations as births and deaths
+ *   convert                a description in another Lotka-Volterra form
+ *   structure/             what the equations imply: scales, forcing, stages, conserved totals */
 #ifndef LV_MODEL_MODEL_H
 #define LV_MODEL_MODEL_H
 

@@ -91,6 +91,11 @@ KERNEL void multiply(slice s)
     }
 }
 
+static void multiply_portable(const slice *s)
+{
+    multiply(*s);
+}
+
 #if LV_X86
 LV_TARGET_AVX2 static void multiply_avx2(const slice *s)
 {
@@ -98,17 +103,13 @@ LV_TARGET_AVX2 static void multiply_avx2(const slice *s)
 }
 #endif
 
-static void multiply_with(lv_isa isa, const slice *s)
-{
+static void (*const kernels[LV_ISA_COUNT])(const slice *) = {
+    multiply_portable,
 #if LV_X86
-    if (isa >= LV_ISA_AVX2) {
-        multiply_avx2(s);
-        return;
-    }
+    multiply_avx2,
+    multiply_avx2,
 #endif
-    (void)isa;
-    multiply(*s);
-}
+};
 
 /* Part k of `parts`, which begins on a cache line of its own in the result. */
 static slice part_of(slice whole, size_t k, size_t parts)
@@ -131,12 +132,12 @@ void lv_product_apply(const lv_product *self, const double *values, const double
     const size_t worthwhile = self->rows * self->columns / ENTRIES_PER_THREAD;
     const size_t parts = threads < worthwhile ? threads : worthwhile;
     if (parts <= 1) {
-        multiply_with(isa, &whole);
+        kernels[isa](&whole);
         return;
     }
 #pragma omp parallel for schedule(static) num_threads((int)parts)
     for (size_t k = 0; k < parts; k++) {
         const slice part = part_of(whole, k, parts);
-        multiply_with(isa, &part);
+        kernels[isa](&part);
     }
 }

@@ -67,7 +67,7 @@ static void lead_with(lv_monomial *m, size_t state)
 }
 
 /* Whether the terms can be one law with this factor; if so, it is put first in each. */
-static bool share(lv_monomials *terms, size_t factor)
+static bool take_common_factor(lv_monomials *terms, size_t factor)
 {
     for (size_t k = 0; k < terms->count; k++) {
         const lv_monomial *m = &terms->items[k];
@@ -109,7 +109,8 @@ static bool add_stated(builder *b, size_t index, lv_error *err)
         return false;
     }
     const lv_monomial first = terms->items[0];
-    if (share(terms, first.states[0]) || share(terms, first.states[1]) || share(terms, LV_NONE)) {
+    if (take_common_factor(terms, first.states[0]) || take_common_factor(terms, first.states[1]) ||
+        take_common_factor(terms, LV_NONE)) {
         return add_law(b, true, index, terms->items, terms->count, err);
     }
     const lv_monomial whole = {LV_ONE, rate, {LV_NONE, LV_NONE}};

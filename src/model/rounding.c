@@ -1,8 +1,8 @@
 #include "model/rounding.h"
 
-/* A sum over a row of a large matrix is not on the tape. Its terms are known from the Jacobian,
- * and each has been through a few operations. */
-static const double term_blur = 4 * LV_INPUT_ROUNDING;
+/* The relative uncertainty of a term that is a product of about four inputs. It stands in where
+ * interval arithmetic cannot follow: the sums over a large matrix are not on the tape. */
+static const double TERM_ROUNDING = 4 * LV_INPUT_ROUNDING;
 
 lv_rounding lv_rounding_make(lv_pool *pool, lv_system *system)
 {
@@ -36,8 +36,8 @@ void lv_rounding_measure(lv_rounding *self, const double *x, const double *sprea
         for (size_t i = 0; i < n; i++) {
             self->flows[i] = 0;
             for (size_t j = 0; j < n; j++) {
-                const double doubt = term_blur * fabs(x[j]) + radius(self->states[j]);
-                self->flows[i] += doubt == 0 ? 0 : fabs(slopes[i * n + j]) * doubt;
+                const double error = TERM_ROUNDING * fabs(x[j]) + radius(self->states[j]);
+                self->flows[i] += error == 0 ? 0 : fabs(slopes[i * n + j]) * error;
             }
         }
         return;
@@ -67,7 +67,7 @@ void lv_rounding_of_slopes(lv_rounding *self, const double *slopes, double *nois
     const lv_model *model = self->system->model;
     const size_t n = model->n;
     for (size_t k = 0; k < n * n; k++) {
-        noise[k] = term_blur * fabs(slopes[k]);
+        noise[k] = TERM_ROUNDING * fabs(slopes[k]);
     }
     if (model->product_count > 0) {
         return;

@@ -6,10 +6,12 @@
 #include "expr/enclosure.h"
 #include "model/system.h"
 
-/* The relative uncertainty that every parameter and state is taken to have. */
+/* The relative uncertainty that every parameter and state is taken to have: some 20 roundings of
+ * a double, which leaves room for a value that was itself computed. */
 #define LV_INPUT_ROUNDING 4e-15
 
-/* -1, 0 or 1 as a is below, tied with or above b, where each is a product of a few parameters. */
+/* -1, 0 or 1 as a is below, tied with or above b, which between them are products of about five
+ * parameters. */
 static inline int lv_compare(double a, double b)
 {
     const double tie = 5 * LV_INPUT_ROUNDING * (fabs(a) < fabs(b) ? fabs(a) : fabs(b));
@@ -29,7 +31,7 @@ typedef struct {
 lv_rounding lv_rounding_make(lv_pool *pool, lv_system *system);
 
 /* Measures the flows at x, where their Jacobian is `slopes`. `spread` is NULL, or an uncertainty of
- * each state beyond its blur. */
+ * each state on top of LV_INPUT_ROUNDING. */
 void lv_rounding_measure(lv_rounding *self, const double *x, const double *spread,
                          const double *slopes);
 

@@ -11,8 +11,8 @@ typedef struct {
     double *numbers;
     const char **formulas;                    /* NULL, or NULL for each element that is a number */
     const char **row_labels, **column_labels; /* from a table; or NULL */
-    /* In place of labels, those that only count: 1, 2 or X1, X2. They give way to the order of the
-     * species, unless the species have those very names. */
+    /* Labels that only count, such as 1, 2 or X1, X2. They are ignored, and the values taken in
+     * order, unless the species have those very names. */
     const char **row_counters, **column_counters;
     /* Of a vector that was a table's only column or row: its heading or label, if it had one. */
     const char **own_label;

@@ -9,7 +9,6 @@
 enum {
     SAMPLE_BYTES = 1 << 16,
     SAMPLE_LINES = 8, /* at least, however long they are */
-    BULK_BYTES = 1 << 19,
     MAX_ROW_MIB = 16,
     MAX_ROW_BYTES = MAX_ROW_MIB << 20,
     MAX_CELLS = 1000000
@@ -22,8 +21,7 @@ static bool is_comment(const char *line)
     return (line[0] == '#' && !lv_cell_is_error(line)) || strncmp(line, "//", 2) == 0;
 }
 
-/* Adds a piece of the file to the window, having dropped the rows that are done with. */
-static bool extend(lv_rows *self, lv_error *err)
+bool lv_rows_extend(lv_rows *self, lv_error *err)
 {
     const char *piece = NULL;
     size_t length = 0;
@@ -62,7 +60,7 @@ bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err)
     while (self->source != NULL && !self->exhausted && self->length <= MAX_ROW_BYTES &&
            (self->length < SAMPLE_BYTES || lines < SAMPLE_LINES)) {
         size_t at = self->length;
-        if (!extend(self, err)) {
+        if (!lv_rows_extend(self, err)) {
             return false;
         }
         for (; at < self->length; at++) {
@@ -90,7 +88,7 @@ static bool take_line(lv_rows *self, size_t *length, lv_error *err)
             return true;
         }
         searched = available;
-        if (available > MAX_ROW_BYTES ? !too_long(self, err) : !extend(self, err)) {
+        if (available > MAX_ROW_BYTES ? !too_long(self, err) : !lv_rows_extend(self, err)) {
             return false;
         }
     }
@@ -251,21 +249,6 @@ static bool split(lv_rows *self, const char *row, size_t length, lv_error *err)
     if (self->separator == ' ') {
         self->count = self->width;
     }
-    return true;
-}
-
-bool lv_rows_read_ahead(lv_rows *self, size_t most, double *values, lv_error *err)
-{
-    /* While rows are bare, take enough to share among threads. */
-    while (self->bulk.count > 0 && !self->exhausted &&
-           self->length - self->next.offset < BULK_BYTES) {
-        if (!extend(self, err)) {
-            return false;
-        }
-    }
-    lv_bulk_read(&self->bulk, self->window + self->next.offset, self->length - self->next.offset,
-                 most, values);
-    self->ahead = self->bulk.count;
     return true;
 }
 

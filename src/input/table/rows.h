@@ -4,7 +4,6 @@
 #define LV_INPUT_TABLE_ROWS_H
 
 #include "input/source.h"
-#include "input/table/bulk.h"
 
 typedef struct {
     const char *text; /* trimmed, unquoted and NUL-terminated */
@@ -16,6 +15,17 @@ typedef struct {
     size_t offset; /* in the window */
     size_t line;
 } lv_row_place;
+
+enum {
+    LV_BULK_ROWS = 256
+};
+
+/* The rows that lv_rows_read_ahead last read. */
+typedef struct {
+    size_t labels, numbers; /* cells of each row */
+    size_t count;
+    size_t heads[LV_BULK_ROWS]; /* the bytes of each before its numbers */
+} lv_bulk;
 
 typedef struct {
     lv_pool *pool;
@@ -44,7 +54,12 @@ typedef struct {
 LV_MUST bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err);
 LV_MUST bool lv_rows_next(lv_rows *self, lv_error *err);
 
-/* Has `bulk`, once it is set up, read as many as it can of the next `most` rows. */
-LV_MUST bool lv_rows_read_ahead(lv_rows *self, size_t most, double *values, lv_error *err);
+/* Adds a piece of the file to the window, having dropped the rows that are done with. */
+LV_MUST bool lv_rows_extend(lv_rows *self, lv_error *err);
+
+/* Reads the numbers of as many as it can of the next `most` rows, once the cells of `bulk` are
+ * set. All `most` rows of `values` may change. */
+LV_MUST bool lv_rows_read_ahead(lv_rows *self, size_t most, double *values, size_t threads,
+                                lv_error *err);
 
 #endif

@@ -148,11 +148,9 @@ bool lv_table_read_ahead(lv_table *self, size_t first, size_t most, double *valu
     if (rows->ahead > 0 || !layout->points || layout->commas) { /* or a mark could be in doubt */
         return true;
     }
-    rows->bulk.separator = rows->separator;
     rows->bulk.labels = layout->margin + first;
     rows->bulk.numbers = self->columns - first;
-    rows->bulk.threads = threads;
-    return lv_rows_read_ahead(rows, most, values, err);
+    return lv_rows_read_ahead(rows, most, values, threads, err);
 }
 
 bool lv_table_find(const lv_table *self, const char *name, size_t *column, lv_error *err)

@@ -31,6 +31,9 @@ typedef struct {
     lv_parameter *parameters;
     double *values;
     lv_expr *lets;
+    lv_expr *flows; /* with room for the operands of products */
+    lv_product *products;
+    bool *per_capita;
 
     const lv_value *adopted; /* NULL, or a matrix whose numbers are already among the values */
     lv_draft *drafts;        /* one for each parameter */

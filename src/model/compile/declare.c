@@ -37,7 +37,7 @@ static bool declare_with_fields(lv_builder *b, lv_parameter parameter, lv_draft 
     for (size_t f = 0; ok && draft.draw != NULL && f < LV_FIELD_COUNT; f++) {
         const char *name =
             lv_pool_format(&b->model->pool, "%s.%s", parameter.name, lv_draw_field_names[f]);
-        ok = declare(b, (lv_parameter){name, 0, 1, 1, .internal = true},
+        ok = declare(b, (lv_parameter){name, .rows = 1, .columns = 1, .internal = true},
                      (lv_draft){.place = draft.place});
     }
     return ok;
@@ -128,8 +128,9 @@ static bool extends(const lv_index *stems, const char *name)
     return false;
 }
 
-/* Arrays go first, so that `r2` is known for an element wherever `r` stands in the file. It waits
- * if `r` is among the `shapeless`, which may yet turn out to be arrays. */
+/* Declares either the arrays or the scalars. Arrays go first, so that `r2` is taken for an element
+ * wherever `r` stands in the file. `r2` is left for a later pass if `r` is among the `shapeless`:
+ * formulas and draws, which may yet turn out to be arrays. */
 static bool declare_entries(lv_builder *b, const lv_index *last_entries, bool arrays,
                             const lv_index *shapeless)
 {
@@ -207,11 +208,12 @@ static bool declare_unknowns(lv_builder *b, const lv_entry *entries, size_t coun
         for (size_t k = 0; k < formula->name_count; k++) {
             const char *name = formula->names[k];
             lv_symbol symbol;
-            if (lv_reference_find(b->model, name).parameter == NULL &&
-                !lv_symbol_find(&symbol, b->model, name, (lv_element){0}, b->err) &&
-                !declare(b,
-                         (lv_parameter){lv_pool_format(&b->model->pool, "%s", name), .rows = 1,
-                                        .columns = 1},
+            if (lv_reference_find(b->model, name).parameter != NULL ||
+                lv_symbol_find(&symbol, b->model, name, (lv_element){0}, b->err)) {
+                continue;
+            }
+            name = lv_pool_format(&b->model->pool, "%s", name);
+            if (!declare(b, (lv_parameter){name, .rows = 1, .columns = 1},
                          (lv_draft){.place = "parameters"})) {
                 return false;
             }

@@ -11,14 +11,6 @@ enum {
     LARGEST_WRITTEN_OUT = 32 * 32
 };
 
-typedef struct {
-    lv_builder *builder;
-    lv_expr *flows; /* with room for the operands of products */
-    lv_product *products;
-    lv_expr *added;
-    bool *per_capita;
-} equations;
-
 /* A family's formula for member i of a group. */
 static bool family_formula(lv_builder *b, const char *text, lv_over group, size_t i, lv_expr sum,
                            lv_expr *out)
@@ -70,9 +62,8 @@ static bool write_out(lv_builder *b, const lv_product *shape, const lv_expr *ter
 }
 
 /* The sum for each member of a group. */
-static bool build_sums(equations *self, const lv_family_sum *sum, size_t rows, lv_expr *sums)
+static bool build_sums(lv_builder *b, const lv_family_sum *sum, size_t rows, lv_expr *sums)
 {
-    lv_builder *b = self->builder;
     lv_model *model = b->model;
     const lv_parameter *matrix = lv_model_parameter(model, sum->matrix);
     const lv_product product = {
@@ -84,7 +75,7 @@ static bool build_sums(equations *self, const lv_family_sum *sum, size_t rows, l
         .operand = model->operand_count,
         .result = model->n + model->result_count,
     };
-    lv_expr *terms = self->flows + model->n + product.operand;
+    lv_expr *terms = b->flows + model->n + product.operand;
     for (size_t j = 0; j < product.columns; j++) {
         if (!family_formula(b, sum->term, sum->over, j, LV_ZERO, &terms[j])) {
             return false;
@@ -94,7 +85,7 @@ static bool build_sums(equations *self, const lv_family_sum *sum, size_t rows, l
         return write_out(b, &product, terms, sums);
     }
     b->drafts[matrix - b->parameters].live = true;
-    self->products[model->product_count++] = product;
+    b->products[model->product_count++] = product;
     model->operand_count += product.columns;
     model->result_count += rows;
     for (size_t i = 0; i < rows; i++) {
@@ -103,16 +94,15 @@ static bool build_sums(equations *self, const lv_family_sum *sum, size_t rows, l
     return true;
 }
 
-static bool build_family(equations *self)
+static bool build_family(lv_builder *b)
 {
-    lv_builder *b = self->builder;
     lv_model *model = b->model;
     for (size_t g = 0; g < lv_family_group_count(model->family); g++) {
         const lv_family_group *group = &model->family->groups[g];
         const lv_over over = (lv_over)(LV_OVER_FIRST_GROUP + g);
         const lv_state_range span = lv_model_group(model, over);
-        lv_expr *flows = self->flows + span.first;
-        if (group->sum.matrix != NULL && !build_sums(self, &group->sum, span.count, flows)) {
+        lv_expr *flows = b->flows + span.first;
+        if (group->sum.matrix != NULL && !build_sums(b, &group->sum, span.count, flows)) {
             return false;
         }
         for (size_t i = 0; i < span.count; i++) {
@@ -121,7 +111,7 @@ static bool build_family(equations *self)
             }
         }
     }
-    model->own_flows = LV_COPY(&model->pool, lv_expr, self->flows, model->n);
+    model->own_flows = LV_COPY(&model->pool, lv_expr, b->flows, model->n);
     return lv_pool_check(&model->pool, b->err);
 }
 
@@ -144,18 +134,17 @@ static bool build_keyed(lv_builder *b, const lv_entries *entries, lv_expr *out)
     return true;
 }
 
-static bool build_written(equations *self)
+static bool build_written(lv_builder *b)
 {
-    lv_builder *b = self->builder;
     const lv_model *model = b->model;
     for (size_t i = 0; i < model->n; i++) {
-        self->flows[i] = LV_NO_EXPR;
+        b->flows[i] = LV_NO_EXPR;
     }
-    if (!build_keyed(b, &b->spec->equations, self->flows)) {
+    if (!build_keyed(b, &b->spec->equations, b->flows)) {
         return false;
     }
     for (size_t i = 0; i < model->n; i++) {
-        if (self->flows[i] == LV_NO_EXPR) {
+        if (b->flows[i] == LV_NO_EXPR) {
             return lv_reject(b->err, "equations: there is none for the species \"%s\"",
                              model->species[i]);
         }
@@ -163,9 +152,8 @@ static bool build_written(equations *self)
     return true;
 }
 
-static bool build_reaction(equations *self, const lv_reaction_spec *given, lv_reaction *reaction)
+static bool build_reaction(lv_builder *b, const lv_reaction_spec *given, lv_reaction *reaction)
 {
-    lv_builder *b = self->builder;
     lv_graph *g = &b->model->graph;
     lv_change *changes = LV_NEW(&b->model->pool, lv_change, given->change.count);
     *reaction = (lv_reaction){changes, given->change.count, LV_ZERO};
@@ -181,39 +169,37 @@ static bool build_reaction(equations *self, const lv_reaction_spec *given, lv_re
         if (!lv_value_number(&entry->value, &changes[k].amount, b->err)) {
             return lv_fail_at(b->err, "%s", entry->place);
         }
-        lv_expr *flow = &self->flows[changes[k].state];
+        lv_expr *flow = &b->flows[changes[k].state];
         *flow = lv_add(g, *flow, lv_mul(g, lv_constant(g, changes[k].amount), reaction->rate));
     }
     return true;
 }
 
-static bool build_reactions(equations *self)
+static bool build_reactions(lv_builder *b)
 {
-    lv_builder *b = self->builder;
     lv_model *model = b->model;
     model->reaction_count = b->spec->reaction_count;
     lv_reaction *reactions = LV_NEW(&model->pool, lv_reaction, model->reaction_count);
     model->reactions = reactions;
     bool ok = lv_pool_check(&model->pool, b->err);
     for (size_t r = 0; ok && r < model->reaction_count; r++) {
-        ok = build_reaction(self, &b->spec->reactions[r], &reactions[r]);
+        ok = build_reaction(b, &b->spec->reactions[r], &reactions[r]);
     }
     return ok;
 }
 
 /* For a state whose rate is x * growth + rest. The flow is per-capita if x divides `rest`. */
-static bool set_flow(equations *self, size_t state, lv_expr growth, lv_expr rest)
+static bool set_flow(lv_builder *b, size_t state, lv_expr growth, lv_expr rest)
 {
-    lv_builder *b = self->builder;
     lv_graph *g = &b->model->graph;
     lv_expr quotient = LV_NO_EXPR;
     if (!b->model->is_signed[state] && !lv_factor(g, &b->walk, rest, state, &quotient, b->err)) {
         return false;
     }
-    self->per_capita[state] = quotient != LV_NO_EXPR;
-    self->flows[state] = quotient != LV_NO_EXPR
-                             ? lv_add(g, growth, quotient)
-                             : lv_add(g, lv_mul(g, lv_leaf(g, LV_OP_STATE, state), growth), rest);
+    b->per_capita[state] = quotient != LV_NO_EXPR;
+    b->flows[state] = quotient != LV_NO_EXPR
+                          ? lv_add(g, growth, quotient)
+                          : lv_add(g, lv_mul(g, lv_leaf(g, LV_OP_STATE, state), growth), rest);
     return true;
 }
 
@@ -221,28 +207,22 @@ bool lv_build_equations(lv_builder *b)
 {
     lv_model *model = b->model;
     const size_t n = model->n;
-    equations self = {
-        .builder = b,
-        .flows = LV_NEW(&model->pool, lv_expr, 2 * n),
-        .products = LV_NEW(&model->pool, lv_product, LV_MAX_GROUPS),
-        .added = LV_NEW(&model->pool, lv_expr, n),
-        .per_capita = LV_NEW(&model->pool, bool, n),
-    };
-    model->flows = self.flows;
-    model->products = self.products;
-    model->per_capita = self.per_capita;
-    model->added = b->spec->add.count > 0 ? self.added : NULL;
+    model->flows = b->flows = LV_NEW(&model->pool, lv_expr, 2 * n);
+    model->products = b->products = LV_NEW(&model->pool, lv_product, LV_MAX_GROUPS);
+    model->per_capita = b->per_capita = LV_NEW(&model->pool, bool, n);
+    lv_expr *added = LV_NEW(&model->pool, lv_expr, n);
+    model->added = b->spec->add.count > 0 ? added : NULL;
     bool ok = lv_pool_check(&model->pool, b->err);
     if (model->family != NULL) {
-        ok = ok && build_family(&self);
+        ok = ok && build_family(b);
     } else {
-        ok = ok && (b->spec->reaction_count > 0 ? build_reactions(&self) : build_written(&self));
+        ok = ok && (b->spec->reaction_count > 0 ? build_reactions(b) : build_written(b));
     }
-    ok = ok && build_keyed(b, &b->spec->add, self.added);
+    ok = ok && build_keyed(b, &b->spec->add, added);
     for (size_t i = 0; ok && i < n; i++) {
         ok = model->family != NULL
-                 ? set_flow(&self, i, self.flows[i], self.added[i])
-                 : set_flow(&self, i, LV_ZERO, lv_add(&model->graph, self.flows[i], self.added[i]));
+                 ? set_flow(b, i, b->flows[i], added[i])
+                 : set_flow(b, i, LV_ZERO, lv_add(&model->graph, b->flows[i], added[i]));
     }
     return ok;
 }

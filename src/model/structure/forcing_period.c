@@ -194,7 +194,7 @@ static bool is_settled_at(sampler *self, double t, double period)
     if (period == 0) {
         return is_same_at(self, t, t + distance * (1 + GOLDEN), SAMPLE_TOLERANCE);
     }
-    /* An odd number of turns tells a period from its half, and so on for every harmonic. */
+    /* One more than a multiple of every harmonic, or a fraction of the true period would pass. */
     const double turns =
         self->only_waves ? 1 : ALL_HARMONICS * ceil(distance / period / ALL_HARMONICS) + 1;
     const double phase_rounding = PHASE_ROUNDING * (turns + fabs(t) / period);
@@ -287,10 +287,10 @@ static bool has_dwindled(const double *before, const double *after, size_t count
     return false;
 }
 
-/* A term that dwindles only as a power of t is lost in rounding beside others, but not where it
- * stands alone: a supply in an empty system, or one state's only effect on another or on itself.
- * Held at any time, it would be taken to last. */
-static bool leaves_trace(sampler *self, const lv_forcing_period *forcing, double t)
+/* Whether some term is still falling when an exponential would have underflowed, as a power of t
+ * does. Beside other terms it is lost in rounding, so it is sought where it stands alone: in the
+ * Jacobian, and in the flows of an empty system. Such a model has no time at which to freeze it. */
+static bool decays_algebraically(sampler *self, const lv_forcing_period *forcing, double t)
 {
     const size_t n = self->system->n;
     const double late = t + forcing->fading;
@@ -305,18 +305,18 @@ static bool leaves_trace(sampler *self, const lv_forcing_period *forcing, double
 }
 
 /* For equations that settle: to a period or, if that is zero, to a constant. */
-static lv_forcing_period settle(sampler *self, double period)
+static lv_forcing_period settled_forcing(sampler *self, double period)
 {
     const double delay = settling_time(self, period);
     const lv_forcing_period forcing = {period > 0 ? LV_FORCING_PERIODIC : LV_FORCING_NONE,
                                        self->from + delay, period > 0 ? period : NAN,
                                        UNDERFLOW_DELAYS * delay};
-    return leaves_trace(self, &forcing, forcing.start + GOLDEN * period)
+    return decays_algebraically(self, &forcing, forcing.start + GOLDEN * period)
                ? (lv_forcing_period){LV_FORCING_DRIFTING, self->from, NAN, 0}
                : forcing;
 }
 
-static lv_forcing_period decide(sampler *self)
+static lv_forcing_period classify(sampler *self)
 {
     double longest = 0;
     for (size_t k = 0; k < self->period_count; k++) {
@@ -327,11 +327,11 @@ static lv_forcing_period decide(sampler *self)
         self->span = fmax(self->span, self->system->time.end - self->from);
     }
     if (self->endless_count == 0 && settles(self, 0)) {
-        return settle(self, 0);
+        return settled_forcing(self, 0);
     }
     const double period = longest > 0 ? common_period(self, longest) : NAN;
     if (!isnan(period)) {
-        return settle(self, period);
+        return settled_forcing(self, period);
     }
     if (self->only_waves) {
         return (lv_forcing_period){LV_FORCING_QUASI_PERIODIC, self->from, longest, 0};
@@ -370,7 +370,7 @@ bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system, const lv
     if (ok && (model->is_forced || all.endless_count > 0)) {
         ok = read_waves(&all, err) && prepare_samples(&all, err);
         if (ok) {
-            *self = decide(&all);
+            *self = classify(&all);
         }
     }
     lv_pool_free(&all.pool);

@@ -15,11 +15,14 @@ static const double PROJECTION_TOLERANCE = 1e-10;
  * margin over the error with which weights are found. */
 static const double CANCELLATION_TOLERANCE = 1e-9;
 
-/* In the model's fastest rates, and in its slowest. */
+/* In a state's units: the size that one at zero is given, so that it can still be a pivot. */
+static const double ABSENT_SIZE = 1e-6;
+
+/* Rates of the pull, as multiples of the model's fastest rate and of its slowest. */
 static const double STRONG_PULL = 10, GENTLE_PULL = 1;
 
-/* The size of a total's terms, in its own, at which a pull fades. Being per capita, it would
- * otherwise grow with them, and an orbit could not be followed as it grows without limit. */
+/* A pull fades where a total's terms are this many times their usual size. Being per capita, it
+ * would otherwise grow with them, and an orbit could not be followed as it grows without limit. */
 static const double FADING_SIZE = 1e3;
 
 lv_level_set lv_level_set_make(const lv_totals *totals, const lv_model *model,
@@ -44,7 +47,7 @@ static void eliminate(lv_level_set *self)
         size_t pivot = 0;
         double largest = 0;
         for (size_t i = 0; i < n; i++) {
-            const double size = fabs(self->anchor[i]) + MEMBERSHIP_TOLERANCE * self->units[i];
+            const double size = fabs(self->anchor[i]) + ABSENT_SIZE * self->units[i];
             pivot = fabs(w[i]) * size > largest ? i : pivot;
             largest = fmax(largest, fabs(w[i]) * size);
         }

@@ -63,9 +63,9 @@ static bool is_host(grouping *self, size_t stage)
     return leaves_any_absent(self, stage);
 }
 
-/* Prey feed the young of a predator, but only beside its adults: with those at zero too, nothing
- * grows, and the predator is a species. Recovered hosts grow from the infected alone, and are not.
- */
+/* A species is a strongly connected component of the feeding graph, less any state that grows while
+ * the whole component is at zero. A predator's young need its adults as well as prey, so those make
+ * a species. Recovered hosts grow from the infected alone, so they are supplied, and make none. */
 static void group(grouping *self)
 {
     exclude_supplied(self, LV_NONE);

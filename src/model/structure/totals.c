@@ -15,6 +15,9 @@ enum {
  * is slower than this, beside the other rates of the same states, goes unseen. */
 static const double RANK_TOLERANCE = 1e-12;
 
+/* An entry of a singular vector, of length 1, that is only its rounding. */
+static const double WEIGHT_TOLERANCE = 1e-12;
+
 typedef struct {
     lv_system *system;
     const lv_scales *scales;
@@ -103,7 +106,7 @@ static bool sample_rates(sampler *self, size_t sample, double *row)
 }
 
 /* Fills a zeroed row with the jump that an event makes, with the states in `units` of their scales.
- * It is relative to those states and not to its own size, for so is its rounding. */
+ * Its rounding is relative to the states, so it is divided by their size and not by its own. */
 static void sample_jump(sampler *self, size_t sample, const double *units, double *row)
 {
     const double *values = NULL;
@@ -131,7 +134,7 @@ static void read_weights(lv_totals *self, const lv_svd *svd, const double *units
         double *w = self->weights + k * n;
         lv_svd_direction(svd, n - self->count + k, w);
         for (size_t i = 0; i < n; i++) {
-            w[i] = fabs(w[i]) > RANK_TOLERANCE ? w[i] / units[i] : 0;
+            w[i] = fabs(w[i]) > WEIGHT_TOLERANCE ? w[i] / units[i] : 0;
         }
         const double largest = lv_largest_magnitude(w, n);
         for (size_t i = 0; i < n; i++) {

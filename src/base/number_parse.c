@@ -3,7 +3,6 @@
 #include "base/decimal.h"
 
 #include <math.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -14,11 +13,6 @@ enum {
 };
 
 static const int64_t HUGE_EXPONENT = INT64_C(1) << 40; /* no text has the digits to offset it */
-
-static bool is_digit(char character)
-{
-    return character >= '0' && character <= '9';
-}
 
 /* The number whose digits are the bytes of a word, the lowest first. */
 static inline uint64_t value_of_eight(uint64_t word)
@@ -36,17 +30,14 @@ typedef struct {
 
 static inline void append(mantissa *self, uint64_t digits, int count)
 {
-    static const uint64_t powers[] = {1,      10,      100,      1000,     10000,
-                                      100000, 1000000, 10000000, 100000000};
-    static const uint64_t room_for_eight = 100000000000; /* 19 digits in all */
-    self->is_too_long |= self->number >= room_for_eight * powers[8 - count];
-    self->number = self->number * powers[count] + digits;
+    self->is_too_long |= self->number >= lv_tens[WORD_DIGITS - 8] * lv_tens[8 - count];
+    self->number = self->number * lv_tens[count] + digits;
 }
 
 /* Each of these appends a run of digits, and returns its end. */
 static inline const char *take_digits(const char *text, const char *end, mantissa *self)
 {
-    for (; text < end && is_digit(*text); text++) {
+    for (; text < end && lv_is_digit(*text); text++) {
         append(self, (uint64_t)(*text - '0'), 1);
     }
     return text;
@@ -77,7 +68,7 @@ static const char *take_exponent(const char *text, const char *end, int64_t *exp
     }
     const char *first = text + 1 + (text[1] == '-' || text[1] == '+'), *digit = first;
     int64_t size = 0;
-    for (; digit < end && is_digit(*digit); digit++) {
+    for (; digit < end && lv_is_digit(*digit); digit++) {
         size = size < HUGE_EXPONENT ? size * 10 + (*digit - '0') : size;
     }
     *exponent += text[1] == '-' ? -size : size;
@@ -92,7 +83,7 @@ static inline double nearest(uint64_t number, int64_t power)
     }
     const int zeros = __builtin_clzll(number);
     const uint64_t quarters = lv_scale_to_odd(number << zeros, (int)power, 8); /* 55 or 56 bits */
-    const int unit = lv_log2_of_power((int)power) - zeros + 11;
+    const int unit = LV_LOG2_OF_POWER((int)power) - zeros + 11;
     int excess = (int)(quarters >> 55);
     if (unit + excess < LV_LEAST_EXPONENT) {
         excess = LV_LEAST_EXPONENT - unit;

@@ -1,7 +1,9 @@
-/* The kernels are written once, on vectors of four that the compiler fits to each instruction set.
+/* The dense matrix-vector product of a large model.
+ *
+ * The kernels are written once, on vectors of four that the compiler fits to each instruction set.
  * Wider ones are slower: they straddle cache lines, and it is the cache that sets the pace. Every
  * sum is taken in the same order on all sets, and on any number of threads. */
-#include "model/product.h"
+#include "model/model.h"
 
 #include "base/cpu.h"
 
@@ -9,10 +11,10 @@
 
 enum {
     LANES = 4,
-    LINE = 2 * LANES, /* entries in a cache line */
-    AHEAD = 16,       /* vectors to prefetch by */
-    BAND = 4,         /* rows that share each load of the operand */
-    SHARE = 1 << 16   /* the fewest entries that repay a thread */
+    LINE = 2 * LANES,            /* entries in a cache line */
+    AHEAD = 16,                  /* vectors to prefetch by */
+    BAND = 4,                    /* rows that share each load of the operand */
+    ENTRIES_PER_THREAD = 1 << 16 /* the fewest that repay starting one */
 };
 
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
@@ -127,7 +129,7 @@ void lv_product_apply(const lv_product *self, const double *values, const double
     slice whole = {values + self->first, operand, NULL, self->rows, self->columns, self->row_stride,
                    self->column_stride};
     whole.result = result;
-    const size_t worthwhile = self->rows * self->columns / SHARE;
+    const size_t worthwhile = self->rows * self->columns / ENTRIES_PER_THREAD;
     const size_t parts = threads < worthwhile ? threads : worthwhile;
     if (parts <= 1) {
         kernels[isa](&whole);

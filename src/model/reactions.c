@@ -21,11 +21,7 @@ typedef struct {
 /* The output that `e` will be. A failure is left in the graph's pool. */
 static size_t add_root(builder *b, roots *list, lv_expr e)
 {
-    if (!LV_RESERVE(&b->graph.pool, list->items, list->count + 1)) {
-        return 0;
-    }
-    list->items[list->count] = e;
-    return list->count++;
+    return LV_APPEND(&b->graph.pool, list->items, list->count, e) ? list->count - 1 : 0;
 }
 
 /* Adds the law for terms that share their varying part and their first state. */
@@ -71,7 +67,7 @@ static void lead_with(lv_monomial *m, size_t state)
 }
 
 /* Whether the terms can be one law with this factor; if so, it is put first in each. */
-static bool share(lv_monomials *terms, size_t factor)
+static bool take_common_factor(lv_monomials *terms, size_t factor)
 {
     for (size_t k = 0; k < terms->count; k++) {
         const lv_monomial *m = &terms->items[k];
@@ -113,20 +109,12 @@ static bool add_stated(builder *b, size_t index, lv_error *err)
         return false;
     }
     const lv_monomial first = terms->items[0];
-    if (share(terms, first.states[0]) || share(terms, first.states[1]) || share(terms, LV_NONE)) {
+    if (take_common_factor(terms, first.states[0]) || take_common_factor(terms, first.states[1]) ||
+        take_common_factor(terms, LV_NONE)) {
         return add_law(b, true, index, terms->items, terms->count, err);
     }
     const lv_monomial whole = {LV_ONE, rate, {LV_NONE, LV_NONE}};
     return add_law(b, true, index, &whole, 1, err);
-}
-
-const lv_product *lv_reactions_product(const lv_reactions *self, size_t state)
-{
-    const lv_product *product = self->model->products;
-    while (state >= product->result + product->rows) {
-        product++;
-    }
-    return product;
 }
 
 /* Leaves `operands` NULL unless each is a fixed multiple of one state. */
@@ -164,7 +152,7 @@ static bool write_out_products(builder *b, lv_error *err)
             continue;
         }
         terms->items[k] = terms->items[--terms->count];
-        const lv_product *p = lv_reactions_product(b->self, m.states[1]);
+        const lv_product *p = lv_model_product_of(model, m.states[1]);
         const size_t row = p->first + (m.states[1] - p->result) * p->row_stride;
         for (size_t j = 0; j < p->columns; j++) {
             const lv_expr entry = lv_leaf(&b->graph, LV_OP_PARAMETER, row + j * p->column_stride);
@@ -265,7 +253,6 @@ bool lv_reactions_init(lv_reactions *self, const lv_model *model, lv_error *err)
     }
     builder b = {.self = self};
     const bool ok = build(&b, err);
-    lv_monomials_free(&b.terms);
     lv_graph_free(&b.graph);
     return ok;
 }

@@ -3,7 +3,6 @@
 #ifndef LV_MODEL_SPEC_H
 #define LV_MODEL_SPEC_H
 
-#include "model/draw.h"
 #include "model/target.h"
 
 /* A scalar, vector or matrix of numbers and formulas. A number that is NaN is not given. */
@@ -12,8 +11,8 @@ typedef struct {
     double *numbers;
     const char **formulas;                    /* NULL, or NULL for each element that is a number */
     const char **row_labels, **column_labels; /* from a table; or NULL */
-    /* In place of labels, those that only count: 1, 2 or X1, X2. They give way to the order of the
-     * species, unless the species have those very names. */
+    /* Labels that only count, such as 1, 2 or X1, X2. They are ignored, and the values taken in
+     * order, unless the species have those very names. */
     const char **row_counters, **column_counters;
     /* Of a vector that was a table's only column or row: its heading or label, if it had one. */
     const char **own_label;
@@ -51,11 +50,6 @@ typedef struct {
     lv_entry rate;
 } lv_reaction_spec;
 
-typedef struct {
-    const char *species;
-    double from, to, value;
-} lv_introduction_spec;
-
 typedef struct lv_spec {
     lv_pool pool;
     const char *source; /* the file's name, for messages */
@@ -71,9 +65,7 @@ typedef struct lv_spec {
     size_t event_count;
     lv_time time;
     lv_solver solver;
-    lv_space space; /* without its arrays */
-    lv_introduction_spec *introductions;
-    size_t introduction_count;
+    lv_space space;      /* without `diffusion`, or the states of its introductions */
     const char **tables; /* the paths of the tables that were read */
     size_t table_count;
     /* An open model is one to be fitted: parameters may lack values, and a name that custom

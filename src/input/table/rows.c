@@ -9,7 +9,6 @@
 enum {
     SAMPLE_BYTES = 1 << 16,
     SAMPLE_LINES = 8, /* at least, however long they are */
-    BULK_BYTES = 1 << 19,
     MAX_ROW_MIB = 16,
     MAX_ROW_BYTES = MAX_ROW_MIB << 20,
     MAX_CELLS = 1000000
@@ -22,8 +21,7 @@ static bool is_comment(const char *line)
     return (line[0] == '#' && !lv_cell_is_error(line)) || strncmp(line, "//", 2) == 0;
 }
 
-/* Adds a piece of the file to the window, having dropped the rows that are done with. */
-static bool extend(lv_rows *self, lv_error *err)
+bool lv_rows_extend(lv_rows *self, lv_error *err)
 {
     const char *piece = NULL;
     size_t length = 0;
@@ -35,7 +33,7 @@ static bool extend(lv_rows *self, lv_error *err)
         memmove(self->window, self->window + self->next.offset, self->length);
         self->next.offset = 0;
     }
-    if (!LV_RESERVE(&self->pool, self->window, self->length + length + 2)) {
+    if (!LV_RESERVE(self->pool, self->window, self->length + length + 2)) {
         return lv_out_of_memory(err);
     }
     memcpy(self->window + self->length, piece, length);
@@ -54,15 +52,15 @@ static bool too_long(const lv_rows *self, lv_error *err)
                      self->next.line, MAX_ROW_MIB);
 }
 
-bool lv_rows_open(lv_rows *self, const char *path, lv_error *err)
+bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err)
 {
-    *self = (lv_rows){.name = lv_source_name(path), .sampling = true, .next.line = 1};
+    *self = (lv_rows){.pool = pool, .name = lv_source_name(path), .sampling = true, .next.line = 1};
     self->source = lv_source_open(path, LV_MAX_TABLE_BYTES, "table", err);
     size_t lines = 0, start = 0;
     while (self->source != NULL && !self->exhausted && self->length <= MAX_ROW_BYTES &&
            (self->length < SAMPLE_BYTES || lines < SAMPLE_LINES)) {
         size_t at = self->length;
-        if (!extend(self, err)) {
+        if (!lv_rows_extend(self, err)) {
             return false;
         }
         for (; at < self->length; at++) {
@@ -73,13 +71,6 @@ bool lv_rows_open(lv_rows *self, const char *path, lv_error *err)
         }
     }
     return self->source != NULL && (start > 0 || self->exhausted || too_long(self, err));
-}
-
-void lv_rows_close(lv_rows *self)
-{
-    lv_source_close(self->source);
-    lv_pool_free(&self->pool);
-    *self = (lv_rows){0};
 }
 
 /* Moves `length`, counted from the start of the row, past one more line, if there is one. */
@@ -97,7 +88,7 @@ static bool take_line(lv_rows *self, size_t *length, lv_error *err)
             return true;
         }
         searched = available;
-        if (available > MAX_ROW_BYTES ? !too_long(self, err) : !extend(self, err)) {
+        if (available > MAX_ROW_BYTES ? !too_long(self, err) : !lv_rows_extend(self, err)) {
             return false;
         }
     }
@@ -232,7 +223,7 @@ static char *cut_cell(const lv_rows *self, char *start, char *end, lv_cell *cell
 
 static bool split(lv_rows *self, const char *row, size_t length, lv_error *err)
 {
-    if (!LV_RESERVE(&self->pool, self->characters, length)) {
+    if (!LV_RESERVE(self->pool, self->characters, length)) {
         return lv_out_of_memory(err);
     }
     char *const end = self->characters + length - 1;
@@ -242,7 +233,7 @@ static bool split(lv_rows *self, const char *row, size_t length, lv_error *err)
     for (char *start = self->characters; start <= end; start++) {
         if (self->count == room) {
             room = 2 * room + 16;
-            if (!LV_RESERVE(&self->pool, self->cells, room)) {
+            if (!LV_RESERVE(self->pool, self->cells, room)) {
                 return lv_out_of_memory(err);
             }
         }
@@ -258,21 +249,6 @@ static bool split(lv_rows *self, const char *row, size_t length, lv_error *err)
     if (self->separator == ' ') {
         self->count = self->width;
     }
-    return true;
-}
-
-bool lv_rows_read_ahead(lv_rows *self, size_t most, double *values, lv_error *err)
-{
-    /* While rows are bare, take enough to share among threads. */
-    while (self->bulk.count > 0 && !self->exhausted &&
-           self->length - self->next.offset < BULK_BYTES) {
-        if (!extend(self, err)) {
-            return false;
-        }
-    }
-    lv_bulk_read(&self->bulk, self->window + self->next.offset, self->length - self->next.offset,
-                 most, values);
-    self->ahead = self->bulk.count;
     return true;
 }
 

@@ -4,7 +4,6 @@
 #define LV_INPUT_TABLE_ROWS_H
 
 #include "input/source.h"
-#include "input/table/bulk.h"
 
 typedef struct {
     const char *text; /* trimmed, unquoted and NUL-terminated */
@@ -17,8 +16,19 @@ typedef struct {
     size_t line;
 } lv_row_place;
 
+enum {
+    LV_BULK_ROWS = 256
+};
+
+/* The rows that lv_rows_read_ahead last read. */
 typedef struct {
-    lv_pool pool;
+    size_t labels, numbers; /* cells of each row */
+    size_t count;
+    size_t heads[LV_BULK_ROWS]; /* the bytes of each before its numbers */
+} lv_bulk;
+
+typedef struct {
+    lv_pool *pool;
     lv_source *source;
     const char *name;
     char separator; /* a space stands for any run of spaces and tabs */
@@ -40,12 +50,16 @@ typedef struct {
     bool is_bulk; /* `cells` holds only its labels */
 } lv_rows;
 
-/* Reads a sample into the window, and starts sampling. Close whether or not this succeeds. */
-LV_MUST bool lv_rows_open(lv_rows *self, const char *path, lv_error *err);
+/* Reads a sample into the window, and starts sampling. Close `source` even after a failure. */
+LV_MUST bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err);
 LV_MUST bool lv_rows_next(lv_rows *self, lv_error *err);
 
-/* Has `bulk`, once it is set up, read as many as it can of the next `most` rows. */
-LV_MUST bool lv_rows_read_ahead(lv_rows *self, size_t most, double *values, lv_error *err);
-void lv_rows_close(lv_rows *self);
+/* Adds a piece of the file to the window, having dropped the rows that are done with. */
+LV_MUST bool lv_rows_extend(lv_rows *self, lv_error *err);
+
+/* Reads the numbers of as many as it can of the next `most` rows, once the cells of `bulk` are
+ * set. All `most` rows of `values` may change. */
+LV_MUST bool lv_rows_read_ahead(lv_rows *self, size_t most, double *values, size_t threads,
+                                lv_error *err);
 
 #endif

@@ -1,5 +1,5 @@
-/* The candidate periods are read from the sines, cosines and event schedules. Whether the equations
- * really repeat with such a period, and from when, is then tested by sampling them. */
+/* The candidate periods are read from the waves (LV_SHAPE_WAVE) and event schedules. Whether the
+ * equations really repeat with such a period, and from when, is then tested by sampling them. */
 #include "model/structure/forcing_period.h"
 
 #include <gsl/gsl_math.h>
@@ -50,7 +50,7 @@ typedef struct {
     size_t endless_count;
     double *periods; /* theirs, then those of the waves */
     size_t period_count;
-    bool only_waves;   /* time enters through nothing but sin and cos of (a t + b) */
+    bool only_waves;   /* time enters through nothing but waves of (a t + b) */
     double from, span; /* the time from which all events run, and the model's longest time */
     size_t sample_size;
     double *x, *sample, *other, *sizes;
@@ -59,9 +59,8 @@ typedef struct {
 
 static void add_period(sampler *self, double period)
 {
-    if (isfinite(period) && period > 0 &&
-        LV_RESERVE(&self->pool, self->periods, self->period_count + 1)) {
-        self->periods[self->period_count++] = period;
+    if (isfinite(period) && period > 0) {
+        (void)LV_APPEND(&self->pool, self->periods, self->period_count, period);
     }
 }
 
@@ -91,10 +90,8 @@ static bool compile_dependence(sampler *self, lv_tape *tape, lv_error *err)
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
-    size_t count = 0;
-    for (size_t i = 0; i < model->n + model->operand_count; i++) {
-        roots[count++] = model->flows[i];
-    }
+    size_t count = model->n + model->operand_count;
+    memcpy(roots, model->flows, count * sizeof *roots);
     for (size_t k = 0; k < self->endless_count; k++) {
         const lv_event *event = &model->events[self->endless[k]];
         for (size_t a = 0; a < event->count; a++) {
@@ -149,7 +146,7 @@ static bool read_waves(sampler *self, lv_error *err)
         slopes[k] = slope_of(step, slopes, fixed.registers);
         if (lv_op_is_leaf(step->op)) {
             has_trend[k] = step->op == LV_OP_TIME;
-        } else if ((step->op == LV_OP_SIN || step->op == LV_OP_COS) && !isnan(slopes[step->a])) {
+        } else if (lv_operators[step->op].shape == LV_SHAPE_WAVE && !isnan(slopes[step->a])) {
             add_period(self, 2 * M_PI / fabs(slopes[step->a]));
         } else {
             has_trend[k] = slopes[k] != 0 && (has_trend[step->a] || has_trend[step->b]);
@@ -197,7 +194,7 @@ static bool is_settled_at(sampler *self, double t, double period)
     if (period == 0) {
         return is_same_at(self, t, t + distance * (1 + GOLDEN), SAMPLE_TOLERANCE);
     }
-    /* An odd number of turns tells a period from its half, and so on for every harmonic. */
+    /* One more than a multiple of every harmonic, or a fraction of the true period would pass. */
     const double turns =
         self->only_waves ? 1 : ALL_HARMONICS * ceil(distance / period / ALL_HARMONICS) + 1;
     const double phase_rounding = PHASE_ROUNDING * (turns + fabs(t) / period);
@@ -290,10 +287,10 @@ static bool has_dwindled(const double *before, const double *after, size_t count
     return false;
 }
 
-/* A term that dwindles only as a power of t is lost in rounding beside others, but not where it
- * stands alone: a supply in an empty system, or one state's only effect on another or on itself.
- * Held at any time, it would be taken to last. */
-static bool leaves_trace(sampler *self, const lv_forcing_period *forcing, double t)
+/* Whether some term is still falling when an exponential would have underflowed, as a power of t
+ * does. Beside other terms it is lost in rounding, so it is sought where it stands alone: in the
+ * Jacobian, and in the flows of an empty system. Such a model has no time at which to freeze it. */
+static bool decays_algebraically(sampler *self, const lv_forcing_period *forcing, double t)
 {
     const size_t n = self->system->n;
     const double late = t + forcing->fading;
@@ -308,18 +305,18 @@ static bool leaves_trace(sampler *self, const lv_forcing_period *forcing, double
 }
 
 /* For equations that settle: to a period or, if that is zero, to a constant. */
-static lv_forcing_period settle(sampler *self, double period)
+static lv_forcing_period settled_forcing(sampler *self, double period)
 {
     const double delay = settling_time(self, period);
     const lv_forcing_period forcing = {period > 0 ? LV_FORCING_PERIODIC : LV_FORCING_NONE,
                                        self->from + delay, period > 0 ? period : NAN,
                                        UNDERFLOW_DELAYS * delay};
-    return leaves_trace(self, &forcing, forcing.start + GOLDEN * period)
+    return decays_algebraically(self, &forcing, forcing.start + GOLDEN * period)
                ? (lv_forcing_period){LV_FORCING_DRIFTING, self->from, NAN, 0}
                : forcing;
 }
 
-static lv_forcing_period decide(sampler *self)
+static lv_forcing_period classify(sampler *self)
 {
     double longest = 0;
     for (size_t k = 0; k < self->period_count; k++) {
@@ -330,11 +327,11 @@ static lv_forcing_period decide(sampler *self)
         self->span = fmax(self->span, self->system->time.end - self->from);
     }
     if (self->endless_count == 0 && settles(self, 0)) {
-        return settle(self, 0);
+        return settled_forcing(self, 0);
     }
     const double period = longest > 0 ? common_period(self, longest) : NAN;
     if (!isnan(period)) {
-        return settle(self, period);
+        return settled_forcing(self, period);
     }
     if (self->only_waves) {
         return (lv_forcing_period){LV_FORCING_QUASI_PERIODIC, self->from, longest, 0};
@@ -373,7 +370,7 @@ bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system, const lv
     if (ok && (model->is_forced || all.endless_count > 0)) {
         ok = read_waves(&all, err) && prepare_samples(&all, err);
         if (ok) {
-            *self = decide(&all);
+            *self = classify(&all);
         }
     }
     lv_pool_free(&all.pool);

@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "output/figures/figures.h"
+#include "output/sentences/fronts.h"
 
 static bool find_times(lv_grid *times, const lv_spread *spread, lv_error *err)
 {
@@ -15,7 +16,7 @@ static bool find_times(lv_grid *times, const lv_spread *spread, lv_error *err)
     return ok || lv_fail_at(err, "%s", spread->habitat.model->source);
 }
 
-static bool write_profiles(lv_output *output, lv_fronts *fronts, lv_system *system, lv_error *err)
+static bool write_profiles(lv_output *output, lv_fronts *fronts, lv_error *err)
 {
     lv_grid times;
     if (!find_times(&times, fronts->spread, err) || !lv_output_open(output, err)) {
@@ -31,27 +32,22 @@ static bool write_profiles(lv_output *output, lv_fronts *fronts, lv_system *syst
         }
     }
     lv_record_close(&out);
-    return ok && lv_fronts_finish(fronts, system, err);
+    return ok;
 }
 
-static bool write_speeds(lv_output *output, lv_fronts *fronts, lv_system *system, lv_error *err)
+static bool open_speeds(lv_output *output, lv_fronts *fronts, lv_error *err)
 {
     if (fronts->count == 0) {
         return lv_reject(err,
                          "%s: --speed needs an invader; under space.introduce, put a species into "
                          "part of the space at more than its initial value",
-                         system->model->source);
+                         fronts->spread->habitat.model->source);
     }
-    if (!lv_output_open(output, err) || !lv_fronts_finish(fronts, system, err)) {
-        return false;
-    }
-    lv_fronts_write(fronts, output->sink, output->format);
-    return true;
+    return lv_output_open(output, err);
 }
 
-static void tell_notices(const lv_output *output, const lv_fronts *fronts)
+static void tell_notices(const lv_output *output, const lv_spread *spread)
 {
-    const lv_spread *spread = fronts->spread;
     for (size_t i = 0; i < spread->habitat.n; i++) {
         const char *name = spread->habitat.model->species[i];
         if (!isnan(spread->lost_at[i])) {
@@ -64,22 +60,27 @@ static void tell_notices(const lv_output *output, const lv_fronts *fronts)
                            name, LV_LEAST_DENSITY, lv_number_text(spread->underflow_at[i], 4).text);
         }
     }
-    lv_output_warn(output, fronts->warnings, fronts->warning_count);
 }
 
 bool lv_drive_spread(lv_output *output, lv_system *system, bool speeds, lv_error *err)
 {
     lv_spread spread = {0};
     lv_fronts fronts = {0};
-    lv_space_time samples = {0};
-    bool ok = lv_spread_init(&spread, system, err) && lv_fronts_init(&fronts, &spread, err) &&
-              (output->plot == NULL || lv_space_time_init(&samples, &fronts, err));
+    bool ok = lv_spread_init(&spread, system, err) &&
+              lv_fronts_init(&fronts, &spread, output->plot != NULL, err);
     if (ok) {
-        ok = (speeds ? write_speeds : write_profiles)(output, &fronts, system, err);
-        tell_notices(output, &fronts);
+        ok = (speeds ? open_speeds : write_profiles)(output, &fronts, err) &&
+             lv_fronts_finish(&fronts, system, err);
+        size_t count = 0;
+        const char **warnings = ok ? lv_word_front_warnings(&fronts, &fronts.pool, &count) : NULL;
+        ok = ok && lv_pool_check(&fronts.pool, err);
+        if (ok && speeds) {
+            lv_fronts_write(&fronts, warnings, count, output->sink, output->format);
+        }
+        tell_notices(output, &spread);
+        lv_output_warn(output, warnings, count);
     }
-    ok = ok && (output->plot == NULL || lv_spread_plot(&samples, output->plot, err));
-    lv_space_time_free(&samples);
+    ok = ok && (output->plot == NULL || lv_spread_plot(&fronts.picture, output->plot, err));
     lv_fronts_free(&fronts);
     lv_spread_free(&spread);
     return ok;

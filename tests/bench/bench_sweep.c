@@ -4,7 +4,7 @@
 #include "workloads.h"
 
 #include "input/model/model_file.h"
-#include "solve/simd/lanes.h"
+#include "solve/simd/batch.h"
 
 #include <stdlib.h>
 #include <time.h>
@@ -111,11 +111,10 @@ static double rate_of_kernel(const lv_recurrence *recurrence, lv_pool *pool)
     const double steps = 3e5;
     const size_t order = 15;
     const lv_kernel *kernel = lv_kernel_for(lv_cpu_isa());
-    lv_evaluator weights = lv_evaluator_make(pool, &recurrence->weights);
-    lv_evaluator_bind(&weights, recurrence->model->values);
     lv_lanes lanes;
     lv_error err;
-    if (!lv_lanes_init(&lanes, pool, recurrence, order, kernel->width, &weights, &err)) {
+    if (!lv_lanes_init(&lanes, pool, recurrence, order, kernel->width, recurrence->model->values,
+                       &err)) {
         give_up("%s", err.message);
     }
     lanes.busy = 1;

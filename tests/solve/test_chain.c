@@ -146,12 +146,12 @@ static void leaps_keep_the_fluctuations_of_a_large_population(void **state)
 }
 
 /* Returns the number of steps. */
-static uint64_t walk(const lv_process *process, bool sprint, int stops, double end[2])
+static uint64_t walk(const lv_process *process, bool use_tables, int stops, double end[2])
 {
     lv_error err;
     lv_chain chain;
     assert_ok(lv_chain_init(&chain, process, &err) && lv_chain_start(&chain, 4, &err), &err);
-    chain.small_network.is_possible &= sprint;
+    chain.small_network.is_possible &= use_tables;
     for (int k = 1; k <= stops; k++) {
         assert_ok(lv_chain_advance(&chain, process->system->time.end * k / stops, &err), &err);
     }

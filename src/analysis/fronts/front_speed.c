@@ -1,7 +1,6 @@
 /* What the path of a front says: its speed, its kind, and how far to trust them. */
 #include "analysis/fronts/fronts.h"
 
-#include "base/number.h"
 #include "numerics/statistics.h"
 
 #include <math.h>
@@ -27,8 +26,9 @@ static const double SETTLED_SPEED = 0.05;
 /* An invader has failed if it ends with less than this share of the peak that its front had. */
 static const double COLLAPSE = 1e-3;
 
-/* A pulled front comes up to its speed from below, so little more than that speed is pushed. */
-static const double EXCESS = 0.005, SHORTFALL = 0.02;
+/* As shares of the linear speed. A pulled front approaches that from below, so one that is even a
+ * little faster is pushed. */
+static const double MOST_EXCESS = 0.005, MOST_SHORTFALL = 0.02;
 
 /* Past either, the grid puts a speed out by about 1%: the share of a front's height between two
  * cells, and the e-folds of a leading edge in one. */
@@ -97,10 +97,11 @@ static lv_front_kind pulled_or_pushed(const lv_front *front, const lv_spread *sp
     const double speed = linear->speed * (1 + folds * folds / 24);
     const double age = (front->from + front->until) / 2 - spread->system.time.start;
     const double lag = 3 / (2 * linear->steepness * age);
-    if (front->measured > (1 + EXCESS) * speed) {
+    if (front->measured > (1 + MOST_EXCESS) * speed) {
         return steady ? LV_FRONT_PUSHED : LV_FRONT_UNDETERMINED;
     }
-    return lag < 2 * SETTLED_SPEED * speed && front->measured > (1 - SHORTFALL) * speed - 2 * lag
+    return lag < 2 * SETTLED_SPEED * speed &&
+                   front->measured > (1 - MOST_SHORTFALL) * speed - 2 * lag
                ? LV_FRONT_PULLED
                : LV_FRONT_UNDETERMINED;
 }
@@ -151,13 +152,6 @@ static bool predict(lv_fronts *self, lv_front *front, lv_system *system, lv_erro
     return ok;
 }
 
-static void warn(lv_fronts *self, const char *text)
-{
-    if (text != NULL && LV_RESERVE(&self->pool, self->warnings, self->warning_count + 1)) {
-        self->warnings[self->warning_count++] = text;
-    }
-}
-
 /* How many times too wide the cells are for a state. */
 static double coarseness(const lv_fronts *self, size_t state)
 {
@@ -175,60 +169,34 @@ static double coarseness(const lv_fronts *self, size_t state)
     return worst;
 }
 
-static void find_warnings(lv_fronts *self)
+static void check_grid(lv_fronts *self)
 {
     const lv_habitat *habitat = &self->spread->habitat;
-    const char *const *species = habitat->model->species;
-    size_t coarsest = 0;
     for (size_t i = 1; i < habitat->n; i++) {
-        coarsest = coarseness(self, i) > coarseness(self, coarsest) ? i : coarsest;
+        self->coarsest =
+            coarseness(self, i) > coarseness(self, self->coarsest) ? i : self->coarsest;
     }
-    if (coarseness(self, coarsest) > 1) {
-        warn(self, lv_pool_format(&self->pool,
-                                  "the grid is too coarse for %s, whose profile is too steep for "
-                                  "cells %s wide; raise space.cells to %.0f or more",
-                                  species[coarsest], lv_number_text(habitat->width, 4).text,
-                                  ceil(2 * coarseness(self, coarsest)) * (double)habitat->cells));
-    }
-    for (const lv_front *front = self->items; front < self->items + self->count; front++) {
-        if (!isnan(front->at_wall)) {
-            warn(self, lv_pool_format(&self->pool,
-                                      "the front of %s reaches the boundary at t = %s, and is "
-                                      "followed only until then; raise space.length to go further",
-                                      species[front->introduction->state],
-                                      lv_number_text(front->at_wall, 4).text));
-        }
-    }
-}
-
-static bool classify_fronts(lv_fronts *self, lv_system *system, lv_error *err)
-{
-    bool *steady = LV_NEW(&self->pool, bool, self->count);
-    if (steady == NULL) {
-        return lv_out_of_memory(err);
-    }
-    for (size_t k = 0; k < self->count; k++) {
-        steady[k] = measure(&self->items[k], self->spread);
-    }
-    for (size_t k = 0; k < self->count; k++) {
-        lv_front *front = &self->items[k];
-        if (!predict(self, front, system, err)) {
-            return false;
-        }
-        if (front->kind == LV_FRONT_UNDETERMINED && front->measured > 0) {
-            front->kind = pulled_or_pushed(front, self->spread, steady[k]);
-        }
-    }
-    find_warnings(self);
-    return lv_pool_check(&self->pool, err);
+    const double worst = coarseness(self, self->coarsest);
+    self->cells_needed = worst > 1 ? ceil(2 * worst) * (double)habitat->cells : 0;
 }
 
 bool lv_fronts_finish(lv_fronts *self, lv_system *system, lv_error *err)
 {
     const double end = system->time.end, span = end - system->time.start;
-    bool ok = true;
-    for (size_t left = FEWEST_SAMPLES; ok && left-- > 0;) {
-        ok = lv_fronts_advance(self, end - span * (double)left / FEWEST_SAMPLES, err);
+    for (size_t left = FEWEST_SAMPLES; left-- > 0;) {
+        if (!lv_fronts_advance(self, end - span * (double)left / FEWEST_SAMPLES, err)) {
+            return false;
+        }
     }
-    return ok && classify_fronts(self, system, err);
+    for (lv_front *front = self->items; front < self->items + self->count; front++) {
+        const bool steady = measure(front, self->spread);
+        if (!predict(self, front, system, err)) {
+            return false;
+        }
+        if (front->kind == LV_FRONT_UNDETERMINED && front->measured > 0) {
+            front->kind = pulled_or_pushed(front, self->spread, steady);
+        }
+    }
+    check_grid(self);
+    return true;
 }

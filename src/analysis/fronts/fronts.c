@@ -11,8 +11,8 @@ enum {
  * is low, so that it marks the arrival whatever goes on in the wake. */
 static const double FRONT_LEVEL = 0.1;
 
-/* What lies ahead of a front, be it another species or the end of the habitat, tells on it once the
- * density has room to halve only this many times before it. */
+/* Another species, or the end of the habitat, affects a front once it is within this many of the
+ * distances over which the leading edge halves. */
 static const double CLEARANCE = 8;
 
 /* A profile that varies by less than this share of its peak has no front. */
@@ -21,7 +21,7 @@ static const double FLAT_PROFILE = 1e-3;
 /* A species that was ahead of a front has left once it is down to this share of its peak there. */
 static const double LEFT_BEHIND = 1e-3;
 
-bool lv_fronts_init(lv_fronts *self, lv_spread *spread, lv_error *err)
+bool lv_fronts_init(lv_fronts *self, lv_spread *spread, bool with_picture, lv_error *err)
 {
     const lv_space *space = &spread->habitat.model->space;
     *self = (lv_fronts){.spread = spread};
@@ -40,7 +40,8 @@ bool lv_fronts_init(lv_fronts *self, lv_spread *spread, lv_error *err)
             };
         }
     }
-    return lv_pool_check(&self->pool, err);
+    return lv_pool_check(&self->pool, err) &&
+           (!with_picture || lv_space_time_init(&self->picture, &self->pool, spread, err));
 }
 
 void lv_fronts_free(lv_fronts *self)
@@ -125,7 +126,10 @@ static void note_encounters(lv_front *front, const lv_spread *spread, double pos
 
 static void observe(lv_front *front, const lv_spread *spread)
 {
-    const size_t state = front->introduction->state;
+    const size_t state = front->introduction->state, seen = front->sample_count;
+    if (front->gone || (seen > 0 && spread->t < front->samples[seen - 1].t + front->spacing)) {
+        return;
+    }
     const double peak = spread->peaks[state];
     const double ahead = density_along(front, spread, spread->habitat.cells - 1);
     const double position = crossing(front, spread, ahead + FRONT_LEVEL * (peak - ahead));
@@ -133,8 +137,9 @@ static void observe(lv_front *front, const lv_spread *spread)
         front->gone = true;
         return;
     }
-    const double toe = crossing(front, spread, ahead + FRONT_LEVEL / 2 * (peak - ahead)) - position;
-    const double edge = position + CLEARANCE * toe;
+    const double halving_distance =
+        crossing(front, spread, ahead + FRONT_LEVEL / 2 * (peak - ahead)) - position;
+    const double edge = position + CLEARANCE * halving_distance;
     if (!(edge + spread->habitat.width <= spread->habitat.length)) {
         front->gone = true;
         front->at_wall = spread->t;
@@ -145,26 +150,17 @@ static void observe(lv_front *front, const lv_spread *spread)
     record(front, (lv_front_sample){spread->t, position, peak});
 }
 
-static void observe_all(lv_fronts *self)
-{
-    for (lv_front *front = self->items; front < self->items + self->count; front++) {
-        const size_t seen = front->sample_count;
-        if (!front->gone &&
-            (seen == 0 || self->spread->t >= front->samples[seen - 1].t + front->spacing)) {
-            observe(front, self->spread);
-        }
-    }
-}
-
 bool lv_fronts_advance(lv_fronts *self, double t, lv_error *err)
 {
     while (self->spread->t < t) {
         if (!lv_spread_step(self->spread, t, err)) {
             return false;
         }
-        observe_all(self);
-        if (self->observer.see != NULL) {
-            self->observer.see(self->observer.context);
+        for (size_t k = 0; k < self->count; k++) {
+            observe(&self->items[k], self->spread);
+        }
+        if (self->picture.spread != NULL) {
+            lv_space_time_observe(&self->picture);
         }
     }
     return true;

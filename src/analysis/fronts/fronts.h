@@ -1,13 +1,14 @@
 /* Following the fronts of the species that are introduced into a habitat, and judging them.
  *
  *   linear_speed   the speed that linearising at the leading edge predicts
+ *   space_time     a coarse record of the run, for a picture
  *   fronts         locates each front after every step
  *   front_speed    measures its speed, and says whether it is pulled or pushed */
 #ifndef LV_ANALYSIS_FRONTS_FRONTS_H
 #define LV_ANALYSIS_FRONTS_FRONTS_H
 
 #include "analysis/fronts/linear_speed.h"
-#include "solve/pde/spread.h"
+#include "analysis/fronts/space_time.h"
 
 typedef enum {
     LV_FRONT_UNDETERMINED,
@@ -52,24 +53,20 @@ typedef struct {
     lv_front_kind kind;
 } lv_front;
 
-/* Something else that sees each step. Zeroed, there is nothing. */
-typedef struct {
-    void (*see)(void *context);
-    void *context;
-} lv_observer;
-
 typedef struct {
     lv_pool pool;
     lv_spread *spread;
-    lv_observer observer; /* may be set after lv_fronts_init */
-    lv_front *items;      /* one for each species that is put where there was less of it */
+    lv_space_time picture; /* zeroed unless it is asked for */
+    lv_front *items;       /* one for each species that is put where there was less of it */
     size_t count;
-    const char **warnings; /* from lv_fronts_finish */
-    size_t warning_count;
+    /* From lv_fronts_finish: the state that the grid resolves worst, and the cells that it needs,
+     * or 0 if there are enough. */
+    size_t coarsest;
+    double cells_needed;
 } lv_fronts;
 
 /* Borrows a run that has just started. */
-LV_MUST bool lv_fronts_init(lv_fronts *self, lv_spread *spread, lv_error *err);
+LV_MUST bool lv_fronts_init(lv_fronts *self, lv_spread *spread, bool with_picture, lv_error *err);
 void lv_fronts_free(lv_fronts *self);
 
 /* Moves the run on to time t, following its fronts. */

@@ -67,14 +67,11 @@ static bool find_life_cycle(life_cycle *self, lv_pool *pool, const lv_habitat *h
     lv_digraph_set_jacobian(&graph, J, n);
     lv_digraph_find_components(&graph);
     size_t stages[MOST_STAGES];
-    const size_t count = lv_digraph_component(&graph, invader, stages);
-    for (size_t a = 0; a < count; a++) {
+    self->count = lv_digraph_component(&graph, invader, stages);
+    for (size_t a = 0; a < self->count; a++) {
         self->diffusion[a] = habitat->diffusion[stages[a]];
-        for (size_t b = 0; b < count; b++) {
-            self->J[a * count + b] = J[stages[a] * n + stages[b]];
-        }
     }
-    self->count = count;
+    lv_submatrix(J, n, stages, self->count, self->J);
     return true;
 }
 
@@ -116,7 +113,7 @@ static lv_linear_front minimum_speed(life_cycle *cycle, double duration)
 
 /* Whether a species that is present already would shed a small surplus. If not, the few ahead of a
  * front may still pull it. */
-static bool is_restrained(lv_integrator *it, size_t state)
+static bool is_self_limited(lv_integrator *it, size_t state)
 {
     const size_t n = it->system->n;
     if (n > MOST_STAGES) {
@@ -133,7 +130,7 @@ static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integ
     const lv_model *model = habitat->model;
     const double duration = until - it->t;
     if (it->x[invader] != 0) {
-        self->known = is_restrained(it, invader); /* there is no empty range to be rare in */
+        self->known = is_self_limited(it, invader); /* there is no empty range to be rare in */
         return true;
     }
     if (model->per_capita[invader]) {

@@ -11,10 +11,8 @@ static size_t cell_of(const lv_space_time *self, size_t place)
     return (2 * place + 1) * self->spread->habitat.cells / (2 * self->places);
 }
 
-/* Fills the frames that the last step has passed, by linear interpolation. */
-static void observe(void *context)
+void lv_space_time_observe(lv_space_time *self)
 {
-    lv_space_time *self = context;
     const double t = self->spread->t;
     const size_t first = self->frames;
     while (self->frames < FRAMES && self->times[self->frames] <= t) {
@@ -32,19 +30,18 @@ static void observe(void *context)
     self->previous_t = t;
 }
 
-bool lv_space_time_init(lv_space_time *self, lv_fronts *run, lv_error *err)
+bool lv_space_time_init(lv_space_time *self, lv_pool *pool, const lv_spread *spread, lv_error *err)
 {
-    const lv_spread *spread = run->spread;
     const lv_habitat *habitat = &spread->habitat;
     const lv_time *time = &spread->system.time;
     const size_t species = habitat->n < MOST_SPECIES ? habitat->n : MOST_SPECIES;
     const size_t places = habitat->cells < MOST_PLACES ? habitat->cells : MOST_PLACES;
     *self = (lv_space_time){.spread = spread, .species = species, .places = places};
-    self->positions = LV_NEW(&self->pool, double, places);
-    self->times = LV_NEW(&self->pool, double, FRAMES);
-    self->values = LV_NEW(&self->pool, double, (species * places * FRAMES));
-    self->previous = LV_NEW(&self->pool, double, (species * places));
-    if (!lv_pool_check(&self->pool, err)) {
+    self->positions = LV_NEW(pool, double, places);
+    self->times = LV_NEW(pool, double, FRAMES);
+    self->values = LV_NEW(pool, double, (species * places * FRAMES));
+    self->previous = LV_NEW(pool, double, (species * places));
+    if (!lv_pool_check(pool, err)) {
         return false;
     }
     for (size_t p = 0; p < places; p++) {
@@ -54,13 +51,6 @@ bool lv_space_time_init(lv_space_time *self, lv_fronts *run, lv_error *err)
         const double share = (double)f / (FRAMES - 1);
         self->times[f] = (1 - share) * time->start + share * time->end;
     }
-    observe(self);
-    run->observer = (lv_observer){observe, self};
+    lv_space_time_observe(self);
     return true;
-}
-
-void lv_space_time_free(lv_space_time *self)
-{
-    lv_pool_free(&self->pool);
-    *self = (lv_space_time){0};
 }

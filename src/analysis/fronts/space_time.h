@@ -2,14 +2,13 @@
 #ifndef LV_ANALYSIS_FRONTS_SPACE_TIME_H
 #define LV_ANALYSIS_FRONTS_SPACE_TIME_H
 
-#include "analysis/fronts/fronts.h"
+#include "solve/pde/spread.h"
 
 enum {
     LV_SPACE_TIME_FRAMES = 201 /* the times, from the start to the end */
 };
 
 typedef struct {
-    lv_pool pool;
     const lv_spread *spread;
     size_t species, places; /* the first few, and at most a few hundred */
     size_t frames;          /* so far */
@@ -19,8 +18,11 @@ typedef struct {
     double previous_t;
 } lv_space_time;
 
-/* Becomes the observer of a run that has just started. It must not be moved. */
-LV_MUST bool lv_space_time_init(lv_space_time *self, lv_fronts *run, lv_error *err);
-void lv_space_time_free(lv_space_time *self);
+/* For a run that has just started, which it borrows. It lives in `pool`. */
+LV_MUST bool lv_space_time_init(lv_space_time *self, lv_pool *pool, const lv_spread *spread,
+                                lv_error *err);
+
+/* Fills the frames that the run's last step has passed, by linear interpolation. */
+void lv_space_time_observe(lv_space_time *self);
 
 #endif

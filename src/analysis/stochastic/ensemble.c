@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double UPPER_QUANTILE = 0.975;
+static const double UPPER_QUANTILE = 0.975; /* of a 95% interval */
 
 bool lv_ensemble_init(lv_ensemble *self, const lv_model *model, size_t rows, lv_error *err)
 {
@@ -19,7 +19,7 @@ bool lv_ensemble_init(lv_ensemble *self, const lv_model *model, size_t rows, lv_
         return false;
     }
     for (size_t k = 0; k < LV_MAX_FATES; k++) {
-        self->fates[k] = (lv_survival){.survivors = survivors + k * n, .rank = k};
+        self->fates[k].survivors = survivors + k * n;
     }
     return true;
 }
@@ -105,7 +105,7 @@ static int compare_fates(const void *left, const void *right)
     if (a->count != b->count) {
         return a->count > b->count ? -1 : 1;
     }
-    return (a->rank > b->rank) - (a->rank < b->rank);
+    return (a->survivors > b->survivors) - (a->survivors < b->survivors);
 }
 
 void lv_ensemble_sort(lv_ensemble *self)

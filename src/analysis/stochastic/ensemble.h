@@ -20,9 +20,8 @@ typedef struct {
 } lv_ensemble_cell;
 
 typedef struct {
-    bool *survivors;
+    bool *survivors; /* in one array, in order of first appearance */
     uint64_t count;
-    size_t rank; /* in order of first appearance */
 } lv_survival;
 
 typedef struct {

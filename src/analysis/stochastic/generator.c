@@ -44,11 +44,11 @@ static double sum_over_reactions(generator *self)
     const double g = evaluate(self);
     double sum = isfinite(g) ? lv_evaluator_output(&self->g, 1) : NAN;
     for (size_t j = 0; j < channels->count; j++) {
-        chain->rates[j] = lv_channel_rate(&channels->items[j], channels->values);
+        chain->propensities[j] = lv_channel_propensity(&channels->items[j], channels->values);
     }
     lv_chain_remember(chain);
     for (size_t j = 0; j < channels->count; j++) {
-        const double rate = chain->rates[j];
+        const double rate = chain->propensities[j];
         if (rate != 0) {
             lv_chain_fire(chain, &channels->items[j], copysign(1, rate));
             lv_chain_cull(chain);

@@ -6,7 +6,7 @@
 
 enum {
     ROUNDS = 6,
-    LENGTHENING = 4
+    LENGTHENING = 4 /* of the run, from one round to the next */
 };
 
 /* In the slowest of the system's natural times: long enough for most transients. */
@@ -67,36 +67,23 @@ static bool has_reached(const search *s, const lv_sweep_row *row, const lv_attra
     return is_near;
 }
 
-/* The unsettled cases as a table. */
-static bool list_unsettled(const search *s, lv_cases *list, lv_error *err)
-{
-    const lv_cases *cases = s->sweep->cases;
-    double *values = LV_NEW(&list->pool, double, cases->width);
-    double *columns = LV_NEW(&list->pool, double, cases->width * s->count);
-    bool ok = lv_pool_check(&list->pool, err);
-    for (size_t r = 0; ok && r < s->count; r++) {
-        lv_cases_values(cases, s->unsettled[r], values);
-        for (size_t j = 0; j < cases->width; j++) {
-            columns[j * s->count + r] = values[j];
-        }
-    }
-    for (size_t j = 0; ok && j < cases->width; j++) {
-        const lv_vary column = {
-            .name = cases->varied[j].name, .count = s->count, .values = columns + j * s->count};
-        ok = lv_cases_add(list, &column, err);
-    }
-    list->table_width = list->width;
-    return ok && lv_cases_arrange(list, err);
-}
-
-static bool sort_cases(lv_basins *self, search *s, const lv_sweep *again, lv_error *err)
+/* Runs the unsettled cases for this long, and keeps on the list those that reach no attractor. */
+static bool run_unsettled(lv_basins *self, search *s, double span, lv_error *err)
 {
     const lv_verdict *verdict = &self->verdict;
-    lv_sweeper sweeper;
-    bool ok = lv_sweeper_init(&sweeper, again, err);
-    size_t left = 0;
-    for (size_t r = 0; ok && r < s->count; r++) {
-        const size_t block = again->most_block, rest = s->count - r, index = s->unsettled[r];
+    const lv_sweep_request request = {
+        {LV_STATISTIC_FINAL, LV_STATISTIC_MIN, LV_STATISTIC_MAX}, 3, span / 2};
+    s->system.time = (lv_time){.start = s->system.time.start, .end = s->system.time.start + span};
+    lv_cases cases = *s->sweep->cases;
+    cases.subset = s->unsettled;
+    cases.count = s->count;
+    lv_sweep again;
+    lv_sweeper sweeper = {0};
+    bool ok = lv_sweep_init(&again, &s->system, &cases, &request, err) &&
+              lv_sweeper_init(&sweeper, &again, err);
+    s->count = 0;
+    for (size_t r = 0; ok && r < cases.count; r++) {
+        const size_t block = again.most_block, rest = cases.count - r, index = s->unsettled[r];
         ok = r % block != 0 || lv_sweeper_solve(&sweeper, r, 1, rest < block ? rest : block, err);
         const lv_sweep_row *row = &sweeper.rows[r % block];
         size_t a = 0;
@@ -106,26 +93,11 @@ static bool sort_cases(lv_basins *self, search *s, const lv_sweep *again, lv_err
         }
         self->reached[index] = a;
         if (a == verdict->attractor_count && row->failure == NULL) {
-            s->unsettled[left++] = index;
+            s->unsettled[s->count++] = index;
         }
     }
-    s->count = left;
     lv_sweeper_free(&sweeper);
-    return ok;
-}
-
-static bool run_unsettled(lv_basins *self, search *s, double span, lv_error *err)
-{
-    const lv_sweep_request request = {
-        {LV_STATISTIC_FINAL, LV_STATISTIC_MIN, LV_STATISTIC_MAX}, 3, span / 2};
-    s->system.time = (lv_time){.start = s->system.time.start, .end = s->system.time.start + span};
-    lv_cases list = {0};
-    lv_sweep again = {0};
-    const bool ok = list_unsettled(s, &list, err) &&
-                    lv_sweep_init(&again, &s->system, &list, &request, err) &&
-                    sort_cases(self, s, &again, err);
     lv_sweep_free(&again);
-    lv_cases_free(&list);
     return ok;
 }
 

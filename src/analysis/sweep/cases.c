@@ -15,7 +15,7 @@ bool lv_cases_add(lv_cases *self, const lv_vary *vary, lv_error *err)
 }
 
 /* The first of the names that change together with name j. */
-static size_t leader_of(const lv_cases *self, size_t j)
+static size_t first_of_group(const lv_cases *self, size_t j)
 {
     if (j < self->table_width) {
         return 0;
@@ -62,7 +62,7 @@ bool lv_cases_arrange(lv_cases *self, lv_error *err)
     }
     self->count = 1;
     for (size_t j = self->width; j-- > 0;) {
-        if (leader_of(self, j) != j) {
+        if (first_of_group(self, j) != j) {
             continue;
         }
         if ((double)self->count * (double)self->varied[j].count > LV_MAX_CASES) {
@@ -73,7 +73,7 @@ bool lv_cases_arrange(lv_cases *self, lv_error *err)
         self->count *= self->varied[j].count;
     }
     for (size_t j = 0; j < self->width; j++) {
-        self->strides[j] = self->strides[leader_of(self, j)];
+        self->strides[j] = self->strides[first_of_group(self, j)];
     }
     return true;
 }
@@ -117,6 +117,7 @@ static double sample_value(const lv_cases *self, const lv_vary *vary, uint64_t c
 
 void lv_cases_values(const lv_cases *self, uint64_t index, double *values)
 {
+    index = self->subset != NULL ? self->subset[index] : index;
     uint64_t column = 0;
     for (size_t j = 0; j < self->width; j++) {
         const lv_vary *vary = &self->varied[j];

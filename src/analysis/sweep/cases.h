@@ -15,6 +15,8 @@ typedef struct {
     /* Set by lv_cases_arrange. */
     uint64_t count;
     uint64_t *strides; /* the cases from one value of each name to its next */
+
+    const size_t *subset; /* NULL, or in a copy the `count` cases that it stands for */
 } lv_cases;
 
 /* Its name and values must live as long as the cases do. */

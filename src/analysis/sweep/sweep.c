@@ -108,14 +108,13 @@ static bool find_targets(lv_sweep *self, lv_error *err)
     return true;
 }
 
-static bool varies_span(const lv_sweep *self)
+static size_t count_targets(const lv_sweep *self, lv_target_kind kind)
 {
+    size_t count = 0;
     for (size_t j = 0; j < self->cases->width; j++) {
-        if (self->targets[j].kind == LV_TARGET_START || self->targets[j].kind == LV_TARGET_END) {
-            return true;
-        }
+        count += self->targets[j].kind == kind;
     }
-    return false;
+    return count;
 }
 
 static bool check_transient(const lv_sweep *self, const lv_time *time, lv_error *err)
@@ -138,24 +137,17 @@ static bool plan_runs(lv_sweep *self, lv_error *err)
         return true;
     }
     self->uses_lanes = lv_batch_suits(self->system);
+    const bool varies_span =
+        count_targets(self, LV_TARGET_START) + count_targets(self, LV_TARGET_END) > 0;
     return lv_system_require_initial(self->system, err) &&
            lv_system_require_time(self->system, err) &&
-           (varies_span(self) || check_transient(self, &self->system->time, err)) &&
+           (varies_span || check_transient(self, &self->system->time, err)) &&
            (!self->uses_lanes ||
             lv_recurrence_compile(&self->recurrence, self->system->model, err));
 }
 
-static bool varies_only_start(const lv_sweep *self)
-{
-    for (size_t j = 0; j < self->cases->width; j++) {
-        if (self->targets[j].kind != LV_TARGET_INITIAL) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* A theorem is quicker than an orbit, and a neutral family has a member for each start. */
+/* Not where a theorem gives the outcome, which is quicker than following an orbit, nor for a
+ * neutral family, which has a member for each start. */
 static bool is_worth_sharing(const lv_verdict *verdict)
 {
     for (size_t a = 0; a < verdict->attractor_count; a++) {
@@ -189,8 +181,8 @@ bool lv_sweep_init(lv_sweep *self, const lv_system *system, const lv_cases *case
     if (!find_targets(self, err) || !plan_runs(self, err)) {
         return false;
     }
-    self->shares_attractors =
-        varies_only_start(self) && !lv_model_sets_parameters(system->model, false, LV_USES_STATE);
+    self->shares_attractors = count_targets(self, LV_TARGET_INITIAL) == cases->width &&
+                              !lv_model_sets_parameters(system->model, false, LV_USES_STATE);
     plan_outcomes(self);
     const size_t fitting = 1 + BLOCK_NUMBERS / (cases->width + LV_STATISTIC_COUNT * system->n);
     self->most_block = fitting < MOST_BLOCK ? fitting : MOST_BLOCK;

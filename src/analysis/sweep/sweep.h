@@ -62,12 +62,17 @@ LV_MUST bool lv_sweep_apply(const lv_sweep *self, const double *values, lv_syste
                             lv_error *err);
 
 typedef struct {
-    double *values;      /* of the varied names */
-    lv_summary summary;  /* NaN if the run failed */
-    lv_outcome outcome;  /* LV_OUTCOME_COUNT if there is none */
-    bool *survivors;     /* as lv_outcome_find gives them */
-    const char *failure; /* in a few words, or NULL */
-    lv_stop stop;        /* of the run */
+    double *values;     /* of the varied names */
+    lv_summary summary; /* NaN if the run failed */
+    lv_outcome outcome; /* LV_OUTCOME_COUNT if there is none */
+    bool *survivors;    /* as lv_outcome_find gives them */
+
+    /* NULL, or the message of the first error. Then `stop` is its kind, if it has one, and a run
+     * that stopped gives the state to blame, or LV_NONE, and the time. */
+    const char *failure;
+    lv_stop stop;
+    size_t stop_state;
+    double stop_time;
 } lv_sweep_row;
 
 /* It must not be moved. */

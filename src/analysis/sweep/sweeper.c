@@ -2,37 +2,19 @@
 #include "analysis/sweep/sweep.h"
 
 #include "analysis/verdict/numerical.h"
-#include "base/number.h"
 
 #include <string.h>
-
-static bool make_rows(lv_sweeper *self, lv_error *err)
-{
-    const lv_sweep *sweep = self->sweep;
-    const size_t n = sweep->system->n, width = sweep->cases->width, count = sweep->most_block;
-    const size_t statistics = sweep->integrates ? LV_STATISTIC_COUNT : 0;
-    self->rows = LV_NEW(&self->pool, lv_sweep_row, count);
-    double *numbers = LV_NEW(&self->pool, double, (count * (width + statistics * n)));
-    bool *survivors = LV_NEW(&self->pool, bool, (count * n));
-    if (!lv_pool_check(&self->pool, err)) {
-        return false;
-    }
-    for (size_t r = 0; r < count; r++) {
-        lv_sweep_row *row = &self->rows[r];
-        row->survivors = survivors + r * n;
-        row->values = numbers;
-        numbers += width;
-        for (size_t s = 0; s < statistics; s++, numbers += n) {
-            row->summary.of[s] = numbers;
-        }
-    }
-    return true;
-}
 
 bool lv_sweeper_init(lv_sweeper *self, const lv_sweep *sweep, lv_error *err)
 {
     *self = (lv_sweeper){.sweep = sweep};
-    if (!make_rows(self, err) || !lv_system_copy(&self->system, sweep->system, err) ||
+    self->rows = LV_NEW(&self->pool, lv_sweep_row, sweep->most_block);
+    for (size_t r = 0; self->rows != NULL && r < sweep->most_block; r++) {
+        self->rows[r].values = LV_NEW(&self->pool, double, sweep->cases->width);
+        self->rows[r].summary = lv_summary_make(&self->pool, sweep->system->n);
+        self->rows[r].survivors = LV_NEW(&self->pool, bool, sweep->system->n);
+    }
+    if (!lv_pool_check(&self->pool, err) || !lv_system_copy(&self->system, sweep->system, err) ||
         (sweep->integrates && !lv_integrator_init(&self->integrator, &self->system, NULL, err))) {
         return false;
     }
@@ -53,75 +35,55 @@ void lv_sweeper_free(lv_sweeper *self)
     *self = (lv_sweeper){0};
 }
 
-static void fail_row(lv_sweeper *self, lv_sweep_row *row, const char *failure)
+static void fail_row(lv_sweeper *self, lv_sweep_row *row, lv_stop stop, const lv_error *cause)
 {
     if (row->failure == NULL) {
-        row->failure = failure;
+        row->failure = lv_pool_string(&self->failures, cause->message, strlen(cause->message));
+        row->stop =
+            stop == LV_STOP_NONE && cause->status == LV_BAD_INPUT ? LV_STOP_BAD_VALUE : stop;
+        row->stop_state = self->integrator.stop_state;
+        row->stop_time = self->integrator.t;
         self->failure_count++;
     }
 }
 
-/* The message without the file's name, which would tie the rows to where the model is kept. */
-static const char *describe_error(lv_sweeper *self, const lv_error *cause)
+/* To NaN if there is no summary. */
+static void set_summary(const lv_sweeper *self, lv_sweep_row *row, const lv_summary *summary)
 {
-    const char *source = self->system.model->source, *message = cause->message;
-    const size_t length = strlen(source);
-    if (strncmp(message, source, length) == 0 && message[length] == ':') {
-        message += length + strspn(message + length, ": ");
-    }
-    return lv_pool_format(&self->failures, "%s: %s",
-                          cause->status == LV_BAD_INPUT ? "bad value" : "failed", message);
-}
-
-static const char *describe_stop(lv_sweeper *self, const lv_error *cause)
-{
-    static const char *const reasons[] = {[LV_STOP_BLOW_UP] = "blow-up",
-                                          [LV_STOP_WORK_LIMIT] = "work limit",
-                                          [LV_STOP_NOT_FINITE] = "undefined rate"};
-    const lv_integrator *it = &self->integrator;
-    if (it->stop == LV_STOP_NONE || it->stop == LV_STOP_BAD_VALUE) {
-        lv_error bad_value = *cause;
-        bad_value.status = it->stop == LV_STOP_BAD_VALUE ? LV_BAD_INPUT : cause->status;
-        return describe_error(self, &bad_value);
-    }
-    const bool blames = it->stop != LV_STOP_WORK_LIMIT && it->stop_state != LV_NONE;
-    return lv_pool_format(&self->failures, "%s: %s%sat t = %s", reasons[it->stop],
-                          blames ? self->system.model->species[it->stop_state] : "",
-                          blames ? " " : "", lv_number_text(it->t, 7).text);
-}
-
-static void fail_run(lv_sweeper *self, lv_sweep_row *row, const char *failure)
-{
-    fail_row(self, row, failure);
     for (size_t s = 0; s < LV_STATISTIC_COUNT; s++) {
         for (size_t i = 0; i < self->system.n; i++) {
-            row->summary.of[s][i] = NAN;
+            row->summary.of[s][i] = summary != NULL ? summary->of[s][i] : NAN;
         }
     }
+}
+
+static bool load_case(lv_sweeper *self, const lv_sweep_row *row, lv_error *err)
+{
+    return lv_sweep_apply(self->sweep, row->values, &self->system, err) &&
+           lv_system_check_values(&self->system, self->system.time.start, err);
 }
 
 static void run_alone(lv_sweeper *self, lv_sweep_row *row)
 {
     lv_error cause;
-    if (!lv_sweep_apply(self->sweep, row->values, &self->system, &cause) ||
-        !lv_system_check_values(&self->system, self->system.time.start, &cause)) {
-        fail_run(self, row, describe_error(self, &cause));
-    } else if (!lv_summary_find(&row->summary, &self->integrator, &self->system, &self->sweep->plan,
-                                &cause)) {
-        fail_run(self, row, describe_stop(self, &cause));
-        row->stop = self->integrator.stop;
+    const bool is_loaded = load_case(self, row, &cause);
+    if (!is_loaded || !lv_summary_find(&row->summary, &self->integrator, &self->system,
+                                       &self->sweep->plan, &cause)) {
+        fail_row(self, row, is_loaded ? self->integrator.stop : LV_STOP_NONE, &cause);
+        set_summary(self, row, NULL);
     }
 }
 
+/* A case that cannot be set up, or that the lanes decline, is run alone, which says why. */
 static void run_in_lanes(lv_sweeper *self, size_t count)
 {
     for (size_t next = 0;;) {
         for (; next < count && lv_batch_has_room(self->batch); next++) {
-            lv_error cause;
-            if (lv_sweep_apply(self->sweep, self->rows[next].values, &self->system, &cause)) {
+            lv_error unused;
+            if (lv_sweep_apply(self->sweep, self->rows[next].values, &self->system, &unused)) {
                 lv_batch_add(self->batch, &self->system, next);
             } else {
-                fail_run(self, &self->rows[next], describe_error(self, &cause));
+                run_alone(self, &self->rows[next]);
             }
         }
         size_t r = 0;
@@ -129,13 +91,10 @@ static void run_in_lanes(lv_sweeper *self, size_t count)
         if (!lv_batch_next(self->batch, &r, &summary)) {
             return;
         }
-        if (summary == NULL) {
+        if (summary != NULL) {
+            set_summary(self, &self->rows[r], summary);
+        } else {
             run_alone(self, &self->rows[r]);
-        }
-        for (size_t s = 0; summary != NULL && s < LV_STATISTIC_COUNT; s++) {
-            for (size_t i = 0; i < self->system.n; i++) {
-                self->rows[r].summary.of[s][i] = summary->of[s][i];
-            }
         }
     }
 }
@@ -162,15 +121,14 @@ static bool recognise(lv_sweeper *self, lv_sweep_row *row)
     return found;
 }
 
-static void judge(lv_sweeper *self, lv_sweep_row *row)
+static void find_outcome(lv_sweeper *self, lv_sweep_row *row)
 {
     lv_error cause;
-    if (!lv_sweep_apply(self->sweep, row->values, &self->system, &cause) ||
-        !lv_system_check_values(&self->system, self->system.time.start, &cause) ||
+    if (!load_case(self, row, &cause) ||
         !(recognise(self, row) ||
           lv_outcome_find(&self->system, &row->outcome, row->survivors, &cause))) {
         row->outcome = LV_OUTCOME_COUNT;
-        fail_row(self, row, describe_error(self, &cause));
+        fail_row(self, row, LV_STOP_NONE, &cause);
     }
 }
 
@@ -189,13 +147,13 @@ bool lv_sweeper_solve(lv_sweeper *self, uint64_t first, uint64_t stride, size_t 
     if (sweep->uses_lanes) {
         run_in_lanes(self, count);
     }
-    const bool judges = lv_sweep_request_has(&sweep->request, LV_REPORT_OUTCOME);
+    const bool finds_outcomes = lv_sweep_request_has(&sweep->request, LV_REPORT_OUTCOME);
     for (size_t r = 0; r < count; r++) {
         if (sweep->integrates && !sweep->uses_lanes) {
             run_alone(self, &self->rows[r]);
         }
-        if (judges) {
-            judge(self, &self->rows[r]);
+        if (finds_outcomes) {
+            find_outcome(self, &self->rows[r]);
         }
     }
     return lv_pool_check(&self->failures, err);

@@ -1,15 +1,12 @@
 #include "analysis/sweep/vary.h"
 
 #include "base/limits.h"
-#include "base/number.h"
+#include "numerics/decimals.h"
 
 #include <math.h>
 #include <string.h>
 
 #define FORMS "NAME=FIRST:LAST:COUNT, NAME=log:FIRST:LAST:COUNT or NAME=A,B,C"
-
-static const double exact_integers = 0x1p53;
-static const double exact_powers_of_ten = 1e22;
 
 /* Reads the numbers of `text`, which `separator` parts. */
 static bool parse_numbers(lv_pool *pool, const char *text, const char *separator, double **values,
@@ -38,26 +35,6 @@ static bool parse_numbers(lv_pool *pool, const char *text, const char *separator
     }
 }
 
-/* Looks for the power of ten that makes both ends whole, with room for exact arithmetic. */
-static void find_decimal_unit(lv_vary *self)
-{
-    const double intervals = (double)(self->count - 1);
-    double unit = 1;
-    while (unit <= exact_powers_of_ten) {
-        const double low = round(self->first * unit), high = round(self->last * unit);
-        if (fmax(fabs(low), fabs(high)) * intervals >= exact_integers) {
-            return;
-        }
-        if (low / unit == self->first && high / unit == self->last) {
-            self->low = low;
-            self->high = high;
-            self->unit = unit;
-            return;
-        }
-        unit *= 10;
-    }
-}
-
 static bool set_count(lv_vary *self, double count, lv_error *err)
 {
     if (count < 1 || count != floor(count)) {
@@ -72,7 +49,8 @@ static bool set_count(lv_vary *self, double count, lv_error *err)
     }
     self->kind = LV_VARY_GRID;
     self->count = (uint64_t)count;
-    find_decimal_unit(self);
+    self->scale =
+        lv_decimal_scale(self->first, self->last, 0x1p53 / (count - 1)); /* sums stay exact */
     return true;
 }
 
@@ -141,11 +119,8 @@ double lv_vary_between(const lv_vary *self, double fraction)
 static double tidy(double value)
 {
     const int digits = 10;
-    const double rounding_error = 1e-13;
-    const lv_numeral numeral = lv_number_text(value, digits);
-    double decimal = value;
-    lv_number_parse(numeral.text, strlen(numeral.text), &decimal);
-    return fabs(decimal - value) <= rounding_error * fabs(value) ? decimal : value;
+    const double relative_error = 1e-13, decimal = lv_round_to_digits(value, digits);
+    return fabs(decimal - value) <= relative_error * fabs(value) ? decimal : value;
 }
 
 double lv_vary_value(const lv_vary *self, uint64_t index)
@@ -157,8 +132,9 @@ double lv_vary_value(const lv_vary *self, uint64_t index)
         return index == 0 ? self->first : self->last;
     }
     const double i = (double)index, intervals = (double)(self->count - 1);
-    if (self->logarithmic || self->unit == 0) {
+    if (self->logarithmic || self->scale == 0) {
         return tidy(lv_vary_between(self, i / intervals));
     }
-    return (self->low * (intervals - i) + self->high * i) / (self->unit * intervals);
+    const double low = round(self->first * self->scale), high = round(self->last * self->scale);
+    return (low * (intervals - i) + high * i) / (self->scale * intervals);
 }

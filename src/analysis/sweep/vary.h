@@ -19,9 +19,7 @@ typedef struct {
     double first, last;
     uint64_t count;
     const double *values; /* of a list */
-    /* The ends of a decimal grid are the whole numbers `low` and `high` divided by `unit`, a power
-     * of ten; otherwise `unit` is 0. */
-    double low, high, unit;
+    double scale;         /* the power of ten that makes both ends of a grid whole numbers, or 0 */
 } lv_vary;
 
 /* Parses "NAME=...". The name and the values live in `pool`. */

@@ -1,5 +1,7 @@
 #include "output/reports/reports.h"
 
+#include "output/sentences/sweep.h"
+
 static void put_row(lv_record *out, const lv_sweep *sweep, const lv_sweep_row *row)
 {
     const lv_model *model = sweep->system->model;
@@ -20,7 +22,8 @@ static void put_row(lv_record *out, const lv_sweep *sweep, const lv_sweep_row *r
                             .prefixed = report != LV_STATISTIC_FINAL);
         }
     }
-    lv_record_text(out, "status", row->failure != NULL ? row->failure : "ok");
+    char status[LV_SWEEP_STATUS_SIZE];
+    lv_record_text(out, "status", lv_word_sweep_status(row, model, status));
     lv_record_end(out);
 }
 

@@ -64,9 +64,11 @@ static bool apply(lv_system *system, size_t index, double t, lv_event_target *ta
 {
     const lv_event *event = &system->model->events[index];
     for (size_t place = 0; place < target->places; place++) {
-        const double *x = target->state(target, place);
-        const double *values = lv_system_event_values(system, index, t, x);
-        if (!check_values(system->model, index, values, x, t, err)) {
+        if (target->load != NULL) {
+            target->load(target, place);
+        }
+        const double *values = lv_system_event_values(system, index, t, target->x);
+        if (!check_values(system->model, index, values, target->x, t, err)) {
             return false;
         }
         if (target->before != NULL) {
@@ -93,11 +95,12 @@ static bool apply(lv_system *system, size_t index, double t, lv_event_target *ta
 static bool apply_due(lv_event_queue *queue, lv_system *system, double t, lv_event_target *target,
                       lv_error *err)
 {
-    bool ok = true;
-    for (size_t event = 0; ok && lv_event_queue_take(queue, t, &event);) {
-        ok = apply(system, event, t, target, err);
+    for (size_t event = 0; (event = lv_event_queue_take(queue, t)) != LV_NONE;) {
+        if (!apply(system, event, t, target, err)) {
+            return false;
+        }
     }
-    return ok;
+    return true;
 }
 
 /* Parameters that follow from others need be in range only once all the events have acted. */
@@ -109,36 +112,23 @@ bool lv_events_apply(lv_event_queue *queue, lv_system *system, double t, lv_even
            (system->version == version || lv_system_check_values(system, t, err));
 }
 
-/* A target whose states are all NaN, and stay so. */
-typedef struct {
-    lv_event_target target;
-    double *x;
-    size_t applied;
-} unknown_states;
-
-static const double *unknown_state(lv_event_target *target, size_t place)
-{
-    (void)place;
-    ((unknown_states *)target)->applied++;
-    return ((unknown_states *)target)->x;
-}
-
+/* The target's states are all NaN, and stay so. */
 bool lv_events_replay(lv_system *system, double end, lv_error *err)
 {
     lv_pool pool = {0};
     lv_event_queue queue = lv_event_queue_make(&pool, system->model);
-    unknown_states states = {
-        {.places = 1, .state = unknown_state}, LV_NEW(&pool, double, system->n), 0};
+    double *x = LV_NEW(&pool, double, system->n);
+    lv_event_target target = {.places = 1, .x = x};
     bool ok =
         lv_pool_check(&pool, err) && lv_event_queue_start(&queue, system, system->time.start, err);
     for (size_t i = 0; ok && i < system->n; i++) {
-        states.x[i] = NAN;
+        x[i] = NAN;
     }
     const bool matters = lv_model_sets_parameters(system->model, false, 0);
-    while (ok && matters && (queue.next <= end || lv_same_time(queue.next, end))) {
+    while (ok && matters && !lv_time_is_before(end, queue.next)) {
         ok =
-            apply_due(&queue, system, queue.next, &states.target, err) &&
-            (states.applied <= MOST_REPLAYED ||
+            apply_due(&queue, system, queue.next, &target, err) &&
+            (queue.taken <= MOST_REPLAYED ||
              lv_fail(err, "more than %d events come before the last one-off event", MOST_REPLAYED));
     }
     lv_pool_free(&pool);

@@ -24,8 +24,11 @@ typedef struct {
 typedef struct lv_event_target lv_event_target;
 struct lv_event_target {
     size_t places; /* at which there is a state: 1, or the cells of a habitat */
-    /* The densities at a place. They must stay as they are while its states are assigned. */
-    const double *(*state)(lv_event_target *self, size_t place);
+    /* The densities at a place, which stay as they are while its states are assigned. `load` puts
+     * them there, and is NULL if they always are. */
+    const double *x;
+    void (*load)(lv_event_target *self, size_t place);
+
     /* NULL where the states are unknown, and so NaN. */
     bool (*assign)(lv_event_target *self, const lv_state_change *change, lv_error *err);
     /* Each may be NULL. They come before an event's assignments at a place, and after them all. */

@@ -9,12 +9,13 @@ typedef enum {
     A_FEATURE, /* of a smooth function of time: a pulse, a season or a steep rise */
 } obstacle;
 
-/* What one step may span. Its stages then fall several times within any feature. */
-static const double widest_phase = 2, widest_sigmoid = 2, widest_exponential = 50,
-                    widest_denominator = 4;
+/* What one step may span, so that its stages fall several times within any feature: a range of the
+ * argument of a wave or a sigmoid, and a ratio of the values of an exponential or a denominator. */
+static const double WIDEST_PHASE = 2, WIDEST_SIGMOID = 2;
+static const double WIDEST_EXPONENTIAL = 50, WIDEST_DENOMINATOR = 4;
 
 /* Beyond these a function is flat to the last digit. */
-static const double flat_sigmoid = 20, flat_exponential = 1e22;
+static const double FLAT_SIGMOID = 20, FLAT_EXPONENTIAL = 1e22;
 
 static bool is_gentle_power(const lv_graph *g, const lv_node *power)
 {
@@ -77,7 +78,7 @@ static bool compile(lv_forcing_limiter *self, lv_pool *pool, const lv_model *mod
 bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model,
                              lv_error *err)
 {
-    *self = (lv_forcing_limiter){.forced_length = 1};
+    *self = (lv_forcing_limiter){.crossing_length = 1};
     if (!model->is_forced) {
         return true;
     }
@@ -92,7 +93,7 @@ bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_m
 void lv_forcing_limiter_start(lv_forcing_limiter *self)
 {
     self->version = 0;
-    self->forced_length = 1;
+    self->crossing_length = 1;
 }
 
 /* Each test passes an empty interval: an undefined rate is for the stepper to report. */
@@ -100,17 +101,17 @@ static bool has_feature(lv_shape shape, lv_interval range)
 {
     const lv_interval size = lv_interval_apply(LV_OP_ABS, range, range);
     if (shape == LV_SHAPE_WAVE) {
-        return lv_interval_width(range) > widest_phase;
+        return lv_interval_width(range) > WIDEST_PHASE;
     }
     if (shape == LV_SHAPE_SIGMOID) {
         return lv_interval_width(lv_interval_meet(
-                   range, (lv_interval){-flat_sigmoid, flat_sigmoid})) > widest_sigmoid;
+                   range, (lv_interval){-FLAT_SIGMOID, FLAT_SIGMOID})) > WIDEST_SIGMOID;
     }
     if (shape == LV_SHAPE_POLE) {
-        return size.high > widest_denominator * size.low;
+        return size.high > WIDEST_DENOMINATOR * size.low;
     }
-    return size.low < flat_exponential && size.high * flat_exponential > widest_exponential &&
-           size.high > widest_exponential * size.low;
+    return size.low < FLAT_EXPONENTIAL && size.high * FLAT_EXPONENTIAL > WIDEST_EXPONENTIAL &&
+           size.high > WIDEST_EXPONENTIAL * size.low;
 }
 
 /* For a step from t to `end`. A switch is named only if there is nothing else. */
@@ -136,7 +137,7 @@ static obstacle find_obstacle(lv_forcing_limiter *self, double t, double end)
 double lv_forcing_limiter_reach(lv_forcing_limiter *self, const lv_system *system, double t,
                                 const double *x, double end)
 {
-    static const double near_enough = 0.25;
+    static const double near_enough = 0.25; /* to a feature, as a share of the step */
     if (self->count + self->switch_count == 0) {
         return end;
     }
@@ -148,24 +149,24 @@ double lv_forcing_limiter_reach(lv_forcing_limiter *self, const lv_system *syste
     for (size_t i = 0; i < system->n; i++) {
         self->box[i] = lv_interval_at(x[i]);
     }
-    /* Bounds are never quite tight, so forced steps lengthen until they are clear of the place. */
+    /* Bounds are never quite tight, so steps across an obstacle lengthen until they are clear. */
     const double resolution = 2 * DBL_EPSILON * fmax(fabs(t), DBL_EPSILON * (end - t));
-    const double shortest = fmin(end, t + self->forced_length * fmax(resolution, DBL_MIN));
-    obstacle fault = find_obstacle(self, t, end);
-    if (fault != NOTHING && find_obstacle(self, t, shortest) != NOTHING) {
-        self->forced_length *= 2;
+    const double shortest = fmin(end, t + self->crossing_length * fmax(resolution, DBL_MIN));
+    obstacle ahead = find_obstacle(self, t, end);
+    if (ahead != NOTHING && find_obstacle(self, t, shortest) != NOTHING) {
+        self->crossing_length *= 2;
         return shortest;
     }
-    self->forced_length = 1;
-    double good = fault == NOTHING ? end : shortest;
-    while (end - good > (fault == A_SWITCH ? 0 : near_enough * (good - t))) {
+    self->crossing_length = 1;
+    double good = ahead == NOTHING ? end : shortest;
+    while (end - good > (ahead == A_SWITCH ? 0 : near_enough * (good - t))) {
         const double middle = good + (end - good) / 2;
         if (middle <= good || middle >= end) {
             break;
         }
         const obstacle found = find_obstacle(self, t, middle);
         *(found == NOTHING ? &good : &end) = middle;
-        fault = found == NOTHING ? fault : found;
+        ahead = found == NOTHING ? ahead : found;
     }
     return good;
 }

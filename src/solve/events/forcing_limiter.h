@@ -1,7 +1,7 @@
 /* How long a step may be before it could miss something that time does to the equations.
  *
  * An error estimate sees only the instants that a step samples. With the populations at rest, steps
- * grow until they leap a pulse or land on the same phase of every season. So each function of time
+ * grow until they skip a pulse or land on the same phase of every season. So each function of time
  * is bounded over the step by interval arithmetic, and must vary gently there, with no kink. */
 #ifndef LV_SOLVE_EVENTS_FORCING_LIMITER_H
 #define LV_SOLVE_EVENTS_FORCING_LIMITER_H
@@ -14,9 +14,8 @@ typedef struct {
     const lv_shape *shapes;     /* of each function of time that is watched */
     lv_enclosure bounds, sides; /* of those, and of the model's time switches */
     lv_interval *box;
-    uint64_t version; /* of the parameters that are bound */
-    double
-        forced_length; /* of the next step that cannot avoid an obstacle, in the shortest steps */
+    uint64_t version;       /* of the parameters that are bound */
+    double crossing_length; /* of the next step across an obstacle, in the shortest steps */
 } lv_forcing_limiter;
 
 /* All of it lives in `pool`. */

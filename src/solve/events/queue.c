@@ -4,16 +4,12 @@
 
 #include <math.h>
 
-static bool is_due(double time, double t)
-{
-    return time <= t || lv_same_time(time, t);
-}
-
-static void set_alarm(lv_event_queue *self, size_t event, uint64_t repeat)
+static void set_timer(lv_event_queue *self, size_t event, uint64_t repeat)
 {
     lv_event_timer *timer = &self->timers[event];
     const double time = lv_progression_term(&timer->times, repeat);
-    const bool happens = (repeat == 0 || timer->times.step > 0) && is_due(time, timer->until);
+    const bool happens =
+        (repeat == 0 || timer->times.step > 0) && !lv_time_is_before(timer->until, time);
     timer->repeat = repeat;
     double *const tree = self->tree;
     tree[self->leaves + event] = happens ? time : INFINITY;
@@ -29,8 +25,12 @@ lv_event_queue lv_event_queue_make(lv_pool *pool, const lv_model *model)
     while (leaves < model->event_count) {
         leaves *= 2;
     }
-    return (lv_event_queue){LV_NEW(pool, lv_event_timer, model->event_count), model->event_count,
-                            INFINITY, LV_NEW(pool, double, 2 * leaves), leaves};
+    return (lv_event_queue){LV_NEW(pool, lv_event_timer, model->event_count),
+                            model->event_count,
+                            INFINITY,
+                            LV_NEW(pool, double, 2 * leaves),
+                            leaves,
+                            0};
 }
 
 bool lv_event_queue_start(lv_event_queue *self, lv_system *system, double start, lv_error *err)
@@ -47,11 +47,9 @@ bool lv_event_queue_start(lv_event_queue *self, lv_system *system, double start,
         lv_event_timer *timer = &self->timers[i];
         timer->times = lv_progression_make(schedule.at, schedule.every);
         timer->until = schedule.until;
-        if (schedule.every > 0) {
-            set_alarm(self, i, lv_progression_count(&timer->times, start));
-        } else {
-            set_alarm(self, i, is_due(start, schedule.at) ? 0 : 1);
-        }
+        const uint64_t past = schedule.every > 0 ? lv_progression_count(&timer->times, start)
+                                                 : lv_time_is_before(schedule.at, start);
+        set_timer(self, i, past);
         /* An interval that is lost in the rounding of t would never let t move on. */
         const double first = fmax(start, self->tree[self->leaves + i]);
         if (schedule.every > 0 && isfinite(first) && lv_same_time(first, first + schedule.every)) {
@@ -80,16 +78,17 @@ bool lv_event_queue_check(const lv_event_queue *self, double end, double most, l
     return true;
 }
 
-bool lv_event_queue_take(lv_event_queue *self, double t, size_t *event)
+size_t lv_event_queue_take(lv_event_queue *self, double t)
 {
-    if (!is_due(self->next, t)) {
-        return false;
+    if (lv_time_is_before(t, self->next)) {
+        return LV_NONE;
     }
     size_t node = 1;
     while (node < self->leaves) {
-        node = 2 * node + !is_due(self->tree[2 * node], t);
+        node = 2 * node + lv_time_is_before(t, self->tree[2 * node]);
     }
-    *event = node - self->leaves;
-    set_alarm(self, *event, self->timers[*event].repeat + 1);
-    return true;
+    const size_t event = node - self->leaves;
+    set_timer(self, event, self->timers[event].repeat + 1);
+    self->taken++;
+    return event;
 }

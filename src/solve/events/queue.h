@@ -1,8 +1,5 @@
-/* Which event comes next, and when.
- *
- *     while (lv_event_queue_take(&queue, t, &event)) { ... apply it ... }
- *     ... move on, no further than queue.next ...
- */
+/* Which event comes next, and when. A solver moves on no further than `next`, and then applies the
+ * events that are due (solve/events/apply.h). */
 #ifndef LV_SOLVE_EVENTS_QUEUE_H
 #define LV_SOLVE_EVENTS_QUEUE_H
 
@@ -24,6 +21,7 @@ typedef struct {
      * times, in order. */
     double *tree;
     size_t leaves;
+    uint64_t taken; /* events, in all runs so far */
 } lv_event_queue;
 
 /* The timers live in `pool`, which remembers a failure. */
@@ -37,7 +35,7 @@ LV_MUST bool lv_event_queue_start(lv_event_queue *self, lv_system *system, doubl
 LV_MUST bool lv_event_queue_check(const lv_event_queue *self, double end, double most,
                                   lv_error *err);
 
-/* Takes the first event, in file order, that is due by time t; false if there is none. */
-bool lv_event_queue_take(lv_event_queue *self, double t, size_t *event);
+/* Takes the first event, in file order, that is due by time t; LV_NONE if there is none. */
+size_t lv_event_queue_take(lv_event_queue *self, double t);
 
 #endif

@@ -1,70 +1,52 @@
 #include "solve/events/time_grid.h"
 
 #include "base/limits.h"
-#include "base/number.h"
+#include "numerics/decimals.h"
 
 #include <float.h>
 #include <math.h>
 
 enum {
-    MOST_DECIMALS = 22, /* 1e22 is the last power of ten that is a double */
     DEFAULT_INTERVALS = 1000
 };
 
-static const double exact_integers = 0x1p53;
-static const double short_decimals = 1e15;
-static const double rounding = 2 * DBL_EPSILON;
+/* Whole numbers are exact below the first of these, and have at most 15 digits below the second. */
+static const double EXACT_INTEGERS = 0x1p53, SHORT_INTEGERS = 1e15;
+
+/* The relative difference that rounding can make between two ways of computing one time. */
+static const double TIME_RESOLUTION = 2 * DBL_EPSILON;
 
 bool lv_same_time(double a, double b)
 {
     const double gap = fabs(a - b);
-    return a == b || (gap <= rounding * fabs(a) && gap <= rounding * fabs(b));
+    return a == b || (gap <= TIME_RESOLUTION * fabs(a) && gap <= TIME_RESOLUTION * fabs(b));
 }
 
 /* The decimal of at most 15 digits that a computed value stands for, if there is one. */
 static double tidy(double value)
 {
-    char text[LV_NUMBER_SIZE];
-    double rounded = value;
-    (void)lv_number_parse(text, lv_number_format(text, value, DBL_DIG), &rounded);
+    const double rounded = lv_round_to_digits(value, DBL_DIG);
     return lv_same_time(value, rounded) ? rounded : value;
 }
 
 lv_progression lv_progression_make(double first, double step)
 {
-    lv_progression self = {.first = first, .step = step};
-    double scale = 1;
-    for (int decimals = 0; decimals <= MOST_DECIMALS; decimals++) {
-        const double whole_first = round(first * scale);
-        const double whole_step = round(step * scale);
-        if (fmax(fabs(whole_first), fabs(whole_step)) >= short_decimals) {
-            break;
-        }
-        if (whole_first / scale == first && whole_step / scale == step) {
-            return (lv_progression){first, step, whole_first, whole_step, scale};
-        }
-        scale *= 10;
-    }
-    return self;
+    const double scale = lv_decimal_scale(first, step, SHORT_INTEGERS);
+    return (lv_progression){first, step, round(first * scale), round(step * scale), scale};
 }
 
 double lv_progression_term(const lv_progression *self, uint64_t k)
 {
     /* Whole numbers add exactly, and the one division then rounds correctly. */
     const double whole = (double)k * self->whole_step;
-    if (self->scale > 0 && fabs(whole) + fabs(self->whole_first) < exact_integers) {
+    if (self->scale > 0 && fabs(whole) + fabs(self->whole_first) < EXACT_INTEGERS) {
         return (self->whole_first + whole) / self->scale;
     }
     const double term = fma((double)k, self->step, self->first);
-    if (fabs(term) <= rounding * fabs(self->first)) {
+    if (fabs(term) <= TIME_RESOLUTION * fabs(self->first)) {
         return 0; /* which no relative comparison would recognise */
     }
     return k == 0 ? self->first : tidy(term);
-}
-
-static bool is_before(double a, double b)
-{
-    return a < b && !lv_same_time(a, b);
 }
 
 uint64_t lv_progression_count(const lv_progression *self, double t)
@@ -74,8 +56,8 @@ uint64_t lv_progression_count(const lv_progression *self, double t)
         SLACK = 2
     };
     const double estimate = floor((t - self->first) / self->step) - SLACK;
-    uint64_t count = (uint64_t)fmin(fmax(estimate, 0), exact_integers);
-    for (int i = 0; i <= 2 * SLACK && is_before(lv_progression_term(self, count), t); i++) {
+    uint64_t count = (uint64_t)fmin(fmax(estimate, 0), EXACT_INTEGERS);
+    for (int i = 0; i <= 2 * SLACK && lv_time_is_before(lv_progression_term(self, count), t); i++) {
         count++;
     }
     return count;
@@ -109,7 +91,7 @@ bool lv_grid_init(lv_grid *self, const lv_time *time, lv_error *err)
                          lv_number_text(time->end, 0).text, lv_number_text(rows, 12).text);
     }
     const double latest = fmax(fabs(time->start), fabs(time->end));
-    if (step < 4 * rounding * latest) {
+    if (step < 4 * TIME_RESOLUTION * latest) {
         return lv_reject(err,
                          "time.step: a step of %s is too fine to tell times near %s apart; use a "
                          "larger step, or count time from the start",

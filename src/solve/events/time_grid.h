@@ -21,6 +21,11 @@ uint64_t lv_progression_count(const lv_progression *self, double t);
 /* Whether two times differ only by rounding, as 10 (2 pi/10) and 2 pi may. */
 bool lv_same_time(double a, double b);
 
+static inline bool lv_time_is_before(double a, double b)
+{
+    return a < b && !lv_same_time(a, b);
+}
+
 /* The times of the output rows: start, start + step, ... and always `end`, once; or `time.at`. */
 typedef struct {
     uint64_t count;

@@ -1,44 +1,42 @@
 /* What happens at the edges of a state's range: thresholds, zero, and the largest number. */
-#include "solve/ode/state.h"
+#include "solve/ode/parts.h"
 
 #include <float.h>
 
 /* In the units of a state: just short of overflow, with room for the stages of a step. */
 static const double LARGEST_STATE = 1e306;
-/* A population this small has faded away. */
-static const double FADED = 1e-250;
+/* In the same units: a population that decays to this has not been driven to zero. */
+static const double DECAYED = 1e-250;
 
 static lv_coordinate *coordinate_of(const lv_integrator *self, size_t state)
 {
-    return &self->ode->rhs.transform.coordinates[state];
+    return &self->rhs.transform.coordinates[state];
 }
 
 void lv_ode_publish(lv_integrator *self)
 {
-    lv_ode_state *ode = self->ode;
     for (size_t i = 0; i < self->system->n; i++) {
-        ode->x[i] = lv_coordinate_value(coordinate_of(self, i), ode->stepper.y[i]);
+        self->x[i] = lv_coordinate_value(coordinate_of(self, i), self->stepper.y[i]);
     }
-    self->t = ode->stepper.t;
-    self->next_step = ode->stepper.h;
-    self->steps = ode->stepper.steps;
-    self->evaluations = ode->rhs.evaluations;
-    self->is_stiff = ode->stepper.stiffness.is_stiff;
+    self->t = self->stepper.t;
+    self->next_step = self->stepper.h;
+    self->steps = self->stepper.steps;
+    self->evaluations = self->rhs.evaluations;
+    self->is_stiff = self->stepper.stiffness.is_stiff;
 }
 
 void lv_ode_place(lv_integrator *self, size_t state, double x)
 {
     const lv_model *model = self->system->model;
-    lv_ode_state *ode = self->ode;
     lv_coordinate coordinate = {.kind = model->is_signed[state] ? LV_AS_SIGNED : LV_AS_PLAIN};
     if (model->per_capita[state]) {
         coordinate =
             x > 0 ? (lv_coordinate){LV_AS_LOG, x, log(x)} : (lv_coordinate){.kind = LV_AS_ABSENT};
     }
     *coordinate_of(self, state) = coordinate;
-    ode->stepper.y[state] = model->per_capita[state] ? 0 : x;
-    ode->has_lived[state] = x > 0;
-    ode->is_loss_told[state] = ode->is_loss_told[state] && x == 0;
+    self->stepper.y[state] = model->per_capita[state] ? 0 : x;
+    self->was_positive[state] = x > 0;
+    self->is_loss_told[state] = self->is_loss_told[state] && x == 0;
 }
 
 void lv_ode_place_log(lv_integrator *self, size_t state, double log_x)
@@ -49,17 +47,16 @@ void lv_ode_place_log(lv_integrator *self, size_t state, double log_x)
     }
     const double log_anchor = fmax(-LV_SAFE_EXPONENT, fmin(log_x, LV_SAFE_EXPONENT));
     *coordinate_of(self, state) = (lv_coordinate){LV_AS_LOG, exp(log_anchor), log_anchor};
-    self->ode->stepper.y[state] = log_x - log_anchor;
+    self->stepper.y[state] = log_x - log_anchor;
 }
 
 static void give_notice(lv_integrator *self, lv_notice_kind kind, size_t state, double t)
 {
-    lv_ode_state *ode = self->ode;
-    if (isnan(ode->notices[state].t)) {
-        ode->notices[state] = (lv_notice){kind, state, t};
-        ode->notice_count++;
+    if (isnan(self->notices[state].t)) {
+        self->notices[state] = (lv_notice){kind, state, t};
+        self->notice_count++;
     }
-    ode->is_loss_told[state] = true;
+    self->is_loss_told[state] = true;
 }
 
 static void set_to_zero(lv_integrator *self, size_t state)
@@ -84,11 +81,11 @@ static double threshold_level(const lv_integrator *self, size_t state)
 
 void lv_ode_cull(lv_integrator *self, size_t state)
 {
-    const double y = self->ode->stepper.y[state];
+    const double y = self->stepper.y[state];
     const bool is_present = coordinate_of(self, state)->kind == LV_AS_LOG || y > 0;
     if (is_present && y < threshold_level(self, state)) {
         set_to_zero(self, state);
-        give_notice(self, LV_NOTICE_EXTINCT, state, self->ode->stepper.t);
+        give_notice(self, LV_NOTICE_EXTINCT, state, self->stepper.t);
     }
 }
 
@@ -106,12 +103,13 @@ typedef struct {
     double position;
 } boundary_hit;
 
-/* Whether the curve is worth making: a step that is accurate does not stray far from its ends. */
+/* Whether dense output is worth its cost: a step that is accurate does not stray far from its ends.
+ */
 static bool may_fall_to(const lv_stepper *stepper, size_t i, double level)
 {
     const lv_step *s = &stepper->step;
-    const double stray = s->h * (fabs(s->f0[i]) + fabs(s->f1[i])) + fabs(s->y1[i] - s->y0[i]);
-    return stray > 0 && (s->y0[i] + s->y1[i]) / 2 - stray <= level;
+    const double excursion = s->h * (fabs(s->f0[i]) + fabs(s->f1[i])) + fabs(s->y1[i] - s->y0[i]);
+    return excursion > 0 && (s->y0[i] + s->y1[i]) / 2 - excursion <= level;
 }
 
 static double threshold_position(lv_stepper *stepper, size_t i, double level)
@@ -137,13 +135,13 @@ static double zero_position(lv_stepper *stepper, size_t i)
     const lv_step *step = &stepper->step;
     const lv_polynomial *curve = &lv_stepper_curves(stepper)[i];
     const double depth = lv_tolerance_allowed(&stepper->tolerance, i, step->y0[i], step->y1[i]);
-    const double sunk = lv_polynomial_crossing(curve, -depth, LV_FALLING, -1, 1);
-    if (isnan(sunk)) {
+    const double below = lv_polynomial_crossing(curve, -depth, LV_FALLING, -1, 1);
+    if (isnan(below)) {
         return NAN;
     }
     double points[LV_DEGREE + 1];
-    const double peak = points[lv_polynomial_turns(curve, -1, sunk, points) - 2];
-    const double position = lv_polynomial_crossing(curve, 0, LV_FALLING, peak, sunk);
+    const double peak = points[lv_polynomial_turns(curve, -1, below, points) - 2];
+    const double position = lv_polynomial_crossing(curve, 0, LV_FALLING, peak, below);
     return isnan(position) || (peak == -1 && step->y0[i] == 0) ? peak : position;
 }
 
@@ -179,7 +177,7 @@ static double ceiling_position(lv_stepper *stepper, const lv_coordinate *coordin
     return isnan(position) ? -1 : position;
 }
 
-static void offer(boundary_hit *first, boundary_kind kind, size_t state, double position)
+static void keep_earlier(boundary_hit *first, boundary_kind kind, size_t state, double position)
 {
     if (position < first->position) {
         *first = (boundary_hit){kind, state, position};
@@ -188,21 +186,21 @@ static void offer(boundary_hit *first, boundary_kind kind, size_t state, double 
 
 static boundary_hit first_boundary(lv_integrator *self)
 {
-    lv_stepper *stepper = &self->ode->stepper;
+    lv_stepper *stepper = &self->stepper;
     boundary_hit first = {MEETS_NOTHING, LV_NONE, INFINITY};
     for (size_t i = 0; i < self->system->n; i++) {
         const lv_coordinate *coordinate = coordinate_of(self, i);
         if (coordinate->kind == LV_AS_HELD) {
-            offer(&first, MEETS_RELEASE, i, release_position(stepper, i));
+            keep_earlier(&first, MEETS_RELEASE, i, release_position(stepper, i));
         } else if (coordinate->kind != LV_AS_ABSENT) {
             const double level = threshold_level(self, i);
             if (level > -INFINITY) {
-                offer(&first, MEETS_THRESHOLD, i, threshold_position(stepper, i, level));
+                keep_earlier(&first, MEETS_THRESHOLD, i, threshold_position(stepper, i, level));
             }
             if (coordinate->kind == LV_AS_PLAIN) {
-                offer(&first, MEETS_ZERO, i, zero_position(stepper, i));
+                keep_earlier(&first, MEETS_ZERO, i, zero_position(stepper, i));
             }
-            offer(&first, MEETS_CEILING, i, ceiling_position(stepper, coordinate, i));
+            keep_earlier(&first, MEETS_CEILING, i, ceiling_position(stepper, coordinate, i));
         }
     }
     return first;
@@ -212,20 +210,14 @@ static boundary_hit first_boundary(lv_integrator *self)
  * to position `end`. Rounding alone can make one touch zero that can only grow. */
 static bool is_driven_down(lv_integrator *self, size_t state, double end)
 {
-    lv_ode_state *ode = self->ode;
-    lv_stepper *stepper = &ode->stepper;
-    const lv_polynomial *curves = lv_stepper_curves(stepper);
-    double *x = ode->scratch;
+    lv_stepper *stepper = &self->stepper;
+    const double age = stepper->t - self->start;
+    double *x = self->scratch;
     for (size_t k = 1; k <= LV_DEGREE && end > -1; k++) {
         const double position = -1 + (lv_chebyshev_points[k] + 1) * (end + 1) / 2;
-        for (size_t i = 0; i < self->system->n; i++) {
-            x[i] = lv_coordinate_value(coordinate_of(self, i),
-                                       lv_polynomial_value(&curves[i], position));
-        }
-
+        lv_stepper_state_at(stepper, position, x);
         const double t = lv_step_time(&stepper->step, position);
-        if (lv_tolerance_highest_rate(&stepper->tolerance, t, x, state, stepper->t - ode->start) <
-            0) {
+        if (lv_tolerance_highest_rate(&stepper->tolerance, t, x, state, age) < 0) {
             return true;
         }
     }
@@ -236,53 +228,51 @@ static bool is_driven_down(lv_integrator *self, size_t state, double end)
 static void notice_holds(lv_integrator *self, double end)
 {
     for (size_t i = 0; i < self->system->n; i++) {
-        if (coordinate_of(self, i)->kind == LV_AS_HELD && !self->ode->is_loss_told[i] &&
+        if (coordinate_of(self, i)->kind == LV_AS_HELD && !self->is_loss_told[i] &&
             is_driven_down(self, i, end)) {
-            give_notice(self, LV_NOTICE_REACHED_ZERO, i, self->ode->stepper.step.t);
+            give_notice(self, LV_NOTICE_REACHED_ZERO, i, self->stepper.step.t);
         }
     }
 }
 
-static void cross(lv_integrator *self, const boundary_hit *m)
+static void cross(lv_integrator *self, const boundary_hit *hit)
 {
-    lv_ode_state *ode = self->ode;
-    if (m->kind == MEETS_CEILING) {
-        ode->overflowed = m->state;
+    if (hit->kind == MEETS_CEILING) {
+        self->overflowed = hit->state;
         return;
     }
-    if (m->kind == MEETS_RELEASE) {
-        set_to_zero(self, m->state);
+    if (hit->kind == MEETS_RELEASE) {
+        set_to_zero(self, hit->state);
         return;
     }
-    if (m->kind == MEETS_THRESHOLD) {
-        give_notice(self, LV_NOTICE_EXTINCT, m->state, ode->stepper.t);
+    if (hit->kind == MEETS_THRESHOLD) {
+        give_notice(self, LV_NOTICE_EXTINCT, hit->state, self->stepper.t);
     }
-    lv_tangents_enter_boundary(self, m->state);
-    set_to_zero(self, m->state);
-    if (m->kind == MEETS_ZERO) {
-        coordinate_of(self, m->state)->kind = LV_AS_HELD;
+    lv_tangents_enter_boundary(self, hit->state);
+    set_to_zero(self, hit->state);
+    if (hit->kind == MEETS_ZERO) {
+        coordinate_of(self, hit->state)->kind = LV_AS_HELD;
     }
     lv_tangents_leave(self);
     for (size_t i = 0; i < self->system->n; i++) { /* any that fell with it */
-        if (ode->stepper.step.y0[i] >= threshold_level(self, i)) {
+        if (self->stepper.step.y0[i] >= threshold_level(self, i)) {
             lv_ode_cull(self, i);
         }
     }
 }
 
 /* Clears what a step leaves below zero: error, and the integrals of held rates. */
-static void settle(lv_integrator *self)
+static void clear_negatives(lv_integrator *self)
 {
-    lv_ode_state *ode = self->ode;
-    double *y = ode->stepper.y;
+    double *y = self->stepper.y;
     for (size_t i = 0; i < self->system->n; i++) {
         const lv_coordinate_kind kind = coordinate_of(self, i)->kind;
         if (kind == LV_AS_HELD || (kind == LV_AS_PLAIN && y[i] < 0)) {
             y[i] = 0;
-            lv_stepper_touch(&ode->stepper);
+            lv_stepper_touch(&self->stepper);
         } else if (kind == LV_AS_PLAIN && y[i] > 0) {
-            ode->has_lived[i] = y[i] > FADED;
-            ode->is_loss_told[i] = false;
+            self->was_positive[i] = y[i] > DECAYED;
+            self->is_loss_told[i] = false;
         }
     }
 }
@@ -292,10 +282,10 @@ void lv_ode_meet_boundaries(lv_integrator *self)
     const boundary_hit first = first_boundary(self);
     notice_holds(self, fmin(first.position, 1));
     if (first.kind != MEETS_NOTHING) {
-        lv_stepper_cut(&self->ode->stepper, first.position);
+        lv_stepper_cut(&self->stepper, first.position);
         (void)lv_integrator_dense_output(self);
         cross(self, &first);
         self->jumped = true;
     }
-    settle(self);
+    clear_negatives(self);
 }

@@ -16,11 +16,6 @@ static double time_at(const lv_dense_output *self, double position)
     return t > self->end ? self->end : t;
 }
 
-static double coordinate_at(const lv_dense_output *self, size_t state, double t)
-{
-    return lv_polynomial_value(&self->curves[state], lv_dense_position(self, t));
-}
-
 static double value_at(const lv_dense_output *self, size_t state, double position)
 {
     return lv_coordinate_value(&self->transform.coordinates[state],
@@ -42,7 +37,8 @@ double lv_dense_value(const lv_dense_output *self, size_t state, double t)
 
 double lv_dense_log(const lv_dense_output *self, size_t state, double t)
 {
-    return lv_coordinate_log(&self->transform.coordinates[state], coordinate_at(self, state, t));
+    const double y = lv_polynomial_value(&self->curves[state], lv_dense_position(self, t));
+    return lv_coordinate_log(&self->transform.coordinates[state], y);
 }
 
 static lv_extremes curve_extremes(const lv_polynomial *curve, double from, double to)
@@ -91,7 +87,7 @@ static double gauss_rule(const lv_dense_output *self, size_t state, double from,
 static double exponential_integral(const lv_dense_output *self, size_t state, double from,
                                    double to)
 {
-    static const double panel_rise = 4, negligible = 40;
+    static const double panel_rise = 4, negligible = 40; /* e-folds */
     const lv_polynomial *curve = &self->curves[state];
     const lv_polynomial slope = lv_polynomial_slope(curve);
     const double steepest = fabs(slope.c[0]) + lv_polynomial_swing(&slope);
@@ -130,11 +126,11 @@ static double crossing(const lv_dense_output *self, const lv_polynomial *curve, 
     for (int tries = 0; tries < 2; tries++) {
         position = lv_polynomial_crossing(curve, level, direction, position, last);
         const double t = time_at(self, position);
-        const double blur = 4 * DBL_EPSILON * (fabs(t) + self->span);
-        if (isnan(position) || from == self->start || t > from + blur) {
+        const double resolution = 4 * DBL_EPSILON * (fabs(t) + self->span);
+        if (isnan(position) || from == self->start || t > from + resolution) {
             return t;
         }
-        position = lv_dense_position(self, from + 2 * blur);
+        position = lv_dense_position(self, from + 2 * resolution);
     }
     return NAN;
 }

@@ -1,50 +1,30 @@
 /* The integrator as the target of events. */
-#include "solve/events/apply.h"
-#include "solve/ode/state.h"
-
-#include <float.h>
+#include "solve/ode/parts.h"
 
 /* A population too small for a double is diluted through its logarithm. */
 static void multiply(lv_integrator *self, size_t state, double factor)
 {
-    lv_ode_state *ode = self->ode;
-    lv_coordinate *coordinate = &ode->rhs.transform.coordinates[state];
-    const double x = ode->x[state], product = x * factor;
+    lv_coordinate *coordinate = &self->rhs.transform.coordinates[state];
+    const double x = self->x[state], product = x * factor;
     if (coordinate->kind == LV_AS_ABSENT) {
         coordinate->log_anchor += log(factor);
     } else if (coordinate->kind == LV_AS_LOG && !(isnormal(x) && isnormal(product))) {
-        const double log_x = lv_coordinate_log(coordinate, ode->stepper.y[state]);
+        const double log_x = lv_coordinate_log(coordinate, self->stepper.y[state]);
         lv_ode_place_log(self, state, log_x + log(factor));
     } else if (coordinate->kind != LV_AS_HELD) {
         lv_ode_place(self, state, product);
     }
 }
 
-typedef struct {
-    lv_event_target target;
-    lv_integrator *integrator;
-} ode_target;
-
-static lv_integrator *integrator_of(lv_event_target *target)
-{
-    return ((ode_target *)target)->integrator;
-}
-
-static const double *state(lv_event_target *target, size_t place)
-{
-    (void)place;
-    return integrator_of(target)->x;
-}
-
 static bool assign(lv_event_target *target, const lv_state_change *change, lv_error *err)
 {
     (void)err;
-    lv_integrator *self = integrator_of(target);
+    lv_integrator *self = (lv_integrator *)target;
     if (change->assignment->is_factor) {
         multiply(self, change->assignment->index, change->value);
         return true;
     }
-    lv_coordinate *coordinate = &self->ode->rhs.transform.coordinates[change->assignment->index];
+    lv_coordinate *coordinate = &self->rhs.transform.coordinates[change->assignment->index];
     const bool was_absent = coordinate->kind == LV_AS_ABSENT;
     lv_ode_place(self, change->assignment->index, change->value + 0); /* never -0 */
     if (was_absent && coordinate->kind == LV_AS_ABSENT) {
@@ -55,12 +35,12 @@ static bool assign(lv_event_target *target, const lv_state_change *change, lv_er
 
 static void before(lv_event_target *target, size_t event, const double *values)
 {
-    lv_tangents_enter_event(integrator_of(target), event, values);
+    lv_tangents_enter_event((lv_integrator *)target, event, values);
 }
 
 static void after(lv_event_target *target, size_t index)
 {
-    lv_integrator *self = integrator_of(target);
+    lv_integrator *self = (lv_integrator *)target;
     const lv_event *event = &self->system->model->events[index];
     for (size_t k = 0; k < event->count; k++) {
         if (event->assignments[k].to_state) {
@@ -68,13 +48,13 @@ static void after(lv_event_target *target, size_t index)
         }
     }
     lv_tangents_leave(self);
-    lv_stepper_touch(&self->ode->stepper);
+    lv_stepper_touch(&self->stepper);
     lv_ode_publish(self);
 }
 
 bool lv_ode_apply_events(lv_integrator *self, lv_error *err)
 {
-    ode_target ode = {{1, state, assign, before, after}, self};
-    return lv_events_apply(&self->ode->queue, self->system, self->t, &ode.target, err) ||
-           lv_ode_bad_value(self, err);
+    self->target = (lv_event_target){1, self->x, NULL, assign, before, after};
+    return lv_events_apply(&self->queue, self->system, self->t, &self->target, err) ||
+           lv_ode_fail_value(self, err);
 }

@@ -1,5 +1,5 @@
 /* When a run gives up, and what it tells the user. */
-#include "solve/ode/state.h"
+#include "solve/ode/parts.h"
 
 #include "base/number.h"
 
@@ -8,8 +8,8 @@
 
 enum {
     DIGITS = 7,
-    LONGEST_UNDERFLOW = 20000,     /* enough to cross the whole range of doubles several times */
-    STEPS_BETWEEN_CHECKS = 100000, /* steps between looks at the pace */
+    LONGEST_UNDERFLOW = 20000, /* steps: enough to cross the whole range of doubles several times */
+    STEPS_BETWEEN_CHECKS = 100000, /* of the progress, in a small model */
     CHECKS_BEFORE_FORECAST = 20,
 };
 
@@ -25,9 +25,9 @@ static const char *name_of(const lv_integrator *self, size_t state)
     return self->system->model->species[state];
 }
 
-bool lv_ode_bad_value(lv_integrator *self, lv_error *err)
+bool lv_ode_fail_value(lv_integrator *self, lv_error *err)
 {
-    if (self->ode->stepper.steps > 0) { /* the input was good enough to set out with */
+    if (self->stepper.steps > 0) { /* the input was good enough to set out with */
         err->status = LV_FAILED;
     }
     return stop(self, LV_STOP_BAD_VALUE, LV_NONE);
@@ -66,7 +66,7 @@ static bool not_finite(lv_integrator *self, size_t state, lv_error *err)
 /* How fast a state is changing for its size. */
 static double relative_rate(const lv_integrator *self, size_t state)
 {
-    const lv_stepper *stepper = &self->ode->stepper;
+    const lv_stepper *stepper = &self->stepper;
     return lv_coordinate_is_zero(&stepper->rhs->transform.coordinates[state])
                ? 0
                : fabs(stepper->f[state]) / lv_tolerance_unit(&stepper->tolerance, state);
@@ -84,7 +84,7 @@ static size_t fastest_state(const lv_integrator *self)
 /* The largest of the states that have grown by `factor` while time stood still, or LV_NONE. */
 static size_t runaway(const lv_integrator *self, double factor)
 {
-    const lv_step_underflow *underflow = &self->ode->underflow;
+    const lv_step_underflow *underflow = &self->underflow;
     size_t found = LV_NONE;
     for (size_t i = 0; underflow->steps > 0 && i < self->system->n; i++) {
         if (fabs(self->x[i]) > factor * fabs(underflow->x[i]) &&
@@ -95,14 +95,13 @@ static size_t runaway(const lv_integrator *self, double factor)
     return found;
 }
 
-bool lv_ode_is_stuck(lv_integrator *self, lv_error *err)
+bool lv_ode_fail_stuck(lv_integrator *self, lv_error *err)
 {
-    static const double enormous = 1e30; /* its powers overflow */
-    static const double moment = 1e-9;
-    const lv_ode_state *ode = self->ode;
+    static const double near_overflow = 1e30; /* its powers overflow */
+    static const double just_after = 1e-9;    /* relative to t */
     /* A capacity on its way to zero stalls the steps just before it gets there. */
-    if (!lv_system_check_values(self->system, self->t + moment * fabs(self->t), err)) {
-        return lv_ode_bad_value(self, err);
+    if (!lv_system_check_values(self->system, self->t + just_after * fabs(self->t), err)) {
+        return lv_ode_fail_value(self, err);
     }
     const size_t escaping = runaway(self, 2);
     if (escaping != LV_NONE) {
@@ -112,20 +111,21 @@ bool lv_ode_is_stuck(lv_integrator *self, lv_error *err)
     for (size_t i = 0; i < self->system->n; i++) {
         largest = fabs(self->x[i]) > fabs(self->x[largest]) ? i : largest;
     }
-    if (ode->stepper.steps > 0 && fabs(self->x[largest]) > enormous &&
-        ode->stepper.f[largest] * self->x[largest] > 0) {
+    if (self->stepper.steps > 0 && fabs(self->x[largest]) > near_overflow &&
+        self->stepper.f[largest] * self->x[largest] > 0) {
         return overflow(self, largest, err);
     }
-    const size_t culprit = ode->rhs.culprit;
+    const size_t culprit = self->rhs.culprit;
     return not_finite(self, culprit != LV_NONE ? culprit : fastest_state(self), err);
 }
 
-/* A burst speeds up and passes. A blow-up only speeds up. */
+/* Steps too short to change t are a fast transient if they soon lengthen again, and a blow-up if
+ * they keep shrinking while a state keeps growing, each by a `decisive` factor. */
 static bool check_underflow(lv_integrator *self, lv_error *err)
 {
     static const double decisive = 1e9;
-    lv_step_underflow *underflow = &self->ode->underflow;
-    const double h = self->ode->stepper.h;
+    lv_step_underflow *underflow = &self->underflow;
+    const double h = self->stepper.h;
     if (h > 1024 * DBL_EPSILON * fabs(self->t)) {
         underflow->steps = 0;
         return true;
@@ -135,20 +135,19 @@ static bool check_underflow(lv_integrator *self, lv_error *err)
         memcpy(underflow->x, self->x, self->system->n * sizeof *underflow->x);
     }
     const bool blows_up = h * decisive < underflow->h && runaway(self, decisive) != LV_NONE;
-    return (!blows_up && underflow->steps < LONGEST_UNDERFLOW) || lv_ode_is_stuck(self, err);
+    return (!blows_up && underflow->steps < LONGEST_UNDERFLOW) || lv_ode_fail_stuck(self, err);
 }
 
-/* Held against a switch, the longest steps that are allowed hardly move the state. */
+/* In a sliding mode along a switch, the longest steps that pass hardly move the state. */
 static bool is_chattering(const lv_integrator *self)
 {
-    static const double least_progress = 1e-6;
-    return self->ode->switches.count > 0 &&
-           relative_rate(self, fastest_state(self)) * self->ode->stepper.h < least_progress;
+    static const double least_progress = 1e-6; /* relative change in a step */
+    return self->switches.count > 0 &&
+           relative_rate(self, fastest_state(self)) * self->stepper.h < least_progress;
 }
 
 static bool work_limit(lv_integrator *self, double limit, double needed, lv_error *err)
 {
-    const lv_ode_state *ode = self->ode;
     const size_t state = fastest_state(self);
     lv_error_set(err, LV_FAILED,
                  "stopped at t = %s, where %s = %s: ", lv_number_text(self->t, DIGITS).text,
@@ -163,11 +162,11 @@ static bool work_limit(lv_integrator *self, double limit, double needed, lv_erro
     if (is_chattering(self)) {
         lv_error_append(err, "The likely cause is a term that switches on and off at a threshold, "
                              "which a smooth switch such as tanh avoids. Otherwise raise");
-    } else if (ode->stepper.method != LV_METHOD_AUTO) {
+    } else if (self->stepper.method != LV_METHOD_AUTO) {
         lv_error_append(err,
                         "The method %s may not suit the model, if that is stiff or the tolerance "
                         "tight; try solver.method=auto, or raise",
-                        lv_method_names[ode->stepper.method]);
+                        lv_method_names[self->stepper.method]);
     } else {
         lv_error_append(err, "The likely cause is a span that holds very many cycles or events; "
                              "shorten it, or raise");
@@ -179,41 +178,38 @@ static bool work_limit(lv_integrator *self, double limit, double needed, lv_erro
 /* A run that plainly cannot finish within the default limit is told so in seconds. */
 static bool check_progress(lv_integrator *self, double horizon, lv_error *err)
 {
-    lv_ode_state *ode = self->ode;
-    const lv_stepper *stepper = &ode->stepper;
-    const uint64_t steps = stepper->steps - ode->last_check.steps;
-    const uint64_t window = STEPS_BETWEEN_CHECKS / (1 + ode->rhs.size / 32);
+    const lv_stepper *stepper = &self->stepper;
+    const uint64_t steps = stepper->steps - self->last_check.steps;
+    const uint64_t window = STEPS_BETWEEN_CHECKS / (1 + self->rhs.size / 32);
     if (steps < window) {
         return true;
     }
-    if (4 * (stepper->undefined - ode->last_check.undefined) > steps) {
-        return lv_ode_is_stuck(self, err);
+    if (4 * (stepper->undefined - self->last_check.undefined) > steps) {
+        return lv_ode_fail_stuck(self, err);
     }
-    const double needed = (double)steps * (horizon - self->t) / (self->t - ode->last_check.t);
-    const bool hopeless = is_chattering(self)
-                              ? needed > LV_DEFAULT_MAX_STEPS
-                              : needed > 10 * LV_DEFAULT_MAX_STEPS &&
-                                    stepper->steps > CHECKS_BEFORE_FORECAST * window;
-    if (hopeless && isfinite(horizon) && isnan(self->system->solver.max_steps)) {
+    const double needed = (double)steps * (horizon - self->t) / (self->t - self->last_check.t);
+    const bool is_hopeless = is_chattering(self)
+                                 ? needed > LV_DEFAULT_MAX_STEPS
+                                 : needed > 10 * LV_DEFAULT_MAX_STEPS &&
+                                       stepper->steps > CHECKS_BEFORE_FORECAST * window;
+    if (is_hopeless && isfinite(horizon) && isnan(self->system->solver.max_steps)) {
         return work_limit(self, LV_DEFAULT_MAX_STEPS, needed, err);
     }
-    ode->last_check = (lv_progress_mark){self->t, stepper->steps, stepper->undefined};
+    self->last_check = (lv_progress_mark){self->t, stepper->steps, stepper->undefined};
     return true;
 }
 
-bool lv_ode_may_go_on(lv_integrator *self, double horizon, lv_error *err)
+bool lv_ode_check_limits(lv_integrator *self, double horizon, lv_error *err)
 {
-    const lv_ode_state *ode = self->ode;
-    if (ode->overflowed != LV_NONE) {
-        return overflow(self, ode->overflowed, err);
+    if (self->overflowed != LV_NONE) {
+        return overflow(self, self->overflowed, err);
     }
-    const double given = self->system->solver.max_steps;
-    const double limit = isnan(given) ? LV_DEFAULT_MAX_STEPS : given;
-    if ((double)ode->stepper.steps >= limit || self->t == DBL_MAX) {
+    const double limit = lv_step_limit(self->system);
+    if ((double)self->stepper.steps >= limit || self->t == DBL_MAX) {
         return work_limit(self, limit, 0, err);
     }
-    if (ode->stepper.steps == 0 &&
-        !lv_event_queue_check(&ode->queue, horizon, fmax(limit, LV_DEFAULT_MAX_STEPS), err)) {
+    if (self->stepper.steps == 0 &&
+        !lv_event_queue_check(&self->queue, horizon, fmax(limit, LV_DEFAULT_MAX_STEPS), err)) {
         return stop(self, LV_STOP_WORK_LIMIT, LV_NONE);
     }
     return check_underflow(self, err) && check_progress(self, horizon, err);

@@ -1,20 +1,22 @@
-#include "solve/ode/gsl_stepper.h"
+/* Any of GSL's other steppers, when the user names it. They have no dense output, so one step here
+ * is as many of theirs as it takes to visit eight Chebyshev points. The polynomial through those is
+ * the curve, and the step is kept short enough for its last term to be negligible. */
+#include "solve/ode/method.h"
 
 #include "numerics/gsl_guard.h"
 
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_odeiv2.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
     POINTS = LV_DEGREE + 1,
-    USUAL_STEPS = 1000, /* in a step; more count against it, as an error would */
-    MOST_STEPS = 2 * USUAL_STEPS
+    USUAL_SUBSTEPS = 1000, /* in a step; more count against it, as an error would */
+    MOST_SUBSTEPS = 2 * USUAL_SUBSTEPS
 };
 
-struct lv_gsl_stepper {
-    lv_pool pool;
+typedef struct {
+    lv_step_method method;
     lv_rhs *rhs;
     const lv_tolerance *tolerance;
     gsl_odeiv2_system system;
@@ -25,22 +27,22 @@ struct lv_gsl_stepper {
     double h;                 /* of GSL's next step; 0 if unknown */
     double *values;           /* POINTS for each state */
     double *trials;           /* two vectors, for extrapolation */
-};
+} gsl_stepper;
 
 static int rates(double t, const double y[], double dydt[], void *context)
 {
-    lv_gsl_stepper *self = context;
+    gsl_stepper *self = context;
     return lv_rhs_rates(self->rhs, self->origin + t, y, dydt) ? GSL_SUCCESS : GSL_FAILURE;
 }
 
 static int jacobian(double t, const double y[], double *dfdy, double dfdt[], void *context)
 {
-    lv_gsl_stepper *self = context;
+    gsl_stepper *self = context;
     lv_rhs_jacobian(self->rhs, self->origin + t, y, dfdy, dfdt);
     return GSL_SUCCESS;
 }
 
-static double allowed(const lv_gsl_stepper *self, size_t i, double y)
+static double allowed(const gsl_stepper *self, size_t i, double y)
 {
     return lv_tolerance_allowed(self->tolerance, i, y, y);
 }
@@ -84,7 +86,7 @@ static const gsl_odeiv2_control_type control_type = {
 static int extrapolate(void *context, size_t n, double t, double h, double y[], double error[],
                        const double f0[], double f1[], const gsl_odeiv2_system *system)
 {
-    const lv_gsl_stepper *self = context;
+    const gsl_stepper *self = context;
     double *whole = self->trials, *halves = self->trials + n;
     memcpy(whole, y, n * sizeof *y);
     memcpy(halves, y, n * sizeof *y);
@@ -123,65 +125,16 @@ static const gsl_odeiv2_step_type *step_type(lv_method method)
     return types[method];
 }
 
-static bool allocate(lv_gsl_stepper *self, lv_method method)
+static void reset(lv_step_method *method)
 {
-    const size_t n = self->rhs->size;
-    gsl_odeiv2_driver *driver = &self->driver;
-    self->system = (gsl_odeiv2_system){rates, jacobian, n, self};
-    self->control = (gsl_odeiv2_control){&control_type, self};
-    self->values = LV_NEW(&self->pool, double, (POINTS * n));
-    self->trials = LV_NEW(&self->pool, double, 2 * n);
-    self->step = gsl_odeiv2_step_alloc(step_type(method), n);
-    self->extrapolated = (gsl_odeiv2_step){&extrapolated_type, n, self};
-    *driver =
-        (gsl_odeiv2_driver){.sys = &self->system,
-                            .s = method == LV_METHOD_RK1IMP ? &self->extrapolated : self->step,
-                            .c = &self->control,
-                            .e = gsl_odeiv2_evolve_alloc(n)};
-    return !self->pool.failed && self->step != NULL && driver->e != NULL &&
-           gsl_odeiv2_step_set_driver(self->step, driver) == GSL_SUCCESS &&
-           gsl_odeiv2_evolve_set_driver(driver->e, driver) == GSL_SUCCESS;
-}
-
-lv_gsl_stepper *lv_gsl_stepper_new(lv_rhs *rhs, const lv_tolerance *tolerance, lv_method method,
-                                   lv_error *err)
-{
-    lv_gsl_stepper *self = malloc(sizeof *self);
-    if (self != NULL) {
-        *self = (lv_gsl_stepper){.rhs = rhs, .tolerance = tolerance};
-        if (allocate(self, method)) {
-            return self;
-        }
-    }
-    lv_gsl_stepper_free(self);
-    lv_error_set(err, LV_FAILED, "out of memory for the method %s", lv_method_names[method]);
-    return NULL;
-}
-
-void lv_gsl_stepper_free(lv_gsl_stepper *self)
-{
-    if (self == NULL) {
-        return;
-    }
-    if (self->step != NULL) {
-        gsl_odeiv2_step_free(self->step);
-    }
-    if (self->driver.e != NULL) {
-        gsl_odeiv2_evolve_free(self->driver.e);
-    }
-    lv_pool_free(&self->pool);
-    free(self);
-}
-
-void lv_gsl_stepper_reset(lv_gsl_stepper *self)
-{
+    gsl_stepper *self = (gsl_stepper *)method;
     /* Otherwise GSL would begin with the last rate that it saw. */
     (void)gsl_odeiv2_evolve_reset(self->driver.e);
     (void)gsl_odeiv2_step_reset(self->step);
     self->h = 0;
 }
 
-static bool evolve(lv_gsl_stepper *self, double *t, double stop, double *y)
+static bool evolve(gsl_stepper *self, double *t, double stop, double *y)
 {
     const gsl_odeiv2_driver *d = &self->driver;
     int status = GSL_SUCCESS;
@@ -189,12 +142,12 @@ static bool evolve(lv_gsl_stepper *self, double *t, double stop, double *y)
     return status == GSL_SUCCESS;
 }
 
-/* Fills `values`, and returns the number of steps; more than MOST_STEPS if it gave up. */
-static size_t visit(lv_gsl_stepper *self, lv_step *step, uint64_t *steps)
+/* Fills `values`. False if GSL fails or needs too many steps. */
+static bool visit_points(gsl_stepper *self, lv_step *step)
 {
     const size_t n = self->rhs->size;
     double t = 0;
-    size_t count = 0;
+    step->substeps = 0;
     for (size_t k = 0; k < POINTS; k++) {
         const double stop = (lv_chebyshev_points[k] + 1) / 2 * step->h;
         while (t < stop) {
@@ -202,36 +155,35 @@ static size_t visit(lv_gsl_stepper *self, lv_step *step, uint64_t *steps)
             const double wanted = self->h;
             const double parts = ceil((stop - t) / wanted);
             self->h = parts > 1 ? (stop - t) / parts : wanted;
-            ++*steps;
-            if (++count > MOST_STEPS || !evolve(self, &t, stop, step->y1)) {
-                return MOST_STEPS + 1;
+            if (++step->substeps > MOST_SUBSTEPS || !evolve(self, &t, stop, step->y1)) {
+                return false;
             }
             if (parts <= 1 && t == stop) {
-                self->h *= 2; /* GSL does not lengthen a step that it has had to cut */
-                self->h = fmin(self->h, fmax(wanted, step->h));
+                /* GSL does not lengthen a step that it has had to cut. */
+                self->h = fmin(2 * self->h, fmax(wanted, step->h));
             }
         }
         for (size_t i = 0; i < n; i++) {
             self->values[i * POINTS + k] = step->y1[i] - step->y0[i];
         }
     }
-    return count;
+    return true;
 }
 
-double lv_gsl_stepper_attempt(lv_gsl_stepper *self, lv_step *step, lv_polynomial *curves,
-                              uint64_t *steps)
+static double attempt(lv_step_method *method, lv_step *step)
 {
     /* The last Chebyshev coefficient is c[7]/64, and the error a good deal less than that. */
     static const double error_per_last_term = 1.0 / 64 / 8;
+    gsl_stepper *self = (gsl_stepper *)method;
+    lv_polynomial *curves = step->curves;
     const size_t n = self->rhs->size;
     self->origin = step->t;
-    self->h = self->h > 0 ? self->h : step->h / USUAL_STEPS;
+    self->h = self->h > 0 ? self->h : step->h / USUAL_SUBSTEPS;
     memcpy(step->y1, step->y0, n * sizeof *step->y1);
-    const size_t count = visit(self, step, steps);
-    if (count > MOST_STEPS) {
+    if (!visit_points(self, step)) {
         return INFINITY;
     }
-    double ratio = pow((double)count / USUAL_STEPS, POINTS);
+    double ratio = pow((double)step->substeps / USUAL_SUBSTEPS, POINTS);
     for (size_t i = 0; i < n; i++) {
         curves[i] = lv_polynomial_through(lv_chebyshev_points, self->values + i * POINTS);
         curves[i].c[0] += step->y0[i];
@@ -240,4 +192,41 @@ double lv_gsl_stepper_attempt(lv_gsl_stepper *self, lv_step *step, lv_polynomial
                      error_per_last_term * fabs(curves[i].c[LV_DEGREE]) / allowed(self, i, size));
     }
     return ratio;
+}
+
+/* GSL's functions for freeing accept NULL. */
+static void release(lv_step_method *method)
+{
+    gsl_stepper *self = (gsl_stepper *)method;
+    gsl_odeiv2_step_free(self->step);
+    gsl_odeiv2_evolve_free(self->driver.e);
+}
+
+lv_step_method *lv_gsl_stepper_new(lv_pool *pool, const lv_tolerance *tolerance, lv_method method)
+{
+    gsl_stepper *self = LV_NEW(pool, gsl_stepper, 1);
+    if (self == NULL) {
+        return NULL;
+    }
+    const size_t n = tolerance->rhs->size;
+    *self = (gsl_stepper){
+        .method = {.attempt = attempt, .reset = reset, .release = release},
+        .rhs = tolerance->rhs,
+        .tolerance = tolerance,
+        .system = {rates, jacobian, n, self},
+        .step = gsl_odeiv2_step_alloc(step_type(method), n),
+        .extrapolated = {&extrapolated_type, n, self},
+        .control = {&control_type, self},
+        .driver = {.sys = &self->system, .c = &self->control, .e = gsl_odeiv2_evolve_alloc(n)},
+        .values = LV_NEW(pool, double, (POINTS * n)),
+        .trials = LV_NEW(pool, double, 2 * n),
+    };
+    self->driver.s = method == LV_METHOD_RK1IMP ? &self->extrapolated : self->step;
+    if (pool->failed || self->step == NULL || self->driver.e == NULL ||
+        gsl_odeiv2_step_set_driver(self->step, &self->driver) != GSL_SUCCESS ||
+        gsl_odeiv2_evolve_set_driver(self->driver.e, &self->driver) != GSL_SUCCESS) {
+        release(&self->method);
+        return NULL;
+    }
+    return &self->method;
 }

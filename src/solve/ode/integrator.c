@@ -1,107 +1,89 @@
-#include "solve/ode/state.h"
+#include "solve/ode/integrator.h"
+
+#include "solve/ode/parts.h"
 
 #include <float.h>
-#include <stdlib.h>
-
-static bool allocate(lv_integrator *self, lv_error *err)
-{
-    lv_ode_state *ode = self->ode;
-    lv_pool *pool = &ode->pool;
-    const lv_model *model = self->system->model;
-    const size_t n = model->n;
-    size_t slot_count = 0;
-    const size_t *slots = lv_tangent_slots(pool, model, &self->options, &slot_count);
-    ode->rhs = lv_rhs_make(pool, self->system, self->options.tangent_count, slot_count);
-    ode->queue = lv_event_queue_make(pool, model);
-    ode->x = LV_NEW(pool, double, n);
-    ode->scratch = LV_NEW(pool, double, ode->rhs.size);
-    ode->has_lived = LV_NEW(pool, bool, n);
-    ode->is_loss_told = LV_NEW(pool, bool, n);
-    ode->notices = LV_NEW(pool, lv_notice, n);
-    ode->dense.transform = (lv_log_transform){n, LV_NEW(pool, lv_coordinate, n)};
-    ode->underflow.x = LV_NEW(pool, double, n);
-    return lv_pool_check(pool, err) && lv_stepper_init(&ode->stepper, &ode->rhs, slots, err) &&
-           lv_forcing_limiter_init(&ode->forcing, pool, model, err) &&
-           lv_switch_locator_init(&ode->switches, pool, model, err) &&
-           lv_tangents_init(self, slots, err);
-}
 
 bool lv_integrator_init(lv_integrator *self, lv_system *system,
                         const lv_integrator_options *options, lv_error *err)
 {
-    *self = (lv_integrator){.system = system, .stop_state = LV_NONE};
+    const lv_model *model = system->model;
+    const size_t n = model->n;
+    *self = (lv_integrator){.system = system, .source = system, .stop_state = LV_NONE};
     if (options != NULL) {
         self->options = *options;
     }
-    lv_ode_state *ode = self->ode = calloc(1, sizeof *ode);
-    if (ode == NULL) {
-        return lv_out_of_memory(err);
-    }
-    ode->source = system;
-    if (self->options.slot_count > 0 || lv_model_sets_parameters(system->model, false, 0)) {
-        if (!lv_system_copy(&ode->copy, system, err)) {
+    if (self->options.slot_count > 0 || lv_model_sets_parameters(model, false, 0)) {
+        if (!lv_system_copy(&self->copy, system, err)) {
             return false;
         }
-        self->system = &ode->copy;
+        self->system = &self->copy;
     }
-    if (!allocate(self, err)) {
+    lv_pool *pool = &self->pool;
+    size_t slot_count = 0;
+    const size_t *slots = lv_tangent_slots(pool, model, &self->options, &slot_count);
+    self->rhs = lv_rhs_make(pool, self->system, self->options.tangent_count, slots, slot_count);
+    self->queue = lv_event_queue_make(pool, model);
+    self->switches = lv_switch_locator_make(pool, model);
+    self->x = LV_NEW(pool, double, n);
+    self->scratch = LV_NEW(pool, double, self->rhs.size);
+    self->was_positive = LV_NEW(pool, bool, n);
+    self->is_loss_told = LV_NEW(pool, bool, n);
+    self->notices = LV_NEW(pool, lv_notice, n);
+    self->dense.transform = (lv_log_transform){n, LV_NEW(pool, lv_coordinate, n)};
+    self->underflow.x = LV_NEW(pool, double, n);
+    if (!lv_pool_check(pool, err) || !lv_stepper_init(&self->stepper, pool, &self->rhs, err)) {
         return false;
     }
-    self->x = ode->x;
-    self->tangents = ode->stepper.y + system->n;
-    return true;
+    self->tangents = self->stepper.y + n;
+    return lv_forcing_limiter_init(&self->forcing, pool, model, err) && lv_tangents_init(self, err);
 }
 
 void lv_integrator_free(lv_integrator *self)
 {
-    if (self->ode != NULL) {
-        lv_stepper_free(&self->ode->stepper);
-        lv_system_free(&self->ode->copy);
-        lv_pool_free(&self->ode->pool);
-        free(self->ode);
-    }
+    lv_stepper_free(&self->stepper);
+    lv_system_free(&self->copy);
+    lv_pool_free(&self->pool);
     *self = (lv_integrator){0};
 }
 
 static bool reset(lv_integrator *self, double t, lv_error *err)
 {
-    lv_ode_state *ode = self->ode;
     const lv_integrator_options *options = &self->options;
-    lv_system_assign(self->system, ode->source);
-    self->system->threads = ode->source->threads;
+    lv_system_assign(self->system, self->source);
+    self->system->threads = self->source->threads;
     self->stop = LV_STOP_NONE;
     self->stop_state = LV_NONE;
     self->jumped = false;
-    ode->rhs.backward = options->backward;
-    ode->rhs.track_absent = options->track_absent;
-    ode->rhs.evaluations = 0;
-    ode->rhs.culprit = LV_NONE;
-    ode->overflowed = LV_NONE;
-    ode->last_check = (lv_progress_mark){.t = t};
-    ode->start = t;
-    ode->underflow.steps = 0;
-    ode->notice_count = 0;
+    self->rhs.backward = options->backward;
+    self->rhs.track_absent = options->track_absent;
+    self->rhs.evaluations = 0;
+    self->rhs.culprit = LV_NONE;
+    self->overflowed = LV_NONE;
+    self->last_check = (lv_progress_mark){.t = t};
+    self->start = t;
+    self->underflow.steps = 0;
+    self->notice_count = 0;
     for (size_t i = 0; i < self->system->n; i++) {
-        ode->notices[i].t = NAN;
-        ode->is_loss_told[i] = false;
+        self->notices[i].t = NAN;
+        self->is_loss_told[i] = false;
     }
-    ode->queue.count =
+    self->queue.count =
         options->ignore_events || options->backward ? 0 : self->system->model->event_count;
-    lv_forcing_limiter_start(&ode->forcing);
-    return lv_stepper_start(&ode->stepper, t, err);
+    lv_forcing_limiter_start(&self->forcing);
+    return lv_stepper_start(&self->stepper, t, err);
 }
 
 bool lv_integrator_start_from(lv_integrator *self, const lv_initial_condition *origin,
                               lv_error *err)
 {
-    lv_ode_state *ode = self->ode;
     if (!reset(self, origin->t, err)) {
         return false;
     }
     if (!lv_system_check_values(self->system, origin->t, err) ||
-        !lv_event_queue_start(&ode->queue, self->system, origin->t, err) ||
+        !lv_event_queue_start(&self->queue, self->system, origin->t, err) ||
         !lv_tangents_start(self, origin->tangents, err)) {
-        return lv_ode_bad_value(self, err);
+        return lv_ode_fail_value(self, err);
     }
     for (size_t i = 0; i < self->system->n; i++) {
         if (origin->in_logarithms && self->system->model->per_capita[i]) {
@@ -112,10 +94,9 @@ bool lv_integrator_start_from(lv_integrator *self, const lv_initial_condition *o
         lv_ode_cull(self, i);
     }
     lv_ode_publish(self);
-    size_t event = 0;
-    while (self->options.after_events && lv_event_queue_take(&ode->queue, self->t, &event)) {
+    while (self->options.after_events && lv_event_queue_take(&self->queue, self->t) != LV_NONE) {
     }
-    return ode->queue.count == 0 || lv_ode_apply_events(self, err);
+    return self->queue.count == 0 || lv_ode_apply_events(self, err);
 }
 
 bool lv_integrator_start(lv_integrator *self, double t, const double *x, lv_error *err)
@@ -137,63 +118,60 @@ static bool stay_in_range(lv_integrator *self, double *end, lv_error *err)
     }
     *end = good;
     return good > self->t || lv_system_check_values(system, bad, err) ||
-           lv_ode_bad_value(self, err);
+           lv_ode_fail_value(self, err);
 }
 
 /* Lowers `limit` to what the time-dependent parts of the model allow. */
-static bool heed_forcing(lv_integrator *self, double *limit, lv_error *err)
+static bool limit_by_forcing(lv_integrator *self, double *limit, lv_error *err)
 {
     static const double lookahead = 1.05; /* the stepper may stretch a step a little */
-    lv_ode_state *ode = self->ode;
-    const double wanted = self->t + lookahead * ode->stepper.h;
+    const double wanted = self->t + lookahead * self->stepper.h;
     const double end = fmin(*limit, fmax(wanted, nextafter(self->t, INFINITY)));
-    *limit = lv_forcing_limiter_reach(&ode->forcing, self->system, self->t, self->x, end);
+    *limit = lv_forcing_limiter_reach(&self->forcing, self->system, self->t, self->x, end);
     return stay_in_range(self, limit, err);
 }
 
-static bool accept_one(lv_integrator *self, double limit, double horizon, lv_error *err)
+static bool attempt_until_accepted(lv_integrator *self, double limit, double horizon, lv_error *err)
 {
-    lv_ode_state *ode = self->ode;
-    lv_stepper *stepper = &ode->stepper;
-    if (ode->overflowed == LV_NONE && !lv_stepper_prepare(stepper)) {
-        return lv_ode_is_stuck(self, err);
+    lv_stepper *stepper = &self->stepper;
+    if (self->overflowed == LV_NONE && !lv_stepper_prepare(stepper)) {
+        return lv_ode_fail_stuck(self, err);
     }
-    if (self->system->model->is_forced && !heed_forcing(self, &limit, err)) {
+    if (self->system->model->is_forced && !limit_by_forcing(self, &limit, err)) {
         return false;
     }
     lv_attempt attempt = LV_ATTEMPT_REJECTED;
     while (attempt == LV_ATTEMPT_REJECTED) {
-        if (!lv_ode_may_go_on(self, horizon, err)) {
+        if (!lv_ode_check_limits(self, horizon, err)) {
             return false;
         }
         attempt = lv_stepper_attempt(stepper, limit, horizon, err);
     }
-    return attempt == LV_ATTEMPT_STUCK ? lv_ode_is_stuck(self, err)
+    return attempt == LV_ATTEMPT_STUCK ? lv_ode_fail_stuck(self, err)
                                        : attempt == LV_ATTEMPT_ACCEPTED;
 }
 
 /* One step of the stepper, with all that may end it. It need not change t. */
 static bool take_step(lv_integrator *self, double horizon, lv_error *err)
 {
-    lv_ode_state *ode = self->ode;
-    lv_stepper *stepper = &ode->stepper;
-    const double event = ode->queue.next;
-    const double limit = event < horizon && !lv_same_time(event, horizon) ? event : horizon;
-    if (!accept_one(self, limit < DBL_MAX ? limit : DBL_MAX, horizon, err)) {
+    lv_stepper *stepper = &self->stepper;
+    const double event = self->queue.next;
+    const double limit = lv_time_is_before(event, horizon) ? event : horizon;
+    if (!attempt_until_accepted(self, limit < DBL_MAX ? limit : DBL_MAX, horizon, err)) {
         return false;
     }
-    const double kink = lv_switch_locator_find(&ode->switches, stepper);
+    const double kink = lv_switch_locator_find(&self->switches, stepper);
     if (kink > self->t) {
         lv_stepper_cut(stepper, -1);
-        if (!accept_one(self, kink, horizon, err)) {
+        if (!attempt_until_accepted(self, kink, horizon, err)) {
             return false;
         }
     }
-    ode->has_dense = false;
+    self->has_dense = false;
     self->jumped = false;
     lv_ode_meet_boundaries(self);
     lv_ode_publish(self);
-    if (event > self->t && !lv_same_time(event, self->t)) {
+    if (lv_time_is_before(self->t, event)) {
         return true;
     }
     (void)lv_integrator_dense_output(self);
@@ -214,7 +192,7 @@ bool lv_integrator_step(lv_integrator *self, double limit, lv_error *err)
 bool lv_integrator_covers(const lv_integrator *self, double t)
 {
     /* A time that only rounding separates from an event is that event's. */
-    return t <= self->t && !lv_same_time(t, self->ode->queue.next);
+    return t <= self->t && !lv_same_time(t, self->queue.next);
 }
 
 bool lv_integrator_cover(lv_integrator *self, double t, double limit, lv_error *err)
@@ -229,9 +207,4 @@ bool lv_integrator_cover(lv_integrator *self, double t, double limit, lv_error *
 bool lv_integrator_advance(lv_integrator *self, double end, lv_error *err)
 {
     return lv_integrator_cover(self, end, end, err);
-}
-
-void lv_integrator_refresh(lv_integrator *self)
-{
-    lv_stepper_touch(&self->ode->stepper);
 }

@@ -1,7 +1,12 @@
-/* The unknowns are the increments Z[i] = y(nodes[i]) - y0. With D the matrix that differentiates
+/* The implicit method for stiff problems: Radau IIA collocation at seven points, of order 13
+ * (Hairer and Wanner, Solving ODEs II, sections IV.5 and IV.8). The collocation polynomial is the
+ * dense output, which GSL's implicit steppers lack. The error is measured between its points, so
+ * it is as good as the ends.
+ *
+ * The unknowns are the increments Z[i] = y(NODES[i]) - y0. With D the matrix that differentiates
  * the polynomial through them, they satisfy D Z / h = f(y0 + Z). In the eigenvectors of D, Newton's
  * equations fall apart into one system (lambda/h - J) for each eigenvalue lambda. */
-#include "solve/ode/radau.h"
+#include "solve/ode/method.h"
 
 #include "solve/ode/shifted_lu.h"
 
@@ -16,7 +21,7 @@ enum {
 };
 
 /* The start, and the zeros of the Legendre polynomials' difference P7 - P6. */
-static const double nodes[STAGES + 1] = {
+static const double NODES[STAGES + 1] = {
     -1,
     -0.9413671456804302,
     -0.7038428006630314,
@@ -31,40 +36,42 @@ static const double nodes[STAGES + 1] = {
 static const double DEFECT_POINT = -0.1;
 
 /* Newton's method stops within this share of the tolerance. */
-static const double newton_share = 0.01;
+static const double NEWTON_TOLERANCE = 0.01;
 
-struct lv_radau {
+typedef struct {
+    lv_step_method method;
     lv_rhs *rhs;
+    lv_tolerance *tolerance; /* whose `damping` it keeps up to date */
     double D[STAGES][STAGES];
     lv_complex lambda[MODES];
     lv_complex left[MODES][STAGES], right[MODES][STAGES];
     lv_shifted_lu states[MODES], tangents[MODES];
     double factored_h; /* 0 if the factors are of no use */
-    double fastest_rate;
+    double radius;     /* spectral, of the Jacobian */
     double *jacobian;
     double *Z, *residuals; /* STAGES vectors each */
     lv_complex *modes;     /* MODES vectors */
     double *point, *change;
-    lv_polynomial *trial, *kept;
-    double kept_h; /* 0 if no step is kept */
-};
+    lv_polynomial *trial;
+    double last_h; /* of the accepted step whose curves predict the next; 0 if there is none */
+} radau;
 
 /* Column j is the slope of the polynomial that is 1 at node j and 0 at the others. */
-static void differentiate(lv_radau *self)
+static void differentiate(radau *self)
 {
     double weights[STAGES + 1];
     for (size_t i = 0; i <= STAGES; i++) {
         weights[i] = 1;
         for (size_t j = 0; j <= STAGES; j++) {
-            weights[i] *= i == j ? 1 : nodes[i] - nodes[j];
+            weights[i] *= i == j ? 1 : NODES[i] - NODES[j];
         }
     }
     for (size_t i = 1; i <= STAGES; i++) {
         for (size_t j = 0; j <= STAGES; j++) {
-            const double nearness = i == j ? 0 : 2 / (nodes[i] - nodes[j]);
-            self->D[i - 1][i - 1] += nearness;
+            const double term = i == j ? 0 : 2 / (NODES[i] - NODES[j]);
+            self->D[i - 1][i - 1] += term;
             if (j > 0) {
-                self->D[i - 1][j - 1] += nearness * weights[i] / weights[j];
+                self->D[i - 1][j - 1] += term * weights[i] / weights[j];
             }
         }
     }
@@ -72,7 +79,7 @@ static void differentiate(lv_radau *self)
 
 /* The real and imaginary parts of the right eigenvectors are a basis, whose inverse holds those of
  * the left ones. */
-static bool diagonalise(lv_radau *self, lv_pool *pool)
+static bool diagonalise(radau *self, lv_pool *pool)
 {
     lv_eigen eigen = lv_eigen_make(pool, STAGES);
     lv_lu lu = lv_lu_make(pool, STAGES);
@@ -103,52 +110,12 @@ static bool diagonalise(lv_radau *self, lv_pool *pool)
     return true;
 }
 
-lv_radau *lv_radau_new(lv_pool *pool, lv_rhs *rhs, lv_error *err)
-{
-    const size_t n = rhs->transform.n, size = rhs->size;
-    lv_radau *self = LV_NEW(pool, lv_radau, 1);
-    if (self != NULL) {
-        *self = (lv_radau){
-            .rhs = rhs,
-            .jacobian = LV_NEW(pool, double, (n * n)),
-            .Z = LV_NEW(pool, double, (STAGES * size)),
-            .residuals = LV_NEW(pool, double, (STAGES * size)),
-            .modes = LV_NEW(pool, lv_complex, MODES * size),
-            .point = LV_NEW(pool, double, size),
-            .change = LV_NEW(pool, double, size),
-            .trial = LV_NEW(pool, lv_polynomial, size),
-            .kept = LV_NEW(pool, lv_polynomial, size),
-        };
-        for (size_t m = 0; m < MODES; m++) {
-            self->states[m] = lv_shifted_lu_make(pool, n);
-            self->tangents[m] = lv_shifted_lu_make(pool, size > n ? n : 0);
-        }
-        differentiate(self);
-    }
-    if (self == NULL || !diagonalise(self, pool)) {
-        lv_error_set(err, LV_FAILED, "out of memory for the matrices of the implicit method");
-        return NULL;
-    }
-    return self;
-}
-
-void lv_radau_reset(lv_radau *self)
-{
-    self->factored_h = 0;
-    self->kept_h = 0;
-}
-
-double lv_radau_fastest_rate(const lv_radau *self)
-{
-    return self->fastest_rate;
-}
-
 /* By the power method, in the given scales; the first growth says more of them than of J. */
-static double dominant_rate(lv_radau *self, const double *J, const double *scales)
+static double spectral_radius(radau *self, const double *J, const double *scales)
 {
     enum {
         ROUNDS = 8,
-        SETTLING = 2
+        DISCARDED = 2
     };
     const size_t n = self->rhs->transform.n;
     double *v = self->residuals, *image = self->residuals + n;
@@ -168,12 +135,12 @@ static double dominant_rate(lv_radau *self, const double *J, const double *scale
         for (size_t i = 0; i < n; i++) {
             v[i] = image[i] / growth;
         }
-        rate *= round < SETTLING ? 1 : pow(growth, 1.0 / (ROUNDS - SETTLING));
+        rate *= round < DISCARDED ? 1 : pow(growth, 1.0 / (ROUNDS - DISCARDED));
     }
     return rate;
 }
 
-static bool factor_modes(lv_radau *self, lv_shifted_lu *factors, const double *J, double h,
+static bool factor_modes(radau *self, lv_shifted_lu *factors, const double *J, double h,
                          const double *scales)
 {
     for (size_t m = 0; m < MODES; m++) {
@@ -182,12 +149,12 @@ static bool factor_modes(lv_radau *self, lv_shifted_lu *factors, const double *J
             return false;
         }
     }
-    self->fastest_rate = fmax(self->fastest_rate, dominant_rate(self, J, scales));
+    self->radius = fmax(self->radius, spectral_radius(self, J, scales));
     return true;
 }
 
 /* How the states move the tangents is left out: it only delays their convergence by one round. */
-static bool factor(lv_radau *self, lv_tolerance *tolerance, const lv_step *step)
+static bool factor(radau *self, const lv_step *step)
 {
     lv_rhs *rhs = self->rhs;
     const size_t n = rhs->transform.n;
@@ -195,18 +162,18 @@ static bool factor(lv_radau *self, lv_tolerance *tolerance, const lv_step *step)
     lv_rhs_jacobian(rhs, step->t, step->y0, self->jacobian, NULL);
     for (size_t i = 0; i < n; i++) {
         const double damping = fabs(self->jacobian[i * n + i]);
-        const double reach = step->f0[i] * step->h / (1 + step->h * damping);
-        tolerance->damping[i] = damping;
-        scales[i] = lv_tolerance_allowed(tolerance, i, step->y0[i], reach);
+        const double change = step->f0[i] * step->h / (1 + step->h * damping);
+        self->tolerance->damping[i] = damping;
+        scales[i] = lv_tolerance_allowed(self->tolerance, i, step->y0[i], change);
     }
     self->factored_h = 0;
-    self->fastest_rate = 0;
+    self->radius = 0;
     if (!factor_modes(self, self->states, self->jacobian, step->h, scales)) {
         return false;
     }
     if (rhs->tangent_count > 0) {
         for (size_t i = 0; i < n; i++) {
-            scales[i] = lv_tolerance_unit(tolerance, i);
+            scales[i] = lv_tolerance_unit(self->tolerance, i);
         }
         const double *M = lv_rhs_linearisation(rhs, step->t, step->y0);
         if (!factor_modes(self, self->tangents, M, step->h, scales)) {
@@ -217,7 +184,7 @@ static bool factor(lv_radau *self, lv_tolerance *tolerance, const lv_step *step)
     return true;
 }
 
-static void solve_mode(const lv_radau *self, size_t m, lv_complex *b)
+static void solve_mode(const radau *self, size_t m, lv_complex *b)
 {
     const size_t n = self->rhs->transform.n;
     lv_shifted_lu_solve(&self->states[m], b);
@@ -227,26 +194,26 @@ static void solve_mode(const lv_radau *self, size_t m, lv_complex *b)
 }
 
 /* Continues the curve of the step before, or only its chord if this step is much longer. */
-static void predict(lv_radau *self, const lv_step *step)
+static void predict(radau *self, const lv_step *step)
 {
-    static const double longest_reach = 2.01;
+    static const double longest_extrapolation = 2.01;
     const size_t size = self->rhs->size;
-    const double ratio = self->kept_h > 0 ? step->h / self->kept_h : 0;
+    const double ratio = self->last_h > 0 ? step->h / self->last_h : 0;
     for (size_t i = 0; i < size; i++) {
-        const lv_polynomial *before = &self->kept[i];
+        const lv_polynomial *before = &step->curves[i];
         const double end = lv_polynomial_value(before, 1);
         const double chord = (end - lv_polynomial_value(before, -1)) / 2;
         for (size_t s = 0; s < STAGES; s++) {
-            const double beyond = (nodes[s + 1] + 1) * ratio;
+            const double beyond = (NODES[s + 1] + 1) * ratio;
             self->Z[s * size + i] = ratio == 0 ? 0
-                                    : ratio > longest_reach
+                                    : ratio > longest_extrapolation
                                         ? chord * beyond
                                         : lv_polynomial_value(before, 1 + beyond) - end;
         }
     }
 }
 
-static bool find_residuals(lv_radau *self, const lv_step *step)
+static bool find_residuals(radau *self, const lv_step *step)
 {
     const size_t size = self->rhs->size;
     for (size_t s = 0; s < STAGES; s++) {
@@ -254,7 +221,7 @@ static bool find_residuals(lv_radau *self, const lv_step *step)
         for (size_t i = 0; i < size; i++) {
             self->point[i] = step->y0[i] + self->Z[s * size + i];
         }
-        if (!lv_rhs_rates(self->rhs, lv_step_time(step, nodes[s + 1]), self->point, residual)) {
+        if (!lv_rhs_rates(self->rhs, lv_step_time(step, NODES[s + 1]), self->point, residual)) {
             return false;
         }
         for (size_t i = 0; i < size; i++) {
@@ -269,7 +236,7 @@ static bool find_residuals(lv_radau *self, const lv_step *step)
 }
 
 /* One Newton correction, from the residuals. It leaves y1, and its own size in `change`. */
-static void correct(lv_radau *self, lv_step *step)
+static void correct(radau *self, lv_step *step)
 {
     const size_t size = self->rhs->size;
     for (size_t m = 0; m < MODES; m++) {
@@ -300,22 +267,22 @@ static void correct(lv_radau *self, lv_step *step)
 
 /* The number of iterations taken, or 0 if they did not converge. A small correction proves nothing
  * by itself, since a Jacobian from the steep part of a switch makes every correction small. */
-static int iterate(lv_radau *self, const lv_tolerance *tolerance, lv_step *step)
+static int iterate(radau *self, lv_step *step)
 {
-    const double rounding = fmin(newton_share, 20 * DBL_EPSILON / tolerance->rtol);
-    const int patience = self->rhs->tangent_count > 0 ? 3 : 2;
+    const double attainable = fmin(NEWTON_TOLERANCE, 20 * DBL_EPSILON / self->tolerance->rtol);
+    const int least_iterations = self->rhs->tangent_count > 0 ? 3 : 2;
     double before = NAN;
     for (int count = 1; count <= MOST_ITERATIONS && find_residuals(self, step); count++) {
         correct(self, step);
-        const double size = lv_tolerance_ratio(tolerance, step->y0, step->y1, self->change);
+        const double size = lv_tolerance_ratio(self->tolerance, step->y0, step->y1, self->change);
         const double contraction = size / before;
-        if (size <= rounding ||
+        if (size <= attainable ||
             (count > 2 && contraction < 1 &&
-             size * contraction < newton_share * (1 - contraction)) ||
-            (count > 1 && size < newton_share && (contraction < 0.5 || contraction > 1))) {
+             size * contraction < NEWTON_TOLERANCE * (1 - contraction)) ||
+            (count > 1 && size < NEWTON_TOLERANCE && (contraction < 0.5 || contraction > 1))) {
             return count;
         }
-        if (isinf(size) || (count > patience && contraction >= 1)) {
+        if (isinf(size) || (count > least_iterations && contraction >= 1)) {
             break;
         }
         before = size;
@@ -325,7 +292,7 @@ static int iterate(lv_radau *self, const lv_tolerance *tolerance, lv_step *step)
 
 /* The defect f(u) - u' of the curve u, divided by (lambda/h - J). That is about its integral for a
  * slow coordinate, and the distance from the slow manifold for a fast one. */
-static double curve_error(lv_radau *self, const lv_tolerance *tolerance, const lv_step *step)
+static double defect_error(radau *self, const lv_step *step)
 {
     const size_t size = self->rhs->size;
     for (size_t i = 0; i < size; i++) {
@@ -333,7 +300,7 @@ static double curve_error(lv_radau *self, const lv_tolerance *tolerance, const l
         for (size_t s = 0; s < STAGES; s++) {
             increments[s + 1] = self->Z[s * size + i];
         }
-        self->trial[i] = lv_polynomial_through(nodes, increments);
+        self->trial[i] = lv_polynomial_through(NODES, increments);
         self->trial[i].c[0] += step->y0[i];
         self->point[i] = lv_polynomial_value(&self->trial[i], DEFECT_POINT);
     }
@@ -349,34 +316,73 @@ static double curve_error(lv_radau *self, const lv_tolerance *tolerance, const l
     for (size_t i = 0; i < size; i++) {
         self->change[i] = self->modes[i].re;
     }
-    return lv_tolerance_ratio(tolerance, step->y0, step->y1, self->change);
+    return lv_tolerance_ratio(self->tolerance, step->y0, step->y1, self->change);
 }
 
-double lv_radau_attempt(lv_radau *self, lv_tolerance *tolerance, lv_step *step)
+static void reset(lv_step_method *method)
 {
-    static const double same_step = 1e-6;
+    radau *self = (radau *)method;
+    self->factored_h = self->last_h = 0;
+}
+
+/* An attempt with the h of the step before reuses its matrices. */
+static double attempt(lv_step_method *method, lv_step *step)
+{
+    static const double same_step = 1e-6; /* relative */
+    radau *self = (radau *)method;
     int iterations = 0;
     if (fabs(step->h - self->factored_h) < same_step * step->h) {
         predict(self, step);
-        iterations = iterate(self, tolerance, step);
+        iterations = iterate(self, step);
     }
-    if (iterations == 0 && factor(self, tolerance, step)) {
+    if (iterations == 0 && factor(self, step)) {
         predict(self, step);
-        iterations = iterate(self, tolerance, step);
+        iterations = iterate(self, step);
     }
     if (iterations == 0) {
-        lv_radau_reset(self);
+        reset(method);
         return INFINITY;
     }
     if (iterations > SLOW_ITERATIONS) {
         self->factored_h = 0;
     }
-    return curve_error(self, tolerance, step);
+    return defect_error(self, step);
 }
 
-const lv_polynomial *lv_radau_accept(lv_radau *self, const lv_step *step)
+static void interpolate(lv_step_method *method, const lv_step *step)
 {
-    memcpy(self->kept, self->trial, self->rhs->size * sizeof *self->kept);
-    self->kept_h = step->h;
-    return self->kept;
+    radau *self = (radau *)method;
+    memcpy(step->curves, self->trial, self->rhs->size * sizeof *step->curves);
+    self->last_h = step->h;
+}
+
+static double stiffness(const lv_step_method *method, const lv_step *step)
+{
+    return step->h * ((const radau *)method)->radius;
+}
+
+lv_step_method *lv_radau_new(lv_pool *pool, lv_tolerance *tolerance)
+{
+    const size_t n = tolerance->rhs->transform.n, size = tolerance->rhs->size;
+    radau self = {
+        .method = {.attempt = attempt,
+                   .interpolate = interpolate,
+                   .stiffness = stiffness,
+                   .reset = reset},
+        .rhs = tolerance->rhs,
+        .tolerance = tolerance,
+        .jacobian = LV_NEW(pool, double, (n * n)),
+        .Z = LV_NEW(pool, double, (STAGES * size)),
+        .residuals = LV_NEW(pool, double, (STAGES * size)),
+        .modes = LV_NEW(pool, lv_complex, MODES * size),
+        .point = LV_NEW(pool, double, size),
+        .change = LV_NEW(pool, double, size),
+        .trial = LV_NEW(pool, lv_polynomial, size),
+    };
+    for (size_t m = 0; m < MODES; m++) {
+        self.states[m] = lv_shifted_lu_make(pool, n);
+        self.tangents[m] = lv_shifted_lu_make(pool, size > n ? n : 0);
+    }
+    differentiate(&self);
+    return diagonalise(&self, pool) ? (lv_step_method *)LV_COPY(pool, radau, &self, 1) : NULL;
 }

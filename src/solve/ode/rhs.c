@@ -2,7 +2,8 @@
 
 #include <float.h>
 
-lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_t slot_count)
+lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, const size_t *slots,
+                   size_t slot_count)
 {
     const size_t n = system->n;
     return (lv_rhs){
@@ -10,6 +11,7 @@ lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_
         .transform = {n, LV_NEW(pool, lv_coordinate, n)},
         .tangent_count = tangent_count,
         .size = n * (1 + tangent_count),
+        .slots = slots,
         .slot_count = slot_count,
         .slot_changes = LV_NEW(pool, double, (tangent_count * slot_count)),
         .x = LV_NEW(pool, double, n),
@@ -77,7 +79,7 @@ static bool state_rates_nearby(lv_rhs *self, double *t, const double *y, double 
 }
 
 /* Multiplies all the rare populations by one factor, which brings the largest to `size`. */
-static bool lift(lv_rhs *self, const double *y, double size)
+static bool rescale_rare(lv_rhs *self, const double *y, double size)
 {
     const lv_coordinate *coordinates = self->transform.coordinates;
     double largest = -INFINITY;
@@ -95,13 +97,13 @@ static bool lift(lv_rhs *self, const double *y, double size)
     return largest > -INFINITY;
 }
 
-/* A ratio such as x/(x + y) still has a value when both have underflowed. Lifting them finds it,
- * and two lifts agree only if ratios are all that matter. */
+/* A ratio such as x/(x + y) still has a value when both have underflowed. Scaling them up finds
+ * it, and two scalings agree only if ratios are all that matter. */
 static bool state_rates_by_ratios(lv_rhs *self, double t, const double *y, double *rates)
 {
-    static const double agreement = 1e-12, headroom = 1e20;
-    if (!lift(self, y, NEAR_UNDERFLOW) || !state_rates(self, t, self->spare) ||
-        !lift(self, y, headroom * NEAR_UNDERFLOW) || !state_rates(self, t, rates)) {
+    static const double agreement = 1e-12 /* relative */, second_scaling = 1e20;
+    if (!rescale_rare(self, y, NEAR_UNDERFLOW) || !state_rates(self, t, self->spare) ||
+        !rescale_rare(self, y, second_scaling * NEAR_UNDERFLOW) || !state_rates(self, t, rates)) {
         return false;
     }
     for (size_t i = 0; i < self->transform.n; i++) {
@@ -112,7 +114,7 @@ static bool state_rates_by_ratios(lv_rhs *self, double t, const double *y, doubl
     return true;
 }
 
-static bool is_losing_digits(const lv_rhs *self)
+static bool has_subnormal_state(const lv_rhs *self)
 {
     for (size_t i = 0; i < self->transform.n && !self->system->model->is_lotka_volterra; i++) {
         if (self->x[i] > 0 && self->x[i] < DBL_MIN) {
@@ -127,10 +129,8 @@ static bool is_losing_digits(const lv_rhs *self)
 static bool find_state_rates(lv_rhs *self, double *t, const double *y, double *rates)
 {
     set_state(self, y);
-    if (!is_losing_digits(self) && state_rates(self, *t, rates)) {
-        return true;
-    }
-    if (state_rates_by_ratios(self, *t, y, rates)) {
+    if ((!has_subnormal_state(self) && state_rates(self, *t, rates)) ||
+        state_rates_by_ratios(self, *t, y, rates)) {
         return true;
     }
     set_state(self, y);
@@ -163,7 +163,7 @@ static void linearise(lv_rhs *self, double t)
 }
 
 /* Adds (df/dp) dp. Most vectors change one parameter or none. */
-static void drive(const lv_rhs *self, const double *dp, double *rates)
+static void add_parameter_terms(const lv_rhs *self, const double *dp, double *rates)
 {
     const size_t slots = self->slot_count;
     for (size_t p = 0; p < slots; p++) {
@@ -191,7 +191,7 @@ static bool tangent_rates(lv_rhs *self, double t, const double *v, double *rates
             }
             rates[i] = sum;
         }
-        drive(self, self->slot_changes + k * self->slot_count, rates);
+        add_parameter_terms(self, self->slot_changes + k * self->slot_count, rates);
         for (size_t i = 0; i < n; i++) {
             if (!isfinite(rates[i])) {
                 self->culprit = i;
@@ -202,7 +202,7 @@ static bool tangent_rates(lv_rhs *self, double t, const double *v, double *rates
     return true;
 }
 
-static void orient(const lv_rhs *self, double *values, size_t count)
+static void reverse_if_backward(const lv_rhs *self, double *values, size_t count)
 {
     for (size_t i = 0; self->backward && i < count; i++) {
         values[i] = -values[i];
@@ -213,13 +213,11 @@ bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates)
 {
     const size_t n = self->transform.n;
     self->evaluations++;
-    if (!find_state_rates(self, &t, y, rates)) {
+    if (!find_state_rates(self, &t, y, rates) ||
+        (self->tangent_count > 0 && !tangent_rates(self, t, y + n, rates + n))) {
         return false;
     }
-    if (self->tangent_count > 0 && !tangent_rates(self, t, y + n, rates + n)) {
-        return false;
-    }
-    orient(self, rates, self->size);
+    reverse_if_backward(self, rates, self->size);
     return true;
 }
 
@@ -246,6 +244,6 @@ const double *lv_rhs_linearisation(lv_rhs *self, double t, const double *y)
     set_state(self, y);
     lv_system_flows(self->system, t, self->x, self->flows);
     linearise(self, t);
-    orient(self, self->linearisation, self->transform.n * self->transform.n);
+    reverse_if_backward(self, self->linearisation, self->transform.n * self->transform.n);
     return self->linearisation;
 }

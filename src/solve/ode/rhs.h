@@ -3,6 +3,7 @@
 #ifndef LV_SOLVE_ODE_RHS_H
 #define LV_SOLVE_ODE_RHS_H
 
+#include "numerics/polynomial.h"
 #include "solve/ode/log_transform.h"
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
     size_t size; /* n (1 + tangent_count) */
     bool backward, track_absent;
     /* Each tangent vector also has a change in each of the system's selected parameters. */
+    const size_t *slots;
     size_t slot_count;
     double *slot_changes; /* tangent_count by slot_count */
     uint64_t evaluations;
@@ -20,7 +22,8 @@ typedef struct {
 } lv_rhs;
 
 /* The arrays live in `pool`, which remembers a failure. */
-lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, size_t slot_count);
+lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, const size_t *slots,
+                   size_t slot_count);
 
 /* What a state's flow is multiplied by: 0 if it is frozen at zero, else the direction of time. */
 double lv_rhs_sign(const lv_rhs *self, size_t state);
@@ -32,14 +35,15 @@ LV_MUST bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates
  * time. One that is not finite is given as 0: they only steer iterations. */
 void lv_rhs_jacobian(lv_rhs *self, double t, const double *y, double *by_state, double *by_time);
 
-/* The matrix (n by n) that moves the tangent vectors; valid until the right-hand side is next used.
- */
+/* The matrix (n by n) of the variational equations, valid until the next evaluation. */
 const double *lv_rhs_linearisation(lv_rhs *self, double t, const double *y);
 
 /* One step, or an attempt at one, from y0 at t to y1 at t + h. */
 typedef struct {
     double t, h;
     double *y0, *f0, *y1, *f1;
+    lv_polynomial *curves; /* its dense output, one for each coordinate */
+    uint64_t substeps;     /* what it counts as towards the work limit */
 } lv_step;
 
 /* The time at a position on the step's curves, from -1 to 1. */

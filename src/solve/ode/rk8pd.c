@@ -1,6 +1,10 @@
-#include "solve/ode/rk8pd.h"
+/* GSL's rk8pd, the 8(7) pair of Prince and Dormand (1981), with two things that GSL leaves out:
+ * dense output, and a test for stiffness. Both come from the method's stages, which are noted as
+ * GSL asks for them. */
+#include "solve/ode/method.h"
 
 #include <gsl/gsl_errno.h>
+#include <gsl/gsl_odeiv2.h>
 #include <string.h>
 
 enum {
@@ -18,9 +22,9 @@ enum {
  * their norms are 2e-7, 3e-6 and 6e-6, against 3e-5 for the pair's own error estimate. The weights
  * are of stage 0 and of stages 5 onwards. They are not from a publication: they are derived from
  * GSL's tableau by tests/solve/check_dense_output.py, which states each choice and checks them. */
-static const double extra_nodes[EXTRA_STAGES] = {0.3, 0.7, 0.5};
+static const double EXTRA_NODES[EXTRA_STAGES] = {0.3, 0.7, 0.5};
 
-static const double extra_weights[EXTRA_STAGES][WEIGHTS] = {
+static const double EXTRA_WEIGHTS[EXTRA_STAGES][WEIGHTS] = {
     {0.045221286390302325, 0.0462504675447602, 0.21676522940872445, -0.00063339257929396,
      -0.010197086769337768, 0.0023321819861731007, 0.0005245215580092707, 0.005684428145118653,
      -0.000883629055203252, -0.005064006629253161},
@@ -33,7 +37,7 @@ static const double extra_weights[EXTRA_STAGES][WEIGHTS] = {
 };
 
 /* Row k gives the coefficient of s^k in (y - y0)/h. */
-static const double curve_weights[LV_DEGREE + 1][WEIGHTS] = {
+static const double CURVE_WEIGHTS[LV_DEGREE + 1][WEIGHTS] = {
     {0.04532528461075117, 0.05393869762855159, 0.21337957581859016, 0.1759662843082545,
      -0.11329909581782649, 0.11978272896265107, 0.0069275087943463515, -0.0073048828077311445,
      0.0024731763716987765, 0.0020411960900396653, 0.06587686568928663, -0.06604647102130667,
@@ -68,27 +72,18 @@ static const double curve_weights[LV_DEGREE + 1][WEIGHTS] = {
      -0.33076151400471593},
 };
 
-bool lv_rk8pd_init(lv_rk8pd *self, lv_pool *pool, lv_rhs *rhs, lv_error *err)
-{
-    *self = (lv_rk8pd){
-        .rhs = rhs,
-        .step = gsl_odeiv2_step_alloc(gsl_odeiv2_step_rk8pd, rhs->size),
-        .stages = LV_NEW(pool, double, STAGES * rhs->size),
-        .point = LV_NEW(pool, double, rhs->size),
-        .error = LV_NEW(pool, double, rhs->size),
-    };
-    return self->step != NULL ? lv_pool_check(pool, err) : lv_out_of_memory(err);
-}
+typedef struct {
+    lv_step_method method;
+    lv_rhs *rhs;
+    const lv_tolerance *tolerance;
+    gsl_odeiv2_step *step;
+    double *stages; /* their rates, one after another */
+    size_t stage_count;
+    double *point; /* at which the latest was taken */
+    double *error;
+} rk8pd;
 
-void lv_rk8pd_free(lv_rk8pd *self)
-{
-    if (self->step != NULL) {
-        gsl_odeiv2_step_free(self->step);
-    }
-    *self = (lv_rk8pd){0};
-}
-
-static double *stage(const lv_rk8pd *self, size_t index)
+static double *stage(const rk8pd *self, size_t index)
 {
     return self->stages + index * self->rhs->size;
 }
@@ -96,7 +91,7 @@ static double *stage(const lv_rk8pd *self, size_t index)
 /* rk8pd would accept a rate that is not finite, so that is reported as a failure. */
 static int take_stage(double t, const double y[], double rates[], void *context)
 {
-    lv_rk8pd *self = context;
+    rk8pd *self = context;
     const size_t size = self->rhs->size;
     if (self->stage_count == OWN_STAGES || !lv_rhs_rates(self->rhs, t, y, rates)) {
         return GSL_FAILURE;
@@ -109,8 +104,9 @@ static int take_stage(double t, const double y[], double rates[], void *context)
     return GSL_SUCCESS;
 }
 
-double lv_rk8pd_attempt(lv_rk8pd *self, const lv_tolerance *tolerance, lv_step *step)
+static double attempt(lv_step_method *method, lv_step *step)
 {
+    rk8pd *self = (rk8pd *)method;
     const size_t size = self->rhs->size;
     const gsl_odeiv2_system system = {take_stage, NULL, size, self};
     memcpy(step->y1, step->y0, size * sizeof *step->y1);
@@ -119,17 +115,20 @@ double lv_rk8pd_attempt(lv_rk8pd *self, const lv_tolerance *tolerance, lv_step *
                               &system) != GSL_SUCCESS) {
         return INFINITY;
     }
-    return lv_tolerance_ratio(tolerance, step->y0, step->y1, self->error);
+    return lv_tolerance_ratio(self->tolerance, step->y0, step->y1, self->error);
 }
 
 /* Two rates at the same time and at nearby points give a difference quotient, along a direction
- * that the fastest mode dominates (Hairer and Wanner, Solving ODEs II, section IV.2). */
-double lv_rk8pd_stiffness(const lv_rk8pd *self, const lv_tolerance *tolerance, const lv_step *step)
+ * that the fastest mode dominates (Hairer and Wanner, Solving ODEs II, section IV.2). The
+ * method is stable up to about 5. */
+static double stiffness(const lv_step_method *method, const lv_step *step)
 {
+    const rk8pd *self = (const rk8pd *)method;
     const double *last = stage(self, OWN_STAGES - 1);
     double rise = 0, run = 0;
     for (size_t i = 0; i < self->rhs->size; i++) {
-        const double weight = 1 / lv_tolerance_allowed(tolerance, i, step->y0[i], step->y1[i]);
+        const double weight =
+            1 / lv_tolerance_allowed(self->tolerance, i, step->y0[i], step->y1[i]);
         const double df = weight * step->h * (step->f1[i] - last[i]);
         const double dy = weight * (step->y1[i] - self->point[i]);
         rise += df * df;
@@ -139,7 +138,7 @@ double lv_rk8pd_stiffness(const lv_rk8pd *self, const lv_tolerance *tolerance, c
 }
 
 /* The weighted sum of coordinate i's rates over the first `count` stages. */
-static double combine(const lv_rk8pd *self, const double *weights, size_t count, size_t i)
+static double combine(const rk8pd *self, const double *weights, size_t count, size_t i)
 {
     double sum = weights[0] * stage(self, 0)[i];
     for (size_t j = 1 + UNUSED_STAGES; j < count; j++) {
@@ -148,28 +147,56 @@ static double combine(const lv_rk8pd *self, const double *weights, size_t count,
     return sum;
 }
 
-void lv_rk8pd_curves(lv_rk8pd *self, const lv_step *step, lv_polynomial *curves)
+static void interpolate(lv_step_method *method, const lv_step *step)
 {
+    rk8pd *self = (rk8pd *)method;
     const size_t size = self->rhs->size;
     memcpy(stage(self, 0), step->f0, size * sizeof *step->f0);
     memcpy(stage(self, END_STAGE), step->f1, size * sizeof *step->f1);
     for (size_t e = 0; e < EXTRA_STAGES; e++) {
         const size_t index = END_STAGE + 1 + e;
-        const double node = extra_nodes[e];
+        const double node = EXTRA_NODES[e];
         for (size_t i = 0; i < size; i++) {
-            self->point[i] = step->y0[i] + step->h * combine(self, extra_weights[e], index, i);
+            self->point[i] = step->y0[i] + step->h * combine(self, EXTRA_WEIGHTS[e], index, i);
         }
         double *rates = stage(self, index);
         if (!lv_rhs_rates(self->rhs, step->t + node * step->h, self->point, rates)) {
-            for (size_t i = 0; i < size; i++) { /* a hole in the equations, inside a good step */
+            for (size_t i = 0; i < size; i++) { /* undefined at one point of a good step */
                 rates[i] = (1 - node) * step->f0[i] + node * step->f1[i];
             }
         }
     }
     for (size_t i = 0; i < size; i++) {
         for (size_t k = 0; k <= LV_DEGREE; k++) {
-            curves[i].c[k] = step->h * combine(self, curve_weights[k], STAGES, i);
+            step->curves[i].c[k] = step->h * combine(self, CURVE_WEIGHTS[k], STAGES, i);
         }
-        curves[i].c[0] += step->y0[i];
+        step->curves[i].c[0] += step->y0[i];
     }
+}
+
+static void release(lv_step_method *method)
+{
+    gsl_odeiv2_step_free(((rk8pd *)method)->step);
+}
+
+lv_step_method *lv_rk8pd_new(lv_pool *pool, const lv_tolerance *tolerance)
+{
+    const size_t size = tolerance->rhs->size;
+    const rk8pd made = {
+        .method = {.attempt = attempt,
+                   .interpolate = interpolate,
+                   .stiffness = stiffness,
+                   .release = release},
+        .rhs = tolerance->rhs,
+        .tolerance = tolerance,
+        .stages = LV_NEW(pool, double, (STAGES * size)),
+        .point = LV_NEW(pool, double, size),
+        .error = LV_NEW(pool, double, size),
+    };
+    rk8pd *self = LV_COPY(pool, rk8pd, &made, 1);
+    if (pool->failed) {
+        return NULL;
+    }
+    self->step = gsl_odeiv2_step_alloc(gsl_odeiv2_step_rk8pd, size);
+    return self->step != NULL ? &self->method : NULL;
 }

@@ -1,24 +1,22 @@
 /* Tangent vectors through jumps. If the jump y+ = g(y-) comes at a time that a vector v shifts by
  * dt, then v+ = Dg (v- + f- dt) - f+ dt: the saltation of Aizerman and Gantmakher (1958). */
-#include "solve/ode/state.h"
+#include "solve/ode/parts.h"
 
 #include <string.h>
 
 typedef struct {
     lv_partials partials; /* of its values */
     lv_evaluator evaluator;
-    size_t *
-        columns; /* among the right-hand side's slots, of each partial by a parameter; or LV_NONE */
+    size_t *columns;    /* of each partial by a parameter, among the slots; or LV_NONE */
     double *at, *every; /* derivatives of the schedule by the chosen slots */
-} event_slopes;
+} event_derivatives;
 
-typedef struct lv_jumps {
-    const size_t *slots;
-    event_slopes *events;
+typedef struct lv_saltation {
+    event_derivatives *events;
     double *shifts; /* dt for each vector */
     bool is_shifted;
     double *changes; /* in the values of one event */
-} lv_jumps;
+} lv_saltation;
 
 static size_t find_slot(const size_t *slots, size_t count, size_t slot)
 {
@@ -33,20 +31,13 @@ static size_t find_slot(const size_t *slots, size_t count, size_t slot)
 const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
                                const lv_integrator_options *options, size_t *count)
 {
-    const size_t event_count = options->tangent_count > 0 ? model->event_count : 0;
-    size_t room = options->slot_count;
-    for (size_t e = 0; e < event_count; e++) {
-        room += model->events[e].count;
-    }
-    size_t *slots = LV_NEW(pool, size_t, room);
-    *count = 0;
-    for (size_t p = 0; slots != NULL && p < options->slot_count; p++) {
-        slots[(*count)++] = options->slots[p];
-    }
-    for (size_t e = 0; slots != NULL && e < event_count; e++) {
+    size_t *slots = LV_COPY(pool, size_t, options->slots, options->slot_count);
+    *count = options->slot_count;
+    for (size_t e = 0; options->tangent_count > 0 && e < model->event_count; e++) {
         for (size_t k = 0; k < model->events[e].count; k++) {
             const lv_assignment *a = &model->events[e].assignments[k];
-            if (!a->to_state && find_slot(slots, *count, a->index) == LV_NONE) {
+            if (!a->to_state && LV_RESERVE(pool, slots, *count + 1) &&
+                find_slot(slots, *count, a->index) == LV_NONE) {
                 slots[(*count)++] = a->index;
             }
         }
@@ -56,10 +47,9 @@ const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
 
 static bool differentiate_event(lv_integrator *self, lv_graph *graph, size_t index, lv_error *err)
 {
-    lv_ode_state *ode = self->ode;
-    lv_pool *pool = &ode->pool;
+    lv_pool *pool = &self->pool;
     const lv_event *event = &self->system->model->events[index];
-    event_slopes *slopes = &ode->jumps->events[index];
+    event_derivatives *slopes = &self->saltation->events[index];
     lv_expr *values = LV_NEW(&graph->pool, lv_expr, event->count);
     if (values == NULL) {
         return lv_out_of_memory(err);
@@ -77,27 +67,24 @@ static bool differentiate_event(lv_integrator *self, lv_graph *graph, size_t ind
     slopes->every = LV_NEW(pool, double, self->options.slot_count);
     for (size_t k = 0; slopes->columns != NULL && k < slopes->partials.count; k++) {
         slopes->columns[k] =
-            find_slot(ode->jumps->slots, ode->rhs.slot_count, slopes->partials.entries[k].index);
+            find_slot(self->rhs.slots, self->rhs.slot_count, slopes->partials.entries[k].index);
     }
-    return LV_RESERVE(pool, ode->jumps->changes, event->count + 1) || lv_out_of_memory(err);
+    return LV_RESERVE(pool, self->saltation->changes, event->count + 1) || lv_out_of_memory(err);
 }
 
-bool lv_tangents_init(lv_integrator *self, const size_t *slots, lv_error *err)
+bool lv_tangents_init(lv_integrator *self, lv_error *err)
 {
-    lv_ode_state *ode = self->ode;
     const lv_model *model = self->system->model;
-    if (self->options.tangent_count == 0) {
+    const lv_rhs *rhs = &self->rhs;
+    if (rhs->tangent_count == 0) {
         return true;
     }
-    ode->jumps = LV_NEW(&ode->pool, lv_jumps, 1);
-    if (ode->jumps != NULL) {
-        ode->jumps->slots = slots;
-        ode->jumps->events = LV_NEW(&ode->pool, event_slopes, model->event_count);
-        ode->jumps->shifts = LV_NEW(&ode->pool, double, self->options.tangent_count);
-    }
-    bool ok = lv_pool_check(&ode->pool, err) &&
-              (ode->rhs.slot_count == 0 ||
-               lv_system_select(self->system, slots, ode->rhs.slot_count, err));
+    const lv_saltation made = {.events = LV_NEW(&self->pool, event_derivatives, model->event_count),
+                               .shifts = LV_NEW(&self->pool, double, rhs->tangent_count)};
+    self->saltation = LV_COPY(&self->pool, lv_saltation, &made, 1);
+    bool ok =
+        lv_pool_check(&self->pool, err) &&
+        (rhs->slot_count == 0 || lv_system_select(self->system, rhs->slots, rhs->slot_count, err));
     lv_graph graph = {0};
     ok = ok && (model->event_count == 0 || lv_graph_copy(&graph, &model->graph, err));
     for (size_t e = 0; ok && e < model->event_count; e++) {
@@ -120,26 +107,26 @@ static bool tape_reads(const lv_tape *tape, size_t slot)
 /* By central differences, which are exact for the sums and multiples that schedules are made of. */
 static bool differentiate_schedule(lv_integrator *self, size_t event, size_t p, lv_error *err)
 {
-    static const double share = 1e-6;
+    static const double relative_step = 1e-6;
     lv_system *system = self->system;
-    const size_t slot = self->ode->jumps->slots[p];
-    const double value = system->values[slot], nudge = share * (value != 0 ? fabs(value) : 1);
+    const size_t slot = self->rhs.slots[p];
+    const double value = system->values[slot], h = relative_step * (value != 0 ? fabs(value) : 1);
     lv_schedule sides[2] = {{0}};
     bool ok = true;
     for (size_t side = 0; ok && side < 2; side++) {
-        lv_system_set_slot(system, slot, side == 0 ? value - nudge : value + nudge);
+        lv_system_set_slot(system, slot, side == 0 ? value - h : value + h);
         ok = lv_system_schedule(system, event, &sides[side], err);
     }
     lv_system_set_slot(system, slot, value);
-    event_slopes *slopes = &self->ode->jumps->events[event];
-    slopes->at[p] = (sides[1].at - sides[0].at) / (2 * nudge);
-    slopes->every[p] = (sides[1].every - sides[0].every) / (2 * nudge);
+    event_derivatives *slopes = &self->saltation->events[event];
+    slopes->at[p] = (sides[1].at - sides[0].at) / (2 * h);
+    slopes->every[p] = (sides[1].every - sides[0].every) / (2 * h);
     return ok;
 }
 
 bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *err)
 {
-    lv_rhs *rhs = &self->ode->rhs;
+    lv_rhs *rhs = &self->rhs;
     const lv_model *model = self->system->model;
     const size_t bytes = (rhs->size - model->n) * sizeof *tangents;
     if (tangents != NULL) {
@@ -153,8 +140,8 @@ bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *er
         }
     }
     for (size_t p = 0; p < self->options.slot_count; p++) {
-        for (size_t e = 0; e < self->ode->queue.count; e++) {
-            if (tape_reads(&model->events[e].schedule, self->ode->jumps->slots[p]) &&
+        for (size_t e = 0; e < self->queue.count; e++) {
+            if (tape_reads(&model->events[e].schedule, self->rhs.slots[p]) &&
                 !differentiate_schedule(self, e, p, err)) {
                 return false;
             }
@@ -163,75 +150,90 @@ bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *er
     return true;
 }
 
+/* The rate of change of a coordinate, from the stepper's f: 0 for a state that stays at zero. */
+static double velocity(const lv_integrator *self, size_t i)
+{
+    const lv_coordinate *coordinate = &self->rhs.transform.coordinates[i];
+    const double rate = self->stepper.is_stale ? NAN : self->stepper.f[i];
+    const bool is_held = coordinate->kind == LV_AS_PLAIN && self->stepper.y[i] <= 0 && rate < 0 &&
+                         !self->was_positive[i];
+    return lv_coordinate_is_zero(coordinate) || is_held ? 0 : rate;
+}
+
+/* Brings f up to date with a jump. It stays stale if it is not finite. */
+static void update_rates(lv_integrator *self)
+{
+    lv_stepper_touch(&self->stepper);
+    self->stepper.is_stale = !lv_stepper_prepare(&self->stepper);
+}
+
 /* Moves each vector along the orbit by `sign` times its shift. */
-static void slide(lv_integrator *self, const double *velocity, double sign)
+static void slide(lv_integrator *self, double sign)
 {
     const size_t n = self->system->n;
-    for (size_t k = 0; k < self->options.tangent_count; k++) {
-        for (size_t i = 0; i < n; i++) {
-            self->tangents[k * n + i] += sign * velocity[i] * self->ode->jumps->shifts[k];
+    for (size_t i = 0; i < n; i++) {
+        const double rate = sign * velocity(self, i);
+        for (size_t k = 0; k < self->options.tangent_count; k++) {
+            self->tangents[k * n + i] += rate * self->saltation->shifts[k];
         }
     }
 }
 
-static const double *velocity_now(lv_integrator *self)
-{
-    lv_stepper_touch(&self->ode->stepper);
-    lv_integrator_velocity(self, self->ode->scratch);
-    return self->ode->scratch;
-}
-
 void lv_tangents_enter_boundary(lv_integrator *self, size_t state)
 {
-    lv_jumps *jumps = self->ode->jumps;
-    if (jumps == NULL) {
+    lv_saltation *saltation = self->saltation;
+    if (saltation == NULL) {
         return;
     }
-    const double *velocity = velocity_now(self);
-    jumps->is_shifted = velocity[state] < 0;
-    for (size_t k = 0; jumps->is_shifted && k < self->options.tangent_count; k++) {
-        jumps->shifts[k] = -self->tangents[k * self->system->n + state] / velocity[state];
+    update_rates(self);
+    const double rate = velocity(self, state);
+    saltation->is_shifted = rate < 0;
+    for (size_t k = 0; saltation->is_shifted && k < self->options.tangent_count; k++) {
+        saltation->shifts[k] = -self->tangents[k * self->system->n + state] / rate;
     }
-    if (jumps->is_shifted) {
-        slide(self, velocity, 1);
+    if (saltation->is_shifted) {
+        slide(self, 1);
     }
 }
 
 void lv_tangents_leave(lv_integrator *self)
 {
-    if (self->ode->jumps != NULL && self->ode->jumps->is_shifted) {
-        slide(self, velocity_now(self), -1);
+    if (self->saltation != NULL && self->saltation->is_shifted) {
+        update_rates(self);
+        slide(self, -1);
     }
 }
 
 static void shift_to_event(lv_integrator *self, size_t event)
 {
-    lv_jumps *jumps = self->ode->jumps;
-    const event_slopes *slopes = &jumps->events[event];
-    const double repeat = (double)(self->ode->queue.timers[event].repeat - 1);
-    jumps->is_shifted = false;
+    lv_saltation *saltation = self->saltation;
+    const event_derivatives *slopes = &saltation->events[event];
+    const double repeat = (double)(self->queue.timers[event].repeat - 1);
+    saltation->is_shifted = false;
     for (size_t k = 0; k < self->options.tangent_count; k++) {
-        jumps->shifts[k] =
+        saltation->shifts[k] =
             k < self->options.slot_count ? slopes->at[k] + repeat * slopes->every[k] : 0;
-        jumps->is_shifted = jumps->is_shifted || jumps->shifts[k] != 0;
+        saltation->is_shifted = saltation->is_shifted || saltation->shifts[k] != 0;
     }
-    if (jumps->is_shifted) {
-        slide(self, velocity_now(self), 1);
+    if (saltation->is_shifted) {
+        update_rates(self);
+        slide(self, 1);
     }
 }
 
 /* The change that vector k makes in each of an event's values. */
 static void find_changes(const lv_integrator *self, size_t event, size_t k)
 {
-    const lv_rhs *rhs = &self->ode->rhs;
-    const lv_jumps *jumps = self->ode->jumps;
-    const event_slopes *slopes = &jumps->events[event];
+    const lv_rhs *rhs = &self->rhs;
+    const lv_saltation *saltation = self->saltation;
+    const event_derivatives *slopes = &saltation->events[event];
     const double *v = self->tangents + k * self->system->n;
-    memset(jumps->changes, 0, self->system->model->events[event].count * sizeof *jumps->changes);
+    memset(saltation->changes, 0,
+           self->system->model->events[event].count * sizeof *saltation->changes);
     for (size_t j = 0; j < slopes->partials.count; j++) {
         const lv_partial *entry = &slopes->partials.entries[j];
         const size_t i = entry->index;
-        double cause = jumps->shifts[k];
+        double cause = saltation->shifts[k];
         if (entry->by == LV_OP_STATE) {
             cause = lv_integrator_is_logarithmic(self, i) ? self->x[i] * v[i] : v[i];
         } else if (entry->by == LV_OP_PARAMETER) {
@@ -239,7 +241,7 @@ static void find_changes(const lv_integrator *self, size_t event, size_t k)
             cause = column == LV_NONE ? 0 : rhs->slot_changes[k * rhs->slot_count + column];
         }
         if (cause != 0) {
-            jumps->changes[entry->row] += lv_evaluator_output(&slopes->evaluator, j) * cause;
+            saltation->changes[entry->row] += lv_evaluator_output(&slopes->evaluator, j) * cause;
         }
     }
 }
@@ -261,24 +263,25 @@ static double assigned_entry(const lv_integrator *self, const lv_assignment *a, 
 
 void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *values)
 {
-    lv_jumps *jumps = self->ode->jumps;
-    if (jumps == NULL) {
+    lv_saltation *saltation = self->saltation;
+    if (saltation == NULL) {
         return;
     }
-    lv_rhs *rhs = &self->ode->rhs;
+    lv_rhs *rhs = &self->rhs;
     const lv_event *e = &self->system->model->events[event];
     shift_to_event(self, event);
-    lv_system_evaluate(self->system, &jumps->events[event].evaluator, self->t, self->x, NULL);
+    lv_system_evaluate(self->system, &saltation->events[event].evaluator, self->t, self->x, NULL);
     for (size_t k = 0; k < rhs->tangent_count; k++) {
         double *v = self->tangents + k * self->system->n;
         find_changes(self, event, k);
         for (size_t j = 0; j < e->count; j++) {
             const lv_assignment *a = &e->assignments[j];
             if (a->to_state) {
-                v[a->index] = assigned_entry(self, a, values[j], jumps->changes[j], v[a->index]);
+                v[a->index] =
+                    assigned_entry(self, a, values[j], saltation->changes[j], v[a->index]);
             } else {
-                const size_t column = find_slot(jumps->slots, rhs->slot_count, a->index);
-                rhs->slot_changes[k * rhs->slot_count + column] = jumps->changes[j];
+                const size_t column = find_slot(self->rhs.slots, rhs->slot_count, a->index);
+                rhs->slot_changes[k * rhs->slot_count + column] = saltation->changes[j];
             }
         }
     }

@@ -1,11 +1,55 @@
-/* The private state of an integrator, shared by the files that make it up. */
+/* An integrator's state, and reading the solution from it. solve/ode/integrator.h moves it on. */
 #ifndef LV_SOLVE_ODE_STATE_H
 #define LV_SOLVE_ODE_STATE_H
 
+#include "solve/events/apply.h"
 #include "solve/events/forcing_limiter.h"
-#include "solve/events/queue.h"
-#include "solve/ode/integrator.h"
+#include "solve/ode/dense_output.h"
 #include "solve/ode/switch_locator.h"
+
+/* The work limit where solver.max_steps is not given. A run that would plainly pass it
+ * stops early. */
+#define LV_DEFAULT_MAX_STEPS 1e8
+
+static inline double lv_step_limit(const lv_system *system)
+{
+    return isnan(system->solver.max_steps) ? LV_DEFAULT_MAX_STEPS : system->solver.max_steps;
+}
+
+typedef struct {
+    bool ignore_events;
+    bool ignore_thresholds;
+    /* Follows x' = -f(x), while t still counts up. For an unforced model; it implies both of the
+     * above, and a population that reaches zero is held there. */
+    bool backward;
+    /* A run starts from the state after any events at its first instant, not before them. */
+    bool after_events;
+    bool track_absent; /* for lv_integrator_growth */
+    /* Tangent vectors are carried along by the linearised equations, through events and
+     * extinctions. The first `slot_count` of them are the derivatives by those parameters. */
+    size_t tangent_count;
+    const size_t *slots;
+    size_t slot_count;
+} lv_integrator_options;
+
+typedef enum {
+    LV_STOP_NONE,
+    LV_STOP_BLOW_UP,    /* a state grows without bound, or past the largest number */
+    LV_STOP_WORK_LIMIT, /* solver.max_steps is spent */
+    LV_STOP_NOT_FINITE, /* a rate is undefined or singular */
+    LV_STOP_BAD_VALUE,  /* a parameter's formula or an event gives a value out of range */
+} lv_stop;
+
+typedef enum {
+    LV_NOTICE_EXTINCT,      /* fell below its threshold */
+    LV_NOTICE_REACHED_ZERO, /* was driven to zero, as by a constant harvest */
+} lv_notice_kind;
+
+typedef struct {
+    lv_notice_kind kind;
+    size_t state;
+    double t;
+} lv_notice;
 
 /* The run's progress at some earlier moment. */
 typedef struct {
@@ -13,13 +57,33 @@ typedef struct {
     uint64_t steps, undefined;
 } lv_progress_mark;
 
-/* A spell of steps too short for t to show. */
+/* A run of steps too short for t to show. */
 typedef struct {
     uint64_t steps;
     double h, *x; /* as it began */
 } lv_step_underflow;
 
-typedef struct lv_ode_state {
+typedef struct {
+    lv_event_target target;
+
+    /* The flags may be changed before any start. All else is for reading. */
+    lv_integrator_options options;
+    /* The system as events have left it. Where events set parameters this is a copy, made afresh
+     * at each start: the caller's own is never changed. */
+    lv_system *system;
+    double t;
+    double *x;   /* at t, after any events at t */
+    bool jumped; /* an event, extinction or release ended the last step */
+    /* The tangent vectors, n numbers each, one after another. An entry is the change in ln x where
+     * lv_integrator_is_logarithmic says so, and elsewhere the change in x. They may be written
+     * between steps; call lv_integrator_refresh afterwards. */
+    double *tangents;
+    lv_stop stop;                /* why the last call failed */
+    size_t stop_state;           /* the state to blame, or LV_NONE */
+    uint64_t steps, evaluations; /* since the start; rejected steps count */
+    bool is_stiff;               /* the automatic method is taking implicit steps */
+    double next_step;            /* the length that the solver would like its next step to have */
+    /* The rest is the integrator's own. */
     lv_pool pool;
     lv_system *source, copy;
     lv_rhs rhs;
@@ -27,12 +91,11 @@ typedef struct lv_ode_state {
     lv_forcing_limiter forcing;
     lv_switch_locator switches;
     lv_event_queue queue;
-    struct lv_jumps *jumps; /* NULL without tangent vectors */
+    struct lv_saltation *saltation; /* NULL without tangent vectors */
 
-    double start; /* of the run */
-    double *x;
+    double start;       /* of the run */
     double *scratch;    /* as large as y */
-    bool *has_lived;    /* been positive since it was last set to zero */
+    bool *was_positive; /* since it was last set to zero */
     bool *is_loss_told; /* by a notice, since it was last positive */
     lv_notice *notices; /* by state; t is NaN where there is none */
     size_t notice_count;
@@ -40,43 +103,42 @@ typedef struct lv_ode_state {
     lv_dense_output dense;
     bool has_dense;
     size_t overflowed; /* the state that reached the largest number, or LV_NONE */
-
     lv_progress_mark last_check;
     lv_step_underflow underflow;
-} lv_ode_state;
+} lv_integrator;
 
-/* boundary.c. Give a state a value, and the coordinate that suits it. */
-void lv_ode_place(lv_integrator *self, size_t state, double x);
-void lv_ode_place_log(lv_integrator *self, size_t state, double log_x);
+/* The last step as a curve, up to but without any jump at its end. It may cost three evaluations
+ * the first time it is asked for, changes no later step, and is valid until the next step. */
+const lv_dense_output *lv_integrator_dense_output(lv_integrator *self);
 
-/* Makes a population extinct if it has just been placed below its threshold. */
-void lv_ode_cull(lv_integrator *self, size_t state);
+/* Values at a time in the last step; at its end, those after any events. `logs` gets ln x for every
+ * state. `by_x` gets the tangent vectors as changes in x, and `by_log` as changes in ln x; either
+ * may be NULL. */
+void lv_integrator_state_at(lv_integrator *self, double t, double *x);
+void lv_integrator_logs_at(lv_integrator *self, double t, double *logs);
+void lv_integrator_tangents_at(lv_integrator *self, double t, double *by_x, double *by_log);
 
-/* Cuts the step just accepted at the first boundary that it meets, and deals with that. */
-void lv_ode_meet_boundaries(lv_integrator *self);
+/* For showing: log10 of each population, and signed states as they are. */
+void lv_integrator_log10_at(lv_integrator *self, double t, double *values);
 
-/* Brings t and x up to date with the stepper. */
-void lv_ode_publish(lv_integrator *self);
+/* Whether a state is per-capita and present now. Its x may still be too small for a double. */
+static inline bool lv_integrator_is_logarithmic(const lv_integrator *self, size_t state)
+{
+    return self->rhs.transform.coordinates[state].kind == LV_AS_LOG;
+}
 
-/* events.c. Applies the events that are due. */
-LV_MUST bool lv_ode_apply_events(lv_integrator *self, lv_error *err);
+/* The present state, as lv_initial_condition takes it with `in_logarithms`. */
+void lv_integrator_coordinates(const lv_integrator *self, double *y);
 
-/* saltation.c. The slots that tangent vectors can change: the chosen ones, then any that events
- * set. NULL if memory runs out. */
-const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
-                               const lv_integrator_options *options, size_t *count);
-LV_MUST bool lv_tangents_init(lv_integrator *self, const size_t *slots, lv_error *err);
-LV_MUST bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *err);
+/* With `track_absent`, for a per-capita state that is absent: the logarithm of the factor by which
+ * a vanishingly rare population would have grown since the start or since it was lost. Events
+ * that dilute it count; one that sets it to zero makes this -INFINITY. */
+double lv_integrator_growth(const lv_integrator *self, size_t state);
 
-/* A jump whose time moves with the tangent vectors takes three calls: one of the first two before
- * it, to follow the vectors to that time, and the third after it, to bring them back. */
-void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *values);
-void lv_tangents_enter_boundary(lv_integrator *self, size_t state);
-void lv_tangents_leave(lv_integrator *self);
+/* Takes in tangent vectors that the caller has written. */
+void lv_integrator_refresh(lv_integrator *self);
 
-/* failure.c. Each of these that is false has set `stop` and the message. */
-LV_MUST bool lv_ode_may_go_on(lv_integrator *self, double horizon, lv_error *err);
-LV_MUST bool lv_ode_is_stuck(lv_integrator *self, lv_error *err);
-LV_MUST bool lv_ode_bad_value(lv_integrator *self, lv_error *err);
+/* Takes the earliest unread notice, if there is one. One at most is kept for each state. */
+bool lv_integrator_notice(lv_integrator *self, lv_notice *notice);
 
 #endif

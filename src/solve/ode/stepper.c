@@ -10,158 +10,94 @@ static const double SAFETY = 0.85, LEAST_FACTOR = 0.2, GREATEST_FACTOR = 5;
 /* In units of time. A shorter step would soon be a subnormal number. */
 static const double SHORTEST_STEP = 1e-305;
 
-/* The operations of one method, on the stepper's `step`. */
-typedef struct lv_step_method {
-    /* NULL, or how long a step can be, up to `longest`, for a method that knows beforehand. */
-    double (*reach)(lv_stepper *self, double longest);
-    /* Fills y1, and returns the ratio of the error to what is allowed. */
-    double (*attempt)(lv_stepper *self);
-    /* The dense output of the step just accepted. */
-    const lv_polynomial *(*curves)(lv_stepper *self);
-    /* For that step, h times the fastest rate. NULL for a method that `auto` does not use. */
-    double (*stiffness)(const lv_stepper *self);
-    bool keeps_curves; /* it predicts the next step from them, so they are always asked for */
-} lv_step_method;
+/* Accuracy alone keeps h times the Jacobian's spectral radius below the first of these. Explicit
+ * steps possible the second when stability alone limits them. */
+static const double STIFFNESS_ONSET = 1.5, STABILITY_LIMIT = 4;
 
-static double rk8pd_attempt(lv_stepper *self)
+/* Steps that must agree before a change of method, and that a stiff phase typically takes. */
+static const double LEAST_EVIDENCE = 15, STIFF_PHASE = 40;
+
+bool lv_stepper_init(lv_stepper *self, lv_pool *pool, lv_rhs *rhs, lv_error *err)
 {
-    return lv_rk8pd_attempt(&self->rk8pd, &self->tolerance, &self->step);
-}
-
-static const lv_polynomial *rk8pd_curves(lv_stepper *self)
-{
-    lv_rk8pd_curves(&self->rk8pd, &self->step, self->own_curves);
-    return self->own_curves;
-}
-
-static double rk8pd_stiffness(const lv_stepper *self)
-{
-    return lv_rk8pd_stiffness(&self->rk8pd, &self->tolerance, &self->step);
-}
-
-static double taylor_reach(lv_stepper *self, double longest)
-{
-    return lv_taylor_expand(self->taylor, &self->tolerance, &self->step, longest);
-}
-
-static double taylor_attempt(lv_stepper *self)
-{
-    return lv_taylor_attempt(self->taylor, &self->step);
-}
-
-static const lv_polynomial *taylor_curves(lv_stepper *self)
-{
-    lv_taylor_curves(self->taylor, &self->step, self->own_curves);
-    return self->own_curves;
-}
-
-static double taylor_stiffness(const lv_stepper *self)
-{
-    return lv_taylor_stiffness(self->taylor, &self->step);
-}
-
-static double radau_attempt(lv_stepper *self)
-{
-    return lv_radau_attempt(self->radau, &self->tolerance, &self->step);
-}
-
-static const lv_polynomial *radau_curves(lv_stepper *self)
-{
-    return lv_radau_accept(self->radau, &self->step);
-}
-
-static double radau_stiffness(const lv_stepper *self)
-{
-    return self->step.h * lv_radau_fastest_rate(self->radau);
-}
-
-/* It counts GSL's own steps, in place of the one that it is. */
-static double gsl_attempt(lv_stepper *self)
-{
-    self->steps--;
-    return lv_gsl_stepper_attempt(self->gsl, &self->step, self->own_curves, &self->steps);
-}
-
-static const lv_polynomial *gsl_curves(lv_stepper *self)
-{
-    return self->own_curves;
-}
-
-static const lv_step_method RK8PD = {NULL, rk8pd_attempt, rk8pd_curves, rk8pd_stiffness, false};
-static const lv_step_method TAYLOR = {taylor_reach, taylor_attempt, taylor_curves, taylor_stiffness,
-                                      false};
-static const lv_step_method RADAU = {NULL, radau_attempt, radau_curves, radau_stiffness, true};
-static const lv_step_method OTHER_GSL = {NULL, gsl_attempt, gsl_curves, NULL, false};
-
-/* The one for the next step. */
-static const lv_step_method *choose_method(const lv_stepper *self)
-{
-    if (self->method != LV_METHOD_AUTO) {
-        return self->method == LV_METHOD_RK8PD ? &RK8PD : &OTHER_GSL;
-    }
-    if (self->stiffness.is_stiff) {
-        return &RADAU;
-    }
-    return self->taylor != NULL ? &TAYLOR : &RK8PD;
-}
-
-bool lv_stepper_init(lv_stepper *self, lv_rhs *rhs, const size_t *slots, lv_error *err)
-{
-    const size_t size = rhs->size;
-    *self = (lv_stepper){.rhs = rhs};
-    lv_pool *pool = &self->pool;
+    *self = (lv_stepper){.pool = pool, .rhs = rhs, .tolerance = lv_tolerance_make(pool, rhs)};
     double **const vectors[] = {&self->y,       &self->f,       &self->step.y0,
                                 &self->step.f0, &self->step.y1, &self->step.f1};
     for (size_t i = 0; i < LV_COUNT(vectors); i++) {
-        *vectors[i] = LV_NEW(pool, double, size);
+        *vectors[i] = LV_NEW(pool, double, rhs->size);
     }
-    self->own_curves = LV_NEW(pool, lv_polynomial, size);
-    self->tolerance = lv_tolerance_make(pool, rhs, slots);
-    self->taylor = lv_taylor_suits(rhs) ? lv_taylor_new(pool, rhs) : NULL;
-    return lv_rk8pd_init(&self->rk8pd, pool, rhs, err);
+    self->step.curves = LV_NEW(pool, lv_polynomial, rhs->size);
+    self->methods[LV_METHOD_AUTO] =
+        (lv_taylor_suits(rhs) ? lv_taylor_new : lv_rk8pd_new)(pool, &self->tolerance);
+    return self->methods[LV_METHOD_AUTO] != NULL || lv_out_of_memory(err);
 }
 
 void lv_stepper_free(lv_stepper *self)
 {
-    lv_gsl_stepper_free(self->gsl);
-    lv_rk8pd_free(&self->rk8pd);
-    lv_pool_free(&self->pool);
+    for (size_t m = 0; m < LV_METHOD_COUNT; m++) {
+        if (self->methods[m] != NULL && self->methods[m]->release != NULL) {
+            self->methods[m]->release(self->methods[m]);
+        }
+    }
     *self = (lv_stepper){0};
+}
+
+/* Of an implicit step, in explicit ones: a few in a small model, and thousands in a large one. The
+ * terms are roughly in nanoseconds. */
+static double implicit_cost(const lv_rhs *rhs)
+{
+    const lv_model *model = rhs->system->model;
+    const double n = (double)model->n, size = (double)rhs->size;
+    double evaluation = 20 * size + (double)(model->flow_tape.count - model->flow_tape.fixed);
+    for (size_t k = 0; k < model->product_count; k++) {
+        evaluation += (double)(model->products[k].rows * model->products[k].columns) / 8;
+    }
+    evaluation += n * (size - n);
+    const double factors = (size > n ? 2 : 1) * 4 * n * n * n, solutions = 60 * n * size;
+    return (40 * evaluation + factors + solutions + 1000) / (13 * evaluation);
 }
 
 bool lv_stepper_start(lv_stepper *self, double t, lv_error *err)
 {
-    lv_rhs *rhs = self->rhs;
-    self->method = rhs->tangent_count > 0 ? LV_METHOD_AUTO : rhs->system->solver.method;
-    self->stiffness = lv_stiffness_start(rhs);
-    self->used = choose_method(self);
-    if (self->used == &OTHER_GSL && (self->gsl == NULL || self->gsl_method != self->method)) {
-        lv_gsl_stepper_free(self->gsl);
-        self->gsl = lv_gsl_stepper_new(rhs, &self->tolerance, self->method, err);
-        self->gsl_method = self->method;
-        if (self->gsl == NULL) {
-            return false;
-        }
+    const lv_rhs *rhs = self->rhs;
+    const lv_method method = rhs->tangent_count > 0 ? LV_METHOD_AUTO : rhs->system->solver.method;
+    const bool is_low_order = method != LV_METHOD_AUTO && method != LV_METHOD_RK8PD;
+    if (self->methods[method] == NULL) {
+        self->methods[method] = is_low_order
+                                    ? lv_gsl_stepper_new(self->pool, &self->tolerance, method)
+                                    : lv_rk8pd_new(self->pool, &self->tolerance);
     }
+    if (self->methods[method] == NULL) {
+        return lv_fail(err, "out of memory for the method %s", lv_method_names[method]);
+    }
+    self->method = method;
+    self->used = self->methods[method];
+    self->stiffness = (lv_stiffness){.cost = implicit_cost(rhs), .back_off = 1};
     self->t = t;
-    self->lag = self->h = self->last_h = 0;
+    self->lag = self->h = 0;
     self->steps = self->undefined = 0;
     self->was_rejected = false;
-    lv_tolerance_start(&self->tolerance, self->used == &OTHER_GSL);
+    lv_tolerance_start(&self->tolerance, is_low_order);
     lv_stepper_touch(self);
     return true;
+}
+
+static lv_step_method *next_method(const lv_stepper *self)
+{
+    return self->stiffness.is_stiff ? self->implicit : self->methods[self->method];
+}
+
+static void reset(lv_step_method *method)
+{
+    if (method->reset != NULL) {
+        method->reset(method);
+    }
 }
 
 void lv_stepper_touch(lv_stepper *self)
 {
     self->is_stale = true;
     self->last_h = 0;
-    if (self->radau != NULL) {
-        lv_radau_reset(self->radau);
-    }
-    if (self->gsl != NULL) {
-        lv_gsl_stepper_reset(self->gsl);
-    }
+    reset(next_method(self));
 }
 
 /* A step in which no population changes by more than a tenth. At rest, there is nothing to go by
@@ -196,13 +132,14 @@ bool lv_stepper_prepare(lv_stepper *self)
  * followed at any time. */
 static double begin_step(lv_stepper *self, double limit)
 {
-    static const double stretch = 1.02; /* rather than leave a sliver before the limit */
+    static const double most_lengthening = 1.02; /* rather than leave a sliver before the limit */
     lv_step *step = &self->step;
     const size_t bytes = self->rhs->size * sizeof *self->y;
     memcpy(step->y0, self->y, bytes);
     memcpy(step->f0, self->f, bytes);
     step->t = self->t;
-    if (limit - self->t <= stretch * self->h) {
+    step->substeps = 1;
+    if (limit - self->t <= most_lengthening * self->h) {
         step->h = limit - self->t;
         return limit;
     }
@@ -230,9 +167,7 @@ static lv_attempt reject(lv_stepper *self, double ratio)
     self->undefined += isinf(ratio) != 0;
     self->was_rejected = true;
     self->h = fmin(self->h, self->step.h) * clamped(SAFETY / eighth_root(ratio));
-    if (self->gsl != NULL) {
-        lv_gsl_stepper_reset(self->gsl);
-    }
+    reset(self->methods[self->method]); /* not Radau's, whose last step still predicts the next */
     return self->h < SHORTEST_STEP ? LV_ATTEMPT_STUCK : LV_ATTEMPT_REJECTED;
 }
 
@@ -259,28 +194,44 @@ static void choose_next_step(lv_stepper *self, double ratio, bool was_cut)
     self->last_ratio = ratio > least_ratio ? ratio : least_ratio;
 }
 
+/* Weighs the step just accepted. The explicit steps spent waiting for evidence cost about as much
+ * as one implicit step. A caller that comes back for many short spans gets the change too, once it
+ * has paid for a few stiff phases. */
+static bool should_change(lv_stiffness *self, double stiffness, double steps_left)
+{
+    self->steps++;
+    if (self->is_stiff) {
+        self->evidence = stiffness < STABILITY_LIMIT * self->cost ? self->evidence + 1 : 0;
+        return self->evidence >= LEAST_EVIDENCE;
+    }
+    self->evidence =
+        stiffness > STIFFNESS_ONSET ? self->evidence + 1 : fmax(0, self->evidence - 0.5);
+    return self->evidence >= self->back_off * fmax(LEAST_EVIDENCE, self->cost) &&
+           fmax(steps_left, self->evidence / 4) > STIFF_PHASE * self->cost;
+}
+
 static bool choose_next_method(lv_stepper *self, double horizon, lv_error *err)
 {
-    const double h = self->step.h;
-    const bool was_stiff = self->stiffness.is_stiff;
-    const double stiffness = self->used->stiffness(self);
-    if (!lv_stiffness_weigh(&self->stiffness, stiffness, (horizon - self->t) / h)) {
+    lv_stiffness *choice = &self->stiffness;
+    const double h = self->step.h, stiffness = self->used->stiffness(self->used, &self->step);
+    if (!should_change(choice, stiffness, (horizon - self->t) / h)) {
         return true;
     }
-    self->last_h = 0;
-    if (was_stiff) {
+    if (choice->is_stiff) {
+        choice->back_off = choice->steps < STIFF_PHASE ? 4 * choice->back_off : 1;
         self->h = fmin(self->h, h * 2 / stiffness);
         memset(self->tolerance.damping, 0,
                self->rhs->transform.n * sizeof *self->tolerance.damping);
-        return true;
+    } else if (self->implicit == NULL) {
+        self->implicit = lv_radau_new(self->pool, &self->tolerance);
     }
-    if (self->radau == NULL) {
-        self->radau = lv_radau_new(&self->pool, self->rhs, err);
+    if (self->implicit == NULL) {
+        return lv_fail(err, "out of memory for the matrices of the implicit method");
     }
-    if (self->radau != NULL) {
-        lv_radau_reset(self->radau);
-    }
-    return self->radau != NULL;
+    reset(self->implicit);
+    choice->is_stiff = !choice->is_stiff;
+    choice->evidence = choice->steps = self->last_h = 0;
+    return true;
 }
 
 lv_attempt lv_stepper_attempt(lv_stepper *self, double limit, double horizon, lv_error *err)
@@ -288,22 +239,25 @@ lv_attempt lv_stepper_attempt(lv_stepper *self, double limit, double horizon, lv
     lv_step *step = &self->step;
     double end = begin_step(self, limit);
     lv_tolerance_prepare(&self->tolerance, step, self->was_rejected);
-    self->used = choose_method(self);
-    if (self->used->reach != NULL) {
+    lv_step_method *method = self->used = next_method(self);
+    if (method->longest_step != NULL) {
         const double longest = (self->was_rejected ? 1 : GREATEST_FACTOR) * self->h;
-        const double reach = self->used->reach(self, fmin(longest, limit - self->t));
-        self->h = reach < limit - self->t ? reach : fmax(reach, self->h);
+        const double possible = method->longest_step(method, step, fmin(longest, limit - self->t));
+        self->h = possible < limit - self->t ? possible : fmax(possible, self->h);
         end = begin_step(self, limit);
     }
-    self->steps++;
-    const double ratio = self->used->attempt(self);
+    const double ratio = method->attempt(method, step);
+    self->steps += step->substeps;
     if (!(ratio <= 1)) {
         return reject(self, ratio);
     }
     if (!lv_rhs_rates(self->rhs, step->t + step->h, step->y1, step->f1)) {
         return reject(self, INFINITY);
     }
-    self->curves = self->used->keeps_curves ? self->used->curves(self) : NULL;
+    self->has_curves = method->interpolate == NULL;
+    if (self->stiffness.is_stiff) { /* Radau predicts its next step from them */
+        (void)lv_stepper_curves(self);
+    }
     choose_next_step(self, ratio, end == limit && step->h < self->h);
     self->was_rejected = false;
     self->lag = step->h == end - self->t ? 0 : self->lag + step->h - (end - self->t);
@@ -318,10 +272,21 @@ lv_attempt lv_stepper_attempt(lv_stepper *self, double limit, double horizon, lv
 
 const lv_polynomial *lv_stepper_curves(lv_stepper *self)
 {
-    if (self->curves == NULL) {
-        self->curves = self->used->curves(self);
+    if (!self->has_curves) {
+        self->used->interpolate(self->used, &self->step);
+        self->has_curves = true;
     }
-    return self->curves;
+    return self->step.curves;
+}
+
+void lv_stepper_state_at(lv_stepper *self, double position, double *x)
+{
+    const lv_log_transform *transform = &self->rhs->transform;
+    const lv_polynomial *curves = lv_stepper_curves(self);
+    for (size_t i = 0; i < transform->n; i++) {
+        x[i] = lv_coordinate_value(&transform->coordinates[i],
+                                   lv_polynomial_value(&curves[i], position));
+    }
 }
 
 void lv_stepper_cut(lv_stepper *self, double position)
@@ -329,9 +294,9 @@ void lv_stepper_cut(lv_stepper *self, double position)
     const lv_step *step = &self->step;
     if (position == -1) { /* a curve meets its start only to within rounding */
         for (size_t i = 0; i < self->rhs->size; i++) {
-            self->own_curves[i] = (lv_polynomial){{step->y0[i]}};
+            step->curves[i] = (lv_polynomial){{step->y0[i]}};
         }
-        self->curves = self->own_curves;
+        self->has_curves = true;
     }
     const lv_polynomial *curves = lv_stepper_curves(self);
     for (size_t i = 0; i < self->rhs->size; i++) {

@@ -3,11 +3,7 @@
 #ifndef LV_SOLVE_ODE_STEPPER_H
 #define LV_SOLVE_ODE_STEPPER_H
 
-#include "solve/ode/gsl_stepper.h"
-#include "solve/ode/radau.h"
-#include "solve/ode/rk8pd.h"
-#include "solve/ode/stiffness.h"
-#include "solve/ode/taylor.h"
+#include "solve/ode/method.h"
 
 typedef enum {
     LV_ATTEMPT_ACCEPTED,
@@ -16,8 +12,17 @@ typedef enum {
     LV_ATTEMPT_FAILED, /* out of memory */
 } lv_attempt;
 
+/* The state of the automatic choice between explicit and implicit steps. */
 typedef struct {
-    lv_pool pool;
+    bool is_stiff;
+    double cost;     /* of an implicit step, in explicit ones */
+    double back_off; /* multiplies the evidence needed; it grows when a change proves a mistake */
+    double evidence; /* steps that speak for a change */
+    double steps;    /* since the last change */
+} lv_stiffness;
+
+typedef struct {
+    lv_pool *pool;
     lv_rhs *rhs;
     lv_tolerance tolerance;
     lv_method method;
@@ -27,23 +32,20 @@ typedef struct {
     bool is_stale; /* f is not the rate at y */
     double h;      /* of the next attempt; 0 until it is estimated */
 
-    lv_step step;                /* the last attempt */
-    const lv_polynomial *curves; /* of the last step, or NULL until they are asked for */
-    lv_polynomial *own_curves;
+    lv_step step;              /* the last attempt */
+    bool has_curves;           /* they are those of the last step */
     double last_ratio, last_h; /* of the last step that was not cut short */
     bool was_rejected;
     uint64_t steps, undefined; /* attempts: all, and those that were not finite */
 
-    const struct lv_step_method *used; /* by the last attempt */
+    /* Made when first needed. That for LV_METHOD_AUTO takes its explicit steps. */
+    lv_step_method *methods[LV_METHOD_COUNT], *implicit;
+    lv_step_method *used; /* by the last attempt */
     lv_stiffness stiffness;
-    lv_rk8pd rk8pd;
-    lv_taylor *taylor; /* takes the automatic method's explicit steps, where it suits */
-    lv_radau *radau;
-    lv_gsl_stepper *gsl;
-    lv_method gsl_method;
 } lv_stepper;
 
-LV_MUST bool lv_stepper_init(lv_stepper *self, lv_rhs *rhs, const size_t *slots, lv_error *err);
+/* Its arrays, and the methods that it makes later, live in `pool`. */
+LV_MUST bool lv_stepper_init(lv_stepper *self, lv_pool *pool, lv_rhs *rhs, lv_error *err);
 void lv_stepper_free(lv_stepper *self);
 
 /* Begins a run at t with the system's settings. The caller then fills in y. */
@@ -60,6 +62,9 @@ lv_attempt lv_stepper_attempt(lv_stepper *self, double limit, double horizon, lv
 
 /* The curves of the step just accepted. Ask before the coordinates or a parameter changes. */
 const lv_polynomial *lv_stepper_curves(lv_stepper *self);
+
+/* The states at a position on those curves. */
+void lv_stepper_state_at(lv_stepper *self, double position, double *x);
 
 /* Takes that step back to a position on its curves. */
 void lv_stepper_cut(lv_stepper *self, double position);

@@ -9,7 +9,7 @@ lv_summary lv_summary_make(lv_pool *pool, size_t n)
     return self;
 }
 
-double lv_summary_opening(const lv_summary_plan *plan, const lv_time *time)
+double lv_summary_window_start(const lv_summary_plan *plan, const lv_time *time)
 {
     return plan->extremes || plan->means ? fmin(time->start + plan->transient, time->end)
                                          : time->end;
@@ -35,9 +35,10 @@ static void include_step(const lv_summary *self, lv_integrator *integrator, size
 bool lv_summary_find(const lv_summary *self, lv_integrator *integrator, const lv_system *system,
                      const lv_summary_plan *plan, lv_error *err)
 {
-    const double opening = lv_summary_opening(plan, &system->time), end = system->time.end;
+    const double window_start = lv_summary_window_start(plan, &system->time),
+                 end = system->time.end;
     if (!lv_integrator_start(integrator, system->time.start, system->initial, err) ||
-        !lv_integrator_advance(integrator, opening, err)) {
+        !lv_integrator_advance(integrator, window_start, err)) {
         return false;
     }
     double *mean = self->of[LV_STATISTIC_MEAN];
@@ -53,7 +54,7 @@ bool lv_summary_find(const lv_summary *self, lv_integrator *integrator, const lv
     }
     for (size_t i = 0; i < system->n; i++) {
         self->of[LV_STATISTIC_FINAL][i] = integrator->x[i];
-        mean[i] = end > opening ? mean[i] / (end - opening) : integrator->x[i];
+        mean[i] = end > window_start ? mean[i] / (end - window_start) : integrator->x[i];
     }
     return true;
 }

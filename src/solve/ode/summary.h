@@ -28,7 +28,7 @@ typedef struct {
 lv_summary lv_summary_make(lv_pool *pool, size_t n);
 
 /* The time at which a run's extremes and means begin. */
-double lv_summary_opening(const lv_summary_plan *plan, const lv_time *time);
+double lv_summary_window_start(const lv_summary_plan *plan, const lv_time *time);
 
 /* Runs `system`, which the integrator was made for, from its initial state to its end. */
 LV_MUST bool lv_summary_find(const lv_summary *self, lv_integrator *integrator,

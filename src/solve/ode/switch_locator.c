@@ -7,39 +7,30 @@ enum {
     BISECTIONS = 30
 };
 
-/* Nearer the ends of a step than this, one kink affects one stage only, and the estimate sees it.
- */
-static const double margin = 0.95;
+/* Beyond this position, at either end, a kink affects one stage only, and the estimate sees it. */
+static const double INTERIOR = 0.95;
 
 /* A step may begin on a kink. This position is clear of it. */
 static const double PAST_START = -1 + 1e-6;
 
-bool lv_switch_locator_init(lv_switch_locator *self, lv_pool *pool, const lv_model *model,
-                            lv_error *err)
+lv_switch_locator lv_switch_locator_make(lv_pool *pool, const lv_model *model)
 {
-    const lv_tape *tape = &model->state_switches.sides;
-    *self = (lv_switch_locator){.count = model->state_switches.count};
-    if (self->count == 0) {
-        return true;
-    }
-    self->sides = lv_evaluator_make(pool, tape);
-    self->before = LV_NEW(pool, double, 2 * self->count);
-    self->after = LV_NEW(pool, double, 2 * self->count);
-    self->gaps = LV_NEW(pool, double, (POINTS * self->count));
-    self->bounds = lv_enclosure_make(pool, tape);
-    self->box = LV_NEW(pool, lv_interval, model->n + model->result_count);
-    self->x = LV_NEW(pool, double, model->n + model->result_count);
-    return lv_pool_check(pool, err);
+    const size_t count = model->state_switches.count;
+    return (lv_switch_locator){
+        .count = count,
+        .sides = lv_evaluator_make(pool, &model->state_switches.sides),
+        .bounds = lv_enclosure_make(pool, &model->state_switches.sides),
+        .before = LV_NEW(pool, double, 2 * count),
+        .after = LV_NEW(pool, double, 2 * count),
+        .gaps = LV_NEW(pool, double, (POINTS * count)),
+        .box = LV_NEW(pool, lv_interval, model->n + model->result_count),
+        .x = LV_NEW(pool, double, model->n + model->result_count),
+    };
 }
 
 static void evaluate(lv_switch_locator *self, lv_stepper *stepper, double position, double *sides)
 {
-    const lv_log_transform *transform = &stepper->rhs->transform;
-    const lv_polynomial *curves = lv_stepper_curves(stepper);
-    for (size_t i = 0; i < transform->n; i++) {
-        self->x[i] = lv_coordinate_value(&transform->coordinates[i],
-                                         lv_polynomial_value(&curves[i], position));
-    }
+    lv_stepper_state_at(stepper, position, self->x);
     lv_system_evaluate(stepper->rhs->system, &self->sides, lv_step_time(&stepper->step, position),
                        self->x, sides);
 }
@@ -47,8 +38,8 @@ static void evaluate(lv_switch_locator *self, lv_stepper *stepper, double positi
 /* Sides that agree to within the tolerance, as at an equilibrium on the kink, count as equal. */
 static int order_of(const double *sides, double rtol)
 {
-    const double gap = sides[0] - sides[1], blur = rtol * fabs(sides[0]);
-    return (gap > blur) - (gap < -blur);
+    const double gap = sides[0] - sides[1], error = rtol * fabs(sides[0]);
+    return (gap > error) - (gap < -error);
 }
 
 static bool has_crossed(lv_switch_locator *self, lv_stepper *stepper, double position)
@@ -81,11 +72,11 @@ static double find_between(lv_switch_locator *self, lv_stepper *stepper, double 
  * on the kink. */
 static bool is_noise(lv_switch_locator *self, const lv_stepper *stepper, size_t kink)
 {
-    static const double tolerances = 10;
+    static const double state_error = 10; /* in tolerances */
     const lv_log_transform *transform = &stepper->rhs->transform;
     for (size_t i = 0; i < transform->n; i++) {
         const double y = stepper->step.y1[i];
-        const double error = tolerances * lv_tolerance_allowed(&stepper->tolerance, i, y, y);
+        const double error = state_error * lv_tolerance_allowed(&stepper->tolerance, i, y, y);
         self->box[i] = (lv_interval){lv_coordinate_value(&transform->coordinates[i], y - error),
                                      lv_coordinate_value(&transform->coordinates[i], y + error)};
     }
@@ -127,7 +118,7 @@ double lv_switch_locator_find(lv_switch_locator *self, lv_stepper *stepper)
             self->gaps[k * POINTS + j] = self->after[2 * k] - self->after[2 * k + 1];
         }
     }
-    double first = find_between(self, stepper, -margin, margin);
+    double first = find_between(self, stepper, -INTERIOR, INTERIOR);
     for (size_t k = 0; k < self->count; k++) {
         first = fmin(first, find_excursion(self, stepper, k));
     }

@@ -14,9 +14,8 @@ typedef struct {
     lv_interval *box;
 } lv_switch_locator;
 
-/* All of it lives in `pool`. */
-LV_MUST bool lv_switch_locator_init(lv_switch_locator *self, lv_pool *pool, const lv_model *model,
-                                    lv_error *err);
+/* It lives in `pool`, which remembers a failure. */
+lv_switch_locator lv_switch_locator_make(lv_pool *pool, const lv_model *model);
 
 /* The time of the first kink well inside the step just accepted, or NaN. */
 double lv_switch_locator_find(lv_switch_locator *self, lv_stepper *stepper);

@@ -3,40 +3,42 @@
 #include <float.h>
 #include <string.h>
 
-/* Below this, errors would be subnormal numbers. */
-static const double vanishing = 1e-290;
+/* In a state's units. Below this, errors would be subnormal numbers. */
+static const double LEAST_ERROR = 1e-290;
 /* A state at rest at zero has no size of its own, and takes this share of the largest. One that is
  * being fed is measured against what it gains, however little that is. */
-static const double share_at_zero = 1e-100;
+static const double SHARE_AT_ZERO = 1e-100;
 /* Methods of low order cannot leave zero at relative accuracy, so with them every population is
  * allowed this share of the tolerance of the largest. */
-static const double share_of_largest = 1e-9;
+static const double SHARE_OF_LARGEST = 1e-9;
 
 /* A signed state passes through zero, where it is held to this share of its peak. */
-static const double share_of_peak = 1e-3;
+static const double SHARE_OF_PEAK = 1e-3;
 /* The weights of an error estimate add up to about this, and magnify rounding by as much. */
-static const double noise_gain = 16;
-/* Derivatives are wanted to fewer digits than the solution. */
-static const double tangent_slack = 100;
+static const double NOISE_GAIN = 16;
+/* Derivatives are wanted to fewer digits than the solution: their rtol is this many times its. */
+static const double TANGENT_SLACK = 100;
+
+/* A derivative by a parameter is held at least to this effect of changing it by its own size. */
+static const double LEAST_ELASTICITY = 1e-3;
 
 static double larger(double a, double b)
 {
     return a > b ? a : b;
 }
 
-lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_rhs *rhs, const size_t *slots)
+lv_tolerance lv_tolerance_make(lv_pool *pool, lv_rhs *rhs)
 {
     const lv_model *model = rhs->system->model;
     return (lv_tolerance){
         .rhs = rhs,
-        .slots = slots,
         .relative = LV_NEW(pool, double, rhs->size),
         .absolute = LV_NEW(pool, double, rhs->size),
         .peaks = LV_NEW(pool, double, model->n),
         .noise = LV_NEW(pool, double, model->n),
         .damping = LV_NEW(pool, double, model->n),
         .x = LV_NEW(pool, double, model->n),
-        .is_blurred = LV_NEW(pool, bool, model->n),
+        .is_widened = LV_NEW(pool, bool, model->n),
         .flows = lv_enclosure_make(pool, &model->flow_tape),
         .box = LV_NEW(pool, lv_interval, model->n + model->result_count),
     };
@@ -68,15 +70,15 @@ static double drift(const lv_tolerance *self, size_t i, double span)
 /* Widens the box by the drift of each state that noise keeps from relative accuracy. Each is
  * widened only once, so that a loop of states cannot amplify its own noise. False if none is left.
  */
-static bool blur_noisy_states(lv_tolerance *self, double span)
+static bool widen_noisy_states(lv_tolerance *self, double span)
 {
     bool any = false;
     for (size_t i = 0; i < self->rhs->transform.n; i++) {
         const double x = lv_interval_middle(self->box[i]), error = drift(self, i, span);
-        if (is_plain(self, i) && !self->is_blurred[i] &&
-            noise_gain * error > self->rtol * fabs(x) / noise_gain) {
+        if (is_plain(self, i) && !self->is_widened[i] &&
+            NOISE_GAIN * error > self->rtol * fabs(x) / NOISE_GAIN) {
             self->box[i] = lv_interval_around(x, error / 2);
-            any = self->is_blurred[i] = true;
+            any = self->is_widened[i] = true;
         }
     }
     return any;
@@ -91,7 +93,7 @@ static void measure_noise(lv_tolerance *self, double t, const double *x, const d
     const size_t n = self->rhs->transform.n;
     for (size_t i = 0; i < n; i++) {
         self->box[i] = lv_interval_around(x[i], DBL_EPSILON * fabs(x[i]));
-        self->is_blurred[i] = false;
+        self->is_widened[i] = false;
     }
     lv_enclosure_bind(&self->flows, self->rhs->system->values);
     do {
@@ -100,7 +102,7 @@ static void measure_noise(lv_tolerance *self, double t, const double *x, const d
             const double width = lv_interval_width(lv_enclosure_output(&self->flows, i));
             self->noise[i] = isfinite(width) ? width : rates != NULL ? fabs(rates[i]) : 0;
         }
-    } while (blur_noisy_states(self, span));
+    } while (widen_noisy_states(self, span));
 }
 
 double lv_tolerance_highest_rate(lv_tolerance *self, double t, const double *x, size_t state,
@@ -114,21 +116,21 @@ double lv_tolerance_highest_rate(lv_tolerance *self, double t, const double *x, 
 static bool prepare_plain(lv_tolerance *self, const lv_step *step, size_t i)
 {
     const double y = fabs(step->y0[i]);
-    double least = vanishing;
+    double least = LEAST_ERROR;
     if (!isnan(self->atol)) {
         least += self->atol;
     } else if (self->rhs->transform.coordinates[i].kind == LV_AS_SIGNED && self->peaks[i] > 0) {
-        least += self->rtol * share_of_peak * self->peaks[i];
+        least += self->rtol * SHARE_OF_PEAK * self->peaks[i];
     } else if (y == 0 && step->f0[i] == 0) {
-        least += share_at_zero * self->scale;
+        least += SHARE_AT_ZERO * self->scale;
     }
-    const double noise = self->is_noisy ? noise_gain * drift(self, i, step->h) : 0;
+    const double noise = self->is_noisy ? NOISE_GAIN * drift(self, i, step->h) : 0;
     self->relative[i] = self->rtol;
     self->absolute[i] = least + noise;
     if (self->is_low_order) {
-        self->absolute[i] += share_of_largest * self->rtol * (self->scale > 0 ? self->scale : 1);
+        self->absolute[i] += SHARE_OF_LARGEST * self->rtol * (self->scale > 0 ? self->scale : 1);
     }
-    return noise > (self->rtol * y + least) / noise_gain;
+    return noise > (self->rtol * y + least) / NOISE_GAIN;
 }
 
 double lv_tolerance_unit(const lv_tolerance *self, size_t state)
@@ -147,35 +149,27 @@ static void prepare_tangent(lv_tolerance *self, const lv_step *step, size_t k)
     const size_t n = rhs->transform.n, first = n + k * n;
     double length = 0;
     for (size_t p = 0; p < rhs->slot_count; p++) {
-        const double value = fabs(rhs->system->values[self->slots[p]]);
+        const double value = fabs(rhs->system->values[rhs->slots[p]]);
         const double change = fabs(rhs->slot_changes[k * rhs->slot_count + p]);
-        length = larger(length, share_of_peak * change / (value > 0 ? value : 1));
+        length = larger(length, LEAST_ELASTICITY * change / (value > 0 ? value : 1));
     }
     for (size_t i = 0; i < n; i++) {
         length = larger(length, fabs(step->y0[first + i]) / lv_tolerance_unit(self, i));
     }
-    const double rtol = fmin(tangent_slack * self->rtol, sqrt(self->rtol));
+    const double rtol = fmin(TANGENT_SLACK * self->rtol, sqrt(self->rtol));
     for (size_t i = 0; i < n; i++) {
         self->relative[first + i] = rtol;
-        self->absolute[first + i] = rtol * length * lv_tolerance_unit(self, i) + vanishing;
+        self->absolute[first + i] = rtol * length * lv_tolerance_unit(self, i) + LEAST_ERROR;
     }
-}
-
-static bool has_plain_states(const lv_tolerance *self)
-{
-    for (size_t i = 0; i < self->rhs->transform.n; i++) {
-        if (is_plain(self, i)) {
-            return true;
-        }
-    }
-    return false;
 }
 
 void lv_tolerance_prepare(lv_tolerance *self, const lv_step *step, bool after_rejection)
 {
     const lv_log_transform *transform = &self->rhs->transform;
     /* Noise shows itself by rejections, and is then followed for as long as it matters. */
-    self->is_noisy = self->is_noisy || (after_rejection && has_plain_states(self));
+    for (size_t i = 0; after_rejection && i < transform->n; i++) {
+        self->is_noisy = self->is_noisy || is_plain(self, i);
+    }
     if (self->is_noisy) {
         for (size_t i = 0; i < transform->n; i++) {
             self->x[i] = lv_coordinate_value(&transform->coordinates[i], step->y0[i]);

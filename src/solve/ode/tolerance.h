@@ -10,24 +10,23 @@
 #include "solve/ode/rhs.h"
 
 typedef struct {
-    const lv_rhs *rhs;
+    lv_rhs *rhs;
     double rtol, atol; /* atol is NaN unless the user gave it */
-    bool is_low_order; /* the method is */
+    bool is_low_order; /* the method is one of gsl_stepper.c */
     double *relative, *absolute;
-    double *peaks;       /* the largest magnitude so far of each state */
-    double scale;        /* the largest of those */
-    const size_t *slots; /* the right-hand side's selected parameters */
+    double *peaks; /* the largest magnitude so far of each state */
+    double scale;  /* the largest of those */
     /* The rounding error of each rate, and how fast its state forgets an error (if stiff). */
     double *noise, *damping;
     bool is_noisy;
     lv_enclosure flows;
     double *x;
     lv_interval *box;
-    bool *is_blurred; /* its side of the box allows for its noise */
+    bool *is_widened; /* its side of the box allows for its noise */
 } lv_tolerance;
 
 /* The arrays live in `pool`, which remembers a failure. */
-lv_tolerance lv_tolerance_make(lv_pool *pool, const lv_rhs *rhs, const size_t *slots);
+lv_tolerance lv_tolerance_make(lv_pool *pool, lv_rhs *rhs);
 
 /* Reads the system's settings, and forgets any earlier run. */
 void lv_tolerance_start(lv_tolerance *self, bool is_low_order);

@@ -39,16 +39,17 @@ bool lv_trajectory_is_done(const lv_trajectory *self)
  * lie after it. Where the steps have become that short, this looks a little further on. */
 static bool is_clear_of_blow_up(lv_trajectory *self, double t, lv_error *err)
 {
-    static const double margin = 1000;
+    static const double global_error = 1000; /* in tolerances */
     lv_integrator *it = &self->integrator;
-    const double doubt = margin * it->system->solver.rtol * (t - it->system->time.start);
-    if (it->next_step > doubt || it->steps == 0) {
+    const double uncertainty =
+        global_error * it->system->solver.rtol * (t - it->system->time.start);
+    if (it->next_step > uncertainty || it->steps == 0) {
         return true;
     }
     const bool is_last = self->next_row + 1 == self->grid.count;
     const double next = is_last ? INFINITY : lv_grid_time(&self->grid, self->next_row + 1);
-    const double limit = is_last ? t + doubt : self->grid.end;
-    return lv_integrator_cover(it, fmin(t + doubt, next), limit, err) ||
+    const double limit = is_last ? t + uncertainty : self->grid.end;
+    return lv_integrator_cover(it, fmin(t + uncertainty, next), limit, err) ||
            (is_last && it->stop != LV_STOP_BLOW_UP);
 }
 
@@ -71,7 +72,7 @@ static bool add_rows(lv_trajectory *self, bool has_failed, lv_error *err)
     lv_integrator *it = &self->integrator;
     while (!is_full(self)) {
         const double t = lv_grid_time(&self->grid, self->next_row);
-        if (has_failed ? t >= it->t || lv_same_time(t, it->t)
+        if (has_failed ? !lv_time_is_before(t, it->t)
                        : !lv_integrator_covers(it, t) && it->t < self->grid.end) {
             break;
         }

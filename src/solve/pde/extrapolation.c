@@ -8,44 +8,36 @@
 /* The grid has a far larger error of its own, so solver.rtol is eased by this much; but not for a
  * uniform start, where it has none. */
 static const double EASING = 100;
-static const double FINEST_TOLERANCE = 1e-12;
+static const double FINEST_RTOL = 1e-12; /* extrapolation magnifies rounding to about this */
 
 /* A density is held to the relative tolerance down to this share of its peak. */
-static const double TAIL = 1e-3;
+static const double SHARE_OF_PEAK = 1e-3;
 
 /* An extrapolated density whose error is more than this share of it is noise. */
-static const double NOISE = 0.1;
+static const double NOISY_ERROR = 0.1;
 
 /* A state that is being fed from nothing has no peak of its own yet: it takes this share of the
  * largest. */
-static const double NEWCOMER = 1e-6;
+static const double SHARE_AT_ZERO = 1e-6;
 
 /* Where a harvest empties cells one after another, each is a kink in time and no order is high. The
  * state is then held only to this share of its peak. */
 static const double KINK_TOLERANCE = 1e-5;
 
-bool lv_extrapolation_init(lv_extrapolation *self, const lv_habitat *habitat, lv_system *system,
-                           lv_error *err)
+lv_extrapolation lv_extrapolation_make(lv_pool *pool, const lv_habitat *habitat, lv_system *system)
 {
-    const double rtol = fmax(system->solver.rtol, FINEST_TOLERANCE);
+    const double rtol = fmax(system->solver.rtol, FINEST_RTOL);
     const double easing = habitat->model->space.introduction_count > 0 ? EASING : 1;
-    *self = (lv_extrapolation){.habitat = habitat,
-                               .rtol = fmax(rtol, fmin(easing * rtol, KINK_TOLERANCE)),
-                               .atol = system->solver.atol};
-    self->overlooked = LV_NEW(&self->pool, double, habitat->n);
-    self->diffusion = lv_diffusion_make(&self->pool, habitat);
+    lv_extrapolation self = {.habitat = habitat,
+                             .reaction = lv_reaction_step_make(pool, habitat, system),
+                             .diffusion = lv_diffusion_make(pool, habitat),
+                             .rtol = fmax(rtol, fmin(easing * rtol, KINK_TOLERANCE)),
+                             .atol = system->solver.atol,
+                             .overlooked = LV_NEW(pool, double, habitat->n)};
     for (size_t j = 0; j < LV_HIGHEST_ORDER; j++) {
-        self->estimates[j] = lv_habitat_profile(habitat, &self->pool);
+        self.estimates[j] = lv_habitat_profile(habitat, pool);
     }
-    return lv_pool_check(&self->pool, err) &&
-           lv_reaction_step_init(&self->reaction, habitat, system, err);
-}
-
-void lv_extrapolation_free(lv_extrapolation *self)
-{
-    lv_reaction_step_free(&self->reaction);
-    lv_pool_free(&self->pool);
-    *self = (lv_extrapolation){0};
+    return self;
 }
 
 /* The weight of the estimate in j parts, when those in `first` to `last` parts are extrapolated:
@@ -102,11 +94,11 @@ static double absolute_tolerance(const lv_extrapolation *self, const double *pea
     const lv_habitat *habitat = self->habitat;
     double peak = peaks[state];
     if (!habitat->model->per_capita[state]) {
-        peak = fmax(peak, NEWCOMER * lv_largest_magnitude(peaks, habitat->n));
+        peak = fmax(peak, SHARE_AT_ZERO * lv_largest_magnitude(peaks, habitat->n));
     }
-    const double usual = isnan(self->atol) ? self->rtol * TAIL * peak : self->atol;
+    const double usual = isnan(self->atol) ? self->rtol * SHARE_OF_PEAK * peak : self->atol;
     const double kinked = self->reaction.exhausted[state] ? KINK_TOLERANCE * peak : 0;
-    return fmax(fmax(usual, kinked), 1 / TAIL * LV_LEAST_DENSITY / self->rtol);
+    return fmax(fmax(usual, kinked), 1 / SHARE_OF_PEAK * LV_LEAST_DENSITY / self->rtol);
 }
 
 /* Forcing that begins to feed a state from nothing gives it no peak to be measured by. It can be
@@ -137,7 +129,7 @@ static void combine(const lv_extrapolation *self, const weights *w, size_t state
         sum_block(self, w, at, &sums);
         for (size_t k = 0; k < LV_BLOCK && first + k < habitat->cells; k++) {
             const double value = finest[k] + sums.correction[k];
-            const bool is_noise = !is_signed && !(fabs(sums.error[k]) < NOISE * value);
+            const bool is_noise = !is_signed && !(fabs(sums.error[k]) < NOISY_ERROR * value);
             const double kept = is_noise ? finest[k] : value;
             to[at + k] = (is_signed ? fabs(kept) : kept) < LV_LEAST_DENSITY ? 0 : kept;
             const double tolerance = atol + self->rtol * fabs(finest[k]);

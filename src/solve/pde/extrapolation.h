@@ -1,6 +1,6 @@
 /* One step of reaction and diffusion, to high order. The step is taken in 1, 2, ... k equal parts,
- * each an Euler step of growth and then one of diffusion, and the results are extrapolated to parts
- * of no length (Deuflhard, SIAM Review 27:505, 1985). */
+ * each an Euler step of reaction and then one of diffusion, and the results are extrapolated to
+ * parts of no length (Deuflhard, SIAM Review 27:505, 1985). */
 #ifndef LV_SOLVE_PDE_EXTRAPOLATION_H
 #define LV_SOLVE_PDE_EXTRAPOLATION_H
 
@@ -13,7 +13,6 @@ enum {
 };
 
 typedef struct {
-    lv_pool pool;
     const lv_habitat *habitat;
     lv_reaction_step reaction;
     lv_diffusion diffusion;
@@ -23,10 +22,9 @@ typedef struct {
     double *overlooked;                  /* for each state, from lv_reaction_step_releases */
 } lv_extrapolation;
 
-/* Borrows the habitat and the system, whose solver settings give the tolerances. */
-LV_MUST bool lv_extrapolation_init(lv_extrapolation *self, const lv_habitat *habitat,
-                                   lv_system *system, lv_error *err);
-void lv_extrapolation_free(lv_extrapolation *self);
+/* It lives in `pool`, which remembers a failure. It borrows the habitat and the system, whose
+ * solver settings give the tolerances. */
+lv_extrapolation lv_extrapolation_make(lv_pool *pool, const lv_habitat *habitat, lv_system *system);
 
 /* In units of the tolerance, and infinite if the result is not finite. */
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "expr/block.h"
 #include "model/spec.h"
+#include "numerics/decimals.h"
 
 #include <math.h>
 
@@ -64,14 +65,6 @@ double *lv_habitat_profile(const lv_habitat *self, lv_pool *pool)
     return LV_NEW(pool, double, (self->n * self->stride));
 }
 
-/* A position in cell widths. One that is on an edge but for rounding is put there. */
-static double in_cells(const lv_habitat *self, double position)
-{
-    const double rounding = 1e-14;
-    const double cells = position / self->width;
-    return fabs(cells - rint(cells)) <= rounding * fabs(cells) ? rint(cells) : cells;
-}
-
 /* A cell that is partly covered takes the average, so the amount does not depend on the grid. */
 void lv_habitat_populate(const lv_habitat *self, const double *initial, double *profile)
 {
@@ -83,8 +76,8 @@ void lv_habitat_populate(const lv_habitat *self, const double *initial, double *
     const lv_space *space = &self->model->space;
     for (size_t k = 0; k < space->introduction_count; k++) {
         const lv_introduction *patch = &space->introductions[k];
-        const double from = in_cells(self, patch->from);
-        const double to = in_cells(self, patch->to);
+        const double from = lv_snap_to_whole(patch->from / self->width); /* in cells */
+        const double to = lv_snap_to_whole(patch->to / self->width);
         double *u = profile + patch->state * self->stride;
         for (size_t c = 0; c < self->cells; c++) {
             const double share = fmax(0, fmin(to, (double)c + 1) - fmax(from, (double)c));

@@ -5,27 +5,23 @@
 
 static const double MOST_JACOBIAN_ENTRIES = 1e7;
 
-/* A step that would take this many times what there is has not merely overshot a decay. */
-static const double OVERDRAFT = 10;
+/* A step that would remove this many times a density is a harvest that empties the cell, and not a
+ * decay that has been overshot. */
+static const double EMPTYING_FACTOR = 10;
 
-bool lv_reaction_step_init(lv_reaction_step *self, const lv_habitat *habitat, lv_system *system,
-                           lv_error *err)
+lv_reaction_step lv_reaction_step_make(lv_pool *pool, const lv_habitat *habitat, lv_system *system)
 {
-    const size_t n = habitat->n;
-    *self = (lv_reaction_step){.habitat = habitat, .system = system};
-    self->exhausted = LV_NEW(&self->pool, bool, n);
-    self->deficits = lv_habitat_profile(habitat, &self->pool);
-    self->flows = lv_block_make(&self->pool, &system->model->flow_tape);
-    self->changes = LV_NEW(&self->pool, double, (n * LV_BLOCK));
-    self->x = LV_NEW(&self->pool, double, n);
-    self->cell_flows = LV_NEW(&self->pool, double, n);
-    return lv_pool_check(&self->pool, err);
-}
-
-void lv_reaction_step_free(lv_reaction_step *self)
-{
-    lv_pool_free(&self->pool);
-    *self = (lv_reaction_step){0};
+    return (lv_reaction_step){
+        .pool = pool,
+        .habitat = habitat,
+        .system = system,
+        .exhausted = LV_NEW(pool, bool, habitat->n),
+        .deficits = lv_habitat_profile(habitat, pool),
+        .flows = lv_block_make(pool, &habitat->model->flow_tape),
+        .changes = LV_NEW(pool, double, (habitat->n * LV_BLOCK)),
+        .x = LV_NEW(pool, double, habitat->n),
+        .cell_flows = LV_NEW(pool, double, habitat->n),
+    };
 }
 
 static size_t cells_in_block(const lv_habitat *habitat, size_t first)
@@ -101,7 +97,7 @@ double lv_reaction_step_stiffness(lv_reaction_step *self, double t, const double
     const size_t n = self->habitat->n;
     const size_t cells = self->habitat->cells;
     if (self->jacobians == NULL && (double)cells * (double)(n * n) <= MOST_JACOBIAN_ENTRIES) {
-        self->jacobians = LV_NEW(&self->pool, double, (2 * cells * n * n));
+        self->jacobians = LV_NEW(self->pool, double, (2 * cells * n * n));
     }
     if (self->jacobians == NULL) {
         return 0;
@@ -164,11 +160,11 @@ static void times_population(double *restrict flows, const double *restrict u)
     }
 }
 
-static bool overdraws(const double *rates, const double *u, size_t count, double h)
+static bool empties_a_cell(const double *rates, const double *u, size_t count, double h)
 {
     bool found = false;
     for (size_t k = 0; k < count; k++) {
-        found |= -h * rates[k] > OVERDRAFT * u[k];
+        found |= -h * rates[k] > EMPTYING_FACTOR * u[k];
     }
     return found;
 }
@@ -206,7 +202,7 @@ void lv_reaction_step_take(lv_reaction_step *self, double t, double h, const dou
             const size_t at = i * habitat->stride + first;
             double *rates = self->changes + i * LV_BLOCK;
             if (!model->per_capita[i] && !model->is_signed[i]) {
-                self->exhausted[i] |= overdraws(rates, from + at, count, h);
+                self->exhausted[i] |= empties_a_cell(rates, from + at, count, h);
             }
             advance(rates, from + at, h, model->is_signed[i] ? -INFINITY : 0);
             memcpy(to + at, rates, count * sizeof *to);

@@ -12,7 +12,7 @@
 #define LV_TIME_ROUNDING (16 * DBL_EPSILON)
 
 typedef struct {
-    lv_pool pool;
+    lv_pool *pool;
     const lv_habitat *habitat;
     lv_system *system;
     bool implicit;
@@ -27,10 +27,8 @@ typedef struct {
     double *jacobians, *factors; /* a matrix for each cell, once there is need */
 } lv_reaction_step;
 
-/* Borrows the habitat and the system. */
-LV_MUST bool lv_reaction_step_init(lv_reaction_step *self, const lv_habitat *habitat,
-                                   lv_system *system, lv_error *err);
-void lv_reaction_step_free(lv_reaction_step *self);
+/* It lives in `pool`, which remembers a failure, and borrows the habitat and the system. */
+lv_reaction_step lv_reaction_step_make(lv_pool *pool, const lv_habitat *habitat, lv_system *system);
 
 /* The extremes, over all cells, of the per-capita rates of the populations that are present. */
 typedef struct {

@@ -7,14 +7,16 @@
 
 enum {
     FIRST_ORDER = 6,
-    FIRST_PATIENCE = 40
+    FIRST_CHECK = 40 /* of stiffness, in steps */
 };
 
-/* The control of the step (Hairer, Norsett and Wanner, Solving ODEs I, II.9). */
-static const double SAFETY = 0.85, MOST_SHRINKING = 0.1, MOST_STRETCHING = 4, CLEAR_GAIN = 0.9;
+/* The step controller: the share of the predicted step that is taken, the bounds on the factor from
+ * one step to the next, and the ratio of costs that changes the order (Hairer, Norsett and Wanner,
+ * Solving ODEs I, II.9). */
+static const double SAFETY = 0.85, LEAST_FACTOR = 0.1, GREATEST_FACTOR = 4, ORDER_CHANGE_GAIN = 0.9;
 
 /* The default work limit: this many steps of one state in one cell, within these bounds. */
-static const double CELL_STEPS = 4e8, FEWEST_STEPS = 2e4, MOST_STEPS = 2e6;
+static const double CELL_STEPS = 4e8, LEAST_STEP_LIMIT = 2e4, GREATEST_STEP_LIMIT = 2e6;
 
 /* An extinction is located to this share of the threshold. */
 static const double NEAR_THRESHOLD = 1e-7;
@@ -24,7 +26,7 @@ static double peak_of(const lv_spread *self, const double *profile, size_t state
     return lv_largest_magnitude(profile + state * self->habitat.stride, self->habitat.cells);
 }
 
-static void remove_if_rare(lv_spread *self, size_t state)
+static void cull(lv_spread *self, size_t state)
 {
     if (self->peaks[state] > 0 && self->peaks[state] < self->system.thresholds[state]) {
         for (size_t c = 0; c < self->habitat.cells; c++) {
@@ -35,11 +37,10 @@ static void remove_if_rare(lv_spread *self, size_t state)
     }
 }
 
-static const double *cell_state(lv_event_target *target, size_t cell)
+static void load_cell(lv_event_target *target, size_t cell)
 {
     lv_spread *self = (lv_spread *)target;
     lv_habitat_gather(&self->habitat, self->profile, cell, self->x);
-    return self->x;
 }
 
 static bool assign(lv_event_target *target, const lv_state_change *change, lv_error *err)
@@ -60,7 +61,7 @@ static void after_event(lv_event_target *target, size_t index)
     for (const lv_assignment *a = event->assignments; a < event->assignments + event->count; a++) {
         if (a->to_state) {
             self->peaks[a->index] = peak_of(self, self->profile, a->index);
-            remove_if_rare(self, a->index);
+            cull(self, a->index);
         }
     }
     self->steps++;
@@ -69,7 +70,8 @@ static void after_event(lv_event_target *target, size_t index)
 /* A forced parameter may leave its range at any step. */
 static bool apply_events(lv_spread *self, lv_error *err)
 {
-    self->target = (lv_event_target){self->habitat.cells, cell_state, assign, NULL, after_event};
+    self->target =
+        (lv_event_target){self->habitat.cells, self->x, load_cell, assign, NULL, after_event};
     return lv_events_apply(&self->queue, &self->system, self->t, &self->target, err) &&
            lv_system_check_values(&self->system, self->t, err);
 }
@@ -98,17 +100,17 @@ static bool start(lv_spread *self, lv_error *err)
     const lv_system *system = &self->system;
     const double affordable = CELL_STEPS / ((double)habitat->cells * (double)habitat->n);
     self->max_steps = isnan(system->solver.max_steps)
-                          ? floor(fmin(fmax(affordable, FEWEST_STEPS), MOST_STEPS))
+                          ? floor(fmin(fmax(affordable, LEAST_STEP_LIMIT), GREATEST_STEP_LIMIT))
                           : system->solver.max_steps;
     self->t = self->limit = system->time.start;
     self->h = system->time.end - self->t;
     self->order = FIRST_ORDER;
-    self->review = self->patience = FIRST_PATIENCE;
+    self->next_check = self->check_interval = FIRST_CHECK;
     lv_habitat_populate(habitat, system->initial, self->profile);
     for (size_t i = 0; i < habitat->n; i++) {
         self->lost_at[i] = self->underflow_at[i] = NAN;
         self->peaks[i] = peak_of(self, self->profile, i);
-        remove_if_rare(self, i);
+        cull(self, i);
     }
     return lv_event_queue_start(&self->queue, &self->system, self->t, err) &&
            lv_event_queue_check(&self->queue, system->time.end, self->max_steps, err) &&
@@ -119,7 +121,8 @@ bool lv_spread_init(lv_spread *self, const lv_system *system, lv_error *err)
 {
     const lv_model *model = system->model;
     *self = (lv_spread){0};
-    if (!lv_habitat_init(&self->habitat, system, err) || !check_events(model, err)) {
+    if (!lv_habitat_init(&self->habitat, system, err) || !check_events(model, err) ||
+        !lv_system_copy(&self->system, system, err)) {
         return false;
     }
     lv_pool *pool = &self->pool;
@@ -130,42 +133,41 @@ bool lv_spread_init(lv_spread *self, const lv_system *system, lv_error *err)
     self->underflow_at = LV_NEW(pool, double, model->n);
     self->x = LV_NEW(pool, double, model->n);
     self->queue = lv_event_queue_make(pool, model);
-    return lv_pool_check(pool, err) && lv_system_copy(&self->system, system, err) &&
-           lv_forcing_limiter_init(&self->forcing, pool, model, err) &&
-           lv_extrapolation_init(&self->method, &self->habitat, &self->system, err) &&
-           lv_cell_switch_locator_init(&self->switches, pool, &self->habitat, &self->system,
-                                       self->method.rtol, err) &&
+    self->method = lv_extrapolation_make(pool, &self->habitat, &self->system);
+    self->switches =
+        lv_cell_switch_locator_make(pool, &self->habitat, &self->system, self->method.rtol);
+    return lv_pool_check(pool, err) && lv_forcing_limiter_init(&self->forcing, pool, model, err) &&
            (start(self, err) || lv_fail_at(err, "%s", model->source));
 }
 
 void lv_spread_free(lv_spread *self)
 {
-    lv_extrapolation_free(&self->method);
     lv_system_free(&self->system);
     lv_pool_free(&self->pool);
     *self = (lv_spread){0};
 }
 
-/* Implicit steps cost several explicit ones, so they are tried only where fast returns hold back a
- * long run, and given up for ever longer while they gain little. */
-static void review_stiffness(lv_spread *self)
+/* Implicit steps cost several explicit ones, so they are tried only where fast decay limits the
+ * steps of a long run, and given up for ever longer while they gain little. */
+static void check_stiffness(lv_spread *self)
 {
-    const double long_run = 1000, held_back = 0.5, worth_it = 10;
-    lv_reaction_step *growth = &self->method.reaction;
-    if (growth->implicit || self->system.time.end - self->t > long_run * self->h) {
-        const double h = fmin(self->h, self->stretch);
-        const double reach = h * lv_reaction_step_stiffness(growth, self->t, self->profile);
-        const bool implicit = reach > (growth->implicit ? worth_it : held_back);
-        self->patience *= growth->implicit && !implicit ? 2 : 1;
-        growth->implicit = implicit;
+    const double long_run = 1000;                  /* steps */
+    const double to_begin = 0.5, to_continue = 10; /* h times the fastest decay rate */
+    lv_reaction_step *reaction = &self->method.reaction;
+    if (reaction->implicit || self->system.time.end - self->t > long_run * self->h) {
+        const double h = fmin(self->h, self->output_interval);
+        const double stiffness = h * lv_reaction_step_stiffness(reaction, self->t, self->profile);
+        const bool implicit = stiffness > (reaction->implicit ? to_continue : to_begin);
+        self->check_interval *= reaction->implicit && !implicit ? 2 : 1;
+        reaction->implicit = implicit;
     }
-    self->review = self->steps + (growth->implicit ? FIRST_PATIENCE : self->patience);
+    self->next_check = self->steps + (reaction->implicit ? FIRST_CHECK : self->check_interval);
 }
 
 static double step_for(double h, double error, size_t order)
 {
     const double factor = SAFETY * pow(error, -1 / (double)order);
-    return h * fmin(fmax(factor, MOST_SHRINKING), MOST_STRETCHING);
+    return h * fmin(fmax(factor, LEAST_FACTOR), GREATEST_FACTOR);
 }
 
 /* In Euler steps, with some for the extrapolation itself. */
@@ -184,11 +186,11 @@ static void adapt(lv_spread *self, double h, lv_step_errors errors, double longe
     const double own_cost = cost_of(order) / fmin(own, longest);
     const double lower_cost = cost_of(order - 1) / fmin(lower, longest);
     self->h = own;
-    if (order > LV_LOWEST_ORDER && errors.error <= 1 && lower_cost < CLEAR_GAIN * own_cost) {
+    if (order > LV_LOWEST_ORDER && errors.error <= 1 && lower_cost < ORDER_CHANGE_GAIN * own_cost) {
         self->order--;
         self->h = lower;
     } else if (order < LV_HIGHEST_ORDER && errors.error <= 1 && own < longest &&
-               own_cost < CLEAR_GAIN * lower_cost) {
+               own_cost < ORDER_CHANGE_GAIN * lower_cost) {
         self->order++;
         self->h = own * cost_of(order + 1) / cost_of(order);
     }
@@ -229,7 +231,7 @@ static void accept(lv_spread *self, double end)
         const double before = self->peaks[i];
         self->peaks[i] = peak_of(self, self->profile, i);
         if (before >= self->system.thresholds[i]) {
-            remove_if_rare(self, i);
+            cull(self, i);
         }
         if (before > 0 && self->peaks[i] == 0 && self->habitat.model->per_capita[i] &&
             self->system.thresholds[i] == 0) {
@@ -241,8 +243,8 @@ static void accept(lv_spread *self, double end)
 static bool fail_stuck(lv_spread *self, lv_error *err)
 {
     /* A capacity on its way to zero stalls the steps just before it gets there. */
-    const double moment = 1e-9;
-    if (!lv_system_check_values(&self->system, self->t + moment * fabs(self->t), err)) {
+    const double just_after = 1e-9; /* relative to t */
+    if (!lv_system_check_values(&self->system, self->t + just_after * fabs(self->t), err)) {
         return false;
     }
     const size_t state = self->worst;
@@ -283,10 +285,10 @@ static bool take_step(lv_spread *self, double stop, lv_error *err)
                        self->habitat.model->species[rates.undefined]);
     }
     const double longest = longest_step(self, rates);
-    double refused = INFINITY;
+    double rejected_end = INFINITY;
     for (double h = fmin(self->h, longest); (double)self->steps < self->max_steps;) {
-        const double end = end_of_step(self, h, stop, refused == INFINITY);
-        if (!(end > self->t && end < refused)) {
+        const double end = end_of_step(self, h, stop, rejected_end == INFINITY);
+        if (!(end > self->t && end < rejected_end)) {
             return fail_stuck(self, err);
         }
         h = end - self->t;
@@ -295,15 +297,15 @@ static bool take_step(lv_spread *self, double stop, lv_error *err)
         self->worst = errors.worst;
         const double share = errors.error <= 1 ? share_to_keep(self, end) : 0;
         const double planned = self->h;
-        adapt(self, h, errors, fmin(longest, self->stretch));
+        adapt(self, h, errors, fmin(longest, self->output_interval));
         self->steps += share < 1 || end < stop;
         if (share == 1) {
             /* A step that something else cut very short says little about the next. */
-            self->h = fmin(h * MOST_STRETCHING < planned ? planned : self->h, longest);
+            self->h = fmin(h * GREATEST_FACTOR < planned ? planned : self->h, longest);
             accept(self, end);
             return true;
         }
-        refused = end;
+        rejected_end = end;
         h = share > 0 ? share * h : self->h;
     }
     return lv_fail(err,
@@ -316,11 +318,11 @@ static bool take_step(lv_spread *self, double stop, lv_error *err)
 bool lv_spread_step(lv_spread *self, double limit, lv_error *err)
 {
     if (limit != self->limit) {
-        self->stretch = limit - self->t;
+        self->output_interval = limit - self->t;
         self->limit = limit;
     }
-    if (self->steps >= self->review) {
-        review_stiffness(self);
+    if (self->steps >= self->next_check) {
+        check_stiffness(self);
     }
     if (!take_step(self, fmin(limit, self->queue.next), err) || !apply_events(self, err)) {
         err->status = LV_FAILED;

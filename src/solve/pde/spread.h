@@ -7,7 +7,8 @@
  * fallen below its threshold everywhere.
  *
  *   spread               step and order control, events and extinctions
- *   extrapolation        one step, from Euler steps of reaction and of diffusion
+ *   extrapolation        one step, from the Euler steps below
+ *   reaction, diffusion  Euler steps of each part of the equation
  *   switch_locator       ending a step at a kink
  *   habitat              the grid of cells */
 #ifndef LV_SOLVE_PDE_SPREAD_H
@@ -39,11 +40,11 @@ typedef struct {
     double *trial, *x;
     double h;
     size_t order;
-    size_t worst;   /* the state that limited the last step */
-    double stretch; /* between the last two times asked for */
-    double limit;   /* the later of those */
+    size_t worst;           /* the state that limited the last step */
+    double output_interval; /* between the last two times asked for */
+    double limit;           /* the later of those */
     double max_steps;
-    uint64_t review, patience; /* the step at which to look at stiffness, and the wait after it */
+    uint64_t next_check, check_interval; /* of stiffness, in steps */
 } lv_spread;
 
 /* Starts a copy of `system` at its first instant. */

@@ -8,20 +8,20 @@ static const double SWITCH_LOCATION = 1e-5;
 /* The errors of the states, in tolerances. */
 static const double STATE_ERROR = 10;
 
-bool lv_cell_switch_locator_init(lv_cell_switch_locator *self, lv_pool *pool,
-                                 const lv_habitat *habitat, const lv_system *system, double rtol,
-                                 lv_error *err)
+lv_cell_switch_locator lv_cell_switch_locator_make(lv_pool *pool, const lv_habitat *habitat,
+                                                   const lv_system *system, double rtol)
 {
     const lv_switches *switches = &habitat->model->state_switches;
-    *self = (lv_cell_switch_locator){
-        .habitat = habitat, .system = system, .rtol = rtol, .count = switches->count};
-    if (self->count > 0) {
-        self->sides = lv_enclosure_make(pool, &switches->sides);
-        self->box = LV_NEW(pool, lv_interval, habitat->n + habitat->model->result_count);
-        self->before = LV_NEW(pool, double, self->count);
-        self->after = LV_NEW(pool, double, self->count);
-    }
-    return lv_pool_check(pool, err);
+    return (lv_cell_switch_locator){
+        .habitat = habitat,
+        .system = system,
+        .count = switches->count,
+        .rtol = rtol,
+        .sides = lv_enclosure_make(pool, &switches->sides),
+        .box = LV_NEW(pool, lv_interval, habitat->n + habitat->model->result_count),
+        .before = LV_NEW(pool, double, switches->count),
+        .after = LV_NEW(pool, double, switches->count),
+    };
 }
 
 /* A gap that those errors could close, as at an equilibrium on the kink, is 0. */

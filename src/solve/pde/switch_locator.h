@@ -1,6 +1,6 @@
 /* Where a step crosses a kink that depends on the state, which its error estimate misses near
  * either end. A front has some cell at a kink all the time, and the grid's own error there is
- * larger. So only the first and last cells are watched: they stand for the level stretches, which
+ * larger. So only the first and last cells are watched: they stand for the uniform regions, which
  * reach a kink all at once. */
 #ifndef LV_SOLVE_PDE_SWITCH_LOCATOR_H
 #define LV_SOLVE_PDE_SWITCH_LOCATOR_H
@@ -18,10 +18,10 @@ typedef struct {
     double *before, *after; /* the gap between the sides of each kink */
 } lv_cell_switch_locator;
 
-/* Lives in `pool`, and borrows the habitat and the system. States are known to a share `rtol`. */
-LV_MUST bool lv_cell_switch_locator_init(lv_cell_switch_locator *self, lv_pool *pool,
-                                         const lv_habitat *habitat, const lv_system *system,
-                                         double rtol, lv_error *err);
+/* It lives in `pool`, which remembers a failure, and borrows the habitat and the system. States are
+ * known to a share `rtol`. */
+lv_cell_switch_locator lv_cell_switch_locator_make(lv_pool *pool, const lv_habitat *habitat,
+                                                   const lv_system *system, double rtol);
 
 /* The share of a step between two profiles that comes before its first kink, by linear
  * interpolation; or 1 if it has none but at its very ends. */

@@ -4,32 +4,33 @@
 
 #include "solve/events/apply.h"
 #include "solve/events/range_exit.h"
-#include "solve/simd/lanes.h"
 
 #include <stdlib.h>
 
 enum {
     MOST_SERIES = 4096, /* states and operations; the lanes of more would not stay in any cache */
-    PATIENCE = 4,       /* slow reviews in a row */
-    REVIEW_STEPS = 128, /* between looks at a case's progress */
+    STEPS_BETWEEN_CHECKS = 128, /* of a case's progress */
+    MOST_SLOW_CHECKS = 4,       /* in a row, before it is declined */
     STIFF_STEPS = 10000 /* that a stiff case may still need; an implicit method is faster beyond */
 };
 
-static const double safety = 0.6; /* makes the errors those of rk8pd at the same tolerance */
-static const double loosest_tolerance = 1e-4;
-static const double first_unit = 1. / 256; /* of the run's span */
-static const double least_size = 1e-280;   /* of a state, without solver.atol */
+/* Aiming at this share of solver.rtol makes the errors those of rk8pd at the same tolerance. */
+static const double TOLERANCE_SHARE = 0.6;
+static const double LOOSEST_RTOL = 1e-4;
+static const double FIRST_UNIT = 1. / 256; /* of the run's span */
+/* In a state's units: relative accuracy ends here, a little above the subnormal numbers. */
+static const double LEAST_SIZE = 1e-280;
 
 typedef struct {
     size_t tag;
     lv_system system;
     lv_event_queue queue;
     lv_summary summary;  /* the extremes are those before the latest jump */
-    double opening;      /* of the time that extremes and means are over */
+    double window_start; /* of the time that extremes and means are over */
     double out_of_range; /* when a forced parameter will be */
-    bool is_open, is_solved;
-    double steps, reviewed_at;
-    int slow_reviews;
+    bool in_window, is_solved;
+    double steps, checked_at;
+    int slow_checks;
 } lane;
 
 struct lv_batch {
@@ -37,10 +38,9 @@ struct lv_batch {
     const lv_model *model;
     const lv_kernel *kernel;
     lv_lanes lanes;
-    lv_evaluator weights;
     lv_range_exit range_exit;
     double *x;
-    uint32_t vacant, over; /* a bit for each lane; one that is neither is busy */
+    uint32_t vacant, finished; /* a bit for each lane; one that is neither is busy */
     lv_summary_plan plan;
     lane lane[LV_LANES_MAX];
 };
@@ -52,34 +52,22 @@ bool lv_batch_suits(const lv_system *system)
            model->flow_tape.count - model->flow_tape.fixed <= MOST_SERIES;
 }
 
-/* The cheapest order grows as -ln(tolerance)/2 (Jorba and Zou 2005). The kernel needs an
- * odd one. */
+/* The cheapest order grows as -ln(tolerance)/2 (Jorba and Zou 2005). The kernel needs it odd. */
 static size_t order_for(double tolerance)
 {
     const double least = 9, odd = 2 * round(2 - log(tolerance) / 4) + 1;
     return (size_t)fmin(fmax(odd, least), LV_LANES_MAX_ORDER);
 }
 
-static bool make_lanes(lv_batch *self, const lv_recurrence *recurrence, const lv_system *typical,
-                       lv_error *err)
+const lv_kernel *lv_kernel_for(lv_isa isa)
 {
-    self->weights = lv_evaluator_make(&self->pool, &recurrence->weights);
-    self->range_exit = lv_range_exit_make(&self->pool, self->model);
-    self->x = LV_NEW(&self->pool, double, typical->n);
-    for (size_t l = 0; l < self->kernel->width; l++) {
-        self->vacant |= UINT32_C(1) << l;
-        self->lane[l].queue = lv_event_queue_make(&self->pool, self->model);
-        self->lane[l].summary = lv_summary_make(&self->pool, typical->n);
-        if (!lv_system_copy(&self->lane[l].system, typical, err)) {
-            return false;
-        }
+#if LV_X86
+    if (isa != LV_ISA_PORTABLE) {
+        return isa == LV_ISA_AVX512 ? &lv_kernel_avx512 : &lv_kernel_avx2;
     }
-    if (!lv_pool_check(&self->pool, err)) {
-        return false;
-    }
-    lv_evaluator_bind(&self->weights, typical->values);
-    return lv_lanes_init(&self->lanes, &self->pool, recurrence, order_for(typical->solver.rtol),
-                         self->kernel->width, &self->weights, err);
+#endif
+    (void)isa;
+    return &lv_kernel_portable;
 }
 
 lv_batch *lv_batch_open(const lv_recurrence *recurrence, const lv_system *typical,
@@ -92,8 +80,19 @@ lv_batch *lv_batch_open(const lv_recurrence *recurrence, const lv_system *typica
     }
     self->model = recurrence->model;
     self->kernel = lv_kernel_for(isa);
+    self->range_exit = lv_range_exit_make(&self->pool, self->model);
+    self->x = LV_NEW(&self->pool, double, typical->n);
     self->plan = *plan;
-    if (!make_lanes(self, recurrence, typical, err)) {
+    bool ok = true;
+    for (size_t l = 0; ok && l < self->kernel->width; l++) {
+        self->vacant |= UINT32_C(1) << l;
+        self->lane[l].queue = lv_event_queue_make(&self->pool, self->model);
+        self->lane[l].summary = lv_summary_make(&self->pool, typical->n);
+        ok = lv_system_copy(&self->lane[l].system, typical, err);
+    }
+    if (!ok ||
+        !lv_lanes_init(&self->lanes, &self->pool, recurrence, order_for(typical->solver.rtol),
+                       self->kernel->width, typical->values, err)) {
         lv_batch_close(self);
         return NULL;
     }
@@ -122,8 +121,7 @@ static size_t entry(const lv_batch *self, size_t i, size_t l)
 static void load_parameters(lv_batch *self, size_t l)
 {
     lane *own = &self->lane[l];
-    lv_evaluator_bind(&self->weights, own->system.values);
-    lv_lanes_load(&self->lanes, l, &self->weights);
+    lv_lanes_load(&self->lanes, l, own->system.values);
     own->out_of_range = lv_range_exit_find(&self->range_exit, &own->system, self->lanes.t[l]);
 }
 
@@ -184,7 +182,7 @@ static void scale_state(lv_batch *self, size_t i, size_t l, double factor)
     const size_t at = entry(self, i, l);
     const double x = self->x[i] * factor;
     const bool is_present = self->model->per_capita[i] && lanes->anchor[at] > 0 && factor > 0;
-    if (!is_present || x > least_size) {
+    if (!is_present || x > LEAST_SIZE) {
         set_state(self, i, l, x);
         return;
     }
@@ -202,14 +200,13 @@ typedef struct {
     size_t l;
 } lane_target;
 
-static const double *lane_state(lv_event_target *target, size_t place)
+static void load_state(lv_event_target *target, size_t place)
 {
     (void)place;
     const lane_target *self = (lane_target *)target;
     for (size_t i = 0; i < self->batch->model->n; i++) {
         self->batch->x[i] = value_now(self->batch, i, self->l);
     }
-    return self->batch->x;
 }
 
 static bool assign(lv_event_target *target, const lv_state_change *change, lv_error *err)
@@ -224,7 +221,7 @@ static bool assign(lv_event_target *target, const lv_state_change *change, lv_er
 static bool apply_events(lv_batch *self, size_t l)
 {
     lane *own = &self->lane[l];
-    lane_target target = {{.places = 1, .state = lane_state, .assign = assign}, self, l};
+    lane_target target = {{1, self->x, load_state, assign, NULL, NULL}, self, l};
     const uint64_t version = own->system.version;
     lv_error unused;
     const bool ok =
@@ -238,7 +235,7 @@ static bool apply_events(lv_batch *self, size_t l)
 static void open_window(lv_batch *self, size_t l)
 {
     const lv_lanes *lanes = &self->lanes;
-    self->lane[l].is_open = true;
+    self->lane[l].in_window = true;
     for (size_t i = 0; i < self->model->n; i++) {
         const size_t at = entry(self, i, l);
         lanes->low[at] = lanes->high[at] = lanes->y[at];
@@ -249,7 +246,7 @@ static void open_window(lv_batch *self, size_t l)
 }
 
 /* False unless every result is a number. */
-static bool conclude(lv_batch *self, size_t l)
+static bool finish_summary(lv_batch *self, size_t l)
 {
     lane *own = &self->lane[l];
     double *const *of = own->summary.of;
@@ -260,7 +257,8 @@ static bool conclude(lv_batch *self, size_t l)
         const double integral = self->lanes.integral[entry(self, i, l)];
         collect_extremes(self, i, l);
         of[LV_STATISTIC_FINAL][i] = x;
-        of[LV_STATISTIC_MEAN][i] = end > own->opening ? integral / (end - own->opening) : x;
+        of[LV_STATISTIC_MEAN][i] =
+            end > own->window_start ? integral / (end - own->window_start) : x;
         is_finite = is_finite && isfinite(x) && isfinite(integral) &&
                     (!self->plan.extremes || isfinite(of[LV_STATISTIC_MAX][i]));
     }
@@ -290,31 +288,25 @@ static bool is_stiff(const lv_batch *self, size_t l, double step)
     return false;
 }
 
-static double step_limit(const lane *own)
-{
-    return isnan(own->system.solver.max_steps) ? LV_DEFAULT_MAX_STEPS
-                                               : own->system.solver.max_steps;
-}
-
 static void allow_steps(lv_batch *self, size_t l)
 {
     lane *own = &self->lane[l];
-    const double left = step_limit(own) - own->steps;
-    self->lanes.steps_left[l] = left < REVIEW_STEPS ? left : REVIEW_STEPS;
+    const double left = lv_step_limit(&own->system) - own->steps;
+    self->lanes.steps_left[l] = left < STEPS_BETWEEN_CHECKS ? left : STEPS_BETWEEN_CHECKS;
     own->steps += self->lanes.steps_left[l];
-    own->reviewed_at = self->lanes.t[l];
+    own->checked_at = self->lanes.t[l];
 }
 
-/* Whether the case should go on. Its pace may be slow for a while without being hopeless. */
-static bool review(lv_batch *self, size_t l)
+/* Whether the case should go on. Its progress may be slow for a while without being hopeless. */
+static bool check_progress(lv_batch *self, size_t l)
 {
     lane *own = &self->lane[l];
-    const double t = self->lanes.t[l], step = (t - own->reviewed_at) / REVIEW_STEPS;
+    const double t = self->lanes.t[l], step = (t - own->checked_at) / STEPS_BETWEEN_CHECKS;
     const double needed = (own->system.time.end - t) / step;
-    const bool is_slow =
-        own->steps + needed > step_limit(own) || (needed > STIFF_STEPS && is_stiff(self, l, step));
-    own->slow_reviews = is_slow ? own->slow_reviews + 1 : 0;
-    if (own->slow_reviews == PATIENCE || own->steps >= step_limit(own)) {
+    const bool is_slow = own->steps + needed > lv_step_limit(&own->system) ||
+                         (needed > STIFF_STEPS && is_stiff(self, l, step));
+    own->slow_checks = is_slow ? own->slow_checks + 1 : 0;
+    if (own->slow_checks == MOST_SLOW_CHECKS || own->steps >= lv_step_limit(&own->system)) {
         return false;
     }
     allow_steps(self, l);
@@ -322,7 +314,7 @@ static bool review(lv_batch *self, size_t l)
 }
 
 /* Makes the extinctions and events that are due. False if something has gone wrong. */
-static bool jump(lv_batch *self, size_t l)
+static bool apply_jumps(lv_batch *self, size_t l)
 {
     const lv_lanes *lanes = &self->lanes;
     for (size_t i = 0; i < self->model->n; i++) {
@@ -343,26 +335,27 @@ static void end_case(lv_batch *self, size_t l, bool is_solved)
     self->lane[l].is_solved = is_solved;
     self->lanes.stop[l] = self->lanes.t[l];
     self->lanes.busy &= ~(UINT32_C(1) << l);
-    self->over |= UINT32_C(1) << l;
+    self->finished |= UINT32_C(1) << l;
 }
 
-static void attend(lv_batch *self, size_t l)
+/* Deals with a lane that the kernel has stopped for, and says where it is to stop next. */
+static void service(lv_batch *self, size_t l)
 {
     const lv_lanes *lanes = &self->lanes;
     lane *own = &self->lane[l];
-    if (lanes->t[l] >= own->out_of_range || !jump(self, l)) {
+    if (lanes->t[l] >= own->out_of_range || !apply_jumps(self, l)) {
         end_case(self, l, false);
         return;
     }
-    if (!own->is_open && lanes->t[l] >= own->opening) {
+    if (!own->in_window && lanes->t[l] >= own->window_start) {
         open_window(self, l);
     }
     if (lanes->t[l] >= own->system.time.end) {
-        end_case(self, l, conclude(self, l));
-    } else if (lanes->steps_left[l] <= 0 && !review(self, l)) {
+        end_case(self, l, finish_summary(self, l));
+    } else if (lanes->steps_left[l] <= 0 && !check_progress(self, l)) {
         end_case(self, l, false);
     } else {
-        const double goal = own->is_open ? own->system.time.end : own->opening;
+        const double goal = own->in_window ? own->system.time.end : own->window_start;
         lanes->stop[l] = own->queue.next < goal ? own->queue.next : goal;
     }
 }
@@ -386,17 +379,17 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     lanes->busy |= UINT32_C(1) << l;
     lv_system_assign(&own->system, system);
     own->tag = tag;
-    own->opening = lv_summary_opening(&self->plan, &system->time);
-    own->is_open = false;
+    own->window_start = lv_summary_window_start(&self->plan, &system->time);
+    own->in_window = false;
     own->steps = 0;
-    own->slow_reviews = 0;
+    own->slow_checks = 0;
 
     const lv_solver *solver = &system->solver;
     lanes->t[l] = system->time.start;
     lanes->longest[l] = system->time.end - system->time.start;
-    lanes->unit[l] = first_unit * lanes->longest[l];
-    lanes->log_tolerance[l] = log(safety * fmin(solver->rtol, loosest_tolerance));
-    lanes->floor[l] = isnan(solver->atol) ? least_size : solver->atol / solver->rtol;
+    lanes->unit[l] = FIRST_UNIT * lanes->longest[l];
+    lanes->log_tolerance[l] = log(TOLERANCE_SHARE * fmin(solver->rtol, LOOSEST_RTOL));
+    lanes->floor[l] = isnan(solver->atol) ? LEAST_SIZE : solver->atol / solver->rtol;
     allow_steps(self, l);
     load_parameters(self, l);
     for (size_t i = 0; i < system->n; i++) {
@@ -409,7 +402,7 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     lv_error unused;
     if (lv_system_check_values(&own->system, system->time.start, &unused) &&
         lv_event_queue_start(&own->queue, &own->system, system->time.start, &unused)) {
-        attend(self, l);
+        service(self, l);
     } else {
         end_case(self, l, false);
     }
@@ -417,16 +410,16 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
 
 bool lv_batch_next(lv_batch *self, size_t *tag, const lv_summary **summary)
 {
-    while (self->over == 0) {
+    while (self->finished == 0) {
         if (self->lanes.busy == 0) {
             return false;
         }
         for (uint32_t due = self->kernel->run(&self->lanes); due != 0; due &= due - 1) {
-            attend(self, first_lane(due));
+            service(self, first_lane(due));
         }
     }
-    const size_t l = first_lane(self->over);
-    self->over &= ~(UINT32_C(1) << l);
+    const size_t l = first_lane(self->finished);
+    self->finished &= ~(UINT32_C(1) << l);
     self->vacant |= UINT32_C(1) << l;
     *tag = self->lane[l].tag;
     *summary = self->lane[l].is_solved ? &self->lane[l].summary : NULL;

@@ -22,15 +22,16 @@
 #ifndef LV_SOLVE_SIMD_BATCH_H
 #define LV_SOLVE_SIMD_BATCH_H
 
-#include "base/cpu.h"
 #include "solve/ode/summary.h"
-#include "solve/simd/recurrence.h"
+#include "solve/simd/lanes.h"
 
 typedef struct lv_batch lv_batch;
 
 /* Whether the lanes can take a system's cases: not if it asks for one of GSL's methods, or is
  * large enough to fill the vectors by itself. */
 bool lv_batch_suits(const lv_system *system);
+
+const lv_kernel *lv_kernel_for(lv_isa isa);
 
 /* Borrows the recurrence. The tolerance of `typical` settles the order of the method. NULL on
  * failure. */

@@ -12,19 +12,20 @@
 #include <float.h>
 
 enum {
-    TAIL = 4, /* terms that the radius is judged by: symmetry can make three in a row vanish */
-    HEAD = 4  /* terms that give the size of a series, which may start from zero */
+    LAST_TERMS =
+        4, /* terms that the radius is judged by: symmetry can make three in a row vanish */
+    FIRST_TERMS = 4 /* terms that give the size of a series, which may start from zero */
 };
 
-static const double most_growth = 4; /* of the unit, in one step */
-static const double damping = 0.01;  /* the last term, as a share of the curvature */
-static const double imperceptible = 1e-18;
-static const double most_e_folds = 4;  /* of something hidden, in one step */
-static const double tanh_is_flat = 19; /* beyond this argument, to rounding */
+static const double GREATEST_FACTOR = 4;     /* of the unit, in one step */
+static const double CURVATURE_SHARE = 0.01;  /* the last term, as a share of the curvature */
+static const double LEAST_TOLERANCE = 1e-18; /* relative, where there is no curvature */
+static const double MOST_E_FOLDS = 4; /* of what is too small to show in the series, in one step */
+static const double FLAT_TANH = 19;   /* beyond this argument, to rounding */
 
 /* The largest of the last terms of some series, each relative to the size of its series. */
 typedef struct {
-    row term[TAIL];
+    row term[LAST_TERMS];
     row curvature; /* the same of their second terms */
 } tails;
 
@@ -35,7 +36,7 @@ KERNEL void include_tail(const lv_lanes *self, const row *series, row scale, tai
         most->curvature.v[v] = larger(magnitude(series[1].v[v]) * scale.v[v], most->curvature.v[v]);
     }
 #pragma GCC unroll 4
-    for (size_t j = 0; j < TAIL; j++) {
+    for (size_t j = 0; j < LAST_TERMS; j++) {
         EACH_VECTOR (v) {
             const vec term = magnitude(series[self->order - 1 - j].v[v]) * scale.v[v];
             most->term[j].v[v] = larger(term, most->term[j].v[v]);
@@ -46,8 +47,8 @@ KERNEL void include_tail(const lv_lanes *self, const row *series, row scale, tai
 KERNEL vec size_of(const row *series, size_t v)
 {
     vec size = all(DBL_MIN);
-    for (size_t k = 0; k < HEAD; k++) {
-        size = fused(magnitude(series[k].v[v]), all(reciprocals[k + 1]), size);
+    for (size_t k = 0; k < FIRST_TERMS; k++) {
+        size = fused(magnitude(series[k].v[v]), all(RECIPROCALS[k + 1]), size);
     }
     return size;
 }
@@ -101,7 +102,7 @@ KERNEL row accurate_length(const lv_lanes *self)
     tails most;
     store(&most.curvature, (row){0});
 #pragma GCC unroll 4
-    for (size_t j = 0; j < TAIL; j++) {
+    for (size_t j = 0; j < LAST_TERMS; j++) {
         store(&most.term[j], (row){0});
     }
     for (size_t i = 0; i < self->n; i++) {
@@ -116,15 +117,15 @@ KERNEL row accurate_length(const lv_lanes *self)
     EACH_VECTOR (v) {
         vec log_radius = all(INFINITY);
 #pragma GCC unroll 4
-        for (size_t j = 0; j < TAIL; j++) {
-            const double root = reciprocals[self->order - j];
+        for (size_t j = 0; j < LAST_TERMS; j++) {
+            const double root = RECIPROCALS[self->order - j];
             log_radius = smaller(rough_log(most.term[j].v[v] * root) * -root, log_radius);
         }
         const vec settling =
-            rough_log(fused(most.curvature.v[v], all(damping), all(imperceptible)));
+            rough_log(fused(most.curvature.v[v], all(CURVATURE_SHARE), all(LEAST_TOLERANCE)));
         const vec log_tolerance = smaller(settling, rows(self->log_tolerance)->v[v]);
-        const vec log_length = fused(log_tolerance, all(reciprocals[self->order]), log_radius);
-        length.v[v] = smaller(rough_exponential(log_length), all(most_growth));
+        const vec log_length = fused(log_tolerance, all(RECIPROCALS[self->order]), log_radius);
+        length.v[v] = smaller(rough_exponential(log_length), all(GREATEST_FACTOR));
     }
     return length;
 }
@@ -144,18 +145,18 @@ KERNEL vec bound_of(const row *terms, size_t count, size_t v, vec length, bool e
 /* How much an exponent may change in a step. Nothing is hidden while its exponential stays 0. */
 KERNEL vec room_of_exponent(vec exponent)
 {
-    return most_e_folds + larger(-exponent_limit - exponent, all(0));
+    return MOST_E_FOLDS + larger(-EXPONENT_LIMIT - exponent, all(0));
 }
 
 /* A rare species leaves no mark on the flows until it is common, so it must not get there in one
  * step. Where something may divide by it, the same goes for a decline. A flow that follows only
- * smooth populations shows its pace in its first terms; any other may start as a high power
- * of t. */
+ * smooth populations shows its rate of change in its first terms; any other may start as a high
+ * power of t. */
 KERNEL vec limit_growth(const lv_lanes *self, size_t i, size_t v, vec length)
 {
     const row *flow = flow_of(self, i);
     const vec bound = self->is_smooth
-                          ? bound_of(flow, HEAD, v, length, !self->is_polynomial)
+                          ? bound_of(flow, FIRST_TERMS, v, length, !self->is_polynomial)
                           : bound_of(flow, self->order, v, length, !self->is_polynomial);
     return room_of_exponent(rows(self->y)[i].v[v]) / (rows(self->gain)[i].v[v] * bound);
 }
@@ -166,12 +167,12 @@ KERNEL vec limit_argument(const lv_lanes *self, const lv_lane_rule *rule, size_t
     const row *a = read_rows(rule->a);
     const vec room = rule->shape == LV_SHAPE_EXPONENTIAL
                          ? room_of_exponent(a->v[v])
-                         : most_e_folds / 2 + larger(magnitude(a->v[v]) - tanh_is_flat, all(0));
+                         : MOST_E_FOLDS / 2 + larger(magnitude(a->v[v]) - FLAT_TANH, all(0));
     return room / bound_of(a + 1, self->order - 1, v, length, true);
 }
 
 /* Shortens steps that are accurate until nothing hidden can change much in them. */
-KERNEL row watchful_length(const lv_lanes *self, row accurate)
+KERNEL row safe_length(const lv_lanes *self, row accurate)
 {
     row length = accurate;
     for (size_t i = 0; i < self->n; i++) {

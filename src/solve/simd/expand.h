@@ -5,7 +5,7 @@
 
 #include "solve/simd/vector.h"
 
-static const double reciprocals[LV_LANES_MAX_ORDER + 1] = {
+static const double RECIPROCALS[LV_LANES_MAX_ORDER + 1] = {
     0,       1,       1. / 2,  1. / 3,  1. / 4,  1. / 5,  1. / 6,  1. / 7,
     1. / 8,  1. / 9,  1. / 10, 1. / 11, 1. / 12, 1. / 13, 1. / 14, 1. / 15,
     1. / 16, 1. / 17, 1. / 18, 1. / 19, 1. / 20, 1. / 21};
@@ -117,7 +117,7 @@ KERNEL void expand_quotient(const row *a, const row *b, const row *weights, row 
     }
 }
 
-SELDOM void apply_function(lv_op op, const row *a, row *out)
+OUT_OF_LINE void apply_function(lv_op op, const row *a, row *out)
 {
     for (size_t v = 0; v < GROUP; v++) {
         if (op == LV_OP_EXP) {
@@ -144,7 +144,7 @@ KERNEL void expand_function(lv_op op, const row *a, const row *slope, row *out, 
         }
     }
     EACH_VECTOR (v) {
-        out[k].v[v] = sum.v[v] * reciprocals[k];
+        out[k].v[v] = sum.v[v] * RECIPROCALS[k];
     }
 }
 
@@ -191,7 +191,7 @@ KERNEL void expand_states(const lv_lanes *self, size_t k)
             store(&rate, flow[k]);
         }
         EACH_VECTOR (v) {
-            x[k + 1].v[v] = rate.v[v] * (gain->v[v] * reciprocals[k + 1]);
+            x[k + 1].v[v] = rate.v[v] * (gain->v[v] * RECIPROCALS[k + 1]);
         }
     }
 }

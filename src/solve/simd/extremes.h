@@ -5,8 +5,8 @@
 #include "solve/simd/expand.h"
 
 enum {
-    BRACKETS = 8, /* in a step, which is at most about one turn of an oscillation */
-    POLISHES = 2  /* by Newton's method; the error in a peak is the square of that in its time */
+    BRACKETS = 8,    /* in a step, which is at most about one turn of an oscillation */
+    NEWTON_STEPS = 2 /* by Newton's method; the error in a peak is the square of that in its time */
 };
 
 KERNEL vec newton_step(const row *flow, size_t order, size_t v, vec s)
@@ -24,7 +24,7 @@ KERNEL void include_point(const lv_lanes *self, size_t i, size_t v, vec s)
     const row *flow = flow_of(self, i);
     vec change = all(0);
     for (size_t k = self->order; k > 0; k--) {
-        change = fused(change, s, flow[k - 1].v[v] * reciprocals[k]);
+        change = fused(change, s, flow[k - 1].v[v] * RECIPROCALS[k]);
     }
     const vec y = fused(change, s * rows(self->gain)[i].v[v], rows(self->y)[i].v[v]);
     vec *low = &rows(self->low)[i].v[v], *high = &rows(self->high)[i].v[v];
@@ -33,7 +33,7 @@ KERNEL void include_point(const lv_lanes *self, size_t i, size_t v, vec s)
 }
 
 /* Where the flow could change sign within the step, and take the state to a new extreme. */
-KERNEL mask may_set_record(const lv_lanes *self, size_t i, size_t v, vec length)
+KERNEL mask may_reach_new_extreme(const lv_lanes *self, size_t i, size_t v, vec length)
 {
     const row *flow = flow_of(self, i);
     vec swing = all(0);
@@ -49,9 +49,9 @@ KERNEL mask may_set_record(const lv_lanes *self, size_t i, size_t v, vec length)
 
 /* Widens `low` and `high` to every turning point in the step. Each round takes
  * the last bracket that a lane has left. */
-SELDOM void include_turns(const lv_lanes *self, size_t i, size_t v, vec length)
+OUT_OF_LINE void include_turns(const lv_lanes *self, size_t i, size_t v, vec length)
 {
-    const mask matters = may_set_record(self, i, v, length);
+    const mask matters = may_reach_new_extreme(self, i, v, length);
     if (bits_of(matters) == 0) {
         return;
     }
@@ -79,7 +79,7 @@ SELDOM void include_turns(const lv_lanes *self, size_t i, size_t v, vec length)
         }
         const vec from = bracket * width;
         vec s = from + width * before / (before - after);
-        for (size_t polish = 0; polish < POLISHES; polish++) {
+        for (size_t iteration = 0; iteration < NEWTON_STEPS; iteration++) {
             s = smaller(larger(newton_step(flow, self->order, v, s), from), from + width);
         }
         include_point(self, i, v, only(bracket >= 0, s));

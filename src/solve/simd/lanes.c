@@ -4,17 +4,6 @@ enum {
     ALIGNMENT = 8 /* of every row, in numbers: the widest vector */
 };
 
-const lv_kernel *lv_kernel_for(lv_isa isa)
-{
-#if LV_X86
-    if (isa != LV_ISA_PORTABLE) {
-        return isa == LV_ISA_AVX512 ? &lv_kernel_avx512 : &lv_kernel_avx2;
-    }
-#endif
-    (void)isa;
-    return &lv_kernel_portable;
-}
-
 static double *new_rows(const lv_lanes *self, lv_pool *pool, size_t count)
 {
     double *rows = LV_NEW(pool, double, count * self->width + ALIGNMENT);
@@ -69,6 +58,7 @@ static void place_rules(lv_lanes *self, const lv_recurrence *recurrence, double 
             rule->term_count = source->weight_count - 1;
             w += source->weight_count;
         }
+        self->is_polynomial = self->is_polynomial && source->kind <= LV_RULE_PRODUCT;
         if (r > 0) {
             rule[-1].has_twin = are_twins(rule - 1, rule);
         }
@@ -76,7 +66,7 @@ static void place_rules(lv_lanes *self, const lv_recurrence *recurrence, double 
 }
 
 bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrence, size_t order,
-                   size_t width, const lv_evaluator *weights, lv_error *err)
+                   size_t width, const double *parameters, lv_error *err)
 {
     const lv_model *model = recurrence->model;
     const size_t weight_count = recurrence->weights.output_count;
@@ -87,10 +77,12 @@ bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrenc
                        .states = states,
                        .rule_count = recurrence->rule_count,
                        .n = model->n,
-                       .is_polynomial = recurrence->is_polynomial,
+                       .weights = lv_evaluator_make(pool, &recurrence->weights),
+                       .is_polynomial = true,
                        .is_smooth = !model->is_forced};
     make_rows(self, pool);
-    double *series = new_rows(self, pool, recurrence->series_count * (order + LV_LANES_SCRATCH));
+    double *series =
+        new_rows(self, pool, (model->n + 1 + self->rule_count) * (order + LV_LANES_SCRATCH));
     double *rows = new_rows(self, pool, weight_count);
     lv_lane_term *terms = LV_NEW(pool, lv_lane_term, weight_count);
     if (!lv_pool_check(pool, err)) {
@@ -103,9 +95,10 @@ bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrenc
         self->is_smooth = self->is_smooth && model->per_capita[i];
     }
     self->time = series_at(self, series, model->n);
+    lv_evaluator_bind(&self->weights, parameters);
     for (size_t w = 0; w < weight_count; w++) {
         terms[w] = (lv_lane_term){series_at(self, series, recurrence->terms[w]),
-                                  lv_evaluator_output(weights, w)};
+                                  lv_evaluator_output(&self->weights, w)};
         for (size_t lane = 0; lane < width; lane++) {
             rows[w * width + lane] = terms[w].weight;
         }
@@ -114,16 +107,17 @@ bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrenc
     return true;
 }
 
-void lv_lanes_load(const lv_lanes *self, size_t lane, const lv_evaluator *weights)
+void lv_lanes_load(lv_lanes *self, size_t lane, const double *parameters)
 {
+    lv_evaluator_bind(&self->weights, parameters);
     size_t w = 0;
     for (lv_lane_rule *rule = self->rules; rule < self->rules + self->rule_count; rule++) {
         if (rule->weights == NULL) {
             continue;
         }
-        rule->weights[lane] = lv_evaluator_output(weights, w++);
+        rule->weights[lane] = lv_evaluator_output(&self->weights, w++);
         for (size_t j = 0; j < rule->term_count; j++) {
-            const double weight = lv_evaluator_output(weights, w++);
+            const double weight = lv_evaluator_output(&self->weights, w++);
             if (!rule->is_shared || weight != rule->terms[j].weight) {
                 rule->is_shared = false;
                 rule->weights[(j + 1) * self->width + lane] = weight;

@@ -50,9 +50,10 @@ typedef struct {
     lv_lane_rule *rules;
     const lv_lane_state *states;
     size_t rule_count, n;
-    double *time;       /* its series */
-    bool is_polynomial; /* the rules are all sums and products */
-    bool is_smooth;     /* the model is unforced, and every state per-capita */
+    double *time;         /* its series */
+    lv_evaluator weights; /* of the rules, for the last case loaded */
+    bool is_polynomial;   /* the rules are all sums and products */
+    bool is_smooth;       /* the model is unforced, and every state per-capita */
     bool has_thresholds, finds_extremes, finds_integrals;
     uint32_t busy; /* a bit for each lane that holds a case */
 
@@ -83,14 +84,11 @@ extern const lv_kernel lv_kernel_portable;
 extern const lv_kernel lv_kernel_avx2, lv_kernel_avx512;
 #endif
 
-const lv_kernel *lv_kernel_for(lv_isa isa);
-
-/* Lays out `width` lanes in `pool`, all with the weights that `weights`, an evaluator of the
- * recurrence's, holds. */
+/* Lays out `width` lanes in `pool`, all with the weights that these parameters give. */
 LV_MUST bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrence,
-                           size_t order, size_t width, const lv_evaluator *weights, lv_error *err);
+                           size_t order, size_t width, const double *parameters, lv_error *err);
 
-/* Gives one lane the weights that the evaluator holds now. */
-void lv_lanes_load(const lv_lanes *self, size_t lane, const lv_evaluator *weights);
+/* Gives one lane the weights for other parameters. */
+void lv_lanes_load(lv_lanes *self, size_t lane, const double *parameters);
 
 #endif

@@ -11,7 +11,7 @@ typedef struct {
 } scaled;
 
 typedef struct {
-    lv_pool pool;
+    lv_pool *pool; /* the recurrence's */
     lv_graph graph;
     lv_expr *roots; /* the flows, then the derivatives of the functions in them */
     size_t root_count;
@@ -21,7 +21,7 @@ typedef struct {
     scaled *pending;
     lv_rule *rules;
     lv_expr *weights;
-    uint32_t *terms;
+    uint32_t *terms, *flows;
     size_t rule_count, weight_count;
 } compiler;
 
@@ -32,7 +32,7 @@ static bool varies(const lv_graph *g, lv_expr e)
 
 static void add_root(compiler *c, lv_expr root)
 {
-    if (LV_RESERVE(&c->pool, c->roots, c->root_count + 1)) {
+    if (LV_RESERVE(c->pool, c->roots, c->root_count + 1)) {
         c->roots[c->root_count++] = root;
     }
 }
@@ -48,7 +48,7 @@ static bool is_function(lv_op op)
 static void add_slopes(compiler *c, lv_expr e, lv_expr argument, size_t first)
 {
     const lv_node node = c->graph.nodes[e];
-    if (e == argument || !varies(&c->graph, e) || lv_op_is_leaf(node.op) || c->pool.failed) {
+    if (e == argument || !varies(&c->graph, e) || lv_op_is_leaf(node.op) || c->pool->failed) {
         return;
     }
     add_slopes(c, node.a, argument, first);
@@ -146,10 +146,10 @@ static bool rewrite_flows(compiler *c, const lv_model *model, lv_error *err)
         !lv_walk_collect(&c->walk, g, model->flows, model->n, err)) {
         return false;
     }
-    scaled *forms = LV_NEW(&c->pool, scaled, g->count);
-    c->roots = LV_NEW(&c->pool, lv_expr, model->n);
+    scaled *forms = LV_NEW(c->pool, scaled, g->count);
+    c->roots = LV_NEW(c->pool, lv_expr, model->n);
     c->root_count = model->n;
-    if (!lv_pool_check(&c->pool, err)) {
+    if (!lv_pool_check(c->pool, err)) {
         return false;
     }
     for (size_t i = 0; i < c->walk.count; i++) {
@@ -166,7 +166,7 @@ static bool rewrite_flows(compiler *c, const lv_model *model, lv_error *err)
     for (size_t i = 0; i < model->n; i++) {
         c->roots[i] = whole(g, forms[model->flows[i]]);
     }
-    return lv_graph_check(g, err) && lv_pool_check(&c->pool, err);
+    return lv_graph_check(g, err) && lv_pool_check(c->pool, err);
 }
 
 static bool is_linear(const lv_graph *g, lv_expr e)
@@ -187,7 +187,7 @@ static uint32_t series_of(const compiler *c, lv_expr e)
 }
 
 /* Reads an expression as a constant plus a weight times something else, as in 1 + h x. */
-static scaled peel(lv_graph *g, lv_expr e, lv_expr *constant)
+static scaled split_affine(lv_graph *g, lv_expr e, lv_expr *constant)
 {
     scaled s = {LV_ONE, e};
     *constant = LV_ZERO;
@@ -224,8 +224,8 @@ static void count_uses(compiler *c)
             continue;
         }
         lv_expr constant = LV_ZERO;
-        const lv_expr operands[] = {node.a, node.op == LV_OP_DIV ? peel(g, node.b, &constant).core
-                                                                 : node.b};
+        const lv_expr operands[] = {
+            node.a, node.op == LV_OP_DIV ? split_affine(g, node.b, &constant).core : node.b};
         for (size_t j = 0; j < (lv_op_is_unary(node.op) ? 1U : 2U); j++) {
             c->uses[position[operands[j]]] += linear ? varies(g, operands[j]) : 2;
         }
@@ -234,8 +234,8 @@ static void count_uses(compiler *c)
 
 static void add_term(compiler *c, lv_expr weight, uint32_t series)
 {
-    if (LV_RESERVE(&c->pool, c->weights, c->weight_count + 1) &&
-        LV_RESERVE(&c->pool, c->terms, c->weight_count + 1)) {
+    if (LV_RESERVE(c->pool, c->weights, c->weight_count + 1) &&
+        LV_RESERVE(c->pool, c->terms, c->weight_count + 1)) {
         c->weights[c->weight_count] = weight;
         c->terms[c->weight_count++] = series;
     }
@@ -275,7 +275,7 @@ static lv_rule sum_rule(compiler *c, lv_expr root)
 static lv_rule quotient_rule(compiler *c, lv_expr numerator, lv_expr denominator)
 {
     lv_expr constant = LV_ZERO;
-    const scaled term = peel(&c->graph, denominator, &constant);
+    const scaled term = split_affine(&c->graph, denominator, &constant);
     add_term(c, constant, 0);
     add_term(c, term.weight, series_of(c, term.core));
     return (lv_rule){LV_RULE_QUOTIENT, LV_OP_DIV, series_of(c, numerator), series_of(c, term.core),
@@ -320,11 +320,12 @@ static bool make_rules(compiler *c, size_t n, lv_error *err)
     if (!lv_walk_collect(&c->walk, &c->graph, c->roots, c->root_count, err)) {
         return false;
     }
-    c->uses = LV_NEW(&c->pool, uint32_t, c->walk.count);
-    c->series = LV_NEW(&c->pool, uint32_t, c->walk.count);
-    c->pending = LV_NEW(&c->pool, scaled, c->walk.count + 1);
-    c->rules = LV_NEW(&c->pool, lv_rule, c->walk.count);
-    if (!lv_pool_check(&c->pool, err)) {
+    c->uses = LV_NEW(c->pool, uint32_t, c->walk.count);
+    c->series = LV_NEW(c->pool, uint32_t, c->walk.count);
+    c->pending = LV_NEW(c->pool, scaled, c->walk.count + 1);
+    c->rules = LV_NEW(c->pool, lv_rule, c->walk.count);
+    c->flows = LV_NEW(c->pool, uint32_t, n);
+    if (!lv_pool_check(c->pool, err)) {
         return false;
     }
     count_uses(c);
@@ -334,41 +335,25 @@ static bool make_rules(compiler *c, size_t n, lv_error *err)
             c->rules[c->series[i] - n - 1] = rule_for(c, c->walk.order[i]);
         }
     }
-    return lv_graph_check(&c->graph, err) && lv_pool_check(&c->pool, err);
-}
-
-static bool keep_rules(lv_recurrence *self, const compiler *c, lv_error *err)
-{
-    const size_t n = self->model->n;
-    uint32_t *flows = LV_NEW(&self->pool, uint32_t, n);
-    self->flows = flows;
-    self->rules = LV_COPY(&self->pool, lv_rule, c->rules, c->rule_count);
-    self->terms = LV_COPY(&self->pool, uint32_t, c->terms, c->weight_count);
-    if (!lv_pool_check(&self->pool, err)) {
-        return false;
-    }
     for (size_t i = 0; i < n; i++) {
-        flows[i] = series_of(c, c->roots[i]);
+        c->flows[i] = series_of(c, c->roots[i]);
     }
-    self->rule_count = c->rule_count;
-    self->series_count = n + 1 + c->rule_count;
-    self->is_polynomial = true;
-    for (size_t r = 0; r < c->rule_count; r++) {
-        self->is_polynomial = self->is_polynomial && c->rules[r].kind <= LV_RULE_PRODUCT;
-    }
-    return lv_tape_compile(&self->weights, &self->pool, &c->graph, c->weights, c->weight_count,
-                           err);
+    return lv_graph_check(&c->graph, err) && lv_pool_check(c->pool, err);
 }
 
 bool lv_recurrence_compile(lv_recurrence *self, const lv_model *model, lv_error *err)
 {
     *self = (lv_recurrence){.model = model};
-    compiler c = {0};
+    compiler c = {.pool = &self->pool};
     const bool ok =
-        rewrite_flows(&c, model, err) && make_rules(&c, model->n, err) && keep_rules(self, &c, err);
+        rewrite_flows(&c, model, err) && make_rules(&c, model->n, err) &&
+        lv_tape_compile(&self->weights, c.pool, &c.graph, c.weights, c.weight_count, err);
+    self->rules = c.rules;
+    self->rule_count = c.rule_count;
+    self->flows = c.flows;
+    self->terms = c.terms;
     lv_walk_free(&c.walk);
     lv_graph_free(&c.graph);
-    lv_pool_free(&c.pool);
     return ok;
 }
 

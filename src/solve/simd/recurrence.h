@@ -28,11 +28,10 @@ typedef struct {
     lv_pool pool;
     const lv_model *model;
     const lv_rule *rules;
-    size_t rule_count, series_count;
+    size_t rule_count;
     const uint32_t *flows; /* the series of each state's flow */
     lv_tape weights;       /* an output for each */
     const uint32_t *terms; /* for each weight, the series that it multiplies */
-    bool is_polynomial;    /* has only sums and products */
 } lv_recurrence;
 
 /* For a model without dense products, which it borrows. */

@@ -6,11 +6,12 @@
 #include "solve/simd/extremes.h"
 #include "solve/simd/switch_locator.h"
 
-/* A unit this much too long has overstated the sizes of the series, so they are made again. */
-static const double least_length = 1. / 8;
+/* In units. A unit so much longer than the step overstates the sizes of the series, so the step is
+ * refused and they are made again. */
+static const double LEAST_LENGTH = 1. / 8;
 
 /* Moves the times, and returns the lengths of the steps. */
-KERNEL row move_time(const lv_lanes *self, row accurate, row watchful)
+KERNEL row move_time(const lv_lanes *self, row accurate, row safe)
 {
     row *t = rows(self->t);
     const row *stop = rows(self->stop), *unit = rows(self->unit);
@@ -18,7 +19,7 @@ KERNEL row move_time(const lv_lanes *self, row accurate, row watchful)
     EACH_VECTOR (v) {
         per_unit.v[v] = 1 / unit->v[v];
         to_stop.v[v] = (stop->v[v] - t->v[v]) * per_unit.v[v];
-        length.v[v] = smaller(only(accurate.v[v] >= least_length, watchful.v[v]), to_stop.v[v]);
+        length.v[v] = smaller(only(accurate.v[v] >= LEAST_LENGTH, safe.v[v]), to_stop.v[v]);
     }
     length = length_to_crossing(self, length);
     EACH_VECTOR (v) {
@@ -36,7 +37,7 @@ KERNEL row mean_of(const lv_lanes *self, const row *series, row length)
     row mean = {0};
     for (size_t k = self->order; k > 0; k--) {
         EACH_VECTOR (v) {
-            mean.v[v] = fused(mean.v[v], length.v[v], series[k - 1].v[v] * reciprocals[k]);
+            mean.v[v] = fused(mean.v[v], length.v[v], series[k - 1].v[v] * RECIPROCALS[k]);
         }
     }
     return mean;
@@ -51,12 +52,12 @@ KERNEL uint32_t move_state(const lv_lanes *self, size_t i, row length)
     uint32_t attention = 0;
     EACH_VECTOR (v) {
         vec next = fused(flow.v[v], length.v[v] * rows(self->gain)[i].v[v], y->v[v]);
-        mask notable = ~(magnitude(next) < INFINITY);
+        mask needs_attention = ~(magnitude(next) < INFINITY);
         if (self->has_thresholds) {
             const vec threshold = rows(self->threshold)[i].v[v];
             const mask fell = (y->v[v] >= threshold) & (next < threshold);
             rows(self->fell)[i].v[v] = only(fell, all(1));
-            notable |= fell;
+            needs_attention |= fell;
         }
         next = stops_at_zero ? larger(all(0), next) : next;
         if (self->finds_extremes) {
@@ -64,7 +65,7 @@ KERNEL uint32_t move_state(const lv_lanes *self, size_t i, row length)
             rows(self->high)[i].v[v] = larger(next, rows(self->high)[i].v[v]);
         }
         y->v[v] = next;
-        attention |= bits_of(notable) << (v * VECTOR_SIZE);
+        attention |= bits_of(needs_attention) << (v * VECTOR_SIZE);
     }
     return attention;
 }
@@ -90,8 +91,8 @@ KERNEL uint32_t step(const lv_lanes *self)
 {
     expand(self);
     const row accurate = accurate_length(self);
-    const row watchful = watchful_length(self, accurate);
-    const row length = move_time(self, accurate, watchful);
+    const row safe = safe_length(self, accurate);
+    const row length = move_time(self, accurate, safe);
     uint32_t attention = 0;
     for (size_t i = 0; i < self->n; i++) {
         observe(self, i, length);
@@ -99,8 +100,8 @@ KERNEL uint32_t step(const lv_lanes *self)
     }
     EACH_VECTOR (v) {
         vec *unit = &rows(self->unit)->v[v], *steps_left = &rows(self->steps_left)->v[v];
-        /* The bounds behind a watchful length are poor if the unit is far longer. */
-        const vec most = larger(most_growth * watchful.v[v], all(least_length));
+        /* The bounds behind a safe length are poor if the unit is far longer. */
+        const vec most = larger(GREATEST_FACTOR * safe.v[v], all(LEAST_LENGTH));
         *unit = smaller(*unit * smaller(accurate.v[v], most), rows(self->longest)->v[v]);
         *steps_left -= 1;
         const mask due = (rows(self->t)->v[v] >= rows(self->stop)->v[v]) | (*steps_left <= 0);

@@ -6,7 +6,7 @@
 
 #include <float.h>
 
-static const double overshoot = 1e-12; /* of a crossing, so that the next step starts beyond it */
+static const double OVERSHOOT = 1e-12; /* in units, so that the next step starts past a crossing */
 
 /* One vector's part of a series, as a polynomial of degree `order`. */
 typedef struct {
@@ -19,7 +19,7 @@ KERNEL void integrate_flow(const lv_lanes *self, size_t state, size_t v, vec gai
     const row *flow = flow_of(self, state);
     y->c[0] = rows(self->y)[state].v[v];
     for (size_t k = 1; k <= self->order; k++) {
-        y->c[k] = flow[k - 1].v[v] * (gain * reciprocals[k]);
+        y->c[k] = flow[k - 1].v[v] * (gain * RECIPROCALS[k]);
     }
 }
 
@@ -42,11 +42,12 @@ KERNEL vec limit_crossing(const lv_lanes *self, const curve *y, vec level, size_
     const vec a = bend / size, b = slope / size, c = gap / size;
     const vec radical = square_root(fused(b, b, 4 * a * c));
     const vec root = choose(b < 0, 2 * c / (radical - b), (radical + b) / (2 * a));
-    const vec tick = 2 * DBL_EPSILON * magnitude(rows(self->t)->v[v]) / rows(self->unit)->v[v];
-    return choose(is_near, smaller(root + overshoot + tick, length), length);
+    const vec time_resolution =
+        2 * DBL_EPSILON * magnitude(rows(self->t)->v[v]) / rows(self->unit)->v[v];
+    return choose(is_near, smaller(root + OVERSHOOT + time_resolution, length), length);
 }
 
-SELDOM vec limit_branch(const lv_lanes *self, const lv_lane_rule *rule, size_t v, vec length)
+OUT_OF_LINE vec limit_branch(const lv_lanes *self, const lv_lane_rule *rule, size_t v, vec length)
 {
     const row *a = read_rows(rule->a), *b = read_rows(rule->b);
     curve difference;
@@ -57,9 +58,9 @@ SELDOM vec limit_branch(const lv_lanes *self, const lv_lane_rule *rule, size_t v
     return limit_crossing(self, &difference, all(0), v, length) + undefined;
 }
 
-/* A population that is not per-capita changes its ways on reaching zero, and again when its rate
- * there turns positive. */
-SELDOM vec limit_at_zero(const lv_lanes *self, size_t i, size_t v, vec length)
+/* A population that is not per-capita is held on reaching zero, and released when its rate there
+ * turns positive. */
+OUT_OF_LINE vec limit_at_zero(const lv_lanes *self, size_t i, size_t v, vec length)
 {
     const row *flow = flow_of(self, i);
     const vec gain = rows(self->gain)[i].v[v];
@@ -71,7 +72,7 @@ SELDOM vec limit_at_zero(const lv_lanes *self, size_t i, size_t v, vec length)
     return limit_crossing(self, &watched, all(0), v, length);
 }
 
-SELDOM vec limit_at_threshold(const lv_lanes *self, size_t i, size_t v, vec length)
+OUT_OF_LINE vec limit_at_threshold(const lv_lanes *self, size_t i, size_t v, vec length)
 {
     curve y;
     integrate_flow(self, i, v, rows(self->gain)[i].v[v], &y);

@@ -9,9 +9,9 @@
 
 /* The kernel is inlined and unrolled throughout, but for the parts that few models need. With a
  * sanitizer's checks in every copy, GCC would take minutes over that. */
-#define SELDOM static __attribute__((noinline)) TARGET
+#define OUT_OF_LINE static __attribute__((noinline)) TARGET
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define KERNEL SELDOM
+#define KERNEL OUT_OF_LINE
 #define UNROLLED
 #else
 #define KERNEL static inline __attribute__((always_inline)) TARGET
@@ -102,7 +102,7 @@ KERNEL vec square_root(vec a)
 }
 
 /* Outside this range, `exponential` is 0 or infinite. */
-static const double exponent_limit = 708;
+static const double EXPONENT_LIMIT = 708;
 
 /* exp(x) = 2^n exp(r), with r within ln(2)/2 of 0, where 14 terms of the series are exact to
  * rounding. ln 2 is split so that n times its leading part is exact (Cody and Waite). */
@@ -135,7 +135,7 @@ KERNEL vec exponential(vec x)
         odd = fused(odd, r * r, all(inverse_factorials[k - 1]));
     }
     const vec value = fused(odd, r, even) * (vec)((words)shifted << 52);
-    return choose(x > exponent_limit, all(INFINITY), only(~(x < -exponent_limit), value));
+    return choose(x > EXPONENT_LIMIT, all(INFINITY), only(~(x < -EXPONENT_LIMIT), value));
 }
 
 /* ln x to within 0.03, for x >= 0: the bits of a double are nearly a linear function of it. */

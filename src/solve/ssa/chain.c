@@ -1,7 +1,7 @@
 /* One path: its start, its events, its extinctions and its limits. */
 #include "solve/ssa/chain.h"
 
-#include "base/number.h"
+#include "numerics/decimals.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,15 +14,15 @@ enum {
 bool lv_chain_init(lv_chain *self, const lv_process *process, lv_error *err)
 {
     const lv_system *system = process->system;
-    *self = (lv_chain){.process = process};
-    self->queue = lv_event_queue_make(&self->pool, system->model);
-    self->range_exit = lv_range_exit_make(&self->pool, system->model);
-    self->before = LV_NEW(&self->pool, double, system->n);
-    self->turnover = LV_NEW(&self->pool, double, system->n);
-    self->rates = LV_NEW(&self->pool, double, 2 * process->reactions.law_count);
-    self->parameters_changed = true;
-    return lv_pool_check(&self->pool, err) && lv_system_copy(&self->system, system, err) &&
-           lv_channels_init(&self->channels, &process->reactions, &self->system,
+    lv_pool *pool = &self->pool;
+    *self = (lv_chain){.process = process, .parameters_changed = true};
+    self->queue = lv_event_queue_make(pool, system->model);
+    self->range_exit = lv_range_exit_make(pool, system->model);
+    self->before = LV_NEW(pool, double, system->n);
+    self->turnover = LV_NEW(pool, double, system->n);
+    self->propensities = LV_NEW(pool, double, 2 * process->reactions.law_count);
+    return lv_system_copy(&self->system, system, err) &&
+           lv_channels_init(&self->channels, pool, &process->reactions, &self->system,
                             process->settings.size, err);
 }
 
@@ -38,56 +38,9 @@ static bool bind(lv_chain *self, lv_error *err)
 
 void lv_chain_free(lv_chain *self)
 {
-    lv_channels_free(&self->channels);
     lv_system_free(&self->system);
     lv_pool_free(&self->pool);
     *self = (lv_chain){0};
-}
-
-void lv_chain_remember(lv_chain *self)
-{
-    memcpy(self->before, self->channels.values, self->system.n * sizeof *self->before);
-}
-
-/* Removes a population that has been put below its threshold. */
-static void cull(lv_chain *self, size_t state)
-{
-    double *count = &self->channels.values[state];
-    if (*count < self->process->viable[state]) {
-        *count = 0;
-        if (self->before[state] > 0 && isnan(self->first_extinction)) {
-            self->first_extinction = self->t;
-        }
-    }
-}
-
-void lv_chain_cull(lv_chain *self)
-{
-    for (size_t i = 0; i < self->system.n; i++) {
-        const double before = self->before[i];
-        const double count = self->channels.values[i];
-        /* One that immigrants are building up from nothing may climb back through its threshold. */
-        if (count < before && (count == 0 || before >= self->process->viable[i])) {
-            cull(self, i);
-        }
-    }
-}
-
-void lv_chain_fire(lv_chain *self, const lv_channel *channel, double times)
-{
-    const double direction = times < 0 ? -1 : 1;
-    const double done = fmin(fabs(times), lv_channels_room(&self->channels, channel, direction));
-    for (size_t k = 0; k < channel->change_count; k++) {
-        const lv_change change = channel->changes[k];
-        self->channels.values[change.state] += direction * done * change.amount;
-    }
-}
-
-bool lv_chain_weigh(lv_chain *self, lv_error *err)
-{
-    lv_channels_weigh(&self->channels, self->t);
-    return lv_system_check_values(&self->system, self->t, err) &&
-           lv_channels_check(&self->channels, self->t, err);
 }
 
 /* A result that depends on the state cannot be expected to be whole. It is rounded up or down at
@@ -100,11 +53,11 @@ static bool assign_count(lv_event_target *target, const lv_state_change *change,
     const lv_model *model = self->system.model;
     const lv_chain_settings *settings = &self->process->settings;
     double *count = &self->channels.values[a->index];
-    const double wanted = value * (a->is_factor ? *count : settings->size);
+    const double wanted = lv_snap_to_whole(value * (a->is_factor ? *count : settings->size));
     if (a->is_factor && settings->binomial && value < 1) {
         *count = lv_random_binomial(&self->random, *count, value);
-    } else if (lv_is_whole(wanted)) {
-        *count = rint(wanted);
+    } else if (wanted == rint(wanted)) {
+        *count = wanted;
     } else if (a->is_factor || (model->graph.nodes[a->value].uses & LV_USES_STATE) != 0) {
         *count = floor(wanted) + (lv_random_uniform(&self->random) < wanted - floor(wanted));
     } else {
@@ -114,24 +67,24 @@ static bool assign_count(lv_event_target *target, const lv_state_change *change,
                        lv_number_text(self->t, 0).text, change->event + 1, model->species[a->index],
                        lv_number_text(wanted, 15).text);
     }
-    cull(self, a->index);
+    lv_chain_cull_state(self, a->index);
     return true;
 }
 
-static const double *state_before_event(lv_event_target *target, size_t place)
+static void load_densities(lv_event_target *target, size_t place)
 {
     (void)place;
     lv_chain *self = (lv_chain *)target;
     lv_chain_remember(self);
     self->steps++;
-    return lv_channels_densities(&self->channels);
+    (void)lv_channels_densities(&self->channels);
 }
 
 static bool apply_events(lv_chain *self, lv_error *err)
 {
     const uint64_t version = self->system.version, steps = self->steps;
     self->target =
-        (lv_event_target){.places = 1, .state = state_before_event, .assign = assign_count};
+        (lv_event_target){1, self->channels.densities, load_densities, assign_count, NULL, NULL};
     bool ok = lv_events_apply(&self->queue, &self->system, self->t, &self->target, err);
     if (self->system.version != version) {
         self->parameters_changed = true;
@@ -161,14 +114,14 @@ bool lv_chain_start(lv_chain *self, uint64_t replicate, lv_error *err)
     self->first_extinction = NAN;
     self->steps = 0;
     self->checkpoint = 0;
-    self->first_total_rate = NAN;
+    self->first_total = NAN;
     self->exact.window = self->system.time.end - self->t;
     self->exact.until_step = 0;
     lv_chain_forget_draw(self);
     memcpy(self->channels.values, process->initial, self->system.n * sizeof *process->initial);
     lv_chain_remember(self);
     for (size_t i = 0; i < self->system.n; i++) {
-        cull(self, i);
+        lv_chain_cull_state(self, i);
     }
     lv_channels_refresh(&self->channels);
     return lv_event_queue_start(&self->queue, &self->system, self->t, err) &&
@@ -183,7 +136,7 @@ static const char *remedy(const lv_chain *self)
                : "use a smaller --size or an earlier time.end";
 }
 
-bool lv_chain_check_counts(const lv_chain *self, lv_error *err)
+static bool check_counts(const lv_chain *self, lv_error *err)
 {
     const lv_chain_settings *settings = &self->process->settings;
     for (size_t i = 0; i < self->system.n; i++) {
@@ -203,20 +156,20 @@ bool lv_chain_check_counts(const lv_chain *self, lv_error *err)
  * Saying so early spares the wait. */
 static bool is_hopeless(lv_chain *self)
 {
-    const double total_rate = self->exact.total;
-    if (isnan(self->first_total_rate) && self->steps > 0) {
-        self->first_total_rate = total_rate;
+    const double total = self->exact.total;
+    if (isnan(self->first_total) && self->steps > 0) {
+        self->first_total = total;
     }
     return self->process->settings.method == LV_CHAIN_EXACT &&
            isnan(self->system.solver.max_steps) && self->steps >= STEPS_BEFORE_FORECAST &&
-           total_rate >= 0.99 * self->first_total_rate &&
-           total_rate * (self->system.time.end - self->t) > 1000 * self->process->max_steps;
+           total >= 0.99 * self->first_total &&
+           total * (self->system.time.end - self->t) > 1000 * self->process->max_steps;
 }
 
 static bool pass_checkpoint(lv_chain *self, lv_error *err)
 {
     const double limit = self->process->max_steps;
-    if (!lv_chain_check_counts(self, err)) {
+    if (!check_counts(self, err)) {
         return false;
     }
     if ((double)self->steps >= limit || is_hopeless(self)) {
@@ -233,9 +186,20 @@ static bool pass_checkpoint(lv_chain *self, lv_error *err)
     return true;
 }
 
+/* Moves towards `until` by the method whose turn it is, and no further than the checkpoint. */
+static bool move(lv_chain *self, double until, lv_error *err)
+{
+    uint64_t last_exact = self->checkpoint;
+    if (self->process->settings.method == LV_CHAIN_TAU_LEAP &&
+        self->exact.until_step < last_exact) {
+        last_exact = self->exact.until_step;
+    }
+    return self->steps < last_exact ? lv_gillespie_advance(self, until, last_exact, err)
+                                    : lv_tau_leap(self, until, err) && check_counts(self, err);
+}
+
 bool lv_chain_advance(lv_chain *self, double t, lv_error *err)
 {
-    const bool exact = self->process->settings.method == LV_CHAIN_EXACT;
     while (self->t < t) {
         if (self->steps >= self->checkpoint && !pass_checkpoint(self, err)) {
             return false;
@@ -243,12 +207,11 @@ bool lv_chain_advance(lv_chain *self, double t, lv_error *err)
         const double until = self->queue.next < t ? self->queue.next : t;
         const bool ok = (until < self->out_of_range ||
                          lv_system_check_values(&self->system, self->out_of_range, err)) &&
-                        (exact ? lv_gillespie_advance(self, until, self->checkpoint, err)
-                               : lv_tau_leap_advance(self, until, self->checkpoint, err));
+                        move(self, until, err);
         if (!ok || (self->queue.count > 0 && self->t == until && !apply_events(self, err))) {
             err->status = LV_FAILED;
             return false;
         }
     }
-    return lv_chain_check_counts(self, err);
+    return check_counts(self, err);
 }

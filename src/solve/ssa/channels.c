@@ -7,24 +7,24 @@
 #include <string.h>
 
 /* A rate that is negative by less than this share of the terms it is made of counts as zero. */
-static const double ROUNDING = 1e-12;
+static const double CANCELLATION_ERROR = 1e-12;
 
 enum {
     STATES_IN_A_MESSAGE = 6
 };
 
-bool lv_channels_init(lv_channels *self, const lv_reactions *reactions, lv_system *system,
-                      double size, lv_error *err)
+bool lv_channels_init(lv_channels *self, lv_pool *pool, const lv_reactions *reactions,
+                      lv_system *system, double size, lv_error *err)
 {
     const size_t n = system->n;
     const size_t most_channels = 2 * reactions->law_count;
-    *self = (lv_channels){.reactions = reactions, .system = system, .n = n, .size = size};
-    lv_pool *pool = &self->pool;
+    *self =
+        (lv_channels){.pool = pool, .reactions = reactions, .system = system, .n = n, .size = size};
     self->items = LV_NEW(pool, lv_channel, most_channels);
     self->values = LV_NEW(pool, double, n + 1 + most_channels);
-    self->first_feed = LV_NEW(pool, size_t, n + 3);
+    self->first_term = LV_NEW(pool, size_t, n + 3);
     self->densities = LV_NEW(pool, double, n);
-    self->steps = LV_NEW(pool, lv_change, 2 * n);
+    self->unit_changes = LV_NEW(pool, lv_change, 2 * n);
     self->coefficients = lv_evaluator_make(pool, &reactions->coefficients);
     self->weights = lv_evaluator_make(pool, &reactions->weights);
     self->ranges = lv_enclosure_make(pool, &reactions->weights);
@@ -34,16 +34,10 @@ bool lv_channels_init(lv_channels *self, const lv_reactions *reactions, lv_syste
     }
     self->values[n] = size;
     for (size_t i = 0; i < n; i++) {
-        self->steps[2 * i] = (lv_change){i, 1};
-        self->steps[2 * i + 1] = (lv_change){i, -1};
+        self->unit_changes[2 * i] = (lv_change){i, 1};
+        self->unit_changes[2 * i + 1] = (lv_change){i, -1};
     }
     return true;
-}
-
-void lv_channels_free(lv_channels *self)
-{
-    lv_pool_free(&self->pool);
-    *self = (lv_channels){0};
 }
 
 static uint32_t value_of(const lv_channels *self, size_t state)
@@ -52,12 +46,12 @@ static uint32_t value_of(const lv_channels *self, size_t state)
 }
 
 /* Adds a term to the sum being built. A derived channel takes only the terms that go its way. */
-static void add_feed(lv_channels *self, const lv_rate_law *law, size_t state, double slope)
+static void add_term(lv_channels *self, const lv_rate_law *law, size_t state, double slope)
 {
     const bool wanted = law->stated ? slope != 0 : !(slope <= 0);
-    if (wanted && LV_RESERVE(&self->pool, self->loose_feeds, self->feed_count + 1)) {
-        self->loose_feeds[self->feed_count++] =
-            (lv_feed){value_of(self, state), (uint32_t)self->value_count, slope};
+    if (wanted && LV_RESERVE(self->pool, self->unsorted_terms, self->term_count + 1)) {
+        self->unsorted_terms[self->term_count++] =
+            (lv_sum_term){value_of(self, state), (uint32_t)self->value_count, slope};
     }
 }
 
@@ -66,7 +60,7 @@ static void add_summand(lv_channels *self, const lv_rate_law *law, lv_summand su
 {
     const double c = direction * lv_evaluator_output(&self->coefficients, summand.coefficient);
     if (summand.state == LV_NONE || summand.state < self->n) {
-        add_feed(self, law, summand.state, c);
+        add_term(self, law, summand.state, c);
         return;
     }
     const lv_product *p = lv_reactions_product(self->reactions, summand.state);
@@ -75,23 +69,23 @@ static void add_summand(lv_channels *self, const lv_rate_law *law, lv_summand su
     for (size_t j = 0; j < p->columns; j++) {
         const lv_summand operand = self->reactions->operands[p->operand + j];
         const double w = lv_evaluator_output(&self->coefficients, operand.coefficient);
-        add_feed(self, law, operand.state, c * row[j * p->column_stride] * w);
+        add_term(self, law, operand.state, c * row[j * p->column_stride] * w);
     }
 }
 
 /* In densities a rate is x[a] (c . x), so in counts it is size times that: n[a] (c . n) / size. */
 static void add_channel(lv_channels *self, const lv_rate_law *law, double direction)
 {
-    const size_t first = self->feed_count;
+    const size_t first = self->term_count;
     for (size_t k = 0; k < law->count; k++) {
         add_summand(self, law, self->reactions->summands[law->first + k], direction);
     }
-    if (self->feed_count == first) {
+    if (self->term_count == first) {
         return;
     }
     lv_channel channel = {.a = value_of(self, law->factor), .base = 1 / self->size, .law = law};
-    if (self->feed_count == first + 1) {
-        const lv_feed only = self->loose_feeds[--self->feed_count];
+    if (self->term_count == first + 1) {
+        const lv_sum_term only = self->unsorted_terms[--self->term_count];
         channel.b = only.count;
         channel.base = only.slope / self->size;
     } else {
@@ -102,7 +96,7 @@ static void add_channel(lv_channels *self, const lv_rate_law *law, double direct
         channel.changes = reaction->changes;
         channel.change_count = reaction->count;
     } else {
-        channel.changes = &self->steps[2 * law->source + (direction < 0)];
+        channel.changes = &self->unit_changes[2 * law->source + (direction < 0)];
         channel.change_count = 1;
     }
     channel.scale = channel.base;
@@ -110,18 +104,18 @@ static void add_channel(lv_channels *self, const lv_rate_law *law, double direct
 }
 
 /* A counting sort, by count. */
-static void order_feeds(lv_channels *self)
+static void sort_terms(lv_channels *self)
 {
-    size_t *first = self->first_feed;
+    size_t *first = self->first_term;
     memset(first, 0, (self->n + 3) * sizeof *first);
-    for (size_t k = 0; k < self->feed_count; k++) {
-        first[self->loose_feeds[k].count + 2]++;
+    for (size_t k = 0; k < self->term_count; k++) {
+        first[self->unsorted_terms[k].count + 2]++;
     }
     for (size_t i = 2; i < self->n + 3; i++) {
         first[i] += first[i - 1];
     }
-    for (size_t k = 0; k < self->feed_count; k++) {
-        self->feeds[first[self->loose_feeds[k].count + 1]++] = self->loose_feeds[k];
+    for (size_t k = 0; k < self->term_count; k++) {
+        self->terms[first[self->unsorted_terms[k].count + 1]++] = self->unsorted_terms[k];
     }
 }
 
@@ -132,7 +126,7 @@ bool lv_channels_bind(lv_channels *self, lv_error *err)
     lv_evaluator_bind(&self->weights, self->system->values);
     lv_enclosure_bind(&self->ranges, self->system->values);
     self->count = 0;
-    self->feed_count = 0;
+    self->term_count = 0;
     self->value_count = self->n + 1;
     for (size_t j = 0; j < reactions->law_count; j++) {
         add_channel(self, &reactions->laws[j], 1);
@@ -140,10 +134,10 @@ bool lv_channels_bind(lv_channels *self, lv_error *err)
             add_channel(self, &reactions->laws[j], -1);
         }
     }
-    if (!LV_RESERVE(&self->pool, self->feeds, self->feed_count + 1)) {
+    if (!LV_RESERVE(self->pool, self->terms, self->term_count + 1)) {
         return lv_out_of_memory(err);
     }
-    order_feeds(self);
+    sort_terms(self);
     lv_channels_refresh(self);
     return true;
 }
@@ -154,9 +148,9 @@ void lv_channels_refresh(lv_channels *self)
     for (size_t k = self->n + 1; k < self->value_count; k++) {
         values[k] = 0;
     }
-    for (size_t k = 0; k < self->feed_count; k++) {
-        const lv_feed feed = self->feeds[k];
-        values[feed.sum] += feed.slope * values[feed.count];
+    for (size_t k = 0; k < self->term_count; k++) {
+        const lv_sum_term term = self->terms[k];
+        values[term.sum] += term.slope * values[term.count];
     }
 }
 
@@ -171,7 +165,7 @@ const double *lv_channels_densities(lv_channels *self)
 /* Where there is nobody to act the rate is zero, even if the weight is 0/0. */
 static bool is_idle(const lv_channels *self, const lv_channel *channel)
 {
-    return lv_channel_mass(channel, self->values) == 0;
+    return lv_channel_combinations(channel, self->values) == 0;
 }
 
 void lv_channels_weigh(lv_channels *self, double t)
@@ -208,21 +202,21 @@ lv_interval lv_channels_range(const lv_channels *self, const lv_channel *channel
                     : (lv_interval){base * w.high, base * w.low};
 }
 
-/* The channel's rate if none of the terms of its sum cancelled. */
-static double gross_rate(const lv_channels *self, const lv_channel *channel)
+/* The propensity if none of the terms of its sum cancelled. */
+static double gross_propensity(const lv_channels *self, const lv_channel *channel)
 {
     double sum = 0;
-    for (size_t k = 0; k < self->feed_count; k++) {
-        const lv_feed feed = self->feeds[k];
-        sum += feed.sum == channel->b ? fabs(feed.slope * self->values[feed.count]) : 0;
+    for (size_t k = 0; k < self->term_count; k++) {
+        const lv_sum_term term = self->terms[k];
+        sum += term.sum == channel->b ? fabs(term.slope * self->values[term.count]) : 0;
     }
     return fabs(channel->scale * self->values[channel->a] * sum);
 }
 
-static bool fail_rate(lv_channels *self, const lv_channel *channel, double t, lv_error *err)
+static bool fail_propensity(lv_channels *self, const lv_channel *channel, double t, lv_error *err)
 {
     const lv_model *model = self->reactions->model;
-    const double rate = lv_channel_rate(channel, self->values) / self->size;
+    const double rate = lv_channel_propensity(channel, self->values) / self->size;
     lv_error_set(err, LV_FAILED, "at t = %s, with ", lv_number_text(t, 7).text);
     const double *x = lv_channels_densities(self);
     const size_t shown = self->n < STATES_IN_A_MESSAGE ? self->n : STATES_IN_A_MESSAGE;
@@ -250,15 +244,16 @@ bool lv_channels_check(lv_channels *self, double t, lv_error *err)
     const lv_channel *end = self->items + self->count;
     double total = 0;
     for (const lv_channel *c = self->items; c < end; c++) {
-        total += fabs(lv_channel_rate(c, self->values));
+        total += fabs(lv_channel_propensity(c, self->values));
         if (!isfinite(total)) {
-            return fail_rate(self, c, t, err);
+            return fail_propensity(self, c, t, err);
         }
     }
     for (const lv_channel *c = self->items; c < end; c++) {
-        const double rate = lv_channel_rate(c, self->values);
-        if (rate < 0 && c->law->stated && -rate > ROUNDING * (total + gross_rate(self, c))) {
-            return fail_rate(self, c, t, err);
+        const double rate = lv_channel_propensity(c, self->values);
+        if (rate < 0 && c->law->stated &&
+            -rate > CANCELLATION_ERROR * (total + gross_propensity(self, c))) {
+            return fail_propensity(self, c, t, err);
         }
     }
     return true;

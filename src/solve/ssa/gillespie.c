@@ -2,7 +2,7 @@
  * (Lewis and Shedler, Naval Res. Logist. Q. 26:403, 1979): reactions are proposed at a rate that
  * interval arithmetic proves to be a bound, and each is kept with the chance of the true rate over
  * the bound. That is exact however brief a pulse is. */
-#include "solve/ssa/chain.h"
+#include "solve/ssa/state.h"
 
 #include "base/number.h"
 
@@ -12,21 +12,21 @@
 static const double MOST_WASTE = 4;
 
 /* A population that has grown since may waste many more; then the window is given up. */
-static const unsigned MOST_MISSES = 16;
+static const unsigned MOST_REJECTIONS = 16;
 
 /* Where a stated rate may be negative, it is looked at this many times in the run at least. */
 static const double SIGN_CHECKS = 1000;
 
-/* Leaves the running sums of the rates in `rates`. False if one is negative or not finite. */
-static inline bool sum_rates(lv_chain *self)
+/* Leaves their running sums in `propensities`. False if one is negative or not finite. */
+static inline bool sum_propensities(lv_chain *self)
 {
     const lv_channel *channels = self->channels.items;
     const double *values = self->channels.values;
-    double *sums = self->rates;
+    double *sums = self->propensities;
     double total = 0;
     double least = 0;
     for (size_t j = 0, count = self->channels.count; j < count; j++) {
-        const double rate = lv_channel_rate(&channels[j], values);
+        const double rate = lv_channel_propensity(&channels[j], values);
         least = rate < least ? rate : least;
         total += fabs(rate);
         sums[j] = total;
@@ -45,7 +45,7 @@ static inline double waiting_time(lv_chain *self)
 static inline const lv_channel *choose(lv_chain *self)
 {
     const double target = lv_random_uniform(&self->random) * self->exact.total;
-    const double *sums = self->rates;
+    const double *sums = self->propensities;
     size_t chosen = 0;
     for (size_t j = 0, last = self->channels.count - 1; j < last; j++) {
         chosen += sums[j] <= target;
@@ -53,28 +53,30 @@ static inline const lv_channel *choose(lv_chain *self)
     return &self->channels.items[chosen];
 }
 
-static void fire_with_care(lv_chain *self, const lv_channel *channel)
+static void fire_critical(lv_chain *self, const lv_channel *channel)
 {
     lv_chain_remember(self);
-    lv_chain_fire(self, channel, lv_channel_rate(channel, self->channels.values) < 0 ? -1 : 1);
+    lv_chain_fire(self, channel,
+                  lv_channel_propensity(channel, self->channels.values) < 0 ? -1 : 1);
     lv_chain_cull(self);
     lv_channels_refresh(&self->channels);
 }
 
-/* Far from any extinction, a reaction only adds to some values. */
+/* A reaction is critical if it may end a population, or runs backwards. Any other only adds its
+ * state-change vector. */
 static inline void fire(lv_chain *self, const lv_channel *channel)
 {
     const lv_change *end = channel->changes + channel->change_count;
     const double *viable = self->process->viable;
     double *values = self->channels.values;
-    bool plain = !self->exact.reversible || lv_channel_rate(channel, values) > 0;
+    bool is_noncritical = !self->exact.reversible || lv_channel_propensity(channel, values) > 0;
     for (const lv_change *c = channel->changes; c < end; c++) {
-        plain &= values[c->state] + c->amount >= viable[c->state];
+        is_noncritical &= values[c->state] + c->amount >= viable[c->state];
     }
-    if (plain) {
+    if (is_noncritical) {
         lv_channels_apply(&self->channels, channel, values);
     } else {
-        fire_with_care(self, channel);
+        fire_critical(self, channel);
     }
 }
 
@@ -84,7 +86,7 @@ static bool draw(lv_chain *self, lv_error *err)
     if (lv_channels_are_weighted(&self->channels)) {
         lv_channels_weigh(&self->channels, self->t);
     }
-    if (!sum_rates(self) && !lv_channels_check(&self->channels, self->t, err)) {
+    if (!sum_propensities(self) && !lv_channels_check(&self->channels, self->t, err)) {
         return false;
     }
     if (isnan(self->exact.next)) {
@@ -93,7 +95,7 @@ static bool draw(lv_chain *self, lv_error *err)
     return true;
 }
 
-static bool advance_steady(lv_chain *self, double until, uint64_t last_step, lv_error *err)
+static bool advance_direct(lv_chain *self, double until, uint64_t last_step, lv_error *err)
 {
     for (; self->steps < last_step && !(self->exact.next > until); self->steps++) {
         if (self->small_network.is_possible) {
@@ -125,16 +127,16 @@ static bool is_tight(const lv_chain *self, double length)
     double waste = 0;
     for (const lv_channel *c = channels->items; c < channels->items + channels->count; c++) {
         const lv_interval range = lv_channels_range(channels, c);
-        const double mass = lv_channel_mass(c, channels->values);
-        if (watch_sign && c->law->stated && (mass * range.low < 0 || mass * range.high < 0)) {
+        const double h = lv_channel_combinations(c, channels->values);
+        if (watch_sign && c->law->stated && (h * range.low < 0 || h * range.high < 0)) {
             return false;
         }
-        waste += lv_interval_width(range) * fabs(mass);
+        waste += lv_interval_width(range) * fabs(h);
     }
     return waste * length <= MOST_WASTE;
 }
 
-/* Encloses the weights over a stretch of time from now. */
+/* Encloses the weights over a window of time from now. */
 static bool open_window(lv_chain *self, lv_error *err)
 {
     if (!lv_chain_weigh(self, err)) {
@@ -142,7 +144,7 @@ static bool open_window(lv_chain *self, lv_error *err)
     }
     const double t = self->t;
     const double horizon = fmin(self->queue.next, self->system.time.end);
-    self->exact.misses = 0;
+    self->exact.rejections = 0;
     self->exact.window = fmax(self->exact.window, nextafter(t, horizon) - t);
     while (t + self->exact.window > t) {
         const double end = fmin(t + self->exact.window, horizon);
@@ -167,7 +169,7 @@ static bool sum_bounds(lv_chain *self)
             c->scale = lv_interval_magnitude(lv_channels_range(channels, c));
         }
     }
-    return sum_rates(self) || isfinite(self->exact.total);
+    return sum_propensities(self) || isfinite(self->exact.total);
 }
 
 /* Draws the time of the next proposal, or takes the end of the window if that is sooner. */
@@ -183,15 +185,15 @@ static bool propose(lv_chain *self, lv_error *err)
     return true;
 }
 
-static bool judge_proposal(lv_chain *self, lv_error *err)
+static bool thin(lv_chain *self, lv_error *err)
 {
     lv_channels *channels = &self->channels;
     const lv_channel *channel = choose(self);
-    const double bound = fabs(lv_channel_rate(channel, channels->values));
+    const double bound = fabs(lv_channel_propensity(channel, channels->values));
     if (channel->law->weight != LV_NONE) {
         lv_channels_weigh(channels, self->t);
     }
-    const double rate = lv_channel_rate(channel, channels->values);
+    const double rate = lv_channel_propensity(channel, channels->values);
     const bool suspect = !isfinite(rate) || (rate < 0 && channel->law->stated);
     if (suspect && !lv_chain_weigh(self, err)) {
         return false;
@@ -201,13 +203,14 @@ static bool judge_proposal(lv_chain *self, lv_error *err)
         self->exact.reversible = rate < 0;
         fire(self, channel);
     }
-    if (kept ? channels->reactions->weights_use_states : ++self->exact.misses > MOST_MISSES) {
+    if (kept ? channels->reactions->weights_use_states
+             : ++self->exact.rejections > MOST_REJECTIONS) {
         self->exact.window_end = self->t;
     }
     return true;
 }
 
-static bool advance_varying(lv_chain *self, double until, uint64_t last_step, lv_error *err)
+static bool advance_by_thinning(lv_chain *self, double until, uint64_t last_step, lv_error *err)
 {
     for (; self->steps < last_step && self->t < until; self->steps++) {
         if (isnan(self->exact.next) && !propose(self, err)) {
@@ -221,7 +224,7 @@ static bool advance_varying(lv_chain *self, double until, uint64_t last_step, lv
         self->exact.next = NAN;
         if (self->t == self->exact.window_end) {
             self->exact.window *= 2;
-        } else if (!judge_proposal(self, err)) {
+        } else if (!thin(self, err)) {
             return false;
         }
     }
@@ -230,6 +233,7 @@ static bool advance_varying(lv_chain *self, double until, uint64_t last_step, lv
 
 bool lv_gillespie_advance(lv_chain *self, double until, uint64_t last_step, lv_error *err)
 {
-    return self->process->reactions.weights_use_time ? advance_varying(self, until, last_step, err)
-                                                     : advance_steady(self, until, last_step, err);
+    return self->process->reactions.weights_use_time
+               ? advance_by_thinning(self, until, last_step, err)
+               : advance_direct(self, until, last_step, err);
 }

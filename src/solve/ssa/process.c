@@ -1,7 +1,7 @@
-#include "solve/ssa/process.h"
-
-#include "base/number.h"
+/* Setting a process up, with every check that needs no run. */
 #include "solve/ssa/chain.h"
+
+#include "numerics/decimals.h"
 
 #include <math.h>
 
@@ -15,13 +15,7 @@ static const double DEFAULT_STEPS[] = {[LV_CHAIN_EXACT] = 1e9, [LV_CHAIN_TAU_LEA
  * this, or than ten times the largest at the start. */
 static const double EXACT_COUNT = 2e7;
 
-bool lv_is_whole(double count)
-{
-    const double rounding = 1e-14;
-    return fabs(count - rint(count)) <= rounding * fabs(count);
-}
-
-/* Follows a rejection's place. */
+/* The caller puts the value's place before the message. */
 static bool check_count(double density, double size, lv_error *err)
 {
     const double count = density * size;
@@ -29,7 +23,7 @@ static bool check_count(double density, double size, lv_error *err)
         return lv_reject(err, "%s individuals are more than the limit of %s; use a smaller --size",
                          lv_number_text(count, 7).text, lv_number_text(LARGEST_COUNT, 0).text);
     }
-    return lv_is_whole(count) ||
+    return lv_snap_to_whole(count) == rint(count) ||
            lv_reject(err,
                      "%s with --size %s is %s individuals, which is not a whole number; change "
                      "it, or give a --size (individuals for each unit of density) that makes it "
@@ -50,9 +44,8 @@ static bool count_individuals(lv_process *self, lv_error *err)
         }
         self->initial[i] = rint(system->initial[i] * size);
         largest = fmax(largest, fabs(self->initial[i]));
-        const double least = system->thresholds[i] * size;
-        self->viable[i] =
-            model->is_signed[i] ? -INFINITY : fmax(1, lv_is_whole(least) ? rint(least) : least);
+        const double least = lv_snap_to_whole(system->thresholds[i] * size);
+        self->viable[i] = model->is_signed[i] ? -INFINITY : fmax(1, least);
     }
     double *most = &self->settings.max_count;
     if (*most == 0) {

@@ -1,10 +1,11 @@
 /* Tau-leaping: many reactions at once, in Poisson numbers. Each leap has two halves, and the second
- * uses rates extrapolated from the first (the weak trapezoidal rule of Anderson and Mattingly,
- * Commun. Math. Sci. 9:301, 2011), so that means and variances are right to second order.
+ * uses propensities extrapolated from the first (the weak trapezoidal rule of Anderson and
+ * Mattingly, Commun. Math. Sci. 9:301, 2011), so that means and variances are right to second
+ * order.
  *
  * A leap is bounded by gross turnover and not by net change, which vanishes at an equilibrium and
  * would let the leap outgrow the time in which fluctuations decay. */
-#include "solve/ssa/chain.h"
+#include "solve/ssa/state.h"
 
 #include <math.h>
 #include <string.h>
@@ -16,16 +17,17 @@ enum {
     EXACT_RUN = 100
 };
 
-/* Keeps the rates in `rates`, and returns their total. A channel with nobody to take has none. */
-static double note_rates(lv_chain *self)
+/* Fills `propensities`, and returns their total. A channel that lacks reactants has none. */
+static double find_propensities(lv_chain *self)
 {
     const lv_channels *channels = &self->channels;
     double total = 0;
     for (size_t j = 0; j < channels->count; j++) {
-        const double rate = lv_channel_rate(&channels->items[j], channels->values);
-        const bool open = lv_channels_room(channels, &channels->items[j], rate < 0 ? -1 : 1) > 0;
-        self->rates[j] = open ? rate : 0;
-        total += fabs(self->rates[j]);
+        const double rate = lv_channel_propensity(&channels->items[j], channels->values);
+        const bool has_reactants =
+            lv_channels_room(channels, &channels->items[j], rate < 0 ? -1 : 1) > 0;
+        self->propensities[j] = has_reactants ? rate : 0;
+        total += fabs(self->propensities[j]);
     }
     return total;
 }
@@ -38,7 +40,8 @@ static double turnover_time(lv_chain *self)
     for (size_t j = 0; j < channels->count; j++) {
         const lv_channel *c = &channels->items[j];
         for (size_t k = 0; k < c->change_count; k++) {
-            self->turnover[c->changes[k].state] += fabs(self->rates[j] * c->changes[k].amount);
+            self->turnover[c->changes[k].state] +=
+                fabs(self->propensities[j] * c->changes[k].amount);
         }
     }
     double time = INFINITY;
@@ -48,15 +51,16 @@ static double turnover_time(lv_chain *self)
     return self->process->settings.epsilon * time;
 }
 
-/* Whether no weight moves, within the leap, by a share that matters or by enough to matter. */
-static bool weights_hold(lv_chain *self, double tau)
+/* Whether, within the leap, each forced propensity changes by a small share of itself or by a
+ * negligible number of reactions. */
+static bool meets_leap_condition(lv_chain *self, double tau)
 {
     lv_channels *channels = &self->channels;
     const double epsilon = self->process->settings.epsilon;
     lv_channels_enclose(channels, self->t, self->t + tau);
     for (const lv_channel *c = channels->items; c < channels->items + channels->count; c++) {
         const double change = lv_interval_width(lv_channels_range(channels, c));
-        const double reactions = change * fabs(lv_channel_mass(c, channels->values)) * tau;
+        const double reactions = change * fabs(lv_channel_combinations(c, channels->values)) * tau;
         if (!(change <= 2 * epsilon * fabs(c->scale) || reactions <= epsilon * epsilon)) {
             return false;
         }
@@ -65,16 +69,16 @@ static bool weights_hold(lv_chain *self, double tau)
 }
 
 /* The length of the next leap, at most `longest`; or 0 if exact steps would be cheaper. */
-static double choose_leap(lv_chain *self, double longest)
+static double select_tau(lv_chain *self, double longest)
 {
-    const double total = note_rates(self);
+    const double total = find_propensities(self);
     const double shortest = total > 0 ? LEAP_COST * (double)(1 + self->channels.count) / total : 0;
-    const double natural = turnover_time(self);
-    if (natural < shortest) {
+    const double bound = turnover_time(self);
+    if (bound < shortest) {
         return 0;
     }
-    double tau = fmin(natural, longest);
-    while (self->process->reactions.weights_use_time && !weights_hold(self, tau)) {
+    double tau = fmin(bound, longest);
+    while (self->process->reactions.weights_use_time && !meets_leap_condition(self, tau)) {
         tau /= 2;
         if (tau < shortest || self->t + tau == self->t) {
             return 0;
@@ -83,13 +87,13 @@ static double choose_leap(lv_chain *self, double longest)
     return tau;
 }
 
-/* Fires each channel at its rate in `rates`, from now until `end`. */
+/* Fires each channel a Poisson number of times, and moves the time to `end`. */
 static void fire_all(lv_chain *self, double length, double end)
 {
     lv_chain_remember(self);
     for (size_t j = 0; j < self->channels.count; j++) {
-        const double times = lv_random_poisson(&self->random, fabs(self->rates[j]) * length);
-        lv_chain_fire(self, &self->channels.items[j], copysign(times, self->rates[j]));
+        const double times = lv_random_poisson(&self->random, fabs(self->propensities[j]) * length);
+        lv_chain_fire(self, &self->channels.items[j], copysign(times, self->propensities[j]));
     }
     self->t = end;
     lv_chain_cull(self);
@@ -104,9 +108,9 @@ static bool leap(lv_chain *self, double tau, double end, lv_error *err)
         return false;
     }
     for (size_t j = 0; j < channels->count; j++) {
-        const double middle = lv_channel_rate(&channels->items[j], channels->values);
-        const double extrapolated = 2 * middle - self->rates[j];
-        self->rates[j] = extrapolated * middle > 0 ? extrapolated : 0;
+        const double middle = lv_channel_propensity(&channels->items[j], channels->values);
+        const double extrapolated = 2 * middle - self->propensities[j];
+        self->propensities[j] = extrapolated * middle > 0 ? extrapolated : 0;
     }
     fire_all(self, tau / 2, end);
     lv_chain_forget_draw(self);
@@ -114,32 +118,17 @@ static bool leap(lv_chain *self, double tau, double end, lv_error *err)
     return true;
 }
 
-static bool take_step(lv_chain *self, double until, lv_error *err)
+bool lv_tau_leap(lv_chain *self, double until, lv_error *err)
 {
     if (!lv_chain_weigh(self, err)) {
         return false;
     }
     const double left = until - self->t;
-    const double tau = choose_leap(self, left);
+    const double tau = select_tau(self, left);
     if (tau > 0) {
         return leap(self, tau, tau == left ? until : fmin(self->t + tau, until), err);
     }
     lv_chain_forget_draw(self);
     self->exact.until_step = self->steps + EXACT_RUN;
     return true;
-}
-
-bool lv_tau_leap_advance(lv_chain *self, double until, uint64_t last_step, lv_error *err)
-{
-    bool ok = true;
-    while (ok && self->t < until && self->steps < last_step) {
-        const uint64_t handed_over = self->exact.until_step;
-        if (self->steps < handed_over) {
-            ok = lv_gillespie_advance(self, until,
-                                      handed_over < last_step ? handed_over : last_step, err);
-        } else {
-            ok = take_step(self, until, err) && lv_chain_check_counts(self, err);
-        }
-    }
-    return ok;
 }

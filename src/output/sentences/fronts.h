@@ -1,0 +1,10 @@
+/* The warnings about a run in space. */
+#ifndef LV_OUTPUT_SENTENCES_FRONTS_H
+#define LV_OUTPUT_SENTENCES_FRONTS_H
+
+#include "analysis/fronts/fronts.h"
+
+/* After lv_fronts_finish. They live in `pool`, which remembers a failure; then `count` is 0. */
+const char **lv_word_front_warnings(const lv_fronts *fronts, lv_pool *pool, size_t *count);
+
+#endif

@@ -1,0 +1,41 @@
+/* The parts of an integrator. Each calls only those that are declared before it. */
+#ifndef LV_SOLVE_ODE_PARTS_H
+#define LV_SOLVE_ODE_PARTS_H
+
+#include "solve/ode/state.h"
+
+/* failure.c. Each of these that is false has set `stop` and the message. */
+LV_MUST bool lv_ode_check_limits(lv_integrator *self, double horizon, lv_error *err);
+LV_MUST bool lv_ode_fail_stuck(lv_integrator *self, lv_error *err);
+LV_MUST bool lv_ode_fail_value(lv_integrator *self, lv_error *err);
+
+/* saltation.c. The slots that tangent vectors can change: the chosen ones, then any that events
+ * set. NULL if memory runs out. */
+const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
+                               const lv_integrator_options *options, size_t *count);
+LV_MUST bool lv_tangents_init(lv_integrator *self, lv_error *err);
+LV_MUST bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *err);
+
+/* A jump whose time moves with the tangent vectors takes three calls: one of the first two before
+ * it, to follow the vectors to that time, and the third after it, to bring them back. */
+void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *values);
+void lv_tangents_enter_boundary(lv_integrator *self, size_t state);
+void lv_tangents_leave(lv_integrator *self);
+
+/* boundary.c. Give a state a value, and the coordinate that suits it. */
+void lv_ode_place(lv_integrator *self, size_t state, double x);
+void lv_ode_place_log(lv_integrator *self, size_t state, double log_x);
+
+/* Makes a population extinct if it has just been placed below its threshold. */
+void lv_ode_cull(lv_integrator *self, size_t state);
+
+/* Cuts the step just accepted at the first boundary that it meets, and deals with that. */
+void lv_ode_meet_boundaries(lv_integrator *self);
+
+/* Brings t and x up to date with the stepper. */
+void lv_ode_publish(lv_integrator *self);
+
+/* events.c. Applies the events that are due. */
+LV_MUST bool lv_ode_apply_events(lv_integrator *self, lv_error *err);
+
+#endif

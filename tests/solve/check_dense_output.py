@@ -123,9 +123,9 @@ def derive() -> dict[str, list[Array]]:
     inner = [weights(tableau, len(USED), (1 + s) / 2, CURVE_ORDER, CURVE_FACTORS) for s in points[1:-1]]
     values = np.array([np.zeros(len(USED)), *inner, tableau[OWN_STAGES, USED]])
     return {
-        "extra_nodes": [np.array([node for node, _ in EXTRA])],
-        "extra_weights": extra,
-        "curve_weights": list(np.linalg.solve(np.vander(points, increasing=True), values)),
+        "EXTRA_NODES": [np.array([node for node, _ in EXTRA])],
+        "EXTRA_WEIGHTS": extra,
+        "CURVE_WEIGHTS": list(np.linalg.solve(np.vander(points, increasing=True), values)),
     }
 
 

@@ -40,40 +40,10 @@ static double mean_growth(lv_integrator *it, size_t invader, double from, double
 /* The states that are absent with the invader and that feed one another: its life stages. */
 typedef struct {
     size_t count;
-    double *J, *diffusion; /* among those */
+    double *J, diffusion[MOST_STAGES]; /* among those */
     double *shifted;
-    lv_complex *values;
     lv_eigen eigen;
 } life_cycle;
-
-static bool find_life_cycle(life_cycle *self, lv_pool *pool, const lv_habitat *habitat,
-                            lv_integrator *it, size_t invader, lv_error *err)
-{
-    const size_t n = habitat->n;
-    double *J = LV_NEW(pool, double, (n * n));
-    lv_digraph graph = lv_digraph_make(pool, n);
-    *self = (life_cycle){.J = LV_NEW(pool, double, (n * n)),
-                         .diffusion = LV_NEW(pool, double, n),
-                         .shifted = J,
-                         .values = LV_NEW(pool, lv_complex, n),
-                         .eigen = lv_eigen_make(pool, n)};
-    if (!lv_pool_check(pool, err)) {
-        return false;
-    }
-    lv_system_jacobian(it->system, it->t, it->x, J, NULL);
-    for (size_t k = 0; k < n * n; k++) { /* the residents take no part */
-        J[k] = it->x[k / n] == 0 ? J[k] : 0;
-    }
-    lv_digraph_set_jacobian(&graph, J, n);
-    lv_digraph_find_components(&graph);
-    size_t stages[MOST_STAGES];
-    self->count = lv_digraph_component(&graph, invader, stages);
-    for (size_t a = 0; a < self->count; a++) {
-        self->diffusion[a] = habitat->diffusion[stages[a]];
-    }
-    lv_submatrix(J, n, stages, self->count, self->J);
-    return true;
-}
 
 /* The growth rate of an edge of this steepness: the leading eigenvalue of J + steepness^2 D. */
 static double dispersion_relation(life_cycle *self, double steepness)
@@ -83,7 +53,8 @@ static double dispersion_relation(life_cycle *self, double steepness)
     for (size_t i = 0; i < n; i++) {
         self->shifted[i * n + i] += steepness * steepness * self->diffusion[i];
     }
-    return lv_eigen_values(&self->eigen, self->shifted, n, self->values) ? self->values[0].re : NAN;
+    lv_complex values[MOST_STAGES];
+    return lv_eigen_values(&self->eigen, self->shifted, n, values) ? values[0].re : NAN;
 }
 
 /* An edge moves at its growth rate over its steepness, and the slowest is the one that forms. The
@@ -109,6 +80,35 @@ static lv_linear_front minimum_speed(life_cycle *cycle, double duration)
     }
     const double steepness = exp(low);
     return (lv_linear_front){true, dispersion_relation(cycle, steepness) / steepness, steepness};
+}
+
+static bool find_staged_front(lv_linear_front *self, const lv_habitat *habitat, lv_integrator *it,
+                              size_t invader, double duration, lv_error *err)
+{
+    const size_t n = habitat->n;
+    lv_pool pool = {0};
+    double *J = LV_NEW(&pool, double, (n * n));
+    lv_digraph graph = lv_digraph_make(&pool, n);
+    life_cycle cycle = {
+        .J = LV_NEW(&pool, double, (n * n)), .shifted = J, .eigen = lv_eigen_make(&pool, n)};
+    const bool ok = lv_pool_check(&pool, err);
+    if (ok) {
+        lv_system_jacobian(it->system, it->t, it->x, J, NULL);
+        for (size_t k = 0; k < n * n; k++) { /* the residents take no part */
+            J[k] = it->x[k / n] == 0 ? J[k] : 0;
+        }
+        lv_digraph_set_jacobian(&graph, J, n);
+        lv_digraph_find_components(&graph);
+        size_t stages[MOST_STAGES];
+        cycle.count = lv_digraph_component(&graph, invader, stages);
+        for (size_t a = 0; a < cycle.count; a++) {
+            cycle.diffusion[a] = habitat->diffusion[stages[a]];
+        }
+        lv_submatrix(J, n, stages, cycle.count, cycle.J);
+        *self = minimum_speed(&cycle, duration);
+    }
+    lv_pool_free(&pool);
+    return ok;
 }
 
 /* Whether a species that is present already would shed a small surplus. If not, the few ahead of a
@@ -151,14 +151,7 @@ static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integ
         self->known = true; /* a constant harvest takes all pioneers */
         return true;
     }
-    lv_pool pool = {0};
-    life_cycle cycle;
-    const bool ok = find_life_cycle(&cycle, &pool, habitat, it, invader, err);
-    if (ok) {
-        *self = minimum_speed(&cycle, duration);
-    }
-    lv_pool_free(&pool);
-    return ok;
+    return find_staged_front(self, habitat, it, invader, duration, err);
 }
 
 bool lv_linear_front_find(lv_linear_front *self, const lv_habitat *habitat, lv_system *system,

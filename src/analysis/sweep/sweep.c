@@ -91,7 +91,7 @@ static bool find_targets(lv_sweep *self, lv_error *err)
 {
     const lv_cases *cases = self->cases;
     self->targets = LV_NEW(&self->pool, lv_target, cases->width);
-    self->is_plain = LV_NEW(&self->pool, bool, cases->width);
+    self->is_one_slot = LV_NEW(&self->pool, bool, cases->width);
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
@@ -102,8 +102,8 @@ static bool find_targets(lv_sweep *self, lv_error *err)
             return lv_fail_at(err, "%s %s", option_of(cases, j), name);
         }
         const lv_target *target = &self->targets[j];
-        self->is_plain[j] = target->kind == LV_TARGET_PARAMETER && target->count == 1 &&
-                            !lv_model_parameter_of(self->system->model, target->first)->internal;
+        self->is_one_slot[j] = target->kind == LV_TARGET_PARAMETER && target->count == 1 &&
+                               !lv_model_parameter_of(self->system->model, target->first)->internal;
     }
     return true;
 }
@@ -204,7 +204,7 @@ void lv_sweep_free(lv_sweep *self)
 static bool set_target(const lv_sweep *self, size_t j, double value, lv_system *system,
                        lv_error *err)
 {
-    if (!self->is_plain[j]) {
+    if (!self->is_one_slot[j]) {
         return lv_system_set(system, &self->targets[j], value, err);
     }
     lv_system_set_slot(system, self->targets[j].first, value);

@@ -41,7 +41,7 @@ typedef struct {
     const lv_cases *cases;
     lv_sweep_request request;
     lv_target *targets; /* of each name */
-    bool *is_plain;     /* is one parameter, and not a field of a draw */
+    bool *is_one_slot;  /* is one parameter, and not a field of a draw */
     bool integrates, uses_lanes;
     bool shares_attractors; /* only the initial state varies, and the attractors do not follow it */
     lv_verdict verdict;     /* with those attractors, if that spares each case a search; or empty */
@@ -90,8 +90,7 @@ typedef struct {
 LV_MUST bool lv_sweeper_init(lv_sweeper *self, const lv_sweep *sweep, lv_error *err);
 void lv_sweeper_free(lv_sweeper *self);
 
-/* Fills `rows` with `count` cases, `stride` apart, from `first`. It fails only for want
- * of memory. */
+/* Fills `rows` with `count` cases, `stride` apart, from `first`. Only memory can fail. */
 LV_MUST bool lv_sweeper_solve(lv_sweeper *self, uint64_t first, uint64_t stride, size_t count,
                               lv_error *err);
 

@@ -8,11 +8,11 @@
 
 #define FORMS "NAME=FIRST:LAST:COUNT, NAME=log:FIRST:LAST:COUNT or NAME=A,B,C"
 
-/* Reads the numbers of `text`, which `separator` parts. */
-static bool parse_numbers(lv_pool *pool, const char *text, const char *separator, double **values,
-                          size_t *count, lv_error *err)
+/* Makes a list of the numbers of `text`, which `separator` parts. */
+static bool parse_list(lv_vary *self, lv_pool *pool, const char *text, const char *separator,
+                       lv_error *err)
 {
-    for (*count = 0;; text++) {
+    for (double *values = NULL;; text++) {
         text += strspn(text, " ");
         const size_t length = strcspn(text, separator);
         double value = NAN;
@@ -24,10 +24,12 @@ static bool parse_numbers(lv_pool *pool, const char *text, const char *separator
             return lv_reject(err, "\"%.*s\" is not a finite number; write " FORMS, (int)length,
                              text);
         }
-        if (!LV_RESERVE(pool, *values, *count + 1)) {
+        if (!LV_RESERVE(pool, values, self->count + 1)) {
             return lv_out_of_memory(err);
         }
-        (*values)[(*count)++] = value;
+        self->last = values[self->count++] = value;
+        self->first = values[0];
+        self->values = values;
         text += length;
         if (*text == '\0') {
             return true;
@@ -58,42 +60,23 @@ static bool parse_range(lv_vary *self, lv_pool *pool, const char *text, lv_error
 {
     static const char prefix[] = "log:";
     self->logarithmic = strncmp(text, prefix, strlen(prefix)) == 0;
-    double *numbers = NULL;
-    size_t count = 0;
-    if (!parse_numbers(pool, text + (self->logarithmic ? strlen(prefix) : 0), ":", &numbers, &count,
-                       err)) {
+    if (!parse_list(self, pool, text + (self->logarithmic ? strlen(prefix) : 0), ":", err)) {
         return false;
     }
-    if (count < 2 || count > 3) {
+    if (self->count < 2 || self->count > 3) {
         return lv_reject(err, "a range has two ends and perhaps a count; write " FORMS);
     }
     self->kind = LV_VARY_RANGE;
-    self->first = numbers[0];
-    self->last = numbers[1];
+    self->last = self->values[1];
     if (self->logarithmic && !(self->first > 0 && self->last > 0)) {
         return lv_reject(err, "both ends of a log range must be positive");
     }
-    return count == 2 || set_count(self, numbers[2], err);
-}
-
-static bool parse_list(lv_vary *self, lv_pool *pool, const char *text, lv_error *err)
-{
-    double *values = NULL;
-    size_t count = 0;
-    if (!parse_numbers(pool, text, ",", &values, &count, err)) {
-        return false;
-    }
-    self->kind = LV_VARY_LIST;
-    self->values = values;
-    self->count = count;
-    self->first = values[0];
-    self->last = values[count - 1];
-    return true;
+    return self->count == 2 || set_count(self, self->values[2], err);
 }
 
 bool lv_vary_parse(lv_vary *self, lv_pool *pool, const char *text, lv_error *err)
 {
-    *self = (lv_vary){0};
+    *self = (lv_vary){.kind = LV_VARY_LIST};
     const char *equals = strrchr(text, '=');
     if (equals == NULL || equals == text) {
         return lv_reject(err, "a name and its values are needed; write " FORMS);
@@ -104,7 +87,7 @@ bool lv_vary_parse(lv_vary *self, lv_pool *pool, const char *text, lv_error *err
     }
     const char *values = equals + 1;
     return strchr(values, ':') != NULL ? parse_range(self, pool, values, err)
-                                       : parse_list(self, pool, values, err);
+                                       : parse_list(self, pool, values, ",", err);
 }
 
 double lv_vary_between(const lv_vary *self, double fraction)

@@ -47,34 +47,6 @@ static lv_expr watched_value(const lv_graph *g, lv_expr expr)
     return LV_NO_EXPR;
 }
 
-static bool compile(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model, lv_walk *walk,
-                    lv_error *err)
-{
-    const lv_graph *g = &model->graph;
-    lv_shape *shapes = LV_NEW(pool, lv_shape, walk->count);
-    lv_expr *roots = LV_NEW(&walk->pool, lv_expr, walk->count);
-    lv_tape *tape = LV_NEW(pool, lv_tape, 1);
-    if (!lv_pool_check(pool, err) || !lv_pool_check(&walk->pool, err)) {
-        return false;
-    }
-    for (size_t i = 0; i < walk->count; i++) {
-        const lv_expr value = watched_value(g, walk->order[i]);
-        if (value != LV_NO_EXPR && (g->nodes[value].uses & LV_USES_TIME) != 0) {
-            shapes[self->count] = lv_operators[g->nodes[walk->order[i]].op].shape;
-            roots[self->count++] = value;
-        }
-    }
-    if (!lv_tape_compile(tape, pool, g, roots, self->count, err)) {
-        return false;
-    }
-    self->shapes = shapes;
-    self->bounds = lv_enclosure_make(pool, tape);
-    self->switch_count = model->time_switches.count;
-    self->sides = lv_enclosure_make(pool, &model->time_switches.sides);
-    self->box = LV_NEW(pool, lv_interval, model->n + model->result_count);
-    return lv_pool_check(pool, err);
-}
-
 bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model,
                              lv_error *err)
 {
@@ -82,12 +54,26 @@ bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_m
     if (!model->is_forced) {
         return true;
     }
+    const lv_graph *g = &model->graph;
     lv_walk walk = {0};
-    const bool ok =
-        lv_walk_collect(&walk, &model->graph, model->flows, model->n + model->operand_count, err) &&
-        compile(self, pool, model, &walk, err);
+    bool ok = lv_walk_collect(&walk, g, model->flows, model->n + model->operand_count, err);
+    lv_expr *roots = LV_NEW(pool, lv_expr, walk.count);
+    self->shapes = LV_NEW(pool, lv_shape, walk.count);
+    ok = ok && lv_pool_check(pool, err);
+    for (size_t i = 0; ok && i < walk.count; i++) {
+        const lv_expr value = watched_value(g, walk.order[i]);
+        if (value != LV_NO_EXPR && (g->nodes[value].uses & LV_USES_TIME) != 0) {
+            self->shapes[self->count] = lv_operators[g->nodes[walk.order[i]].op].shape;
+            roots[self->count++] = value;
+        }
+    }
     lv_walk_free(&walk);
-    return ok;
+    ok = ok && lv_tape_compile(&self->tape, pool, g, roots, self->count, err);
+    self->bounds = lv_enclosure_make(pool, &self->tape);
+    self->switch_count = model->time_switches.count;
+    self->sides = lv_enclosure_make(pool, &model->time_switches.sides);
+    self->box = LV_NEW(pool, lv_interval, model->n + model->result_count);
+    return ok && lv_pool_check(pool, err);
 }
 
 void lv_forcing_limiter_start(lv_forcing_limiter *self)
@@ -114,7 +100,7 @@ static bool has_feature(lv_shape shape, lv_interval range)
            size.high > WIDEST_EXPONENTIAL * size.low;
 }
 
-/* For a step from t to `end`. A switch is named only if there is nothing else. */
+/* For a step from t to `end`. It gives A_SWITCH only if there is nothing else. */
 static obstacle find_obstacle(lv_forcing_limiter *self, double t, double end)
 {
     lv_enclosure_run(&self->bounds, (lv_interval){t, end}, self->box);

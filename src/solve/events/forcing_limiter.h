@@ -11,14 +11,15 @@
 
 typedef struct {
     size_t count, switch_count;
-    const lv_shape *shapes;     /* of each function of time that is watched */
+    lv_tape tape;               /* the functions of time that are watched */
+    lv_shape *shapes;           /* of each */
     lv_enclosure bounds, sides; /* of those, and of the model's time switches */
     lv_interval *box;
     uint64_t version;       /* of the parameters that are bound */
     double crossing_length; /* of the next step across an obstacle, in the shortest steps */
 } lv_forcing_limiter;
 
-/* All of it lives in `pool`. */
+/* It lives in `pool`, and must not be moved. */
 LV_MUST bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model,
                                      lv_error *err);
 

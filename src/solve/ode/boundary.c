@@ -1,22 +1,15 @@
 /* What happens at the edges of a state's range: thresholds, zero, and the largest number. */
 #include "solve/ode/parts.h"
 
-#include <float.h>
-
 /* In the units of a state: just short of overflow, with room for the stages of a step. */
 static const double LARGEST_STATE = 1e306;
 /* In the same units: a population that decays to this has not been driven to zero. */
 static const double DECAYED = 1e-250;
 
-static lv_coordinate *coordinate_of(const lv_integrator *self, size_t state)
-{
-    return &self->rhs.transform.coordinates[state];
-}
-
 void lv_ode_publish(lv_integrator *self)
 {
     for (size_t i = 0; i < self->system->n; i++) {
-        self->x[i] = lv_coordinate_value(coordinate_of(self, i), self->stepper.y[i]);
+        self->x[i] = lv_coordinate_value(&self->rhs.coordinates[i], self->stepper.y[i]);
     }
     self->t = self->stepper.t;
     self->next_step = self->stepper.h;
@@ -33,7 +26,7 @@ void lv_ode_place(lv_integrator *self, size_t state, double x)
         coordinate =
             x > 0 ? (lv_coordinate){LV_AS_LOG, x, log(x)} : (lv_coordinate){.kind = LV_AS_ABSENT};
     }
-    *coordinate_of(self, state) = coordinate;
+    self->rhs.coordinates[state] = coordinate;
     self->stepper.y[state] = model->per_capita[state] ? 0 : x;
     self->was_positive[state] = x > 0;
     self->is_loss_told[state] = self->is_loss_told[state] && x == 0;
@@ -46,7 +39,7 @@ void lv_ode_place_log(lv_integrator *self, size_t state, double log_x)
         return;
     }
     const double log_anchor = fmax(-LV_SAFE_EXPONENT, fmin(log_x, LV_SAFE_EXPONENT));
-    *coordinate_of(self, state) = (lv_coordinate){LV_AS_LOG, exp(log_anchor), log_anchor};
+    self->rhs.coordinates[state] = (lv_coordinate){LV_AS_LOG, exp(log_anchor), log_anchor};
     self->stepper.y[state] = log_x - log_anchor;
 }
 
@@ -71,7 +64,7 @@ static void set_to_zero(lv_integrator *self, size_t state)
 /* The coordinate of a state's threshold, or -infinity if it has none. */
 static double threshold_level(const lv_integrator *self, size_t state)
 {
-    const lv_coordinate *coordinate = coordinate_of(self, state);
+    const lv_coordinate *coordinate = &self->rhs.coordinates[state];
     const double threshold = self->system->thresholds[state];
     const bool applies = threshold > 0 && !self->options.ignore_thresholds &&
                          !self->options.backward &&
@@ -82,7 +75,7 @@ static double threshold_level(const lv_integrator *self, size_t state)
 void lv_ode_cull(lv_integrator *self, size_t state)
 {
     const double y = self->stepper.y[state];
-    const bool is_present = coordinate_of(self, state)->kind == LV_AS_LOG || y > 0;
+    const bool is_present = self->rhs.coordinates[state].kind == LV_AS_LOG || y > 0;
     if (is_present && y < threshold_level(self, state)) {
         set_to_zero(self, state);
         give_notice(self, LV_NOTICE_EXTINCT, state, self->stepper.t);
@@ -103,8 +96,7 @@ typedef struct {
     double position;
 } boundary_hit;
 
-/* Whether dense output is worth its cost: a step that is accurate does not stray far from its ends.
- */
+/* Whether dense output is worth its cost: an accurate step does not stray far from its ends. */
 static bool may_fall_to(const lv_stepper *stepper, size_t i, double level)
 {
     const lv_step *s = &stepper->step;
@@ -189,7 +181,7 @@ static boundary_hit first_boundary(lv_integrator *self)
     lv_stepper *stepper = &self->stepper;
     boundary_hit first = {MEETS_NOTHING, LV_NONE, INFINITY};
     for (size_t i = 0; i < self->system->n; i++) {
-        const lv_coordinate *coordinate = coordinate_of(self, i);
+        const lv_coordinate *coordinate = &self->rhs.coordinates[i];
         if (coordinate->kind == LV_AS_HELD) {
             keep_earlier(&first, MEETS_RELEASE, i, release_position(stepper, i));
         } else if (coordinate->kind != LV_AS_ABSENT) {
@@ -228,7 +220,7 @@ static bool is_driven_down(lv_integrator *self, size_t state, double end)
 static void notice_holds(lv_integrator *self, double end)
 {
     for (size_t i = 0; i < self->system->n; i++) {
-        if (coordinate_of(self, i)->kind == LV_AS_HELD && !self->is_loss_told[i] &&
+        if (self->rhs.coordinates[i].kind == LV_AS_HELD && !self->is_loss_told[i] &&
             is_driven_down(self, i, end)) {
             give_notice(self, LV_NOTICE_REACHED_ZERO, i, self->stepper.step.t);
         }
@@ -251,7 +243,7 @@ static void cross(lv_integrator *self, const boundary_hit *hit)
     lv_tangents_enter_boundary(self, hit->state);
     set_to_zero(self, hit->state);
     if (hit->kind == MEETS_ZERO) {
-        coordinate_of(self, hit->state)->kind = LV_AS_HELD;
+        self->rhs.coordinates[hit->state].kind = LV_AS_HELD;
     }
     lv_tangents_leave(self);
     for (size_t i = 0; i < self->system->n; i++) { /* any that fell with it */
@@ -266,7 +258,7 @@ static void clear_negatives(lv_integrator *self)
 {
     double *y = self->stepper.y;
     for (size_t i = 0; i < self->system->n; i++) {
-        const lv_coordinate_kind kind = coordinate_of(self, i)->kind;
+        const lv_coordinate_kind kind = self->rhs.coordinates[i].kind;
         if (kind == LV_AS_HELD || (kind == LV_AS_PLAIN && y[i] < 0)) {
             y[i] = 0;
             lv_stepper_touch(&self->stepper);

@@ -18,14 +18,14 @@ static double time_at(const lv_dense_output *self, double position)
 
 static double value_at(const lv_dense_output *self, size_t state, double position)
 {
-    return lv_coordinate_value(&self->transform.coordinates[state],
+    return lv_coordinate_value(&self->coordinates[state],
                                lv_polynomial_value(&self->curves[state], position));
 }
 
 void lv_dense_state(const lv_dense_output *self, double t, double *x)
 {
     const double position = lv_dense_position(self, t);
-    for (size_t i = 0; i < self->transform.n; i++) {
+    for (size_t i = 0; i < self->n; i++) {
         x[i] = value_at(self, i, position);
     }
 }
@@ -38,7 +38,7 @@ double lv_dense_value(const lv_dense_output *self, size_t state, double t)
 double lv_dense_log(const lv_dense_output *self, size_t state, double t)
 {
     const double y = lv_polynomial_value(&self->curves[state], lv_dense_position(self, t));
-    return lv_coordinate_log(&self->transform.coordinates[state], y);
+    return lv_coordinate_log(&self->coordinates[state], y);
 }
 
 static lv_extremes curve_extremes(const lv_polynomial *curve, double from, double to)
@@ -55,7 +55,7 @@ static lv_extremes curve_extremes(const lv_polynomial *curve, double from, doubl
 
 lv_extremes lv_dense_extremes(const lv_dense_output *self, size_t state, double from, double to)
 {
-    const lv_coordinate *coordinate = &self->transform.coordinates[state];
+    const lv_coordinate *coordinate = &self->coordinates[state];
     const lv_extremes y = curve_extremes(&self->curves[state], lv_dense_position(self, from),
                                          lv_dense_position(self, to));
     return (lv_extremes){lv_coordinate_value(coordinate, y.min),
@@ -95,7 +95,7 @@ static double exponential_integral(const lv_dense_output *self, size_t state, do
         return gauss_rule(self, state, from, to);
     }
     const double peak = curve_extremes(curve, from, to).max;
-    if (lv_coordinate_value(&self->transform.coordinates[state], peak) == 0) {
+    if (lv_coordinate_value(&self->coordinates[state], peak) == 0) {
         return 0;
     }
     double sum = 0;
@@ -111,7 +111,7 @@ static double exponential_integral(const lv_dense_output *self, size_t state, do
 double lv_dense_integral(const lv_dense_output *self, size_t state, double from, double to)
 {
     const double first = lv_dense_position(self, from), last = lv_dense_position(self, to);
-    const double integral = self->transform.coordinates[state].kind == LV_AS_LOG
+    const double integral = self->coordinates[state].kind == LV_AS_LOG
                                 ? exponential_integral(self, state, first, last)
                                 : gauss_rule(self, state, first, last);
     return integral * self->span / 2;
@@ -138,7 +138,7 @@ static double crossing(const lv_dense_output *self, const lv_polynomial *curve, 
 double lv_dense_crossing(const lv_dense_output *self, size_t state, double level,
                          lv_direction direction, double from)
 {
-    const lv_coordinate *coordinate = &self->transform.coordinates[state];
+    const lv_coordinate *coordinate = &self->coordinates[state];
     if (lv_coordinate_is_zero(coordinate)) {
         return NAN;
     }
@@ -150,8 +150,8 @@ double lv_dense_section(const lv_dense_output *self, const double *normal, doubl
                         lv_direction direction, double from)
 {
     lv_polynomial height = {{0}};
-    for (size_t i = 0; i < self->transform.n; i++) {
-        const lv_coordinate *coordinate = &self->transform.coordinates[i];
+    for (size_t i = 0; i < self->n; i++) {
+        const lv_coordinate *coordinate = &self->coordinates[i];
         if (lv_coordinate_is_zero(coordinate)) {
             continue;
         }

@@ -8,7 +8,8 @@
 
 typedef struct {
     double start, end;
-    lv_log_transform transform;
+    size_t n;
+    lv_coordinate *coordinates;
     /* One for each coordinate, the states first. Their variable runs from -1 at `start` to 1 at
      * start + span, which is past `end` if something cut the step short. */
     const lv_polynomial *curves;

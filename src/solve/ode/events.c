@@ -4,7 +4,7 @@
 /* A population too small for a double is diluted through its logarithm. */
 static void multiply(lv_integrator *self, size_t state, double factor)
 {
-    lv_coordinate *coordinate = &self->rhs.transform.coordinates[state];
+    lv_coordinate *coordinate = &self->rhs.coordinates[state];
     const double x = self->x[state], product = x * factor;
     if (coordinate->kind == LV_AS_ABSENT) {
         coordinate->log_anchor += log(factor);
@@ -24,7 +24,7 @@ static bool assign(lv_event_target *target, const lv_state_change *change, lv_er
         multiply(self, change->assignment->index, change->value);
         return true;
     }
-    lv_coordinate *coordinate = &self->rhs.transform.coordinates[change->assignment->index];
+    lv_coordinate *coordinate = &self->rhs.coordinates[change->assignment->index];
     const bool was_absent = coordinate->kind == LV_AS_ABSENT;
     lv_ode_place(self, change->assignment->index, change->value + 0); /* never -0 */
     if (was_absent && coordinate->kind == LV_AS_ABSENT) {

@@ -67,7 +67,7 @@ static bool not_finite(lv_integrator *self, size_t state, lv_error *err)
 static double relative_rate(const lv_integrator *self, size_t state)
 {
     const lv_stepper *stepper = &self->stepper;
-    return lv_coordinate_is_zero(&stepper->rhs->transform.coordinates[state])
+    return lv_coordinate_is_zero(&stepper->rhs->coordinates[state])
                ? 0
                : fabs(stepper->f[state]) / lv_tolerance_unit(&stepper->tolerance, state);
 }

@@ -30,7 +30,7 @@ bool lv_integrator_init(lv_integrator *self, lv_system *system,
     self->was_positive = LV_NEW(pool, bool, n);
     self->is_loss_told = LV_NEW(pool, bool, n);
     self->notices = LV_NEW(pool, lv_notice, n);
-    self->dense.transform = (lv_log_transform){n, LV_NEW(pool, lv_coordinate, n)};
+    self->dense = (lv_dense_output){.n = n, .coordinates = LV_NEW(pool, lv_coordinate, n)};
     self->underflow.x = LV_NEW(pool, double, n);
     if (!lv_pool_check(pool, err) || !lv_stepper_init(&self->stepper, pool, &self->rhs, err)) {
         return false;
@@ -124,7 +124,7 @@ static bool stay_in_range(lv_integrator *self, double *end, lv_error *err)
 /* Lowers `limit` to what the time-dependent parts of the model allow. */
 static bool limit_by_forcing(lv_integrator *self, double *limit, lv_error *err)
 {
-    static const double lookahead = 1.05; /* the stepper may stretch a step a little */
+    static const double lookahead = 1.05; /* the stepper may lengthen a step a little */
     const double wanted = self->t + lookahead * self->stepper.h;
     const double end = fmin(*limit, fmax(wanted, nextafter(self->t, INFINITY)));
     *limit = lv_forcing_limiter_reach(&self->forcing, self->system, self->t, self->x, end);

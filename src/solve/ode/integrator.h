@@ -25,7 +25,7 @@
  *     failure             giving up, and saying why
  *   state                 the integrator's fields, and reading the solution
  *   stepper               step control, and the choice between explicit and implicit steps
- *     method              one step by rk8pd, radau (with shifted_lu), taylor or gsl_stepper
+ *     method              one step by rk8pd, radau, taylor or gsl_stepper
  *     tolerance           the error that a step may make
  *   dense_output          the solution within a step
  *   rhs, log_transform    the right-hand side, in the coordinates that are integrated */

@@ -21,11 +21,6 @@ typedef struct {
     double anchor, log_anchor;
 } lv_coordinate;
 
-typedef struct {
-    size_t n;
-    lv_coordinate *coordinates;
-} lv_log_transform;
-
 /* Within this range exp(y) is a normal number. */
 #define LV_SAFE_EXPONENT 700.0
 

@@ -8,9 +8,11 @@
  * equations fall apart into one system (lambda/h - J) for each eigenvalue lambda. */
 #include "solve/ode/method.h"
 
-#include "solve/ode/shifted_lu.h"
+#include "numerics/gsl_guard.h"
+#include "numerics/linalg.h"
 
 #include <float.h>
+#include <gsl/gsl_linalg.h>
 #include <string.h>
 
 enum {
@@ -38,6 +40,14 @@ static const double DEFECT_POINT = -0.1;
 /* Newton's method stops within this share of the tolerance. */
 static const double NEWTON_TOLERANCE = 0.01;
 
+/* The LU factors of (lambda/h - J) for each mode. Each unknown is measured in its own scale, so
+ * that pivoting does not lose a rare population in the rounding of a common one. */
+typedef struct {
+    lv_complex *factors; /* MODES matrices */
+    size_t *order;       /* and their permutations */
+    double *scales;
+} iteration_matrix;
+
 typedef struct {
     lv_step_method method;
     lv_rhs *rhs;
@@ -45,7 +55,7 @@ typedef struct {
     double D[STAGES][STAGES];
     lv_complex lambda[MODES];
     lv_complex left[MODES][STAGES], right[MODES][STAGES];
-    lv_shifted_lu states[MODES], tangents[MODES];
+    iteration_matrix states, tangents;
     double factored_h; /* 0 if the factors are of no use */
     double radius;     /* spectral, of the Jacobian */
     double *jacobian;
@@ -114,16 +124,16 @@ static bool diagonalise(radau *self, lv_pool *pool)
 static double spectral_radius(radau *self, const double *J, const double *scales)
 {
     enum {
-        ROUNDS = 8,
+        POWER_ITERATIONS = 8,
         DISCARDED = 2
     };
-    const size_t n = self->rhs->transform.n;
+    const size_t n = self->rhs->n;
     double *v = self->residuals, *image = self->residuals + n;
     for (size_t i = 0; i < n; i++) {
         v[i] = scales[i] / (double)(1 + i % 3);
     }
     double rate = 1;
-    for (int round = 0; round < ROUNDS; round++) {
+    for (int round = 0; round < POWER_ITERATIONS; round++) {
         lv_matrix_apply(J, n, n, v, image);
         double growth = 0;
         for (size_t i = 0; i < n; i++) {
@@ -135,21 +145,45 @@ static double spectral_radius(radau *self, const double *J, const double *scales
         for (size_t i = 0; i < n; i++) {
             v[i] = image[i] / growth;
         }
-        rate *= round < DISCARDED ? 1 : pow(growth, 1.0 / (ROUNDS - DISCARDED));
+        rate *= round < DISCARDED ? 1 : pow(growth, 1.0 / (POWER_ITERATIONS - DISCARDED));
     }
     return rate;
 }
 
-static bool factor_modes(radau *self, lv_shifted_lu *factors, const double *J, double h,
-                         const double *scales)
+/* False if the matrix is singular or not finite. */
+static bool factor_mode(const radau *self, iteration_matrix *lu, size_t m, const double *J,
+                        double h)
+{
+    const size_t n = self->rhs->n;
+    lv_complex *A = lu->factors + m * n * n;
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < n; j++) {
+            A[i * n + j] = (lv_complex){-J[i * n + j] * lu->scales[j] / lu->scales[i], 0};
+        }
+        A[i * n + i] = (lv_complex){self->lambda[m].re / h - J[i * n + i], self->lambda[m].im / h};
+    }
+    gsl_matrix_complex_view matrix = gsl_matrix_complex_view_array((double *)A, n, n);
+    gsl_permutation order = {n, lu->order + m * n};
+    if (!lv_all_finite((double *)A, 2 * n * n)) {
+        return false;
+    }
+    int sign = 0, status = GSL_SUCCESS;
+    LV_GSL_GUARDED(status, gsl_linalg_complex_LU_decomp(&matrix.matrix, &order, &sign));
+    bool ok = status == GSL_SUCCESS;
+    for (size_t i = 0; i < n; i++) { /* GSL would take a zero pivot to its error handler */
+        ok = ok && fabs(A[i * n + i].re) + fabs(A[i * n + i].im) > 0;
+    }
+    return ok;
+}
+
+static bool factor_modes(radau *self, iteration_matrix *lu, const double *J, double h)
 {
     for (size_t m = 0; m < MODES; m++) {
-        const lv_complex shift = {self->lambda[m].re / h, self->lambda[m].im / h};
-        if (!lv_shifted_lu_factor(&factors[m], J, shift, scales)) {
+        if (!factor_mode(self, lu, m, J, h)) {
             return false;
         }
     }
-    self->radius = fmax(self->radius, spectral_radius(self, J, scales));
+    self->radius = fmax(self->radius, spectral_radius(self, J, lu->scales));
     return true;
 }
 
@@ -157,26 +191,25 @@ static bool factor_modes(radau *self, lv_shifted_lu *factors, const double *J, d
 static bool factor(radau *self, const lv_step *step)
 {
     lv_rhs *rhs = self->rhs;
-    const size_t n = rhs->transform.n;
-    double *scales = self->change;
+    const size_t n = rhs->n;
     lv_rhs_jacobian(rhs, step->t, step->y0, self->jacobian, NULL);
     for (size_t i = 0; i < n; i++) {
         const double damping = fabs(self->jacobian[i * n + i]);
         const double change = step->f0[i] * step->h / (1 + step->h * damping);
         self->tolerance->damping[i] = damping;
-        scales[i] = lv_tolerance_allowed(self->tolerance, i, step->y0[i], change);
+        self->states.scales[i] = lv_tolerance_allowed(self->tolerance, i, step->y0[i], change);
     }
     self->factored_h = 0;
     self->radius = 0;
-    if (!factor_modes(self, self->states, self->jacobian, step->h, scales)) {
+    if (!factor_modes(self, &self->states, self->jacobian, step->h)) {
         return false;
     }
     if (rhs->tangent_count > 0) {
         for (size_t i = 0; i < n; i++) {
-            scales[i] = lv_tolerance_unit(self->tolerance, i);
+            self->tangents.scales[i] = lv_tolerance_unit(self->tolerance, i);
         }
         const double *M = lv_rhs_linearisation(rhs, step->t, step->y0);
-        if (!factor_modes(self, self->tangents, M, step->h, scales)) {
+        if (!factor_modes(self, &self->tangents, M, step->h)) {
             return false;
         }
     }
@@ -184,12 +217,23 @@ static bool factor(radau *self, const lv_step *step)
     return true;
 }
 
+/* Replaces b by the solution: for the states, and then for each tangent vector. */
 static void solve_mode(const radau *self, size_t m, lv_complex *b)
 {
-    const size_t n = self->rhs->transform.n;
-    lv_shifted_lu_solve(&self->states[m], b);
-    for (size_t first = n; first < self->rhs->size; first += n) {
-        lv_shifted_lu_solve(&self->tangents[m], b + first);
+    const size_t n = self->rhs->n;
+    for (size_t k = 0; k <= self->rhs->tangent_count; k++, b += n) {
+        const iteration_matrix *lu = k == 0 ? &self->states : &self->tangents;
+        for (size_t i = 0; i < n; i++) {
+            b[i] = (lv_complex){b[i].re / lu->scales[i], b[i].im / lu->scales[i]};
+        }
+        gsl_matrix_complex_view matrix =
+            gsl_matrix_complex_view_array((double *)(lu->factors + m * n * n), n, n);
+        gsl_vector_complex_view x = gsl_vector_complex_view_array((double *)b, n);
+        const gsl_permutation order = {n, lu->order + m * n};
+        (void)gsl_linalg_complex_LU_svx(&matrix.matrix, &order, &x.vector);
+        for (size_t i = 0; i < n; i++) {
+            b[i] = (lv_complex){b[i].re * lu->scales[i], b[i].im * lu->scales[i]};
+        }
     }
 }
 
@@ -361,9 +405,15 @@ static double stiffness(const lv_step_method *method, const lv_step *step)
     return step->h * ((const radau *)method)->radius;
 }
 
+static iteration_matrix make_matrix(lv_pool *pool, size_t n)
+{
+    return (iteration_matrix){LV_NEW(pool, lv_complex, MODES * n * n),
+                              LV_NEW(pool, size_t, MODES * n), LV_NEW(pool, double, n)};
+}
+
 lv_step_method *lv_radau_new(lv_pool *pool, lv_tolerance *tolerance)
 {
-    const size_t n = tolerance->rhs->transform.n, size = tolerance->rhs->size;
+    const size_t n = tolerance->rhs->n, size = tolerance->rhs->size;
     radau self = {
         .method = {.attempt = attempt,
                    .interpolate = interpolate,
@@ -371,6 +421,8 @@ lv_step_method *lv_radau_new(lv_pool *pool, lv_tolerance *tolerance)
                    .reset = reset},
         .rhs = tolerance->rhs,
         .tolerance = tolerance,
+        .states = make_matrix(pool, n),
+        .tangents = make_matrix(pool, size > n ? n : 0),
         .jacobian = LV_NEW(pool, double, (n * n)),
         .Z = LV_NEW(pool, double, (STAGES * size)),
         .residuals = LV_NEW(pool, double, (STAGES * size)),
@@ -379,10 +431,6 @@ lv_step_method *lv_radau_new(lv_pool *pool, lv_tolerance *tolerance)
         .change = LV_NEW(pool, double, size),
         .trial = LV_NEW(pool, lv_polynomial, size),
     };
-    for (size_t m = 0; m < MODES; m++) {
-        self.states[m] = lv_shifted_lu_make(pool, n);
-        self.tangents[m] = lv_shifted_lu_make(pool, size > n ? n : 0);
-    }
     differentiate(&self);
     return diagonalise(&self, pool) ? (lv_step_method *)LV_COPY(pool, radau, &self, 1) : NULL;
 }

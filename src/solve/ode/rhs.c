@@ -8,7 +8,8 @@ lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, const
     const size_t n = system->n;
     return (lv_rhs){
         .system = system,
-        .transform = {n, LV_NEW(pool, lv_coordinate, n)},
+        .coordinates = LV_NEW(pool, lv_coordinate, n),
+        .n = n,
         .tangent_count = tangent_count,
         .size = n * (1 + tangent_count),
         .slots = slots,
@@ -29,15 +30,15 @@ static const double NEAR_UNDERFLOW = 1e-150;
  * up to the crossing. */
 static void set_state(lv_rhs *self, const double *y)
 {
-    for (size_t i = 0; i < self->transform.n; i++) {
-        const lv_coordinate *coordinate = &self->transform.coordinates[i];
+    for (size_t i = 0; i < self->n; i++) {
+        const lv_coordinate *coordinate = &self->coordinates[i];
         self->x[i] = coordinate->kind == LV_AS_PLAIN ? y[i] : lv_coordinate_value(coordinate, y[i]);
     }
 }
 
 static bool is_frozen(const lv_rhs *self, size_t state)
 {
-    return self->transform.coordinates[state].kind == LV_AS_ABSENT && !self->track_absent;
+    return self->coordinates[state].kind == LV_AS_ABSENT && !self->track_absent;
 }
 
 double lv_rhs_sign(const lv_rhs *self, size_t state)
@@ -48,14 +49,14 @@ double lv_rhs_sign(const lv_rhs *self, size_t state)
 static bool state_rates(lv_rhs *self, double t, double *rates)
 {
     lv_system_flows(self->system, t, self->x, self->flows);
-    for (size_t i = 0; i < self->transform.n; i++) {
+    for (size_t i = 0; i < self->n; i++) {
         rates[i] = is_frozen(self, i) ? 0 : self->flows[i];
         if (isfinite(rates[i])) {
             continue;
         }
         /* An absent population stays so whatever its growth rate, as in x log(K/x). */
         rates[i] = 0;
-        if (self->transform.coordinates[i].kind != LV_AS_ABSENT) {
+        if (self->coordinates[i].kind != LV_AS_ABSENT) {
             self->culprit = i;
             return false;
         }
@@ -68,8 +69,8 @@ static bool state_rates(lv_rhs *self, double t, double *rates)
 static bool state_rates_nearby(lv_rhs *self, double *t, const double *y, double *rates)
 {
     bool differs = self->system->model->is_forced;
-    for (size_t i = 0; i < self->transform.n; i++) {
-        if (self->transform.coordinates[i].kind == LV_AS_PLAIN && y[i] < 0) {
+    for (size_t i = 0; i < self->n; i++) {
+        if (self->coordinates[i].kind == LV_AS_PLAIN && y[i] < 0) {
             self->x[i] = 0;
             differs = true;
         }
@@ -81,17 +82,16 @@ static bool state_rates_nearby(lv_rhs *self, double *t, const double *y, double 
 /* Multiplies all the rare populations by one factor, which brings the largest to `size`. */
 static bool rescale_rare(lv_rhs *self, const double *y, double size)
 {
-    const lv_coordinate *coordinates = self->transform.coordinates;
     double largest = -INFINITY;
     set_state(self, y);
-    for (size_t i = 0; i < self->transform.n; i++) {
-        if (coordinates[i].kind == LV_AS_LOG && self->x[i] < NEAR_UNDERFLOW) {
-            largest = fmax(largest, lv_coordinate_log(&coordinates[i], y[i]));
+    for (size_t i = 0; i < self->n; i++) {
+        if (self->coordinates[i].kind == LV_AS_LOG && self->x[i] < NEAR_UNDERFLOW) {
+            largest = fmax(largest, lv_coordinate_log(&self->coordinates[i], y[i]));
         }
     }
-    for (size_t i = 0; i < self->transform.n; i++) {
-        if (coordinates[i].kind == LV_AS_LOG && self->x[i] < NEAR_UNDERFLOW) {
-            self->x[i] = size * exp(lv_coordinate_log(&coordinates[i], y[i]) - largest);
+    for (size_t i = 0; i < self->n; i++) {
+        if (self->coordinates[i].kind == LV_AS_LOG && self->x[i] < NEAR_UNDERFLOW) {
+            self->x[i] = size * exp(lv_coordinate_log(&self->coordinates[i], y[i]) - largest);
         }
     }
     return largest > -INFINITY;
@@ -101,13 +101,14 @@ static bool rescale_rare(lv_rhs *self, const double *y, double size)
  * it, and two scalings agree only if ratios are all that matter. */
 static bool state_rates_by_ratios(lv_rhs *self, double t, const double *y, double *rates)
 {
-    static const double agreement = 1e-12 /* relative */, second_scaling = 1e20;
+    static const double relative_gap = 1e-12, second_scaling = 1e20;
     if (!rescale_rare(self, y, NEAR_UNDERFLOW) || !state_rates(self, t, self->spare) ||
         !rescale_rare(self, y, second_scaling * NEAR_UNDERFLOW) || !state_rates(self, t, rates)) {
         return false;
     }
-    for (size_t i = 0; i < self->transform.n; i++) {
-        if (fabs(rates[i] - self->spare[i]) > agreement * (fabs(rates[i]) + fabs(self->spare[i]))) {
+    for (size_t i = 0; i < self->n; i++) {
+        if (fabs(rates[i] - self->spare[i]) >
+            relative_gap * (fabs(rates[i]) + fabs(self->spare[i]))) {
             return false;
         }
     }
@@ -116,7 +117,7 @@ static bool state_rates_by_ratios(lv_rhs *self, double t, const double *y, doubl
 
 static bool has_subnormal_state(const lv_rhs *self)
 {
-    for (size_t i = 0; i < self->transform.n && !self->system->model->is_lotka_volterra; i++) {
+    for (size_t i = 0; i < self->n && !self->system->model->is_lotka_volterra; i++) {
         if (self->x[i] > 0 && self->x[i] < DBL_MIN) {
             return true;
         }
@@ -146,17 +147,16 @@ static double finite_or_zero(double value)
  * grows at its own rate, and a held one stays put. */
 static void linearise(lv_rhs *self, double t)
 {
-    const size_t n = self->transform.n;
-    const lv_coordinate *coordinates = self->transform.coordinates;
+    const size_t n = self->n;
     double *M = self->linearisation;
     lv_system_flow_jacobian(self->system, t, self->x, M, NULL);
     for (size_t i = 0; i < n; i++) {
-        const bool at_zero = lv_coordinate_is_zero(&coordinates[i]);
+        const bool at_zero = lv_coordinate_is_zero(&self->coordinates[i]);
         for (size_t j = 0; j < n; j++) {
-            const double dx_dv = coordinates[j].kind == LV_AS_LOG ? self->x[j] : 1;
+            const double dx_dv = self->coordinates[j].kind == LV_AS_LOG ? self->x[j] : 1;
             M[i * n + j] = at_zero ? 0 : finite_or_zero(M[i * n + j] * dx_dv);
         }
-        if (coordinates[i].kind == LV_AS_ABSENT) {
+        if (self->coordinates[i].kind == LV_AS_ABSENT) {
             M[i * n + i] = finite_or_zero(self->flows[i]);
         }
     }
@@ -167,8 +167,8 @@ static void add_parameter_terms(const lv_rhs *self, const double *dp, double *ra
 {
     const size_t slots = self->slot_count;
     for (size_t p = 0; p < slots; p++) {
-        for (size_t i = 0; dp[p] != 0 && i < self->transform.n; i++) {
-            if (!lv_coordinate_is_zero(&self->transform.coordinates[i])) {
+        for (size_t i = 0; dp[p] != 0 && i < self->n; i++) {
+            if (!lv_coordinate_is_zero(&self->coordinates[i])) {
                 rates[i] += finite_or_zero(self->by_slot[i * slots + p]) * dp[p];
             }
         }
@@ -178,7 +178,7 @@ static void add_parameter_terms(const lv_rhs *self, const double *dp, double *ra
 /* v' = M v + (df/dp) dp */
 static bool tangent_rates(lv_rhs *self, double t, const double *v, double *rates)
 {
-    const size_t n = self->transform.n;
+    const size_t n = self->n;
     linearise(self, t);
     if (self->slot_count > 0) {
         lv_system_flow_sensitivity(self->system, t, self->x, self->by_slot);
@@ -211,7 +211,7 @@ static void reverse_if_backward(const lv_rhs *self, double *values, size_t count
 
 bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates)
 {
-    const size_t n = self->transform.n;
+    const size_t n = self->n;
     self->evaluations++;
     if (!find_state_rates(self, &t, y, rates) ||
         (self->tangent_count > 0 && !tangent_rates(self, t, y + n, rates + n))) {
@@ -223,13 +223,13 @@ bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates)
 
 void lv_rhs_jacobian(lv_rhs *self, double t, const double *y, double *by_state, double *by_time)
 {
-    const size_t n = self->transform.n;
+    const size_t n = self->n;
     set_state(self, y);
     lv_system_flow_jacobian(self->system, t, self->x, by_state, by_time);
     for (size_t i = 0; i < n; i++) {
         const double weight = lv_rhs_sign(self, i);
         for (size_t j = 0; j < n; j++) {
-            const lv_coordinate_kind kind = self->transform.coordinates[j].kind;
+            const lv_coordinate_kind kind = self->coordinates[j].kind;
             const double dx_dy = kind == LV_AS_PLAIN || kind == LV_AS_SIGNED ? 1 : self->x[j];
             by_state[i * n + j] = finite_or_zero(weight * by_state[i * n + j] * dx_dy);
         }
@@ -244,6 +244,6 @@ const double *lv_rhs_linearisation(lv_rhs *self, double t, const double *y)
     set_state(self, y);
     lv_system_flows(self->system, t, self->x, self->flows);
     linearise(self, t);
-    reverse_if_backward(self, self->linearisation, self->transform.n * self->transform.n);
+    reverse_if_backward(self, self->linearisation, self->n * self->n);
     return self->linearisation;
 }

@@ -8,8 +8,8 @@
 
 typedef struct {
     lv_system *system;
-    lv_log_transform transform;
-    size_t tangent_count;
+    lv_coordinate *coordinates;
+    size_t n, tangent_count;
     size_t size; /* n (1 + tangent_count) */
     bool backward, track_absent;
     /* Each tangent vector also has a change in each of the system's selected parameters. */

@@ -153,7 +153,7 @@ bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *er
 /* The rate of change of a coordinate, from the stepper's f: 0 for a state that stays at zero. */
 static double velocity(const lv_integrator *self, size_t i)
 {
-    const lv_coordinate *coordinate = &self->rhs.transform.coordinates[i];
+    const lv_coordinate *coordinate = &self->rhs.coordinates[i];
     const double rate = self->stepper.is_stale ? NAN : self->stepper.f[i];
     const bool is_held = coordinate->kind == LV_AS_PLAIN && self->stepper.y[i] <= 0 && rate < 0 &&
                          !self->was_positive[i];
@@ -188,10 +188,10 @@ void lv_tangents_enter_boundary(lv_integrator *self, size_t state)
     update_rates(self);
     const double rate = velocity(self, state);
     saltation->is_shifted = rate < 0;
-    for (size_t k = 0; saltation->is_shifted && k < self->options.tangent_count; k++) {
-        saltation->shifts[k] = -self->tangents[k * self->system->n + state] / rate;
-    }
     if (saltation->is_shifted) {
+        for (size_t k = 0; k < self->options.tangent_count; k++) {
+            saltation->shifts[k] = -self->tangents[k * self->system->n + state] / rate;
+        }
         slide(self, 1);
     }
 }

@@ -10,8 +10,7 @@ const lv_dense_output *lv_integrator_dense_output(lv_integrator *self)
         dense->start = self->stepper.step.t;
         dense->span = self->stepper.step.h;
         dense->end = self->stepper.t;
-        memcpy(dense->transform.coordinates, self->rhs.transform.coordinates,
-               dense->transform.n * sizeof *dense->transform.coordinates);
+        memcpy(dense->coordinates, self->rhs.coordinates, dense->n * sizeof *dense->coordinates);
         self->has_dense = true;
     }
     return dense;
@@ -37,14 +36,14 @@ static const lv_coordinate *interpolate(lv_integrator *self, double t, size_t co
 {
     if (is_now(self, t)) {
         memcpy(self->scratch, self->stepper.y, count * sizeof *self->scratch);
-        return self->rhs.transform.coordinates;
+        return self->rhs.coordinates;
     }
     const lv_dense_output *dense = lv_integrator_dense_output(self);
     const double position = lv_dense_position(dense, t);
     for (size_t i = 0; i < count; i++) {
         self->scratch[i] = lv_polynomial_value(&dense->curves[i], position);
     }
-    return dense->transform.coordinates;
+    return dense->coordinates;
 }
 
 void lv_integrator_logs_at(lv_integrator *self, double t, double *logs)
@@ -90,14 +89,14 @@ void lv_integrator_coordinates(const lv_integrator *self, double *y)
 {
     for (size_t i = 0; i < self->system->n; i++) {
         y[i] = self->system->model->per_capita[i]
-                   ? lv_coordinate_log(&self->rhs.transform.coordinates[i], self->stepper.y[i])
+                   ? lv_coordinate_log(&self->rhs.coordinates[i], self->stepper.y[i])
                    : self->x[i];
     }
 }
 
 double lv_integrator_growth(const lv_integrator *self, size_t state)
 {
-    return self->stepper.y[state] + self->rhs.transform.coordinates[state].log_anchor;
+    return self->stepper.y[state] + self->rhs.coordinates[state].log_anchor;
 }
 
 bool lv_integrator_notice(lv_integrator *self, lv_notice *notice)

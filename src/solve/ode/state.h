@@ -83,6 +83,7 @@ typedef struct {
     uint64_t steps, evaluations; /* since the start; rejected steps count */
     bool is_stiff;               /* the automatic method is taking implicit steps */
     double next_step;            /* the length that the solver would like its next step to have */
+
     /* The rest is the integrator's own. */
     lv_pool pool;
     lv_system *source, copy;
@@ -124,7 +125,7 @@ void lv_integrator_log10_at(lv_integrator *self, double t, double *values);
 /* Whether a state is per-capita and present now. Its x may still be too small for a double. */
 static inline bool lv_integrator_is_logarithmic(const lv_integrator *self, size_t state)
 {
-    return self->rhs.transform.coordinates[state].kind == LV_AS_LOG;
+    return self->rhs.coordinates[state].kind == LV_AS_LOG;
 }
 
 /* The present state, as lv_initial_condition takes it with `in_logarithms`. */

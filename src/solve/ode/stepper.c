@@ -104,9 +104,8 @@ void lv_stepper_touch(lv_stepper *self)
  * but the run's own length. */
 static double first_step(const lv_stepper *self)
 {
-    const lv_log_transform *transform = &self->rhs->transform;
     double fastest = 0;
-    for (size_t i = 0; i < transform->n; i++) {
+    for (size_t i = 0; i < self->rhs->n; i++) {
         const double size = self->rhs->system->model->per_capita[i] ? 1 : fabs(self->y[i]);
         fastest = size > 0 ? fmax(fastest, fabs(self->f[i]) / size) : fastest;
     }
@@ -220,8 +219,7 @@ static bool choose_next_method(lv_stepper *self, double horizon, lv_error *err)
     if (choice->is_stiff) {
         choice->back_off = choice->steps < STIFF_PHASE ? 4 * choice->back_off : 1;
         self->h = fmin(self->h, h * 2 / stiffness);
-        memset(self->tolerance.damping, 0,
-               self->rhs->transform.n * sizeof *self->tolerance.damping);
+        memset(self->tolerance.damping, 0, self->rhs->n * sizeof *self->tolerance.damping);
     } else if (self->implicit == NULL) {
         self->implicit = lv_radau_new(self->pool, &self->tolerance);
     }
@@ -281,10 +279,9 @@ const lv_polynomial *lv_stepper_curves(lv_stepper *self)
 
 void lv_stepper_state_at(lv_stepper *self, double position, double *x)
 {
-    const lv_log_transform *transform = &self->rhs->transform;
     const lv_polynomial *curves = lv_stepper_curves(self);
-    for (size_t i = 0; i < transform->n; i++) {
-        x[i] = lv_coordinate_value(&transform->coordinates[i],
+    for (size_t i = 0; i < self->rhs->n; i++) {
+        x[i] = lv_coordinate_value(&self->rhs->coordinates[i],
                                    lv_polynomial_value(&curves[i], position));
     }
 }

@@ -73,12 +73,12 @@ static double find_between(lv_switch_locator *self, lv_stepper *stepper, double 
 static bool is_noise(lv_switch_locator *self, const lv_stepper *stepper, size_t kink)
 {
     static const double state_error = 10; /* in tolerances */
-    const lv_log_transform *transform = &stepper->rhs->transform;
-    for (size_t i = 0; i < transform->n; i++) {
+    const lv_coordinate *coordinates = stepper->rhs->coordinates;
+    for (size_t i = 0; i < stepper->rhs->n; i++) {
         const double y = stepper->step.y1[i];
         const double error = state_error * lv_tolerance_allowed(&stepper->tolerance, i, y, y);
-        self->box[i] = (lv_interval){lv_coordinate_value(&transform->coordinates[i], y - error),
-                                     lv_coordinate_value(&transform->coordinates[i], y + error)};
+        self->box[i] = (lv_interval){lv_coordinate_value(&coordinates[i], y - error),
+                                     lv_coordinate_value(&coordinates[i], y + error)};
     }
     lv_enclosure_bind(&self->bounds, stepper->rhs->system->values);
     lv_enclosure_run(&self->bounds, lv_interval_at(stepper->t), self->box);

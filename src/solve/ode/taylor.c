@@ -66,7 +66,7 @@ static void begin_series(taylor *self, const lv_step *step)
     self->order = 1;
     const double least_log = log(DBL_MIN);
     for (size_t i = 0; i < self->n; i++) {
-        const lv_coordinate *coordinate = &rhs->transform.coordinates[i];
+        const lv_coordinate *coordinate = &rhs->coordinates[i];
         const double y = step->y0[i];
         self->x[0][i] = lv_coordinate_value(coordinate, y);
         self->y[1][i] = step->h * step->f0[i];

@@ -73,7 +73,7 @@ static double drift(const lv_tolerance *self, size_t i, double span)
 static bool widen_noisy_states(lv_tolerance *self, double span)
 {
     bool any = false;
-    for (size_t i = 0; i < self->rhs->transform.n; i++) {
+    for (size_t i = 0; i < self->rhs->n; i++) {
         const double x = lv_interval_middle(self->box[i]), error = drift(self, i, span);
         if (is_plain(self, i) && !self->is_widened[i] &&
             NOISE_GAIN * error > self->rtol * fabs(x) / NOISE_GAIN) {
@@ -90,7 +90,7 @@ static bool widen_noisy_states(lv_tolerance *self, double span)
 static void measure_noise(lv_tolerance *self, double t, const double *x, const double *rates,
                           double span)
 {
-    const size_t n = self->rhs->transform.n;
+    const size_t n = self->rhs->n;
     for (size_t i = 0; i < n; i++) {
         self->box[i] = lv_interval_around(x[i], DBL_EPSILON * fabs(x[i]));
         self->is_widened[i] = false;
@@ -119,7 +119,7 @@ static bool prepare_plain(lv_tolerance *self, const lv_step *step, size_t i)
     double least = LEAST_ERROR;
     if (!isnan(self->atol)) {
         least += self->atol;
-    } else if (self->rhs->transform.coordinates[i].kind == LV_AS_SIGNED && self->peaks[i] > 0) {
+    } else if (self->rhs->coordinates[i].kind == LV_AS_SIGNED && self->peaks[i] > 0) {
         least += self->rtol * SHARE_OF_PEAK * self->peaks[i];
     } else if (y == 0 && step->f0[i] == 0) {
         least += SHARE_AT_ZERO * self->scale;
@@ -135,7 +135,7 @@ static bool prepare_plain(lv_tolerance *self, const lv_step *step, size_t i)
 
 double lv_tolerance_unit(const lv_tolerance *self, size_t state)
 {
-    if (self->rhs->transform.coordinates[state].kind == LV_AS_LOG) {
+    if (self->rhs->coordinates[state].kind == LV_AS_LOG) {
         return 1;
     }
     return self->peaks[state] > 0 ? self->peaks[state] : self->scale > 0 ? self->scale : 1;
@@ -146,7 +146,7 @@ double lv_tolerance_unit(const lv_tolerance *self, size_t state)
 static void prepare_tangent(lv_tolerance *self, const lv_step *step, size_t k)
 {
     const lv_rhs *rhs = self->rhs;
-    const size_t n = rhs->transform.n, first = n + k * n;
+    const size_t n = rhs->n, first = n + k * n;
     double length = 0;
     for (size_t p = 0; p < rhs->slot_count; p++) {
         const double value = fabs(rhs->system->values[rhs->slots[p]]);
@@ -165,19 +165,18 @@ static void prepare_tangent(lv_tolerance *self, const lv_step *step, size_t k)
 
 void lv_tolerance_prepare(lv_tolerance *self, const lv_step *step, bool after_rejection)
 {
-    const lv_log_transform *transform = &self->rhs->transform;
     /* Noise shows itself by rejections, and is then followed for as long as it matters. */
-    for (size_t i = 0; after_rejection && i < transform->n; i++) {
+    for (size_t i = 0; after_rejection && i < self->rhs->n; i++) {
         self->is_noisy = self->is_noisy || is_plain(self, i);
     }
     if (self->is_noisy) {
-        for (size_t i = 0; i < transform->n; i++) {
-            self->x[i] = lv_coordinate_value(&transform->coordinates[i], step->y0[i]);
+        for (size_t i = 0; i < self->rhs->n; i++) {
+            self->x[i] = lv_coordinate_value(&self->rhs->coordinates[i], step->y0[i]);
         }
         measure_noise(self, step->t, self->x, step->f0, step->h);
     }
-    for (size_t i = 0; i < transform->n; i++) {
-        const lv_coordinate *coordinate = &transform->coordinates[i];
+    for (size_t i = 0; i < self->rhs->n; i++) {
+        const lv_coordinate *coordinate = &self->rhs->coordinates[i];
         const double size = coordinate->kind == LV_AS_LOG ? coordinate->anchor
                             : is_plain(self, i)           ? fabs(step->y0[i])
                                                           : 0;
@@ -187,7 +186,7 @@ void lv_tolerance_prepare(lv_tolerance *self, const lv_step *step, bool after_re
     /* An absolute error in ln x is a relative one in x, until ln x itself runs out of digits. */
     const double precision = larger(self->rtol / 1000, 64 * DBL_EPSILON);
     bool noise_matters = false;
-    for (size_t i = 0; i < transform->n; i++) {
+    for (size_t i = 0; i < self->rhs->n; i++) {
         if (is_plain(self, i)) {
             noise_matters = prepare_plain(self, step, i) || noise_matters;
         } else {

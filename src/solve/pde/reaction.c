@@ -64,10 +64,13 @@ static void find_jacobians(lv_reaction_step *self, double t, const double *profi
     }
 }
 
-lv_growth_rates lv_reaction_step_begin(lv_reaction_step *self, double t, const double *profile)
+/* Whatever the tolerance overlooks, a density too small to count now may matter later. So no step
+ * lets a per-capita rate act for more than an e-fold. */
+double lv_reaction_step_begin(lv_reaction_step *self, double t, const double *profile,
+                              size_t *undefined)
 {
     const lv_habitat *habitat = self->habitat;
-    lv_growth_rates rates = {.undefined = LV_NONE};
+    double growth = 0, decline = 0; /* the fastest, per capita */
     memset(self->exhausted, 0, habitat->n * sizeof *self->exhausted);
     lv_block_bind(&self->flows, self->system->values, t);
     for (size_t first = 0; first < habitat->cells; first += LV_BLOCK) {
@@ -77,9 +80,11 @@ lv_growth_rates lv_reaction_step_begin(lv_reaction_step *self, double t, const d
             const double *u = profile + i * habitat->stride + first;
             for (size_t k = 0; k < cells_in_block(habitat, first); k++) {
                 const double flow = per_capita && u[k] == 0 ? 0 : self->changes[i * LV_BLOCK + k];
-                rates.undefined = isfinite(flow) ? rates.undefined : i;
-                rates.growth = per_capita && flow > rates.growth ? flow : rates.growth;
-                rates.decline = per_capita && -flow > rates.decline ? -flow : rates.decline;
+                if (!isfinite(flow)) {
+                    *undefined = i;
+                }
+                growth = per_capita && flow > growth ? flow : growth;
+                decline = per_capita && -flow > decline ? -flow : decline;
                 if (!per_capita) {
                     self->deficits[i * habitat->stride + first + k] = u[k] == 0 ? -flow : 0;
                 }
@@ -89,7 +94,7 @@ lv_growth_rates lv_reaction_step_begin(lv_reaction_step *self, double t, const d
     if (self->implicit) {
         find_jacobians(self, t, profile);
     }
-    return rates;
+    return self->implicit ? 0.5 / growth : 1 / fmax(growth, decline);
 }
 
 double lv_reaction_step_stiffness(lv_reaction_step *self, double t, const double *profile)

@@ -30,14 +30,10 @@ typedef struct {
 /* It lives in `pool`, which remembers a failure, and borrows the habitat and the system. */
 lv_reaction_step lv_reaction_step_make(lv_pool *pool, const lv_habitat *habitat, lv_system *system);
 
-/* The extremes, over all cells, of the per-capita rates of the populations that are present. */
-typedef struct {
-    double growth, decline;
-    size_t undefined; /* a state whose rate is not finite somewhere, or LV_NONE */
-} lv_growth_rates;
-
-/* Prepares for steps that start from this profile. */
-lv_growth_rates lv_reaction_step_begin(lv_reaction_step *self, double t, const double *profile);
+/* Prepares for steps that start from this profile, and returns how long they may be. `undefined`
+ * becomes a state whose rate is not finite somewhere, if there is one. */
+double lv_reaction_step_begin(lv_reaction_step *self, double t, const double *profile,
+                              size_t *undefined);
 
 /* The fastest rate at which a state returns after a disturbance, in any cell. It is 0 if there is
  * no room for implicit steps, which may be chosen only after this has said more. */

@@ -196,11 +196,12 @@ static void adapt(lv_spread *self, double h, lv_step_errors errors, double longe
     }
 }
 
-/* The share of the trial step after which a population falls through its threshold, by linear
- * interpolation; or 1 if none does so before the very end. */
-static double share_before_extinction(const lv_spread *self)
+/* The share of the trial step before its first kink, or before a population falls through its
+ * threshold, by linear interpolation; or 1 if neither happens before the very end. */
+static double share_to_keep(lv_spread *self, double end)
 {
-    double share = 1;
+    double share =
+        lv_cell_switch_locator_share(&self->switches, self->t, self->profile, end, self->trial);
     for (size_t i = 0; i < self->habitat.n; i++) {
         const double threshold = self->system.thresholds[i];
         if (threshold > 0 && self->peaks[i] >= threshold) {
@@ -212,13 +213,6 @@ static double share_before_extinction(const lv_spread *self)
         }
     }
     return share;
-}
-
-static double share_to_keep(lv_spread *self, double end)
-{
-    return fmin(
-        share_before_extinction(self),
-        lv_cell_switch_locator_share(&self->switches, self->t, self->profile, end, self->trial));
 }
 
 static void accept(lv_spread *self, double end)
@@ -265,26 +259,17 @@ static double end_of_step(lv_spread *self, double h, double stop, bool share_out
     return lv_forcing_limiter_reach(&self->forcing, &self->system, self->t, self->x, end);
 }
 
-/* Whatever the tolerance overlooks, a density too small to count now may matter later. So no step
- * lets a per-capita rate act for more than an e-fold. */
-static double longest_step(const lv_spread *self, lv_growth_rates rates)
-{
-    return self->method.reaction.implicit ? 0.5 / rates.growth
-                                          : 1 / fmax(rates.growth, rates.decline);
-}
-
 static bool take_step(lv_spread *self, double stop, lv_error *err)
 {
-    const lv_growth_rates rates =
-        lv_reaction_step_begin(&self->method.reaction, self->t, self->profile);
-    if (rates.undefined != LV_NONE) {
+    size_t undefined = LV_NONE;
+    const double longest =
+        lv_reaction_step_begin(&self->method.reaction, self->t, self->profile, &undefined);
+    if (undefined != LV_NONE) {
         return lv_fail(err,
                        "at t = %s the rate of %s is not a finite number somewhere; look for growth "
                        "without bound, or a division by zero where a species is absent",
-                       lv_number_text(self->t, 7).text,
-                       self->habitat.model->species[rates.undefined]);
+                       lv_number_text(self->t, 7).text, self->habitat.model->species[undefined]);
     }
-    const double longest = longest_step(self, rates);
     double rejected_end = INFINITY;
     for (double h = fmin(self->h, longest); (double)self->steps < self->max_steps;) {
         const double end = end_of_step(self, h, stop, rejected_end == INFINITY);

@@ -34,6 +34,8 @@ typedef struct {
 } lane;
 
 struct lv_batch {
+    lv_event_target target; /* which is the lane `current` */
+    size_t current;
     lv_pool pool;
     const lv_model *model;
     const lv_kernel *kernel;
@@ -194,38 +196,33 @@ static void scale_state(lv_batch *self, size_t i, size_t l, double factor)
     }
 }
 
-typedef struct {
-    lv_event_target target;
-    lv_batch *batch;
-    size_t l;
-} lane_target;
-
 static void load_state(lv_event_target *target, size_t place)
 {
     (void)place;
-    const lane_target *self = (lane_target *)target;
-    for (size_t i = 0; i < self->batch->model->n; i++) {
-        self->batch->x[i] = value_now(self->batch, i, self->l);
+    lv_batch *self = (lv_batch *)target;
+    for (size_t i = 0; i < self->model->n; i++) {
+        self->x[i] = value_now(self, i, self->current);
     }
 }
 
 static bool assign(lv_event_target *target, const lv_state_change *change, lv_error *err)
 {
     (void)err;
-    const lane_target *self = (lane_target *)target;
-    (change->assignment->is_factor ? scale_state : set_state)(
-        self->batch, change->assignment->index, self->l, change->value);
+    lv_batch *self = (lv_batch *)target;
+    (change->assignment->is_factor ? scale_state : set_state)(self, change->assignment->index,
+                                                              self->current, change->value);
     return true;
 }
 
 static bool apply_events(lv_batch *self, size_t l)
 {
     lane *own = &self->lane[l];
-    lane_target target = {{1, self->x, load_state, assign, NULL, NULL}, self, l};
+    self->target = (lv_event_target){1, self->x, load_state, assign, NULL, NULL};
+    self->current = l;
     const uint64_t version = own->system.version;
     lv_error unused;
     const bool ok =
-        lv_events_apply(&own->queue, &own->system, self->lanes.t[l], &target.target, &unused);
+        lv_events_apply(&own->queue, &own->system, self->lanes.t[l], &self->target, &unused);
     if (ok && own->system.version != version) {
         load_parameters(self, l);
     }

@@ -12,9 +12,8 @@
 #include <float.h>
 
 enum {
-    LAST_TERMS =
-        4, /* terms that the radius is judged by: symmetry can make three in a row vanish */
-    FIRST_TERMS = 4 /* terms that give the size of a series, which may start from zero */
+    LAST_TERMS = 4, /* that give the radius: symmetry can make three in a row vanish */
+    FIRST_TERMS = 4 /* that give the size of a series, which may start from zero */
 };
 
 static const double GREATEST_FACTOR = 4;     /* of the unit, in one step */

@@ -6,7 +6,7 @@
 
 enum {
     BRACKETS = 8,    /* in a step, which is at most about one turn of an oscillation */
-    NEWTON_STEPS = 2 /* by Newton's method; the error in a peak is the square of that in its time */
+    NEWTON_STEPS = 2 /* the error in a peak is the square of that in its time */
 };
 
 KERNEL vec newton_step(const row *flow, size_t order, size_t v, vec s)

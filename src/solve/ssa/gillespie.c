@@ -17,7 +17,7 @@ static const unsigned MOST_REJECTIONS = 16;
 /* Where a stated rate may be negative, it is looked at this many times in the run at least. */
 static const double SIGN_CHECKS = 1000;
 
-/* Leaves their running sums in `propensities`. False if one is negative or not finite. */
+/* Leaves running sums in `propensities`. False if one is negative or not finite. */
 static inline bool sum_propensities(lv_chain *self)
 {
     const lv_channel *channels = self->channels.items;

@@ -1,6 +1,6 @@
 /* Gillespie's direct method for one or two species, or any model as small. Each step waits on the
- * last, so what counts is latency: here every size is fixed, the state stays in
- * registers, and a reaction is one row of a table. */
+ * last, so latency is what counts: here every size is fixed, the state stays in registers, and a
+ * reaction is one row of a table. */
 #include "solve/ssa/state.h"
 
 #define UNROLLED _Pragma("GCC unroll 4")

@@ -1,7 +1,6 @@
 /* Tau-leaping: many reactions at once, in Poisson numbers. Each leap has two halves, and the second
  * uses propensities extrapolated from the first (the weak trapezoidal rule of Anderson and
- * Mattingly, Commun. Math. Sci. 9:301, 2011), so that means and variances are right to second
- * order.
+ * Mattingly, Commun. Math. Sci. 9:301, 2011), so means and variances are of second order.
  *
  * A leap is bounded by gross turnover and not by net change, which vanishes at an equilibrium and
  * would let the leap outgrow the time in which fluctuations decay. */

@@ -41,7 +41,7 @@ typedef struct {
     const lv_cases *cases;
     lv_sweep_request request;
     lv_target *targets; /* of each name */
-    bool *is_plain;     /* is one parameter, and not a field of a draw */
+    bool *is_one_slot;  /* is one parameter, and not a field of a draw */
     bool integrates, uses_lanes;
     bool shares_attractors; /* only the initial state varies, and the attractors do not follow it */
     lv_verdict verdict;     /* with those attractors, if that spares each case a search; or empty */
@@ -62,12 +62,17 @@ LV_MUST bool lv_sweep_apply(const lv_sweep *self, const double *values, lv_syste
                             lv_error *err);
 
 typedef struct {
-    double *values;      /* of the varied names */
-    lv_summary summary;  /* NaN if the run failed */
-    lv_outcome outcome;  /* LV_OUTCOME_COUNT if there is none */
-    bool *survivors;     /* as lv_outcome_find gives them */
-    const char *failure; /* in a few words, or NULL */
-    lv_stop stop;        /* of the run */
+    double *values;     /* of the varied names */
+    lv_summary summary; /* NaN if the run failed */
+    lv_outcome outcome; /* LV_OUTCOME_COUNT if there is none */
+    bool *survivors;    /* as lv_outcome_find gives them */
+
+    /* NULL, or the message of the first error. Then `stop` is its kind, if it has one, and a run
+     * that stopped gives the state to blame, or LV_NONE, and the time. */
+    const char *failure;
+    lv_stop stop;
+    size_t stop_state;
+    double stop_time;
 } lv_sweep_row;
 
 /* It must not be moved. */
@@ -85,8 +90,7 @@ typedef struct {
 LV_MUST bool lv_sweeper_init(lv_sweeper *self, const lv_sweep *sweep, lv_error *err);
 void lv_sweeper_free(lv_sweeper *self);
 
-/* Fills `rows` with `count` cases, `stride` apart, from `first`. It fails only for want
- * of memory. */
+/* Fills `rows` with `count` cases, `stride` apart, from `first`. Only memory can fail. */
 LV_MUST bool lv_sweeper_solve(lv_sweeper *self, uint64_t first, uint64_t stride, size_t count,
                               lv_error *err);
 

@@ -1,21 +1,18 @@
 #include "analysis/sweep/vary.h"
 
 #include "base/limits.h"
-#include "base/number.h"
+#include "numerics/decimals.h"
 
 #include <math.h>
 #include <string.h>
 
 #define FORMS "NAME=FIRST:LAST:COUNT, NAME=log:FIRST:LAST:COUNT or NAME=A,B,C"
 
-static const double exact_integers = 0x1p53;
-static const double exact_powers_of_ten = 1e22;
-
-/* Reads the numbers of `text`, which `separator` parts. */
-static bool parse_numbers(lv_pool *pool, const char *text, const char *separator, double **values,
-                          size_t *count, lv_error *err)
+/* Makes a list of the numbers of `text`, which `separator` parts. */
+static bool parse_list(lv_vary *self, lv_pool *pool, const char *text, const char *separator,
+                       lv_error *err)
 {
-    for (*count = 0;; text++) {
+    for (double *values = NULL;; text++) {
         text += strspn(text, " ");
         const size_t length = strcspn(text, separator);
         double value = NAN;
@@ -27,34 +24,16 @@ static bool parse_numbers(lv_pool *pool, const char *text, const char *separator
             return lv_reject(err, "\"%.*s\" is not a finite number; write " FORMS, (int)length,
                              text);
         }
-        if (!LV_RESERVE(pool, *values, *count + 1)) {
+        if (!LV_RESERVE(pool, values, self->count + 1)) {
             return lv_out_of_memory(err);
         }
-        (*values)[(*count)++] = value;
+        self->last = values[self->count++] = value;
+        self->first = values[0];
+        self->values = values;
         text += length;
         if (*text == '\0') {
             return true;
         }
-    }
-}
-
-/* Looks for the power of ten that makes both ends whole, with room for exact arithmetic. */
-static void find_decimal_unit(lv_vary *self)
-{
-    const double intervals = (double)(self->count - 1);
-    double unit = 1;
-    while (unit <= exact_powers_of_ten) {
-        const double low = round(self->first * unit), high = round(self->last * unit);
-        if (fmax(fabs(low), fabs(high)) * intervals >= exact_integers) {
-            return;
-        }
-        if (low / unit == self->first && high / unit == self->last) {
-            self->low = low;
-            self->high = high;
-            self->unit = unit;
-            return;
-        }
-        unit *= 10;
     }
 }
 
@@ -72,7 +51,8 @@ static bool set_count(lv_vary *self, double count, lv_error *err)
     }
     self->kind = LV_VARY_GRID;
     self->count = (uint64_t)count;
-    find_decimal_unit(self);
+    self->scale =
+        lv_decimal_scale(self->first, self->last, 0x1p53 / (count - 1)); /* sums stay exact */
     return true;
 }
 
@@ -80,42 +60,23 @@ static bool parse_range(lv_vary *self, lv_pool *pool, const char *text, lv_error
 {
     static const char prefix[] = "log:";
     self->logarithmic = strncmp(text, prefix, strlen(prefix)) == 0;
-    double *numbers = NULL;
-    size_t count = 0;
-    if (!parse_numbers(pool, text + (self->logarithmic ? strlen(prefix) : 0), ":", &numbers, &count,
-                       err)) {
+    if (!parse_list(self, pool, text + (self->logarithmic ? strlen(prefix) : 0), ":", err)) {
         return false;
     }
-    if (count < 2 || count > 3) {
+    if (self->count < 2 || self->count > 3) {
         return lv_reject(err, "a range has two ends and perhaps a count; write " FORMS);
     }
     self->kind = LV_VARY_RANGE;
-    self->first = numbers[0];
-    self->last = numbers[1];
+    self->last = self->values[1];
     if (self->logarithmic && !(self->first > 0 && self->last > 0)) {
         return lv_reject(err, "both ends of a log range must be positive");
     }
-    return count == 2 || set_count(self, numbers[2], err);
-}
-
-static bool parse_list(lv_vary *self, lv_pool *pool, const char *text, lv_error *err)
-{
-    double *values = NULL;
-    size_t count = 0;
-    if (!parse_numbers(pool, text, ",", &values, &count, err)) {
-        return false;
-    }
-    self->kind = LV_VARY_LIST;
-    self->values = values;
-    self->count = count;
-    self->first = values[0];
-    self->last = values[count - 1];
-    return true;
+    return self->count == 2 || set_count(self, self->values[2], err);
 }
 
 bool lv_vary_parse(lv_vary *self, lv_pool *pool, const char *text, lv_error *err)
 {
-    *self = (lv_vary){0};
+    *self = (lv_vary){.kind = LV_VARY_LIST};
     const char *equals = strrchr(text, '=');
     if (equals == NULL || equals == text) {
         return lv_reject(err, "a name and its values are needed; write " FORMS);
@@ -126,7 +87,7 @@ bool lv_vary_parse(lv_vary *self, lv_pool *pool, const char *text, lv_error *err
     }
     const char *values = equals + 1;
     return strchr(values, ':') != NULL ? parse_range(self, pool, values, err)
-                                       : parse_list(self, pool, values, err);
+                                       : parse_list(self, pool, values, ",", err);
 }
 
 double lv_vary_between(const lv_vary *self, double fraction)
@@ -141,11 +102,8 @@ double lv_vary_between(const lv_vary *self, double fraction)
 static double tidy(double value)
 {
     const int digits = 10;
-    const double rounding_error = 1e-13;
-    const lv_numeral numeral = lv_number_text(value, digits);
-    double decimal = value;
-    lv_number_parse(numeral.text, strlen(numeral.text), &decimal);
-    return fabs(decimal - value) <= rounding_error * fabs(value) ? decimal : value;
+    const double relative_error = 1e-13, decimal = lv_round_to_digits(value, digits);
+    return fabs(decimal - value) <= relative_error * fabs(value) ? decimal : value;
 }
 
 double lv_vary_value(const lv_vary *self, uint64_t index)
@@ -157,8 +115,9 @@ double lv_vary_value(const lv_vary *self, uint64_t index)
         return index == 0 ? self->first : self->last;
     }
     const double i = (double)index, intervals = (double)(self->count - 1);
-    if (self->logarithmic || self->unit == 0) {
+    if (self->logarithmic || self->scale == 0) {
         return tidy(lv_vary_between(self, i / intervals));
     }
-    return (self->low * (intervals - i) + self->high * i) / (self->unit * intervals);
+    const double low = round(self->first * self->scale), high = round(self->last * self->scale);
+    return (low * (intervals - i) + high * i) / (self->scale * intervals);
 }

@@ -9,12 +9,13 @@ typedef enum {
     A_FEATURE, /* of a smooth function of time: a pulse, a season or a steep rise */
 } obstacle;
 
-/* What one step may span. Its stages then fall several times within any feature. */
-static const double widest_phase = 2, widest_sigmoid = 2, widest_exponential = 50,
-                    widest_denominator = 4;
+/* What one step may span, so that its stages fall several times within any feature: a range of the
+ * argument of a wave or a sigmoid, and a ratio of the values of an exponential or a denominator. */
+static const double WIDEST_PHASE = 2, WIDEST_SIGMOID = 2;
+static const double WIDEST_EXPONENTIAL = 50, WIDEST_DENOMINATOR = 4;
 
 /* Beyond these a function is flat to the last digit. */
-static const double flat_sigmoid = 20, flat_exponential = 1e22;
+static const double FLAT_SIGMOID = 20, FLAT_EXPONENTIAL = 1e22;
 
 static bool is_gentle_power(const lv_graph *g, const lv_node *power)
 {
@@ -46,53 +47,39 @@ static lv_expr watched_value(const lv_graph *g, lv_expr expr)
     return LV_NO_EXPR;
 }
 
-static bool compile(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model, lv_walk *walk,
-                    lv_error *err)
-{
-    const lv_graph *g = &model->graph;
-    lv_shape *shapes = LV_NEW(pool, lv_shape, walk->count);
-    lv_expr *roots = LV_NEW(&walk->pool, lv_expr, walk->count);
-    lv_tape *tape = LV_NEW(pool, lv_tape, 1);
-    if (!lv_pool_check(pool, err) || !lv_pool_check(&walk->pool, err)) {
-        return false;
-    }
-    for (size_t i = 0; i < walk->count; i++) {
-        const lv_expr value = watched_value(g, walk->order[i]);
-        if (value != LV_NO_EXPR && (g->nodes[value].uses & LV_USES_TIME) != 0) {
-            shapes[self->count] = lv_operators[g->nodes[walk->order[i]].op].shape;
-            roots[self->count++] = value;
-        }
-    }
-    if (!lv_tape_compile(tape, pool, g, roots, self->count, err)) {
-        return false;
-    }
-    self->shapes = shapes;
-    self->bounds = lv_enclosure_make(pool, tape);
-    self->switch_count = model->time_switches.count;
-    self->sides = lv_enclosure_make(pool, &model->time_switches.sides);
-    self->box = LV_NEW(pool, lv_interval, model->n + model->result_count);
-    return lv_pool_check(pool, err);
-}
-
 bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model,
                              lv_error *err)
 {
-    *self = (lv_forcing_limiter){.forced_length = 1};
+    *self = (lv_forcing_limiter){.crossing_length = 1};
     if (!model->is_forced) {
         return true;
     }
+    const lv_graph *g = &model->graph;
     lv_walk walk = {0};
-    const bool ok =
-        lv_walk_collect(&walk, &model->graph, model->flows, model->n + model->operand_count, err) &&
-        compile(self, pool, model, &walk, err);
+    bool ok = lv_walk_collect(&walk, g, model->flows, model->n + model->operand_count, err);
+    lv_expr *roots = LV_NEW(pool, lv_expr, walk.count);
+    self->shapes = LV_NEW(pool, lv_shape, walk.count);
+    ok = ok && lv_pool_check(pool, err);
+    for (size_t i = 0; ok && i < walk.count; i++) {
+        const lv_expr value = watched_value(g, walk.order[i]);
+        if (value != LV_NO_EXPR && (g->nodes[value].uses & LV_USES_TIME) != 0) {
+            self->shapes[self->count] = lv_operators[g->nodes[walk.order[i]].op].shape;
+            roots[self->count++] = value;
+        }
+    }
     lv_walk_free(&walk);
-    return ok;
+    ok = ok && lv_tape_compile(&self->tape, pool, g, roots, self->count, err);
+    self->bounds = lv_enclosure_make(pool, &self->tape);
+    self->switch_count = model->time_switches.count;
+    self->sides = lv_enclosure_make(pool, &model->time_switches.sides);
+    self->box = LV_NEW(pool, lv_interval, model->n + model->result_count);
+    return ok && lv_pool_check(pool, err);
 }
 
 void lv_forcing_limiter_start(lv_forcing_limiter *self)
 {
     self->version = 0;
-    self->forced_length = 1;
+    self->crossing_length = 1;
 }
 
 /* Each test passes an empty interval: an undefined rate is for the stepper to report. */
@@ -100,20 +87,20 @@ static bool has_feature(lv_shape shape, lv_interval range)
 {
     const lv_interval size = lv_interval_apply(LV_OP_ABS, range, range);
     if (shape == LV_SHAPE_WAVE) {
-        return lv_interval_width(range) > widest_phase;
+        return lv_interval_width(range) > WIDEST_PHASE;
     }
     if (shape == LV_SHAPE_SIGMOID) {
         return lv_interval_width(lv_interval_meet(
-                   range, (lv_interval){-flat_sigmoid, flat_sigmoid})) > widest_sigmoid;
+                   range, (lv_interval){-FLAT_SIGMOID, FLAT_SIGMOID})) > WIDEST_SIGMOID;
     }
     if (shape == LV_SHAPE_POLE) {
-        return size.high > widest_denominator * size.low;
+        return size.high > WIDEST_DENOMINATOR * size.low;
     }
-    return size.low < flat_exponential && size.high * flat_exponential > widest_exponential &&
-           size.high > widest_exponential * size.low;
+    return size.low < FLAT_EXPONENTIAL && size.high * FLAT_EXPONENTIAL > WIDEST_EXPONENTIAL &&
+           size.high > WIDEST_EXPONENTIAL * size.low;
 }
 
-/* For a step from t to `end`. A switch is named only if there is nothing else. */
+/* For a step from t to `end`. It gives A_SWITCH only if there is nothing else. */
 static obstacle find_obstacle(lv_forcing_limiter *self, double t, double end)
 {
     lv_enclosure_run(&self->bounds, (lv_interval){t, end}, self->box);
@@ -136,7 +123,7 @@ static obstacle find_obstacle(lv_forcing_limiter *self, double t, double end)
 double lv_forcing_limiter_reach(lv_forcing_limiter *self, const lv_system *system, double t,
                                 const double *x, double end)
 {
-    static const double near_enough = 0.25;
+    static const double near_enough = 0.25; /* to a feature, as a share of the step */
     if (self->count + self->switch_count == 0) {
         return end;
     }
@@ -148,24 +135,24 @@ double lv_forcing_limiter_reach(lv_forcing_limiter *self, const lv_system *syste
     for (size_t i = 0; i < system->n; i++) {
         self->box[i] = lv_interval_at(x[i]);
     }
-    /* Bounds are never quite tight, so forced steps lengthen until they are clear of the place. */
+    /* Bounds are never quite tight, so steps across an obstacle lengthen until they are clear. */
     const double resolution = 2 * DBL_EPSILON * fmax(fabs(t), DBL_EPSILON * (end - t));
-    const double shortest = fmin(end, t + self->forced_length * fmax(resolution, DBL_MIN));
-    obstacle fault = find_obstacle(self, t, end);
-    if (fault != NOTHING && find_obstacle(self, t, shortest) != NOTHING) {
-        self->forced_length *= 2;
+    const double shortest = fmin(end, t + self->crossing_length * fmax(resolution, DBL_MIN));
+    obstacle ahead = find_obstacle(self, t, end);
+    if (ahead != NOTHING && find_obstacle(self, t, shortest) != NOTHING) {
+        self->crossing_length *= 2;
         return shortest;
     }
-    self->forced_length = 1;
-    double good = fault == NOTHING ? end : shortest;
-    while (end - good > (fault == A_SWITCH ? 0 : near_enough * (good - t))) {
+    self->crossing_length = 1;
+    double good = ahead == NOTHING ? end : shortest;
+    while (end - good > (ahead == A_SWITCH ? 0 : near_enough * (good - t))) {
         const double middle = good + (end - good) / 2;
         if (middle <= good || middle >= end) {
             break;
         }
         const obstacle found = find_obstacle(self, t, middle);
         *(found == NOTHING ? &good : &end) = middle;
-        fault = found == NOTHING ? fault : found;
+        ahead = found == NOTHING ? ahead : found;
     }
     return good;
 }

@@ -16,21 +16,16 @@ static double time_at(const lv_dense_output *self, double position)
     return t > self->end ? self->end : t;
 }
 
-static double coordinate_at(const lv_dense_output *self, size_t state, double t)
-{
-    return lv_polynomial_value(&self->curves[state], lv_dense_position(self, t));
-}
-
 static double value_at(const lv_dense_output *self, size_t state, double position)
 {
-    return lv_coordinate_value(&self->transform.coordinates[state],
+    return lv_coordinate_value(&self->coordinates[state],
                                lv_polynomial_value(&self->curves[state], position));
 }
 
 void lv_dense_state(const lv_dense_output *self, double t, double *x)
 {
     const double position = lv_dense_position(self, t);
-    for (size_t i = 0; i < self->transform.n; i++) {
+    for (size_t i = 0; i < self->n; i++) {
         x[i] = value_at(self, i, position);
     }
 }
@@ -42,7 +37,8 @@ double lv_dense_value(const lv_dense_output *self, size_t state, double t)
 
 double lv_dense_log(const lv_dense_output *self, size_t state, double t)
 {
-    return lv_coordinate_log(&self->transform.coordinates[state], coordinate_at(self, state, t));
+    const double y = lv_polynomial_value(&self->curves[state], lv_dense_position(self, t));
+    return lv_coordinate_log(&self->coordinates[state], y);
 }
 
 static lv_extremes curve_extremes(const lv_polynomial *curve, double from, double to)
@@ -59,7 +55,7 @@ static lv_extremes curve_extremes(const lv_polynomial *curve, double from, doubl
 
 lv_extremes lv_dense_extremes(const lv_dense_output *self, size_t state, double from, double to)
 {
-    const lv_coordinate *coordinate = &self->transform.coordinates[state];
+    const lv_coordinate *coordinate = &self->coordinates[state];
     const lv_extremes y = curve_extremes(&self->curves[state], lv_dense_position(self, from),
                                          lv_dense_position(self, to));
     return (lv_extremes){lv_coordinate_value(coordinate, y.min),
@@ -91,7 +87,7 @@ static double gauss_rule(const lv_dense_output *self, size_t state, double from,
 static double exponential_integral(const lv_dense_output *self, size_t state, double from,
                                    double to)
 {
-    static const double panel_rise = 4, negligible = 40;
+    static const double panel_rise = 4, negligible = 40; /* e-folds */
     const lv_polynomial *curve = &self->curves[state];
     const lv_polynomial slope = lv_polynomial_slope(curve);
     const double steepest = fabs(slope.c[0]) + lv_polynomial_swing(&slope);
@@ -99,7 +95,7 @@ static double exponential_integral(const lv_dense_output *self, size_t state, do
         return gauss_rule(self, state, from, to);
     }
     const double peak = curve_extremes(curve, from, to).max;
-    if (lv_coordinate_value(&self->transform.coordinates[state], peak) == 0) {
+    if (lv_coordinate_value(&self->coordinates[state], peak) == 0) {
         return 0;
     }
     double sum = 0;
@@ -115,7 +111,7 @@ static double exponential_integral(const lv_dense_output *self, size_t state, do
 double lv_dense_integral(const lv_dense_output *self, size_t state, double from, double to)
 {
     const double first = lv_dense_position(self, from), last = lv_dense_position(self, to);
-    const double integral = self->transform.coordinates[state].kind == LV_AS_LOG
+    const double integral = self->coordinates[state].kind == LV_AS_LOG
                                 ? exponential_integral(self, state, first, last)
                                 : gauss_rule(self, state, first, last);
     return integral * self->span / 2;
@@ -130,11 +126,11 @@ static double crossing(const lv_dense_output *self, const lv_polynomial *curve, 
     for (int tries = 0; tries < 2; tries++) {
         position = lv_polynomial_crossing(curve, level, direction, position, last);
         const double t = time_at(self, position);
-        const double blur = 4 * DBL_EPSILON * (fabs(t) + self->span);
-        if (isnan(position) || from == self->start || t > from + blur) {
+        const double resolution = 4 * DBL_EPSILON * (fabs(t) + self->span);
+        if (isnan(position) || from == self->start || t > from + resolution) {
             return t;
         }
-        position = lv_dense_position(self, from + 2 * blur);
+        position = lv_dense_position(self, from + 2 * resolution);
     }
     return NAN;
 }
@@ -142,7 +138,7 @@ static double crossing(const lv_dense_output *self, const lv_polynomial *curve, 
 double lv_dense_crossing(const lv_dense_output *self, size_t state, double level,
                          lv_direction direction, double from)
 {
-    const lv_coordinate *coordinate = &self->transform.coordinates[state];
+    const lv_coordinate *coordinate = &self->coordinates[state];
     if (lv_coordinate_is_zero(coordinate)) {
         return NAN;
     }
@@ -154,8 +150,8 @@ double lv_dense_section(const lv_dense_output *self, const double *normal, doubl
                         lv_direction direction, double from)
 {
     lv_polynomial height = {{0}};
-    for (size_t i = 0; i < self->transform.n; i++) {
-        const lv_coordinate *coordinate = &self->transform.coordinates[i];
+    for (size_t i = 0; i < self->n; i++) {
+        const lv_coordinate *coordinate = &self->coordinates[i];
         if (lv_coordinate_is_zero(coordinate)) {
             continue;
         }

@@ -10,7 +10,7 @@ enum {
     NUMBERS_IN_A_CHUNK = 1 << 15, /* that a thread may hold before it waits its turn */
     /* An ensemble is cut into about this many chunks, whatever the number of threads. */
     ENSEMBLE_CHUNKS = 256,
-    LARGEST_ENSEMBLE_CHUNK = LV_MAX_FATES
+    LARGEST_ENSEMBLE_CHUNK = LV_MAX_OUTCOMES
 };
 
 /* Rows times species, where all of them are held: in an ensemble, or a path for JSON. */

@@ -13,13 +13,13 @@ bool lv_ensemble_init(lv_ensemble *self, const lv_model *model, size_t rows, lv_
     self->cells = LV_NEW(&self->pool, lv_ensemble_cell, rows * n);
     self->wins = LV_NEW(&self->pool, uint64_t, n);
     self->alive = LV_NEW(&self->pool, bool, n);
-    self->fates = LV_NEW(&self->pool, lv_survival, LV_MAX_FATES);
-    bool *survivors = LV_NEW(&self->pool, bool, (LV_MAX_FATES * n));
+    self->outcomes = LV_NEW(&self->pool, lv_survival, LV_MAX_OUTCOMES);
+    bool *survivors = LV_NEW(&self->pool, bool, (LV_MAX_OUTCOMES * n));
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
-    for (size_t k = 0; k < LV_MAX_FATES; k++) {
-        self->fates[k].survivors = survivors + k * n;
+    for (size_t k = 0; k < LV_MAX_OUTCOMES; k++) {
+        self->outcomes[k].survivors = survivors + k * n;
     }
     return true;
 }
@@ -39,22 +39,22 @@ void lv_ensemble_add_row(lv_ensemble *self, size_t row, const double *counts)
     }
 }
 
-static void add_fate(lv_ensemble *self, const bool *survivors, uint64_t count)
+static void add_outcome(lv_ensemble *self, const bool *survivors, uint64_t count)
 {
     const size_t bytes = self->n * sizeof *survivors;
     size_t k = 0;
-    while (k < self->fate_count && memcmp(self->fates[k].survivors, survivors, bytes) != 0) {
+    while (k < self->outcome_count && memcmp(self->outcomes[k].survivors, survivors, bytes) != 0) {
         k++;
     }
-    if (k == LV_MAX_FATES) {
+    if (k == LV_MAX_OUTCOMES) {
         self->unlisted += count;
         return;
     }
-    if (k == self->fate_count) {
-        memcpy(self->fates[k].survivors, survivors, bytes);
-        self->fates[self->fate_count++].count = 0;
+    if (k == self->outcome_count) {
+        memcpy(self->outcomes[k].survivors, survivors, bytes);
+        self->outcomes[self->outcome_count++].count = 0;
     }
-    self->fates[k].count += count;
+    self->outcomes[k].count += count;
 }
 
 void lv_ensemble_add_end(lv_ensemble *self, const lv_chain *chain)
@@ -67,9 +67,9 @@ void lv_ensemble_add_end(lv_ensemble *self, const lv_chain *chain)
         last = self->alive[i] ? i : last;
     }
     self->wins[last] += left == 1;
-    add_fate(self, self->alive, 1);
+    add_outcome(self, self->alive, 1);
     if (!isnan(chain->first_extinction)) {
-        lv_moments_add(&self->first_extinction, self->bereaved++, chain->first_extinction);
+        lv_moments_add(&self->first_extinction, self->with_extinction++, chain->first_extinction);
     }
     self->replicates++;
 }
@@ -82,23 +82,23 @@ void lv_ensemble_merge(lv_ensemble *self, lv_ensemble *later)
         self->cells[k].extinct += cell->extinct;
         cell->extinct = 0;
     }
-    for (size_t k = 0; k < later->fate_count; k++) {
-        add_fate(self, later->fates[k].survivors, later->fates[k].count);
+    for (size_t k = 0; k < later->outcome_count; k++) {
+        add_outcome(self, later->outcomes[k].survivors, later->outcomes[k].count);
     }
     for (size_t i = 0; i < self->n; i++) {
         self->wins[i] += later->wins[i];
         later->wins[i] = 0;
     }
-    lv_moments_merge(&self->first_extinction, self->bereaved, later->first_extinction,
-                     later->bereaved);
+    lv_moments_merge(&self->first_extinction, self->with_extinction, later->first_extinction,
+                     later->with_extinction);
     self->replicates += later->replicates;
     self->unlisted += later->unlisted;
-    self->bereaved += later->bereaved;
-    later->replicates = later->unlisted = later->bereaved = 0;
-    later->fate_count = 0;
+    self->with_extinction += later->with_extinction;
+    later->replicates = later->unlisted = later->with_extinction = 0;
+    later->outcome_count = 0;
 }
 
-static int compare_fates(const void *left, const void *right)
+static int compare_outcomes(const void *left, const void *right)
 {
     const lv_survival *a = left;
     const lv_survival *b = right;
@@ -110,7 +110,7 @@ static int compare_fates(const void *left, const void *right)
 
 void lv_ensemble_sort(lv_ensemble *self)
 {
-    qsort(self->fates, self->fate_count, sizeof *self->fates, compare_fates);
+    qsort(self->outcomes, self->outcome_count, sizeof *self->outcomes, compare_outcomes);
 }
 
 double lv_ensemble_mean(const lv_ensemble *self, size_t row, size_t state)
@@ -143,12 +143,13 @@ lv_confidence lv_ensemble_chance(const lv_ensemble *self, uint64_t count)
 
 lv_confidence lv_ensemble_first_extinction(const lv_ensemble *self)
 {
-    const double mean = lv_moments_mean(self->first_extinction, self->bereaved);
-    if (self->bereaved < 2) {
+    const double mean = lv_moments_mean(self->first_extinction, self->with_extinction);
+    if (self->with_extinction < 2) {
         return (lv_confidence){mean, NAN, NAN};
     }
-    const double n = (double)self->bereaved;
+    const double n = (double)self->with_extinction;
     const double half = gsl_cdf_tdist_Pinv(UPPER_QUANTILE, n - 1) *
-                        lv_moments_deviation(self->first_extinction, self->bereaved) / sqrt(n);
+                        lv_moments_deviation(self->first_extinction, self->with_extinction) /
+                        sqrt(n);
     return (lv_confidence){mean, mean - half, mean + half};
 }

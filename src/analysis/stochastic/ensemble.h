@@ -10,7 +10,7 @@
 #include "solve/ssa/chain.h"
 
 enum {
-    LV_MAX_FATES = 1000 /* different sets of survivors that are told apart */
+    LV_MAX_OUTCOMES = 1000 /* different sets of survivors that are told apart */
 };
 
 /* One species at one time. */
@@ -30,12 +30,12 @@ typedef struct {
     size_t n, rows;
     uint64_t replicates;
     lv_ensemble_cell *cells; /* rows by n */
-    lv_survival *fates;
-    size_t fate_count;
+    lv_survival *outcomes;
+    size_t outcome_count;
     bool *alive;                 /* scratch */
     uint64_t unlisted;           /* replicates whose fate came too late to be listed */
     uint64_t *wins;              /* for each species: the replicates in which it alone is left */
-    uint64_t bereaved;           /* the replicates that lost a population */
+    uint64_t with_extinction;    /* the replicates that lost a population */
     lv_moments first_extinction; /* its time, over those */
 } lv_ensemble;
 
@@ -49,7 +49,7 @@ void lv_ensemble_add_end(lv_ensemble *self, const lv_chain *chain);
 /* Takes in, and empties, an ensemble of the replicates that come next. */
 void lv_ensemble_merge(lv_ensemble *self, lv_ensemble *later);
 
-/* Puts the commonest fates first. */
+/* Puts the commonest outcomes first. */
 void lv_ensemble_sort(lv_ensemble *self);
 
 /* In counts. The standard deviation is that of a sample, and NaN for one replicate. */

@@ -144,7 +144,8 @@ static void put_outcomes(const lv_ensemble *ensemble, lv_record *out)
     }
     lv_record_end(out);
     lv_record_begin(out, "outcomes", LV_LIST);
-    for (const lv_survival *f = ensemble->fates; f < ensemble->fates + ensemble->fate_count; f++) {
+    for (const lv_survival *f = ensemble->outcomes;
+         f < ensemble->outcomes + ensemble->outcome_count; f++) {
         lv_record_begin(out, NULL, LV_OBJECT | LV_COMPACT);
         lv_record_species(out, "survivors", model, f->survivors);
         put_estimate(out, f->count, "probability", lv_ensemble_chance(ensemble, f->count));
@@ -153,7 +154,7 @@ static void put_outcomes(const lv_ensemble *ensemble, lv_record *out)
     lv_record_end(out);
     lv_record_integer(out, "unlisted", ensemble->unlisted);
     lv_record_begin(out, "first_extinction", LV_OBJECT | LV_COMPACT);
-    put_estimate(out, ensemble->bereaved, "mean", lv_ensemble_first_extinction(ensemble));
+    put_estimate(out, ensemble->with_extinction, "mean", lv_ensemble_first_extinction(ensemble));
     lv_record_end(out);
 }
 

@@ -42,21 +42,21 @@ static void word_chance(const lv_ensemble *ensemble, uint64_t count, lv_text *te
 
 static void word_first_extinction(const lv_ensemble *ensemble, lv_text *text)
 {
-    if (ensemble->bereaved == 0) {
+    if (ensemble->with_extinction == 0) {
         lv_text_add(text, "No replicate had an extinction.\n");
         return;
     }
     const lv_confidence time = lv_ensemble_first_extinction(ensemble);
     lv_text_add(text, "Mean time of the first extinction: %s", lv_number_text(time.value, 4).text);
-    if (ensemble->bereaved > 1) {
+    if (ensemble->with_extinction > 1) {
         lv_text_add(text, " (%s to %s)", lv_number_text(time.lower, 4).text,
                     lv_number_text(time.upper, 4).text);
     }
-    if (ensemble->bereaved < ensemble->replicates) {
+    if (ensemble->with_extinction < ensemble->replicates) {
         lv_text_add(text,
                     ", in the %" PRIu64 " that had one.\nThe others had none yet, so the mean "
                     "over all is later; raise time.end to find it",
-                    ensemble->bereaved);
+                    ensemble->with_extinction);
     }
     lv_text_add(text, ".\n");
 }
@@ -68,10 +68,10 @@ const char *lv_word_ensemble(const lv_ensemble *ensemble, double end, lv_pool *p
                 lv_number_text(end, 0).text, ensemble->replicates,
                 ensemble->replicates == 1 ? "" : "s");
     uint64_t rest = ensemble->replicates;
-    for (size_t k = 0; k < ensemble->fate_count && k < OUTCOMES_IN_TEXT; k++) {
-        word_chance(ensemble, ensemble->fates[k].count, text);
-        word_survivors(ensemble->model, ensemble->fates[k].survivors, text);
-        rest -= ensemble->fates[k].count;
+    for (size_t k = 0; k < ensemble->outcome_count && k < OUTCOMES_IN_TEXT; k++) {
+        word_chance(ensemble, ensemble->outcomes[k].count, text);
+        word_survivors(ensemble->model, ensemble->outcomes[k].survivors, text);
+        rest -= ensemble->outcomes[k].count;
     }
     if (rest > 0) {
         word_chance(ensemble, rest, text);

@@ -7,6 +7,7 @@
  *   attractor       the result
  *   asymptotic      the system as it stands in the long run
  *   orbit           an integrator in logarithmic coordinates, with a limit on work
+ *   closed_system   holds the system to its conserved totals
  *   window          ranges and Poincare returns over the latest steps
  *   linearisation   Jacobians and tangent vectors, for examining a candidate
  *   invasion        growth rates of absent species

@@ -7,15 +7,13 @@
 enum {
     BALANCING_SWEEPS = 12,
     ASCENT_STEPS = 40,
-    MAX_FOR_ASCENT =
-        24, /* species; each step of gradient ascent costs a full set of eigenvectors */
+    MAX_FOR_ASCENT = 24, /* species; each step costs a full set of eigenvectors */
 };
 
 /* Relative to its diagonal, by which a matrix must be definite, lest rounding prove a theorem. */
 static const double DEFINITENESS_MARGIN = 1e-10;
 
-/* The relative difference of two weights that are equal but for rounding, along a chain of species.
- */
+/* The relative difference that rounding makes in a weight, along a chain of species. */
 static const double WEIGHT_TOLERANCE = 1e-13;
 
 typedef struct {

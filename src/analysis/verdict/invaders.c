@@ -24,14 +24,14 @@ typedef struct {
     size_t *species; /* the first state of each */
     size_t species_count;
     bool *face;
-} inquiry;
+} community_search;
 
-static bool is_wanted(const inquiry *self, size_t state)
+static bool is_wanted(const community_search *self, size_t state)
 {
     return self->options.invaders == NULL || self->options.invaders[state];
 }
 
-static void search_face(inquiry *self, size_t random_starts)
+static void search_face(community_search *self, size_t random_starts)
 {
     const lv_attractor_search_plan plan = {self->face, &self->equilibria, random_starts, false};
     lv_asymptotic_renew(&self->asymptotic);
@@ -40,7 +40,7 @@ static void search_face(inquiry *self, size_t random_starts)
 
 /* Enters each equilibrium that is stable on its own face. In a Lotka-Volterra system, any other
  * community circles an equilibrium of the same species, so orbits are followed only from those. */
-static void use_equilibria(inquiry *self)
+static void use_equilibria(community_search *self)
 {
     lv_classifier *classifier = &self->classifier;
     for (size_t k = 0; k < self->equilibria.count; k++) {
@@ -66,7 +66,7 @@ static void use_equilibria(inquiry *self)
     }
 }
 
-static void search_subsets(inquiry *self)
+static void search_subsets(community_search *self)
 {
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
     for (size_t subset = 0; subset + 1 < (size_t)1 << self->species_count; subset++) {
@@ -82,7 +82,7 @@ static void search_subsets(inquiry *self)
     }
 }
 
-static void search_without(inquiry *self, size_t species, size_t random_starts)
+static void search_without(community_search *self, size_t species, size_t random_starts)
 {
     for (size_t i = 0; i < self->asymptotic.n; i++) {
         self->face[i] = species == LV_NONE || self->asymptotic.species_of[i] != species;
@@ -90,7 +90,7 @@ static void search_without(inquiry *self, size_t species, size_t random_starts)
     search_face(self, random_starts);
 }
 
-static bool is_always_absent(const inquiry *self, size_t attractors, size_t species)
+static bool is_always_absent(const community_search *self, size_t attractors, size_t species)
 {
     for (size_t k = 0; k < attractors; k++) {
         if (self->classifier.catalogue.items[k].present[species]) {
@@ -101,7 +101,7 @@ static bool is_always_absent(const inquiry *self, size_t attractors, size_t spec
 }
 
 /* A species that the whole system loses has its residents already. */
-static void remove_each(inquiry *self)
+static void remove_each(community_search *self)
 {
     const size_t n = self->asymptotic.n;
     const bool is_affordable = self->species_count <= MAX_REMOVED || self->options.invaders != NULL;
@@ -119,7 +119,7 @@ static void remove_each(inquiry *self)
     self->result->omits_persistent = !is_affordable;
 }
 
-static bool find_communities(inquiry *self, lv_error *err)
+static bool find_communities(community_search *self, lv_error *err)
 {
     lv_asymptotic_system *asymptotic = &self->asymptotic;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
@@ -141,7 +141,7 @@ static bool find_communities(inquiry *self, lv_error *err)
     return true;
 }
 
-static size_t count_present(const inquiry *self, const lv_attractor *community)
+static size_t count_present(const community_search *self, const lv_attractor *community)
 {
     size_t count = 0;
     for (size_t k = 0; k < self->species_count; k++) {
@@ -151,7 +151,7 @@ static size_t count_present(const inquiry *self, const lv_attractor *community)
 }
 
 /* Whether community a is listed before b. */
-static bool precedes(const inquiry *self, const lv_attractor *a, const lv_attractor *b)
+static bool precedes(const community_search *self, const lv_attractor *a, const lv_attractor *b)
 {
     const size_t size_a = count_present(self, a);
     const size_t size_b = count_present(self, b);
@@ -160,7 +160,7 @@ static bool precedes(const inquiry *self, const lv_attractor *a, const lv_attrac
 }
 
 /* Heteroclinic cycles and growth without limit have no long-run averages, and are dropped. */
-static size_t sort_communities(const inquiry *self, lv_attractor *items, size_t count)
+static size_t sort_communities(const community_search *self, lv_attractor *items, size_t count)
 {
     size_t kept = 0;
     for (size_t k = 0; k < count; k++) {
@@ -177,7 +177,8 @@ static size_t sort_communities(const inquiry *self, lv_attractor *items, size_t 
 }
 
 /* Empty ground counts as a community only if nothing else could settle there. */
-static size_t add_rows(inquiry *self, size_t invader, const lv_attractor *items, size_t count)
+static size_t add_rows(community_search *self, size_t invader, const lv_attractor *items,
+                       size_t count)
 {
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
     lv_invaders *result = self->result;
@@ -200,7 +201,7 @@ static size_t add_rows(inquiry *self, size_t invader, const lv_attractor *items,
 
 /* From each species' sensitivity to the other, S = 1 - (rate against it)/(rate alone), as in
  * Carroll, Cardinale and Nisbet (2011). For Lotka-Volterra competitors S is sigma. */
-static void compare_pair(inquiry *self, const lv_attractor *items, size_t count)
+static void compare_pair(community_search *self, const lv_attractor *items, size_t count)
 {
     if (self->species_count != 2 || count != 3 + (count_present(self, items) == 2)) {
         return;
@@ -221,7 +222,7 @@ static void compare_pair(inquiry *self, const lv_attractor *items, size_t count)
     self->result->fitness_ratio = sqrt(sensitivity[1] / sensitivity[0]);
 }
 
-static void tabulate(inquiry *self)
+static void tabulate(community_search *self)
 {
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
     lv_catalogue *catalogue = &self->classifier.catalogue;
@@ -240,7 +241,7 @@ static void tabulate(inquiry *self)
     lv_pool_adopt(&result->pool, &catalogue->pool);
 }
 
-static bool list_species(inquiry *self, lv_error *err)
+static bool list_species(community_search *self, lv_error *err)
 {
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
     self->species = LV_NEW(&self->classifier.pool, size_t, asymptotic->n);
@@ -265,7 +266,7 @@ bool lv_invaders_find(lv_invaders *self, lv_system *system, const lv_invaders_op
                       lv_error *err)
 {
     *self = (lv_invaders){.niche_overlap = NAN, .fitness_ratio = NAN};
-    inquiry all = {.result = self, .options = *options};
+    community_search all = {.result = self, .options = *options};
     bool ok = lv_asymptotic_init(&all.asymptotic, system, err);
     if (ok && all.asymptotic.obstacle == LV_OBSTACLE_NONE) {
         ok = lv_closed_system_hold(&all.asymptotic, false, err) &&

@@ -14,9 +14,9 @@ typedef struct {
     /* Those that the search works with: the verdict's own, or else `on_level_set`. */
     lv_equilibria *equilibria, on_level_set;
     size_t listed; /* the catalogue's first entries, which are attractors of the whole system */
-} inquiry;
+} classification;
 
-static void search_attractors(inquiry *self, bool thresholds)
+static void search_attractors(classification *self, bool thresholds)
 {
     const lv_attractor_search_plan plan = {.equilibria = self->equilibria,
                                            .random_starts =
@@ -28,7 +28,7 @@ static void search_attractors(inquiry *self, bool thresholds)
 
 /* What dips below a threshold cannot last; the search is then made again with thresholds on, to see
  * what takes its place. */
-static void apply_thresholds(inquiry *self)
+static void apply_thresholds(classification *self)
 {
     lv_catalogue *catalogue = &self->classifier.catalogue;
     const size_t count = catalogue->count;
@@ -45,7 +45,7 @@ static void apply_thresholds(inquiry *self)
     }
 }
 
-static bool starts_with_all(inquiry *self)
+static bool starts_with_all(classification *self)
 {
     bool *face = self->classifier.seeded;
     lv_linearisation_face(&self->classifier.linearisation, self->asymptotic.first_origin, face);
@@ -62,7 +62,7 @@ static bool repels_all_invaders(const lv_attractor *attractor, size_t n)
     return attractor->invasion != NULL;
 }
 
-static void report_fate(inquiry *self, const lv_limit_set *limit)
+static void report_fate(classification *self, const lv_limit_set *limit)
 {
     lv_verdict *verdict = self->verdict;
     const size_t n = self->asymptotic.n;
@@ -89,7 +89,7 @@ static void report_fate(inquiry *self, const lv_limit_set *limit)
 
 /* A start that respects a symmetry can stay for ever on an orbit that repels, whose positive
  * exponent is not that of chaos. */
-static bool survives_perturbation(inquiry *self, size_t attractor)
+static bool survives_perturbation(classification *self, size_t attractor)
 {
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
     const double perturbation = 1e-6; /* in natural units: well above the error of an orbit */
@@ -109,7 +109,7 @@ static bool survives_perturbation(inquiry *self, size_t attractor)
 }
 
 /* Decides whether a destination that only the initial state has found is an attractor. */
-static void confirm_new_attractor(inquiry *self, bool has_all_species, lv_limit_set *limit)
+static void confirm_new_attractor(classification *self, bool has_all_species, lv_limit_set *limit)
 {
     const lv_catalogue *catalogue = &self->classifier.catalogue;
     if (!has_all_species &&
@@ -128,7 +128,7 @@ static void confirm_new_attractor(inquiry *self, bool has_all_species, lv_limit_
 }
 
 /* With `may_add`, the initial state is one more trial orbit, and may find a further attractor. */
-static void follow_origin(inquiry *self, bool may_add)
+static void follow_origin(classification *self, bool may_add)
 {
     lv_verdict *verdict = self->verdict;
     const lv_asymptotic_system *asymptotic = &self->asymptotic;
@@ -161,7 +161,7 @@ static void follow_origin(inquiry *self, bool may_add)
 
 /* Whether an attractor is an equilibrium that the list lacks. A population that a harvest holds at
  * zero is at no equilibrium of the equations. */
-static bool is_unlisted(inquiry *self, const lv_attractor *attractor)
+static bool is_unlisted(classification *self, const lv_attractor *attractor)
 {
     const lv_equilibria *list = self->equilibria;
     if (attractor->kind != LV_ATTRACTOR_EQUILIBRIUM) {
@@ -181,7 +181,7 @@ static bool is_unlisted(inquiry *self, const lv_attractor *attractor)
 }
 
 /* Orbits can end in equilibria that a heuristic search has missed. */
-static bool complete_equilibria(inquiry *self, lv_error *err)
+static bool complete_equilibria(classification *self, lv_error *err)
 {
     lv_equilibria *list = self->equilibria;
     for (size_t k = 0; k < self->listed && list->search == LV_SEARCH_HEURISTIC; k++) {
@@ -194,7 +194,7 @@ static bool complete_equilibria(inquiry *self, lv_error *err)
     return true;
 }
 
-static bool conclude(inquiry *self, lv_error *err)
+static bool conclude(classification *self, lv_error *err)
 {
     lv_verdict *verdict = self->verdict;
     lv_catalogue *catalogue = &self->classifier.catalogue;
@@ -221,7 +221,7 @@ static bool conclude(inquiry *self, lv_error *err)
 
 /* A verdict lists the equilibria of the user's own equations, whatever their totals. A quick one is
  * wanted for its outcome alone, and does without them if the search does. */
-static bool find_equilibria(inquiry *self, lv_equilibria_options options, lv_error *err)
+static bool find_equilibria(classification *self, lv_equilibria_options options, lv_error *err)
 {
     lv_asymptotic_system *asymptotic = &self->asymptotic;
     options.frozen = true;
@@ -230,7 +230,7 @@ static bool find_equilibria(inquiry *self, lv_equilibria_options options, lv_err
             lv_equilibria_find(&self->verdict->equilibria, &asymptotic->real, &options, err));
 }
 
-static bool inquire(inquiry *self, lv_equilibria_options options, lv_error *err)
+static bool classify(classification *self, lv_equilibria_options options, lv_error *err)
 {
     lv_verdict *verdict = self->verdict;
     lv_asymptotic_system *asymptotic = &self->asymptotic;
@@ -303,12 +303,12 @@ static bool take_snapshots(lv_verdict *verdict, lv_asymptotic_system *asymptotic
 bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_options equilibria,
                           lv_error *err)
 {
-    inquiry all = {.verdict = verdict};
+    classification all = {.verdict = verdict};
     verdict->reached = LV_NONE;
     const bool ok =
         lv_asymptotic_init(&all.asymptotic, system, err) &&
         (all.asymptotic.obstacle != LV_OBSTACLE_NONE ? take_snapshots(verdict, &all.asymptotic, err)
-                                                     : inquire(&all, equilibria, err));
+                                                     : classify(&all, equilibria, err));
     verdict->premises = lv_asymptotic_premises(&all.asymptotic, &verdict->pool);
     if (all.asymptotic.mishap != NULL) {
         verdict->fate = LV_FATE_STOPPED;
@@ -322,7 +322,7 @@ bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_
 
 bool lv_verdict_find_destination(lv_verdict *verdict, lv_system *system, lv_error *err)
 {
-    inquiry all = {.verdict = verdict, .listed = verdict->attractor_count};
+    classification all = {.verdict = verdict, .listed = verdict->attractor_count};
     bool ok = lv_asymptotic_init(&all.asymptotic, system, err) &&
               lv_classifier_init(&all.classifier, &all.asymptotic, err);
     lv_catalogue *catalogue = &all.classifier.catalogue;

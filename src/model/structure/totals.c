@@ -13,10 +13,10 @@ enum {
 
 /* A singular value, relative to the largest, that is zero: some thousands of roundings. A leak that
  * is slower than this, beside the other rates of the same states, goes unseen. */
-static const double RANK_TOLERANCE = 1e-12;
+static const double LEAK_TOLERANCE = 1e-12;
 
 /* An entry of a singular vector, of length 1, that is only its rounding. */
-static const double WEIGHT_TOLERANCE = 1e-12;
+static const double NEGLIGIBLE_WEIGHT = 1e-12;
 
 typedef struct {
     lv_system *system;
@@ -134,7 +134,7 @@ static void read_weights(lv_totals *self, const lv_svd *svd, const double *units
         double *w = self->weights + k * n;
         lv_svd_direction(svd, n - self->count + k, w);
         for (size_t i = 0; i < n; i++) {
-            w[i] = fabs(w[i]) > WEIGHT_TOLERANCE ? w[i] / units[i] : 0;
+            w[i] = fabs(w[i]) > NEGLIGIBLE_WEIGHT ? w[i] / units[i] : 0;
         }
         const double largest = lv_largest_magnitude(w, n);
         for (size_t i = 0; i < n; i++) {
@@ -167,7 +167,7 @@ static bool find(lv_totals *self, lv_pool *pool, sampler *from, size_t samples, 
             sample_jump(from, k, units, A + k * n);
         }
         const bool is_known = defined > n && lv_svd_factor(&svd, A, rows, n);
-        *rank = is_known ? lv_svd_rank(&svd, RANK_TOLERANCE) : n;
+        *rank = is_known ? lv_svd_rank(&svd, LEAK_TOLERANCE) : n;
         self->count = *rank > 0 ? n - *rank : 0;
         read_weights(self, &svd, units, from->scales->state);
     }

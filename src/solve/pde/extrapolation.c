@@ -18,7 +18,7 @@ static const double NOISY_ERROR = 0.1;
 
 /* A state that is being fed from nothing has no peak of its own yet: it takes this share of the
  * largest. */
-static const double SHARE_AT_ZERO = 1e-6;
+static const double SHARE_WHILE_FED = 1e-6;
 
 /* Where a harvest empties cells one after another, each is a kink in time and no order is high. The
  * state is then held only to this share of its peak. */
@@ -94,7 +94,7 @@ static double absolute_tolerance(const lv_extrapolation *self, const double *pea
     const lv_habitat *habitat = self->habitat;
     double peak = peaks[state];
     if (!habitat->model->per_capita[state]) {
-        peak = fmax(peak, SHARE_AT_ZERO * lv_largest_magnitude(peaks, habitat->n));
+        peak = fmax(peak, SHARE_WHILE_FED * lv_largest_magnitude(peaks, habitat->n));
     }
     const double usual = isnan(self->atol) ? self->rtol * SHARE_OF_PEAK * peak : self->atol;
     const double kinked = self->reaction.exhausted[state] ? KINK_TOLERANCE * peak : 0;

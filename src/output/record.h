@@ -133,28 +133,27 @@ const char *const *lv_record_take_headings(lv_record *self, lv_pool *pool, size_
 void lv_record_put(lv_record *self, const lv_field *field);
 
 /* The same, with a short cut for plain cells of CSV, of which there may be many millions. Once
- * inlined, the tests of the field are constants, and the field itself is never built. */
+ * inlined, the tests of the field are constants. */
 __attribute__((always_inline)) static inline void lv_record_put_inline(lv_record *self,
-                                                                       lv_field field)
+                                                                       const lv_field *field)
 {
-    const bool is_plain = self->in_csv_row && field.only == 0 && !field.missing;
-    const int digits = field.exact ? 0 : self->digits;
-    if (is_plain && field.kind == LV_FIELD_NUMBER) {
-        lv_csv_numbers(&self->csv, &(double){field.number}, 1, digits);
-    } else if (is_plain && field.kind == LV_FIELD_BY_NAME && field.numbers != NULL) {
-        lv_csv_numbers(&self->csv, field.numbers, field.count, digits);
-    } else if (is_plain && field.kind == LV_FIELD_INTEGER) {
-        lv_csv_integer(&self->csv, field.integer);
-    } else if (is_plain && field.kind == LV_FIELD_TEXT && field.text != NULL) {
-        lv_csv_text(&self->csv, field.text);
+    const bool is_plain = self->in_csv_row && field->only == 0 && !field->missing;
+    const int digits = field->exact ? 0 : self->digits;
+    if (is_plain && field->kind == LV_FIELD_NUMBER) {
+        lv_csv_numbers(&self->csv, &field->number, 1, digits);
+    } else if (is_plain && field->kind == LV_FIELD_BY_NAME && field->numbers != NULL) {
+        lv_csv_numbers(&self->csv, field->numbers, field->count, digits);
+    } else if (is_plain && field->kind == LV_FIELD_INTEGER) {
+        lv_csv_integer(&self->csv, field->integer);
+    } else if (is_plain && field->kind == LV_FIELD_TEXT && field->text != NULL) {
+        lv_csv_text(&self->csv, field->text);
     } else {
-        const lv_field built = field;
-        lv_record_put(self, &built);
+        lv_record_put(self, field);
     }
 }
 
 #define LV_RECORD_PUT(self, key, of_kind, ...) \
-    lv_record_put_inline((self), (lv_field){.name = (key), .kind = (of_kind), __VA_ARGS__})
+    lv_record_put_inline((self), &(const lv_field){.name = (key), .kind = (of_kind), __VA_ARGS__})
 
 /* In each of these, the value comes last, and then any options. */
 #define lv_record_number(self, key, ...) \

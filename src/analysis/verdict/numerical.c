@@ -287,6 +287,7 @@ static bool take_snapshot(lv_verdict *verdict, lv_system *system, double t, lv_e
     }
     verdict->snapshots[verdict->snapshot_count++] = (lv_snapshot){t, stable, count};
     lv_pool_adopt(&verdict->pool, &list.pool);
+    lv_equilibria_free(&list);
     return ok;
 }
 

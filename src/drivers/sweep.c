@@ -72,7 +72,7 @@ bool lv_drive_sweep(lv_output *output, const lv_sweep *sweep, const lv_job_optio
 {
     lv_pool pool = {0};
     lv_sweep_report report;
-    lv_sweep_data kept = {0};
+    lv_sweep_data kept = {.sweep = sweep};
     const bool ok = lv_sweep_report_init(&report, &pool, sweep, output->format, err) &&
                     (output->plot == NULL || lv_sweep_data_init(&kept, &pool, sweep, err)) &&
                     solve(output, &report, &kept, options, err) &&

@@ -113,7 +113,7 @@ static bool invert(lv_enclosure *self, const lv_node *step, lv_interval result)
     const narrowing s = {self, step->a, step->b, self->registers, result};
     switch (step->op) {
 #define OPERATOR(kind, name, arity, dimension, shape, value, by_a, by_b, interval, inverse, ...) \
-    case LV_OP_##kind:                                                                           \
+    case LV_OP_##kind: /* NOLINT(bugprone-branch-clone): many rows have no inverse */            \
         return inverse;
 #include "expr/operators.def"
     default: /* a leaf */

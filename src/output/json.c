@@ -68,6 +68,7 @@ static void begin_value(lv_json *self, const char *key, bool container)
     level->filled = true;
     level->tall = own_line;
     if (is_member) {
+        assert(key != NULL);
         put_string(self, key);
         put(self, ": ", 2);
     }

@@ -68,6 +68,7 @@ static bool solve(lv_closed_form *self, lv_system *system)
     self->outcome = LV_OUTCOME_COEXISTENCE;
     self->lasts[0] = true;
     self->alone[0] = self->terms[LV_TERM_K1];
+    self->alone[1] = 0;
     return self->terms[LV_TERM_R1] > 0 && self->alone[0] > 0 &&
            isfinite(self->terms[LV_TERM_R1] + self->alone[0]);
 }
@@ -125,14 +126,15 @@ static const double *keep(const description *self, const double *x)
     return LV_COPY(&self->verdict->pool, double, x, self->system->n);
 }
 
-/* An attractor through the state x, which may be NULL if all the species are present. */
+/* An attractor through x, which has two entries even for one species, or is NULL for any state that
+ * has both. */
 static lv_attractor attractor_through(const description *self, lv_attractor_kind kind,
                                       const double *x)
 {
     const size_t n = self->system->n;
     bool present[2];
     double state[2];
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < 2; i++) {
         present[i] = x == NULL || x[i] > 0;
         state[i] = x == NULL ? NAN : lv_tidy(x[i]);
     }
@@ -142,20 +144,20 @@ static lv_attractor attractor_through(const description *self, lv_attractor_kind
     return attractor;
 }
 
-static void add_equilibrium(const description *self, const double *x)
+static void add_equilibrium(const description *self, const double x[2])
 {
     const size_t n = self->system->n;
     const lv_equilibria *list = &self->verdict->equilibria;
     lv_attractor point = attractor_through(self, LV_ATTRACTOR_EQUILIBRIUM, x);
-    double invasion[2];
+    double invasion[2] = {0};
     lv_system_flows(self->system, self->system->time.start, x, invasion);
     for (const lv_equilibrium *item = list->items; item < list->items + list->count; item++) {
-        if ((item->state[0] > 0) == (x[0] > 0) && (item->state[n - 1] > 0) == (x[n - 1] > 0)) {
+        if ((item->state[0] > 0) == (x[0] > 0) && (n == 1 || (item->state[1] > 0) == (x[1] > 0))) {
             const double leading = item->eigenvalues[0].re;
             point.return_time = leading < 0 ? lv_tidy(-1 / leading) : INFINITY;
         }
     }
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < 2; i++) {
         invasion[i] = x[i] > 0 ? NAN : isinf(point.return_time) ? 0 : lv_tidy(invasion[i]);
     }
     point.invasion = keep(self, invasion);

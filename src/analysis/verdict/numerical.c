@@ -202,7 +202,7 @@ static bool conclude(classification *self, lv_error *err)
         lv_attractor item = catalogue->items[k];
         if (lv_attractor_is_family(&item)) {
             item = lv_outcome_family(item, k == verdict->reached, self->equilibria,
-                                     self->asymptotic.model);
+                                     self->asymptotic.model, &verdict->pool);
         }
         if (!lv_closed_system_remove_pull(&self->asymptotic, &item, &verdict->pool, err)) {
             return false;
@@ -210,7 +210,7 @@ static bool conclude(classification *self, lv_error *err)
         lv_verdict_add(verdict, &item);
     }
     lv_pool_adopt(&verdict->pool, &catalogue->pool);
-    lv_pool_adopt(&verdict->pool, &self->on_level_set.pool);
+
     verdict->conserves_totals = self->asymptotic.totals.count > 0;
     const bool is_complete = verdict->search.open == 0 &&
                              (verdict->theorem != LV_THEOREM_NONE || verdict->search.followed > 0);
@@ -281,12 +281,12 @@ static bool take_snapshot(lv_verdict *verdict, lv_system *system, double t, lv_e
             present[i] = item->state[i] > 0 || system->model->is_signed[i];
         }
         stable[count] = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
-        stable[count].state = item->state;
+        stable[count].state = LV_COPY(&verdict->pool, double, item->state, n);
         stable[count].return_time = 1 / fabs(item->eigenvalues[0].re);
         count += item->stability == LV_STABILITY_STABLE;
     }
     verdict->snapshots[verdict->snapshot_count++] = (lv_snapshot){t, stable, count};
-    lv_pool_adopt(&verdict->pool, &list.pool);
+
     lv_equilibria_free(&list);
     return ok;
 }

@@ -88,7 +88,7 @@ static bool has_support(const lv_model *model, const double *x, const bool *pres
 }
 
 lv_attractor lv_outcome_family(lv_attractor family, bool is_reached, const lv_equilibria *list,
-                               const lv_model *model)
+                               const lv_model *model, lv_pool *pool)
 {
     if (!is_reached && family.kind != LV_ATTRACTOR_UNBOUNDED) {
         family = lv_attractor_make(family.kind, family.present);
@@ -100,8 +100,8 @@ lv_attractor lv_outcome_family(lv_attractor family, bool is_reached, const lv_eq
             continue;
         }
         if (family.kind == LV_ATTRACTOR_NEUTRAL_LINE && item->end_count == 2) {
-            family.ends[0] = item->ends;
-            family.ends[1] = item->ends + list->n;
+            family.ends[0] = LV_COPY(pool, double, item->ends, list->n);
+            family.ends[1] = LV_COPY(pool, double, item->ends + list->n, list->n);
         }
         if (family.kind == LV_ATTRACTOR_NEUTRAL_CYCLE && item->dimension == 0 &&
             lv_count_undamped(item, list->n, &omega) == 1) {

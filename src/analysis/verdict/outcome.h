@@ -9,9 +9,9 @@ lv_outcome lv_outcome_name(const lv_verdict *verdict, const lv_asymptotic_system
                            bool is_complete);
 
 /* A family as it is reported: with what the equilibria tell of all its members, and the numbers of
- * one member only if that is the user's own. */
+ * one member only if that is the user's own. New arrays live in `pool`. */
 lv_attractor lv_outcome_family(lv_attractor family, bool is_reached, const lv_equilibria *list,
-                               const lv_model *model);
+                               const lv_model *model, lv_pool *pool);
 
 /* The pairs of purely imaginary eigenvalues, and the frequency of one of them. */
 size_t lv_count_undamped(const lv_equilibrium *equilibrium, size_t n, double *omega);

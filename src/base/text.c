@@ -1,28 +1,39 @@
 #include "base/text.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+
+void lv_text_add_list(lv_text *self, const char *format, va_list args)
+{
+    va_list measured;
+    va_copy(measured, args);
+    const int length = vsnprintf(NULL, 0, format, measured);
+    va_end(measured);
+    if (length >= 0 &&
+        LV_RESERVE(self->pool, self->characters, self->length + (size_t)length + 1)) {
+        (void)vsnprintf(self->characters + self->length, (size_t)length + 1, format, args);
+        self->length += (size_t)length;
+    }
+}
 
 void lv_text_add(lv_text *self, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
-    const int length = vsnprintf(NULL, 0, format, args);
+    lv_text_add_list(self, format, args);
     va_end(args);
-    if (length < 0 ||
-        !LV_RESERVE(self->pool, self->characters, self->length + (size_t)length + 1)) {
-        return;
-    }
-    va_start(args, format);
-    (void)vsnprintf(self->characters + self->length, (size_t)length + 1, format, args);
-    va_end(args);
-    self->length += (size_t)length;
 }
 
 const char *lv_text_string(const lv_text *self)
 {
     return self->length > 0 ? self->characters : "";
+}
+
+void lv_remarks_add(lv_remarks *self, lv_pool *pool, const char *sentence)
+{
+    if (LV_RESERVE(pool, self->items, self->count + 1)) {
+        self->items[self->count++] = sentence;
+    }
 }
 
 const char *lv_list_separator(size_t index, size_t count)

@@ -19,8 +19,7 @@ static bool write_report(lv_output *output, lv_fit *fit, lv_error *err)
     }
     lv_fit_write(fit, &output->sink, output->format);
     if (output->format == LV_FORMAT_CSV) { /* the other formats hold them */
-        const lv_remarks warnings = lv_word_fit_warnings(fit, &fit->pool);
-        lv_output_warn(output, warnings.items, warnings.count);
+        lv_output_warn(output, lv_word_fit_warnings(fit, &fit->pool));
     }
     return lv_pool_check(&fit->pool, err);
 }

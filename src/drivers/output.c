@@ -29,9 +29,9 @@ void lv_output_tell(const lv_output *self, const char *sentence)
     }
 }
 
-void lv_output_warn(const lv_output *self, const char *const *warnings, size_t count)
+void lv_output_warn(const lv_output *self, lv_remarks warnings)
 {
-    for (size_t k = 0; k < count; k++) {
-        lv_output_note(self, "warning: %s", warnings[k]);
+    for (size_t k = 0; k < warnings.count; k++) {
+        lv_output_note(self, "warning: %s", warnings.items[k]);
     }
 }

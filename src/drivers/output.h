@@ -2,6 +2,7 @@
 #ifndef LV_DRIVERS_OUTPUT_H
 #define LV_DRIVERS_OUTPUT_H
 
+#include "base/text.h"
 #include "output/sink.h"
 
 /* How far a job has come. */
@@ -34,6 +35,6 @@ LV_MUST bool lv_output_open(lv_output *self, lv_error *err);
 
 void lv_output_note(const lv_output *self, const char *format, ...) LV_PRINTF(2, 3);
 void lv_output_tell(const lv_output *self, const char *sentence); /* NULL is none */
-void lv_output_warn(const lv_output *self, const char *const *warnings, size_t count);
+void lv_output_warn(const lv_output *self, lv_remarks warnings);
 
 #endif

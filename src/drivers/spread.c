@@ -56,16 +56,16 @@ bool lv_drive_spread(lv_output *output, lv_system *system, bool speeds, lv_error
     if (ok) {
         ok = (speeds ? open_speeds : write_profiles)(output, &fronts, err) &&
              lv_fronts_finish(&fronts, system, err);
-        size_t count = 0;
-        const char **warnings = ok ? lv_word_front_warnings(&fronts, &fronts.pool, &count) : NULL;
+        const lv_remarks warnings =
+            ok ? lv_word_front_warnings(&fronts, &fronts.pool) : (lv_remarks){0};
         ok = ok && lv_pool_check(&fronts.pool, err);
         if (ok && speeds) {
-            lv_fronts_write(&fronts, warnings, count, &output->sink, output->format);
+            lv_fronts_write(&fronts, warnings, &output->sink, output->format);
         }
         for (size_t i = 0; i < system->n; i++) {
             lv_output_tell(output, lv_word_spatial_loss(&spread, i, &fronts.pool));
         }
-        lv_output_warn(output, warnings, count);
+        lv_output_warn(output, warnings);
         ok = ok && lv_pool_check(&fronts.pool, err);
     }
     ok = ok && (output->plot == NULL || lv_spread_plot(&fronts.picture, output->plot, err));

@@ -44,17 +44,16 @@ const char *branch_words(const lv_diagram *diagram, const lv_branch *branch)
 
 size_t count_warnings(const lv_diagram *diagram)
 {
-    size_t count;
-    assert_non_null(lv_word_diagram_warnings(diagram, &words, &count));
-    return count;
+    const lv_remarks warnings = lv_word_diagram_warnings(diagram, &words);
+    assert_false(words.failed);
+    return warnings.count;
 }
 
 const char *warning_of(const lv_diagram *diagram, size_t index)
 {
-    size_t count;
-    const char *const *warnings = lv_word_diagram_warnings(diagram, &words, &count);
-    assert_true(index < count);
-    return warnings[index];
+    const lv_remarks warnings = lv_word_diagram_warnings(diagram, &words);
+    assert_true(index < warnings.count);
+    return warnings.items[index];
 }
 
 size_t count_points(const lv_diagram *diagram, lv_point_type type)

@@ -56,6 +56,13 @@ bool lv_attractor_clears(const lv_attractor *self, const double *thresholds, siz
     return true;
 }
 
+double lv_cycle_return_time(const lv_attractor *cycle)
+{
+    const size_t k = cycle->kind == LV_ATTRACTOR_LIMIT_CYCLE ? 1 : 0;
+    const double radius = k < cycle->floquet_count ? lv_complex_modulus(cycle->floquet[k]) : 0;
+    return radius > 0 && radius < 1 ? -cycle->period / log(radius) : NAN;
+}
+
 size_t lv_count_species(const lv_model *model, const bool *chosen)
 {
     size_t count = 0;

@@ -71,6 +71,9 @@ bool lv_attractor_is_invadable(const lv_attractor *self, const bool *among, size
 /* Whether every population on it stays above its threshold of extinction. */
 bool lv_attractor_clears(const lv_attractor *self, const double *thresholds, size_t n);
 
+/* From the largest multiplier other than the trivial one; NaN unless that is between 0 and 1. */
+double lv_cycle_return_time(const lv_attractor *cycle);
+
 /* The number of chosen states, or of all, that are populations: a signed state is not one. */
 size_t lv_count_species(const lv_model *model, const bool *chosen);
 

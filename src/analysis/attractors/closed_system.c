@@ -156,9 +156,7 @@ static void remove_multiplier(lv_attractor *cycle, double value, lv_pool *pool)
     }
     memmove(mu + nearest, mu + nearest + 1, (--cycle->floquet_count - nearest) * sizeof *mu);
     cycle->floquet = mu;
-    const size_t leading = cycle->kind == LV_ATTRACTOR_LIMIT_CYCLE ? 1 : 0;
-    const double radius = leading < cycle->floquet_count ? lv_complex_modulus(mu[leading]) : 0;
-    cycle->return_time = radius > 0 && radius < 1 ? -cycle->period / log(radius) : NAN;
+    cycle->return_time = lv_cycle_return_time(cycle);
 }
 
 static void remove_exponent(lv_attractor *attractor, double value, lv_pool *pool)

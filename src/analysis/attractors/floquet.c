@@ -105,13 +105,6 @@ static size_t list_multipliers(const lv_shooting *shooting, const lv_attractor *
     return count;
 }
 
-static double return_time(const lv_attractor *cycle)
-{
-    const size_t k = cycle->kind == LV_ATTRACTOR_LIMIT_CYCLE ? 1 : 0;
-    const double radius = lv_complex_modulus(cycle->floquet[k]);
-    return radius > 0 && radius < 1 ? -cycle->period / log(radius) : NAN;
-}
-
 static lv_attractor_kind kind_of(const lv_asymptotic_system *asymptotic, lv_shooting_result result,
                                  const lv_extent *extent)
 {
@@ -155,6 +148,6 @@ bool lv_floquet_describe(const lv_shooting *shooting, lv_shooting_result result,
     }
     cycle->floquet = floquet;
     cycle->floquet_count = list_multipliers(shooting, cycle, divergence, floquet);
-    cycle->return_time = cycle->floquet_count > 0 ? return_time(cycle) : NAN;
+    cycle->return_time = lv_cycle_return_time(cycle);
     return true;
 }

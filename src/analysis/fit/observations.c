@@ -5,13 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-void lv_remarks_add(lv_remarks *self, lv_pool *pool, const char *sentence)
-{
-    if (LV_RESERVE(pool, self->items, self->count + 1)) {
-        self->items[self->count++] = sentence;
-    }
-}
-
 static int compare_counts(const void *left, const void *right)
 {
     const lv_observation *a = left;

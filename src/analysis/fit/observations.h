@@ -2,6 +2,7 @@
 #ifndef LV_ANALYSIS_FIT_OBSERVATIONS_H
 #define LV_ANALYSIS_FIT_OBSERVATIONS_H
 
+#include "base/text.h"
 #include "model/spec.h"
 
 typedef struct {
@@ -23,12 +24,6 @@ typedef struct {
     size_t count;
 } lv_name_list;
 
-/* Sentences for the user. Zeroed, the list is empty. */
-typedef struct {
-    const char **items;
-    size_t count;
-} lv_remarks;
-
 typedef struct {
     lv_pool pool;
     const char **species; /* that `state` refers to */
@@ -38,9 +33,6 @@ typedef struct {
     const char *time_label; /* "Year", or "days since 2024-03-01" */
     lv_remarks remarks;     /* on what was passed over or assumed in reading */
 } lv_observations;
-
-/* Appends a sentence that lives in `pool`, which remembers a failure. */
-void lv_remarks_add(lv_remarks *self, lv_pool *pool, const char *sentence);
 
 /* Puts the counts in order, so that nothing depends on the order of a table's rows. */
 void lv_time_series_sort(lv_time_series *self);

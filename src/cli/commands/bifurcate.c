@@ -60,13 +60,12 @@ static bool load(lv_call *call, const lv_control *controls, size_t count, lv_err
 
 static bool report(lv_call *call, const lv_diagram *diagram, lv_error *err)
 {
-    size_t count;
-    const char *const *warnings = lv_word_diagram_warnings(diagram, &call->pool, &count);
+    const lv_remarks warnings = lv_word_diagram_warnings(diagram, &call->pool);
     if (!lv_pool_check(&call->pool, err) || !lv_output_open(&call->output, err)) {
         return false;
     }
     lv_diagram_write(diagram, &call->output.sink, call->output.format);
-    lv_output_warn(&call->output, warnings, count);
+    lv_output_warn(&call->output, warnings);
     return call->output.plot == NULL || lv_diagram_plot(diagram, call->output.plot, err);
 }
 

@@ -159,9 +159,8 @@ static void put_diagram(const lv_diagram *self, lv_record *out)
     if (!is_plane(self)) {
         put_points(self, true, out);
     }
-    size_t count;
-    const char *const *warnings = lv_word_diagram_warnings(self, &out->scratch, &count);
-    lv_record_names(out, "warnings", count, warnings);
+    const lv_remarks warnings = lv_word_diagram_warnings(self, &out->scratch);
+    lv_record_names(out, "warnings", warnings.count, warnings.items);
     lv_record_begin(out, is_plane(self) ? "curves" : "branches", LV_LIST);
     if (lv_record_header(out)) {
         lv_branch_row row = {0};

@@ -144,7 +144,6 @@ lv_record lv_profiles_open(const lv_spread *spread, lv_sink *sink, lv_format for
 void lv_profile_put(const lv_spread *spread, lv_record *out);
 
 /* For fronts that have been judged. */
-void lv_fronts_write(const lv_fronts *self, const char *const *warnings, size_t warning_count,
-                     lv_sink *sink, lv_format format);
+void lv_fronts_write(const lv_fronts *self, lv_remarks warnings, lv_sink *sink, lv_format format);
 
 #endif

@@ -60,8 +60,7 @@ static void put_front(const char *species, const lv_front *front, lv_record *out
     lv_record_end(out);
 }
 
-void lv_fronts_write(const lv_fronts *self, const char *const *warnings, size_t warning_count,
-                     lv_sink *sink, lv_format format)
+void lv_fronts_write(const lv_fronts *self, lv_remarks warnings, lv_sink *sink, lv_format format)
 {
     lv_record out = lv_record_open(sink, format, NULL);
     lv_record_begin(&out, NULL, LV_OBJECT);
@@ -73,6 +72,6 @@ void lv_fronts_write(const lv_fronts *self, const char *const *warnings, size_t 
         put_front(self->spread->habitat.model->species[front->introduction->state], front, &out);
     }
     lv_record_end(&out);
-    lv_record_names(&out, "warnings", warning_count, warnings);
+    lv_record_names(&out, "warnings", warnings.count, warnings.items);
     lv_record_close(&out);
 }

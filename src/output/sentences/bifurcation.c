@@ -299,25 +299,28 @@ static const char *word_warning(const lv_diagram *diagram, const lv_diagram_warn
     return lv_text_string(&words.text);
 }
 
-const char *const *lv_word_diagram_warnings(const lv_diagram *diagram, lv_pool *pool, size_t *count)
+static void add_once(lv_remarks *list, lv_pool *pool, const char *warning)
 {
-    const char **texts =
-        LV_NEW(pool, const char *, diagram->warning_count + 2 * diagram->branch_count);
-    *count = 0;
-    for (size_t k = 0; texts != NULL && k < diagram->warning_count; k++) {
-        texts[*count] = word_warning(diagram, &diagram->warnings[k], pool);
-        *count += lv_names_find(texts, *count, texts[*count]) == LV_NONE;
+    if (lv_names_find(list->items, list->count, warning) == LV_NONE) {
+        lv_remarks_add(list, pool, warning);
     }
-    for (size_t k = 0; texts != NULL && k < 2 * diagram->branch_count; k++) {
+}
+
+lv_remarks lv_word_diagram_warnings(const lv_diagram *diagram, lv_pool *pool)
+{
+    lv_remarks list = {0};
+    for (size_t k = 0; k < diagram->warning_count; k++) {
+        add_once(&list, pool, word_warning(diagram, &diagram->warnings[k], pool));
+    }
+    for (size_t k = 0; k < 2 * diagram->branch_count; k++) {
         const lv_branch *branch = &diagram->branches[k / 2];
         if (branch->ends[k % 2] >= LV_END_STALLED) {
             lv_text text = {.pool = pool};
             lv_text_add(&text, "branch %zu (%s) %s", k / 2 + 1,
                         lv_word_branch(diagram, branch, pool),
                         lv_word_branch_end(diagram, branch, k % 2, pool));
-            texts[*count] = lv_text_string(&text);
-            *count += lv_names_find(texts, *count, texts[*count]) == LV_NONE;
+            add_once(&list, pool, lv_text_string(&text));
         }
     }
-    return texts;
+    return list;
 }

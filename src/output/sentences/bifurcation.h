@@ -3,6 +3,7 @@
 #define LV_OUTPUT_SENTENCES_BIFURCATION_H
 
 #include "analysis/bifurcation/diagram.h"
+#include "base/text.h"
 
 /* "K = 4.66667", or "K = 4.66667, gamma = 0.4". */
 const char *lv_word_controls(const lv_diagram *diagram, const double *values, int digits,
@@ -15,7 +16,6 @@ const char *lv_word_branch_end(const lv_diagram *diagram, const lv_branch *branc
                                lv_pool *pool);
 
 /* What the diagram lacks, each thing once: its warnings, and then the branches that end early. */
-const char *const *lv_word_diagram_warnings(const lv_diagram *diagram, lv_pool *pool,
-                                            size_t *count);
+lv_remarks lv_word_diagram_warnings(const lv_diagram *diagram, lv_pool *pool);
 
 #endif

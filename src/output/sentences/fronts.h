@@ -3,8 +3,9 @@
 #define LV_OUTPUT_SENTENCES_FRONTS_H
 
 #include "analysis/fronts/fronts.h"
+#include "base/text.h"
 
-/* After lv_fronts_finish. They live in `pool`, which remembers a failure; then `count` is 0. */
-const char **lv_word_front_warnings(const lv_fronts *fronts, lv_pool *pool, size_t *count);
+/* After lv_fronts_finish. They live in `pool`, which remembers a failure; then there are none. */
+lv_remarks lv_word_front_warnings(const lv_fronts *fronts, lv_pool *pool);
 
 #endif

@@ -5,7 +5,6 @@
 #include "model/rounding.h"
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 enum {
@@ -21,18 +20,12 @@ lv_lesson lv_lesson_make(const lv_verdict *verdict, const lv_model *model, lv_po
 
 const char *lv_lesson_format(lv_lesson *self, const char *format, ...)
 {
-    va_list arguments;
-    va_start(arguments, format);
-    const int length = vsnprintf(NULL, 0, format, arguments);
-    va_end(arguments);
-    char *text = length < 0 ? NULL : LV_NEW(self->working.pool, char, (size_t)length + 1);
-    if (text == NULL) {
-        return "";
-    }
-    va_start(arguments, format);
-    (void)vsnprintf(text, (size_t)length + 1, format, arguments);
-    va_end(arguments);
-    return text;
+    lv_text text = {.pool = self->working.pool};
+    va_list args;
+    va_start(args, format);
+    lv_text_add_list(&text, format, args);
+    va_end(args);
+    return lv_text_string(&text);
 }
 
 void lv_lesson_distinguish(lv_lesson *self, double a, double b)

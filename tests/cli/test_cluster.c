@@ -13,7 +13,8 @@ static void write_program(const char *name, const char *text)
     output_of("chmod +x %s", name);
 }
 
-/* The ssh starts in another folder, as a login does. The sbatch runs each job at once. */
+/* The ssh starts in another folder and sets SHELL, as a login does; GNU parallel runs nothing
+ * without it. The sbatch runs each job at once. */
 static int set_up(void **state)
 {
     write_file("model.json", quoted("{'model': 'glv', 'initial': [1, 1], 'time': {'end': 40}, "
@@ -24,6 +25,7 @@ static int set_up(void **state)
     write_program("mock/ssh", "#!/bin/sh\n"
                               "while [ \"$1\" != node ]; do shift; done\n"
                               "shift; [ \"$1\" != -- ] || shift\n"
+                              "export SHELL=/bin/sh\n"
                               "cd \"$HOME\" && touch visited && exec sh -c \"$*\"\n");
     write_program("mock/sbatch",
                   "#!/bin/sh\n"

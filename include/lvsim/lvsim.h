@@ -28,8 +28,12 @@ void lvsim_model_free(lvsim_model *self);
 size_t lvsim_model_species_count(const lvsim_model *self);
 const char *lvsim_model_species(const lvsim_model *self, size_t species);
 
+/* The formulas under "outputs". */
+size_t lvsim_model_output_count(const lvsim_model *self);
+const char *lvsim_model_output(const lvsim_model *self, size_t output);
+
 /* Sets a parameter ("K"), an element ("alpha12") or a path ("initial.prey", "time.end"). A
- * parameter that is given by a formula cannot be set. */
+ * value that is given by a formula cannot be set, and nor can a zero of an indexed matrix. */
 LV_MUST bool lvsim_model_set(lvsim_model *self, const char *name, double value, lv_error *err);
 
 /* A run takes the model's values as they are when it starts. Free it before the model. */
@@ -38,8 +42,8 @@ typedef struct lvsim_run lvsim_run;
 LV_MUST lvsim_run *lvsim_run_start(const lvsim_model *model, lv_error *err);
 void lvsim_run_free(lvsim_run *self);
 
-/* The state at the next output time, valid until the next call. NULL after the last row: then
- * err->status is LV_OK if the run reached its end. */
+/* The state at the next output time, followed by any outputs; valid until the next call. NULL after
+ * the last row: then err->status is LV_OK if the run reached its end. */
 LV_MUST const double *lvsim_run_next(lvsim_run *self, double *t, lv_error *err);
 
 /* The non-negative equilibria. The words are those of `lvsim equilibria`, and `index` must be less

@@ -89,6 +89,16 @@ const char *lvsim_model_species(const lvsim_model *self, size_t species)
     return species < self->model.n ? self->model.species[species] : NULL;
 }
 
+size_t lvsim_model_output_count(const lvsim_model *self)
+{
+    return self->model.output_count;
+}
+
+const char *lvsim_model_output(const lvsim_model *self, size_t output)
+{
+    return output < self->model.output_count ? self->model.output_names[output] : NULL;
+}
+
 bool lvsim_model_set(lvsim_model *self, const char *name, double value, lv_error *err)
 {
     const locale_t callers = lv_handle_enter();

@@ -47,7 +47,7 @@ const double *lvsim_run_next(lvsim_run *self, double *t, lv_error *err)
             self->failure = *err;
         }
     }
-    const double *row = trajectory->rows + self->next++ * (self->system.n + 1);
+    const double *row = trajectory->rows + self->next++ * trajectory->width;
     *t = row[0];
     return row + 1;
 }

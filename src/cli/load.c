@@ -1,6 +1,8 @@
 /* A call's model. */
 #include "cli/call.h"
 
+#include "output/sentences/series.h"
+
 bool lv_call_apply(lv_call *self, lv_error *err)
 {
     bool ok = true;
@@ -28,6 +30,11 @@ bool lv_call_build(lv_call *self, lv_error *err)
     const bool ok = lv_model_build(&self->model, &self->spec, err) &&
                     lv_system_init(&self->system, &self->model, err);
     self->system.threads = self->threads;
+    for (size_t k = 0; ok && !self->model.spec->open && k < self->model.series_count; k++) {
+        const lv_time *time = &self->system.time;
+        lv_output_tell(&self->output,
+                       lv_word_series_span(&self->model, k, time->start, time->end, &self->pool));
+    }
     return ok;
 }
 

@@ -18,9 +18,10 @@
 #include "drivers/job.h"
 #include "output/reports/reports.h"
 
-/* With `in_log10`, populations are given as their logarithms. */
+/* With `in_log10`, populations are given as their logarithms. `events` is the path of a list of
+ * the events that happen, or NULL. */
 LV_MUST bool lv_drive_trajectory(lv_output *output, lv_system *system, bool in_log10,
-                                 lv_error *err);
+                                 const char *events, lv_error *err);
 
 LV_MUST bool lv_drive_equilibria(lv_output *output, lv_system *system,
                                  const lv_equilibria_options *options, lv_error *err);

@@ -4,6 +4,8 @@
 #include "output/sentences/losses.h"
 #include "solve/ode/trajectory.h"
 
+#include <string.h>
+
 enum {
     POINTS_ACROSS = 1000,
     POINTS_IN_A_STEP = 6 /* at least, for what is over in less than the width of a point */
@@ -13,21 +15,29 @@ enum {
 static const double JUMP_WIDTH = 1e-6;
 
 static bool write_rows(lv_output *output, lv_trajectory *run, const lv_system *system,
-                       lv_error *err)
+                       const char *events_path, lv_error *err)
 {
     lv_pool pool = {0};
     size_t *losses = LV_NEW(&pool, size_t, system->n);
     lv_trajectory_report report = {0};
-    bool ok = lv_pool_check(&pool, err) && lv_output_open(output, err) &&
+    lv_sink events = {0};
+    bool ok = lv_pool_check(&pool, err) &&
+              (events_path == NULL || lv_sink_open(&events, events_path, err)) &&
+              lv_output_open(output, err) &&
               lv_trajectory_report_open(&report, &output->sink, output->format, system->model,
                                         run->grid.count, err);
+    lv_record occurrences =
+        ok && events_path != NULL ? lv_occurrences_open(&events) : (lv_record){0};
     while (ok && !lv_trajectory_is_done(run)) {
         const bool went_on = lv_trajectory_next(run, err);
         ok = lv_trajectory_report_add(&report, run->rows, run->row_count, err);
         if (run->row_count < run->capacity && !lv_trajectory_is_done(run)) {
             lv_sink_flush(&output->sink); /* the rows are slow to come */
         }
-        ok = ok && lv_sink_check(&output->sink, err) && went_on;
+        if (events_path != NULL) {
+            lv_occurrences_put(&occurrences, &run->events, run->grid.end);
+        }
+        ok = ok && lv_sink_check(&output->sink, err) && lv_sink_check(&events, err) && went_on;
         for (size_t k = 0; k < run->notice_count; k++) {
             const lv_notice *notice = &run->notices[k];
             lv_output_tell(output, lv_word_loss(system, notice->state, notice->t,
@@ -37,7 +47,8 @@ static bool write_rows(lv_output *output, lv_trajectory *run, const lv_system *s
         ok = ok && lv_pool_check(&pool, err);
     }
     lv_pool_free(&pool);
-    return lv_trajectory_report_close(&report, ok, err);
+    lv_record_close(&occurrences);
+    return lv_sink_close(&events, lv_trajectory_report_close(&report, ok, err), err);
 }
 
 typedef struct {
@@ -51,6 +62,9 @@ static void add_point(sampler *self, double t)
 {
     (self->in_log10 ? lv_integrator_log10_at : lv_integrator_state_at)(&self->integrator, t,
                                                                        self->values);
+    if (self->integrator.options.with_outputs) {
+        lv_integrator_outputs_at(&self->integrator, t, self->values + self->integrator.system->n);
+    }
     lv_series_add(&self->series, t, self->values);
 }
 
@@ -73,12 +87,12 @@ static bool sample(sampler *self, lv_system *system, lv_error *err)
     const lv_time *time = &system->time;
     const double end = time->at_count > 0 ? time->at[time->at_count - 1] : time->end;
     lv_integrator *it = &self->integrator;
-    if (!lv_integrator_init(it, system, NULL, err) ||
+    if (!lv_integrator_init(it, system, &(lv_integrator_options){.with_outputs = true}, err) ||
         !lv_integrator_start(it, time->start, system->initial, err)) {
         return false;
     }
     add_point(self, it->t);
-    while (it->t < end) {
+    while (it->t < end && !lv_integrator_has_ended(it)) {
         const double start = it->t;
         if (!lv_integrator_step(it, end, err)) {
             return false;
@@ -93,8 +107,9 @@ static bool sample(sampler *self, lv_system *system, lv_error *err)
 static bool draw(lv_system *system, bool in_log10, const char *path, lv_error *err)
 {
     lv_pool pool = {0};
-    sampler points = {.series = lv_series_make(&pool, system->n),
-                      .values = LV_NEW(&pool, double, system->n),
+    const size_t count = system->n + system->model->output_count;
+    sampler points = {.series = lv_series_make(&pool, count),
+                      .values = LV_NEW(&pool, double, count),
                       .in_log10 = in_log10};
     const bool ok = lv_pool_check(&pool, err) && sample(&points, system, err) &&
                     lv_trajectory_plot(system->model, &points.series, in_log10, path, err);
@@ -103,11 +118,17 @@ static bool draw(lv_system *system, bool in_log10, const char *path, lv_error *e
     return ok;
 }
 
-bool lv_drive_trajectory(lv_output *output, lv_system *system, bool in_log10, lv_error *err)
+bool lv_drive_trajectory(lv_output *output, lv_system *system, bool in_log10, const char *events,
+                         lv_error *err)
 {
+    /* Events on standard output take the place of the rows there. */
+    if (events != NULL && strcmp(events, "-") == 0 &&
+        (output->path == NULL || strcmp(output->path, "-") == 0)) {
+        output->path = "/dev/null";
+    }
     lv_trajectory run;
-    const bool ok =
-        lv_trajectory_init(&run, system, in_log10, err) && write_rows(output, &run, system, err);
+    const bool ok = lv_trajectory_init(&run, system, in_log10, err) &&
+                    write_rows(output, &run, system, events, err);
     lv_trajectory_free(&run);
     return ok && (output->plot == NULL || draw(system, in_log10, output->plot, err));
 }

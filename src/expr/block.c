@@ -22,8 +22,8 @@ void lv_block_bind(lv_block_evaluator *self, const double *parameters, double t)
             continue;
         }
         if (i >= tape->fixed) {
-            shared[i] =
-                i < tape->loaded ? t : lv_op_apply(step->op, shared[step->a], shared[step->b]);
+            shared[i] = i < tape->loaded ? lv_tape_load(tape, step, t, NULL)
+                                         : lv_op_apply(step->op, shared[step->a], shared[step->b]);
         }
         const double value = shared[i];
         for (size_t k = 0; k < LV_BLOCK; k++) {

@@ -2,6 +2,7 @@
 #include "expr/derive.h"
 
 #include "base/limits.h"
+#include "expr/functions.h"
 
 #include <float.h>
 
@@ -30,6 +31,7 @@ static lv_expr chain_rule(lv_graph *g, lv_expr self, bool by_second, lv_expr w)
 #define OPERATOR(kind, name, arity, dimension, shape, value, by_a, by_b, ...) \
     case LV_OP_##kind:                                                        \
         return by_second ? (by_b) : (by_a);
+#include "expr/functions.h"
 #include "expr/operators.def"
     default: /* a leaf */
         return LV_ZERO;
@@ -41,20 +43,52 @@ lv_expr lv_slope(lv_graph *g, lv_expr function)
     return chain_rule(g, function, false, LV_ONE);
 }
 
+/* What a node has gathered from its users. */
+typedef struct {
+    lv_expr weight;
+    /* Not 0 where some user takes its value: elsewhere it may be undefined, and its derivatives
+     * too, so that a weight of zero would not be rid of them. */
+    lv_expr is_taken;
+} adjoint;
+
 typedef struct {
     lv_graph *graph;
     lv_pool *pool;
     unsigned by;
     lv_walk walk;
-    lv_expr *adjoints; /* by position in the walk */
+    adjoint *adjoints; /* by position in the walk */
     lv_partial *entries;
     size_t count;
 } gradient;
 
-static void accumulate(gradient *self, lv_expr operand, lv_expr term)
+static void accumulate(gradient *self, lv_expr operand, lv_expr term, lv_expr is_taken)
 {
-    lv_expr *adjoint = &self->adjoints[self->walk.position[operand]];
-    *adjoint = lv_add(self->graph, *adjoint, term);
+    lv_graph *g = self->graph;
+    adjoint *sum = &self->adjoints[self->walk.position[operand]];
+    if (term == LV_ZERO) {
+        return;
+    }
+    sum->weight = lv_add(g, sum->weight, lv_binary(g, LV_OP_WHERE, is_taken, term));
+    if (sum->is_taken != is_taken && sum->is_taken != LV_ONE) {
+        sum->is_taken = is_taken == LV_ONE || sum->is_taken == LV_ZERO
+                            ? is_taken
+                            : lv_or(g, sum->is_taken, is_taken);
+    }
+}
+
+static void pass_to_operands(gradient *self, lv_expr current, adjoint own)
+{
+    lv_graph *g = self->graph;
+    const lv_node node = g->nodes[current];
+    if (node.op == LV_OP_WHERE) {
+        own.is_taken = lv_binary(g, LV_OP_WHERE, own.is_taken, node.a);
+    }
+    if (g->nodes[node.a].uses & self->by) {
+        accumulate(self, node.a, chain_rule(g, current, false, own.weight), own.is_taken);
+    }
+    if (!lv_op_is_unary(node.op) && (g->nodes[node.b].uses & self->by)) {
+        accumulate(self, node.b, chain_rule(g, current, true, own.weight), own.is_taken);
+    }
 }
 
 static bool differentiate(gradient *self, size_t row, lv_expr root, lv_error *err)
@@ -69,25 +103,32 @@ static bool differentiate(gradient *self, size_t row, lv_expr root, lv_error *er
         return lv_out_of_memory(err);
     }
     for (size_t i = 0; i < count; i++) {
-        self->adjoints[i] = i + 1 == count ? LV_ONE : LV_ZERO;
+        self->adjoints[i] =
+            i + 1 == count ? (adjoint){LV_ONE, LV_ONE} : (adjoint){LV_ZERO, LV_ZERO};
     }
+    lv_expr by_time = LV_ZERO;
     for (size_t i = count; i-- > 0;) {
         const lv_expr current = self->walk.order[i];
         const lv_node node = g->nodes[current];
-        const lv_expr weight = self->adjoints[i];
+        const lv_expr weight = self->adjoints[i].weight;
         if (weight == LV_ZERO || (node.uses & self->by) == 0) {
             continue;
         }
-        if (lv_op_is_leaf(node.op)) {
+        if (lv_walk_stops_at(&self->walk, current)) {
+            self->entries[self->count++] =
+                (lv_partial){row, LV_OP_STATE, self->walk.stops[current], weight};
+        } else if (node.op == LV_OP_TIME || node.op == LV_OP_SERIES) {
+            const lv_expr slope =
+                node.op == LV_OP_TIME ? LV_ONE : lv_series_leaf(g, node.a, node.b + 1);
+            by_time = lv_add(g, by_time, lv_mul(g, weight, slope));
+        } else if (lv_op_is_leaf(node.op)) {
             self->entries[self->count++] = (lv_partial){row, node.op, node.a, weight};
-            continue;
+        } else {
+            pass_to_operands(self, current, self->adjoints[i]);
         }
-        if (g->nodes[node.a].uses & self->by) {
-            accumulate(self, node.a, chain_rule(g, current, false, weight));
-        }
-        if (!lv_op_is_unary(node.op) && (g->nodes[node.b].uses & self->by)) {
-            accumulate(self, node.b, chain_rule(g, current, true, weight));
-        }
+    }
+    if (by_time != LV_ZERO) {
+        self->entries[self->count++] = (lv_partial){row, LV_OP_TIME, 0, by_time};
     }
     g->too_large = g->too_large || self->count > LV_MAX_OPERATIONS;
     return lv_graph_check(g, err);
@@ -112,10 +153,22 @@ bool lv_partials_compile(lv_partials *self, lv_pool *pool, const lv_graph *g,
 bool lv_partials_build(lv_partials *self, lv_pool *pool, lv_graph *g, const lv_expr *roots,
                        size_t count, unsigned by, lv_error *err)
 {
-    gradient work = {.graph = g, .pool = pool, .by = by};
+    return lv_partials_build_sharing(self, pool, g, roots, count, by, &(lv_sharing){0}, err);
+}
+
+bool lv_partials_build_sharing(lv_partials *self, lv_pool *pool, lv_graph *g, const lv_expr *roots,
+                               size_t count, unsigned by, const lv_sharing *sharing, lv_error *err)
+{
+    gradient work = {g, pool, by,
+                     .walk = {.stops = sharing->rows, .stop_count = sharing->node_count}};
     bool ok = true;
     for (size_t row = 0; ok && row < count; row++) {
         ok = differentiate(&work, row, roots[row], err);
+    }
+    for (size_t k = 0; ok && k < sharing->count; k++) {
+        work.walk.stop_count =
+            sharing->nodes[k]; /* it stops at those before, but not at this one */
+        ok = differentiate(&work, count + k, sharing->nodes[k], err);
     }
     lv_walk_free(&work.walk);
     return ok && lv_partials_compile(self, pool, g, work.entries, work.count, err);

@@ -1,7 +1,9 @@
-/* Exact derivatives, as new expressions. */
+/* Exact derivatives, as new expressions. They are those of the piece that a point is on: a jump
+ * adds nothing to them. */
 #ifndef LV_EXPR_DERIVE_H
 #define LV_EXPR_DERIVE_H
 
+#include "expr/sharing.h"
 #include "expr/tape.h"
 
 /* The derivative of a unary operation by its operand. */
@@ -28,6 +30,12 @@ typedef struct {
  * the entries' values, or sums of them, back in. */
 LV_MUST bool lv_partials_build(lv_partials *self, lv_pool *pool, lv_graph *g, const lv_expr *roots,
                                size_t count, unsigned by, lv_error *err);
+
+/* The same in factors. Shared node k counts as state `count + k`, and has row `count + k` for its
+ * own derivatives, in which only earlier shared nodes occur. */
+LV_MUST bool lv_partials_build_sharing(lv_partials *self, lv_pool *pool, lv_graph *g,
+                                       const lv_expr *roots, size_t count, unsigned by,
+                                       const lv_sharing *sharing, lv_error *err);
 
 /* The same from entries already found, such as a selection of another result's. */
 LV_MUST bool lv_partials_compile(lv_partials *self, lv_pool *pool, const lv_graph *g,

@@ -6,6 +6,7 @@ lv_enclosure lv_enclosure_make(lv_pool *pool, const lv_tape *tape)
 {
     return (lv_enclosure){
         .tape = tape,
+        .plain = lv_evaluator_make(pool, tape),
         .registers = LV_NEW(pool, lv_interval, tape->count),
         .narrowed = LV_NEW(pool, bool, tape->count),
     };
@@ -23,26 +24,41 @@ static lv_interval operate(const lv_node *step, const lv_interval *registers)
 
 void lv_enclosure_bind(lv_enclosure *self, const double *parameters)
 {
+    double *plain = self->plain.registers;
+    lv_evaluator_bind(&self->plain, parameters);
     for (size_t i = 0; i < self->tape->fixed; i++) {
         const lv_node *step = &self->tape->steps[i];
-        if (!lv_op_is_leaf(step->op)) {
+        /* A condition on the parameters is as the solvers find it, even at a tie. */
+        if (!lv_op_is_leaf(step->op) && !lv_op_is_jump(step->op)) {
             self->registers[i] = operate(step, self->registers);
             continue;
         }
-        const double value = step->op == LV_OP_CONSTANT ? step->value : parameters[step->a];
-        const bool exact = isinf(value) || (step->op == LV_OP_CONSTANT && value == floor(value));
-        self->registers[i] = lv_interval_around(value, exact ? 0 : self->blur * fabs(value));
+        const bool exact =
+            isinf(plain[i]) || (step->op != LV_OP_PARAMETER && plain[i] == floor(plain[i]));
+        self->registers[i] = lv_interval_around(plain[i], exact ? 0 : self->blur * fabs(plain[i]));
     }
+}
+
+static lv_interval load(const lv_enclosure *self, const lv_node *leaf, lv_interval t,
+                        const lv_interval *states)
+{
+    if (leaf->op != LV_OP_SERIES) {
+        return leaf->op == LV_OP_TIME ? t : states[leaf->a];
+    }
+    const double piece = self->held != NULL ? self->held->pieces[leaf->a] : NAN;
+    return lv_time_series_bounds(&self->tape->series[leaf->a], piece, leaf->b, t);
 }
 
 void lv_enclosure_run(lv_enclosure *self, lv_interval t, const lv_interval *states)
 {
     const lv_tape *tape = self->tape;
     for (size_t i = tape->fixed; i < tape->loaded; i++) {
-        self->registers[i] = tape->steps[i].op == LV_OP_TIME ? t : states[tape->steps[i].a];
+        self->registers[i] = load(self, &tape->steps[i], t, states);
     }
     for (size_t i = tape->loaded; i < tape->count; i++) {
-        self->registers[i] = operate(&tape->steps[i], self->registers);
+        const double value = self->held != NULL ? lv_held_value(self->held, &tape->steps[i]) : NAN;
+        self->registers[i] =
+            isnan(value) ? operate(&tape->steps[i], self->registers) : lv_interval_at(value);
     }
 }
 

@@ -7,8 +7,10 @@
 
 typedef struct {
     const lv_tape *tape;
+    lv_evaluator plain; /* the fixed steps on numbers */
     lv_interval *registers;
     bool *narrowed;
+    const lv_held *held; /* or NULL */
     double blur; /* the relative uncertainty of parameters and fractional constants; 0 at first */
 } lv_enclosure;
 

@@ -69,10 +69,22 @@ static behaviour not_zero(operation s)
     return (behaviour){LV_NO_EXPR, false, s.a.has_pole};
 }
 
+static behaviour bounded(void)
+{
+    return (behaviour){LV_NO_EXPR, false, false};
+}
+
+static behaviour where(operation s)
+{
+    return (behaviour){divides(s.b) ? lv_binary(s.g, LV_OP_WHERE, s.node.a, s.b.quotient)
+                                    : LV_NO_EXPR,
+                       s.b.vanishes, s.b.has_pole};
+}
+
 /* It is no pole: x log x still vanishes, so Gompertz growth is per-capita. */
 static behaviour logarithmic(void)
 {
-    return (behaviour){LV_NO_EXPR, false, false};
+    return bounded();
 }
 
 static behaviour behaviour_of(operation s)
@@ -100,7 +112,7 @@ bool lv_factor(lv_graph *g, lv_walk *walk, lv_expr root, size_t state, lv_expr *
     }
     for (size_t i = 0; i < walk->count; i++) {
         const lv_node node = g->nodes[walk->order[i]];
-        if (!lv_op_is_leaf(node.op)) {
+        if (lv_walk_enters(walk, g, walk->order[i])) {
             found[i] = behaviour_of(
                 (operation){g, node, found[walk->position[node.a]], found[walk->position[node.b]]});
         } else if (node.op == LV_OP_STATE && node.a == state) {

@@ -1,314 +1,337 @@
-/* sum     = product {("+" | "-") product}
- * product = signed {("*" | "/") signed}
- * signed  = ("+" | "-") signed | atom [("^" | "**") signed]
- * atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")" */
+/* From a syntax tree to a graph. */
 #include "expr/formula.h"
-
-#include "base/limits.h"
-#include "base/names.h"
-#include "base/number.h"
 
 #include <string.h>
 
-/* Characters that arrive with an equation pasted from a paper, and what each stands for. */
-static const struct {
-    const char *text;
-    char symbol;
-} spellings[] = {{"**", '^'},     {"\u2212", '-'}, {"\u2013", '-'}, {"\u00D7", '*'},
-                 {"\u00B7", '*'}, {"\u22C5", '*'}, {"\u00F7", '/'}, {"\u00A0", ' '},
-                 {"\u2009", ' '}, {"\u00B2", '?'}, {"\u00B3", '?'}};
+#include "base/limits.h"
+
+typedef struct binding {
+    const lv_index_set *set;
+    size_t position, depth;
+    const struct binding *outer;
+} binding;
 
 typedef struct {
     lv_formula *formula;
-    lv_pool *pool;
-    lv_index names;
-    const char *text, *end, *cursor;
-    size_t depth;
+    const lv_expr *values;
+    lv_scope *scope;
+    const binding *innermost;
+    size_t outermost_read; /* the least depth of a binding that has been looked at */
+    bool has_undefined_part;
     lv_error *err;
-} parser;
+} builder;
 
-/* The character at `text`, in its plain spelling, and its length. */
-static char symbol_at(const char *text, size_t *length)
+static bool build(builder *self, uint32_t number, lv_expr *out);
+
+static const binding *bound(builder *self, const char *index)
 {
-    for (size_t i = 0; (*text == '*' || (*text & 0x80)) && i < LV_COUNT(spellings); i++) {
-        *length = strlen(spellings[i].text);
-        if (strncmp(text, spellings[i].text, *length) == 0) {
-            return spellings[i].symbol;
-        }
+    const binding *found = self->innermost;
+    while (found != NULL && strcmp(found->set->name, index) != 0) {
+        found = found->outer;
     }
-    *length = 1;
-    return *text;
+    if (found != NULL && found->depth < self->outermost_read) {
+        self->outermost_read = found->depth;
+    }
+    return found;
 }
 
-size_t lv_formula_name_length(const char *text)
+static bool refuse_index(const builder *self, const char *word)
 {
-    for (size_t length = 0, ignored = 0;; length++) {
-        const char c = symbol_at(text + length, &ignored);
-        const bool letter = (c & 0x80) || c == '_' || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
-        if (!letter && !(length > 0 && lv_is_digit(c))) {
-            return length;
-        }
+    if (lv_index_sets_find(self->scope->indices, word) != NULL) {
+        return lv_reject(self->err,
+                         "the index %s has no value here; sum over it, as in sum(%s: ...), or put "
+                         "it in the key, as in \"x[%s]\"",
+                         word, word, word);
     }
+    return lv_reject(self->err,
+                     "\"%.200s\" is not an index; declare it, as in \"index\": {\"%.200s\": 3}",
+                     word, word);
 }
 
-static char peek(parser *p)
+static bool build_index(builder *self, const char *word, lv_expr *out)
 {
-    for (size_t length = 0;; p->cursor += length) {
-        const char symbol = symbol_at(p->cursor, &length);
-        if (symbol != ' ' && symbol != '\t' && symbol != '\n' && symbol != '\r') {
-            return symbol;
-        }
+    const binding *found = bound(self, word);
+    if (found == NULL) {
+        return refuse_index(self, word);
     }
-}
-
-static bool accept(parser *p, char symbol)
-{
-    if (peek(p) != symbol) {
-        return false;
-    }
-    size_t length = 0;
-    (void)symbol_at(p->cursor, &length);
-    p->cursor += length;
+    *out = lv_constant(self->scope->graph, (double)found->position + 1);
     return true;
 }
 
-static bool refuse(const parser *p, const char *cause)
+/* The labelled index, if any, that a computed subscript such as i - 1 counts along. */
+static const lv_index_set *labelling_of(builder *self, uint32_t number)
 {
-    enum {
-        SHOWN = 60
-    };
-    size_t column = 1;
-    for (const char *c = p->text; c < p->cursor; c++) {
-        column += (*c & 0xC0) != 0x80;
+    const lv_phrase *phrase = &self->formula->phrases[number];
+    const binding *found = phrase->kind == LV_PHRASE_INDEX ? bound(self, phrase->word) : NULL;
+    const lv_index_set *set = found != NULL && found->set->labels != NULL ? found->set : NULL;
+    for (uint32_t part = phrase->first_part; part != 0 && set == NULL;
+         part = self->formula->phrases[part].next) {
+        set = labelling_of(self, part);
     }
-    const char *from = p->cursor - p->text > SHOWN ? p->cursor - SHOWN : p->text;
-    const char *to = p->end - p->cursor > SHOWN ? p->cursor + SHOWN : p->end;
-    while ((*from & 0xC0) == 0x80) {
-        from++;
-    }
-    while ((*to & 0xC0) == 0x80) {
-        to++;
-    }
-    return lv_reject(p->err, "column %zu of \"%s%.*s%s\": %s", column, from > p->text ? "..." : "",
-                     (int)(to - from), from, to < p->end ? "..." : "", cause);
+    return set;
 }
 
-/* The node just emitted is the value of what was just parsed. */
-static uint32_t last(const parser *p)
+static bool build_subscript(builder *self, uint32_t number, lv_member *out)
 {
-    return (uint32_t)p->formula->count - 1;
-}
-
-static bool emit(parser *p, lv_node node)
-{
-    lv_formula *f = p->formula;
-    if (f->count == LV_MAX_OPERATIONS) {
-        return lv_reject(p->err, "the formula passes the limit of %zu operations",
-                         LV_MAX_OPERATIONS);
+    const lv_phrase *phrase = &self->formula->phrases[number];
+    if (phrase->kind == LV_PHRASE_INDEX) {
+        const binding *found = bound(self, phrase->word);
+        *out = found != NULL ? lv_index_set_member(found->set, found->position)
+                             : (lv_member){NAN, .label = phrase->word};
+        return found != NULL || lv_index_sets_find(self->scope->indices, phrase->word) == NULL ||
+               refuse_index(self, phrase->word);
     }
-    return LV_APPEND(p->pool, f->nodes, f->count, node) || lv_out_of_memory(p->err);
-}
-
-static bool emit_operation(parser *p, lv_op op, uint32_t left)
-{
-    return emit(p, (lv_node){.op = op, .a = left, .b = last(p)});
-}
-
-static bool emit_name(parser *p, char *name)
-{
-    lv_formula *f = p->formula;
-    size_t index = lv_index_get(&p->names, name);
-    if (index != LV_NONE) {
-        lv_pool_release(p->pool, name);
-    } else if (LV_APPEND(p->pool, f->names, f->name_count, name)) {
-        index = f->name_count - 1;
-        lv_index_put(&p->names, p->pool, name, index);
-    }
-    return emit(p, (lv_node){.op = LV_OP_PARAMETER, .a = (uint32_t)index});
-}
-
-static bool parse_sum(parser *p);
-
-/* Explains why the text goes on where `wanted` should be. */
-static bool refuse_leftover(parser *p, const char *wanted)
-{
-    const char c = peek(p);
-    if (c == '(' || c == '`' || lv_is_digit(c) || lv_formula_name_length(p->cursor) > 0) {
-        return refuse(p, "an operator is missing; write * for a product, and put a name that holds "
-                         "spaces in `backticks`");
-    }
-    if (c == '?' && *p->cursor != '?') {
-        return refuse(p, "write a power with ^, as in x^2");
-    }
-    if (c == '<' || c == '>' || c == '=') {
-        return refuse(p, "a formula has no = or comparison; use min, max or an event to switch");
-    }
-    if (c == '[' || c == '{') {
-        return refuse(p, "only round brackets group, and an element is written as K2 or A1_2");
-    }
-    return refuse(p, wanted);
-}
-
-static bool close_bracket(parser *p)
-{
-    return accept(p, ')') || refuse_leftover(p, "a closing bracket is missing");
-}
-
-static bool find_function(const char *name, lv_op *op, lv_error *err)
-{
-    const char *names[LV_OP_COUNT + 1];
-    lv_op ops[LV_OP_COUNT + 1];
-    size_t count = 0;
-    for (lv_op k = LV_OP_CONSTANT; k < LV_OP_COUNT; k++) {
-        names[count] = lv_operators[k].name;
-        ops[count] = k;
-        count += names[count] != NULL;
-    }
-    names[count] = "ln";
-    ops[count++] = LV_OP_LOG;
-    const size_t index = lv_names_find(names, count, name);
-    if (index == LV_NONE) {
-        lv_error_unknown(err, "function", name, names, count);
-        lv_error_append(err, " (for a product, write %s*(...))", name);
+    lv_expr value = LV_ZERO;
+    if (!build(self, number, &value)) {
         return false;
     }
-    *op = ops[index];
+    const lv_node *node = &self->scope->graph->nodes[value];
+    if (node->op != LV_OP_CONSTANT) {
+        return lv_reject(self->err, "a subscript is made of indices and numbers alone");
+    }
+    *out = (lv_member){.number = node->value};
+    const lv_index_set *set = labelling_of(self, number);
+    const size_t position = set != NULL ? lv_index_set_position(set, out) : LV_NONE;
+    out->label = position != LV_NONE ? set->labels[position] : NULL;
     return true;
 }
 
-static bool parse_call(parser *p, const char *name)
+static bool build_element(builder *self, const lv_phrase *phrase, lv_expr *out)
 {
-    lv_op op = LV_OP_CONSTANT;
-    if (!find_function(name, &op, p->err) || !parse_sum(p)) {
-        return false;
-    }
-    if (lv_op_is_unary(op)) {
-        return (peek(p) != ',' || refuse(p, "this function takes one argument")) &&
-               emit_operation(p, op, last(p)) && close_bracket(p);
-    }
-    if (peek(p) != ',') {
-        return refuse_leftover(p, "min and max take two arguments or more");
-    }
-    while (accept(p, ',')) {
-        const uint32_t left = last(p);
-        if (!parse_sum(p) || !emit_operation(p, op, left)) {
+    lv_member subscripts[LV_MOST_SUBSCRIPTS];
+    size_t rank = 0;
+    for (uint32_t part = phrase->first_part; part != 0; part = self->formula->phrases[part].next) {
+        if (!build_subscript(self, part, &subscripts[rank++])) {
             return false;
         }
     }
-    return close_bracket(p);
+    return self->scope->element(self->scope, phrase->word, subscripts, rank, out, self->err);
 }
 
-static bool parse_name(parser *p)
+static bool is_matrix_entry(const lv_phrase *phrases, const lv_phrase *phrase)
 {
-    const bool quoted = accept(p, '`');
-    const size_t length = quoted ? strcspn(p->cursor, "`") : lv_formula_name_length(p->cursor);
-    if (quoted && p->cursor[length] != '`') {
-        return refuse(p, "a closing backtick is missing");
-    }
-    if (length == 0) {
-        return refuse_leftover(p, "expected a number, a name or an opening bracket");
-    }
-    char *name = lv_pool_string(p->pool, p->cursor, length);
-    if (name == NULL) {
-        return lv_out_of_memory(p->err);
-    }
-    p->cursor += length + quoted;
-    return !quoted && accept(p, '(') ? parse_call(p, name) : emit_name(p, name);
+    const lv_phrase *row = &phrases[phrase->first_part];
+    return phrase->kind == LV_PHRASE_ELEMENT && row->kind == LV_PHRASE_INDEX && row->next != 0 &&
+           phrases[row->next].kind == LV_PHRASE_INDEX;
 }
 
-static bool parse_atom(parser *p)
+/* Looks first at the factors that are entries of matrices, most of which are zero in a food web.
+ * `out` is LV_ZERO if one is. */
+static bool screen_product(builder *self, const lv_phrase *product, lv_expr *out)
 {
-    if (accept(p, '(')) {
-        return parse_sum(p) && close_bracket(p);
-    }
-    if (!lv_is_digit(p->cursor[p->cursor[0] == '.'])) {
-        return parse_name(p);
-    }
-    double value = 0;
-    const size_t length = lv_number_parse(p->cursor, (size_t)(p->end - p->cursor), &value);
-    if (!isfinite(value)) {
-        return refuse(p, "this number is too large");
-    }
-    p->cursor += length;
-    return emit(p, (lv_node){.op = LV_OP_CONSTANT, .value = value});
-}
-
-static bool parse_signed(parser *p)
-{
-    if (p->depth > LV_MAX_DEPTH) {
-        return refuse(p, "the nesting passes the limit on expression depth, which is 200");
-    }
-    p->depth++;
-    bool ok = false;
-    if (accept(p, '-')) {
-        ok = parse_signed(p) && emit_operation(p, LV_OP_NEG, last(p));
-    } else if (accept(p, '+')) {
-        ok = parse_signed(p);
-    } else if (parse_atom(p)) {
-        const uint32_t base = last(p);
-        ok = !accept(p, '^') || (parse_signed(p) && emit_operation(p, LV_OP_POW, base));
-    }
-    p->depth--;
-    return ok;
-}
-
-static bool parse_product(parser *p)
-{
-    bool ok = parse_signed(p);
-    for (char c = 0; ok && ((c = peek(p)) == '*' || c == '/');) {
-        const uint32_t left = last(p);
-        ok = accept(p, c) && parse_signed(p) &&
-             emit_operation(p, c == '*' ? LV_OP_MUL : LV_OP_DIV, left);
-    }
-    return ok;
-}
-
-static bool parse_sum(parser *p)
-{
-    bool ok = parse_product(p);
-    for (char c = 0; ok && ((c = peek(p)) == '+' || c == '-');) {
-        const uint32_t left = last(p);
-        ok = accept(p, c) && parse_product(p) &&
-             emit_operation(p, c == '+' ? LV_OP_ADD : LV_OP_SUB, left);
-    }
-    return ok;
-}
-
-bool lv_formula_parse(lv_formula *self, lv_pool *pool, const char *text, lv_error *err)
-{
-    *self = (lv_formula){0};
-    parser p = {self, pool, .text = text, .end = text + strlen(text), .cursor = text, .err = err};
-    if (!parse_sum(&p)) {
-        return false;
-    }
-    switch (peek(&p)) {
-    case '\0':
-        break;
-    case ')':
-        return refuse(&p, "this bracket closes nothing");
-    case ',':
-        return refuse(&p, "unexpected comma; a decimal mark is a point");
-    default:
-        return refuse_leftover(&p, "expected an operator; put an unusual name in `backticks`");
-    }
-    lv_pool_release(pool, p.names.entries);
-    self->built = LV_NEW(pool, lv_expr, self->count);
-    self->values = LV_NEW(pool, lv_expr, self->name_count);
-    return lv_pool_check(pool, err);
-}
-
-lv_expr lv_formula_build(lv_formula *self, lv_graph *g)
-{
-    lv_expr *built = self->built;
-    for (size_t i = 0; i < self->count; i++) {
-        const lv_node node = self->nodes[i];
-        if (node.op == LV_OP_CONSTANT) {
-            built[i] = lv_constant(g, node.value);
-        } else if (node.op == LV_OP_PARAMETER) {
-            built[i] = self->values[node.a];
-        } else {
-            built[i] = lv_binary(g, node.op, built[node.a], built[node.b]);
+    const lv_phrase *phrases = self->formula->phrases;
+    *out = LV_ONE;
+    for (uint32_t part = product->first_part; part != 0 && *out != LV_ZERO;
+         part = phrases[part].next) {
+        if (phrases[part].joiner != (lv_function)LV_OP_DIV &&
+            is_matrix_entry(phrases, &phrases[part]) && !build_element(self, &phrases[part], out)) {
+            return false;
         }
     }
-    return built[self->count - 1];
+    return true;
+}
+
+static lv_expr noted(builder *self, lv_expr value)
+{
+    const lv_node *node = &self->scope->graph->nodes[value];
+    self->has_undefined_part |= node->op == LV_OP_CONSTANT && !isfinite(node->value);
+    return value;
+}
+
+/* Whether what comes after `left` cannot matter. It may name an element that does not exist, as in
+ * (i > 1)*x[i - 1]. */
+static bool is_decided(const builder *self, lv_function joiner, lv_expr left)
+{
+    const bool absorbs = joiner == (lv_function)LV_OP_MUL || joiner == LV_FUNCTION_AND;
+    return self->formula->has_elements &&
+           (absorbs ? left == LV_ZERO : joiner == LV_FUNCTION_OR && left == LV_ONE);
+}
+
+static bool build_chain(builder *self, const lv_phrase *chain, lv_expr *out)
+{
+    const lv_phrase *phrases = self->formula->phrases;
+    const lv_function second = phrases[phrases[chain->first_part].next].joiner;
+    if (self->formula->has_elements &&
+        (second == (lv_function)LV_OP_MUL || second == (lv_function)LV_OP_DIV)) {
+        if (!screen_product(self, chain, out)) {
+            return false;
+        }
+        if (*out == LV_ZERO) {
+            return true;
+        }
+    }
+    bool ok = build(self, chain->first_part, out);
+    for (uint32_t part = phrases[chain->first_part].next; ok && part != 0;
+         part = phrases[part].next) {
+        lv_expr right = LV_ZERO;
+        if (!is_decided(self, phrases[part].joiner, *out)) {
+            ok = build(self, part, &right);
+            *out = noted(self,
+                         lv_function_apply(self->scope->graph, phrases[part].joiner, *out, right));
+        }
+    }
+    return ok;
+}
+
+static bool build_comparison(builder *self, const lv_phrase *comparison, lv_expr *out)
+{
+    lv_graph *g = self->scope->graph;
+    const lv_phrase *phrases = self->formula->phrases;
+    lv_expr left = LV_ZERO, right = LV_ZERO;
+    bool ok = build(self, comparison->first_part, &left);
+    *out = LV_ONE;
+    for (uint32_t part = phrases[comparison->first_part].next; ok && part != 0;
+         part = phrases[part].next) {
+        ok = build(self, part, &right);
+        *out = lv_function_apply(g, LV_FUNCTION_AND, *out,
+                                 lv_function_apply(g, phrases[part].joiner, left, right));
+        left = right;
+    }
+    return ok;
+}
+
+static bool build_if(builder *self, const lv_phrase *choice, lv_expr *out)
+{
+    lv_graph *g = self->scope->graph;
+    const uint32_t then = self->formula->phrases[choice->first_part].next;
+    lv_expr condition = LV_ZERO, a = LV_ZERO, b = LV_ZERO;
+    if (!build(self, choice->first_part, &condition)) {
+        return false;
+    }
+    condition = lv_truth(g, condition);
+    if ((condition != LV_ZERO && !build(self, then, &a)) ||
+        (condition != LV_ONE && !build(self, self->formula->phrases[then].next, &b))) {
+        return false;
+    }
+    *out = lv_if(g, condition, a, b);
+    return true;
+}
+
+static bool build_terms(builder *self, const lv_phrase *reduction, binding *index, lv_expr *out)
+{
+    self->scope->terms += index->set->count;
+    if (self->scope->terms > LV_MAX_TERMS) {
+        return lv_reject(self->err,
+                         "the sums and products pass the limit of %zu terms; name an inner sum "
+                         "under \"let\", so that it is worked out once",
+                         LV_MAX_TERMS);
+    }
+    for (; index->position < index->set->count; index->position++) {
+        lv_expr term = LV_ZERO;
+        if (!build(self, reduction->first_part, &term)) {
+            return false;
+        }
+        *out = index->position == 0
+                   ? term
+                   : lv_function_apply(self->scope->graph, reduction->function, *out, term);
+    }
+    return lv_graph_check(self->scope->graph, self->err);
+}
+
+/* A total that every equation has is built once. */
+static bool build_reduction(builder *self, lv_phrase *reduction, lv_expr *out)
+{
+    const lv_formula *formula = self->formula;
+    const bool has_last_values =
+        memcmp(self->values, formula->last_values, formula->name_count * sizeof *self->values) == 0;
+    if (has_last_values && reduction->built != LV_ZERO) {
+        *out = reduction->built;
+        return true;
+    }
+    const size_t read_before = self->outermost_read;
+    binding index = {lv_index_sets_find(self->scope->indices, reduction->word), 0,
+                     self->innermost != NULL ? self->innermost->depth + 1 : 0, self->innermost};
+    if (index.set == NULL) {
+        return refuse_index(self, reduction->word);
+    }
+    if (bound(self, reduction->word) != NULL) {
+        return lv_reject(self->err,
+                         "the index %s has a value here already; sum over another with the same "
+                         "range, as in \"index\": {\"k\": \"%s\"}",
+                         reduction->word, reduction->word);
+    }
+    self->innermost = &index;
+    self->outermost_read = LV_NONE;
+    const bool ok = build_terms(self, reduction, &index, out);
+    self->innermost = index.outer;
+    if (ok && has_last_values && self->outermost_read >= index.depth) {
+        reduction->built = *out;
+    }
+    self->outermost_read = read_before < self->outermost_read ? read_before : self->outermost_read;
+    return ok;
+}
+
+static bool build_phrase(builder *self, lv_phrase *phrase, lv_expr *out)
+{
+    switch (phrase->kind) {
+    case LV_PHRASE_NUMBER:
+        *out = lv_constant(self->scope->graph, phrase->number);
+        return true;
+    case LV_PHRASE_NAME:
+        *out = self->values[phrase->name];
+        return *out != LV_NO_EXPR || build_index(self, self->formula->names[phrase->name], out);
+    case LV_PHRASE_INDEX:
+        return build_index(self, phrase->word, out);
+    case LV_PHRASE_ELEMENT:
+        return build_element(self, phrase, out);
+    case LV_PHRASE_CHAIN:
+        return build_chain(self, phrase, out);
+    case LV_PHRASE_COMPARISON:
+        return build_comparison(self, phrase, out);
+    case LV_PHRASE_IF:
+        return build_if(self, phrase, out);
+    case LV_PHRASE_REDUCTION:
+        return build_reduction(self, phrase, out);
+    case LV_PHRASE_CALL:
+        break;
+    }
+    const bool ok = build(self, phrase->first_part, out);
+    *out = lv_function_apply(self->scope->graph, phrase->function, *out, *out);
+    return ok;
+}
+
+static bool build(builder *self, uint32_t number, lv_expr *out)
+{
+    const bool ok = build_phrase(self, &self->formula->phrases[number], out);
+    *out = ok ? noted(self, *out) : LV_ZERO;
+    return ok;
+}
+
+/* A name that is both an index with a value and something else could be read either way. */
+static bool check_names(builder *self)
+{
+    for (size_t k = 0; self->innermost != NULL && k < self->formula->name_count; k++) {
+        if (self->values[k] != LV_NO_EXPR && bound(self, self->formula->names[k]) != NULL) {
+            return lv_reject(self->err, "\"%.200s\" is both an index and another name; rename one",
+                             self->formula->names[k]);
+        }
+    }
+    return true;
+}
+
+bool lv_formula_build(lv_formula *self, lv_scope *scope, const lv_bindings *bindings, lv_expr *out,
+                      lv_error *err)
+{
+    const size_t bytes = self->name_count * sizeof *self->values;
+    if (memcmp(self->values, self->last_values, bytes) != 0) {
+        memcpy(self->last_values, self->values, bytes);
+        for (size_t k = 0; k < self->count; k++) {
+            self->phrases[k].built = LV_ZERO;
+        }
+    }
+    lv_pool pool = {0};
+    builder work = {self,
+                    self->has_elements ? LV_COPY(&pool, lv_expr, self->values, self->name_count)
+                                       : self->values,
+                    scope, .err = err};
+    binding given[LV_MOST_BOUND];
+    for (size_t k = 0; k < bindings->count; k++) {
+        given[k] = (binding){bindings->sets[k], bindings->positions[k], k, work.innermost};
+        work.innermost = &given[k];
+    }
+    const bool ok = lv_pool_check(&pool, err) && check_names(&work) &&
+                    build(&work, self->root, out) && lv_graph_check(scope->graph, err);
+    scope->has_undefined_part = work.has_undefined_part;
+    lv_pool_free(&pool);
+    return ok;
 }

@@ -11,10 +11,12 @@ enum {
     FIRST_BUCKETS = 128
 };
 
-static uint64_t bits_of(double value)
+static uint64_t constant_bits(const lv_node *node)
 {
-    uint64_t bits;
-    memcpy(&bits, &value, sizeof bits);
+    uint64_t bits = 0;
+    if (node->op == LV_OP_CONSTANT) {
+        memcpy(&bits, &node->value, sizeof bits);
+    }
     return bits;
 }
 
@@ -22,15 +24,14 @@ static uint64_t bits_of(double value)
 static lv_expr *bucket_of(const lv_graph *self, const lv_node *node)
 {
     const uint64_t operands = (uint64_t)node->a << 32 | node->b;
-    for (uint64_t i = lv_scramble(operands * 32 + (uint64_t)node->op + bits_of(node->value));;
-         i++) {
+    for (uint64_t i = lv_scramble(operands * 64 + (uint64_t)node->op + constant_bits(node));; i++) {
         lv_expr *bucket = &self->buckets[i & (self->bucket_count - 1)];
         if (*bucket == LV_NO_EXPR) {
             return bucket;
         }
         const lv_node *other = &self->nodes[*bucket];
         if (other->op == node->op && other->a == node->a && other->b == node->b &&
-            bits_of(other->value) == bits_of(node->value)) {
+            constant_bits(other) == constant_bits(node)) {
             return bucket;
         }
     }
@@ -61,6 +62,10 @@ static lv_expr intern(lv_graph *self, lv_node node)
     }
     lv_expr *bucket = bucket_of(self, &node);
     if (*bucket == LV_NO_EXPR) {
+        if (lv_op_is_jump(node.op) &&
+            ((self->nodes[node.a].uses | self->nodes[node.b].uses) & LV_IS_GRADUAL) != 0) {
+            node.jump = ++self->jump_count;
+        }
         *bucket = (lv_expr)self->count;
         self->nodes[self->count++] = node;
     }
@@ -79,7 +84,10 @@ bool lv_graph_init(lv_graph *self, lv_error *err)
 
 bool lv_graph_copy(lv_graph *self, const lv_graph *source, lv_error *err)
 {
-    *self = (lv_graph){.count = source->count, .bucket_count = source->bucket_count};
+    *self = (lv_graph){.count = source->count,
+                       .jump_count = source->jump_count,
+                       .series = source->series,
+                       .bucket_count = source->bucket_count};
     self->nodes = LV_COPY(&self->pool, lv_node, source->nodes, source->count);
     self->buckets = LV_COPY(&self->pool, lv_expr, source->buckets, source->bucket_count);
     return lv_graph_check(self, err);
@@ -109,9 +117,18 @@ lv_expr lv_constant(lv_graph *g, double value)
 lv_expr lv_leaf(lv_graph *g, lv_op op, size_t index)
 {
     static const uint32_t uses[] = {[LV_OP_PARAMETER] = LV_USES_PARAMETER,
-                                    [LV_OP_TIME] = LV_USES_TIME,
-                                    [LV_OP_STATE] = LV_USES_STATE};
+                                    [LV_OP_TIME] = LV_USES_TIME | LV_IS_GRADUAL,
+                                    [LV_OP_STATE] = LV_USES_STATE | LV_IS_GRADUAL};
     return intern(g, (lv_node){.op = op, .uses = uses[op], .a = (uint32_t)index});
+}
+
+lv_expr lv_series_leaf(lv_graph *g, size_t index, size_t derivative)
+{
+    const size_t degree = lv_time_series_degree(&g->series[index]);
+    const uint32_t uses = LV_USES_TIME | (derivative < degree ? LV_IS_GRADUAL : 0U);
+    return derivative > degree ? LV_ZERO
+                               : intern(g, (lv_node){LV_OP_SERIES, uses, (uint32_t)index,
+                                                     .b = (uint32_t)derivative});
 }
 
 static lv_expr operation(lv_graph *g, lv_op op, lv_expr a, lv_expr b)
@@ -121,7 +138,9 @@ static lv_expr operation(lv_graph *g, lv_op op, lv_expr a, lv_expr b)
     if (left.op == LV_OP_CONSTANT && right.op == LV_OP_CONSTANT) {
         return lv_constant(g, lv_op_apply(op, left.value, right.value));
     }
-    return intern(g, (lv_node){.op = op, .uses = left.uses | right.uses, .a = a, .b = b});
+    const bool is_discrete = lv_op_is_jump(op) || op == LV_OP_STEP;
+    const uint32_t uses = (left.uses | right.uses) & ~(is_discrete ? LV_IS_GRADUAL : 0U);
+    return intern(g, (lv_node){.op = op, .uses = uses, .a = a, .b = b});
 }
 
 lv_expr lv_neg(lv_graph *g, lv_expr a)
@@ -202,9 +221,22 @@ static lv_expr power(lv_graph *g, lv_expr a, lv_expr b)
     return is_constant(g, b, 0.5) ? lv_unary(g, LV_OP_SQRT, a) : operation(g, LV_OP_POW, a, b);
 }
 
+static lv_expr where(lv_graph *g, lv_expr condition, lv_expr value)
+{
+    if (condition == LV_ZERO || value == LV_ZERO) {
+        return LV_ZERO;
+    }
+    const lv_node node = g->nodes[condition];
+    return node.op == LV_OP_CONSTANT && !isnan(node.value)
+               ? value
+               : operation(g, LV_OP_WHERE, condition, value);
+}
+
 lv_expr lv_binary(lv_graph *g, lv_op op, lv_expr a, lv_expr b)
 {
     switch (op) {
+    case LV_OP_WHERE:
+        return where(g, a, b);
     case LV_OP_ADD:
         return lv_add(g, a, b);
     case LV_OP_SUB:
@@ -257,7 +289,7 @@ bool lv_walk_collect(lv_walk *self, const lv_graph *g, const lv_expr *roots, siz
     }
     for (size_t i = 0; i < self->count; i++) {
         const lv_node *node = &g->nodes[self->order[i]];
-        if (!lv_op_is_leaf(node->op)) {
+        if (lv_walk_enters(self, g, self->order[i])) {
             include(self, node->a);
             include(self, node->b);
         }

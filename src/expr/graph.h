@@ -5,15 +5,19 @@
  * remembers. Ask lv_graph_check before trusting what was built.
  *
  *   operators.def, operator   each operator and all of its rules
- *   formula                   text to a graph
+ *   functions                 comparisons, logic and all else that is made of those
+ *   time_series               a leaf that is read from a table
+ *   syntax, formula           text to a tree, and that to a graph
+ *   index_set                 what the indices of a formula run over
  *   derive, factor            a graph to its derivatives, and to its quotient by a state
+ *   sharing                   the parts that those two should not enter again and again
  *   tape                      a graph to straight-line code, run on numbers
  *   block, enclosure, jet     the same run on blocks of numbers, intervals and power series */
 #ifndef LV_EXPR_GRAPH_H
 #define LV_EXPR_GRAPH_H
 
 #include "base/pool.h"
-#include "expr/operator.h"
+#include "expr/time_series.h"
 
 #include <stdint.h>
 
@@ -30,20 +34,28 @@ enum {
 enum {
     LV_USES_PARAMETER = 1,
     LV_USES_TIME = 2,
-    LV_USES_STATE = 4
+    LV_USES_STATE = 4,
+    LV_IS_GRADUAL = 8 /* it may change with time or state otherwise than by jumps */
 };
 
 typedef struct {
     lv_op op;
     uint32_t uses;
     uint32_t a, b; /* the operands; both are the one of a unary operator */
-    double value;  /* of a constant */
+    union {
+        double value; /* of a constant */
+        /* Of a jump whose operands are gradual, and which a solver must therefore locate: its
+         * number in the graph, from 1. Of any other operation, 0. */
+        uint32_t jump;
+    };
 } lv_node;
 
 typedef struct {
     lv_pool pool;
     lv_node *nodes;
     size_t count;
+    uint32_t jump_count;
+    const lv_time_series *series; /* borrowed, for the leaves that are series */
     bool too_large;
     lv_expr *buckets;
     size_t bucket_count;
@@ -58,6 +70,7 @@ void lv_graph_free(lv_graph *self);
 
 lv_expr lv_constant(lv_graph *g, double value);
 lv_expr lv_leaf(lv_graph *g, lv_op op, size_t index);
+lv_expr lv_series_leaf(lv_graph *g, size_t index, size_t derivative);
 lv_expr lv_unary(lv_graph *g, lv_op op, lv_expr a);
 
 /* Any operator; a unary one ignores `b`. */
@@ -83,7 +96,21 @@ typedef struct {
     size_t count;
     uint32_t *position; /* in `order`, of a node that is there */
     size_t known;
+    /* NULL, or by node: not 0 for one that is to count as a leaf. */
+    const uint32_t *stops;
+    size_t stop_count;
 } lv_walk;
+
+static inline bool lv_walk_stops_at(const lv_walk *self, lv_expr node)
+{
+    return node < self->stop_count && self->stops[node] != 0;
+}
+
+/* Whether the walk takes in the operands of a node. */
+static inline bool lv_walk_enters(const lv_walk *self, const lv_graph *g, lv_expr node)
+{
+    return !lv_op_is_leaf(g->nodes[node].op) && !lv_walk_stops_at(self, node);
+}
 
 LV_MUST bool lv_walk_collect(lv_walk *self, const lv_graph *g, const lv_expr *roots, size_t count,
                              lv_error *err);

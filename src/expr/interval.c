@@ -46,7 +46,7 @@ static lv_interval rounded(double value, double sign, double ulps)
     return outward(value, value, ulps);
 }
 
-static lv_interval hull(lv_interval a, lv_interval b)
+lv_interval lv_interval_hull(lv_interval a, lv_interval b)
 {
     return (lv_interval){lesser(a.low, b.low), greater(a.high, b.high)};
 }
@@ -142,10 +142,11 @@ static lv_interval positive_power(lv_interval a, lv_interval b)
         return empty;
     }
     const double low = fabs(a.low); /* never -0, whose odd powers are negative */
-    const lv_interval first = hull(power_at(low, b.low), power_at(fabs(a.high), b.low));
+    const lv_interval first = lv_interval_hull(power_at(low, b.low), power_at(fabs(a.high), b.low));
     return b.low == b.high
                ? first
-               : hull(first, hull(power_at(low, b.high), power_at(fabs(a.high), b.high)));
+               : lv_interval_hull(first, lv_interval_hull(power_at(low, b.high),
+                                                          power_at(fabs(a.high), b.high)));
 }
 
 /* A negative base has only whole powers. The exponent may be a whole number that rounding has
@@ -162,7 +163,7 @@ static lv_interval power(lv_interval a, lv_interval b)
     }
     const lv_interval size = positive_power(not_negative(negative(a)), lv_interval_at(whole));
     const lv_interval left = fmod(whole, 2) == 0 ? size : negative(size);
-    return lv_interval_is_empty(right) ? left : hull(left, right);
+    return lv_interval_is_empty(right) ? left : lv_interval_hull(left, right);
 }
 
 /* The range of sin or cos, given its values at the ends and the phase of one of its maxima. */
@@ -198,14 +199,29 @@ static lv_interval increasing_positive(lv_interval a, double (*f)(double))
                    rounded(f(a.high), 1, LIBRARY_ULPS).high);
 }
 
-static lv_interval logarithm(lv_interval a)
+static lv_interval decreasing(lv_interval a, double (*f)(double))
 {
-    return a.high == 0 ? between(-INFINITY, -DBL_MAX) : increasing(not_negative(a), log);
+    return outward(f(a.high), f(a.low), LIBRARY_ULPS);
+}
+
+static lv_interval logarithm(lv_interval a, double (*f)(double))
+{
+    return a.high == 0 ? between(-INFINITY, -DBL_MAX) : increasing(not_negative(a), f);
+}
+
+static lv_interval where(lv_interval condition, lv_interval value)
+{
+    if (!lv_interval_holds(condition, 0)) {
+        return value;
+    }
+    const bool is_never = lv_interval_width(condition) == 0 || lv_interval_is_empty(value);
+    return is_never ? lv_interval_at(0) : lv_interval_hull(lv_interval_at(0), value);
 }
 
 lv_interval lv_interval_apply(lv_op op, lv_interval a, lv_interval b)
 {
-    if (lv_interval_is_empty(a) || (!lv_op_is_unary(op) && lv_interval_is_empty(b))) {
+    const bool needs_b = !lv_op_is_unary(op) && op != LV_OP_WHERE;
+    if (lv_interval_is_empty(a) || (needs_b && lv_interval_is_empty(b))) {
         return empty;
     }
     switch (op) {

@@ -3,7 +3,7 @@
 #ifndef LV_EXPR_INTERVAL_H
 #define LV_EXPR_INTERVAL_H
 
-#include "expr/graph.h"
+#include "expr/operator.h"
 
 #include <math.h>
 
@@ -43,6 +43,7 @@ static inline double lv_interval_magnitude(lv_interval a)
 
 lv_interval lv_interval_around(double centre, double radius);
 lv_interval lv_interval_meet(lv_interval a, lv_interval b);
+lv_interval lv_interval_hull(lv_interval a, lv_interval b);
 
 lv_interval lv_interval_add(lv_interval a, lv_interval b);
 lv_interval lv_interval_sub(lv_interval a, lv_interval b);

@@ -61,10 +61,37 @@ static double exp_term(double x, double p, size_t k)
     return exp(x) / factorial(k);
 }
 
+/* Of the logarithm to base exp(p). */
 static double log_term(double x, double p, size_t k)
 {
+    return (k == 0 ? log(x) : -pow(-x, -(double)k) / (double)k) / p;
+}
+
+/* Of sinh, differentiated p times. */
+static double hyperbolic_term(double x, double p, size_t k)
+{
+    return ((k + (size_t)p) % 2 == 0 ? sinh(x) : cosh(x)) / factorial(k);
+}
+
+/* atan x is the imaginary part of log(1 + ix). */
+static double arctangent_term(double x, double p, size_t k)
+{
     (void)p;
-    return k == 0 ? log(x) : -pow(-x, -(double)k) / (double)k;
+    return k == 0 ? atan(x) : cimag(-cpow(-I / (1 + I * x), (double)k)) / (double)k;
+}
+
+/* Of asin for p = 1, and acos for p = -1. Both solve (1 - x^2) f'' = x f'. */
+static double arcsine_term(double x, double p, size_t k)
+{
+    double term = p > 0 ? asin(x) : acos(x), next = p / sqrt(1 - x * x);
+    for (size_t i = 0; i < k; i++) {
+        const double j = (double)i;
+        const double after =
+            (x * (j + 1) * (2 * j + 1) * next + j * j * term) / ((1 - x * x) * (j + 1) * (j + 2));
+        term = next;
+        next = after;
+    }
+    return term;
 }
 
 /* Of the sine, p quarter turns ahead. */
@@ -127,7 +154,7 @@ static lv_jet quotient(const lv_jet *a, const lv_jet *b, size_t order)
 
 static lv_jet power(const lv_jet *a, const lv_jet *b, size_t order)
 {
-    const lv_jet logarithm = compose(log_term, a, 0, order);
+    const lv_jet logarithm = compose(log_term, a, 1, order);
     const lv_jet exponent = lv_jet_product(b, &logarithm, order);
     return compose(exp_term, &exponent, 0, order);
 }
@@ -136,6 +163,18 @@ static lv_jet power(const lv_jet *a, const lv_jet *b, size_t order)
 static lv_jet either(double which, const lv_jet *a, const lv_jet *b)
 {
     return sum((1 + which) / 2, a, (1 - which) / 2, b);
+}
+
+static lv_jet stair(const lv_jet *a)
+{
+    const lv_jet nearest = lv_jet_constant(round(creal(a->value[0])));
+    return lv_jet_constant(creal(nearest.value[0]) + (side(a, &nearest) - 1) / 2);
+}
+
+static lv_jet where(const lv_jet *condition, const lv_jet *value)
+{
+    const double truth = creal(condition->value[0]);
+    return truth == 0 || isnan(truth) ? *condition : *value;
 }
 
 static lv_jet apply(lv_op op, const lv_jet *a, const lv_jet *b, bool b_is_fixed, size_t order)
@@ -161,7 +200,12 @@ bool lv_jet_run(const lv_evaluator *bound, double t, const lv_jet *states, size_
         if (i < tape->fixed) {
             registers[i] = lv_jet_constant(bound->registers[i]);
         } else if (i < tape->loaded) {
-            registers[i] = step->op == LV_OP_TIME ? lv_jet_constant(t) : states[step->a];
+            registers[i] = step->op == LV_OP_STATE
+                               ? states[step->a]
+                               : lv_jet_constant(lv_tape_load(tape, step, t, NULL));
+        } else if (lv_op_is_jump(step->op) && step->jump == 0) { /* a tie is no switch here */
+            registers[i] = lv_jet_constant(lv_op_apply(step->op, creal(registers[step->a].value[0]),
+                                                       creal(registers[step->b].value[0])));
         } else {
             registers[i] = apply(step->op, &registers[step->a], &registers[step->b],
                                  step->b < tape->fixed, order);

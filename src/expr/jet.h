@@ -34,7 +34,7 @@ void lv_jet_accumulate(lv_jet *self, double factor, const lv_jet *other);
 lv_jet lv_jet_product(const lv_jet *a, const lv_jet *b, size_t order);
 
 /* Runs the tape of an evaluator that has been bound, with one series for each register. False at a
- * kink or a pole, where there is no series. */
+ * switch or a pole, where there is no series. */
 LV_MUST bool lv_jet_run(const lv_evaluator *bound, double t, const lv_jet *states, size_t order,
                         lv_jet *registers);
 

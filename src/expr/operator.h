@@ -7,10 +7,12 @@
 #include <stdbool.h>
 
 typedef enum {
-    /* Leaves. A state or a parameter has its index in `a`. */
+    /* Leaves. A state, a parameter or a series has its index in `a`, and a series has in `b` how
+     * often it is differentiated. */
     LV_OP_CONSTANT,
     LV_OP_PARAMETER,
     LV_OP_TIME,
+    LV_OP_SERIES,
     LV_OP_STATE,
 #define OPERATOR(op, ...) LV_OP_##op,
 #include "expr/operators.def"
@@ -24,7 +26,9 @@ typedef enum {
     LV_DIMENSION_QUOTIENT,
     LV_DIMENSION_POWER, /* those of a to the power b, which has none */
     LV_DIMENSION_ROOT,
-    LV_DIMENSION_NONE, /* none, and nor has the operand */
+    LV_DIMENSION_NONE,       /* none, and nor has the operand */
+    LV_DIMENSION_COMPARISON, /* none, and the operands agree */
+    LV_DIMENSION_SECOND,     /* those of b */
 } lv_dimension;
 
 /* What an operator can do between the points that a step samples. */
@@ -36,9 +40,12 @@ typedef enum {
     LV_SHAPE_BRANCH_POINT, /* at a = 0, below which it is undefined */
     LV_SHAPE_WAVE,         /* with period 2 pi */
     LV_SHAPE_SIGMOID,      /* one smooth rise about a = 0 */
-    /* These two are *switches*, at a = b or, for a unary operator, at a = 0. */
+    /* It acts on truth values and signs, so it changes only where one of those jumps. */
+    LV_SHAPE_LOGIC,
+    /* The rest are *switches*, at a = b or, for a unary operator, at a = 0. */
     LV_SHAPE_KINK,
     LV_SHAPE_JUMP,
+    LV_SHAPE_STAIRS, /* a jump at every whole number */
 } lv_shape;
 
 typedef struct {
@@ -64,6 +71,11 @@ static inline bool lv_op_is_unary(lv_op op)
 static inline bool lv_op_is_switch(lv_op op)
 {
     return lv_operators[op].shape >= LV_SHAPE_KINK;
+}
+
+static inline bool lv_op_is_jump(lv_op op)
+{
+    return lv_operators[op].shape >= LV_SHAPE_JUMP;
 }
 
 /* The value of an operation on numbers. */

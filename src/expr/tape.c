@@ -42,7 +42,8 @@ bool lv_tape_compile(lv_tape *self, lv_pool *pool, const lv_graph *g, const lv_e
     uint32_t *outputs = LV_NEW(pool, uint32_t, count);
     const bool ok = is_walked && lv_pool_check(pool, err);
     if (ok) {
-        *self = (lv_tape){.steps = steps, .outputs = outputs, .output_count = count};
+        *self = (lv_tape){
+            .steps = steps, .outputs = outputs, .output_count = count, .series = g->series};
         self->fixed = lay_out(steps, 0, RUN_FIXED, g, &walk);
         self->loaded = lay_out(steps, self->fixed, RUN_LOADED, g, &walk);
         self->count = lay_out(steps, self->loaded, RUN_VARYING, g, &walk);
@@ -74,16 +75,41 @@ void lv_evaluator_bind(lv_evaluator *self, const double *parameters)
     }
 }
 
+double lv_tape_load(const lv_tape *self, const lv_node *leaf, double t, const lv_held *held)
+{
+    if (leaf->op == LV_OP_TIME) {
+        return t;
+    }
+    const lv_time_series *series = &self->series[leaf->a];
+    const double piece = held != NULL ? held->pieces[leaf->a] : lv_time_series_piece(series, t);
+    return lv_time_series_value(series, piece, leaf->b, t);
+}
+
+static void run_held(const lv_tape *tape, const lv_held *held, double *r)
+{
+    for (size_t i = tape->loaded; i < tape->count; i++) {
+        const lv_node *step = &tape->steps[i];
+        const double value = lv_held_value(held, step);
+        r[i] = isnan(value) ? lv_op_apply(step->op, r[step->a], r[step->b]) : value;
+    }
+}
+
 void lv_evaluator_run(lv_evaluator *self, double t, const double *state, double *out)
 {
     const lv_tape tape = *self->tape;
     double *r = self->registers;
     for (size_t i = tape.fixed; i < tape.loaded; i++) {
-        r[i] = tape.steps[i].op == LV_OP_TIME ? t : state[tape.steps[i].a];
+        const lv_node *leaf = &tape.steps[i];
+        r[i] = leaf->op == LV_OP_STATE ? state[leaf->a]
+                                       : lv_tape_load(self->tape, leaf, t, self->held);
     }
-    for (size_t i = tape.loaded; i < tape.count; i++) {
-        const lv_node *step = &tape.steps[i];
-        r[i] = lv_op_apply(step->op, r[step->a], r[step->b]);
+    if (self->held != NULL) {
+        run_held(self->tape, self->held, r);
+    } else {
+        for (size_t i = tape.loaded; i < tape.count; i++) {
+            const lv_node *step = &tape.steps[i];
+            r[i] = lv_op_apply(step->op, r[step->a], r[step->b]);
+        }
     }
     for (size_t i = 0; out != NULL && i < tape.output_count; i++) {
         out[i] = r[tape.outputs[i]];

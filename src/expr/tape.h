@@ -2,7 +2,7 @@
  * register i, and its operands `a` and `b` are earlier registers. The steps come in three runs:
  *
  *   [0, fixed)       constants, parameters and all that depends on them alone
- *   [fixed, loaded)  time and states
+ *   [fixed, loaded)  time, series and states
  *   [loaded, count)  operations on those
  *
  * A tape is immutable. The registers belong to an evaluator, one for each thread. */
@@ -16,7 +16,26 @@ typedef struct {
     size_t fixed, loaded, count;
     const uint32_t *outputs; /* the register of each expression */
     size_t output_count;
+    const lv_time_series *series;
 } lv_tape;
+
+/* Values that stand in for jumps, and the pieces that series are to stay on. With them held, an
+ * expression continues smoothly past its discontinuities, so that a solver can take a whole step
+ * and then find the first. */
+typedef struct {
+    double *jumps; /* by number, so from 1 to jump_count; NaN for one that is not held */
+    size_t jump_count;
+    double *pieces; /* for each series */
+} lv_held;
+
+/* What stands in for an operation, or NaN. */
+static inline double lv_held_value(const lv_held *self, const lv_node *step)
+{
+    return step->jump != 0 && step->jump <= self->jump_count ? self->jumps[step->jump] : NAN;
+}
+
+/* The value of a leaf that is time or a series. `held` may be NULL. */
+double lv_tape_load(const lv_tape *self, const lv_node *leaf, double t, const lv_held *held);
 
 /* The tape lives in `pool`, and does not need the graph afterwards. */
 LV_MUST bool lv_tape_compile(lv_tape *self, lv_pool *pool, const lv_graph *g, const lv_expr *roots,
@@ -25,7 +44,8 @@ LV_MUST bool lv_tape_compile(lv_tape *self, lv_pool *pool, const lv_graph *g, co
 typedef struct {
     const lv_tape *tape;
     double *registers;
-    uint64_t version; /* for the owner to note which parameter values are bound */
+    const lv_held *held; /* or NULL */
+    uint64_t version;    /* for the owner to note which parameter values are bound */
 } lv_evaluator;
 
 /* The registers live in `pool`, which remembers a failure. */

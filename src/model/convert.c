@@ -57,10 +57,10 @@ static bool find_what_varies(conversion *c)
     }
     for (size_t i = 0; i < tape->count; i++) {
         const lv_node *step = &tape->steps[i];
-        step_varies[i] =
-            lv_op_is_leaf(step->op)
-                ? step->op == LV_OP_TIME || (step->op == LV_OP_PARAMETER && c->varies[step->a])
-                : step_varies[step->a] || step_varies[step->b];
+        step_varies[i] = lv_op_is_leaf(step->op)
+                             ? (step->uses & LV_USES_TIME) != 0 ||
+                                   (step->op == LV_OP_PARAMETER && c->varies[step->a])
+                             : step_varies[step->a] || step_varies[step->b];
     }
     for (size_t k = 0; k < tape->output_count; k++) {
         c->varies[model->formula_slots[k]] = step_varies[tape->outputs[k]];

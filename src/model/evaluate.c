@@ -81,25 +81,45 @@ static void add_product(const lv_system *self, const gathering *g, size_t first_
     }
 }
 
-static void gather(const lv_system *self, const gathering *g, double *out)
+/* Adds entries `first` to `end` to their rows, of which `out` holds those from `first_row` on.
+ * Those past the flows' begin at `inner`. */
+static void add_entries(const lv_system *self, const gathering *g, size_t first, size_t end,
+                        size_t inner, size_t first_row, double *out)
 {
     const size_t n = self->n;
-    const lv_partial *entries = g->partials->entries;
-    size_t flow_entries = g->partials->count;
-    while (flow_entries > 0 && entries[flow_entries - 1].row >= n) {
-        flow_entries--;
-    }
-    memset(out, 0, n * g->width * sizeof *out);
-    for (size_t k = 0; k < flow_entries; k++) {
-        const lv_partial *entry = &entries[k];
+    for (size_t k = first; k < end; k++) {
+        const lv_partial *entry = &g->partials->entries[k];
         const double value = lv_evaluator_output(g->values, k);
-        double *row = out + entry->row * g->width;
-        if (entry->by == LV_OP_STATE && entry->index >= n) {
-            add_product(self, g, flow_entries, entry->index, value, row);
-        } else if (column_of(g, entry) != LV_NONE) {
-            row[column_of(g, entry)] += value;
+        double *row = out + (entry->row - first_row) * g->width;
+        if (entry->by != LV_OP_STATE || entry->index < n) {
+            if (column_of(g, entry) != LV_NONE) {
+                row[column_of(g, entry)] += value;
+            }
+        } else if (self->model->product_count > 0) {
+            add_product(self, g, inner, entry->index, value, row);
+        } else {
+            const double *shared = self->work->shared_rows + (entry->index - n) * g->width;
+            for (size_t j = 0; value != 0 && j < g->width; j++) {
+                row[j] += value * shared[j];
+            }
         }
     }
+}
+
+static void gather(const lv_system *self, const gathering *g, double *out)
+{
+    const size_t n = self->n, count = g->partials->count;
+    size_t inner = count;
+    while (inner > 0 && g->partials->entries[inner - 1].row >= n) {
+        inner--;
+    }
+    if (self->model->shared_count > 0 && g->by != LV_OP_PARAMETER) {
+        double *shared = self->work->shared_rows;
+        memset(shared, 0, self->model->shared_count * g->width * sizeof *shared);
+        add_entries(self, g, inner, count, inner, n, shared);
+    }
+    memset(out, 0, n * g->width * sizeof *out);
+    add_entries(self, g, 0, inner, inner, 0, out);
 }
 
 void lv_system_flow_jacobian(lv_system *self, double t, const double *x, double *by_state,
@@ -108,7 +128,9 @@ void lv_system_flow_jacobian(lv_system *self, double t, const double *x, double 
     lv_evaluator *values = &self->work->jacobian;
     const lv_partials *partials = &self->model->jacobian;
     lv_system_evaluate(self, values, t, extend(self, t, x), NULL);
-    gather(self, &(gathering){partials, values, LV_OP_STATE, NULL, self->n}, by_state);
+    if (by_state != NULL) {
+        gather(self, &(gathering){partials, values, LV_OP_STATE, NULL, self->n}, by_state);
+    }
     if (by_time != NULL) {
         gather(self, &(gathering){partials, values, LV_OP_TIME, NULL, 1}, by_time);
     }

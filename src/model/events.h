@@ -3,7 +3,7 @@
 #ifndef LV_MODEL_EVENTS_H
 #define LV_MODEL_EVENTS_H
 
-#include "expr/tape.h"
+#include "expr/derive.h"
 
 typedef struct {
     bool to_state; /* else to a parameter */
@@ -21,20 +21,52 @@ typedef struct {
     lv_tape values;   /* one output for each assignment */
     lv_tape schedule; /* at, every and until, from the parameters: see lv_system_schedule */
     bool repeats;     /* has `every` */
-    bool ends;        /* has `until`, or does not repeat */
+    bool ends;        /* has `until`, or happens only once */
+    /* Of a *trigger*, which has no schedule but fires each time this turns from 0 to 1; else
+     * LV_NO_EXPR. */
+    lv_expr condition;
+    bool stops; /* the run */
 } lv_event;
 
+static inline bool lv_event_is_triggered(const lv_event *self)
+{
+    return self->condition != LV_NO_EXPR;
+}
+
 /* An event happens at `at + k * every` for k = 0, 1, ... up to and including `until`. Without
- * repeats, `every` is 0; without an end, `until` is infinite. */
+ * repeats, `every` is 0; without an end, `until` is infinite. A trigger has an infinite `at`. */
 typedef struct {
     double at, every, until;
 } lv_schedule;
 
-/* Switching functions: one for each kink or jump in the flows. Function k is output 2k of the tape
+/* Switching functions: one for each kink. Function k is output 2k of the tape
  * less output 2k + 1. The sides are kept apart, so that a gap can be judged against their size. */
 typedef struct {
     size_t count;
     lv_tape sides;
-} lv_switches;
+} lv_kinks;
+
+/* A sign or a floor of something that changes gradually: its *argument*. */
+typedef struct {
+    lv_expr node;
+    lv_op op;
+    uint32_t number;  /* in an lv_held */
+    bool is_of_state; /* its argument changes gradually with the state, and not with time alone */
+    bool is_in_flows; /* and not only in triggers and outputs */
+    size_t first_slope, slope_count; /* among the entries of `gradient` */
+} lv_jump;
+
+/* The jumps in the flows, triggers and outputs. One that is part of another's argument comes before
+ * it. */
+typedef struct {
+    const lv_jump *items;
+    size_t count;
+    /* The argument of jump k is output 3k less output 3k + 1, and its value is output 3k + 2. */
+    lv_tape tape;
+    lv_partials gradient; /* of the arguments, by states, parameters and time */
+    /* The same of the rates at which the arguments change, with x' taken as given: it is read from
+     * states n to 2n - 1, by which there are entries too. */
+    lv_partials turning;
+} lv_jumps;
 
 #endif

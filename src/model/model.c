@@ -63,11 +63,38 @@ bool lv_model_has_formula(const lv_model *self, size_t slot)
     return p->formulas != NULL && p->formulas[slot - p->first] != LV_NO_EXPR;
 }
 
+bool lv_model_walk(const lv_model *self, lv_walk *walk, lv_error *err)
+{
+    const size_t flow_count = self->n + self->operand_count, count = flow_count + self->jumps.count;
+    lv_expr *roots = LV_NEW(&walk->pool, lv_expr, count);
+    for (size_t k = 0; roots != NULL && k < count; k++) {
+        roots[k] = k < flow_count ? self->flows[k] : self->jumps.items[k - flow_count].node;
+    }
+    return lv_pool_check(&walk->pool, err) &&
+           lv_walk_collect(walk, &self->graph, roots, count, err);
+}
+
+bool lv_model_is_left_out(const lv_model *self, size_t slot)
+{
+    const lv_parameter *p = lv_model_parameter_of(self, slot);
+    return p->left_out != NULL && p->left_out[slot - p->first];
+}
+
+static lv_member member_of(const lv_index_set *axis, size_t number)
+{
+    return axis != NULL ? lv_index_set_member(axis, number - 1)
+                        : (lv_member){.number = (double)number};
+}
+
 lv_name lv_model_slot_name(const lv_model *self, size_t slot)
 {
     const lv_parameter *p = lv_model_parameter_of(self, slot);
     const size_t row = (slot - p->first) / p->columns + 1;
     const size_t column = (slot - p->first) % p->columns + 1;
+    const lv_member subscripts[] = {member_of(p->axes[0], row), member_of(p->axes[1], column)};
+    if (subscripts[0].label != NULL || subscripts[1].label != NULL) {
+        return lv_element_name(p->name, subscripts, p->rank);
+    }
     lv_name name;
     if (p->rank == 0) {
         (void)snprintf(name.text, sizeof name.text, "%s", p->name);

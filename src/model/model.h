@@ -9,10 +9,11 @@
  * The files, each of which uses only those above it:
  *
  *   parameter, events      the parts of a model: arrays of values with their draws; jumps and kinks
+ *   key                    B[i], and the elements that it covers
  *   model, product         the model itself, and the matrix-vector product of a large one
  *   target                 the things that hold a number: slots, initial values and settings
  *   spec                   a model as its file describes it
- *   symbol                 what a name means, in a formula or as a target
+ *   element, symbol        what B[i] and a name mean, in a formula or as a target
  *   family, families       the library of models
  *   system, evaluate       a model with values that can change; its flows and their derivatives
  *   compile/               a description to a model, in the stages that builder.h lists
@@ -25,7 +26,7 @@
 
 #include "expr/derive.h"
 #include "model/events.h"
-#include "model/parameter.h"
+#include "model/key.h"
 
 /* A large matrix stays out of the graph. Its product with a vector,
  *     y[i] = sum over j of values[first + i * row_stride + j * column_stride] * operand[j],
@@ -139,6 +140,23 @@ typedef struct {
     lv_tape tape;
 } lv_form;
 
+/* An expression under `let`, or an array of them. An output whose name is free is one too. */
+typedef struct {
+    const struct lv_entry *entry;
+    lv_key key;
+    size_t first; /* among the model's `let_values` */
+    size_t next;  /* with the same array, or LV_NONE */
+} lv_let;
+
+/* A name that takes subscripts, and the indices that they run over: NULL where that is not known.
+ */
+typedef struct {
+    const char *name;
+    size_t rank;
+    const lv_index_set *axes[LV_MOST_SUBSCRIPTS];
+    bool of_states;
+} lv_array;
+
 typedef struct lv_model {
     lv_pool pool;
     const struct lv_spec *spec;     /* the description it was built from */
@@ -158,13 +176,27 @@ typedef struct lv_model {
     lv_index parameter_index;
     const double *values; /* NaN where an open model leaves a value to be found */
     size_t slot_count;
-    const lv_expr *lets; /* in the order of the description */
-    lv_index let_index;
+    const lv_let *lets; /* in the order of the description */
+    size_t let_count;
+    const lv_expr *let_values;
+    lv_index let_index; /* the first of each name */
+
+    lv_index_sets indices;
+    const lv_array *arrays;
+    lv_index array_index;
+
+    const lv_time_series *series;    /* which are leaves of the graph */
+    const char *const *series_names; /* the parameters that they give */
+    size_t series_count;
+    double origin; /* the date of t = 0, in the seconds of lv_date_parse; or NaN */
 
     lv_graph graph;
     const lv_expr *flows; /* n flows, then the operands of the products */
     lv_tape flow_tape, operand_tape;
-    lv_partials jacobian;       /* of `flows`, by states and time */
+    /* Of `flows`, by states and time. In a large model it is in factors, through the results of its
+     * products or else through `shared_count` shared nodes (expr/sharing.h). */
+    lv_partials jacobian;
+    size_t shared_count;
     const lv_product *products; /* none for a small model, whose graph then holds everything */
     size_t product_count, operand_count, result_count;
 
@@ -174,6 +206,7 @@ typedef struct lv_model {
 
     bool is_forced;         /* the equations use t */
     bool is_lotka_volterra; /* every flow is per-capita and linear in the states */
+    bool is_piecewise;      /* the flows jump where the state crosses some threshold */
     lv_form form;
 
     const lv_reaction *reactions; /* as stated by a custom model, without `add` */
@@ -183,10 +216,23 @@ typedef struct lv_model {
 
     const lv_event *events;
     size_t event_count;
-    lv_switches state_switches; /* those that depend on the state, and perhaps on time */
-    lv_switches time_switches;  /* those whose times can be known beforehand */
-    const double *initial;      /* NaN where not given */
-    const double *thresholds;   /* of extinction; 0 where there is none */
+    const size_t *triggers; /* the events that are */
+    size_t trigger_count;
+    lv_tape condition_tape; /* an output for each of them */
+    lv_kinks state_kinks;   /* those that depend on the state, and perhaps on time */
+    lv_kinks time_kinks;    /* those whose times can be known beforehand */
+    lv_jumps jumps;
+
+    const char *const *output_names;
+    const lv_expr *outputs;
+    size_t output_count;
+    lv_tape output_tape;
+
+    /* The initial values and times that are formulas, and a tape with an output for each. */
+    const struct lv_derived *derived;
+    lv_tape derived_tape;
+    const double *initial;    /* NaN where not given */
+    const double *thresholds; /* of extinction; 0 where there is none */
     lv_time time;
     lv_solver solver;
     lv_space space;
@@ -214,10 +260,16 @@ const lv_parameter *lv_model_parameter_of(const lv_model *self, size_t slot);
 lv_range lv_model_range(const lv_model *self, size_t slot);
 bool lv_model_has_formula(const lv_model *self, size_t slot);
 
+/* Walks all that a solver must follow: the flows, and the jumps in triggers and outputs. */
+LV_MUST bool lv_model_walk(const lv_model *self, lv_walk *walk, lv_error *err);
+
+/* Whether the slot is a structural zero (lv_parameter). */
+bool lv_model_is_left_out(const lv_model *self, size_t slot);
+
 /* Whether any event, or any that is `endless`, sets a parameter from what the `uses` bits name. */
 bool lv_model_sets_parameters(const lv_model *self, bool endless, unsigned uses);
 
-/* "K", "K2", "alpha12" or, past nine rows or columns, "alpha1_12". */
+/* "K", "K2", "alpha12" or, past nine rows or columns, "alpha1_12"; with labels, "K_north". */
 lv_name lv_model_slot_name(const lv_model *self, size_t slot);
 
 /* Rejects a value that the slot may not hold. */

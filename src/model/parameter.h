@@ -4,6 +4,7 @@
 
 #include "base/names.h"
 #include "expr/graph.h"
+#include "expr/index_set.h"
 
 #include <math.h>
 
@@ -43,6 +44,13 @@ typedef struct {
      * with a formula is not read by the equations. */
     const lv_expr *formulas;
     const char *const *formula_texts;
+    const struct lv_entry *const *formula_sources; /* which give their indices, or a series */
+
+    /* The indices that its rows and columns run over, where the equations give it subscripts. */
+    const lv_index_set *axes[LV_MOST_SUBSCRIPTS];
+    /* NULL, or for each element whether it is a *structural zero*: one whose terms were left out of
+     * the equations, so that it cannot be changed. */
+    const bool *left_out;
     size_t draw; /* LV_NONE, or the first slot of the fields it is drawn with */
     lv_distribution distribution;
 } lv_parameter;

@@ -69,7 +69,7 @@ void lv_rounding_of_slopes(lv_rounding *self, const double *slopes, double *nois
     for (size_t k = 0; k < n * n; k++) {
         noise[k] = TERM_ROUNDING * fabs(slopes[k]);
     }
-    if (model->product_count > 0) {
+    if (model->product_count > 0 || model->shared_count > 0) {
         return;
     }
     lv_enclosure_run(&self->slope_bounds, lv_interval_at(self->system->time.start), self->states);

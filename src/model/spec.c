@@ -12,6 +12,7 @@ lv_spec lv_spec_empty(void)
     return (lv_spec){
         .source = "model",
         .time = {.end = NAN, .step = NAN, .period = NAN},
+        .origin = NAN,
         .solver = {.rtol = LV_DEFAULT_RTOL, .atol = NAN, .max_steps = NAN},
         .space = {.length = NAN},
     };
@@ -21,6 +22,34 @@ void lv_spec_free(lv_spec *self)
 {
     lv_pool_free(&self->pool);
     *self = lv_spec_empty();
+}
+
+bool lv_spec_list(const lv_spec *self, size_t k, lv_entries *list)
+{
+    enum {
+        IN_AN_EVENT = 4
+    };
+    const lv_entries first[] = {self->equations, self->lets, self->add, self->parameters};
+    const lv_entries last[] = {self->outputs, self->initial, self->time_formulas};
+    if (k < LV_COUNT(first)) {
+        *list = first[k];
+        return true;
+    }
+    k -= LV_COUNT(first);
+    if (k < self->reaction_count) {
+        *list = (lv_entries){&self->reactions[k].rate, 1};
+        return true;
+    }
+    k -= self->reaction_count;
+    if (k < IN_AN_EVENT * self->event_count) {
+        const lv_event_spec *event = &self->events[k / IN_AN_EVENT];
+        *list = (lv_entries[IN_AN_EVENT]){event->set, event->scale, event->when,
+                                          event->times}[k % IN_AN_EVENT];
+        return true;
+    }
+    k -= IN_AN_EVENT * self->event_count;
+    *list = k < LV_COUNT(last) ? last[k] : (lv_entries){0};
+    return k < LV_COUNT(last);
 }
 
 bool lv_spec_add(lv_spec *self, lv_entries *list, const lv_entry *entry, lv_error *err)
@@ -49,6 +78,14 @@ bool lv_value_number(const lv_value *self, double *number, lv_error *err)
     return !isnan(*number) || lv_reject(err, "expected a number, but found null");
 }
 
+bool lv_index_count_check(double count, lv_error *err)
+{
+    return (count >= 1 && count <= (double)LV_MAX_SPECIES && count == floor(count)) ||
+           lv_reject(
+               err, "an index has a whole number of values, from 1 to the limit of %zu, and not %s",
+               LV_MAX_SPECIES, lv_number_text(count, 0).text);
+}
+
 static bool set_method(lv_spec *self, const lv_value *value, lv_error *err)
 {
     const char *name = value->rank == 0 ? lv_value_formula(value, 0) : NULL;
@@ -63,25 +100,66 @@ static bool set_method(lv_spec *self, const lv_value *value, lv_error *err)
     return true;
 }
 
-static bool set_output_times(lv_spec *self, const lv_value *value, lv_error *err)
+static void drop_time_formula(lv_spec *self, const char *path)
 {
-    if (value->rank > 1 || value->formulas != NULL || value->draw != NULL) {
+    for (size_t i = 0; i < self->time_formulas.count; i++) {
+        lv_entry *entry = &self->time_formulas.items[i];
+        entry->name = entry->name != NULL && strcmp(entry->name, path) == 0 ? NULL : entry->name;
+    }
+}
+
+/* Puts the value of a time, if it has a formula, in place of any earlier. */
+static bool note_time_formula(lv_spec *self, const lv_entry *entry, lv_error *err)
+{
+    drop_time_formula(self, entry->name);
+    if (strcmp(entry->name, "time.at") == 0 || strcmp(entry->name, "time.step") == 0) {
+        drop_time_formula(self, "time.at");
+        drop_time_formula(self, "time.step");
+    }
+    return entry->value.formulas == NULL || lv_spec_add(self, &self->time_formulas, entry, err);
+}
+
+static bool set_output_times(lv_spec *self, const lv_entry *entry, lv_error *err)
+{
+    const lv_value *value = &entry->value;
+    if (value->rank > 1 || value->draw != NULL) {
         return lv_reject(err, "expected a list of numbers");
     }
-    const double *at = value->numbers;
-    for (size_t i = 0; i < value->rows; i++) {
-        if (!lv_range_check(LV_RANGE_ANY, "an output time", at[i], err)) {
-            return false;
-        }
-        if (i > 0 && at[i] <= at[i - 1]) {
-            return lv_reject(err, "the times must increase, but %s follows %s",
-                             lv_number_text(at[i], 0).text, lv_number_text(at[i - 1], 0).text);
+    if (value->formulas == NULL && !lv_output_times_check(value->numbers, value->rows, err)) {
+        return false;
+    }
+    self->time.at = value->formulas == NULL ? value->numbers : NULL;
+    self->time.at_count = value->formulas == NULL ? value->rows : 0;
+    self->time.step = NAN;
+    return note_time_formula(self, entry, err);
+}
+
+static bool set_setting(lv_spec *self, lv_target_kind kind, const lv_entry *entry, lv_error *err)
+{
+    const lv_value *value = &entry->value;
+    const bool is_formula = kind <= LV_TARGET_PERIOD && value->rank == 0 && value->formulas != NULL;
+    double number = NAN;
+    if (!is_formula &&
+        !(lv_value_number(value, &number, err) && lv_setting_check(kind, number, err))) {
+        return false;
+    }
+    lv_setting_store(kind, number, &self->time, &self->solver);
+    return note_time_formula(self, entry, err);
+}
+
+static bool set_index(lv_spec *self, const char *name, const lv_value *value, lv_error *err)
+{
+    double count = 0;
+    if (!lv_value_number(value, &count, err) || !lv_index_count_check(count, err)) {
+        return false;
+    }
+    for (size_t k = 0; k < self->index_count; k++) {
+        if (strcmp(self->indices[k].name, name) == 0) {
+            self->indices[k] = (lv_index_spec){self->indices[k].name, .count = (size_t)count};
+            return true;
         }
     }
-    self->time.at = at;
-    self->time.at_count = value->rows;
-    self->time.step = NAN;
-    return true;
+    return lv_reject(err, "the model has no index \"%.200s\"", name);
 }
 
 static bool set_space(lv_spec *self, const char *name, const lv_value *value, lv_error *err)
@@ -144,36 +222,36 @@ static bool check_section(const char *name, lv_error *err)
 static bool set_path(lv_spec *self, const char *name, const lv_value *value, const char *place,
                      lv_error *err)
 {
+    lv_entry entry = {lv_pool_format(&self->pool, "%s", name),
+                      lv_pool_format(&self->pool, "%s", place), *value, .overrides = true};
+    if (!lv_pool_check(&self->pool, err)) {
+        return false;
+    }
+    const char *rest = NULL;
+    lv_entries *list = list_of(self, entry.name, &rest);
+    if (value->series != NULL && (list != &self->parameters || strchr(rest, '.') != NULL)) {
+        return lv_reject(err, "only a parameter can be a series in time");
+    }
     lv_target_kind kind;
     if (lv_setting_find(name, &kind)) {
-        double number = 0;
-        if (!lv_value_number(value, &number, err) || !lv_setting_check(kind, number, err)) {
-            return false;
-        }
-        lv_setting_store(kind, number, &self->time, &self->solver);
-        return true;
+        return set_setting(self, kind, &entry, err);
     }
     if (strcmp(name, "solver.method") == 0) {
         return set_method(self, value, err);
     }
     if (strcmp(name, "time.at") == 0) {
-        return set_output_times(self, value, err);
+        return set_output_times(self, &entry, err);
     }
     if (strcmp(name, "space.length") == 0 || strcmp(name, "space.cells") == 0) {
         return set_space(self, name, value, err);
     }
-    const char *rest = NULL;
-    lv_entries *list = list_of(self, name, &rest);
-    if (list == &self->parameters && !check_section(name, err)) {
-        return false;
+    const char *index = NULL;
+    if (self->index_count > 0 && lv_path_split(name, "index", &index) && index != NULL) {
+        return set_index(self, index, value, err);
     }
-    const lv_entry entry = {
-        .name = rest != NULL ? lv_pool_format(&self->pool, "%s", rest) : NULL,
-        .place = lv_pool_format(&self->pool, "%s", place),
-        .value = *value,
-        .overrides = true,
-    };
-    return lv_spec_add(self, list, &entry, err);
+    entry.name = rest;
+    return (list != &self->parameters || check_section(name, err)) &&
+           lv_spec_add(self, list, &entry, err);
 }
 
 bool lv_spec_set(lv_spec *self, const char *name, const lv_value *value, const char *place,
@@ -188,4 +266,13 @@ bool lv_spec_set_number(lv_spec *self, const char *name, double number, const ch
     const lv_value value = {
         .rows = 1, .columns = 1, .numbers = LV_COPY(&self->pool, double, &number, 1)};
     return lv_pool_check(&self->pool, err) && lv_spec_set(self, name, &value, place, err);
+}
+
+const lv_time_series *lv_model_series_of(const lv_model *model, const lv_series_spec *given)
+{
+    const lv_time_series *series = model->series;
+    while (series->values != given->series.values) {
+        series++;
+    }
+    return series;
 }

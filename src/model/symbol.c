@@ -81,6 +81,15 @@ lv_reference lv_reference_find(const lv_model *model, const char *name)
             return (lv_reference){array, element};
         }
     }
+    for (size_t length = 1; whole == NULL && model->indices.count > 0 && name[length - 1] != '\0';
+         length++) {
+        const lv_parameter *array =
+            in_subscript(name[length]) ? array_named(model, name, length) : NULL;
+        const size_t element = array != NULL ? lv_element_by_labels(array, name + length) : LV_NONE;
+        if (element != LV_NONE) {
+            return (lv_reference){array, element};
+        }
+    }
     return (lv_reference){whole, LV_NONE};
 }
 
@@ -151,8 +160,8 @@ void lv_error_unknown_symbol(lv_error *err, const lv_model *model, const char *n
     for (size_t i = 0; any && i < model->n; i++) {
         lv_suggestion_offer(&suggestion, model->species[i]);
     }
-    for (size_t i = 0; any && i < model->spec->lets.count; i++) {
-        lv_suggestion_offer(&suggestion, model->spec->lets.items[i].name);
+    for (size_t i = 0; any && i < model->let_count; i++) {
+        lv_suggestion_offer(&suggestion, model->lets[i].key.array);
     }
     for (size_t i = 0; !any && i < LV_SETTING_COUNT; i++) {
         const char *path = lv_setting_names[i];
@@ -181,7 +190,19 @@ void lv_error_unknown_symbol(lv_error *err, const lv_model *model, const char *n
 
 lv_element lv_parameter_element(const lv_parameter *parameter, size_t index)
 {
-    return (lv_element){parameter->rank, parameter->rows, parameter->columns, index, true};
+    return (lv_element){parameter->rank, parameter->rows, parameter->columns, index,
+                        .parameters_first = true};
+}
+
+static bool refuse_whole(const lv_model *model, const char *name, size_t rank, lv_error *err)
+{
+    const lv_array *array = lv_model_array(model, name);
+    lv_member subscripts[] = {{.label = "i"}, {.label = "j"}};
+    for (size_t k = 0; array != NULL && k < LV_COUNT(subscripts); k++) {
+        subscripts[k].label = array->axes[k] != NULL ? array->axes[k]->name : subscripts[k].label;
+    }
+    return lv_reject(err, "%.200s is an array, so give it subscripts, as in %s", name,
+                     lv_element_text(name, subscripts, rank).text);
 }
 
 static bool slot_of(lv_reference reference, const lv_model *model, lv_element at, size_t *slot,
@@ -195,6 +216,9 @@ static bool slot_of(lv_reference reference, const lv_model *model, lv_element at
     if (p->rank == at.rank && p->rows == at.rows && p->columns == at.columns) {
         *slot = p->first + at.index;
         return true;
+    }
+    if (model->indices.count > 0 && at.rank == 0) {
+        return refuse_whole(model, p->name, p->rank, err);
     }
     return lv_reject(err, "%s is %s, where %s is needed; name an element, such as %s", p->name,
                      lv_shape_name(p->rank, p->rows, p->columns).text,
@@ -210,9 +234,11 @@ bool lv_symbol_find(lv_symbol *self, const lv_model *model, const char *name, lv
     if (self->index != LV_NONE && !(at.parameters_first && reference.parameter != NULL)) {
         return true;
     }
-    *self = (lv_symbol){LV_SYMBOL_LET, lv_index_get(&model->let_index, name)};
-    if (self->index != LV_NONE) {
-        return true;
+    const size_t let = lv_index_get(&model->let_index, name);
+    if (let != LV_NONE) {
+        *self = (lv_symbol){LV_SYMBOL_LET, model->lets[let].first};
+        return model->lets[let].key.rank == 0 ||
+               refuse_whole(model, name, model->lets[let].key.rank, err);
     }
     if (reference.parameter != NULL) {
         self->kind = LV_SYMBOL_SLOT;
@@ -222,7 +248,28 @@ bool lv_symbol_find(lv_symbol *self, const lv_model *model, const char *name, lv
         self->kind = name[0] == 't' ? LV_SYMBOL_TIME : LV_SYMBOL_PI;
         return true;
     }
+    if (lv_index_sets_find(model->indices, name) != NULL) {
+        self->kind = LV_SYMBOL_INDEX;
+        return true;
+    }
+    const lv_array *array = lv_model_array(model, name);
+    if (array != NULL && array->of_states) {
+        return refuse_whole(model, name, array->rank, err);
+    }
     lv_error_unknown_symbol(err, model, name, true);
+    return false;
+}
+
+bool lv_symbol_find_element(lv_symbol *self, const lv_model *model, const char *array,
+                            const lv_member *subscripts, size_t rank, lv_error *err)
+{
+    if (lv_element_find(self, model, array, subscripts, rank, err)) {
+        return true;
+    }
+    const bool has_values = !isnan(subscripts[0].number) && !isnan(subscripts[rank - 1].number);
+    if (self->kind == LV_SYMBOL_INDEX && has_values) {
+        lv_error_unknown_symbol(err, model, array, true);
+    }
     return false;
 }
 
@@ -235,19 +282,23 @@ lv_expr lv_symbol_value(lv_symbol self, const lv_model *model, lv_graph *graph)
         return lv_constant(graph, M_PI);
     case LV_SYMBOL_STATE:
         return lv_leaf(graph, LV_OP_STATE, self.index);
+    case LV_SYMBOL_INDEX:
+        return LV_NO_EXPR;
     case LV_SYMBOL_LET:
-        return model->lets[self.index];
+        return model->let_values[self.index];
     default:
         if (lv_model_has_formula(model, self.index)) {
             const lv_parameter *p = lv_model_parameter_of(model, self.index);
             return p->formulas[self.index - p->first];
         }
-        return lv_leaf(graph, LV_OP_PARAMETER, self.index);
+        return lv_model_is_left_out(model, self.index)
+                   ? LV_ZERO
+                   : lv_leaf(graph, LV_OP_PARAMETER, self.index);
     }
 }
 
 bool lv_formula_resolve(lv_formula *self, const lv_model *model, lv_element at, lv_graph *graph,
-                        lv_expr *out, lv_error *err)
+                        lv_error *err)
 {
     for (size_t k = 0; k < self->name_count; k++) {
         lv_symbol symbol;
@@ -256,8 +307,25 @@ bool lv_formula_resolve(lv_formula *self, const lv_model *model, lv_element at, 
         }
         self->values[k] = lv_symbol_value(symbol, model, graph);
     }
-    *out = lv_formula_build(self, graph);
-    return lv_graph_check(graph, err);
+    return true;
+}
+
+typedef struct {
+    lv_scope scope;
+    const lv_model *model;
+} model_scope;
+
+static bool built_element(lv_scope *scope, const char *array, const lv_member *subscripts,
+                          size_t rank, lv_expr *out, lv_error *err)
+{
+    const lv_model *model = ((model_scope *)scope)->model;
+    lv_symbol symbol;
+    if (!lv_symbol_find_element(&symbol, model, array, subscripts, rank, err)) {
+        return false;
+    }
+    *out = lv_symbol_value(symbol, model, scope->graph);
+    return *out < scope->graph->count ||
+           lv_reject(err, "the model never uses %s", lv_element_text(array, subscripts, rank).text);
 }
 
 bool lv_model_parse(const lv_model *self, lv_graph *graph, const char *text, lv_expr *out,
@@ -265,8 +333,10 @@ bool lv_model_parse(const lv_model *self, lv_graph *graph, const char *text, lv_
 {
     lv_pool pool = {0};
     lv_formula formula;
+    model_scope in = {{graph, self->indices, .element = built_element}, self};
     const bool ok = lv_formula_parse(&formula, &pool, text, err) &&
-                    lv_formula_resolve(&formula, self, (lv_element){0}, graph, out, err);
+                    lv_formula_resolve(&formula, self, (lv_element){0}, graph, err) &&
+                    lv_formula_build(&formula, &in.scope, &(lv_bindings){0}, out, err);
     lv_pool_free(&pool);
     return ok;
 }

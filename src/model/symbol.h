@@ -3,7 +3,7 @@
 #define LV_MODEL_SYMBOL_H
 
 #include "expr/formula.h"
-#include "model/model.h"
+#include "model/element.h"
 
 /* A name read as an array's name and subscripts, counted from 1. */
 typedef struct {
@@ -30,37 +30,20 @@ bool lv_formula_uses_array(const lv_formula *self, const lv_model *model);
  * a name in a formula, and species and `let` are candidates too. */
 void lv_error_unknown_symbol(lv_error *err, const lv_model *model, const char *name, bool any);
 
-typedef enum {
-    LV_SYMBOL_TIME,
-    LV_SYMBOL_PI,
-    LV_SYMBOL_STATE,
-    LV_SYMBOL_SLOT,
-    LV_SYMBOL_LET,
-} lv_symbol_kind;
-
-typedef struct {
-    lv_symbol_kind kind;
-    size_t index;
-} lv_symbol;
-
-/* The element of an array that a formula is being worked out for. Zeroed, it is a scalar. */
-typedef struct {
-    size_t rank, rows, columns;
-    size_t index;
-    bool parameters_first; /* a species may share its name with a family's parameter, such as A */
-} lv_element;
-
 lv_element lv_parameter_element(const lv_parameter *parameter, size_t index);
 
 /* An array's name stands for its own element `at`, so it must have the same shape. */
 LV_MUST bool lv_symbol_find(lv_symbol *self, const lv_model *model, const char *name, lv_element at,
                             lv_error *err);
 
+LV_MUST bool lv_symbol_find_element(lv_symbol *self, const lv_model *model, const char *array,
+                                    const lv_member *subscripts, size_t rank, lv_error *err);
+
 /* In `graph`, which is the model's or a copy of it. */
 lv_expr lv_symbol_value(lv_symbol self, const lv_model *model, lv_graph *graph);
 
-/* Builds a formula with each name at its value, which must be built already. */
+/* Gives each of a formula's names its value, which must be built already. */
 LV_MUST bool lv_formula_resolve(lv_formula *self, const lv_model *model, lv_element at,
-                                lv_graph *graph, lv_expr *out, lv_error *err);
+                                lv_graph *graph, lv_error *err);
 
 #endif

@@ -2,6 +2,7 @@
 #include "model/system.h"
 
 #include "base/number.h"
+#include "model/spec.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +15,9 @@ static void make_evaluators(lv_workspace *w, const lv_model *model)
     w->jacobian = lv_evaluator_make(pool, &model->jacobian.tape);
     w->formulas = lv_evaluator_make(pool, &model->formula_tape);
     w->form = lv_evaluator_make(pool, &model->form.tape);
+    w->conditions = lv_evaluator_make(pool, &model->condition_tape);
+    w->outputs = lv_evaluator_make(pool, &model->output_tape);
+    w->derived = lv_evaluator_make(pool, &model->derived_tape);
     w->events = LV_NEW(pool, lv_event_evaluators, model->event_count);
     for (size_t e = 0; w->events != NULL && e < model->event_count; e++) {
         const lv_event *event = &model->events[e];
@@ -43,6 +47,10 @@ bool lv_system_init(lv_system *self, const lv_model *model, lv_error *err)
     w->own_values = LV_NEW(&w->pool, double, model->slot_count);
     w->extended = LV_NEW(&w->pool, double, n + model->result_count);
     w->operand_values = LV_NEW(&w->pool, double, model->operand_count);
+    w->shared_rows = LV_NEW(&w->pool, double, (model->shared_count * n));
+    if (lv_derived_find(model, LV_TARGET_STEP, 0) != NULL && model->time.at_count > 0) {
+        self->time.at = w->own_at = LV_COPY(&w->pool, double, model->time.at, model->time.at_count);
+    }
     w->zeros = LV_NEW(&w->pool, double, n);
     w->growth = LV_NEW(&w->pool, double, n);
     make_evaluators(w, model);
@@ -77,7 +85,12 @@ void lv_system_assign(lv_system *self, const lv_system *source)
     self->work->is_redrawn = source->work->is_redrawn;
     memcpy(self->initial, source->initial, self->n * sizeof *self->initial);
     memcpy(self->thresholds, source->thresholds, self->n * sizeof *self->thresholds);
+    self->work->is_rederived = source->work->is_rederived;
     self->time = source->time;
+    if (self->work->own_at != NULL && self->time.at_count > 0) {
+        self->time.at = memcpy(self->work->own_at, source->time.at,
+                               self->time.at_count * sizeof *self->time.at);
+    }
     self->solver = source->solver;
 }
 
@@ -115,24 +128,60 @@ void lv_system_evaluate(lv_system *self, lv_evaluator *evaluator, double t, cons
         lv_evaluator_bind(evaluator, self->values);
         evaluator->version = self->version;
     }
+    evaluator->held = self->held;
     lv_evaluator_run(evaluator, t, x, out);
 }
 
-static bool has_no_formula(const lv_model *model, const lv_target *target, lv_error *err)
+void lv_system_derive(lv_system *self)
 {
-    for (size_t i = target->first; i < target->first + target->count; i++) {
-        if (!lv_target_skips(target, model, i) && lv_model_has_formula(model, i)) {
-            return lv_reject(err, "%s is given by a formula; change what the formula uses instead",
-                             lv_model_slot_name(model, i).text);
-        }
+    const lv_model *model = self->model;
+    lv_workspace *w = self->work;
+    if (model->derived_tape.output_count == 0) {
+        return;
     }
-    return true;
+    lv_system_evaluate(self, &w->derived, 0, NULL, NULL);
+    double *const times[] = {&self->time.start, &self->time.end, &self->time.step,
+                             &self->time.period};
+    for (size_t k = 0; k < model->derived_tape.output_count; k++) {
+        const lv_derived *d = &model->derived[k];
+        double *to = d->kind == LV_TARGET_INITIAL ? &self->initial[d->index]
+                     : d->index != LV_NONE        ? &w->own_at[d->index]
+                                                  : times[d->kind - LV_TARGET_START];
+        *to = lv_evaluator_output(&w->derived, k);
+    }
+    w->is_rederived = true;
+}
+
+static bool can_change(const lv_model *model, lv_target_kind kind, size_t index, double value,
+                       lv_error *err)
+{
+    static const char *const advice = "is given by a formula; change what the formula uses instead";
+    if (kind != LV_TARGET_PARAMETER) {
+        const lv_derived *derived = lv_derived_find(model, kind, index);
+        return derived == NULL || lv_reject(err, "%s %s", derived->source->place, advice);
+    }
+    if (lv_model_has_formula(model, index)) {
+        return lv_reject(err, "%s %s", lv_model_slot_name(model, index).text, advice);
+    }
+    const lv_parameter *drawn = lv_draw_of_field(model, index);
+    const bool is_fixed =
+        drawn != NULL ? drawn->left_out != NULL : lv_model_is_left_out(model, index);
+    return !is_fixed || value == model->values[index] ||
+           lv_reject(err,
+                     "%s cannot change, as the zeros of %s were left out of the equations; name it "
+                     "with --set, or give it another value in the file",
+                     lv_model_slot_name(model, index).text,
+                     (drawn != NULL ? drawn : lv_model_parameter_of(model, index))->name);
 }
 
 bool lv_system_set(lv_system *self, const lv_target *target, double value, lv_error *err)
 {
-    if (!lv_target_check(target, self->model, value, err) ||
-        (target->kind == LV_TARGET_PARAMETER && !has_no_formula(self->model, target, err))) {
+    bool ok = lv_target_check(target, self->model, value, err);
+    for (size_t i = target->first; ok && i < target->first + target->count; i++) {
+        ok = lv_target_skips(target, self->model, i) ||
+             can_change(self->model, target->kind, i, value, err);
+    }
+    if (!ok) {
         return false;
     }
     if (target->kind >= LV_TARGET_START) {
@@ -148,6 +197,9 @@ bool lv_system_set(lv_system *self, const lv_target *target, double value, lv_er
         } else {
             lv_system_set_slot(self, i, value);
         }
+    }
+    if (target->kind == LV_TARGET_PARAMETER) {
+        lv_system_derive(self);
     }
     return true;
 }
@@ -200,11 +252,35 @@ static bool check_draws(lv_system *self, lv_error *err)
     return true;
 }
 
+bool lv_system_check_derived(lv_system *self, lv_error *err)
+{
+    const lv_model *model = self->model;
+    if (!self->work->is_rederived) {
+        return true;
+    }
+    lv_system_evaluate(self, &self->work->derived, 0, NULL, NULL);
+    for (size_t k = 0; k < model->derived_tape.output_count; k++) {
+        const lv_derived *d = &model->derived[k];
+        const bool is_listed = d->kind == LV_TARGET_STEP && d->index != LV_NONE;
+        if (!is_listed && !lv_target_check(&(lv_target){d->kind, d->index, 1}, model,
+                                           lv_evaluator_output(&self->work->derived, k), err)) {
+            lv_error_append(err, "; it is given by \"%.200s\"", d->text);
+            return false;
+        }
+    }
+    if (!lv_output_times_check(self->time.at, self->time.at_count, err) ||
+        !lv_time_check(&self->time, err)) {
+        return false;
+    }
+    self->work->is_rederived = false;
+    return true;
+}
+
 bool lv_system_check_values(lv_system *self, double t, lv_error *err)
 {
     const lv_model *model = self->model;
     const lv_tape *tape = &model->formula_tape;
-    if (!check_draws(self, err)) {
+    if (!check_draws(self, err) || !lv_system_check_derived(self, err)) {
         return false;
     }
     if (tape->output_count > 0) {
@@ -219,7 +295,12 @@ bool lv_system_check_values(lv_system *self, double t, lv_error *err)
         }
         if (!lv_model_check_slot(model, slot, value, err)) {
             const lv_parameter *p = lv_model_parameter_of(model, slot);
-            lv_error_append(err, "; it is given by \"%.200s\"", p->formula_texts[slot - p->first]);
+            if (p->formula_sources[slot - p->first]->value.series != NULL) {
+                lv_error_append(err, "; it is given by a series");
+            } else {
+                lv_error_append(err, "; it is given by \"%.200s\"",
+                                p->formula_texts[slot - p->first]);
+            }
             if (varies) {
                 lv_error_append(err, ", at t = %s", lv_number_text(t, 7).text);
             }
@@ -257,6 +338,10 @@ bool lv_system_require_time(const lv_system *self, lv_error *err)
 bool lv_system_schedule(lv_system *self, size_t event, lv_schedule *out, lv_error *err)
 {
     const lv_event *e = &self->model->events[event];
+    if (lv_event_is_triggered(e)) {
+        *out = (lv_schedule){INFINITY, 0, INFINITY};
+        return true;
+    }
     double times[3];
     lv_system_evaluate(self, &self->work->events[event].schedule, 0, NULL, times);
     *out = (lv_schedule){times[0], times[1], times[2]};
@@ -275,6 +360,17 @@ const double *lv_system_event_values(lv_system *self, size_t event, double t, co
     lv_event_evaluators *e = &self->work->events[event];
     lv_system_evaluate(self, &e->values, t, x, e->assigned);
     return e->assigned;
+}
+
+const lv_evaluator *lv_system_conditions(lv_system *self, double t, const double *x)
+{
+    lv_system_evaluate(self, &self->work->conditions, t, x, NULL);
+    return &self->work->conditions;
+}
+
+void lv_system_outputs(lv_system *self, double t, const double *x, double *outputs)
+{
+    lv_system_evaluate(self, &self->work->outputs, t, x, outputs);
 }
 
 void lv_system_form(lv_system *self, double terms[LV_TERM_COUNT])

@@ -28,12 +28,14 @@ typedef struct {
     /* Room for the system's own parameters. It stays untouched, and so takes no memory, until one
      * differs from the model's. */
     double *own_values;
-    bool is_redrawn; /* since the draws were last checked */
-    lv_evaluator flows, operands, jacobian, formulas, form;
+    bool is_redrawn, is_rederived; /* since the draws, or the derived values, were last checked */
+    double *own_at;                /* room for time.at, where that has formulas */
+    lv_evaluator flows, operands, jacobian, formulas, form, conditions, outputs, derived;
     lv_event_evaluators *events;
     lv_selection selection;
     double *extended; /* the states, then the results of the products */
     double *operand_values;
+    double *shared_rows; /* the derivatives of the shared nodes by the states */
     double *zeros, *growth;
 } lv_workspace;
 
@@ -45,7 +47,8 @@ typedef struct {
     double *initial, *thresholds;
     lv_time time;
     lv_solver solver;
-    size_t threads; /* that a large matrix product may use; 1 at first */
+    size_t threads;      /* that a large matrix product may use; 1 at first */
+    const lv_held *held; /* NULL, but while a solver evaluates one smooth piece of the equations */
     lv_workspace *work;
 } lv_system;
 
@@ -58,12 +61,16 @@ LV_MUST bool lv_system_copy(lv_system *self, const lv_system *source, lv_error *
 void lv_system_assign(lv_system *self, const lv_system *source);
 void lv_system_free(lv_system *self);
 
-/* Sets a target, after checking the value's range. A parameter that has a formula is refused:
- * replace the formula before the model is built (lv_spec_set_number). */
+/* Sets a target, after checking the value's range. The initial values and times that are formulas
+ * follow. A value that has a formula is refused, and so is a structural zero: name it before the
+ * model is built (lv_spec_set_number). */
 LV_MUST bool lv_system_set(lv_system *self, const lv_target *target, double value, lv_error *err);
 
 /* Sets one parameter, unchecked. Setting a field of a random draw makes the draw again. */
 void lv_system_set_slot(lv_system *self, size_t slot, double value);
+
+/* After that, works out again the initial values and times that are formulas. */
+void lv_system_derive(lv_system *self);
 
 /* A parameter's value at time t, from its formula if it has one. */
 double lv_system_parameter(lv_system *self, size_t slot, double t);
@@ -75,11 +82,15 @@ void lv_system_parameters(lv_system *self, size_t first, size_t count, double t,
  * or is out of range. A rate that varies with time may turn negative; a capacity may not. */
 LV_MUST bool lv_system_check_values(lv_system *self, double t, lv_error *err);
 
+/* The part of that which judges the initial values and times that are formulas. */
+LV_MUST bool lv_system_check_derived(lv_system *self, lv_error *err);
+
 /* Reject, saying what to add to the file, a system that lacks an initial state or an end time. */
 LV_MUST bool lv_system_require_initial(const lv_system *self, lv_error *err);
 LV_MUST bool lv_system_require_time(const lv_system *self, lv_error *err);
 
-/* The flows (model.h), and their derivatives by the states (n by n) and by time (n; or NULL). */
+/* The flows (model.h), and their derivatives by the states (n by n) and by time (n). Either may be
+ * NULL. */
 void lv_system_flows(lv_system *self, double t, const double *x, double *flows);
 void lv_system_flow_jacobian(lv_system *self, double t, const double *x, double *by_state,
                              double *by_time);
@@ -105,6 +116,11 @@ LV_MUST bool lv_system_schedule(lv_system *self, size_t event, lv_schedule *out,
 
 /* The value of each of an event's assignments, valid until the next call. */
 const double *lv_system_event_values(lv_system *self, size_t event, double t, const double *x);
+
+void lv_system_outputs(lv_system *self, double t, const double *x, double *outputs);
+
+/* The condition of each trigger, valid until the next call: read it with lv_evaluator_output. */
+const lv_evaluator *lv_system_conditions(lv_system *self, double t, const double *x);
 
 /* Runs any tape made from the model's graph, binding the system's parameters if they changed.
  * Use an evaluator with one system only. */

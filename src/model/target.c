@@ -59,6 +59,20 @@ void lv_setting_store(lv_target_kind kind, double value, lv_time *time, lv_solve
     }
 }
 
+bool lv_output_times_check(const double *at, size_t count, lv_error *err)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (!lv_range_check(LV_RANGE_ANY, "an output time", at[i], err)) {
+            return false;
+        }
+        if (i > 0 && at[i] <= at[i - 1]) {
+            return lv_reject(err, "the times must increase, but %s follows %s",
+                             lv_number_text(at[i], 0).text, lv_number_text(at[i - 1], 0).text);
+        }
+    }
+    return true;
+}
+
 bool lv_time_check(const lv_time *self, lv_error *err)
 {
     const lv_numeral start = lv_number_text(self->start, 0);
@@ -79,6 +93,17 @@ bool lv_time_check(const lv_time *self, lv_error *err)
                          lv_number_text(self->end, 0).text);
     }
     return true;
+}
+
+const lv_derived *lv_derived_find(const lv_model *model, lv_target_kind kind, size_t index)
+{
+    for (size_t k = 0; k < model->derived_tape.output_count; k++) {
+        const lv_derived *derived = &model->derived[k];
+        if (derived->kind == kind && (kind != LV_TARGET_INITIAL || derived->index == index)) {
+            return derived;
+        }
+    }
+    return NULL;
 }
 
 bool lv_path_split(const char *name, const char *key, const char **rest)

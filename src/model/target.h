@@ -24,6 +24,17 @@ typedef struct {
     size_t first, count;
 } lv_target;
 
+/* An initial value or a time that is a formula of the parameters. */
+typedef struct lv_derived {
+    lv_target_kind kind;
+    size_t index; /* the state; or with LV_TARGET_STEP, LV_NONE or the place in time.at */
+    const struct lv_entry *source;
+    const char *text;
+} lv_derived;
+
+/* The formula that gives state `index` or a setting, or NULL. */
+const lv_derived *lv_derived_find(const lv_model *model, lv_target_kind kind, size_t index);
+
 /* In symbol.c, with the other names. */
 LV_MUST bool lv_target_find(lv_target *self, const lv_model *model, const char *name,
                             lv_error *err);
@@ -43,6 +54,8 @@ extern const char *const lv_setting_names[LV_SETTING_COUNT];
 bool lv_setting_find(const char *name, lv_target_kind *kind);
 LV_MUST bool lv_setting_check(lv_target_kind kind, double value, lv_error *err);
 void lv_setting_store(lv_target_kind kind, double value, lv_time *time, lv_solver *solver);
+
+LV_MUST bool lv_output_times_check(const double *at, size_t count, lv_error *err);
 
 /* Rejects times that contradict each other. */
 LV_MUST bool lv_time_check(const lv_time *self, lv_error *err);

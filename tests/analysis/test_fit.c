@@ -132,7 +132,7 @@ typedef struct {
     double sse, true_sse; /* the second is of logarithms */
 } result;
 
-static double count_world(const world *w, const survey *how, lv_time_series *series)
+static double count_world(const world *w, const survey *how, lv_observed_series *series)
 {
     lv_random random = lv_random_start(how->seed, 0);
     double x[MOST_STATES];
@@ -153,8 +153,8 @@ static double count_world(const world *w, const survey *how, lv_time_series *ser
 static result fit_world(const world *w, survey how)
 {
     lv_pool pool = {0};
-    lv_time_series series = {.name = "counts",
-                             .counts = LV_NEW(&pool, lv_observation, w->rows * w->n)};
+    lv_observed_series series = {.name = "counts",
+                                 .counts = LV_NEW(&pool, lv_observation, w->rows * w->n)};
     result out = {.true_sse = count_world(w, &how, &series)};
     const lv_observations data = {.series = &series, .series_count = 1, .time_label = "t"};
     lv_error err;

@@ -14,7 +14,8 @@ static double evaluate(const char *text, lv_error *err)
         for (size_t k = 0; k < formula.name_count; k++) {
             formula.values[k] = lv_leaf(&g, LV_OP_STATE, 0);
         }
-        const lv_expr root = lv_formula_build(&formula, &g);
+        lv_expr root = LV_ZERO;
+        assert_ok(lv_formula_build(&formula, &(lv_scope){&g}, &(lv_bindings){0}, &root, err), err);
         lv_tape tape;
         assert_ok(lv_tape_compile(&tape, &g.pool, &g, &root, 1, err), err);
         lv_evaluator evaluator = lv_evaluator_make(&g.pool, &tape);

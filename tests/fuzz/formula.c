@@ -21,24 +21,52 @@ static size_t leaf_of(size_t name)
     return name / KINDS % LEAVES;
 }
 
-/* Without simplification. NaN if any part is not finite, since 0*x is simplified to 0. */
-static double value_as_typed(const lv_formula *formula, lv_pool *pool)
+static double apply_as_typed(lv_function function, double a, double b)
 {
-    double *v = LV_NEW(pool, double, formula->count);
-    for (size_t i = 0; i < formula->count; i++) {
-        const lv_node node = formula->nodes[i];
-        if (node.op == LV_OP_CONSTANT) {
-            v[i] = node.value;
-        } else if (node.op == LV_OP_PARAMETER) {
-            v[i] = values[node.a % KINDS][leaf_of(node.a)];
-        } else {
-            v[i] = lv_op_apply(node.op, v[node.a], v[node.b]);
-        }
-        if (!isfinite(v[i])) {
-            return NAN;
-        }
+    const double results[LV_FUNCTION_COUNT] = {
+        [LV_FUNCTION_LESS] = a<b, [LV_FUNCTION_AT_MOST] = a <= b, [LV_FUNCTION_GREATER] = a> b,
+        [LV_FUNCTION_AT_LEAST] = a >= b,
+        [LV_FUNCTION_EQUAL] = a == b,
+        [LV_FUNCTION_UNEQUAL] = a != b,
+        [LV_FUNCTION_AND] = a && b,
+        [LV_FUNCTION_OR] = a || b,
+        [LV_FUNCTION_NOT] = !a,
+        [LV_FUNCTION_STEP] = a >= 0,
+        [LV_FUNCTION_SIGN] = (a > 0) - (a < 0),
+        [LV_FUNCTION_CEIL] = ceil(a),
+        [LV_FUNCTION_MOD] = a - b * floor(a / b),
+        [LV_FUNCTION_POW] = pow(a, b),
+        [LV_FUNCTION_TAN] = tan(a),
+        [LV_FUNCTION_LN] = log(a)};
+    const double result =
+        function < LV_FUNCTION_LESS ? lv_op_apply((lv_op)function, a, b) : results[function];
+    return isfinite(a) && isfinite(b) && isfinite(result) ? result : NAN;
+}
+
+/* Without simplification. NaN if any part that counts is not finite, since 0*x is simplified to 0.
+ */
+static double value_as_typed(const lv_formula *formula, uint32_t number)
+{
+    const lv_phrase *phrases = formula->phrases, *phrase = &phrases[number];
+    if (phrase->first_part == 0) {
+        return phrase->kind == LV_PHRASE_NUMBER
+                   ? phrase->number
+                   : values[phrase->name % KINDS][leaf_of(phrase->name)];
     }
-    return v[formula->count - 1];
+    double left = value_as_typed(formula, phrase->first_part), all = 1;
+    uint32_t part = phrases[phrase->first_part].next;
+    if (phrase->kind == LV_PHRASE_IF) {
+        return isnan(left) ? NAN : value_as_typed(formula, left != 0 ? part : phrases[part].next);
+    }
+    for (; part != 0; part = phrases[part].next) {
+        const double right = value_as_typed(formula, part),
+                     joined = apply_as_typed(phrases[part].joiner, left, right);
+        all *= joined;
+        left = phrase->kind == LV_PHRASE_CHAIN ? joined : right;
+    }
+    return phrase->kind == LV_PHRASE_CALL    ? apply_as_typed(phrase->function, left, left)
+           : phrase->kind == LV_PHRASE_CHAIN ? left
+                                             : all;
 }
 
 static double run(const lv_tape *tape, lv_pool *pool)
@@ -68,7 +96,12 @@ static void examine(lv_formula *formula, lv_pool *pool, const char *text)
         const lv_op kind = kinds[k % KINDS];
         formula->values[k] = lv_leaf(&graph, kind, kind == LV_OP_TIME ? 0 : leaf_of(k));
     }
-    const lv_expr root = lv_formula_build(formula, &graph);
+    lv_expr root = LV_ZERO;
+    if (formula->has_elements ||
+        !lv_formula_build(formula, &(lv_scope){&graph}, &(lv_bindings){0}, &root, &err)) {
+        lv_graph_free(&graph); /* indices belong to a model, and so to its fuzzer */
+        return;
+    }
     const unsigned everything = LV_USES_STATE | LV_USES_PARAMETER | LV_USES_TIME;
     lv_tape tape = {0};
     lv_partials partials = {0};
@@ -80,7 +113,7 @@ static void examine(lv_formula *formula, lv_pool *pool, const char *text)
             "a formula compiles", err.message);
     run(&partials.tape, pool);
 
-    const double typed = value_as_typed(formula, pool), value = run(&tape, pool);
+    const double typed = value_as_typed(formula, formula->root), value = run(&tape, pool);
     if (!isnan(typed)) {
         const lv_interval tight = enclose(&tape, 0, pool);
         require(lv_interval_holds(tight, value), "a point's bounds hold its value", text);

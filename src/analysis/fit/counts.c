@@ -24,7 +24,7 @@ static void find_largest(lv_problem *self, const lv_observations *data, double *
     self->first_unobserved = unobserved != NULL ? (size_t)(unobserved - self->observed) : LV_NONE;
 }
 
-static bool check_sign(const lv_problem *self, const lv_time_series *source,
+static bool check_sign(const lv_problem *self, const lv_observed_series *source,
                        const lv_observation *count, double largest, lv_error *err)
 {
     const bool in_logs = self->options.loss == LV_LOSS_LOG;
@@ -42,7 +42,7 @@ static bool check_sign(const lv_problem *self, const lv_time_series *source,
 
 /* A species that is counted elsewhere is absent from a series that has no count of it, or, if it
  * cannot arise from nothing, only zeros. */
-static void find_absent(const lv_problem *self, const lv_time_series *source, bool *absent)
+static void find_absent(const lv_problem *self, const lv_observed_series *source, bool *absent)
 {
     for (size_t i = 0; i < self->n; i++) {
         absent[i] = self->observed[i];
@@ -94,7 +94,7 @@ static size_t drop_zeros(lv_fit_series *series)
     return before - series->count;
 }
 
-static bool take_series(lv_problem *self, const lv_time_series *source, const double *largest,
+static bool take_series(lv_problem *self, const lv_observed_series *source, const double *largest,
                         lv_error *err)
 {
     const lv_time *time = &self->system->time;

@@ -18,7 +18,7 @@ static int compare_counts(const void *left, const void *right)
     return (a->value > b->value) - (a->value < b->value);
 }
 
-void lv_time_series_sort(lv_time_series *self)
+void lv_time_series_sort(lv_observed_series *self)
 {
     if (self->count > 1) {
         qsort(self->counts, self->count, sizeof *self->counts, compare_counts);

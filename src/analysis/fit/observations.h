@@ -17,7 +17,7 @@ typedef struct {
     double start;           /* the first time listed, even if nothing was counted then */
     lv_observation *counts; /* by time, then state, then value; a missing cell has no entry */
     size_t count;
-} lv_time_series;
+} lv_observed_series;
 
 typedef struct {
     const char *const *names;
@@ -28,14 +28,14 @@ typedef struct {
     lv_pool pool;
     const char **species; /* that `state` refers to */
     size_t species_count;
-    lv_time_series *series;
+    lv_observed_series *series;
     size_t series_count;
     const char *time_label; /* "Year", or "days since 2024-03-01" */
     lv_remarks remarks;     /* on what was passed over or assumed in reading */
 } lv_observations;
 
 /* Puts the counts in order, so that nothing depends on the order of a table's rows. */
-void lv_time_series_sort(lv_time_series *self);
+void lv_time_series_sort(lv_observed_series *self);
 
 void lv_observations_free(lv_observations *self);
 

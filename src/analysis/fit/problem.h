@@ -70,7 +70,7 @@ double lv_unknown_coordinate(const lv_unknown *self, double value);
 typedef struct {
     const char *name;
     double value;
-} lv_held;
+} lv_held_unknown;
 
 /* A series, made ready. */
 typedef struct {
@@ -121,7 +121,7 @@ typedef struct {
     size_t unknown_count;
     size_t *slots; /* of those parameters */
     size_t slot_count;
-    lv_held *held; /* the parameters that are not estimated */
+    lv_held_unknown *held; /* the parameters that are not estimated */
     size_t held_count;
 
     lv_fit_interval *growth_intervals; /* none if a species is never observed */

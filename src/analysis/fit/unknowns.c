@@ -178,7 +178,8 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
                          why_not ? ". It cannot be estimated: " : ", or let it be estimated",
                          why_not ? why_not : "");
     }
-    self->held[self->held_count++] = (lv_held){lv_pool_format(&self->pool, "%s", name.text), value};
+    self->held[self->held_count++] =
+        (lv_held_unknown){lv_pool_format(&self->pool, "%s", name.text), value};
     return true;
 }
 
@@ -321,7 +322,7 @@ bool lv_problem_choose_unknowns(lv_problem *self, lv_error *err)
                       .states = LV_NEW(&self->pool, request, self->n),
                       .starts = LV_NEW(&self->pool, request, self->series_count * self->n),
                       .times_event = LV_NEW(&self->pool, bool, slot_count)};
-    self->held = LV_NEW(&self->pool, lv_held, slot_count);
+    self->held = LV_NEW(&self->pool, lv_held_unknown, slot_count);
     self->slots = LV_NEW(&self->pool, size_t, slot_count);
     if (!lv_pool_check(&self->pool, err) || !choose(self, &chosen, err)) {
         return false;

@@ -84,3 +84,28 @@ bool lv_reader_number(lv_reader *self, const cJSON *item, const char *place, dou
     *out = item->valuedouble;
     return true;
 }
+
+bool lv_reader_label(lv_reader *self, const cJSON *object, const char *place, const char *key,
+                     const char **out)
+{
+    const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
+    *out = NULL;
+    if (cJSON_IsNumber(item)) {
+        *out = lv_reader_keep(self, lv_number_text(item->valuedouble, 0).text);
+        return lv_pool_check(&self->spec->pool, self->err);
+    }
+    return item == NULL || lv_reader_string(self, item, lv_reader_place(self, place, key), out);
+}
+
+bool lv_reader_table(lv_reader *self, const cJSON *object, const char *place, const char **path)
+{
+    lv_spec *spec = self->spec;
+    const char *name = NULL;
+    if (!lv_reader_string(self, cJSON_GetObjectItemCaseSensitive(object, "csv"),
+                          lv_reader_place(self, place, "csv"), &name)) {
+        return false;
+    }
+    *path = lv_pool_format(&spec->pool, "%s%s", name[0] == '/' ? "" : self->folder, name);
+    return LV_APPEND(&spec->pool, spec->tables, spec->table_count, *path) ||
+           lv_out_of_memory(self->err);
+}

@@ -39,6 +39,18 @@ LV_MUST bool lv_reader_string(lv_reader *self, const cJSON *item, const char *pl
                               const char **out);
 LV_MUST bool lv_reader_number(lv_reader *self, const cJSON *item, const char *place, double *out);
 
+/* A column's or a row's name, which may be typed as a number. NULL if it is absent. */
+LV_MUST bool lv_reader_label(lv_reader *self, const cJSON *object, const char *place,
+                             const char *key, const char **out);
+
+/* The path of an object's "csv", which is noted among the spec's tables. */
+LV_MUST bool lv_reader_table(lv_reader *self, const cJSON *object, const char *place,
+                             const char **path);
+
+/* Whether an item is meant as a series in time, and reading one. */
+bool lv_reader_is_series(const cJSON *item);
+LV_MUST bool lv_reader_series(lv_reader *self, const cJSON *item, const char *place, lv_value *out);
+
 /* A number, formula, array, table or random draw. */
 LV_MUST bool lv_reader_value(lv_reader *self, const cJSON *item, const char *place, lv_value *out);
 

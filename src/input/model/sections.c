@@ -1,6 +1,7 @@
 /* The keys of a model file, and how each is read. */
 #include "input/model/reader.h"
 
+#include "base/date.h"
 #include "base/limits.h"
 #include "base/number.h"
 #include "input/model/model_file.h"
@@ -12,7 +13,8 @@ static bool read_entry(lv_reader *self, const cJSON *item, const char *name, con
                        lv_entries *list)
 {
     lv_entry entry = {.name = name != NULL ? lv_reader_keep(self, name) : NULL, .place = place};
-    return lv_reader_value(self, item, place, &entry.value) &&
+    const bool is_series = list == &self->spec->parameters && lv_reader_is_series(item);
+    return (is_series ? lv_reader_series : lv_reader_value)(self, item, place, &entry.value) &&
            lv_spec_add(self->spec, list, &entry, self->err);
 }
 
@@ -95,11 +97,64 @@ static bool read_signed(lv_reader *self, const cJSON *item)
     return read_names(self, item, &self->spec->signed_states, &self->spec->signed_count);
 }
 
-/* Every let is held as a formula, a plain number too. */
-static bool read_lets(lv_reader *self, const cJSON *item)
+static bool read_labels(lv_reader *self, const cJSON *list, const char *place, lv_index_spec *index)
 {
-    lv_entries *lets = &self->spec->lets;
-    bool ok = read_entries(self, item, "let", lets);
+    if (!cJSON_IsArray(list)) {
+        lv_value table;
+        if (!lv_reader_value(self, list, place, &table)) {
+            return false;
+        }
+        *index = (lv_index_spec){index->name, table.rows, .labels = table.row_labels};
+        return table.draw == NULL ||
+               lv_reject(self->err, "%s: an index cannot be drawn at random", place);
+    }
+    index->labels = LV_NEW(&self->spec->pool, const char *, (size_t)cJSON_GetArraySize(list));
+    bool ok = lv_pool_check(&self->spec->pool, self->err);
+    for (const cJSON *item = list->child; ok && item != NULL; item = item->next) {
+        ok = (cJSON_IsString(item) && item->valuestring[0] != '\0')
+                 ? lv_reader_string(self, item, place, &index->labels[index->count++])
+                 : lv_reader_reject(self, item, place,
+                                    "labels in double quotes (or in place of the list, a count)");
+    }
+    return ok;
+}
+
+/* A count, a list of labels, a table that has them, or another index. */
+static bool read_index(lv_reader *self, const cJSON *item)
+{
+    const char *place = lv_reader_place(self, "index", item->string);
+    lv_index_spec index = {.name = lv_reader_keep(self, item->string)};
+    double count = 1;
+    bool ok = true;
+    if (cJSON_IsString(item)) {
+        ok = lv_reader_string(self, item, place, &index.same_as);
+    } else if (cJSON_IsArray(item) || cJSON_IsObject(item)) {
+        ok = read_labels(self, item, place, &index);
+        count = (double)index.count;
+    } else {
+        ok = lv_reader_number(self, item, place, &count);
+    }
+    if (!ok || !(lv_index_count_check(count, self->err) || lv_fail_at(self->err, "%s", place))) {
+        return false;
+    }
+    index.count = (size_t)count;
+    return LV_APPEND(&self->spec->pool, self->spec->indices, self->spec->index_count, index) ||
+           lv_out_of_memory(self->err);
+}
+
+static bool read_indices(lv_reader *self, const cJSON *object)
+{
+    bool ok = lv_reader_object(self, object, "index", NULL, 0);
+    for (const cJSON *item = object->child; ok && item != NULL; item = item->next) {
+        ok = read_index(self, item);
+    }
+    return ok;
+}
+
+/* Every let and output is held as a formula, a plain number too. */
+static bool read_formulas(lv_reader *self, const cJSON *item, lv_entries *lets)
+{
+    bool ok = read_entries(self, item, item->string, lets);
     for (size_t i = 0; ok && i < lets->count; i++) {
         lv_value *value = &lets->items[i].value;
         double number = 0;
@@ -116,15 +171,23 @@ static bool read_lets(lv_reader *self, const cJSON *item)
     return ok;
 }
 
+static bool read_origin(lv_reader *self, const cJSON *item)
+{
+    return item == NULL ||
+           (cJSON_IsString(item) && lv_date_parse(item->valuestring, &self->spec->origin)) ||
+           lv_reader_reject(self, item, "time.origin", "a real date as YYYY-MM-DD");
+}
+
 static bool read_time(lv_reader *self, const cJSON *item)
 {
-    static const char *const keys[] = {"start", "end", "step", "period", "at"};
+    static const char *const keys[] = {"start", "end", "step", "period", "at", "origin"};
     if (cJSON_GetObjectItemCaseSensitive(item, "step") &&
         cJSON_GetObjectItemCaseSensitive(item, "at")) {
         return lv_reject(self->err, "time: give \"step\" or \"at\", not both");
     }
     return lv_reader_object(self, item, "time", keys, LV_COUNT(keys)) &&
-           read_settings(self, item, keys, LV_COUNT(keys));
+           read_settings(self, item, keys, LV_COUNT(keys) - 1) &&
+           read_origin(self, cJSON_GetObjectItemCaseSensitive(item, "origin"));
 }
 
 static bool read_solver(lv_reader *self, const cJSON *item)
@@ -197,26 +260,70 @@ static bool read_reaction(lv_reader *self, const cJSON *item, const char *place)
             lv_out_of_memory(self->err));
 }
 
+static bool has(const cJSON *object, const char *key)
+{
+    return cJSON_GetObjectItemCaseSensitive(object, key) != NULL;
+}
+
+static bool read_optional(lv_reader *self, const cJSON *object, const char *place, const char *key,
+                          lv_entries *list)
+{
+    const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
+    return item == NULL || read_entry(self, item, key, lv_reader_place(self, place, key), list);
+}
+
+static bool read_flag(lv_reader *self, const cJSON *object, const char *place, const char *key,
+                      bool *flag)
+{
+    const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
+    *flag = cJSON_IsTrue(item);
+    return item == NULL || cJSON_IsBool(item) ||
+           lv_reader_reject(self, item, lv_reader_place(self, place, key), "true or false");
+}
+
+/* What is wrong with the choice of keys that say when an event happens; or NULL. */
+static const char *fault_in_timing(const cJSON *event)
+{
+    if (has(event, "when")) {
+        return has(event, "at") || has(event, "every") || has(event, "until")
+                   ? "\"when\" takes the place of \"at\", \"every\" and \"until\"; put any times "
+                     "in the condition, as in \"N > 80 and t < 100\""
+                   : NULL;
+    }
+    if (!has(event, "at")) {
+        return "\"at\" is missing; give a time, or a condition under \"when\"";
+    }
+    if (has(event, "once")) {
+        return "\"once\" goes with \"when\"; without \"every\", an event at a set time happens "
+               "once";
+    }
+    return has(event, "until") && !has(event, "every")
+               ? "\"until\" ends a repeating event, so it needs \"every\"; to undo a change, add a "
+                 "second event"
+               : NULL;
+}
+
 static bool read_event(lv_reader *self, const cJSON *item, const char *place)
 {
-    static const char *const keys[] = {"at", "every", "until", "set"};
+    static const char *const keys[] = {"at",   "every", "until", "when",
+                                       "once", "set",   "scale", "stop"};
     lv_spec *spec = self->spec;
     lv_event_spec event = {0};
-    bool ok = lv_reader_object(self, item, place, keys, LV_COUNT(keys)) &&
-              lv_reader_require(self, item, place, "at") != NULL &&
-              read_required_entries(self, item, place, "set", &event.set);
-    if (ok && cJSON_GetObjectItemCaseSensitive(item, "until") != NULL &&
-        cJSON_GetObjectItemCaseSensitive(item, "every") == NULL) {
-        return lv_reject(self->err,
-                         "%s: \"until\" ends a repeating event, so it needs \"every\"; to undo a "
-                         "change, add a second event",
-                         place);
+    if (!lv_reader_object(self, item, place, keys, LV_COUNT(keys))) {
+        return false;
+    }
+    const char *fault = fault_in_timing(item);
+    bool ok = (fault == NULL || lv_reject(self->err, "%s: %s", place, fault)) &&
+              read_optional(self, item, place, "when", &event.when) &&
+              read_flag(self, item, place, "once", &event.once) &&
+              read_optional(self, item, place, "scale", &event.scale) &&
+              read_flag(self, item, place, "stop", &event.stops);
+    /* A trigger may do nothing but be listed by --events. */
+    if (has(item, "set") || !(has(item, "when") || has(item, "scale") || event.stops)) {
+        ok = ok && read_required_entries(self, item, place, "set", &event.set);
     }
     for (size_t k = 0; ok && k < LV_COUNT(lv_event_time_names); k++) {
-        const char *key = lv_event_time_names[k];
-        const cJSON *time = cJSON_GetObjectItemCaseSensitive(item, key);
-        ok = time == NULL ||
-             read_entry(self, time, key, lv_reader_place(self, place, key), &event.times);
+        ok = read_optional(self, item, place, lv_event_time_names[k], &event.times);
     }
     return ok && (LV_APPEND(&spec->pool, spec->events, spec->event_count, event) ||
                   lv_out_of_memory(self->err));
@@ -226,7 +333,7 @@ static bool read_event(lv_reader *self, const cJSON *item, const char *place)
 typedef struct {
     const char *key;
     const char **text;
-    lv_entries *entries, *by_species;
+    lv_entries *entries, *by_species, *formulas;
     bool (*read_each)(lv_reader *self, const cJSON *item, const char *place); /* of a list */
     bool (*read)(lv_reader *self, const cJSON *item);
 } section;
@@ -248,6 +355,7 @@ static bool read_section(lv_reader *self, const cJSON *item, const section *s)
     return s->text != NULL         ? lv_reader_string(self, item, s->key, s->text)
            : s->entries != NULL    ? read_entries(self, item, s->key, s->entries)
            : s->by_species != NULL ? read_by_species(self, item, s->key, s->by_species)
+           : s->formulas != NULL   ? read_formulas(self, item, s->formulas)
            : s->read_each != NULL  ? read_list(self, item, s)
                                    : s->read(self, item);
 }
@@ -263,7 +371,9 @@ static bool read_document(lv_reader *self, const cJSON *root)
         {"initial", .by_species = &spec->initial},
         {"time", .read = read_time},
         {"equations", .entries = &spec->equations},
-        {"let", .read = read_lets},
+        {"let", .formulas = &spec->lets},
+        {"index", .read = read_indices},
+        {"outputs", .formulas = &spec->outputs},
         {"reactions", .read_each = read_reaction},
         {"add", .entries = &spec->add},
         {"signed", .read = read_signed},
@@ -280,12 +390,16 @@ static bool read_document(lv_reader *self, const cJSON *root)
     for (size_t k = 0; k < LV_COUNT(sections); k++) {
         keys[k] = sections[k].key;
     }
-    /* A later version may have keys that this one lacks, so the version is looked at first. */
+    /* A later version may have keys that this one lacks, so the version is looked at first. Then
+     * come the indices, whose labels other sections may have for keys. */
     const cJSON *version = cJSON_GetObjectItemCaseSensitive(root, "version");
+    const cJSON *index = cJSON_GetObjectItemCaseSensitive(root, "index");
     bool ok = (version == NULL || read_version(self, version)) &&
-              lv_reader_object(self, root, "", keys, LV_COUNT(keys));
+              lv_reader_object(self, root, "", keys, LV_COUNT(keys)) &&
+              (index == NULL || read_indices(self, index));
     for (const cJSON *item = root->child; ok && item != NULL; item = item->next) {
-        ok = read_section(self, item, &sections[lv_names_find(keys, LV_COUNT(keys), item->string)]);
+        ok = item == index ||
+             read_section(self, item, &sections[lv_names_find(keys, LV_COUNT(keys), item->string)]);
     }
     return ok && lv_pool_check(&self->spec->pool, self->err);
 }
@@ -339,7 +453,8 @@ bool lv_spec_apply(lv_spec *self, const char *setting, lv_error *err)
         return is_json ? lv_fail_at(err, "%s", place) : lv_out_of_memory(err);
     }
     lv_value value;
-    const bool ok = lv_reader_value(&reader, item, place, &value) &&
+    const bool ok = (lv_reader_is_series(item) ? lv_reader_series
+                                               : lv_reader_value)(&reader, item, place, &value) &&
                     lv_spec_set(self, name, &value, place, err);
     cJSON_Delete(item);
     return ok;

@@ -3,6 +3,7 @@
 
 #include "base/number.h"
 #include "input/array_file.h"
+#include "input/links_file.h"
 
 #include <string.h>
 
@@ -84,43 +85,70 @@ static bool read_array(lv_reader *self, const cJSON *item, const char *place, lv
     return true;
 }
 
-/* A column's or a row's name, which may be typed as a number. NULL if it is absent. */
-static bool read_label(lv_reader *self, const cJSON *object, const char *place, const char *key,
-                       const char **out)
+static bool read_links(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
 {
-    const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, key);
-    *out = NULL;
-    if (cJSON_IsNumber(item)) {
-        *out = lv_reader_keep(self, lv_number_text(item->valuedouble, 0).text);
-        return lv_pool_check(&self->spec->pool, self->err);
-    }
-    return item == NULL || lv_reader_string(self, item, lv_reader_place(self, place, key), out);
+    static const char *const keys[] = {"csv", "rows", "columns", "values"};
+    const char *path = NULL;
+    lv_link_columns headings;
+    return lv_reader_object(self, item, place, keys, LV_COUNT(keys)) &&
+           lv_reader_table(self, item, place, &path) &&
+           lv_reader_label(self, item, place, "rows", &headings.rows) &&
+           lv_reader_label(self, item, place, "columns", &headings.columns) &&
+           lv_reader_label(self, item, place, "values", &headings.values) &&
+           (lv_links_file_read(out, &self->spec->pool, path, headings, self->err) ||
+            lv_fail_at(self->err, "%s", place));
 }
 
 static bool read_table(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
 {
     static const char *const keys[] = {"csv", "column", "row"};
-    lv_spec *spec = self->spec;
-    const char *name = NULL;
-    const char *column = NULL;
-    const char *row = NULL;
+    if (cJSON_GetObjectItemCaseSensitive(item, "rows") != NULL &&
+        cJSON_GetObjectItemCaseSensitive(item, "columns") != NULL) {
+        return read_links(self, item, place, out);
+    }
+    const char *path = NULL, *column = NULL, *row = NULL;
     if (!lv_reader_object(self, item, place, keys, LV_COUNT(keys)) ||
-        !lv_reader_string(self, cJSON_GetObjectItemCaseSensitive(item, "csv"),
-                          lv_reader_place(self, place, "csv"), &name) ||
-        !read_label(self, item, place, "column", &column) ||
-        !read_label(self, item, place, "row", &row)) {
+        !lv_reader_table(self, item, place, &path) ||
+        !lv_reader_label(self, item, place, "column", &column) ||
+        !lv_reader_label(self, item, place, "row", &row)) {
         return false;
     }
     if (column != NULL && row != NULL) {
         return lv_reject(self->err, "%s: give \"column\" or \"row\", not both", place);
     }
-    const char *path =
-        lv_pool_format(&spec->pool, "%s%s", name[0] == '/' ? "" : self->folder, name);
-    if (!LV_APPEND(&spec->pool, spec->tables, spec->table_count, path)) {
-        return lv_out_of_memory(self->err);
-    }
-    return lv_array_file_read(out, &spec->pool, path, column, row, self->threads, self->err) ||
+    return lv_array_file_read(out, &self->spec->pool, path, column, row, self->threads,
+                              self->err) ||
            lv_fail_at(self->err, "%s", place);
+}
+
+static bool is_label(const lv_spec *spec, const char *word)
+{
+    for (const lv_index_spec *index = spec->indices; index < spec->indices + spec->index_count;
+         index++) {
+        if (index->labels != NULL && lv_names_find(index->labels, index->count, word) != LV_NONE) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A vector as an object, keyed by the labels of an index. */
+static bool read_labelled(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
+{
+    lv_pool *pool = &self->spec->pool;
+    const size_t count = length_of(item);
+    *out = (lv_value){1, count, 1, LV_NEW(pool, double, count),
+                      .row_labels = LV_NEW(pool, const char *, count)};
+    bool ok = lv_pool_check(pool, self->err) && lv_reader_object(self, item, place, NULL, 0);
+    size_t cell = 0;
+    for (const cJSON *member = item->child; ok && member != NULL; member = member->next) {
+        out->row_labels[cell] = lv_reader_keep(self, member->string);
+        ok =
+            read_cell(self, member, lv_reader_place(self, place, member->string), out, cell++) &&
+            (is_label(self->spec, member->string) ||
+             lv_reject(self->err, "%s: \"%.200s\" is no label of an index", place, member->string));
+    }
+    return ok && lv_pool_check(pool, self->err);
 }
 
 static bool read_draw(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
@@ -165,13 +193,23 @@ bool lv_reader_value(lv_reader *self, const cJSON *item, const char *place, lv_v
     if (!cJSON_IsObject(item)) {
         return read_array(self, item, place, out);
     }
+    if (lv_reader_is_series(item)) {
+        return lv_reject(self->err,
+                         "%s: only a parameter can be a series in time; give it a name under "
+                         "\"parameters\", and use that name here",
+                         place);
+    }
     if (cJSON_GetObjectItemCaseSensitive(item, "csv") != NULL) {
         return read_table(self, item, place, out);
     }
     if (cJSON_GetObjectItemCaseSensitive(item, "random") != NULL) {
         return read_draw(self, item, place, out);
     }
+    if (item->child != NULL && is_label(self->spec, item->child->string)) {
+        return read_labelled(self, item, place, out);
+    }
     return lv_reject(self->err,
-                     "%s: an object here needs \"csv\", for a table, or \"random\", for a draw",
+                     "%s: an object here needs \"csv\", for a table, \"times\", for a series, or "
+                     "\"random\", for a draw",
                      place);
 }

@@ -1,12 +1,12 @@
 #include "input/observations/column_map.h"
 
+#include "base/date.h"
 #include "base/text.h"
 #include "input/table/cell.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     MOST_LISTED = 8 /* names in a message */
@@ -99,23 +99,11 @@ static bool read_header(file_reader *self, lv_error *err)
     return true;
 }
 
-/* Only its header tells a date written as 20240131 from a number. */
-static bool is_date(const char *header, const char *text, double *seconds)
-{
-    char spelt[sizeof "2024-01-31"];
-    if (strlen(text) == 8 && strspn(text, "0123456789") == 8 &&
-        strncasecmp(header, "date", 4) == 0) {
-        (void)snprintf(spelt, sizeof spelt, "%.4s-%.2s-%.2s", text, text + 4, text + 6);
-        text = spelt;
-    }
-    return lv_date_parse(text, seconds);
-}
-
 static bool read_time(file_reader *self, double *t, lv_error *err)
 {
     data_reader *all = self->all;
     const char *text = lv_table_text(&self->table, self->time);
-    if (is_date(self->table.header[self->time], text, t)) {
+    if (lv_date_parse_cell(self->table.header[self->time], text, t)) {
         if (!all->has_dates || *t < all->first_date) {
             all->first_date = *t;
             all->first_date_text = lv_pool_format(&all->data->pool, "%s", text);
@@ -159,7 +147,7 @@ static const char *name_series(const file_reader *self, const char *label)
 }
 
 /* The series of the current row, or NULL after a failure. */
-static lv_time_series *find_series(file_reader *self, lv_error *err)
+static lv_observed_series *find_series(file_reader *self, lv_error *err)
 {
     lv_observations *data = self->all->data;
     lv_text label = {.pool = &self->pool};
@@ -178,7 +166,8 @@ static lv_time_series *find_series(file_reader *self, lv_error *err)
     if (index != LV_NONE) {
         lv_pool_release(&self->pool, label.characters);
     } else {
-        const lv_time_series added = {name_series(self, lv_text_string(&label)), .start = INFINITY};
+        const lv_observed_series added = {name_series(self, lv_text_string(&label)),
+                                          .start = INFINITY};
         index = data->series_count;
         (void)LV_APPEND(&data->pool, data->series, data->series_count, added);
         lv_index_put(&self->series_index, &self->pool, lv_text_string(&label), index);
@@ -187,7 +176,7 @@ static lv_time_series *find_series(file_reader *self, lv_error *err)
                                                                               : NULL;
 }
 
-static bool read_count(file_reader *self, variable *what, size_t column, lv_time_series *series,
+static bool read_count(file_reader *self, variable *what, size_t column, lv_observed_series *series,
                        double t, lv_error *err)
 {
     lv_table *table = &self->table;
@@ -218,7 +207,7 @@ static bool read_count(file_reader *self, variable *what, size_t column, lv_time
            lv_out_of_memory(err);
 }
 
-static bool read_long_count(file_reader *self, lv_time_series *series, double t, lv_error *err)
+static bool read_long_count(file_reader *self, lv_observed_series *series, double t, lv_error *err)
 {
     const char *label = lv_table_text(&self->table, self->species);
     if (label[0] == '\0') {
@@ -239,7 +228,7 @@ static bool read_long_count(file_reader *self, lv_time_series *series, double t,
 static bool read_row(file_reader *self, lv_error *err)
 {
     double t = 0;
-    lv_time_series *series = read_time(self, &t, err) ? find_series(self, err) : NULL;
+    lv_observed_series *series = read_time(self, &t, err) ? find_series(self, err) : NULL;
     if (series == NULL) {
         return false;
     }
@@ -358,7 +347,7 @@ static bool drop_species(lv_observations *data, size_t unwanted, lv_error *err)
     if (!lv_pool_check(&data->pool, err)) {
         return false;
     }
-    for (lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
+    for (lv_observed_series *s = data->series; s < data->series + data->series_count; s++) {
         const size_t count = s->count;
         s->count = 0;
         for (size_t k = 0; k < count; k++) {
@@ -376,7 +365,7 @@ static bool drop_species(lv_observations *data, size_t unwanted, lv_error *err)
         }
     }
     data->species_count = kept;
-    for (lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
+    for (lv_observed_series *s = data->series; s < data->series + data->series_count; s++) {
         for (size_t k = 0; k < s->count; k++) {
             s->counts[k].state = renumbered[s->counts[k].state];
         }
@@ -403,7 +392,7 @@ static void count_days(const data_reader *all)
 {
     lv_observations *data = all->data;
     data->time_label = lv_pool_format(&data->pool, "days since %s", all->first_date_text);
-    for (lv_time_series *s = data->series; s < data->series + data->series_count; s++) {
+    for (lv_observed_series *s = data->series; s < data->series + data->series_count; s++) {
         s->start = (s->start - all->first_date) / LV_SECONDS_PER_DAY;
         for (size_t k = 0; k < s->count; k++) {
             s->counts[k].t = (s->counts[k].t - all->first_date) / LV_SECONDS_PER_DAY;

@@ -25,12 +25,4 @@ void lv_cell_read(const char *text, size_t length, lv_cell_value *reading);
 /* Whether `text` begins with one of a spreadsheet's error values, such as #DIV/0!. */
 bool lv_cell_is_error(const char *text);
 
-#define LV_SECONDS_PER_DAY 86400.0
-
-/* Reads an ISO 8601 date: the whole of "2024-03-01" or "2024-03" (its first day), perhaps with "T"
- * or a space and "14:30", "14:30:05.5" and a zone such as "Z" or "+01:00". Slashes may stand for
- * the hyphens. The answer is in seconds from the start of year 0. False for anything else, such as
- * 30 February. */
-bool lv_date_parse(const char *text, double *seconds);
-
 #endif

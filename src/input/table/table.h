@@ -8,7 +8,7 @@
  *
  * Messages name the file, and the line and cell where there is one. Beneath it:
  *
- *   cell, date   what one cell says
+ *   cell         what one cell says
  *   rows, bulk   text to rows and cells, and a fast way through rows of plain numbers
  *   layout       the separator, header and margin, from the first rows */
 #ifndef LV_INPUT_TABLE_TABLE_H

@@ -2,18 +2,33 @@
 
 #include "model/system.h"
 
-/* What can only be checked by evaluating: formulas and event times. */
-static bool check_by_evaluating(lv_builder *b)
+/* The model keeps the initial values and times that its own parameters give. */
+static bool keep_derived(lv_builder *b, lv_system *system)
+{
+    lv_model *model = b->model;
+    lv_system_derive(system);
+    model->initial = LV_COPY(&model->pool, double, system->initial, model->n);
+    model->time = system->time;
+    if (model->time.at_count > 0) {
+        model->time.at = LV_COPY(&model->pool, double, system->time.at, system->time.at_count);
+    }
+    return lv_pool_check(&model->pool, b->err);
+}
+
+/* What can only be known by evaluating: formulas and event times. */
+static bool evaluate(lv_builder *b)
 {
     const lv_model *model = b->model;
-    if (model->formula_tape.output_count == 0 && model->event_count == 0) {
+    const bool has_derived = model->derived_tape.output_count > 0;
+    if (model->formula_tape.output_count == 0 && model->event_count == 0 && !has_derived) {
         return true;
     }
     lv_system system;
-    bool ok = lv_system_init(&system, model, b->err);
+    bool ok = lv_system_init(&system, model, b->err) && (!has_derived || keep_derived(b, &system));
     if (ok && !b->spec->open) {
-        ok = lv_system_check_values(&system, model->time.start, b->err) ||
-             lv_fail_at(b->err, "parameters");
+        ok = lv_system_check_derived(&system, b->err) &&
+             (lv_system_check_values(&system, model->time.start, b->err) ||
+              lv_fail_at(b->err, "parameters"));
         for (size_t e = 0; ok && e < model->event_count; e++) {
             lv_schedule schedule;
             ok = lv_system_schedule(&system, e, &schedule, b->err);
@@ -25,19 +40,35 @@ static bool check_by_evaluating(lv_builder *b)
 
 static bool run_stages(lv_builder *b)
 {
+    static bool (*const stages[])(lv_builder * b) = {lv_build_origin,
+                                                     lv_build_arrays,
+                                                     lv_build_equation_keys,
+                                                     lv_build_species,
+                                                     lv_build_other_keys,
+                                                     lv_build_translations,
+                                                     lv_build_parameters,
+                                                     lv_build_values,
+                                                     lv_build_zeros,
+                                                     lv_build_series,
+                                                     lv_build_equations,
+                                                     lv_build_outputs,
+                                                     lv_build_events,
+                                                     lv_build_states,
+                                                     lv_build_formulas,
+                                                     lv_build_audit,
+                                                     lv_build_tapes,
+                                                     lv_build_switches,
+                                                     evaluate};
     lv_model *model = b->model;
-    const lv_spec *spec = b->spec;
-    model->title = spec->title;
-    model->solver = spec->solver;
-    model->time = spec->time;
-    if (isnan(model->time.end) && model->time.at_count > 0) {
-        model->time.end = model->time.at[model->time.at_count - 1];
+    model->title = b->spec->title;
+    model->solver = b->spec->solver;
+    model->time = b->spec->time;
+    b->scope.graph = &model->graph;
+    bool ok = lv_graph_init(&model->graph, b->err);
+    for (size_t k = 0; ok && k < LV_COUNT(stages); k++) {
+        ok = stages[k](b);
     }
-    return lv_graph_init(&model->graph, b->err) && lv_build_species(b) &&
-           lv_build_translations(b) && lv_build_parameters(b) && lv_build_values(b) &&
-           lv_build_equations(b) && lv_build_events(b) && lv_build_switches(b) &&
-           lv_build_formulas(b) && lv_build_audit(b) && lv_build_tapes(b) && lv_build_states(b) &&
-           lv_time_check(&model->time, b->err) && check_by_evaluating(b);
+    return ok;
 }
 
 bool lv_model_build(lv_model *self, lv_spec *spec, lv_error *err)

@@ -63,39 +63,91 @@ static bool declare_family(lv_builder *b, const lv_index *last_entries)
 }
 
 /* A name may stand for one thing only. */
-static bool is_available(lv_builder *b, const lv_entry *entry)
+static bool is_available(lv_builder *b, const lv_entry *entry, const char *name)
 {
+    const lv_array *array = lv_model_array(b->model, name);
     const char *holder = NULL;
-    if (strcmp(entry->name, "t") == 0) {
+    if (strcmp(name, "t") == 0) {
         holder = "time";
-    } else if (lv_index_get(&b->model->species_index, entry->name) != LV_NONE) {
+    } else if (lv_index_get(&b->model->species_index, name) != LV_NONE) {
         holder = "a species";
-    } else if (lv_index_get(&b->model->let_index, entry->name) != LV_NONE) {
+    } else if (lv_index_get(&b->model->let_index, name) != LV_NONE) {
         holder = "an expression under \"let\"";
+    } else if (array != NULL && array->of_states) {
+        holder = "an array of species";
     }
     if (holder != NULL && entry->overrides) {
-        lv_error_unknown_symbol(b->err, b->model, entry->name, false);
+        lv_error_unknown_symbol(b->err, b->model, name, false);
         return lv_fail_at(b->err, "%s", entry->place);
     }
     return holder == NULL ||
            lv_reject(b->err, "%s: \"%s\" already stands for %s; choose another name", entry->place,
-                     entry->name, holder);
+                     name, holder);
+}
+
+/* Several keys may each give a part of one array. */
+static bool declare_let(lv_builder *b, const lv_entry *entry, const lv_key *key)
+{
+    lv_model *model = b->model;
+    const size_t index = model->let_count, first = b->let_value_count;
+    size_t last = lv_index_get(&model->let_index, key->array);
+    if (last == LV_NONE || key->rank == 0 || b->lets[last].key.rank == 0) {
+        if (!is_available(b, entry, key->array)) {
+            return false;
+        }
+        lv_index_put(&model->let_index, &model->pool, key->array, index);
+    } else {
+        for (; b->lets[last].next != LV_NONE; last = b->lets[last].next) {
+        }
+        b->lets[last].next = index;
+    }
+    b->let_value_count += lv_key_size(key);
+    if (b->let_value_count > LV_MAX_VALUES) {
+        return lv_reject(b->err, "%s: the elements pass the limit of %zu", entry->place,
+                         LV_MAX_VALUES);
+    }
+    if (!LV_APPEND(&model->pool, b->lets, model->let_count,
+                   ((lv_let){entry, *key, first, LV_NONE})) ||
+        !LV_RESERVE(&model->pool, b->let_values, b->let_value_count)) {
+        return lv_out_of_memory(b->err);
+    }
+    model->lets = b->lets;
+    model->let_values = b->let_values;
+    for (size_t k = first; k < b->let_value_count; k++) {
+        b->let_values[k] = LV_PENDING;
+    }
+    return true;
 }
 
 static bool declare_lets(lv_builder *b)
 {
-    lv_model *model = b->model;
-    const lv_entries *lets = &b->spec->lets;
-    model->lets = b->lets = LV_NEW(&model->pool, lv_expr, lets->count);
-    for (size_t i = 0; b->lets != NULL && i < lets->count; i++) {
-        const lv_entry *entry = &lets->items[i];
-        if (!is_available(b, entry)) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < b->spec->lets.count; i++) {
+        lv_key key;
+        ok = lv_builder_key(b, &b->spec->lets.items[i], &key) &&
+             declare_let(b, &b->spec->lets.items[i], &key);
+    }
+    return ok;
+}
+
+/* Other formulas may use an output, unless its name means something else to them. */
+static bool declare_outputs(lv_builder *b)
+{
+    const size_t own = b->model->let_count;
+    for (size_t i = 0; i < b->spec->outputs.count; i++) {
+        const lv_entry *entry = &b->spec->outputs.items[i];
+        lv_key key;
+        if (!lv_builder_key(b, entry, &key)) {
             return false;
         }
-        lv_index_put(&model->let_index, &model->pool, entry->name, i);
-        b->lets[i] = LV_PENDING;
+        const bool is_taken = lv_index_get(&b->model->let_index, key.array) < own ||
+                              lv_reference_find(b->model, key.array).parameter != NULL ||
+                              strcmp(key.array, "pi") == 0;
+        if (!is_taken && !declare_let(b, entry, &key)) {
+            return false;
+        }
     }
-    return lv_pool_check(&model->pool, b->err);
+    return true;
 }
 
 /* Only once every array has its shape is it known which names are elements. */
@@ -103,9 +155,10 @@ static bool check_lets(lv_builder *b)
 {
     for (size_t i = 0; i < b->spec->lets.count; i++) {
         const lv_entry *entry = &b->spec->lets.items[i];
-        if (lv_reference_find(b->model, entry->name).parameter != NULL) {
+        const char *name = b->lets[i].key.array;
+        if (lv_reference_find(b->model, name).parameter != NULL) {
             return lv_reject(b->err, "%s: \"%s\" is a parameter; give it under \"parameters\"",
-                             entry->place, entry->name);
+                             entry->place, name);
         }
     }
     return true;
@@ -128,6 +181,21 @@ static bool extends(const lv_index *stems, const char *name)
     return false;
 }
 
+/* Gives a parameter the shape that its subscripts ask for, as far as they do. */
+static lv_parameter shaped_by_use(const lv_builder *b, lv_parameter p)
+{
+    const lv_array *use = lv_model_array(b->model, p.name);
+    if (use == NULL ||
+        (p.rank != use->rank && (use->axes[0] == NULL || use->axes[use->rank - 1] == NULL))) {
+        return p;
+    }
+    p.rank = use->rank;
+    p.rows = use->axes[0] != NULL ? use->axes[0]->count : p.rows;
+    p.columns = use->rank == 1 ? 1 : use->axes[1] != NULL ? use->axes[1]->count : p.columns;
+    memcpy(p.axes, use->axes, sizeof p.axes);
+    return p;
+}
+
 /* Declares either the arrays or the scalars. Arrays go first, so that `r2` is taken for an element
  * wherever `r` stands in the file. `r2` is left for a later pass if `r` is among the `shapeless`:
  * formulas and draws, which may yet turn out to be arrays. */
@@ -137,19 +205,25 @@ static bool declare_entries(lv_builder *b, const lv_index *last_entries, bool ar
     for (size_t i = 0; i < b->spec->parameters.count; i++) {
         const lv_entry *entry = &b->spec->parameters.items[i];
         const lv_draw *draw = draw_of(b, last_entries, entry->name);
-        if ((entry->value.rank > 0 || draw != NULL) != arrays ||
-            (shapeless != NULL && extends(shapeless, entry->name)) ||
+        const bool is_array =
+            entry->value.rank > 0 || draw != NULL || lv_model_array(b->model, entry->name) != NULL;
+        if (is_array != arrays || (shapeless != NULL && extends(shapeless, entry->name)) ||
             lv_reference_find(b->model, entry->name).parameter != NULL) {
             continue;
         }
+        if (entry->key != NULL) {
+            return lv_reject(b->err, "%s: the array has no element %.200s", entry->place,
+                             entry->name);
+        }
         lv_cells cells;
-        if (!is_available(b, entry) || !(lv_builder_select(b, NULL, &entry->value, &cells) ||
-                                         lv_fail_at(b->err, "%s", entry->place))) {
+        if (!is_available(b, entry, entry->name) ||
+            !(lv_builder_select(b, entry->name, NULL, &entry->value, &cells) ||
+              lv_fail_at(b->err, "%s", entry->place))) {
             return false;
         }
         const lv_parameter p = {entry->name, entry->value.rank, cells.row_count,
                                 .columns = cells.column_count};
-        if (!declare_with_fields(b, p, (lv_draft){entry->place, .draw = draw})) {
+        if (!declare_with_fields(b, shaped_by_use(b, p), (lv_draft){entry->place, .draw = draw})) {
             return false;
         }
     }
@@ -197,26 +271,39 @@ static bool infer_shapes(lv_builder *b)
     return true;
 }
 
-/* In an open model, a name that nothing defines is a parameter to be found. */
-static bool declare_unknowns(lv_builder *b, const lv_entry *entries, size_t count)
+static bool declare_unknown(lv_builder *b, const char *name)
 {
-    for (size_t i = 0; i < count; i++) {
-        const lv_formula *formula = lv_builder_parse_cell(b, &entries[i], 0);
-        if (formula == NULL) {
+    const lv_parameter p = {lv_pool_format(&b->model->pool, "%s", name), .rows = 1, .columns = 1};
+    return declare(b, p.name != NULL ? shaped_by_use(b, p) : p, (lv_draft){.place = "parameters"});
+}
+
+/* In an open model, a name that nothing defines is a parameter to be found. */
+static bool declare_unknowns(lv_builder *b, const lv_entry *entry, size_t cell)
+{
+    const lv_formula *formula = lv_builder_parse_cell(b, entry, cell);
+    for (size_t k = 0; formula != NULL && k < formula->name_count; k++) {
+        const char *name = formula->names[k];
+        lv_symbol symbol;
+        if (lv_reference_find(b->model, name).parameter == NULL &&
+            lv_model_array(b->model, name) == NULL &&
+            !lv_symbol_find(&symbol, b->model, name, (lv_element){0}, b->err) &&
+            !declare_unknown(b, name)) {
             return false;
         }
-        for (size_t k = 0; k < formula->name_count; k++) {
-            const char *name = formula->names[k];
-            lv_symbol symbol;
-            if (lv_reference_find(b->model, name).parameter != NULL ||
-                lv_symbol_find(&symbol, b->model, name, (lv_element){0}, b->err)) {
-                continue;
-            }
-            name = lv_pool_format(&b->model->pool, "%s", name);
-            if (!declare(b, (lv_parameter){name, .rows = 1, .columns = 1},
-                         (lv_draft){.place = "parameters"})) {
-                return false;
-            }
+    }
+    return formula != NULL;
+}
+
+static bool declare_unknown_arrays(lv_builder *b)
+{
+    const lv_model *model = b->model;
+    for (const lv_array *array = b->arrays; array < b->arrays + b->array_count; array++) {
+        const lv_member first[] = {{.number = 1}, {.number = 1}};
+        lv_symbol symbol = {LV_SYMBOL_STATE, 0};
+        if (!array->of_states && lv_model_parameter(model, array->name) == NULL &&
+            !lv_element_find(&symbol, model, array->name, first, array->rank, b->err) &&
+            symbol.kind == LV_SYMBOL_INDEX && !declare_unknown(b, array->name)) {
+            return false;
         }
     }
     return true;
@@ -224,17 +311,18 @@ static bool declare_unknowns(lv_builder *b, const lv_entry *entries, size_t coun
 
 static bool declare_all_unknowns(lv_builder *b)
 {
-    const lv_spec *spec = b->spec;
-    const lv_entries *lists[] = {&spec->equations, &spec->lets, &spec->add, &spec->parameters};
-    bool ok = true;
-    for (size_t i = 0; ok && i < LV_COUNT(lists); i++) {
-        ok = declare_unknowns(b, lists[i]->items, lists[i]->count);
-    }
-    for (size_t r = 0; ok && r < spec->reaction_count; r++) {
-        ok = declare_unknowns(b, &spec->reactions[r].rate, 1);
-    }
-    for (size_t e = 0; ok && e < spec->event_count; e++) {
-        ok = declare_unknowns(b, spec->events[e].set.items, spec->events[e].set.count);
+    bool ok = declare_unknown_arrays(b);
+    lv_entries list;
+    for (size_t k = 0; ok && lv_spec_list(b->spec, k, &list); k++) {
+        const bool is_of_times = list.items == b->spec->time_formulas.items;
+        for (const lv_entry *entry = list.items;
+             ok && !is_of_times && entry < list.items + list.count; entry++) {
+            const size_t cells =
+                entry->value.formulas != NULL ? entry->value.rows * entry->value.columns : 0;
+            for (size_t cell = 0; ok && cell < cells; cell++) {
+                ok = declare_unknowns(b, entry, cell);
+            }
+        }
     }
     return ok;
 }
@@ -290,14 +378,14 @@ bool lv_build_parameters(lv_builder *b)
               declare_lets(b) && declare_entries(b, &last_entries, true, NULL) &&
               declare_entries(b, &last_entries, false, &shapeless) && infer_shapes(b) &&
               declare_entries(b, &last_entries, false, NULL) && infer_shapes(b) && check_lets(b) &&
-              (!spec->open || declare_all_unknowns(b));
+              declare_outputs(b) && (!spec->open || declare_all_unknowns(b));
     for (size_t i = 0; ok && i < spec->parameters.count; i++) {
         const lv_entry *entry = &spec->parameters.items[i];
         const lv_parameter *p = lv_reference_find(b->model, entry->name).parameter;
         b->drafts[p - b->parameters].has_formulas |= entry->value.formulas != NULL;
     }
     for (size_t e = 0; ok && e < spec->event_count; e++) {
-        ok = declare_latches(b, &spec->events[e].set);
+        ok = declare_latches(b, &b->all.sets[e]);
     }
     return ok && assign_slots(b);
 }

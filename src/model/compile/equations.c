@@ -1,4 +1,5 @@
-/* The flows: from a family's formulas, from equations or from reactions, and then `add`. */
+/* The flows: from a family's formulas, from equations or from reactions, and then `add`. And the
+ * outputs. */
 #include "model/compile/builder.h"
 
 #include "expr/factor.h"
@@ -16,7 +17,8 @@ static bool family_formula(lv_builder *b, const char *text, lv_over group, size_
                            lv_expr *out)
 {
     const lv_family *family = b->model->family;
-    const lv_element at = {1, lv_model_group(b->model, group).count, 1, i, true};
+    const lv_element at = {1, lv_model_group(b->model, group).count, 1, i,
+                           .parameters_first = true};
     lv_formula *formula = lv_builder_parse(b, text);
     if (formula == NULL) {
         return false;
@@ -37,8 +39,7 @@ static bool family_formula(lv_builder *b, const char *text, lv_over group, size_
             }
         }
     }
-    *out = lv_formula_build(formula, &b->model->graph);
-    return true;
+    return lv_builder_assemble(b, formula, at, out);
 }
 
 static bool write_out(lv_builder *b, const lv_product *shape, const lv_expr *terms, lv_expr *sums)
@@ -140,7 +141,7 @@ static bool build_written(lv_builder *b)
     for (size_t i = 0; i < model->n; i++) {
         b->flows[i] = LV_NO_EXPR;
     }
-    if (!build_keyed(b, &b->spec->equations, b->flows)) {
+    if (!build_keyed(b, &b->all.equations, b->flows)) {
         return false;
     }
     for (size_t i = 0; i < model->n; i++) {
@@ -152,38 +153,54 @@ static bool build_written(lv_builder *b)
     return true;
 }
 
+/* Two changes that fall on one state are added. */
+static bool add_change(lv_builder *b, const lv_entry *entry, lv_change *changes, size_t *count)
+{
+    lv_change change;
+    if (!species_of(b, entry, &change.state) ||
+        !(lv_value_number(&entry->value, &change.amount, b->err) ||
+          lv_fail_at(b->err, "%s", entry->place))) {
+        return false;
+    }
+    size_t k = 0;
+    while (k < *count && changes[k].state != change.state) {
+        k++;
+    }
+    *count += k == *count;
+    changes[k] = (lv_change){change.state, changes[k].amount + change.amount};
+    return true;
+}
+
 static bool build_reaction(lv_builder *b, const lv_reaction_spec *given, lv_reaction *reaction)
 {
     lv_graph *g = &b->model->graph;
     lv_change *changes = LV_NEW(&b->model->pool, lv_change, given->change.count);
-    *reaction = (lv_reaction){changes, given->change.count, LV_ZERO};
-    if (!lv_pool_check(&b->model->pool, b->err) ||
-        !lv_builder_entry(b, &given->rate, (lv_element){0}, &reaction->rate)) {
-        return false;
+    *reaction = (lv_reaction){changes, 0, LV_ZERO};
+    bool ok = lv_pool_check(&b->model->pool, b->err) &&
+              lv_builder_entry(b, &given->rate, (lv_element){0}, &reaction->rate);
+    for (size_t k = 0; ok && k < given->change.count; k++) {
+        ok = add_change(b, &given->change.items[k], changes, &reaction->count);
     }
-    for (size_t k = 0; k < reaction->count; k++) {
-        const lv_entry *entry = &given->change.items[k];
-        if (!species_of(b, entry, &changes[k].state)) {
-            return false;
-        }
-        if (!lv_value_number(&entry->value, &changes[k].amount, b->err)) {
-            return lv_fail_at(b->err, "%s", entry->place);
-        }
+    for (size_t k = 0; ok && k < reaction->count; k++) {
         lv_expr *flow = &b->flows[changes[k].state];
         *flow = lv_add(g, *flow, lv_mul(g, lv_constant(g, changes[k].amount), reaction->rate));
     }
-    return true;
+    return ok;
 }
 
+/* Of the reactions that an index gives, those that do nothing are left out. */
 static bool build_reactions(lv_builder *b)
 {
     lv_model *model = b->model;
-    model->reaction_count = b->spec->reaction_count;
-    lv_reaction *reactions = LV_NEW(&model->pool, lv_reaction, model->reaction_count);
+    lv_reaction *reactions = LV_NEW(&model->pool, lv_reaction, b->all.reaction_count);
     model->reactions = reactions;
     bool ok = lv_pool_check(&model->pool, b->err);
-    for (size_t r = 0; ok && r < model->reaction_count; r++) {
-        ok = build_reaction(b, &b->spec->reactions[r], &reactions[r]);
+    for (size_t r = 0; ok && r < b->all.reaction_count; r++) {
+        lv_reaction *reaction = &reactions[model->reaction_count];
+        ok = build_reaction(b, &b->all.reactions[r], reaction);
+        const bool is_idle = ok && (reaction->rate == LV_ZERO ||
+                                    (reaction->count == 1 && reaction->changes->amount == 0));
+        model->reaction_count += !is_idle || b->all.reactions[r].rate.at.bindings.count == 0;
     }
     return ok;
 }
@@ -218,11 +235,41 @@ bool lv_build_equations(lv_builder *b)
     } else {
         ok = ok && (b->spec->reaction_count > 0 ? build_reactions(b) : build_written(b));
     }
-    ok = ok && build_keyed(b, &b->spec->add, added);
+    lv_sharing sharing = {0};
+    ok = ok && build_keyed(b, &b->all.add, added) &&
+         lv_sharing_find(&sharing, &b->scratch, &model->graph,
+                         model->family != NULL ? added : b->flows, n, b->err);
+    /* What all share, such as a total, has no one state as a factor. */
+    b->walk.stops = sharing.rows;
+    b->walk.stop_count = sharing.node_count;
     for (size_t i = 0; ok && i < n; i++) {
         ok = model->family != NULL
                  ? set_flow(b, i, b->flows[i], added[i])
                  : set_flow(b, i, LV_ZERO, lv_add(&model->graph, b->flows[i], added[i]));
     }
+    b->walk.stop_count = 0;
     return ok;
+}
+
+bool lv_build_outputs(lv_builder *b)
+{
+    lv_model *model = b->model;
+    const lv_entries *entries = &b->all.outputs;
+    const char **names = LV_NEW(&model->pool, const char *, entries->count);
+    lv_expr *outputs = LV_NEW(&model->pool, lv_expr, entries->count);
+    bool ok = lv_pool_check(&model->pool, b->err);
+    for (size_t k = 0; ok && k < entries->count; k++) {
+        const lv_entry *entry = &entries->items[k];
+        names[k] = entry->name;
+        if (names[k][0] == '\0' || lv_index_get(&model->species_index, names[k]) != LV_NONE) {
+            return lv_reject(b->err, "%s: an output needs a name that no species has",
+                             entry->place);
+        }
+        ok = lv_builder_entry(b, entry, (lv_element){0}, &outputs[k]);
+    }
+    model->output_names = names;
+    model->outputs = outputs;
+    model->output_count = entries->count;
+    return ok && lv_tape_compile(&model->output_tape, &model->pool, &model->graph, outputs,
+                                 entries->count, b->err);
 }

@@ -1,4 +1,4 @@
-/* Events, with their times and what they assign; and the switches in the flows. */
+/* Events: when they happen, and what they assign. */
 #include "model/compile/builder.h"
 
 #include "expr/factor.h"
@@ -102,17 +102,45 @@ static bool assign(lv_builder *b, const lv_entries *set, size_t index, bool elem
            assign_parameter(b, entry, to, list);
 }
 
-static bool build_assignments(lv_builder *b, const lv_event_spec *given, lv_event *event)
+/* `scale` multiplies each population that `set` leaves alone. */
+static bool assign_factor(lv_builder *b, const lv_entry *entry, assignments *list)
+{
+    lv_assignment a = {.to_state = true, .is_factor = true};
+    bool *is_set = LV_NEW(&b->scratch, bool, b->model->n);
+    bool ok =
+        lv_pool_check(&b->scratch, b->err) && lv_builder_entry(b, entry, (lv_element){0}, &a.value);
+    const lv_node factor = b->model->graph.nodes[a.value];
+    if (ok && factor.op == LV_OP_CONSTANT &&
+        !lv_range_check(LV_RANGE_NONNEGATIVE, "scale", factor.value, b->err)) {
+        return lv_fail_at(b->err, "%s", entry->place);
+    }
+    for (size_t k = 0; ok && k < list->count; k++) {
+        if (list->items[k].to_state) {
+            is_set[list->items[k].index] = true;
+        }
+    }
+    for (; ok && a.index < b->model->n; a.index++) {
+        ok = is_set[a.index] || b->model->is_signed[a.index] || append(b, list, a);
+    }
+    lv_pool_release(&b->scratch, is_set);
+    return ok;
+}
+
+static bool build_assignments(lv_builder *b, const lv_entries *set, const lv_entries *scale,
+                              lv_event *event)
 {
     assignments list = {0};
     lv_index elements = {0};
     /* Elements come last, so that they override their arrays. */
     for (int pass = 0; pass < 2; pass++) {
-        for (size_t i = 0; i < given->set.count; i++) {
-            if (!assign(b, &given->set, i, pass == 1, &elements, &list)) {
+        for (size_t i = 0; i < set->count; i++) {
+            if (!assign(b, set, i, pass == 1, &elements, &list)) {
                 return false;
             }
         }
+    }
+    if (scale->count > 0 && !assign_factor(b, scale->items, &list)) {
+        return false;
     }
     event->assignments = list.items;
     event->count = list.count;
@@ -149,43 +177,44 @@ static bool build_schedule(lv_builder *b, const lv_event_spec *given, lv_event *
     return lv_tape_compile(&event->schedule, &b->model->pool, g, times, LV_COUNT(times), b->err);
 }
 
+static bool build_condition(lv_builder *b, const lv_event_spec *given, lv_event *event)
+{
+    lv_graph *g = &b->model->graph;
+    const lv_entry *entry = given->when.items;
+    if (!lv_builder_entry(b, entry, (lv_element){0}, &event->condition)) {
+        return false;
+    }
+    /* A solver's root function, such as N - 80, would be true nearly everywhere. */
+    const lv_node node = g->nodes[event->condition];
+    if ((node.uses & LV_IS_GRADUAL) != 0 || node.op == LV_OP_CONSTANT) {
+        return lv_reject(b->err, "%s: expected a condition, such as \"N >= 80\"%s", entry->place,
+                         node.op == LV_OP_CONSTANT ? "; for a set time, use \"at\"" : "");
+    }
+    event->condition = lv_truth(g, event->condition);
+    event->ends = given->once;
+    return true;
+}
+
 bool lv_build_events(lv_builder *b)
 {
     lv_model *model = b->model;
-    lv_event *events = LV_NEW(&model->pool, lv_event, b->spec->event_count);
-    model->events = events;
     model->event_count = b->spec->event_count;
-    bool ok = lv_pool_check(&model->pool, b->err);
+    lv_event *events = LV_NEW(&model->pool, lv_event, model->event_count);
+    size_t *triggers = LV_NEW(&model->pool, size_t, model->event_count);
+    lv_expr *conditions = LV_NEW(&b->scratch, lv_expr, model->event_count);
+    model->events = events;
+    model->triggers = triggers;
+    bool ok = lv_pool_check(&model->pool, b->err) && lv_pool_check(&b->scratch, b->err);
     for (size_t e = 0; ok && e < model->event_count; e++) {
-        ok = build_schedule(b, &b->spec->events[e], &events[e]) &&
-             build_assignments(b, &b->spec->events[e], &events[e]);
-    }
-    return ok;
-}
-
-/* Lists the switches, among the nodes just walked, whose LV_USES_ bits under `mask` are `uses`. */
-static bool list_switches(lv_builder *b, lv_switches *list, unsigned mask, unsigned uses)
-{
-    const lv_graph *g = &b->model->graph;
-    lv_expr *sides = NULL;
-    for (size_t i = 0; i < b->walk.count; i++) {
-        const lv_node *node = &g->nodes[b->walk.order[i]];
-        if (lv_op_is_switch(node->op) && (node->uses & mask) == uses) {
-            if (!LV_RESERVE(&b->scratch, sides, 2 * list->count + 2)) {
-                return lv_out_of_memory(b->err);
-            }
-            lv_switch_sides(node, sides + 2 * list->count++);
+        const lv_event_spec *given = &b->spec->events[e];
+        events[e] = (lv_event){.condition = LV_NO_EXPR, .stops = given->stops};
+        ok = (given->when.count > 0 ? build_condition : build_schedule)(b, given, &events[e]) &&
+             build_assignments(b, &b->all.sets[e], &given->scale, &events[e]);
+        if (lv_event_is_triggered(&events[e])) {
+            triggers[model->trigger_count] = e;
+            conditions[model->trigger_count++] = events[e].condition;
         }
     }
-    return list->count == 0 ||
-           lv_tape_compile(&list->sides, &b->model->pool, g, sides, 2 * list->count, b->err);
-}
-
-bool lv_build_switches(lv_builder *b)
-{
-    lv_model *model = b->model;
-    return lv_walk_collect(&b->walk, &model->graph, model->flows, model->n + model->operand_count,
-                           b->err) &&
-           list_switches(b, &model->state_switches, LV_USES_STATE, LV_USES_STATE) &&
-           list_switches(b, &model->time_switches, LV_USES_STATE | LV_USES_TIME, LV_USES_TIME);
+    return ok && lv_tape_compile(&model->condition_tape, &model->pool, &model->graph, conditions,
+                                 model->trigger_count, b->err);
 }

@@ -1,17 +1,47 @@
 /* Building formulas. Parameters and lets may use each other in any order, so each is built when
- * first needed. The chain of definitions in progress is a stack of its own, as it may be long. */
+ * first needed. The chain of definitions in progress is a stack of its own, as it may be long. Only
+ * an element with subscripts is built from within the formula that needs it, since an `if` may
+ * decide which those are. */
 #include "model/compile/builder.h"
 
+#include "base/date.h"
+#include "base/number.h"
+
+#include <string.h>
+
 #define IN_PROGRESS (LV_NO_EXPR - 2)
+
+enum {
+    MOST_NESTED =
+        8 /* definitions within one another's formulas, before they are abandoned for that stack */
+};
 
 /* A parameter's element or a let, as something to be built. */
 typedef struct {
     lv_expr *result; /* NULL if the symbol has no formula */
     const char *text, *place;
     lv_element at;
+    const lv_entry *source;
     lv_symbol symbol;
     size_t next_name;
 } definition;
+
+/* A date is the number of days since the model's origin, and never a subtraction. */
+static bool parse_date_or_formula(lv_builder *b, lv_formula *formula, const char *text)
+{
+    double seconds = 0;
+    if (strspn(text, "0123456789-") != strlen("2024-03-01") || !lv_date_parse(text, &seconds)) {
+        return lv_formula_parse(formula, &b->scratch, text, b->err);
+    }
+    if (isnan(b->model->origin)) {
+        return lv_reject(b->err,
+                         "\"%.200s\" is a date, so give the date of t = 0, as in \"time\": "
+                         "{\"origin\": \"%.10s\"}",
+                         text, text);
+    }
+    const double days = (seconds - b->model->origin) / LV_SECONDS_PER_DAY;
+    return lv_formula_parse(formula, &b->scratch, lv_number_text(days, 0).text, b->err);
+}
 
 lv_formula *lv_builder_parse(lv_builder *b, const char *text)
 {
@@ -25,7 +55,7 @@ lv_formula *lv_builder_parse(lv_builder *b, const char *text)
         (void)lv_out_of_memory(b->err);
         return NULL;
     }
-    if (!lv_formula_parse(formula, &b->scratch, text, b->err)) {
+    if (!parse_date_or_formula(b, formula, text)) {
         return NULL;
     }
     lv_index_put(&b->formula_index, &b->scratch, text, b->formula_count);
@@ -54,9 +84,14 @@ bool lv_builder_has_diagonal(lv_builder *b, const lv_value *value)
 static definition definition_of(lv_builder *b, lv_symbol symbol)
 {
     if (symbol.kind == LV_SYMBOL_LET) {
-        const lv_entry *entry = &b->spec->lets.items[symbol.index];
-        return (definition){&b->lets[symbol.index], lv_value_formula(&entry->value, 0),
-                            entry->place, .symbol = symbol};
+        const lv_let *let = lv_model_let_of(b->model, symbol.index);
+        const lv_element at = {.bindings = lv_key_bindings(&let->key, symbol.index - let->first)};
+        return (definition){&b->let_values[symbol.index],
+                            lv_value_formula(&let->entry->value, 0),
+                            let->entry->place,
+                            at,
+                            let->entry,
+                            .symbol = symbol};
     }
     if (symbol.kind != LV_SYMBOL_SLOT) {
         return (definition){0};
@@ -68,66 +103,91 @@ static definition definition_of(lv_builder *b, lv_symbol symbol)
     if (!lv_model_has_formula(b->model, symbol.index)) {
         return (definition){0};
     }
-    return (definition){&draft->formulas[k], draft->texts[k], draft->place,
-                        lv_parameter_element(p, k), .symbol = symbol};
+    const lv_entry *source = draft->sources[k];
+    lv_element at = lv_parameter_element(p, k);
+    at.bindings = source->at.bindings;
+    return (definition){&draft->formulas[k],
+                        draft->texts[k],
+                        source->key != NULL ? source->place : draft->place,
+                        at,
+                        source,
+                        .symbol = symbol};
 }
 
-/* Builds a formula whose names are all built. Every part of it must be finite, as folding would
- * hide the 1/0 in 0*(1/0). */
+/* Adds to a message the values of the indices. */
+static bool fail_for(const lv_builder *b, const lv_bindings *bindings)
+{
+    for (size_t k = 0; k < bindings->count && !b->located; k++) {
+        const lv_member member = lv_index_set_member(bindings->sets[k], bindings->positions[k]);
+        lv_error_append(b->err, "%s%s = %s%s", k == 0 ? " (for " : ", ", member.set->name,
+                        member.label != NULL ? member.label : lv_number_text(member.number, 0).text,
+                        k + 1 == bindings->count ? ")" : "");
+    }
+    return false;
+}
+
+static bool build_element(lv_scope *scope, const char *array, const lv_member *subscripts,
+                          size_t rank, lv_expr *out, lv_error *err)
+{
+    lv_builder *b = (lv_builder *)scope;
+    lv_symbol symbol;
+    if (!lv_symbol_find_element(&symbol, b->model, array, subscripts, rank, err)) {
+        return false;
+    }
+    *out = lv_symbol_value(symbol, b->model, scope->graph);
+    if (*out == IN_PROGRESS) {
+        return lv_reject(err, "the formula is circular: %s depends on itself",
+                         lv_element_text(array, subscripts, rank).text);
+    }
+    if (*out != LV_PENDING) {
+        return true;
+    }
+    if (b->depth == MOST_NESTED) {
+        b->is_unwinding = true;
+        b->deepest = symbol;
+        return false;
+    }
+    return lv_builder_symbol(b, symbol, out);
+}
+
+/* An array is in use even if all the terms that have it vanish. */
+static void note_arrays(lv_builder *b, const lv_formula *formula)
+{
+    for (size_t k = 0; formula->has_elements && k < formula->count; k++) {
+        const lv_phrase *phrase = &formula->phrases[k];
+        const size_t index = phrase->kind == LV_PHRASE_ELEMENT
+                                 ? lv_index_get(&b->model->parameter_index, phrase->word)
+                                 : LV_NONE;
+        if (index != LV_NONE) {
+            b->drafts[index].mentioned = true;
+            b->drafts[index].live |= !b->only_checking;
+        }
+    }
+}
+
+bool lv_builder_assemble(lv_builder *b, lv_formula *formula, lv_element at, lv_expr *out)
+{
+    b->scope.element = build_element;
+    note_arrays(b, formula);
+    return lv_formula_build(formula, &b->scope, &at.bindings, out, b->err) ||
+           (!b->is_unwinding && fail_for(b, &at.bindings));
+}
+
+/* Builds a formula whose plain names are all built. Every part of it must be finite. */
 static bool assemble(lv_builder *b, lv_formula *formula, const char *text, lv_element at,
                      lv_expr *out)
 {
-    if (!lv_formula_resolve(formula, b->model, at, &b->model->graph, out, b->err)) {
+    if (!lv_formula_resolve(formula, b->model, at, &b->model->graph, b->err) ||
+        !lv_builder_assemble(b, formula, at, out)) {
         return false;
     }
-    for (size_t i = formula->count; i-- > 0;) {
-        const lv_node node = b->model->graph.nodes[formula->built[i]];
-        if (node.op == LV_OP_CONSTANT && !isfinite(node.value)) {
-            return lv_reject(b->err, "%s\"%.200s\" is not a finite number",
-                             i + 1 < formula->count ? "part of " : "", text);
-        }
+    if (b->scope.has_undefined_part) {
+        const lv_node *node = &b->model->graph.nodes[*out];
+        const bool is_whole = node->op == LV_OP_CONSTANT && !isfinite(node->value);
+        lv_error_set(b->err, LV_BAD_INPUT, "%s\"%.200s\" is not a finite number",
+                     is_whole ? "" : "part of ", text);
+        return fail_for(b, &at.bindings);
     }
-    return true;
-}
-
-/* `a` while `held` is 0, and `b` once it is 1. Both must be finite. */
-static lv_expr either(lv_graph *g, lv_expr held, lv_expr a, lv_expr b)
-{
-    return lv_add(g, lv_mul(g, held, b), lv_mul(g, lv_sub(g, LV_ONE, held), a));
-}
-
-/* Once an event has set a parameter, its formula is still evaluated, but multiplied by zero. Zero
- * times infinity is not zero, so from then on 1 replaces each operand that could make the formula
- * or its derivatives infinite or undefined. */
-static bool guard_operands(lv_builder *b, lv_expr held, lv_expr *formula)
-{
-    lv_graph *g = &b->model->graph;
-    const lv_walk *walk = &b->walk;
-    if (!lv_walk_collect(&b->walk, g, formula, 1, b->err)) {
-        return false;
-    }
-    lv_expr *built = LV_COPY(&b->scratch, lv_expr, walk->order, walk->count);
-    if (built == NULL) {
-        return lv_out_of_memory(b->err);
-    }
-    for (size_t i = 0; i < walk->count; i++) {
-        const lv_node node = g->nodes[built[i]];
-        const lv_op op = node.op;
-        if (lv_op_is_leaf(op)) {
-            continue;
-        }
-        lv_expr left = built[walk->position[node.a]], right = built[walk->position[node.b]];
-        const lv_shape shape = lv_operators[op].shape;
-        if (shape == LV_SHAPE_POLE && g->nodes[right].op != LV_OP_CONSTANT) {
-            right = either(g, held, right, LV_ONE);
-        } else if (shape == LV_SHAPE_POWER || shape == LV_SHAPE_EXPONENTIAL ||
-                   shape == LV_SHAPE_BRANCH_POINT) {
-            left = either(g, held, left, LV_ONE);
-        }
-        built[i] = lv_binary(g, op, left, right);
-    }
-    *formula = built[walk->position[*formula]];
-    lv_pool_release(&b->scratch, built);
     return true;
 }
 
@@ -135,7 +195,9 @@ static bool finish(lv_builder *b, const definition *d, lv_formula *formula)
 {
     lv_graph *g = &b->model->graph;
     lv_expr value = LV_ZERO;
-    if (!assemble(b, formula, d->text, d->at, &value)) {
+    if (d->source->value.series != NULL) {
+        value = lv_series_leaf(g, lv_index_get(&b->series_index, d->source->place), 0);
+    } else if (!assemble(b, formula, d->text, d->at, &value)) {
         return false;
     }
     if (d->symbol.kind == LV_SYMBOL_SLOT) {
@@ -150,10 +212,7 @@ static bool finish(lv_builder *b, const definition *d, lv_formula *formula)
         if (latches != LV_NONE) {
             const lv_expr held =
                 lv_leaf(g, LV_OP_PARAMETER, b->parameters[latches].first + d->at.index);
-            if (!guard_operands(b, held, &value)) {
-                return false;
-            }
-            value = either(g, held, value, lv_leaf(g, LV_OP_PARAMETER, d->symbol.index));
+            value = lv_if(g, held, lv_leaf(g, LV_OP_PARAMETER, d->symbol.index), value);
         }
     }
     *d->result = value;
@@ -183,7 +242,29 @@ static bool advance(lv_builder *b, definition *d, definition *needed)
             return true;
         }
     }
-    return finish(b, d, formula);
+    b->depth++;
+    const bool ok = finish(b, d, formula);
+    b->depth--;
+    if (b->is_unwinding && b->depth == 0) {
+        b->is_unwinding = false;
+        *needed = definition_of(b, b->deepest);
+        return true;
+    }
+    return ok;
+}
+
+static bool abandon(lv_builder *b, const definition *current, definition *waiting, size_t count)
+{
+    *current->result = LV_PENDING;
+    for (size_t k = 0; k < count; k++) {
+        *waiting[k].result = LV_PENDING;
+    }
+    lv_pool_release(&b->scratch, waiting);
+    if (!b->is_unwinding && !b->located) {
+        lv_error_locate(b->err, "%s", current->place);
+        b->located = true;
+    }
+    return false;
 }
 
 static bool resolve(lv_builder *b, lv_symbol symbol)
@@ -196,8 +277,7 @@ static bool resolve(lv_builder *b, lv_symbol symbol)
     for (size_t depth = 0;;) {
         definition needed = {0};
         if (!advance(b, &current, &needed)) {
-            b->located = true;
-            return lv_fail_at(b->err, "%s", current.place);
+            return abandon(b, &current, waiting, depth);
         }
         if (needed.result != NULL) {
             if (!LV_APPEND(&b->scratch, waiting, depth, current)) {
@@ -242,6 +322,11 @@ bool lv_builder_formula(lv_builder *b, const char *text, lv_element at, lv_expr 
 bool lv_builder_entry(lv_builder *b, const lv_entry *entry, lv_element at, lv_expr *out)
 {
     const lv_value *v = &entry->value;
+    if (at.rank == 0) {
+        const bool parameters_first = at.parameters_first;
+        at = entry->at;
+        at.parameters_first = parameters_first;
+    }
     const bool fits =
         v->rank == 0 || (v->rank == at.rank && v->rows == at.rows && v->columns == at.columns);
     const lv_state_range all = {0, b->model->n};
@@ -300,23 +385,40 @@ static bool note_mentions(lv_builder *b, const lv_entry *entry)
                 b->drafts[p - b->parameters].mentioned = true;
             }
         }
+        note_arrays(b, formula);
     }
     return true;
+}
+
+/* Only the elements of an array that something needs are built, as the others may be undefined. If
+ * none is needed, one is built to find its faults. */
+static bool resolve_let(lv_builder *b, const lv_let *let)
+{
+    for (size_t k = lv_key_size(&let->key); k-- > 0;) {
+        if (b->let_values[let->first + k] != LV_PENDING) {
+            return true;
+        }
+    }
+    return resolve(b, (lv_symbol){LV_SYMBOL_LET, let->first});
 }
 
 bool lv_build_formulas(lv_builder *b)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < b->spec->lets.count; i++) {
-        ok = resolve(b, (lv_symbol){LV_SYMBOL_LET, i});
+        ok = resolve_let(b, &b->lets[i]);
     }
     for (bool progress = true; ok && progress;) {
         progress = false;
         ok = resolve_parameters(b, &progress);
     }
-    for (size_t i = 0; ok && i < b->spec->parameters.count; i++) {
-        ok = note_mentions(b, &b->spec->parameters.items[i]);
-    }
     b->only_checking = true;
+    const lv_entries *replaceable[] = {&b->spec->parameters, &b->spec->initial,
+                                       &b->spec->time_formulas};
+    for (size_t k = 0; k < LV_COUNT(replaceable); k++) {
+        for (size_t i = 0; ok && i < replaceable[k]->count; i++) {
+            ok = note_mentions(b, &replaceable[k]->items[i]);
+        }
+    }
     return ok && resolve_parameters(b, &(bool){false});
 }

@@ -239,15 +239,31 @@ static bool name_custom_species(lv_builder *b)
     if (names != NULL) {
         model->n = spec->species_count;
     } else {
-        gather_names(model, &names, &spec->equations);
-        for (size_t r = 0; r < spec->reaction_count; r++) {
-            gather_names(model, &names, &spec->reactions[r].change);
+        gather_names(model, &names, &b->all.equations);
+        for (size_t r = 0; r < b->all.reaction_count; r++) {
+            gather_names(model, &names, &b->all.reactions[r].change);
         }
         model->species_index = (lv_index){0};
     }
     model->species = names;
     model->first_group_size = model->n;
     return lv_pool_check(&model->pool, b->err) && check_count(b);
+}
+
+/* A state, or a whole array of them. */
+static bool mark_signed(lv_builder *b, const char *name, bool *is_signed)
+{
+    lv_entries states;
+    lv_entry entry = {name, name, .value = {.rows = 1, .columns = 1}};
+    bool ok = lv_builder_spell_out(b, (lv_entries){&entry, 1}, true, &states);
+    for (size_t k = 0; ok && k < states.count; k++) {
+        size_t state = 0;
+        ok = lv_model_find_species(b->model, states.items[k].name, &state, b->err);
+        if (ok) {
+            is_signed[state] = true;
+        }
+    }
+    return ok;
 }
 
 static bool index_species(lv_builder *b)
@@ -273,11 +289,9 @@ static bool index_species(lv_builder *b)
         return false;
     }
     for (size_t k = 0; k < b->spec->signed_count; k++) {
-        size_t state = 0;
-        if (!lv_model_find_species(model, b->spec->signed_states[k], &state, b->err)) {
+        if (!mark_signed(b, b->spec->signed_states[k], is_signed)) {
             return lv_fail_at(b->err, "signed");
         }
-        is_signed[state] = true;
     }
     return true;
 }

@@ -83,14 +83,19 @@ bool lv_build_tapes(lv_builder *b)
 {
     lv_model *model = b->model;
     lv_graph *g = &model->graph;
+    lv_sharing sharing = {0};
     if (!compile_formulas(b) ||
+        (model->product_count == 0 &&
+         !lv_sharing_find(&sharing, &b->scratch, g, model->flows, model->n, b->err)) ||
         !lv_tape_compile(&model->flow_tape, &model->pool, g, model->flows, model->n, b->err) ||
         !lv_tape_compile(&model->operand_tape, &model->pool, g, model->flows + model->n,
                          model->operand_count, b->err) ||
-        !lv_partials_build(&model->jacobian, &model->pool, g, model->flows,
-                           model->n + model->operand_count, LV_USES_STATE | LV_USES_TIME, b->err)) {
+        !lv_partials_build_sharing(&model->jacobian, &model->pool, g, model->flows,
+                                   model->n + model->operand_count, LV_USES_STATE | LV_USES_TIME,
+                                   &sharing, b->err)) {
         return false;
     }
+    model->shared_count = sharing.count;
     find_form_of_flows(model);
     return build_form(b);
 }

@@ -13,7 +13,7 @@ static bool is_ready_made(lv_builder *b, const lv_entry *entry, const lv_paramet
     lv_cells cells;
     if (value->rank != 2 || value->rows != p->rows || value->columns != p->columns ||
         value->formulas != NULL || draft->draw != NULL || entry->overrides ||
-        !lv_builder_select(b, draft->declared, value, &cells)) {
+        !lv_builder_select(b, p->name, draft->declared, value, &cells)) {
         return false;
     }
     bool is_ready = cells.row_count == p->rows && cells.column_count == p->columns;
@@ -66,6 +66,7 @@ static bool allocate_values(lv_builder *b)
         if (draft->has_formulas) {
             p->formulas = draft->formulas = LV_NEW(&model->pool, lv_expr, size);
             p->formula_texts = draft->texts = LV_NEW(&model->pool, const char *, size);
+            p->formula_sources = draft->sources = LV_NEW(&model->pool, const lv_entry *, size);
         }
         for (size_t k = 0; draft->formulas != NULL && k < size; k++) {
             draft->formulas[k] = LV_NO_EXPR;
@@ -84,13 +85,14 @@ static bool is_unbounded(const lv_parameter *p)
     return p->range == LV_RANGE_ANY && !p->unit_diagonal && !p->internal;
 }
 
-/* Gives one element the number or formula in one cell of a value. */
-static bool store(lv_builder *b, const lv_parameter *p, size_t element, const lv_value *value,
+/* Gives one element the number or formula in one cell of an entry, or for LV_NONE, zero. */
+static bool store(lv_builder *b, const lv_parameter *p, size_t element, const lv_entry *entry,
                   size_t cell)
 {
+    const lv_value *value = &entry->value;
     lv_draft *draft = &b->drafts[p - b->parameters];
     const char *text = lv_value_formula(value, cell);
-    const double number = text != NULL ? 0 : value->numbers[cell];
+    const double number = text != NULL || cell == LV_NONE ? 0 : value->numbers[cell];
     if (isnan(number)) {
         return true;
     }
@@ -98,19 +100,38 @@ static bool store(lv_builder *b, const lv_parameter *p, size_t element, const lv
     if (draft->formulas != NULL) {
         draft->formulas[element] = text != NULL ? LV_PENDING : LV_NO_EXPR;
         draft->texts[element] = text;
+        draft->sources[element] = text != NULL ? entry : NULL;
     }
     return text != NULL || (is_unbounded(p) && isfinite(number)) ||
            lv_model_check_slot(b->model, p->first + element, number, b->err);
 }
 
-static bool store_whole(lv_builder *b, const lv_parameter *p, const lv_value *value)
+static bool refuse_shape(lv_builder *b, const lv_parameter *p, const lv_value *value,
+                         const lv_cells *cells)
 {
+    lv_error_set(b->err, LV_BAD_INPUT, "expected %s, but found %s",
+                 lv_shape_name(p->rank, p->rows, p->columns).text,
+                 lv_shape_name(value->rank, cells->row_count, cells->column_count).text);
+    if (p->axes[0] != NULL && p->axes[p->rank - 1] != NULL) {
+        const lv_member subscripts[] = {{.label = p->axes[0]->name},
+                                        {.label = p->axes[p->rank - 1]->name}};
+        lv_error_append(b->err, " (it is used as %s)",
+                        lv_element_text(p->name, subscripts, p->rank).text);
+    } else {
+        lv_error_append(b->err, " (the model has %zu species)", b->model->n);
+    }
+    return false;
+}
+
+static bool store_whole(lv_builder *b, const lv_parameter *p, const lv_entry *entry)
+{
+    const lv_value *value = &entry->value;
     const size_t size = lv_parameter_size(p);
     if (value->rank == 0) {
         const bool has_diagonal =
             size == 1 || !p->unit_diagonal || lv_builder_has_diagonal(b, value);
         for (size_t k = 0; k < size; k++) {
-            if ((has_diagonal || !lv_parameter_is_unit(p, k)) && !store(b, p, k, value, 0)) {
+            if ((has_diagonal || !lv_parameter_is_unit(p, k)) && !store(b, p, k, entry, 0)) {
                 return false;
             }
         }
@@ -120,23 +141,21 @@ static bool store_whole(lv_builder *b, const lv_parameter *p, const lv_value *va
         return true;
     }
     lv_cells cells;
-    if (!lv_builder_select(b, b->drafts[p - b->parameters].declared, value, &cells)) {
+    if (!lv_builder_select(b, p->name, b->drafts[p - b->parameters].declared, value, &cells)) {
         return false;
     }
     const bool single_row = value->rank == 1 && p->rank == 2 && p->rows == 1;
     const bool fits = (cells.row_count == p->rows && cells.column_count == p->columns) ||
                       (single_row && cells.row_count == p->columns);
     if (!fits) {
-        return lv_reject(b->err, "expected %s, but found %s (the model has %zu species)",
-                         lv_shape_name(p->rank, p->rows, p->columns).text,
-                         lv_shape_name(value->rank, cells.row_count, cells.column_count).text,
-                         b->model->n);
+        return refuse_shape(b, p, value, &cells);
     }
     for (size_t i = 0, k = 0; i < cells.row_count; i++) {
         const size_t row = cells.rows != NULL ? cells.rows[i] : i;
         for (size_t j = 0; j < cells.column_count; j++, k++) {
             const size_t column = cells.columns != NULL ? cells.columns[j] : j;
-            if (!store(b, p, k, value, row * value->columns + column)) {
+            const bool is_absent = row == LV_NONE || column == LV_NONE;
+            if (!store(b, p, k, entry, is_absent ? LV_NONE : row * value->columns + column)) {
                 return false;
             }
         }
@@ -165,10 +184,11 @@ static bool store_entry(lv_builder *b, lv_entry *entry, lv_reference to)
         return true;
     }
     const bool ok =
-        to.element == LV_NONE ? store_whole(b, p, value) : store(b, p, to.element, value, 0);
-    /* A large matrix should not be held twice. */
-    lv_pool_release(&b->spec->pool, value != b->adopted ? value->numbers : NULL);
-    value->numbers = NULL;
+        to.element == LV_NONE ? store_whole(b, p, entry) : store(b, p, to.element, entry, 0);
+    if (value->rank > 0) { /* a large matrix should not be held twice */
+        lv_pool_release(&b->spec->pool, value != b->adopted ? value->numbers : NULL);
+        value->numbers = NULL;
+    }
     return ok;
 }
 

@@ -118,6 +118,13 @@ static void trace_step(lv_balance *self, const lv_evaluator *fixed, size_t k, do
     case LV_DIMENSION_ROOT:
         lv_balance_combine(self, out, 0.5, a, 0, b);
         break;
+    case LV_DIMENSION_SECOND:
+        lv_balance_combine(self, out, 0, a, 1, b);
+        break;
+    case LV_DIMENSION_COMPARISON:
+        lv_balance_equate(self, a, b);
+        lv_balance_set_constant(self, out, 1);
+        break;
     case LV_DIMENSION_NONE:
         lv_balance_require(self, a, 1);
         lv_balance_set_constant(self, out, 1);

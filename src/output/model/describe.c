@@ -1,5 +1,6 @@
 /* A system in words, with the user's own names. */
 
+#include "base/date.h"
 #include "base/number.h"
 #include "base/text.h"
 #include "expr/formula.h"
@@ -11,7 +12,8 @@
 
 enum {
     MOST_WRITTEN_OUT = 6, /* species whose sums are shown term by term */
-    MOST_SHOWN = 400      /* elements of one parameter, or species */
+    MOST_SHOWN = 400,     /* elements of one parameter, or species */
+    MOST_INDEXED = 40     /* the same in a model with indices, and the labels of one */
 };
 
 typedef struct {
@@ -120,6 +122,23 @@ static void write_definitions(const writer *p, const lv_entries *entries, const 
     }
 }
 
+static void write_index(const writer *p, const lv_index_set *set)
+{
+    lv_sink_print(p->sink, "  for %s = ", set->name);
+    if (set->labels == NULL) {
+        lv_sink_print(p->sink, "1 to %zu\n", set->count);
+        return;
+    }
+    const size_t shown = set->count <= MOST_INDEXED ? set->count : 3;
+    for (size_t k = 0; k < shown; k++) {
+        lv_sink_print(p->sink, "%s%s", k > 0 ? ", " : "", set->labels[k]);
+    }
+    if (shown < set->count) {
+        lv_sink_print(p->sink, " and %zu more", set->count - shown);
+    }
+    lv_sink_print(p->sink, "\n");
+}
+
 static void write_equations(const writer *p)
 {
     const lv_spec *spec = p->model->spec;
@@ -136,6 +155,24 @@ static void write_equations(const writer *p)
     }
     write_definitions(p, &spec->add, "  added to ", "': ", "\n");
     write_definitions(p, &spec->lets, "  where ", " = ", "\n");
+    for (size_t k = 0; k < p->model->indices.count; k++) {
+        write_index(p, &p->model->indices.items[k]);
+    }
+    lv_sink_print(p->sink, "%s", spec->outputs.count > 0 ? "\nOutputs\n" : "");
+    write_definitions(p, &spec->outputs, "  ", " = ", "\n");
+}
+
+static void write_series(const writer *p, const lv_series_spec *given)
+{
+    const lv_time_series *series = lv_model_series_of(p->model, given);
+    lv_sink_print(p->sink, "a %s series of %zu rows, from t = %s to %s, with values from %s to %s",
+                  lv_interpolation_names[series->interpolation], series->count,
+                  numeral(p, series->times[0]).text,
+                  numeral(p, series->times[series->count - 1]).text,
+                  numeral(p, series->range.low).text, numeral(p, series->range.high).text);
+    if (series->period > 0) {
+        lv_sink_print(p->sink, ", repeating every %s", numeral(p, series->period).text);
+    }
 }
 
 static void write_slot_value(const writer *p, const lv_parameter *parameter, size_t element)
@@ -144,6 +181,10 @@ static void write_slot_value(const writer *p, const lv_parameter *parameter, siz
     const double value = lv_system_parameter(p->system, slot, p->system->time.start);
     if (!lv_model_has_formula(p->model, slot)) {
         lv_sink_print(p->sink, "%s", numeral(p, value).text);
+        return;
+    }
+    if (parameter->formula_sources[element]->value.series != NULL) {
+        write_series(p, parameter->formula_sources[element]->value.series);
         return;
     }
     const bool forced = p->model->graph.nodes[parameter->formulas[element]].uses & LV_USES_TIME;
@@ -176,6 +217,52 @@ static void write_element(const writer *p, const lv_parameter *parameter,
     lv_sink_print(p->sink, "\n");
 }
 
+static size_t count_shown(const writer *p, size_t count)
+{
+    return count <= (p->model->indices.count > 0 ? MOST_INDEXED : MOST_SHOWN) ? count : 3;
+}
+
+static bool is_uniform(const writer *p, const lv_parameter *parameter)
+{
+    const double *values = p->system->values + parameter->first;
+    for (size_t k = 1; k < lv_parameter_size(parameter); k++) {
+        if (values[k] != values[0]) {
+            return false;
+        }
+    }
+    return parameter->formulas == NULL;
+}
+
+static void write_elements(const writer *p, const lv_parameter *parameter,
+                           const lv_family_parameter *declared)
+{
+    const size_t size = lv_parameter_size(parameter);
+    if (parameter->axes[0] != NULL && size > 1 && is_uniform(p, parameter)) {
+        lv_sink_print(p->sink, "  %s = %s, in all %zu elements\n", parameter->name,
+                      numeral(p, p->system->values[parameter->first]).text, size);
+        return;
+    }
+    size_t zeros = 0;
+    for (size_t k = 0; k < size; k++) {
+        zeros += lv_model_is_left_out(p->model, parameter->first + k);
+    }
+    const size_t shown = count_shown(p, size - zeros);
+    for (size_t k = 0, done = 0; done < shown; k++) {
+        if (!lv_model_is_left_out(p->model, parameter->first + k)) {
+            write_element(p, parameter, declared, k);
+            done++;
+        }
+    }
+    if (shown < size - zeros) {
+        lv_sink_print(p->sink, "  ... and %zu more elements of %s\n", size - zeros - shown,
+                      parameter->name);
+    }
+    if (zeros > 0) {
+        lv_sink_print(p->sink, "  %s is 0 in %zu of its %zu elements, which have no terms\n",
+                      parameter->name, zeros, size);
+    }
+}
+
 static void write_parameters(const writer *p)
 {
     const lv_model *model = p->model;
@@ -187,26 +274,22 @@ static void write_parameters(const writer *p)
         const bool of_family = model->family && listed < lv_family_parameter_count(model->family);
         const lv_family_parameter *declared = of_family ? &model->family->parameters[listed] : NULL;
         lv_sink_print(p->sink, "%s", listed++ == 0 ? "\nParameters\n" : "");
-        const size_t size = lv_parameter_size(parameter);
-        const size_t shown = size <= MOST_SHOWN ? size : 3;
-        for (size_t k = 0; k < shown; k++) {
-            write_element(p, parameter, declared, k);
-        }
-        if (shown < size) {
-            lv_sink_print(p->sink, "  ... and %zu more elements of %s\n", size - shown,
-                          parameter->name);
-        }
+        write_elements(p, parameter, declared);
     }
 }
 
 static void write_states(const writer *p)
 {
     lv_sink_print(p->sink, "\nInitial state\n");
-    const size_t shown = p->model->n <= MOST_SHOWN ? p->model->n : 3;
+    const size_t shown = count_shown(p, p->model->n);
     for (size_t i = 0; i < shown; i++) {
         const double initial = p->system->initial[i];
         lv_sink_print(p->sink, "  %s %s%s", p->model->species[i], isnan(initial) ? "" : "= ",
                       isnan(initial) ? "is not given" : numeral(p, initial).text);
+        const lv_derived *derived = lv_derived_find(p->model, LV_TARGET_INITIAL, i);
+        if (derived != NULL) {
+            lv_sink_print(p->sink, ", from %s", derived->text);
+        }
         if (p->model->is_signed[i]) {
             lv_sink_print(p->sink, "  (may be negative)");
         } else if (p->system->thresholds[i] > 0) {
@@ -227,8 +310,14 @@ static void write_experiment(const writer *p)
     for (size_t e = 0; e < spec->event_count; e++) {
         lv_sink_print(p->sink, "%s ", e == 0 ? "\nEvents\n" : "");
         write_definitions(p, &spec->events[e].times, " ", " ", "");
+        write_definitions(p, &spec->events[e].when, " ", " ",
+                          spec->events[e].once ? " (once)" : "");
+        if (spec->events[e].scale.count > 0) {
+            lv_sink_print(p->sink, ", each population is multiplied by ");
+            write_cell(p, &spec->events[e].scale.items->value);
+        }
         write_definitions(p, &spec->events[e].set, ", ", " becomes ", "");
-        lv_sink_print(p->sink, "\n");
+        lv_sink_print(p->sink, "%s\n", spec->events[e].stops ? ", and the run stops" : "");
     }
     if (isnan(time->end)) {
         return;
@@ -239,6 +328,9 @@ static void write_experiment(const writer *p)
         lv_sink_print(p->sink, ", with rows at %zu listed times", time->at_count);
     } else if (!isnan(time->step)) {
         lv_sink_print(p->sink, ", with a row every %s", numeral(p, time->step).text);
+    }
+    if (!isnan(p->model->origin)) {
+        lv_sink_print(p->sink, ", in days since %s", lv_date_text(p->model->origin).text);
     }
     lv_sink_print(p->sink, "\n");
 }

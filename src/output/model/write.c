@@ -1,6 +1,7 @@
 /* A system as a model file that stands alone: tables are written out, and settings applied. */
 #include "input/model/model_file.h"
 
+#include "base/date.h"
 #include "model/family.h"
 #include "model/symbol.h"
 #include "output/model/write.h"
@@ -39,10 +40,26 @@ static void write_value(lv_json *json, const char *key, const lv_value *value)
                 value->numbers, value->formulas);
 }
 
+/* A vector that is keyed by the labels of an index stays so. */
+static void write_entry(lv_json *json, const lv_entry *entry)
+{
+    const lv_value *value = &entry->value;
+    if (value->rank != 1 || value->row_labels == NULL) {
+        write_value(json, entry->name, value);
+        return;
+    }
+    lv_json_begin_object(json, entry->name);
+    for (size_t k = 0; k < value->rows; k++) {
+        write_array(json, value->row_labels[k], (lv_element){.rows = 1, .columns = 1},
+                    value->numbers + k, value->formulas != NULL ? value->formulas + k : NULL);
+    }
+    lv_json_end(json);
+}
+
 static void write_members(lv_json *json, const lv_entries *entries)
 {
     for (size_t i = 0; i < entries->count; i++) {
-        write_value(json, entries->items[i].name, &entries->items[i].value);
+        write_entry(json, &entries->items[i]);
     }
 }
 
@@ -68,17 +85,75 @@ static void begin_line(lv_json *json, const char *key)
     lv_json_compact(json);
 }
 
-/* The one formula that an array was given by, or NULL. */
-static const char *whole_formula(const lv_spec *spec, const lv_parameter *p)
+static void write_series(lv_json *json, const char *key, const lv_model *model,
+                         const lv_series_spec *given)
 {
-    const bool is_possible = p->formula_texts != NULL && lv_parameter_size(p) > 1;
-    for (size_t i = spec->parameters.count; is_possible && i-- > 0;) {
-        const lv_entry *entry = &spec->parameters.items[i];
-        if (strcmp(entry->name, p->name) == 0) {
-            return entry->value.rank == 0 ? lv_value_formula(&entry->value, 0) : NULL;
+    const lv_time_series *series = lv_model_series_of(model, given);
+    const lv_element list = {1, series->count, .columns = 1};
+    lv_json_begin_object(json, key);
+    write_array(json, "times", list, series->times, NULL);
+    write_array(json, "values", list, series->values, NULL);
+    lv_json_string(json, "interpolate", lv_interpolation_names[series->interpolation]);
+    write_given(json, "period", series->period > 0 ? series->period : NAN);
+    lv_json_end(json);
+}
+
+/* The formula or series that gives an element, under `key`. */
+static void write_source(lv_json *json, const char *key, const lv_model *model,
+                         const lv_parameter *p, size_t element)
+{
+    if (p->formula_sources[element]->value.series != NULL) {
+        write_series(json, key, model, p->formula_sources[element]->value.series);
+    } else {
+        lv_json_string(json, key, p->formula_texts[element]);
+    }
+}
+
+/* The key under which an element's formula gives others too, or cannot do without: the array's
+ * name or an indexed one. Else NULL. */
+static const char *shared_key(const lv_parameter *p, size_t element)
+{
+    const lv_entry *source = p->formula_sources != NULL ? p->formula_sources[element] : NULL;
+    if (source == NULL || source->value.rank > 0) {
+        return NULL;
+    }
+    const bool is_whole = strcmp(source->name, p->name) == 0 &&
+                          (lv_parameter_size(p) > 1 || source->value.series != NULL);
+    return is_whole ? p->name : source->at.bindings.count > 0 ? source->key : NULL;
+}
+
+/* Whether `key` is new among those that have been `written`. */
+static bool is_new(lv_index *written, lv_pool *pool, const char *key)
+{
+    const bool is_absent = lv_index_get(written, key) == LV_NONE;
+    lv_index_put(written, pool, key, 0);
+    return is_absent;
+}
+
+/* A formula for many elements stays so, with its exceptions after it, because a draw in it takes
+ * its shape from that. */
+static void write_in_parts(lv_json *json, const lv_model *model, const lv_parameter *p,
+                           const double *values)
+{
+    lv_pool pool = {0};
+    lv_index written = {0};
+    for (size_t k = 0; k < lv_parameter_size(p); k++) {
+        if (shared_key(p, k) != NULL && is_new(&written, &pool, shared_key(p, k))) {
+            write_source(json, shared_key(p, k), model, p, k);
         }
     }
-    return NULL;
+    if (written.count == 0) {
+        write_array(json, p->name, lv_parameter_element(p, 0), values + p->first, NULL);
+    }
+    for (size_t k = 0; k < lv_parameter_size(p); k++) {
+        const lv_name name = lv_model_slot_name(model, p->first + k);
+        if (shared_key(p, k) == NULL && p->formula_texts[k] != NULL) {
+            write_source(json, name.text, model, p, k);
+        } else if (shared_key(p, k) == NULL && written.count > 0) {
+            lv_json_exact(json, name.text, values[p->first + k]);
+        }
+    }
+    lv_pool_free(&pool);
 }
 
 static void write_parameter(lv_json *json, const lv_model *model, const lv_parameter *p,
@@ -93,20 +168,14 @@ static void write_parameter(lv_json *json, const lv_model *model, const lv_param
         lv_json_end(json);
         return;
     }
-    const char *whole = whole_formula(model->spec, p);
-    if (whole == NULL) {
-        write_array(json, p->name, lv_parameter_element(p, 0), values + p->first, p->formula_texts);
-        return;
-    }
-    /* It stays whole, with its exceptions after it, because a draw in it takes its shape so. */
-    lv_json_string(json, p->name, whole);
-    for (size_t k = 0; k < lv_parameter_size(p); k++) {
-        if (p->formula_texts[k] != whole) {
-            write_array(json, lv_model_slot_name(model, p->first + k).text,
-                        (lv_element){.rows = 1, .columns = 1}, values + p->first + k,
-                        p->formula_texts + k);
+    for (size_t k = 0; p->formula_sources != NULL && k < lv_parameter_size(p); k++) {
+        if (shared_key(p, k) != NULL ||
+            (p->formula_sources[k] != NULL && p->formula_sources[k]->value.series != NULL)) {
+            write_in_parts(json, model, p, values);
+            return;
         }
     }
+    write_array(json, p->name, lv_parameter_element(p, 0), values + p->first, p->formula_texts);
 }
 
 static void write_parameters(lv_json *json, const lv_system *system)
@@ -141,6 +210,56 @@ static void write_by_species(lv_json *json, const char *key, const lv_model *mod
     }
 }
 
+/* The formulas, as they were given, and then the numbers. */
+static void write_initial(lv_json *json, const lv_system *system)
+{
+    const lv_model *model = system->model;
+    const lv_derived *const first = model->derived, *end = first;
+    bool is_by_position = false;
+    for (; end < first + model->derived_tape.output_count && end->kind == LV_TARGET_INITIAL;
+         end++) {
+        is_by_position = is_by_position || end->source->name == NULL;
+    }
+    if (end == first) {
+        write_by_species(json, "initial", model, system->initial, NAN);
+        return;
+    }
+    lv_pool pool = {0};
+    lv_index written = {0};
+    (is_by_position ? lv_json_begin_array : lv_json_begin_object)(json, "initial");
+    const lv_derived *next = first;
+    for (size_t i = 0; i < model->n; i++) {
+        const char *key = is_by_position ? NULL : model->species[i];
+        if (next == end || next->index != i) {
+            lv_json_exact(json, key, system->initial[i]);
+            continue;
+        }
+        if (key == NULL || next->source->key == NULL ||
+            is_new(&written, &pool, key = next->source->key)) {
+            lv_json_string(json, key, next->text);
+        }
+        next++;
+    }
+    lv_json_end(json);
+    lv_pool_free(&pool);
+}
+
+static void write_indices(lv_json *json, const lv_spec *spec)
+{
+    lv_json_begin_object(json, "index");
+    for (const lv_index_spec *index = spec->indices; index < spec->indices + spec->index_count;
+         index++) {
+        if (index->same_as != NULL) {
+            lv_json_string(json, index->name, index->same_as);
+        } else if (index->labels != NULL) {
+            lv_json_list(json, index->name, index->labels, NULL, index->count);
+        } else {
+            lv_json_integer(json, index->name, index->count);
+        }
+    }
+    lv_json_end(json);
+}
+
 static void write_reactions(lv_json *json, const lv_spec *spec)
 {
     lv_json_begin_array(json, "reactions");
@@ -162,22 +281,33 @@ static bool has_effect(const lv_model *model, const lv_entry *assignment)
 
 static void write_event(lv_json *json, const lv_model *model, const lv_event_spec *event)
 {
-    const size_t depth = json->depth;
+    size_t effects = 0;
     for (size_t i = 0; i < event->set.count; i++) {
-        const lv_entry *assignment = &event->set.items[i];
-        if (!has_effect(model, assignment)) {
-            continue;
-        }
-        if (json->depth == depth) {
-            begin_line(json, NULL);
-            write_members(json, &event->times);
-            lv_json_begin_object(json, "set");
-        }
-        write_value(json, assignment->name, &assignment->value);
+        effects += has_effect(model, &event->set.items[i]);
     }
-    while (json->depth > depth) {
+    if (effects + event->when.count + event->scale.count == 0 && !event->stops) {
+        return;
+    }
+    begin_line(json, NULL);
+    write_members(json, &event->times);
+    write_members(json, &event->when);
+    if (event->once) {
+        lv_json_literal(json, "once", "true");
+    }
+    write_members(json, &event->scale);
+    if (event->stops) {
+        lv_json_literal(json, "stop", "true");
+    }
+    if (effects > 0) {
+        lv_json_begin_object(json, "set");
+        for (size_t i = 0; i < event->set.count; i++) {
+            if (has_effect(model, &event->set.items[i])) {
+                write_entry(json, &event->set.items[i]);
+            }
+        }
         lv_json_end(json);
     }
+    lv_json_end(json);
 }
 
 static void write_events(lv_json *json, const lv_model *model)
@@ -189,20 +319,46 @@ static void write_events(lv_json *json, const lv_model *model)
     lv_json_end(json);
 }
 
-static void write_time(lv_json *json, const lv_time *time)
+/* Writes a time by its formula, if it has one of its own; and says whether it did. */
+static bool write_time_formula(lv_json *json, const lv_spec *spec, const char *key)
 {
+    for (size_t i = 0; i < spec->time_formulas.count; i++) {
+        const lv_entry *entry = &spec->time_formulas.items[i];
+        if (entry->name != NULL && strcmp(entry->name + strlen("time."), key) == 0) {
+            write_value(json, key, &entry->value);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void write_one_time(lv_json *json, const lv_spec *spec, const char *key, double value)
+{
+    if (!write_time_formula(json, spec, key)) {
+        write_given(json, key, value);
+    }
+}
+
+static void write_time(lv_json *json, const lv_model *model, const lv_time *time)
+{
+    const lv_spec *spec = model->spec;
     const bool has_start = time->has_start || time->start != 0;
-    if (!has_start && isnan(time->end) && isnan(time->step) && isnan(time->period)) {
+    if (!has_start && isnan(time->end) && isnan(time->step) && isnan(time->period) &&
+        isnan(model->origin) && spec->time_formulas.count == 0) {
         return;
     }
     begin_line(json, "time");
-    write_given(json, "start", has_start ? time->start : NAN);
-    write_given(json, "end", time->end);
-    write_given(json, "period", time->period);
-    if (time->at_count > 0) {
+    if (!isnan(model->origin)) {
+        lv_json_string(json, "origin", lv_date_text(model->origin).text);
+    }
+    write_one_time(json, spec, "start", has_start ? time->start : NAN);
+    write_one_time(json, spec, "end",
+                   lv_derived_find(model, LV_TARGET_END, 0) == NULL ? time->end : NAN);
+    write_one_time(json, spec, "period", time->period);
+    if (time->at_count == 0) {
+        write_one_time(json, spec, "step", time->step);
+    } else if (!write_time_formula(json, spec, "at")) {
         write_array(json, "at", (lv_element){1, time->at_count, .columns = 1}, time->at, NULL);
-    } else {
-        write_given(json, "step", time->step);
     }
     lv_json_end(json);
 }
@@ -258,19 +414,23 @@ void lv_model_json_write(lv_json *json, const lv_system *system)
     if (spec->signed_count > 0) {
         lv_json_list(json, "signed", model->species, model->is_signed, model->n);
     }
+    if (spec->index_count > 0) {
+        write_indices(json, spec);
+    }
     write_entries(json, "let", &spec->lets);
     write_entries(json, "equations", &spec->equations);
     if (spec->reaction_count > 0) {
         write_reactions(json, spec);
     }
     write_entries(json, "add", &spec->add);
+    write_entries(json, "outputs", &spec->outputs);
     write_parameters(json, system);
     if (spec->event_count > 0) {
         write_events(json, model);
     }
-    write_by_species(json, "initial", model, system->initial, NAN);
+    write_initial(json, system);
     write_by_species(json, "extinction_threshold", model, system->thresholds, 0);
-    write_time(json, &system->time);
+    write_time(json, model, &system->time);
     write_solver(json, &system->solver);
     if (model->space.given) {
         write_space(json, model);

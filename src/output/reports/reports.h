@@ -46,13 +46,17 @@ typedef struct {
 LV_MUST bool lv_trajectory_report_open(lv_trajectory_report *self, lv_sink *sink, lv_format format,
                                        const lv_model *model, uint64_t row_count, lv_error *err);
 
-/* Each row is the time and then the states. */
+/* Each row is the time, the states and the outputs. */
 LV_MUST bool lv_trajectory_report_add(lv_trajectory_report *self, const double *rows, size_t count,
                                       lv_error *err);
 
 /* Completes the output with the rows so far, and frees the report, which may be zeroed. `ok` says
  * whether the run succeeded; returns whether that and the writing both did. */
 LV_MUST bool lv_trajectory_report_close(lv_trajectory_report *self, bool ok, lv_error *err);
+
+/* The events that happened, up to the time `end`, as CSV. They count from 1. */
+lv_record lv_occurrences_open(lv_sink *sink);
+void lv_occurrences_put(lv_record *out, const lv_event_log *log, double end);
 
 /* equilibria */
 

@@ -8,11 +8,20 @@ enum {
     BLOCK_VALUES = 1 << 19
 };
 
+static size_t width_of(const lv_model *model)
+{
+    return 1 + model->n + model->output_count;
+}
+
 static void put_row(lv_record *out, const lv_model *model, double t, const double *state)
 {
     lv_record_begin(out, NULL, LV_ROW);
     lv_record_number(out, "t", t, .exact = true);
     lv_record_state(out, "states", model, state);
+    if (model->output_count > 0) {
+        lv_record_by_name(out, "outputs", model->output_names, model->output_count,
+                          state != NULL ? state + model->n : NULL);
+    }
     lv_record_end(out);
 }
 
@@ -21,9 +30,9 @@ bool lv_trajectory_report_open(lv_trajectory_report *self, lv_sink *sink, lv_for
 {
     *self = (lv_trajectory_report){.model = model};
     if (format == LV_FORMAT_JSON) {
-        const size_t most = 1 + BLOCK_VALUES / (model->n + 1);
+        const size_t most = 1 + BLOCK_VALUES / width_of(model);
         self->height = row_count < most ? row_count : most;
-        self->block = LV_NEW(&self->pool, double, (model->n + 1) * self->height);
+        self->block = LV_NEW(&self->pool, double, width_of(model) * self->height);
         self->segment = LV_NEW(&self->pool, double, self->height);
     }
     if (!lv_pool_check(&self->pool, err)) {
@@ -46,7 +55,7 @@ static bool file_failure(lv_error *err)
 
 static bool keep_row(lv_trajectory_report *self, const double *row, lv_error *err)
 {
-    const size_t width = self->model->n + 1, count = width * self->height;
+    const size_t width = width_of(self->model), count = width * self->height;
     if (self->filled == self->height) {
         self->file = self->file != NULL ? self->file : lv_temporary_file();
         if (self->file == NULL ||
@@ -68,7 +77,7 @@ bool lv_trajectory_report_add(lv_trajectory_report *self, const double *rows, si
                               lv_error *err)
 {
     for (size_t r = 0; r < count; r++) {
-        const double *row = rows + r * (self->model->n + 1);
+        const double *row = rows + r * width_of(self->model);
         if (self->out.format != LV_FORMAT_JSON) {
             put_row(&self->out, self->model, row[0], row + 1);
         } else if (!keep_row(self, row, err)) {
@@ -84,7 +93,7 @@ static bool put_column(lv_trajectory_report *self, const char *name, size_t colu
     lv_record_begin(&self->out, name, LV_LIST);
     for (uint64_t block = 0; block <= self->stored; block++) {
         const bool is_stored = block < self->stored;
-        const off_t offset = (off_t)((block * (self->model->n + 1) + column) * bytes);
+        const off_t offset = (off_t)((block * width_of(self->model) + column) * bytes);
         if (is_stored &&
             pread(fileno(self->file), self->segment, bytes, offset) != (ssize_t)bytes) {
             return file_failure(err);
@@ -112,6 +121,13 @@ static bool put_columns(lv_trajectory_report *self, lv_error *err)
     for (size_t i = 0; ok && i < model->n; i++) {
         ok = put_column(self, model->species[i], i + 1, err);
     }
+    if (ok && model->output_count > 0) {
+        lv_record_end(&self->out);
+        lv_record_begin(&self->out, "outputs", LV_OBJECT);
+    }
+    for (size_t k = 0; ok && k < model->output_count; k++) {
+        ok = put_column(self, model->output_names[k], 1 + model->n + k, err);
+    }
     return ok;
 }
 
@@ -125,4 +141,28 @@ bool lv_trajectory_report_close(lv_trajectory_report *self, bool ok, lv_error *e
     }
     lv_pool_free(&self->pool);
     return ok && written;
+}
+
+static void put_occurrence(lv_record *out, struct lv_occurrence occurrence)
+{
+    lv_record_begin(out, NULL, LV_ROW);
+    lv_record_number(out, "t", occurrence.t, .exact = true);
+    lv_record_integer(out, "event", occurrence.event + 1);
+    lv_record_end(out);
+}
+
+lv_record lv_occurrences_open(lv_sink *sink)
+{
+    lv_record out = lv_record_open(sink, LV_FORMAT_CSV, NULL);
+    if (lv_record_header(&out)) {
+        put_occurrence(&out, (struct lv_occurrence){0});
+    }
+    return out;
+}
+
+void lv_occurrences_put(lv_record *out, const lv_event_log *log, double end)
+{
+    for (size_t k = 0; k < log->count && log->items[k].t <= end; k++) {
+        put_occurrence(out, log->items[k]);
+    }
 }

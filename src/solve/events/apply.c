@@ -96,8 +96,17 @@ static bool apply_due(lv_event_queue *queue, lv_system *system, double t, lv_eve
                       lv_error *err)
 {
     for (size_t event = 0; (event = lv_event_queue_take(queue, t)) != LV_NONE;) {
-        if (!apply(system, event, t, target, err)) {
+        const lv_event *e = &system->model->events[event];
+        if ((lv_event_is_triggered(e) &&
+             !lv_event_queue_check_pace(queue, system, event, t, err)) ||
+            !apply(system, event, t, target, err)) {
             return false;
+        }
+        queue->last = queue->has_stopped ? queue->last : event;
+        queue->has_stopped = queue->has_stopped || e->stops;
+        if (queue->log != NULL && !LV_APPEND(queue->log->pool, queue->log->items, queue->log->count,
+                                             ((struct lv_occurrence){t, event}))) {
+            return lv_out_of_memory(err);
         }
     }
     return true;

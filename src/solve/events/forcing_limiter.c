@@ -40,8 +40,10 @@ static lv_expr watched_value(const lv_graph *g, lv_expr expr)
         return node->b;
     case LV_SHAPE_POLYNOMIAL:
     case LV_SHAPE_BRANCH_POINT:
+    case LV_SHAPE_LOGIC:
     case LV_SHAPE_KINK:
     case LV_SHAPE_JUMP:
+    case LV_SHAPE_STAIRS:
         break;
     }
     return LV_NO_EXPR;
@@ -50,13 +52,13 @@ static lv_expr watched_value(const lv_graph *g, lv_expr expr)
 bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_model *model,
                              lv_error *err)
 {
-    *self = (lv_forcing_limiter){.crossing_length = 1};
-    if (!model->is_forced) {
+    *self = (lv_forcing_limiter){.model = model, .crossing_length = 1};
+    if (!model->is_forced && model->jumps.count == 0) {
         return true;
     }
     const lv_graph *g = &model->graph;
     lv_walk walk = {0};
-    bool ok = lv_walk_collect(&walk, g, model->flows, model->n + model->operand_count, err);
+    bool ok = lv_model_walk(model, &walk, err);
     lv_expr *roots = LV_NEW(pool, lv_expr, walk.count);
     self->shapes = LV_NEW(pool, lv_shape, walk.count);
     ok = ok && lv_pool_check(pool, err);
@@ -70,10 +72,16 @@ bool lv_forcing_limiter_init(lv_forcing_limiter *self, lv_pool *pool, const lv_m
     lv_walk_free(&walk);
     ok = ok && lv_tape_compile(&self->tape, pool, g, roots, self->count, err);
     self->bounds = lv_enclosure_make(pool, &self->tape);
-    self->switch_count = model->time_switches.count;
-    self->sides = lv_enclosure_make(pool, &model->time_switches.sides);
+    self->switch_count = model->time_kinks.count;
+    self->sides = lv_enclosure_make(pool, &model->time_kinks.sides);
+    self->jumps = lv_enclosure_make(pool, &model->jumps.tape);
     self->box = LV_NEW(pool, lv_interval, model->n + model->result_count);
     return ok && lv_pool_check(pool, err);
+}
+
+void lv_forcing_limiter_hold(lv_forcing_limiter *self, const lv_held *held)
+{
+    self->held = self->bounds.held = self->sides.held = held;
 }
 
 void lv_forcing_limiter_start(lv_forcing_limiter *self)
@@ -100,6 +108,22 @@ static bool has_feature(lv_shape shape, lv_interval range)
            size.high > WIDEST_EXPONENTIAL * size.low;
 }
 
+static bool has_jump(lv_forcing_limiter *self, double t, double end)
+{
+    const lv_jumps *jumps = &self->model->jumps;
+    if (self->held != NULL || jumps->count == 0) {
+        return false;
+    }
+    lv_enclosure_run(&self->jumps, (lv_interval){t, end}, self->box);
+    for (size_t k = 0; k < jumps->count; k++) {
+        if (!jumps->items[k].is_of_state &&
+            lv_interval_width(lv_enclosure_output(&self->jumps, 3 * k + 2)) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* For a step from t to `end`. It gives A_SWITCH only if there is nothing else. */
 static obstacle find_obstacle(lv_forcing_limiter *self, double t, double end)
 {
@@ -117,19 +141,25 @@ static obstacle find_obstacle(lv_forcing_limiter *self, double t, double end)
             return A_SWITCH;
         }
     }
-    return NOTHING;
+    return has_jump(self, t, end) ? A_SWITCH : NOTHING;
 }
 
 double lv_forcing_limiter_reach(lv_forcing_limiter *self, const lv_system *system, double t,
                                 const double *x, double end)
 {
     static const double near_enough = 0.25; /* to a feature, as a share of the step */
-    if (self->count + self->switch_count == 0) {
+    const lv_model *model = self->model;
+    if (self->held == NULL && model->series_count > 0) {
+        const double row = lv_time_series_next_row(model->series, model->series_count, t);
+        end = fmin(end, t < nextafter(row, -INFINITY) ? nextafter(row, -INFINITY) : row);
+    }
+    if (self->count + self->switch_count + (self->held == NULL ? model->jumps.count : 0) == 0) {
         return end;
     }
     if (self->version != system->version) {
         lv_enclosure_bind(&self->bounds, system->values);
         lv_enclosure_bind(&self->sides, system->values);
+        lv_enclosure_bind(&self->jumps, system->values);
         self->version = system->version;
     }
     for (size_t i = 0; i < system->n; i++) {

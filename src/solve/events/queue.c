@@ -4,19 +4,24 @@
 
 #include <math.h>
 
-static void set_timer(lv_event_queue *self, size_t event, uint64_t repeat)
+static void set_time(lv_event_queue *self, size_t event, double time)
 {
-    lv_event_timer *timer = &self->timers[event];
-    const double time = lv_progression_term(&timer->times, repeat);
-    const bool happens =
-        (repeat == 0 || timer->times.step > 0) && !lv_time_is_before(timer->until, time);
-    timer->repeat = repeat;
     double *const tree = self->tree;
-    tree[self->leaves + event] = happens ? time : INFINITY;
+    tree[self->leaves + event] = time;
     for (size_t node = (self->leaves + event) / 2; node > 0; node /= 2) {
         tree[node] = fmin(tree[2 * node], tree[2 * node + 1]);
     }
     self->next = tree[1];
+}
+
+static void set_timer(lv_event_queue *self, size_t event, uint64_t repeat)
+{
+    lv_event_timer *timer = &self->timers[event];
+    const bool is_scheduled =
+        (repeat == 0 || timer->times.step > 0) && isfinite(timer->times.first);
+    const double time = is_scheduled ? lv_progression_term(&timer->times, repeat) : INFINITY;
+    timer->repeat = repeat;
+    set_time(self, event, lv_time_is_before(timer->until, time) ? INFINITY : time);
 }
 
 lv_event_queue lv_event_queue_make(lv_pool *pool, const lv_model *model)
@@ -25,17 +30,17 @@ lv_event_queue lv_event_queue_make(lv_pool *pool, const lv_model *model)
     while (leaves < model->event_count) {
         leaves *= 2;
     }
-    return (lv_event_queue){LV_NEW(pool, lv_event_timer, model->event_count),
-                            model->event_count,
-                            INFINITY,
-                            LV_NEW(pool, double, 2 * leaves),
-                            leaves,
-                            0};
+    return (lv_event_queue){.timers = LV_NEW(pool, lv_event_timer, model->event_count),
+                            .count = model->event_count,
+                            .next = INFINITY,
+                            .tree = LV_NEW(pool, double, 2 * leaves),
+                            .leaves = leaves};
 }
 
 bool lv_event_queue_start(lv_event_queue *self, lv_system *system, double start, lv_error *err)
 {
     self->next = INFINITY;
+    self->has_stopped = false;
     for (size_t node = 1; node < 2 * self->leaves; node++) {
         self->tree[node] = INFINITY;
     }
@@ -45,8 +50,12 @@ bool lv_event_queue_start(lv_event_queue *self, lv_system *system, double start,
             return false;
         }
         lv_event_timer *timer = &self->timers[i];
+        *timer = (lv_event_timer){
+            {.first = INFINITY}, schedule.until, .last = NAN, .interval = NAN, .ratio = NAN};
+        if (lv_event_is_triggered(&system->model->events[i])) {
+            continue;
+        }
         timer->times = lv_progression_make(schedule.at, schedule.every);
-        timer->until = schedule.until;
         const uint64_t past = schedule.every > 0 ? lv_progression_count(&timer->times, start)
                                                  : lv_time_is_before(schedule.at, start);
         set_timer(self, i, past);
@@ -76,6 +85,71 @@ bool lv_event_queue_check(const lv_event_queue *self, double end, double most, l
         }
     }
     return true;
+}
+
+void lv_event_queue_watch(lv_event_queue *self, lv_system *system, double t, const double *x)
+{
+    const lv_model *model = system->model;
+    if (model->trigger_count == 0 || self->count == 0) {
+        return;
+    }
+    const lv_evaluator *conditions = lv_system_conditions(system, t, x);
+    for (size_t k = 0; k < model->trigger_count; k++) {
+        const size_t event = model->triggers[k];
+        lv_event_timer *timer = &self->timers[event];
+        const bool is_true = lv_evaluator_output(conditions, k) == 1;
+        if (is_true && !timer->is_true && !(model->events[event].ends && timer->repeat > 0)) {
+            set_time(self, event, t);
+        }
+        timer->is_true = is_true;
+    }
+}
+
+/* Intervals that shrink by a steady ratio add up to a finite time (Zeno). That has to be seen
+ * coming, as the last of them are lost in the tolerance, which would let a bouncing ball fall
+ * through the floor. Its height goes as the square of the interval. */
+static bool is_converging(lv_event_timer *timer, double t, double rtol, double *limit)
+{
+    static const double steady = 1.5; /* between one ratio and the next */
+    static const double least_share = 10,
+                        most_share = 1e-2; /* of the time left: in roots of rtol, and outright */
+    enum {
+        LEAST_SHRINKINGS = 3
+    };
+    const double interval = t - timer->last, ratio = interval / timer->interval;
+    const bool is_steady = ratio < 1 && timer->ratio < 1 && ratio < steady * timer->ratio &&
+                           timer->ratio < steady * ratio;
+    timer->shrinkings = is_steady ? timer->shrinkings + 1 : 0;
+    timer->shrinking_since = is_steady ? timer->shrinking_since : timer->last - timer->interval;
+    timer->interval = interval;
+    timer->ratio = ratio;
+    *limit = t + interval * ratio / (1 - ratio);
+    return timer->shrinkings >= LEAST_SHRINKINGS &&
+           *limit - t < fmin(least_share * sqrt(rtol), most_share) * (t - timer->shrinking_since);
+}
+
+bool lv_event_queue_check_pace(lv_event_queue *self, const lv_system *system, size_t event,
+                               double t, lv_error *err)
+{
+    enum {
+        MOST_AT_ONCE = 1000
+    };
+    static const double instant = 1e-12; /* of the time: within the rounding of a crossing */
+    lv_event_timer *timer = &self->timers[event];
+    timer->at_once =
+        t - timer->last <= instant * fmax(fabs(t), system->time.end - system->time.start)
+            ? timer->at_once + 1
+            : 0;
+    double limit = t;
+    const bool piles_up = timer->at_once == 0 ? is_converging(timer, t, system->solver.rtol, &limit)
+                                              : timer->at_once > MOST_AT_ONCE;
+    timer->last = t;
+    return !piles_up || lv_fail(err,
+                                "event %zu fires again and again, ever faster: its firings pile up "
+                                "without end at t = %s. Let it move the state well clear "
+                                "of its condition; or to hold a state at a threshold, write "
+                                "if(...) in the equations",
+                                event + 1, lv_number_text(limit, 7).text);
 }
 
 size_t lv_event_queue_take(lv_event_queue *self, double t)

@@ -10,7 +10,24 @@ typedef struct {
     lv_progression times;
     double until;
     uint64_t repeat; /* the number of the next occurrence, from 0 */
+
+    /* Of a trigger. */
+    bool is_true;
+    double last, interval,
+        ratio; /* its last firing, the time before that, and that over the one before */
+    double shrinking_since;
+    unsigned shrinkings, at_once; /* in a row: by a steady ratio, and without time passing */
 } lv_event_timer;
+
+/* The events that have happened, for whoever wants them to take away. */
+typedef struct {
+    lv_pool *pool; /* which remembers a failure */
+    struct lv_occurrence {
+        double t;
+        size_t event;
+    } * items;
+    size_t count;
+} lv_event_log;
 
 /* Zeroed but for an infinite `next`, it has no events. */
 typedef struct {
@@ -21,7 +38,10 @@ typedef struct {
      * times, in order. */
     double *tree;
     size_t leaves;
-    uint64_t taken; /* events, in all runs so far */
+    uint64_t taken;    /* events, in all runs so far */
+    bool has_stopped;  /* an event has ended the run */
+    size_t last;       /* the event that did, or else the last applied */
+    lv_event_log *log; /* or NULL */
 } lv_event_queue;
 
 /* The timers live in `pool`, which remembers a failure. */
@@ -34,6 +54,15 @@ LV_MUST bool lv_event_queue_start(lv_event_queue *self, lv_system *system, doubl
 /* Fails if one event alone would take more than `most` steps before `end`. */
 LV_MUST bool lv_event_queue_check(const lv_event_queue *self, double end, double most,
                                   lv_error *err);
+
+/* Makes due at time t each trigger whose condition has turned true since this was last called, or
+ * is true when it first is. A solver calls it at the start, wherever a condition may have changed,
+ * and after each event. A condition that is undefined is false. */
+void lv_event_queue_watch(lv_event_queue *self, lv_system *system, double t, const double *x);
+
+/* Fails if the firings of a trigger, which has just been taken, are piling up without end. */
+LV_MUST bool lv_event_queue_check_pace(lv_event_queue *self, const lv_system *system, size_t event,
+                                       double t, lv_error *err);
 
 /* Takes the first event, in file order, that is due by time t; LV_NONE if there is none. */
 size_t lv_event_queue_take(lv_event_queue *self, double t);

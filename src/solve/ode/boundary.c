@@ -29,6 +29,7 @@ void lv_ode_place(lv_integrator *self, size_t state, double x)
     self->rhs.coordinates[state] = coordinate;
     self->stepper.y[state] = model->per_capita[state] ? 0 : x;
     self->was_positive[state] = x > 0;
+    self->switching.is_placed[state] = true;
     self->is_loss_told[state] = self->is_loss_told[state] && x == 0;
 }
 
@@ -227,6 +228,14 @@ static void notice_holds(lv_integrator *self, double end)
     }
 }
 
+static void follow(lv_integrator *self)
+{
+    if (!self->rhs.piece.is_only) {
+        lv_ode_publish(self);
+        lv_switching_follow(&self->switching);
+    }
+}
+
 static void cross(lv_integrator *self, const boundary_hit *hit)
 {
     if (hit->kind == MEETS_CEILING) {
@@ -245,6 +254,7 @@ static void cross(lv_integrator *self, const boundary_hit *hit)
     if (hit->kind == MEETS_ZERO) {
         self->rhs.coordinates[hit->state].kind = LV_AS_HELD;
     }
+    follow(self);
     lv_tangents_leave(self);
     for (size_t i = 0; i < self->system->n; i++) { /* any that fell with it */
         if (self->stepper.step.y0[i] >= threshold_level(self, i)) {
@@ -253,8 +263,7 @@ static void cross(lv_integrator *self, const boundary_hit *hit)
     }
 }
 
-/* Clears what a step leaves below zero: error, and the integrals of held rates. */
-static void clear_negatives(lv_integrator *self)
+void lv_ode_clear_negatives(lv_integrator *self)
 {
     double *y = self->stepper.y;
     for (size_t i = 0; i < self->system->n; i++) {
@@ -269,15 +278,21 @@ static void clear_negatives(lv_integrator *self)
     }
 }
 
-void lv_ode_meet_boundaries(lv_integrator *self)
+bool lv_ode_meet_boundaries(lv_integrator *self, double end)
 {
     const boundary_hit first = first_boundary(self);
-    notice_holds(self, fmin(first.position, 1));
-    if (first.kind != MEETS_NOTHING) {
-        lv_stepper_cut(&self->stepper, first.position);
-        (void)lv_integrator_dense_output(self);
-        cross(self, &first);
-        self->jumped = true;
+    notice_holds(self, fmin(first.position, end));
+    if (first.position > end) {
+        return false;
     }
-    clear_negatives(self);
+    lv_stepper_cut(&self->stepper, first.position);
+    (void)lv_integrator_dense_output(self);
+    if (!self->rhs.piece.is_only) {
+        lv_ode_publish(self);
+        lv_switching_note(&self->switching, self->t);
+    }
+    cross(self, &first);
+    follow(self);
+    self->jumped = true;
+    return true;
 }

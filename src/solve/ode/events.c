@@ -47,9 +47,12 @@ static void after(lv_event_target *target, size_t index)
             lv_ode_cull(self, event->assignments[k].index);
         }
     }
+    lv_ode_publish(self);
+    lv_switching_follow(&self->switching);
     lv_tangents_leave(self);
     lv_stepper_touch(&self->stepper);
     lv_ode_publish(self);
+    lv_ode_watch_triggers(self);
 }
 
 bool lv_ode_apply_events(lv_integrator *self, lv_error *err)

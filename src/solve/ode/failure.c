@@ -33,6 +33,37 @@ bool lv_ode_fail_value(lv_integrator *self, lv_error *err)
     return stop(self, LV_STOP_BAD_VALUE, LV_NONE);
 }
 
+bool lv_ode_fail_ended(lv_integrator *self, lv_error *err)
+{
+    lv_error_set(err, LV_FAILED, "event %zu stopped the run at t = %s", self->queue.last + 1,
+                 lv_number_text(self->t, DIGITS).text);
+    return stop(self, LV_STOP_EVENT, LV_NONE);
+}
+
+static bool check_switching(lv_integrator *self, lv_error *err)
+{
+    enum {
+        MOST_STALLED = 5000 /* crossings at one time, beyond a few for each jump */
+    };
+    if (self->switching.fault == LV_SWITCHING_OUT_OF_MEMORY) {
+        return lv_out_of_memory(err);
+    }
+    if (self->switching.fault == LV_SWITCHING_FINE &&
+        self->stalled < MOST_STALLED + 10 * self->rhs.piece.jumps->count) {
+        return true;
+    }
+    lv_error_set(
+        err, LV_FAILED,
+        "at t = %s, %s. A smooth switch, such as (1 + tanh((x - T)/width))/2, has no such trouble",
+        lv_number_text(self->t, DIGITS).text,
+        self->switching.fault == LV_SWITCHING_AMBIGUOUS
+            ? "the state is held on two thresholds at once, whose effects do not simply add, so "
+              "the equations do not say how it moves"
+            : "the equations switch back and forth without end, and no mixture of their sides "
+              "holds the state on the threshold");
+    return stop(self, LV_STOP_SWITCHING, LV_NONE);
+}
+
 static bool blow_up(lv_integrator *self, size_t state, lv_error *err)
 {
     lv_error_set(err, LV_FAILED,
@@ -142,8 +173,15 @@ static bool check_underflow(lv_integrator *self, lv_error *err)
 static bool is_chattering(const lv_integrator *self)
 {
     static const double least_progress = 1e-6; /* relative change in a step */
-    return self->switches.count > 0 &&
+    return self->kinks.count > 0 &&
            relative_rate(self, fastest_state(self)) * self->stepper.h < least_progress;
+}
+
+/* Most steps since the last check have been cut at a threshold. */
+static bool is_switching_fast(const lv_integrator *self)
+{
+    return 4 * (self->crossings - self->last_check.crossings) >
+           self->stepper.steps - self->last_check.steps;
 }
 
 static bool work_limit(lv_integrator *self, double limit, double needed, lv_error *err)
@@ -159,9 +197,13 @@ static bool work_limit(lv_integrator *self, double limit, double needed, lv_erro
         lv_error_append(err, "the work limit of %s steps is spent. ",
                         lv_number_text(limit, 0).text);
     }
-    if (is_chattering(self)) {
-        lv_error_append(err, "The likely cause is a term that switches on and off at a threshold, "
-                             "which a smooth switch such as tanh avoids. Otherwise raise");
+    if (is_switching_fast(self)) {
+        lv_error_append(err, "The likely cause is a span in which the equations switch very often; "
+                             "shorten it, or raise");
+    } else if (is_chattering(self)) {
+        lv_error_append(
+            err, "The likely cause is a term that switches on and off at a threshold; written with "
+                 "if(...), it would let the state slide along that. Otherwise raise");
     } else if (self->stepper.method != LV_METHOD_AUTO) {
         lv_error_append(err,
                         "The method %s may not suit the model, if that is stiff or the tolerance "
@@ -175,9 +217,22 @@ static bool work_limit(lv_integrator *self, double limit, double needed, lv_erro
     return stop(self, LV_STOP_WORK_LIMIT, state);
 }
 
+static bool spiral(lv_integrator *self, lv_error *err)
+{
+    lv_error_set(err, LV_FAILED,
+                 "stopped at t = %s: the equations switch ever faster, as the state spirals in on "
+                 "a threshold that the "
+                 "switch does not act on directly. A smooth switch, such as (1 + tanh((x - "
+                 "T)/width))/2, avoids that; or to go on, "
+                 "set solver.max_steps",
+                 lv_number_text(self->t, DIGITS).text);
+    return stop(self, LV_STOP_WORK_LIMIT, LV_NONE);
+}
+
 /* A run that plainly cannot finish within the default limit is told so in seconds. */
 static bool check_progress(lv_integrator *self, double horizon, lv_error *err)
 {
+    static const double quickening = 0.8; /* of the mean step, from one check to the next */
     const lv_stepper *stepper = &self->stepper;
     const uint64_t steps = stepper->steps - self->last_check.steps;
     const uint64_t window = STEPS_BETWEEN_CHECKS / (1 + self->rhs.size / 32);
@@ -188,14 +243,21 @@ static bool check_progress(lv_integrator *self, double horizon, lv_error *err)
         return lv_ode_fail_stuck(self, err);
     }
     const double needed = (double)steps * (horizon - self->t) / (self->t - self->last_check.t);
-    const bool is_hopeless = is_chattering(self)
+    /* A spiral onto a threshold only gets faster, so its present pace is far too hopeful. */
+    const double interval = (self->t - self->last_check.t) / (double)steps;
+    const bool is_quickening =
+        is_switching_fast(self) && interval < quickening * self->last_check.interval;
+    const bool is_hopeless = is_quickening ? needed > LV_DEFAULT_MAX_STEPS / 100
+                             : is_chattering(self) || is_switching_fast(self)
                                  ? needed > LV_DEFAULT_MAX_STEPS
                                  : needed > 10 * LV_DEFAULT_MAX_STEPS &&
                                        stepper->steps > CHECKS_BEFORE_FORECAST * window;
     if (is_hopeless && isfinite(horizon) && isnan(self->system->solver.max_steps)) {
-        return work_limit(self, LV_DEFAULT_MAX_STEPS, needed, err);
+        return is_quickening ? spiral(self, err)
+                             : work_limit(self, LV_DEFAULT_MAX_STEPS, needed, err);
     }
-    self->last_check = (lv_progress_mark){self->t, stepper->steps, stepper->undefined};
+    self->last_check = (lv_progress_mark){self->t, stepper->steps, stepper->undefined,
+                                          self->crossings, is_switching_fast(self) ? interval : 0};
     return true;
 }
 
@@ -212,5 +274,6 @@ bool lv_ode_check_limits(lv_integrator *self, double horizon, lv_error *err)
         !lv_event_queue_check(&self->queue, horizon, fmax(limit, LV_DEFAULT_MAX_STEPS), err)) {
         return stop(self, LV_STOP_WORK_LIMIT, LV_NONE);
     }
-    return check_underflow(self, err) && check_progress(self, horizon, err);
+    return check_switching(self, err) && check_underflow(self, err) &&
+           check_progress(self, horizon, err);
 }

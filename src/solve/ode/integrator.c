@@ -4,6 +4,17 @@
 
 #include <float.h>
 
+static bool prepare_outputs(lv_integrator *self, lv_error *err)
+{
+    self->options.with_outputs &= self->system->model->output_count > 0;
+    if (!self->options.with_outputs || !lv_system_copy(&self->last.system, self->system, err)) {
+        return !self->options.with_outputs;
+    }
+    self->last.piece = lv_piece_make(&self->pool, &self->last.system, self->dense.coordinates);
+    self->last.x = LV_NEW(&self->pool, double, self->system->n);
+    return true;
+}
+
 bool lv_integrator_init(lv_integrator *self, lv_system *system,
                         const lv_integrator_options *options, lv_error *err)
 {
@@ -24,7 +35,7 @@ bool lv_integrator_init(lv_integrator *self, lv_system *system,
     const size_t *slots = lv_tangent_slots(pool, model, &self->options, &slot_count);
     self->rhs = lv_rhs_make(pool, self->system, self->options.tangent_count, slots, slot_count);
     self->queue = lv_event_queue_make(pool, model);
-    self->switches = lv_switch_locator_make(pool, model);
+    self->kinks = lv_kink_locator_make(pool, model);
     self->x = LV_NEW(pool, double, n);
     self->scratch = LV_NEW(pool, double, self->rhs.size);
     self->was_positive = LV_NEW(pool, bool, n);
@@ -36,13 +47,21 @@ bool lv_integrator_init(lv_integrator *self, lv_system *system,
         return false;
     }
     self->tangents = self->stepper.y + n;
-    return lv_forcing_limiter_init(&self->forcing, pool, model, err) && lv_tangents_init(self, err);
+    self->switching = lv_switching_make(pool, &self->rhs.piece, &self->stepper.tolerance, self->x);
+    self->jumps = lv_jump_locator_make(pool, &self->switching, &self->stepper);
+    if (!lv_forcing_limiter_init(&self->forcing, pool, model, err) ||
+        !lv_tangents_init(self, err) || !prepare_outputs(self, err)) {
+        return false;
+    }
+    lv_forcing_limiter_hold(&self->forcing, lv_piece_held(&self->rhs.piece));
+    return lv_pool_check(pool, err);
 }
 
 void lv_integrator_free(lv_integrator *self)
 {
     lv_stepper_free(&self->stepper);
     lv_system_free(&self->copy);
+    lv_system_free(&self->last.system);
     lv_pool_free(&self->pool);
     *self = (lv_integrator){0};
 }
@@ -56,6 +75,9 @@ static bool reset(lv_integrator *self, double t, lv_error *err)
     self->stop_state = LV_NONE;
     self->jumped = false;
     self->rhs.backward = options->backward;
+    self->rhs.piece.direction = options->backward ? -1 : 1;
+    self->crossings = self->stalled = self->last.version = 0;
+    self->last_crossing = NAN;
     self->rhs.track_absent = options->track_absent;
     self->rhs.evaluations = 0;
     self->rhs.culprit = LV_NONE;
@@ -94,6 +116,12 @@ bool lv_integrator_start_from(lv_integrator *self, const lv_initial_condition *o
         lv_ode_cull(self, i);
     }
     lv_ode_publish(self);
+    lv_tangents_forget_cause(self);
+    if (!self->rhs.piece.is_only) {
+        lv_switching_start(&self->switching, self->t);
+        lv_ode_switch(self, NULL);
+    }
+    lv_ode_watch_triggers(self);
     while (self->options.after_events && lv_event_queue_take(&self->queue, self->t) != LV_NONE) {
     }
     return self->queue.count == 0 || lv_ode_apply_events(self, err);
@@ -137,7 +165,9 @@ static bool attempt_until_accepted(lv_integrator *self, double limit, double hor
     if (self->overflowed == LV_NONE && !lv_stepper_prepare(stepper)) {
         return lv_ode_fail_stuck(self, err);
     }
-    if (self->system->model->is_forced && !limit_by_forcing(self, &limit, err)) {
+    const bool is_limited =
+        self->system->model->is_forced || self->forcing.count + self->forcing.switch_count > 0;
+    if (is_limited && !limit_by_forcing(self, &limit, err)) {
         return false;
     }
     lv_attempt attempt = LV_ATTEMPT_REJECTED;
@@ -151,27 +181,59 @@ static bool attempt_until_accepted(lv_integrator *self, double limit, double hor
                                        : attempt == LV_ATTEMPT_ACCEPTED;
 }
 
+static bool keep_last_piece(lv_integrator *self, lv_error *err)
+{
+    lv_last_piece *last = &self->last;
+    if (last->version != self->system->version) {
+        lv_system_assign(&last->system, self->system);
+        last->version = self->system->version;
+    }
+    return lv_piece_assign(&last->piece, &self->rhs.piece) || lv_out_of_memory(err);
+}
+
+/* Cuts the step just accepted at whatever it meets first, and moves on to the piece that holds
+ * there. */
+static void finish_step(lv_integrator *self)
+{
+    self->has_dense = false;
+    self->jumped = false;
+    lv_tangents_forget_cause(self);
+    const lv_jump_hit hit = lv_jump_locator_find(&self->jumps);
+    const bool is_hit =
+        !lv_ode_meet_boundaries(self, fmin(hit.position, 1)) && isfinite(hit.position);
+    if (is_hit) {
+        lv_ode_cut_at(self, &hit);
+    }
+    lv_ode_clear_negatives(self);
+    lv_ode_publish(self);
+    if (!self->rhs.piece.is_only) {
+        lv_ode_switch(self, is_hit ? &hit : NULL);
+    }
+}
+
 /* One step of the stepper, with all that may end it. It need not change t. */
 static bool take_step(lv_integrator *self, double horizon, lv_error *err)
 {
     lv_stepper *stepper = &self->stepper;
     const double event = self->queue.next;
-    const double limit = lv_time_is_before(event, horizon) ? event : horizon;
-    if (!attempt_until_accepted(self, limit < DBL_MAX ? limit : DBL_MAX, horizon, err)) {
+    const double limit =
+        fmin(lv_time_is_before(event, horizon) ? event : horizon, self->switching.next_row);
+    if (lv_integrator_has_ended(self)) {
+        return lv_ode_fail_ended(self, err);
+    }
+    if ((self->options.with_outputs && !keep_last_piece(self, err)) ||
+        !attempt_until_accepted(self, limit < DBL_MAX ? limit : DBL_MAX, horizon, err)) {
         return false;
     }
-    const double kink = lv_switch_locator_find(&self->switches, stepper);
+    const double kink = lv_kink_locator_find(&self->kinks, stepper);
     if (kink > self->t) {
         lv_stepper_cut(stepper, -1);
         if (!attempt_until_accepted(self, kink, horizon, err)) {
             return false;
         }
     }
-    self->has_dense = false;
-    self->jumped = false;
-    lv_ode_meet_boundaries(self);
-    lv_ode_publish(self);
-    if (lv_time_is_before(self->t, event)) {
+    finish_step(self);
+    if (lv_time_is_before(self->t, self->queue.next)) {
         return true;
     }
     (void)lv_integrator_dense_output(self);
@@ -183,7 +245,9 @@ bool lv_integrator_step(lv_integrator *self, double limit, lv_error *err)
 {
     const double start = self->t;
     bool ok = true;
-    while (ok && self->t == start && start < limit) {
+    for (bool is_first = true;
+         ok && self->t == start && start < limit && (is_first || !lv_integrator_has_ended(self));
+         is_first = false) {
         ok = take_step(self, limit, err);
     }
     return ok;

@@ -19,16 +19,21 @@
  *
  *   trajectory, summary   a run as rows, and as a few numbers
  *   integrator            starting and stepping, with these parts (parts.h):
- *     events, boundary    scheduled jumps; zero, extinction thresholds and overflow
+ *     events, boundary    jumps of the state; zero, extinction thresholds and overflow
+ *     crossing            jumps of the equations, and the triggers that they fire
  *     saltation           tangent vectors through those jumps
- *     switch_locator      ending a step at a kink
+
  *     failure             giving up, and saying why
  *   state                 the integrator's fields, and reading the solution
+ *   kink_locator          where to end a step that has a kink in it
+ *   jump_locator          the same for a threshold of the equations
+ *   switching             the move to the next piece of the equations
  *   stepper               step control, and the choice between explicit and implicit steps
  *     method              one step by rk8pd, radau, taylor or gsl_stepper
  *     tolerance           the error that a step may make
  *   dense_output          the solution within a step
- *   rhs, log_transform    the right-hand side, in the coordinates that are integrated */
+ *   rhs, log_transform    the right-hand side, in the coordinates that are integrated
+ *   piece                 the flows with every jump held, or sliding along a threshold */
 #ifndef LV_SOLVE_ODE_INTEGRATOR_H
 #define LV_SOLVE_ODE_INTEGRATOR_H
 

@@ -7,6 +7,7 @@
 /* failure.c. Each of these that is false has set `stop` and the message. */
 LV_MUST bool lv_ode_check_limits(lv_integrator *self, double horizon, lv_error *err);
 LV_MUST bool lv_ode_fail_stuck(lv_integrator *self, lv_error *err);
+LV_MUST bool lv_ode_fail_ended(lv_integrator *self, lv_error *err);
 LV_MUST bool lv_ode_fail_value(lv_integrator *self, lv_error *err);
 
 /* saltation.c. The slots that tangent vectors can change: the chosen ones, then any that events
@@ -16,11 +17,15 @@ const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
 LV_MUST bool lv_tangents_init(lv_integrator *self, lv_error *err);
 LV_MUST bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *err);
 
-/* A jump whose time moves with the tangent vectors takes three calls: one of the first two before
- * it, to follow the vectors to that time, and the third after it, to bring them back. */
+/* A jump whose time moves with the tangent vectors takes three calls: one of the first three before
+ * it, to follow the vectors to that time, and the fourth after it, to bring them back. */
 void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *values);
 void lv_tangents_enter_boundary(lv_integrator *self, size_t state);
+void lv_tangents_enter_jump(lv_integrator *self, size_t jump);
 void lv_tangents_leave(lv_integrator *self);
+
+/* A trigger's time moves as that of the last such jump did, until this is called. */
+void lv_tangents_forget_cause(lv_integrator *self);
 
 /* boundary.c. Give a state a value, and the coordinate that suits it. */
 void lv_ode_place(lv_integrator *self, size_t state, double x);
@@ -29,11 +34,25 @@ void lv_ode_place_log(lv_integrator *self, size_t state, double log_x);
 /* Makes a population extinct if it has just been placed below its threshold. */
 void lv_ode_cull(lv_integrator *self, size_t state);
 
-/* Cuts the step just accepted at the first boundary that it meets, and deals with that. */
-void lv_ode_meet_boundaries(lv_integrator *self);
+/* Cuts the step just accepted at the first boundary that it meets by position `end`, and deals with
+ * that. False if there is none. */
+bool lv_ode_meet_boundaries(lv_integrator *self, double end);
+
+/* Clears what a step leaves below zero: error, and the integrals of held rates. */
+void lv_ode_clear_negatives(lv_integrator *self);
 
 /* Brings t and x up to date with the stepper. */
 void lv_ode_publish(lv_integrator *self);
+
+/* crossing.c. Lets the triggers see the state, on the present piece. */
+void lv_ode_watch_triggers(lv_integrator *self);
+
+/* Cuts the step just accepted at a threshold of the equations, or at the end of a slide. */
+void lv_ode_cut_at(lv_integrator *self, const lv_jump_hit *hit);
+
+/* Makes the moves from piece to piece that are due at the end of a step, or at the start of a run:
+ * any `hit` that it was cut at, jumps in time, and rows of series. */
+void lv_ode_switch(lv_integrator *self, const lv_jump_hit *hit);
 
 /* events.c. Applies the events that are due. */
 LV_MUST bool lv_ode_apply_events(lv_integrator *self, lv_error *err);

@@ -6,9 +6,11 @@ lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, const
                    size_t slot_count)
 {
     const size_t n = system->n;
+    lv_coordinate *coordinates = LV_NEW(pool, lv_coordinate, n);
     return (lv_rhs){
         .system = system,
-        .coordinates = LV_NEW(pool, lv_coordinate, n),
+        .coordinates = coordinates,
+        .piece = lv_piece_make(pool, system, coordinates),
         .n = n,
         .tangent_count = tangent_count,
         .size = n * (1 + tangent_count),
@@ -48,7 +50,7 @@ double lv_rhs_sign(const lv_rhs *self, size_t state)
 
 static bool state_rates(lv_rhs *self, double t, double *rates)
 {
-    lv_system_flows(self->system, t, self->x, self->flows);
+    lv_piece_flows(&self->piece, t, self->x, self->flows);
     for (size_t i = 0; i < self->n; i++) {
         rates[i] = is_frozen(self, i) ? 0 : self->flows[i];
         if (isfinite(rates[i])) {
@@ -149,7 +151,7 @@ static void linearise(lv_rhs *self, double t)
 {
     const size_t n = self->n;
     double *M = self->linearisation;
-    lv_system_flow_jacobian(self->system, t, self->x, M, NULL);
+    lv_piece_flow_jacobian(&self->piece, t, self->x, M, NULL);
     for (size_t i = 0; i < n; i++) {
         const bool at_zero = lv_coordinate_is_zero(&self->coordinates[i]);
         for (size_t j = 0; j < n; j++) {
@@ -181,7 +183,7 @@ static bool tangent_rates(lv_rhs *self, double t, const double *v, double *rates
     const size_t n = self->n;
     linearise(self, t);
     if (self->slot_count > 0) {
-        lv_system_flow_sensitivity(self->system, t, self->x, self->by_slot);
+        lv_piece_flow_sensitivity(&self->piece, t, self->x, self->by_slot);
     }
     for (size_t k = 0; k < self->tangent_count; k++, v += n, rates += n) {
         for (size_t i = 0; i < n; i++) {
@@ -209,23 +211,34 @@ static void reverse_if_backward(const lv_rhs *self, double *values, size_t count
     }
 }
 
-bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates)
+static bool all_rates(lv_rhs *self, double t, const double *y, double *rates)
 {
     const size_t n = self->n;
+    return find_state_rates(self, &t, y, rates) &&
+           (self->tangent_count == 0 || tangent_rates(self, t, y + n, rates + n));
+}
+
+bool lv_rhs_rates(lv_rhs *self, double t, const double *y, double *rates)
+{
     self->evaluations++;
-    if (!find_state_rates(self, &t, y, rates) ||
-        (self->tangent_count > 0 && !tangent_rates(self, t, y + n, rates + n))) {
-        return false;
+    bool ok = all_rates(self, t, y, rates);
+    /* A piece may be undefined past its threshold, as in if(x > 1, sqrt(x - 1), 0). */
+    if (!ok && self->piece.jumps->count > 0 && self->piece.slide_count == 0) {
+        self->piece.is_released = true;
+        ok = all_rates(self, t, y, rates);
+        self->piece.is_released = false;
     }
-    reverse_if_backward(self, rates, self->size);
-    return true;
+    if (ok) {
+        reverse_if_backward(self, rates, self->size);
+    }
+    return ok;
 }
 
 void lv_rhs_jacobian(lv_rhs *self, double t, const double *y, double *by_state, double *by_time)
 {
     const size_t n = self->n;
     set_state(self, y);
-    lv_system_flow_jacobian(self->system, t, self->x, by_state, by_time);
+    lv_piece_flow_jacobian(&self->piece, t, self->x, by_state, by_time);
     for (size_t i = 0; i < n; i++) {
         const double weight = lv_rhs_sign(self, i);
         for (size_t j = 0; j < n; j++) {
@@ -242,7 +255,7 @@ void lv_rhs_jacobian(lv_rhs *self, double t, const double *y, double *by_state, 
 const double *lv_rhs_linearisation(lv_rhs *self, double t, const double *y)
 {
     set_state(self, y);
-    lv_system_flows(self->system, t, self->x, self->flows);
+    lv_piece_flows(&self->piece, t, self->x, self->flows);
     linearise(self, t);
     reverse_if_backward(self, self->linearisation, self->n * self->n);
     return self->linearisation;

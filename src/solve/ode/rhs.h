@@ -4,11 +4,12 @@
 #define LV_SOLVE_ODE_RHS_H
 
 #include "numerics/polynomial.h"
-#include "solve/ode/log_transform.h"
+#include "solve/ode/piece.h"
 
 typedef struct {
     lv_system *system;
     lv_coordinate *coordinates;
+    lv_piece piece;
     size_t n, tangent_count;
     size_t size; /* n (1 + tangent_count) */
     bool backward, track_absent;

@@ -7,7 +7,7 @@
 typedef struct {
     lv_partials partials; /* of its values */
     lv_evaluator evaluator;
-    size_t *columns;    /* of each partial by a parameter, among the slots; or LV_NONE */
+
     double *at, *every; /* derivatives of the schedule by the chosen slots */
 } event_derivatives;
 
@@ -15,6 +15,7 @@ typedef struct lv_saltation {
     event_derivatives *events;
     double *shifts; /* dt for each vector */
     bool is_shifted;
+    double *cause;   /* the shifts of the last jump at this instant, which are those of a trigger */
     double *changes; /* in the values of one event */
 } lv_saltation;
 
@@ -62,13 +63,9 @@ static bool differentiate_event(lv_integrator *self, lv_graph *graph, size_t ind
         return false;
     }
     slopes->evaluator = lv_evaluator_make(pool, &slopes->partials.tape);
-    slopes->columns = LV_NEW(pool, size_t, slopes->partials.count);
+
     slopes->at = LV_NEW(pool, double, self->options.slot_count);
     slopes->every = LV_NEW(pool, double, self->options.slot_count);
-    for (size_t k = 0; slopes->columns != NULL && k < slopes->partials.count; k++) {
-        slopes->columns[k] =
-            find_slot(self->rhs.slots, self->rhs.slot_count, slopes->partials.entries[k].index);
-    }
     return LV_RESERVE(pool, self->saltation->changes, event->count + 1) || lv_out_of_memory(err);
 }
 
@@ -80,7 +77,8 @@ bool lv_tangents_init(lv_integrator *self, lv_error *err)
         return true;
     }
     const lv_saltation made = {.events = LV_NEW(&self->pool, event_derivatives, model->event_count),
-                               .shifts = LV_NEW(&self->pool, double, rhs->tangent_count)};
+                               .shifts = LV_NEW(&self->pool, double, rhs->tangent_count),
+                               .cause = LV_NEW(&self->pool, double, rhs->tangent_count)};
     self->saltation = LV_COPY(&self->pool, lv_saltation, &made, 1);
     bool ok =
         lv_pool_check(&self->pool, err) &&
@@ -168,7 +166,7 @@ static void update_rates(lv_integrator *self)
 }
 
 /* Moves each vector along the orbit by `sign` times its shift. */
-static void slide(lv_integrator *self, double sign)
+static void carry(lv_integrator *self, double sign)
 {
     const size_t n = self->system->n;
     for (size_t i = 0; i < n; i++) {
@@ -192,15 +190,69 @@ void lv_tangents_enter_boundary(lv_integrator *self, size_t state)
         for (size_t k = 0; k < self->options.tangent_count; k++) {
             saltation->shifts[k] = -self->tangents[k * self->system->n + state] / rate;
         }
-        slide(self, 1);
+        carry(self, 1);
+    }
+}
+
+/* The change that vector k makes in one leaf of an expression, at a fixed time. */
+static double change_in(const lv_integrator *self, const lv_partial *leaf, size_t k)
+{
+    const lv_rhs *rhs = &self->rhs;
+    const size_t i = leaf->index;
+    if (leaf->by == LV_OP_STATE) {
+        return self->tangents[k * rhs->n + i] *
+               (lv_integrator_is_logarithmic(self, i) ? self->x[i] : 1);
+    }
+    const size_t column = leaf->by == LV_OP_PARAMETER && rhs->slot_count > 0
+                              ? self->system->work->selection.column_of[i]
+                              : LV_NONE;
+    return column == LV_NONE ? 0 : rhs->slot_changes[k * rhs->slot_count + column];
+}
+
+/* The argument is at its threshold when the jump comes, whatever the vector. */
+void lv_tangents_enter_jump(lv_integrator *self, size_t jump)
+{
+    lv_saltation *saltation = self->saltation;
+    if (saltation == NULL) {
+        return;
+    }
+    lv_piece *piece = &self->rhs.piece;
+    const lv_jump *j = &piece->jumps->items[jump];
+    update_rates(self);
+    lv_piece_evaluate(piece, &piece->gradient, self->t, self->x, NULL);
+    const double rate =
+        self->stepper.is_stale ? NAN : lv_piece_rate(piece, jump, self->x, self->stepper.f);
+    saltation->is_shifted = false;
+    for (size_t k = 0; k < self->options.tangent_count; k++) {
+        double change = 0;
+        for (size_t e = j->first_slope; e < j->first_slope + j->slope_count; e++) {
+            const double cause = change_in(self, &piece->jumps->gradient.entries[e], k);
+            change += cause != 0 ? lv_evaluator_output(&piece->gradient, e) * cause : 0;
+        }
+        saltation->shifts[k] = isfinite(change / rate) ? -change / rate : 0;
+        saltation->is_shifted = saltation->is_shifted || saltation->shifts[k] != 0;
+    }
+    if (saltation->is_shifted) {
+        carry(self, 1);
     }
 }
 
 void lv_tangents_leave(lv_integrator *self)
 {
-    if (self->saltation != NULL && self->saltation->is_shifted) {
+    lv_saltation *saltation = self->saltation;
+    if (saltation != NULL && saltation->is_shifted) {
         update_rates(self);
-        slide(self, -1);
+        carry(self, -1);
+        memcpy(saltation->cause, saltation->shifts,
+               self->options.tangent_count * sizeof *saltation->cause);
+    }
+}
+
+void lv_tangents_forget_cause(lv_integrator *self)
+{
+    if (self->saltation != NULL) {
+        memset(self->saltation->cause, 0,
+               self->options.tangent_count * sizeof *self->saltation->cause);
     }
 }
 
@@ -212,34 +264,28 @@ static void shift_to_event(lv_integrator *self, size_t event)
     saltation->is_shifted = false;
     for (size_t k = 0; k < self->options.tangent_count; k++) {
         saltation->shifts[k] =
-            k < self->options.slot_count ? slopes->at[k] + repeat * slopes->every[k] : 0;
+            lv_event_is_triggered(&self->system->model->events[event]) ? saltation->cause[k]
+            : k < self->options.slot_count ? slopes->at[k] + repeat * slopes->every[k]
+                                           : 0;
         saltation->is_shifted = saltation->is_shifted || saltation->shifts[k] != 0;
     }
     if (saltation->is_shifted) {
         update_rates(self);
-        slide(self, 1);
+        carry(self, 1);
     }
 }
 
 /* The change that vector k makes in each of an event's values. */
 static void find_changes(const lv_integrator *self, size_t event, size_t k)
 {
-    const lv_rhs *rhs = &self->rhs;
     const lv_saltation *saltation = self->saltation;
     const event_derivatives *slopes = &saltation->events[event];
-    const double *v = self->tangents + k * self->system->n;
     memset(saltation->changes, 0,
            self->system->model->events[event].count * sizeof *saltation->changes);
     for (size_t j = 0; j < slopes->partials.count; j++) {
         const lv_partial *entry = &slopes->partials.entries[j];
-        const size_t i = entry->index;
-        double cause = saltation->shifts[k];
-        if (entry->by == LV_OP_STATE) {
-            cause = lv_integrator_is_logarithmic(self, i) ? self->x[i] * v[i] : v[i];
-        } else if (entry->by == LV_OP_PARAMETER) {
-            const size_t column = slopes->columns[j];
-            cause = column == LV_NONE ? 0 : rhs->slot_changes[k * rhs->slot_count + column];
-        }
+        const double cause =
+            entry->by == LV_OP_TIME ? saltation->shifts[k] : change_in(self, entry, k);
         if (cause != 0) {
             saltation->changes[entry->row] += lv_evaluator_output(&slopes->evaluator, j) * cause;
         }

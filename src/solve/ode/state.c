@@ -30,6 +30,22 @@ void lv_integrator_state_at(lv_integrator *self, double t, double *x)
     }
 }
 
+void lv_integrator_outputs_within(lv_integrator *self, double t, double *outputs)
+{
+    lv_dense_state(lv_integrator_dense_output(self), t, self->last.x);
+    lv_piece_outputs(&self->last.piece, t, self->last.x, outputs);
+}
+
+/* Outside a slide nothing need be held, so that t > 5 is 0 at 5 itself. */
+void lv_integrator_outputs_at(lv_integrator *self, double t, double *outputs)
+{
+    lv_piece *piece = is_now(self, t) ? &self->rhs.piece : &self->last.piece;
+    lv_integrator_state_at(self, t, self->last.x);
+    piece->is_released = piece->slide_count == 0;
+    lv_piece_outputs(piece, t, self->last.x, outputs);
+    piece->is_released = false;
+}
+
 /* Leaves the first `count` entries of y(t) in `scratch`, and returns the coordinates that they are
  * in, which a jump at the end of the step may have changed since. */
 static const lv_coordinate *interpolate(lv_integrator *self, double t, size_t count)

@@ -5,7 +5,8 @@
 #include "solve/events/apply.h"
 #include "solve/events/forcing_limiter.h"
 #include "solve/ode/dense_output.h"
-#include "solve/ode/switch_locator.h"
+#include "solve/ode/jump_locator.h"
+#include "solve/ode/kink_locator.h"
 
 /* The work limit where solver.max_steps is not given. A run that would plainly pass it
  * stops early. */
@@ -25,6 +26,7 @@ typedef struct {
     /* A run starts from the state after any events at its first instant, not before them. */
     bool after_events;
     bool track_absent; /* for lv_integrator_growth */
+    bool with_outputs; /* for lv_integrator_outputs_at. It cannot be changed later */
     /* Tangent vectors are carried along by the linearised equations, through events and
      * extinctions. The first `slot_count` of them are the derivatives by those parameters. */
     size_t tangent_count;
@@ -38,6 +40,8 @@ typedef enum {
     LV_STOP_WORK_LIMIT, /* solver.max_steps is spent */
     LV_STOP_NOT_FINITE, /* a rate is undefined or singular */
     LV_STOP_BAD_VALUE,  /* a parameter's formula or an event gives a value out of range */
+    LV_STOP_SWITCHING,  /* the equations do not say how the state moves along a threshold */
+    LV_STOP_EVENT,      /* one has ended the run, and yet it was asked to go on */
 } lv_stop;
 
 typedef enum {
@@ -54,7 +58,9 @@ typedef struct {
 /* The run's progress at some earlier moment. */
 typedef struct {
     double t;
-    uint64_t steps, undefined;
+    uint64_t steps, undefined, crossings;
+    double interval; /* the mean step since the mark before, if most of those met a threshold; else
+                        0 */
 } lv_progress_mark;
 
 /* A run of steps too short for t to show. */
@@ -62,6 +68,14 @@ typedef struct {
     uint64_t steps;
     double h, *x; /* as it began */
 } lv_step_underflow;
+
+/* The equations as they were during the last step, for the outputs. */
+typedef struct {
+    lv_system system;
+    uint64_t version; /* of the parameters that it has taken */
+    lv_piece piece;
+    double *x;
+} lv_last_piece;
 
 typedef struct {
     lv_event_target target;
@@ -73,7 +87,8 @@ typedef struct {
     lv_system *system;
     double t;
     double *x;   /* at t, after any events at t */
-    bool jumped; /* an event, extinction or release ended the last step */
+    bool jumped; /* an event, a switch, a row of a series, an extinction or a release ended the last
+                    step */
     /* The tangent vectors, n numbers each, one after another. An entry is the change in ln x where
      * lv_integrator_is_logarithmic says so, and elsewhere the change in x. They may be written
      * between steps; call lv_integrator_refresh afterwards. */
@@ -90,7 +105,13 @@ typedef struct {
     lv_rhs rhs;
     lv_stepper stepper;
     lv_forcing_limiter forcing;
-    lv_switch_locator switches;
+    lv_kink_locator kinks;
+    lv_switching switching;
+    lv_jump_locator jumps;
+    lv_last_piece last;
+    uint64_t crossings; /* of thresholds, since the start */
+    uint64_t stalled;   /* the last of those that were at one time */
+    double last_crossing;
     lv_event_queue queue;
     struct lv_saltation *saltation; /* NULL without tangent vectors */
 
@@ -118,6 +139,23 @@ const lv_dense_output *lv_integrator_dense_output(lv_integrator *self);
 void lv_integrator_state_at(lv_integrator *self, double t, double *x);
 void lv_integrator_logs_at(lv_integrator *self, double t, double *logs);
 void lv_integrator_tangents_at(lv_integrator *self, double t, double *by_x, double *by_log);
+
+/* With `with_outputs`: the model's outputs at such a time. And the same as smooth functions over
+ * the whole of the last step, up to but without any jump at its end. */
+void lv_integrator_outputs_at(lv_integrator *self, double t, double *outputs);
+void lv_integrator_outputs_within(lv_integrator *self, double t, double *outputs);
+
+/* Whether an event has ended the run. No further step can be taken. */
+static inline bool lv_integrator_has_ended(const lv_integrator *self)
+{
+    return self->queue.has_stopped;
+}
+
+/* Whether the state is sliding along a threshold now. */
+static inline bool lv_integrator_is_sliding(const lv_integrator *self)
+{
+    return self->rhs.piece.slide_count > 0;
+}
 
 /* For showing: log10 of each population, and signed states as they are. */
 void lv_integrator_log10_at(lv_integrator *self, double t, double *values);

@@ -281,8 +281,9 @@ void lv_stepper_state_at(lv_stepper *self, double position, double *x)
 {
     const lv_polynomial *curves = lv_stepper_curves(self);
     for (size_t i = 0; i < self->rhs->n; i++) {
-        x[i] = lv_coordinate_value(&self->rhs->coordinates[i],
-                                   lv_polynomial_value(&curves[i], position));
+        const double y =
+            position == -1 ? self->step.y0[i] : lv_polynomial_value(&curves[i], position);
+        x[i] = lv_coordinate_value(&self->rhs->coordinates[i], y);
     }
 }
 

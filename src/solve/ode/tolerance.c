@@ -50,6 +50,7 @@ void lv_tolerance_start(lv_tolerance *self, bool is_low_order)
     self->rtol = system->solver.rtol;
     self->atol = system->solver.atol;
     self->is_low_order = is_low_order;
+    self->flows.held = lv_piece_held(&self->rhs->piece);
     self->scale = 0;
     self->is_noisy = false;
     memset(self->peaks, 0, system->n * sizeof *self->peaks);
@@ -131,6 +132,14 @@ static bool prepare_plain(lv_tolerance *self, const lv_step *step, size_t i)
         self->absolute[i] += SHARE_OF_LARGEST * self->rtol * (self->scale > 0 ? self->scale : 1);
     }
     return noise > (self->rtol * y + least) / NOISE_GAIN;
+}
+
+double lv_tolerance_of_state(const lv_tolerance *self, size_t state, double x)
+{
+    const double least =
+        self->rhs->system->model->is_signed[state] ? SHARE_OF_PEAK * self->peaks[state] : 0;
+    return self->rtol * larger(fabs(x), least) +
+           (is_plain(self, state) && !isnan(self->atol) ? self->atol : 0);
 }
 
 double lv_tolerance_unit(const lv_tolerance *self, size_t state)

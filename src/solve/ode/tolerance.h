@@ -39,6 +39,9 @@ void lv_tolerance_prepare(lv_tolerance *self, const lv_step *step, bool after_re
 double lv_tolerance_highest_rate(lv_tolerance *self, double t, const double *x, size_t state,
                                  double age);
 
+/* The error that is allowed in a state itself, when it is x. */
+double lv_tolerance_of_state(const lv_tolerance *self, size_t state, double x);
+
 /* The size that is natural to a change in a state's coordinate. */
 double lv_tolerance_unit(const lv_tolerance *self, size_t state);
 

@@ -8,17 +8,23 @@ enum {
 bool lv_trajectory_init(lv_trajectory *self, lv_system *system, bool in_log10, lv_error *err)
 {
     const size_t n = system->n;
-    *self = (lv_trajectory){.in_log10 = in_log10, .capacity = 1 + BLOCK_VALUES / (n + 1)};
+    const size_t width = 1 + n + system->model->output_count;
+    *self = (lv_trajectory){.width = width,
+                            .in_log10 = in_log10,
+                            .capacity = 1 + BLOCK_VALUES / width,
+                            .events = {.pool = &self->pool}};
     if (!lv_system_require_initial(system, err) || !lv_system_require_time(system, err)) {
         return false;
     }
-    if (!lv_grid_init(&self->grid, &system->time, err) ||
-        !lv_integrator_init(&self->integrator, system, NULL, err) ||
-        !lv_integrator_start(&self->integrator, system->time.start, system->initial, err)) {
+    const bool ok = lv_grid_init(&self->grid, &system->time, err) &&
+                    lv_integrator_init(&self->integrator, system,
+                                       &(lv_integrator_options){.with_outputs = true}, err);
+    self->integrator.queue.log = &self->events;
+    if (!ok || !lv_integrator_start(&self->integrator, system->time.start, system->initial, err)) {
         return lv_fail_at(err, "%s", system->model->source);
     }
     const size_t rows = self->grid.count < self->capacity ? self->grid.count : self->capacity;
-    self->rows = LV_NEW(&self->pool, double, (rows * (n + 1)));
+    self->rows = LV_NEW(&self->pool, double, (rows * width));
     self->notices = LV_NEW(&self->pool, lv_notice, n);
     return lv_pool_check(&self->pool, err);
 }
@@ -43,22 +49,25 @@ static bool is_clear_of_blow_up(lv_trajectory *self, double t, lv_error *err)
     lv_integrator *it = &self->integrator;
     const double uncertainty =
         global_error * it->system->solver.rtol * (t - it->system->time.start);
-    if (it->next_step > uncertainty || it->steps == 0) {
+    if (it->next_step > uncertainty || it->steps == 0 || lv_integrator_has_ended(it)) {
         return true;
     }
     const bool is_last = self->next_row + 1 == self->grid.count;
     const double next = is_last ? INFINITY : lv_grid_time(&self->grid, self->next_row + 1);
     const double limit = is_last ? t + uncertainty : self->grid.end;
     return lv_integrator_cover(it, fmin(t + uncertainty, next), limit, err) ||
-           (is_last && it->stop != LV_STOP_BLOW_UP);
+           it->stop == LV_STOP_EVENT || (is_last && it->stop != LV_STOP_BLOW_UP);
 }
 
 static void fill_row(lv_trajectory *self, double t)
 {
-    double *row = self->rows + self->row_count * (self->integrator.system->n + 1);
+    double *row = self->rows + self->row_count * self->width;
     row[0] = t;
     (self->in_log10 ? lv_integrator_log10_at : lv_integrator_state_at)(&self->integrator, t,
                                                                        row + 1);
+    if (self->integrator.options.with_outputs) {
+        lv_integrator_outputs_at(&self->integrator, t, row + 1 + self->integrator.system->n);
+    }
 }
 
 static bool is_full(const lv_trajectory *self)
@@ -71,9 +80,12 @@ static bool add_rows(lv_trajectory *self, bool has_failed, lv_error *err)
 {
     lv_integrator *it = &self->integrator;
     while (!is_full(self)) {
-        const double t = lv_grid_time(&self->grid, self->next_row);
-        if (has_failed ? !lv_time_is_before(t, it->t)
-                       : !lv_integrator_covers(it, t) && it->t < self->grid.end) {
+        double t = lv_grid_time(&self->grid, self->next_row);
+        if (lv_integrator_has_ended(it) && !has_failed && !lv_time_is_before(t, it->t)) {
+            t = lv_same_time(t, it->t) ? t : it->t;
+            self->grid = (lv_grid){.count = self->next_row + 1, .end = t};
+        } else if (has_failed ? !lv_time_is_before(t, it->t)
+                              : !lv_integrator_covers(it, t) && it->t < self->grid.end) {
             break;
         }
         fill_row(self, t);
@@ -109,6 +121,8 @@ bool lv_trajectory_next(lv_trajectory *self, lv_error *err)
     lv_integrator *it = &self->integrator;
     const uint64_t last_step = it->steps + BLOCK_WORK / (it->system->n + 8);
     self->row_count = self->notice_count = 0;
+    self->events.count = self->has_begun ? 0 : self->events.count;
+    self->has_begun = true;
     while (self->failure.status == LV_OK) {
         const bool ok = add_rows(self, false, err);
         take_notices(self);

@@ -14,22 +14,25 @@
 #include "solve/ode/integrator.h"
 
 typedef struct {
-    double *rows; /* each is the time and then the n states */
+    double *rows; /* each is the time, the n states and the outputs */
+    size_t width;
     size_t row_count;
     size_t capacity; /* in rows. A block is shorter when its rows have been slow to come. */
     lv_notice *notices;
     size_t notice_count;
+    lv_event_log events; /* those of this block */
 
     lv_pool pool;
     lv_integrator integrator;
     lv_grid grid;
     uint64_t next_row;
-    bool in_log10;
+    bool in_log10, has_begun;
     lv_error failure; /* waiting until the rows before it have been handed out */
 } lv_trajectory;
 
 /* Starts from the system's initial state and time settings, rejecting any that are missing. With
- * `in_log10`, rows hold log10 of each population; signed states stay as they are. */
+ * `in_log10`, rows hold log10 of each population; signed states and outputs stay as they are. It
+ * must not be moved. An event that stops the run makes the last row. */
 LV_MUST bool lv_trajectory_init(lv_trajectory *self, lv_system *system, bool in_log10,
                                 lv_error *err);
 void lv_trajectory_free(lv_trajectory *self);

@@ -11,7 +11,7 @@ static const double STATE_ERROR = 10;
 lv_cell_switch_locator lv_cell_switch_locator_make(lv_pool *pool, const lv_habitat *habitat,
                                                    const lv_system *system, double rtol)
 {
-    const lv_switches *switches = &habitat->model->state_switches;
+    const lv_kinks *switches = &habitat->model->state_kinks;
     return (lv_cell_switch_locator){
         .habitat = habitat,
         .system = system,

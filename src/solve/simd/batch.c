@@ -51,6 +51,7 @@ bool lv_batch_suits(const lv_system *system)
 {
     const lv_model *model = system->model;
     return system->solver.method == LV_METHOD_AUTO && model->product_count == 0 &&
+           model->jumps.count + model->series_count + model->trigger_count == 0 &&
            model->flow_tape.count - model->flow_tape.fixed <= MOST_SERIES;
 }
 

@@ -153,9 +153,20 @@ KERNEL void expand_branch(lv_op op, const row *a, const row *b, row *out, size_t
 {
     EACH_VECTOR (v) {
         const mask above = a->v[v] >= b->v[v];
-        out[k].v[v] = op == LV_OP_STEP
-                          ? only(above, all(k == 0))
+        out[k].v[v] = op == LV_OP_SIGN
+                          ? choose(above, all(k == 0), all(-(k == 0)))
                           : choose(op == LV_OP_MAX ? above : ~above, a[k].v[v], b[k].v[v]);
+    }
+}
+
+KERNEL void expand_logic(lv_op op, const row *a, const row *b, row *out, size_t k)
+{
+    EACH_VECTOR (v) {
+        const vec condition = a->v[v];
+        const mask holds = op == LV_OP_STEP  ? condition >= 0
+                           : op == LV_OP_NOT ? condition == 0
+                                             : condition != 0;
+        out[k].v[v] = only(holds, op == LV_OP_WHERE ? b[k].v[v] : all(k == 0)) + 0 * condition;
     }
 }
 
@@ -172,6 +183,8 @@ KERNEL void expand_rules(const lv_lanes *self, size_t k)
             expand_quotient(a, b, rows(rule->weights), out, k);
         } else if (rule->kind == LV_RULE_FUNCTION) {
             expand_function(rule->op, a, b, out, k);
+        } else if (rule->kind == LV_RULE_LOGIC) {
+            expand_logic(rule->op, a, b, out, k);
         } else {
             expand_branch(rule->op, a, b, out, k);
         }

@@ -40,7 +40,7 @@ static void add_root(compiler *c, lv_expr root)
 /* Its series comes from that of its slope, by out' = slope a'. */
 static bool is_function(lv_op op)
 {
-    return lv_op_is_unary(op) && op != LV_OP_NEG && !lv_op_is_switch(op);
+    return lv_op_is_unary(op) && op != LV_OP_NEG && lv_operators[op].shape < LV_SHAPE_LOGIC;
 }
 
 /* Makes a root of the slope of each function of `argument` in e, and so on for those in the slopes,
@@ -96,11 +96,11 @@ static scaled quotient(compiler *c, scaled a, scaled b)
     return (scaled){lv_div(&c->graph, a.weight, b.weight), lv_div(&c->graph, a.core, b.core)};
 }
 
-/* A sum, or a switch that expand_branch knows. */
+/* A sum, logic, or a switch that expand_branch knows. */
 static scaled as_it_is(compiler *c, lv_op op, scaled a, scaled b)
 {
     lv_graph *g = &c->graph;
-    if (lv_op_is_unary(op)) {
+    if (lv_op_is_unary(op) && lv_op_is_switch(op)) {
         add_root(c, LV_ZERO); /* the other side of the switch */
     }
     const lv_expr second = whole(g, b);
@@ -299,8 +299,10 @@ static lv_rule rule_for(compiler *c, lv_expr e)
     if (lv_op_is_switch(node.op)) {
         lv_switch_sides(&node, operands);
     }
-    return (lv_rule){node.op == LV_OP_MUL ? LV_RULE_PRODUCT : LV_RULE_BRANCH, node.op,
-                     series_of(c, operands[0]), series_of(c, operands[1]), 0};
+    return (lv_rule){node.op == LV_OP_MUL       ? LV_RULE_PRODUCT
+                     : lv_op_is_switch(node.op) ? LV_RULE_BRANCH
+                                                : LV_RULE_LOGIC,
+                     node.op, series_of(c, operands[0]), series_of(c, operands[1]), 0};
 }
 
 static void number_series(compiler *c, size_t n)

@@ -15,6 +15,7 @@ typedef enum {
     LV_RULE_QUOTIENT, /* a over a constant plus one term, b, times a weight */
     LV_RULE_FUNCTION, /* `op` of a. Its derivative is b, which may be made by a later rule */
     LV_RULE_BRANCH,   /* the switch `op`, whose sides are a and b */
+    LV_RULE_LOGIC,    /* `op` of a, which is constant within a step, and of b */
 } lv_rule_kind;
 
 typedef struct {

@@ -1,8 +1,11 @@
-#include "input/table/cell.h"
+#include "base/date.h"
 
 #include "base/number.h"
 
+#include <stdio.h>
 #include <string.h>
+#include <strings.h>
+#include <time.h>
 
 /* Takes one of `characters`, if it comes next. */
 static bool take(const char **text, const char *characters)
@@ -88,4 +91,29 @@ bool lv_date_parse(const char *text, double *seconds)
     }
     *seconds = LV_SECONDS_PER_DAY * days + clock - ahead;
     return *text == '\0';
+}
+
+bool lv_date_parse_cell(const char *heading, const char *text, double *seconds)
+{
+    char spelt[sizeof "2024-01-31"];
+    if (strlen(text) == 8 && strspn(text, "0123456789") == 8 &&
+        strncasecmp(heading, "date", 4) == 0) {
+        (void)snprintf(spelt, sizeof spelt, "%.4s-%.2s-%.2s", text, text + 4, text + 6);
+        text = spelt;
+    }
+    return lv_date_parse(text, seconds);
+}
+
+lv_date lv_date_text(double seconds)
+{
+    double epoch = 0;
+    (void)lv_date_parse("1970-01-01", &epoch);
+    struct tm at = {0};
+    (void)gmtime_r(&(time_t){(time_t)(seconds - epoch)}, &at);
+    lv_date date;
+    const int length = snprintf(date.text, sizeof date.text, "%04d", at.tm_year + 1900);
+    (void)strftime(date.text + length, sizeof date.text - (size_t)length, "-%m-%d %H:%M:%S", &at);
+    date.text[at.tm_hour + at.tm_min + at.tm_sec == 0 ? strlen("2024-03-01") : strlen(date.text)] =
+        '\0';
+    return date;
 }

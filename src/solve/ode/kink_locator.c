@@ -1,4 +1,4 @@
-#include "solve/ode/switch_locator.h"
+#include "solve/ode/kink_locator.h"
 
 #include "numerics/linalg.h"
 
@@ -13,13 +13,13 @@ static const double INTERIOR = 0.95;
 /* A step may begin on a kink. This position is clear of it. */
 static const double PAST_START = -1 + 1e-6;
 
-lv_switch_locator lv_switch_locator_make(lv_pool *pool, const lv_model *model)
+lv_kink_locator lv_kink_locator_make(lv_pool *pool, const lv_model *model)
 {
-    const size_t count = model->state_switches.count;
-    return (lv_switch_locator){
+    const size_t count = model->state_kinks.count;
+    return (lv_kink_locator){
         .count = count,
-        .sides = lv_evaluator_make(pool, &model->state_switches.sides),
-        .bounds = lv_enclosure_make(pool, &model->state_switches.sides),
+        .sides = lv_evaluator_make(pool, &model->state_kinks.sides),
+        .bounds = lv_enclosure_make(pool, &model->state_kinks.sides),
         .before = LV_NEW(pool, double, 2 * count),
         .after = LV_NEW(pool, double, 2 * count),
         .gaps = LV_NEW(pool, double, (POINTS * count)),
@@ -28,11 +28,11 @@ lv_switch_locator lv_switch_locator_make(lv_pool *pool, const lv_model *model)
     };
 }
 
-static void evaluate(lv_switch_locator *self, lv_stepper *stepper, double position, double *sides)
+static void evaluate(lv_kink_locator *self, lv_stepper *stepper, double position, double *sides)
 {
     lv_stepper_state_at(stepper, position, self->x);
-    lv_system_evaluate(stepper->rhs->system, &self->sides, lv_step_time(&stepper->step, position),
-                       self->x, sides);
+    lv_piece_evaluate(&stepper->rhs->piece, &self->sides, lv_step_time(&stepper->step, position),
+                      self->x, sides);
 }
 
 /* Sides that agree to within the tolerance, as at an equilibrium on the kink, count as equal. */
@@ -42,7 +42,7 @@ static int order_of(const double *sides, double rtol)
     return (gap > error) - (gap < -error);
 }
 
-static bool has_crossed(lv_switch_locator *self, lv_stepper *stepper, double position)
+static bool has_crossed(lv_kink_locator *self, lv_stepper *stepper, double position)
 {
     const double rtol = stepper->tolerance.rtol;
     evaluate(self, stepper, position, self->after);
@@ -55,7 +55,7 @@ static bool has_crossed(lv_switch_locator *self, lv_stepper *stepper, double pos
 }
 
 /* A position at which some kink's sides change places, if they differ at the two given; or NaN. */
-static double find_between(lv_switch_locator *self, lv_stepper *stepper, double low, double high)
+static double find_between(lv_kink_locator *self, lv_stepper *stepper, double low, double high)
 {
     evaluate(self, stepper, low, self->before);
     if (!has_crossed(self, stepper, high)) {
@@ -70,7 +70,7 @@ static double find_between(lv_switch_locator *self, lv_stepper *stepper, double 
 
 /* Whether a gap stays within what the errors of the states could make of it, as at an equilibrium
  * on the kink. */
-static bool is_noise(lv_switch_locator *self, const lv_stepper *stepper, size_t kink)
+static bool is_noise(lv_kink_locator *self, const lv_stepper *stepper, size_t kink)
 {
     static const double state_error = 10; /* in tolerances */
     const lv_coordinate *coordinates = stepper->rhs->coordinates;
@@ -80,6 +80,7 @@ static bool is_noise(lv_switch_locator *self, const lv_stepper *stepper, size_t 
         self->box[i] = (lv_interval){lv_coordinate_value(&coordinates[i], y - error),
                                      lv_coordinate_value(&coordinates[i], y + error)};
     }
+    self->bounds.held = lv_piece_held(&stepper->rhs->piece);
     lv_enclosure_bind(&self->bounds, stepper->rhs->system->values);
     lv_enclosure_run(&self->bounds, lv_interval_at(stepper->t), self->box);
     return lv_largest_magnitude(self->gaps + kink * POINTS, POINTS) <=
@@ -89,7 +90,7 @@ static bool is_noise(lv_switch_locator *self, const lv_stepper *stepper, size_t 
 
 /* Sides that cross and cross back between two stages leave no mark on the step. But the gap between
  * them turns there, so it is looked at on either side of each turn. */
-static double find_excursion(lv_switch_locator *self, lv_stepper *stepper, size_t kink)
+static double find_excursion(lv_kink_locator *self, lv_stepper *stepper, size_t kink)
 {
     const lv_polynomial gap =
         lv_polynomial_through(lv_chebyshev_points, self->gaps + kink * POINTS);
@@ -107,7 +108,7 @@ static double find_excursion(lv_switch_locator *self, lv_stepper *stepper, size_
     return found;
 }
 
-double lv_switch_locator_find(lv_switch_locator *self, lv_stepper *stepper)
+double lv_kink_locator_find(lv_kink_locator *self, lv_stepper *stepper)
 {
     if (self->count == 0) {
         return NAN;

@@ -69,9 +69,9 @@ static behaviour not_zero(operation s)
     return (behaviour){LV_NO_EXPR, false, s.a.has_pole};
 }
 
-static behaviour bounded(void)
+static behaviour bounded(bool vanishes)
 {
-    return (behaviour){LV_NO_EXPR, false, false};
+    return (behaviour){LV_NO_EXPR, vanishes, false};
 }
 
 static behaviour where(operation s)
@@ -84,7 +84,7 @@ static behaviour where(operation s)
 /* It is no pole: x log x still vanishes, so Gompertz growth is per-capita. */
 static behaviour logarithmic(void)
 {
-    return bounded();
+    return bounded(false);
 }
 
 static behaviour behaviour_of(operation s)

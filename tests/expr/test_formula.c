@@ -51,6 +51,63 @@ static void operators_bind_as_in_mathematics(void **state)
     }
 }
 
+static void conditions_and_functions_have_their_usual_values(void **state)
+{
+    const struct {
+        const char *text;
+        double value;
+    } cases[] = {
+        {"x > 3", 0},
+        {"x >= 3", 1},
+        {"x < 3", 0},
+        {"x <= 3", 1},
+        {"x == 3", 1},
+        {"x != 3", 0},
+        {"x \u2265 4", 0},
+        {"1 + x > 2*x - 3", 1},
+        {"1 < x < 2", 0},
+        {"1 < x <= 3", 1},
+        {"x > 1 or x > 4 and x > 5", 1},
+        {"x && x - 3", 0},
+        {"0 || x", 1},
+        {"not x > 4", 1},
+        {"!x", 0},
+        {"not not x", 1},
+        {"not(x < 4) or 0", 0},
+        {"if(x - 3, 5, 7)", 7},
+        {"if(x < 0, log(-x), 2)", 2},
+        {"x < 0 and log(-x) > 1", 0},
+        {"x > 0 or log(-x) > 1", 1},
+        {"step(x - 3)", 1},
+        {"step(-x)", 0},
+        {"sign(x - 3)", 0},
+        {"sign(-x)", -1},
+        {"floor(-x/2)", -2},
+        {"ceil(x/2)", 2},
+        {"ceil(x)", 3},
+        {"mod(-x, 5)", 2},
+        {"mod(x, -5)", -2},
+        {"mod(x, 1.5)", 0},
+        {"pow(2, x)", 8},
+        {"log10(10^x)", 3},
+        {"log2(x + 5)", 3},
+        {"tan(atan(x))", 3},
+        {"asin(x/6)", M_PI / 6},
+        {"acos(x/6)", M_PI / 3},
+        {"sinh(log(x))", 4.0 / 3},
+        {"cosh(log(x))", 5.0 / 3},
+        /* None of the words is reserved. */
+        {"step + and*or - if", 9},
+        {"not - 1", 2},
+        {"not and or", 1},
+        {"sum*mod", 9},
+    };
+    for (size_t k = 0; k < LV_COUNT(cases); k++) {
+        lv_error err;
+        assert_near(evaluate(cases[k].text, &err), cases[k].value, 1e-14);
+    }
+}
+
 static void faults_are_named_with_their_column(void **state)
 {
     static const char *const cases[][2] = {
@@ -66,8 +123,23 @@ static void faults_are_named_with_their_column(void **state)
         {"exp(x, 2)", "one argument"},
         {"min(x)", "two arguments"},
         {"x²", "write a power with ^"},
-        {"x > 1", "no = or comparison"},
-        {"K[1]", "K2 or A1_2"},
+        {"x = 1", "write == to compare"},
+        {"x => 1", "with = last"},
+        {"x > 1 ? 2 : 3", "if(condition, a, b)"},
+        {"if x > 1 then 2 else 3", "if(condition, a, b)"},
+        {"2 if x > 1 else 3", "if(condition, a, b)"},
+        {"ifelse(x, 1, 2)", "if(condition, a, b)"},
+        {"if(x > 1, 2)", "if(condition, a, b)"},
+        {"x %% 2", "mod(a, b)"},
+        {"mod(x)", "two arguments"},
+        {"Heaviside(x)", "write step(x)"},
+        {"sum(x)", "sum(j: x[j])"},
+        {"mean(j: x[j])", "only sum, prod, min and max"},
+        {"x(t - 1)", "no delays"},
+        {"x(t)", "write just x"},
+        {"A[1][2]", "A[i,j]"},
+        {"A[1, 2, 3]", "one subscript or two"},
+        {"2*[x + 1]", "only round brackets group"},
         {"`x", "closing backtick"},
         {"1e999", "too large"},
         {"x $ y", "expected an operator"},
@@ -114,6 +186,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(operators_bind_as_in_mathematics),
+        cmocka_unit_test(conditions_and_functions_have_their_usual_values),
         cmocka_unit_test(faults_are_named_with_their_column),
         cmocka_unit_test(depth_is_limited_but_length_is_not),
         cmocka_unit_test(nan_passes_through_min_and_max),

@@ -52,7 +52,10 @@ static void for_all(void (*check)(subject *s, double x, double y))
         s.scalar = lv_evaluator_make(&pool, &s.tape);
         for (size_t count = 0; count < POINTS;) {
             const double x = uniform(-3, 3), y = uniform(-3, 3);
-            if (fabs(x) > 0.3 && fabs(y) > 0.3 && fabs(x - y) > 0.3 && isfinite(value(&s, x, y))) {
+            const bool is_on_a_stair =
+                lv_operators[op].shape != LV_SHAPE_STAIRS || fabs(x - round(x)) > 0.2;
+            if (fabs(x) > 0.3 && fabs(y) > 0.3 && fabs(x - y) > 0.3 && is_on_a_stair &&
+                isfinite(value(&s, x - 0.2, y) + value(&s, x + 0.2, y))) {
                 check(&s, x, y);
                 count++;
             }
@@ -219,14 +222,17 @@ static void check_properties(subject *s, double x, double y)
                              [LV_DIMENSION_QUOTIENT] = value(s, 4 * x, 2 * y) / 2,
                              [LV_DIMENSION_POWER] = value(s, 4 * x, y) / pow(4, y),
                              [LV_DIMENSION_ROOT] = value(s, 4 * x, y) / 2,
-                             [LV_DIMENSION_NONE] = v};
+                             [LV_DIMENSION_NONE] = v,
+                             [LV_DIMENSION_COMPARISON] = value(s, 4 * x, 4 * y),
+                             [LV_DIMENSION_SECOND] = value(s, x, 4 * y) / 4};
     require(s, agree(scaled[lv_operators[s->op].dimension], v, 1e-13));
     require(s, lv_operators[s->op].shape != LV_SHAPE_WAVE ||
                    agree(value(s, x + 2 * M_PI, y), v, 1e-13));
     const double at = lv_op_is_unary(s->op) ? 0 : fabs(y), h = 1e-6;
     const double bend =
         (value(s, at + h, fabs(y)) - 2 * value(s, at, fabs(y)) + value(s, at - h, fabs(y))) / h;
-    require(s, lv_op_is_switch(s->op) == (fabs(bend) > 0.1));
+    require(s, lv_operators[s->op].shape == LV_SHAPE_LOGIC ||
+                   lv_op_is_switch(s->op) == (fabs(bend) > 0.1));
 }
 
 static void dimension_and_shape_are_true(void **state)

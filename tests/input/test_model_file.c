@@ -161,7 +161,7 @@ static void experiments(void **state)
     static const refusal cases[] = {
         {"{" CUSTOM ",'initial':[-1]}", "the initial value of x is -1"},
         {"{" CUSTOM ",'initial':[1,2]}", "each of the 1 species"},
-        {"{" CUSTOM ",'initial':{'x':'a'}}", "found the text 'a'"},
+        {"{" CUSTOM ",'initial':{'x':'a'}}", "initial.x: unknown name 'a'"},
         {"{" CUSTOM ",'initial':{'X':1}}", "did you mean 'x'?"},
         {"{" CUSTOM ",'signed':['x'],'extinction_threshold':{'x':1}}", "no extinction threshold"},
         {"{" CUSTOM ",'time':{'end':0}}", "must be after time.start"},

@@ -254,7 +254,7 @@ static void what_would_be_lost_silently_is_refused(void **state)
         {"'model':'glv','parameters':{'r':1,'A':1},'events':[{'at':1,'set':{'A12':1,'A1_2':2}}]",
          "set.A1_2: this is the same element as A12"},
         {"'equations':{'x':1},'parameters':{'method':'rk4'}", "unknown parameter \"method\""},
-        {"'equations':{'x':1},'time':{'period':'2*pi'}", "time.period: expected a number"},
+        {"'equations':{'x':1},'time':{'period':'2*pi*x'}", "but not on t or species"},
     };
     write_file("wide.csv", ",a,b,c\na,1,2,3\nb,4,5,6\n");
     for (size_t i = 0; i < LV_COUNT(cases); i++) {

@@ -1,19 +1,32 @@
 #include "expr/functions.h"
 
-/* One node serves x > T, T > x and x - T > 0. */
-static lv_expr sign_of_difference(lv_graph *g, lv_expr a, lv_expr b)
+static lv_expr compare(lv_graph *g, lv_expr a, lv_expr b)
 {
-    if (a == LV_ZERO || b == LV_ZERO) {
-        const lv_node other = g->nodes[a == LV_ZERO ? b : a];
-        if (other.op == LV_OP_SUB) {
-            const bool is_reversed = a == LV_ZERO;
-            a = is_reversed ? other.b : other.a;
-            b = is_reversed ? other.a : other.b;
-        }
-    }
     return a == b  ? LV_ZERO
            : a > b ? lv_binary(g, LV_OP_SIGN, a, b)
                    : lv_neg(g, lv_binary(g, LV_OP_SIGN, b, a));
+}
+
+static lv_expr sign_of(lv_graph *g, lv_expr a)
+{
+    const lv_node node = g->nodes[a];
+    return node.op == LV_OP_SUB ? compare(g, node.a, node.b) : compare(g, a, LV_ZERO);
+}
+
+/* One node serves x > T, T > x, x - T > 0 and max(0, x - T) > 0. */
+static lv_expr sign_of_difference(lv_graph *g, lv_expr a, lv_expr b)
+{
+    if (a != LV_ZERO && b != LV_ZERO) {
+        return compare(g, a, b);
+    }
+    const lv_expr other = a == LV_ZERO ? b : a;
+    const lv_node node = g->nodes[other];
+    const bool is_cut_off =
+        (node.op == LV_OP_MAX || node.op == LV_OP_MIN) && (node.a == LV_ZERO || node.b == LV_ZERO);
+    const lv_expr sign =
+        is_cut_off ? lv_binary(g, node.op, sign_of(g, node.a == LV_ZERO ? node.b : node.a), LV_ZERO)
+                   : sign_of(g, other);
+    return a == LV_ZERO ? lv_neg(g, sign) : sign;
 }
 
 static lv_expr negation(lv_graph *g, lv_expr a)
@@ -56,6 +69,26 @@ static lv_expr ratio(lv_graph *g, lv_op above, lv_op below, lv_expr a)
 {
     const lv_expr numerator = lv_unary(g, above, a);
     return lv_div(g, numerator, lv_unary(g, below, a));
+}
+
+static bool is_size_of(const lv_graph *g, lv_expr size, lv_expr x)
+{
+    return g->nodes[size].op == LV_OP_ABS && g->nodes[size].a == x &&
+           (g->nodes[x].uses & LV_USES_STATE) != 0;
+}
+
+/* x/abs(x), perhaps after a factor, is how people write a jump where they have no other way. */
+static lv_expr quotient(lv_graph *g, lv_expr a, lv_expr b)
+{
+    const lv_node above = g->nodes[a];
+    const lv_expr candidates[] = {a, above.op == LV_OP_MUL ? above.b : a};
+    for (size_t k = 0; k < 2; k++) {
+        if (is_size_of(g, candidates[k], b) || is_size_of(g, b, candidates[k])) {
+            return lv_mul(g, k == 0 ? LV_ONE : above.a,
+                          sign_of(g, is_size_of(g, b, candidates[k]) ? candidates[k] : b));
+        }
+    }
+    return lv_div(g, a, b);
 }
 
 static const struct {
@@ -116,5 +149,6 @@ lv_expr lv_function_apply(lv_graph *g, lv_function function, lv_expr a, lv_expr 
     case LV_FUNCTION_COUNT:
         break;
     }
-    return lv_binary(g, (lv_op)function, a, b);
+    return function == (lv_function)LV_OP_DIV ? quotient(g, a, b)
+                                              : lv_binary(g, (lv_op)function, a, b);
 }

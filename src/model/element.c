@@ -153,7 +153,9 @@ static size_t find_state(const use *u, const lv_array *array)
     }
     const lv_index *species = &u->model->species_index;
     const size_t state = lv_index_get(species, lv_element_name(u->array, subscripts, u->rank).text);
-    return state != LV_NONE
+    /* Without indices, a key such as "x[1]" is the whole of a name. */
+    const bool is_numbered = !isnan(subscripts[0].number) && !isnan(subscripts[u->rank - 1].number);
+    return state != LV_NONE || !is_numbered
                ? state
                : lv_index_get(species, lv_element_text(u->array, subscripts, u->rank).text);
 }

@@ -229,8 +229,9 @@ static void check_properties(subject *s, double x, double y)
     require(s, lv_operators[s->op].shape != LV_SHAPE_WAVE ||
                    agree(value(s, x + 2 * M_PI, y), v, 1e-13));
     const double at = lv_op_is_unary(s->op) ? 0 : fabs(y), h = 1e-6;
-    const double bend =
-        (value(s, at + h, fabs(y)) - 2 * value(s, at, fabs(y)) + value(s, at - h, fabs(y))) / h;
+    const double bend = (value(s, at + 2 * h, fabs(y)) - value(s, at + h, fabs(y)) -
+                         value(s, at, fabs(y)) + value(s, at - h, fabs(y))) /
+                        h;
     require(s, lv_operators[s->op].shape == LV_SHAPE_LOGIC ||
                    lv_op_is_switch(s->op) == (fabs(bend) > 0.1));
 }

@@ -1,16 +1,19 @@
 /* The input is a model file; then, after a form feed, a table that it may name; then, after
- * another, a --set. A model that is accepted is evaluated, described and saved, and the saved file
- * must load and have the same rates. */
+ * another, a --set. A model that is accepted is evaluated, run for a few steps, described and
+ * saved, and the saved file must load and have the same rates. */
 #include "fuzz/fuzz.h"
 
 #include "input/model/model_file.h"
 #include "output/model/write.h"
+#include "solve/ode/integrator.h"
 
 #include <cjson/cJSON.h>
 #include <string.h>
 
 enum {
-    MOST_SPECIES = 80 /* enough for the matrix back end; more would only be slower */
+    MOST_SPECIES = 80, /* enough for the matrix back end; more would only be slower */
+    MOST_VALUES = 12,  /* of an index */
+    MOST_STEPS = 60
 };
 
 typedef struct {
@@ -76,6 +79,42 @@ static const double *evaluate(lv_system *system, lv_pool *pool)
     return rates;
 }
 
+/* It may fail, but not crash, hang or go back in time. */
+static void run_briefly(const lv_system *given, lv_pool *pool)
+{
+    lv_error err = {0};
+    lv_system system;
+    lv_integrator it = {0};
+    double *outputs = LV_NEW(pool, double, given->model->output_count);
+    bool ok = lv_system_copy(&system, given, &err) && lv_system_require_initial(&system, &err) &&
+              lv_system_require_time(&system, &err);
+    system.solver = (lv_solver){
+        .rtol = system.solver.rtol, .atol = system.solver.atol, .max_steps = MOST_STEPS};
+    ok = ok &&
+         lv_integrator_init(&it, &system, &(lv_integrator_options){.with_outputs = true}, &err) &&
+         lv_integrator_start(&it, system.time.start, system.initial, &err);
+    while (ok && it.t < system.time.end && !lv_integrator_has_ended(&it)) {
+        const double before = it.t;
+        ok = lv_integrator_step(&it, system.time.end, &err);
+        require(it.t >= before && it.t <= system.time.end, "a step goes forwards", "");
+        if (ok && it.options.with_outputs) {
+            lv_integrator_outputs_at(&it, before + (it.t - before) / 2, outputs);
+        }
+    }
+    lv_integrator_free(&it);
+    lv_system_free(&system);
+}
+
+static bool is_small(const lv_spec *spec)
+{
+    for (size_t k = 0; k < spec->index_count; k++) {
+        if (spec->indices[k].count > MOST_VALUES) {
+            return false;
+        }
+    }
+    return spec->species_count <= MOST_SPECIES;
+}
+
 static void save_and_reload(lv_system *system, lv_pool *pool)
 {
     lv_error err = {0};
@@ -111,13 +150,13 @@ bool fuzz_model(const char *bytes, size_t size)
     lv_error err = {0};
     lv_spec spec = lv_spec_empty();
     loaded first = {0};
-    const bool ok =
-        is_confined(text) && (equals == NULL || is_confined(equals + 1)) &&
-        accepted(lv_spec_parse(&spec, text, "model", &err), &err) &&
-        (setting[0] == '\0' || accepted(lv_spec_apply(&spec, setting, &err), &err)) &&
-        (spec.species_count > MOST_SPECIES || accepted(build(&first, &spec, &err), &err));
+    const bool ok = is_confined(text) && (equals == NULL || is_confined(equals + 1)) &&
+                    accepted(lv_spec_parse(&spec, text, "model", &err), &err) &&
+                    (setting[0] == '\0' || accepted(lv_spec_apply(&spec, setting, &err), &err)) &&
+                    (!is_small(&spec) || accepted(build(&first, &spec, &err), &err));
     if (ok && first.system.n > 0 && first.system.n <= MOST_SPECIES) {
         save_and_reload(&first.system, &pool);
+        run_briefly(&first.system, &pool);
     }
     unload(&first);
     lv_spec_free(&spec);

@@ -24,7 +24,8 @@ Keys = tuple[str | int, ...]
 
 ROOT = Path(__file__).resolve().parents[2]
 ABSENT = object()
-TABLES = {"one.csv": "2\n", "two.csv": "2\n3\n", "named.csv": "name,x,y\nx,1,2\ny,3,4\n2,5,6\n"}
+TABLES = {"one.csv": "2\n", "two.csv": "2\n3\n", "named.csv": "name,x,y\nx,1,2\ny,3,4\n2,5,6\n",
+          "links.csv": "x,y,w\nx,y,1\n"}
 KINDS: dict[str, list[Any]] = {
     "nothing": [ABSENT],
     "null": [None],
@@ -68,13 +69,25 @@ MODELS: list[dict[str, Any]] = [
                     "A": {"random": "normal", "mean": 1, "sd": 1, "connectance": 1, "diagonal": -1,
                           "seed": 1}}},
     {"species": ["x"], "reactions": [{"change": {"x": 1}, "rate": 1}]},
+    {"index": {"i": ["x", "y"], "j": 2, "k": "j"}, "outputs": {"o": 1},
+     "equations": {"B[i]": "u*v*S[i]*A[i,x]*A[i,i]*L[i,i]", "C[j,k]": 1}, "add": {"B": 1, "C": 1},
+     "parameters": {"u": {"times": [0, 0.5], "values": [1, 1], "interpolate": "step", "period": 2},
+                    "v": {"csv": "named.csv", "time": "x", "column": "y"}, "S": {"x": 1, "y": 1},
+                    "A": {"links": [["x", "y", 1]]},
+                    "L": {"csv": "links.csv", "rows": "x", "columns": "y", "values": "w"}},
+     "initial": {"B": 1, "C": 1}, "extinction_threshold": {"B": 0, "C": 0},
+     "space": {"diffusion": {"B": 0, "C": 0}}, "time": {"origin": "2024-01-01"},
+     "events": [{"when": "t > 1", "once": True, "stop": True, "scale": 1, "set": {"B": 1}}]},
 ]
 NAME_OR_LENGTH = re.compile(
     r"unknown (species|name|parameter|column)|no row|none for|already stands for|is signed"
     r"|missing parameter|cannot read the table|backticks|has length|each of the \d+ species"
+    r"|unknown label|no label|a label of|another index|with two indices|is an array|times but"
+    r"|name the .column.|expected a condition|an object here needs"
     r"|as a matrix, to show|expected a (formula or a )?(vector of \d|\d+ by \d)"
 )
-BY_NAME = {"parameters", "equations", "let", "add", "change", "set", "introduce"}
+BY_NAME = {"parameters", "equations", "let", "add", "change", "set", "introduce", "index",
+           "outputs"}
 BY_SPECIES = {"initial", "extinction_threshold", "diffusion"}
 
 

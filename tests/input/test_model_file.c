@@ -166,7 +166,7 @@ static void experiments(void **state)
         {"{" CUSTOM ",'signed':['x'],'extinction_threshold':{'x':1}}", "no extinction threshold"},
         {"{" CUSTOM ",'time':{'end':0}}", "must be after time.start"},
         {"{" CUSTOM ",'time':{'start':-1e308,'end':1e308}}", "too long"},
-        {"{" CUSTOM ",'time':{'end':'soon'}}", "expected a number"},
+        {"{" CUSTOM ",'time':{'end':'soon'}}", "time.end: unknown name 'soon'"},
         {"{" CUSTOM ",'time':{'step':0}}", "time.step is 0, but must be positive"},
         {"{" CUSTOM ",'time':{'stop':1}}", "time: unknown key 'stop'"},
         {"{" CUSTOM ",'time':{'at':[2,1]}}", "1 follows 2"},

@@ -101,12 +101,12 @@ static bool read_labels(lv_reader *self, const cJSON *list, const char *place, l
 {
     if (!cJSON_IsArray(list)) {
         lv_value table;
-        if (!lv_reader_value(self, list, place, &table)) {
+        if (lv_reader_require(self, list, place, "csv") == NULL ||
+            !lv_reader_value(self, list, place, &table)) {
             return false;
         }
         *index = (lv_index_spec){index->name, table.rows, .labels = table.row_labels};
-        return table.draw == NULL ||
-               lv_reject(self->err, "%s: an index cannot be drawn at random", place);
+        return true;
     }
     index->labels = LV_NEW(&self->spec->pool, const char *, (size_t)cJSON_GetArraySize(list));
     bool ok = lv_pool_check(&self->spec->pool, self->err);

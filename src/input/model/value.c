@@ -3,7 +3,7 @@
 
 #include "base/number.h"
 #include "input/array_file.h"
-#include "input/links_file.h"
+#include "input/links.h"
 
 #include <string.h>
 
@@ -89,14 +89,45 @@ static bool read_links(lv_reader *self, const cJSON *item, const char *place, lv
 {
     static const char *const keys[] = {"csv", "rows", "columns", "values"};
     const char *path = NULL;
-    lv_link_columns headings;
+    lv_link_headings headings;
     return lv_reader_object(self, item, place, keys, LV_COUNT(keys)) &&
            lv_reader_table(self, item, place, &path) &&
            lv_reader_label(self, item, place, "rows", &headings.rows) &&
            lv_reader_label(self, item, place, "columns", &headings.columns) &&
            lv_reader_label(self, item, place, "values", &headings.values) &&
-           (lv_links_file_read(out, &self->spec->pool, path, headings, self->err) ||
+           (lv_links_read(out, &self->spec->pool, path, headings, self->err) ||
             lv_fail_at(self->err, "%s", place));
+}
+
+/* A label or, for an index without labels, a number. */
+static const char *end_of_link(const cJSON *item, lv_numeral *numeral)
+{
+    *numeral = lv_number_text(cJSON_IsNumber(item) ? item->valuedouble : 0, 0);
+    return cJSON_IsNumber(item) ? numeral->text : cJSON_GetStringValue(item);
+}
+
+static bool read_listed_links(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
+{
+    static const char *const keys[] = {"links"};
+    static const char *const wanted =
+        "a list of links, each as [row, column] or [row, column, value]";
+    const cJSON *list = cJSON_GetObjectItemCaseSensitive(item, "links");
+    lv_links links = {.pool = &self->spec->pool};
+    bool ok = lv_reader_object(self, item, place, keys, LV_COUNT(keys)) &&
+              (list->child != NULL || lv_reader_reject(self, list, place, wanted));
+    for (const cJSON *link = list->child; ok && link != NULL; link = link->next) {
+        lv_numeral numerals[2];
+        const char *row = end_of_link(cJSON_GetArrayItem(link, 0), numerals),
+                   *column = end_of_link(cJSON_GetArrayItem(link, 1), numerals + 1);
+        double value = 1;
+        ok = ((cJSON_IsArray(link) && row != NULL && column != NULL && length_of(link) <= 3) ||
+              lv_reader_reject(self, link, place, wanted)) &&
+             (length_of(link) == 2 ||
+              lv_reader_number(self, cJSON_GetArrayItem(link, 2), place, &value)) &&
+             (lv_links_add(&links, row, column, value, self->err) ||
+              lv_fail_at(self->err, "%s", place));
+    }
+    return ok && (lv_links_matrix(&links, out, self->err) || lv_fail_at(self->err, "%s", place));
 }
 
 static bool read_table(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
@@ -204,6 +235,9 @@ bool lv_reader_value(lv_reader *self, const cJSON *item, const char *place, lv_v
     }
     if (cJSON_GetObjectItemCaseSensitive(item, "random") != NULL) {
         return read_draw(self, item, place, out);
+    }
+    if (cJSON_IsArray(cJSON_GetObjectItemCaseSensitive(item, "links"))) {
+        return read_listed_links(self, item, place, out);
     }
     if (item->child != NULL && is_label(self->spec, item->child->string)) {
         return read_labelled(self, item, place, out);

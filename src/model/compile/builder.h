@@ -126,6 +126,11 @@ LV_MUST bool lv_builder_formula(lv_builder *b, const char *text, lv_element at, 
 /* The same for element `at` of an entry, number or formula. Messages name the entry's place. */
 LV_MUST bool lv_builder_entry(lv_builder *b, const lv_entry *entry, lv_element at, lv_expr *out);
 
+/* steep.c */
+
+/* Puts jumps in place of any sigmoids in the rates that are too steep to integrate. */
+LV_MUST bool lv_builder_sharpen(lv_builder *b, lv_expr *rates, size_t count);
+
 /* values.c */
 
 /* Notes in `given` that entry number `index` names an element. Two names for one element, such as

@@ -236,9 +236,9 @@ bool lv_build_equations(lv_builder *b)
         ok = ok && (b->spec->reaction_count > 0 ? build_reactions(b) : build_written(b));
     }
     lv_sharing sharing = {0};
-    ok = ok && build_keyed(b, &b->all.add, added) &&
-         lv_sharing_find(&sharing, &b->scratch, &model->graph,
-                         model->family != NULL ? added : b->flows, n, b->err);
+    lv_expr *written = model->family != NULL ? added : b->flows;
+    ok = ok && build_keyed(b, &b->all.add, added) && lv_builder_sharpen(b, written, n) &&
+         lv_sharing_find(&sharing, &b->scratch, &model->graph, written, n, b->err);
     /* What all share, such as a total, has no one state as a factor. */
     b->walk.stops = sharing.rows;
     b->walk.stop_count = sharing.node_count;

@@ -281,6 +281,10 @@ static void examine(lv_jump_locator *self, const trace *tr)
     while (k > 0 && !(room(&way, points[k - 1].value) > 0)) {
         k--;
     }
+    /* What starts on its threshold leaves at once, unless it lies flat there. */
+    if (k == 1 && way.range.low == way.range.high && !is_flat_at(self, tr->guard, points[0])) {
+        k = 0;
+    }
     if (points[k - (k > 0)].position >= self->first.position) {
         return;
     }

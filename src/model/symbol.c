@@ -220,10 +220,13 @@ static bool slot_of(lv_reference reference, const lv_model *model, lv_element at
     if (model->indices.count > 0 && at.rank == 0) {
         return refuse_whole(model, p->name, p->rank, err);
     }
-    return lv_reject(err, "%s is %s, where %s is needed; name an element, such as %s", p->name,
+    return lv_reject(err, "%s is %s, where %s is needed; name an element, such as %s%s", p->name,
                      lv_shape_name(p->rank, p->rows, p->columns).text,
                      lv_shape_name(at.rank, at.rows, at.columns).text,
-                     lv_model_slot_name(model, p->first).text);
+                     lv_model_slot_name(model, p->first).text,
+                     p->rank == 1 && model->spec->table_count > 0
+                         ? ", or for a series in time, give its table a \"time\" column"
+                         : "");
 }
 
 bool lv_symbol_find(lv_symbol *self, const lv_model *model, const char *name, lv_element at,

@@ -1,9 +1,12 @@
 /* The input is a file in any encoding. It is read as a table with a header, cell by cell, and as a
- * matrix, a column and a row. Text must come out as UTF-8, and numbers finite. */
+ * matrix, a column, a row, a series in time and a list of links. Text must come out as UTF-8, and
+ * numbers finite. */
 #include "fuzz/fuzz.h"
 
 #include "base/utf8.h"
 #include "input/array_file.h"
+#include "input/links.h"
+#include "input/series_file.h"
 #include "input/table/table.h"
 
 #include <string.h>
@@ -67,6 +70,29 @@ static bool read_array(const char *column, const char *row)
     return ok;
 }
 
+static bool read_series_and_links(void)
+{
+    lv_error err = {0};
+    lv_pool pool = {0};
+    lv_series_spec read = {0};
+    const bool is_series =
+        accepted(lv_series_file_read(&read, &pool, SCRATCH_FILE, NULL, NULL, &err), &err);
+    for (size_t k = 0; is_series && k < read.series.count; k++) {
+        require(isfinite(read.series.values[k]) &&
+                    (k == 0 || read.series.times[k] > read.series.times[k - 1]),
+                "a series is finite and in order", "");
+    }
+    lv_value matrix;
+    const bool is_links = accepted(
+        lv_links_read(&matrix, &pool, SCRATCH_FILE, (lv_link_headings){"a", "b", NULL}, &err),
+        &err);
+    for (size_t i = 0; is_links && i < matrix.rows; i++) {
+        require_utf8(matrix.row_labels[i]);
+    }
+    lv_pool_free(&pool);
+    return is_series || is_links;
+}
+
 bool fuzz_table(const char *bytes, size_t size)
 {
     write_scratch_file(bytes, size);
@@ -74,5 +100,6 @@ bool fuzz_table(const char *bytes, size_t size)
     ok |= read_array(NULL, NULL);
     ok |= read_array("a", NULL);
     ok |= read_array(NULL, "1");
+    ok |= read_series_and_links();
     return ok;
 }

@@ -82,8 +82,8 @@ MODELS: list[dict[str, Any]] = [
 NAME_OR_LENGTH = re.compile(
     r"unknown (species|name|parameter|column)|no row|none for|already stands for|is signed"
     r"|missing parameter|cannot read the table|backticks|has length|each of the \d+ species"
-    r"|unknown label|no label|a label of|another index|with two indices|is an array|times but"
-    r"|name the .column.|expected a condition|an object here needs"
+    r"|unknown label|no label|nor a label|a label of|another index|with two indices|is an array"
+    r"|times but|name the .column.|expected a condition|an object here needs"
     r"|as a matrix, to show|expected a (formula or a )?(vector of \d|\d+ by \d)"
 )
 BY_NAME = {"parameters", "equations", "let", "add", "change", "set", "introduce", "index",

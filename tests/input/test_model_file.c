@@ -173,7 +173,7 @@ static void experiments(void **state)
         {"{" CUSTOM ",'time':{'at':[-1]}}", "before time.start"},
         {"{" CUSTOM ",'time':{'at':[3],'end':2}}", "after time.end"},
         {"{" CUSTOM ",'time':{'at':[1],'step':1}}", "not both"},
-        {"{" CUSTOM ",'time':{'at':['a']}}", "a list of numbers"},
+        {"{" CUSTOM ",'time':{'at':[[1]]}}", "a list of numbers"},
         {"{" CUSTOM ",'solver':{'method':'rk8'}}", "unknown method 'rk8'"},
         {"{" CUSTOM ",'solver':{'method':8}}", "the name of a method"},
         {"{" CUSTOM ",'solver':{'rtol':1e-20}}", "from 1e-15"},

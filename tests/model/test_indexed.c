@@ -246,10 +246,9 @@ static void the_examples_reach_what_theory_says(void **state)
     assert_close(csv_number(csv, 0, "yield"), 0.5 * 40 * 0.6, 1e-12);
     csv = output_of("lvsim run examples/replicator.json --set time.end=500 --set time.at=500");
     assert_close(csv_number(csv, 0, "x_bourgeois"), 1, 1e-8);
-    /* One patch in the same place as a second: each is Levins's, at 1 - e/(c A^2). */
-    csv = output_of("lvsim run examples/metapopulation.json --set index.i=2 --set x=0 --set A=1 "
-                    "--set time.end=500 --set time.at=500");
-    assert_close(csv_number(csv, 0, "occupied"), 0.5, 1e-8);
+    /* Eight equal patches in one place are Levins's model, at 1 - e/(7 c). */
+    csv = output_of("lvsim run examples/metapopulation.json --set x=0 --set A=1 --set time.at=100");
+    assert_close(csv_number(csv, 0, "occupied"), 13.0 / 14, 1e-8);
 }
 
 int main(void)

@@ -120,6 +120,9 @@ static bool refuse_shape(lv_builder *b, const lv_parameter *p, const lv_value *v
     } else {
         lv_error_append(b->err, " (the model has %zu species)", b->model->n);
     }
+    if (lv_parameter_size(p) == 1 && b->spec->table_count > 0) {
+        lv_error_append(b->err, "; for a series in time, give its table a \"time\" column");
+    }
     return false;
 }
 

@@ -122,7 +122,8 @@ double lv_time_series_piece(const lv_time_series *self, double t)
 double lv_time_series_next_row(const lv_time_series *series, size_t count, double t)
 {
     double next = INFINITY;
-    for (const lv_time_series *s = series; s < series + count; s++) {
+    for (size_t k = 0; k < count; k++) {
+        const lv_time_series *s = &series[k];
         next = fmin(next, lv_time_series_start(s, lv_time_series_piece(s, t) + 1));
     }
     return fmax(next, nextafter(t, INFINITY));

@@ -8,12 +8,14 @@
 bool lv_label_check(lv_index_sets indices, const char *word, lv_error *err)
 {
     lv_suggestion suggestion = {.word = word};
-    for (const lv_index_set *set = indices.items; set < indices.items + indices.count; set++) {
+    for (size_t i = 0; i < indices.count; i++) {
+        const lv_index_set *set = &indices.items[i];
         if (lv_index_get(&set->positions, word) != LV_NONE) {
             return true;
         }
     }
-    for (const lv_index_set *set = indices.items; set < indices.items + indices.count; set++) {
+    for (size_t i = 0; i < indices.count; i++) {
+        const lv_index_set *set = &indices.items[i];
         for (size_t k = 0; set->labels != NULL && k < set->count; k++) {
             lv_suggestion_offer(&suggestion, set->labels[k]);
         }

@@ -154,8 +154,8 @@ static bool read_table(lv_reader *self, const cJSON *item, const char *place, lv
 
 static bool is_label(const lv_spec *spec, const char *word)
 {
-    for (const lv_index_spec *index = spec->indices; index < spec->indices + spec->index_count;
-         index++) {
+    for (size_t k = 0; k < spec->index_count; k++) {
+        const lv_index_spec *index = &spec->indices[k];
         if (index->labels != NULL && lv_names_find(index->labels, index->count, word) != LV_NONE) {
             return true;
         }

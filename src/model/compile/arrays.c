@@ -123,7 +123,8 @@ static bool note_use(lv_builder *b, const lv_array *use, bool *changed)
 
 static bool note_keys(lv_builder *b, const lv_entries *entries, bool of_states)
 {
-    for (const lv_entry *entry = entries->items; entry < entries->items + entries->count; entry++) {
+    for (size_t i = 0; i < entries->count; i++) {
+        const lv_entry *entry = &entries->items[i];
         lv_key key;
         if (!lv_builder_key(b, entry, &key)) {
             return false;

@@ -297,7 +297,8 @@ static bool declare_unknowns(lv_builder *b, const lv_entry *entry, size_t cell)
 static bool declare_unknown_arrays(lv_builder *b)
 {
     const lv_model *model = b->model;
-    for (const lv_array *array = b->arrays; array < b->arrays + b->array_count; array++) {
+    for (size_t i = 0; i < b->array_count; i++) {
+        const lv_array *array = &b->arrays[i];
         const lv_member first[] = {{.number = 1}, {.number = 1}};
         lv_symbol symbol = {LV_SYMBOL_STATE, 0};
         if (!array->of_states && lv_model_parameter(model, array->name) == NULL &&
@@ -315,8 +316,8 @@ static bool declare_all_unknowns(lv_builder *b)
     lv_entries list;
     for (size_t k = 0; ok && lv_spec_list(b->spec, k, &list); k++) {
         const bool is_of_times = list.items == b->spec->time_formulas.items;
-        for (const lv_entry *entry = list.items;
-             ok && !is_of_times && entry < list.items + list.count; entry++) {
+        for (size_t i = 0; ok && !is_of_times && i < list.count; i++) {
+            const lv_entry *entry = &list.items[i];
             const size_t cells =
                 entry->value.formulas != NULL ? entry->value.rows * entry->value.columns : 0;
             for (size_t cell = 0; ok && cell < cells; cell++) {

@@ -61,11 +61,10 @@ bool lv_build_origin(lv_builder *b)
 bool lv_build_series(lv_builder *b)
 {
     lv_model *model = b->model;
-    const lv_entry *const first = b->spec->parameters.items, *const end =
-                                                                 first + b->spec->parameters.count;
     lv_time_series *all = NULL;
     const char **names = NULL;
-    for (const lv_entry *entry = first; entry < end; entry++) {
+    for (size_t i = 0; i < b->spec->parameters.count; i++) {
+        const lv_entry *entry = &b->spec->parameters.items[i];
         if (entry->value.series == NULL || !is_in_force(b, entry) ||
             lv_index_get(&b->series_index, entry->place) != LV_NONE) {
             continue;

@@ -175,8 +175,8 @@ static bool build_times(lv_builder *b, derived_list *list)
     lv_time *time = &b->model->time;
     const lv_entry *listed = NULL;
     bool ok = true, has_end = !isnan(time->end);
-    for (const lv_entry *entry = formulas->items; ok && entry < formulas->items + formulas->count;
-         entry++) {
+    for (size_t i = 0; ok && i < formulas->count; i++) {
+        const lv_entry *entry = &formulas->items[i];
         lv_target_kind kind;
         if (entry->name != NULL && lv_setting_find(entry->name, &kind)) {
             ok = add_derived(b, list,

@@ -214,23 +214,24 @@ static void write_by_species(lv_json *json, const char *key, const lv_model *mod
 static void write_initial(lv_json *json, const lv_system *system)
 {
     const lv_model *model = system->model;
-    const lv_derived *const first = model->derived, *end = first;
+    size_t count = 0;
     bool is_by_position = false;
-    for (; end < first + model->derived_tape.output_count && end->kind == LV_TARGET_INITIAL;
-         end++) {
-        is_by_position = is_by_position || end->source->name == NULL;
+    for (; count < model->derived_tape.output_count &&
+           model->derived[count].kind == LV_TARGET_INITIAL;
+         count++) {
+        is_by_position = is_by_position || model->derived[count].source->name == NULL;
     }
-    if (end == first) {
+    if (count == 0) {
         write_by_species(json, "initial", model, system->initial, NAN);
         return;
     }
     lv_pool pool = {0};
     lv_index written = {0};
     (is_by_position ? lv_json_begin_array : lv_json_begin_object)(json, "initial");
-    const lv_derived *next = first;
+    const lv_derived *next = model->derived;
     for (size_t i = 0; i < model->n; i++) {
         const char *key = is_by_position ? NULL : model->species[i];
-        if (next == end || next->index != i) {
+        if (next == model->derived + count || next->index != i) {
             lv_json_exact(json, key, system->initial[i]);
             continue;
         }
@@ -247,8 +248,8 @@ static void write_initial(lv_json *json, const lv_system *system)
 static void write_indices(lv_json *json, const lv_spec *spec)
 {
     lv_json_begin_object(json, "index");
-    for (const lv_index_spec *index = spec->indices; index < spec->indices + spec->index_count;
-         index++) {
+    for (size_t k = 0; k < spec->index_count; k++) {
+        const lv_index_spec *index = &spec->indices[k];
         if (index->same_as != NULL) {
             lv_json_string(json, index->name, index->same_as);
         } else if (index->labels != NULL) {

@@ -23,6 +23,7 @@ lv_piece lv_piece_make(lv_pool *pool, lv_system *system, const lv_coordinate *co
         .arguments = lv_evaluator_make(pool, &jumps->tape),
         .gradient = lv_evaluator_make(pool, &jumps->gradient.tape),
         .turning = lv_evaluator_make(pool, &jumps->turning.tape),
+        .slides = LV_NEW(pool, lv_slide, 0),
         .sides = LV_NEW(pool, lv_slide_sides, jumps->count),
         .flows = LV_NEW(pool, double, model->n),
     };

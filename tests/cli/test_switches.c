@@ -151,6 +151,12 @@ static void several_slides_must_add(void **state)
                         "'initial': [0.5, 0, 0], 'time': {'at': [2, 5]}";
     const char *csv = rows_of(quoted(model, "(x > 1) + 10*(y > x)"), "");
     assert_close(last(csv, "z") - csv_number(csv, 0, "z"), 3 * (1.0 / 2 + 10.0 / 3), 1e-11);
+    /* One of these two acts on its own threshold only through the other. */
+    csv = rows_of("'equations': {'x': '1 - 3*B', 'z': '0.5 - 4*A'}, 'outputs': {'A': 'x > 1', 'B': "
+                  "'x > z'}, 'initial': 0.5, 'time': {'end': 3}",
+                  "");
+    assert_close(last(csv, "A"), 1.0 / 8, 1e-12);
+    assert_close(last(csv, "B"), 1.0 / 3, 1e-12);
     const outcome result = run(quoted(model, "x > 1 and y > x"), "");
     assert_int_equal(result.status, 1);
     assert_contains(result.err, "two thresholds at once");

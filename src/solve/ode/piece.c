@@ -168,6 +168,15 @@ static void find_coupling(lv_piece *self, const double *x)
         self->is_coupled = false;
         memset(self->coupling, 0, count * count * sizeof *self->coupling);
     }
+    /* A slide may have its pull only through what it makes the others do. */
+    for (size_t s = 0; self->is_coupled && s < count; s++) {
+        if (self->slides[s].strength <= 0) {
+            memset(self->amounts, 0, count * sizeof *self->amounts);
+            self->amounts[s] = 1;
+            uncouple(self);
+            self->slides[s].strength = -self->direction / self->amounts[s];
+        }
+    }
 }
 
 /* Adds to each coordinate, at out[i * stride], the differences times their `amounts`. */

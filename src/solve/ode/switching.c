@@ -401,7 +401,11 @@ void lv_switching_depart(lv_switching *self, double direction)
     }
 
     move_to(self, direction);
-    review_slides(self);
+    /* A slide that the far side alone would end may go on beside the new one, so it is kept at
+     * first. */
+    if (!(may_slide && direction * drive(self) < 0)) {
+        review_slides(self);
+    }
     if (may_slide && direction * drive(self) < 0) {
         keep_values(self, direction > 0 ? self->above : self->below);
         move_to(self, near_side);

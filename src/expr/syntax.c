@@ -269,11 +269,18 @@ static bool refuse_function(parser *p, const char *name, const char *const *know
                         name);
         return false;
     }
-    lv_error_unknown(p->err, "function", name, known, count);
     if (is_of_time && peek(p) == ')') {
         lv_error_append(
-            p->err, " (for a species or a parameter that varies in time, write just %.200s)", name);
+            p->err, "; for a species or a parameter that varies in time, write just %.200s", name);
+        lv_suggestion suggestion = {.word = name};
+        for (size_t k = 0; strlen(name) > 2 && k < count; k++) {
+            lv_suggestion_offer(&suggestion, known[k]);
+        }
+        (void)lv_suggestion_append(&suggestion, p->err);
+    } else if (strncmp(name, "sum_", strlen("sum_")) == 0) {
+        lv_error_append(p->err, "; write sum(%.200s: ...)", name + strlen("sum_"));
     } else {
+        lv_error_unknown(p->err, "function", name, known, count);
         lv_error_append(p->err, " (for a product, write %.200s*(...))", name);
     }
     return false;
@@ -354,6 +361,10 @@ static bool parse_element(parser *p, const char *array)
 {
     const bool was_in_subscript = p->is_in_subscript;
     parts list = {0};
+    if (at_word(p, "t")) {
+        return refuse(p, "a subscript is an index and not a time; the equations give rates of "
+                         "change, from the present state alone");
+    }
     p->is_in_subscript = p->formula->has_elements = true;
     const bool ok =
         parse_list(p, LV_FUNCTION_COUNT, &list) &&

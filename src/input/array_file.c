@@ -122,8 +122,9 @@ static bool choose_columns(reader *self, const char *column, lv_error *err)
 
 static bool refuse_size(const reader *self, const char *what, lv_error *err)
 {
-    return lv_table_reject(&self->table, LV_NONE, err, "more %s than the limit of %zu species",
-                           what, LV_MAX_SPECIES);
+    return lv_table_reject(
+        &self->table, LV_NONE, err, "more %s than the limit of %zu species%s", what, LV_MAX_SPECIES,
+        self->count == 1 ? "; for a series in time, name the table's \"time\" column" : "");
 }
 
 static bool read_numbers(reader *self, double *numbers, lv_error *err)

@@ -42,10 +42,11 @@ static bool refuse_element(const use *u)
         }
         is_computed = is_computed || (subscript->set == NULL && subscript->label == NULL);
     }
-    return lv_reject(
-        u->err, "there is no %s%s", lv_element_text(u->array, u->subscripts, u->rank).text,
-        is_computed ? "; at the ends of a chain, write a choice such as if(i > 1, x[i - 1], 0)"
-                    : "");
+    return lv_reject(u->err, "there is no %s%s",
+                     lv_element_text(u->array, u->subscripts, u->rank).text,
+                     is_computed ? "; elements count from 1, and at the ends of a chain, write a "
+                                   "choice such as if(i > 1, x[i - 1], 0)"
+                                 : "");
 }
 
 static bool check_rank(const use *u, size_t rank)

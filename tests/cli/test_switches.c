@@ -252,6 +252,11 @@ static void dates_count_from_one_origin(void **state)
     assert_exact(last(csv, "t"), 10);
     assert_close(last(csv, "x"), 2.75, 1e-13);
     assert_exact(last(rows_of(quoted(model, "'origin': '2024-01-01',"), ""), "t"), 60);
+    assert_close(last(rows_of("'equations': {'x': '2024-02-28 < t < 2024-03-01'}, 'initial': 0, "
+                              "'time': {'origin': '2024-01-01', 'end': 99}",
+                              ""),
+                      "x"),
+                 2, 1e-13);
     assert_refused(run("'equations': {'x': 1}, 'time': {'end': '2024-03-01'}", ""),
                    "give the date of t = 0");
 }

@@ -194,7 +194,7 @@ static void faults_point_to_what_was_written(void **state)
 {
     static const char *const cases[][2] = {
         {"'equations': {'x[i]': 'x[i + 1]'}",
-         "equations.x[i]: there is no x[4]; at the ends of a chain"},
+         "equations.x[i]: there is no x[4]; elements count from 1"},
         {"'equations': {'x[i]': 'u[i]'}, 'let': {'u[i]': '1/(i - 2)'}",
          "let.u[i]: \"1/(i - 2)\" is not a finite number (for i = 2)"},
         {"'equations': {'x[i]': 'x[j]'}", "the index j has no value here"},

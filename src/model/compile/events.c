@@ -164,7 +164,9 @@ static bool build_schedule(lv_builder *b, const lv_event_spec *given, lv_event *
             return false;
         }
         if (g->nodes[*time].uses & (LV_USES_STATE | LV_USES_TIME)) {
-            return lv_reject(b->err, "%s: a time may depend on parameters, but not on t or species",
+            return lv_reject(b->err,
+                             "%s: a time may depend on parameters, but not on t or species; for a "
+                             "condition, use \"when\"",
                              entry->place);
         }
     }

@@ -6,6 +6,7 @@
 
 #include "base/date.h"
 #include "base/number.h"
+#include "base/text.h"
 
 #include <string.h>
 
@@ -26,21 +27,53 @@ typedef struct {
     size_t next_name;
 } definition;
 
-/* A date is the number of days since the model's origin, and never a subtraction. */
-static bool parse_date_or_formula(lv_builder *b, lv_formula *formula, const char *text)
+/* The length of the date that starts a text, with any time of day if it is the whole; or 0. */
+static size_t date_length(const char *text, double *seconds)
 {
-    double seconds = 0;
-    if (strspn(text, "0123456789-") != strlen("2024-03-01") || !lv_date_parse(text, &seconds)) {
-        return lv_formula_parse(formula, &b->scratch, text, b->err);
+    char day[sizeof "2024-03-01"] = "";
+    const size_t length = sizeof day - 1;
+    if (strspn(text, "0123456789-") < length || text[4] != '-' || text[7] != '-' ||
+        lv_is_digit(text[length]) || text[length] == '.') {
+        return 0;
     }
-    if (isnan(b->model->origin)) {
-        return lv_reject(b->err,
-                         "\"%.200s\" is a date, so give the date of t = 0, as in \"time\": "
-                         "{\"origin\": \"%.10s\"}",
-                         text, text);
+    memcpy(day, text, length);
+    return lv_date_parse(text, seconds) ? strlen(text) : lv_date_parse(day, seconds) ? length : 0;
+}
+
+/* A date is the number of days since the model's origin, and not a subtraction. NULL on failure. */
+static const char *without_dates(lv_builder *b, const char *text)
+{
+    lv_text plain = {.pool = &b->scratch};
+    const char *rest = text;
+    bool is_quoted = false;
+    for (const char *c = text; *c != '\0'; c++) {
+        double seconds = 0;
+        is_quoted ^= *c == '`';
+        const bool may_start = !is_quoted && (*c == '1' || *c == '2') &&
+                               (c == text || strchr(" (,<>=+-", c[-1]) != NULL);
+        const size_t length = may_start ? date_length(c, &seconds) : 0;
+        const bool is_recent =
+            strncmp(c, "1700", 4) >= 0 && strncmp(c, "2300", 4) < 0; /* unlike 1000-10-10 */
+        if (length == 0 || (isnan(b->model->origin) && !is_recent)) {
+            continue;
+        }
+        if (isnan(b->model->origin)) {
+            lv_error_set(b->err, LV_BAD_INPUT,
+                         "%.10s is a date, so give the date of t = 0, as in \"time\": {\"origin\": "
+                         "\"%.10s\"}",
+                         c, c);
+            return NULL;
+        }
+        lv_text_add(&plain, "%.*s%s", (int)(c - rest), rest,
+                    lv_number_text((seconds - b->model->origin) / LV_SECONDS_PER_DAY, 0).text);
+        rest = c + length;
+        c = rest - 1;
     }
-    const double days = (seconds - b->model->origin) / LV_SECONDS_PER_DAY;
-    return lv_formula_parse(formula, &b->scratch, lv_number_text(days, 0).text, b->err);
+    if (rest == text) {
+        return text;
+    }
+    lv_text_add(&plain, "%s", rest);
+    return lv_pool_check(&b->scratch, b->err) ? lv_text_string(&plain) : NULL;
 }
 
 lv_formula *lv_builder_parse(lv_builder *b, const char *text)
@@ -55,7 +88,8 @@ lv_formula *lv_builder_parse(lv_builder *b, const char *text)
         (void)lv_out_of_memory(b->err);
         return NULL;
     }
-    if (!parse_date_or_formula(b, formula, text)) {
+    const char *plain = without_dates(b, text);
+    if (plain == NULL || !lv_formula_parse(formula, &b->scratch, plain, b->err)) {
         return NULL;
     }
     lv_index_put(&b->formula_index, &b->scratch, text, b->formula_count);

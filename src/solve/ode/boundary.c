@@ -236,6 +236,17 @@ static void follow(lv_integrator *self)
     }
 }
 
+/* Whether the equations that hold at zero, unlike those just above it, make a population grow. */
+static bool rebounds(lv_integrator *self, size_t state)
+{
+    lv_piece *piece = &self->rhs.piece;
+    if (piece->is_only) {
+        return false;
+    }
+    lv_piece_flows(piece, self->t, self->x, piece->flows);
+    return piece->flows[state] > 0;
+}
+
 static void cross(lv_integrator *self, const boundary_hit *hit)
 {
     if (hit->kind == MEETS_CEILING) {
@@ -251,10 +262,10 @@ static void cross(lv_integrator *self, const boundary_hit *hit)
     }
     lv_tangents_enter_boundary(self, hit->state);
     set_to_zero(self, hit->state);
-    if (hit->kind == MEETS_ZERO) {
+    follow(self);
+    if (hit->kind == MEETS_ZERO && !rebounds(self, hit->state)) {
         self->rhs.coordinates[hit->state].kind = LV_AS_HELD;
     }
-    follow(self);
     lv_tangents_leave(self);
     for (size_t i = 0; i < self->system->n; i++) { /* any that fell with it */
         if (self->stepper.step.y0[i] >= threshold_level(self, i)) {

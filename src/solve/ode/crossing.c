@@ -4,6 +4,7 @@
 
 void lv_ode_watch_triggers(lv_integrator *self)
 {
+    lv_tangents_watch_triggers(self);
     self->system->held = lv_piece_held(&self->rhs.piece);
     lv_event_queue_watch(&self->queue, self->system, self->t, self->x);
     self->system->held = NULL;
@@ -76,6 +77,7 @@ static void keep_sliding(lv_integrator *self)
         lv_ode_publish(self);
         lv_switching_note(&self->switching, self->t);
     }
+    lv_tangents_keep_sliding(self);
 }
 
 /* All that happens to time at one instant is seen by the triggers together: first with every
@@ -89,7 +91,10 @@ void lv_ode_switch(lv_integrator *self, const lv_jump_hit *hit)
     const size_t jump = hit != NULL ? hit->jump : LV_NONE;
     const bool is_in_time = jump != LV_NONE && !piece->jumps->items[jump].is_of_state;
     if (hit != NULL && hit->slide != LV_NONE) {
+        lv_tangents_enter_release(self, hit->slide);
         lv_switching_release(switching, hit->slide, hit->direction);
+        lv_tangents_leave(self);
+        lv_stepper_touch(&self->stepper);
         lv_switching_note(switching, self->t);
     } else if (jump != LV_NONE && isnan(*lv_piece_value(piece, jump))) {
         lv_switching_follow(switching);

@@ -6,7 +6,6 @@
 
 static bool prepare_outputs(lv_integrator *self, lv_error *err)
 {
-    self->options.with_outputs &= self->system->model->output_count > 0;
     if (!self->options.with_outputs || !lv_system_copy(&self->last.system, self->system, err)) {
         return !self->options.with_outputs;
     }
@@ -24,6 +23,7 @@ bool lv_integrator_init(lv_integrator *self, lv_system *system,
     if (options != NULL) {
         self->options = *options;
     }
+    self->options.with_outputs &= model->output_count > 0;
     if (self->options.slot_count > 0 || lv_model_sets_parameters(model, false, 0)) {
         if (!lv_system_copy(&self->copy, system, err)) {
             return false;
@@ -116,9 +116,12 @@ bool lv_integrator_start_from(lv_integrator *self, const lv_initial_condition *o
         lv_ode_cull(self, i);
     }
     lv_ode_publish(self);
-    lv_tangents_forget_cause(self);
+    lv_tangents_enter_start(self, origin->shifts);
     if (!self->rhs.piece.is_only) {
         lv_switching_start(&self->switching, self->t);
+    }
+    lv_tangents_leave(self);
+    if (!self->rhs.piece.is_only) {
         lv_ode_switch(self, NULL);
     }
     lv_ode_watch_triggers(self);
@@ -197,7 +200,6 @@ static void finish_step(lv_integrator *self)
 {
     self->has_dense = false;
     self->jumped = false;
-    lv_tangents_forget_cause(self);
     const lv_jump_hit hit = lv_jump_locator_find(&self->jumps);
     const bool is_hit =
         !lv_ode_meet_boundaries(self, fmin(hit.position, 1)) && isfinite(hit.position);

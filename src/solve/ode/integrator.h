@@ -22,6 +22,7 @@
  *     events, boundary    jumps of the state; zero, extinction thresholds and overflow
  *     crossing            jumps of the equations, and the triggers that they fire
  *     saltation           tangent vectors through those jumps
+ *     variation           what they change besides the state
 
  *     failure             giving up, and saying why
  *   state                 the integrator's fields, and reading the solution
@@ -57,6 +58,7 @@ typedef struct {
     /* NULL, or the tangent vectors before any events at t: changes in ln x for a per-capita state
      * that is present, and in x for the rest. */
     const double *tangents;
+    const double *shifts; /* NULL, or the change that each makes in t itself */
 } lv_initial_condition;
 
 /* The same from logarithms or with tangent vectors. The arrays may be the integrator's own. */

@@ -10,22 +10,36 @@ LV_MUST bool lv_ode_fail_stuck(lv_integrator *self, lv_error *err);
 LV_MUST bool lv_ode_fail_ended(lv_integrator *self, lv_error *err);
 LV_MUST bool lv_ode_fail_value(lv_integrator *self, lv_error *err);
 
+/* variation.c. The change that vector k makes, at the present time, in one leaf of an expression;
+ * and in the argument of a jump, once the piece's `gradient` has been evaluated. */
+typedef struct {
+    double value, size; /* the second is that of its terms */
+} lv_sum_of_changes;
+LV_MUST bool lv_variation_init(lv_integrator *self, lv_error *err);
+double lv_variation_of_leaf(const lv_integrator *self, const lv_partial *leaf, size_t k);
+lv_sum_of_changes lv_variation_of_argument(const lv_integrator *self, size_t jump, size_t k);
+/* In a slide, the changes in the weights: slide by vector. */
+const double *lv_variation_of_weights(lv_integrator *self);
+
 /* saltation.c. The slots that tangent vectors can change: the chosen ones, then any that events
  * set. NULL if memory runs out. */
 const size_t *lv_tangent_slots(lv_pool *pool, const lv_model *model,
                                const lv_integrator_options *options, size_t *count);
 LV_MUST bool lv_tangents_init(lv_integrator *self, lv_error *err);
 LV_MUST bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *err);
-
-/* A jump whose time moves with the tangent vectors takes three calls: one of the first three before
- * it, to follow the vectors to that time, and the fourth after it, to bring them back. */
+/* A jump whose time moves with the tangent vectors takes two calls: one that enters before it, to
+ * follow the vectors to that time, and one that leaves after it, to bring them back. */
+void lv_tangents_enter_start(lv_integrator *self, const double *shifts);
 void lv_tangents_enter_event(lv_integrator *self, size_t event, const double *values);
 void lv_tangents_enter_boundary(lv_integrator *self, size_t state);
 void lv_tangents_enter_jump(lv_integrator *self, size_t jump);
+void lv_tangents_enter_release(lv_integrator *self, size_t slide);
 void lv_tangents_leave(lv_integrator *self);
-
-/* A trigger's time moves as that of the last such jump did, until this is called. */
-void lv_tangents_forget_cause(lv_integrator *self);
+/* A trigger's time moves with that of the jump in which its condition turns true. Call this
+ * wherever one may have. */
+void lv_tangents_watch_triggers(lv_integrator *self);
+/* Keeps the vectors on the thresholds of the slides. */
+void lv_tangents_keep_sliding(lv_integrator *self);
 
 /* boundary.c. Give a state a value, and the coordinate that suits it. */
 void lv_ode_place(lv_integrator *self, size_t state, double x);

@@ -7,6 +7,8 @@ enum {
     ALL_SLIDES = -2
 };
 
+static const double ADDITIVE_TOLERANCE = 1e-9; /* of the terms: far more than their rounding */
+
 lv_piece lv_piece_make(lv_pool *pool, lv_system *system, const lv_coordinate *coordinates)
 {
     const lv_model *model = system->model;
@@ -37,7 +39,7 @@ bool lv_piece_reserve(lv_piece *self, size_t slide_count)
     lv_pool *pool = self->pool;
     const size_t n = self->system->n, capacity = 2 * slide_count - 1;
     const size_t slots = self->system->work->selection.count, width = slots > n ? slots : n + 1;
-    const size_t size = n * width + self->system->model->output_count;
+    const size_t size = n * width + 2 * self->system->model->output_count;
     self->lu = lv_lu_make(pool, capacity);
     const bool ok = LV_RESERVE(pool, self->slides, capacity) &&
                     LV_RESERVE(pool, self->differences, capacity * n) &&
@@ -116,9 +118,8 @@ double lv_piece_rate(const lv_piece *self, size_t jump, const double *x, const d
 /* Something that the model gives at a point. */
 typedef void field(lv_system *system, double t, const double *x, double *out);
 
-/* Evaluates with one slide, none or all on the side above, and the others on the side below. */
-static void at_corner(lv_piece *self, ptrdiff_t above, field *f, double t, const double *x,
-                      double *out)
+/* Puts one slide, none or all on the side above, and the others on the side below. */
+static void enter_corner(lv_piece *self, ptrdiff_t above)
 {
     for (size_t k = 0; k < self->jumps->count; k++) {
         const lv_slide_sides *sides = &self->sides[k];
@@ -129,13 +130,32 @@ static void at_corner(lv_piece *self, ptrdiff_t above, field *f, double t, const
         }
     }
     self->system->held = &self->held;
-    f(self->system, t, x, out);
+}
+
+static void leave_corner(lv_piece *self)
+{
     self->system->held = NULL;
     for (size_t k = 0; k < self->jumps->count; k++) {
         if (self->sides[k].slide != LV_NONE) {
             *lv_piece_value(self, k) = self->sides[k].on;
         }
     }
+}
+
+static void at_corner(lv_piece *self, ptrdiff_t above, field *f, double t, const double *x,
+                      double *out)
+{
+    enter_corner(self, above);
+    f(self->system, t, x, out);
+    leave_corner(self);
+}
+
+void lv_piece_evaluate_corner(lv_piece *self, size_t above, lv_evaluator *evaluator, double t,
+                              const double *x)
+{
+    enter_corner(self, above == LV_NONE ? NO_SLIDE : (ptrdiff_t)above);
+    lv_system_evaluate(self->system, evaluator, t, x, NULL);
+    leave_corner(self);
 }
 
 /* Replaces `amounts`, of change in each argument, by the multiples of the differences that make
@@ -296,7 +316,8 @@ static void add_turning(lv_piece *self, const derivatives *d, double t, const do
     }
 }
 
-/* The weights change too, and just so that the rate of each argument stays zero. */
+/* The weights change too, and just so that the rate of each argument stays zero. Their derivatives
+ * are left in `rows`. */
 static void add_weight_changes(lv_piece *self, const derivatives *d, double t, const double *x)
 {
     memset(self->rows, 0, self->slide_count * d->width * sizeof *self->rows);
@@ -309,6 +330,9 @@ static void add_weight_changes(lv_piece *self, const derivatives *d, double t, c
         }
         uncouple(self);
         add_differences(self, d->matrix + j, d->width);
+        for (size_t s = 0; s < self->slide_count; s++) {
+            self->rows[s * d->width + j] = self->amounts[s];
+        }
     }
 }
 
@@ -346,14 +370,51 @@ void lv_piece_flow_sensitivity(lv_piece *self, double t, const double *x, double
            &(derivatives){LV_OP_PARAMETER, chosen->column_of, chosen->count, by_parameter}, t, x);
 }
 
+const double *lv_piece_weight_slopes(lv_piece *self, lv_op by, double t, const double *x,
+                                     double *spare)
+{
+    if (by == LV_OP_STATE) {
+        lv_piece_flow_jacobian(self, t, x, spare, NULL);
+    } else if (by == LV_OP_PARAMETER) {
+        lv_piece_flow_sensitivity(self, t, x, spare);
+    } else {
+        derive(self, by_time_alone, &(derivatives){LV_OP_TIME, NULL, 1, spare}, t, x);
+    }
+    return self->rows;
+}
+
+/* Makes NaN each output that the slides together change by more or less than they do one by one. */
+static void void_interacting_outputs(lv_piece *self, double t, const double *x, double *outputs)
+{
+    const size_t count = self->system->model->output_count;
+    double *rest = self->side + count, *size = self->base + count;
+    at_corner(self, ALL_SLIDES, lv_system_outputs, t, x, rest);
+    for (size_t k = 0; k < count; k++) {
+        rest[k] -= self->base[k];
+        size[k] = fabs(self->base[k]);
+    }
+    for (size_t s = 0; s < self->slide_count; s++) {
+        at_corner(self, (ptrdiff_t)s, lv_system_outputs, t, x, self->side);
+        for (size_t k = 0; k < count; k++) {
+            rest[k] -= self->side[k] - self->base[k];
+            size[k] += fabs(self->side[k] - self->base[k]);
+        }
+    }
+    for (size_t k = 0; k < count; k++) {
+        outputs[k] = fabs(rest[k]) > ADDITIVE_TOLERANCE * size[k] ? NAN : outputs[k];
+    }
+}
+
 void lv_piece_outputs(lv_piece *self, double t, const double *x, double *outputs)
 {
     mix(self, lv_system_outputs, t, x, self->system->model->output_count, outputs);
+    if (is_sliding(self) && self->slide_count > 1) {
+        void_interacting_outputs(self, t, x, outputs);
+    }
 }
 
 bool lv_piece_is_additive(lv_piece *self, double t, const double *x)
 {
-    static const double tolerance = 1e-9; /* of the terms: far more than their rounding */
     const size_t n = self->system->n;
     if (self->slide_count < 2) {
         return true;
@@ -367,11 +428,21 @@ bool lv_piece_is_additive(lv_piece *self, double t, const double *x)
             rest -= self->differences[s * n + i];
             size += fabs(self->differences[s * n + i]);
         }
-        if (fabs(rest) > tolerance * size && gain(self, x, i) != 0) {
+        if (fabs(rest) > ADDITIVE_TOLERANCE * size && gain(self, x, i) != 0) {
             return false;
         }
     }
     return true;
+}
+
+void lv_piece_displace(lv_piece *self, const double *x, double *y)
+{
+    uncouple(self);
+    memset(self->side, 0, self->system->n * sizeof *self->side);
+    add_differences(self, self->side, 1);
+    for (size_t i = 0; i < self->system->n; i++) {
+        y[i] += gain(self, x, i) != 0 && isfinite(self->side[i]) ? self->side[i] : 0;
+    }
 }
 
 /* Along the differences, as the switching itself would move it. */
@@ -382,10 +453,5 @@ void lv_piece_project(lv_piece *self, double t, const double *x, double *y)
     for (size_t s = 0; s < self->slide_count; s++) {
         self->amounts[s] = self->slides[s].level - lv_piece_argument(self, self->slides[s].jump);
     }
-    uncouple(self);
-    memset(self->side, 0, self->system->n * sizeof *self->side);
-    add_differences(self, self->side, 1);
-    for (size_t i = 0; i < self->system->n; i++) {
-        y[i] += gain(self, x, i) != 0 && isfinite(self->side[i]) ? self->side[i] : 0;
-    }
+    lv_piece_displace(self, x, y);
 }

@@ -92,8 +92,23 @@ void lv_piece_flow_jacobian(lv_piece *self, double t, const double *x, double *b
 void lv_piece_flow_sensitivity(lv_piece *self, double t, const double *x, double *by_parameter);
 
 /* The model's outputs. In a slide, each is its mean over the switching, such as the yield of a
- * harvest. */
+ * harvest; or NaN if the effects of several slides on it do not add. */
 void lv_piece_outputs(lv_piece *self, double t, const double *x, double *outputs);
+
+/* In a slide: runs an evaluator with one slide, or LV_NONE, on the side above, and the others on
+ * the side below. */
+void lv_piece_evaluate_corner(lv_piece *self, size_t above, lv_evaluator *evaluator, double t,
+                              const double *x);
+
+/* In a slide: the derivatives of the weights by the states, by the system's selected parameters or
+ * by time, a row for each slide, valid until the next evaluation. `spare` has room for the same
+ * derivatives of the flows. */
+const double *lv_piece_weight_slopes(lv_piece *self, lv_op by, double t, const double *x,
+                                     double *spare);
+
+/* Once the flows of a slide have been evaluated: adds to the coordinates y the multiples of the
+ * differences that change each argument by its entry in `amounts`. */
+void lv_piece_displace(lv_piece *self, const double *x, double *y);
 
 /* Whether the effects of the slides add, as they must for Filippov's rule to have one answer. */
 bool lv_piece_is_additive(lv_piece *self, double t, const double *x);

@@ -9,13 +9,15 @@ typedef struct {
     lv_evaluator evaluator;
 
     double *at, *every; /* derivatives of the schedule by the chosen slots */
+    /* Of a trigger: its condition as last seen, and the shifts with which that turned true. */
+    bool is_true;
+    double *cause;
 } event_derivatives;
 
 typedef struct lv_saltation {
     event_derivatives *events;
-    double *shifts; /* dt for each vector */
-    bool is_shifted;
-    double *cause;   /* the shifts of the last jump at this instant, which are those of a trigger */
+    double *shifts;  /* dt for each vector */
+    bool is_shifted; /* a jump is under way, and its time moves */
     double *changes; /* in the values of one event */
 } lv_saltation;
 
@@ -66,6 +68,8 @@ static bool differentiate_event(lv_integrator *self, lv_graph *graph, size_t ind
 
     slopes->at = LV_NEW(pool, double, self->options.slot_count);
     slopes->every = LV_NEW(pool, double, self->options.slot_count);
+    slopes->cause =
+        LV_NEW(pool, double, lv_event_is_triggered(event) ? self->rhs.tangent_count : 0);
     return LV_RESERVE(pool, self->saltation->changes, event->count + 1) || lv_out_of_memory(err);
 }
 
@@ -77,11 +81,11 @@ bool lv_tangents_init(lv_integrator *self, lv_error *err)
         return true;
     }
     const lv_saltation made = {.events = LV_NEW(&self->pool, event_derivatives, model->event_count),
-                               .shifts = LV_NEW(&self->pool, double, rhs->tangent_count),
-                               .cause = LV_NEW(&self->pool, double, rhs->tangent_count)};
+                               .shifts = LV_NEW(&self->pool, double, rhs->tangent_count)};
     self->saltation = LV_COPY(&self->pool, lv_saltation, &made, 1);
+    self->moving.shifts = LV_NEW(&self->pool, double, rhs->tangent_count);
     bool ok =
-        lv_pool_check(&self->pool, err) &&
+        lv_pool_check(&self->pool, err) && lv_variation_init(self, err) &&
         (rhs->slot_count == 0 || lv_system_select(self->system, rhs->slots, rhs->slot_count, err));
     lv_graph graph = {0};
     ok = ok && (model->event_count == 0 || lv_graph_copy(&graph, &model->graph, err));
@@ -137,6 +141,10 @@ bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *er
             rhs->slot_changes[k * rhs->slot_count + p] = k == p && p < self->options.slot_count;
         }
     }
+    self->moving.t = NAN;
+    for (size_t k = 0; self->saltation != NULL && k < model->trigger_count; k++) {
+        self->saltation->events[model->triggers[k]].is_true = false;
+    }
     for (size_t p = 0; p < self->options.slot_count; p++) {
         for (size_t e = 0; e < self->queue.count; e++) {
             if (tape_reads(&model->events[e].schedule, self->rhs.slots[p]) &&
@@ -158,6 +166,12 @@ static double velocity(const lv_integrator *self, size_t i)
     return lv_coordinate_is_zero(coordinate) || is_held ? 0 : rate;
 }
 
+/* The same of the state itself. */
+static double speed(const lv_integrator *self, size_t i)
+{
+    return velocity(self, i) * (lv_integrator_is_logarithmic(self, i) ? self->x[i] : 1);
+}
+
 /* Brings f up to date with a jump. It stays stale if it is not finite. */
 static void update_rates(lv_integrator *self)
 {
@@ -174,6 +188,28 @@ static void carry(lv_integrator *self, double sign)
         for (size_t k = 0; k < self->options.tangent_count; k++) {
             self->tangents[k * n + i] += rate * self->saltation->shifts[k];
         }
+    }
+}
+
+/* Notes whether the shifts move the time at all. */
+static bool note_shifts(lv_integrator *self)
+{
+    lv_saltation *saltation = self->saltation;
+    saltation->is_shifted = false;
+    for (size_t k = 0; k < self->options.tangent_count; k++) {
+        saltation->is_shifted = saltation->is_shifted || saltation->shifts[k] != 0;
+    }
+    return saltation->is_shifted;
+}
+
+/* The vectors are already those at the shifted time. */
+void lv_tangents_enter_start(lv_integrator *self, const double *shifts)
+{
+    if (self->saltation != NULL) {
+        for (size_t k = 0; k < self->options.tangent_count; k++) {
+            self->saltation->shifts[k] = shifts != NULL ? shifts[k] : 0;
+        }
+        note_shifts(self);
     }
 }
 
@@ -194,65 +230,138 @@ void lv_tangents_enter_boundary(lv_integrator *self, size_t state)
     }
 }
 
-/* The change that vector k makes in one leaf of an expression, at a fixed time. */
-static double change_in(const lv_integrator *self, const lv_partial *leaf, size_t k)
+/* The rate of an argument a little way along the orbit. The piece's `gradient` is left as there. */
+static double rate_after(lv_integrator *self, size_t jump, double lead)
 {
-    const lv_rhs *rhs = &self->rhs;
-    const size_t i = leaf->index;
-    if (leaf->by == LV_OP_STATE) {
-        return self->tangents[k * rhs->n + i] *
-               (lv_integrator_is_logarithmic(self, i) ? self->x[i] : 1);
+    lv_piece *piece = &self->rhs.piece;
+    double *x = self->scratch;
+    for (size_t i = 0; i < self->system->n; i++) {
+        x[i] = self->x[i] + lead * speed(self, i);
     }
-    const size_t column = leaf->by == LV_OP_PARAMETER && rhs->slot_count > 0
-                              ? self->system->work->selection.column_of[i]
-                              : LV_NONE;
-    return column == LV_NONE ? 0 : rhs->slot_changes[k * rhs->slot_count + column];
+    lv_piece_evaluate(piece, &piece->gradient, self->t + lead, x, NULL);
+    return lv_piece_rate(piece, jump, x, self->stepper.f);
 }
 
-/* The argument is at its threshold when the jump comes, whatever the vector. */
+/* An argument that is flat on one side of its threshold, as max(0, x - T) is, has its gradient
+ * taken from just on the other. */
+static double crossing_rate(lv_integrator *self, size_t jump)
+{
+    /* In steps: from the rounding of a crossing to where the gradient is still good. */
+    static const double LEADS[] = {0, -1e-12, 1e-12, -1e-9, 1e-9, -1e-6, 1e-6};
+    double rate = 0;
+    for (size_t k = 0; k < LV_COUNT(LEADS) && rate == 0; k++) {
+        rate = rate_after(self, jump, LEADS[k] != 0 ? LEADS[k] * self->stepper.step.h : 0);
+    }
+    return rate;
+}
+
+/* What is at its limit when a jump comes is there whatever the vector. */
+static double shift_for(double change, double rate)
+{
+    return isfinite(change / rate) ? -change / rate : 0;
+}
+
 void lv_tangents_enter_jump(lv_integrator *self, size_t jump)
 {
-    lv_saltation *saltation = self->saltation;
-    if (saltation == NULL) {
+    if (self->saltation == NULL) {
         return;
     }
-    lv_piece *piece = &self->rhs.piece;
-    const lv_jump *j = &piece->jumps->items[jump];
     update_rates(self);
-    lv_piece_evaluate(piece, &piece->gradient, self->t, self->x, NULL);
-    const double rate =
-        self->stepper.is_stale ? NAN : lv_piece_rate(piece, jump, self->x, self->stepper.f);
-    saltation->is_shifted = false;
+    const double rate = self->stepper.is_stale ? NAN : crossing_rate(self, jump);
     for (size_t k = 0; k < self->options.tangent_count; k++) {
-        double change = 0;
-        for (size_t e = j->first_slope; e < j->first_slope + j->slope_count; e++) {
-            const double cause = change_in(self, &piece->jumps->gradient.entries[e], k);
-            change += cause != 0 ? lv_evaluator_output(&piece->gradient, e) * cause : 0;
-        }
-        saltation->shifts[k] = isfinite(change / rate) ? -change / rate : 0;
-        saltation->is_shifted = saltation->is_shifted || saltation->shifts[k] != 0;
+        self->saltation->shifts[k] = shift_for(lv_variation_of_argument(self, jump, k).value, rate);
     }
-    if (saltation->is_shifted) {
+    if (note_shifts(self)) {
         carry(self, 1);
+    }
+}
+
+static double weight_rate(lv_integrator *self, size_t slide)
+{
+    lv_rhs *rhs = &self->rhs;
+    double rate =
+        lv_piece_weight_slopes(&rhs->piece, LV_OP_TIME, self->t, self->x, rhs->spare)[slide];
+    const double *slopes =
+        lv_piece_weight_slopes(&rhs->piece, LV_OP_STATE, self->t, self->x, rhs->linearisation);
+    for (size_t i = 0; i < rhs->n; i++) {
+        rate += speed(self, i) != 0 ? slopes[slide * rhs->n + i] * speed(self, i) : 0;
+    }
+    return rate;
+}
+
+/* The flows do not jump where a weight reaches 0 or 1, but a trigger may fire there. */
+void lv_tangents_enter_release(lv_integrator *self, size_t slide)
+{
+    if (self->saltation == NULL || self->system->model->trigger_count == 0) {
+        return;
+    }
+    update_rates(self);
+    const size_t count = self->options.tangent_count;
+    const double rate = weight_rate(self, slide), *changes = lv_variation_of_weights(self);
+    for (size_t k = 0; k < count; k++) {
+        self->saltation->shifts[k] = shift_for(changes[slide * count + k], rate);
+    }
+    if (note_shifts(self)) {
+        carry(self, 1);
+    }
+}
+
+void lv_tangents_watch_triggers(lv_integrator *self)
+{
+    const lv_model *model = self->system->model;
+    const lv_saltation *saltation = self->saltation;
+    if (saltation == NULL || model->trigger_count == 0) {
+        return;
+    }
+    self->system->held = lv_piece_held(&self->rhs.piece);
+    const lv_evaluator *conditions = lv_system_conditions(self->system, self->t, self->x);
+    self->system->held = NULL;
+    for (size_t j = 0; j < model->trigger_count; j++) {
+        event_derivatives *trigger = &saltation->events[model->triggers[j]];
+        const bool is_true = lv_evaluator_output(conditions, j) == 1;
+        for (size_t k = 0; is_true && !trigger->is_true && k < self->options.tangent_count; k++) {
+            trigger->cause[k] = saltation->is_shifted ? saltation->shifts[k] : 0;
+        }
+        trigger->is_true = is_true;
     }
 }
 
 void lv_tangents_leave(lv_integrator *self)
 {
     lv_saltation *saltation = self->saltation;
+    lv_tangents_watch_triggers(self);
     if (saltation != NULL && saltation->is_shifted) {
         update_rates(self);
         carry(self, -1);
-        memcpy(saltation->cause, saltation->shifts,
-               self->options.tangent_count * sizeof *saltation->cause);
+        saltation->is_shifted = false;
+        self->moving.t = self->t;
+        memcpy(self->moving.shifts, saltation->shifts,
+               self->options.tangent_count * sizeof *saltation->shifts);
     }
 }
 
-void lv_tangents_forget_cause(lv_integrator *self)
+/* At a kink in a threshold the sliding flows jump along the differences, and so do the vectors. */
+void lv_tangents_keep_sliding(lv_integrator *self)
 {
-    if (self->saltation != NULL) {
-        memset(self->saltation->cause, 0,
-               self->options.tangent_count * sizeof *self->saltation->cause);
+    lv_piece *piece = &self->rhs.piece;
+    if (self->saltation == NULL || piece->slide_count == 0) {
+        return;
+    }
+    (void)lv_integrator_dense_output(self);
+    lv_piece_flows(piece, self->t, self->x, piece->flows);
+    for (size_t k = 0; k < self->options.tangent_count; k++) {
+        bool has_drifted = false;
+        for (size_t s = 0; s < piece->slide_count; s++) {
+            const lv_sum_of_changes drift =
+                lv_variation_of_argument(self, piece->slides[s].jump, k);
+            piece->amounts[s] = -drift.value;
+            has_drifted =
+                has_drifted || fabs(drift.value) > self->stepper.tolerance.rtol * drift.size;
+        }
+        if (has_drifted) {
+            lv_piece_displace(piece, self->x, self->tangents + k * self->system->n);
+            lv_stepper_touch(&self->stepper);
+        }
     }
 }
 
@@ -261,15 +370,13 @@ static void shift_to_event(lv_integrator *self, size_t event)
     lv_saltation *saltation = self->saltation;
     const event_derivatives *slopes = &saltation->events[event];
     const double repeat = (double)(self->queue.timers[event].repeat - 1);
-    saltation->is_shifted = false;
     for (size_t k = 0; k < self->options.tangent_count; k++) {
         saltation->shifts[k] =
-            lv_event_is_triggered(&self->system->model->events[event]) ? saltation->cause[k]
+            lv_event_is_triggered(&self->system->model->events[event]) ? slopes->cause[k]
             : k < self->options.slot_count ? slopes->at[k] + repeat * slopes->every[k]
                                            : 0;
-        saltation->is_shifted = saltation->is_shifted || saltation->shifts[k] != 0;
     }
-    if (saltation->is_shifted) {
+    if (note_shifts(self)) {
         update_rates(self);
         carry(self, 1);
     }
@@ -285,7 +392,7 @@ static void find_changes(const lv_integrator *self, size_t event, size_t k)
     for (size_t j = 0; j < slopes->partials.count; j++) {
         const lv_partial *entry = &slopes->partials.entries[j];
         const double cause =
-            entry->by == LV_OP_TIME ? saltation->shifts[k] : change_in(self, entry, k);
+            entry->by == LV_OP_TIME ? saltation->shifts[k] : lv_variation_of_leaf(self, entry, k);
         if (cause != 0) {
             saltation->changes[entry->row] += lv_evaluator_output(&slopes->evaluator, j) * cause;
         }

@@ -20,6 +20,7 @@ static inline double lv_step_limit(const lv_system *system)
 typedef struct {
     bool ignore_events;
     bool ignore_thresholds;
+    bool ignore_stops; /* an event that would end the run is only noted, in the queue */
     /* Follows x' = -f(x), while t still counts up. For an unforced model; it implies both of the
      * above, and a population that reaches zero is held there. */
     bool backward;
@@ -69,6 +70,12 @@ typedef struct {
     double h, *x; /* as it began */
 } lv_step_underflow;
 
+/* An event or a switch whose time depends on the tangent vectors. */
+typedef struct {
+    double t;       /* NaN if there has been none */
+    double *shifts; /* the change that each vector makes in it */
+} lv_moving_jump;
+
 /* The equations as they were during the last step, for the outputs. */
 typedef struct {
     lv_system system;
@@ -93,6 +100,8 @@ typedef struct {
      * lv_integrator_is_logarithmic says so, and elsewhere the change in x. They may be written
      * between steps; call lv_integrator_refresh afterwards. */
     double *tangents;
+    lv_moving_jump moving; /* the last so far */
+
     lv_stop stop;                /* why the last call failed */
     size_t stop_state;           /* the state to blame, or LV_NONE */
     uint64_t steps, evaluations; /* since the start; rejected steps count */
@@ -113,7 +122,8 @@ typedef struct {
     uint64_t stalled;   /* the last of those that were at one time */
     double last_crossing;
     lv_event_queue queue;
-    struct lv_saltation *saltation; /* NULL without tangent vectors */
+    struct lv_saltation *saltation; /* NULL without tangent vectors, as is the next */
+    struct lv_variation *variation;
 
     double start;       /* of the run */
     double *scratch;    /* as large as y */
@@ -145,10 +155,14 @@ void lv_integrator_tangents_at(lv_integrator *self, double t, double *by_x, doub
 void lv_integrator_outputs_at(lv_integrator *self, double t, double *outputs);
 void lv_integrator_outputs_within(lv_integrator *self, double t, double *outputs);
 
+/* With `with_outputs`: the change that each tangent vector makes in the outputs at self->t, one
+ * vector after another. */
+void lv_integrator_output_tangents(lv_integrator *self, double *changes);
+
 /* Whether an event has ended the run. No further step can be taken. */
 static inline bool lv_integrator_has_ended(const lv_integrator *self)
 {
-    return self->queue.has_stopped;
+    return self->queue.has_stopped && !self->options.ignore_stops;
 }
 
 /* Whether the state is sliding along a threshold now. */

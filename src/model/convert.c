@@ -2,8 +2,6 @@
 
 #include "base/number.h"
 #include "base/text.h"
-#include "expr/formula.h"
-#include "model/family.h"
 #include "model/symbol.h"
 
 #include <float.h>
@@ -22,23 +20,7 @@ static const char *const entry_rules[3][3] = {
 static const char capacity_rule[] = "-ri/Mii";
 static const double RULE_ROUNDING = 2 * DBL_EPSILON; /* relative: a rule rounds up to three times */
 
-typedef struct {
-    lv_pool pool;
-    lv_spec *spec;
-    lv_system *source;
-    size_t n;
-    lv_conversion from, to;
-    bool is_family; /* the source is already one of the three forms */
-    double *r, *K, *M;
-    bool *varies; /* by slot: changes with time, or through an event */
-    bool as_formulas;
-    /* What the new description still needs of the old: by parameter, and by `let`. */
-    bool *kept, *kept_lets;
-    bool kept_more; /* since this was last cleared */
-    lv_error *err;
-} conversion;
-
-static bool find_what_varies(conversion *c)
+static bool find_what_varies(lv_converter *c)
 {
     const lv_model *model = c->source->model;
     const lv_tape *tape = &model->formula_tape;
@@ -69,128 +51,24 @@ static bool find_what_varies(conversion *c)
     return true;
 }
 
-static void keep(conversion *c, bool *flag)
-{
-    c->kept_more = c->kept_more || !*flag;
-    *flag = true;
-}
-
-static bool *kept_flag(const conversion *c, const lv_parameter *p)
-{
-    return &c->kept[p - c->source->model->parameters];
-}
-
-/* As in lv_element, `parameters_first` says what a name shared with a species means. */
-static void keep_name(conversion *c, const char *name, bool parameters_first)
-{
-    const lv_model *model = c->source->model;
-    const size_t let = lv_index_get(&model->let_index, name);
-    const lv_parameter *p = lv_reference_find(model, name).parameter;
-    if (let != LV_NONE) {
-        keep(c, &c->kept_lets[let]);
-    } else if (p != NULL &&
-               (parameters_first || lv_index_get(&model->species_index, name) == LV_NONE)) {
-        keep(c, kept_flag(c, p));
-    }
-}
-
-/* Every text here has been parsed before, so only memory can fail, and the pool remembers. */
-static lv_formula parsed(conversion *c, const char *text)
-{
-    lv_formula formula;
-    return text != NULL && lv_formula_parse(&formula, &c->pool, text, c->err) ? formula
-                                                                              : (lv_formula){0};
-}
-
-static void keep_names_in(conversion *c, const char *text, bool parameters_first)
-{
-    const lv_formula formula = parsed(c, text);
-    for (size_t k = 0; k < formula.name_count; k++) {
-        keep_name(c, formula.names[k], parameters_first);
-    }
-}
-
-static void keep_used_by(conversion *c, const lv_entries *entries, bool parameters_first)
-{
-    for (size_t i = 0; i < entries->count; i++) {
-        const lv_value *value = &entries->items[i].value;
-        for (size_t k = 0; k < value->rows * value->columns; k++) {
-            keep_names_in(c, lv_value_formula(value, k), parameters_first);
-        }
-    }
-}
-
-/* The formula of an element that stays one. All others become numbers. */
-static const char *varying_text(const conversion *c, const lv_parameter *p, size_t element)
-{
-    return p->formula_texts != NULL && c->varies[p->first + element] ? p->formula_texts[element]
-                                                                     : NULL;
-}
-
-/* Keeps all that is used, however indirectly, by what is kept already. */
-static void keep_dependencies(conversion *c)
-{
-    const lv_model *model = c->source->model;
-    while (c->kept_more) {
-        c->kept_more = false;
-        for (size_t i = 0; i < c->spec->lets.count; i++) {
-            if (c->kept_lets[i]) {
-                keep_names_in(c, lv_value_formula(&c->spec->lets.items[i].value, 0), false);
-            }
-        }
-        for (size_t i = 0; i < model->parameter_count; i++) {
-            const lv_parameter *p = &model->parameters[i];
-            for (size_t k = 0; c->kept[i] && k < lv_parameter_size(p); k++) {
-                keep_names_in(c, varying_text(c, p, k), true);
-            }
-        }
-    }
-}
-
-static bool find_what_is_kept(conversion *c)
-{
-    const lv_model *model = c->source->model;
-    const lv_spec *spec = c->spec;
-    c->kept = LV_NEW(&c->pool, bool, model->parameter_count);
-    c->kept_lets = LV_NEW(&c->pool, bool, spec->lets.count);
-    if (!lv_pool_check(&c->pool, c->err)) {
-        return false;
-    }
-    keep_used_by(c, &spec->add, false);
-    for (size_t e = 0; e < spec->event_count; e++) {
-        keep_used_by(c, &spec->events[e].times, true);
-        keep_used_by(c, &spec->events[e].set, false);
-        for (size_t i = 0; i < spec->events[e].set.count; i++) {
-            keep_name(c, spec->events[e].set.items[i].name, false);
-        }
-    }
-    if (c->is_family) {
-        const lv_family *family = model->family;
-        for (size_t i = 0; i < spec->lets.count; i++) {
-            keep(c, &c->kept_lets[i]);
-        }
-        keep_dependencies(c);
-        /* If a formula or event still names the old matrix, the new one is a formula of it. */
-        c->as_formulas |= *kept_flag(c, lv_model_parameter(model, lv_family_matrix(family)->name));
-        for (size_t k = 0; k < lv_family_parameter_count(family); k++) {
-            const lv_family_parameter *p = &family->parameters[k];
-            if (c->as_formulas || (p != lv_family_matrix(family) && c->to != LV_CONVERT_GLV) ||
-                strcmp(p->name, "r") == 0) {
-                keep_name(c, p->name, true);
-            }
-        }
-    }
-    keep_dependencies(c);
-    return lv_pool_check(&c->pool, c->err);
-}
-
-static void read_parameter(conversion *c, const char *name, double *out)
+static void read_parameter(lv_converter *c, const char *name, double *out)
 {
     const lv_parameter *p = lv_model_parameter(c->source->model, name);
     lv_system_parameters(c->source, p->first, lv_parameter_size(p), c->source->time.start, out);
 }
 
-static bool read_source(conversion *c)
+static bool has_changing_flows(const lv_converter *c)
+{
+    const lv_tape *tape = &c->source->model->flow_tape;
+    bool changes =
+        c->source->model->is_forced || (c->as_formulas && c->source->model->product_count > 0);
+    for (size_t k = 0; k < tape->fixed; k++) {
+        changes |= tape->steps[k].op == LV_OP_PARAMETER && c->varies[tape->steps[k].a];
+    }
+    return changes;
+}
+
+static bool read_source(lv_converter *c)
 {
     const lv_model *model = c->source->model;
     c->r = LV_NEW(&c->pool, double, c->n);
@@ -212,17 +90,18 @@ static bool read_source(conversion *c)
                          "this model has no Lotka-Volterra form: its per-capita growth rates "
                          "are not linear in the abundances");
     }
-    if (c->as_formulas || model->is_forced) {
+    if (has_changing_flows(c)) {
         return lv_reject(c->err, "its coefficients change with time, which can be converted only "
                                  "from a \"competition\" or \"glv\" model");
     }
+    c->as_formulas = false;
     lv_system_lotka_volterra(c->source, c->source->time.start, c->r, c->M);
     c->spec->equations.count = c->spec->reaction_count = c->spec->add.count = 0;
     return true;
 }
 
 /* Competition needs a carrying capacity, -r/A[i][i], for every species. */
-static bool has_capacities(const conversion *c)
+static bool has_capacities(const lv_converter *c)
 {
     const lv_model *model = c->source->model;
     for (size_t i = 0; i < c->n; i++) {
@@ -248,13 +127,13 @@ static bool has_capacities(const conversion *c)
 }
 
 /* The element that a rule's name, such as Mij, stands for. */
-static size_t element_of(const conversion *c, const char *name, size_t i, size_t j)
+static size_t element_of(const lv_converter *c, const char *name, size_t i, size_t j)
 {
     const size_t row = name[1] == 'i' ? i : j;
     return name[0] == 'M' ? row * c->n + (name[2] == 'i' ? i : j) : row;
 }
 
-static const char *rule_text(conversion *c, const char *rule, size_t i, size_t j)
+static const char *rule_text(lv_converter *c, const char *rule, size_t i, size_t j)
 {
     const lv_model *model = c->source->model;
     lv_text text = {.pool = &c->spec->pool};
@@ -274,7 +153,7 @@ static const char *rule_text(conversion *c, const char *rule, size_t i, size_t j
 }
 
 /* A rule is a product of names, over a name or a bracketed product, perhaps negated. */
-static double rule_value(const conversion *c, const char *rule, size_t i, size_t j)
+static double rule_value(const lv_converter *c, const char *rule, size_t i, size_t j)
 {
     double parts[2] = {*rule == '-' ? -1 : 1, 1};
     for (size_t part = 0; *rule != '\0'; rule++) {
@@ -293,7 +172,8 @@ static double rule_value(const conversion *c, const char *rule, size_t i, size_t
 }
 
 /* Adds a parameter of that shape, to be filled in. NULL on failure. */
-static lv_value *add_parameter(conversion *c, const char *name, lv_element shape, bool has_formulas)
+static lv_value *add_parameter(lv_converter *c, const char *name, lv_element shape,
+                               bool has_formulas)
 {
     lv_spec *spec = c->spec;
     const size_t size = shape.rows * shape.columns;
@@ -310,10 +190,10 @@ static lv_value *add_parameter(conversion *c, const char *name, lv_element shape
 
 /* Rejects a name that the new form would mistake for one of its own. Either matrix of competition
  * counts, as its presence decides between the two. */
-static bool check_name(const conversion *c, const char *name)
+static bool check_name(const lv_converter *c, const char *name)
 {
     const lv_model *model = c->source->model;
-    const lv_family *const rivals[] = {families[c->to], families[LV_CONVERT_ALPHA]};
+    const lv_family *const rivals[] = {c->target, families[LV_CONVERT_ALPHA]};
     const bool is_carried_over =
         c->is_family &&
         (strcmp(name, "r") == 0 || (c->from != LV_CONVERT_GLV && strcmp(name, "K") == 0) ||
@@ -330,24 +210,91 @@ static bool check_name(const conversion *c, const char *name)
     return true;
 }
 
-/* Copies a kept parameter, element by element, as its shape may have come from the old family. */
-static bool carry_over(conversion *c, const lv_parameter *p)
+/* Adds the entry that makes one element follow a series. */
+static bool carry_series(lv_converter *c, size_t slot, const lv_entry *source)
 {
-    lv_value *value = check_name(c, p->name) ? add_parameter(c, p->name, lv_parameter_element(p, 0),
-                                                             p->formula_texts != NULL)
-                                             : NULL;
+    lv_pool *pool = &c->spec->pool;
+    const lv_model *model = c->source->model;
+    const lv_time_series *old = lv_model_series_of(model, source->value.series);
+    const lv_series_spec series = {
+        .series = {.times = LV_COPY(pool, double, old->times, old->count),
+                   .values = LV_COPY(pool, double, old->values, old->count),
+                   .count = old->count,
+                   .interpolation = old->interpolation,
+                   .period = old->period}};
+    lv_value *value = add_parameter(c, lv_model_slot_name(model, slot).text,
+                                    (lv_element){.rows = 1, .columns = 1}, true);
+    if (value == NULL) {
+        return false;
+    }
+    value->formulas[0] = "t";
+    value->series = LV_COPY(pool, lv_series_spec, &series, 1);
+    lv_entry *entry = &c->spec->parameters.items[c->spec->parameters.count - 1];
+    entry->place = lv_pool_format(pool, "parameters.%s", entry->name);
+    return lv_pool_check(pool, c->err);
+}
+
+static const lv_entry *source_of(const lv_parameter *p, size_t element)
+{
+    return p->formula_sources != NULL ? p->formula_sources[element] : NULL;
+}
+
+static bool is_series(const lv_parameter *p, size_t element)
+{
+    return source_of(p, element) != NULL && source_of(p, element)->value.series != NULL;
+}
+
+/* Copies a kept parameter, element by element, as its shape may have come from the old family. */
+static bool carry_elements(lv_converter *c, const lv_parameter *p)
+{
+    lv_value *value =
+        add_parameter(c, p->name, lv_parameter_element(p, 0), p->formula_texts != NULL);
     if (value == NULL) {
         return false;
     }
     read_parameter(c, p->name, value->numbers);
     for (size_t k = 0; value->formulas != NULL && k < lv_parameter_size(p); k++) {
-        const char *text = varying_text(c, p, k);
+        const char *text = is_series(p, k) ? NULL : lv_converter_varying_text(c, p, k);
+        if (text != NULL && source_of(p, k)->at.bindings.count > 0) {
+            return lv_reject(c->err,
+                             "%s changes with time, by a formula with an index, which cannot be "
+                             "converted; give each element its own",
+                             source_of(p, k)->key);
+        }
         value->formulas[k] = text != NULL ? lv_pool_format(&c->spec->pool, "%s", text) : NULL;
     }
     return true;
 }
 
-static bool carry_all_over(conversion *c)
+static bool carry_over(lv_converter *c, const lv_parameter *p)
+{
+    bool ok = check_name(c, p->name) && ((p->rank == 0 && is_series(p, 0)) || carry_elements(c, p));
+    for (size_t k = 0; ok && k < lv_parameter_size(p); k++) {
+        ok = !is_series(p, k) || carry_series(c, p->first + k, source_of(p, k));
+    }
+    return ok;
+}
+
+/* Initial values and times become numbers, as their formulas may name what is no longer there. */
+static bool settle_formulas(lv_converter *c)
+{
+    lv_spec *spec = c->spec;
+    if (c->source->model->derived_tape.output_count == 0) {
+        return true;
+    }
+    spec->time_formulas.count = spec->initial.count = 0;
+    spec->time = c->source->time;
+    if (spec->time.at_count > 0) {
+        spec->time.at = LV_COPY(&spec->pool, double, spec->time.at, spec->time.at_count);
+    }
+    const lv_entry initial = {
+        .place = "initial",
+        .value = {1, c->n, 1, .numbers = LV_COPY(&spec->pool, double, c->source->initial, c->n)}};
+    return lv_pool_check(&spec->pool, c->err) &&
+           lv_spec_add(spec, &spec->initial, &initial, c->err);
+}
+
+static bool carry_all_over(lv_converter *c)
 {
     const lv_model *model = c->source->model;
     lv_entries *lets = &c->spec->lets;
@@ -356,7 +303,7 @@ static bool carry_all_over(conversion *c)
     lets->count = c->spec->parameters.count = 0;
     for (size_t i = 0; ok && i < let_count; i++) {
         if (c->kept_lets[i]) {
-            ok = check_name(c, lets->items[i].name);
+            ok = check_name(c, model->lets[i].key.array);
             lets->items[lets->count++] = lets->items[i];
         }
     }
@@ -379,7 +326,7 @@ static bool names_element(const lv_model *model, const lv_entries *set, lv_refer
 
 /* One value for all of alpha or sigma leaves the diagonal alone. That ends when the matrix is no
  * longer the family's own, so such an event is made to name each element that it sets. */
-static bool spell_out_event(conversion *c, lv_entries *set)
+static bool spell_out_event(lv_converter *c, lv_entries *set)
 {
     const lv_model *model = c->source->model;
     const lv_entries given = *set;
@@ -388,7 +335,7 @@ static bool spell_out_event(conversion *c, lv_entries *set)
     for (size_t i = 0; ok && i < given.count; i++) {
         lv_entry entry = given.items[i];
         const lv_parameter *p = lv_model_parameter(model, entry.name);
-        const lv_formula formula = parsed(c, lv_value_formula(&entry.value, 0));
+        const lv_formula formula = lv_converter_parse(c, lv_value_formula(&entry.value, 0));
         if (p == NULL || !p->unit_diagonal || entry.value.rank > 0 ||
             lv_formula_uses_array(&formula, model)) {
             ok = lv_spec_add(c->spec, set, &entry, c->err);
@@ -404,7 +351,7 @@ static bool spell_out_event(conversion *c, lv_entries *set)
     return ok;
 }
 
-static bool add_by_rule(conversion *c, const char *name, size_t rank, const char *rule)
+static bool add_by_rule(lv_converter *c, const char *name, size_t rank, const char *rule)
 {
     const size_t columns = rank == 2 ? c->n : 1;
     lv_value *value =
@@ -418,31 +365,31 @@ static bool add_by_rule(conversion *c, const char *name, size_t rank, const char
     return value != NULL;
 }
 
-static bool convert(conversion *c)
+static bool convert(lv_converter *c)
 {
     const bool needs_capacities = c->from == LV_CONVERT_GLV && c->to != LV_CONVERT_GLV;
     const char *rule = entry_rules[c->from][c->to];
-    c->spec->family = families[c->to]->name;
+    c->spec->family = c->target->name;
     bool ok = find_what_varies(c) && read_source(c) && (!needs_capacities || has_capacities(c)) &&
-              find_what_is_kept(c) && carry_all_over(c);
+              lv_converter_find_kept(c) && carry_all_over(c) && settle_formulas(c);
     for (size_t e = 0; ok && e < c->spec->event_count; e++) {
         ok = spell_out_event(c, &c->spec->events[e].set);
     }
     return ok && (c->is_family || add_by_rule(c, "r", 1, "ri")) &&
            (!needs_capacities || add_by_rule(c, "K", 1, capacity_rule)) &&
-           add_by_rule(c, lv_family_matrix(families[c->to])->name, 2,
-                       rule != NULL ? rule : "Mij") &&
+           add_by_rule(c, lv_family_matrix(c->target)->name, 2, rule != NULL ? rule : "Mij") &&
            lv_pool_check(&c->pool, c->err) && lv_pool_check(&c->spec->pool, c->err);
 }
 
 bool lv_spec_convert(lv_spec *spec, lv_system *source, lv_conversion to, lv_error *err)
 {
-    conversion c = {.spec = spec,
-                    .source = source,
-                    .n = source->n,
-                    .from = LV_CONVERT_GLV,
-                    .to = to,
-                    .err = err};
+    lv_converter c = {.spec = spec,
+                      .source = source,
+                      .n = source->n,
+                      .from = LV_CONVERT_GLV,
+                      .to = to,
+                      .target = families[to],
+                      .err = err};
     for (lv_conversion form = 0; form < LV_COUNT(families); form++) {
         if (source->model->family == families[form]) {
             c.from = form;

@@ -2,18 +2,11 @@
 #ifndef LV_MODEL_CONVERT_H
 #define LV_MODEL_CONVERT_H
 
-#include "model/spec.h"
-#include "model/system.h"
-
-typedef enum {
-    LV_CONVERT_ALPHA,
-    LV_CONVERT_SIGMA,
-    LV_CONVERT_GLV,
-} lv_conversion;
+#include "model/converter.h"
 
 /* Rewrites `spec`, a description of `source`, in another form with the same trajectories.
- * Coefficients that change with time become formulas of the old ones; all else becomes numbers.
- * Where the form does not exist, the rejection says why. */
+ * Coefficients that change with time become formulas of the old ones; all else becomes numbers, as
+ * do initial values and times. Where the form does not exist, the rejection says why. */
 LV_MUST bool lv_spec_convert(lv_spec *spec, lv_system *source, lv_conversion to, lv_error *err);
 
 #endif

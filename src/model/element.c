@@ -180,9 +180,10 @@ bool lv_element_find(lv_symbol *self, const lv_model *model, const char *array,
         model->family != NULL ? lv_family_group_of(model->family, array) : LV_OVER_NOTHING;
     if (group != LV_OVER_NOTHING) {
         const size_t position = position_in_group(model, group, subscripts);
-        self->index = lv_model_group(model, group).first + position;
+        self->index = position != LV_NONE ? lv_model_group(model, group).first + position
+                                          : find_state(&u, NULL);
         return check_rank(&u, 1) && check_length(&u, 0, lv_model_group(model, group).count) &&
-               (position != LV_NONE || refuse_element(&u));
+               (self->index != LV_NONE || refuse_element(&u));
     }
     const lv_array *states = lv_model_array(model, array);
     states = states != NULL && states->of_states ? states : NULL;

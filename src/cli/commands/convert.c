@@ -10,10 +10,12 @@ static bool run(lv_call *call, lv_error *err)
         return lv_reject(err, "convert needs --to %s", to.value);
     }
     const lv_conversion form = (lv_conversion)lv_call_choice(call, &to);
-    const bool ok = lv_call_load(call, call->operands[0], err) &&
-                    lv_spec_of_system(&call->spec, &call->system, err) &&
-                    lv_spec_convert(&call->spec, &call->system, form, err) &&
-                    lv_call_build(call, err) && lv_output_open(&call->output, err);
+    const bool ok =
+        lv_call_load(call, call->operands[0], err) &&
+        lv_spec_of_system(&call->spec, &call->system, err) &&
+        lv_spec_convert(&call->spec, &call->system, form, err) &&
+        (lv_call_build(call, err) || lv_fail_at(err, "the model cannot be written in that form")) &&
+        lv_output_open(&call->output, err);
     if (ok) {
         lv_model_file_write(&call->output.sink, &call->system);
     }

@@ -25,7 +25,7 @@ static bool write_report(lv_output *output, lv_fit *fit, lv_error *err)
 }
 
 /* As far as the model runs; the report says if it does not. */
-static lv_fitted_curve sample(lv_integrator *it, const lv_fit_series *series, size_t n,
+static lv_fitted_curve sample(lv_integrator *it, const lv_fit_series *series, size_t width,
                               lv_pool *pool)
 {
     lv_error ignored;
@@ -33,15 +33,18 @@ static lv_fitted_curve sample(lv_integrator *it, const lv_fit_series *series, si
         return (lv_fitted_curve){0};
     }
     const size_t intervals = CURVE_POINTS + series->count;
-    lv_fitted_curve curve = {.rows = LV_NEW(pool, double, (intervals + 1) * (n + 1))};
+    lv_fitted_curve curve = {.rows = LV_NEW(pool, double, (intervals + 1) * (width + 1))};
     for (; curve.rows != NULL && curve.count <= intervals; curve.count++) {
-        double *row = curve.rows + curve.count * (n + 1);
+        double *row = curve.rows + curve.count * (width + 1);
         const double part = (double)curve.count / (double)intervals;
         row[0] = fmin(series->start + part * (series->end - series->start), series->end);
         if (!lv_integrator_cover(it, row[0], series->end, &ignored)) {
             break;
         }
         lv_integrator_state_at(it, row[0], row + 1);
+        if (it->options.with_outputs) {
+            lv_integrator_outputs_at(it, row[0], row + 1 + it->system->n);
+        }
     }
     return curve;
 }
@@ -53,9 +56,11 @@ static bool draw(const lv_fit *fit, const char *path, lv_error *err)
     lv_integrator it = {0};
     lv_fitted_curve *curves = LV_NEW(&pool, lv_fitted_curve, fit->problem.series_count);
     bool ok = lv_pool_check(&pool, err) && lv_system_copy(&system, &fit->system, err) &&
-              lv_integrator_init(&it, &system, NULL, err);
+              lv_integrator_init(
+                  &it, &system,
+                  &(lv_integrator_options){.ignore_stops = true, .with_outputs = true}, err);
     for (size_t s = 0; ok && s < fit->problem.series_count; s++) {
-        curves[s] = sample(&it, &fit->problem.series[s], system.n, &pool);
+        curves[s] = sample(&it, &fit->problem.series[s], fit->problem.width, &pool);
     }
     ok = ok && lv_pool_check(&pool, err) && lv_fit_plot(fit, curves, path, err);
     lv_integrator_free(&it);

@@ -86,11 +86,9 @@ static lv_member member_of(const lv_index_set *axis, size_t number)
                         : (lv_member){.number = (double)number};
 }
 
-lv_name lv_model_slot_name(const lv_model *self, size_t slot)
+lv_name lv_parameter_element_name(const lv_parameter *p, size_t element)
 {
-    const lv_parameter *p = lv_model_parameter_of(self, slot);
-    const size_t row = (slot - p->first) / p->columns + 1;
-    const size_t column = (slot - p->first) % p->columns + 1;
+    const size_t row = element / p->columns + 1, column = element % p->columns + 1;
     const lv_member subscripts[] = {member_of(p->axes[0], row), member_of(p->axes[1], column)};
     if (subscripts[0].label != NULL || subscripts[1].label != NULL) {
         return lv_element_name(p->name, subscripts, p->rank);
@@ -105,6 +103,12 @@ lv_name lv_model_slot_name(const lv_model *self, size_t slot)
                        p->rows > 9 || p->columns > 9 ? "_" : "", column);
     }
     return name;
+}
+
+lv_name lv_model_slot_name(const lv_model *self, size_t slot)
+{
+    const lv_parameter *p = lv_model_parameter_of(self, slot);
+    return lv_parameter_element_name(p, slot - p->first);
 }
 
 const lv_parameter *lv_draw_of_field(const lv_model *model, size_t slot)

@@ -19,7 +19,7 @@
  *   compile/               a description to a model, in the stages that builder.h lists
  *   rounding               how much of a flow is rounding error
  *   monomials, reactions   the equations as births and deaths
- *   convert                a description in another Lotka-Volterra form
+ *   converter, convert     a description in another Lotka-Volterra form
  *   structure/             what the equations imply: scales, forcing, stages, conserved totals */
 #ifndef LV_MODEL_MODEL_H
 #define LV_MODEL_MODEL_H
@@ -230,6 +230,7 @@ typedef struct lv_model {
 
     /* The initial values and times that are formulas, and a tape with an output for each. */
     const struct lv_derived *derived;
+    const lv_expr *derived_values;
     lv_tape derived_tape;
     const double *initial;    /* NaN where not given */
     const double *thresholds; /* of extinction; 0 where there is none */
@@ -271,6 +272,7 @@ bool lv_model_sets_parameters(const lv_model *self, bool endless, unsigned uses)
 
 /* "K", "K2", "alpha12" or, past nine rows or columns, "alpha1_12"; with labels, "K_north". */
 lv_name lv_model_slot_name(const lv_model *self, size_t slot);
+lv_name lv_parameter_element_name(const lv_parameter *p, size_t element); /* needs no slots yet */
 
 /* Rejects a value that the slot may not hold. */
 LV_MUST bool lv_model_check_slot(const lv_model *self, size_t slot, double value, lv_error *err);

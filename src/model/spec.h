@@ -107,6 +107,9 @@ typedef struct lv_spec {
     /* An open model is one to be fitted: parameters may lack values, and a name that custom
      * equations use but nothing defines is such a parameter. */
     bool open;
+    /* Names that a fit is to estimate. An element among them is no structural zero. */
+    const char *const *freed;
+    size_t freed_count;
 } lv_spec;
 
 /* An empty description with the default settings. */

@@ -154,7 +154,7 @@ void lv_error_unknown_symbol(lv_error *err, const lv_model *model, const char *n
             lv_suggestion_offer(&suggestion, p->name);
         }
         for (size_t k = 0; p->rank > 0 && k < lv_parameter_size(p) && k < MOST_OFFERED; k++) {
-            lv_suggestion_offer(&suggestion, lv_model_slot_name(model, p->first + k).text);
+            lv_suggestion_offer(&suggestion, lv_parameter_element_name(p, k).text);
         }
     }
     for (size_t i = 0; any && i < model->n; i++) {

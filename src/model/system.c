@@ -132,6 +132,14 @@ void lv_system_evaluate(lv_system *self, lv_evaluator *evaluator, double t, cons
     lv_evaluator_run(evaluator, t, x, out);
 }
 
+static double *derived_place(const lv_system *self, lv_time *time, const lv_derived *d)
+{
+    double *const times[] = {&time->start, &time->end, &time->step, &time->period};
+    return d->kind == LV_TARGET_INITIAL ? &self->initial[d->index]
+           : d->index != LV_NONE        ? &self->work->own_at[d->index]
+                                        : times[d->kind - LV_TARGET_START];
+}
+
 void lv_system_derive(lv_system *self)
 {
     const lv_model *model = self->model;
@@ -140,16 +148,19 @@ void lv_system_derive(lv_system *self)
         return;
     }
     lv_system_evaluate(self, &w->derived, 0, NULL, NULL);
-    double *const times[] = {&self->time.start, &self->time.end, &self->time.step,
-                             &self->time.period};
     for (size_t k = 0; k < model->derived_tape.output_count; k++) {
-        const lv_derived *d = &model->derived[k];
-        double *to = d->kind == LV_TARGET_INITIAL ? &self->initial[d->index]
-                     : d->index != LV_NONE        ? &w->own_at[d->index]
-                                                  : times[d->kind - LV_TARGET_START];
-        *to = lv_evaluator_output(&w->derived, k);
+        *derived_place(self, &self->time, &model->derived[k]) = lv_evaluator_output(&w->derived, k);
     }
     w->is_rederived = true;
+}
+
+bool lv_system_follows(const lv_system *self, const lv_derived *derived)
+{
+    lv_system view = *self;
+    lv_system_evaluate(&view, &self->work->derived, 0, NULL, NULL);
+    const double value =
+        lv_evaluator_output(&self->work->derived, (size_t)(derived - self->model->derived));
+    return isnan(value) || value == *derived_place(self, &view.time, derived);
 }
 
 static bool can_change(const lv_model *model, lv_target_kind kind, size_t index, double value,

@@ -72,6 +72,9 @@ void lv_system_set_slot(lv_system *self, size_t slot, double value);
 /* After that, works out again the initial values and times that are formulas. */
 void lv_system_derive(lv_system *self);
 
+/* Whether one of those still has the value of its formula, and has not been written over. */
+bool lv_system_follows(const lv_system *self, const lv_derived *derived);
+
 /* A parameter's value at time t, from its formula if it has one. */
 double lv_system_parameter(lv_system *self, size_t slot, double t);
 

@@ -23,7 +23,7 @@ static double constant_sum(const lv_problem *problem, const lv_fit_series *serie
     double variation = 0;
     size_t rows = 0;
     for (size_t k = 0; k < series->time_count; k++) {
-        const double *means = &series->means[k * problem->n];
+        const double *means = &series->means[k * problem->width];
         double sum = 0;
         for (size_t i = 0; i < problem->n; i++) {
             sum += problem->observed[i] && !series->absent[i] ? means[i] : 0;

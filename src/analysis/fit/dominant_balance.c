@@ -62,6 +62,9 @@ static double *trace(sizing *self, const lv_tape *tape)
             lv_balance_set_constant(&self->balance, form, step->value);
         } else if (step->op == LV_OP_TIME) {
             lv_balance_set_constant(&self->balance, form, self->problem->time_scale);
+        } else if (step->op == LV_OP_SERIES) {
+            const lv_interval range = tape->series[step->a].range;
+            lv_balance_set_constant(&self->balance, form, (fabs(range.low) + fabs(range.high)) / 2);
         } else if (step->op == LV_OP_PARAMETER) {
             set_parameter(self, form, step->a);
         } else if (step->op == LV_OP_STATE) {
@@ -134,6 +137,46 @@ static void balance_event(sizing *self, const lv_event *event)
     }
 }
 
+static void balance_outputs(sizing *self)
+{
+    const lv_problem *problem = self->problem;
+    const lv_tape *tape = &problem->model->output_tape;
+    const double *forms = problem->first_output != LV_NONE ? trace(self, tape) : NULL;
+    for (size_t i = problem->n; forms != NULL && i < problem->width; i++) {
+        if (problem->observed[i]) {
+            lv_balance_set_constant(&self->balance, self->form, problem->sizes[i]);
+            lv_balance_equate(&self->balance, output_of(self, forms, tape, i - problem->n),
+                              self->form);
+        }
+    }
+}
+
+/* A formula for an initial value is like the first count, or failing that like the state. */
+static void balance_initial_values(sizing *self)
+{
+    const lv_problem *problem = self->problem;
+    const lv_tape *tape = &problem->model->derived_tape;
+    const double *forms = tape->output_count > 0 ? trace(self, tape) : NULL;
+    for (size_t k = 0; forms != NULL && k < tape->output_count; k++) {
+        const lv_derived *derived = &problem->model->derived[k];
+        const lv_fit_series *series = problem->series, *end = series + problem->series_count;
+        while (derived->kind == LV_TARGET_INITIAL && series < end &&
+               !series->follows[derived->index]) {
+            series++;
+        }
+        if (derived->kind != LV_TARGET_INITIAL || series == end) {
+            continue;
+        }
+        const double count = lv_problem_first_count(problem, series, derived->index);
+        if (isnan(count)) {
+            set_state(self, self->form, derived->index);
+        } else {
+            lv_balance_set_constant(&self->balance, self->form, count);
+        }
+        lv_balance_equate(&self->balance, output_of(self, forms, tape, k), self->form);
+    }
+}
+
 static void add_priors(sizing *self)
 {
     const lv_problem *problem = self->problem;
@@ -148,11 +191,14 @@ static void add_priors(sizing *self)
     }
 }
 
-/* A signed matrix starts with self-limitation alone, and all else at its typical size. */
+/* A signed matrix starts with self-limitation alone, and all else at its typical size. Nothing says
+ * that an indexed one is of interactions, unless the model is of Lotka-Volterra form. */
 static double first_guess(const lv_model *model, const lv_unknown *unknown)
 {
     const lv_parameter *parameter = lv_model_parameter_of(model, unknown->index);
-    if (parameter->rank < 2 || unknown->range != LV_RANGE_ANY) {
+    const bool is_other = parameter->axes[1] != NULL &&
+                          (!model->is_lotka_volterra || parameter->rows != parameter->columns);
+    if (parameter->rank < 2 || unknown->range != LV_RANGE_ANY || is_other) {
         return unknown->typical;
     }
     const size_t element = unknown->index - parameter->first;
@@ -191,6 +237,11 @@ static bool solve(sizing *self, lv_problem *problem, lv_error *err)
     for (size_t e = 0; e < problem->model->event_count; e++) {
         balance_event(self, &problem->model->events[e]);
     }
+    if (problem->model->trigger_count > 0) {
+        (void)trace(self, &problem->model->condition_tape);
+    }
+    balance_outputs(self);
+    balance_initial_values(self);
     add_priors(self);
     if (!lv_pool_check(&self->pool, err)) {
         return false;

@@ -6,6 +6,7 @@
 #include "numerics/statistics.h"
 
 #include <math.h>
+#include <string.h>
 
 const char *const lv_fit_method_names[2] = {"trajectory", "regression"};
 const char *const lv_loss_names[2] = {"linear", "log"};
@@ -64,7 +65,7 @@ static bool judge_curves(lv_fit *self, lv_multistart *search, lv_error *err)
     lv_problem *problem = &self->problem;
     const lv_stage stage = {.misfit = LV_MISFIT_LOSS, .is_precise = true};
     double *r = LV_NEW(&self->pool, double, lv_misfit_rows(problem, stage.misfit));
-    self->species = LV_NEW(&self->pool, lv_species_fit, problem->n);
+    self->species = LV_NEW(&self->pool, lv_species_fit, problem->width);
     if (!lv_pool_check(&self->pool, err)) {
         return false;
     }
@@ -78,11 +79,12 @@ static bool judge_curves(lv_fit *self, lv_multistart *search, lv_error *err)
     }
     for (size_t s = 0, row = 0; s < problem->series_count; s++) {
         lv_fit_series *series = &problem->series[s];
-        lv_problem_initial(problem, series, search->u, series->initial);
+        series->start = lv_fitter_origin(search->fitters, series, search->u, series->initial);
         series->residuals = &r[row];
         row += series->count;
     }
-    for (size_t i = 0; i < problem->n; i++) {
+    self->stop = search->fitters->stop;
+    for (size_t i = 0; i < problem->width; i++) {
         self->species[i] = judge_species(problem, i);
     }
     /* For least squares, with the variance as one more parameter (Burnham and Anderson 2002). */
@@ -118,7 +120,8 @@ static bool make_system(lv_fit *self, const lv_multistart *search, lv_error *err
     }
     const lv_fit_series *series = fullest_series(problem);
     lv_problem_apply(problem, search->u, &self->system);
-    lv_problem_initial(problem, series, search->u, self->system.initial);
+    lv_system_derive(&self->system);
+    memcpy(self->system.initial, series->initial, problem->n * sizeof *series->initial);
     lv_time *time = &self->system.time;
     if (!(time->end >= series->end) || (time->at_count > 0 && time->at[0] < series->start)) {
         *time = (lv_time){.end = series->end,

@@ -6,13 +6,17 @@
  *   problem               the options, the data, the unknowns and their scales, as filled in by:
  *     counts              which counts are fitted
  *     measure             the scales of abundance and of time in them
+ *     uses                how the counts depend on each parameter
+ *     thresholds          the unknowns in conditions, and where to start them
  *     unknowns            what is estimated and what is held
  *     gradient_matching   growth rates by finite differences
  *     dominant_balance    the likely size of each unknown
  *   prepare               runs those steps, and checks the problem
  *   fitter                one thread's workspace, and the stages of a descent
- *   residuals             residuals and their exact derivatives
+ *   curves                the model against the counts, with exact derivatives
+ *   residuals             those, or growth rates; and penalties
  *   levenberg_marquardt   one descent
+ *   settle                the same where switches make the misfit rough
  *   multistart            descents from many starts
  *   result                what comes out, as filled in by:
  *     uncertainty         standard errors, Wald intervals and identifiability

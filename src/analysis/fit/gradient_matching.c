@@ -24,7 +24,7 @@ static void interpolate(const lv_problem *self, const lv_fit_series *series, siz
     const double *t = series->times;
     size_t a = LV_NONE;
     for (size_t b = 0; b < series->time_count; b++) {
-        const double mean = series->absent[state] ? 0 : series->means[b * n + state];
+        const double mean = series->absent[state] ? 0 : series->means[b * self->width + state];
         const double to = mean < 0 && !self->model->is_signed[state] ? 0 : mean;
         filled[b * n + state] = to;
         if (isnan(to)) {
@@ -43,7 +43,7 @@ static void interpolate(const lv_problem *self, const lv_fit_series *series, siz
 static bool is_usable(const lv_problem *self, const lv_fit_series *series, size_t time,
                       size_t state)
 {
-    const double mean = series->means[time * self->n + state];
+    const double mean = series->means[time * self->width + state];
     return self->model->per_capita[state] ? mean > 0 : !isnan(mean);
 }
 
@@ -52,7 +52,7 @@ static bool is_usable(const lv_problem *self, const lv_fit_series *series, size_
 static size_t partner(const lv_problem *self, const lv_fit_series *series, size_t a, size_t state)
 {
     for (size_t b = a + 1; b < series->time_count && is_usable(self, series, a, state); b++) {
-        if (!isnan(series->means[b * self->n + state])) {
+        if (!isnan(series->means[b * self->width + state])) {
             return is_usable(self, series, b, state) ? b : LV_NONE;
         }
     }

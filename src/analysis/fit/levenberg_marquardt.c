@@ -127,7 +127,7 @@ static lv_descent iterate(descent *self, gsl_multifit_nlinear_workspace *work, d
 lv_descent lv_fitter_descend(lv_fitter *self, const lv_stage *stage, double *u)
 {
     const size_t columns = self->problem->unknown_count;
-    const size_t rows = lv_misfit_rows(self->problem, stage->misfit);
+    const size_t rows = lv_misfit_rows(self->problem, stage->misfit) + stage->tie_count;
     memcpy(self->origin, u, columns * sizeof *u);
     descent d = {.fitter = self, .stage = stage, .rows = rows, .columns = columns, .here = u};
     gsl_multifit_nlinear_fdf functions = {

@@ -34,7 +34,7 @@ static void measure_state(lv_problem *self, size_t state)
 /* A count on a scale like its logarithm, which zero and negative counts have too. */
 static double level(const lv_problem *self, const lv_fit_series *series, size_t time, size_t state)
 {
-    return asinh(series->means[time * self->n + state] / self->floors[state]);
+    return asinh(series->means[time * self->width + state] / self->floors[state]);
 }
 
 static double level_variance(const lv_problem *self, const lv_fit_series *series, size_t state)
@@ -82,7 +82,7 @@ static void measure_time(lv_problem *self)
     double greatest = 1;
     for (const lv_fit_series *series = self->series; series < self->series + self->series_count;
          series++) {
-        for (size_t i = 0; i < self->n; i++) {
+        for (size_t i = 0; i < self->width; i++) {
             const double variance = level_variance(self, series, i);
             if (variance > 0) {
                 weight += variance;
@@ -97,13 +97,13 @@ static void measure_time(lv_problem *self)
 
 void lv_problem_measure_counts(lv_problem *self)
 {
-    for (size_t i = 0; i < self->n; i++) {
+    for (size_t i = 0; i < self->width; i++) {
         measure_state(self, i);
     }
     self->size = self->size > 0 ? self->size : 1;
-    for (size_t i = 0; i < self->n; i++) {
+    for (size_t i = 0; i < self->width; i++) {
         if (self->sizes[i] == 0) {
-            const double given = fabs(self->system->initial[i]);
+            const double given = i < self->n ? fabs(self->system->initial[i]) : 0;
             self->sizes[i] = given > 0 ? given : self->size;
             self->floors[i] = LINEAR_FLOOR * self->sizes[i];
         }

@@ -15,6 +15,7 @@ enum {
     MOST_ROUNDS = 10,  /* unless the user says how many starts */
     CONFIRMATIONS = 4, /* starts that must agree on the best optimum */
     RUGGED_ROUNDS = 4, /* at least, where there may be many optima */
+    SETTLED = 4,       /* of each round, where the misfit has edges */
     REDRAWS = 8,       /* of a start at which the model fails */
     MOST_STAGES = 16,  /* of one approach */
     EASY_ITERATIONS = 25,
@@ -99,6 +100,23 @@ static recipe recipe_for(const lv_problem *problem, size_t start)
     return CYCLE[start % LV_COUNT(CYCLE)];
 }
 
+/* Places those that are at jumps, or else the others. One that is also in the terms, as K is in
+ * N > K/2, is left to them every other time. */
+static void place_thresholds(lv_fitter *fitter, const recipe *how, bool at_jumps, lv_random *random,
+                             double *u)
+{
+    const lv_problem *problem = fitter->problem;
+    for (size_t k = 0; k < problem->threshold_count; k++) {
+        const lv_threshold *threshold = &problem->thresholds[k];
+        const bool is_given = how->from_given && how->spread == 0 &&
+                              !isnan(problem->unknowns[threshold->unknown].given);
+        if (threshold->is_at_jump == at_jumps && !is_given &&
+            (!threshold->is_elsewhere || lv_random_normal(random) > 0)) {
+            lv_placer_place(&fitter->placer, k, random, u);
+        }
+    }
+}
+
 static void draw(const lv_problem *problem, const recipe *how, lv_random *random, double *u)
 {
     for (size_t k = 0; k < problem->unknown_count; k++) {
@@ -138,13 +156,21 @@ static lv_stage easy_stage(const lv_problem *problem, lv_misfit misfit, double t
                       .iterations = most < EASY_ITERATIONS ? most : EASY_ITERATIONS};
 }
 
+/* A nudge needs counts of states. It restarts the integrator, which would forget what events had
+ * done to parameters, and it may carry the state past a trigger. */
+static bool can_nudge(const lv_problem *problem)
+{
+    return memchr(problem->observed, true, problem->n) != NULL &&
+           !lv_model_sets_parameters(problem->model, false, 0) &&
+           !lv_problem_has_trigger(problem, LV_NONE);
+}
+
 /* Continuation from an easy problem towards the real one, in the time of relaxation or the horizon.
  */
 static void ease_in(lv_fitter *fitter, approach way, double *u)
 {
     const lv_problem *problem = fitter->problem;
-    /* A nudge restarts the integrator, which would forget what events had done to parameters. */
-    const bool nudges = way == NUDGED && !lv_model_sets_parameters(problem->model, false, 0);
+    const bool nudges = way == NUDGED && can_nudge(problem);
     lv_stage stage = easy_stage(problem, LV_MISFIT_LEVELS, EASY_TOLERANCE);
     double *time = nudges ? &stage.relaxation : &stage.horizon;
     const double factor = nudges ? NUDGE_EASING : HORIZON_GROWTH;
@@ -159,7 +185,9 @@ static void ease_in(lv_fitter *fitter, approach way, double *u)
 static void try_start(lv_fitter *fitter, size_t start, attempt *out)
 {
     const lv_problem *problem = fitter->problem;
-    const recipe how = recipe_for(problem, start);
+    recipe how = recipe_for(problem, start);
+    /* Jumps show in the counts only against the growth between them. */
+    how.match_growth |= lv_problem_has_trigger(problem, LV_NONE) && how.spread == 1;
     lv_random random = lv_random_start(problem->options.seed, start);
     const lv_stage growth = easy_stage(problem, LV_MISFIT_CHANGES, ROUGH_TOLERANCE);
     const lv_stage rough = rough_stage(problem);
@@ -167,9 +195,11 @@ static void try_start(lv_fitter *fitter, size_t start, attempt *out)
     out->cost = INFINITY;
     for (int k = 0; k < (how.spread > 0 ? REDRAWS : 1) && isinf(out->cost); k++) {
         draw(problem, &how, &random, out->u);
+        place_thresholds(fitter, &how, false, &random, out->u);
         if (how.match_growth && problem->flow_count > 0) {
             lv_fitter_descend(fitter, &growth, out->u);
         }
+        place_thresholds(fitter, &how, true, &random, out->u);
         if (how.approach != DIRECT && problem->options.method == LV_FIT_TRAJECTORY) {
             ease_in(fitter, how.approach, out->u);
         }
@@ -203,12 +233,38 @@ static bool is_better(const lv_multistart *self, const attempt *a)
                                                 : a->cost < best * (1 - ROUGH_TOLERANCE);
 }
 
+/* Takes the best few of a round on from the edges that may have stopped them, which is costly. */
+static void settle_best(lv_multistart *self, attempt *attempts, size_t count)
+{
+    lv_stage stage = rough_stage(self->problem);
+    stage.iterations = stage.iterations < EASY_ITERATIONS ? stage.iterations : EASY_ITERATIONS;
+    size_t ranks[ROUND] = {0};
+    for (size_t k = 0; k < count; k++) {
+        for (size_t j = 0; j < count; j++) {
+            ranks[k] += attempts[j].cost < attempts[k].cost ||
+                        (j < k && attempts[j].cost == attempts[k].cost);
+        }
+    }
+#pragma omp parallel for schedule(dynamic) num_threads((int)self->threads)
+    for (size_t k = 0; k < count; k++) {
+        if (ranks[k] < SETTLED) {
+            attempt *a = &attempts[k];
+            a->cost = lv_fitter_settle(&self->fitters[lv_thread_number()], &stage, a->u,
+                                       (lv_descent){a->cost, true})
+                          .cost;
+        }
+    }
+}
+
 /* Runs `count` more starts. `costs` has room for those of all the starts. */
 static void run_round(lv_multistart *self, attempt *attempts, size_t count, double *costs)
 {
 #pragma omp parallel for schedule(dynamic) num_threads((int)self->threads)
     for (size_t k = 0; k < count; k++) {
         try_start(&self->fitters[lv_thread_number()], self->starts + k, &attempts[k]);
+    }
+    if (self->problem->has_switches) {
+        settle_best(self, attempts, count);
     }
     for (const attempt *a = attempts; a < attempts + count; a++) {
 
@@ -240,11 +296,12 @@ static bool try_harder(lv_multistart *self)
 
 /* Whether a search that chooses its own number of starts should have another round. Where most
  * starts end elsewhere, there may be optima that none has yet found; and with a species
- * unobserved, most may agree on a wrong one that does without it. */
+ * unobserved, or a threshold unknown, most may agree on a wrong one that does without it. */
 static bool wants_more(const lv_multistart *self)
 {
     const bool is_rugged = (double)self->at_best < RUGGED_SHARE * (double)self->starts ||
-                           self->problem->first_unobserved != LV_NONE;
+                           self->problem->first_unobserved != LV_NONE ||
+                           self->problem->threshold_count > 0;
     return self->failed < self->starts &&
            (self->at_best < CONFIRMATIONS || (is_rugged && self->starts < RUGGED_ROUNDS * ROUND));
 }
@@ -290,7 +347,8 @@ bool lv_multistart_check(const lv_multistart *self, lv_error *err)
 bool lv_multistart_polish(lv_multistart *self, lv_error *err)
 {
     const lv_stage stage = lv_final_stage(self->problem);
-    self->descent = lv_fitter_descend(self->fitters, &stage, self->u);
+    self->descent = lv_fitter_settle(self->fitters, &stage, self->u,
+                                     lv_fitter_descend(self->fitters, &stage, self->u));
     self->failure = self->fitters->failure;
     return lv_multistart_check(self, err);
 }

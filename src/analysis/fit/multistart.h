@@ -2,7 +2,7 @@
 #ifndef LV_ANALYSIS_FIT_MULTISTART_H
 #define LV_ANALYSIS_FIT_MULTISTART_H
 
-#include "analysis/fit/fitter.h"
+#include "analysis/fit/settle.h"
 
 typedef struct lv_multistart {
     lv_pool pool;

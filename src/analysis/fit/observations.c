@@ -1,7 +1,9 @@
 #include "analysis/fit/observations.h"
 
+#include "base/date.h"
 #include "model/family.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,6 +25,30 @@ void lv_time_series_sort(lv_observed_series *self)
     if (self->count > 1) {
         qsort(self->counts, self->count, sizeof *self->counts, compare_counts);
     }
+}
+
+bool lv_observations_align(lv_observations *self, const lv_model *model, lv_error *err)
+{
+    if (self->is_dated && isnan(model->origin) && model->series_count > 0) {
+        return lv_reject(err,
+                         "the counts have dates, but the series for %s has plain times; line them "
+                         "up by giving the date of t = 0, as in \"time\": {\"origin\": \"%s\"}",
+                         model->series_names[0], lv_date_text(self->origin).text);
+    }
+    if (!self->is_dated || isnan(model->origin)) {
+        return true;
+    }
+    const double days = (self->origin - model->origin) / LV_SECONDS_PER_DAY;
+    for (lv_observed_series *s = self->series; s < self->series + self->series_count; s++) {
+        s->start += days;
+        for (size_t k = 0; k < s->count; k++) {
+            s->counts[k].t += days;
+        }
+    }
+    self->origin = model->origin;
+    self->time_label =
+        lv_pool_format(&self->pool, "days since %s", lv_date_text(self->origin).text);
+    return lv_pool_check(&self->pool, err);
 }
 
 void lv_observations_free(lv_observations *self)
@@ -62,7 +88,7 @@ bool lv_spec_is_bare(const lv_spec *spec)
     lv_error unknown; /* building the model reports it */
     return spec->family != NULL && lv_family_find(spec->family, &family, &unknown) &&
            family != NULL && lv_family_is_sizable(family) && lv_family_group_count(family) == 1 &&
-           spec->species_count == 0 && !gives_arrays(&spec->parameters) &&
+           spec->species_count == 0 && spec->index_count == 0 && !gives_arrays(&spec->parameters) &&
            !gives_arrays(&spec->initial) && !gives_elements(&spec->parameters, family);
 }
 

@@ -7,7 +7,7 @@
 
 typedef struct {
     double t;
-    size_t state;
+    size_t state; /* or the number of species plus that of an output */
     double value;
 } lv_observation;
 
@@ -30,12 +30,17 @@ typedef struct {
     size_t species_count;
     lv_observed_series *series;
     size_t series_count;
+    bool is_dated;          /* the times are days since `origin`, */
+    double origin;          /* in the seconds of lv_date_parse */
     const char *time_label; /* "Year", or "days since 2024-03-01" */
     lv_remarks remarks;     /* on what was passed over or assumed in reading */
 } lv_observations;
 
 /* Puts the counts in order, so that nothing depends on the order of a table's rows. */
 void lv_time_series_sort(lv_observed_series *self);
+
+/* Puts dated counts on a model's clock. */
+LV_MUST bool lv_observations_align(lv_observations *self, const lv_model *model, lv_error *err);
 
 void lv_observations_free(lv_observations *self);
 

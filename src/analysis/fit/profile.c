@@ -55,7 +55,9 @@ static double cost_at(profile *self, lv_fitter *fitter, double distance)
             self->trial[k] = self->inside[k] + lead * (self->inside[k] - self->before[k]);
         }
         self->trial[self->unknown] = self->search->u[self->unknown] + self->direction * distance;
-        const double cost = lv_fitter_descend(fitter, &stage, self->trial).cost;
+        const double cost = lv_fitter_settle(fitter, &stage, self->trial,
+                                             lv_fitter_descend(fitter, &stage, self->trial))
+                                .cost;
         if (isfinite(cost) || lead == 0) {
             return cost;
         }

@@ -14,10 +14,11 @@ typedef enum {
 
 typedef enum {
     LV_DETERMINED,
-    LV_VAGUE,      /* its standard error is larger than itself */
-    LV_AT_ZERO,    /* the data would have it negative, which it may not be */
-    LV_ENTANGLED,  /* other unknowns can make up exactly for a change in it */
-    LV_INEFFECTUAL /* it does not change the fit */
+    LV_VAGUE,       /* its standard error is larger than itself */
+    LV_AT_ZERO,     /* the data would have it negative, which it may not be */
+    LV_ENTANGLED,   /* other unknowns can make up exactly for a change in it */
+    LV_INEFFECTUAL, /* it does not change the fit */
+    LV_PLATEAU      /* nor does this, nearby; but it is in a condition, so further off it may */
 } lv_identifiability;
 
 /* What the data cannot give is NaN, and the missing end of an open interval is infinite. */
@@ -29,7 +30,8 @@ typedef struct {
 
 static inline bool lv_estimate_is_unidentified(const lv_estimate *self)
 {
-    return self->identifiability == LV_ENTANGLED || self->identifiability == LV_INEFFECTUAL;
+    return self->identifiability == LV_ENTANGLED || self->identifiability == LV_INEFFECTUAL ||
+           self->identifiability == LV_PLATEAU;
 }
 
 /* How well one species is fitted, on the scale of the loss. */
@@ -49,6 +51,7 @@ typedef struct {
     lv_pool pool;
     lv_problem problem; /* with the options and the series */
     lv_convergence convergence;
+    bool is_on_edge; /* the optimum has a switch at the time of a count, and slopes towards it */
     size_t starts, starts_at_best, starts_failed;
 
     lv_estimate *estimates; /* for each of the problem's unknowns */
@@ -60,8 +63,9 @@ typedef struct {
 
     /* These judge the curves against the counts, whatever the method. */
     double sse, aic;
-    lv_error curve_failure; /* why the model cannot be run over the data, if `sse` is NaN */
-    lv_species_fit *species;
+    lv_error curve_failure;  /* why the model cannot be run over the data, if `sse` is NaN */
+    lv_species_fit *species; /* for each variable */
+    lv_early_stop stop;
 
     /* Signs that the data do not suit the model, sought if the fit converged. */
     const lv_fit_series *proportions; /* the first series whose rows have a constant sum; or NULL */

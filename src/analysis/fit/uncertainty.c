@@ -8,6 +8,7 @@
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>
+#include <string.h>
 
 /* An unknown has no effect if changing it by its own size moves the residuals by less than this. */
 static const double NO_EFFECT = 1e-7;
@@ -30,7 +31,7 @@ typedef struct {
     const lv_problem *problem;
     const double *u;
     size_t data_rows, rows, columns;
-    double *r, *J;
+    double *r, *J, *gradient;
     double *units; /* the change in each unknown that its column of J stands for; 0 if none does */
     double *cosines;
     lv_svd svd;
@@ -45,13 +46,50 @@ static double column_dot(const linearised *self, size_t k, const double *other, 
     return sum;
 }
 
+static void remove_component(double *v, const double *unit, size_t count)
+{
+    const double along = lv_dot(v, unit, count);
+    for (size_t k = 0; k < count; k++) {
+        v[k] -= along * unit[k];
+    }
+}
+
+/* Removes from the gradient what would take a switch across the count that it is at. Returns the
+ * number of such edges. The fitter's derivatives of their lags are used up. */
+static size_t keep_to_edges(linearised *self, lv_fitter *fitter, const lv_stage *stage)
+{
+    const bool has_lags = self->problem->has_switches && !lv_misfit_is_of_growth(stage->misfit);
+    const size_t width = self->columns;
+    size_t count = 0;
+    for (size_t time = 0; has_lags && time < self->problem->time_count; time++) {
+        if (!lv_fitter_is_on_edge(fitter, stage, time)) {
+            continue;
+        }
+        double *normal = memmove(fitter->lag_slopes + count * width,
+                                 fitter->lag_slopes + time * width, width * sizeof *normal);
+        const double whole = sqrt(lv_dot(normal, normal, width));
+        for (size_t j = 0; j < count; j++) {
+            remove_component(normal, fitter->lag_slopes + j * width, width);
+        }
+        const double length = sqrt(lv_dot(normal, normal, width));
+        if (length > RANK_TOLERANCE * whole) {
+            for (size_t k = 0; k < width; k++) {
+                normal[k] /= length;
+            }
+            remove_component(self->gradient, normal, width);
+            count++;
+        }
+    }
+    return count;
+}
+
 static bool is_stationary(const linearised *self, const lv_stage *stage)
 {
     const double cost = lv_dot(self->r, self->r, self->rows);
     const double noise = lv_stage_noise(stage, self->problem);
     for (size_t k = 0; k < self->columns; k++) {
         const double effect = column_dot(self, k, &self->J[k], self->columns);
-        const double gradient = column_dot(self, k, self->r, 1);
+        const double gradient = self->gradient[k];
         /* The predicted fall in cost from a Gauss-Newton step of at most 1 in this coordinate. */
         const double fall = fmin(gradient * gradient / effect, 2 * fabs(gradient));
         if (fall > STATIONARY_COSINE * STATIONARY_COSINE * cost + noise / STATIONARY_COSINE) {
@@ -143,7 +181,7 @@ static lv_identifiability identifiability_of(const lv_fit *self, const linearise
     const lv_unknown *unknown = &model->problem->unknowns[k];
     const double *V = &model->svd.V[k * model->columns];
     if (model->units[k] == 0) {
-        return LV_INEFFECTUAL;
+        return unknown->is_in_condition ? LV_PLATEAU : LV_INEFFECTUAL;
     }
     if (lv_dot(&V[rank], &V[rank], model->columns - rank) > NULL_SPACE_SHARE) {
         return LV_ENTANGLED;
@@ -218,6 +256,7 @@ bool lv_fit_linearise(lv_fit *self, lv_multistart *search, lv_error *err)
                         .columns = columns};
     model.r = LV_NEW(&model.pool, double, rows);
     model.J = LV_NEW(&model.pool, double, (rows * columns));
+    model.gradient = LV_NEW(&model.pool, double, columns);
     model.units = LV_NEW(&model.pool, double, columns);
     model.cosines = LV_NEW(&model.pool, double, columns);
     model.svd = lv_svd_make(&model.pool, rows, columns);
@@ -226,6 +265,11 @@ bool lv_fit_linearise(lv_fit *self, lv_multistart *search, lv_error *err)
                lv_fail(err, "the fit did not converge: at its best point, %s",
                        search->fitters->failure.message));
     if (ok) {
+        for (size_t k = 0; k < columns; k++) {
+            model.gradient[k] = column_dot(&model, k, model.r, 1);
+        }
+        const bool is_flat = is_stationary(&model, &stage);
+        self->is_on_edge = !is_flat && keep_to_edges(&model, search->fitters, &stage) > 0;
         self->convergence = !search->descent.settled         ? LV_FIT_OUT_OF_ITERATIONS
                             : !is_stationary(&model, &stage) ? LV_FIT_NOT_STATIONARY
                                                              : LV_FIT_CONVERGED;

@@ -1,5 +1,7 @@
 /* What is estimated and what is held. */
-#include "analysis/fit/problem.h"
+#include "analysis/fit/thresholds.h"
+
+#include "model/element.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,8 +16,8 @@ typedef enum {
 
 typedef struct {
     request *slots, *states;
-    request *starts;   /* series by state, for names such as initial.x[B] */
-    bool *times_event; /* for each slot */
+    request *starts; /* series by state, for names such as initial.x[B] */
+    lv_uses uses;
 } choices;
 
 /* Finds what a name stands for. `which` is the series, and LV_NONE unless it is as in initial.x[B]
@@ -48,6 +50,30 @@ static bool find_target(lv_problem *self, const char *name, lv_target *target, s
     return lv_target_find(target, self->model, name, err);
 }
 
+/* Takes a request for initial.B, if B is an array of states; and says whether it is. */
+static bool take_array_request(const lv_model *model, choices *chosen, const char *name, bool fix)
+{
+    const char *rest = NULL;
+    const lv_array *array =
+        lv_path_split(name, "initial", &rest) && rest != NULL ? lv_model_array(model, rest) : NULL;
+    if (array == NULL || !array->of_states || array->axes[0] == NULL ||
+        array->axes[array->rank - 1] == NULL) {
+        return false;
+    }
+    const lv_index_set *rows = array->axes[0], *columns = array->axes[array->rank - 1];
+    const request wish = fix ? FIXED_IN_ARRAY : FREED_IN_ARRAY;
+    for (size_t k = 0; k < rows->count * (array->rank == 2 ? columns->count : 1); k++) {
+        const lv_member subscripts[] = {lv_index_set_member(rows, k % rows->count),
+                                        lv_index_set_member(columns, k / rows->count)};
+        const size_t state = lv_index_get(&model->species_index,
+                                          lv_element_name(rest, subscripts, array->rank).text);
+        if (state != LV_NONE && wish > chosen->states[state]) {
+            chosen->states[state] = wish;
+        }
+    }
+    return true;
+}
+
 /* An element's own name overrides that of its array, and otherwise --fix overrides --free. */
 static bool take_request(lv_problem *self, choices *chosen, const char *name, bool fix,
                          lv_error *err)
@@ -55,6 +81,9 @@ static bool take_request(lv_problem *self, choices *chosen, const char *name, bo
     const char *option = fix ? "--fix" : "--free";
     lv_target target;
     size_t which = LV_NONE;
+    if (take_array_request(self->model, chosen, name, fix)) {
+        return true;
+    }
     if (!find_target(self, name, &target, &which, err)) {
         return lv_fail_at(err, "%s", option);
     }
@@ -81,15 +110,6 @@ static bool is_wanted(const lv_problem *self, request wish)
            (wish == UNNAMED && self->options.free.count == 0);
 }
 
-static void mark_parameters(const lv_tape *tape, bool *marks)
-{
-    for (size_t k = 0; k < tape->fixed; k++) {
-        if (tape->steps[k].op == LV_OP_PARAMETER) {
-            marks[tape->steps[k].a] = true;
-        }
-    }
-}
-
 /* Why a slot cannot be estimated, or NULL. */
 static const char *obstacle(const lv_problem *self, const choices *chosen, size_t slot)
 {
@@ -101,12 +121,20 @@ static const char *obstacle(const lv_problem *self, const choices *chosen, size_
     if (parameter->internal || parameter->dormant) {
         return "it is not a quantity in the equations";
     }
-    /* The misfit jumps as an event passes a count, so its time is refined only on request. */
-    if (chosen->times_event[slot] &&
-        (chosen->slots[slot] != FREED || isnan(self->system->values[slot]))) {
-        return "it times an event, which needs a starting value";
+    if (lv_model_is_left_out(model, slot)) {
+        return "its zero was left out of the equations; name the element, or give it a value";
     }
-    return NULL;
+    /* The misfit jumps as an event passes a count, so its time is refined only on request. */
+    const unsigned uses = chosen->uses.of_slot[slot];
+    const bool has_value = !isnan(self->system->values[slot]);
+    if ((uses & LV_IN_SCHEDULE) != 0) {
+        return chosen->slots[slot] == FREED && has_value
+                   ? NULL
+                   : "it times an event, which needs a starting value";
+    }
+    const bool is_idle =
+        uses == LV_IN_MODEL || (uses == 0 && model->indices.count > 0 && has_value);
+    return is_idle ? "no count changes gradually with it" : NULL;
 }
 
 static bool add_unknown(lv_problem *self, const lv_unknown *unknown, lv_error *err)
@@ -158,16 +186,20 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
     if (why_not == NULL && is_wanted(self, wish) && (!is_convention || wish == FREED)) {
         const lv_range range = lv_model_range(model, slot);
         self->slots[self->slot_count++] = slot;
-        return add_unknown(self,
-                           &(lv_unknown){.name = lv_pool_format(&self->pool, "%s", name.text),
-                                         .index = slot,
-                                         .series = LV_NONE,
-                                         .range = range,
-                                         .given = range == LV_RANGE_ANY || value > 0 ? value : NAN},
-                           err);
+        return add_unknown(
+            self,
+            &(lv_unknown){.name = lv_pool_format(&self->pool, "%s", name.text),
+                          .index = slot,
+                          .series = LV_NONE,
+                          .range = range,
+                          .given = range == LV_RANGE_ANY || value > 0 ? value : NAN,
+                          .is_in_condition = (chosen->uses.of_slot[slot] & LV_IN_CONDITION) != 0},
+            err);
     }
+    const bool is_left_out = lv_model_is_left_out(model, slot);
+    self->kept_zeros += is_left_out && is_wanted(self, wish);
     if (parameter->internal || parameter->dormant || lv_model_has_formula(model, slot) ||
-        (is_unit && value == 1)) {
+        is_left_out || (is_unit && value == 1)) {
         return true;
     }
     if (isnan(value)) {
@@ -181,18 +213,6 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
     self->held[self->held_count++] =
         (lv_held_unknown){lv_pool_format(&self->pool, "%s", name.text), value};
     return true;
-}
-
-/* The first count of a state that could be its initial value, or NaN. */
-static double first_count(const lv_problem *self, const lv_fit_series *series, size_t state)
-{
-    for (size_t k = 0; k < series->time_count; k++) {
-        const double mean = series->means[k * self->n + state];
-        if (mean > 0 || (self->model->is_signed[state] && !isnan(mean))) {
-            return k > 0 && series->means[state] <= 0 ? fmin(mean, self->floors[state]) : mean;
-        }
-    }
-    return NAN;
 }
 
 static bool free_initial(lv_problem *self, size_t which, size_t state, lv_error *err)
@@ -217,7 +237,7 @@ static bool free_initial(lv_problem *self, size_t which, size_t state, lv_error 
             .given = (is_signed || given > 0) && (self->series_count == 1 || !self->observed[state])
                          ? given
                          : NAN,
-            .guess = first_count(self, series, state)},
+            .guess = lv_problem_first_count(self, series, state)},
         err);
 }
 
@@ -231,12 +251,14 @@ static bool choose_initial(lv_problem *self, request wish, size_t which, size_t 
     const bool arrives_later = wish == UNNAMED && is_set_by_event(self->model, true, state) &&
                                (isnan(given) ? counted == 0 : given == 0);
     series->unknowns[state] = LV_NONE;
-    if (series->absent[state] || arrives_later) {
+    if (series->follows[state]) {
+        series->initial[state] = NAN;
+    } else if (series->absent[state] || arrives_later) {
         series->initial[state] = 0;
     } else if (!isnan(given) && !is_wanted(self, wish)) {
         series->initial[state] = given;
     } else if (self->options.method == LV_FIT_REGRESSION) {
-        series->initial[state] = fmax(first_count(self, series, state), 0);
+        series->initial[state] = fmax(lv_problem_first_count(self, series, state), 0);
     } else if (!is_fixed) {
         return free_initial(self, which, state, err);
     } else if (counted > 0 || (!isnan(counted) && !self->model->per_capita[state])) {
@@ -251,6 +273,31 @@ static bool choose_initial(lv_problem *self, request wish, size_t which, size_t 
     return true;
 }
 
+static request initial_request(const lv_problem *self, const choices *chosen, size_t which,
+                               size_t state)
+{
+    const request own = chosen->starts[which * self->n + state];
+    return own != UNNAMED ? own : chosen->states[state];
+}
+
+/* An initial value that is a formula of parameters is part of the model, unless --free names it. */
+static void choose_formulas(lv_problem *self, const choices *chosen)
+{
+    const lv_model *model = self->model;
+    for (size_t k = 0; k < model->derived_tape.output_count; k++) {
+        const size_t state = model->derived[k].index;
+        if (model->derived[k].kind != LV_TARGET_INITIAL ||
+            model->graph.nodes[model->derived_values[k]].uses == 0) {
+            continue;
+        }
+        for (size_t s = 0; s < self->series_count; s++) {
+            const request wish = initial_request(self, chosen, s, state);
+            self->series[s].follows[state] =
+                !self->series[s].absent[state] && wish != FREED && wish != FREED_IN_ARRAY;
+        }
+    }
+}
+
 /* An initial state that the model gives belongs to the one clock of all the series. Otherwise a
  * regression takes it from the first counts, so that is when its curves start. */
 static void set_clocks(lv_problem *self, const choices *chosen)
@@ -258,6 +305,9 @@ static void set_clocks(lv_problem *self, const choices *chosen)
     bool shared = false;
     for (size_t i = 0; i < self->n; i++) {
         shared |= !is_wanted(self, chosen->states[i]) && fabs(self->system->initial[i]) > 0;
+        for (size_t s = 0; s < self->series_count; s++) {
+            shared |= self->series[s].follows[i];
+        }
     }
     double start = INFINITY;
     for (size_t s = 0; shared && s < self->series_count; s++) {
@@ -299,19 +349,19 @@ static bool choose(lv_problem *self, choices *chosen, lv_error *err)
     for (size_t k = 0; ok && k < options->fix.count; k++) {
         ok = take_request(self, chosen, options->fix.names[k], true, err);
     }
-    for (size_t e = 0; e < self->model->event_count; e++) {
-        mark_parameters(&self->model->events[e].schedule, chosen->times_event);
-    }
+    choose_formulas(self, chosen);
+    ok = ok && lv_uses_find(&chosen->uses, self, err);
     for (size_t slot = 0; ok && slot < self->model->slot_count; slot++) {
         ok = choose_parameter(self, chosen, slot, err);
     }
     set_clocks(self, chosen);
     for (size_t s = 0; s < self->series_count; s++) {
         for (size_t i = 0; ok && i < self->n; i++) {
-            const request own = chosen->starts[s * self->n + i];
-            ok = choose_initial(self, own != UNNAMED ? own : chosen->states[i], s, i, err);
+            ok = choose_initial(self, initial_request(self, chosen, s, i), s, i, err);
         }
     }
+    ok = ok && lv_problem_find_thresholds(self, &chosen->uses, err);
+    lv_uses_free(&chosen->uses);
     return ok;
 }
 
@@ -320,8 +370,7 @@ bool lv_problem_choose_unknowns(lv_problem *self, lv_error *err)
     const size_t slot_count = self->model->slot_count;
     choices chosen = {.slots = LV_NEW(&self->pool, request, slot_count),
                       .states = LV_NEW(&self->pool, request, self->n),
-                      .starts = LV_NEW(&self->pool, request, self->series_count * self->n),
-                      .times_event = LV_NEW(&self->pool, bool, slot_count)};
+                      .starts = LV_NEW(&self->pool, request, self->series_count * self->n)};
     self->held = LV_NEW(&self->pool, lv_held_unknown, slot_count);
     self->slots = LV_NEW(&self->pool, size_t, slot_count);
     if (!lv_pool_check(&self->pool, err) || !choose(self, &chosen, err)) {

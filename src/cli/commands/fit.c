@@ -46,8 +46,30 @@ static bool read_options(lv_call *call, lv_fit_options *options, lv_error *err)
            lv_call_count(call, &iterations, 1, LV_FIT_MAX_ITERATIONS, &options->iterations, err);
 }
 
+static bool read_bare(lv_call *call, lv_observation_request *request, lv_observations *data,
+                      lv_error *err)
+{
+    const lv_entries *outputs = &call->spec.outputs;
+    const char **names = LV_NEW(&call->pool, const char *, outputs->count);
+    for (size_t k = 0; names != NULL && k < outputs->count; k++) {
+        names[k] = outputs->items[k].name;
+    }
+    request->outputs = (lv_name_list){names, outputs->count};
+    return lv_pool_check(&call->pool, err) && lv_observations_read(data, request, err) &&
+           lv_spec_name_species(&call->spec, data, err) && lv_call_build(call, err);
+}
+
+static bool read_named(lv_call *call, lv_observation_request *request, lv_observations *data,
+                       lv_error *err)
+{
+    const bool built = lv_call_build(call, err);
+    request->species = (lv_name_list){call->model.species, call->model.n};
+    request->outputs = (lv_name_list){call->model.output_names, call->model.output_count};
+    return built && lv_observations_read(data, request, err);
+}
+
 /* A model that names its species is built before the data are read, and a bare one after. */
-static bool load(lv_call *call, lv_observations *data, lv_error *err)
+static bool load(lv_call *call, lv_name_list freed, lv_observations *data, lv_error *err)
 {
     lv_observation_request request = {.paths = {call->operands + 1, call->operand_count - 1}};
     if (!lv_call_list(call, &columns, &request.columns, err) ||
@@ -55,20 +77,17 @@ static bool load(lv_call *call, lv_observations *data, lv_error *err)
         return false;
     }
     call->spec.open = true;
-    if (lv_spec_is_bare(&call->spec)) {
-        return lv_observations_read(data, &request, err) &&
-               lv_spec_name_species(&call->spec, data, err) && lv_call_build(call, err);
-    }
-    const bool built = lv_call_build(call, err);
-    request.species = (lv_name_list){call->model.species, call->model.n};
-    return built && lv_observations_read(data, &request, err);
+    call->spec.freed = freed.names;
+    call->spec.freed_count = freed.count;
+    return (lv_spec_is_bare(&call->spec) ? read_bare : read_named)(call, &request, data, err) &&
+           lv_observations_align(data, &call->model, err);
 }
 
 static bool run(lv_call *call, lv_error *err)
 {
     lv_fit_options options;
     lv_observations data = {0};
-    const bool ok = read_options(call, &options, err) && load(call, &data, err) &&
+    const bool ok = read_options(call, &options, err) && load(call, options.free, &data, err) &&
                     lv_drive_fit(&call->output, &call->system, &data, &options,
                                  lv_call_text(call, &save, 0), err);
     lv_observations_free(&data);
@@ -82,7 +101,8 @@ const lv_command lv_command_fit = {
     .description =
         "Fits the model's parameters and initial state to tables of counts, by least squares. No "
         "starting values are needed, and any that the model gives are tried too.\n"
-        "Columns are matched to species by name; a bare competition or glv model takes its species "
+        "Columns are matched to species and outputs by name; a bare competition or glv model takes "
+        "its species "
         "from them. Tables may be wide or long, with times as numbers or ISO dates. Several "
         "files, or a replicate column, share the parameters and have their own initial states.",
     .examples = "lvsim fit examples/fit/predator-prey.json examples/fit/synthetic-cycles.csv\n"

@@ -1,7 +1,5 @@
 #include "input/observations/column_map.h"
 
-#include "base/limits.h"
-
 #include <string.h>
 
 enum {
@@ -27,9 +25,20 @@ static const char *const VALUE_WORDS[] = {"value",   "count",   "counts",     "a
                                           "density", "biomass", "population", "n"};
 static const char *const TOTAL_WORDS[] = {"total", "totals", "sum", "all", "overall", "combined"};
 
+/* Or an output. A name in its exact spelling comes before any other. */
 static size_t find_species(const lv_column_map *self, const char *name)
 {
-    return lv_names_match(self->data->species, self->data->species_count, name);
+    const lv_name_list outputs = self->outputs;
+    const size_t state = lv_names_match(self->data->species, self->data->species_count, name);
+    const size_t output =
+        (state == LV_NONE ? lv_names_match : lv_names_find)(outputs.names, outputs.count, name);
+    return output != LV_NONE ? LV_FIRST_OUTPUT + output : state;
+}
+
+const char *lv_column_map_name(const lv_column_map *self, size_t state)
+{
+    return state < LV_FIRST_OUTPUT ? self->data->species[state]
+                                   : self->outputs.names[state - LV_FIRST_OUTPUT];
 }
 
 static bool add_species(lv_column_map *self, const char *name, size_t *state, lv_error *err)
@@ -76,7 +85,9 @@ static bool add_pairing(lv_column_map *self, const char *item, size_t *position,
             return false;
         }
     } else if (self->infers_species) {
-        if (!add_species(self, item, &pairing.state, err)) {
+        pairing.state = find_species(self, item);
+        if ((pairing.state == LV_NONE || pairing.state < LV_FIRST_OUTPUT) &&
+            !add_species(self, item, &pairing.state, err)) {
             return false;
         }
     } else if ((pairing.state = (*position)++) >= self->data->species_count) {
@@ -97,6 +108,7 @@ bool lv_column_map_init(lv_column_map *self, lv_observations *data,
                         const lv_observation_request *request, lv_error *err)
 {
     *self = (lv_column_map){.data = data,
+                            .outputs = request->outputs,
                             .infers_species = request->species.count == 0,
                             .pairings = LV_NEW(&data->pool, lv_pairing, request->columns.count)};
     bool ok = lv_pool_check(&data->pool, err);

@@ -2,8 +2,12 @@
 #ifndef LV_INPUT_OBSERVATIONS_COLUMN_MAP_H
 #define LV_INPUT_OBSERVATIONS_COLUMN_MAP_H
 
+#include "base/limits.h"
 #include "input/observations/observation_file.h"
 #include "input/table/table.h"
+
+/* Until the number of species is known, output k is "state" LV_FIRST_OUTPUT + k. */
+#define LV_FIRST_OUTPUT LV_MAX_SPECIES
 
 typedef enum {
     LV_ROLE_TIME,
@@ -24,8 +28,9 @@ typedef struct {
 
 typedef struct {
     lv_observations *data; /* holds the species, and the memory */
-    bool infers_species;   /* any new label is a new species */
-    bool pairs_species;    /* the user has said which columns are counts */
+    lv_name_list outputs;
+    bool infers_species; /* any new label is a new species */
+    bool pairs_species;  /* the user has said which columns are counts */
     lv_pairing *pairings;
     size_t pairing_count;
 } lv_column_map;
@@ -37,7 +42,9 @@ LV_MUST bool lv_column_map_init(lv_column_map *self, lv_observations *data,
 LV_MUST bool lv_column_map_roles(lv_column_map *self, const lv_table *table, lv_role *roles,
                                  lv_error *err);
 
-/* The species that a label stands for, or LV_NONE. */
+const char *lv_column_map_name(const lv_column_map *self, size_t state);
+
+/* The species or output that a label stands for, or LV_NONE. */
 LV_MUST bool lv_column_map_state(lv_column_map *self, const char *label, size_t *state,
                                  lv_error *err);
 

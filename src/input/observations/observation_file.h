@@ -7,6 +7,7 @@
 typedef struct {
     lv_name_list paths;
     lv_name_list species; /* the model's; if it is empty, they are taken from the tables */
+    lv_name_list outputs; /* the model's, which may be counted as species are */
     /* The items of --columns: "prey=Hare", "time=Day", or plain "Hare" for the next species. */
     lv_name_list columns;
 } lv_observation_request;

@@ -88,7 +88,7 @@ static bool read_header(file_reader *self, lv_error *err)
             if (self->variables[other].state == state) {
                 return lv_reject(err, "%s: columns \"%s\" and \"%s\" are both counts of %s",
                                  table->name, table->header[other], table->header[c],
-                                 self->all->data->species[state]);
+                                 lv_column_map_name(&self->all->map, state));
             }
         }
     }
@@ -273,6 +273,11 @@ static bool reject_mismatch(file_reader *self, const lv_remarks *unmatched,
     } else {
         lv_error_append(err, "; rename its columns, or see --columns");
     }
+    const lv_name_list outputs = self->all->map.outputs;
+    if (outputs.count > 0) {
+        lv_error_append(err, ". A column may also be an output: %s",
+                        listed(&self->pool, outputs.names, outputs.count));
+    }
     return false;
 }
 
@@ -285,10 +290,14 @@ static bool check_matches(file_reader *self, lv_error *err)
     lv_remarks lacking = {0};
     lv_remarks ignored = {0};
     bool *matched = LV_NEW(&self->pool, bool, data->species_count);
+    bool has_matches = false;
     for (size_t k = 0; matched != NULL && k < self->variable_count; k++) {
         const variable *v = &self->variables[k];
         if (v->state != LV_NONE && !v->has_text) {
-            matched[v->state] = true;
+            has_matches = true;
+            if (v->state < LV_FIRST_OUTPUT) {
+                matched[v->state] = true;
+            }
         } else if (v->has_numbers || v->has_text) {
             lv_remarks_add(&ignored, &self->pool, v->label);
             if (v->has_numbers) {
@@ -311,7 +320,7 @@ static bool check_matches(file_reader *self, lv_error *err)
     }
     const bool is_told = self->all->map.pairs_species;
     if (lacking.count > 0 && !self->all->map.infers_species &&
-        (lacking.count == data->species_count || (unmatched.count > 0 && !is_told))) {
+        (!has_matches || (unmatched.count > 0 && !is_told))) {
         return (!is_told || lv_column_map_check_used(&self->all->map, err)) &&
                reject_mismatch(self, &unmatched, &lacking, err);
     }
@@ -351,9 +360,12 @@ static bool drop_species(lv_observations *data, size_t unwanted, lv_error *err)
         const size_t count = s->count;
         s->count = 0;
         for (size_t k = 0; k < count; k++) {
-            if (s->counts[k].state != unwanted) {
-                renumbered[s->counts[k].state] = 1;
+            const size_t state = s->counts[k].state;
+            if (state != unwanted) {
                 s->counts[s->count++] = s->counts[k];
+            }
+            if (state != unwanted && state < LV_FIRST_OUTPUT) {
+                renumbered[state] = 1;
             }
         }
     }
@@ -367,7 +379,8 @@ static bool drop_species(lv_observations *data, size_t unwanted, lv_error *err)
     data->species_count = kept;
     for (lv_observed_series *s = data->series; s < data->series + data->series_count; s++) {
         for (size_t k = 0; k < s->count; k++) {
-            s->counts[k].state = renumbered[s->counts[k].state];
+            const size_t state = s->counts[k].state;
+            s->counts[k].state = state < LV_FIRST_OUTPUT ? renumbered[state] : state;
         }
     }
     return kept > 0 || lv_reject(err, "the data have no column of counts");
@@ -391,12 +404,23 @@ static bool drop_total(const lv_column_map *map, lv_error *err)
 static void count_days(const data_reader *all)
 {
     lv_observations *data = all->data;
+    data->is_dated = true;
+    data->origin = all->first_date;
     data->time_label = lv_pool_format(&data->pool, "days since %s", all->first_date_text);
     for (lv_observed_series *s = data->series; s < data->series + data->series_count; s++) {
         s->start = (s->start - all->first_date) / LV_SECONDS_PER_DAY;
         for (size_t k = 0; k < s->count; k++) {
             s->counts[k].t = (s->counts[k].t - all->first_date) / LV_SECONDS_PER_DAY;
         }
+    }
+}
+
+static void put_outputs_after_species(lv_observed_series *series, size_t species_count)
+{
+    for (size_t k = 0; k < series->count; k++) {
+        lv_observation *c = &series->counts[k];
+        c->state =
+            c->state < LV_FIRST_OUTPUT ? c->state : species_count + (c->state - LV_FIRST_OUTPUT);
     }
 }
 
@@ -419,6 +443,7 @@ bool lv_observations_read(lv_observations *self, const lv_observation_request *r
         count_days(&all);
     }
     for (size_t s = 0; s < self->series_count; s++) {
+        put_outputs_after_species(&self->series[s], self->species_count);
         lv_time_series_sort(&self->series[s]);
     }
     return lv_pool_check(&self->pool, err);

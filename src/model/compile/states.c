@@ -143,7 +143,7 @@ static bool add_derived(lv_builder *b, derived_list *list, lv_derived derived, l
         return lv_reject(b->err, "%s: \"%.200s\" may depend on parameters, but not on t or species",
                          derived.source->place, derived.text);
     }
-    if (!LV_RESERVE(&b->scratch, list->values, list->count + 1)) {
+    if (!LV_RESERVE(&b->model->pool, list->values, list->count + 1)) {
         return lv_out_of_memory(b->err);
     }
     list->values[list->count] = value;
@@ -212,6 +212,7 @@ bool lv_build_states(lv_builder *b)
     }
     ok = ok && build_times(b, &list);
     model->derived = list.items;
+    model->derived_values = list.values;
     return ok && lv_tape_compile(&model->derived_tape, &model->pool, &model->graph, list.values,
                                  list.count, b->err);
 }

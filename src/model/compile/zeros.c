@@ -51,6 +51,13 @@ bool lv_build_zeros(lv_builder *b)
     for (size_t i = 0; i < b->spec->parameters.count; i++) {
         keep_named(b, left_out, &b->spec->parameters.items[i], false);
     }
+    for (size_t i = 0; i < b->spec->freed_count; i++) {
+        const char *name = b->spec->freed[i], *rest = NULL;
+        name = lv_path_split(name, "parameters", &rest) && rest != NULL ? rest : name;
+        if (lv_reference_find(model, name).element != LV_NONE) {
+            keep_named(b, left_out, &(lv_entry){.name = name, .overrides = true}, false);
+        }
+    }
     for (size_t e = 0; e < b->spec->event_count; e++) {
         for (size_t i = 0; i < b->all.sets[e].count; i++) {
             keep_named(b, left_out, &b->all.sets[e].items[i], true);

@@ -30,7 +30,7 @@ LV_MUST bool lv_diagram_plot(const lv_diagram *self, const char *path, lv_error 
 
 /* The solution of a fitted model over one series, as far as it runs. */
 typedef struct {
-    double *rows; /* each is the time and then the states; NULL if the run could not start */
+    double *rows; /* each is the time, the states and the outputs; NULL if it could not start */
     size_t count;
 } lv_fitted_curve;
 

@@ -25,7 +25,7 @@ static void draw_counts(row panels, const lv_fit *fit, const lv_fit_series *seri
     lv_layer *zero = lv_panel_add(panels.residuals, LV_LAYER_LINE, (lv_style){.colour = LV_GREY});
     lv_layer_add(zero, series->start, 0);
     lv_layer_add(zero, series->end, 0);
-    for (size_t i = 0; i < fit->system.n; i++) {
+    for (size_t i = 0; i < fit->problem.width; i++) {
         if (fit->species[i].n == 0 || series->absent[i]) {
             continue;
         }
@@ -42,19 +42,22 @@ static void draw_counts(row panels, const lv_fit *fit, const lv_fit_series *seri
     }
 }
 
-/* An unobserved species is dashed. */
+/* An unobserved species is dashed, and an unobserved output left out. */
 static void draw_curves(row panels, const lv_fit *fit, const lv_fit_series *series,
                         const lv_fitted_curve *curve)
 {
-    const lv_model *model = fit->system.model;
-    for (size_t i = 0; curve->rows != NULL && i < model->n; i++) {
-        const lv_style style = {.label = model->species[i],
+    const lv_problem *problem = &fit->problem;
+    for (size_t i = 0; curve->rows != NULL && i < problem->width; i++) {
+        if (i >= problem->n && !problem->observed[i]) {
+            continue;
+        }
+        const lv_style style = {.label = lv_problem_name(problem, i),
                                 .colour = (int)i,
                                 .dash = fit->species[i].n > 0 ? LV_SOLID : LV_DASHED};
         lv_layer *line =
             series->absent[i] ? NULL : lv_panel_add(panels.curves, LV_LAYER_LINE, style);
         for (size_t k = 0; k < curve->count; k++) {
-            const double *point = curve->rows + k * (model->n + 1);
+            const double *point = curve->rows + k * (problem->width + 1);
             lv_layer_add(line, point[0], point[1 + i]);
         }
     }

@@ -142,8 +142,13 @@ static void write_in_parts(lv_json *json, const lv_model *model, const lv_parame
             write_source(json, shared_key(p, k), model, p, k);
         }
     }
-    if (written.count == 0) {
-        write_array(json, p->name, lv_parameter_element(p, 0), values + p->first, NULL);
+    if (written.count == 0) { /* a series is stood in for by a value that is in any range */
+        double *numbers = LV_COPY(&pool, double, values + p->first, lv_parameter_size(p));
+        for (size_t k = 0; numbers != NULL && k < lv_parameter_size(p); k++) {
+            numbers[k] = p->formula_texts[k] != NULL ? 1 : numbers[k];
+        }
+        write_array(json, p->name, lv_parameter_element(p, 0),
+                    numbers != NULL ? numbers : values + p->first, NULL);
     }
     for (size_t k = 0; k < lv_parameter_size(p); k++) {
         const lv_name name = lv_model_slot_name(model, p->first + k);
@@ -231,15 +236,13 @@ static void write_initial(lv_json *json, const lv_system *system)
     const lv_derived *next = model->derived;
     for (size_t i = 0; i < model->n; i++) {
         const char *key = is_by_position ? NULL : model->species[i];
-        if (next == model->derived + count || next->index != i) {
+        const lv_derived *own = next < model->derived + count && next->index == i ? next++ : NULL;
+        if (own == NULL || !lv_system_follows(system, own)) {
             lv_json_exact(json, key, system->initial[i]);
-            continue;
+        } else if (key == NULL || own->source->key == NULL ||
+                   is_new(&written, &pool, key = own->source->key)) {
+            lv_json_string(json, key, own->text);
         }
-        if (key == NULL || next->source->key == NULL ||
-            is_new(&written, &pool, key = next->source->key)) {
-            lv_json_string(json, key, next->text);
-        }
-        next++;
     }
     lv_json_end(json);
     lv_pool_free(&pool);
@@ -320,45 +323,51 @@ static void write_events(lv_json *json, const lv_model *model)
     lv_json_end(json);
 }
 
-/* Writes a time by its formula, if it has one of its own; and says whether it did. */
-static bool write_time_formula(lv_json *json, const lv_spec *spec, const char *key)
+/* Writes a time by its formula, if it has one of its own that still gives it; and says whether it
+ * did. */
+static bool write_time_formula(lv_json *json, const lv_system *system, const char *key)
 {
-    for (size_t i = 0; i < spec->time_formulas.count; i++) {
-        const lv_entry *entry = &spec->time_formulas.items[i];
-        if (entry->name != NULL && strcmp(entry->name + strlen("time."), key) == 0) {
-            write_value(json, key, &entry->value);
+    const lv_model *model = system->model;
+    for (size_t k = 0; k < model->derived_tape.output_count; k++) {
+        const lv_derived *d = &model->derived[k];
+        if (d->kind != LV_TARGET_INITIAL && strcmp(d->source->name + strlen("time."), key) == 0 &&
+            lv_system_follows(system, d)) {
+            write_value(json, key, &d->source->value);
             return true;
         }
     }
     return false;
 }
 
-static void write_one_time(lv_json *json, const lv_spec *spec, const char *key, double value)
+static void write_one_time(lv_json *json, const lv_system *system, const char *key, double value)
 {
-    if (!write_time_formula(json, spec, key)) {
+    if (!write_time_formula(json, system, key)) {
         write_given(json, key, value);
     }
 }
 
-static void write_time(lv_json *json, const lv_model *model, const lv_time *time)
+static void write_time(lv_json *json, const lv_system *system)
 {
-    const lv_spec *spec = model->spec;
+    const lv_model *model = system->model;
+    const lv_time *time = &system->time;
     const bool has_start = time->has_start || time->start != 0;
     if (!has_start && isnan(time->end) && isnan(time->step) && isnan(time->period) &&
-        isnan(model->origin) && spec->time_formulas.count == 0) {
+        isnan(model->origin) && model->spec->time_formulas.count == 0) {
         return;
     }
     begin_line(json, "time");
     if (!isnan(model->origin)) {
         lv_json_string(json, "origin", lv_date_text(model->origin).text);
     }
-    write_one_time(json, spec, "start", has_start ? time->start : NAN);
-    write_one_time(json, spec, "end",
-                   lv_derived_find(model, LV_TARGET_END, 0) == NULL ? time->end : NAN);
-    write_one_time(json, spec, "period", time->period);
+    const lv_derived *end = lv_derived_find(model, LV_TARGET_END, 0);
+    write_one_time(json, system, "start", has_start ? time->start : NAN);
+    write_one_time(json, system, "end",
+                   end != NULL && lv_system_follows(system, end) && time->at_count > 0 ? NAN
+                                                                                       : time->end);
+    write_one_time(json, system, "period", time->period);
     if (time->at_count == 0) {
-        write_one_time(json, spec, "step", time->step);
-    } else if (!write_time_formula(json, spec, "at")) {
+        write_one_time(json, system, "step", time->step);
+    } else if (!write_time_formula(json, system, "at")) {
         write_array(json, "at", (lv_element){1, time->at_count, .columns = 1}, time->at, NULL);
     }
     lv_json_end(json);
@@ -431,7 +440,7 @@ void lv_model_json_write(lv_json *json, const lv_system *system)
     }
     write_initial(json, system);
     write_by_species(json, "extinction_threshold", model, system->thresholds, 0);
-    write_time(json, model, &system->time);
+    write_time(json, system);
     write_solver(json, &system->solver);
     if (model->space.given) {
         write_space(json, model);

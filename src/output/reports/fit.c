@@ -68,13 +68,15 @@ static void put_goodness(const char *species, const lv_species_fit *s, lv_record
 
 static void put_species(const lv_fit *fit, lv_record *out)
 {
-    const lv_model *model = fit->system.model;
+    const lv_problem *problem = &fit->problem;
     lv_record_begin(out, "species", LV_OBJECT);
     if (lv_record_header(out)) {
         put_goodness(NULL, &(lv_species_fit){0}, out);
     }
-    for (size_t i = 0; i < model->n; i++) {
-        put_goodness(model->species[i], &fit->species[i], out);
+    for (size_t i = 0; i < problem->width; i++) {
+        if (i < problem->n || problem->observed[i]) {
+            put_goodness(lv_problem_name(problem, i), &fit->species[i], out);
+        }
     }
     lv_record_end(out);
 }

@@ -2,13 +2,15 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "output/sentences/series.h"
 
 #include <math.h>
 
 enum {
     MOST_NAMES = 24, /* in one warning */
     MOST_HELD_SHOWN = 20,
-    TIME_DIGITS = 10
+    TIME_DIGITS = 10,
+    STOP_DIGITS = 6
 };
 
 const char *lv_word_convergence(lv_convergence convergence)
@@ -55,16 +57,41 @@ static void warn_of_data(warnings *out, const lv_problem *problem)
         "a little below zero went into the fit unchanged: a negative value was taken for noise");
     for (size_t i = 0; i < problem->n; i++) {
         if (!problem->observed[i]) {
-            WARN(out,
-                 "%s is unobserved: with no counts of it, its course is inferred from the other "
-                 "species.",
-                 problem->model->species[i]);
+            WARN(
+                out,
+                "%s is unobserved: with no counts of it, its course is inferred from the other %s.",
+                problem->model->species[i],
+                problem->first_output == LV_NONE ? "species" : "counts");
+        }
+    }
+}
+
+static void warn_of_records(warnings *out, const lv_problem *problem)
+{
+    double start = INFINITY, end = -INFINITY;
+    for (size_t s = 0; s < problem->series_count; s++) {
+        start = fmin(start, problem->series[s].start);
+        end = fmax(end, problem->series[s].end);
+    }
+    for (size_t k = 0; k < problem->model->series_count; k++) {
+        const char *note = lv_word_series_span(problem->model, k, start, end, out->pool);
+        if (note != NULL) {
+            WARN(out, "The curves run from t = %s to %s, but %s.",
+                 lv_number_text(start, TIME_DIGITS).text, lv_number_text(end, TIME_DIGITS).text,
+                 note);
         }
     }
 }
 
 static void warn_of_diagnostics(warnings *out, const lv_fit *fit)
 {
+    if (fit->stop.series != NULL) {
+        WARN(out,
+             "events[%zu] would stop the fitted model at t = %s, but the counts of %s go on to %s, "
+             "so the curves were continued past it.",
+             fit->stop.event + 1, lv_number_text(fit->stop.t, STOP_DIGITS).text,
+             fit->stop.series->name, lv_number_text(fit->stop.series->end, TIME_DIGITS).text);
+    }
     if (fit->proportions != NULL) {
         WARN(out,
              "The rows of %s sum to a constant, about %s, so they look like relative abundances. "
@@ -122,6 +149,12 @@ static void warn_of_unknowns(warnings *out, const lv_fit *fit)
             "rests on it. Hold it with --fix, or add data in which it matters.",
             ": they have no effect on the fit, so their values are arbitrary, as is any verdict "
             "that rests on them. Hold them with --fix, or add data in which they matter.");
+    warn_of(
+        out, fit, LV_PLATEAU, "The data cannot identify ",
+        ": the fit is the same for all values nearby, as when a threshold is never met, or is met "
+        "only at a jump. Its value is one of a range that --intervals profile can find.",
+        ": the fit is the same for all values nearby, as when a threshold is never met, or is met "
+        "only at a jump. Their values are each one of a range that --intervals profile can find.");
     warn_of(out, fit, LV_ENTANGLED, "The data cannot identify ",
             ": other unknowns can make up for a change in it. Hold it with --fix.",
             " separately: a change in one can be made up for by the others, so only combinations "
@@ -134,6 +167,17 @@ static void warn_of_unknowns(warnings *out, const lv_fit *fit)
             "model may do as well.",
             " at their lower limit of zero, where standard errors are only a rough guide; a "
             "simpler model may do as well.");
+    if (fit->is_on_edge && fit->problem.options.intervals == LV_INTERVALS_WALD) {
+        WARN(out, "The best fit has a switch or an event right at the time of a count, where the "
+                  "misfit is not smooth, so standard errors are only a rough guide; --intervals "
+                  "profile is sounder.");
+    }
+    if (fit->problem.kept_zeros > 0) {
+        WARN(out,
+             "%zu %s of indexed matrices stayed zero; to estimate one, name it in --free or give "
+             "it another value.",
+             fit->problem.kept_zeros, fit->problem.kept_zeros == 1 ? "entry" : "entries");
+    }
     if (fit->problem.options.ridge > 0) {
         WARN(out,
              "The ridge shrinks estimates towards zero, and the intervals take that for granted. "
@@ -149,10 +193,10 @@ static void warn_of_unknowns(warnings *out, const lv_fit *fit)
 
 static void warn_of_misfit(warnings *out, const lv_fit *fit)
 {
-    for (size_t i = 0; i < fit->problem.n; i++) {
+    for (size_t i = 0; i < fit->problem.width; i++) {
         if (fit->species[i].r_squared < 0) {
             WARN(out, "The curve fits the counts of %s worse than their mean does.",
-                 fit->problem.model->species[i]);
+                 lv_problem_name(&fit->problem, i));
         }
     }
     if (!isnan(fit->sse) && fit->starts > 1 && fit->starts_at_best <= 1) {
@@ -167,6 +211,7 @@ lv_remarks lv_word_fit_warnings(const lv_fit *fit, lv_pool *pool)
 {
     warnings out = {.pool = pool};
     warn_of_data(&out, &fit->problem);
+    warn_of_records(&out, &fit->problem);
     if (isnan(fit->sse)) {
         WARN(&out, "The fitted model cannot be run over the data, so there is no SSE (%s).",
              fit->curve_failure.message);

@@ -128,6 +128,9 @@ static bool differentiate_schedule(lv_integrator *self, size_t event, size_t p, 
 
 bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *err)
 {
+    if (self->saltation == NULL) {
+        return true;
+    }
     lv_rhs *rhs = &self->rhs;
     const lv_model *model = self->system->model;
     const size_t bytes = (rhs->size - model->n) * sizeof *tangents;
@@ -142,7 +145,7 @@ bool lv_tangents_start(lv_integrator *self, const double *tangents, lv_error *er
         }
     }
     self->moving.t = NAN;
-    for (size_t k = 0; self->saltation != NULL && k < model->trigger_count; k++) {
+    for (size_t k = 0; k < model->trigger_count; k++) {
         self->saltation->events[model->triggers[k]].is_true = false;
     }
     for (size_t p = 0; p < self->options.slot_count; p++) {

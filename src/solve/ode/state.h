@@ -100,7 +100,7 @@ typedef struct {
      * lv_integrator_is_logarithmic says so, and elsewhere the change in x. They may be written
      * between steps; call lv_integrator_refresh afterwards. */
     double *tangents;
-    lv_moving_jump moving; /* the last so far */
+    lv_moving_jump moving; /* with tangent vectors: the last so far */
 
     lv_stop stop;                /* why the last call failed */
     size_t stop_state;           /* the state to blame, or LV_NONE */

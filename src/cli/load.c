@@ -3,6 +3,8 @@
 
 #include "output/sentences/series.h"
 
+#include <string.h>
+
 bool lv_call_apply(lv_call *self, lv_error *err)
 {
     bool ok = true;
@@ -25,12 +27,15 @@ bool lv_call_read(lv_call *self, const char *path, lv_error *err)
 
 bool lv_call_build(lv_call *self, lv_error *err)
 {
+    const bool is_rebuilt =
+        self->model.source != NULL && strcmp(self->model.source, self->spec.source) == 0;
     lv_system_free(&self->system);
     lv_model_free(&self->model);
     const bool ok = lv_model_build(&self->model, &self->spec, err) &&
                     lv_system_init(&self->system, &self->model, err);
     self->system.threads = self->threads;
-    for (size_t k = 0; ok && !self->model.spec->open && k < self->model.series_count; k++) {
+    for (size_t k = 0; ok && !is_rebuilt && !self->model.spec->open && k < self->model.series_count;
+         k++) {
         const lv_time *time = &self->system.time;
         lv_output_tell(&self->output,
                        lv_word_series_span(&self->model, k, time->start, time->end, &self->pool));

@@ -3,7 +3,7 @@
 #ifndef LV_MODEL_FAMILY_H
 #define LV_MODEL_FAMILY_H
 
-#include "model/symbol.h"
+#include "model/model.h"
 
 enum {
     LV_MAX_GROUPS = 2,

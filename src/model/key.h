@@ -38,4 +38,14 @@ void lv_key_subscripts(const lv_key *self, const lv_bindings *bindings, lv_membe
 lv_name lv_element_name(const char *array, const lv_member *subscripts, size_t rank);
 lv_name lv_element_text(const char *array, const lv_member *subscripts, size_t rank);
 
+/* A name read as an array's name and subscripts, counted from 1. */
+typedef struct {
+    size_t row, column; /* the column is 0 for a vector */
+} lv_subscript;
+
+/* Reads what follows an array's name: "2", "1_2", or "12" for a matrix if `compact`. The two
+ * coefficients of a matrix called sigma also go by "1" and "2". */
+bool lv_subscript_read(lv_subscript *self, const char *array, size_t rank, bool compact,
+                       const char *suffix);
+
 #endif

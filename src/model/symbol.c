@@ -7,38 +7,9 @@
 #include <string.h>
 
 enum {
-    LONGEST_SUBSCRIPT = 9, /* digits */
-    MOST_OFFERED = 400     /* elements of one array, as suggestions */
+
+    MOST_OFFERED = 400 /* elements of one array, as suggestions */
 };
-
-/* Reads a count from 1, without leading zeros, and moves past it; 0 if there is none. */
-static size_t read_index(const char **text)
-{
-    const size_t length = strspn(*text, "0123456789");
-    if (length > LONGEST_SUBSCRIPT || **text == '0') {
-        return 0;
-    }
-    size_t index = 0;
-    for (size_t i = 0; i < length; i++) {
-        index = 10 * index + (size_t)(*(*text)++ - '0');
-    }
-    return index;
-}
-
-bool lv_subscript_read(lv_subscript *self, const char *array, size_t rank, bool compact,
-                       const char *suffix)
-{
-    *self = (lv_subscript){.row = read_index(&suffix)};
-    if (rank == 2 && *suffix == '_') {
-        suffix++;
-        self->column = read_index(&suffix);
-    } else if (rank == 2 && compact && self->row > 10 && self->row < 100) {
-        *self = (lv_subscript){self->row / 10, self->row % 10};
-    } else if (rank == 2 && compact && self->row <= 2 && strcmp(array, "sigma") == 0) {
-        self->column = 3 - self->row;
-    }
-    return rank > 0 && *suffix == '\0' && self->row > 0 && (rank == 1 || self->column > 0);
-}
 
 static size_t element_of(const lv_parameter *p, const char *suffix)
 {

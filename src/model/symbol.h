@@ -5,16 +5,6 @@
 #include "expr/formula.h"
 #include "model/element.h"
 
-/* A name read as an array's name and subscripts, counted from 1. */
-typedef struct {
-    size_t row, column; /* the column is 0 for a vector */
-} lv_subscript;
-
-/* Reads what follows an array's name: "2", "1_2", or "12" for a matrix if `compact`. The two
- * coefficients of a matrix called sigma also go by "1" and "2". */
-bool lv_subscript_read(lv_subscript *self, const char *array, size_t rank, bool compact,
-                       const char *suffix);
-
 /* A whole parameter, or one element of it. */
 typedef struct {
     const lv_parameter *parameter; /* NULL if there is none of that name */

@@ -48,7 +48,7 @@ bool lv_system_init(lv_system *self, const lv_model *model, lv_error *err)
     w->extended = LV_NEW(&w->pool, double, n + model->result_count);
     w->operand_values = LV_NEW(&w->pool, double, model->operand_count);
     w->shared_rows = LV_NEW(&w->pool, double, (model->shared_count * n));
-    if (lv_derived_find(model, LV_TARGET_STEP, 0) != NULL && model->time.at_count > 0) {
+    if (lv_derived_of(model, LV_TARGET_STEP, 0) != NULL && model->time.at_count > 0) {
         self->time.at = w->own_at = LV_COPY(&w->pool, double, model->time.at, model->time.at_count);
     }
     w->zeros = LV_NEW(&w->pool, double, n);
@@ -168,7 +168,7 @@ static bool can_change(const lv_model *model, lv_target_kind kind, size_t index,
 {
     static const char *const advice = "is given by a formula; change what the formula uses instead";
     if (kind != LV_TARGET_PARAMETER) {
-        const lv_derived *derived = lv_derived_find(model, kind, index);
+        const lv_derived *derived = lv_derived_of(model, kind, index);
         return derived == NULL || lv_reject(err, "%s %s", derived->source->place, advice);
     }
     if (lv_model_has_formula(model, index)) {

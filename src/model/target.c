@@ -95,7 +95,7 @@ bool lv_time_check(const lv_time *self, lv_error *err)
     return true;
 }
 
-const lv_derived *lv_derived_find(const lv_model *model, lv_target_kind kind, size_t index)
+const lv_derived *lv_derived_of(const lv_model *model, lv_target_kind kind, size_t index)
 {
     for (size_t k = 0; k < model->derived_tape.output_count; k++) {
         const lv_derived *derived = &model->derived[k];

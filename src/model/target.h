@@ -33,7 +33,7 @@ typedef struct lv_derived {
 } lv_derived;
 
 /* The formula that gives state `index` or a setting, or NULL. */
-const lv_derived *lv_derived_find(const lv_model *model, lv_target_kind kind, size_t index);
+const lv_derived *lv_derived_of(const lv_model *model, lv_target_kind kind, size_t index);
 
 /* In symbol.c, with the other names. */
 LV_MUST bool lv_target_find(lv_target *self, const lv_model *model, const char *name,

@@ -92,7 +92,7 @@ bool lv_problem_init(lv_problem *self, lv_system *system, const lv_observations 
                          .options = *options,
                          .data = data};
     self->has_switches =
-        self->model->jumps.count > 0 || lv_derived_find(self->model, LV_TARGET_START, 0) != NULL;
+        self->model->jumps.count > 0 || lv_derived_of(self->model, LV_TARGET_START, 0) != NULL;
     self->options.threads = options->threads > 0 ? options->threads : 1;
     if (!lv_problem_take_counts(self, err)) {
         return false;

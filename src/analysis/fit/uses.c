@@ -86,7 +86,7 @@ static void mark_plain_uses(lv_uses *self)
 static bool mark_start(lv_uses *self, lv_error *err)
 {
     const lv_model *model = self->model;
-    const lv_derived *start = lv_derived_find(model, LV_TARGET_START, 0);
+    const lv_derived *start = lv_derived_of(model, LV_TARGET_START, 0);
     if (start == NULL) {
         return true;
     }

@@ -286,7 +286,7 @@ static void write_states(const writer *p)
         const double initial = p->system->initial[i];
         lv_sink_print(p->sink, "  %s %s%s", p->model->species[i], isnan(initial) ? "" : "= ",
                       isnan(initial) ? "is not given" : numeral(p, initial).text);
-        const lv_derived *derived = lv_derived_find(p->model, LV_TARGET_INITIAL, i);
+        const lv_derived *derived = lv_derived_of(p->model, LV_TARGET_INITIAL, i);
         if (derived != NULL) {
             lv_sink_print(p->sink, ", from %s", derived->text);
         }

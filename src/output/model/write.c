@@ -359,7 +359,7 @@ static void write_time(lv_json *json, const lv_system *system)
     if (!isnan(model->origin)) {
         lv_json_string(json, "origin", lv_date_text(model->origin).text);
     }
-    const lv_derived *end = lv_derived_find(model, LV_TARGET_END, 0);
+    const lv_derived *end = lv_derived_of(model, LV_TARGET_END, 0);
     write_one_time(json, system, "start", has_start ? time->start : NAN);
     write_one_time(json, system, "end",
                    end != NULL && lv_system_follows(system, end) && time->at_count > 0 ? NAN

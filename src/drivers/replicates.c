@@ -47,38 +47,57 @@ typedef struct {
     uint64_t rows_held; /* of CSV, before it waits its turn to write them */
     lv_chain chain;
     lv_ensemble *ensemble; /* of the chunk; or NULL */
-    double *values;        /* of one row, in the report's unit */
-    double *path;          /* for JSON, species by species; else NULL */
+    double *values;        /* of one row: the species in the report's unit, then the outputs */
+    lv_path_extent extent; /* of the path so far */
+    double *path;          /* for JSON, column by column; else NULL */
 } worker;
 
+static size_t width_of(const task *self)
+{
+    const lv_model *model = self->report.process->system->model;
+    return model->n + model->output_count;
+}
+
 /* False if the job has failed elsewhere. */
-static bool take_row(worker *self, uint64_t replicate, uint64_t row)
+static bool write_row(worker *self, uint64_t replicate, uint64_t row)
 {
     const lv_stochastic_report *report = &self->all->report;
+    self->extent = (lv_path_extent){row + 1, self->chain.t, lv_chain_has_stopped(&self->chain)};
+    if (self->path == NULL) {
+        lv_path_put_row(report, replicate, self->chain.t, self->values, &self->out);
+        return (row + 1) % self->rows_held != 0 || lv_job_catch_up(&self->all->job, &self->chunk);
+    }
+    for (size_t i = 0, width = width_of(self->all); i < width; i++) {
+        self->path[i * report->grid.count + row] = self->values[i];
+    }
+    return true;
+}
+
+/* A path ends with the row at which it stops, but goes on counting in a summary or a figure. */
+static bool take_row(worker *self, uint64_t replicate, uint64_t row)
+{
     const double *counts = lv_chain_counts(&self->chain);
     const size_t n = self->chain.system.n;
+    if (self->chain.system.model->output_count > 0) {
+        lv_chain_outputs(&self->chain, self->values + n);
+    }
     if (self->ensemble == NULL || replicate < self->all->sample.paths) {
         for (size_t i = 0; i < n; i++) {
-            self->values[i] = counts[i] / report->unit;
+            self->values[i] = counts[i] / self->all->report.unit;
         }
         lv_path_sample_add(&self->all->sample, replicate, row, self->values);
     }
     if (self->ensemble != NULL) {
-        lv_ensemble_add_row(self->ensemble, (size_t)row, counts);
-    } else if (self->path != NULL) {
-        for (size_t i = 0; i < n; i++) {
-            self->path[i * report->grid.count + row] = self->values[i];
-        }
-    } else {
-        lv_path_put_row(report, replicate, self->chain.t, self->values, &self->out);
-        return (row + 1) % self->rows_held != 0 || lv_job_catch_up(&self->all->job, &self->chunk);
+        lv_ensemble_add_row(self->ensemble, (size_t)row, &self->chain, self->values + n);
+        return true;
     }
-    return true;
+    return self->extent.has_stopped || write_row(self, replicate, row);
 }
 
 static bool run_replicate(worker *self, uint64_t replicate, lv_error *err)
 {
     const lv_stochastic_report *report = &self->all->report;
+    self->extent = (lv_path_extent){0};
     bool ok = lv_chain_start(&self->chain, replicate, err);
     for (uint64_t row = 0; ok && row < report->grid.count; row++) {
         ok = lv_chain_advance(&self->chain, lv_grid_time(&report->grid, row), err) &&
@@ -89,7 +108,7 @@ static bool run_replicate(worker *self, uint64_t replicate, lv_error *err)
         lv_ensemble_add_end(self->ensemble, &self->chain);
     } else if (ok && self->path != NULL) {
         const bool first = self->chunk.is_first && replicate == self->chunk.first;
-        lv_path_put_whole(report, replicate, self->path, first, &self->out);
+        lv_path_put_whole(report, replicate, self->path, self->extent, first, &self->out);
     }
     return ok || lv_fail_at(err, "replicate %" PRIu64, replicate + 1);
 }
@@ -144,7 +163,7 @@ static bool summarise_chunk(worker *self, lv_error *err)
 /* One thread's share. */
 static void work(task *all)
 {
-    const size_t n = all->report.process->system->n;
+    const size_t n = width_of(all);
     lv_pool pool = {0};
     worker self = {
         .all = all, .rows_held = NUMBERS_IN_A_CHUNK / n + 1, .values = LV_NEW(&pool, double, n)};
@@ -171,7 +190,7 @@ static lv_job_plan plan_of(const task *self)
                         .system = self->report.process->system,
                         .rows = self->report.grid.count,
                         .key_count = 2 /* the replicate, and the time or the seed */};
-    const uint64_t numbers = self->report.grid.count * self->report.process->system->n;
+    const uint64_t numbers = self->report.grid.count * width_of(self);
     if (self->options->summary) {
         plan.is_bulky = (double)numbers > MOST_HELD_SEVERAL_TIMES;
         const uint64_t share = self->options->count / ENSEMBLE_CHUNKS + 1;
@@ -207,7 +226,7 @@ static bool run_job(task *self, lv_error *err)
 static bool check_extent(const task *self, lv_error *err)
 {
     const double rows = (double)self->report.grid.count;
-    const double n = (double)self->report.process->system->n;
+    const double n = (double)width_of(self);
     if ((self->options->summary || self->output->format == LV_FORMAT_JSON) &&
         rows * n > MOST_HELD) {
         return lv_reject(err,
@@ -220,6 +239,16 @@ static bool check_extent(const task *self, lv_error *err)
                      "%" PRIu64 " replicates of %.0f rows pass the limit of %.0f rows; use "
                      "--summary or a longer time.step",
                      self->options->count, rows, LV_MAX_ROWS);
+}
+
+/* Resuming finds its place in CSV by counting rows. */
+static bool check_resuming(const task *self, lv_error *err)
+{
+    const lv_model *model = self->report.process->system->model;
+    return !self->options->job.resumes || self->output->format == LV_FORMAT_JSON ||
+           !lv_events_may_stop(model->events, model->event_count) ||
+           lv_reject(err, "--resume cannot continue CSV paths that an event with \"stop\" may cut "
+                          "short; write them as JSON");
 }
 
 /* CSV has no place for who wins, so beside it that goes to the listener. */
@@ -247,7 +276,7 @@ bool lv_drive_replicates(lv_output *output, const lv_process *process,
     const bool ok =
         lv_system_require_time(process->system, err) &&
         (lv_grid_init(grid, &process->system->time, err) || lv_fail_at(err, "%s", model->source)) &&
-        check_extent(&all, err) &&
+        check_extent(&all, err) && check_resuming(&all, err) &&
         (!options->summary || lv_ensemble_init(&all.summary, model, (size_t)grid->count, err)) &&
         (output->plot == NULL ||
          lv_path_sample_init(&all.sample, grid, model->n, options->count, err)) &&

@@ -25,10 +25,12 @@ static bool write_profiles(lv_output *output, lv_fronts *fronts, lv_error *err)
     }
     lv_record out = lv_profiles_open(fronts->spread, &output->sink, output->format);
     bool ok = true;
-    for (uint64_t row = 0; ok && row < times.count; row++) {
+    for (uint64_t row = 0;
+         ok && row < times.count && !(row > 0 && lv_spread_has_stopped(fronts->spread)); row++) {
         ok = lv_fronts_advance(fronts, lv_grid_time(&times, row), err) &&
              lv_sink_check(&output->sink, err);
         if (ok) {
+            lv_spread_find_outputs(fronts->spread);
             lv_profile_put(fronts->spread, &out);
         }
     }
@@ -57,7 +59,7 @@ bool lv_drive_spread(lv_output *output, lv_system *system, bool speeds, lv_error
         ok = (speeds ? open_speeds : write_profiles)(output, &fronts, err) &&
              lv_fronts_finish(&fronts, system, err);
         const lv_remarks warnings =
-            ok ? lv_word_front_warnings(&fronts, &fronts.pool) : (lv_remarks){0};
+            ok ? lv_word_front_warnings(&fronts, speeds, &fronts.pool) : (lv_remarks){0};
         ok = ok && lv_pool_check(&fronts.pool, err);
         if (ok && speeds) {
             lv_fronts_write(&fronts, warnings, &output->sink, output->format);

@@ -57,6 +57,8 @@ void lv_block_run(lv_block_evaluator *self, const double *states, size_t stride)
         const double *a = self->rows[step->a];
         const double *b = self->rows[step->b];
         double *out = self->registers + i * LV_BLOCK;
+        const bool is_held = step->jump != 0 && step->jump == self->held_jump;
+        self->rows[i] = is_held ? self->held : out;
         /* A constant operation gives the loop a body with no switch in it. */
         switch (step->op) {
 #define OPERATOR(op, ...)             \

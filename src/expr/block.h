@@ -13,6 +13,9 @@ typedef struct {
     lv_evaluator shared; /* for the steps that use no state */
     double *registers;   /* a block for each step */
     const double **rows; /* where each step's block is */
+    /* The number of a jump of the state, or 0; and a block of values that stand in for it. */
+    uint32_t held_jump;
+    const double *held;
 } lv_block_evaluator;
 
 /* It lives in `pool`, which remembers a failure. */

@@ -75,6 +75,22 @@ void lv_evaluator_bind(lv_evaluator *self, const double *parameters)
     }
 }
 
+lv_held lv_held_make(lv_pool *pool, const lv_graph *g, size_t series_count)
+{
+    return (lv_held){LV_NEW(pool, double, g->jump_count + 1), g->jump_count,
+                     LV_NEW(pool, double, series_count)};
+}
+
+void lv_held_reset(lv_held *self, const lv_time_series *series, size_t series_count, double t)
+{
+    for (size_t k = 0; k <= self->jump_count; k++) {
+        self->jumps[k] = NAN;
+    }
+    for (size_t k = 0; k < series_count; k++) {
+        self->pieces[k] = lv_time_series_piece(&series[k], t);
+    }
+}
+
 double lv_tape_load(const lv_tape *self, const lv_node *leaf, double t, const lv_held *held)
 {
     if (leaf->op == LV_OP_TIME) {

@@ -33,6 +33,16 @@ static inline bool lv_event_is_triggered(const lv_event *self)
     return self->condition != LV_NO_EXPR;
 }
 
+/* Whether any of some events ends the run. */
+static inline bool lv_events_may_stop(const lv_event *events, size_t count)
+{
+    bool stops = false;
+    for (size_t e = 0; e < count; e++) {
+        stops = stops || events[e].stops;
+    }
+    return stops;
+}
+
 /* An event happens at `at + k * every` for k = 0, 1, ... up to and including `until`. Without
  * repeats, `every` is 0; without an end, `until` is infinite. A trigger has an infinite `at`. */
 typedef struct {

@@ -5,10 +5,11 @@ enum {
     MOST_TERMS = 1 << 14
 };
 
-/* An expression as a monomial times one sum that is yet to be taken apart, or LV_ONE. */
+/* An expression as a monomial times one sum that is yet to be taken apart, or LV_ONE; and as 0,
+ * even if those are undefined, where a condition is. */
 typedef struct lv_factored {
     lv_monomial monomial;
-    lv_expr sum;
+    lv_expr sum, condition;
 } factored;
 
 lv_monomial lv_monomial_of(size_t state)
@@ -35,8 +36,23 @@ static factored kept_whole(lv_graph *g, factored f)
     return f;
 }
 
+static bool is_gradual(const lv_graph *g, lv_expr e)
+{
+    return (g->nodes[e].uses & LV_IS_GRADUAL) != 0;
+}
+
+static lv_expr where(lv_graph *g, lv_expr condition, lv_expr value)
+{
+    return condition == LV_ONE ? value : lv_binary(g, LV_OP_WHERE, condition, value);
+}
+
+/* Of two sums the second is taken apart, unless it only chooses between coefficients. */
 static factored product(lv_graph *g, factored a, factored b)
 {
+    a.condition = where(g, a.condition, b.condition);
+    if (is_gradual(g, a.sum) && !is_gradual(g, b.sum)) {
+        b = kept_whole(g, b);
+    }
     if (b.sum != LV_ONE) {
         a = kept_whole(g, a);
         a.sum = b.sum;
@@ -60,11 +76,25 @@ static lv_expr *home_of(const lv_graph *g, lv_monomial *m, lv_expr e)
     return (g->nodes[e].uses & (LV_USES_TIME | LV_USES_STATE)) != 0 ? &m->varying : &m->fixed;
 }
 
+/* A condition on the parameters alone leaves mass action as it is. */
+static lv_monomial finished(lv_graph *g, factored f)
+{
+    lv_monomial m = kept_whole(g, f).monomial;
+    if (home_of(g, &m, f.condition) == &m.varying) {
+        m.varying = where(g, f.condition, lv_mul(g, m.fixed, m.varying));
+        m.fixed = LV_ONE;
+    } else {
+        m.varying = m.varying == LV_ONE ? LV_ONE : where(g, f.condition, m.varying);
+        m.fixed = where(g, f.condition, m.fixed);
+    }
+    return m;
+}
+
 /* `known` holds the node's operands already. */
 static factored factor_node(lv_graph *g, const factored *known, lv_expr e)
 {
     const lv_node node = g->nodes[e];
-    factored f = {lv_monomial_of(LV_NONE), LV_ONE};
+    factored f = {lv_monomial_of(LV_NONE), LV_ONE, LV_ONE};
     switch ((node.uses & LV_USES_STATE) != 0 ? node.op : LV_OP_CONSTANT) {
     case LV_OP_STATE:
         f.monomial = lv_monomial_of(node.a);
@@ -77,6 +107,10 @@ static factored factor_node(lv_graph *g, const factored *known, lv_expr e)
         return negative(g, known[node.a]);
     case LV_OP_MUL:
         return product(g, known[node.a], known[node.b]);
+    case LV_OP_WHERE:
+        f = known[node.b];
+        f.condition = where(g, node.a, f.condition);
+        return f;
     case LV_OP_DIV: {
         f = known[node.a];
         lv_expr *divided = home_of(g, &f.monomial, node.b);
@@ -109,7 +143,7 @@ bool lv_monomials_expand(lv_monomials *self, lv_monomial multiplier, lv_expr roo
     if (!LV_RESERVE(&g->pool, self->pending, 1)) {
         return lv_out_of_memory(err);
     }
-    self->pending[0] = product(g, (factored){multiplier, LV_ONE}, self->factored[root]);
+    self->pending[0] = product(g, (factored){multiplier, LV_ONE, LV_ONE}, self->factored[root]);
     for (size_t waiting = 1, terms = 1; waiting > 0;) {
         if (!LV_RESERVE(&g->pool, self->pending, waiting + 1) ||
             !LV_RESERVE(&g->pool, self->items, self->count + 1)) {
@@ -117,11 +151,11 @@ bool lv_monomials_expand(lv_monomials *self, lv_monomial multiplier, lv_expr roo
         }
         const factored f = self->pending[--waiting];
         if (f.sum == LV_ONE || terms == MOST_TERMS) {
-            self->items[self->count++] = kept_whole(g, f).monomial;
+            self->items[self->count++] = finished(g, f);
             continue;
         }
         const lv_node sum = g->nodes[f.sum];
-        const factored outer = {f.monomial, LV_ONE};
+        const factored outer = {f.monomial, LV_ONE, f.condition};
         const factored second = product(g, outer, self->factored[sum.b]);
         self->pending[waiting++] = sum.op == LV_OP_SUB ? negative(g, second) : second;
         self->pending[waiting++] = product(g, outer, self->factored[sum.a]);

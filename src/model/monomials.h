@@ -28,7 +28,8 @@ typedef struct {
 LV_MUST bool lv_monomials_init(lv_monomials *self, lv_graph *graph, lv_error *err);
 
 /* Appends the terms of `multiplier` times `root`. Only sums that hold a state are taken apart, so
- * a parameter given as a formula stays whole. */
+ * a parameter given as a formula stays whole. The terms of each branch of an `if` take its
+ * condition with them. */
 LV_MUST bool lv_monomials_expand(lv_monomials *self, lv_monomial multiplier, lv_expr root,
                                  lv_error *err);
 

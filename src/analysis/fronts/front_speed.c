@@ -134,7 +134,7 @@ static bool find_community(const lv_front *front, const lv_spread *spread, bool 
 /* An invader that cannot grow in what is ahead may keep up with a species that it depends on. */
 static bool predict(lv_fronts *self, lv_front *front, lv_system *system, lv_error *err)
 {
-    front->linear = (lv_linear_front){false, NAN, NAN};
+    front->linear = (lv_linear_front){false, NAN, NAN, LV_LINEAR_SOUND};
     if (!(front->until > front->from)) {
         return true;
     }

@@ -152,7 +152,7 @@ static void observe(lv_front *front, const lv_spread *spread)
 
 bool lv_fronts_advance(lv_fronts *self, double t, lv_error *err)
 {
-    while (self->spread->t < t) {
+    while (self->spread->t < t && !lv_spread_has_stopped(self->spread)) {
         if (!lv_spread_step(self->spread, t, err)) {
             return false;
         }

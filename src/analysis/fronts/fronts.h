@@ -69,7 +69,7 @@ typedef struct {
 LV_MUST bool lv_fronts_init(lv_fronts *self, lv_spread *spread, bool with_picture, lv_error *err);
 void lv_fronts_free(lv_fronts *self);
 
-/* Moves the run on to time t, following its fronts. */
+/* Moves the run on to time t, following its fronts; or to where an event stops it. */
 LV_MUST bool lv_fronts_advance(lv_fronts *self, double t, lv_error *err);
 
 /* The same to the run's end, and then judges them. `system` is the one that it started from. */

@@ -16,6 +16,9 @@ enum {
 /* Growth by less than this many e-folds over the time observed is the integrator's error. */
 static const double LEAST_E_FOLDS = 1e-7;
 
+/* Mean growth rates that differ by more than this share give speeds that differ by half of it. */
+static const double STEADY_GROWTH = 0.01;
+
 /* The mean growth rate when rare. It is weighted by a squared Hann window, so that a
  * season or cycle which the time does not hold a whole number of hardly biases it. NaN if the
  * community cannot be followed. */
@@ -64,7 +67,7 @@ static lv_linear_front minimum_speed(life_cycle *cycle, double duration)
     const double growth = dispersion_relation(cycle, 0);
     const double D = lv_largest_magnitude(cycle->diffusion, cycle->count);
     if (!(growth * duration > LEAST_E_FOLDS && D > 0)) {
-        return (lv_linear_front){!isnan(growth), NAN, NAN};
+        return (lv_linear_front){!isnan(growth), NAN, NAN, LV_LINEAR_SOUND};
     }
     const double breadth = 10; /* e-folds on either side of the steepness for a single stage */
     double low = log(growth / D) / 2 - breadth;
@@ -79,7 +82,8 @@ static lv_linear_front minimum_speed(life_cycle *cycle, double duration)
         }
     }
     const double steepness = exp(low);
-    return (lv_linear_front){true, dispersion_relation(cycle, steepness) / steepness, steepness};
+    return (lv_linear_front){true, dispersion_relation(cycle, steepness) / steepness, steepness,
+                             LV_LINEAR_SOUND};
 }
 
 static bool find_staged_front(lv_linear_front *self, const lv_habitat *habitat, lv_integrator *it,
@@ -124,8 +128,49 @@ static bool is_self_limited(lv_integrator *it, size_t state)
     return J[state * n + state] < 0;
 }
 
+/* Whether a jump, such as u > 0, tells a rare invader from an absent one. */
+static bool is_on_threshold(const lv_integrator *it, size_t invader, lv_evaluator *arguments)
+{
+    const lv_model *model = it->system->model;
+    const lv_jumps *jumps = &model->jumps;
+    lv_system_evaluate(it->system, arguments, it->t, it->x, NULL);
+    for (const lv_partial *entry = jumps->gradient.entries;
+         entry < jumps->gradient.entries + jumps->gradient.count; entry++) {
+        const lv_jump *jump = &jumps->items[entry->row];
+        const double argument = lv_evaluator_output(arguments, 3 * entry->row) -
+                                lv_evaluator_output(arguments, 3 * entry->row + 1);
+        const bool is_on = jump->op == LV_OP_FLOOR ? argument == floor(argument) : argument == 0;
+        if (entry->by == LV_OP_STATE && entry->index == invader && is_on &&
+            (jump->is_in_flows || model->trigger_count > 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whether the growth of a rare invader may be switched or tabulated in time. */
+static bool is_switched(const lv_model *model)
+{
+    bool found = model->series_count + model->trigger_count > 0;
+    for (size_t k = 0; k < model->jumps.count; k++) {
+        found = found || (model->jumps.items[k].is_in_flows && model->is_forced);
+    }
+    return found;
+}
+
+/* A leading edge remembers the whole run, so one mean rate must hold for that as well as for its
+ * last part. A community's early transient has little weight in it. */
+static bool is_steady(lv_integrator *it, size_t invader, const double *ahead, double until,
+                      double growth)
+{
+    const double start = it->system->time.start;
+    lv_error ignored;
+    return lv_integrator_start(it, start, ahead, &ignored) &&
+           fabs(mean_growth(it, invader, start, until) - growth) <= STEADY_GROWTH * fabs(growth);
+}
+
 static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integrator *it,
-                      size_t invader, double until, lv_error *err)
+                      size_t invader, const double *ahead, double until, lv_error *err)
 {
     const lv_model *model = habitat->model;
     const double duration = until - it->t;
@@ -137,9 +182,15 @@ static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integ
         const double r = mean_growth(it, invader, it->t, until);
         const double D = habitat->diffusion[invader];
         self->known = isfinite(r) && it->x[invader] == 0;
-        if (self->known && r * duration > LEAST_E_FOLDS && D > 0) {
-            *self = (lv_linear_front){true, 2 * sqrt(D * r), sqrt(r / D)};
+        if (self->known && is_switched(model) && !is_steady(it, invader, ahead, until, r)) {
+            *self = (lv_linear_front){false, NAN, NAN, LV_LINEAR_UNSTEADY};
+        } else if (self->known && r * duration > LEAST_E_FOLDS && D > 0) {
+            *self = (lv_linear_front){true, 2 * sqrt(D * r), sqrt(r / D), LV_LINEAR_SOUND};
         }
+        return true;
+    }
+    if (is_switched(model) || lv_integrator_is_sliding(it)) {
+        self->doubt = LV_LINEAR_NO_RATE;
         return true;
     }
     if (model->is_forced || model->event_count > 0 || model->n > MOST_STAGES) {
@@ -158,14 +209,24 @@ bool lv_linear_front_find(lv_linear_front *self, const lv_habitat *habitat, lv_s
                           size_t invader, const double *ahead, double from, double until,
                           lv_error *err)
 {
-    *self = (lv_linear_front){false, NAN, NAN};
+    *self = (lv_linear_front){false, NAN, NAN, LV_LINEAR_SOUND};
+    lv_pool pool = {0};
+    lv_evaluator arguments = lv_evaluator_make(&pool, &system->model->jumps.tape);
     lv_integrator it;
     lv_error ignored;
-    bool ok = lv_integrator_init(&it, system, &(lv_integrator_options){.track_absent = true}, err);
+    bool ok =
+        lv_integrator_init(&it, system, &(lv_integrator_options){.track_absent = true}, err) &&
+        lv_pool_check(&pool, err);
     if (ok && lv_integrator_start(&it, system->time.start, ahead, &ignored) &&
         lv_integrator_advance(&it, from, &ignored)) {
-        ok = linearise(self, habitat, &it, invader, until, err);
+        if (system->model->jumps.count > 0 && it.x[invader] == 0 &&
+            is_on_threshold(&it, invader, &arguments)) {
+            self->doubt = LV_LINEAR_ON_THRESHOLD;
+        } else {
+            ok = linearise(self, habitat, &it, invader, ahead, until, err);
+        }
     }
     lv_integrator_free(&it);
+    lv_pool_free(&pool);
     return ok;
 }

@@ -5,10 +5,19 @@
 
 #include "solve/pde/habitat.h"
 
+/* What conditions, series or triggers may do to the theory. */
+typedef enum {
+    LV_LINEAR_SOUND,
+    LV_LINEAR_ON_THRESHOLD, /* the invader's absence is itself a threshold */
+    LV_LINEAR_UNSTEADY,     /* its mean growth rate differs between parts of the run */
+    LV_LINEAR_NO_RATE,      /* it has no per-capita rate to average, and no one Jacobian */
+} lv_linear_doubt;
+
 typedef struct {
-    bool known;       /* else the theory could not be applied */
-    double speed;     /* NaN where the invader does not spread when rare */
-    double steepness; /* the leading edge falls off as exp(-steepness x) */
+    bool known;            /* else the theory could not be applied */
+    double speed;          /* NaN where the invader does not spread when rare */
+    double steepness;      /* the leading edge falls off as exp(-steepness x) */
+    lv_linear_doubt doubt; /* why it is not known, if that is why */
 } lv_linear_front;
 
 /* The community is what the state `ahead` at the system's start has become from time `from` to

@@ -11,6 +11,25 @@ static size_t cell_of(const lv_space_time *self, size_t place)
     return (2 * place + 1) * self->spread->habitat.cells / (2 * self->places);
 }
 
+/* Spreads the frames over a run that has stopped at its last step. */
+static void stretch(lv_space_time *self)
+{
+    const double start = self->times[0], end = self->previous_t, spacing = self->times[1] - start;
+    for (size_t f = FRAMES; f-- > 0;) {
+        const double t = start + (end - start) * (double)f / (FRAMES - 1);
+        const size_t left = (size_t)fmin((t - start) / spacing, (double)(self->frames - 1));
+        const bool is_last = left + 1 == self->frames;
+        const double from = start + (double)left * spacing, width = is_last ? end - from : spacing;
+        const double share = width > 0 ? (t - from) / width : 0;
+        for (size_t k = 0; k < self->species * self->places; k++) {
+            double *values = self->values + k * FRAMES;
+            values[f] = values[left] +
+                        share * ((is_last ? self->previous[k] : values[left + 1]) - values[left]);
+        }
+        self->times[f] = t;
+    }
+}
+
 void lv_space_time_observe(lv_space_time *self)
 {
     const double t = self->spread->t;
@@ -28,6 +47,9 @@ void lv_space_time_observe(lv_space_time *self)
         self->previous[k] = now;
     }
     self->previous_t = t;
+    if (lv_spread_has_stopped(self->spread)) {
+        stretch(self);
+    }
 }
 
 bool lv_space_time_init(lv_space_time *self, lv_pool *pool, const lv_spread *spread, lv_error *err)

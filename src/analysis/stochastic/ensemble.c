@@ -9,8 +9,9 @@ static const double UPPER_QUANTILE = 0.975; /* of a 95% interval */
 bool lv_ensemble_init(lv_ensemble *self, const lv_model *model, size_t rows, lv_error *err)
 {
     const size_t n = model->n;
-    *self = (lv_ensemble){.model = model, .n = n, .rows = rows};
-    self->cells = LV_NEW(&self->pool, lv_ensemble_cell, rows * n);
+    *self = (lv_ensemble){.model = model, .n = n, .width = n + model->output_count, .rows = rows};
+    self->cells = LV_NEW(&self->pool, lv_ensemble_cell, rows * self->width);
+    self->stopped_by = LV_NEW(&self->pool, uint64_t, rows);
     self->wins = LV_NEW(&self->pool, uint64_t, n);
     self->alive = LV_NEW(&self->pool, bool, n);
     self->outcomes = LV_NEW(&self->pool, lv_survival, LV_MAX_OUTCOMES);
@@ -30,13 +31,19 @@ void lv_ensemble_free(lv_ensemble *self)
     *self = (lv_ensemble){0};
 }
 
-void lv_ensemble_add_row(lv_ensemble *self, size_t row, const double *counts)
+void lv_ensemble_add_row(lv_ensemble *self, size_t row, const lv_chain *chain,
+                         const double *outputs)
 {
-    lv_ensemble_cell *cells = self->cells + row * self->n;
+    const double *counts = lv_chain_counts(chain);
+    lv_ensemble_cell *cells = self->cells + row * self->width;
     for (size_t i = 0; i < self->n; i++) {
         lv_moments_add(&cells[i].counts, self->replicates, counts[i]);
         cells[i].extinct += counts[i] == 0;
     }
+    for (size_t i = self->n; i < self->width; i++) {
+        lv_moments_add(&cells[i].counts, self->replicates, outputs[i - self->n]);
+    }
+    self->stopped_by[row] += lv_chain_has_stopped(chain);
 }
 
 static void add_outcome(lv_ensemble *self, const bool *survivors, uint64_t count)
@@ -71,16 +78,23 @@ void lv_ensemble_add_end(lv_ensemble *self, const lv_chain *chain)
     if (!isnan(chain->first_extinction)) {
         lv_moments_add(&self->first_extinction, self->with_extinction++, chain->first_extinction);
     }
+    if (lv_chain_has_stopped(chain)) {
+        lv_moments_add(&self->stopping_time, self->stopped++, chain->t);
+    }
     self->replicates++;
 }
 
 void lv_ensemble_merge(lv_ensemble *self, lv_ensemble *later)
 {
-    for (size_t k = 0; k < self->rows * self->n; k++) {
+    for (size_t k = 0; k < self->rows * self->width; k++) {
         lv_ensemble_cell *cell = &later->cells[k];
         lv_moments_merge(&self->cells[k].counts, self->replicates, cell->counts, later->replicates);
         self->cells[k].extinct += cell->extinct;
         cell->extinct = 0;
+    }
+    for (size_t row = 0; row < self->rows; row++) {
+        self->stopped_by[row] += later->stopped_by[row];
+        later->stopped_by[row] = 0;
     }
     for (size_t k = 0; k < later->outcome_count; k++) {
         add_outcome(self, later->outcomes[k].survivors, later->outcomes[k].count);
@@ -91,10 +105,12 @@ void lv_ensemble_merge(lv_ensemble *self, lv_ensemble *later)
     }
     lv_moments_merge(&self->first_extinction, self->with_extinction, later->first_extinction,
                      later->with_extinction);
+    lv_moments_merge(&self->stopping_time, self->stopped, later->stopping_time, later->stopped);
+    self->stopped += later->stopped;
     self->replicates += later->replicates;
     self->unlisted += later->unlisted;
     self->with_extinction += later->with_extinction;
-    later->replicates = later->unlisted = later->with_extinction = 0;
+    later->replicates = later->unlisted = later->with_extinction = later->stopped = 0;
     later->outcome_count = 0;
 }
 
@@ -115,17 +131,17 @@ void lv_ensemble_sort(lv_ensemble *self)
 
 double lv_ensemble_mean(const lv_ensemble *self, size_t row, size_t state)
 {
-    return lv_moments_mean(self->cells[row * self->n + state].counts, self->replicates);
+    return lv_moments_mean(self->cells[row * self->width + state].counts, self->replicates);
 }
 
 double lv_ensemble_deviation(const lv_ensemble *self, size_t row, size_t state)
 {
-    return lv_moments_deviation(self->cells[row * self->n + state].counts, self->replicates);
+    return lv_moments_deviation(self->cells[row * self->width + state].counts, self->replicates);
 }
 
 double lv_ensemble_extinct(const lv_ensemble *self, size_t row, size_t state)
 {
-    const uint64_t extinct = self->cells[row * self->n + state].extinct;
+    const uint64_t extinct = self->cells[row * self->width + state].extinct;
     return self->model->is_signed[state] ? NAN : (double)extinct / (double)self->replicates;
 }
 
@@ -141,15 +157,24 @@ lv_confidence lv_ensemble_chance(const lv_ensemble *self, uint64_t count)
                            count == self->replicates ? 1 : centre + half};
 }
 
-lv_confidence lv_ensemble_first_extinction(const lv_ensemble *self)
+static lv_confidence mean_of(lv_moments moments, uint64_t count)
 {
-    const double mean = lv_moments_mean(self->first_extinction, self->with_extinction);
-    if (self->with_extinction < 2) {
+    const double mean = lv_moments_mean(moments, count);
+    if (count < 2) {
         return (lv_confidence){mean, NAN, NAN};
     }
-    const double n = (double)self->with_extinction;
-    const double half = gsl_cdf_tdist_Pinv(UPPER_QUANTILE, n - 1) *
-                        lv_moments_deviation(self->first_extinction, self->with_extinction) /
-                        sqrt(n);
+    const double n = (double)count;
+    const double half =
+        gsl_cdf_tdist_Pinv(UPPER_QUANTILE, n - 1) * lv_moments_deviation(moments, count) / sqrt(n);
     return (lv_confidence){mean, mean - half, mean + half};
+}
+
+lv_confidence lv_ensemble_first_extinction(const lv_ensemble *self)
+{
+    return mean_of(self->first_extinction, self->with_extinction);
+}
+
+lv_confidence lv_ensemble_stopping_time(const lv_ensemble *self)
+{
+    return mean_of(self->stopping_time, self->stopped);
 }

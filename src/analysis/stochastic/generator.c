@@ -37,49 +37,72 @@ static double evaluate(generator *self)
     return lv_evaluator_output(&self->g, 0);
 }
 
-static double sum_over_reactions(generator *self)
+static bool has_drawn(const lv_chain *chain)
 {
-    lv_chain *chain = &self->chain;
-    lv_channels *channels = &chain->channels;
-    const double g = evaluate(self);
-    double sum = isfinite(g) ? lv_evaluator_output(&self->g, 1) : NAN;
-    for (size_t j = 0; j < channels->count; j++) {
-        chain->propensities[j] = lv_channel_propensity(&channels->items[j], channels->values);
-    }
-    lv_chain_remember(chain);
-    for (size_t j = 0; j < channels->count; j++) {
-        const double rate = chain->propensities[j];
-        if (rate != 0) {
-            lv_chain_fire(chain, &channels->items[j], copysign(1, rate));
-            lv_chain_cull(chain);
-            sum += fabs(rate) * (evaluate(self) - g);
-            memcpy(channels->values, chain->before, channels->n * sizeof *chain->before);
-        }
-    }
-    return sum;
+    const lv_random unused = lv_random_start(chain->process->settings.seed, 0);
+    return memcmp(&chain->random, &unused, sizeof unused) != 0;
 }
 
 /* Starts the chain, which must have needed no chance to do so. */
 static bool start(lv_chain *chain, lv_error *err)
 {
-    const lv_random unused = lv_random_start(chain->process->settings.seed, 0);
     return lv_chain_start(chain, 0, err) && lv_chain_weigh(chain, err) &&
-           (memcmp(&chain->random, &unused, sizeof unused) == 0 ||
+           (!lv_chain_has_stopped(chain) ||
+            lv_reject(err, "an event stops the run at its start")) &&
+           (!has_drawn(chain) ||
             lv_reject(err, "an event at the start leaves the initial state to chance; give the "
                            "state after it as \"initial\""));
+}
+
+/* The value of g after one reaction and the events that it triggers. The chain is put back. */
+static bool evaluate_after(generator *self, size_t channel, double *value, lv_error *err)
+{
+    lv_chain *chain = &self->chain;
+    lv_channels *channels = &chain->channels;
+    const bool is_watched = chain->process->watches_counts;
+    lv_chain_remember(chain);
+    lv_chain_fire(chain, &channels->items[channel], copysign(1, chain->propensities[channel]));
+    lv_chain_cull(chain);
+    if (is_watched && !lv_chain_settle(chain, err)) {
+        return false;
+    }
+    *value = evaluate(self);
+    memcpy(channels->values, chain->before, channels->n * sizeof *chain->before);
+    return (!has_drawn(chain) ||
+            lv_reject(err, "one reaction triggers event %zu, which leaves the state to chance",
+                      chain->queue.last + 1)) &&
+           (!is_watched || start(chain, err));
+}
+
+static bool sum_over_reactions(generator *self, double *sum, lv_error *err)
+{
+    lv_chain *chain = &self->chain;
+    const lv_channels *channels = &chain->channels;
+    const double g = evaluate(self);
+    *sum = isfinite(g) ? lv_evaluator_output(&self->g, 1) : NAN;
+    for (size_t j = 0; j < channels->count; j++) {
+        chain->propensities[j] = lv_channel_propensity(&channels->items[j], channels->values);
+    }
+    for (size_t j = 0; j < channels->count; j++) {
+        double after = g;
+        if (chain->propensities[j] != 0 && !evaluate_after(self, j, &after, err)) {
+            return false;
+        }
+        *sum += fabs(chain->propensities[j]) * (after - g);
+    }
+    return true;
 }
 
 bool lv_generator_apply(const lv_process *process, const char *text, bool in_counts, double *rate,
                         lv_error *err)
 {
     generator self = {.in_counts = in_counts};
-    bool ok = compile(&self, process->system->model, text, err) &&
-              lv_chain_init(&self.chain, process, err) && start(&self.chain, err);
-    if (ok) {
-        *rate = sum_over_reactions(&self);
-        ok = isfinite(*rate) || lv_reject(err, "it is not a finite number in the initial state, "
-                                               "or in a state one reaction away");
-    }
+    const bool ok =
+        compile(&self, process->system->model, text, err) &&
+        lv_chain_init(&self.chain, process, err) && start(&self.chain, err) &&
+        sum_over_reactions(&self, rate, err) &&
+        (isfinite(*rate) || lv_reject(err, "it is not a finite number in the initial state, "
+                                           "or in a state one reaction away"));
     lv_chain_free(&self.chain);
     lv_graph_free(&self.graph);
     return ok;

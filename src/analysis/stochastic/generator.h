@@ -8,7 +8,8 @@
  *
  *     dg/dt + the sum over reactions of rate * (g(x after the reaction) - g(x)).
  *
- * A species stands for its density, or with `in_counts` for its number of individuals. */
+ * The events that a reaction triggers are part of it. A species stands for its density, or with
+ * `in_counts` for its number of individuals. */
 LV_MUST bool lv_generator_apply(const lv_process *process, const char *text, bool in_counts,
                                 double *rate, lv_error *err);
 

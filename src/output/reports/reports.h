@@ -121,6 +121,13 @@ typedef struct {
     double unit; /* the individuals that are written as 1 */
 } lv_stochastic_report;
 
+/* A path has the first rows of the grid. If an event has stopped it, the last is at that time. */
+typedef struct {
+    uint64_t rows;
+    double last;
+    bool has_stopped;
+} lv_path_extent;
+
 /* For any run of replicates, with the header or without. */
 lv_record lv_paths_open(const lv_stochastic_report *self, lv_sink *sink, lv_format format,
                         bool has_header);
@@ -130,7 +137,7 @@ lv_record lv_paths_open(const lv_stochastic_report *self, lv_sink *sink, lv_form
 void lv_path_put_row(const lv_stochastic_report *self, uint64_t replicate, double t,
                      const double *values, lv_record *out);
 void lv_path_put_whole(const lv_stochastic_report *self, uint64_t replicate, const double *values,
-                       bool is_first, lv_record *out);
+                       lv_path_extent extent, bool is_first, lv_record *out);
 void lv_paths_end(lv_record *out);
 
 /* As text: only who is left at the end, and when the first extinction comes. */

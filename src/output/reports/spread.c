@@ -9,6 +9,10 @@ static void put_cell(const lv_spread *spread, size_t cell, lv_record *out)
         lv_record_number(out, habitat->model->species[i], lv_spread_densities(spread, i)[cell],
                          .is_users = true);
     }
+    for (size_t k = 0; k < habitat->model->output_count; k++) {
+        lv_record_number(out, habitat->model->output_names[k],
+                         spread->outputs[k * habitat->stride + cell], .is_users = true);
+    }
     lv_record_end(out);
 }
 
@@ -24,6 +28,15 @@ void lv_profile_put(const lv_spread *spread, lv_record *out)
                         lv_spread_densities(spread, i));
     }
     lv_record_end(out);
+    const lv_model *model = spread->habitat.model;
+    if (model->output_count > 0) {
+        lv_record_begin(out, "outputs", LV_OBJECT);
+        for (size_t k = 0; k < model->output_count; k++) {
+            lv_record_array(out, model->output_names[k], cells,
+                            spread->outputs + k * spread->habitat.stride);
+        }
+        lv_record_end(out);
+    }
     for (size_t cell = 0; out->format == LV_FORMAT_CSV && cell < cells; cell++) {
         put_cell(spread, cell, out);
     }

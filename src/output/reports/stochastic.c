@@ -7,8 +7,19 @@ static const lv_model *model_of(const lv_stochastic_report *self)
     return self->process->system->model;
 }
 
+static bool may_stop(const lv_model *model)
+{
+    return lv_events_may_stop(model->events, model->event_count);
+}
+
+/* Of a species, or of one of the outputs that follow them. */
+static const char *const *name_of(const lv_model *model, size_t column)
+{
+    return column < model->n ? &model->species[column] : &model->output_names[column - model->n];
+}
+
 /* The fields that a path and a summary share. */
-static void put_settings(const lv_stochastic_report *self, lv_record *out)
+static void put_settings(const lv_stochastic_report *self, lv_path_extent extent, lv_record *out)
 {
     const lv_chain_settings *settings = &self->process->settings;
     lv_record_integer(out, "seed", settings->seed);
@@ -16,8 +27,10 @@ static void put_settings(const lv_stochastic_report *self, lv_record *out)
     lv_record_number(out, "size", settings->size, .exact = true);
     lv_record_names(out, "species", model_of(self)->n, model_of(self)->species);
     lv_record_begin(out, "t", LV_LIST);
-    for (uint64_t row = 0; row < self->grid.count; row++) {
-        lv_record_number(out, NULL, lv_grid_time(&self->grid, row), .exact = true);
+    for (uint64_t row = 0; row < extent.rows; row++) {
+        lv_record_number(out, NULL,
+                         row + 1 < extent.rows ? lv_grid_time(&self->grid, row) : extent.last,
+                         .exact = true);
     }
     lv_record_end(out);
 }
@@ -28,23 +41,36 @@ void lv_path_put_row(const lv_stochastic_report *self, uint64_t replicate, doubl
     lv_record_begin(out, NULL, LV_ROW);
     lv_record_integer(out, "replicate", replicate + 1);
     lv_record_number(out, "t", t, .exact = true);
-    lv_record_state(out, "states", model_of(self), values);
+    const lv_model *model = model_of(self);
+    lv_record_state(out, "states", model, values);
+    if (model->output_count > 0) {
+        lv_record_by_name(out, "outputs", model->output_names, model->output_count,
+                          values != NULL ? values + model->n : NULL);
+    }
     lv_record_end(out);
 }
 
 void lv_path_put_whole(const lv_stochastic_report *self, uint64_t replicate, const double *values,
-                       bool is_first, lv_record *out)
+                       lv_path_extent extent, bool is_first, lv_record *out)
 {
-    const size_t rows = (size_t)self->grid.count;
+    const lv_model *model = model_of(self);
     lv_sink_print(out->sink, "%s", is_first ? "" : ",\n");
     lv_record_begin(out, NULL, LV_OBJECT);
     lv_record_integer(out, "replicate", replicate + 1);
-    put_settings(self, out);
+    put_settings(self, extent, out);
     lv_record_begin(out, "states", LV_OBJECT);
-    for (size_t i = 0; i < model_of(self)->n; i++) {
-        lv_record_array(out, model_of(self)->species[i], rows, values + i * rows);
+    for (size_t i = 0; i < model->n + model->output_count; i++) {
+        if (i == model->n) {
+            lv_record_end(out);
+            lv_record_begin(out, "outputs", LV_OBJECT);
+        }
+        lv_record_array(out, *name_of(model, i), (size_t)extent.rows,
+                        values + i * self->grid.count);
     }
     lv_record_end(out);
+    if (may_stop(model)) {
+        lv_record_flag(out, "stopped", extent.has_stopped);
+    }
     lv_record_end(out);
 }
 
@@ -69,18 +95,28 @@ void lv_paths_end(lv_record *out)
 static const struct statistic {
     const char *name;
     double (*of)(const lv_ensemble *ensemble, size_t row, size_t state);
-    bool has_unit;
+    bool has_unit, is_of_outputs;
 } statistics[] = {
-    {"mean", lv_ensemble_mean, true},
-    {"sd", lv_ensemble_deviation, true},
-    {"extinct", lv_ensemble_extinct, false},
+    {"mean", lv_ensemble_mean, true, true},
+    {"sd", lv_ensemble_deviation, true, true},
+    {"extinct", lv_ensemble_extinct, false, false},
 };
 
 static double statistic_at(const lv_stochastic_report *self, const lv_ensemble *ensemble,
                            size_t which, size_t row, size_t state)
 {
     return statistics[which].of(ensemble, row, state) /
-           (statistics[which].has_unit ? self->unit : 1);
+           (statistics[which].has_unit && state < ensemble->n ? self->unit : 1);
+}
+
+static size_t columns_with(const lv_ensemble *ensemble, size_t statistic)
+{
+    return statistics[statistic].is_of_outputs ? ensemble->width : ensemble->n;
+}
+
+static double share_stopped(const lv_ensemble *ensemble, size_t row)
+{
+    return (double)ensemble->stopped_by[row] / (double)ensemble->replicates;
 }
 
 static void put_statistics_row(const lv_stochastic_report *self, const lv_ensemble *ensemble,
@@ -88,12 +124,15 @@ static void put_statistics_row(const lv_stochastic_report *self, const lv_ensemb
 {
     lv_record_begin(out, NULL, LV_ROW);
     lv_record_number(out, "t", lv_grid_time(&self->grid, row), .exact = true);
-    for (size_t i = 0; i < ensemble->n; i++) {
-        for (size_t s = 0; s < LV_COUNT(statistics); s++) {
+    for (size_t i = 0; i < ensemble->width; i++) {
+        for (size_t s = 0; s < LV_COUNT(statistics) && i < columns_with(ensemble, s); s++) {
             const double value = statistic_at(self, ensemble, s, row, i);
-            lv_record_by_name(out, statistics[s].name, &ensemble->model->species[i], 1, &value,
+            lv_record_by_name(out, statistics[s].name, name_of(ensemble->model, i), 1, &value,
                               .prefixed = true);
         }
+    }
+    if (may_stop(ensemble->model)) {
+        lv_record_number(out, "stopped", share_stopped(ensemble, row));
     }
     lv_record_end(out);
 }
@@ -111,12 +150,19 @@ static void put_statistics(const lv_stochastic_report *self, const lv_ensemble *
     }
     for (size_t s = 0; s < LV_COUNT(statistics); s++) {
         lv_record_begin(out, statistics[s].name, LV_OBJECT);
-        for (size_t i = 0; i < ensemble->n; i++) {
-            lv_record_begin(out, ensemble->model->species[i], LV_LIST);
+        for (size_t i = 0; i < columns_with(ensemble, s); i++) {
+            lv_record_begin(out, *name_of(ensemble->model, i), LV_LIST);
             for (size_t row = 0; row < ensemble->rows; row++) {
                 lv_record_number(out, NULL, statistic_at(self, ensemble, s, row, i));
             }
             lv_record_end(out);
+        }
+        lv_record_end(out);
+    }
+    if (may_stop(ensemble->model)) {
+        lv_record_begin(out, "stopped", LV_LIST);
+        for (size_t row = 0; row < ensemble->rows; row++) {
+            lv_record_number(out, NULL, share_stopped(ensemble, row));
         }
         lv_record_end(out);
     }
@@ -156,6 +202,11 @@ static void put_outcomes(const lv_ensemble *ensemble, lv_record *out)
     lv_record_begin(out, "first_extinction", LV_OBJECT | LV_COMPACT);
     put_estimate(out, ensemble->with_extinction, "mean", lv_ensemble_first_extinction(ensemble));
     lv_record_end(out);
+    if (may_stop(model)) {
+        lv_record_begin(out, "stopping_time", LV_OBJECT | LV_COMPACT);
+        put_estimate(out, ensemble->stopped, "mean", lv_ensemble_stopping_time(ensemble));
+        lv_record_end(out);
+    }
 }
 
 void lv_ensemble_write(const lv_stochastic_report *self, const lv_ensemble *ensemble, lv_sink *sink,
@@ -171,7 +222,10 @@ void lv_ensemble_write(const lv_stochastic_report *self, const lv_ensemble *ense
     lv_record_begin(&out, NULL, LV_OBJECT);
     lv_record_integer(&out, "replicates", ensemble->replicates);
     put_outcomes(ensemble, &out);
-    put_settings(self, &out);
+    put_settings(
+        self,
+        (lv_path_extent){self->grid.count, .last = lv_grid_time(&self->grid, self->grid.count - 1)},
+        &out);
     put_statistics(self, ensemble, &out);
     lv_record_close(&out);
 }

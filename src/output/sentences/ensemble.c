@@ -40,25 +40,43 @@ static void word_chance(const lv_ensemble *ensemble, uint64_t count, lv_text *te
     lv_text_add(text, "  %6.2f%%  (%6.2f to %6.2f)  ", 100 * p.value, 100 * p.lower, 100 * p.upper);
 }
 
+static void word_time(lv_confidence time, lv_text *text)
+{
+    lv_text_add(text, "%s", lv_number_text(time.value, 4).text);
+    if (!isnan(time.lower)) {
+        lv_text_add(text, " (%s to %s)", lv_number_text(time.lower, 4).text,
+                    lv_number_text(time.upper, 4).text);
+    }
+}
+
 static void word_first_extinction(const lv_ensemble *ensemble, lv_text *text)
 {
     if (ensemble->with_extinction == 0) {
         lv_text_add(text, "No replicate had an extinction.\n");
         return;
     }
-    const lv_confidence time = lv_ensemble_first_extinction(ensemble);
-    lv_text_add(text, "Mean time of the first extinction: %s", lv_number_text(time.value, 4).text);
-    if (ensemble->with_extinction > 1) {
-        lv_text_add(text, " (%s to %s)", lv_number_text(time.lower, 4).text,
-                    lv_number_text(time.upper, 4).text);
-    }
+    lv_text_add(text, "Mean time of the first extinction: ");
+    word_time(lv_ensemble_first_extinction(ensemble), text);
     if (ensemble->with_extinction < ensemble->replicates) {
-        lv_text_add(text,
-                    ", in the %" PRIu64 " that had one.\nThe others had none yet, so the mean "
-                    "over all is later; raise time.end to find it",
-                    ensemble->with_extinction);
+        lv_text_add(text, ", in the %" PRIu64 " that had one%s", ensemble->with_extinction,
+                    ensemble->stopped > 0 ? ""
+                                          : ".\nThe others had none yet, so the mean over all is "
+                                            "later; raise time.end to find it");
     }
     lv_text_add(text, ".\n");
+}
+
+static void word_stops(const lv_ensemble *ensemble, lv_text *text)
+{
+    if (ensemble->stopped == 0) {
+        lv_text_add(text, "No replicate was stopped by an event.\n");
+        return;
+    }
+    const lv_confidence p = lv_ensemble_chance(ensemble, ensemble->stopped);
+    lv_text_add(text, "An event stopped %.2f%% (%.2f to %.2f), at a mean time of ", 100 * p.value,
+                100 * p.lower, 100 * p.upper);
+    word_time(lv_ensemble_stopping_time(ensemble), text);
+    lv_text_add(text, ".\nThose count as they were when they stopped.\n");
 }
 
 const char *lv_word_ensemble(const lv_ensemble *ensemble, double end, lv_pool *pool)
@@ -78,5 +96,8 @@ const char *lv_word_ensemble(const lv_ensemble *ensemble, double end, lv_pool *p
         lv_text_add(text, "some other set of species survives\n");
     }
     word_first_extinction(ensemble, text);
+    if (lv_events_may_stop(ensemble->model->events, ensemble->model->event_count)) {
+        word_stops(ensemble, text);
+    }
     return lv_text_string(text);
 }

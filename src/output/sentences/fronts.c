@@ -2,7 +2,15 @@
 
 #include "base/number.h"
 
-lv_remarks lv_word_front_warnings(const lv_fronts *fronts, lv_pool *pool)
+static const char *const doubts[] = {
+    [LV_LINEAR_ON_THRESHOLD] = "a condition changes as soon as it is present at all",
+    [LV_LINEAR_UNSTEADY] = "its mean growth rate when rare is not the same all through the run; if "
+                           "that is for too few seasons, raise time.end",
+    [LV_LINEAR_NO_RATE] =
+        "its equations switch where it is rare, and it has no per-capita growth rate to average",
+};
+
+lv_remarks lv_word_front_warnings(const lv_fronts *fronts, bool with_speeds, lv_pool *pool)
 {
     const lv_habitat *habitat = &fronts->spread->habitat;
     const char *const *species = habitat->model->species;
@@ -18,6 +26,12 @@ lv_remarks lv_word_front_warnings(const lv_fronts *fronts, lv_pool *pool)
     }
     for (size_t k = 0; k < fronts->count; k++) {
         const lv_front *front = &fronts->items[k];
+        if (with_speeds && front->linear.doubt != LV_LINEAR_SOUND) {
+            lv_remarks_add(&warnings, pool,
+                           lv_pool_format(pool, "%s is given no linear speed, as %s",
+                                          species[front->introduction->state],
+                                          doubts[front->linear.doubt]));
+        }
         if (!isnan(front->at_wall)) {
             const char *sentence = lv_pool_format(
                 pool,

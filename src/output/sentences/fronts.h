@@ -6,6 +6,6 @@
 #include "base/text.h"
 
 /* After lv_fronts_finish. They live in `pool`, which remembers a failure; then there are none. */
-lv_remarks lv_word_front_warnings(const lv_fronts *fronts, lv_pool *pool);
+lv_remarks lv_word_front_warnings(const lv_fronts *fronts, bool with_speeds, lv_pool *pool);
 
 #endif

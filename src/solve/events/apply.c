@@ -60,10 +60,31 @@ static bool check_values(const lv_model *model, size_t event, const double *valu
     return true;
 }
 
-static bool apply(lv_system *system, size_t index, double t, lv_event_target *target, lv_error *err)
+/* Whether an event that has been taken acts at a place, as any but a local trigger does. */
+static bool claim(lv_event_queue *queue, size_t event, size_t place)
+{
+    if (!lv_event_queue_is_local(queue, event)) {
+        return true;
+    }
+    lv_event_timer *timer = &queue->local[event][place];
+    const bool is_due = timer->is_due;
+    timer->is_due = false;
+    timer->repeat += is_due;
+    return is_due;
+}
+
+static bool apply(lv_event_queue *queue, lv_system *system, size_t index, double t,
+                  lv_event_target *target, lv_error *err)
 {
     const lv_event *event = &system->model->events[index];
     for (size_t place = 0; place < target->places; place++) {
+        if (!claim(queue, index, place)) {
+            continue;
+        }
+        if (lv_event_is_triggered(event) && (place == 0 || lv_event_queue_is_local(queue, index)) &&
+            !lv_event_queue_check_pace(queue, system, index, place, t, err)) {
+            return false;
+        }
         if (target->load != NULL) {
             target->load(target, place);
         }
@@ -97,9 +118,7 @@ static bool apply_due(lv_event_queue *queue, lv_system *system, double t, lv_eve
 {
     for (size_t event = 0; (event = lv_event_queue_take(queue, t)) != LV_NONE;) {
         const lv_event *e = &system->model->events[event];
-        if ((lv_event_is_triggered(e) &&
-             !lv_event_queue_check_pace(queue, system, event, t, err)) ||
-            !apply(system, event, t, target, err)) {
+        if (!apply(queue, system, event, t, target, err)) {
             return false;
         }
         queue->last = queue->has_stopped ? queue->last : event;

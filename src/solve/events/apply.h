@@ -3,6 +3,7 @@
  *
  *   apply            carrying out the events that are due
  *   queue            which event comes next, and when; and which triggers have fired
+ *   trigger_clock    when time alone may fire one
  *   time_grid        evenly spaced times, free of drift
  *   forcing_limiter  how far a step may go without passing a feature or a switch in time
  *   range_exit       when a forced parameter leaves its range

@@ -87,22 +87,53 @@ bool lv_event_queue_check(const lv_event_queue *self, double end, double most, l
     return true;
 }
 
-void lv_event_queue_watch(lv_event_queue *self, lv_system *system, double t, const double *x)
+/* The global triggers, for a place of LV_NONE; or else the local ones. */
+static void watch(lv_event_queue *self, lv_system *system, double t, const double *x, size_t place)
 {
     const lv_model *model = system->model;
-    if (model->trigger_count == 0 || self->count == 0) {
-        return;
-    }
     const lv_evaluator *conditions = lv_system_conditions(system, t, x);
     for (size_t k = 0; k < model->trigger_count; k++) {
         const size_t event = model->triggers[k];
-        lv_event_timer *timer = &self->timers[event];
+        if (lv_event_queue_is_local(self, event) != (place != LV_NONE)) {
+            continue;
+        }
+        lv_event_timer *timer =
+            place != LV_NONE ? &self->local[event][place] : &self->timers[event];
         const bool is_true = lv_evaluator_output(conditions, k) == 1;
         if (is_true && !timer->is_true && !(model->events[event].ends && timer->repeat > 0)) {
+            timer->is_due = place != LV_NONE;
             set_time(self, event, t);
         }
         timer->is_true = is_true;
     }
+}
+
+void lv_event_queue_watch(lv_event_queue *self, lv_system *system, double t, const double *x)
+{
+    if (system->model->trigger_count > 0 && self->count > 0) {
+        watch(self, system, t, x, LV_NONE);
+    }
+}
+
+void lv_event_queue_localise(lv_event_queue *self, lv_pool *pool, const lv_model *model,
+                             size_t places)
+{
+    self->local = LV_NEW(pool, lv_event_timer *, model->event_count);
+    for (size_t k = 0; self->local != NULL && k < model->trigger_count; k++) {
+        const size_t event = model->triggers[k];
+        if ((model->graph.nodes[model->events[event].condition].uses & LV_USES_STATE) != 0) {
+            lv_event_timer *timers = self->local[event] = LV_NEW(pool, lv_event_timer, places);
+            for (size_t place = 0; timers != NULL && place < places; place++) {
+                timers[place] = (lv_event_timer){.last = NAN, .interval = NAN, .ratio = NAN};
+            }
+        }
+    }
+}
+
+void lv_event_queue_watch_place(lv_event_queue *self, lv_system *system, double t, const double *x,
+                                size_t place)
+{
+    watch(self, system, t, x, place);
 }
 
 /* Intervals that shrink by a steady ratio add up to a finite time (Zeno). That has to be seen
@@ -129,20 +160,23 @@ static bool is_converging(lv_event_timer *timer, double t, double rtol, double *
 }
 
 bool lv_event_queue_check_pace(lv_event_queue *self, const lv_system *system, size_t event,
-                               double t, lv_error *err)
+                               size_t place, double t, lv_error *err)
 {
     enum {
         MOST_AT_ONCE = 1000
     };
     static const double instant = 1e-12; /* of the time: within the rounding of a crossing */
-    lv_event_timer *timer = &self->timers[event];
+    lv_event_timer *timer =
+        lv_event_queue_is_local(self, event) ? &self->local[event][place] : &self->timers[event];
     timer->at_once =
         t - timer->last <= instant * fmax(fabs(t), system->time.end - system->time.start)
             ? timer->at_once + 1
             : 0;
     double limit = t;
-    const bool piles_up = timer->at_once == 0 ? is_converging(timer, t, system->solver.rtol, &limit)
-                                              : timer->at_once > MOST_AT_ONCE;
+    const bool piles_up =
+        timer->at_once == 0
+            ? !self->is_random && is_converging(timer, t, system->solver.rtol, &limit)
+            : timer->at_once > MOST_AT_ONCE;
     timer->last = t;
     return !piles_up || lv_fail(err,
                                 "event %zu fires again and again, ever faster: its firings pile up "

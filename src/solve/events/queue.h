@@ -13,6 +13,7 @@ typedef struct {
 
     /* Of a trigger. */
     bool is_true;
+    bool is_due; /* at the place that the timer is for */
     double last, interval,
         ratio; /* its last firing, the time before that, and that over the one before */
     double shrinking_since;
@@ -42,6 +43,9 @@ typedef struct {
     bool has_stopped;  /* an event has ended the run */
     size_t last;       /* the event that did, or else the last applied */
     lv_event_log *log; /* or NULL */
+    bool is_random;    /* the state moves by chance, so intervals that shrink foretell nothing */
+    /* NULL, or for each event: NULL, or its timer at each place (lv_event_queue_localise). */
+    lv_event_timer **local;
 } lv_event_queue;
 
 /* The timers live in `pool`, which remembers a failure. */
@@ -60,9 +64,22 @@ LV_MUST bool lv_event_queue_check(const lv_event_queue *self, double end, double
  * and after each event. A condition that is undefined is false. */
 void lv_event_queue_watch(lv_event_queue *self, lv_system *system, double t, const double *x);
 
-/* Fails if the firings of a trigger, which has just been taken, are piling up without end. */
+/* For one run with a state at each of several places: makes each trigger whose condition uses the
+ * state *local*. It is watched by the second function only, and fires at each place on its own. */
+void lv_event_queue_localise(lv_event_queue *self, lv_pool *pool, const lv_model *model,
+                             size_t places);
+void lv_event_queue_watch_place(lv_event_queue *self, lv_system *system, double t, const double *x,
+                                size_t place);
+
+static inline bool lv_event_queue_is_local(const lv_event_queue *self, size_t event)
+{
+    return self->local != NULL && self->local[event] != NULL;
+}
+
+/* Fails if the firings of a trigger, which has just been taken, are piling up without end. The
+ * place counts only for a local one. */
 LV_MUST bool lv_event_queue_check_pace(lv_event_queue *self, const lv_system *system, size_t event,
-                                       double t, lv_error *err);
+                                       size_t place, double t, lv_error *err);
 
 /* Takes the first event, in file order, that is due by time t; LV_NONE if there is none. */
 size_t lv_event_queue_take(lv_event_queue *self, double t);

@@ -24,6 +24,9 @@ static const double SHARE_WHILE_FED = 1e-6;
  * state is then held only to this share of its peak. */
 static const double KINK_TOLERANCE = 1e-5;
 
+/* A cell is on a threshold if it is within this many tolerances of it. */
+static const double SLIDING_ERROR = 10;
+
 lv_extrapolation lv_extrapolation_make(lv_pool *pool, const lv_habitat *habitat, lv_system *system)
 {
     const double rtol = fmax(system->solver.rtol, FINEST_RTOL);
@@ -34,6 +37,9 @@ lv_extrapolation lv_extrapolation_make(lv_pool *pool, const lv_habitat *habitat,
                              .rtol = fmax(rtol, fmin(easing * rtol, KINK_TOLERANCE)),
                              .atol = system->solver.atol,
                              .overlooked = LV_NEW(pool, double, habitat->n)};
+    self.rough_tolerance = easing > 1 ? sqrt(rtol) : 0;
+    self.slides = lv_cell_slides_make(pool, habitat, system,
+                                      SLIDING_ERROR * fmax(self.rtol, self.rough_tolerance));
     for (size_t j = 0; j < LV_HIGHEST_ORDER; j++) {
         self.estimates[j] = lv_habitat_profile(habitat, pool);
     }
@@ -97,7 +103,9 @@ static double absolute_tolerance(const lv_extrapolation *self, const double *pea
         peak = fmax(peak, SHARE_WHILE_FED * lv_largest_magnitude(peaks, habitat->n));
     }
     const double usual = isnan(self->atol) ? self->rtol * SHARE_OF_PEAK * peak : self->atol;
-    const double kinked = self->reaction.exhausted[state] ? KINK_TOLERANCE * peak : 0;
+    const bool is_rough = self->is_stirred || self->reaction.crossings.is_active;
+    const double kinked = peak * fmax(self->reaction.exhausted[state] ? KINK_TOLERANCE : 0,
+                                      is_rough ? self->rough_tolerance : 0);
     return fmax(fmax(usual, kinked), 1 / SHARE_OF_PEAK * LV_LEAST_DENSITY / self->rtol);
 }
 
@@ -145,9 +153,62 @@ static void combine(const lv_extrapolation *self, const weights *w, size_t state
     }
 }
 
+/* Extrapolation assumes a smooth path. In a cell that has switched, it is trusted no further than
+ * the finest estimate. */
+static double error_of_switching(const lv_extrapolation *self, size_t order, size_t state,
+                                 double atol, const double *to)
+{
+    const lv_habitat *habitat = self->habitat;
+    const double *finest = self->estimates[order - 1] + state * habitat->stride,
+                 *u = to + state * habitat->stride;
+    double error = 0;
+    for (size_t c = 0; c < habitat->cells; c++) {
+        if (self->reaction.crossings.has_switched[c]) {
+            error = fmax(error, fabs(u[c] - finest[c]) / (atol + self->rtol * fabs(finest[c])));
+        }
+    }
+    return error;
+}
+
+/* No Euler step sees a slide end in the last part of a step. As with kinks, the first and last
+ * cells stand for the regions where that happens all at once. */
+static void find_slide_releases(lv_extrapolation *self, size_t order, double t, double h,
+                                const double *peaks, const double *to)
+{
+    const size_t cells[] = {0, self->habitat->cells - 1};
+    const double end = fmax(t, t + h - LV_TIME_ROUNDING * fabs(t + h));
+    memset(self->overlooked, 0, self->habitat->n * sizeof *self->overlooked);
+    for (size_t c = 0; c < LV_COUNT(cells); c++) {
+        if (self->reaction.crossings.slides[cells[c]] > 0) {
+            lv_cell_slides_load(&self->slides, end, to, peaks, cells[c]);
+            lv_cell_slides_releases(&self->slides, h / (double)order, self->overlooked);
+        }
+    }
+}
+
+static void review_thresholds(lv_extrapolation *self, size_t order, double t, double h,
+                              const double *from, const double *peaks, const double *to,
+                              lv_step_errors *errors)
+{
+    lv_crossings_review(&self->reaction.crossings, self->reaction.system->values, t, h, from, to);
+    find_slide_releases(self, order, t, h, peaks, to);
+    for (size_t i = 0; self->reaction.crossings.is_active && i < self->habitat->n; i++) {
+        const double atol = absolute_tolerance(self, peaks, i);
+        const double error = fmax(error_of_switching(self, order, i, atol, to),
+                                  self->overlooked[i] / (atol + self->rtol * peaks[i]));
+        errors->worst = error > errors->error ? i : errors->worst;
+        errors->error = fmax(errors->error, error);
+        errors->lower_error = fmax(errors->lower_error, error);
+    }
+}
+
 lv_step_errors lv_extrapolation_step(lv_extrapolation *self, size_t order, double t, double h,
                                      const double *from, const double *peaks, double *to)
 {
+    const bool is_piecewise = self->habitat->model->is_piecewise;
+    if (is_piecewise) {
+        lv_crossings_begin(&self->reaction.crossings);
+    }
     for (size_t parts = 1; parts <= order; parts++) {
         const double part = h / (double)parts;
         double *estimate = self->estimates[parts - 1];
@@ -170,6 +231,9 @@ lv_step_errors lv_extrapolation_step(lv_extrapolation *self, size_t order, doubl
             errors.error = self->overlooked[i] / atol;
             errors.worst = i;
         }
+    }
+    if (is_piecewise) {
+        review_thresholds(self, order, t, h, from, peaks, to, &errors);
     }
     return errors;
 }

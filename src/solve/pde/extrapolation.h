@@ -6,6 +6,7 @@
 
 #include "solve/pde/diffusion.h"
 #include "solve/pde/reaction.h"
+#include "solve/pde/slides.h"
 
 enum {
     LV_LOWEST_ORDER = 3,
@@ -16,7 +17,12 @@ typedef struct {
     const lv_habitat *habitat;
     lv_reaction_step reaction;
     lv_diffusion diffusion;
+    lv_cell_slides slides;
     double rtol;
+    /* As a share of a peak, for steps in which cells cross thresholds one after another; 0 after a
+     * uniform start, where they cross together. */
+    double rough_tolerance;
+    bool is_stirred;                     /* by triggers, which counts as such crossing */
     double atol;                         /* NaN to follow each state's peak */
     double *estimates[LV_HIGHEST_ORDER]; /* the profiles after 1, 2, ... parts */
     double *overlooked;                  /* for each state, from lv_reaction_step_releases */

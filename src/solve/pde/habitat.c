@@ -1,6 +1,5 @@
 #include "solve/pde/habitat.h"
 
-#include "expr/block.h"
 #include "model/spec.h"
 #include "numerics/decimals.h"
 

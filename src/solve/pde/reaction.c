@@ -19,14 +19,13 @@ lv_reaction_step lv_reaction_step_make(lv_pool *pool, const lv_habitat *habitat,
         .deficits = lv_habitat_profile(habitat, pool),
         .flows = lv_block_make(pool, &habitat->model->flow_tape),
         .changes = LV_NEW(pool, double, (habitat->n * LV_BLOCK)),
+        .crossings = lv_crossings_make(pool, habitat),
+        .own = LV_NEW(pool, double, (habitat->n * LV_BLOCK)),
+        .differences = LV_NEW(pool, double, (habitat->n * LV_BLOCK)),
+        .held = lv_held_make(pool, &habitat->model->graph, habitat->model->series_count),
         .x = LV_NEW(pool, double, habitat->n),
         .cell_flows = LV_NEW(pool, double, habitat->n),
     };
-}
-
-static size_t cells_in_block(const lv_habitat *habitat, size_t first)
-{
-    return habitat->cells - first < LV_BLOCK ? habitat->cells - first : LV_BLOCK;
 }
 
 /* Leaves in `changes` the flows of the block of cells that starts at `first`. */
@@ -41,9 +40,15 @@ static void find_flows(lv_reaction_step *self, double t, const double *profile, 
         }
         return;
     }
-    for (size_t k = 0; k < cells_in_block(habitat, first); k++) {
+    lv_held_reset(&self->held, habitat->model->series, habitat->model->series_count, t);
+    for (size_t k = 0; k < lv_habitat_block_size(habitat, first); k++) {
         lv_habitat_gather(habitat, profile, first + k, self->x);
+        if (self->flows.held_jump != 0) {
+            self->held.jumps[self->flows.held_jump] = self->flows.held[k];
+            self->system->held = &self->held;
+        }
         lv_system_flows(self->system, t, self->x, self->cell_flows);
+        self->system->held = NULL;
         for (size_t i = 0; i < habitat->n; i++) {
             self->changes[i * LV_BLOCK + k] = self->cell_flows[i];
         }
@@ -78,7 +83,7 @@ double lv_reaction_step_begin(lv_reaction_step *self, double t, const double *pr
         for (size_t i = 0; i < habitat->n; i++) {
             const bool per_capita = habitat->model->per_capita[i];
             const double *u = profile + i * habitat->stride + first;
-            for (size_t k = 0; k < cells_in_block(habitat, first); k++) {
+            for (size_t k = 0; k < lv_habitat_block_size(habitat, first); k++) {
                 const double flow = per_capita && u[k] == 0 ? 0 : self->changes[i * LV_BLOCK + k];
                 if (!isfinite(flow)) {
                     *undefined = i;
@@ -183,6 +188,55 @@ static void advance(double *restrict rates, const double *restrict u, double h, 
     }
 }
 
+/* Leaves in `changes` the rates that an Euler step of a block of cells takes. */
+static void find_rates(lv_reaction_step *self, double t, const double *profile, size_t first)
+{
+    const lv_habitat *habitat = self->habitat;
+    const size_t n = habitat->n;
+    find_flows(self, t, profile, first);
+    for (size_t i = 0; i < n; i++) {
+        if (habitat->model->per_capita[i]) {
+            times_population(self->changes + i * LV_BLOCK, profile + i * habitat->stride + first);
+        }
+    }
+    for (size_t k = 0; self->implicit && k < lv_habitat_block_size(habitat, first); k++) {
+        solve_cell(self->factors + (first + k) * n * n, n, self->changes + k);
+    }
+}
+
+/* Leaves in `differences` what holding one jump on its far side does to the rates in `own`. A side
+ * that is undefined short of its threshold, as a root may be, is taken to continue the other. */
+static void find_differences(lv_reaction_step *self, double t, const double *profile, size_t first,
+                             uint32_t jump)
+{
+    double *const rates = self->changes, *const differences = self->differences;
+    self->changes = differences;
+    self->flows.held_jump = jump;
+    self->flows.held = self->crossings.far;
+    find_rates(self, t, profile, first);
+    self->flows.held_jump = 0;
+    self->changes = rates;
+    for (size_t k = 0; k < self->habitat->n * LV_BLOCK; k++) {
+        const double difference = differences[k] - self->own[k];
+        differences[k] = isfinite(difference) ? difference : 0;
+    }
+}
+
+/* Amends the rates in `changes` for the thresholds that the step would meet. */
+static void cross_thresholds(lv_reaction_step *self, double t, const double *profile, size_t first)
+{
+    lv_crossings *crossings = &self->crossings;
+    const lv_jump *jumps = self->habitat->model->jumps.items;
+    memcpy(self->own, self->changes, self->habitat->n * LV_BLOCK * sizeof *self->own);
+    lv_crossings_predict(crossings, profile, first, self->changes);
+    for (size_t k = 0; k < crossings->count; k++) {
+        if (lv_crossings_find(crossings, k)) {
+            find_differences(self, t, profile, first, jumps[crossings->jumps[k]].number);
+            lv_crossings_mix(crossings, k, self->differences, self->changes);
+        }
+    }
+}
+
 void lv_reaction_step_take(lv_reaction_step *self, double t, double h, const double *from,
                            double *to)
 {
@@ -192,16 +246,14 @@ void lv_reaction_step_take(lv_reaction_step *self, double t, double h, const dou
     if (model->is_forced) {
         lv_block_bind(&self->flows, self->system->values, t);
     }
+    if (model->is_piecewise) {
+        lv_crossings_open(&self->crossings, self->system->values, t, h, from);
+    }
     for (size_t first = 0; first < habitat->cells; first += LV_BLOCK) {
-        const size_t count = cells_in_block(habitat, first);
-        find_flows(self, t, from, first);
-        for (size_t i = 0; i < n; i++) {
-            if (model->per_capita[i]) {
-                times_population(self->changes + i * LV_BLOCK, from + i * habitat->stride + first);
-            }
-        }
-        for (size_t k = 0; self->implicit && k < count; k++) {
-            solve_cell(self->factors + (first + k) * n * n, n, self->changes + k);
+        const size_t count = lv_habitat_block_size(habitat, first);
+        find_rates(self, t, from, first);
+        if (model->is_piecewise) {
+            cross_thresholds(self, t, from, first);
         }
         for (size_t i = 0; i < n; i++) {
             const size_t at = i * habitat->stride + first;
@@ -212,6 +264,9 @@ void lv_reaction_step_take(lv_reaction_step *self, double t, double h, const dou
             advance(rates, from + at, h, model->is_signed[i] ? -INFINITY : 0);
             memcpy(to + at, rates, count * sizeof *to);
         }
+    }
+    if (model->is_piecewise) {
+        lv_crossings_close(&self->crossings);
     }
 }
 
@@ -231,7 +286,8 @@ void lv_reaction_step_releases(lv_reaction_step *self, double t, double h, const
     for (size_t first = 0; first < habitat->cells; first += LV_BLOCK) {
         find_flows(self, t + h, to, first);
         for (size_t i = 0; i < habitat->n; i++) {
-            for (size_t k = 0; self->exhausted[i] && k < cells_in_block(habitat, first); k++) {
+            for (size_t k = 0; self->exhausted[i] && k < lv_habitat_block_size(habitat, first);
+                 k++) {
                 const double before = self->deficits[i * habitat->stride + first + k];
                 const double after = self->changes[i * LV_BLOCK + k];
                 const double nearer = fmin(before, after);

@@ -3,13 +3,7 @@
 #ifndef LV_SOLVE_PDE_REACTION_H
 #define LV_SOLVE_PDE_REACTION_H
 
-#include "expr/block.h"
-#include "solve/pde/habitat.h"
-
-#include <float.h>
-
-/* The share of t that is lost in working out a function of it, and in extrapolating that. */
-#define LV_TIME_ROUNDING (16 * DBL_EPSILON)
+#include "solve/pde/crossings.h"
 
 typedef struct {
     lv_pool *pool;
@@ -23,6 +17,9 @@ typedef struct {
 
     lv_block_evaluator flows;
     double *changes; /* a block for each state */
+    lv_crossings crossings;
+    double *own, *differences; /* like `changes`, for those */
+    lv_held held;              /* for a model that is evaluated cell by cell */
     double *x, *cell_flows;
     double *jacobians, *factors; /* a matrix for each cell, once there is need */
 } lv_reaction_step;

@@ -21,6 +21,9 @@ static const double CELL_STEPS = 4e8, LEAST_STEP_LIMIT = 2e4, GREATEST_STEP_LIMI
 /* An extinction is located to this share of the threshold. */
 static const double NEAR_THRESHOLD = 1e-7;
 
+/* Where cells fire triggers one after another, each is located to this share of the tolerance. */
+static const double TRIGGER_SHARE = 0.1;
+
 static double peak_of(const lv_spread *self, const double *profile, size_t state)
 {
     return lv_largest_magnitude(profile + state * self->habitat.stride, self->habitat.cells);
@@ -54,6 +57,21 @@ static bool assign(lv_event_target *target, const lv_state_change *change, lv_er
     return true;
 }
 
+/* With `arrives`, the triggers see every threshold that a step has met as not yet passed. */
+static void watch(lv_spread *self, bool arrives)
+{
+    lv_system *system = &self->system;
+    if (system->model->trigger_count == 0) {
+        return;
+    }
+    lv_held *view = arrives ? lv_trigger_clock_arrive(&self->clock, system, self->t, NULL) : NULL;
+    view = view != NULL ? view : lv_trigger_clock_view(&self->clock, system, self->t, NULL);
+    lv_cell_triggers_watch(&self->triggers, &self->queue, self->t, self->profile, view, arrives);
+    system->held = view;
+    lv_event_queue_watch(&self->queue, system, self->t, self->x);
+    system->held = NULL;
+}
+
 static void after_event(lv_event_target *target, size_t index)
 {
     lv_spread *self = (lv_spread *)target;
@@ -64,7 +82,11 @@ static void after_event(lv_event_target *target, size_t index)
             cull(self, a->index);
         }
     }
+    if (lv_event_queue_is_local(&self->queue, index) && event->count > 0) {
+        self->method.is_stirred = true;
+    }
     self->steps++;
+    watch(self, false);
 }
 
 /* A forced parameter may leave its range at any step. */
@@ -72,8 +94,19 @@ static bool apply_events(lv_spread *self, lv_error *err)
 {
     self->target =
         (lv_event_target){self->habitat.cells, self->x, load_cell, assign, NULL, after_event};
-    return lv_events_apply(&self->queue, &self->system, self->t, &self->target, err) &&
-           lv_system_check_values(&self->system, self->t, err);
+    const uint64_t version = self->system.version;
+    watch(self, true);
+    watch(self, false);
+    const bool ok = lv_events_apply(&self->queue, &self->system, self->t, &self->target, err);
+    if (self->system.version != version) {
+        lv_trigger_clock_forget(&self->clock, self->clock.stride);
+    }
+    return ok && lv_system_check_values(&self->system, self->t, err);
+}
+
+static bool uses_state(const lv_model *model, lv_expr e)
+{
+    return e != LV_NO_EXPR && (model->graph.nodes[e].uses & LV_USES_STATE) != 0;
 }
 
 /* A parameter is the same in all cells, so it cannot be set from populations that are not. */
@@ -82,26 +115,37 @@ static bool check_events(const lv_model *model, lv_error *err)
     for (size_t e = 0; e < model->event_count; e++) {
         for (size_t k = 0; k < model->events[e].count; k++) {
             const lv_assignment *a = &model->events[e].assignments[k];
-            if (!a->to_state && (model->graph.nodes[a->value].uses & LV_USES_STATE) != 0) {
+            const bool is_local = uses_state(model, model->events[e].condition);
+            if (!a->to_state && (is_local || uses_state(model, a->value))) {
                 return lv_reject(err,
-                                 "%s: events[%zu].set.%s uses a population, which differs from "
+                                 "%s: events[%zu].set.%s %s a population, which differs from "
                                  "place to place, but a parameter is the same everywhere; make it "
                                  "a state that does not diffuse",
-                                 model->source, e + 1, lv_model_slot_name(model, a->index).text);
+                                 model->source, e + 1, lv_model_slot_name(model, a->index).text,
+                                 is_local ? "waits on a \"when\" of" : "uses");
             }
         }
     }
     return true;
 }
 
+/* A step ends at each row of a series, and another may cross it. */
+static double default_step_limit(const lv_habitat *habitat)
+{
+    const double affordable = CELL_STEPS / ((double)habitat->cells * (double)habitat->n);
+    double limit = floor(fmin(fmax(affordable, LEAST_STEP_LIMIT), GREATEST_STEP_LIMIT));
+    for (size_t k = 0; k < habitat->model->series_count; k++) {
+        limit += 2 * (double)habitat->model->series[k].count;
+    }
+    return limit;
+}
+
 static bool start(lv_spread *self, lv_error *err)
 {
     const lv_habitat *habitat = &self->habitat;
     const lv_system *system = &self->system;
-    const double affordable = CELL_STEPS / ((double)habitat->cells * (double)habitat->n);
-    self->max_steps = isnan(system->solver.max_steps)
-                          ? floor(fmin(fmax(affordable, LEAST_STEP_LIMIT), GREATEST_STEP_LIMIT))
-                          : system->solver.max_steps;
+    self->max_steps =
+        isnan(system->solver.max_steps) ? default_step_limit(habitat) : system->solver.max_steps;
     self->t = self->limit = system->time.start;
     self->h = system->time.end - self->t;
     self->order = FIRST_ORDER;
@@ -112,6 +156,7 @@ static bool start(lv_spread *self, lv_error *err)
         self->peaks[i] = peak_of(self, self->profile, i);
         cull(self, i);
     }
+    lv_trigger_clock_start(&self->clock, system, NULL);
     return lv_event_queue_start(&self->queue, &self->system, self->t, err) &&
            lv_event_queue_check(&self->queue, system->time.end, self->max_steps, err) &&
            apply_events(self, err);
@@ -131,11 +176,18 @@ bool lv_spread_init(lv_spread *self, const lv_system *system, lv_error *err)
     self->peaks = LV_NEW(pool, double, model->n);
     self->lost_at = LV_NEW(pool, double, model->n);
     self->underflow_at = LV_NEW(pool, double, model->n);
-    self->x = LV_NEW(pool, double, model->n);
+    self->outputs = LV_NEW(pool, double, (model->output_count * self->habitat.stride));
+    self->x = LV_NEW(pool, double, model->n + model->output_count);
     self->queue = lv_event_queue_make(pool, model);
+    lv_event_queue_localise(&self->queue, pool, model, self->habitat.cells);
+    self->clock = lv_trigger_clock_make(pool, model, false);
     self->method = lv_extrapolation_make(pool, &self->habitat, &self->system);
     self->switches =
         lv_cell_switch_locator_make(pool, &self->habitat, &self->system, self->method.rtol);
+    self->triggers =
+        lv_cell_triggers_make(pool, &self->habitat, &self->system,
+                              fmax(self->method.rtol, TRIGGER_SHARE * self->method.rough_tolerance),
+                              self->method.slides.tolerance);
     return lv_pool_check(pool, err) && lv_forcing_limiter_init(&self->forcing, pool, model, err) &&
            (start(self, err) || lv_fail_at(err, "%s", model->source));
 }
@@ -196,12 +248,16 @@ static void adapt(lv_spread *self, double h, lv_step_errors errors, double longe
     }
 }
 
-/* The share of the trial step before its first kink, or before a population falls through its
- * threshold, by linear interpolation; or 1 if neither happens before the very end. */
+/* The share of the trial step before its first kink or trigger, or before a population falls
+ * through its threshold, by linear interpolation; or 1 if neither happens before the very end. */
 static double share_to_keep(lv_spread *self, double end)
 {
     double share =
         lv_cell_switch_locator_share(&self->switches, self->t, self->profile, end, self->trial);
+    if (self->triggers.count > 0) {
+        share = fmin(share, lv_cell_triggers_share(&self->triggers, end, self->trial,
+                                                   fmin(self->h, self->output_interval)));
+    }
     for (size_t i = 0; i < self->habitat.n; i++) {
         const double threshold = self->system.thresholds[i];
         if (threshold > 0 && self->peaks[i] >= threshold) {
@@ -256,7 +312,22 @@ static double end_of_step(lv_spread *self, double h, double stop, bool share_out
     const double left = stop - self->t;
     const double end = h >= left ? stop : self->t + (share_out ? left / ceil(left / h) : h);
     lv_habitat_gather(&self->habitat, self->profile, 0, self->x);
-    return lv_forcing_limiter_reach(&self->forcing, &self->system, self->t, self->x, end);
+    const double reach =
+        lv_forcing_limiter_reach(&self->forcing, &self->system, self->t, self->x, end);
+    /* No Euler step looks at its own end, so that may be at a row and not just short of it. */
+    const lv_model *model = self->habitat.model;
+    const double row = lv_time_series_next_row(model->series, model->series_count, self->t);
+    return row <= end && reach == nextafter(row, -INFINITY) && self->triggers.count == 0 ? row
+                                                                                         : reach;
+}
+
+static bool fail_ambiguous(const lv_spread *self, lv_error *err)
+{
+    return lv_fail(
+        err,
+        "at t = %s a cell slides along a threshold that the equations write in two ways, which "
+        "spread cannot follow; write the same condition in both places, or name it under \"let\"",
+        lv_number_text(self->t, 7).text);
 }
 
 static bool take_step(lv_spread *self, double stop, lv_error *err)
@@ -280,6 +351,9 @@ static bool take_step(lv_spread *self, double stop, lv_error *err)
         const lv_step_errors errors = lv_extrapolation_step(
             &self->method, self->order, self->t, h, self->profile, self->peaks, self->trial);
         self->worst = errors.worst;
+        if (errors.error <= 1 && self->method.reaction.crossings.is_ambiguous) {
+            return fail_ambiguous(self, err);
+        }
         const double share = errors.error <= 1 ? share_to_keep(self, end) : 0;
         const double planned = self->h;
         adapt(self, h, errors, fmin(longest, self->output_interval));
@@ -309,9 +383,24 @@ bool lv_spread_step(lv_spread *self, double limit, lv_error *err)
     if (self->steps >= self->next_check) {
         check_stiffness(self);
     }
-    if (!take_step(self, fmin(limit, self->queue.next), err) || !apply_events(self, err)) {
+    const double instant = lv_trigger_clock_next(&self->clock, &self->system, self->t, NULL);
+    if (!take_step(self, fmin(limit, fmin(self->queue.next, instant)), err) ||
+        !apply_events(self, err)) {
         err->status = LV_FAILED;
         return false;
     }
     return true;
+}
+
+void lv_spread_find_outputs(lv_spread *self)
+{
+    const lv_habitat *habitat = &self->habitat;
+    const size_t count = habitat->model->output_count;
+    for (size_t c = 0; count > 0 && c < habitat->cells; c++) {
+        lv_cell_slides_load(&self->method.slides, self->t, self->profile, self->peaks, c);
+        lv_cell_slides_outputs(&self->method.slides, self->x);
+        for (size_t k = 0; k < count; k++) {
+            self->outputs[k * habitat->stride + c] = self->x[k];
+        }
+    }
 }

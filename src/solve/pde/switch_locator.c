@@ -1,7 +1,5 @@
 #include "solve/pde/switch_locator.h"
 
-#include "solve/pde/reaction.h"
-
 /* A kink is located to this share of a step. The error that it leaves goes as the square. */
 static const double SWITCH_LOCATION = 1e-5;
 

@@ -17,9 +17,12 @@ bool lv_chain_init(lv_chain *self, const lv_process *process, lv_error *err)
     lv_pool *pool = &self->pool;
     *self = (lv_chain){.process = process, .parameters_changed = true};
     self->queue = lv_event_queue_make(pool, system->model);
+    self->queue.is_random = true;
+    self->clock = lv_trigger_clock_make(pool, system->model, true);
+    self->conditions = lv_enclosure_make(pool, &system->model->condition_tape);
     self->range_exit = lv_range_exit_make(pool, system->model);
     self->before = LV_NEW(pool, double, system->n);
-    self->turnover = LV_NEW(pool, double, system->n);
+    self->traffic = LV_NEW(pool, struct lv_traffic, system->n);
     self->propensities = LV_NEW(pool, double, 2 * process->reactions.law_count);
     return lv_system_copy(&self->system, system, err) &&
            lv_channels_init(&self->channels, pool, &process->reactions, &self->system,
@@ -32,6 +35,7 @@ static bool bind(lv_chain *self, lv_error *err)
         return false;
     }
     lv_small_network_prepare(self);
+    lv_enclosure_bind(&self->conditions, self->system.values);
     self->out_of_range = lv_range_exit_find(&self->range_exit, &self->system, self->t);
     return true;
 }
@@ -80,14 +84,45 @@ static void load_densities(lv_event_target *target, size_t place)
     (void)lv_channels_densities(&self->channels);
 }
 
+static void watch_through(lv_chain *self, const lv_held *view, const double *x)
+{
+    self->system.held = view;
+    lv_event_queue_watch(&self->queue, &self->system, self->t, x);
+    self->system.held = NULL;
+}
+
+static void watch(lv_chain *self)
+{
+    if (self->system.model->trigger_count == 0) {
+        return;
+    }
+    lv_trigger_clock *clock = &self->clock;
+    const double *x = lv_channels_densities(&self->channels);
+    const lv_held *on_thresholds = lv_trigger_clock_arrive(clock, &self->system, self->t, x);
+    if (on_thresholds != NULL) {
+        watch_through(self, on_thresholds, x);
+    }
+    watch_through(self,
+                  self->t < clock->passed ? lv_trigger_clock_view(clock, &self->system, self->t, x)
+                                          : NULL,
+                  x);
+}
+
+static void after_event(lv_event_target *target, size_t event)
+{
+    (void)event;
+    watch((lv_chain *)target);
+}
+
 static bool apply_events(lv_chain *self, lv_error *err)
 {
     const uint64_t version = self->system.version, steps = self->steps;
-    self->target =
-        (lv_event_target){1, self->channels.densities, load_densities, assign_count, NULL, NULL};
+    self->target = (lv_event_target){
+        1, self->channels.densities, load_densities, assign_count, NULL, after_event};
     bool ok = lv_events_apply(&self->queue, &self->system, self->t, &self->target, err);
     if (self->system.version != version) {
         self->parameters_changed = true;
+        lv_trigger_clock_forget(&self->clock, self->clock.stride);
         ok = ok && bind(self, err);
     }
     if (!ok) {
@@ -99,10 +134,16 @@ static bool apply_events(lv_chain *self, lv_error *err)
     return ok;
 }
 
+bool lv_chain_settle(lv_chain *self, lv_error *err)
+{
+    watch(self);
+    return lv_time_is_before(self->t, self->queue.next) || apply_events(self, err);
+}
+
 bool lv_chain_start(lv_chain *self, uint64_t replicate, lv_error *err)
 {
     const lv_process *process = self->process;
-    self->t = process->system->time.start;
+    self->t = self->last_change = process->system->time.start;
     if (self->parameters_changed) {
         lv_system_assign(&self->system, process->system);
         if (!bind(self, err)) {
@@ -124,9 +165,10 @@ bool lv_chain_start(lv_chain *self, uint64_t replicate, lv_error *err)
         lv_chain_cull_state(self, i);
     }
     lv_channels_refresh(&self->channels);
+    lv_trigger_clock_start(&self->clock, &self->system, lv_channels_densities(&self->channels));
     return lv_event_queue_start(&self->queue, &self->system, self->t, err) &&
            lv_event_queue_check(&self->queue, self->system.time.end, process->max_steps, err) &&
-           apply_events(self, err);
+           lv_chain_settle(self, err);
 }
 
 static const char *remedy(const lv_chain *self)
@@ -186,10 +228,11 @@ static bool pass_checkpoint(lv_chain *self, lv_error *err)
     return true;
 }
 
-/* Moves towards `until` by the method whose turn it is, and no further than the checkpoint. */
+/* Moves towards `until` by the method whose turn it is, and no further than the checkpoint.
+ * Triggers that watch the counts must see every step. */
 static bool move(lv_chain *self, double until, lv_error *err)
 {
-    uint64_t last_exact = self->checkpoint;
+    uint64_t last_exact = self->process->watches_counts ? self->steps + 1 : self->checkpoint;
     if (self->process->settings.method == LV_CHAIN_TAU_LEAP &&
         self->exact.until_step < last_exact) {
         last_exact = self->exact.until_step;
@@ -198,20 +241,61 @@ static bool move(lv_chain *self, double until, lv_error *err)
                                     : lv_tau_leap(self, until, err) && check_counts(self, err);
 }
 
+/* A trigger may yet avert the time at which a forced parameter leaves its range. */
+static bool move_in_range(lv_chain *self, double until, lv_error *err)
+{
+    if (until < self->out_of_range) {
+        return move(self, until, err);
+    }
+    const double last_good = nextafter(self->out_of_range, -INFINITY);
+    return self->process->watches_counts && self->t < last_good
+               ? move(self, last_good, err)
+               : lv_system_check_values(&self->system, self->out_of_range, err) &&
+                     move(self, until, err);
+}
+
+/* The time at which something other than a reaction may next happen. */
+static double next_pause(lv_chain *self)
+{
+    if (self->clock.count == 0) {
+        return self->queue.next;
+    }
+    const double *x = lv_channels_densities(&self->channels);
+    return fmin(self->queue.next, lv_trigger_clock_next(&self->clock, &self->system, self->t, x));
+}
+
+/* A clock that uses the counts need look no further ahead than they are likely to last. */
+static void note_change(lv_chain *self)
+{
+    const double intervals_ahead = 4;
+    if (self->clock.is_of_state) {
+        lv_trigger_clock_forget(&self->clock, intervals_ahead * (self->t - self->last_change));
+        self->last_change = self->t;
+    }
+}
+
 bool lv_chain_advance(lv_chain *self, double t, lv_error *err)
 {
-    while (self->t < t) {
+    while (self->t < t && !lv_chain_has_stopped(self)) {
         if (self->steps >= self->checkpoint && !pass_checkpoint(self, err)) {
             return false;
         }
-        const double until = self->queue.next < t ? self->queue.next : t;
-        const bool ok = (until < self->out_of_range ||
-                         lv_system_check_values(&self->system, self->out_of_range, err)) &&
-                        move(self, until, err);
-        if (!ok || (self->queue.count > 0 && self->t == until && !apply_events(self, err))) {
+        const uint64_t steps = self->steps;
+        const double pause = next_pause(self), until = pause < t ? pause : t;
+        const bool ok = move_in_range(self, until, err);
+        const bool may_be_due = self->t == until || self->process->watches_counts;
+        if (!ok || (self->queue.count > 0 && may_be_due && !lv_chain_settle(self, err))) {
             err->status = LV_FAILED;
             return false;
         }
+        if (self->steps != steps) {
+            note_change(self);
+        }
     }
     return check_counts(self, err);
+}
+
+void lv_chain_outputs(lv_chain *self, double *outputs)
+{
+    lv_system_outputs(&self->system, self->t, lv_channels_densities(&self->channels), outputs);
 }

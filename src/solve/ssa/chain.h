@@ -28,7 +28,14 @@ void lv_chain_free(lv_chain *self);
 /* Begins a replicate, and applies the events that are due at the start. */
 LV_MUST bool lv_chain_start(lv_chain *self, uint64_t replicate, lv_error *err);
 
-/* Moves on to time t, and applies the events that are due then. */
+/* Moves on to time t, and applies the events that are due then; or to where one stops the path. */
 LV_MUST bool lv_chain_advance(lv_chain *self, double t, lv_error *err);
+
+/* Applies the events that are due now, among them the triggers that a change of counts has fired.
+ */
+LV_MUST bool lv_chain_settle(lv_chain *self, lv_error *err);
+
+/* The model's outputs, which are formulas of the densities. */
+void lv_chain_outputs(lv_chain *self, double *outputs);
 
 #endif

@@ -88,6 +88,16 @@ static bool check_start(const lv_process *self, lv_error *err)
     return ok;
 }
 
+static bool jumps_with_state(const lv_tape *tape)
+{
+    bool found = false;
+    for (const lv_node *step = tape->steps + tape->loaded; step < tape->steps + tape->count;
+         step++) {
+        found = found || (lv_op_is_threshold(step->op) && (step->uses & LV_USES_STATE) != 0);
+    }
+    return found;
+}
+
 bool lv_process_init(lv_process *self, const lv_system *system, const lv_chain_settings *settings,
                      lv_error *err)
 {
@@ -97,9 +107,14 @@ bool lv_process_init(lv_process *self, const lv_system *system, const lv_chain_s
     lv_ziggurat_init(&self->ziggurat);
     self->initial = LV_NEW(&self->pool, double, system->n);
     self->viable = LV_NEW(&self->pool, double, system->n);
-    return lv_pool_check(&self->pool, err) &&
-           lv_reactions_init(&self->reactions, system->model, err) &&
-           lv_system_require_initial(system, err) && count_individuals(self, err) &&
+    if (!lv_pool_check(&self->pool, err) ||
+        !lv_reactions_init(&self->reactions, system->model, err)) {
+        return false;
+    }
+    self->watches_counts =
+        system->model->trigger_count > 0 && jumps_with_state(&system->model->condition_tape);
+    self->rates_jump = jumps_with_state(&self->reactions.weights);
+    return lv_system_require_initial(system, err) && count_individuals(self, err) &&
            check_start(self, err);
 }
 

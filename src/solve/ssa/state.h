@@ -6,6 +6,7 @@
 #include "numerics/variates.h"
 #include "solve/events/apply.h"
 #include "solve/events/range_exit.h"
+#include "solve/events/trigger_clock.h"
 #include "solve/ssa/channels.h"
 
 typedef enum {
@@ -35,6 +36,8 @@ typedef struct {
     /* The least count that is not extinct: 1, or more with a threshold; -INFINITY if signed. */
     double *viable;
     double max_steps;
+    bool watches_counts; /* some trigger does */
+    bool rates_jump;     /* where the counts cross a threshold */
     lv_ziggurat ziggurat;
 } lv_process;
 
@@ -74,12 +77,17 @@ typedef struct {
     /* The rest is for the methods. */
     bool parameters_changed;
     lv_range_exit range_exit;
-    double out_of_range;  /* when a forced parameter will be */
-    uint64_t checkpoint;  /* the step at which to look at the limits again */
-    double first_total;   /* of the propensities, at the first checkpoint */
-    double *before;       /* the counts before a change, for lv_chain_cull */
-    double *propensities; /* scratch, one for each channel */
-    double *turnover;     /* scratch, one for each state */
+    lv_trigger_clock clock;
+    double last_change;      /* of the counts, for a clock that uses them */
+    lv_enclosure conditions; /* of the triggers, over a leap */
+    double out_of_range;     /* when a forced parameter will be */
+    uint64_t checkpoint;     /* the step at which to look at the limits again */
+    double first_total;      /* of the propensities, at the first checkpoint */
+    double *before;          /* the counts before a change, for lv_chain_cull */
+    double *propensities;    /* scratch, one for each channel */
+    struct lv_traffic {
+        double net, gross, variance;
+    } * traffic; /* scratch: the rates of change of each count */
     struct {
         double next;     /* the time of the next reaction, or NaN if it is yet to be drawn */
         double total;    /* a0, with its running sums in `propensities` */
@@ -94,6 +102,12 @@ typedef struct {
 static inline const double *lv_chain_counts(const lv_chain *self)
 {
     return self->channels.values;
+}
+
+/* Whether an event has ended the path, whose time and counts then stay as they are. */
+static inline bool lv_chain_has_stopped(const lv_chain *self)
+{
+    return self->queue.has_stopped;
 }
 
 /* Any change to the counts that may end a population goes between these two. Culling removes the

@@ -78,12 +78,6 @@ static inline bool lv_op_is_jump(lv_op op)
     return lv_operators[op].shape >= LV_SHAPE_JUMP;
 }
 
-/* A sign or a floor, and not logic on one. */
-static inline bool lv_op_is_threshold(lv_op op)
-{
-    return lv_op_is_jump(op) && lv_operators[op].shape != LV_SHAPE_LOGIC;
-}
-
 /* The value of an operation on numbers. */
 static inline double lv_op_apply(lv_op op, double a, double b)
 {

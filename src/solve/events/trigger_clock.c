@@ -9,26 +9,25 @@ static const double LEAST_TIME = 1e-3;
  * hides for the root of its own size. */
 static const double LONGEST_INSTANT = 1e8, USUAL_INSTANT = 16;
 
-/* Where the bounds allow only strides shorter than any such instant, each makes the resolution this
- * much coarser, so that the search ends. */
-static const double COARSENING = 1.001;
+/* Where the bounds allow only strides shorter than any such instant, each makes the shortest this
+ * much longer, so that the search ends. Once that has doubled, it is judged by its ends alone. */
+static const double COARSENING = 1.001, COARSE = 2;
 
 static bool is_comparison(const lv_node *step)
 {
-    return lv_op_is_jump(step->op) && step->op != LV_OP_WHERE;
+    return lv_op_is_jump(step->op) || step->op == LV_OP_STEP || step->op == LV_OP_NOT;
 }
 
 static bool is_condition(const lv_tape *tape, const lv_node *step)
 {
     const bool passes_on = step->op == LV_OP_WHERE || step->op == LV_OP_NEG;
-    return passes_on ? is_condition(tape, &tape->steps[step->b])
-                     : !lv_op_is_leaf(step->op) && is_comparison(step);
+    return passes_on ? is_condition(tape, &tape->steps[step->b]) : is_comparison(step);
 }
 
 /* Logic on the results of comparisons changes only with them. */
 static bool is_watched(const lv_tape *tape, const lv_node *step, bool with_states)
 {
-    const bool follows = !lv_op_is_threshold(step->op) && is_condition(tape, &tape->steps[step->a]);
+    const bool follows = !lv_op_is_jump(step->op) && is_condition(tape, &tape->steps[step->a]);
     return is_comparison(step) && (step->uses & LV_USES_TIME) != 0 && !follows &&
            (with_states || (step->uses & LV_USES_STATE) == 0);
 }
@@ -98,6 +97,19 @@ static bool is_decided(lv_trigger_clock *self, lv_interval times, bool allows_ti
     return true;
 }
 
+static bool ends_agree(lv_trigger_clock *self, lv_interval times)
+{
+    lv_enclosure_run(&self->over, lv_interval_at(times.low), self->box);
+    lv_enclosure_run(&self->at, lv_interval_at(times.high), self->box);
+    for (const uint32_t *k = self->watched; k < self->watched + self->count; k++) {
+        const lv_interval first = self->over.registers[*k], last = self->at.registers[*k];
+        if (first.low != last.low || first.high != last.high) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* The time as it was probably typed: the one in the range that has the fewest decimals. */
 static double roundest(lv_interval range)
 {
@@ -144,12 +156,16 @@ static void search(lv_trigger_clock *self, const lv_system *system, double from,
     for (bool was_decided = true; from < horizon;) {
         const double shortest = coarseness * resolution(system, from);
         h = fmax(fmin(h, horizon - from), shortest);
-        const bool is_clear = is_decided(self, (lv_interval){from, from + h}, true);
-        if (!is_clear && h == shortest) {
+        const lv_interval times = {from, from + h};
+        const bool is_coarse = coarseness >= COARSE && h == shortest;
+        const bool is_clear =
+            is_decided(self, times, true) || (is_coarse && ends_agree(self, times));
+        if (!is_clear && h == shortest && !is_coarse) {
             find_instant(self, from, shortest);
             return;
         }
         coarseness *= h < LONGEST_INSTANT * resolution(system, from) ? COARSENING : 1;
+        coarseness = is_coarse && !is_clear ? 1 : coarseness;
         from += is_clear ? h : 0;
         h *= !is_clear ? 0.5 : was_decided ? 2 : 1;
         was_decided = is_clear;

@@ -3,6 +3,9 @@
 /* In margins beyond a threshold: where a step aims to end, and how far it may. */
 static const double AIM = 2, MOST_OVERSHOOT = 3;
 
+/* In margins: how far errors may take a cell that rests on a threshold. */
+static const double RESTING_ERROR = 100;
+
 /* A peak that a parabola puts short of a threshold may be higher by this share of its rise. One
  * this near either end of a step has been seen already. */
 static const double PEAK_ERROR = 0.5, NEAR_END = 0.02;
@@ -50,7 +53,8 @@ lv_cell_triggers lv_cell_triggers_make(lv_pool *pool, const lv_habitat *habitat,
                                     may_slide ? sliding_tolerance : tolerance,
                                     unknowns(pool, habitat->cells),
                                     unknowns(pool, habitat->cells),
-                                    unknowns(pool, habitat->cells)};
+                                    unknowns(pool, habitat->cells),
+                                    LV_NEW(pool, bool, habitat->cells)};
         }
     }
     return self;
@@ -94,6 +98,13 @@ static double side_at(const lv_cell_threshold *threshold, size_t cell, reading r
     return stays ? side : lv_op_apply(op, r.argument, 0);
 }
 
+/* The same with the margin for errors, unless the cell is bound to cross. */
+static double sure_side_at(const lv_cell_threshold *threshold, size_t cell, reading r)
+{
+    r.margin *= threshold->may_slide || threshold->is_bound[cell] ? 1 : RESTING_ERROR;
+    return side_at(threshold, cell, r);
+}
+
 /* The argument of one cell over a step of length h, whose shares are s. */
 typedef struct {
     double start, rise;
@@ -101,37 +112,53 @@ typedef struct {
     double earlier_s;     /* where that began */
 } path;
 
-/* Where the parabola through the three points turns, if it may cross the threshold and return. */
+/* Of the parabola through those three points; NaN if there is no earlier one. */
+static double curvature_of(path p)
+{
+    return (p.rise - p.earlier_slope) / (1 - p.earlier_s);
+}
+
+/* Where it has risen by `aim`; or a straight line has, if that is all there is. */
+static double share_to_reach(path p, double aim)
+{
+    const double part = aim / p.rise, c = curvature_of(p) / p.rise, b = 1 - c;
+    const double root = sqrt(b * b + 4 * c * part);
+    const double s = b > 0 ? 2 * part / (b + root) : (root - b) / (2 * c);
+    return s > 0 && s < 1 ? s : part;
+}
+
+/* Where it turns, if it may cross the threshold and return. */
 static double share_to_peak(const lv_cell_threshold *threshold, size_t cell, path p, double margin)
 {
-    const double curvature = (p.rise - p.earlier_slope) / (1 - p.earlier_s);
+    const double curvature = curvature_of(p);
     const double s = (curvature - p.rise) / (2 * curvature);
     if (!(s > NEAR_END && s < 1 - NEAR_END)) {
         return 1;
     }
     const double nearer = fmin(s, 1 - s);
     const double peak = p.start - curvature * (s * s + PEAK_ERROR * nearer * nearer);
-    return islessgreater(side_at(threshold, cell, (reading){peak, margin}), threshold->sides[cell])
+    return islessgreater(sure_side_at(threshold, cell, (reading){peak, margin}),
+                         threshold->sides[cell])
                ? s
                : 1;
 }
 
-static double share_of_cell(const lv_cell_threshold *threshold, size_t cell, path p, reading end)
+static double share_of_cell(lv_cell_threshold *threshold, size_t cell, path p, reading end)
 {
-    const double side = threshold->sides[cell], next = side_at(threshold, cell, end);
+    const double side = threshold->sides[cell], next = sure_side_at(threshold, cell, end);
     if (!islessgreater(side, next)) {
         return share_to_peak(threshold, cell, p, end.margin);
     }
+    threshold->is_bound[cell] = true;
     const double direction = next > side ? 1 : -1;
     const double level = threshold->step->op == LV_OP_FLOOR ? side + (direction > 0) : 0;
     if (is_on(threshold, end) && fabs(p.start - level) > MOST_OVERSHOOT * end.margin) {
         const double share = (level - p.start) / p.earlier_slope;
         return share > 0 ? fmin(share, MOST_KEPT) : MOST_KEPT;
     }
-    const double overshoot = fabs(end.argument - level);
-    return overshoot <= MOST_OVERSHOOT * end.margin
+    return fabs(end.argument - level) <= MOST_OVERSHOOT * end.margin
                ? 1
-               : 1 - (overshoot - AIM * end.margin) / fabs(p.rise);
+               : share_to_reach(p, level + direction * AIM * end.margin - p.start);
 }
 
 double lv_cell_triggers_share(lv_cell_triggers *self, double end, const double *to, double planned)
@@ -146,8 +173,7 @@ double lv_cell_triggers_share(lv_cell_triggers *self, double end, const double *
         if (c % LV_BLOCK == 0) {
             lv_block_run(&self->conditions, to + c, habitat->stride);
         }
-        for (const lv_cell_threshold *k = self->thresholds; k < self->thresholds + self->count;
-             k++) {
+        for (lv_cell_threshold *k = self->thresholds; k < self->thresholds + self->count; k++) {
             const reading r = read_cell(self, k, c);
             const path p = {k->now[c], r.argument - k->now[c],
                             (k->earlier[c] - k->now[c]) / earlier_s, earlier_s};
@@ -160,10 +186,12 @@ double lv_cell_triggers_share(lv_cell_triggers *self, double end, const double *
 
 static double follow(lv_cell_threshold *threshold, size_t cell, reading r, bool arrives)
 {
-    const double side = side_at(threshold, cell, r);
+    const bool is_placed = !arrives && r.argument != threshold->now[cell];
+    const double side = (is_placed ? side_at : sure_side_at)(threshold, cell, r);
     const bool has_passed =
         arrives && threshold->step->op == LV_OP_SIGN && side * threshold->sides[cell] < 0;
-    if (arrives || r.argument != threshold->now[cell]) {
+    threshold->is_bound[cell] &= !is_placed && side == threshold->sides[cell];
+    if (arrives || is_placed) {
         threshold->earlier[cell] = arrives ? threshold->now[cell] : NAN;
         threshold->now[cell] = r.argument;
     }

@@ -16,6 +16,7 @@ typedef struct {
     double tolerance; /* the margin, as a share of what is compared */
     /* For each cell: the jump's value; its argument a step ago (or NaN), and now. */
     double *sides, *earlier, *now;
+    bool *is_bound; /* to cross: a step that was tried took it well beyond */
 } lv_cell_threshold;
 
 typedef struct {

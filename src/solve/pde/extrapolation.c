@@ -106,7 +106,10 @@ static double absolute_tolerance(const lv_extrapolation *self, const double *pea
     const bool is_rough = self->is_stirred || self->reaction.crossings.is_active;
     const double kinked = peak * fmax(self->reaction.exhausted[state] ? KINK_TOLERANCE : 0,
                                       is_rough ? self->rough_tolerance : 0);
-    return fmax(fmax(usual, kinked), 1 / SHARE_OF_PEAK * LV_LEAST_DENSITY / self->rtol);
+    const double rounding =
+        habitat->model->is_piecewise ? self->reaction.crossings.roundings[state] : 0;
+    return fmax(fmax(fmax(usual, rounding), kinked),
+                1 / SHARE_OF_PEAK * LV_LEAST_DENSITY / self->rtol);
 }
 
 /* Forcing that begins to feed a state from nothing gives it no peak to be measured by. It can be

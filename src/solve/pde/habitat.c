@@ -91,3 +91,20 @@ void lv_habitat_gather(const lv_habitat *self, const double *profile, size_t cel
         x[i] = profile[i * self->stride + cell];
     }
 }
+
+void lv_habitat_inflows(const lv_habitat *self, const double *profile, double *inflows)
+{
+    const size_t last = self->cells - 1;
+    for (size_t i = 0; i < self->n; i++) {
+        const double rate = self->diffusion[i] / (self->width * self->width);
+        const double *restrict u = profile + i * self->stride;
+        double *restrict out = inflows + i * self->stride;
+        if (rate > 0) {
+            out[0] = lv_habitat_inflow(self, profile, i, 0);
+            for (size_t c = 1; c < last; c++) {
+                out[c] = ((u[c - 1] - u[c]) + (u[c + 1] - u[c])) * rate;
+            }
+            out[last] = lv_habitat_inflow(self, profile, i, last);
+        }
+    }
+}

@@ -44,6 +44,9 @@ static inline double lv_habitat_inflow(const lv_habitat *self, const double *pro
     return (left + right) * (self->diffusion[state] / (self->width * self->width));
 }
 
+/* The same for a whole profile. It writes only the states that move. */
+void lv_habitat_inflows(const lv_habitat *self, const double *profile, double *inflows);
+
 /* The cells in the block that starts at `first`. */
 static inline size_t lv_habitat_block_size(const lv_habitat *self, size_t first)
 {

@@ -3,6 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+enum {
+    MOST_SWEEPS = 50 /* over thresholds that affect one another */
+};
+
 static const double MOST_JACOBIAN_ENTRIES = 1e7;
 
 /* A step that would remove this many times a density is a harvest that empties the cell, and not a
@@ -207,12 +211,12 @@ static void find_rates(lv_reaction_step *self, double t, const double *profile, 
 /* Leaves in `differences` what holding one jump on its far side does to the rates in `own`. A side
  * that is undefined short of its threshold, as a root may be, is taken to continue the other. */
 static void find_differences(lv_reaction_step *self, double t, const double *profile, size_t first,
-                             uint32_t jump)
+                             const lv_crossing *crossing)
 {
     double *const rates = self->changes, *const differences = self->differences;
     self->changes = differences;
-    self->flows.held_jump = jump;
-    self->flows.held = self->crossings.far;
+    self->flows.held_jump = self->habitat->model->jumps.items[crossing->jump].number;
+    self->flows.held = crossing->far;
     find_rates(self, t, profile, first);
     self->flows.held_jump = 0;
     self->changes = rates;
@@ -222,19 +226,33 @@ static void find_differences(lv_reaction_step *self, double t, const double *pro
     }
 }
 
-/* Amends the rates in `changes` for the thresholds that the step would meet. */
+/* Amends the rates in `changes` for the thresholds that the step would meet. The mixture for one
+ * may move the argument of another, so they are gone through until none does (Gauss and Seidel). */
 static void cross_thresholds(lv_reaction_step *self, double t, const double *profile, size_t first)
 {
-    lv_crossings *crossings = &self->crossings;
-    const lv_jump *jumps = self->habitat->model->jumps.items;
+    lv_crossings *all = &self->crossings;
     memcpy(self->own, self->changes, self->habitat->n * LV_BLOCK * sizeof *self->own);
-    lv_crossings_predict(crossings, profile, first, self->changes);
-    for (size_t k = 0; k < crossings->count; k++) {
-        if (lv_crossings_find(crossings, k)) {
-            find_differences(self, t, profile, first, jumps[crossings->jumps[k]].number);
-            lv_crossings_mix(crossings, k, self->differences, self->changes);
+    lv_crossings_predict(all, profile, first, self->changes);
+    bool has_mixed = true;
+    for (size_t sweep = 0; has_mixed && sweep < (all->count > 1 ? MOST_SWEEPS : 1); sweep++) {
+        has_mixed = false;
+        for (lv_crossing *k = all->items; k < all->items + all->count; k++) {
+            if (!lv_crossings_is_unsettled(all, k)) {
+                continue;
+            }
+            if (k->is_met) {
+                find_differences(self, t, profile, first, k);
+                lv_crossings_withdraw(all, k, self->differences, self->changes);
+                has_mixed = true;
+            }
+            if (lv_crossings_find(all, k)) {
+                find_differences(self, t, profile, first, k);
+                lv_crossings_mix(all, k, self->differences, self->changes);
+                has_mixed = true;
+            }
         }
     }
+    lv_crossings_tally(all);
 }
 
 void lv_reaction_step_take(lv_reaction_step *self, double t, double h, const double *from,

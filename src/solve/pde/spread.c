@@ -21,7 +21,7 @@ static const double CELL_STEPS = 4e8, LEAST_STEP_LIMIT = 2e4, GREATEST_STEP_LIMI
 /* An extinction is located to this share of the threshold. */
 static const double NEAR_THRESHOLD = 1e-7;
 
-/* Where cells fire triggers one after another, each is located to this share of the tolerance. */
+/* A trigger in a cell is located to this share of the tolerance. */
 static const double TRIGGER_SHARE = 0.1;
 
 static double peak_of(const lv_spread *self, const double *profile, size_t state)
@@ -186,7 +186,7 @@ bool lv_spread_init(lv_spread *self, const lv_system *system, lv_error *err)
         lv_cell_switch_locator_make(pool, &self->habitat, &self->system, self->method.rtol);
     self->triggers =
         lv_cell_triggers_make(pool, &self->habitat, &self->system,
-                              fmax(self->method.rtol, TRIGGER_SHARE * self->method.rough_tolerance),
+                              TRIGGER_SHARE * fmax(self->method.rtol, self->method.rough_tolerance),
                               self->method.slides.tolerance);
     return lv_pool_check(pool, err) && lv_forcing_limiter_init(&self->forcing, pool, model, err) &&
            (start(self, err) || lv_fail_at(err, "%s", model->source));
@@ -366,6 +366,8 @@ static bool take_step(lv_spread *self, double stop, lv_error *err)
         }
         rejected_end = end;
         h = share > 0 ? share * h : self->h;
+        /* Triggers are located to a share of the step that was planned, however often it is cut. */
+        self->h = share > 0 && self->triggers.count > 0 ? planned : self->h;
     }
     return lv_fail(err,
                    "at t = %s, the run needs more than the limit of %s steps; some rate is far "

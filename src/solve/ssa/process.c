@@ -93,7 +93,7 @@ static bool jumps_with_state(const lv_tape *tape)
     bool found = false;
     for (const lv_node *step = tape->steps + tape->loaded; step < tape->steps + tape->count;
          step++) {
-        found = found || (lv_op_is_threshold(step->op) && (step->uses & LV_USES_STATE) != 0);
+        found = found || (lv_op_is_jump(step->op) && (step->uses & LV_USES_STATE) != 0);
     }
     return found;
 }

@@ -89,7 +89,7 @@ static bool may_change_rates(lv_chain *self, lv_interval times)
     const lv_tape *tape = weights->tape;
     lv_enclosure_run(weights, times, self->channels.box);
     for (size_t i = tape->loaded; i < tape->count; i++) {
-        if (lv_op_is_threshold(tape->steps[i].op) && (tape->steps[i].uses & LV_USES_STATE) != 0 &&
+        if (lv_op_is_jump(tape->steps[i].op) && (tape->steps[i].uses & LV_USES_STATE) != 0 &&
             lv_interval_width(weights->registers[i]) > 0) {
             return true;
         }

@@ -55,8 +55,9 @@ static period_summary summarise(const lv_front *front, double from, double until
 }
 
 /* Measures the speed over the last third of the time that the front was seen, and settles the kinds
- * that need no theory. Returns whether the speed is steady. */
-static bool measure(lv_front *front, const lv_spread *spread)
+ * that need no theory. Returns whether the speed is steady. A peak that
+ * `may_vary` with the times is no sign of failure until it collapses. */
+static bool measure(lv_front *front, const lv_spread *spread, bool may_vary)
 {
     const double start = spread->system.time.start;
     const bool vanished = spread->peaks[front->introduction->state] == 0;
@@ -71,7 +72,7 @@ static bool measure(lv_front *front, const lv_spread *spread)
     const period_summary late = summarise(front, front->from, front->until);
     const period_summary middle = summarise(front, start + third, front->from);
     const bool fading =
-        late.peak < middle.peak / 2 ||
+        late.peak < middle.peak * (may_vary ? COLLAPSE : 0.5) ||
         (isnan(front->at_wall) && spread->peaks[front->introduction->state] < COLLAPSE * late.peak);
     if (fading || (vanished && isnan(front->at_wall))) {
         front->kind = LV_FRONT_FAILED;
@@ -189,9 +190,12 @@ bool lv_fronts_finish(lv_fronts *self, lv_system *system, lv_error *err)
         }
     }
     for (lv_front *front = self->items; front < self->items + self->count; front++) {
-        const bool steady = measure(front, self->spread);
+        const bool steady = measure(front, self->spread, false);
         if (!predict(self, front, system, err)) {
             return false;
+        }
+        if (front->linear.doubt == LV_LINEAR_UNSTEADY) {
+            (void)measure(front, self->spread, true);
         }
         if (front->kind == LV_FRONT_UNDETERMINED && front->measured > 0) {
             front->kind = pulled_or_pushed(front, self->spread, steady);

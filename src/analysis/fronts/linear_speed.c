@@ -159,20 +159,29 @@ static bool is_switched(const lv_model *model)
 }
 
 /* A leading edge remembers the whole run, so one mean rate must hold for that as well as for its
- * last part. A community's early transient has little weight in it. */
-static bool is_steady(lv_integrator *it, size_t invader, const double *ahead, double until,
+ * last part; a community's early transient has little weight in it. The rate must hold for most of
+ * that part too, or else that has too few seasons for a speed to be measured over it. */
+static bool is_steady(lv_integrator *it, size_t invader, const double *ahead, lv_interval measured,
                       double growth)
 {
     const double start = it->system->time.start;
+    const double others[] = {start, measured.low + lv_interval_width(measured) / 4};
+    bool agrees = true;
     lv_error ignored;
-    return lv_integrator_start(it, start, ahead, &ignored) &&
-           fabs(mean_growth(it, invader, start, until) - growth) <= STEADY_GROWTH * fabs(growth);
+    for (size_t k = 0; agrees && k < LV_COUNT(others); k++) {
+        agrees = lv_integrator_start(it, start, ahead, &ignored) &&
+                 lv_integrator_advance(it, others[k], &ignored) &&
+                 fabs(mean_growth(it, invader, others[k], measured.high) - growth) <=
+                     STEADY_GROWTH * fabs(growth);
+    }
+    return agrees;
 }
 
 static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integrator *it,
                       size_t invader, const double *ahead, double until, lv_error *err)
 {
     const lv_model *model = habitat->model;
+    const lv_interval measured = {it->t, until};
     const double duration = until - it->t;
     if (it->x[invader] != 0) {
         self->known = is_self_limited(it, invader); /* there is no empty range to be rare in */
@@ -182,7 +191,7 @@ static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integ
         const double r = mean_growth(it, invader, it->t, until);
         const double D = habitat->diffusion[invader];
         self->known = isfinite(r) && it->x[invader] == 0;
-        if (self->known && is_switched(model) && !is_steady(it, invader, ahead, until, r)) {
+        if (self->known && is_switched(model) && !is_steady(it, invader, ahead, measured, r)) {
             *self = (lv_linear_front){false, NAN, NAN, LV_LINEAR_UNSTEADY};
         } else if (self->known && r * duration > LEAST_E_FOLDS && D > 0) {
             *self = (lv_linear_front){true, 2 * sqrt(D * r), sqrt(r / D), LV_LINEAR_SOUND};

@@ -40,6 +40,7 @@ static const struct {
 typedef struct {
     const char *text, *end, *cursor;
     const char *section; /* the latest key of the outermost object, from its opening quote */
+    const char *key;     /* the same of any object */
     lv_error *err;
 } scanner;
 
@@ -184,6 +185,7 @@ static bool scan_member(scanner *s, size_t depth)
                              ? "expected a key; a decimal mark is a point, not a comma"
                              : "expected a key in double quotes");
     }
+    s->key = s->cursor;
     s->section = depth == 1 ? s->cursor : s->section;
     if (!scan_string(s)) {
         return false;
@@ -216,6 +218,14 @@ static bool check_length(const scanner *s, bool is_object, size_t count)
     return true;
 }
 
+/* The rows of a series in time, which are not one for each species. */
+static bool is_series(const scanner *s, size_t depth)
+{
+    const char *const keys[] = {"\"times\"", "\"values\""};
+    return depth > 2 && (strncmp(s->key, keys[0], strlen(keys[0])) == 0 ||
+                         strncmp(s->key, keys[1], strlen(keys[1])) == 0);
+}
+
 static bool scan_container(scanner *s, size_t depth)
 {
     const bool is_object = *s->cursor == '{';
@@ -240,7 +250,7 @@ static bool scan_container(scanner *s, size_t depth)
         }
     }
     s->cursor++;
-    return depth == 0 || check_length(s, is_object, count);
+    return depth == 0 || is_series(s, depth) || check_length(s, is_object, count);
 }
 
 static bool scan_value(scanner *s, size_t depth)
@@ -260,7 +270,7 @@ static bool scan_value(scanner *s, size_t depth)
 
 static bool scan_document(const char *text, lv_error *err)
 {
-    scanner s = {text, text + strlen(text), text, "", err};
+    scanner s = {text, text + strlen(text), text, "", "", err};
     if (peek(&s) == '\0') {
         return lv_reject(err, "there is nothing here: it is empty");
     }

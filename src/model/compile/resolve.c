@@ -402,11 +402,26 @@ static bool resolve_let(lv_builder *b, const lv_let *let)
     return resolve(b, (lv_symbol){LV_SYMBOL_LET, let->first});
 }
 
+/* An output may be named once the model is built, though no formula uses it. Where several keys
+ * share an array, some elements of each may be undefined. */
+static bool resolve_output(lv_builder *b, size_t index)
+{
+    const lv_let *let = &b->lets[index];
+    const bool is_alone =
+        let->next == LV_NONE && lv_index_get(&b->model->let_index, let->key.array) == index;
+    bool ok = true;
+    for (size_t k = 0; ok && is_alone && k < lv_key_size(&let->key); k++) {
+        ok = b->let_values[let->first + k] != LV_PENDING ||
+             resolve(b, (lv_symbol){LV_SYMBOL_LET, let->first + k});
+    }
+    return ok;
+}
+
 bool lv_build_formulas(lv_builder *b)
 {
     bool ok = true;
-    for (size_t i = 0; ok && i < b->spec->lets.count; i++) {
-        ok = resolve_let(b, &b->lets[i]);
+    for (size_t i = 0; ok && i < b->model->let_count; i++) {
+        ok = i < b->spec->lets.count ? resolve_let(b, &b->lets[i]) : resolve_output(b, i);
     }
     for (bool progress = true; ok && progress;) {
         progress = false;

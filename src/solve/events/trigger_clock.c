@@ -119,14 +119,16 @@ static double roundest(lv_interval range)
     return lv_interval_holds(range, decimal) ? decimal : middle;
 }
 
+/* It ends well clear of the rounding, so that no later search finds it again. */
 static void find_instant(lv_trigger_clock *self, double from, double shortest)
 {
     double length = shortest;
     while (length < LONGEST_INSTANT * shortest &&
-           !is_decided(self, (lv_interval){from + length, from + length + shortest}, false)) {
+           !is_decided(self, (lv_interval){from + length, from + length + 2 * COARSE * shortest},
+                       false)) {
         length *= 2;
     }
-    self->found = (lv_interval){from, from + length};
+    self->found = (lv_interval){from, from + 2 * length};
     self->next = roundest((lv_interval){from, from + fmin(length, USUAL_INSTANT * shortest)});
     self->rings = true;
 }

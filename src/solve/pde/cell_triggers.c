@@ -8,7 +8,11 @@ static const double RESTING_ERROR = 100;
 
 /* A peak that a parabola puts short of a threshold may be higher by this share of its rise. One
  * this near either end of a step has been seen already. */
-static const double PEAK_ERROR = 0.5, NEAR_END = 0.02;
+static const double PEAK_ERROR = 0.5, NEAR_END = 1e-3;
+
+/* A parabola needs a step before. Where there is none, this share of the one planned is taken
+ * first. One shorter than the second share of t is mostly rounding, and does not count. */
+static const double FIRST_STEP = 0.01, SHORTEST_STEP = 1e-9;
 
 /* The most of a step that is kept when it has ended on a threshold, at some unknown time. */
 static const double MOST_KEPT = 0.9;
@@ -152,9 +156,10 @@ static double share_of_cell(lv_cell_threshold *threshold, size_t cell, path p, r
     threshold->is_bound[cell] = true;
     const double direction = next > side ? 1 : -1;
     const double level = threshold->step->op == LV_OP_FLOOR ? side + (direction > 0) : 0;
-    if (is_on(threshold, end) && fabs(p.start - level) > MOST_OVERSHOOT * end.margin) {
+    if (is_on(threshold, end)) { /* where it may have been for some time */
         const double share = (level - p.start) / p.earlier_slope;
-        return share > 0 ? fmin(share, MOST_KEPT) : MOST_KEPT;
+        const bool is_near = fabs(p.start - level) <= MOST_OVERSHOOT * end.margin;
+        return !(share > 0) ? 0.5 : is_near && share > 0.5 ? 1 : fmin(share, MOST_KEPT);
     }
     return fabs(end.argument - level) <= MOST_OVERSHOOT * end.margin
                ? 1
@@ -167,6 +172,7 @@ double lv_cell_triggers_share(lv_cell_triggers *self, double end, const double *
     const double h = end - self->t, earlier_s = (self->earlier_t - self->t) / h;
     /* A threshold at zero has no margin, so there the time is what is located. */
     const double slack = fmax(self->tolerance * planned, LV_TIME_ROUNDING * fabs(end)) / h;
+    const double look = fmax(FIRST_STEP * planned, 2 * SHORTEST_STEP * fabs(end)) / h;
     double first = 1;
     lv_block_bind(&self->conditions, self->system->values, end);
     for (size_t c = 0; self->count > 0 && c < habitat->cells; c++) {
@@ -177,24 +183,26 @@ double lv_cell_triggers_share(lv_cell_triggers *self, double end, const double *
             const reading r = read_cell(self, k, c);
             const path p = {k->now[c], r.argument - k->now[c],
                             (k->earlier[c] - k->now[c]) / earlier_s, earlier_s};
-            first = fmin(first, share_of_cell(k, c, p, r));
+            const bool is_blind = isnan(k->earlier[c]) && isfinite(p.rise) && 2 * look < 1;
+            first = fmin(first, fmin(share_of_cell(k, c, p, r), is_blind ? look : 1));
         }
     }
     first = fmax(first, slack / 2);
     return first < 1 - slack ? first : 1;
 }
 
-static double follow(lv_cell_threshold *threshold, size_t cell, reading r, bool arrives)
+static double follow(lv_cell_threshold *threshold, size_t cell, reading r, bool arrives,
+                     bool has_moved)
 {
     const bool is_placed = !arrives && r.argument != threshold->now[cell];
     const double side = (is_placed ? side_at : sure_side_at)(threshold, cell, r);
     const bool has_passed =
         arrives && threshold->step->op == LV_OP_SIGN && side * threshold->sides[cell] < 0;
     threshold->is_bound[cell] &= !is_placed && side == threshold->sides[cell];
-    if (arrives || is_placed) {
-        threshold->earlier[cell] = arrives ? threshold->now[cell] : NAN;
-        threshold->now[cell] = r.argument;
+    if (has_moved || is_placed) {
+        threshold->earlier[cell] = has_moved ? threshold->now[cell] : NAN;
     }
+    threshold->now[cell] = r.argument;
     threshold->sides[cell] = side;
     return has_passed ? 0 : side;
 }
@@ -203,7 +211,8 @@ void lv_cell_triggers_watch(lv_cell_triggers *self, lv_event_queue *queue, doubl
                             const double *profile, lv_held *view, bool arrives)
 {
     const lv_habitat *habitat = self->habitat;
-    self->earlier_t = arrives ? self->t : self->earlier_t;
+    const bool has_moved = arrives && t - self->t > SHORTEST_STEP * fabs(t);
+    self->earlier_t = has_moved ? self->t : self->earlier_t;
     self->t = t;
     lv_block_bind(&self->conditions, self->system->values, t);
     self->system->held = view;
@@ -212,7 +221,7 @@ void lv_cell_triggers_watch(lv_cell_triggers *self, lv_event_queue *queue, doubl
             lv_block_run(&self->conditions, profile + c, habitat->stride);
         }
         for (lv_cell_threshold *k = self->thresholds; k < self->thresholds + self->count; k++) {
-            view->jumps[k->step->jump] = follow(k, c, read_cell(self, k, c), arrives);
+            view->jumps[k->step->jump] = follow(k, c, read_cell(self, k, c), arrives, has_moved);
         }
         lv_habitat_gather(habitat, profile, c, self->x);
         lv_event_queue_watch_place(queue, self->system, t, self->x, c);

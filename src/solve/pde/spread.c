@@ -122,7 +122,7 @@ static bool check_events(const lv_model *model, lv_error *err)
                                  "place to place, but a parameter is the same everywhere; make it "
                                  "a state that does not diffuse",
                                  model->source, e + 1, lv_model_slot_name(model, a->index).text,
-                                 is_local ? "waits on a \"when\" of" : "uses");
+                                 is_local ? "is triggered by" : "uses");
             }
         }
     }

@@ -128,24 +128,28 @@ static bool is_self_limited(lv_integrator *it, size_t state)
     return J[state * n + state] < 0;
 }
 
-/* Whether a jump, such as u > 0, tells a rare invader from an absent one. */
-static bool is_on_threshold(const lv_integrator *it, size_t invader, lv_evaluator *arguments)
+/* Whether a jump, such as u > 0, tells a rare invader from an absent one. Any absent state may be a
+ * life stage of one that is not per-capita. `pool` remembers a failure. */
+static bool is_on_threshold(const lv_integrator *it, size_t invader, lv_pool *pool)
 {
     const lv_model *model = it->system->model;
-    const lv_jumps *jumps = &model->jumps;
-    lv_system_evaluate(it->system, arguments, it->t, it->x, NULL);
-    for (const lv_partial *entry = jumps->gradient.entries;
-         entry < jumps->gradient.entries + jumps->gradient.count; entry++) {
-        const lv_jump *jump = &jumps->items[entry->row];
-        const double argument = lv_evaluator_output(arguments, 3 * entry->row) -
-                                lv_evaluator_output(arguments, 3 * entry->row + 1);
-        const bool is_on = jump->op == LV_OP_FLOOR ? argument == floor(argument) : argument == 0;
-        if (entry->by == LV_OP_STATE && entry->index == invader && is_on &&
-            (jump->is_in_flows || model->trigger_count > 0)) {
-            return true;
-        }
+    lv_evaluator absent = lv_evaluator_make(pool, &model->jumps.tape), rare = lv_evaluator_make(pool, &model->jumps.tape);
+    double *x = LV_NEW(pool, double, model->n);
+    if (pool->failed || model->jumps.count == 0 || it->x[invader] != 0) {
+        return false;
     }
-    return false;
+    for (size_t i = 0; i < model->n; i++) {
+        x[i] = it->x[i] == 0 && (i == invader || !model->per_capita[invader]) ? LV_LEAST_DENSITY : it->x[i];
+    }
+    lv_system_evaluate(it->system, &absent, it->t, it->x, NULL);
+    lv_system_evaluate(it->system, &rare, it->t, x, NULL);
+    bool differs = false;
+    for (size_t k = 0; k < model->jumps.count; k++) {
+        const double value = lv_evaluator_output(&rare, 3 * k + 2);
+        const bool matters = model->jumps.items[k].is_in_flows || model->trigger_count > 0;
+        differs |= matters && !isnan(value) && value != lv_evaluator_output(&absent, 3 * k + 2);
+    }
+    return differs;
 }
 
 /* Whether the growth of a rare invader may be switched or tabulated in time. */
@@ -220,19 +224,17 @@ bool lv_linear_front_find(lv_linear_front *self, const lv_habitat *habitat, lv_s
 {
     *self = (lv_linear_front){false, NAN, NAN, LV_LINEAR_SOUND};
     lv_pool pool = {0};
-    lv_evaluator arguments = lv_evaluator_make(&pool, &system->model->jumps.tape);
+    
     lv_integrator it;
     lv_error ignored;
     bool ok =
-        lv_integrator_init(&it, system, &(lv_integrator_options){.track_absent = true}, err) &&
-        lv_pool_check(&pool, err);
+        lv_integrator_init(&it, system, &(lv_integrator_options){.track_absent = true}, err);
     if (ok && lv_integrator_start(&it, system->time.start, ahead, &ignored) &&
         lv_integrator_advance(&it, from, &ignored)) {
-        if (system->model->jumps.count > 0 && it.x[invader] == 0 &&
-            is_on_threshold(&it, invader, &arguments)) {
+        if (is_on_threshold(&it, invader, &pool)) {
             self->doubt = LV_LINEAR_ON_THRESHOLD;
         } else {
-            ok = linearise(self, habitat, &it, invader, ahead, until, err);
+            ok = lv_pool_check(&pool, err) && linearise(self, habitat, &it, invader, ahead, until, err);
         }
     }
     lv_integrator_free(&it);

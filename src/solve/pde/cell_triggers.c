@@ -172,7 +172,9 @@ double lv_cell_triggers_share(lv_cell_triggers *self, double end, const double *
     const double h = end - self->t, earlier_s = (self->earlier_t - self->t) / h;
     /* A threshold at zero has no margin, so there the time is what is located. */
     const double slack = fmax(self->tolerance * planned, LV_TIME_ROUNDING * fabs(end)) / h;
-    const double look = fmax(FIRST_STEP * planned, 2 * SHORTEST_STEP * fabs(end)) / h;
+    const double least = 2 * SHORTEST_STEP * fabs(end) / h,
+                 most = fmax(FIRST_STEP * planned / h, least);
+    const lv_interval blind = {least < 0.5 ? least : 0, most < 0.5 ? most : 1};
     double first = 1;
     lv_block_bind(&self->conditions, self->system->values, end);
     for (size_t c = 0; self->count > 0 && c < habitat->cells; c++) {
@@ -183,8 +185,9 @@ double lv_cell_triggers_share(lv_cell_triggers *self, double end, const double *
             const reading r = read_cell(self, k, c);
             const path p = {k->now[c], r.argument - k->now[c],
                             (k->earlier[c] - k->now[c]) / earlier_s, earlier_s};
-            const bool is_blind = isnan(k->earlier[c]) && isfinite(p.rise) && 2 * look < 1;
-            first = fmin(first, fmin(share_of_cell(k, c, p, r), is_blind ? look : 1));
+            const double share = share_of_cell(k, c, p, r);
+            const bool is_blind = isnan(k->earlier[c]) && isfinite(p.rise);
+            first = fmin(first, is_blind ? fmin(fmax(share, blind.low), blind.high) : share);
         }
     }
     first = fmax(first, slack / 2);

@@ -133,13 +133,15 @@ static bool is_self_limited(lv_integrator *it, size_t state)
 static bool is_on_threshold(const lv_integrator *it, size_t invader, lv_pool *pool)
 {
     const lv_model *model = it->system->model;
-    lv_evaluator absent = lv_evaluator_make(pool, &model->jumps.tape), rare = lv_evaluator_make(pool, &model->jumps.tape);
+    lv_evaluator absent = lv_evaluator_make(pool, &model->jumps.tape),
+                 rare = lv_evaluator_make(pool, &model->jumps.tape);
     double *x = LV_NEW(pool, double, model->n);
     if (pool->failed || model->jumps.count == 0 || it->x[invader] != 0) {
         return false;
     }
     for (size_t i = 0; i < model->n; i++) {
-        x[i] = it->x[i] == 0 && (i == invader || !model->per_capita[invader]) ? LV_LEAST_DENSITY : it->x[i];
+        x[i] = it->x[i] == 0 && (i == invader || !model->per_capita[invader]) ? LV_LEAST_DENSITY
+                                                                              : it->x[i];
     }
     lv_system_evaluate(it->system, &absent, it->t, it->x, NULL);
     lv_system_evaluate(it->system, &rare, it->t, x, NULL);
@@ -224,17 +226,17 @@ bool lv_linear_front_find(lv_linear_front *self, const lv_habitat *habitat, lv_s
 {
     *self = (lv_linear_front){false, NAN, NAN, LV_LINEAR_SOUND};
     lv_pool pool = {0};
-    
+
     lv_integrator it;
     lv_error ignored;
-    bool ok =
-        lv_integrator_init(&it, system, &(lv_integrator_options){.track_absent = true}, err);
+    bool ok = lv_integrator_init(&it, system, &(lv_integrator_options){.track_absent = true}, err);
     if (ok && lv_integrator_start(&it, system->time.start, ahead, &ignored) &&
         lv_integrator_advance(&it, from, &ignored)) {
         if (is_on_threshold(&it, invader, &pool)) {
             self->doubt = LV_LINEAR_ON_THRESHOLD;
         } else {
-            ok = lv_pool_check(&pool, err) && linearise(self, habitat, &it, invader, ahead, until, err);
+            ok = lv_pool_check(&pool, err) &&
+                 linearise(self, habitat, &it, invader, ahead, until, err);
         }
     }
     lv_integrator_free(&it);

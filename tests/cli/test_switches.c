@@ -55,6 +55,16 @@ static void a_short_season_or_a_narrow_window_is_not_stepped_over(void **state)
     assert_close(last(csv, "c"), 10 * log(51.0 / 49), 1e-9);
 }
 
+static void a_threshold_that_is_only_touched_changes_nothing(void **state)
+{
+    const char *csv = rows_of("'equations': {'a': 't*t - 2*t + 1 > 0', 'b': '1 + cos(pi*t) > 0'}, "
+                              "'initial': 0, 'time': {'end': 10},"
+                              "'events': [{'at': 1, 'every': 1, 'scale': 1}]",
+                              "");
+    assert_close(last(csv, "a"), 10, 1e-7);
+    assert_close(last(csv, "b"), 10, 1e-7);
+}
+
 static void only_the_branch_taken_counts(void **state)
 {
     /* With u = sqrt(x - 1), the time to reach 1 is -2 u - 2 ln(1 - u). */
@@ -434,6 +444,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_staircase_in_time_is_followed_by_every_method),
         cmocka_unit_test(a_short_season_or_a_narrow_window_is_not_stepped_over),
+        cmocka_unit_test(a_threshold_that_is_only_touched_changes_nothing),
         cmocka_unit_test(only_the_branch_taken_counts),
         cmocka_unit_test(a_predator_that_starves_below_a_threshold),
         cmocka_unit_test(a_turbidostat_slides_however_it_is_written),

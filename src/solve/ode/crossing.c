@@ -61,6 +61,11 @@ static void move(lv_integrator *self, size_t jump, double direction, bool depart
 
 static void move_those_due(lv_integrator *self, bool to_depart)
 {
+    /* A step that came back to its start overrules the rates, which mislead where an argument only
+     * touches its threshold. */
+    if (self->t == self->stepper.step.t && self->stepper.steps > 0) {
+        return;
+    }
     double direction = 0;
     for (size_t k = 0;
          (k = lv_switching_find_due(&self->switching, k, to_depart, &direction)) != LV_NONE; k++) {

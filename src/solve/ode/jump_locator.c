@@ -143,8 +143,9 @@ typedef struct {
     double direction; /* as in lv_jump_hit */
 } way_out;
 
-/* Whether the guard has left for certain at a point; if so, it sets the direction. */
-static bool has_strayed(lv_jump_locator *self, way_out *way, point at)
+/* Whether the guard has left for certain at a point, which `next` follows; if so, it sets the
+ * direction. */
+static bool has_strayed(lv_jump_locator *self, way_out *way, point at, point next)
 {
     const lv_interval range = way->range;
     way->direction = (at.value > range.high) - (at.value < range.low);
@@ -152,7 +153,7 @@ static bool has_strayed(lv_jump_locator *self, way_out *way, point at)
         return fmax(at.value - range.high, range.low - at.value) > margin_at(self, way->guard, at);
     }
     return isnan(range.low) ? !isnan(at.value)
-                            : at.value == 0 && isinf(lv_interval_width(range)) &&
+                            : at.value == 0 && next.value == 0 && isinf(lv_interval_width(range)) &&
                                   is_jump(self, way->guard) && is_flat_at(self, way->guard, at);
 }
 
@@ -272,7 +273,7 @@ static void examine(lv_jump_locator *self, const trace *tr)
     const size_t count = list_points(self, tr, points);
     way_out way = {tr->guard, tr->range, 0};
     size_t k = 0;
-    while (k < count && !has_strayed(self, &way, points[k])) {
+    while (k < count && !has_strayed(self, &way, points[k], points[k + (k + 1 < count)])) {
         k++;
     }
     if (k == count) {

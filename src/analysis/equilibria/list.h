@@ -41,9 +41,10 @@ typedef struct {
     lv_keep keep;
     lv_box box;
     size_t threads;
-    bool quick;  /* a twentieth of the work limits, for a caller that searches many times */
-    bool frozen; /* accept a forced model, as it stands at the starting time */
-    bool paged;  /* hold a few thousand at a time: twenty species can have a million */
+    bool quick;   /* a twentieth of the work limits, for a caller that searches many times */
+    bool frozen;  /* accept a forced model, as it stands at the starting time */
+    bool paged;   /* hold a few thousand at a time: twenty species can have a million */
+    bool sliding; /* list the sliding equilibria too (lv_equilibrium.slides) */
 } lv_equilibria_options;
 
 /* The order is by the number of states that are not zero, then by which, then by value. */
@@ -56,6 +57,9 @@ typedef struct {
     lv_search search;
     lv_box box; /* the region searched; zeroed if that is everywhere */
     lv_search_gap gap;
+    /* The sliding equilibria found, listed or not. `search` speaks for them too, so where this is
+     * not 0 and they were not asked for, the items are not all the states of rest. */
+    size_t sliding_count;
     size_t outside_count;  /* equilibria that were found beyond the box, and left out */
     const double *outside; /* the first of them */
     lv_scales scales;

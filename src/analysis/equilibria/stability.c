@@ -17,6 +17,8 @@ const char *const lv_equilibrium_type_names[LV_TYPE_COUNT] = {
     [LV_TYPE_NON_HYPERBOLIC] = "non-hyperbolic",
 };
 
+const char *const lv_pull_names[LV_PULL_COUNT] = {"attracting", "repelling", "undetermined"};
+
 const char *const lv_stability_names[LV_STABILITY_COUNT] = {
     [LV_STABILITY_STABLE] = "stable",
     [LV_STABILITY_UNSTABLE] = "unstable",

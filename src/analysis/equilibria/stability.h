@@ -20,6 +20,24 @@ typedef enum {
 extern const char *const lv_equilibrium_type_names[LV_TYPE_COUNT];
 extern const char *const lv_stability_names[LV_STABILITY_COUNT];
 
+/* What the two sides of a threshold do to a state that is near it. */
+typedef enum {
+    LV_PULL_ATTRACTS,
+    LV_PULL_REPELS,
+    LV_PULL_UNDETERMINED,
+    LV_PULL_COUNT,
+} lv_pull;
+
+extern const char *const lv_pull_names[LV_PULL_COUNT];
+
+/* A threshold on which a state rests because a mixture of the two sides' flows is zero. */
+typedef struct {
+    size_t jump;  /* among the model's */
+    size_t state; /* the first that the threshold depends on */
+    double share; /* in the mixture, of the side on which that state is higher */
+    lv_pull pull;
+} lv_rest_slide;
+
 typedef struct {
     double *state; /* an absent species is exactly zero */
     /* By decreasing real part. A part that is zero within the rounding of the model's numbers is
@@ -35,6 +53,16 @@ typedef struct {
     size_t dimension;
     const double *ends;
     size_t end_count;
+
+    /* With any slides it is a *sliding* equilibrium (Filippov's pseudo-equilibrium), and no root of
+     * lv_system_flows. Each slide has an eigenvalue of minus infinity if it attracts, and of
+     * infinity if it repels; the others are those of the sliding motion. */
+    const lv_rest_slide *slides;
+    size_t slide_count;
+    /* It lies on a threshold without sliding, so no one Jacobian describes it. The stability is
+     * right or undetermined, and the eigenvalues are NaN unless all sides agree. */
+    bool is_on_threshold;
+    const struct lv_regime *regime; /* the piece of piecewise equations that it is in; or NULL */
 } lv_equilibrium;
 
 /* A workspace for one system, whose parameters may change between calls. It borrows the system and

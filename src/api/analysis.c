@@ -24,7 +24,9 @@ lvsim_equilibria *lvsim_equilibria_find(lvsim_model *model, lv_error *err)
 {
     const locale_t callers = lv_handle_enter();
     lvsim_equilibria *self = is_valid(model, err) ? lv_handle_allocate(sizeof *self, err) : NULL;
-    const bool ok = self != NULL && lv_equilibria_find(&self->list, &model->system, NULL, err);
+    const bool ok =
+        self != NULL && lv_equilibria_find(&self->list, &model->system,
+                                           &(lv_equilibria_options){.sliding = true}, err);
     if (!lv_handle_leave(callers, ok, err)) {
         lvsim_equilibria_free(self);
         return NULL;

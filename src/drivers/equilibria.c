@@ -31,7 +31,11 @@ bool lv_drive_equilibria(lv_output *output, lv_system *system, const lv_equilibr
     if (ok && note != NULL) {
         lv_output_note(output, "%s", note);
     }
-    if (ok && system->model->event_count > 0) {
+    if (ok && system->model->trigger_count > 0) {
+        lv_output_note(output, "these are the equilibria of the equations alone: no event is taken "
+                               "into account, and one with `when` may keep the state from them; "
+                               "`lvsim run` applies the events");
+    } else if (ok && system->model->event_count > 0) {
         lv_output_note(
             output, "these are the equilibria of the equations before any event; `lvsim classify` "
                     "takes the events into account");

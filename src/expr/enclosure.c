@@ -66,12 +66,12 @@ void lv_enclosure_run(lv_enclosure *self, lv_interval t, const lv_interval *stat
 static bool confine(lv_enclosure *self, size_t index, lv_interval bound)
 {
     const lv_interval old = self->registers[index];
-    const lv_interval narrow = lv_interval_meet(old, bound);
-    if (index >= self->tape->fixed && (narrow.low > old.low || narrow.high < old.high)) {
-        self->registers[index] = narrow;
+    const lv_interval met = lv_interval_meet(old, bound);
+    if (index >= self->tape->fixed && (met.low > old.low || met.high < old.high)) {
+        self->registers[index] = met;
         self->narrowed[index] = true;
     }
-    return !lv_interval_is_empty(narrow);
+    return !lv_interval_is_empty(met);
 }
 
 /* Confines a register x to where x * factor can lie in `product`. */
@@ -138,13 +138,13 @@ static bool invert(lv_enclosure *self, const lv_node *step, lv_interval result)
 }
 
 /* The backward pass of the HC4 contractor (Benhamou, Goualard, Granvilliers and Puget 1999). */
-bool lv_enclosure_narrow(lv_enclosure *self, const size_t *outputs, size_t count,
-                         lv_interval *states)
+static bool narrow(lv_enclosure *self, const size_t *outputs, size_t count, lv_interval range,
+                   lv_interval *states)
 {
     const lv_tape *tape = self->tape;
     memset(self->narrowed, 0, tape->count * sizeof *self->narrowed);
     for (size_t k = 0; k < count; k++) {
-        if (!confine(self, tape->outputs[outputs[k]], lv_interval_at(0))) {
+        if (!confine(self, tape->outputs[outputs[k]], range)) {
             return false;
         }
     }
@@ -159,4 +159,16 @@ bool lv_enclosure_narrow(lv_enclosure *self, const size_t *outputs, size_t count
         }
     }
     return true;
+}
+
+bool lv_enclosure_narrow(lv_enclosure *self, const size_t *outputs, size_t count,
+                         lv_interval *states)
+{
+    return narrow(self, outputs, count, lv_interval_at(0), states);
+}
+
+bool lv_enclosure_narrow_to(lv_enclosure *self, size_t output, lv_interval range,
+                            lv_interval *states)
+{
+    return narrow(self, &output, 1, range, states);
 }

@@ -33,4 +33,8 @@ static inline lv_interval lv_enclosure_output(const lv_enclosure *self, size_t i
 bool lv_enclosure_narrow(lv_enclosure *self, const size_t *outputs, size_t count,
                          lv_interval *states);
 
+/* The same for the points at which one output is in a range. */
+bool lv_enclosure_narrow_to(lv_enclosure *self, size_t output, lv_interval range,
+                            lv_interval *states);
+
 #endif

@@ -3,8 +3,7 @@
 
 #include <string.h>
 
-/* The states followed by the results of the products, which is what the flows read. */
-static const double *extend(lv_system *self, double t, const double *x)
+const double *lv_system_extend(lv_system *self, double t, const double *x)
 {
     const lv_model *model = self->model;
     lv_workspace *w = self->work;
@@ -23,7 +22,7 @@ static const double *extend(lv_system *self, double t, const double *x)
 
 void lv_system_flows(lv_system *self, double t, const double *x, double *flows)
 {
-    lv_system_evaluate(self, &self->work->flows, t, extend(self, t, x), flows);
+    lv_system_evaluate(self, &self->work->flows, t, lv_system_extend(self, t, x), flows);
 }
 
 static double times_population(double x, double per_capita)
@@ -127,7 +126,7 @@ void lv_system_flow_jacobian(lv_system *self, double t, const double *x, double 
 {
     lv_evaluator *values = &self->work->jacobian;
     const lv_partials *partials = &self->model->jacobian;
-    lv_system_evaluate(self, values, t, extend(self, t, x), NULL);
+    lv_system_evaluate(self, values, t, lv_system_extend(self, t, x), NULL);
     if (by_state != NULL) {
         gather(self, &(gathering){partials, values, LV_OP_STATE, NULL, self->n}, by_state);
     }
@@ -214,7 +213,7 @@ bool lv_system_select(lv_system *self, const size_t *slots, size_t count, lv_err
 void lv_system_flow_sensitivity(lv_system *self, double t, const double *x, double *by_parameter)
 {
     lv_selection *s = &self->work->selection;
-    lv_system_evaluate(self, &s->evaluator, t, extend(self, t, x), NULL);
+    lv_system_evaluate(self, &s->evaluator, t, lv_system_extend(self, t, x), NULL);
     gather(self, &(gathering){&s->partials, &s->evaluator, LV_OP_PARAMETER, s->column_of, s->count},
            by_parameter);
 }

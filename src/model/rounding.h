@@ -22,6 +22,8 @@ typedef struct {
     lv_system *system;
     uint64_t version;
     lv_enclosure flow_bounds, slope_bounds;
+    lv_evaluator jumps;
+    lv_held held; /* the jumps as they are at the point: the height of one is no rounding error */
     lv_interval *states;
     const double *origin;
     double *flows; /* the uncertainty of each flow, once measured */

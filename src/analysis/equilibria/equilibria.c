@@ -1,6 +1,7 @@
 #include "analysis/equilibria/equilibria.h"
 
 #include "analysis/equilibria/search.h"
+#include "analysis/equilibria/threshold_stability.h"
 #include "analysis/textbook/predation.h"
 #include "model/rounding.h"
 
@@ -127,11 +128,30 @@ bool lv_equilibria_next(lv_equilibria *self, lv_error *err)
     return lv_exhaustive_next(self, err);
 }
 
-bool lv_equilibria_insert(lv_equilibria *self, lv_system *system, const double *x, lv_error *err)
+static bool add_piecewise(lv_equilibria *self, lv_system *system, const double *x, lv_error *err)
+{
+    lv_pool scratch = {0};
+    lv_thresholds thresholds;
+    lv_equilibrium item;
+    const bool ok = lv_thresholds_init(&thresholds, &scratch, system, &self->scales, err) &&
+                    lv_regime_describe(&thresholds, NULL, x, 0, &self->pool, &item, err) &&
+                    lv_equilibria_append(self, &item, err);
+    lv_pool_free(&scratch);
+    return ok;
+}
+
+static bool add_smooth(lv_equilibria *self, lv_system *system, const double *x, lv_error *err)
 {
     lv_stability_analysis *analysis = lv_stability_analysis_new(system, &self->scales, err);
     const bool ok = analysis != NULL && lv_equilibria_add(self, analysis, x, 0, err);
     lv_stability_analysis_free(analysis);
+    return ok;
+}
+
+bool lv_equilibria_insert(lv_equilibria *self, lv_system *system, const double *x, lv_error *err)
+{
+    const bool ok =
+        (system->model->is_piecewise ? add_piecewise : add_smooth)(self, system, x, err);
     lv_equilibria_sort(self);
     return ok;
 }

@@ -7,6 +7,9 @@
  *   newton                      polishes a guess
  *   centre_manifold, critical   stability where the eigenvalues do not decide it (nonhyperbolic.h)
  *   stability and others        eigenvalues, type and stability
+ *   regime, thresholds          the smooth pieces of piecewise equations, and where they lie
+ *   regime_system               one of them as a model, with any sliding
+ *   threshold_stability         stability in a piece, in a slide, and where pieces meet
  *   list                        the result
  *   search.h                    the three searches, which follow
  *
@@ -26,6 +29,7 @@
  *   roots                 the distinct roots and continua that guesses lead to
  *   krawczyk, subdivide   interval arithmetic, which proves that none is missed
  *   multistart            guesses, where that fails
+ *   piecewise             both of those, for each piece of piecewise equations
  *   general               combines them */
 #ifndef LV_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
 #define LV_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H

@@ -1,6 +1,9 @@
 /* The equilibria of any equations: proved by subdivision where that succeeds, guessed otherwise. */
+#include "analysis/equilibria/piecewise.h"
+#include "analysis/equilibria/regime_system.h"
 #include "analysis/equilibria/roots.h"
 #include "analysis/equilibria/search.h"
+#include "analysis/equilibria/threshold_stability.h"
 
 #include <string.h>
 
@@ -23,8 +26,10 @@ typedef struct {
     lv_system *system;
     const lv_equilibria_options *options;
     lv_roots roots;
+    lv_thresholds *thresholds; /* of piecewise equations; else NULL */
     lv_box surroundings;
     bool certified, clear_outside;
+    bool misses_regimes;
     size_t *stages; /* these three are for telling whether an equilibrium can be invaded */
     lv_complex *modes;
     lv_eigen eigen;
@@ -109,18 +114,38 @@ static void look_outside(general *self, double work)
         self->surroundings.low[i] =
             self->system->model->is_signed[i] ? -self->surroundings.high[i] : 0;
     }
-    self->clear_outside = lv_subdivide(&self->roots, &self->surroundings, box, work);
+    self->clear_outside = self->thresholds != NULL
+                              ? lv_piecewise_subdivide(&self->roots, self->thresholds,
+                                                       &self->surroundings, box, work, &(bool){0})
+                              : lv_subdivide(&self->roots, &self->surroundings, box, work);
+}
+
+static void search_regimes(general *self, bool provable, double share)
+{
+    bool is_whole = false;
+    self->certified =
+        provable && lv_piecewise_subdivide(&self->roots, self->thresholds, &self->list->box, NULL,
+                                           share * BOX_WORK, &is_whole);
+    self->misses_regimes = !is_whole;
+    if (!is_whole) {
+        lv_piecewise_guess(&self->roots, self->thresholds, share * GUESS_WORK);
+    }
+}
+
+static void search_smooth(general *self, bool provable, double share)
+{
+    self->certified =
+        provable && lv_subdivide(&self->roots, &self->list->box, NULL, share * BOX_WORK);
+    if (!self->certified) {
+        lv_multistart_roots(&self->roots, share * GUESS_WORK);
+    }
 }
 
 static void search_box(general *self)
 {
     const double share = self->options->quick ? QUICK_SHARE : 1;
     const bool provable = lv_subdivide_suits(self->system->model);
-    self->certified =
-        provable && lv_subdivide(&self->roots, &self->list->box, NULL, share * BOX_WORK);
-    if (!self->certified) {
-        lv_multistart_roots(&self->roots, share * GUESS_WORK);
-    }
+    (self->thresholds != NULL ? search_regimes : search_smooth)(self, provable, share);
     if (provable && !has_continuum(self)) {
         look_outside(self, share * OUTSIDE_WORK);
     }
@@ -128,11 +153,10 @@ static void search_box(general *self)
 
 /* An absent per-capita state invades at its own rate. The other absent states may feed each other,
  * as life stages do, and invade together if their block of the Jacobian has a growing mode. */
-static bool is_invadable(general *self, const lv_equilibrium *item)
+static bool is_invadable(general *self, lv_newton *newton, const lv_equilibrium *item)
 {
     const lv_model *model = self->system->model;
     const double *x = item->state;
-    lv_newton *newton = &self->roots.newton;
     (void)lv_newton_is_root(newton, x); /* for the flows, their noise and their Jacobian */
     size_t count = 0;
     double fastest = 0;
@@ -151,21 +175,50 @@ static bool is_invadable(general *self, const lv_equilibrium *item)
            self->modes[0].re > LEAST_GROWTH * fastest;
 }
 
+static bool test_invasion(general *self, const lv_equilibrium *item, bool *invadable, lv_error *err)
+{
+    if (item->regime == NULL ||
+        (item->is_on_threshold && item->stability != LV_STABILITY_UNSTABLE)) {
+        *invadable = item->regime == NULL && is_invadable(self, &self->roots.newton, item);
+        return true;
+    }
+    lv_regime_system smooth;
+    bool ok = lv_regime_system_init(&smooth, self->system, &self->list->scales, item->regime,
+                                    LV_WEIGHTS_SOLVED, item->state, err);
+    *invadable = false;
+    if (ok && smooth.is_defined) {
+        lv_newton newton = lv_newton_make(&smooth.model.pool, &smooth.system, &smooth.scales);
+        ok = lv_pool_check(&smooth.model.pool, err);
+        *invadable = ok && is_invadable(self, &newton, item);
+    }
+    lv_regime_system_free(&smooth);
+    return ok;
+}
+
+static bool describe_point(general *self, lv_stability_analysis *analysis, const lv_root *root,
+                           size_t point, lv_equilibrium *item, lv_error *err)
+{
+    const double *x = root->points + point * self->system->n;
+    lv_pool *pool = &self->list->pool;
+    return root->regime != NULL
+               ? lv_regime_describe(self->thresholds, root->regime, x, root->dimension, pool, item,
+                                    err)
+               : lv_stability_analysis_describe(analysis, x, root->dimension, pool, item, err);
+}
+
 /* A continuum is described by a point that attracts if it has one, trying its middle first. */
 static bool describe(general *self, lv_stability_analysis *analysis, const lv_root *root,
                      lv_equilibrium *item, lv_error *err)
 {
     const size_t n = self->system->n, stride = 1 + root->count / MOST_SAMPLES;
     lv_pool *pool = &self->list->pool;
-    const double *middle = root->points + root->count / 2 * n;
-    if (!lv_stability_analysis_describe(analysis, middle, root->dimension, pool, item, err)) {
+    if (!describe_point(self, analysis, root, root->count / 2, item, err)) {
         return false;
     }
     for (size_t k = 1; k + 1 < root->count && item->stability != LV_STABILITY_NEUTRAL;
          k += stride) {
         lv_equilibrium sample;
-        if (!lv_stability_analysis_describe(analysis, root->points + k * n, root->dimension, pool,
-                                            &sample, err)) {
+        if (!describe_point(self, analysis, root, k, &sample, err)) {
             return false;
         }
         *item = sample.stability == LV_STABILITY_NEUTRAL ? sample : *item;
@@ -182,17 +235,26 @@ static bool describe(general *self, lv_stability_analysis *analysis, const lv_ro
     return true;
 }
 
+static bool list_root(general *self, lv_stability_analysis *analysis, const lv_root *root,
+                      lv_error *err)
+{
+    lv_equilibrium item;
+    bool invadable = false;
+    if (!describe(self, analysis, root, &item, err) ||
+        (self->options->keep != LV_KEEP_ALL && !test_invasion(self, &item, &invadable, err))) {
+        return false;
+    }
+    self->list->sliding_count += item.slide_count > 0;
+    return invadable || (item.slide_count > 0 && !self->options->sliding) ||
+           lv_equilibria_append(self->list, &item, err);
+}
+
 static bool list_roots(general *self, lv_stability_analysis *analysis, lv_error *err)
 {
     bool ok = true;
     for (size_t k = 0; ok && k < self->roots.count; k++) {
         const lv_root *root = &self->roots.items[k];
-        lv_equilibrium item;
-        if (is_inside(self, root)) {
-            ok = describe(self, analysis, root, &item, err) &&
-                 ((self->options->keep != LV_KEEP_ALL && is_invadable(self, &item)) ||
-                  lv_equilibria_append(self->list, &item, err));
-        }
+        ok = !is_inside(self, root) || list_root(self, analysis, root, err);
     }
     return ok;
 }
@@ -203,7 +265,9 @@ static lv_search_gap gap_of(const general *self)
         return LV_GAP_TOO_LARGE;
     }
     if (!self->certified) {
-        return has_continuum(self) ? LV_GAP_CONTINUUM : LV_GAP_UNSETTLED;
+        return has_continuum(self)    ? LV_GAP_CONTINUUM
+               : self->misses_regimes ? LV_GAP_THRESHOLDS
+                                      : LV_GAP_UNSETTLED;
     }
     return self->clear_outside || self->list->outside_count > 0 ? LV_GAP_NONE : LV_GAP_BEYOND_BOX;
 }
@@ -223,6 +287,12 @@ bool lv_general_search(lv_search_task *task, lv_error *err)
                     .modes = LV_NEW(scratch, lv_complex, n),
                     .eigen = lv_eigen_make(scratch, n)};
     if (!lv_pool_check(&list->pool, err) || !lv_pool_check(scratch, err)) {
+        return false;
+    }
+    lv_thresholds thresholds;
+    self.thresholds = task->system->model->is_piecewise ? &thresholds : NULL;
+    if (self.thresholds != NULL &&
+        !lv_thresholds_init(&thresholds, scratch, task->system, &list->scales, err)) {
         return false;
     }
     choose_box(&self);

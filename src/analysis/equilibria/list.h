@@ -20,6 +20,7 @@ typedef enum {
     LV_GAP_TOO_LARGE,        /* the model, for a proof */
     LV_GAP_CONTINUUM,        /* which no proof can isolate */
     LV_GAP_UNSETTLED,        /* the proof failed in part of the box */
+    LV_GAP_THRESHOLDS,       /* too many pieces to try each, or a threshold that another moves */
     LV_GAP_BEYOND_BOX,       /* none was found outside it, but that is not proved */
     LV_GAP_ONE_UNINVADABLE,  /* only uninvadable states were sought, and there is exactly one */
     LV_GAP_SOME_UNINVADABLE, /* the same, but there may be more of those too */

@@ -8,6 +8,7 @@ enum {
     MOST_TRACE_STEPS = 3000,
     MOST_WALK_STEPS = 400,
     MOST_DIRECTIONS = 32,
+    MOST_STRAYS = 64,
     MOST_SAMPLES = 256 /* of a continuum that is not a curve */
 };
 
@@ -47,6 +48,19 @@ static bool add_point(lv_roots *self, lv_root *root, const double *x)
     return true;
 }
 
+static bool is_in_regime(const lv_roots *self, const double *x)
+{
+    if (self->regime == NULL) {
+        return true;
+    }
+    for (size_t i = self->thresholds->system->n; i < self->n; i++) {
+        if (!(fabs(x[i] - 0.5) <= 0.5 + LV_WEIGHT_ERROR)) {
+            return false;
+        }
+    }
+    return lv_thresholds_admit(self->thresholds, self->regime, x);
+}
+
 static double length_at(const lv_roots *self, const double *x, const double *a, const double *b)
 {
     double sum = 0;
@@ -72,7 +86,8 @@ static bool step_to_root(lv_roots *self, double step, double slip)
         self->to[i] = self->aim[i] = self->from[i] + factor * self->heading[i];
     }
     return lv_newton_polish(&self->newton, self->to) &&
-           length_at(self, self->from, self->aim, self->to) <= slip * fabs(step);
+           length_at(self, self->from, self->aim, self->to) <= slip * fabs(step) &&
+           is_in_regime(self, self->to);
 }
 
 static void move_on(lv_roots *self)
@@ -262,6 +277,10 @@ lv_root_kind lv_roots_try(lv_roots *self, const double *guess)
     memmove(self->x, guess, self->n * sizeof *guess);
     if (self->pool->failed || !lv_newton_polish(&self->newton, self->x)) {
         return LV_ROOT_NONE;
+    }
+    if (!is_in_regime(self, self->x)) {
+        (void)(self->strays.count < MOST_STRAYS && add_point(self, &self->strays, self->x));
+        return LV_ROOT_STRAY;
     }
     const bool inside = lv_box_contains(self->box, self->x, self->n);
     for (lv_root *item = self->items; item != self->items + self->count; item++) {

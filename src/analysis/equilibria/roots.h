@@ -7,6 +7,10 @@
 
 #include "analysis/equilibria/box.h"
 #include "analysis/equilibria/newton.h"
+#include "analysis/equilibria/thresholds.h"
+
+/* A slide whose weight is within this of 0 or 1 is at its end. */
+#define LV_WEIGHT_ERROR 1e-10
 
 typedef struct {
     size_t dimension;
@@ -15,6 +19,7 @@ typedef struct {
     double *points;
     size_t count;
     bool closed;
+    const lv_regime *regime; /* of a root of piecewise equations; else NULL */
 } lv_root;
 
 typedef struct {
@@ -24,6 +29,12 @@ typedef struct {
     const lv_box *box; /* a continuum is followed as far as this */
     lv_root *items;
     size_t count;
+    /* If the system is that of a regime, with its weights as states, set these: only the roots that
+     * lie in it are kept. `strays` holds the first few others, in rows. */
+    lv_thresholds *thresholds;
+    const lv_regime *regime;
+    lv_root strays;
+
     double *x, *between, *from, *to, *aim, *heading;
 } lv_roots;
 
@@ -31,6 +42,7 @@ typedef enum {
     LV_ROOT_NONE,
     LV_ROOT_ISOLATED,
     LV_ROOT_IN_CONTINUUM,
+    LV_ROOT_STRAY, /* outside the regime */
 } lv_root_kind;
 
 lv_roots lv_roots_make(lv_pool *pool, lv_system *system, const lv_scales *scales,

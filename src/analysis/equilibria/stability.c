@@ -291,6 +291,19 @@ static lv_equilibrium_type type_of(inertia c, size_t n)
     return c.growing + c.decaying == n ? LV_TYPE_SADDLE : LV_TYPE_NON_HYPERBOLIC;
 }
 
+static lv_equilibrium_type type_given_stability(const lv_equilibrium *point, size_t n)
+{
+    const inertia c = inertia_of(point->eigenvalues, n);
+    return point->stability == LV_STABILITY_NEUTRAL && c.zero == 0 ? LV_TYPE_CENTER : type_of(c, n);
+}
+
+void lv_equilibrium_summarise(lv_equilibrium *self, size_t n)
+{
+    lv_eigen_sort(self->eigenvalues, n);
+    find_invariants(self, n);
+    self->type = type_given_stability(self, n);
+}
+
 /* A growing mode that involves absent species can be reached without negative populations: their
  * block of the Jacobian has no negative entry off its diagonal, so by Perron and Frobenius its
  * leading eigenvector has no negative entry either. */
@@ -356,8 +369,7 @@ bool lv_stability_analysis_describe(lv_stability_analysis *self, const double *x
     const inertia c = inertia_of(out->eigenvalues, n);
     lv_pool scratch = {0};
     out->stability = stability_of(self, out, c, root_error, &scratch);
-    out->type =
-        out->stability == LV_STABILITY_NEUTRAL && c.zero == 0 ? LV_TYPE_CENTER : type_of(c, n);
+    out->type = type_given_stability(out, n);
     const bool ok = lv_pool_check(&scratch, err);
     lv_pool_free(&scratch);
     return ok;

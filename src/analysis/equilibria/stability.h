@@ -65,6 +65,9 @@ typedef struct {
     const struct lv_regime *regime; /* the piece of piecewise equations that it is in; or NULL */
 } lv_equilibrium;
 
+/* Puts the eigenvalues in order, and sets p, q and the type from them and from the stability. */
+void lv_equilibrium_summarise(lv_equilibrium *self, size_t n);
+
 /* A workspace for one system, whose parameters may change between calls. It borrows the system and
  * the scales, and belongs to one thread. */
 typedef struct lv_stability_analysis lv_stability_analysis;
@@ -73,9 +76,10 @@ LV_MUST lv_stability_analysis *lv_stability_analysis_new(lv_system *system, cons
                                                          lv_error *err);
 void lv_stability_analysis_free(lv_stability_analysis *self);
 
-/* Describes the equilibrium at x, which should be polished (analysis/equilibria/newton.h).
- * `dimension` is that of the continuum it lies in, if known, or else 0. The arrays of `out` live in
- * `pool`. */
+/* Describes the equilibrium at x, by the piece of the equations that holds there: for one that may
+ * be on a threshold, see threshold_stability.h. The point should be polished
+ * (analysis/equilibria/newton.h). `dimension` is that of the continuum it lies in, if known, or
+ * else 0. The arrays of `out` live in `pool`. */
 LV_MUST bool lv_stability_analysis_describe(lv_stability_analysis *self, const double *x,
                                             size_t dimension, lv_pool *pool, lv_equilibrium *out,
                                             lv_error *err);

@@ -91,7 +91,8 @@ static lv_root_kind try_middle(subdivision *self, const lv_interval *box)
     return lv_roots_try(self->roots, self->roots->x);
 }
 
-/* A proof stands only if the root it speaks of is the one listed, or has a negative population. */
+/* A proof stands only if the root it speaks of is the one listed, or is outside the
+ * regime, or has a negative population. */
 static void record_proved(subdivision *self)
 {
     const lv_model *model = self->roots->newton.system->model;
@@ -100,7 +101,8 @@ static void record_proved(subdivision *self)
             return;
         }
     }
-    bool listed = try_middle(self, self->box) == LV_ROOT_ISOLATED, may_be_negative = false;
+    const lv_root_kind kind = try_middle(self, self->box);
+    bool listed = kind == LV_ROOT_ISOLATED || kind == LV_ROOT_STRAY, may_be_negative = false;
     for (size_t i = 0; i < self->n; i++) {
         const lv_interval root = self->box[i];
         const double reach =
@@ -115,6 +117,10 @@ static void record_proved(subdivision *self)
 static bool examine_next(subdivision *self, bool tries_newton)
 {
     memcpy(self->box, self->queue + self->head++ * self->n, self->n * sizeof *self->box);
+    if (self->roots->regime != NULL &&
+        !lv_thresholds_narrow(self->roots->thresholds, self->roots->regime, self->box)) {
+        return false;
+    }
     const lv_proof proof = lv_krawczyk_examine(&self->prover, self->box);
     if (proof == LV_PROVED_ONE_ROOT) {
         record_proved(self);

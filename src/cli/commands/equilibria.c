@@ -10,8 +10,10 @@ static const lv_option box = {
 
 static bool run(lv_call *call, lv_error *err)
 {
-    lv_equilibria_options options = {
-        .keep = (lv_keep)lv_call_choice(call, &only), .threads = call->threads, .paged = true};
+    lv_equilibria_options options = {.keep = (lv_keep)lv_call_choice(call, &only),
+                                     .threads = call->threads,
+                                     .paged = true,
+                                     .sliding = true};
     return lv_call_load(call, call->operands[0], err) &&
            lv_call_box(call, &box, &options.box, err) &&
            lv_drive_equilibria(&call->output, &call->system, &options, err);

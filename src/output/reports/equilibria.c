@@ -122,6 +122,57 @@ static void put_continuum(const lv_equilibrium *item, const lv_model *model, lv_
     lv_record_end(out);
 }
 
+static void describe_threshold(const lv_equilibrium *item, const lv_model *model, int digits,
+                               lv_text *text)
+{
+    static const char *const pulls[LV_PULL_COUNT] = {"that attracts", "that repels",
+                                                     "whose pull is undetermined"};
+    lv_text_add(text, "(%s", item->slide_count > 0 ? "sliding" : "exactly on a threshold");
+    for (size_t k = 0; k < item->slide_count && k < MOST_ACROSS; k++) {
+        const lv_rest_slide *slide = &item->slides[k];
+        lv_text_add(text, "%s on a threshold %s, with a share of %s for the side of higher %s",
+                    k > 0 ? "; and" : "", pulls[slide->pull],
+                    lv_number_text(slide->share, digits).text, model->species[slide->state]);
+    }
+    if (item->slide_count > MOST_ACROSS) {
+        lv_text_add(text, "; and on %zu more", item->slide_count - MOST_ACROSS);
+    }
+    lv_text_add(text, ")");
+}
+
+/* For piecewise equations only. In CSV each slide has a part of the cells: "attracting;repelling".
+ */
+static void put_threshold(const lv_equilibrium *item, const lv_model *model, lv_record *out)
+{
+    lv_text pulls = {.pool = &out->scratch}, shares = {.pool = &out->scratch};
+    lv_record_text(out, "threshold",
+                   item->slide_count > 0   ? "sliding"
+                   : item->is_on_threshold ? "boundary"
+                                           : NULL,
+                   .optional = true, .only = LV_FORMATS_DATA);
+    for (size_t k = 0; out->format == LV_FORMAT_CSV && k < item->slide_count; k++) {
+        const int digits = lv_sink_dialect(out->sink).digits;
+        lv_text_add(&pulls, "%s%s", k > 0 ? ";" : "", lv_pull_names[item->slides[k].pull]);
+        lv_text_add(&shares, "%s%s", k > 0 ? ";" : "",
+                    lv_number_text(item->slides[k].share, digits).text);
+    }
+    lv_record_text(out, "pull", lv_text_string(&pulls), .only = LV_FORMAT_CSV);
+    lv_record_text(out, "share", lv_text_string(&shares), .only = LV_FORMAT_CSV);
+    if (out->format != LV_FORMAT_JSON || item->slide_count == 0) {
+        return;
+    }
+    lv_record_begin(out, "slides", LV_LIST);
+    for (const lv_rest_slide *slide = item->slides; slide < item->slides + item->slide_count;
+         slide++) {
+        lv_record_begin(out, NULL, LV_OBJECT | LV_COMPACT);
+        lv_record_text(out, "species", model->species[slide->state]);
+        lv_record_text(out, "pull", lv_pull_names[slide->pull]);
+        lv_record_number(out, "share", slide->share);
+        lv_record_end(out);
+    }
+    lv_record_end(out);
+}
+
 static void put_item(const lv_equilibrium *item, lv_search search, const lv_model *model,
                      lv_record *out)
 {
@@ -140,6 +191,9 @@ static void put_item(const lv_equilibrium *item, lv_search search, const lv_mode
     lv_record_integer(out, "dimension", item->dimension, .only = LV_FORMAT_CSV);
     lv_record_text(out, "ends", list_ends(item, n, out), .only = LV_FORMAT_CSV);
     lv_record_text(out, "search", lv_search_names[search], .only = LV_FORMAT_CSV);
+    if (model->is_piecewise) {
+        put_threshold(item, model, out);
+    }
     if (item->dimension > 0) {
         put_continuum(item, model, out);
     }
@@ -160,6 +214,11 @@ void lv_equilibria_write_table(const lv_equilibria *self, const lv_model *model,
         if (self->items[k].dimension > 0) {
             lv_text remark = {.pool = &table.scratch};
             describe_continuum(&self->items[k], model, lv_sink_text_digits(sink), &remark);
+            lv_record_remark(&table, lv_text_string(&remark));
+        }
+        if (self->items[k].slide_count > 0 || self->items[k].is_on_threshold) {
+            lv_text remark = {.pool = &table.scratch};
+            describe_threshold(&self->items[k], model, lv_sink_text_digits(sink), &remark);
             lv_record_remark(&table, lv_text_string(&remark));
         }
     }

@@ -14,6 +14,8 @@ static void say_gap(lv_text *text, lv_search_gap gap)
         [LV_GAP_TOO_LARGE] =
             "the model is too large for a proof, so it was searched from many starts",
         [LV_GAP_CONTINUUM] = "interval arithmetic cannot isolate a continuum of equilibria",
+        [LV_GAP_THRESHOLDS] = "the thresholds cut the box into too many pieces to try each, or one "
+                              "moves as another is crossed",
         [LV_GAP_UNSETTLED] = "interval arithmetic could not settle all of the box, as happens at a "
                              "multiple root, at a pole, or with many states"};
     if (reasons[gap] != NULL) {

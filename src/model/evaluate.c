@@ -1,6 +1,7 @@
 /* The right-hand side of a system, and its derivatives. */
 #include "model/system.h"
 
+#include <math.h>
 #include <string.h>
 
 const double *lv_system_extend(lv_system *self, double t, const double *x)
@@ -159,6 +160,29 @@ void lv_system_lotka_volterra(lv_system *self, double t, double *r, double *A)
 {
     lv_system_flows(self, t, self->work->zeros, r);
     lv_system_flow_jacobian(self, t, self->work->zeros, A, NULL);
+}
+
+lv_held lv_held_make(lv_pool *pool, const lv_model *model)
+{
+    const lv_held held = {LV_NEW(pool, double, model->graph.jump_count + 1),
+                          model->graph.jump_count, LV_NEW(pool, double, model->series_count)};
+    for (size_t number = 0; held.jumps != NULL && number <= held.jump_count; number++) {
+        held.jumps[number] = NAN;
+    }
+    return held;
+}
+
+void lv_system_hold_at(lv_system *self, lv_evaluator *jumps, double t, const double *x,
+                       lv_held *held)
+{
+    const lv_model *model = self->model;
+    lv_system_evaluate(self, jumps, t, x, NULL);
+    for (size_t k = 0; k < model->jumps.count; k++) {
+        held->jumps[model->jumps.items[k].number] = lv_evaluator_output(jumps, 3 * k + 2);
+    }
+    for (size_t k = 0; k < model->series_count; k++) {
+        held->pieces[k] = lv_time_series_piece(&model->series[k], t);
+    }
 }
 
 /* Keeps the derivatives by the chosen parameters, and those that lead into a product. */

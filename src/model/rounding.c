@@ -12,8 +12,7 @@ lv_rounding lv_rounding_make(lv_pool *pool, lv_system *system)
         .flow_bounds = lv_enclosure_make(pool, &model->flow_tape),
         .slope_bounds = lv_enclosure_make(pool, &model->jacobian.tape),
         .jumps = lv_evaluator_make(pool, &model->jumps.tape),
-        .held = {LV_NEW(pool, double, model->graph.jump_count + 1), model->graph.jump_count,
-                 LV_NEW(pool, double, model->series_count)},
+        .held = lv_held_make(pool, model),
         .states = LV_NEW(pool, lv_interval, system->n),
         .origin = LV_NEW(pool, double, system->n),
         .flows = LV_NEW(pool, double, system->n),
@@ -25,25 +24,6 @@ lv_rounding lv_rounding_make(lv_pool *pool, lv_system *system)
 static double radius(lv_interval a)
 {
     return a.low == a.high ? 0 : lv_interval_width(a) / 2;
-}
-
-static void hold_jumps(lv_rounding *self, const double *x)
-{
-    lv_system *system = self->system;
-    const lv_model *model = system->model;
-    const double t = system->time.start;
-    lv_system_evaluate(system, &self->jumps, t, x, NULL);
-    for (size_t number = 0; number <= self->held.jump_count; number++) {
-        self->held.jumps[number] = NAN;
-    }
-    for (size_t k = 0; k < model->jumps.count; k++) {
-        self->held.jumps[model->jumps.items[k].number] =
-            lv_evaluator_output(&self->jumps, 3 * k + 2);
-    }
-    for (size_t k = 0; k < model->series_count; k++) {
-        self->held.pieces[k] = lv_time_series_piece(&model->series[k], t);
-    }
-    self->flow_bounds.held = self->slope_bounds.held = &self->held;
 }
 
 void lv_rounding_measure(lv_rounding *self, const double *x, const double *spread,
@@ -71,7 +51,8 @@ void lv_rounding_measure(lv_rounding *self, const double *x, const double *sprea
         self->version = system->version;
     }
     if (system->model->jumps.count > 0) {
-        hold_jumps(self, x);
+        lv_system_hold_at(self->system, &self->jumps, system->time.start, x, &self->held);
+        self->flow_bounds.held = self->slope_bounds.held = &self->held;
     }
     lv_enclosure_run(&self->flow_bounds, lv_interval_at(system->time.start), self->states);
     for (size_t i = 0; i < n; i++) {

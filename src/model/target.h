@@ -30,6 +30,7 @@ typedef struct lv_derived {
     size_t index; /* the state; or with LV_TARGET_STEP, LV_NONE or the place in time.at */
     const struct lv_entry *source;
     const char *text;
+    lv_expr value;
 } lv_derived;
 
 /* The formula that gives state `index` or a setting, or NULL. */

@@ -66,6 +66,20 @@ static void inspect(lv_curve_problem *problem, lv_curve_point *point)
     memset(point->crosses, 0, problem->test_count * sizeof *point->crosses);
 }
 
+/* The first fence that a point is beyond, or with `is_zero` is on the way out through; or LV_NONE.
+ */
+static size_t find_fence(const lv_continuation *self, const lv_curve_point *point, bool is_zero)
+{
+    const size_t first = self->problem->test_count - self->problem->fence_count;
+    for (size_t k = first; k < self->problem->test_count; k++) {
+        if (is_zero ? point->crosses[k] && self->next.tests[k] > 0
+                    : lv_curve_point_side(point, k) > 0) {
+            return k - first;
+        }
+    }
+    return LV_NONE;
+}
+
 const lv_curve_point *lv_continuation_seed(lv_continuation *self, const double *guess,
                                            const double *direction)
 {
@@ -81,7 +95,7 @@ const lv_curve_point *lv_continuation_seed(lv_continuation *self, const double *
         return NULL;
     }
     inspect(self->problem, point);
-    return point;
+    return find_fence(self, point, false) == LV_NONE ? point : NULL;
 }
 
 void lv_continuation_start(lv_continuation *self, const lv_curve *curve)
@@ -215,8 +229,9 @@ static double locate_zero(lv_continuation *self, const lv_curve_point *from, siz
     return newer.x;
 }
 
-/* Appends a point for each zero on the way from `from` to `next`, in order. */
-static void append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
+/* Appends a point for each zero on the way from `from` to `next`, in order. Returns the fence that
+ * stops the curve short of `next`, or LV_NONE. */
+static size_t append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_point *from)
 {
     const size_t count = self->problem->test_count;
     double *fractions = self->fractions;
@@ -229,7 +244,7 @@ static void append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_
             first = fmin(first, fractions[k]);
         }
         if (isinf(first)) {
-            return;
+            return find_fence(self, &self->next, false);
         }
         place_zero(self, from, first);
         for (size_t k = 0; k < count; k++) {
@@ -239,6 +254,10 @@ static void append_zeros(lv_continuation *self, lv_curve *curve, const lv_curve_
             }
         }
         lv_curve_append(curve, &self->zero);
+        const size_t fence = find_fence(self, &self->zero, true);
+        if (fence != LV_NONE) {
+            return fence;
+        }
     }
 }
 
@@ -293,6 +312,10 @@ static lv_curve_end recover(lv_continuation *self, lv_curve *curve)
         return (lv_curve_end){.status = cause};
     }
     inspect(problem, &self->next);
+    const size_t fence = find_fence(self, &self->next, false);
+    if (fence != LV_NONE) {
+        return (lv_curve_end){.status = LV_CONTINUATION_FENCE, .unknown = fence};
+    }
     for (size_t k = 0; k < problem->test_count; k++) {
         from->crosses[k] = changes_sign(self, from, k);
     }
@@ -332,7 +355,10 @@ static lv_curve_end accept(lv_continuation *self, lv_curve *curve, double length
         /* A zero on the bound itself has the last point already. */
         self->armed[k] = self->armed[k] && lv_curve_point_side(&self->next, k) != 0;
     }
-    append_zeros(self, curve, &from);
+    const size_t fence = append_zeros(self, curve, &from);
+    if (fence != LV_NONE) {
+        return (lv_curve_end){.status = LV_CONTINUATION_FENCE, .unknown = fence};
+    }
     if (closes(self, curve, &from)) {
         halt.status = LV_CONTINUATION_CLOSED;
     }

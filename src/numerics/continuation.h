@@ -25,8 +25,8 @@ typedef struct {
 lv_continuation lv_continuation_make(lv_pool *pool, lv_curve_problem *problem);
 
 /* Finds the solution near `guess`, at right angles to `direction` or, if that is NULL, to the
- * curve. Returns NULL if there is none within the bounds. The point lasts until the continuation
- * is next used. */
+ * curve. Returns NULL if there is none within the bounds and fences. The point lasts until the
+ * continuation is next used. */
 const lv_curve_point *lv_continuation_seed(lv_continuation *self, const double *guess,
                                            const double *direction);
 

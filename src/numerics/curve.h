@@ -21,9 +21,10 @@ typedef struct {
 typedef struct lv_curve_problem lv_curve_problem;
 
 struct lv_curve_problem {
-    size_t size;       /* of u */
-    size_t identity;   /* the leading unknowns that tell one point from another */
-    size_t test_count; /* functions along the curve whose zeros are wanted */
+    size_t size;        /* of u */
+    size_t identity;    /* the leading unknowns that tell one point from another */
+    size_t test_count;  /* functions along the curve whose zeros are wanted */
+    size_t fence_count; /* the last tests, at which the curve ends before they turn positive */
     const lv_step_control *step_control;
 
     /* The size of a large change in each unknown, near u. */
@@ -65,6 +66,7 @@ double lv_curve_point_distance(const lv_curve_point *self, const double *u, size
 typedef enum {
     LV_CONTINUATION_MOVING,
     LV_CONTINUATION_BOUND,     /* an unknown has reached one of its bounds */
+    LV_CONTINUATION_FENCE,     /* a fence has reached zero */
     LV_CONTINUATION_CLOSED,    /* the curve is back at its first point */
     LV_CONTINUATION_STALLED,   /* no step, however short, can be corrected */
     LV_CONTINUATION_UNDEFINED, /* the equations cannot be evaluated ahead */
@@ -73,7 +75,7 @@ typedef enum {
 
 typedef struct {
     lv_curve_status status;
-    size_t unknown; /* at a bound: which, and whether it is the upper */
+    size_t unknown; /* at a bound: which, and whether it is the upper; or which fence */
     bool upper;
 } lv_curve_end;
 

@@ -6,13 +6,15 @@
  *
  *   diagram              the result, which output/sentences puts into words
  *   context, face        the system and its parameter ranges, conserved totals, and faces
+ *   sheets               the smooth pieces of piecewise equations
  *   directional          exact derivatives of any order, by states and parameters
  *   normal_form          the first Lyapunov coefficient, and that of a fold
  *   rows                 from a curve to the rows of a branch
- *   registry.h           the search for branches of equilibria, in the next three files
+ *   registry.h           the search for branches of equilibria, in the next four files
  *   seeds                equilibria along the range, for branches to start from
  *   equilibrium_curve    the defining system of equilibria
  *   local_bifurcations   folds, branch points and Hopf points
+ *   boundary_points      where a branch reaches a threshold
  *   multiple_shooting    the defining system of cycles
  *   cycle_branch         one branch of cycles, its bifurcations and its end
  *   locus                the defining systems of bifurcations, in two parameters

@@ -179,6 +179,8 @@ bool lv_context_init(lv_context *self, lv_diagram *diagram, const lv_system *sys
                              controls[0].name, controls[1].name);
         }
     }
+    lv_system_assign(&self->system,
+                     system); /* the ends have changed the initial state's formulas */
     lv_context_set_generic(self);
     bool ok = check_model(system->model, err) && allocate(self, err) &&
               lv_scales_find(&self->scales, &self->pool, &self->system, err);
@@ -210,6 +212,7 @@ bool lv_context_hold_totals(lv_context *self, lv_error *err)
         return true;
     }
     self->level = lv_level_set_make(&totals, self->system.model, &self->scales, initial);
+    self->level.follows_initial = true;
     if (!lv_level_set_stand_in(&self->level, &self->system, &self->stand_in, err)) {
         return false;
     }
@@ -217,8 +220,25 @@ bool lv_context_hold_totals(lv_context *self, lv_error *err)
     return lv_system_init(&self->system, &self->stand_in, err);
 }
 
+static lv_system *home_of(lv_context *self, lv_sheet *sheet)
+{
+    return sheet != NULL ? &sheet->smooth.system : &self->sheets.parked;
+}
+
+void lv_context_use(lv_context *self, lv_sheet *sheet)
+{
+    *home_of(self, self->sheets.current) = self->system;
+    self->system = *home_of(self, sheet);
+    self->sheets.current = sheet;
+}
+
 void lv_context_free(lv_context *self)
 {
+    lv_context_use(self, NULL);
+    for (lv_sheet *sheet = self->sheets.all; sheet != NULL; sheet = sheet->earlier) {
+        lv_regime_system_free(&sheet->smooth);
+    }
+    lv_system_free(&self->sheets.whole);
     lv_system_free(&self->system);
     lv_model_free(&self->stand_in);
     lv_pool_free(&self->pool);

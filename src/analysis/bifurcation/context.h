@@ -6,6 +6,8 @@
 #define LV_ANALYSIS_BIFURCATION_CONTEXT_H
 
 #include "analysis/bifurcation/diagram.h"
+#include "analysis/equilibria/regime_system.h"
+#include "analysis/equilibria/thresholds.h"
 #include "model/structure/structure.h"
 #include "numerics/continuation.h"
 
@@ -26,6 +28,26 @@ double lv_parameter_range_at(const lv_parameter_range *self, double fraction);
 bool lv_parameter_range_ends_at(const lv_parameter_range *self, double value);
 bool lv_parameter_range_sets(const lv_parameter_range *self, size_t slot);
 
+/* One smooth piece of the equations (sheets.h). */
+typedef struct lv_sheet {
+    struct lv_sheet *earlier;
+    const lv_regime *of_states; /* its places, but for the conditions on the parameters; or NULL */
+    lv_regime_system smooth;
+    double *pulls; /* for each slide, the sign of its rate on the curve being followed */
+} lv_sheet;
+
+typedef struct {
+    bool exist; /* the equations jump, with the state or with a varied parameter */
+    lv_sheet *all, *current;
+    lv_system parked; /* the context's own system, while a sheet's stands in for it */
+    lv_system whole;  /* a copy of it, for what follows */
+    lv_thresholds thresholds;
+    lv_expr *conditions; /* the jumps that the varied parameters alone move */
+    size_t condition_count;
+    lv_tape condition_tape;
+    lv_evaluator condition_values;
+} lv_sheets;
+
 typedef struct {
     lv_pool pool;
     lv_diagram *diagram;
@@ -39,6 +61,8 @@ typedef struct {
     /* The states with the initial totals. If any is conserved, `system` is of the stand-in. */
     lv_level_set level;
     lv_model stand_in;
+
+    lv_sheets sheets;
 
     /* For each state: its usual size, and where it counts as having vanished or diverged. */
     double *size, *least, *most;
@@ -60,6 +84,10 @@ LV_MUST bool lv_context_hold_totals(lv_context *self, lv_error *err);
 
 /* Whether memory has lasted. */
 LV_MUST bool lv_context_check(const lv_context *self, lv_error *err);
+
+/* Makes `system` that of a sheet, or with NULL that of the whole equations. Its varied parameters
+ * must then be set. */
+void lv_context_use(lv_context *self, lv_sheet *sheet);
 
 /* Sets the varied parameters. */
 void lv_context_set(lv_context *self, const double *values);

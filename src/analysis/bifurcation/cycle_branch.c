@@ -72,6 +72,7 @@ static bool add_cycle_row(cycle_branch *self, const lv_curve_point *cycle)
                                .min = extent.min,
                                .max = extent.max,
                                .period = period,
+                               .is_sliding = self->shooting->has_slid,
                                .multiplier = (1 + largest) / (1 - largest)};
     return add_row(self, &row);
 }
@@ -233,6 +234,9 @@ static lv_point_type type_of_exit(cycle_branch *self, size_t k, size_t test)
 {
     lv_multiple_shooting *shooting = self->shooting;
     lv_curve_point *scratch = &shooting->continuation.zero;
+    if (self->context->sheets.exist && k > 0 && lv_curve_jumps(&self->curve, k, test)) {
+        return lv_curve_turns(&self->curve, k) ? LV_POINT_CYCLE_FOLD : LV_POINT_CYCLE_BOUNDARY;
+    }
     shooting->problem.inspect(&shooting->problem, self->curve.points[k].u, scratch->tests,
                               scratch->noise);
     const lv_complex multiplier = shooting->multipliers[test];

@@ -190,12 +190,24 @@ static bool follow(cycle_search *self, const bool *present, const lv_bifurcation
     return ok;
 }
 
+/* Cycles can be born where an equilibrium meets a threshold, but no formula gives the first. */
+static bool may_bear_unseen_cycles(const lv_context *context, const lv_bifurcation *point)
+{
+    return point->type == LV_POINT_HOPF ? point->is_sliding
+                                        : context->n > 1 && (point->type == LV_POINT_BOUNDARY ||
+                                                             point->type == LV_POINT_BOUNDARY_FOLD);
+}
+
 static bool start_at_new_points(cycle_search *self, lv_error *err)
 {
     lv_context *context = self->context;
     bool present[LV_MAX_DIAGRAM_SPECIES];
     while (self->points_done < context->diagram->point_count) {
         const lv_bifurcation *point = context->diagram->points[self->points_done++];
+        if (may_bear_unseen_cycles(context, point)) {
+            lv_context_warn(context, (lv_diagram_warning){.kind = LV_DIAGRAM_NO_BOUNDARY_CYCLES});
+            continue;
+        }
         if (point->type != LV_POINT_HOPF && point->type != LV_POINT_CYCLE_INVASION) {
             continue;
         }
@@ -307,6 +319,7 @@ bool lv_follow_cycles(lv_context *context, lv_error *err)
     const lv_diagram *diagram = context->diagram;
     const size_t ends = 2 * diagram->branch_count;
     cycle_search self = {.context = context};
+
     bool ok = start_at_new_points(&self, err);
     for (int inward = 0; inward < 2; inward++) {
         for (size_t k = 0; ok && k < ends; k++) {

@@ -5,11 +5,15 @@ const char *const lv_point_type_names[LV_POINT_TYPES] = {
     [LV_POINT_TRANSCRITICAL] = "transcritical",
     [LV_POINT_PITCHFORK] = "pitchfork",
     [LV_POINT_HOPF] = "hopf",
+    [LV_POINT_BOUNDARY] = "boundary",
+    [LV_POINT_BOUNDARY_FOLD] = "boundary-fold",
+    [LV_POINT_JUMP] = "jump",
     [LV_POINT_CYCLE_FOLD] = "cycle-fold",
     [LV_POINT_CYCLE_INVASION] = "cycle-invasion",
     [LV_POINT_CYCLE_BRANCHING] = "cycle-branching",
     [LV_POINT_PERIOD_DOUBLING] = "period-doubling",
     [LV_POINT_TORUS] = "torus",
+    [LV_POINT_CYCLE_BOUNDARY] = "cycle-boundary",
     [LV_POINT_INFINITE_PERIOD] = "infinite-period",
     [LV_POINT_CUSP] = "cusp",
     [LV_POINT_BOGDANOV_TAKENS] = "bogdanov-takens",
@@ -23,7 +27,7 @@ const char *const lv_end_reason_names[LV_END_REASONS] = {
     [LV_END_ZERO] = "zero",       [LV_END_UNBOUNDED] = "unbounded",
     [LV_END_CLOSED] = "closed",   [LV_END_INFINITE_PERIOD] = "infinite-period",
     [LV_END_STALLED] = "stalled", [LV_END_UNDEFINED] = "undefined",
-    [LV_END_LIMIT] = "limit"};
+    [LV_END_LIMIT] = "limit",     [LV_END_THRESHOLD] = "threshold"};
 
 bool lv_point_is_of_cycle(lv_point_type type)
 {

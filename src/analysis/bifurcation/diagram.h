@@ -21,12 +21,16 @@ typedef enum {
     LV_POINT_TRANSCRITICAL,
     LV_POINT_PITCHFORK,
     LV_POINT_HOPF,
+    LV_POINT_BOUNDARY,      /* it reaches a threshold, and goes on along it or beyond it */
+    LV_POINT_BOUNDARY_FOLD, /* it meets another there, and both vanish */
+    LV_POINT_JUMP,          /* the equations jump, by a condition on the parameter itself */
     /* Of cycles. */
     LV_POINT_CYCLE_FOLD,
     LV_POINT_CYCLE_INVASION,
     LV_POINT_CYCLE_BRANCHING,
     LV_POINT_PERIOD_DOUBLING,
     LV_POINT_TORUS,
+    LV_POINT_CYCLE_BOUNDARY, /* a multiplier jumps across the unit circle, at a threshold */
     LV_POINT_INFINITE_PERIOD,
     /* In the plane. */
     LV_POINT_CUSP,
@@ -57,9 +61,11 @@ typedef enum {
     LV_END_UNBOUNDED,
     LV_END_CLOSED,
     LV_END_INFINITE_PERIOD,
+    LV_END_THRESHOLD,
     LV_END_STALLED, /* this and the rest leave the diagram incomplete */
     LV_END_UNDEFINED,
     LV_END_LIMIT,
+
     LV_END_REASONS,
 } lv_end_reason;
 
@@ -83,6 +89,13 @@ typedef struct {
     lv_criticality criticality;
     double period;      /* of the cycle, or of those born here; or NaN */
     double coefficient; /* the first Lyapunov coefficient of a Hopf point; or NaN */
+
+    const struct lv_regime *regime; /* of the branch, in piecewise equations; else NULL */
+    bool is_sliding;                /* that branch is */
+
+    /* Of a boundary point: the side, as above, on which alone the equilibrium slides, and that on
+     * which alone it is stable; or 0. It is degenerate unless just two branches end there. */
+    int sliding_side, stable_side;
 } lv_bifurcation;
 
 typedef struct {
@@ -95,6 +108,7 @@ typedef struct {
     lv_stability stability;
     lv_criticality criticality;  /* on a locus of Hopf points */
     const lv_bifurcation *point; /* or NULL */
+    bool is_sliding;             /* an equilibrium, or some part of a cycle */
     bool is_border;              /* it is a point, or a locus changes here from observable to not */
 } lv_branch_row;
 
@@ -103,6 +117,7 @@ typedef struct {
     lv_point_type type;   /* of a locus */
     const bool *invaders; /* of a transcritical locus; or NULL */
     const bool *present;
+    bool is_sliding; /* its equilibria are */
     lv_branch_row *rows;
     size_t count;
     lv_end_reason ends[2];
@@ -118,6 +133,10 @@ typedef struct {
         LV_DIAGRAM_TOO_MANY_BRANCHES,
         LV_DIAGRAM_TOO_MANY_LOCI,
         LV_DIAGRAM_MULTIPLE_HOPF,
+        LV_DIAGRAM_NO_BOUNDARY_CYCLES,
+        LV_DIAGRAM_UNDEFINED_SLIDE, /* no branch starts from the sliding `state`, at `value` */
+        LV_DIAGRAM_NO_BOUNDARY_LOCI,
+        LV_DIAGRAM_ON_THRESHOLD,     /* the branch through `state`, at `value`, lies along one */
         LV_DIAGRAM_SEARCH_REFUSED,   /* at `value`, with the error `cause` */
         LV_DIAGRAM_SINGULAR_SEED,    /* no branch starts from `state`, at `value` */
         LV_DIAGRAM_CONTINUUM,        /* the same, since it is not isolated */

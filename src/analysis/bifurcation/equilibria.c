@@ -2,6 +2,7 @@
 #include "analysis/bifurcation/branches.h"
 #include "analysis/bifurcation/registry.h"
 #include "analysis/bifurcation/rows.h"
+#include "analysis/equilibria/threshold_stability.h"
 
 #include <math.h>
 #include <string.h>
@@ -32,25 +33,70 @@ static void cross_at_edge(lv_curve *curve, size_t end)
     }
 }
 
-static bool add_branch(lv_registry *registry, lv_equilibrium_curve *equilibria, lv_curve *curve,
+/* No one sheet describes a branch that lies along a threshold, so each row is judged by all those
+ * around it. */
+static bool judge_rows(lv_context *context, const lv_seed *seed, const lv_branch *branch,
                        lv_error *err)
+{
+    bool ok = true, is_plain = true;
+    for (size_t k = 0; ok && k < branch->count; k++) {
+        lv_branch_row *row = &branch->rows[k];
+        lv_pool scratch = {0};
+        lv_equilibrium item = {0};
+        ok = lv_regime_describe(lv_sheets_thresholds(context, row->values), seed->regime,
+                                row->state, 0, &scratch, &item, err);
+        row->stability = item.stability;
+        is_plain &= item.stability == branch->rows->stability &&
+                    item.stability != LV_STABILITY_UNDETERMINED;
+        lv_pool_free(&scratch);
+    }
+    if (!is_plain) {
+        lv_context_warn(context, (lv_diagram_warning){LV_DIAGRAM_ON_THRESHOLD, seed->value,
+                                                      .state = branch->rows->state});
+    }
+    return ok;
+}
+
+/* With a population gone, the state may be on a threshold that the branch was beside. */
+static bool seed_smaller_face(lv_registry *registry, const lv_regime *regime,
+                              const lv_branch_row *row, lv_error *err)
+{
+    lv_context *context = registry->context;
+    lv_seed seed = {row->values[0], row->state, .is_extra = true};
+    lv_pool scratch = {0};
+    lv_equilibrium item = {0};
+    const bool ok =
+        regime == NULL || lv_regime_describe(lv_sheets_thresholds(context, row->values), regime,
+                                             row->state, 0, &scratch, &item, err);
+    if (ok && !item.is_on_threshold) {
+        seed.regime = lv_sheets_keep(context, item.regime);
+        lv_seeds_add(registry, seed);
+    }
+    lv_pool_free(&scratch);
+    return ok;
+}
+
+static bool add_branch(lv_registry *registry, const lv_seed *seed, lv_equilibrium_curve *equilibria,
+                       lv_curve *curve, lv_error *err)
 {
     cross_at_edge(curve, 0);
     cross_at_edge(curve, 1);
-    const lv_branch branch = lv_branch_from(&equilibria->face, curve);
-    for (size_t k = 0; k < branch.count; k++) {
-        if (!lv_local_bifurcations_find(registry, equilibria, curve, k, &branch.rows[k], err)) {
-            return false;
-        }
+
+    lv_branch branch = lv_branch_from(&equilibria->face, curve);
+    bool ok = !seed->is_on_threshold || judge_rows(registry->context, seed, &branch, err);
+    for (size_t k = 0; ok && !seed->is_on_threshold && k < branch.count; k++) {
+        ok = lv_local_bifurcations_find(registry, equilibria, curve, k, &branch.rows[k], err);
     }
-    for (size_t end = 0; end < 2 && branch.count > 0; end++) {
+    for (size_t end = 0; ok && end < 2 && branch.count > 0; end++) {
         const lv_branch_row *row = lv_branch_end_row(&branch, end);
         if (branch.ends[end] == LV_END_BRANCH && lv_registry_wants(registry, row->stability)) {
-            lv_seeds_add(registry, (lv_seed){row->values[0], row->state, .is_extra = true});
+            ok = seed_smaller_face(registry, seed->regime, row, err);
+        } else if (branch.ends[end] == LV_END_THRESHOLD) {
+            ok = lv_boundary_points_find(registry, equilibria, curve->ends[end], &branch, end, err);
         }
     }
     lv_context_add_branch(registry->context, &branch);
-    return lv_context_check(registry->context, err);
+    return ok && lv_context_check(registry->context, err);
 }
 
 static void warn_of_seed(lv_context *context, const lv_seed *seed)
@@ -58,7 +104,9 @@ static void warn_of_seed(lv_context *context, const lv_seed *seed)
     lv_diagram_warning warning = {
         LV_DIAGRAM_SINGULAR_SEED, seed->value,
         .state = LV_COPY(&context->diagram->pool, double, seed->state, context->n)};
-    if (seed->in_continuum) {
+    if (!seed->in_continuum && seed->regime != NULL && lv_regime_slide_count(seed->regime) > 0) {
+        warning.kind = LV_DIAGRAM_UNDEFINED_SLIDE;
+    } else if (seed->in_continuum) {
         warning.kind =
             isnan(context->system.initial[0]) ? LV_DIAGRAM_FREE_CONTINUUM : LV_DIAGRAM_CONTINUUM;
     }
@@ -89,6 +137,18 @@ static const lv_curve_point *first_point(lv_equilibrium_curve *equilibria, const
 static bool follow(lv_registry *registry, lv_seed seed, double *work, lv_error *err)
 {
     lv_context *context = registry->context;
+    bool is_defined = true;
+    if (!lv_sheets_enter(context, seed.regime, &seed.value, seed.state, &is_defined, err)) {
+        return false;
+    }
+    if (!is_defined) {
+        if (!seed.is_extra && !registry->has_undefined_sheet) {
+            registry->has_undefined_sheet = true;
+            warn_of_seed(context, &seed);
+        }
+        return true;
+    }
+
     bool present[LV_MAX_DIAGRAM_SPECIES];
     lv_face_holding(context, seed.state, present);
     lv_equilibrium_curve *equilibria = lv_equilibrium_curve_for(registry, present);
@@ -101,7 +161,7 @@ static bool follow(lv_registry *registry, lv_seed seed, double *work, lv_error *
     lv_continuation_follow(&equilibria->continuation, &curve);
     equilibria->curves[equilibria->curve_count++] = curve;
     *work += (double)curve.count * pow(10 + (double)equilibria->face.count, 3);
-    return lv_context_check(context, err) && add_branch(registry, equilibria, &curve, err);
+    return lv_context_check(context, err) && add_branch(registry, &seed, equilibria, &curve, err);
 }
 
 /* The pitchfork that a place cannot be told from, or NULL. */
@@ -183,7 +243,7 @@ bool lv_follow_equilibria(lv_context *context, size_t searches, lv_error *err)
 {
     const lv_parameter_range *range = &context->spans[0];
     lv_registry registry = {.context = context};
-    bool ok = lv_seeds_find(&registry, searches, err) &&
+    bool ok = lv_sheets_init(context, err) && lv_seeds_find(&registry, searches, err) &&
               lv_system_select(&context->system, range->slots, range->slot_count, err);
     double work = 0;
     for (size_t k = 0; ok && k < registry.seed_count; k++) {
@@ -193,7 +253,9 @@ bool lv_follow_equilibria(lv_context *context, size_t searches, lv_error *err)
         }
         ok = follow(&registry, registry.seeds[k], &work, err);
     }
+    lv_context_use(context, NULL);
     if (ok) {
+        lv_boundary_points_classify(context);
         join_branches(context);
     }
     if (ok && registry.seed_count == 0) {

@@ -41,10 +41,12 @@ static bool evaluate(lv_curve_problem *problem, const double *u, const double *a
 static void inspect(lv_curve_problem *problem, const double *u, double *tests, double *noise)
 {
     const lv_face *face = &((lv_equilibrium_curve *)problem)->face;
-    const lv_context *context = face->context;
+    lv_context *context = face->context;
+    const size_t growth_count = problem->test_count - problem->fence_count;
     lv_face_move_to(face, u);
+    lv_sheets_fences(context, context->x, tests + growth_count, noise + growth_count);
     const double rounding = lv_face_growth(face, context->x, tests);
-    for (size_t k = 0; k < problem->test_count; k++) {
+    for (size_t k = 0; k < growth_count; k++) {
         noise[k] = rounding;
     }
     for (size_t block = 0; block < face->block_count; block++) {
@@ -60,7 +62,8 @@ lv_equilibrium_curve *lv_equilibrium_curve_for(lv_registry *registry, const bool
 {
     lv_context *context = registry->context;
     for (lv_equilibrium_curve *known = registry->faces; known != NULL; known = known->earlier) {
-        if (memcmp(known->face.present, present, context->n) == 0) {
+        if (known->sheet == context->sheets.current &&
+            memcmp(known->face.present, present, context->n) == 0) {
             return known;
         }
     }
@@ -73,12 +76,14 @@ lv_equilibrium_curve *lv_equilibrium_curve_for(lv_registry *registry, const bool
     *self = (lv_equilibrium_curve){
         .problem = {.size = 1 + face.count,
                     .identity = 1 + face.count,
-                    .test_count = face.count + face.block_count,
+                    .test_count = face.count + face.block_count + lv_sheets_fence_count(context),
+                    .fence_count = lv_sheets_fence_count(context),
                     .step_control = &lv_equilibrium_step_control,
                     .measure = measure,
                     .evaluate = evaluate,
                     .inspect = inspect},
         .earlier = registry->faces,
+        .sheet = context->sheets.current,
         .face = face,
         .sensitivity = LV_NEW(pool, double, (context->n * context->spans[0].slot_count))};
     self->continuation = lv_continuation_make(pool, &self->problem);

@@ -53,7 +53,8 @@ static void record(candidate *self, const lv_bifurcation *point)
 static void add_seed(candidate *self, const lv_face *face, const double *u)
 {
     lv_face_scatter(face, u + 1, self->context->x);
-    lv_seeds_add(self->registry, (lv_seed){u[0], self->context->x, .is_extra = true});
+    lv_seeds_add(self->registry, (lv_seed){u[0], self->context->x, .is_extra = true,
+                                           .regime = lv_registry_regime(self->registry)});
 }
 
 /* Starts the branch on which a block is present, and says which way it leans. */
@@ -292,6 +293,9 @@ bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *equ
                       .before = k > 0 ? here - 1 : here,
                       .after = k + 1 < curve->count ? here + 1 : here,
                       .common = lv_branch_row_point(row, &equilibria->face, LV_POINT_FOLD)};
+    self.common.regime = lv_registry_regime(registry);
+    lv_context_set(self.context, here->u);
+    self.common.is_sliding = lv_sheets_slides_at(self.context, row->state);
     examine_invasions(&self, 1);
     examine_invasions(&self, -1);
     const bool ok = examine_eigenvalues(&self, curve, k, err) && lv_pool_check(&scratch, err) &&

@@ -1,5 +1,7 @@
 #include "analysis/bifurcation/locus.h"
 
+#include "analysis/bifurcation/sheets.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -122,6 +124,8 @@ static void inspect(lv_curve_problem *problem, const double *u, double *tests, d
     const lv_face *face = &self->face;
     double rates[LV_MAX_DIAGRAM_SPECIES];
     lv_face_move_to(face, u);
+    lv_sheets_fences(self->context, self->context->x, tests + LV_LOCUS_TESTS,
+                     noise + LV_LOCUS_TESTS);
     noise[LV_LOCUS_OTHER_GROWTH] = lv_face_growth(face, self->context->x, rates);
     if (self->block != LV_NONE) {
         rates[face->count + self->block] = -INFINITY;
@@ -247,13 +251,15 @@ static bool pose(lv_locus *self, size_t size, lv_error *err)
     self->outputs = LV_NEW(pool, double, self->equations.tape->output_count);
     self->unknown_of = LV_NEW(pool, size_t, self->variable_count);
     self->variables = LV_NEW(pool, double, self->variable_count);
-    self->problem = (lv_curve_problem){.size = size,
-                                       .identity = self->vector,
-                                       .test_count = LV_LOCUS_TESTS,
-                                       .step_control = &lv_equilibrium_step_control,
-                                       .measure = measure,
-                                       .evaluate = evaluate,
-                                       .inspect = inspect};
+    self->problem =
+        (lv_curve_problem){.size = size,
+                           .identity = self->vector,
+                           .test_count = LV_LOCUS_TESTS + lv_sheets_fence_count(self->context),
+                           .fence_count = lv_sheets_fence_count(self->context),
+                           .step_control = &lv_equilibrium_step_control,
+                           .measure = measure,
+                           .evaluate = evaluate,
+                           .inspect = inspect};
     self->continuation = lv_continuation_make(pool, &self->problem);
     if (!lv_pool_check(pool, err)) {
         return false;
@@ -340,6 +346,7 @@ lv_locus *lv_locus_new(lv_context *context, const lv_locus_seed *seed, lv_error 
     const lv_bifurcation *point = seed->point;
     const lv_locus start = {.curve = {.pool = &context->pool},
                             .context = context,
+                            .sheet = context->sheets.current,
                             .face = lv_face_make(context, point->present),
                             .type = point->type,
                             .swept = seed->swept,

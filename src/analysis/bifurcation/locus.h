@@ -25,6 +25,7 @@ typedef struct lv_locus {
     struct lv_locus *earlier; /* for the caller to list them by */
     lv_curve curve;
     lv_context *context;
+    const lv_sheet *sheet; /* that the context must be using */
     lv_face face;
     lv_point_type type;
     size_t swept;               /* the p of f_p */

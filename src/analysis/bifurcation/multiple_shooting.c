@@ -73,12 +73,13 @@ static double slope(const lv_multiple_shooting *self, size_t state, double y)
                                      : population(self, state, y);
 }
 
+/* At the end of the segment just shot, which may be sliding. */
 static void find_velocity(lv_multiple_shooting *self, const double *node, double *velocity)
 {
     lv_context *context = self->context;
     const lv_face *face = &self->face;
     lv_multiple_shooting_state(self, node, context->x);
-    lv_system_flows(&context->system, 0, context->x, context->flows);
+    lv_piece_flows(&self->variational.rhs.piece, 0, context->x, context->flows);
     for (size_t k = 0; k < face->count; k++) {
         velocity[k] = context->flows[face->states[k]] / slope(self, face->states[k], node[k]);
     }
@@ -338,6 +339,7 @@ bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, lv
 {
     const double duration = duration_of(self, u);
     lv_context_set(self->context, u);
+    self->has_slid = false;
     for (size_t s = 0; s < self->count; s++) {
         if (!start_segment(self, &self->plain, node_of(self, u, s), NULL)) {
             return false;
@@ -348,6 +350,7 @@ bool lv_multiple_shooting_extent(lv_multiple_shooting *self, const double *u, lv
                 return false;
             }
             lv_extent_add_step(extent, &self->plain);
+            self->has_slid |= lv_integrator_is_sliding(&self->plain);
         }
     }
     return true;
@@ -391,10 +394,12 @@ bool lv_multiple_shooting_init(lv_multiple_shooting *self, lv_context *context, 
                   : NODE_UNKNOWNS / m < FEWEST_SEGMENTS ? FEWEST_SEGMENTS
                                                         : NODE_UNKNOWNS / m;
     const size_t size = LV_CYCLE_NODES + self->count * m;
+    self->step_control = STEP_CONTROL;
+    self->step_control.turns_corners = context->system.model->is_piecewise; /* as a cycle grazes */
     self->problem = (lv_curve_problem){.size = size,
                                        .identity = LV_CYCLE_NODES,
                                        .test_count = m - 1 + self->face.block_count,
-                                       .step_control = &STEP_CONTROL,
+                                       .step_control = &self->step_control,
                                        .measure = measure,
                                        .evaluate = evaluate,
                                        .inspect = inspect};

@@ -20,6 +20,7 @@ enum {
 
 typedef struct {
     lv_curve_problem problem;
+    lv_step_control step_control;
     lv_pool pool;
     lv_context *context;
     lv_face face;
@@ -29,10 +30,12 @@ typedef struct {
     lv_integrator plain;
     size_t *carried; /* the present states, then the absent ones that are not per-capita */
     size_t carried_count;
+
     double work; /* so far, in evaluations of one rate or derivative */
 
     double first_period;     /* of the branch; steps lengthen as the period grows beyond it */
     double *anchor_velocity; /* the velocity at each of the anchor's nodes */
+    bool has_slid;           /* on the turn last added to an extent */
     lv_complex *multipliers; /* within the face, after the tests have been found */
     double *coordinates, *tangents, *end, *velocity, *by_start, *by_parameter;
     double *monodromy, *absent_monodromy, *scratch;

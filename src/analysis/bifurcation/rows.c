@@ -1,5 +1,7 @@
 #include "analysis/bifurcation/rows.h"
 
+#include "analysis/bifurcation/sheets.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -64,17 +66,16 @@ static lv_end_reason vanish(const lv_face *face, const lv_curve_point *point, si
 
 lv_end_reason lv_curve_end_reason(lv_curve_end halt)
 {
-    static const lv_end_reason reasons[] = {[LV_CONTINUATION_BOUND] = LV_END_RANGE,
-                                            [LV_CONTINUATION_CLOSED] = LV_END_CLOSED,
-                                            [LV_CONTINUATION_STALLED] = LV_END_STALLED,
-                                            [LV_CONTINUATION_UNDEFINED] = LV_END_UNDEFINED,
-                                            [LV_CONTINUATION_EXHAUSTED] = LV_END_LIMIT};
+    static const lv_end_reason reasons[] = {
+        [LV_CONTINUATION_BOUND] = LV_END_RANGE,         [LV_CONTINUATION_FENCE] = LV_END_THRESHOLD,
+        [LV_CONTINUATION_CLOSED] = LV_END_CLOSED,       [LV_CONTINUATION_STALLED] = LV_END_STALLED,
+        [LV_CONTINUATION_UNDEFINED] = LV_END_UNDEFINED, [LV_CONTINUATION_EXHAUSTED] = LV_END_LIMIT};
     return reasons[halt.status];
 }
 
 lv_branch lv_branch_from(const lv_face *face, const lv_curve *curve)
 {
-    const lv_context *context = face->context;
+    lv_context *context = face->context;
     lv_pool *pool = &context->diagram->pool;
     const size_t n = context->n;
     lv_branch branch = {.present = face->present,
@@ -91,6 +92,11 @@ lv_branch lv_branch_from(const lv_face *face, const lv_curve *curve)
             (lv_branch_row){.state = x, .min = x, .max = x, .period = NAN, .multiplier = NAN};
         memcpy(branch.rows[k].values, u, context->span_count * sizeof *u);
         lv_face_scatter(face, u + context->span_count, x);
+    }
+    lv_context_set(context, branch.rows[curve->count / 2].values);
+    branch.is_sliding = lv_sheets_slides_at(context, branch.rows[curve->count / 2].state);
+    for (size_t k = 0; k < curve->count; k++) {
+        branch.rows[k].is_sliding = branch.is_sliding;
     }
     for (size_t end = 0; end < 2; end++) {
         const size_t k = end * (curve->count - 1);
@@ -156,7 +162,8 @@ static bool are_apart(const lv_context *context, const lv_branch_row *a, const l
 
 static bool are_alike(const lv_branch_row *a, const lv_branch_row *b)
 {
-    return !a->is_border && a->stability == b->stability && a->criticality == b->criticality;
+    return !a->is_border && a->stability == b->stability && a->criticality == b->criticality &&
+           a->is_sliding == b->is_sliding;
 }
 
 void lv_branch_thin(lv_branch *self, const lv_context *context)
@@ -188,7 +195,7 @@ void lv_branch_thin(lv_branch *self, const lv_context *context)
 lv_stability lv_curve_point_stability(const lv_curve_point *self)
 {
     lv_stability stability = LV_STABILITY_STABLE;
-    for (size_t k = 0; k < self->problem->test_count; k++) {
+    for (size_t k = 0; k < self->problem->test_count - self->problem->fence_count; k++) {
         const int side = self->crosses[k] ? 0 : lv_curve_point_side(self, k);
         if (side > 0) {
             return LV_STABILITY_UNSTABLE;

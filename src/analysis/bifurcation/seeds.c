@@ -35,14 +35,24 @@ static bool search(lv_registry *registry, double value, bool is_extra, lv_error 
 {
     lv_context *context = registry->context;
     const lv_equilibria_options options = {
-        .keep = context->n > LV_MOST_SPECIES_IN_FULL ? LV_KEEP_STABLE : LV_KEEP_ALL, .quick = true};
+        .keep = context->n > LV_MOST_SPECIES_IN_FULL ? LV_KEEP_STABLE : LV_KEEP_ALL,
+        .quick = true,
+        .sliding = true};
     lv_equilibria found = {0};
+    lv_context_use(context, NULL);
     lv_context_set(context, &value);
+    lv_level_set level = context->level;
+    if (level.totals.count > 0) { /* the totals may be formulas of the parameter */
+        lv_system_derive(&context->system);
+        level.anchor = context->system.initial;
+    }
     const bool ok = lv_equilibria_find(&found, &context->system, &options, err);
     for (size_t k = 0; ok && k < found.count; k++) {
         const lv_equilibrium *item = &found.items[k];
-        if (lv_level_set_contains(&context->level, item->state)) {
-            lv_seeds_add(registry, (lv_seed){value, item->state, item->dimension > 0, is_extra});
+        if (lv_level_set_contains(&level, item->state)) {
+            lv_seeds_add(registry,
+                         (lv_seed){value, item->state, item->dimension > 0, is_extra,
+                                   lv_sheets_keep(context, item->regime), item->is_on_threshold});
         }
     }
     lv_equilibria_free(&found);
@@ -56,6 +66,11 @@ static bool search(lv_registry *registry, double value, bool is_extra, lv_error 
         return true;
     }
     return ok && lv_context_check(context, err);
+}
+
+bool lv_seeds_find_at(lv_registry *registry, double value, lv_error *err)
+{
+    return search(registry, value, true, err);
 }
 
 /* Even spacing overlooks the first decades of a range that starts near zero. */

@@ -3,6 +3,7 @@
 #include "analysis/bifurcation/branches.h"
 #include "analysis/bifurcation/locus.h"
 #include "analysis/bifurcation/rows.h"
+#include "analysis/bifurcation/sheets.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
@@ -52,6 +53,10 @@ static void collect_seeds(locus_search *self, lv_context *line, size_t swept, do
         lv_bifurcation *point = line->diagram->points[k];
         point->values[swept] = point->values[0];
         point->values[1 - swept] = fixed;
+        if (point->type >= LV_POINT_BOUNDARY) {
+            lv_context_warn(context, (lv_diagram_warning){.kind = LV_DIAGRAM_NO_BOUNDARY_LOCI});
+            continue;
+        }
         for (size_t i = 0; i < (point->invaders == NULL ? 1 : context->n); i++) {
             if ((point->invaders == NULL || point->invaders[i]) &&
                 LV_RESERVE(&context->pool, self->seeds, self->seed_count + 1)) {
@@ -116,7 +121,8 @@ static bool is_known(const locus_search *self, const lv_locus_seed *seed, const 
     for (lv_locus *locus = self->loci; locus != NULL; locus = locus->earlier) {
         const size_t block =
             point->invaders == NULL ? LV_NONE : locus->face.block_of[seed->invader];
-        if (locus->type == point->type && locus->block == block &&
+        if (locus->sheet == self->context->sheets.current && locus->type == point->type &&
+            locus->block == block &&
             memcmp(locus->face.present, point->present, self->context->n) == 0 &&
             lv_corrector_finds(&locus->continuation.corrector, &locus->curve, u)) {
             return true;
@@ -213,7 +219,13 @@ static bool follow_all(locus_search *self, bool observable, lv_error *err)
                 u[count++] = seed->point->state[i];
             }
         }
-        if (seed->point->observable != observable || is_known(self, seed, u)) {
+        if (seed->point->observable != observable) {
+            continue;
+        }
+        bool is_defined = false;
+        ok = lv_sheets_enter(self->context, seed->point->regime, u, seed->point->state, &is_defined,
+                             err);
+        if (!is_defined || is_known(self, seed, u)) {
             continue;
         }
         if (self->locus_count == MOST_LOCI) {
@@ -229,5 +241,6 @@ bool lv_follow_loci(lv_context *context, lv_error *err)
 {
     locus_search self = {.context = context};
     /* Those that can be observed go first, in case there are too many. */
-    return find_seeds(&self, err) && follow_all(&self, true, err) && follow_all(&self, false, err);
+    return lv_sheets_init(context, err) && find_seeds(&self, err) && follow_all(&self, true, err) &&
+           follow_all(&self, false, err);
 }

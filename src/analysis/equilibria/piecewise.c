@@ -4,12 +4,14 @@
 
 #include "numerics/linalg.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
 enum {
     MOST_REGIMES = 4096,
-    MOST_GUESSED = 24,  /* regimes */
+    MOST_GUESSED = 32,  /* regimes */
+    FEW_STATES = 50,    /* with more, only the first regime is searched from many starts */
     FEWEST_REGIMES = 64 /* that the work allows */
 };
 
@@ -26,6 +28,7 @@ typedef struct {
     size_t n;
     const lv_box *region, *hole;
     lv_regime *regimes;
+    double *hints; /* when guessing: for each regime, the state that suggested it */
     size_t count, most, visits;
     bool is_whole;
     double *x;
@@ -72,8 +75,22 @@ static lv_root *find_copy(const survey *self, const lv_root *root)
     return NULL;
 }
 
-/* Takes a regime's root, with its weights moved from its points to its places. A root on the edge
- * of two regimes is kept with the fewer slides. */
+/* A slide with all its weight on one side is that side's own root, on the threshold. */
+static void set_weights(lv_regime *regime, const double *weights)
+{
+    for (size_t k = 0; k < regime->count; k++) {
+        lv_place *place = &regime->places[k];
+        if (place->how == LV_PLACE_SLIDING) {
+            place->weight = *weights++;
+            if (place->wall == 0 && fabs(place->weight - 0.5) >= 0.5 - LV_WEIGHT_ERROR) {
+                lv_regime_leave(regime, k, place->weight < 0.5 ? -1 : 1);
+            }
+        }
+    }
+}
+
+/* Takes a regime's root, with its weights moved from its points to its places; a continuum of
+ * weights alone is one state. A root on the edge of two regimes is kept with the fewer slides. */
 static void keep(survey *self, const lv_roots *local, const lv_root *source)
 {
     lv_pool *pool = self->found->pool;
@@ -89,8 +106,10 @@ static void keep(survey *self, const lv_roots *local, const lv_root *source)
                self->n * sizeof *root.points);
     }
     const double *middle = source->points + source->count / 2 * local->n;
-    for (size_t k = 0, i = self->n; k < copy.count; k++) {
-        copy.places[k].weight = copy.places[k].how == LV_PLACE_SLIDING ? middle[i++] : 0;
+    set_weights(&copy, middle + self->n);
+    if (is_same_state(self, root.points, middle) &&
+        is_same_state(self, root.points + (root.count - 1) * self->n, middle)) {
+        root = (lv_root){.points = root.points, .count = 1, .regime = root.regime};
     }
     lv_thresholds_locate(self->thresholds, &copy, middle);
 
@@ -222,7 +241,7 @@ static void climb(survey *self, const lv_regime *regime, size_t place, const lv_
     lv_pool_release(&self->pool, part);
 }
 
-/* Whether the argument is zero with every population absent. */
+/* Whether the argument is zero, or undefined, with every population absent that may be. */
 static bool may_be_pinned(survey *self, const lv_regime *regime, size_t place,
                           const lv_interval *box)
 {
@@ -239,7 +258,8 @@ static bool may_be_pinned(survey *self, const lv_regime *regime, size_t place,
     }
     const lv_interval bounds = lv_thresholds_bounds(self->thresholds, regime, place, empty);
     lv_pool_release(&self->pool, empty);
-    return has_absent && !(bounds.low > 0) && !(bounds.high < 0);
+    const double size = lv_interval_magnitude(bounds);
+    return has_absent && (size < DBL_MIN / DBL_EPSILON || !isfinite(size));
 }
 
 static void visit(survey *self, const lv_regime *regime, size_t place, const lv_interval *box)
@@ -310,8 +330,28 @@ static survey start_survey(lv_roots *roots, lv_thresholds *thresholds, size_t mo
     return self;
 }
 
+static bool ends_a_curve(const survey *self, const double *x)
+{
+    for (const lv_root *root = self->found->items; root != self->found->items + self->found->count;
+         root++) {
+        if (root->dimension == 1 &&
+            (is_same_state(self, root->points, x) ||
+             is_same_state(self, root->points + (root->count - 1) * self->n, x))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Where a curve of equilibria ends on a threshold, the next regime has that end as a root. */
 static void end_survey(survey *self)
 {
+    lv_roots *found = self->found;
+    for (size_t k = found->count; k-- > 0;) {
+        if (found->items[k].dimension == 0 && ends_a_curve(self, found->items[k].points)) {
+            found->items[k] = found->items[--found->count];
+        }
+    }
     self->found->pool->failed |= self->pool.failed;
     lv_pool_free(&self->pool);
 }
@@ -345,7 +385,10 @@ static void suggest(survey *self, lv_regime *regime, const double *x)
             return;
         }
     }
-    add_regime(self, regime);
+    if (LV_RESERVE(&self->pool, self->hints, (self->count + 1) * self->n)) {
+        memcpy(self->hints + self->count * self->n, x, self->n * sizeof *x);
+        add_regime(self, regime);
+    }
 }
 
 /* As in an active-set method: a slide whose weight is out of range ends, and a threshold that the
@@ -397,31 +440,50 @@ static void suggest_likely(survey *self)
     }
 }
 
+/* The one with the most species present is the likeliest to lead to a stable state. */
+static const double *fullest_stray(const survey *self, const lv_roots *local)
+{
+    const double *fullest = NULL;
+    for (size_t k = 0, most = 0; k < local->strays.count; k++) {
+        const double *stray = local->strays.points + k * local->n;
+        size_t present = 1;
+        for (size_t i = 0; i < self->n; i++) {
+            present += stray[i] != 0;
+        }
+        fullest = present > most ? stray : fullest;
+        most = present > most ? present : most;
+    }
+    return fullest;
+}
+
+static void guess_in(survey *self, size_t index, double work)
+{
+    piece here;
+    if (open_piece(&here, self, &self->regimes[index])) {
+        for (size_t i = 0; i < here.roots.n; i++) {
+            here.roots.x[i] = i < self->n ? self->hints[index * self->n + i] : 0.5;
+        }
+        (void)lv_roots_try(&here.roots, here.roots.x);
+        if (index == 0 || self->n <= FEW_STATES) {
+            lv_multistart_roots(&here.roots, work);
+        }
+    }
+    const double *stray = fullest_stray(self, &here.roots);
+    if (stray != NULL) {
+        follow_stray(self, &here.smooth.regime, stray, true);
+        if (self->n <= FEW_STATES || here.smooth.slide_count == 0) {
+            follow_stray(self, &here.smooth.regime, stray, false);
+        }
+    }
+    close_piece(&here, self);
+}
+
 void lv_piecewise_guess(lv_roots *roots, lv_thresholds *thresholds, double work)
 {
     survey self = start_survey(roots, thresholds, MOST_GUESSED);
     suggest_likely(&self);
     for (size_t k = 0; k < self.count && !self.pool.failed; k++) {
-        piece here;
-        if (open_piece(&here, &self, &self.regimes[k])) {
-            lv_multistart_roots(&here.roots, work / sqrt(MOST_GUESSED));
-        }
-
-        /* The stray with the most species present is the likeliest to lead to a stable state. */
-        const double *best = NULL;
-        for (size_t s = 0, most = 0; s < here.roots.strays.count; s++) {
-            const double *stray = here.roots.strays.points + s * here.roots.n;
-            size_t present = 1;
-            for (size_t i = 0; i < self.n; i++) {
-                present += stray[i] != 0;
-            }
-            best = present > most ? stray : best;
-            most = present > most ? present : most;
-        }
-        for (int slides = 1; best != NULL && slides >= 0; slides--) {
-            follow_stray(&self, &here.smooth.regime, best, slides);
-        }
-        close_piece(&here, &self);
+        guess_in(&self, k, work / sqrt(MOST_GUESSED));
     }
     end_survey(&self);
 }

@@ -35,6 +35,11 @@ void lv_regime_leave(lv_regime *self, size_t place, int side)
     }
 }
 
+bool lv_place_is_mixed(const lv_place *self, double weight)
+{
+    return self->wall == 0 || fabs(weight - (self->wall < 0)) > LV_WEIGHT_ERROR;
+}
+
 void lv_place_hold(lv_place *self, lv_placement how, double value)
 {
     *self = (lv_place){self->node, self->op, how, value, value, .level = value};

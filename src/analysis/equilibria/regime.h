@@ -7,6 +7,9 @@
 #include "expr/graph.h"
 #include "expr/interval.h"
 
+/* A slide whose weight is within this of 0 or 1 is at its end. */
+#define LV_WEIGHT_ERROR 1e-10
+
 typedef enum {
     LV_PLACE_OPEN, /* not yet decided */
     LV_PLACE_IDLE, /* the jump is in a branch of the equations that is not taken */
@@ -48,6 +51,10 @@ static inline bool lv_place_slides(const lv_place *self)
 {
     return self->how == LV_PLACE_SLIDING || self->how == LV_PLACE_FOLLOWING;
 }
+
+/* Whether a slide with this weight counts as one. With all of it on a wall, the population is
+ * simply absent, and the equations hold as they are written. */
+bool lv_place_is_mixed(const lv_place *self, double weight);
 
 void lv_place_hold(lv_place *self, lv_placement how, double value);
 

@@ -225,8 +225,16 @@ static bool add_weight_states(builder *b)
     return substitute(b, b->roots, model->n + model->operand_count);
 }
 
-/* Gives each slide the rate of its h, which is linear in the weights, and its layer's width. */
-static bool find_drifts(builder *b, const double *x, lv_expr *drifts, double *widths)
+/* What the gradient of a slide's h says. */
+typedef struct {
+    double width;      /* of the layer */
+    size_t count;      /* of the states that h depends on */
+    size_t state;      /* the last of those */
+    lv_expr influence; /* of its flow on h' */
+} layer;
+
+/* Gives each slide the rate of its h, which is linear in the weights, and its layer. */
+static bool find_drifts(builder *b, const double *x, lv_expr *drifts, layer *layers)
 {
     const lv_model *model = &b->out->model;
     const size_t count = b->out->slide_count;
@@ -251,8 +259,10 @@ static bool find_drifts(builder *b, const double *x, lv_expr *drifts, double *wi
         const lv_expr gain = model->per_capita[i] ? lv_leaf(b->g, LV_OP_STATE, i) : LV_ONE;
         const lv_expr slope = lv_mul(b->g, entry->value, gain);
         drifts[entry->row] = lv_add(b->g, drifts[entry->row], lv_mul(b->g, slope, b->roots[i]));
-        widths[entry->row] += LAYER_WIDTH * fabs(lv_evaluator_output(&slopes, k)) *
-                              (fabs(x[i]) + LEAST_STATE * b->out->scales.state[i]);
+        const double width = LAYER_WIDTH * fabs(lv_evaluator_output(&slopes, k)) *
+                             (fabs(x[i]) + LEAST_STATE * b->out->scales.state[i]);
+        layer *own = &layers[entry->row];
+        *own = (layer){own->width + width, own->count + 1, i, slope};
     }
     return true;
 }
@@ -316,8 +326,8 @@ static bool solve_weights(builder *b, const double *x)
     const size_t count = b->out->slide_count;
     lv_expr *weights = b->measures + 2 * b->out->regime.count, *rates = weights + count;
     lv_expr *couplings = rates + count, *matrix = LV_NEW(&b->pool, lv_expr, (count * count));
-    double *widths = LV_NEW(&b->pool, double, count);
-    if (!lv_pool_check(&b->pool, b->err) || !find_drifts(b, x, weights, widths) ||
+    layer *layers = LV_NEW(&b->pool, layer, count);
+    if (!lv_pool_check(&b->pool, b->err) || !find_drifts(b, x, weights, layers) ||
         !find_couplings(b, weights, couplings, matrix) || !drop_weights(b, weights, count)) {
         return false;
     }
@@ -325,12 +335,16 @@ static bool solve_weights(builder *b, const double *x)
         return true;
     }
     for (size_t s = 0; s < count; s++) {
-        rates[s] = lv_div(b->g, couplings[s * (count + 1)], lv_constant(b->g, widths[s]));
+        rates[s] = lv_div(b->g, couplings[s * (count + 1)], lv_constant(b->g, layers[s].width));
         weights[s] = lv_sub(b->g, lv_mul(b->g, rates[s], excess(b, s)), weights[s]);
     }
     eliminate(b->g, matrix, weights, count);
     for (size_t s = 0; s < count; s++) {
         replace(b, weight_leaf(b, s), weights[s]);
+        if (layers[s].count == 1) { /* that state's flow is then known without cancellation */
+            b->roots[layers[s].state] =
+                lv_div(b->g, lv_mul(b->g, rates[s], excess(b, s)), layers[s].influence);
+        }
     }
     return substitute(b, b->roots, b->first_side);
 }

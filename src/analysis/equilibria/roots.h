@@ -9,9 +9,6 @@
 #include "analysis/equilibria/newton.h"
 #include "analysis/equilibria/thresholds.h"
 
-/* A slide whose weight is within this of 0 or 1 is at its end. */
-#define LV_WEIGHT_ERROR 1e-10
-
 typedef struct {
     size_t dimension;
     /* States in rows: an isolated root alone; a curve from one end to the other, or all round if it

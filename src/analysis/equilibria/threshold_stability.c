@@ -111,8 +111,7 @@ static void set_infinite_rates(const lv_regime_system *smooth, lv_equilibrium *i
     lv_equilibrium_summarise(item, n);
 }
 
-/* A slide along a wall with all its weight on the wall itself is a root of the equations as they
- * are written, and is not listed. `smooth` is NULL if the pulls are undetermined. */
+/* `smooth` is NULL if the pulls are undetermined. */
 static void list_slides(inquiry *self, const lv_regime *regime, const lv_regime_system *smooth,
                         lv_equilibrium *item)
 {
@@ -132,7 +131,7 @@ static void list_slides(inquiry *self, const lv_regime *regime, const lv_regime_
         while (normal[state] == 0 && state + 1 < self->model->n) {
             state++;
         }
-        if (place->wall == 0 || fabs(weight - (place->wall < 0)) > NEGLIGIBLE) {
+        if (lv_place_is_mixed(place, weight)) {
             const double share = fmin(fmax(normal[state] < 0 ? 1 - weight : weight, 0), 1);
             slides[item->slide_count++] =
                 (lv_rest_slide){self->thresholds->jumps[k], state, lv_tidy(share), pull};

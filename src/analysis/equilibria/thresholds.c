@@ -52,8 +52,7 @@ bool lv_thresholds_init(lv_thresholds *self, lv_pool *pool, lv_system *system,
         .system = system,
         .scales = scales,
         .jumps = LV_NEW(pool, size_t, model->jumps.count),
-        .held = {LV_NEW(pool, double, numbers + 1), numbers,
-                 LV_NEW(pool, double, model->series_count)},
+        .held = lv_held_make(pool, model),
         .flows = lv_enclosure_make(pool, &model->flow_tape),
         .gradient = lv_evaluator_make(pool, &model->jumps.gradient.tape),
         .box = LV_NEW(pool, lv_interval, n),
@@ -73,9 +72,6 @@ bool lv_thresholds_init(lv_thresholds *self, lv_pool *pool, lv_system *system,
     self->arguments.blur = self->flows.blur = LV_INPUT_ROUNDING;
     self->arguments.held = self->flows.held = &self->held;
 
-    for (size_t k = 0; k <= numbers; k++) {
-        self->held.jumps[k] = NAN;
-    }
     for (size_t k = 0; k < model->series_count; k++) {
         self->held.pieces[k] = lv_time_series_piece(&model->series[k], system->time.start);
     }

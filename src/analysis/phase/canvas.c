@@ -95,11 +95,40 @@ double lv_canvas_flow(lv_canvas *self, size_t axis, lv_point point)
     return flows[self->phase->states[axis]];
 }
 
+double lv_canvas_height(lv_canvas *self, lv_landscape f, lv_point point)
+{
+    if (!f.is_jump) {
+        return lv_canvas_flow(self, f.index, point);
+    }
+    lv_system_evaluate(self->system, &self->jumps, self->system->time.start,
+                       lv_canvas_lift(self, point), NULL);
+    return lv_evaluator_output(&self->jumps, 3 * f.index) -
+           lv_evaluator_output(&self->jumps, 3 * f.index + 1) - f.level;
+}
+
+double lv_canvas_height_from(lv_canvas *self, lv_landscape f, lv_point home, lv_point point)
+{
+    lv_system_hold_at(self->system, &self->jumps, self->system->time.start,
+                      lv_canvas_lift(self, home), &self->held);
+    self->system->held = &self->held;
+    const double height = lv_canvas_height(self, f, point);
+    self->system->held = NULL;
+    return height;
+}
+
+/* Beside a piece on which a function is zero throughout, its sign changes at no root. */
+static bool passes_through(lv_canvas *self, lv_landscape f, lv_point a, lv_point b, lv_point root)
+{
+    return self->phase->model->jumps.count == 0 ||
+           (lv_canvas_height_from(self, f, root, a) > 0) !=
+               (lv_canvas_height_from(self, f, root, b) > 0);
+}
+
 /* By bisection, which unlike faster methods is at home with the poles that it has to tell apart. */
-bool lv_canvas_root(lv_canvas *self, size_t axis, lv_point a, lv_point b, lv_point *root)
+bool lv_canvas_root(lv_canvas *self, lv_landscape f, lv_point a, lv_point b, lv_point *root)
 {
     const size_t along = a.at[0] != b.at[0] ? 0 : 1;
-    const double at_a = lv_canvas_flow(self, axis, a), at_b = lv_canvas_flow(self, axis, b);
+    const double at_a = lv_canvas_height(self, f, a), at_b = lv_canvas_height(self, f, b);
     const double size = fmax(isfinite(at_a) ? fabs(at_a) : 0, isfinite(at_b) ? fabs(at_b) : 0);
     if (isnan(at_a) || isnan(at_b) || (at_a > 0) == (at_b > 0)) {
         return false;
@@ -108,8 +137,9 @@ bool lv_canvas_root(lv_canvas *self, size_t axis, lv_point a, lv_point b, lv_poi
     *root = a;
     for (int i = 0; i < BISECTIONS && bracket.a.y != 0 && bracket.b.y != 0; i++) {
         root->at[along] = lv_bracket_middle(&bracket);
-        lv_bracket_narrow(&bracket, (lv_xy){root->at[along], lv_canvas_flow(self, axis, *root)});
+        lv_bracket_narrow(&bracket, (lv_xy){root->at[along], lv_canvas_height(self, f, *root)});
     }
     root->at[along] = fabs(bracket.a.y) <= fabs(bracket.b.y) ? bracket.a.x : bracket.b.x;
-    return fmin(fabs(bracket.a.y), fabs(bracket.b.y)) <= ROOT_RESIDUAL * size;
+    return fmin(fabs(bracket.a.y), fabs(bracket.b.y)) <= ROOT_RESIDUAL * size &&
+           passes_through(self, f, a, b, *root);
 }

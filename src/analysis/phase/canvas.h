@@ -11,10 +11,12 @@ typedef struct {
     lv_system *system;
     lv_integrator integrator;
     lv_scales scales;
-    bool planar;     /* there are no other states */
-    bool autonomous; /* no forcing and no events */
-    bool crowded;    /* the equilibria seem to repeat without end, as in a periodic model */
-    double *x;       /* a whole state, to work in */
+    bool planar;        /* there are no other states */
+    bool autonomous;    /* no forcing and no events */
+    bool crowded;       /* the equilibria seem to repeat without end, as in a periodic model */
+    double *x;          /* a whole state, to work in */
+    lv_evaluator jumps; /* of the model's, for holding them as they are at some point */
+    lv_held held;
     lv_point origin; /* of the ranges: 0, unless a signed state rests far from it */
 } lv_canvas;
 
@@ -45,10 +47,24 @@ void lv_canvas_keep(lv_canvas *self, const lv_phase_curve *curve);
 /* The flow (model.h) of the state on an axis, at the starting time. For a planar system. */
 double lv_canvas_flow(lv_canvas *self, size_t axis, lv_point point);
 
-/* Where the flow of the state on `axis` passes through zero between two points that differ in
- * one coordinate. False if it does not, or changes sign only by a pole or a jump. For a planar
- * system. */
-bool lv_canvas_root(lv_canvas *self, size_t axis, lv_point a, lv_point b, lv_point *root);
+/* A function of the plane: the flow on axis `index`, or the argument of that jump less `level`. */
+typedef struct {
+    bool is_jump;
+    size_t index;
+    double level;
+} lv_landscape;
+
+double lv_canvas_height(lv_canvas *self, lv_landscape f, lv_point point);
+
+/* The same at `point` for the smooth piece of the equations that `home` is in. */
+double lv_canvas_height_from(lv_canvas *self, lv_landscape f, lv_point home, lv_point point);
+
+/* Where such a function passes through zero between two points that differ in one coordinate. False
+ * if it does not, or changes sign only by a pole or a jump. */
+bool lv_canvas_root(lv_canvas *self, lv_landscape f, lv_point a, lv_point b, lv_point *root);
+
+/* The curves on which it is zero, with only their points set. They live in the portrait's pool. */
+lv_phase_curve *lv_canvas_contours(lv_canvas *self, lv_landscape f, size_t *count);
 
 /* In the model's longest times: an orbit that has not arrived by then is not followed further. */
 #define LV_LONGEST_TRACE 1e6
@@ -72,6 +88,10 @@ typedef enum {
 lv_trace_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_trace_options *how,
                              lv_phase_curve *curve);
 
+/* Whether the last step backward in time has ended where the past is not known: on an axis, or in a
+ * slide. `crossings` is the integrator's count before the step. */
+bool lv_canvas_has_lost_past(const lv_canvas *self, uint64_t crossings);
+
 /* Starts the integrator for such a trace. */
 bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_trace_options *how);
 
@@ -80,6 +100,7 @@ void lv_canvas_frame_equilibria(lv_canvas *self, const lv_phase_options *options
 LV_MUST bool lv_canvas_add_cycles(lv_canvas *self, lv_error *err);
 void lv_canvas_frame_orbits(lv_canvas *self, const lv_phase_options *options);
 void lv_canvas_add_nullclines(lv_canvas *self);
+void lv_canvas_add_thresholds(lv_canvas *self);
 void lv_canvas_add_manifolds(lv_canvas *self);
 void lv_canvas_add_orbits(lv_canvas *self, const lv_phase_options *options);
 

@@ -40,7 +40,7 @@ static void include_intercepts(lv_canvas *self)
                 to.at[side] = self->origin.at[side] +
                               INTERCEPT_REACH * (corner.at[side] - self->origin.at[side]) * i /
                                   INTERCEPT_PARTS;
-                if (lv_canvas_root(self, axis, from, to, &root)) {
+                if (lv_canvas_root(self, (lv_landscape){.index = axis}, from, to, &root)) {
                     lv_canvas_frame_point(self, root, LV_FRAME_MARGIN);
                 }
             }

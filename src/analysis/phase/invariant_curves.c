@@ -2,6 +2,7 @@
 #include "analysis/phase/canvas.h"
 #include "analysis/verdict/verdict.h"
 
+#include <float.h>
 #include <math.h>
 
 static const double SADDLE_OFFSET = 1e-6; /* of the ranges, from a saddle along an eigenvector */
@@ -23,7 +24,16 @@ enum {
 static lv_point eigenvector(lv_canvas *self, const double *state, double lambda)
 {
     double J[4];
-    lv_system_jacobian(self->system, self->system->time.start, state, J, NULL);
+    lv_system *system = self->system;
+    if (system->model->is_piecewise) { /* the equations on an axis may not be those beside it */
+        for (size_t i = 0; i < 2; i++) {
+            self->x[i] = state[i] != 0 ? state[i] : DBL_EPSILON * self->scales.state[i];
+        }
+        lv_system_hold_at(system, &self->jumps, system->time.start, self->x, &self->held);
+        system->held = &self->held;
+    }
+    lv_system_jacobian(system, system->time.start, state, J, NULL);
+    system->held = NULL;
     const lv_point zero = {{0, 0}};
     const lv_point first = lv_canvas_project(self, (const double[]){J[1], lambda - J[0]});
     const lv_point second = lv_canvas_project(self, (const double[]){lambda - J[3], J[2]});
@@ -36,6 +46,24 @@ static lv_point eigenvector(lv_canvas *self, const double *state, double lambda)
     const lv_point vector = use_first ? first : second;
     const double length = lv_phase_distance(self->phase, zero, vector);
     return (lv_point){{vector.at[0] / length, vector.at[1] / length}};
+}
+
+/* Orbits reach a sliding saddle, or leave it, on both sides of its threshold. */
+static lv_point across_threshold(lv_canvas *self, const lv_equilibrium *saddle)
+{
+    const lv_phase *phase = self->phase;
+    const lv_landscape f = {.is_jump = true, .index = saddle->slides->jump};
+    const lv_point centre = lv_canvas_project(self, saddle->state);
+    double rises[2];
+    for (size_t k = 0; k < 2; k++) {
+        lv_point beside = centre;
+        beside.at[k] += SADDLE_OFFSET * (phase->high[k] - phase->low[k]);
+        rises[k] = fabs(lv_canvas_height(self, f, beside) - lv_canvas_height(self, f, centre));
+    }
+    const size_t k = rises[1] > rises[0];
+    lv_point direction = {{0, 0}};
+    direction.at[k] = phase->high[k] - phase->low[k];
+    return direction;
 }
 
 /* A branch with a negative population is no orbit, and one along an axis divides nothing. */
@@ -58,7 +86,12 @@ static bool trace_manifold(lv_canvas *self, const lv_equilibrium *saddle, double
 {
     const bool stable = curve->kind == LV_CURVE_SEPARATRIX;
     const lv_point centre = lv_canvas_project(self, saddle->state);
-    const lv_point along = eigenvector(self, saddle->state, saddle->eigenvalues[stable].re);
+    const double lambda = saddle->eigenvalues[stable].re;
+    if (saddle->slide_count > 0 && isfinite(lambda)) { /* that manifold is the sliding stretch */
+        return true;
+    }
+    const lv_point along = saddle->slide_count > 0 ? across_threshold(self, saddle)
+                                                   : eigenvector(self, saddle->state, lambda);
     const lv_trace_options how = {.backward = stable, .length = MANIFOLD_LENGTH, .roam = roam};
     bool stayed = true;
     for (int side = -1; side <= 1; side += 2) {
@@ -79,7 +112,8 @@ static bool trace_manifold(lv_canvas *self, const lv_equilibrium *saddle, double
 static bool is_saddle_in_view(const lv_canvas *self, const lv_equilibrium *item)
 {
     return self->planar && !self->phase->model->is_forced && item->type == LV_TYPE_SADDLE &&
-           item->dimension == 0 &&
+           item->dimension == 0 && !item->is_on_threshold && item->slide_count <= 1 &&
+           (item->slide_count > 0 || isfinite(item->p)) &&
            lv_canvas_overshoot(self, lv_canvas_project(self, item->state)) == 0;
 }
 
@@ -161,6 +195,7 @@ static void add_unstable_cycle(lv_canvas *self, lv_point edge)
     lv_point last = {{edge.at[0] + CYCLE_OFFSET * (phase->high[0] - phase->low[0]), edge.at[1]}};
     double last_time = NAN;
     lv_error unused;
+    uint64_t crossings = 0;
     bool going = lv_canvas_start(self, last, &how);
     while (going && it->steps < MOST_CYCLE_STEPS && lv_integrator_step(it, INFINITY, &unused)) {
         const lv_dense_output *dense = lv_integrator_dense_output(it);
@@ -178,9 +213,10 @@ static void add_unstable_cycle(lv_canvas *self, lv_point edge)
             last = point;
             last_time = t;
         }
-        going = !it->jumped &&
+        going = !lv_canvas_has_lost_past(self, crossings) &&
                 it->t - self->system->time.start < LV_LONGEST_TRACE * self->scales.slow &&
                 lv_canvas_overshoot(self, lv_canvas_project(self, it->x)) < CYCLE_ROAM;
+        crossings = it->crossings;
     }
 }
 

@@ -14,7 +14,11 @@ enum {
 };
 
 const char *const lv_curve_names[LV_CURVE_KINDS] = {
-    "field", "nullcline", "equilibrium", "separatrix", "unstable-manifold", "cycle", "orbit"};
+    "field",      "nullcline",         "threshold", "equilibrium",
+    "separatrix", "unstable-manifold", "cycle",     "orbit"};
+
+const char *const lv_stretch_names[LV_STRETCH_KINDS] = {"crossing", "sliding", "escaping",
+                                                        "trigger"};
 
 void lv_phase_free(lv_phase *self)
 {
@@ -109,6 +113,7 @@ static bool find_equilibria(lv_canvas *canvas, const lv_box *view, lv_error *err
     lv_equilibria *list = &canvas->phase->equilibria;
     lv_equilibria_options options = {.keep = canvas->planar ? LV_KEEP_ALL : LV_KEEP_STABLE,
                                      .frozen = true,
+                                     .sliding = true,
                                      .quick = !canvas->planar};
     if (!canvas->planar && (!canvas->autonomous || canvas->system->n > MOST_SEARCHED)) {
         return true;
@@ -135,6 +140,7 @@ static bool draw(lv_canvas *canvas, const lv_phase_options *options, lv_error *e
     if (canvas->planar) {
         add_field(canvas);
         lv_canvas_add_nullclines(canvas);
+        lv_canvas_add_thresholds(canvas);
     }
     for (size_t i = 0; i < phase->equilibria.count; i++) {
         add_equilibrium(canvas, &phase->equilibria.items[i]);
@@ -153,7 +159,9 @@ bool lv_phase_find(lv_phase *self, lv_system *system, const lv_phase_options *op
                         .system = system,
                         .planar = system->n == 2,
                         .autonomous = !model->is_forced && model->event_count == 0,
-                        .x = LV_NEW(&self->pool, double, system->n)};
+                        .x = LV_NEW(&self->pool, double, system->n),
+                        .jumps = lv_evaluator_make(&self->pool, &model->jumps.tape),
+                        .held = lv_held_make(&self->pool, model)};
     const bool ok = lv_pool_check(&self->pool, err) &&
                     (canvas.planar || lv_system_require_initial(system, err)) &&
                     lv_system_check_values(system, system->time.start, err) &&

@@ -6,7 +6,9 @@
  *   portrait           the result
  *   canvas             a portrait being made: its ranges, projection and curves
  *   trace              one orbit, in points that look evenly spaced
- *   nullclines         by marching squares
+ *   contours           the zeros of a function, by marching squares
+ *   nullclines         those of the flows
+ *   thresholds         those of the jumps' arguments, and where orbits slide along them
  *   invariant_curves   the manifolds of saddles, and limit cycles
  *   orbits             those that the user chose, and samples
  *   frame              chooses the ranges

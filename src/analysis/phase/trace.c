@@ -95,6 +95,12 @@ static void follow_step(tracer *self, const lv_dense_output *dense)
     }
 }
 
+bool lv_canvas_has_lost_past(const lv_canvas *self, uint64_t crossings)
+{
+    const lv_integrator *it = &self->integrator;
+    return it->jumped && (it->crossings == crossings || lv_integrator_is_sliding(it));
+}
+
 bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_trace_options *how)
 {
     lv_integrator *it = &self->integrator;
@@ -118,14 +124,15 @@ lv_trace_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_trace_opt
         return LV_TRACE_ESCAPED;
     }
     visit(&trace, lv_canvas_project(self, it->x));
-    while (!trace.done && it->t < end && it->steps < MOST_STEPS) {
+    while (!trace.done && it->t < end && it->steps < MOST_STEPS && !lv_integrator_has_ended(it)) {
+        const uint64_t crossings = it->crossings;
         if (!lv_integrator_step(it, end, &cause)) {
             self->phase->pool.failed |= lv_error_is_memory(&cause);
             finish(&trace, LV_TRACE_ESCAPED);
             break;
         }
         follow_step(&trace, lv_integrator_dense_output(it));
-        if (it->jumped && how->backward) { /* it came in from an axis, and was never on it */
+        if (how->backward && lv_canvas_has_lost_past(self, crossings)) {
             finish(&trace, LV_TRACE_ESCAPED);
         } else if (it->jumped && !trace.done) {
             visit(&trace, lv_canvas_project(self, it->x));

@@ -34,7 +34,7 @@ static bool store(lv_builder *b, const vector *out, size_t state, const lv_entry
         return lv_range_check(LV_RANGE_NONNEGATIVE, b->model->species[state], number, b->err);
     }
     if (out->what == INITIAL) {
-        out->formulas[state] = (lv_derived){LV_TARGET_INITIAL, state, entry, text};
+        out->formulas[state] = (lv_derived){LV_TARGET_INITIAL, state, entry, .text = text};
     }
     const lv_target target = {out->what == INITIAL ? LV_TARGET_INITIAL : LV_TARGET_THRESHOLD, state,
                               1};
@@ -147,6 +147,7 @@ static bool add_derived(lv_builder *b, derived_list *list, lv_derived derived, l
         return lv_out_of_memory(b->err);
     }
     list->values[list->count] = value;
+    derived.value = value;
     return LV_APPEND(&b->model->pool, list->items, list->count, derived) ||
            lv_out_of_memory(b->err);
 }
@@ -161,9 +162,10 @@ static bool add_output_times(lv_builder *b, derived_list *list, const lv_entry *
     for (size_t k = 0; ok && k < time->at_count; k++) {
         const char *text = lv_value_formula(&entry->value, k);
         ok = text == NULL ||
-             (add_derived(b, list, (lv_derived){LV_TARGET_STEP, k, entry, text}, (lv_element){0}) &&
+             (add_derived(b, list, (lv_derived){LV_TARGET_STEP, k, entry, .text = text},
+                          (lv_element){0}) &&
               (has_end || k + 1 < time->at_count ||
-               add_derived(b, list, (lv_derived){LV_TARGET_END, LV_NONE, entry, text},
+               add_derived(b, list, (lv_derived){LV_TARGET_END, LV_NONE, entry, .text = text},
                            (lv_element){0})));
     }
     return ok;
@@ -179,9 +181,10 @@ static bool build_times(lv_builder *b, derived_list *list)
          entry++) {
         lv_target_kind kind;
         if (entry->name != NULL && lv_setting_find(entry->name, &kind)) {
-            ok = add_derived(b, list,
-                             (lv_derived){kind, LV_NONE, entry, lv_value_formula(&entry->value, 0)},
-                             (lv_element){0});
+            ok = add_derived(
+                b, list,
+                (lv_derived){kind, LV_NONE, entry, .text = lv_value_formula(&entry->value, 0)},
+                (lv_element){0});
             has_end = has_end || kind == LV_TARGET_END;
         } else if (entry->name != NULL) {
             listed = entry;

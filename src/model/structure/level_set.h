@@ -15,9 +15,10 @@ typedef struct {
     lv_totals totals;
     const double *anchor; /* a state in it */
     const bool *is_signed;
-    const double *units; /* of the states, in which no weight is above 1 */
-    double pull;         /* the rate at which the stand-in restores a total, in those units */
-    bool fades;          /* the pull on a total whose terms can cancel ends where they are vast */
+    const double *units;  /* of the states, in which no weight is above 1 */
+    double pull;          /* the rate at which the stand-in restores a total, in those units */
+    bool fades;           /* the pull on a total whose terms can cancel ends where they are vast */
+    bool follows_initial; /* the stand-in takes the anchor from the formulas under `initial` */
 } lv_level_set;
 
 /* In the units of the scales that the totals were found with, and with a pull so strong that the

@@ -17,6 +17,7 @@ enum {
 enum {
     EQUILIBRIUM_COLOUR = 0,
     CYCLE_COLOUR = 1,
+    SLIDING_COLOUR = 2,
     FOLD_COLOUR = 0,
     HOPF_COLOUR = 1,
     INVASION_COLOUR = 2 /* the first of several */
@@ -53,11 +54,15 @@ static lv_style point_style(const lv_bifurcation *point)
         [LV_POINT_TRANSCRITICAL] = {"transcritical", .marker = LV_MARKER_DIAMOND},
         [LV_POINT_PITCHFORK] = {"pitchfork", .marker = LV_MARKER_TRIANGLE},
         [LV_POINT_HOPF] = {"Hopf", .marker = LV_MARKER_SQUARE},
+        [LV_POINT_BOUNDARY] = {"reaches a threshold", .marker = LV_MARKER_OPEN_SQUARE},
+        [LV_POINT_BOUNDARY_FOLD] = {"fold at a threshold", .marker = LV_MARKER_CIRCLE},
+        [LV_POINT_JUMP] = {"equations jump", .marker = LV_MARKER_CROSS},
         [LV_POINT_CYCLE_FOLD] = {"fold of cycles", .marker = LV_MARKER_CIRCLE},
         [LV_POINT_CYCLE_INVASION] = {"invasion of a cycle", .marker = LV_MARKER_OPEN_DIAMOND},
         [LV_POINT_CYCLE_BRANCHING] = {"branching of cycles", .marker = LV_MARKER_TRIANGLE},
         [LV_POINT_PERIOD_DOUBLING] = {"period doubling", .marker = LV_MARKER_OPEN_SQUARE},
         [LV_POINT_TORUS] = {"torus", .marker = LV_MARKER_TRIANGLE},
+        [LV_POINT_CYCLE_BOUNDARY] = {"cycle at a threshold", .marker = LV_MARKER_TRIANGLE},
         [LV_POINT_INFINITE_PERIOD] = {"infinite period", .marker = LV_MARKER_CROSS},
         [LV_POINT_CUSP] = {"cusp", .marker = LV_MARKER_TRIANGLE},
         [LV_POINT_BOGDANOV_TAKENS] = {"Bogdanov-Takens", .marker = LV_MARKER_DISC},
@@ -122,6 +127,10 @@ static lv_style line_style(lv_figure *figure, const lv_diagram *self, const lv_b
             {"Hopf, degenerate", HOPF_COLOUR, LV_DOTTED, .weight = LV_WEIGHT_BOLD},
             {"on an unstable branch", LV_GREY, .dash = LV_DOTTED}}};
     lv_style style = styles[branch->kind][kind];
+    if (branch->kind == LV_BRANCH_EQUILIBRIUM && branch->is_sliding) {
+        style.label = lv_pool_format(&figure->pool, "%s, sliding", style.label);
+        style.colour = SLIDING_COLOUR;
+    }
     if (branch->kind != LV_BRANCH_LOCUS || kind == LOOK_UNSTABLE) {
         return style;
     }

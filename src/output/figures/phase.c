@@ -5,10 +5,12 @@ static const double ARROW_AFTER = 0.25; /* the way along an orbit, in ranges */
 
 enum {
     SEPARATRIX_COLOUR = 3,
-    CYCLE_COLOUR = 2
+    CYCLE_COLOUR = 2,
+    THRESHOLD_COLOUR = 4,
+    TRIGGER_COLOUR = 5
 };
 
-static lv_style equilibrium_style(const lv_equilibrium *item)
+static lv_style equilibrium_style(const lv_equilibrium *item, lv_pool *pool)
 {
     static const lv_style styles[LV_TYPE_COUNT] = {
         [LV_TYPE_STABLE_NODE] = {"stable node", LV_BLACK, .marker = LV_MARKER_DISC},
@@ -18,9 +20,24 @@ static lv_style equilibrium_style(const lv_equilibrium *item)
         [LV_TYPE_SADDLE] = {"saddle", LV_BLACK, .marker = LV_MARKER_OPEN_SQUARE},
         [LV_TYPE_CENTER] = {"centre", LV_BLACK, .marker = LV_MARKER_SQUARE},
         [LV_TYPE_NON_HYPERBOLIC] = {"non-hyperbolic", LV_BLACK, .marker = LV_MARKER_TRIANGLE}};
-    return item->dimension > 0
-               ? (lv_style){"line of equilibria", LV_BLACK, .weight = LV_WEIGHT_BOLD}
-               : styles[item->type];
+    lv_style style = item->dimension > 0
+                         ? (lv_style){"line of equilibria", LV_BLACK, .weight = LV_WEIGHT_BOLD}
+                         : styles[item->type];
+    if (item->slide_count > 0) {
+        style.label = lv_pool_format(pool, "sliding %s", style.label);
+    }
+    return style;
+}
+
+static lv_style threshold_style(lv_stretch stretch)
+{
+    static const lv_style styles[LV_STRETCH_KINDS] = {
+        [LV_STRETCH_CROSSING] = {"threshold", THRESHOLD_COLOUR, .dash = LV_DOTTED},
+        [LV_STRETCH_SLIDING] = {"orbits slide", THRESHOLD_COLOUR, .weight = LV_WEIGHT_BOLD},
+        [LV_STRETCH_ESCAPING] = {"orbits part", THRESHOLD_COLOUR, LV_DASHED,
+                                 .weight = LV_WEIGHT_BOLD},
+        [LV_STRETCH_TRIGGER] = {"trigger", TRIGGER_COLOUR, .dash = LV_DASHED}};
+    return styles[stretch];
 }
 
 static lv_style curve_style(const lv_phase *self, const lv_phase_curve *curve, lv_pool *pool)
@@ -30,8 +47,10 @@ static lv_style curve_style(const lv_phase *self, const lv_phase_curve *curve, l
         return (lv_style){
             lv_pool_format(pool, "%s nullcline", self->model->species[self->states[curve->axis]]),
             .colour = (int)curve->axis};
+    case LV_CURVE_THRESHOLD:
+        return threshold_style(curve->stretch);
     case LV_CURVE_EQUILIBRIUM:
-        return equilibrium_style(curve->equilibrium);
+        return equilibrium_style(curve->equilibrium, pool);
     case LV_CURVE_SEPARATRIX:
         return (lv_style){"separatrix", SEPARATRIX_COLOUR, .weight = LV_WEIGHT_BOLD};
     case LV_CURVE_UNSTABLE_MANIFOLD:
@@ -102,12 +121,17 @@ static lv_axis axis_of(const lv_phase *self, size_t k)
 
 bool lv_phase_plot(const lv_phase *self, const char *path, lv_error *err)
 {
-    static const lv_curve_kind back_to_front[] = {LV_CURVE_ORBIT,     LV_CURVE_UNSTABLE_MANIFOLD,
-                                                  LV_CURVE_NULLCLINE, LV_CURVE_SEPARATRIX,
-                                                  LV_CURVE_CYCLE,     LV_CURVE_EQUILIBRIUM};
+    static const lv_curve_kind back_to_front[] = {LV_CURVE_ORBIT,      LV_CURVE_UNSTABLE_MANIFOLD,
+                                                  LV_CURVE_NULLCLINE,  LV_CURVE_THRESHOLD,
+                                                  LV_CURVE_SEPARATRIX, LV_CURVE_CYCLE,
+                                                  LV_CURVE_EQUILIBRIUM};
     lv_figure figure = {.title = self->model->title};
     const bool frozen = self->model->is_forced && self->model->n == 2;
-    lv_panel *panel = lv_figure_panel(&figure, frozen ? "field and nullclines at the start" : NULL,
+    const bool has_triggers = self->model->trigger_count > 0 && self->model->n == 2;
+    lv_panel *panel = lv_figure_panel(&figure,
+                                      frozen         ? "field and nullclines at the start"
+                                      : has_triggers ? "only orbits from a start undergo the events"
+                                                     : NULL,
                                       axis_of(self, 0), axis_of(self, 1));
     lv_layer *field = lv_panel_add(panel, LV_LAYER_ARROWS,
                                    (lv_style){.colour = LV_GREY, .weight = LV_WEIGHT_THIN});

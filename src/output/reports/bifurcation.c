@@ -115,6 +115,9 @@ static void put_row(const lv_diagram *self, const lv_branch *branch, size_t k, l
                    .optional = true);
     lv_record_text(out, "criticality", criticality, .only = LV_FORMAT_CSV);
     lv_record_text(out, "note", note_on(self, branch, k, &out->scratch), .only = LV_FORMAT_CSV);
+    if (self->model->is_piecewise) {
+        lv_record_flag(out, "sliding", row->is_sliding);
+    }
     lv_record_end(out);
 }
 
@@ -123,6 +126,7 @@ static void put_outline(const lv_diagram *self, const lv_branch *branch, lv_reco
     lv_record_text(out, "description", lv_word_branch(self, branch, &out->scratch));
     lv_record_species(out, "present", self->model, branch->present, .optional = true);
     lv_record_species(out, "invaders", self->model, branch->invaders, .optional = true);
+
     for (size_t end = 0; end < 2; end++) {
         lv_record_begin(out, end == 0 ? "start" : "end", LV_OBJECT);
         lv_record_text(out, "reason", lv_end_reason_names[branch->ends[end]]);

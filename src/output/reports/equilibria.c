@@ -122,22 +122,32 @@ static void put_continuum(const lv_equilibrium *item, const lv_model *model, lv_
     lv_record_end(out);
 }
 
+/* Each remark has a line of its own, indented as the table does the first. */
+static void begin_remark(lv_text *text)
+{
+    lv_text_add(text, "%s(", text->length > 0 ? "\n    " : "");
+}
+
 static void describe_threshold(const lv_equilibrium *item, const lv_model *model, int digits,
                                lv_text *text)
 {
-    static const char *const pulls[LV_PULL_COUNT] = {"that attracts", "that repels",
-                                                     "whose pull is undetermined"};
-    lv_text_add(text, "(%s", item->slide_count > 0 ? "sliding" : "exactly on a threshold");
+    static const char *const pulls[LV_PULL_COUNT] = {"an attracting threshold",
+                                                     "a repelling threshold", "a threshold"};
     for (size_t k = 0; k < item->slide_count && k < MOST_ACROSS; k++) {
         const lv_rest_slide *slide = &item->slides[k];
-        lv_text_add(text, "%s on a threshold %s, with a share of %s for the side of higher %s",
-                    k > 0 ? "; and" : "", pulls[slide->pull],
-                    lv_number_text(slide->share, digits).text, model->species[slide->state]);
+        begin_remark(text);
+        lv_text_add(text, "slides on %s, with a share of %s on the side of higher %s)",
+                    pulls[slide->pull], lv_number_text(slide->share, digits).text,
+                    model->species[slide->state]);
     }
     if (item->slide_count > MOST_ACROSS) {
-        lv_text_add(text, "; and on %zu more", item->slide_count - MOST_ACROSS);
+        begin_remark(text);
+        lv_text_add(text, "and on %zu more)", item->slide_count - MOST_ACROSS);
     }
-    lv_text_add(text, ")");
+    if (item->is_on_threshold) {
+        begin_remark(text);
+        lv_text_add(text, "lies exactly on a threshold)");
+    }
 }
 
 /* For piecewise equations only. In CSV each slide has a part of the cells: "attracting;repelling".
@@ -211,14 +221,15 @@ void lv_equilibria_write_table(const lv_equilibria *self, const lv_model *model,
     }
     for (size_t k = 0; k < self->count; k++) {
         put_item(&self->items[k], self->search, model, &table);
-        if (self->items[k].dimension > 0) {
-            lv_text remark = {.pool = &table.scratch};
-            describe_continuum(&self->items[k], model, lv_sink_text_digits(sink), &remark);
-            lv_record_remark(&table, lv_text_string(&remark));
+        const lv_equilibrium *item = &self->items[k];
+        lv_text remark = {.pool = &table.scratch};
+        if (item->dimension > 0) {
+            describe_continuum(item, model, lv_sink_text_digits(sink), &remark);
         }
-        if (self->items[k].slide_count > 0 || self->items[k].is_on_threshold) {
-            lv_text remark = {.pool = &table.scratch};
-            describe_threshold(&self->items[k], model, lv_sink_text_digits(sink), &remark);
+        if (item->slide_count > 0 || item->is_on_threshold) {
+            describe_threshold(item, model, lv_sink_text_digits(sink), &remark);
+        }
+        if (remark.length > 0) {
             lv_record_remark(&table, lv_text_string(&remark));
         }
     }

@@ -8,15 +8,29 @@ static const char *axis_name(const lv_phase *self, size_t axis)
     return self->model->species[self->states[axis]];
 }
 
+static const char *equilibrium_name(const lv_equilibrium *item)
+{
+    if (item->dimension > 0) {
+        return "continuum";
+    }
+    if (item->slide_count == 0) {
+        return lv_equilibrium_type_names[item->type];
+    }
+    return item->type == LV_TYPE_SADDLE               ? "sliding-saddle"
+           : item->stability == LV_STABILITY_STABLE   ? "sliding-stable"
+           : item->stability == LV_STABILITY_UNSTABLE ? "sliding-unstable"
+                                                      : "sliding";
+}
+
 static const char *qualifier(const lv_phase *self, const lv_phase_curve *curve)
 {
     switch (curve->kind) {
     case LV_CURVE_NULLCLINE:
         return axis_name(self, curve->axis);
+    case LV_CURVE_THRESHOLD:
+        return lv_stretch_names[curve->stretch];
     case LV_CURVE_EQUILIBRIUM:
-        return curve->equilibrium->dimension > 0
-                   ? "continuum"
-                   : lv_equilibrium_type_names[curve->equilibrium->type];
+        return equilibrium_name(curve->equilibrium);
     case LV_CURVE_CYCLE:
         return curve->stable ? "stable" : "unstable";
     case LV_CURVE_ORBIT:

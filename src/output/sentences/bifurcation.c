@@ -144,6 +144,7 @@ static void word_fold(sentence *self, const lv_bifurcation *point)
               : point->observable ? "tipping point at "
                                   : "two equilibria meet at ");
     say_values(self, point->values);
+    say(self, point->type == LV_POINT_BOUNDARY_FOLD ? ", on a threshold" : "");
     lv_text_add(&self->text, ": if %s %s, %s", name,
                 point->side < 0 ? "rises above this" : "falls below this",
                 !point->observable  ? "the equilibrium no longer exists"
@@ -170,8 +171,26 @@ static void word_hopf(sentence *self, const lv_bifurcation *point)
     say(self, ")");
 }
 
+static void word_boundary(sentence *self, const lv_bifurcation *point)
+{
+    const int ahead = is_rising(self->diagram) ? 1 : -1;
+    if (point->criticality == LV_DEGENERATE) {
+        say_event(self, "an equilibrium meets a threshold", point);
+        return;
+    }
+    say_event(self,
+              point->sliding_side == 0       ? "the equilibrium crosses a threshold"
+              : point->sliding_side == ahead ? "the equilibrium reaches a threshold and stays on it"
+                                             : "the equilibrium leaves a threshold",
+              point);
+    if (point->stable_side != 0) {
+        say(self, point->stable_side == ahead ? "; it becomes stable" : "; it stops being stable");
+    }
+}
+
 /* The points that need no more than a phrase, for when their side is behind and when ahead. */
 static const char *const EVENTS[LV_POINT_TYPES][2] = {
+    [LV_POINT_JUMP] = {"the equations change abruptly"},
     [LV_POINT_CYCLE_FOLD] = {"a pair of cycles meets and vanishes at full size",
                              "a pair of cycles appears at full size"},
     [LV_POINT_CYCLE_BRANCHING] = {"another family of cycles crosses this one"},
@@ -179,6 +198,7 @@ static const char *const EVENTS[LV_POINT_TYPES][2] = {
                                   "high and low peaks start to alternate (period doubling)"},
     [LV_POINT_TORUS] = {"a second rhythm dies out of the cycle",
                         "a second rhythm starts to modulate the cycle"},
+    [LV_POINT_CYCLE_BOUNDARY] = {"the cycle meets a threshold and changes stability"},
     [LV_POINT_INFINITE_PERIOD] = {"cycles end", "cycles begin"},
     [LV_POINT_CUSP] = {"two tipping points merge, and the alternative states between them end,"},
     [LV_POINT_BOGDANOV_TAKENS] = {"the curve of Hopf points ends on a curve of folds"},
@@ -198,8 +218,10 @@ const char *lv_word_bifurcation(const lv_diagram *diagram, const lv_bifurcation 
         word_invasion(&words, point);
     } else if (point->type == LV_POINT_HOPF) {
         word_hopf(&words, point);
-    } else if (point->type == LV_POINT_FOLD) {
+    } else if (point->type == LV_POINT_FOLD || point->type == LV_POINT_BOUNDARY_FOLD) {
         word_fold(&words, point);
+    } else if (point->type == LV_POINT_BOUNDARY) {
+        word_boundary(&words, point);
     } else {
         word_crossing(&words, point);
     }
@@ -228,6 +250,7 @@ const char *lv_word_branch(const lv_diagram *diagram, const lv_branch *branch, l
                                                       : "equilibria");
     }
     say_community(&words, branch->present);
+    say(&words, branch->is_sliding ? ", sliding on a threshold" : "");
     return lv_text_string(&words.text);
 }
 
@@ -241,6 +264,7 @@ const char *lv_word_branch_end(const lv_diagram *diagram, const lv_branch *branc
         [LV_END_UNBOUNDED] = {"grows without bound", ""},
         [LV_END_CLOSED] = {"closes on itself", ""},
         [LV_END_INFINITE_PERIOD] = {"ends", ", where the period grows without bound"},
+        [LV_END_THRESHOLD] = {"ends", ", where the equations switch"},
         [LV_END_STALLED] = {"cannot be continued",
                             ": Newton's method fails however short the step, so the branch is "
                             "singular or too sensitive there"},
@@ -272,6 +296,16 @@ static const char *word_warning(const lv_diagram *diagram, const lv_diagram_warn
             "there are too many curves to follow them all, so some are missing; narrow the ranges",
         [LV_DIAGRAM_MULTIPLE_HOPF] = "cycles are not followed from a Hopf point at which several "
                                      "pairs of eigenvalues cross, or the equations have a kink",
+        [LV_DIAGRAM_NO_BOUNDARY_CYCLES] =
+            "cycles are not followed from where an equilibrium meets a threshold or slides on one, "
+            "so any that are born there may be missing",
+        [LV_DIAGRAM_UNDEFINED_SLIDE] = ": they rest on a threshold along which the motion is not "
+                                       "defined, as when orbits spiral about them",
+        [LV_DIAGRAM_NO_BOUNDARY_LOCI] =
+            "the curves on which an equilibrium reaches a threshold, or the equations jump, are "
+            "not traced, though stable states can vanish there; vary one parameter to find them",
+        [LV_DIAGRAM_ON_THRESHOLD] =
+            " lie exactly on a threshold, so their bifurcations are not located",
         [LV_DIAGRAM_SINGULAR_SEED] = ": the equations are singular or have no derivative there",
         [LV_DIAGRAM_CONTINUUM] = ": they form a continuum, not a branch",
         [LV_DIAGRAM_FREE_CONTINUUM] = ": they form a continuum, not a branch; if a total is "
@@ -293,7 +327,9 @@ static const char *word_warning(const lv_diagram *diagram, const lv_diagram_warn
         }
         say(&words, "the equilibria ");
         say_community(&words, present);
-        lv_text_add(&words.text, " cannot be continued from %s = %s", name, value.text);
+        if (warning->kind != LV_DIAGRAM_ON_THRESHOLD) {
+            lv_text_add(&words.text, " cannot be continued from %s = %s", name, value.text);
+        }
     }
     say(&words, warning->cause != NULL ? warning->cause : texts[warning->kind]);
     return lv_text_string(&words.text);

@@ -63,9 +63,17 @@ const char *lv_word_phase_note(const lv_phase *phase, const lv_system *system, l
                               "equilibria are those at t = %s, and only the orbits are driven",
                               lv_number_text(system->time.start, 0).text);
     }
+    if (phase->model->trigger_count > 0) {
+        return "only the orbits from the initial state and --from undergo the events; the rest "
+               "shows the equations alone";
+    }
     if (phase->model->event_count > 0) {
         return "only the orbits from the initial state and --from undergo the events; the rest "
                "shows the equations before any event";
     }
-    return lv_word_equilibria_note(&phase->equilibria, pool);
+    const char *note = lv_word_equilibria_note(&phase->equilibria, pool);
+    return !phase->lacks_thresholds
+               ? note
+               : lv_pool_format(pool, "the steps of a floor, ceil or mod are too many to draw%s%s",
+                                note != NULL ? "; and " : "", note != NULL ? note : "");
 }

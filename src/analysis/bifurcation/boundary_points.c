@@ -137,7 +137,7 @@ static void classify(lv_context *context, lv_bifurcation *point)
             sides += side;
             product *= side;
             point->observable |= stability != LV_STABILITY_UNSTABLE;
-            point->sliding_side += branch->is_sliding ? side : 0;
+            point->sliding_side += (int)branch->slide_count * side;
             point->stable_side += stability == LV_STABILITY_STABLE ? side : 0;
         }
     }

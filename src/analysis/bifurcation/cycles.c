@@ -70,8 +70,10 @@ static bool is_covered(const lv_context *context, const bool *present, double va
             low = fmin(low, leaves && at < middle ? -INFINITY : at);
             high = fmax(high, leaves && at >= middle ? INFINITY : at);
         }
-        if ((low <= value && value <= high) || branch->ends[0] >= LV_END_STALLED ||
-            branch->ends[1] >= LV_END_STALLED) {
+        /* One that stalls where it grazes a threshold is no sign that the search is hopeless. */
+        const lv_end_reason hopeless = context->sheets.exist ? LV_END_LIMIT : LV_END_STALLED;
+        if ((low <= value && value <= high) || branch->ends[0] >= hopeless ||
+            branch->ends[1] >= hopeless) {
             return true;
         }
     }

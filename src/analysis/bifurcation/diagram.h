@@ -93,8 +93,8 @@ typedef struct {
     const struct lv_regime *regime; /* of the branch, in piecewise equations; else NULL */
     bool is_sliding;                /* that branch is */
 
-    /* Of a boundary point: the side, as above, on which alone the equilibrium slides, and that on
-     * which alone it is stable; or 0. It is degenerate unless just two branches end there. */
+    /* Of a boundary point: the side, as above, on which the equilibrium has more slides, and that
+     * on which alone it is stable; or 0. It is degenerate unless just two branches end there. */
     int sliding_side, stable_side;
 } lv_bifurcation;
 
@@ -117,7 +117,7 @@ typedef struct {
     lv_point_type type;   /* of a locus */
     const bool *invaders; /* of a transcritical locus; or NULL */
     const bool *present;
-    bool is_sliding; /* its equilibria are */
+    size_t slide_count; /* of the thresholds that its equilibria slide on */
     lv_branch_row *rows;
     size_t count;
     lv_end_reason ends[2];

@@ -113,6 +113,16 @@ static void warn_of_seed(lv_context *context, const lv_seed *seed)
     lv_context_warn(context, warning);
 }
 
+static bool is_known(lv_equilibrium_curve *equilibria, const double *u)
+{
+    for (size_t k = 0; k < equilibria->curve_count; k++) {
+        if (lv_corrector_finds(&equilibria->continuation.corrector, &equilibria->curves[k], u)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* The first point of a new curve through a seed; NULL if it is known or cannot be started. */
 static const lv_curve_point *first_point(lv_equilibrium_curve *equilibria, const lv_seed *seed)
 {
@@ -120,10 +130,8 @@ static const lv_curve_point *first_point(lv_equilibrium_curve *equilibria, const
     double *u = continuation->guess;
     u[0] = seed->value;
     lv_face_gather(&equilibria->face, seed->state, u + 1);
-    for (size_t k = 0; k < equilibria->curve_count; k++) {
-        if (lv_corrector_finds(&continuation->corrector, &equilibria->curves[k], u)) {
-            return NULL;
-        }
+    if (is_known(equilibria, u)) {
+        return NULL;
     }
     const lv_curve_point *point =
         seed->in_continuum ? NULL : lv_continuation_seed(continuation, u, NULL);
@@ -131,7 +139,10 @@ static const lv_curve_point *first_point(lv_equilibrium_curve *equilibria, const
         equilibria->has_warned = true;
         warn_of_seed(equilibria->face.context, seed);
     }
-    return point;
+
+    /* A seed from across a threshold may be no root on this side, and lead to a distant one. */
+    return point != NULL && equilibria->sheet != NULL && is_known(equilibria, point->u) ? NULL
+                                                                                        : point;
 }
 
 static bool follow(lv_registry *registry, lv_seed seed, double *work, lv_error *err)

@@ -294,8 +294,7 @@ bool lv_local_bifurcations_find(lv_registry *registry, lv_equilibrium_curve *equ
                       .after = k + 1 < curve->count ? here + 1 : here,
                       .common = lv_branch_row_point(row, &equilibria->face, LV_POINT_FOLD)};
     self.common.regime = lv_registry_regime(registry);
-    lv_context_set(self.context, here->u);
-    self.common.is_sliding = lv_sheets_slides_at(self.context, row->state);
+    self.common.is_sliding = row->is_sliding;
     examine_invasions(&self, 1);
     examine_invasions(&self, -1);
     const bool ok = examine_eigenvalues(&self, curve, k, err) && lv_pool_check(&scratch, err) &&

@@ -94,9 +94,9 @@ lv_branch lv_branch_from(const lv_face *face, const lv_curve *curve)
         lv_face_scatter(face, u + context->span_count, x);
     }
     lv_context_set(context, branch.rows[curve->count / 2].values);
-    branch.is_sliding = lv_sheets_slides_at(context, branch.rows[curve->count / 2].state);
+    branch.slide_count = lv_sheets_count_slides(context, branch.rows[curve->count / 2].state);
     for (size_t k = 0; k < curve->count; k++) {
-        branch.rows[k].is_sliding = branch.is_sliding;
+        branch.rows[k].is_sliding = branch.slide_count > 0;
     }
     for (size_t end = 0; end < 2; end++) {
         const size_t k = end * (curve->count - 1);

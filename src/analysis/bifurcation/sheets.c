@@ -207,19 +207,18 @@ void lv_sheets_fences(lv_context *context, const double *x, double *fences, doub
     }
 }
 
-bool lv_sheets_slides_at(lv_context *context, const double *x)
+size_t lv_sheets_count_slides(lv_context *context, const double *x)
 {
     lv_sheet *sheet = context->sheets.current;
     if (sheet == NULL) {
-        return false;
+        return 0;
     }
+    size_t count = 0;
     lv_regime_system_measure(&sheet->smooth, &context->system, x);
     for (size_t k = 0, s = 0; k < sheet->smooth.regime.count; k++) {
         const lv_place *place = &sheet->smooth.regime.places[k];
-        if (place->how == LV_PLACE_SLIDING &&
-            lv_place_is_mixed(place, lv_regime_system_weight(&sheet->smooth, s++))) {
-            return true;
-        }
+        count += place->how == LV_PLACE_SLIDING &&
+                 lv_place_is_mixed(place, lv_regime_system_weight(&sheet->smooth, s++));
     }
-    return false;
+    return count;
 }

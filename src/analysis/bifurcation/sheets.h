@@ -33,6 +33,6 @@ lv_regime *lv_sheets_keep(lv_context *context, const lv_regime *regime);
  * it. */
 size_t lv_sheets_fence_count(const lv_context *context);
 void lv_sheets_fences(lv_context *context, const double *x, double *fences, double *noise);
-bool lv_sheets_slides_at(lv_context *context, const double *x);
+size_t lv_sheets_count_slides(lv_context *context, const double *x);
 
 #endif

@@ -9,6 +9,7 @@
  *   stability and others        eigenvalues, type and stability
  *   regime, thresholds          the smooth pieces of piecewise equations, and where they lie
  *   regime_system               one of them as a model, with any sliding
+ *   fused_focus                 stability where orbits spiral about a point of a threshold
  *   threshold_stability         stability in a piece, in a slide, and where pieces meet
  *   list                        the result
  *   search.h                    the three searches, which follow

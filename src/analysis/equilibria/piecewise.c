@@ -299,6 +299,7 @@ static void list_regimes(survey *self)
         for (size_t i = 0; i < self->n; i++) {
             box[i] = (lv_interval){self->region->low[i], self->region->high[i]};
         }
+        lv_thresholds_shave(self->thresholds, &open, box);
         visit(self, &open, 0, box);
     }
 }

@@ -1,5 +1,6 @@
 #include "analysis/equilibria/threshold_stability.h"
 
+#include "analysis/equilibria/fused_focus.h"
 #include "analysis/equilibria/regime_system.h"
 #include "model/rounding.h"
 
@@ -180,6 +181,10 @@ static bool look(inquiry *self, const lv_regime *regime, view *out)
     const bool is_known =
         ok && smooth.is_defined && (smooth.slide_count == 0 || pulls_decide(self, &smooth));
     ok = ok && (!is_known || analyse(self, &smooth, out));
+    if (ok && !smooth.is_defined && !smooth.is_entangled && smooth.slide_count == 1 && n == 2 &&
+        self->dimension == 0 && !is_absent(self, 0) && !is_absent(self, 1)) {
+        out->item.stability = lv_fused_focus_stability(thresholds, regime, self->x, &self->scratch);
+    }
     if (ok) {
         list_slides(self, regime, is_known ? &smooth : NULL, &out->item);
         out->item.regime = LV_COPY(self->pool, lv_regime, &kept, 1);

@@ -7,6 +7,7 @@
 
 enum {
     PROJECTION_STEPS = 30,
+    MOST_SLICES = 64,
     PROPAGATION_ROUNDS = 3
 };
 
@@ -61,6 +62,7 @@ bool lv_thresholds_init(lv_thresholds *self, lv_pool *pool, lv_system *system,
         .normal = LV_NEW(pool, double, n),
         .other_normal = LV_NEW(pool, double, n),
         .rates = LV_NEW(pool, double, n),
+        .is_stuck = LV_NEW(pool, bool, n),
         .is_live = LV_NEW(pool, bool, model->flow_tape.count),
         .is_used = LV_NEW(pool, bool, numbers + 1),
     };
@@ -124,8 +126,8 @@ static void evaluate(lv_thresholds *self, lv_evaluator *evaluator, const double 
 
 /* What is done to the states that are exactly zero. */
 typedef enum {
-    FREE_SIGNED,    /* zero is nothing special to them */
-    FREE_REACHABLE, /* all that can come to zero in a finite time, and leave it */
+    FREE_SIGNED,  /* zero is nothing special to them */
+    FREE_UNSTUCK, /* all but those that `is_stuck` marks */
     FREE_ALL,
 } freedom;
 
@@ -134,7 +136,7 @@ static void enclose_freed(lv_thresholds *self, const lv_interval *box, freedom f
     const lv_model *model = self->system->model;
     for (size_t i = 0; i < model->n; i++) {
         const bool is_free = model->is_signed[i] || freed == FREE_ALL ||
-                             (freed == FREE_REACHABLE && !model->per_capita[i]);
+                             (freed == FREE_UNSTUCK && !self->is_stuck[i]);
         const double reach = ROOT_ERROR * self->scales->state[i];
         self->wide[i] = is_free && lv_interval_magnitude(box[i]) == 0
                             ? (lv_interval){model->is_signed[i] ? -reach : 0, reach}
@@ -177,12 +179,43 @@ bool lv_thresholds_confine(lv_thresholds *self, const lv_regime *regime, size_t 
            lv_enclosure_narrow_to(&self->arguments, place, range, box);
 }
 
+/* Marks the absent populations that have no rate on any side of the slides. Nothing pushes those
+ * against a threshold. */
+static void mark_stuck(lv_thresholds *self, const lv_regime *regime, const lv_interval *box)
+{
+    const lv_model *model = self->system->model;
+    bool has_doubt = false;
+    for (size_t i = 0; i < model->n; i++) {
+        self->is_stuck[i] = lv_interval_magnitude(box[i]) == 0;
+        has_doubt |= self->is_stuck[i] && !model->per_capita[i];
+        self->wide[i] = box[i];
+    }
+    for (int side = -1; has_doubt && side <= 1; side += 2) {
+        for (size_t k = 0; k < self->count; k++) {
+            const lv_place *place = &regime->places[k];
+            if (lv_place_slides(place)) {
+                self->held.jumps[jump_of(self, k)->number] =
+                    (place->wall != 0 ? place->wall : side) > 0 ? place->above : place->below;
+            }
+        }
+        enclose(self, &self->flows, self->wide);
+        for (size_t i = 0; i < model->n; i++) {
+            const double rate = lv_interval_magnitude(lv_enclosure_output(&self->flows, i));
+            self->is_stuck[i] &= model->per_capita[i] || rate <= UNDERFLOW_WIDTH;
+        }
+    }
+    hold(self, regime);
+}
+
 /* Whether absent populations pin the whole box to a threshold that it should be beside, or slide
  * along. */
 static bool is_wrongly_pinned(lv_thresholds *self, const lv_regime *regime, const lv_interval *box,
                               lv_placement how)
 {
-    enclose_freed(self, box, how == LV_PLACE_BESIDE ? FREE_SIGNED : FREE_REACHABLE);
+    if (how == LV_PLACE_SLIDING) {
+        mark_stuck(self, regime, box);
+    }
+    enclose_freed(self, box, how == LV_PLACE_SLIDING ? FREE_UNSTUCK : FREE_SIGNED);
     for (size_t k = 0; k < self->count; k++) {
         if (regime->places[k].how == how && is_pinned(self, k)) {
             return true;
@@ -229,6 +262,33 @@ bool lv_thresholds_may_rest(lv_thresholds *self, const lv_regime *regime, lv_int
         }
     }
     return true;
+}
+
+/* Cuts slices off one end of a state's range for as long as they hold nothing. */
+static void shave_end(lv_thresholds *self, const lv_regime *regime, lv_interval *box, size_t state,
+                      double sign)
+{
+    double *end = sign > 0 ? &box[state].high : &box[state].low;
+    for (size_t k = 0; k < MOST_SLICES && sign * *end > 0; k++) {
+        const double cut = *end / 2;
+        memcpy(self->box, box, self->system->n * sizeof *box);
+        *(sign > 0 ? &self->box[state].low : &self->box[state].high) = cut;
+        if (!lv_interval_holds(box[state], cut) ||
+            lv_thresholds_may_rest(self, regime, self->box)) {
+            return;
+        }
+        *end = cut;
+    }
+}
+
+void lv_thresholds_shave(lv_thresholds *self, const lv_regime *regime, lv_interval *box)
+{
+    for (size_t round = 0; round < PROPAGATION_ROUNDS; round++) {
+        for (size_t i = 0; i < self->system->n; i++) {
+            shave_end(self, regime, box, i, 1);
+            shave_end(self, regime, box, i, -1);
+        }
+    }
 }
 
 /* Goes back from the flows, but not into a branch whose condition is false at every state. */
@@ -445,18 +505,28 @@ size_t lv_thresholds_slide(lv_thresholds *self, lv_regime *regime, size_t place,
     return leader;
 }
 
-int lv_thresholds_drive(lv_thresholds *self, const lv_regime *regime, size_t place, const double *x)
+double lv_thresholds_speed(lv_thresholds *self, const lv_regime *regime, size_t place,
+                           const double *x)
 {
     const double *normal = lv_thresholds_normal(self, regime, place, x);
     self->system->held = &self->held;
     lv_system_rates(self->system, self->system->time.start, x, self->rates);
     self->system->held = NULL;
 
-    double drive = 0, size = 0;
+    double speed = 0;
     for (size_t i = 0; i < self->system->n; i++) {
-        const double term = normal[i] == 0 ? 0 : normal[i] * self->rates[i];
-        drive += term;
-        size += fabs(term) + fabs(normal[i] * x[i]) * self->scales->rate[i];
+        speed += normal[i] == 0 ? 0 : normal[i] * self->rates[i];
     }
-    return (drive > CLEAR_DRIVE * size) - (drive < -CLEAR_DRIVE * size);
+    return speed;
+}
+
+int lv_thresholds_drive(lv_thresholds *self, const lv_regime *regime, size_t place, const double *x)
+{
+    const double speed = lv_thresholds_speed(self, regime, place, x);
+    double size = 0;
+    for (size_t i = 0; i < self->system->n; i++) {
+        const double change = fabs(self->rates[i]) + fabs(x[i]) * self->scales->rate[i];
+        size += self->normal[i] == 0 ? 0 : fabs(self->normal[i]) * change;
+    }
+    return (speed > CLEAR_DRIVE * size) - (speed < -CLEAR_DRIVE * size);
 }

@@ -19,8 +19,9 @@ typedef struct {
     lv_evaluator values, gradient;
     lv_interval *box, *wide;
     double *point, *normal, *other_normal, *rates;
-    bool *is_live; /* by step of the flow tape */
-    bool *is_used; /* by the number of a jump */
+    bool *is_stuck; /* by state */
+    bool *is_live;  /* by step of the flow tape */
+    bool *is_used;  /* by the number of a jump */
 } lv_thresholds;
 
 /* It lives in `pool`, borrows the rest, and must not be moved. The parameters may change between
@@ -45,6 +46,9 @@ bool lv_thresholds_narrow(lv_thresholds *self, const lv_regime *regime, lv_inter
  * places. False if there is none. */
 bool lv_thresholds_may_rest(lv_thresholds *self, const lv_regime *regime, lv_interval *box);
 
+/* Does more to the same end, at more cost. */
+void lv_thresholds_shave(lv_thresholds *self, const lv_regime *regime, lv_interval *box);
+
 /* Whether the flows depend on a place, given the others. */
 bool lv_thresholds_matters(lv_thresholds *self, const lv_regime *regime, size_t place);
 
@@ -68,7 +72,12 @@ size_t lv_thresholds_slide(lv_thresholds *self, lv_regime *regime, size_t place,
 const double *lv_thresholds_normal(lv_thresholds *self, const lv_regime *regime, size_t place,
                                    const double *x);
 
-/* Whether the regime's flows raise (1) or lower (-1) an argument at x; 0 if that is unclear. */
+/* The rate at which the regime's flows change an argument at x. They are left, as x', in `rates`.
+ */
+double lv_thresholds_speed(lv_thresholds *self, const lv_regime *regime, size_t place,
+                           const double *x);
+
+/* The sign of that; 0 if it is unclear. */
 int lv_thresholds_drive(lv_thresholds *self, const lv_regime *regime, size_t place,
                         const double *x);
 

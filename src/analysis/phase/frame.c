@@ -110,6 +110,19 @@ static lv_point choose_origin(lv_canvas *self, const lv_phase_options *options)
     return origin;
 }
 
+/* Whether a continuum ends only because the search did. Such lines are common where a threshold
+ * switches a process off, and framing them would squeeze the rest into a corner. */
+static bool is_cut_off(const lv_canvas *self, const double *end)
+{
+    const lv_box *box = &self->phase->equilibria.box;
+    for (size_t i = 0; self->phase->model->is_piecewise && i < self->system->n; i++) {
+        if (fabs(end[i]) == box->high[i]) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void lv_canvas_frame_equilibria(lv_canvas *self, const lv_phase_options *options)
 {
     lv_phase *phase = self->phase;
@@ -130,8 +143,10 @@ void lv_canvas_frame_equilibria(lv_canvas *self, const lv_phase_options *options
                               : interior                   ? BEYOND_INTERIOR
                                                            : LV_FRAME_MARGIN * LV_FRAME_MARGIN);
         for (size_t k = 0; k < item->end_count; k++) {
-            lv_canvas_frame_point(self, lv_canvas_project(self, item->ends + k * self->system->n),
-                                  LV_FRAME_MARGIN);
+            const double *end = item->ends + k * self->system->n;
+            if (!is_cut_off(self, end)) {
+                lv_canvas_frame_point(self, lv_canvas_project(self, end), LV_FRAME_MARGIN);
+            }
         }
     }
     lv_point start;

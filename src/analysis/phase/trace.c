@@ -12,7 +12,8 @@ static const double CLOSURE_DISTANCE = 1e-4;
 enum {
     MOST_STEPS = 50000,
     FEWEST_PARTS = 4, /* of a step, in which the view may hide a loop */
-    MOST_HALVINGS = 40
+    MOST_HALVINGS = 40,
+    MOST_UNSEEN_CROSSINGS = 20 /* of a threshold, by an orbit that spirals in on a point of it */
 };
 
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
     lv_phase_curve *curve;
     lv_point start, kept, seen;
     double length;
+    uint64_t crossings; /* by the integrator's count, at the point last kept */
     bool departed, done;
     lv_trace_end end;
 } tracer;
@@ -65,6 +67,7 @@ static void visit(tracer *self, lv_point point)
     if (moved >= 0.25) {
         lv_canvas_extend(self->canvas, self->curve, point);
         self->kept = point;
+        self->crossings = self->canvas->integrator.crossings;
         self->length += moved * SPACING;
         self->done = self->done || self->length >= self->how->length;
     }
@@ -132,6 +135,8 @@ lv_trace_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_trace_opt
             break;
         }
         follow_step(&trace, lv_integrator_dense_output(it));
+        trace.done |= self->autonomous && self->planar &&
+                      it->crossings > trace.crossings + MOST_UNSEEN_CROSSINGS;
         if (how->backward && lv_canvas_has_lost_past(self, crossings)) {
             finish(&trace, LV_TRACE_ESCAPED);
         } else if (it->jumped && !trace.done) {

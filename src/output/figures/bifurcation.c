@@ -127,7 +127,7 @@ static lv_style line_style(lv_figure *figure, const lv_diagram *self, const lv_b
             {"Hopf, degenerate", HOPF_COLOUR, LV_DOTTED, .weight = LV_WEIGHT_BOLD},
             {"on an unstable branch", LV_GREY, .dash = LV_DOTTED}}};
     lv_style style = styles[branch->kind][kind];
-    if (branch->kind == LV_BRANCH_EQUILIBRIUM && branch->is_sliding) {
+    if (branch->kind == LV_BRANCH_EQUILIBRIUM && branch->slide_count > 0) {
         style.label = lv_pool_format(&figure->pool, "%s, sliding", style.label);
         style.colour = SLIDING_COLOUR;
     }

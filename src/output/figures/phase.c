@@ -23,7 +23,13 @@ static lv_style equilibrium_style(const lv_equilibrium *item, lv_pool *pool)
     lv_style style = item->dimension > 0
                          ? (lv_style){"line of equilibria", LV_BLACK, .weight = LV_WEIGHT_BOLD}
                          : styles[item->type];
-    if (item->slide_count > 0) {
+    if (item->type == LV_TYPE_NON_HYPERBOLIC && item->dimension == 0 && item->slide_count > 0) {
+        style.label =
+            lv_pool_format(pool, "%s, on a threshold", lv_stability_names[item->stability]);
+        style.marker = item->stability == LV_STABILITY_STABLE     ? LV_MARKER_DIAMOND
+                       : item->stability == LV_STABILITY_UNSTABLE ? LV_MARKER_OPEN_DIAMOND
+                                                                  : style.marker;
+    } else if (item->slide_count > 0) {
         style.label = lv_pool_format(pool, "sliding %s", style.label);
     }
     return style;

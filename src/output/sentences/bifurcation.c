@@ -250,7 +250,10 @@ const char *lv_word_branch(const lv_diagram *diagram, const lv_branch *branch, l
                                                       : "equilibria");
     }
     say_community(&words, branch->present);
-    say(&words, branch->is_sliding ? ", sliding on a threshold" : "");
+    if (branch->slide_count > 1) {
+        lv_text_add(&words.text, ", sliding on %zu thresholds", branch->slide_count);
+    }
+    say(&words, branch->slide_count == 1 ? ", sliding on a threshold" : "");
     return lv_text_string(&words.text);
 }
 

@@ -30,7 +30,8 @@
  *   roots                 the distinct roots and continua that guesses lead to
  *   krawczyk, subdivide   interval arithmetic, which proves that none is missed
  *   multistart            guesses, where that fails
- *   piecewise             both of those, for each piece of piecewise equations
+ *   regime_tree           the pieces of piecewise equations in which something may rest
+ *   piecewise             a proof or guesses in each of them
  *   general               combines them */
 #ifndef LV_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
 #define LV_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H

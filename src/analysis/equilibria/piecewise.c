@@ -2,9 +2,9 @@
 
 #include "analysis/equilibria/regime_system.h"
 
+#include "analysis/equilibria/regime_tree.h"
 #include "numerics/linalg.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -16,9 +16,8 @@ enum {
 };
 
 static const double REGIME_WORK = 1e4; /* about the least that one regime takes */
-static const double VISITS_PER_REGIME = 16;
-static const double MOST_STAIRS = 1e15; /* past that, doubles cannot tell one from the next */
-static const double SAME_ROOT = 1e-9;   /* the relative gap between two regimes' copies of one */
+
+static const double SAME_ROOT = 1e-9; /* the relative gap between two regimes' copies of one */
 static const double LIKELY[] = {1, 1e-3, 30}; /* states, in their scales */
 
 typedef struct {
@@ -27,10 +26,8 @@ typedef struct {
     lv_thresholds *thresholds;
     size_t n;
     const lv_box *region, *hole;
-    lv_regime *regimes;
+    lv_regime_list regimes;
     double *hints; /* when guessing: for each regime, the state that suggested it */
-    size_t count, most, visits;
-    bool is_whole;
     double *x;
 } survey;
 
@@ -149,10 +146,10 @@ static bool open_piece(piece *self, survey *all, const lv_regime *regime)
     if (!lv_regime_system_init(&self->smooth, thresholds->system, thresholds->scales, regime,
                                LV_WEIGHTS_AS_STATES, NULL, &err)) {
         self->pool.failed = lv_error_is_memory(&err);
-        all->is_whole = false;
+        all->regimes.is_whole = false;
         return false;
     }
-    all->is_whole &= !self->smooth.is_entangled;
+    all->regimes.is_whole &= !self->smooth.is_entangled;
     self->box = with_weights(self, all->found->box, all->n);
     self->roots =
         lv_roots_make(&self->pool, &self->smooth.system, &self->smooth.scales, &self->box);
@@ -171,137 +168,6 @@ static void close_piece(piece *self, survey *all)
     all->pool.failed |= self->pool.failed;
     lv_regime_system_free(&self->smooth);
     lv_pool_free(&self->pool);
-}
-
-static void add_regime(survey *self, const lv_regime *regime)
-{
-    if (self->count == self->most) {
-        self->is_whole = false;
-    } else {
-        (void)LV_APPEND(&self->pool, self->regimes, self->count,
-                        lv_regime_copy(regime, &self->pool));
-    }
-}
-
-/* The regimes are the leaves of a tree, in which each level decides one place. A branch is cut as
- * soon as bounds show that nothing can rest in it. */
-static void visit(survey *self, const lv_regime *regime, size_t place, const lv_interval *box);
-
-static bool is_exhausted(survey *self)
-{
-    self->is_whole &= (double)self->visits++ < VISITS_PER_REGIME * (double)self->most;
-    return !self->is_whole || self->pool.failed;
-}
-
-/* Goes on with a place held at a value, or sliding on a level. */
-static void choose(survey *self, const lv_regime *regime, size_t place, const lv_interval *box,
-                   lv_placement how, double value)
-{
-    lv_regime next = lv_regime_copy(regime, &self->pool);
-    lv_interval *part = LV_COPY(&self->pool, lv_interval, box, self->n);
-    if (is_exhausted(self)) {
-        return;
-    }
-    bool is_new = true;
-    if (how == LV_PLACE_SLIDING) {
-        for (size_t i = 0; i < self->n; i++) {
-            const double usual = self->thresholds->scales->state[i] * (1 + 1 / (M_E + (double)i));
-            self->x[i] = fmin(fmax(usual, box[i].low), box[i].high);
-        }
-        is_new = lv_thresholds_slide(self->thresholds, &next, place, value, self->x) == place;
-    } else {
-        lv_place_hold(&next.places[place], how, value);
-    }
-    if (is_new && lv_thresholds_narrow(self->thresholds, &next, part) &&
-        lv_thresholds_may_rest(self->thresholds, &next, part)) {
-        visit(self, &next, place + 1, part);
-    }
-    lv_pool_release(&self->pool, next.places);
-    lv_pool_release(&self->pool, part);
-}
-
-/* The stairs of a floor from `first` to `last`, each with the level at its foot, by halves. */
-static void climb(survey *self, const lv_regime *regime, size_t place, const lv_interval *box,
-                  double first, double last)
-{
-    lv_interval *part = LV_COPY(&self->pool, lv_interval, box, self->n);
-    if (!is_exhausted(self) &&
-        lv_thresholds_confine(self->thresholds, regime, place, (lv_interval){first, last + 1},
-                              part) &&
-        lv_thresholds_may_rest(self->thresholds, regime, part)) {
-        if (first == last) {
-            choose(self, regime, place, part, LV_PLACE_SLIDING, first);
-            choose(self, regime, place, part, LV_PLACE_BESIDE, first);
-        } else {
-            const double middle = floor((first + last) / 2);
-            climb(self, regime, place, part, first, middle);
-            climb(self, regime, place, part, middle + 1, last);
-        }
-    }
-    lv_pool_release(&self->pool, part);
-}
-
-/* Whether the argument is zero, or undefined, with every population absent that may be. */
-static bool may_be_pinned(survey *self, const lv_regime *regime, size_t place,
-                          const lv_interval *box)
-{
-    const bool *is_signed = self->thresholds->system->model->is_signed;
-    lv_interval *empty = LV_COPY(&self->pool, lv_interval, box, self->n);
-    if (empty == NULL) {
-        return false;
-    }
-    bool has_absent = false;
-    for (size_t i = 0; i < self->n; i++) {
-        const bool is_absent = !is_signed[i] && box[i].low == 0;
-        empty[i].high = is_absent ? 0 : box[i].high;
-        has_absent |= is_absent;
-    }
-    const lv_interval bounds = lv_thresholds_bounds(self->thresholds, regime, place, empty);
-    lv_pool_release(&self->pool, empty);
-    const double size = lv_interval_magnitude(bounds);
-    return has_absent && (size < DBL_MIN / DBL_EPSILON || !isfinite(size));
-}
-
-static void visit(survey *self, const lv_regime *regime, size_t place, const lv_interval *box)
-{
-    if (place == regime->count) {
-        add_regime(self, regime);
-        return;
-    }
-    if (regime->places[place].how != LV_PLACE_OPEN) {
-        visit(self, regime, place + 1, box);
-        return;
-    }
-    if (!lv_thresholds_matters(self->thresholds, regime, place)) {
-        choose(self, regime, place, box, LV_PLACE_IDLE, 0);
-        return;
-    }
-    if (may_be_pinned(self, regime, place, box)) {
-        choose(self, regime, place, box, LV_PLACE_PINNED, 0);
-    }
-    if (regime->places[place].op == LV_OP_FLOOR) {
-        const lv_interval bounds = lv_thresholds_bounds(self->thresholds, regime, place, box);
-        climb(self, regime, place, box, floor(fmax(bounds.low, -MOST_STAIRS)),
-              floor(fmin(bounds.high, MOST_STAIRS)));
-        self->is_whole &= lv_interval_magnitude(bounds) <= MOST_STAIRS;
-        return;
-    }
-    choose(self, regime, place, box, LV_PLACE_BESIDE, -1);
-    choose(self, regime, place, box, LV_PLACE_BESIDE, 1);
-    choose(self, regime, place, box, LV_PLACE_SLIDING, 0);
-}
-
-static void list_regimes(survey *self)
-{
-    const lv_regime open = lv_thresholds_open(self->thresholds, &self->pool);
-    lv_interval *box = LV_NEW(&self->pool, lv_interval, self->n);
-    if (!self->pool.failed) {
-        for (size_t i = 0; i < self->n; i++) {
-            box[i] = (lv_interval){self->region->low[i], self->region->high[i]};
-        }
-        lv_thresholds_shave(self->thresholds, &open, box);
-        visit(self, &open, 0, box);
-    }
 }
 
 /* Where the proof fails in the box itself, the regime is searched from many starts too. */
@@ -323,10 +189,9 @@ static bool prove(survey *self, const lv_regime *regime, double work)
     return is_proved;
 }
 
-static survey start_survey(lv_roots *roots, lv_thresholds *thresholds, size_t most)
+static survey start_survey(lv_roots *roots, lv_thresholds *thresholds)
 {
-    survey self = {
-        .found = roots, .thresholds = thresholds, .n = roots->n, .most = most, .is_whole = true};
+    survey self = {.found = roots, .thresholds = thresholds, .n = roots->n};
     self.x = LV_NEW(&self.pool, double, self.n);
     return self;
 }
@@ -361,19 +226,19 @@ bool lv_piecewise_subdivide(lv_roots *roots, lv_thresholds *thresholds, const lv
                             const lv_box *hole, double work, bool *is_whole)
 {
     const double most = fmin(fmax(work / REGIME_WORK, FEWEST_REGIMES), MOST_REGIMES);
-    survey self = start_survey(roots, thresholds, (size_t)most);
+    survey self = start_survey(roots, thresholds);
     self.region = region;
     self.hole = hole;
-    list_regimes(&self);
+    self.regimes = lv_regimes_list(&self.pool, thresholds, region, (size_t)most);
 
     /* Most regimes are soon found empty, so each may take more than its share. */
     bool is_proved = true;
-    for (size_t k = 0; k < self.count && !self.pool.failed; k++) {
-        const double shares =
-            is_proved && self.is_whole ? sqrt((double)self.count) : (double)self.count;
-        is_proved &= prove(&self, &self.regimes[k], work / shares);
+    for (size_t k = 0; k < self.regimes.count && !self.pool.failed; k++) {
+        const double shares = is_proved && self.regimes.is_whole ? sqrt((double)self.regimes.count)
+                                                                 : (double)self.regimes.count;
+        is_proved &= prove(&self, &self.regimes.items[k], work / shares);
     }
-    *is_whole = self.is_whole;
+    *is_whole = self.regimes.is_whole;
     end_survey(&self);
     return is_proved && *is_whole;
 }
@@ -381,14 +246,16 @@ bool lv_piecewise_subdivide(lv_roots *roots, lv_thresholds *thresholds, const lv
 static void suggest(survey *self, lv_regime *regime, const double *x)
 {
     lv_thresholds_locate(self->thresholds, regime, x);
-    for (size_t k = 0; k < self->count; k++) {
-        if (lv_regime_equals(&self->regimes[k], regime)) {
+    for (size_t k = 0; !self->pool.failed && k < self->regimes.count; k++) {
+        if (lv_regime_equals(&self->regimes.items[k], regime)) {
             return;
         }
     }
-    if (LV_RESERVE(&self->pool, self->hints, (self->count + 1) * self->n)) {
-        memcpy(self->hints + self->count * self->n, x, self->n * sizeof *x);
-        add_regime(self, regime);
+    if (self->regimes.count < MOST_GUESSED &&
+        LV_RESERVE(&self->pool, self->hints, (self->regimes.count + 1) * self->n)) {
+        memcpy(self->hints + self->regimes.count * self->n, x, self->n * sizeof *x);
+        (void)LV_APPEND(&self->pool, self->regimes.items, self->regimes.count,
+                        lv_regime_copy(regime, &self->pool));
     }
 }
 
@@ -460,7 +327,7 @@ static const double *fullest_stray(const survey *self, const lv_roots *local)
 static void guess_in(survey *self, size_t index, double work)
 {
     piece here;
-    if (open_piece(&here, self, &self->regimes[index])) {
+    if (open_piece(&here, self, &self->regimes.items[index])) {
         for (size_t i = 0; i < here.roots.n; i++) {
             here.roots.x[i] = i < self->n ? self->hints[index * self->n + i] : 0.5;
         }
@@ -481,9 +348,9 @@ static void guess_in(survey *self, size_t index, double work)
 
 void lv_piecewise_guess(lv_roots *roots, lv_thresholds *thresholds, double work)
 {
-    survey self = start_survey(roots, thresholds, MOST_GUESSED);
+    survey self = start_survey(roots, thresholds);
     suggest_likely(&self);
-    for (size_t k = 0; k < self.count && !self.pool.failed; k++) {
+    for (size_t k = 0; k < self.regimes.count && !self.pool.failed; k++) {
         guess_in(&self, k, work / sqrt(MOST_GUESSED));
     }
     end_survey(&self);

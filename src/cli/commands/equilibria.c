@@ -25,7 +25,9 @@ const lv_command lv_command_equilibria = {
     .summary = "List every equilibrium, with its type, stability and eigenvalues",
     .description =
         "Finds the equilibria at which no population is negative, with no starting guess. A "
-        "continuum is listed once, with its ends.\n"
+        "continuum is listed once, with its ends. Where the equations jump, the states that rest "
+        "on a "
+        "threshold by sliding are listed too.\n"
         "The result says how far it can be trusted. An exhaustive search has solved every subset "
         "of a Lotka-Volterra community of up to 20 species. A certified search has proved, by "
         "interval arithmetic, that the box holds no other equilibrium. A heuristic search may have "

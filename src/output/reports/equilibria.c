@@ -290,6 +290,9 @@ void lv_equilibria_write_summary(const lv_equilibria *self, const lv_model *mode
     lv_text_add(&text, "%zu %s. The search is %s: %s", total,
                 total == 1 ? "equilibrium" : "equilibria", lv_search_names[self->search],
                 meanings[self->search]);
+    if (model->is_piecewise && self->search == LV_SEARCH_CERTIFIED) {
+        lv_text_add(&text, ", sliding or not,");
+    }
     for (size_t i = 0, shown = 0; i < model->n && model->n <= MOST_NAMED; i++) {
         if (lv_box_has_range(&self->box, i)) {
             lv_text_add(&text, "%s %s from %s to %s", shown++ == 0 ? " with" : ",",

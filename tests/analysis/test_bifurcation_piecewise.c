@@ -121,6 +121,18 @@ static void every_stair_has_its_branch(void **state)
     }
 }
 
+/* Without z the two thresholds are one, and y rests at 1, on it, or at 2. */
+static void thresholds_that_meet_on_a_face_add_no_branches(void **state)
+{
+    const lv_diagram *diagram =
+        diagram_of(equations("'y': 'y*(2 - y - (y > p))', 'z': 'z*(-1 - (y + z > p))'",
+                             "'parameters': {'p': 1}"),
+                   "p", 0.2, 3);
+    assert_int_equal(count_branches(diagram, "equilibrium"), 4);
+    assert_close(point_of(diagram, LV_POINT_BOUNDARY, 0)->values[0], 1, 1e-10);
+    assert_close(point_of(diagram, LV_POINT_BOUNDARY, 1)->values[0], 2, 1e-10);
+}
+
 static void a_conserved_total_follows_its_formula(void **state)
 {
     /* With a total of N, the endemic state has S = 400 and I = (N - 400)/11. */
@@ -176,6 +188,7 @@ int main(void)
         cmocka_unit_test(a_jump_in_the_eigenvalues_is_no_hopf_point),
         cmocka_unit_test(a_condition_on_the_parameter_cuts_every_branch),
         cmocka_unit_test(every_stair_has_its_branch),
+        cmocka_unit_test(thresholds_that_meet_on_a_face_add_no_branches),
         cmocka_unit_test(a_conserved_total_follows_its_formula),
         cmocka_unit_test(curves_in_the_plane_end_at_a_threshold),
         cmocka_unit_test(essential_resources_have_two_invasion_points),

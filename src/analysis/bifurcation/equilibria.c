@@ -57,6 +57,25 @@ static bool judge_rows(lv_context *context, const lv_seed *seed, const lv_branch
     return ok;
 }
 
+/* Whether a branch lies along some other threshold than those it slides on, or slides with no
+ * clear pull. Its middle speaks for it. */
+static bool find_doubt(lv_context *context, const lv_regime *regime, const lv_branch *branch,
+                       bool *is_doubtful, lv_error *err)
+{
+    const lv_branch_row *row = &branch->rows[branch->count / 2];
+    lv_pool scratch = {0};
+    lv_equilibrium item = {0};
+    const bool ok = lv_regime_describe(lv_sheets_thresholds(context, row->values), regime,
+                                       row->state, 0, &scratch, &item, err);
+    *is_doubtful = item.is_on_threshold ||
+                   (ok && item.slide_count > 0 && item.slides->pull == LV_PULL_UNDETERMINED);
+    for (size_t k = 0; k < regime->count; k++) {
+        *is_doubtful |= regime->places[k].how == LV_PLACE_PINNED;
+    }
+    lv_pool_free(&scratch);
+    return ok;
+}
+
 /* With a population gone, the state may be on a threshold that the branch was beside. */
 static bool seed_smaller_face(lv_registry *registry, const lv_regime *regime,
                               const lv_branch_row *row, lv_error *err)
@@ -83,8 +102,15 @@ static bool add_branch(lv_registry *registry, const lv_seed *seed, lv_equilibriu
     cross_at_edge(curve, 1);
 
     lv_branch branch = lv_branch_from(&equilibria->face, curve);
-    bool ok = !seed->is_on_threshold || judge_rows(registry->context, seed, &branch, err);
-    for (size_t k = 0; ok && !seed->is_on_threshold && k < branch.count; k++) {
+    bool is_doubtful = seed->is_on_threshold;
+    bool ok = is_doubtful || seed->regime == NULL || branch.count == 0 ||
+              find_doubt(registry->context, seed->regime, &branch, &is_doubtful, err);
+    if (is_doubtful && seed->is_extra && !seed->is_on_threshold) {
+        return ok; /* it is a copy, on a neighbouring sheet, of one that the searches give */
+    }
+
+    ok = ok && (!is_doubtful || judge_rows(registry->context, seed, &branch, err));
+    for (size_t k = 0; ok && !is_doubtful && k < branch.count; k++) {
         ok = lv_local_bifurcations_find(registry, equilibria, curve, k, &branch.rows[k], err);
     }
     for (size_t end = 0; ok && end < 2 && branch.count > 0; end++) {

@@ -13,7 +13,7 @@ enum {
     MOST_STEPS = 50000,
     FEWEST_PARTS = 4, /* of a step, in which the view may hide a loop */
     MOST_HALVINGS = 40,
-    MOST_UNSEEN_CROSSINGS = 20 /* of a threshold, by an orbit that spirals in on a point of it */
+    MOST_UNSEEN_STEPS = 200
 };
 
 typedef struct {
@@ -22,7 +22,7 @@ typedef struct {
     lv_phase_curve *curve;
     lv_point start, kept, seen;
     double length;
-    uint64_t crossings; /* by the integrator's count, at the point last kept */
+    uint64_t steps, crossings; /* by the integrator's counts, at the point last kept */
     bool departed, done;
     lv_trace_end end;
 } tracer;
@@ -67,6 +67,7 @@ static void visit(tracer *self, lv_point point)
     if (moved >= 0.25) {
         lv_canvas_extend(self->canvas, self->curve, point);
         self->kept = point;
+        self->steps = self->canvas->integrator.steps;
         self->crossings = self->canvas->integrator.crossings;
         self->length += moved * SPACING;
         self->done = self->done || self->length >= self->how->length;
@@ -96,6 +97,17 @@ static void follow_step(tracer *self, const lv_dense_output *dense)
         t = next > t ? next : dense->end;
         part = fmin(longest, apart < spacing_at(self, point) / 2 ? 1.5 * part : part);
     }
+}
+
+/* An orbit that slides to a point of a threshold, or spirals in on it, may take short steps for
+ * ever.
+ */
+static bool rests_on_threshold(const tracer *self)
+{
+    const lv_integrator *it = &self->canvas->integrator;
+    return self->canvas->autonomous && self->canvas->planar &&
+           it->steps > self->steps + MOST_UNSEEN_STEPS &&
+           (lv_integrator_is_sliding(it) || it->crossings > self->crossings + 2);
 }
 
 bool lv_canvas_has_lost_past(const lv_canvas *self, uint64_t crossings)
@@ -135,8 +147,7 @@ lv_trace_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_trace_opt
             break;
         }
         follow_step(&trace, lv_integrator_dense_output(it));
-        trace.done |= self->autonomous && self->planar &&
-                      it->crossings > trace.crossings + MOST_UNSEEN_CROSSINGS;
+        trace.done |= rests_on_threshold(&trace);
         if (how->backward && lv_canvas_has_lost_past(self, crossings)) {
             finish(&trace, LV_TRACE_ESCAPED);
         } else if (it->jumped && !trace.done) {

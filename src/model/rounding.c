@@ -6,10 +6,13 @@ static const double TERM_ROUNDING = 4 * LV_INPUT_ROUNDING;
 
 lv_rounding lv_rounding_make(lv_pool *pool, lv_system *system)
 {
+    const lv_model *model = system->model;
     lv_rounding self = {
         .system = system,
-        .flow_bounds = lv_enclosure_make(pool, &system->model->flow_tape),
-        .slope_bounds = lv_enclosure_make(pool, &system->model->jacobian.tape),
+        .flow_bounds = lv_enclosure_make(pool, &model->flow_tape),
+        .slope_bounds = lv_enclosure_make(pool, &model->jacobian.tape),
+        .jumps = lv_evaluator_make(pool, &model->jumps.tape),
+        .held = lv_held_make(pool, model),
         .states = LV_NEW(pool, lv_interval, system->n),
         .origin = LV_NEW(pool, double, system->n),
         .flows = LV_NEW(pool, double, system->n),
@@ -46,6 +49,10 @@ void lv_rounding_measure(lv_rounding *self, const double *x, const double *sprea
         lv_enclosure_bind(&self->flow_bounds, system->values);
         lv_enclosure_bind(&self->slope_bounds, system->values);
         self->version = system->version;
+    }
+    if (system->model->jumps.count > 0) {
+        lv_system_hold_at(self->system, &self->jumps, system->time.start, x, &self->held);
+        self->flow_bounds.held = self->slope_bounds.held = &self->held;
     }
     lv_enclosure_run(&self->flow_bounds, lv_interval_at(system->time.start), self->states);
     for (size_t i = 0; i < n; i++) {

@@ -10,8 +10,10 @@ static const lv_option box = {
 
 static bool run(lv_call *call, lv_error *err)
 {
-    lv_equilibria_options options = {
-        .keep = (lv_keep)lv_call_choice(call, &only), .threads = call->threads, .paged = true};
+    lv_equilibria_options options = {.keep = (lv_keep)lv_call_choice(call, &only),
+                                     .threads = call->threads,
+                                     .paged = true,
+                                     .sliding = true};
     return lv_call_load(call, call->operands[0], err) &&
            lv_call_box(call, &box, &options.box, err) &&
            lv_drive_equilibria(&call->output, &call->system, &options, err);
@@ -23,7 +25,9 @@ const lv_command lv_command_equilibria = {
     .summary = "List every equilibrium, with its type, stability and eigenvalues",
     .description =
         "Finds the equilibria at which no population is negative, with no starting guess. A "
-        "continuum is listed once, with its ends.\n"
+        "continuum is listed once, with its ends. Where the equations jump, the states that rest "
+        "on a "
+        "threshold by sliding are listed too.\n"
         "The result says how far it can be trusted. An exhaustive search has solved every subset "
         "of a Lotka-Volterra community of up to 20 species. A certified search has proved, by "
         "interval arithmetic, that the box holds no other equilibrium. A heuristic search may have "

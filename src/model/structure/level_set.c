@@ -200,7 +200,7 @@ static void add_pull(const lv_level_set *self, const double *w, lv_model *model,
     lv_expr gap = LV_ZERO;
     for (size_t i = 0; i < model->n; i++) {
         const lv_derived *formula =
-            self->follows_initial ? lv_derived_find(model, LV_TARGET_INITIAL, i) : NULL;
+            self->follows_initial ? lv_derived_of(model, LV_TARGET_INITIAL, i) : NULL;
         const lv_expr deficit =
             lv_sub(g, formula != NULL ? formula->value : lv_constant(g, self->anchor[i]),
                    lv_leaf(g, LV_OP_STATE, i));

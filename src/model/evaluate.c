@@ -136,23 +136,28 @@ void lv_system_flow_jacobian(lv_system *self, double t, const double *x, double 
     }
 }
 
+void lv_system_jacobian_from_flows(const lv_system *self, const double *x, const double *flows,
+                                   double *by_state)
+{
+    const size_t n = self->n;
+    for (size_t i = 0; i < n; i++) {
+        if (self->model->per_capita[i]) {
+            for (size_t j = 0; j < n; j++) {
+                by_state[i * n + j] = times_population(x[i], by_state[i * n + j]);
+            }
+            by_state[i * n + i] += flows[i];
+        }
+    }
+}
+
 void lv_system_jacobian(lv_system *self, double t, const double *x, double *by_state,
                         double *by_time)
 {
-    const size_t n = self->n;
     lv_system_flows(self, t, x, self->work->growth);
     lv_system_flow_jacobian(self, t, x, by_state, by_time);
-    for (size_t i = 0; i < n; i++) {
-        if (!self->model->per_capita[i]) {
-            continue;
-        }
-        for (size_t j = 0; j < n; j++) {
-            by_state[i * n + j] = times_population(x[i], by_state[i * n + j]);
-        }
-        by_state[i * n + i] += self->work->growth[i];
-        if (by_time != NULL) {
-            by_time[i] = times_population(x[i], by_time[i]);
-        }
+    lv_system_jacobian_from_flows(self, x, self->work->growth, by_state);
+    for (size_t i = 0; by_time != NULL && i < self->n; i++) {
+        by_time[i] = self->model->per_capita[i] ? times_population(x[i], by_time[i]) : by_time[i];
     }
 }
 

@@ -100,6 +100,10 @@ void lv_system_rates(lv_system *self, double t, const double *x, double *rates);
 void lv_system_jacobian(lv_system *self, double t, const double *x, double *by_state,
                         double *by_time);
 
+/* Turns the derivatives of some flows by the states into those of the rates. */
+void lv_system_jacobian_from_flows(const lv_system *self, const double *x, const double *flows,
+                                   double *by_state);
+
 /* Chooses parameters to differentiate by. lv_system_flow_sensitivity then gives the derivatives
  * of the flows by them (n by count). */
 LV_MUST bool lv_system_select(lv_system *self, const size_t *slots, size_t count, lv_error *err);

@@ -10,16 +10,28 @@
 static const double PARAMETER_TOLERANCE = 1e-12;
 static const double SAME_POINT_TOLERANCE = 1e-5;
 
+/* In the model's longest times: how long a trigger that fires once is waited for. */
+static const double PATIENCE = 1e3;
+
+static void set_obstacle(lv_asymptotic_system *self, lv_obstacle obstacle, size_t culprit)
+{
+    if (culprit != LV_NONE && self->obstacle == LV_OBSTACLE_NONE) {
+        self->obstacle = obstacle;
+        self->culprit = culprit;
+    }
+}
+
 /* The time of the last event that is not repeated for ever, or the starting time. */
 static bool find_last_event(lv_asymptotic_system *self, double *last, lv_error *err)
 {
-    *last = self->system.time.start;
+    *last = self->triggers.last;
+    self->was_disturbed = *last > self->system.time.start;
     for (size_t e = 0; e < self->model->event_count; e++) {
         lv_schedule when;
         if (!lv_system_schedule(&self->system, e, &when, err)) {
             return false;
         }
-        if (!self->model->events[e].ends) {
+        if (!self->model->events[e].ends || lv_event_is_triggered(&self->model->events[e])) {
             continue;
         }
         double t = when.at;
@@ -44,21 +56,57 @@ static bool replay_events(lv_asymptotic_system *self, const lv_system *source, d
     return lv_events_replay(&self->system, end, err);
 }
 
+static bool measure_scales(lv_asymptotic_system *self, double t, lv_error *err)
+{
+    self->system.time.start = t;
+    return lv_scales_find(&self->scales, &self->pool, &self->system, err);
+}
+
+static size_t first_unfired(const lv_asymptotic_system *self, const lv_integrator *run)
+{
+    for (size_t e = 0; e < self->model->event_count; e++) {
+        if (self->triggers.is_awaited[e] && run->queue.timers[e].repeat == 0) {
+            return e;
+        }
+    }
+    return LV_NONE;
+}
+
+/* Goes on until every trigger that fires once has done so. That is then the `end`. */
+static bool await_triggers(lv_asymptotic_system *self, lv_integrator *run, double *end,
+                           lv_error *err)
+{
+    if (first_unfired(self, run) == LV_NONE) {
+        return true;
+    }
+    lv_system_assign(&self->system, run->system);
+    bool ok = measure_scales(self, *end, err);
+    const double limit =
+        ok ? fmax(*end + PATIENCE * self->scales.slow, self->system.time.end) : *end;
+    while (ok && run->t < limit && first_unfired(self, run) != LV_NONE) {
+        ok = lv_integrator_step(run, limit, err);
+    }
+    set_obstacle(self, LV_OBSTACLE_UNFIRED, first_unfired(self, run));
+    *end = run->t;
+    return ok;
+}
+
 /* Runs the user's experiment up to `end`, for the origin and the parameters that it leaves. */
-static bool run_experiment(lv_asymptotic_system *self, lv_system *source, double end, lv_error *err)
+static bool run_experiment(lv_asymptotic_system *self, lv_system *source, double *end,
+                           lv_error *err)
 {
     lv_integrator run = {0};
     double *origin = LV_NEW(&self->pool, double, self->n);
     bool ok = lv_pool_check(&self->pool, err) && lv_integrator_init(&run, source, NULL, err);
     if (ok && lv_integrator_start(&run, source->time.start, source->initial, err) &&
-        lv_integrator_advance(&run, end, err)) {
+        lv_integrator_advance(&run, *end, err) && await_triggers(self, &run, end, err)) {
         lv_integrator_coordinates(&run, origin);
         lv_system_assign(&self->system, run.system);
         self->origin = origin;
     } else if (ok && run.stop != LV_STOP_NONE) {
         self->origin = NULL;
         self->mishap = lv_pool_format(&self->pool, "%s", err->message);
-        ok = replay_events(self, source, end, err);
+        ok = replay_events(self, source, *end, err);
     } else {
         ok = false;
     }
@@ -66,18 +114,15 @@ static bool run_experiment(lv_asymptotic_system *self, lv_system *source, double
     return ok;
 }
 
-static bool advance_to(lv_asymptotic_system *self, lv_system *source, double end, lv_error *err)
+static bool advance_to(lv_asymptotic_system *self, lv_system *source, double *end, lv_error *err)
 {
-    if (!lv_all_finite(source->initial, self->n)) {
-        return replay_events(self, source, end, err);
-    }
-    return run_experiment(self, source, end, err);
-}
-
-static bool measure_scales(lv_asymptotic_system *self, double t, lv_error *err)
-{
-    self->system.time.start = t;
-    return lv_scales_find(&self->scales, &self->pool, &self->system, err);
+    const bool ok = lv_all_finite(source->initial, self->n)
+                        ? run_experiment(self, source, end, err)
+                        : replay_events(self, source, *end, err);
+    set_obstacle(self, LV_OBSTACLE_UNFIRED,
+                 self->origin == NULL ? self->triggers.needs_run : LV_NONE);
+    self->was_disturbed = self->was_disturbed || self->triggers.needs_run != LV_NONE;
+    return ok;
 }
 
 /* Events that set parameters for ever must bring them back to the same values in each period. The
@@ -103,7 +148,7 @@ static bool check_parameters_repeat(lv_asymptotic_system *self, const lv_system 
     for (size_t slot = 0; slot < count; slot++) {
         if (fabs(self->system.values[slot] - once[slot]) > PARAMETER_TOLERANCE * fabs(once[slot])) {
             self->obstacle = LV_OBSTACLE_CHANGING_SLOT;
-            self->changing_slot = slot;
+            self->culprit = slot;
         }
     }
     return true;
@@ -122,9 +167,17 @@ static bool has_known_parameters(const lv_asymptotic_system *self, const lv_syst
 /* Takes the system past its one-off events and passing disturbances, or finds the obstacle. */
 static bool pass_transients(lv_asymptotic_system *self, lv_system *source, lv_error *err)
 {
+    set_obstacle(self, LV_OBSTACLE_STOP, self->triggers.stops);
+    set_obstacle(self, LV_OBSTACLE_MEMORY, self->triggers.remembers);
+    if (self->obstacle != LV_OBSTACLE_NONE) {
+        return true;
+    }
     double last;
-    if (!find_last_event(self, &last, err) || !advance_to(self, source, last, err)) {
+    if (!find_last_event(self, &last, err) || !advance_to(self, source, &last, err)) {
         return false;
+    }
+    if (self->obstacle != LV_OBSTACLE_NONE) {
+        return true;
     }
     if (!has_known_parameters(self, source)) {
         self->obstacle = LV_OBSTACLE_NEEDS_START;
@@ -142,24 +195,28 @@ static bool pass_transients(lv_asymptotic_system *self, lv_system *source, lv_er
         !check_parameters_repeat(self, source, err)) {
         return false;
     }
-    const double start = self->forcing.start;
+    double start = self->forcing.start;
     if (self->obstacle != LV_OBSTACLE_NONE || start == last) {
         return true;
     }
     self->was_disturbed = self->was_disturbed || lv_asymptotic_is_autonomous(self);
     self->forcing.start += self->forcing.fading;
-    return advance_to(self, source, start, err) &&
+    return advance_to(self, source, &start, err) &&
            lv_system_check_values(&self->system, start, err) &&
            measure_scales(self, self->forcing.start, err);
 }
 
 bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error *err)
 {
-    *self = (lv_asymptotic_system){.n = system->n, .model = system->model};
+    *self = (lv_asymptotic_system){.n = system->n, .model = &self->triggers.model};
     self->log_scales = LV_NEW(&self->pool, double, self->n);
     self->species_of = LV_NEW(&self->pool, size_t, self->n);
     if (!lv_pool_check(&self->pool, err) || !lv_system_copy(&self->system, system, err) ||
-        !pass_transients(self, system, err)) {
+        !lv_triggers_sort(&self->triggers, &self->pool, system, err)) {
+        return false;
+    }
+    self->system.model = self->model;
+    if (!pass_transients(self, system, err)) {
         return false;
     }
     if (self->obstacle != LV_OBSTACLE_NONE) {
@@ -172,8 +229,13 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
     /* A verdict is about the equations, whatever solver the file asks for. */
     self->system.solver = (lv_solver){LV_METHOD_AUTO, LV_DEFAULT_RTOL, NAN, NAN};
     lv_asymptotic_renew(self);
-    return lv_stages_group(&self->system, &self->scales, &self->forcing, self->species_of, err) &&
-           lv_pool_check(&self->pool, err);
+    if (!lv_stages_group(&self->system, &self->scales, &self->forcing, self->species_of, err) ||
+        !lv_rarity_init(&self->rarity, &self->pool, &self->system, &self->scales, &self->forcing,
+                        self->species_of, err)) {
+        return false;
+    }
+    set_obstacle(self, LV_OBSTACLE_PRESENCE, self->rarity.disruptive);
+    return true;
 }
 
 void lv_asymptotic_free(lv_asymptotic_system *self)
@@ -188,7 +250,7 @@ void lv_asymptotic_free(lv_asymptotic_system *self)
 lv_premises lv_asymptotic_premises(const lv_asymptotic_system *self, lv_pool *pool)
 {
     lv_premises premises = {self->obstacle,
-                            self->changing_slot,
+                            self->culprit,
                             self->forcing,
                             self->system.time.period,
                             self->was_disturbed,

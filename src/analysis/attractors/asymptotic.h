@@ -5,6 +5,7 @@
 #ifndef LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
 #define LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
 
+#include "analysis/attractors/triggers.h"
 #include "model/structure/structure.h"
 
 #include <math.h>
@@ -26,12 +27,16 @@ typedef enum {
     LV_OBSTACLE_IRREGULAR_EVENTS, /* set parameters for ever, but not periodically */
     LV_OBSTACLE_CHANGING_SLOT,    /* periodic events never bring one parameter back to its value */
     LV_OBSTACLE_NEEDS_START, /* an event sets a parameter from populations that are not known */
+    LV_OBSTACLE_STOP,        /* an event ends the run */
+    LV_OBSTACLE_MEMORY,      /* a trigger keeps setting a parameter, which is a hidden state */
+    LV_OBSTACLE_UNFIRED,     /* a trigger that fires once has not been seen to */
+    LV_OBSTACLE_PRESENCE,    /* others change as soon as some species is present at all */
 } lv_obstacle;
 
 /* What an answer about the long run takes the system to be. */
 typedef struct {
     lv_obstacle obstacle;
-    size_t changing_slot;
+    size_t culprit; /* the slot, event or state that the obstacle is about */
     lv_forcing_period forcing;
     double stated_period; /* the file's time.period */
     bool was_disturbed;
@@ -46,11 +51,13 @@ typedef struct {
     const lv_model *model;
     lv_system system;          /* a copy, as it is at forcing.start after any events then */
     lv_forcing_period forcing; /* whose start is put off until the fading is over */
+    lv_triggers triggers;      /* whose model is this one's */
+    lv_rarity rarity;
     lv_scales scales;
     double *log_scales;
     bool was_disturbed; /* by events or forcing that have ended */
     lv_obstacle obstacle;
-    size_t changing_slot;
+    size_t culprit; /* the slot, event or state that the obstacle is about */
 
     /* Where the initial state has come to when the fading begins, in coordinates. NULL if there is
      * no initial state, or if it does not get that far, for the reason in `mishap`. */
@@ -88,6 +95,12 @@ bool lv_asymptotic_has_thresholds(const lv_asymptotic_system *self);
 static inline bool lv_asymptotic_is_autonomous(const lv_asymptotic_system *self)
 {
     return self->forcing.kind == LV_FORCING_NONE;
+}
+
+/* Whether something still happens where the state crosses a threshold. */
+static inline bool lv_asymptotic_switches(const lv_asymptotic_system *self)
+{
+    return self->triggers.last_for_ever || self->rarity.jumps.output_count > 0;
 }
 
 static inline bool lv_asymptotic_holds_totals(const lv_asymptotic_system *self)

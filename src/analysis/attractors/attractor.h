@@ -48,6 +48,9 @@ typedef struct {
     size_t saddle_count;
     const size_t *order; /* for each saddle, the species that invades it */
 
+    bool slides;       /* along a threshold of the equations: for part of the time, or at rest */
+    bool is_triggered; /* a trigger keeps firing on it */
+
     const bool *diverges;   /* which states grow without limit */
     const double *invasion; /* each absent species' growth rate when rare; NaN for the others */
 } lv_attractor;
@@ -55,8 +58,12 @@ typedef struct {
 /* The tally of a search for attractors (multistart.h). */
 typedef struct {
     size_t followed;
-    size_t open;         /* of those, the orbits whose fate was not recognised */
-    const char *trouble; /* NULL, or why the solver stopped on one */
+    size_t open;          /* of those, the orbits whose fate was not recognised */
+    const char *trouble;  /* NULL, or why the solver stopped on one */
+    bool is_on_threshold; /* one came to rest exactly on a threshold */
+    /* Where a start ends that meets a trigger's condition even after firing it, if that is no
+     * attractor in its own right. Its `present` is NULL if there is no such place. */
+    lv_attractor latched;
 } lv_attractor_search;
 
 /* An attractor that carries nothing yet. */

@@ -1,5 +1,8 @@
 #include "analysis/attractors/classifier.h"
 
+#include <math.h>
+#include <string.h>
+
 bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic, lv_error *err)
 {
     const size_t n = asymptotic->n;
@@ -34,6 +37,21 @@ bool lv_classifier_check(const lv_classifier *self, lv_error *err)
 {
     return lv_pool_check(&self->pool, err) && lv_pool_check(&self->scratch, err) &&
            lv_pool_check(&self->catalogue.pool, err) && lv_pool_check(&self->asymptotic->pool, err);
+}
+
+lv_spectral_abscissa lv_classifier_examine_listed(lv_classifier *self, const double *x,
+                                                  lv_attractor *point)
+{
+    lv_asymptotic_system *asymptotic = self->asymptotic;
+    memcpy(self->point, x, asymptotic->n * sizeof *x);
+    const bool rests = !lv_asymptotic_switches(asymptotic) ||
+                       (!lv_triggers_are_met(&asymptotic->system, asymptotic->forcing.start, x) &&
+                        lv_fixed_point_polish(&self->linearisation, &self->newton, x, self->point));
+    if (!rests ||
+        !lv_fixed_point_describe(&self->linearisation, self->point, &self->scratch, point)) {
+        return (lv_spectral_abscissa){.growth = NAN};
+    }
+    return lv_fixed_point_examine(&self->linearisation, point);
 }
 
 lv_limit_set lv_classifier_discard(lv_classifier *self)

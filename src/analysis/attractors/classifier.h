@@ -3,6 +3,7 @@
 #define LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
 
 #include "analysis/attractors/catalogue.h"
+#include "analysis/attractors/fixed_point.h"
 #include "analysis/attractors/heteroclinic.h"
 #include "analysis/attractors/shooting.h"
 #include "analysis/attractors/window.h"
@@ -16,10 +17,11 @@ typedef enum {
 
 typedef struct {
     lv_limit_set_kind kind;
-    size_t attractor;    /* in the catalogue */
-    const double *state; /* of an unstable equilibrium, until the next orbit is followed */
-    bool is_centre;      /* that equilibrium has closed orbits round it */
-    const char *trouble; /* NULL, or why the solver stopped; as short-lived */
+    size_t attractor;     /* in the catalogue */
+    const double *state;  /* of an unstable equilibrium, until the next orbit is followed */
+    bool is_centre;       /* that equilibrium has closed orbits round it */
+    bool is_on_threshold; /* it is unknown as it rests exactly on one */
+    const char *trouble;  /* NULL, or why the solver stopped; as short-lived */
 } lv_limit_set;
 
 typedef struct {
@@ -40,6 +42,7 @@ typedef struct {
     lv_shooting shooting;
     lv_newton newton;
     uint64_t steps, periods;
+    bool is_on_threshold;               /* at rest, at the end of the last window */
     bool has_skipped;                   /* along a cycle, at the end of the last window */
     double last_skip, longest_interval; /* when such a skip last ended, and the most between two */
     uint64_t next_lyapunov;             /* the step at which Lyapunov exponents are next tried */
@@ -54,6 +57,12 @@ typedef struct {
 LV_MUST bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic,
                                 lv_error *err);
 void lv_classifier_free(lv_classifier *self);
+
+/* Describes an equilibrium from a list as the candidate in `scratch`, and examines it. The growth
+ * is NaN, and there may be no candidate, if it fires a trigger or is no rest point of the
+ * switching. */
+lv_spectral_abscissa lv_classifier_examine_listed(lv_classifier *self, const double *x,
+                                                  lv_attractor *point);
 
 /* Frees the candidate in `scratch`. Returns a limit set that is unknown. */
 lv_limit_set lv_classifier_discard(lv_classifier *self);

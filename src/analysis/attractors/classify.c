@@ -187,6 +187,7 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
     lv_limit_set limit_set = {.kind = LV_LIMIT_UNKNOWN};
     self->options = options;
     self->steps = 0;
+    self->is_on_threshold = false;
     self->next_lyapunov = FIRST_LYAPUNOV;
     lv_linearisation_face(&self->linearisation, y, self->seeded);
     bool goes_on = start_orbit(self, y);
@@ -195,7 +196,7 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
     }
     for (size_t length = FIRST_WINDOW; goes_on && run_window(self, length, &limit_set);) {
         bool moved = false;
-        self->has_skipped = false;
+        self->has_skipped = self->is_on_threshold = false;
         limit_set = examine(self, &moved);
         const bool is_swamped =
             self->orbit.run.is_stiff && length > SWAMPED_WINDOW &&
@@ -213,6 +214,7 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
     if (limit_set.kind == LV_LIMIT_UNKNOWN && was_escaping(self, first_level)) {
         return lv_recognise_unbounded(self);
     }
+    limit_set.is_on_threshold = limit_set.kind == LV_LIMIT_UNKNOWN && self->is_on_threshold;
     const lv_stop stop = self->orbit.run.stop;
     if (limit_set.kind == LV_LIMIT_UNKNOWN && stop != LV_STOP_NONE && stop != LV_STOP_WORK_LIMIT) {
         limit_set.trouble = self->orbit.trouble.message;

@@ -5,11 +5,13 @@
  * Each file depends only on those above it.
  *
  *   attractor       the result
+ *   triggers        which of them still matter in the long run
  *   asymptotic      the system as it stands in the long run
  *   orbit           an integrator in logarithmic coordinates, with a limit on work
  *   closed_system   holds the system to its conserved totals
  *   window          ranges and Poincare returns over the latest steps
  *   linearisation   Jacobians and tangent vectors, for examining a candidate
+ *   footing         the thresholds near a point, and rest points that slide on them
  *   invasion        growth rates of absent species
  *   fixed_point     the candidate is an equilibrium
  *   shooting        a periodic orbit: Newton's method on the return map

@@ -183,6 +183,9 @@ bool lv_closed_system_remove_pull(lv_asymptotic_system *self, lv_attractor *attr
     if (!lv_asymptotic_holds_totals(self)) {
         return true;
     }
+    if (attractor->mean == NULL && attractor->slides) {
+        attractor->return_time = NAN; /* which may be the pull's */
+    }
     if (attractor->mean == NULL) {
         return isnan(attractor->return_time) || find_return_time(self, attractor, pool, err);
     }

@@ -33,7 +33,8 @@ bool lv_fast_forward_along(lv_classifier *self, const lv_attractor *residents)
     }
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
     const double elapsed = orbit->run.t - asymptotic->forcing.start;
-    if (self->options.thresholds || (!is_autonomous && isnan(residents->period)) || !(wait > 0) ||
+    if (self->options.thresholds || lv_asymptotic_switches(asymptotic) ||
+        (!is_autonomous && isnan(residents->period)) || !(wait > 0) ||
         elapsed + wait > LAST_TIME * asymptotic->scales.fast) {
         return false;
     }

@@ -8,8 +8,8 @@
 #include "analysis/attractors/classifier.h"
 
 /* Carries the orbit, whose other species are on `residents`, to a little before the first of the
- * dormant species matters again. False if that is soon or never, and the orbit is then as
- * it was. */
+ * dormant species matters again. False if that is soon or never, or if the system has thresholds
+ * that a skip might pass, and the orbit is then as it was. */
 bool lv_fast_forward_along(lv_classifier *self, const lv_attractor *residents);
 
 /* The same, if the residents have reached a stable equilibrium since this was last asked. */

@@ -1,13 +1,24 @@
 #include "analysis/attractors/fixed_point.h"
 
+#include "analysis/attractors/footing.h"
 #include "analysis/attractors/invasion.h"
 #include "numerics/random.h"
+
+#include <string.h>
 
 /* A real part is zero if it is within these shares of the slowest rate, for the error in the
  * equilibrium, and of the largest entry of the Jacobian, for that of the QR iteration. */
 static const double ZERO_BY_RATE = 1e-11, ZERO_BY_ENTRY = 1e-15;
 /* Of the slowest rate: less may be a double real eigenvalue, split by rounding. */
 static const double LEAST_FREQUENCY = 1e-6;
+
+bool lv_fixed_point_polish(lv_linearisation *linearisation, lv_newton *newton, const double *near,
+                           double *x)
+{
+    const size_t slides = lv_footing_take(linearisation, near).slides;
+    return (slides > 0 ? lv_footing_polish(linearisation, x) : lv_newton_polish(newton, x)) &&
+           lv_footing_take(linearisation, x).slides == slides;
+}
 
 bool lv_fixed_point_describe(lv_linearisation *linearisation, const double *x, lv_pool *pool,
                              lv_attractor *equilibrium)
@@ -26,15 +37,15 @@ bool lv_fixed_point_describe(lv_linearisation *linearisation, const double *x, l
     *equilibrium = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
     equilibrium->state = state;
     equilibrium->invasion = invasion;
+    equilibrium->slides = lv_footing_take(linearisation, x).slides > 0;
     return true;
 }
 
 /* The states that can move without an invasion: neither absent species nor any held at zero. */
 static size_t choose_residents(lv_linearisation *linearisation, const lv_attractor *equilibrium)
 {
-    lv_asymptotic_system *asymptotic = linearisation->asymptotic;
-    lv_system_flows(&asymptotic->system, asymptotic->forcing.start, equilibrium->state,
-                    linearisation->flows);
+    const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    lv_footing_flows(linearisation, equilibrium->state);
     size_t count = 0;
     for (size_t i = 0; i < asymptotic->n; i++) {
         const bool is_out = asymptotic->model->per_capita[i] || !isnan(equilibrium->invasion[i]) ||
@@ -46,15 +57,30 @@ static size_t choose_residents(lv_linearisation *linearisation, const lv_attract
     return count;
 }
 
+/* Takes out the eigenvalues nearest to zero, one for each slide. */
+static void drop_slides(lv_complex *values, size_t count, size_t slides)
+{
+    for (; slides > 0; slides--, count--) {
+        size_t least = 0;
+        for (size_t a = 1; a < count; a++) {
+            least = lv_complex_modulus(values[a]) < lv_complex_modulus(values[least]) ? a : least;
+        }
+        memmove(values + least, values + least + 1, (count - least - 1) * sizeof *values);
+    }
+}
+
 lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation,
                                             lv_attractor *equilibrium)
 {
     lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    const lv_footing footing = lv_footing_take(linearisation, equilibrium->state);
+    if (footing.clearance == 0) {
+        return (lv_spectral_abscissa){.growth = NAN};
+    }
     const size_t count = choose_residents(linearisation, equilibrium);
     lv_spectral_abscissa abscissa = {.growth = -INFINITY};
-    if (count > 0) {
-        lv_system_jacobian(&asymptotic->system, asymptotic->forcing.start, equilibrium->state,
-                           linearisation->jacobian, NULL);
+    if (count > footing.slides) {
+        lv_footing_jacobian(linearisation, equilibrium->state);
         if (!lv_linearisation_eigenvalues(linearisation, count)) {
             return (lv_spectral_abscissa){.growth = NAN};
         }
@@ -65,9 +91,10 @@ lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation,
         const double zero =
             ZERO_BY_RATE * slowest +
             ZERO_BY_ENTRY * lv_largest_magnitude(linearisation->block, count * count);
+        drop_slides(linearisation->values, count, footing.slides);
         const lv_complex leading = linearisation->values[0];
         abscissa.growth = fabs(leading.re) <= zero ? 0 : leading.re;
-        for (size_t a = 0; a < count; a++) {
+        for (size_t a = 0; a < count - footing.slides; a++) {
             const lv_complex value = linearisation->values[a];
             abscissa.spirals |=
                 leading.re - value.re <= 2 * zero && value.im > LEAST_FREQUENCY * slowest;
@@ -97,7 +124,8 @@ bool lv_fixed_point_is_in_continuum(lv_linearisation *linearisation, lv_newton *
             const double size = asymptotic->scales.state[i] * push * lv_random_uniform(&random);
             x[i] = equilibrium->state[i] + (is_pushed ? size : 0);
         }
-        if (!lv_level_set_project(&asymptotic->level_set, x) || !lv_newton_polish(newton, x)) {
+        if (!lv_level_set_project(&asymptotic->level_set, x) ||
+            !lv_fixed_point_polish(linearisation, newton, equilibrium->state, x)) {
             continue;
         }
         double distance = 0;

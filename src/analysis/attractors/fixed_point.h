@@ -12,12 +12,17 @@ typedef struct {
     bool spirals;  /* it belongs to a pair of complex eigenvalues */
 } lv_spectral_abscissa;
 
+/* As lv_newton_polish; but along any thresholds that the point `near`, which may be x, slides on.
+ */
+LV_MUST bool lv_fixed_point_polish(lv_linearisation *linearisation, lv_newton *newton,
+                                   const double *near, double *x);
+
 /* Describes the equilibrium x, with its invasion rates, in arrays that live in `pool`. */
 LV_MUST bool lv_fixed_point_describe(lv_linearisation *linearisation, const double *x,
                                      lv_pool *pool, lv_attractor *equilibrium);
 
 /* Finds its spectral abscissa, and with that its return time. The growth is NaN if there is no
- * derivative. */
+ * derivative, as on a threshold that it does not slide along. */
 lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation,
                                             lv_attractor *equilibrium);
 

@@ -1,11 +1,18 @@
 #include "analysis/attractors/invasion.h"
 
+#include "analysis/attractors/footing.h"
 #include "model/structure/feeding.h"
+
+#include <string.h>
 
 /* A growth rate this small, relative to its terms, is zero: some hundreds of roundings at an
  * equilibrium, and a hundred times the integrator's finest tolerance on an orbit. */
 static const double EQUILIBRIUM_RATE_NOISE = 1e-13;
 static const double ORBIT_RATE_NOISE = 1e-10;
+
+/* In e-folds: how far a trace may stray along an orbit, and still be a number that nothing else can
+ * feel. */
+static const double TRACE_ROOM = 250;
 
 /* Makes the stages of the species that begins at state `first` the members. Returns their number,
  * or 0 if no species begins there. */
@@ -48,34 +55,75 @@ static double stage_rate_at_equilibrium(lv_linearisation *linearisation, size_t 
     return lv_linearisation_eigenvalues(linearisation, count) ? linearisation->values[0].re : NAN;
 }
 
+/* A stage's flow is as small as the trace, unless a constant gain or loss comes with its presence.
+ */
+static double trace_rate_at_equilibrium(lv_linearisation *linearisation, const double *x,
+                                        size_t first)
+{
+    const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    const double *scale = asymptotic->scales.state;
+    double *with_trace = linearisation->trace, *flows = linearisation->flows;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        with_trace[i] = asymptotic->species_of[i] == first ? scale[i] * exp(LV_TRACE) : x[i];
+    }
+    (void)lv_footing_take(linearisation, with_trace);
+    lv_footing_flows(linearisation, with_trace);
+    if (asymptotic->model->per_capita[first]) {
+        return flows[first];
+    }
+    for (size_t i = first; i < asymptotic->n; i++) {
+        const double least = exp(LV_TRACE + TRACE_ROOM) * scale[i] * asymptotic->scales.rate[i];
+        flows[i] = fabs(flows[i]) > least ? flows[i] : 0;
+        if (asymptotic->species_of[i] == first && !asymptotic->model->per_capita[i] &&
+            flows[i] > 0) {
+            return INFINITY;
+        }
+    }
+    lv_footing_jacobian(linearisation, with_trace);
+    return stage_rate_at_equilibrium(linearisation, first);
+}
+
+static bool is_absent_at(lv_linearisation *linearisation, const double *x, size_t first)
+{
+    const size_t count = choose_species(linearisation, first);
+    bool is_absent = count > 0;
+    for (size_t a = 0; a < count; a++) {
+        is_absent = is_absent && x[linearisation->members[a]] == 0;
+    }
+    return is_absent;
+}
+
 void lv_invasion_at_equilibrium(lv_linearisation *linearisation, const double *x, double *rates)
 {
-    lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    const bool *is_noticed = asymptotic->rarity.is_noticed;
     bool has_jacobian = false;
-    lv_system_flows(&asymptotic->system, asymptotic->forcing.start, x, linearisation->flows);
+    (void)lv_footing_take(linearisation, x);
+    lv_footing_flows(linearisation, x);
     for (size_t i = 0; i < asymptotic->n; i++) {
         rates[i] = NAN;
     }
     for (size_t i = 0; i < asymptotic->n; i++) {
-        const size_t count = choose_species(linearisation, i);
-        bool is_absent = count > 0;
-        for (size_t a = 0; a < count; a++) {
-            is_absent = is_absent && x[linearisation->members[a]] == 0;
-        }
-        if (!is_absent) {
+        if (is_noticed[i] || !is_absent_at(linearisation, x, i)) {
             continue;
         }
         double rate = linearisation->flows[i];
         if (!asymptotic->model->per_capita[i]) {
             if (!has_jacobian) {
-                lv_system_jacobian(&asymptotic->system, asymptotic->forcing.start, x,
-                                   linearisation->jacobian, NULL);
+                lv_footing_jacobian(linearisation, x);
                 has_jacobian = true;
             }
             rate = stage_rate_at_equilibrium(linearisation, i);
         }
         record(linearisation, choose_species(linearisation, i), rate, EQUILIBRIUM_RATE_NOISE,
                rates);
+    }
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (is_noticed[i] && is_absent_at(linearisation, x, i)) {
+            const double rate = trace_rate_at_equilibrium(linearisation, x, i);
+            record(linearisation, choose_species(linearisation, i), rate, EQUILIBRIUM_RATE_NOISE,
+                   rates);
+        }
     }
 }
 
@@ -132,6 +180,63 @@ static bool stage_rate_on_orbit(lv_linearisation *linearisation, size_t count, c
     return true;
 }
 
+/* The members' highest level, less that of a trace. */
+static double rise_of_trace(const lv_linearisation *linearisation, size_t count, const double *y)
+{
+    double level = -INFINITY;
+    for (size_t a = 0; a < count; a++) {
+        const size_t i = linearisation->members[a];
+        level = fmax(level, lv_asymptotic_level(linearisation->asymptotic, i, y[i]));
+    }
+    return level - LV_TRACE;
+}
+
+/* For a per-capita species of one state, whose trace is put back whenever it strays. */
+static bool follow_trace(lv_linearisation *linearisation, const double *y, double duration,
+                         double rtol, double *rate)
+{
+    lv_orbit *orbit = &linearisation->plain;
+    const double end = linearisation->asymptotic->forcing.start + duration;
+    double growth = 0, rise = 0;
+    bool ok = lv_orbit_start(orbit, y, rtol);
+    while (ok && orbit->run.t < end && isfinite(rise)) {
+        if (fabs(rise) > TRACE_ROOM / 2) {
+            growth += rise;
+            orbit->y[linearisation->members[0]] -= rise;
+            ok = lv_orbit_resume(orbit, orbit->run.t, orbit->y);
+        }
+        ok = ok && lv_orbit_step(orbit, end);
+        rise = rise_of_trace(linearisation, 1, orbit->y);
+    }
+    *rate = (growth + rise) / duration;
+    return ok;
+}
+
+/* For a species that the equations tell from none. Stages are linearised about their trace, which
+ * must stay one, and must not be held as logarithms. */
+static bool trace_rate_on_orbit(lv_linearisation *linearisation, size_t count, const double *y,
+                                double duration, double rtol, double *rate)
+{
+    const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
+    double *with_trace = memcpy(linearisation->trace, y, asymptotic->n * sizeof *y);
+    bool has_logarithm = false;
+    for (size_t a = 0; a < count; a++) {
+        const size_t i = linearisation->members[a];
+        with_trace[i] =
+            lv_asymptotic_coordinate(asymptotic, i, asymptotic->scales.state[i] * exp(LV_TRACE));
+        has_logarithm = has_logarithm || asymptotic->model->per_capita[i];
+    }
+    if (has_logarithm) {
+        return count == 1 && follow_trace(linearisation, with_trace, duration, rtol, rate);
+    }
+    if (!stage_rate_on_orbit(linearisation, count, with_trace, duration, rtol, rate)) {
+        return false;
+    }
+    const double rise = rise_of_trace(linearisation, count, linearisation->tangent.y);
+    *rate = rise == -INFINITY ? -INFINITY : *rate;
+    return rise == -INFINITY || fabs(rise) < TRACE_ROOM;
+}
+
 bool lv_invasion_on_orbit(lv_linearisation *linearisation, const lv_orbit *orbit, const double *y,
                           double duration, const bool *present, double *rates)
 {
@@ -150,8 +255,10 @@ bool lv_invasion_on_orbit(lv_linearisation *linearisation, const lv_orbit *orbit
             continue;
         }
         double rate = rates[i];
-        if (!lv_feeding_is_solitary(asymptotic->model, i) &&
-            !stage_rate_on_orbit(linearisation, count, y, duration, orbit->rtol, &rate)) {
+        const bool is_noticed = asymptotic->rarity.is_noticed[i];
+        if ((is_noticed || !lv_feeding_is_solitary(asymptotic->model, i)) &&
+            !(is_noticed ? trace_rate_on_orbit : stage_rate_on_orbit)(
+                linearisation, count, y, duration, orbit->rtol, &rate)) {
             return false;
         }
         record(linearisation, count, rate, ORBIT_RATE_NOISE, rates);

@@ -2,7 +2,8 @@
  * that is the dominant eigenvalue, or Floquet exponent, of its own linearised equations.
  *
  * Every stage gets its species' rate, and all other states NaN. A species that is harvested at a
- * constant rate, or that an event keeps removing, gets -INFINITY. */
+ * constant rate, or that an event keeps removing, gets -INFINITY. Where the equations tell a rare
+ * species from an absent one, the rate is that of a trace (model/structure/rarity.h). */
 #ifndef LV_ANALYSIS_ATTRACTORS_INVASION_H
 #define LV_ANALYSIS_ATTRACTORS_INVASION_H
 

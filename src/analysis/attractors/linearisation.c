@@ -15,6 +15,7 @@ lv_linearisation lv_linearisation_make(lv_pool *pool, lv_asymptotic_system *asym
         .tangent = lv_orbit_make(pool, asymptotic, n <= MAX_FULL_WIDTH ? n : NARROW_WIDTH),
         .members = LV_NEW(pool, size_t, n),
         .x = LV_NEW(pool, double, n),
+        .trace = LV_NEW(pool, double, n),
         .flows = LV_NEW(pool, double, n),
         .jacobian = LV_NEW(pool, double, (n * n)),
         .block = LV_NEW(pool, double, (n * n)),

@@ -9,8 +9,10 @@ typedef struct {
     lv_asymptotic_system *asymptotic;
     lv_orbit plain;   /* both of these track the growth of absent species */
     lv_orbit tangent; /* with a vector for each state, unless the model is large */
+    lv_piece *slide;  /* NULL, or the sliding equations of the point in hand (footing.h) */
     size_t *members;  /* n states of current interest */
     double *x, *flows;
+    double *trace;            /* a point with a trace of an invader */
     double *jacobian, *block; /* n by n */
     lv_complex *values;
     lv_eigen eigen;

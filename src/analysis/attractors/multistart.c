@@ -3,6 +3,8 @@
 #include "analysis/attractors/invasion.h"
 #include "numerics/random.h"
 
+#include <string.h>
+
 enum {
     MAX_UNRECOGNISED = 2,    /* orbits, after which the search gives up */
     MAX_NEIGHBOURHOODS = 24, /* of equilibria, in which orbits are started */
@@ -48,6 +50,45 @@ typedef struct {
     double *x;
 } search;
 
+static bool meets_trigger(const search *self, const double *x)
+{
+    lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
+    return lv_triggers_are_met(&asymptotic->system, asymptotic->forcing.start, x);
+}
+
+/* Follows the orbit from the state x, which is spent, as a run would. */
+static lv_limit_set run_from_state(search *self)
+{
+    lv_classifier *classifier = self->classifier;
+    const bool fires = meets_trigger(self, self->x);
+    for (size_t i = 0; i < classifier->asymptotic->n; i++) {
+        self->x[i] = lv_asymptotic_coordinate(classifier->asymptotic, i, self->x[i]);
+    }
+    if (fires && !lv_orbit_fire(&classifier->orbit, self->x)) {
+        return (lv_limit_set){LV_LIMIT_UNDEFINED, .trouble = classifier->orbit.trouble.message};
+    }
+    return lv_classifier_run(classifier, self->x,
+                             (lv_classifier_options){.thresholds = self->plan->thresholds});
+}
+
+/* A trigger whose condition is still true after it has fired does not fire again. What a start then
+ * settles into is an attractor only if a run that starts on it, and so fires, comes back. */
+static lv_limit_set check_latch(search *self, lv_limit_set limit)
+{
+    lv_catalogue *catalogue = &self->classifier->catalogue;
+    const lv_attractor end = catalogue->items[limit.attractor];
+    if (end.is_triggered || !meets_trigger(self, self->classifier->orbit.run.x)) {
+        return limit;
+    }
+    catalogue->count--;
+    self->result.latched = end;
+    if (end.state == NULL) {
+        return (lv_limit_set){.kind = LV_LIMIT_UNDEFINED};
+    }
+    memcpy(self->x, end.state, catalogue->asymptotic->n * sizeof *self->x);
+    return run_from_state(self);
+}
+
 static void follow_start(search *self)
 {
     lv_classifier *classifier = self->classifier;
@@ -65,11 +106,13 @@ static void follow_start(search *self)
     if (!lv_level_set_project(&asymptotic->level_set, self->x)) {
         return;
     }
-    for (size_t i = 0; i < asymptotic->n; i++) {
-        self->x[i] = lv_asymptotic_coordinate(asymptotic, i, self->x[i]);
+    const size_t known = classifier->catalogue.count;
+    const bool fires = meets_trigger(self, self->x);
+    lv_limit_set limit = run_from_state(self);
+    if (fires && limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor == known) {
+        limit = check_latch(self, limit);
     }
-    const lv_limit_set limit = lv_classifier_run(
-        classifier, self->x, (lv_classifier_options){.thresholds = plan->thresholds});
+    self->result.is_on_threshold |= limit.is_on_threshold;
     self->result.followed += limit.kind != LV_LIMIT_UNDEFINED;
     self->result.open += limit.kind == LV_LIMIT_UNKNOWN;
     const bool is_telling = limit.kind == LV_LIMIT_UNKNOWN || self->result.followed == 0;

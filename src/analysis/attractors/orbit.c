@@ -6,9 +6,11 @@ lv_orbit lv_orbit_make(lv_pool *pool, lv_asymptotic_system *asymptotic, size_t w
 {
     return (lv_orbit){
         .asymptotic = asymptotic,
-        .run.options = {.ignore_events = lv_asymptotic_is_autonomous(asymptotic),
+        .run.options = {.ignore_events = lv_asymptotic_is_autonomous(asymptotic) &&
+                                         !asymptotic->triggers.last_for_ever,
                         .ignore_thresholds = true,
                         .after_events = true,
+                        .after_one_offs = true,
                         .tangent_count = width},
         .width = width,
         .y = LV_NEW(pool, double, asymptotic->n),
@@ -52,6 +54,7 @@ static bool start(lv_orbit *self, double t, const double *y, double rtol, const 
     const lv_initial_condition origin = {
         .t = t, .x = y, .in_logarithms = true, .tangents = tangents};
     asymptotic->system.solver.rtol = self->rtol = rtol;
+    self->has_slid = false;
     return prepare(self) &&
            take_result(self, lv_integrator_start_from(&self->run, &origin, &self->trouble));
 }
@@ -59,6 +62,15 @@ static bool start(lv_orbit *self, double t, const double *y, double rtol, const 
 bool lv_orbit_start(lv_orbit *self, const double *y, double rtol)
 {
     return start(self, self->asymptotic->forcing.start, y, rtol, NULL);
+}
+
+bool lv_orbit_fire(lv_orbit *self, double *y)
+{
+    self->run.options.after_events = false;
+    const bool ok = lv_orbit_start(self, y, LV_RTOL_FOLLOW);
+    self->run.options.after_events = true;
+    memcpy(y, self->y, self->asymptotic->n * sizeof *y);
+    return ok;
 }
 
 bool lv_orbit_resume(lv_orbit *self, double t, const double *y)
@@ -88,6 +100,7 @@ bool lv_orbit_step(lv_orbit *self, double limit)
         self->run.stop = LV_STOP_WORK_LIMIT;
         return false;
     }
+    self->has_slid = self->has_slid || lv_integrator_is_sliding(&self->run);
     const uint64_t evaluations = self->run.evaluations;
     const bool ok = lv_integrator_step(&self->run, limit, &self->trouble);
     /* An implicit step also solves equations. */
@@ -127,12 +140,28 @@ void lv_orbit_velocity(lv_orbit *self, double t, const double *y, double *veloci
     }
 }
 
+void lv_orbit_velocity_at(lv_orbit *self, double t, double *velocity)
+{
+    const lv_dense_output *dense = lv_integrator_dense_output(&self->run);
+    for (size_t i = 0; i < dense->n; i++) {
+        const lv_polynomial slope = lv_polynomial_slope(&dense->curves[i]);
+        velocity[i] =
+            lv_coordinate_is_zero(&dense->coordinates[i])
+                ? 0
+                : 2 * lv_polynomial_value(&slope, lv_dense_position(dense, t)) / dense->span;
+    }
+}
+
 void lv_orbit_give_extent(const lv_orbit *self, lv_extent *extent, bool *present,
                           lv_attractor *attractor)
 {
     for (size_t i = 0; i < extent->n; i++) {
         present[i] = self->asymptotic->model->is_signed[i] || extent->max[i] > 0;
     }
+    for (size_t e = 0; e < self->run.queue.count; e++) {
+        attractor->is_triggered |= !isnan(self->run.queue.timers[e].last);
+    }
+    attractor->slides = self->has_slid;
     attractor->min = extent->min;
     attractor->max = extent->max;
     attractor->mean = lv_extent_finish(extent);

@@ -21,7 +21,8 @@ typedef struct {
     bool is_ready;
     size_t width; /* the number of tangent vectors */
     double rtol;
-    double *y; /* the present point */
+    bool has_slid; /* since its start */
+    double *y;     /* the present point */
     double *scaled;
     lv_error trouble;
 } lv_orbit;
@@ -36,6 +37,10 @@ LV_MUST bool lv_orbit_start(lv_orbit *self, const double *y, double rtol);
 /* The same, with tangent vector k one unit along state along[k]; any past `count` are zero. */
 LV_MUST bool lv_orbit_start_along(lv_orbit *self, const double *y, double rtol, const size_t *along,
                                   size_t count);
+
+/* An orbit starts after the events of its first instant. This carries y through them, as a run does
+ * its initial state. */
+LV_MUST bool lv_orbit_fire(lv_orbit *self, double *y);
 
 /* Goes on from another time and place, at the same tolerance. For an orbit without tangents. */
 LV_MUST bool lv_orbit_resume(lv_orbit *self, double t, const double *y);
@@ -55,8 +60,11 @@ void lv_orbit_point_at(lv_orbit *self, double t, double *y);
 /* The rates of change of the coordinates at y; zero for a state that is held at zero. */
 void lv_orbit_velocity(lv_orbit *self, double t, const double *y, double *velocity);
 
-/* Hands an extent's ranges and means to an attractor, and marks the states that are ever above
- * zero. */
+/* The same at a time in the last step, and so on the piece or slide that it was taken on. */
+void lv_orbit_velocity_at(lv_orbit *self, double t, double *velocity);
+
+/* Hands an attractor an extent's ranges and means, and the switching on the way; and marks the
+ * states that are ever above zero. */
 void lv_orbit_give_extent(const lv_orbit *self, lv_extent *extent, bool *present,
                           lv_attractor *attractor);
 

@@ -3,6 +3,7 @@
 #include "analysis/attractors/fast_forward.h"
 #include "analysis/attractors/fixed_point.h"
 #include "analysis/attractors/floquet.h"
+#include "analysis/attractors/footing.h"
 #include "analysis/attractors/lyapunov.h"
 
 #include <string.h>
@@ -24,6 +25,9 @@ static const double NEGLIGIBLE_LEVEL = -21; /* below it a species has no measura
  * is still closing in. Within the second, the orbit has arrived. */
 static const double CAPTURE_DISTANCE = 0.03;
 static const double ARRIVAL_DISTANCE = 1e-6;
+/* How many times as far from an equilibrium as the orbit is, the nearest threshold must be. */
+static const double THRESHOLD_MARGIN = 10;
+
 /* Of Lyapunov exponents, in the model's shortest times. Much faster forcing can use up the steps
  * before the states have moved. */
 static const double SHORTEST_AVERAGE = 200;
@@ -50,6 +54,16 @@ static lv_limit_set accept(lv_classifier *self, const lv_attractor *attractor)
     const size_t index =
         lv_catalogue_add(&self->catalogue, attractor, &self->scratch, self->options.is_chosen);
     return (lv_limit_set){.kind = index == LV_NONE ? LV_LIMIT_UNKNOWN : LV_LIMIT_ATTRACTOR, index};
+}
+
+/* A species is not on its way to zero while a threshold lies between. */
+static void find_lasting(lv_classifier *self, double level)
+{
+    const lv_integrator *run = &self->orbit.run;
+    lv_window_lasting(&self->window, level, self->lasting);
+    if (!lv_rarity_is_clear(&self->asymptotic->rarity, run->t, run->x, self->lasting)) {
+        lv_window_lasting(&self->window, LV_TRACE, self->lasting);
+    }
 }
 
 /* The classifier's point becomes y without the states that are not lasting. */
@@ -93,7 +107,7 @@ static bool fades_for_good(lv_classifier *self, const lv_attractor *equilibrium,
 {
     lv_asymptotic_system *asymptotic = self->asymptotic;
     double *flows = self->linearisation.flows;
-    lv_system_flows(&asymptotic->system, self->orbit.run.t, self->orbit.run.x, flows);
+    lv_piece_flows(&self->orbit.run.rhs.piece, self->orbit.run.t, self->orbit.run.x, flows);
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double level = lv_window_level(&self->window, i);
         const double rate = equilibrium->invasion[i];
@@ -134,7 +148,7 @@ static lv_limit_set confirm_equilibrium(lv_classifier *self, lv_attractor *equil
     const lv_spectral_abscissa abscissa = lv_fixed_point_examine(&self->linearisation, equilibrium);
     if (abscissa.growth < 0 && !has_zero_invasion(self, equilibrium)) {
         /* A double root is found to half its digits, and so seems to attract very weakly. */
-        if (lv_newton_nullity(&self->newton, equilibrium->state) > 0) {
+        if (!equilibrium->slides && lv_newton_nullity(&self->newton, equilibrium->state) > 0) {
             equilibrium->return_time = NAN;
         }
         return accept(self, equilibrium);
@@ -164,15 +178,23 @@ lv_limit_set lv_recognise_equilibrium(lv_classifier *self)
 {
     const lv_window *window = &self->window;
     double *x = self->point;
-    lv_window_lasting(window, FADING_LEVEL, self->lasting);
+    find_lasting(self, FADING_LEVEL);
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         x[i] = self->lasting[i] ? self->orbit.run.x[i] : 0;
     }
-    if (distance_from(self, &window->now, x) > 2 * CAPTURE_DISTANCE ||
-        !lv_newton_polish(&self->newton, x)) {
+    const double range = distance_from(self, &window->now, x);
+    if (range > 2 * CAPTURE_DISTANCE) {
+        return UNKNOWN;
+    }
+    self->is_on_threshold =
+        range < ARRIVAL_DISTANCE && lv_footing_take(&self->linearisation, x).clearance == 0;
+    if (!lv_fixed_point_polish(&self->linearisation, &self->newton, x, x)) {
         return UNKNOWN;
     }
     const double distance = distance_from(self, &window->now, x);
+    if (!(THRESHOLD_MARGIN * distance < lv_footing_take(&self->linearisation, x).clearance)) {
+        return UNKNOWN;
+    }
     const bool closes_in =
         distance < CAPTURE_DISTANCE && distance < distance_from(self, &window->before, x);
     lv_attractor equilibrium;
@@ -221,6 +243,7 @@ static lv_limit_set find_known(const lv_classifier *self, double period, bool is
         bool is_it = false;
         if (known->kind == LV_ATTRACTOR_NEUTRAL_CYCLE) {
             is_it = !self->options.is_chosen && !self->options.thresholds &&
+                    !lv_asymptotic_switches(self->asymptotic) &&
                     (isnan(period) ? isnan(known->period) : is_closed);
         } else if (isnan(period)) {
             is_it = known->lyapunov != NULL && covers(self, known, 0.15);
@@ -305,6 +328,8 @@ static lv_limit_set shoot_from_return(lv_classifier *self, double period, size_t
     const double *latest = lv_window_point(&self->window, 0);
     drop_fading(self, latest);
     const bool bold = self->steps > CAUTIOUS_STEPS;
+    self->shooting.marker = self->window.marker;
+    self->shooting.direction = self->window.direction;
     lv_shooting_result result = lv_shooting_refine(&self->shooting, self->point, period, lag, bold);
     if (result == LV_SHOOTING_NEUTRAL && drop_sunken(self)) {
         drop_fading(self, self->shooting.y);
@@ -335,7 +360,7 @@ lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved)
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     const lv_window *window = &self->window;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
-    lv_window_lasting(window, FADED_LEVEL, self->lasting);
+    find_lasting(self, FADED_LEVEL);
     const double size = is_autonomous ? lv_window_amplitude(window, self->lasting) : 1;
     lv_limit_set limit_set = UNKNOWN;
     size_t attempts = 0;
@@ -384,7 +409,7 @@ lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
     if (window->returns < TYPICAL_RETURNS) {
         return UNKNOWN;
     }
-    lv_window_lasting(window, FADED_LEVEL, self->lasting);
+    find_lasting(self, FADED_LEVEL);
     const lv_limit_set known = find_known(self, NAN, false);
     if (known.kind != LV_LIMIT_UNKNOWN || self->steps < self->next_lyapunov) {
         return known;
@@ -409,8 +434,15 @@ lv_limit_set lv_recognise_heteroclinic(lv_classifier *self)
 {
     const size_t round = lv_heteroclinic_round(&self->heteroclinic);
     lv_attractor cycle;
-    if (round == 0 || !lv_heteroclinic_describe(&self->heteroclinic, round, &self->newton,
-                                                &self->scratch, &cycle)) {
+    for (size_t i = 0; round > 0 && i < self->asymptotic->n; i++) {
+        self->lasting[i] = self->asymptotic->model->is_signed[i] ||
+                           lv_asymptotic_level(self->asymptotic, i, self->orbit.y[i]) > FADED_LEVEL;
+    }
+    if (round == 0 ||
+        !lv_rarity_is_clear(&self->asymptotic->rarity, self->orbit.run.t, self->orbit.run.x,
+                            self->lasting) ||
+        !lv_heteroclinic_describe(&self->heteroclinic, round, &self->newton, &self->scratch,
+                                  &cycle)) {
         return lv_classifier_discard(self);
     }
     return accept(self, &cycle);

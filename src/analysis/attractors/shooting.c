@@ -69,13 +69,18 @@ static double depth_of(const lv_shooting *self, size_t a)
     return asymptotic->model->per_capita[i] ? -lv_asymptotic_level(asymptotic, i, self->y[i]) : 0;
 }
 
-/* The plane through y at right angles to the orbit: normal . y = the level returned. */
+/* The plane through y, the marker's or else at right angles to the orbit: normal . y = the level
+ * returned. */
 static double place_section(lv_shooting *self)
 {
     lv_asymptotic_system *asymptotic = self->asymptotic;
+    memset(self->normal, 0, asymptotic->n * sizeof *self->normal);
+    if (lv_asymptotic_switches(asymptotic)) {
+        self->normal[self->marker] = self->direction;
+        return self->direction * self->y[self->marker];
+    }
     lv_orbit_velocity(&self->linearisation->tangent, asymptotic->forcing.start, self->y,
                       self->velocity);
-    memset(self->normal, 0, asymptotic->n * sizeof *self->normal);
     double level = 0;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
@@ -106,7 +111,11 @@ static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, 
         self->low[a] = self->high[a] = self->y[self->states[a]];
     }
     const double limit = start + 2 * self->period;
-    while (orbit->run.t < limit && orbit->run.steps < MAX_STEPS && lv_orbit_step(orbit, limit)) {
+    while (orbit->run.t < limit && orbit->run.steps < MAX_STEPS) {
+        self->crossings = orbit->run.crossings; /* the last step goes past the section */
+        if (!lv_orbit_step(orbit, limit)) {
+            return false;
+        }
         widen_amplitude(self, orbit->y);
         if (orbit->run.t <= start + least) {
             continue;
@@ -136,6 +145,7 @@ static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
     }
     memcpy(self->end, orbit->y, self->asymptotic->n * sizeof *self->end);
     self->amplitude = 1;
+    self->crossings = orbit->run.crossings;
     return true;
 }
 
@@ -144,7 +154,12 @@ static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
 static void deflate(lv_shooting *self)
 {
     lv_orbit *orbit = &self->linearisation->tangent;
-    lv_orbit_velocity(orbit, orbit->asymptotic->forcing.start, self->end, self->velocity);
+    const double start = self->asymptotic->forcing.start;
+    if (lv_asymptotic_switches(self->asymptotic)) {
+        lv_orbit_velocity_at(orbit, start + self->period, self->velocity);
+    } else {
+        lv_orbit_velocity(orbit, start, self->end, self->velocity);
+    }
     double speed = 0;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
@@ -153,6 +168,17 @@ static void deflate(lv_shooting *self)
         self->normal[a] = self->normal[i] * unit_of(self, a);
     }
     lv_monodromy_to_section(self->map, self->count, self->velocity, self->normal, speed);
+}
+
+/* A trigger may bring in a species that the guess lacks. */
+static bool has_left_face(const lv_shooting *self)
+{
+    for (size_t i = 0; i < self->asymptotic->n && self->asymptotic->triggers.last_for_ever; i++) {
+        if (!self->face[i] && lv_asymptotic_value(self->asymptotic, i, self->end[i]) > 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* One turn from y: the residual, the derivative of the return map, and its eigenvalues. */
@@ -182,7 +208,7 @@ static bool shoot(lv_shooting *self, double rtol)
     if (is_autonomous) {
         deflate(self);
     }
-    return lv_all_finite(self->residual, count) &&
+    return !has_left_face(self) && lv_all_finite(self->residual, count) &&
            lv_monodromy_multipliers(&self->linearisation->eigen, self->map, count,
                                     self->multipliers);
 }
@@ -365,6 +391,7 @@ static bool has_lost_species(const lv_shooting *self)
 static lv_shooting_result iterate(lv_shooting *self, bool bold)
 {
     double first_amplitude = NAN;
+    uint64_t first_crossings = 0;
     double last_gap = INFINITY;
     lv_shooting_result so_far = LV_SHOOTING_MISSED;
     self->amplitude = 1;
@@ -373,6 +400,10 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             return LV_SHOOTING_MISSED;
         }
         first_amplitude = k == 0 ? self->amplitude : first_amplitude;
+        first_crossings = k == 0 ? self->crossings : first_crossings;
+        if (lv_asymptotic_switches(self->asymptotic) && self->crossings != first_crossings) {
+            return LV_SHOOTING_MISSED; /* the step has reached another piece of the map */
+        }
         size_t ones;
         if (is_futile(self, spectral_radius(self, &ones), first_amplitude)) {
             return so_far;

@@ -16,9 +16,16 @@ typedef enum {
 typedef struct {
     lv_linearisation *linearisation;
     lv_asymptotic_system *asymptotic;
+    /* Where the system switches, the plane must be one that the orbit is known to cross gradually.
+     * The caller sets these: it is the plane on which this state is constant, crossed in this
+     * direction. */
+    size_t marker;
+    lv_direction direction;
+
     double *y, period;
-    size_t loops;     /* in the guess */
-    double amplitude; /* of the orbit, in natural units; 1 under forcing */
+    size_t loops;       /* in the guess */
+    double amplitude;   /* of the orbit, in natural units; 1 under forcing */
+    uint64_t crossings; /* of thresholds, in the last turn */
     bool *face;
     size_t count;
     size_t *states;

@@ -16,6 +16,8 @@ lv_window lv_window_make(lv_pool *pool, const lv_asymptotic_system *asymptotic)
         .x = LV_NEW(pool, double, n),
         .rise = LV_NEW(pool, double, n),
         .fall = LV_NEW(pool, double, n),
+        .leap = LV_NEW(pool, double, n),
+        .arrival = LV_NEW(pool, double, 2 * n),
         .times = LV_NEW(pool, double, RING),
         .points = LV_NEW(pool, double, (n * RING)),
     };
@@ -26,7 +28,7 @@ static void clear(lv_window *self, const lv_orbit *orbit)
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         self->now.low[i] = self->now.high[i] = orbit->y[i];
         self->x[i] = orbit->run.x[i];
-        self->rise[i] = self->fall[i] = 0;
+        self->rise[i] = self->fall[i] = self->leap[i] = 0;
     }
     self->steps = self->returns = 0;
     self->start = self->end = orbit->run.t;
@@ -41,7 +43,8 @@ void lv_window_begin(lv_window *self, const lv_orbit *orbit)
     clear(self, orbit);
 }
 
-/* The state that has swung most, as opposed to drifting, is watched at the middle of its range. */
+/* The state that has swung most, as opposed to drifting, is watched at the middle of its range: as
+ * it rises, unless it does that by leaps. */
 static void place_marker(lv_window *self)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
@@ -52,6 +55,7 @@ static void place_marker(lv_window *self)
         if (swing > most) {
             most = swing;
             self->marker = i;
+            self->direction = self->leap[i] > 0 ? LV_FALLING : LV_RISING;
             self->mark = lv_asymptotic_value(asymptotic, i, self->now.low[i]) / 2 +
                          lv_asymptotic_value(asymptotic, i, self->now.high[i]) / 2;
         }
@@ -74,26 +78,49 @@ static double *add_return(lv_window *self, double t)
     return self->points + place * self->asymptotic->n;
 }
 
-void lv_window_add_step(lv_window *self, lv_orbit *orbit)
+/* For a step that has brought the state to x without a leap. */
+static void watch_marker(lv_window *self, lv_orbit *orbit, const double *x)
 {
-    const double *x = orbit->run.x;
-    if (self->marker != LV_NONE && self->x[self->marker] < self->mark &&
-        x[self->marker] >= self->mark) {
-        const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
-        const double t =
-            lv_dense_crossing(dense, self->marker, self->mark, LV_RISING, dense->start);
-        if (!isnan(t)) {
-            lv_orbit_point_at(orbit, t, add_return(self, t));
-        }
+    if (self->marker == LV_NONE || self->direction * (self->x[self->marker] - self->mark) >= 0 ||
+        self->direction * (x[self->marker] - self->mark) < 0) {
+        return;
     }
+    const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
+    const double t =
+        lv_dense_crossing(dense, self->marker, self->mark, self->direction, dense->start);
+    if (!isnan(t)) {
+        lv_orbit_point_at(orbit, t, add_return(self, t));
+    }
+}
+
+static void move_to(lv_window *self, const double *y, const double *x)
+{
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         const double change = (x[i] - self->x[i]) / self->asymptotic->scales.state[i];
         self->rise[i] += fmax(change, 0);
         self->fall[i] += fmax(-change, 0);
         self->x[i] = x[i];
-        self->now.low[i] = fmin(self->now.low[i], orbit->y[i]);
-        self->now.high[i] = fmax(self->now.high[i], orbit->y[i]);
+        self->now.low[i] = fmin(self->now.low[i], y[i]);
+        self->now.high[i] = fmax(self->now.high[i], y[i]);
     }
+}
+
+void lv_window_add_step(lv_window *self, lv_orbit *orbit)
+{
+    const size_t n = self->asymptotic->n;
+    if (self->asymptotic->triggers.last_for_ever && orbit->run.jumped) {
+        double *y = self->arrival, *x = self->arrival + n;
+        lv_orbit_point_at(orbit, orbit->run.t, y);
+        lv_dense_state(lv_integrator_dense_output(&orbit->run), orbit->run.t, x);
+        watch_marker(self, orbit, x);
+        move_to(self, y, x);
+        for (size_t i = 0; i < n; i++) {
+            self->leap[i] += (orbit->run.x[i] - x[i]) / self->asymptotic->scales.state[i];
+        }
+    } else {
+        watch_marker(self, orbit, orbit->run.x);
+    }
+    move_to(self, orbit->y, orbit->run.x);
     self->end = orbit->run.t;
     self->steps++;
 }

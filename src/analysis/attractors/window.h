@@ -21,9 +21,14 @@ typedef struct {
     double *x;           /* at the end */
     double *rise, *fall; /* how far x has gone up, and down, in natural units */
 
-    /* A return is a rise of the state `marker` through `mark` or, under forcing, a whole period. */
+    double *leap;    /* how much of that, on balance, was by triggers */
+    double *arrival; /* y and then x, just before a trigger */
+
+    /* A return is a passage of the state `marker` through `mark` or, under forcing, a whole period.
+     */
     size_t marker;
     double mark;
+    lv_direction direction;
     size_t returns;
     double *times, *points; /* a ring of the latest */
 } lv_window;

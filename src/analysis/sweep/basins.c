@@ -134,6 +134,11 @@ static bool follow_cases(lv_basins *self, search *s, lv_error *err)
     const lv_time *time = &s->system.time;
     const bool has_history = s->system.model->is_forced || s->system.model->event_count > 0;
     double span = fmax(FIRST_SPAN * scales.slow, has_history ? 2 * (time->end - time->start) : 0);
+    const lv_forcing_period *forcing = &self->verdict.premises.forcing;
+    if (has_history) {
+        span = fmax(
+            span, 2 * (forcing->start - forcing->fading - time->start + fmax(forcing->period, 0)));
+    }
     for (int round = 0; round < ROUNDS && s->count > 0; round++) {
         if (!run_unsettled(self, s, span, err)) {
             return false;

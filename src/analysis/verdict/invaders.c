@@ -1,7 +1,6 @@
 #include "analysis/verdict/invaders.h"
 
 #include "analysis/attractors/closed_system.h"
-#include "analysis/attractors/fixed_point.h"
 #include "analysis/attractors/multistart.h"
 
 #include <stdlib.h>
@@ -35,7 +34,9 @@ static void search_face(community_search *self, size_t random_starts)
 {
     const lv_attractor_search_plan plan = {self->face, &self->equilibria, random_starts, false};
     lv_asymptotic_renew(&self->asymptotic);
-    self->result->open += lv_attractor_search_run(&self->classifier, &plan).open;
+    const lv_attractor_search search = lv_attractor_search_run(&self->classifier, &plan);
+    self->result->open += search.open;
+    self->result->is_on_threshold |= search.is_on_threshold;
 }
 
 /* Enters each equilibrium that is stable on its own face. In a Lotka-Volterra system, any other
@@ -45,13 +46,12 @@ static void use_equilibria(community_search *self)
     lv_classifier *classifier = &self->classifier;
     for (size_t k = 0; k < self->equilibria.count; k++) {
         lv_attractor point;
-        if (!lv_fixed_point_describe(&classifier->linearisation, self->equilibria.items[k].state,
-                                     &classifier->scratch, &point)) {
-            classifier->pool.failed = true;
-            return;
-        }
         const lv_spectral_abscissa abscissa =
-            lv_fixed_point_examine(&classifier->linearisation, &point);
+            lv_classifier_examine_listed(classifier, self->equilibria.items[k].state, &point);
+        if (isnan(abscissa.growth)) {
+            lv_classifier_discard(classifier);
+            continue;
+        }
         const bool has_all =
             memchr(point.present, false, self->asymptotic.n * sizeof(bool)) == NULL;
         memcpy(self->face, point.present, self->asymptotic.n * sizeof *self->face);
@@ -124,7 +124,9 @@ static bool find_communities(community_search *self, lv_error *err)
     lv_asymptotic_system *asymptotic = &self->asymptotic;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
     const size_t most =
-        is_autonomous && asymptotic->model->is_lotka_volterra ? MAX_SOLVED : MAX_SEARCHED;
+        is_autonomous && asymptotic->model->is_lotka_volterra && !lv_asymptotic_switches(asymptotic)
+            ? MAX_SOLVED
+            : MAX_SEARCHED;
     const lv_equilibria_options options = {.threads = self->options.threads, .frozen = true};
     if (self->species_count > most) {
         remove_each(self);

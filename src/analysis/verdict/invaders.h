@@ -33,7 +33,8 @@ typedef struct {
     bool omits_persistent; /* species, as there are still more */
     size_t homeless[4];    /* the first species without which no community settles */
     size_t homeless_count;
-    size_t open; /* orbits whose fate was not recognised */
+    size_t open;          /* orbits whose fate was not recognised */
+    bool is_on_threshold; /* one of them came to rest exactly on a threshold */
 
     /* For two species that each persist alone and harm the other; else NaN. They coexist if the
      * fitness ratio, of `pair[0]` to `pair[1]`, lies between the overlap and its reciprocal. */

@@ -156,6 +156,7 @@ static void follow_origin(classification *self, bool may_add)
         limit.kind != LV_LIMIT_UNDEFINED) {
         verdict->search.followed++;
         verdict->search.open += limit.kind == LV_LIMIT_UNKNOWN;
+        verdict->search.is_on_threshold |= limit.is_on_threshold;
     }
 }
 
@@ -209,8 +210,11 @@ static bool conclude(classification *self, lv_error *err)
         }
         lv_verdict_add(verdict, &item);
     }
+    lv_attractor *latched = &verdict->search.latched;
+    if (latched->present != NULL && lv_catalogue_find(catalogue, latched) < self->listed) {
+        latched->present = NULL;
+    }
     lv_pool_adopt(&verdict->pool, &catalogue->pool);
-
     verdict->conserves_totals = self->asymptotic.totals.count > 0;
     const bool is_complete = verdict->search.open == 0 &&
                              (verdict->theorem != LV_THEOREM_NONE || verdict->search.followed > 0);
@@ -296,7 +300,7 @@ static bool take_snapshots(lv_verdict *verdict, lv_asymptotic_system *asymptotic
 {
     const double start = asymptotic->forcing.start;
     const double end = asymptotic->system.time.end > start ? asymptotic->system.time.end : NAN;
-    return asymptotic->obstacle != LV_OBSTACLE_DRIFT ||
+    return asymptotic->obstacle != LV_OBSTACLE_DRIFT || asymptotic->triggers.last_for_ever ||
            (take_snapshot(verdict, &asymptotic->system, start, err) &&
             take_snapshot(verdict, &asymptotic->system, end, err));
 }
@@ -329,7 +333,7 @@ bool lv_verdict_find_destination(lv_verdict *verdict, lv_system *system, lv_erro
     lv_catalogue *catalogue = &all.classifier.catalogue;
     ok = ok &&
          (LV_RESERVE(&catalogue->pool, catalogue->items, all.listed + 1) || lv_out_of_memory(err));
-    if (ok && all.asymptotic.origin != NULL) {
+    if (ok && all.asymptotic.origin != NULL && all.asymptotic.obstacle == LV_OBSTACLE_NONE) {
         for (; catalogue->count < all.listed; catalogue->count++) {
             catalogue->items[catalogue->count] = verdict->attractors[catalogue->count];
         }

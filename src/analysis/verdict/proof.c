@@ -23,6 +23,18 @@ static void enter(lv_classifier *classifier, const lv_equilibrium *equilibrium)
     }
 }
 
+/* Where the system switches, an eigenvalue says nothing of a point that is on a threshold or that
+ * meets a trigger's condition. Trial orbits decide those. */
+static void enter_if_clear(lv_classifier *classifier, const lv_equilibrium *equilibrium)
+{
+    lv_attractor point;
+    if (lv_classifier_examine_listed(classifier, equilibrium->state, &point).growth < 0 &&
+        !isnan(point.return_time)) {
+        lv_catalogue_add(&classifier->catalogue, &point, &classifier->scratch, false);
+    }
+    lv_classifier_discard(classifier);
+}
+
 static void enter_cycles(lv_classifier *classifier)
 {
     const size_t n = classifier->asymptotic->n;
@@ -94,6 +106,13 @@ bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list, lv_theo
                    lv_error *err)
 {
     lv_asymptotic_system *asymptotic = classifier->asymptotic;
+    if (lv_asymptotic_switches(asymptotic)) {
+        for (size_t k = 0; k < list->count; k++) {
+            enter_if_clear(classifier, &list->items[k]);
+        }
+        *theorem = LV_THEOREM_NONE;
+        return lv_classifier_check(classifier, err);
+    }
     const findings found = enter_attracting(classifier, list);
     if (!lv_theorem_find(lv_asymptotic_real(asymptotic), &asymptotic->scales,
                          found.uninvadable_count == 1, theorem, err)) {

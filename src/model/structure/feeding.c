@@ -1,10 +1,15 @@
 #include "model/structure/feeding.h"
 
+#include "numerics/random.h"
+
 #include <gsl/gsl_math.h>
 #include <string.h>
 
 /* Of the present states, as multiples of their scales: usual, sparse and crowded. */
 static const double DENSITIES[] = {1, 1e-4, 1e3};
+/* On either side of its scale, over which each state is scattered to meet the pieces of equations.
+ */
+static const double DECADES = 3;
 
 lv_feeding lv_feeding_make(lv_pool *pool, lv_system *system, const lv_scales *scales,
                            const lv_forcing_period *forcing)
@@ -38,25 +43,49 @@ static size_t count_events(const lv_feeding *self)
     return self->forcing != NULL ? self->system->model->event_count : 0;
 }
 
+static size_t count_moments(const lv_feeding *self)
+{
+    return self->forcing != NULL ? lv_forcing_period_moments(self->forcing, self->system->n) : 1;
+}
+
+/* Piecewise equations get scattered trials after the even ones: about 500 for a small model, and
+ * fewer as each costs more. */
 static size_t count_trials(const lv_feeding *self)
 {
     const size_t n = self->system->n;
-    return LV_COUNT(DENSITIES) *
-           (self->forcing != NULL ? lv_forcing_period_moments(self->forcing, n) : 1);
+    return LV_COUNT(DENSITIES) * count_moments(self) +
+           (self->system->model->is_piecewise ? 100000 / (200 + n * n) : 0);
 }
 
 /* Sets x, with the states in `present` or else all, and returns the time of the trial. Their
  * densities differ a little, lest two terms cancel. */
 static double start_trial(lv_feeding *self, size_t trial, const bool *present)
 {
-    const double density = DENSITIES[trial % LV_COUNT(DENSITIES)];
+    size_t moment = trial / LV_COUNT(DENSITIES);
+    const bool is_scattered = moment >= count_moments(self);
+    lv_random random = is_scattered ? lv_random_start(5, trial) : (lv_random){0};
     for (size_t i = 0; i < self->system->n; i++) {
+        const double density = is_scattered
+                                   ? pow(10, DECADES * (2 * lv_random_uniform(&random) - 1))
+                                   : DENSITIES[trial % LV_COUNT(DENSITIES)];
         const double x = density * self->scales->state[i] * (1 + 1 / (M_E + (double)i));
         self->x[i] = present == NULL || present[i] ? x : 0;
     }
-    return self->forcing != NULL
-               ? lv_forcing_period_moment(self->forcing, trial / LV_COUNT(DENSITIES))
-               : 0;
+    if (self->forcing == NULL) {
+        return 0;
+    }
+    const size_t seasons = self->forcing->seasons.count;
+    moment = !is_scattered ? moment
+             : seasons > 0 ? 1 + trial % seasons
+                           : trial % count_moments(self);
+    return lv_forcing_period_moment(self->forcing, moment);
+}
+
+/* A trigger that waits for the populations may never fire, so it is no supply to be counted on. */
+static bool is_certain(const lv_model *model, const lv_event *event)
+{
+    return !lv_event_is_triggered(event) ||
+           !(model->graph.nodes[event->condition].uses & LV_USES_STATE);
 }
 
 /* Gives a positive gain to each state at zero that its rate or an event raises. */
@@ -66,7 +95,7 @@ static void find_gains(lv_feeding *self, double t)
     for (size_t e = 0; e < count_events(self); e++) {
         const lv_event *event = &self->system->model->events[e];
         const double *values = lv_system_event_values(self->system, e, t, self->x);
-        for (size_t a = 0; a < event->count; a++) {
+        for (size_t a = 0; a < event->count && is_certain(self->system->model, event); a++) {
             if (reset_state(event, a) != LV_NONE && values[a] > 0) {
                 self->gains[reset_state(event, a)] = values[a];
             }

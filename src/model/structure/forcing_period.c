@@ -1,6 +1,9 @@
-/* The candidate periods are read from the waves (LV_SHAPE_WAVE) and event schedules. Whether the
- * equations really repeat with such a period, and from when, is then tested by sampling them. */
+/* The candidate periods are read from the form of the equations (time_dependence.h) and from event
+ * schedules. What the form leaves open, as whether a trend dies away or a wave has any effect, is
+ * then tested by sampling them. */
 #include "model/structure/forcing_period.h"
+
+#include "model/structure/any_piece.h"
 
 #include <gsl/gsl_math.h>
 #include <math.h>
@@ -9,6 +12,7 @@
 enum {
     MAX_MULTIPLE = 100, /* of the longest period, in a common one */
     MAX_HARMONIC = 12,
+    PIECES_PER_SEASON = 32, /* drawn at random */
     ALL_HARMONICS = 27720,  /* the least common multiple of 1 to MAX_HARMONIC */
     MAX_SHORTENINGS = 1500, /* by 1% each, of the time in which a disturbance may have passed */
 };
@@ -33,13 +37,17 @@ static const double UNDERFLOW_DELAYS = 100;
 
 double lv_forcing_period_moment(const lv_forcing_period *self, size_t k)
 {
-    return k == 0 ? self->start : self->start + GOLDEN * (double)k * self->period;
+    if (k == 0) {
+        return self->start;
+    }
+    return self->start + (k <= self->seasons.count ? self->seasons.delays[k - 1]
+                                                   : GOLDEN * (double)k * self->period);
 }
 
 size_t lv_forcing_period_moments(const lv_forcing_period *self, size_t n)
 {
     /* About 500 for a small model, and fewer as each costs more. */
-    return self->kind == LV_FORCING_NONE ? 1 : 24 + 100000 / (200 + n * n);
+    return self->kind == LV_FORCING_NONE ? 1 : 24 + 100000 / (200 + n * n) + self->seasons.count;
 }
 
 typedef struct {
@@ -48,9 +56,17 @@ typedef struct {
     const lv_scales *scales;
     size_t *endless; /* the events that never end */
     size_t endless_count;
-    double *periods; /* theirs, then those of the waves */
-    size_t period_count;
-    bool only_waves;   /* time enters through nothing but waves of (a t + b) */
+    double *periods; /* those of their schedules, then those of the equations */
+    size_t period_count, schedule_count;
+    lv_time_dependence form;
+    bool only_waves; /* time enters through nothing but what repeats */
+    bool has_timed_trigger;
+    lv_seasons seasons;
+    double year; /* the period that those are of */
+    lv_any_piece piece;
+    lv_evaluator thresholds; /* the model's jumps */
+    size_t *moving; /* those that compare the state with something that may change in time */
+    size_t moving_count;
     double from, span; /* the time from which all events run, and the model's longest time */
     size_t sample_size;
     double *x, *sample, *other, *sizes;
@@ -74,16 +90,36 @@ static bool read_events(sampler *self, lv_error *err)
         }
         if (!model->events[e].ends) {
             self->endless[self->endless_count++] = e;
-            self->sample_size += model->events[e].count;
+            self->sample_size += model->events[e].count + lv_event_is_triggered(&model->events[e]);
+        }
+        if (!model->events[e].ends && !lv_event_is_triggered(&model->events[e])) {
             self->from = fmax(self->from, schedule.at);
             add_period(self, schedule.every);
+            self->schedule_count++;
         }
     }
     return true;
 }
 
-/* The flows, and the values that the endless events assign. */
-static bool compile_dependence(sampler *self, lv_tape *tape, lv_error *err)
+static void list_moving_thresholds(sampler *self)
+{
+    const lv_jumps *jumps = &self->system->model->jumps;
+    const lv_tape *tape = &self->form.tape;
+    bool *matters = LV_NEW(&self->pool, bool, self->system->model->graph.jump_count + 1);
+    for (size_t k = tape->loaded; k < tape->count && matters != NULL; k++) {
+        const lv_node *step = &tape->steps[k];
+        matters[step->jump] = self->form.matters[k] && (step->uses & LV_USES_TIME) != 0;
+    }
+    for (size_t k = 0; k < jumps->count && matters != NULL; k++) {
+        if (jumps->items[k].is_of_state && matters[jumps->items[k].number]) {
+            (void)LV_APPEND(&self->pool, self->moving, self->moving_count, k);
+        }
+    }
+    self->sample_size += 2 * self->moving_count;
+}
+
+/* Of the flows, and of the values and conditions of the endless events. */
+static bool read_form(sampler *self, lv_error *err)
 {
     const lv_model *model = self->system->model;
     lv_expr *roots = LV_NEW(&self->pool, lv_expr, self->sample_size + model->operand_count);
@@ -97,89 +133,65 @@ static bool compile_dependence(sampler *self, lv_tape *tape, lv_error *err)
         for (size_t a = 0; a < event->count; a++) {
             roots[count++] = event->assignments[a].value;
         }
-    }
-    return lv_tape_compile(tape, &self->pool, &model->graph, roots, count, err);
-}
-
-/* The slope in time of a step that is a t + b, from those of its operands; else NaN. */
-static double slope_of(const lv_node *step, const double *slopes, const double *values)
-{
-    if (lv_op_is_leaf(step->op)) {
-        return step->op == LV_OP_TIME ? 1 : step->op == LV_OP_STATE ? NAN : 0;
-    }
-    const double a = slopes[step->a];
-    const double b = slopes[step->b];
-    if (a == 0 && b == 0) {
-        return 0;
-    }
-    switch (step->op) {
-    case LV_OP_ADD:
-        return a + b;
-    case LV_OP_SUB:
-        return a - b;
-    case LV_OP_NEG:
-        return -a;
-    case LV_OP_MUL:
-        return a == 0 ? values[step->a] * b : b == 0 ? a * values[step->b] : NAN;
-    case LV_OP_DIV:
-        return b == 0 ? a / values[step->b] : NAN;
-    default:
-        return NAN;
-    }
-}
-
-static bool read_waves(sampler *self, lv_error *err)
-{
-    lv_tape tape;
-    if (!compile_dependence(self, &tape, err)) {
-        return false;
-    }
-    lv_evaluator fixed = lv_evaluator_make(&self->pool, &tape);
-    double *slopes = LV_NEW(&self->pool, double, tape.count);
-    bool *has_trend = LV_NEW(&self->pool, bool, tape.count); /* uses t outside any wave */
-    if (!lv_pool_check(&self->pool, err)) {
-        return false;
-    }
-    lv_evaluator_bind(&fixed, self->system->values);
-    for (size_t k = tape.fixed; k < tape.count; k++) {
-        const lv_node *step = &tape.steps[k];
-        slopes[k] = slope_of(step, slopes, fixed.registers);
-        if (lv_op_is_leaf(step->op)) {
-            has_trend[k] = step->op == LV_OP_TIME;
-        } else if (lv_operators[step->op].shape == LV_SHAPE_WAVE && !isnan(slopes[step->a])) {
-            add_period(self, 2 * M_PI / fabs(slopes[step->a]));
-        } else {
-            has_trend[k] = slopes[k] != 0 && (has_trend[step->a] || has_trend[step->b]);
+        if (lv_event_is_triggered(event)) {
+            roots[count++] = event->condition;
+            self->has_timed_trigger |=
+                (model->graph.nodes[event->condition].uses & LV_USES_TIME) != 0;
         }
     }
-    self->only_waves = true;
-    for (size_t k = 0; k < tape.output_count; k++) {
-        self->only_waves = self->only_waves && !has_trend[tape.outputs[k]];
+    if (!lv_time_dependence_read(&self->form, &self->pool, self->system, roots, count, self->from,
+                                 err)) {
+        return false;
     }
+    for (size_t k = 0; k < self->form.period_count; k++) {
+        add_period(self, self->form.periods[k]);
+    }
+    self->only_waves = self->form.trend == LV_TREND_NONE;
+    self->from = self->form.settled;
+    list_moving_thresholds(self);
     return lv_pool_check(&self->pool, err);
 }
 
 static void take_sample(sampler *self, double t, double *sample)
 {
-    const lv_model *model = self->system->model;
-    lv_system_flows(self->system, t, self->x, sample);
+    lv_system *system = self->system;
+    const lv_model *model = system->model;
+    lv_system_flows(system, t, self->x, sample);
     size_t count = model->n;
     for (size_t k = 0; k < self->endless_count; k++) {
         const size_t event = self->endless[k];
-        const double *values = lv_system_event_values(self->system, event, t, self->x);
+        const double *values = lv_system_event_values(system, event, t, self->x);
         for (size_t a = 0; a < model->events[event].count; a++) {
             sample[count++] = values[a];
         }
+    }
+    const lv_evaluator *conditions =
+        model->trigger_count > 0 ? lv_system_conditions(system, t, self->x) : NULL;
+    for (size_t k = 0; k < model->trigger_count; k++) {
+        if (!model->events[model->triggers[k]].ends) {
+            sample[count++] = lv_evaluator_output(conditions, k);
+        }
+    }
+    if (self->moving_count > 0) {
+        lv_system_evaluate(system, &self->thresholds, t, self->x, NULL);
+    }
+    for (size_t k = 0; k < 2 * self->moving_count; k++) {
+        sample[count++] = lv_evaluator_output(&self->thresholds, 3 * self->moving[k / 2] + k % 2);
     }
 }
 
 static bool is_same_at(sampler *self, double t, double other_t, double tolerance)
 {
+    const bool is_drawn = (self->system->held = lv_any_piece_draw(&self->piece, t)) != NULL;
     take_sample(self, t, self->sample);
+    self->system->held = lv_any_piece_at(&self->piece, other_t);
     take_sample(self, other_t, self->other);
+    self->system->held = NULL;
     for (size_t i = 0; i < self->sample_size; i++) {
         const double size = self->sizes[i] + fmin(fabs(self->sample[i]), fabs(self->other[i]));
-        if (!(fabs(self->sample[i] - self->other[i]) <= tolerance * size)) {
+        const bool is_off_piece =
+            is_drawn && !isfinite(self->sample[i]) && !isfinite(self->other[i]);
+        if (!is_off_piece && !(fabs(self->sample[i] - self->other[i]) <= tolerance * size)) {
             return false;
         }
     }
@@ -202,7 +214,7 @@ static bool is_settled_at(sampler *self, double t, double period)
 }
 
 /* Whether the equations come to repeat with this period. They are sampled at all the phases of each
- * wave, and then across the span. */
+ * wave, then across the span, and then in each season. */
 static bool settles(sampler *self, double period)
 {
     lv_forcing_period wave = {.kind = LV_FORCING_PERIODIC,
@@ -215,6 +227,12 @@ static bool settles(sampler *self, double period)
             if (!is_settled_at(self, lv_forcing_period_moment(&wave, k), period)) {
                 return false;
             }
+        }
+    }
+    const double new_year = self->from + self->year * ceil((wave.start - self->from) / self->year);
+    for (size_t k = 0; k < self->seasons.count * PIECES_PER_SEASON; k++) {
+        if (!is_settled_at(self, new_year + self->seasons.delays[k / PIECES_PER_SEASON], period)) {
+            return false;
         }
     }
     return true;
@@ -248,19 +266,28 @@ static bool is_multiple(double time, const double *periods, size_t count)
     return true;
 }
 
-/* The least period with which the system repeats, or NaN. */
+static double common_multiple(const sampler *self, double longest)
+{
+    for (size_t k = 1; k <= MAX_MULTIPLE; k++) {
+        if (is_multiple((double)k * longest, self->periods, self->period_count)) {
+            return (double)k * longest;
+        }
+    }
+    return NAN;
+}
+
+/* The least period with which the system repeats, or NaN. Samples cannot tell two seasons of nearly
+ * one length apart, so a period that has seasons is never shortened. */
 static double common_period(sampler *self, double longest)
 {
-    double period = NAN;
-    for (size_t k = 1; k <= MAX_MULTIPLE && isnan(period); k++) {
-        if (is_multiple((double)k * longest, self->periods, self->period_count)) {
-            period = (double)k * longest;
-        }
+    double period = common_multiple(self, longest);
+    if (self->form.has_seasons && self->only_waves) {
+        return period;
     }
     /* The periods may lack a multiple only because one wave has no amplitude. */
     for (size_t k = 0; k <= self->period_count && isnan(period); k++) {
         const double guess = k < self->period_count ? self->periods[k] : self->system->time.period;
-        if (guess > 0 && is_multiple(guess, self->periods, self->endless_count) &&
+        if (guess > 0 && is_multiple(guess, self->periods, self->schedule_count) &&
             settles(self, guess)) {
             period = guess;
         }
@@ -268,9 +295,10 @@ static double common_period(sampler *self, double longest)
     if (isnan(period) || !settles(self, period)) {
         return NAN;
     }
-    for (size_t k = MAX_HARMONIC; k > 1; k--) { /* as in abs(sin(t)) or sin(t)^2 */
+    for (size_t k = MAX_HARMONIC; k > 1 && !self->form.has_seasons;
+         k--) { /* as in abs(sin(t)) or sin(t)^2 */
         const double part = period / (double)k;
-        if (is_multiple(part, self->periods, self->endless_count) && settles(self, part)) {
+        if (is_multiple(part, self->periods, self->schedule_count) && settles(self, part)) {
             return part;
         }
     }
@@ -304,16 +332,23 @@ static bool decays_algebraically(sampler *self, const lv_forcing_period *forcing
            has_dwindled(self->sample, self->other, self->sample_size);
 }
 
+static lv_forcing_period drifting(const sampler *self)
+{
+    return (lv_forcing_period){.kind = LV_FORCING_DRIFTING, .start = self->from, .period = NAN};
+}
+
 /* For equations that settle: to a period or, if that is zero, to a constant. */
 static lv_forcing_period settled_forcing(sampler *self, double period)
 {
     const double delay = settling_time(self, period);
-    const lv_forcing_period forcing = {period > 0 ? LV_FORCING_PERIODIC : LV_FORCING_NONE,
-                                       self->from + delay, period > 0 ? period : NAN,
-                                       UNDERFLOW_DELAYS * delay};
-    return decays_algebraically(self, &forcing, forcing.start + GOLDEN * period)
-               ? (lv_forcing_period){LV_FORCING_DRIFTING, self->from, NAN, 0}
-               : forcing;
+    const lv_forcing_period forcing = {.kind = period > 0 ? LV_FORCING_PERIODIC : LV_FORCING_NONE,
+                                       .start = self->from + delay,
+                                       .period = period > 0 ? period : NAN,
+                                       .fading = UNDERFLOW_DELAYS * delay,
+                                       .seasons =
+                                           period > 0 ? self->seasons : (lv_seasons){.count = 0}};
+    return decays_algebraically(self, &forcing, forcing.start + GOLDEN * period) ? drifting(self)
+                                                                                 : forcing;
 }
 
 static lv_forcing_period classify(sampler *self)
@@ -326,7 +361,17 @@ static lv_forcing_period classify(sampler *self)
     if (!self->only_waves) {
         self->span = fmax(self->span, self->system->time.end - self->from);
     }
-    if (self->endless_count == 0 && settles(self, 0)) {
+    if (self->form.trend == LV_TREND_STEPPED) {
+        return drifting(self);
+    }
+    if (self->form.has_seasons && longest > 0) {
+        self->year = fmax(common_multiple(self, longest), longest);
+        self->seasons =
+            lv_seasons_find(&self->form, self->system, self->from, self->year, &self->pool);
+    }
+    /* A condition such as mod(t, 7) == 0 holds at no sample, and yet it fires. */
+    const bool may_fire = self->form.has_seasons && self->has_timed_trigger;
+    if (self->schedule_count == 0 && !may_fire && settles(self, 0)) {
         return settled_forcing(self, 0);
     }
     const double period = longest > 0 ? common_period(self, longest) : NAN;
@@ -334,15 +379,18 @@ static lv_forcing_period classify(sampler *self)
         return settled_forcing(self, period);
     }
     if (self->only_waves) {
-        return (lv_forcing_period){LV_FORCING_QUASI_PERIODIC, self->from, longest, 0};
+        return (lv_forcing_period){LV_FORCING_QUASI_PERIODIC, self->from, longest, 0,
+                                   self->seasons};
     }
-    return (lv_forcing_period){LV_FORCING_DRIFTING, self->from, NAN, 0};
+    return drifting(self);
 }
 
 /* The equations are sampled at a state with no special property. */
 static bool prepare_samples(sampler *self, lv_error *err)
 {
     const lv_model *model = self->system->model;
+    self->piece = lv_any_piece_make(&self->pool, model);
+    self->thresholds = lv_evaluator_make(&self->pool, &model->jumps.tape);
     self->x = LV_NEW(&self->pool, double, model->n);
     self->sample = LV_NEW(&self->pool, double, self->sample_size);
     self->other = LV_NEW(&self->pool, double, self->sample_size);
@@ -363,14 +411,15 @@ bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system, const lv
                             double from, lv_error *err)
 {
     const lv_model *model = system->model;
-    *self = (lv_forcing_period){LV_FORCING_NONE, from, NAN, 0};
+    *self = (lv_forcing_period){.kind = LV_FORCING_NONE, .start = from, .period = NAN};
     sampler all = {.system = system, .scales = scales, .from = from, .sample_size = model->n};
     all.endless = LV_NEW(&all.pool, size_t, model->event_count);
     bool ok = lv_pool_check(&all.pool, err) && read_events(&all, err);
     if (ok && (model->is_forced || all.endless_count > 0)) {
-        ok = read_waves(&all, err) && prepare_samples(&all, err);
+        ok = read_form(&all, err) && prepare_samples(&all, err);
         if (ok) {
             *self = classify(&all);
+            ok = lv_pool_check(&all.pool, err);
         }
     }
     lv_pool_free(&all.pool);

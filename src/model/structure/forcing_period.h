@@ -1,9 +1,10 @@
 /* How a system depends on time in the long run: through its equations, and through the events
- * that never end. */
+ * and triggers that never end. */
 #ifndef LV_MODEL_STRUCTURE_FORCING_PERIOD_H
 #define LV_MODEL_STRUCTURE_FORCING_PERIOD_H
 
 #include "model/structure/scales.h"
+#include "model/structure/seasons.h"
 
 typedef enum {
     LV_FORCING_NONE, /* not at all */
@@ -20,14 +21,15 @@ typedef struct {
     /* A disturbance that dies away is faint by `start`, but even a trace of it keeps a species from
      * being absent. None is left after this much longer: a whole number of periods. */
     double fading;
+    lv_seasons seasons;
 } lv_forcing_period;
 
 /* The dependence from time `from` on, by which every event that ends has ended. */
 LV_MUST bool lv_forcing_period_find(lv_forcing_period *self, lv_system *system,
                                     const lv_scales *scales, double from, lv_error *err);
 
-/* Moments spread evenly over the period, the first at the start; and how many to try on n states so
- * that a short season is not missed: one, without forcing. */
+/* Moments spread evenly over the period, the first at the start and the next one in each season;
+ * and how many to try on n states so that a brief pulse is not missed: one, without forcing. */
 double lv_forcing_period_moment(const lv_forcing_period *self, size_t k);
 size_t lv_forcing_period_moments(const lv_forcing_period *self, size_t n);
 

@@ -76,7 +76,8 @@ static void add_rate(const lv_balance *balance, const lv_model *model, const dou
     sum[i] -= model->per_capita[i] ? 0 : sign;
 }
 
-/* The unknowns of the balance are the states. All else is at its value, at the starting time. */
+/* The unknowns of the balance are the states. A periodic series is at its largest, and all else at
+ * its value at the starting time. */
 static bool scales_from_tape(lv_scales *self, lv_pool *work, lv_system *system, lv_error *err)
 {
     const size_t n = system->n;
@@ -94,6 +95,9 @@ static bool scales_from_tape(lv_scales *self, lv_pool *work, lv_system *system, 
         double *known = forms + lv_balance_offset(&balance, k);
         if (tape->steps[k].op == LV_OP_STATE) {
             lv_balance_set_unknown(&balance, known, tape->steps[k].a);
+        } else if (tape->steps[k].op == LV_OP_SERIES && tape->series[tape->steps[k].a].period > 0) {
+            lv_balance_set_constant(&balance, known,
+                                    lv_interval_magnitude(tape->series[tape->steps[k].a].range));
         } else {
             lv_balance_set_constant(&balance, known, fixed.registers[k]);
         }
@@ -148,7 +152,10 @@ bool lv_scales_find(lv_scales *self, lv_pool *pool, lv_system *system, lv_error 
     const lv_model *model = system->model;
     const size_t n = system->n;
     *self = (lv_scales){.state = LV_NEW(pool, double, n), .rate = LV_NEW(pool, double, n)};
-    const bool on_tape = !model->is_lotka_volterra && model->product_count == 0 &&
+    /* The matrix of one moment would lack all that is out of season. */
+    const bool has_one_matrix = model->is_lotka_volterra &&
+                                !(model->is_forced && model->jumps.count + model->series_count > 0);
+    const bool on_tape = !has_one_matrix && model->product_count == 0 &&
                          n <= MOST_BALANCED_STATES &&
                          n * model->flow_tape.count <= MOST_BALANCED_VALUES;
     lv_pool work = {0};

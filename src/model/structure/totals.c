@@ -1,5 +1,6 @@
 #include "model/structure/totals.h"
 
+#include "model/structure/any_piece.h"
 #include "numerics/linalg.h"
 #include "numerics/random.h"
 
@@ -26,6 +27,7 @@ typedef struct {
     const lv_forcing_period *forcing; /* NULL for the equations alone */
     double start_size;                /* in scales, and at least 1 */
     lv_random random;
+    lv_any_piece piece;
     double *x, t;
 } sampler;
 
@@ -90,7 +92,9 @@ static bool sample_rates(sampler *self, size_t sample, double *row)
         draw_event(self, &unused);
     }
     self->x[emptied] = is_at_zero ? 0 : self->x[emptied];
+    self->system->held = sample % 4 == 2 ? lv_any_piece_draw(&self->piece, self->t) : NULL;
     lv_system_rates(self->system, self->t, self->x, row);
+    self->system->held = NULL;
     if (is_at_zero && row[emptied] < 0) {
         row[emptied] = 0; /* a harvest stops there, though what it feeds may go on gaining */
     }
@@ -155,6 +159,7 @@ static bool find(lv_totals *self, lv_pool *pool, sampler *from, size_t samples, 
     lv_svd svd = lv_svd_make(&work, rows, n);
     from->x = LV_NEW(&work, double, n);
     from->random = lv_random_start(1, 0);
+    from->piece = lv_any_piece_make(&work, from->system->model);
     self->weights = LV_NEW(pool, double, (n * n));
     const bool ok = lv_pool_check(&work, err) && lv_pool_check(pool, err);
     if (ok) {

@@ -52,6 +52,12 @@ static void put_attractor(const lv_attractor *a, const lv_model *model, lv_recor
     if (a->saddles != NULL) {
         put_heteroclinic_cycle(a, model, out);
     }
+    if (a->slides) {
+        lv_record_flag(out, "sliding", true);
+    }
+    if (a->is_triggered) {
+        lv_record_flag(out, "triggered", true);
+    }
     lv_record_species(out, "diverges", model, a->diverges, .optional = true);
     lv_record_number(out, "return_time", a->return_time, .optional = true);
     if (a->invasion != NULL) {

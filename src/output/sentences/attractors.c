@@ -95,6 +95,13 @@ void lv_word_attractor(lv_text *text, const lv_model *model, const lv_attractor 
     } else if (kind == LV_ATTRACTOR_HETEROCLINIC) {
         word_saddle_order(text, model, attractor);
     }
+    if (attractor->slides) {
+        lv_text_add(text, ", %s a threshold",
+                    kind == LV_ATTRACTOR_EQUILIBRIUM ? "held by switching on" : "sliding along");
+    }
+    if (attractor->is_triggered) {
+        lv_text_add(text, ", on which a trigger keeps firing");
+    }
 }
 
 bool lv_is_told_in_words(const lv_model *model, const lv_attractor *attractor)

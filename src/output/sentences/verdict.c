@@ -12,6 +12,9 @@ enum {
     DIGITS = 6,
 };
 
+static const char ON_THRESHOLD[] =
+    "at rest exactly on a threshold, whose two sides may differ in stability";
+
 /* The absent species that comes nearest to invading. */
 static void word_best_invader(lv_text *text, const lv_model *model, const lv_attractor *attractor)
 {
@@ -124,8 +127,10 @@ static void word_doubt(lv_text *text, const lv_model *model, const lv_verdict *v
                     verdict->search.open, verdict->search.followed);
     }
     lv_text_add(text, " (%s)",
-                verdict->search.trouble != NULL ? verdict->search.trouble
-                                                : "still changing when the work limit was reached");
+                verdict->search.is_on_threshold ? ON_THRESHOLD
+                : verdict->search.trouble != NULL
+                    ? verdict->search.trouble
+                    : "still changing when the work limit was reached");
     if (verdict->attractor_count > 0) {
         lv_text_add(text, ", so there may be an attractor besides %s",
                     verdict->attractor_count > 1 ? "those listed" : "");
@@ -175,28 +180,59 @@ static void word_evidence(lv_text *text, const lv_model *model, const lv_verdict
         }
     }
     lv_text_add(text, ".");
+    if (verdict->search.latched.present != NULL) {
+        lv_text_add(text, " A trigger fires only as its condition turns true, so a start that "
+                          "still meets it after firing can instead end in ");
+        lv_word_attractor(text, model, &verdict->search.latched);
+        lv_text_add(text, ".");
+    }
 }
 
 const char *lv_word_obstacle(const lv_premises *premises, const lv_model *model, lv_pool *pool)
 {
-    static const char *const obstacles[] = {
-        [LV_OBSTACLE_DRIFT] = "The equations keep changing with time, and neither settle nor "
-                              "repeat, so the system has no long run to classify.",
-        [LV_OBSTACLE_IRREGULAR_EVENTS] =
-            "Events keep setting parameters, and not to a fixed periodic schedule, so the system "
-            "has no one long run to classify.",
-        [LV_OBSTACLE_NEEDS_START] = "An event sets a parameter from the populations, so the "
-                                    "verdict needs an initial state that can be followed past it.",
-    };
-    if (premises->obstacle != LV_OBSTACLE_CHANGING_SLOT) {
-        return obstacles[premises->obstacle];
+    const size_t culprit = premises->culprit;
+    switch (premises->obstacle) {
+    case LV_OBSTACLE_NONE:
+        break;
+    case LV_OBSTACLE_DRIFT:
+        return "The equations keep changing with time, and neither settle nor repeat, so the "
+               "system has no long run to classify.";
+    case LV_OBSTACLE_IRREGULAR_EVENTS:
+        return "Events keep setting parameters, and not to a fixed periodic schedule, so the "
+               "system has no one long run to classify.";
+    case LV_OBSTACLE_CHANGING_SLOT:
+        return lv_pool_format(pool,
+                              "Events keep changing %s, which never repeats, so the system has no "
+                              "long run to classify.",
+                              lv_model_slot_name(model, culprit).text);
+    case LV_OBSTACLE_NEEDS_START:
+        return "An event sets a parameter from the populations, so the verdict needs an initial "
+               "state that can be followed past it.";
+    case LV_OBSTACLE_STOP:
+        return lv_pool_format(pool,
+                              "Event %zu can stop the run, and a run that stops has no long run. "
+                              "Remove its \"stop\" to judge the rest of the model.",
+                              culprit + 1);
+    case LV_OBSTACLE_MEMORY:
+        return lv_pool_format(pool,
+                              "Event %zu sets a parameter each time it is triggered, so the system "
+                              "has a memory besides its states, and lvsim cannot tell its long "
+                              "run. lvsim run follows it from one start.",
+                              culprit + 1);
+    case LV_OBSTACLE_UNFIRED:
+        return lv_pool_format(
+            pool,
+            "The long run depends on whether event %zu is triggered, and no run from an initial "
+            "state was seen to get past it, so lvsim cannot tell.",
+            culprit + 1);
+    case LV_OBSTACLE_PRESENCE:
+        return lv_pool_format(pool,
+                              "Other states change abruptly as soon as %s is above zero, so a rare "
+                              "%s is not like an absent one, and lvsim cannot tell the long run. "
+                              "Give the condition a threshold above zero.",
+                              model->species[culprit], model->species[culprit]);
     }
-    lv_text text = {.pool = pool};
-    lv_text_add(
-        &text,
-        "Events keep changing %s, which never repeats, so the system has no long run to classify.",
-        lv_model_slot_name(model, premises->changing_slot).text);
-    return lv_text_string(&text);
+    return NULL;
 }
 
 static void word_snapshot(lv_text *text, const lv_model *model, const lv_snapshot *snapshot)
@@ -321,8 +357,11 @@ const char *lv_word_invaders_note(const lv_invaders *rates, const lv_model *mode
     }
     word_totals(&note, model, &rates->premises);
     if (rates->open > 0) {
-        lv_text_add(&note, "The fate of some trial orbits was not recognised, so a resident "
-                           "community may be missing. ");
+        lv_text_add(&note, "The fate of some trial orbits was not recognised");
+        if (rates->is_on_threshold) {
+            lv_text_add(&note, " (%s)", ON_THRESHOLD);
+        }
+        lv_text_add(&note, ", so a resident community may be missing. ");
     }
     return note.length > 0 ? lv_pool_string(pool, note.characters, note.length - 1) : NULL;
 }

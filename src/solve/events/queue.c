@@ -71,6 +71,13 @@ bool lv_event_queue_start(lv_event_queue *self, lv_system *system, double start,
     return true;
 }
 
+void lv_event_queue_spend(lv_event_queue *self, const lv_model *model)
+{
+    for (size_t k = 0; k < model->trigger_count; k++) {
+        self->timers[model->triggers[k]].repeat = model->events[model->triggers[k]].ends;
+    }
+}
+
 bool lv_event_queue_check(const lv_event_queue *self, double end, double most, lv_error *err)
 {
     for (size_t i = 0; i < self->count; i++) {

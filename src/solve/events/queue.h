@@ -51,6 +51,9 @@ lv_event_queue lv_event_queue_make(lv_pool *pool, const lv_model *model);
 LV_MUST bool lv_event_queue_start(lv_event_queue *self, lv_system *system, double start,
                                   lv_error *err);
 
+/* After a start, takes each trigger that fires only once to have fired. */
+void lv_event_queue_spend(lv_event_queue *self, const lv_model *model);
+
 /* Fails if one event alone would take more than `most` steps before `end`. */
 LV_MUST bool lv_event_queue_check(const lv_event_queue *self, double end, double most,
                                   lv_error *err);

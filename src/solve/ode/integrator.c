@@ -107,6 +107,9 @@ bool lv_integrator_start_from(lv_integrator *self, const lv_initial_condition *o
         !lv_tangents_start(self, origin->tangents, err)) {
         return lv_ode_fail_value(self, err);
     }
+    if (self->options.after_one_offs) {
+        lv_event_queue_spend(&self->queue, self->system->model);
+    }
     for (size_t i = 0; i < self->system->n; i++) {
         if (origin->in_logarithms && self->system->model->per_capita[i]) {
             lv_ode_place_log(self, i, origin->x[i]);

@@ -25,8 +25,9 @@ typedef struct {
     bool backward;
     /* A run starts from the state after any events at its first instant, not before them. */
     bool after_events;
-    bool track_absent; /* for lv_integrator_growth */
-    bool with_outputs; /* for lv_integrator_outputs_at. It cannot be changed later */
+    bool after_one_offs; /* the triggers that fire only once have done so */
+    bool track_absent;   /* for lv_integrator_growth */
+    bool with_outputs;   /* for lv_integrator_outputs_at. It cannot be changed later */
     /* Tangent vectors are carried along by the linearised equations, through events and
      * extinctions. The first `slot_count` of them are the derivatives by those parameters. */
     size_t tangent_count;

@@ -146,6 +146,7 @@ bool lv_floquet_describe(const lv_shooting *shooting, lv_shooting_result result,
                               present, invasion)) {
         return false;
     }
+
     cycle->floquet = floquet;
     cycle->floquet_count = list_multipliers(shooting, cycle, divergence, floquet);
     cycle->return_time = lv_cycle_return_time(cycle);

@@ -323,6 +323,16 @@ static bool drop_sunken(lv_classifier *self)
     return has_dropped;
 }
 
+/* The rest point that chatter surrounds. Its error goes as the square of the chatter's size. */
+static lv_attractor centre_of(const lv_attractor *chatter)
+{
+    lv_attractor point = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, chatter->present);
+    point.state = chatter->mean;
+    point.invasion = chatter->invasion;
+    point.slides = true;
+    return point;
+}
+
 static lv_limit_set shoot_from_return(lv_classifier *self, double period, size_t lag, bool *moved)
 {
     const double *latest = lv_window_point(&self->window, 0);
@@ -352,6 +362,7 @@ static lv_limit_set shoot_from_return(lv_classifier *self, double period, size_t
         !is_convincing(self, &cycle)) {
         return lv_classifier_discard(self);
     }
+    cycle = result == LV_SHOOTING_CHATTER ? centre_of(&cycle) : cycle;
     return accept(self, &cycle);
 }
 

@@ -26,6 +26,10 @@ static const double REPELLING_MODULUS = 1.5; /* past it, plain integration leave
 static const double FREE_FALL_DEPTH = 4;
 /* In e-folds. A wider orbit that drifts outwards is left to the heteroclinic detector. */
 static const double BOUNDARY_AMPLITUDE = 60;
+/* In natural units: the most that a spiral on a threshold measures when its gap is lost in noise.
+ */
+static const double CHATTER_AMPLITUDE = 0.01;
+
 /* Of the amplitude: it is noise if the gap no longer halves. */
 static const double STALLED_STEP = 1e-5;
 static const double DWINDLING_CHANGE = 1e-5; /* relative, in one turn: that is no closed orbit */
@@ -188,8 +192,10 @@ static bool shoot(lv_shooting *self, double rtol)
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     const size_t count = self->count;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
-    /* Of several loops, the last but one may end near y too. */
-    const double least = (1 - 0.4 / (double)self->loops) * self->period;
+    /* Of several loops, the last but one may end near y too. Chatter loses over 0.4 of its period
+     * in one of Newton's steps. */
+    const double loss = asymptotic->model->is_piecewise ? 0.5 : 0.4;
+    const double least = (1 - loss / (double)self->loops) * self->period;
     if (!lv_orbit_start_along(orbit, self->y, rtol, self->states, count) ||
         !(is_autonomous ? return_to_section(self, orbit, least, TRUST_RADIUS)
                         : return_to_phase(self, orbit, self->period))) {
@@ -322,16 +328,32 @@ static bool is_dwindling(const lv_shooting *self)
     return false;
 }
 
+/* The gap of such a spiral goes as the cube of its size, so it is lost in the noise while Newton's
+ * step is still much of the orbit's width. */
+static bool is_chatter(const lv_shooting *self)
+{
+    const double least_share = 0.01;
+    bool is_shrinking = false;
+    for (size_t a = 0; a < self->count; a++) {
+        is_shrinking |=
+            fabs(self->step[a]) * unit_of(self, a) > least_share * (self->high[a] - self->low[a]);
+    }
+    return is_shrinking && self->asymptotic->model->is_piecewise &&
+           lv_asymptotic_is_autonomous(self->asymptotic) && self->crossings > 0 &&
+           self->amplitude < CHATTER_AMPLITUDE;
+}
+
 static lv_shooting_result conclude(lv_shooting *self)
 {
-    if (shorten_period(self) && !shoot(self, LV_RTOL_MEASURE)) {
+    const bool chatters = is_chatter(self);
+    if (!chatters && shorten_period(self) && !shoot(self, LV_RTOL_MEASURE)) {
         return LV_SHOOTING_MISSED;
     }
     size_t ones;
     if (spectral_radius(self, &ones) > 1 - UNIT_MARGIN) {
         return LV_SHOOTING_MISSED;
     }
-    return ones > 0 ? LV_SHOOTING_NEUTRAL : LV_SHOOTING_STABLE;
+    return ones > 0 ? LV_SHOOTING_NEUTRAL : chatters ? LV_SHOOTING_CHATTER : LV_SHOOTING_STABLE;
 }
 
 /* A shot need only be as accurate as its gap is small. It is taken again, finely, if the gap proves

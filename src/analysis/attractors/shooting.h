@@ -10,6 +10,9 @@ typedef enum {
     LV_SHOOTING_MOVED,  /* the orbit drifts slowly, and `y` is where it will be many turns later */
     LV_SHOOTING_STABLE,
     LV_SHOOTING_NEUTRAL, /* the orbit is closed, and has a further multiplier of 1 */
+    /* It spirals in on a point of a threshold, crossing ever faster, and has shrunk until its gap
+     * cannot be measured. */
+    LV_SHOOTING_CHATTER,
 } lv_shooting_result;
 
 /* Its matrices are over the states of the face, in natural units. */

@@ -85,6 +85,8 @@ static double slope_of(const reader *self, const lv_node *step)
         return a / self->constants[step->b];
     case LV_OP_FLOOR:
         return a;
+    case LV_OP_SIGN:
+        return sum_of_slopes(a, -b) == 0 ? 0 : NAN;
     case LV_OP_WHERE:
         return isnan(self->constants[step->a]) ? NAN : b;
     default:

@@ -192,8 +192,8 @@ static bool shoot(lv_shooting *self, double rtol)
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     const size_t count = self->count;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
-    /* Of several loops, the last but one may end near y too. Chatter loses over 0.4 of its period
-     * in one of Newton's steps. */
+    /* Of several loops, the last but one may end near y too. A spiral on a threshold can lose
+ * nearly half of its period in one of Newton's steps. */
     const double loss = asymptotic->model->is_piecewise ? 0.5 : 0.4;
     const double least = (1 - loss / (double)self->loops) * self->period;
     if (!lv_orbit_start_along(orbit, self->y, rtol, self->states, count) ||

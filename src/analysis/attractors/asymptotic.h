@@ -28,9 +28,10 @@ typedef enum {
     LV_OBSTACLE_CHANGING_SLOT,    /* periodic events never bring one parameter back to its value */
     LV_OBSTACLE_NEEDS_START, /* an event sets a parameter from populations that are not known */
     LV_OBSTACLE_STOP,        /* an event ends the run */
-    LV_OBSTACLE_MEMORY,      /* a trigger keeps setting a parameter, which is a hidden state */
-    LV_OBSTACLE_UNFIRED,     /* a trigger that fires once has not been seen to */
-    LV_OBSTACLE_PRESENCE,    /* others change as soon as some species is present at all */
+    /* With these it may have one, but the search cannot find it. */
+    LV_OBSTACLE_MEMORY,   /* a trigger keeps setting a parameter, which is a hidden state */
+    LV_OBSTACLE_UNFIRED,  /* a trigger that fires once has not been seen to */
+    LV_OBSTACLE_PRESENCE, /* others change as soon as some species is present at all */
 } lv_obstacle;
 
 /* What an answer about the long run takes the system to be. */

@@ -58,7 +58,8 @@ static double distance_to(const lv_asymptotic_system *asymptotic, const lv_piece
     return isnan(distance) ? INFINITY : distance;
 }
 
-/* Lets the state meet a threshold that it is on, from the side that it is taken to be on. */
+/* Lets the state meet a threshold that it is on, from the side that it is taken to be on. If that
+ * is neither, it first goes above. */
 static void try_slide(lv_switching *switching, size_t jump)
 {
     const double held = *lv_piece_value(switching->piece, jump);
@@ -68,6 +69,10 @@ static void try_slide(lv_switching *switching, size_t jump)
     lv_switching_note(switching, switching->t);
     lv_switching_arrive(switching, jump, is_above ? -1 : 1);
     lv_switching_depart(switching, is_above ? -1 : 1);
+    if (held == 0 && !is_above && switching->piece->sides[jump].slide == LV_NONE) {
+        lv_switching_arrive(switching, jump, -1);
+        lv_switching_depart(switching, -1);
+    }
 }
 
 lv_footing lv_footing_take(lv_linearisation *linearisation, const double *x)

@@ -174,6 +174,18 @@ static lv_limit_set confirm_equilibrium(lv_classifier *self, lv_attractor *equil
     return accept(self, equilibrium);
 }
 
+/* No one linearisation holds there, so it can only be an attractor that is known already. */
+static lv_limit_set rest_on_threshold(lv_classifier *self, const double *x)
+{
+    lv_attractor point;
+    if (lv_fixed_point_describe(&self->linearisation, x, &self->scratch, &point) &&
+        lv_catalogue_find(&self->catalogue, &point) != LV_NONE) {
+        return accept(self, &point);
+    }
+    self->is_on_threshold = true;
+    return lv_classifier_discard(self);
+}
+
 lv_limit_set lv_recognise_equilibrium(lv_classifier *self)
 {
     const lv_window *window = &self->window;
@@ -186,8 +198,9 @@ lv_limit_set lv_recognise_equilibrium(lv_classifier *self)
     if (range > 2 * CAPTURE_DISTANCE) {
         return UNKNOWN;
     }
-    self->is_on_threshold =
-        range < ARRIVAL_DISTANCE && lv_footing_take(&self->linearisation, x).clearance == 0;
+    if (range < ARRIVAL_DISTANCE && lv_footing_take(&self->linearisation, x).clearance == 0) {
+        return rest_on_threshold(self, x);
+    }
     if (!lv_fixed_point_polish(&self->linearisation, &self->newton, x, x)) {
         return UNKNOWN;
     }

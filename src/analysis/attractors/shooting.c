@@ -20,6 +20,9 @@ static const double RETURN_NOISE = 3e-12; /* of a return at LV_RTOL_MEASURE, in 
  * the longest step for which the linearised map is trusted. */
 static const double CLOSURE_GAP = 2e-9;
 static const double TRUST_RADIUS = 0.25;
+/* The same, where an event's value has a threshold: the solver does not report crossing that. */
+static const double BLIND_STEP = 1e-4;
+
 static const double REPELLING_MODULUS = 1.5; /* past it, plain integration leaves as fast */
 /* Minus a level. A species rarer than this hardly affects the map, so a step may take it down by
  * more than the trust radius. */
@@ -103,6 +106,19 @@ static void widen_amplitude(lv_shooting *self, const double *y)
     }
 }
 
+static void note_itinerary(lv_shooting *self, const lv_orbit *orbit)
+{
+    const uint64_t prime = 1099511628211;
+    const lv_piece *piece = &orbit->run.rhs.piece;
+    self->itinerary = self->crossings = orbit->run.crossings;
+    for (size_t k = 0; k < piece->jumps->count; k++) {
+        const double value = *lv_piece_value(piece, k);
+        if (piece->jumps->items[k].is_of_state && isfinite(value)) {
+            self->itinerary = self->itinerary * prime + (uint64_t)llround(value);
+        }
+    }
+}
+
 /* Follows `orbit`, just started from y, until it crosses the section within `reach` of y (relative
  * to the amplitude), no sooner than `least` after its start. Sets the period and `end`. */
 static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, double reach)
@@ -116,7 +132,7 @@ static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, 
     }
     const double limit = start + 2 * self->period;
     while (orbit->run.t < limit && orbit->run.steps < MAX_STEPS) {
-        self->crossings = orbit->run.crossings; /* the last step goes past the section */
+        note_itinerary(self, orbit); /* the last step goes past the section */
         if (!lv_orbit_step(orbit, limit)) {
             return false;
         }
@@ -149,7 +165,7 @@ static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
     }
     memcpy(self->end, orbit->y, self->asymptotic->n * sizeof *self->end);
     self->amplitude = 1;
-    self->crossings = orbit->run.crossings;
+    note_itinerary(self, orbit);
     return true;
 }
 
@@ -193,7 +209,7 @@ static bool shoot(lv_shooting *self, double rtol)
     const size_t count = self->count;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
     /* Of several loops, the last but one may end near y too. A spiral on a threshold can lose
- * nearly half of its period in one of Newton's steps. */
+     * nearly half of its period in one of Newton's steps. */
     const double loss = asymptotic->model->is_piecewise ? 0.5 : 0.4;
     const double least = (1 - loss / (double)self->loops) * self->period;
     if (!lv_orbit_start_along(orbit, self->y, rtol, self->states, count) ||
@@ -413,7 +429,8 @@ static bool has_lost_species(const lv_shooting *self)
 static lv_shooting_result iterate(lv_shooting *self, bool bold)
 {
     double first_amplitude = NAN;
-    uint64_t first_crossings = 0;
+    uint64_t itinerary = 0;
+    const bool switches = lv_asymptotic_switches(self->asymptotic);
     double last_gap = INFINITY;
     lv_shooting_result so_far = LV_SHOOTING_MISSED;
     self->amplitude = 1;
@@ -422,8 +439,8 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             return LV_SHOOTING_MISSED;
         }
         first_amplitude = k == 0 ? self->amplitude : first_amplitude;
-        first_crossings = k == 0 ? self->crossings : first_crossings;
-        if (lv_asymptotic_switches(self->asymptotic) && self->crossings != first_crossings) {
+        itinerary = k == 0 ? self->itinerary : itinerary;
+        if (switches && self->itinerary != itinerary) {
             return LV_SHOOTING_MISSED; /* the step has reached another piece of the map */
         }
         size_t ones;
@@ -446,14 +463,15 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             return is_dwindling(self) ? so_far : conclude(self);
         }
         if ((length > TRUST_RADIUS / 2 && count_slow(self) > 1 && !bold) ||
-            has_lost_species(self)) {
+            has_lost_species(self) ||
+            (self->asymptotic->rarity.has_hidden_jumps && length > BLIND_STEP)) {
             return so_far;
         }
         take_step(self, fmin(1, TRUST_RADIUS / length));
         so_far = length > 10 * gap ? LV_SHOOTING_MOVED : so_far;
         last_gap = gap;
     }
-    return so_far;
+    return switches ? LV_SHOOTING_MISSED : so_far; /* no shot has vouched for the last step */
 }
 
 lv_shooting_result lv_shooting_refine(lv_shooting *self, const double *y, double period,

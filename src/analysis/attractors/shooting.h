@@ -29,6 +29,7 @@ typedef struct {
     size_t loops;       /* in the guess */
     double amplitude;   /* of the orbit, in natural units; 1 under forcing */
     uint64_t crossings; /* of thresholds, in the last turn */
+    uint64_t itinerary; /* a hash of those, and of the piece on which the turn ended */
     bool *face;
     size_t count;
     size_t *states;

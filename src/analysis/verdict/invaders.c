@@ -127,7 +127,8 @@ static bool find_communities(community_search *self, lv_error *err)
         is_autonomous && asymptotic->model->is_lotka_volterra && !lv_asymptotic_switches(asymptotic)
             ? MAX_SOLVED
             : MAX_SEARCHED;
-    const lv_equilibria_options options = {.threads = self->options.threads, .frozen = true};
+    const lv_equilibria_options options = {
+        .threads = self->options.threads, .frozen = true, .sliding = true};
     if (self->species_count > most) {
         remove_each(self);
         return true;

@@ -228,7 +228,7 @@ static bool conclude(classification *self, lv_error *err)
 static bool find_equilibria(classification *self, lv_equilibria_options options, lv_error *err)
 {
     lv_asymptotic_system *asymptotic = &self->asymptotic;
-    options.frozen = true;
+    options.frozen = options.sliding = true;
     return lv_closed_system_equilibria(asymptotic, self->equilibria, &options, err) &&
            (!lv_asymptotic_holds_totals(asymptotic) || options.quick ||
             lv_equilibria_find(&self->verdict->equilibria, &asymptotic->real, &options, err));
@@ -271,7 +271,8 @@ static bool take_snapshot(lv_verdict *verdict, lv_system *system, double t, lv_e
     if (isnan(t) || !lv_system_check_values(system, t, &out_of_range)) {
         return true;
     }
-    const lv_equilibria_options options = {.keep = LV_KEEP_STABLE, .quick = true, .frozen = true};
+    const lv_equilibria_options options = {
+        .keep = LV_KEEP_STABLE, .quick = true, .frozen = true, .sliding = true};
     const size_t n = system->n;
     lv_equilibria list = {0};
     system->time.start = t;
@@ -286,6 +287,7 @@ static bool take_snapshot(lv_verdict *verdict, lv_system *system, double t, lv_e
         }
         stable[count] = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
         stable[count].state = LV_COPY(&verdict->pool, double, item->state, n);
+        stable[count].slides = item->slide_count > 0;
         stable[count].return_time = 1 / fabs(item->eigenvalues[0].re);
         count += item->stability == LV_STABILITY_STABLE;
     }

@@ -23,10 +23,17 @@ static void enter(lv_classifier *classifier, const lv_equilibrium *equilibrium)
     }
 }
 
-/* Where the system switches, an eigenvalue says nothing of a point that is on a threshold or that
- * meets a trigger's condition. Trial orbits decide those. */
+/* A list knows nothing of triggers, so trial orbits decide a point that is on the threshold of one
+ * or meets its condition. They also decide one that the state spirals in on, whose switching has no
+ * weights to give invasion rates. */
 static void enter_if_clear(lv_classifier *classifier, const lv_equilibrium *equilibrium)
 {
+    if (equilibrium->is_on_threshold && equilibrium->stability == LV_STABILITY_STABLE &&
+        equilibrium->slide_count == 0 && !classifier->asymptotic->triggers.last_for_ever &&
+        lv_attractor_search_is_saturated(classifier, equilibrium, NULL)) {
+        enter(classifier, equilibrium);
+        return;
+    }
     lv_attractor point;
     if (lv_classifier_examine_listed(classifier, equilibrium->state, &point).growth < 0 &&
         !isnan(point.return_time)) {

@@ -32,8 +32,8 @@ const lv_command lv_command_classify = {
         "analytic where a theorem decides, and numerical where orbits were followed. If the "
         "evidence is short, the outcome is undetermined.\n"
         "A model with seasons or repeated events is judged by its response to them, and one with "
-        "one-off events as it stands after the last. Several files give one CSV row each, or a "
-        "JSON array.",
+        "one-off events as it stands after the last. Thresholds and triggers are followed, sliding "
+        "included. Several files give one CSV row each, or a JSON array.",
     .examples = "lvsim classify model.json\n"
                 "lvsim classify model.json --set K=8 --format json\n"
                 "lvsim classify sites/*.json > verdicts.csv",

@@ -29,7 +29,10 @@ static bool write_rates(lv_call *call, const lv_invaders *rates, lv_error *err)
 {
     const lv_model *model = &call->model;
     if (rates->premises.obstacle != LV_OBSTACLE_NONE) {
-        return lv_reject(err, "%s: there are no long-run growth rates. %s", model->source,
+        const bool may_exist = rates->premises.obstacle >= LV_OBSTACLE_MEMORY;
+        return lv_reject(err, "%s: %s. %s", model->source,
+                         may_exist ? "no long-run growth rates can be given"
+                                   : "there are no long-run growth rates",
                          lv_word_obstacle(&rates->premises, model, &call->pool));
     }
     if (!lv_output_open(&call->output, err)) {

@@ -16,6 +16,16 @@ typedef struct {
     double *effects[2]; /* without it, and with a trace of it */
 } trial;
 
+static bool is_located(const lv_jumps *jumps, uint32_t number)
+{
+    for (size_t k = 0; k < jumps->count; k++) {
+        if (jumps->items[k].number == number) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool compile_jumps(lv_rarity *self, lv_pool *pool, lv_error *err)
 {
     const lv_model *model = self->system->model;
@@ -41,6 +51,7 @@ static bool compile_jumps(lv_rarity *self, lv_pool *pool, lv_error *err)
         const lv_node *node = &model->graph.nodes[walk.order[k]];
         if (lv_op_is_jump(node->op) && (node->uses & LV_USES_STATE) != 0) {
             (void)LV_APPEND(&walk.pool, jumps, count, walk.order[k]);
+            self->has_hidden_jumps |= node->jump != 0 && !is_located(&model->jumps, node->jump);
         }
     }
     ok = ok && lv_pool_check(&walk.pool, err) &&

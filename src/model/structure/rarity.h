@@ -17,6 +17,7 @@ typedef struct {
     size_t disruptive; /* such a state, a trace of which changes the fate of others; or LV_NONE */
 
     lv_tape jumps; /* that depend on the state, in the flows and in the events that never end */
+    bool has_hidden_jumps; /* some are only in an event's values, so no solver locates them */
     lv_evaluator evaluator;
     double *x, *values;
 } lv_rarity;

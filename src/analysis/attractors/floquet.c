@@ -4,6 +4,9 @@
 
 static const double CONSTANT_RANGE = 1e-9; /* relative: a smaller range is the solver's error */
 
+static const double ERASED =
+    1e-9; /* what the solver leaves of a disturbance that a slide wipes out */
+
 /* The integral over the last step of the divergence on the face, by Gauss's four-point rule. */
 static double step_divergence(const lv_shooting *shooting)
 {
@@ -87,7 +90,10 @@ static size_t list_multipliers(const lv_shooting *shooting, const lv_attractor *
     size_t count = shooting->count;
     for (size_t a = 0; a < count; a++) {
         const lv_complex mu = shooting->multipliers[a];
-        floquet[a] = lv_shooting_is_one(mu) ? (lv_complex){1, 0} : mu;
+        const bool is_erased = cycle->slides && lv_complex_modulus(mu) < ERASED;
+        floquet[a] = lv_shooting_is_one(mu) ? (lv_complex){1, 0}
+                     : is_erased            ? (lv_complex){0, 0}
+                                            : mu;
     }
     lv_eigen_sort_by_modulus(floquet, count);
     if (lv_asymptotic_is_autonomous(asymptotic)) {

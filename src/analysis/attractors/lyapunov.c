@@ -29,6 +29,7 @@ typedef struct {
     double *highs, *lows; /* for each half of the run, each state's extreme levels */
     double *early_sums;   /* each state's integral over the first half */
     uint64_t steps[BLOCKS];
+    size_t slides; /* that have lasted since the first block */
     lv_extent extent;
     lv_qr qr;
 } benettin;
@@ -69,6 +70,8 @@ static bool run_block(benettin *self, size_t block)
             return false;
         }
         lv_extent_add_step(&self->extent, &orbit->run);
+        const size_t slides = orbit->run.rhs.piece.slide_count;
+        self->slides = block == 0 || slides < self->slides ? slides : self->slides;
         for (size_t i = 0; i < asymptotic->n; i++) {
             const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
             self->highs[half + i] = fmax(self->highs[half + i], level);
@@ -132,6 +135,20 @@ static double mean_rate(const benettin *self, size_t k, size_t first_block)
     return sum / (double)(BLOCKS - first_block) / self->block_time;
 }
 
+/* A slide wipes out a disturbance across its threshold as it begins. If it never ends, the vector
+ * that is put in that one's place keeps its size, and would pass for a neutral direction. */
+static void erase_slides(benettin *self)
+{
+    for (size_t s = 0; s < self->slides && self->width == self->count; s++) {
+        size_t stillest = 0;
+        for (size_t k = 1; k < self->width; k++) {
+            stillest =
+                fabs(mean_rate(self, k, 1)) < fabs(mean_rate(self, stillest, 1)) ? k : stillest;
+        }
+        self->growth[self->width + stillest] = -INFINITY;
+    }
+}
+
 /* The first block, in which the vectors find their directions, is left out. */
 static void estimate(const benettin *self, double *exponents, double *errors)
 {
@@ -150,7 +167,7 @@ static void estimate(const benettin *self, double *exponents, double *errors)
             errors[place] = errors[place - 1];
         }
         exponents[place] = mean;
-        errors[place] = sqrt(squares / (blocks - 1) / blocks);
+        errors[place] = mean == -INFINITY ? 0 : sqrt(squares / (blocks - 1) / blocks);
     }
 }
 
@@ -253,6 +270,7 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
     if (!run_blocks(&all, y)) {
         return false;
     }
+    erase_slides(&all);
     estimate(&all, exponents, errors);
     *attractor = lv_attractor_make(
         all.count > 0 ? kind_of(&all, exponents, errors) : LV_ATTRACTOR_EQUILIBRIUM, present);

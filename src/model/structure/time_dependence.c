@@ -18,6 +18,7 @@ static const double SLOPE_ROUNDING = 8 * DBL_EPSILON; /* what is left of two slo
 typedef struct {
     lv_time_dependence *result;
     const lv_tape *tape;
+    bool is_stepwise; /* it has a jump or a series; what a smooth tape hides, samples can find */
     lv_enclosure bounds;
     lv_interval *states; /* unbounded */
     double *constants;   /* by step: NaN unless it is fixed or has settled */
@@ -47,7 +48,7 @@ static bool is_one_number(const reader *self, size_t k)
 
 static void find_constants(reader *self)
 {
-    const bool may_settle = has_jump_or_series(self->tape);
+    const bool may_settle = self->is_stepwise;
     if (may_settle) {
         bound_from(self, END_OF_TIME);
     }
@@ -152,7 +153,7 @@ static bool has_settled(reader *self, const bool *is_needed, double t)
 
 static double find_settling_time(reader *self, const bool *is_needed, double from)
 {
-    if (!has_jump_or_series(self->tape) || has_settled(self, is_needed, from)) {
+    if (!self->is_stepwise || has_settled(self, is_needed, from)) {
         return from;
     }
     double early = 0, late = 1; /* after `from` */
@@ -181,6 +182,7 @@ bool lv_time_dependence_read(lv_time_dependence *self, lv_pool *pool, const lv_s
     bool *is_needed = LV_NEW(pool, bool, tape->count);
     reader all = {self,
                   tape,
+                  has_jump_or_series(tape),
                   lv_enclosure_make(pool, tape),
                   LV_NEW(pool, lv_interval, model->n + model->result_count),
                   LV_NEW(pool, double, tape->count),
@@ -197,6 +199,9 @@ bool lv_time_dependence_read(lv_time_dependence *self, lv_pool *pool, const lv_s
     for (size_t k = tape->fixed; k < tape->count; k++) {
         if (isnan(all.constants[k])) {
             read_step(&all, k);
+        }
+        if (all.is_stepwise && self->trends[k] == LV_TREND_NONE) {
+            all.slopes[k] = 0; /* as of x in x + t - floor(t) */
         }
     }
     find_what_matters(&all, is_needed);

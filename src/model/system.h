@@ -103,6 +103,10 @@ void lv_system_rates(lv_system *self, double t, const double *x, double *rates);
 void lv_system_jacobian(lv_system *self, double t, const double *x, double *by_state,
                         double *by_time);
 
+/* Turns the derivatives of some flows by the states into those of the rates. */
+void lv_system_jacobian_from_flows(const lv_system *self, const double *x, const double *flows,
+                                   double *by_state);
+
 /* The states followed by the results of the products, which is what the flows read. It is valid
  * until they are next evaluated. */
 const double *lv_system_extend(lv_system *self, double t, const double *x);

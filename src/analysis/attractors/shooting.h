@@ -10,15 +10,26 @@ typedef enum {
     LV_SHOOTING_MOVED,  /* the orbit drifts slowly, and `y` is where it will be many turns later */
     LV_SHOOTING_STABLE,
     LV_SHOOTING_NEUTRAL, /* the orbit is closed, and has a further multiplier of 1 */
+    /* It spirals in on a point of a threshold, crossing ever faster, and has shrunk until its gap
+     * cannot be measured. */
+    LV_SHOOTING_CHATTER,
 } lv_shooting_result;
 
 /* Its matrices are over the states of the face, in natural units. */
 typedef struct {
     lv_linearisation *linearisation;
     lv_asymptotic_system *asymptotic;
+    /* Where the system switches, the plane must be one that the orbit is known to cross gradually.
+     * The caller sets these: it is the plane on which this state is constant, crossed in this
+     * direction. */
+    size_t marker;
+    lv_direction direction;
+
     double *y, period;
-    size_t loops;     /* in the guess */
-    double amplitude; /* of the orbit, in natural units; 1 under forcing */
+    size_t loops;       /* in the guess */
+    double amplitude;   /* of the orbit, in natural units; 1 under forcing */
+    uint64_t crossings; /* of thresholds, in the last turn */
+    uint64_t itinerary; /* a hash of those, and of the piece on which the turn ended */
     bool *face;
     size_t count;
     size_t *states;

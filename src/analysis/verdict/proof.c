@@ -23,6 +23,25 @@ static void enter(lv_classifier *classifier, const lv_equilibrium *equilibrium)
     }
 }
 
+/* A list knows nothing of triggers, so trial orbits decide a point that is on the threshold of one
+ * or meets its condition. They also decide one that the state spirals in on, whose switching has no
+ * weights to give invasion rates. */
+static void enter_if_clear(lv_classifier *classifier, const lv_equilibrium *equilibrium)
+{
+    if (equilibrium->is_on_threshold && equilibrium->stability == LV_STABILITY_STABLE &&
+        equilibrium->slide_count == 0 && !classifier->asymptotic->triggers.last_for_ever &&
+        lv_attractor_search_is_saturated(classifier, equilibrium, NULL)) {
+        enter(classifier, equilibrium);
+        return;
+    }
+    lv_attractor point;
+    if (lv_classifier_examine_listed(classifier, equilibrium->state, &point).growth < 0 &&
+        !isnan(point.return_time)) {
+        lv_catalogue_add(&classifier->catalogue, &point, &classifier->scratch, false);
+    }
+    lv_classifier_discard(classifier);
+}
+
 static void enter_cycles(lv_classifier *classifier)
 {
     const size_t n = classifier->asymptotic->n;
@@ -94,6 +113,13 @@ bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list, lv_theo
                    lv_error *err)
 {
     lv_asymptotic_system *asymptotic = classifier->asymptotic;
+    if (lv_asymptotic_switches(asymptotic)) {
+        for (size_t k = 0; k < list->count; k++) {
+            enter_if_clear(classifier, &list->items[k]);
+        }
+        *theorem = LV_THEOREM_NONE;
+        return lv_classifier_check(classifier, err);
+    }
     const findings found = enter_attracting(classifier, list);
     if (!lv_theorem_find(lv_asymptotic_real(asymptotic), &asymptotic->scales,
                          found.uninvadable_count == 1, theorem, err)) {

@@ -87,6 +87,7 @@ bool lv_graph_copy(lv_graph *self, const lv_graph *source, lv_error *err)
     *self = (lv_graph){.count = source->count,
                        .jump_count = source->jump_count,
                        .series = source->series,
+                       .series_count = source->series_count,
                        .bucket_count = source->bucket_count};
     self->nodes = LV_COPY(&self->pool, lv_node, source->nodes, source->count);
     self->buckets = LV_COPY(&self->pool, lv_expr, source->buckets, source->bucket_count);

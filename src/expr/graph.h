@@ -56,6 +56,7 @@ typedef struct {
     size_t count;
     uint32_t jump_count;
     const lv_time_series *series; /* borrowed, for the leaves that are series */
+    size_t series_count;
     bool too_large;
     lv_expr *buckets;
     size_t bucket_count;

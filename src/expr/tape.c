@@ -75,10 +75,14 @@ void lv_evaluator_bind(lv_evaluator *self, const double *parameters)
     }
 }
 
-lv_held lv_held_make(lv_pool *pool, const lv_graph *g, size_t series_count)
+lv_held lv_held_make(lv_pool *pool, const lv_graph *g)
 {
-    return (lv_held){LV_NEW(pool, double, g->jump_count + 1), g->jump_count,
-                     LV_NEW(pool, double, series_count)};
+    lv_held held = {LV_NEW(pool, double, g->jump_count + 1), g->jump_count,
+                    LV_NEW(pool, double, g->series_count)};
+    if (held.jumps != NULL) {
+        lv_held_reset(&held, NULL, 0, 0);
+    }
+    return held;
 }
 
 void lv_held_reset(lv_held *self, const lv_time_series *series, size_t series_count, double t)

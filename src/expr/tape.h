@@ -28,8 +28,9 @@ typedef struct {
     double *pieces; /* for each series */
 } lv_held;
 
-/* For the jumps and series of a graph. It lives in `pool`, which remembers a failure. */
-lv_held lv_held_make(lv_pool *pool, const lv_graph *g, size_t series_count);
+/* For the jumps and series of a graph, with no jump held. It lives in `pool`, which remembers a
+ * failure. */
+lv_held lv_held_make(lv_pool *pool, const lv_graph *g);
 
 /* Holds no jump, and each series on its piece at time t. */
 void lv_held_reset(lv_held *self, const lv_time_series *series, size_t series_count, double t);

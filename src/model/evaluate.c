@@ -167,16 +167,6 @@ void lv_system_lotka_volterra(lv_system *self, double t, double *r, double *A)
     lv_system_flow_jacobian(self, t, self->work->zeros, A, NULL);
 }
 
-lv_held lv_held_make(lv_pool *pool, const lv_model *model)
-{
-    const lv_held held = {LV_NEW(pool, double, model->graph.jump_count + 1),
-                          model->graph.jump_count, LV_NEW(pool, double, model->series_count)};
-    for (size_t number = 0; held.jumps != NULL && number <= held.jump_count; number++) {
-        held.jumps[number] = NAN;
-    }
-    return held;
-}
-
 void lv_system_hold_at(lv_system *self, lv_evaluator *jumps, double t, const double *x,
                        lv_held *held)
 {

@@ -12,7 +12,7 @@ lv_rounding lv_rounding_make(lv_pool *pool, lv_system *system)
         .flow_bounds = lv_enclosure_make(pool, &model->flow_tape),
         .slope_bounds = lv_enclosure_make(pool, &model->jacobian.tape),
         .jumps = lv_evaluator_make(pool, &model->jumps.tape),
-        .held = lv_held_make(pool, model),
+        .held = lv_held_make(pool, &model->graph),
         .states = LV_NEW(pool, lv_interval, system->n),
         .origin = LV_NEW(pool, double, system->n),
         .flows = LV_NEW(pool, double, system->n),

@@ -133,10 +133,7 @@ void lv_system_outputs(lv_system *self, double t, const double *x, double *outpu
 /* The condition of each trigger, valid until the next call: read it with lv_evaluator_output. */
 const lv_evaluator *lv_system_conditions(lv_system *self, double t, const double *x);
 
-/* Room for the values of a model's jumps, in `pool`, which remembers a failure. */
-lv_held lv_held_make(lv_pool *pool, const lv_model *model);
-
-/* Fills it with the jumps, and the pieces of the series, as they are at a point. `jumps` is an
+/* Fills `held` with the jumps, and the pieces of the series, as they are at a point. `jumps` is an
  * evaluator of the model's tape of them. */
 void lv_system_hold_at(lv_system *self, lv_evaluator *jumps, double t, const double *x,
                        lv_held *held);

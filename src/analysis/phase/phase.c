@@ -161,7 +161,7 @@ bool lv_phase_find(lv_phase *self, lv_system *system, const lv_phase_options *op
                         .autonomous = !model->is_forced && model->event_count == 0,
                         .x = LV_NEW(&self->pool, double, system->n),
                         .jumps = lv_evaluator_make(&self->pool, &model->jumps.tape),
-                        .held = lv_held_make(&self->pool, model)};
+                        .held = lv_held_make(&self->pool, &model->graph)};
     const bool ok = lv_pool_check(&self->pool, err) &&
                     (canvas.planar || lv_system_require_initial(system, err)) &&
                     lv_system_check_values(system, system->time.start, err) &&

@@ -80,6 +80,7 @@ bool lv_build_series(lv_builder *b)
         }
     }
     model->graph.series = model->series = all;
+    model->graph.series_count = model->series_count;
     model->series_names = names;
     return lv_pool_check(&b->scratch, b->err);
 }

@@ -6,8 +6,7 @@ lv_any_piece lv_any_piece_make(lv_pool *pool, const lv_model *model)
 {
     lv_any_piece self = {model, .random = lv_random_start(4, 0)};
     if (model->is_piecewise) {
-        self.held = (lv_held){LV_NEW(pool, double, model->graph.jump_count + 1),
-                              model->graph.jump_count, LV_NEW(pool, double, model->series_count)};
+        self.held = lv_held_make(pool, &model->graph);
     }
     for (size_t k = 0; self.held.jumps != NULL && k <= self.held.jump_count; k++) {
         self.held.jumps[k] = NAN;

@@ -41,7 +41,7 @@ lv_trigger_clock lv_trigger_clock_make(lv_pool *pool, const lv_model *model, boo
         .over = lv_enclosure_make(pool, tape),
         .at = lv_enclosure_make(pool, tape),
         .box = LV_NEW(pool, lv_interval, model->n),
-        .view = lv_held_make(pool, &model->graph, model->series_count),
+        .view = lv_held_make(pool, &model->graph),
     };
     for (size_t i = tape->loaded; self.watched != NULL && i < tape->count; i++) {
         if (is_watched(tape, &tape->steps[i], with_states)) {

@@ -26,7 +26,7 @@ lv_reaction_step lv_reaction_step_make(lv_pool *pool, const lv_habitat *habitat,
         .crossings = lv_crossings_make(pool, habitat),
         .own = LV_NEW(pool, double, (habitat->n * LV_BLOCK)),
         .differences = LV_NEW(pool, double, (habitat->n * LV_BLOCK)),
-        .held = lv_held_make(pool, &habitat->model->graph, habitat->model->series_count),
+        .held = lv_held_make(pool, &habitat->model->graph),
         .x = LV_NEW(pool, double, habitat->n),
         .cell_flows = LV_NEW(pool, double, habitat->n),
     };

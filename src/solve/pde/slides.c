@@ -19,7 +19,7 @@ lv_cell_slides lv_cell_slides_make(lv_pool *pool, const lv_habitat *habitat, lv_
         .tolerance = tolerance,
         .arguments = lv_evaluator_make(pool, &model->jumps.tape),
         .gradient = lv_evaluator_make(pool, &model->jumps.gradient.tape),
-        .held = lv_held_make(pool, &model->graph, model->series_count),
+        .held = lv_held_make(pool, &model->graph),
         .x = LV_NEW(pool, double, model->n),
         .rates = LV_NEW(pool, double, model->n),
         .base = LV_NEW(pool, double, size),

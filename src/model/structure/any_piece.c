@@ -8,9 +8,6 @@ lv_any_piece lv_any_piece_make(lv_pool *pool, const lv_model *model)
     if (model->is_piecewise) {
         self.held = lv_held_make(pool, &model->graph);
     }
-    for (size_t k = 0; self.held.jumps != NULL && k <= self.held.jump_count; k++) {
-        self.held.jumps[k] = NAN;
-    }
     return self;
 }
 

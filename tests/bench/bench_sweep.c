@@ -136,7 +136,7 @@ static void compare_with_peak(void)
     lv_recurrence recurrence;
     lv_error err;
     if (!lv_spec_read(&spec, "holling2.json", 1, &err) || !lv_model_build(&model, &spec, &err) ||
-        !lv_recurrence_compile(&recurrence, &model, &err)) {
+        !lv_recurrence_compile(&recurrence, &model, false, &err)) {
         give_up("%s", err.message);
     }
     const double rate = rate_of_kernel(&recurrence, &recurrence.pool);

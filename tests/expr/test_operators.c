@@ -254,17 +254,20 @@ static void check_lanes(subject *s, double x, double y)
             expected += value(s, x + dx * t, y + dy * t) / 400;
         }
     }
+    /* A jump must be one that the model knows. */
+    const char *jump = s->op == LV_OP_FLOOR ? "floor(x)" : "sign(x - y)";
     lv_system *system = load_model(
-        "{'equations': {'x': '%.17g', 'y': '%.17g', 'z': '1'}, 'signed': ['x', 'y', 'z'],"
+        "{'equations': {'x': '%.17g', 'y': '%.17g', 'z': '%s'}, 'signed': ['x', 'y', 'z'],"
         "'initial': [%.17g, %.17g, 1], 'time': {'end': 1}}",
-        dx, dy, x, y);
+        dx, dy, lv_op_is_jump(s->op) ? jump : "1", x, y);
     lv_model model = *system->model;
-    model.graph = s->graph;
-    model.flows =
-        (const lv_expr[]){lv_constant(&model.graph, dx), lv_constant(&model.graph, dy), s->root};
-    s->graph = model.graph;
+    const lv_expr flows[] = {lv_constant(&s->graph, dx), lv_constant(&s->graph, dy), s->root};
+    if (!lv_op_is_jump(s->op)) {
+        model.graph = s->graph;
+        model.flows = flows;
+    }
     lv_recurrence recurrence;
-    assert_ok(lv_recurrence_compile(&recurrence, &model, &err), &err);
+    assert_ok(lv_recurrence_compile(&recurrence, &model, false, &err), &err);
     for (lv_isa isa = LV_ISA_PORTABLE; isa <= lv_cpu_isa(); isa++) {
         lv_batch *batch = lv_batch_open(&recurrence, system, &(lv_summary_plan){0}, isa, &err);
         size_t tag = 0;

@@ -18,7 +18,7 @@ static void open_rig(rig *self, const lv_system *system, const lv_summary_plan *
 {
     lv_error err;
     assert_true(lv_batch_suits(system));
-    assert_ok(lv_recurrence_compile(&self->recurrence, system->model, &err), &err);
+    assert_ok(lv_recurrence_compile(&self->recurrence, system->model, true, &err), &err);
     self->batch = lv_batch_open(&self->recurrence, system, plan, isa, &err);
     assert_ok(self->batch != NULL, &err);
 }
@@ -70,7 +70,7 @@ static bool is_declined(const lv_system *system)
 static lv_summary by_gsl(lv_system *system, const lv_summary_plan *plan)
 {
     const lv_solver usual = system->solver;
-    const lv_summary summary = lv_summary_make(&pool, system->n);
+    lv_summary summary = lv_summary_make(&pool, system->n);
     lv_integrator integrator;
     lv_error err;
     system->solver.rtol = 1e-13;

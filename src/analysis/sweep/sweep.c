@@ -125,6 +125,14 @@ static bool check_transient(const lv_sweep *self, const lv_time *time, lv_error 
                      lv_number_text(self->plan.transient, 0).text, lv_number_text(span, 15).text);
 }
 
+static bool varies_span(const lv_sweep *self)
+{
+    const lv_model *model = self->system->model;
+    return count_targets(self, LV_TARGET_START) + count_targets(self, LV_TARGET_END) > 0 ||
+           lv_derived_find(model, LV_TARGET_START, 0) != NULL ||
+           lv_derived_find(model, LV_TARGET_END, 0) != NULL;
+}
+
 static bool plan_runs(lv_sweep *self, lv_error *err)
 {
     const lv_sweep_request *request = &self->request;
@@ -137,13 +145,16 @@ static bool plan_runs(lv_sweep *self, lv_error *err)
         return true;
     }
     self->uses_lanes = lv_batch_suits(self->system);
-    const bool varies_span =
-        count_targets(self, LV_TARGET_START) + count_targets(self, LV_TARGET_END) > 0;
+    const lv_model *model = self->system->model;
+    for (size_t e = 0; e < model->event_count; e++) {
+        self->can_stop = self->can_stop || model->events[e].stops;
+    }
     return lv_system_require_initial(self->system, err) &&
            lv_system_require_time(self->system, err) &&
-           (varies_span || check_transient(self, &self->system->time, err)) &&
+           (varies_span(self) || check_transient(self, &self->system->time, err)) &&
            (!self->uses_lanes ||
-            lv_recurrence_compile(&self->recurrence, self->system->model, err));
+            lv_recurrence_compile(&self->recurrence, model, self->plan.extremes || self->plan.means,
+                                  err));
 }
 
 /* Not where a theorem gives the outcome, which is quicker than following an orbit, nor for a
@@ -184,7 +195,8 @@ bool lv_sweep_init(lv_sweep *self, const lv_system *system, const lv_cases *case
     self->shares_attractors = count_targets(self, LV_TARGET_INITIAL) == cases->width &&
                               !lv_model_sets_parameters(system->model, false, LV_USES_STATE);
     plan_outcomes(self);
-    const size_t fitting = 1 + BLOCK_NUMBERS / (cases->width + LV_STATISTIC_COUNT * system->n);
+    const size_t fitting =
+        1 + BLOCK_NUMBERS / (cases->width + LV_STATISTIC_COUNT * lv_summary_width(system->model));
     self->most_block = fitting < MOST_BLOCK ? fitting : MOST_BLOCK;
     self->most_block = cases->count < self->most_block ? (size_t)cases->count : self->most_block;
     self->least_block =
@@ -222,6 +234,7 @@ bool lv_sweep_apply(const lv_sweep *self, const double *values, lv_system *syste
             }
         }
     }
+    lv_system_derive(system);
     return !self->integrates ||
            (lv_system_require_time(system, err) && check_transient(self, &system->time, err));
 }

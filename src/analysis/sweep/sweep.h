@@ -43,6 +43,7 @@ typedef struct {
     lv_target *targets; /* of each name */
     bool *is_one_slot;  /* is one parameter, and not a field of a draw */
     bool integrates, uses_lanes;
+    bool can_stop;          /* it integrates, and an event may end a run */
     bool shares_attractors; /* only the initial state varies, and the attractors do not follow it */
     lv_verdict verdict;     /* with those attractors, if that spares each case a search; or empty */
     lv_summary_plan plan;

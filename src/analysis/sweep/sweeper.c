@@ -11,11 +11,14 @@ bool lv_sweeper_init(lv_sweeper *self, const lv_sweep *sweep, lv_error *err)
     self->rows = LV_NEW(&self->pool, lv_sweep_row, sweep->most_block);
     for (size_t r = 0; self->rows != NULL && r < sweep->most_block; r++) {
         self->rows[r].values = LV_NEW(&self->pool, double, sweep->cases->width);
-        self->rows[r].summary = lv_summary_make(&self->pool, sweep->system->n);
+        self->rows[r].summary =
+            lv_summary_make(&self->pool, lv_summary_width(sweep->system->model));
         self->rows[r].survivors = LV_NEW(&self->pool, bool, sweep->system->n);
     }
     if (!lv_pool_check(&self->pool, err) || !lv_system_copy(&self->system, sweep->system, err) ||
-        (sweep->integrates && !lv_integrator_init(&self->integrator, &self->system, NULL, err))) {
+        (sweep->integrates &&
+         !lv_integrator_init(&self->integrator, &self->system,
+                             &(lv_integrator_options){.with_outputs = true}, err))) {
         return false;
     }
     if (sweep->uses_lanes) {
@@ -50,8 +53,10 @@ static void fail_row(lv_sweeper *self, lv_sweep_row *row, lv_stop stop, const lv
 /* To NaN if there is no summary. */
 static void set_summary(const lv_sweeper *self, lv_sweep_row *row, const lv_summary *summary)
 {
+    const size_t width = lv_summary_width(self->system.model);
+    row->summary.stopped_at = summary != NULL ? summary->stopped_at : NAN;
     for (size_t s = 0; s < LV_STATISTIC_COUNT; s++) {
-        for (size_t i = 0; i < self->system.n; i++) {
+        for (size_t i = 0; i < width; i++) {
             row->summary.of[s][i] = summary != NULL ? summary->of[s][i] : NAN;
         }
     }

@@ -48,7 +48,7 @@ typedef struct {
     size_t count;
     size_t *axes; /* the varied names that take more than one value, or else the first */
     size_t axis_count;
-    double *statistics[LV_STATISTIC_COUNT]; /* if reported: by species, then by case */
+    double *statistics[LV_STATISTIC_COUNT]; /* if reported: by column, then by case */
     /* If outcomes are reported: for each case its outcome, plus LV_OUTCOME_COUNT times a bit for
      * each survivor if the species are few, or NaN; and the number of survivors. */
     double *outcomes, *richness;

@@ -27,6 +27,22 @@ typedef struct {
     grouping outcomes;
 } drawing;
 
+/* Some of the columns of a statistic: the species, or the outputs. */
+typedef struct {
+    size_t first, count;
+    const char *const *names;
+} columns;
+
+static columns species_of(const drawing *d)
+{
+    return (columns){0, d->model->n, d->model->species};
+}
+
+static columns outputs_of(const drawing *d)
+{
+    return (columns){d->model->n, d->model->output_count, d->model->output_names};
+}
+
 static const char *name_species(drawing *d, const bool *chosen)
 {
     lv_text text = {.pool = &d->figure.pool};
@@ -136,14 +152,14 @@ static void add_cases(const drawing *d, size_t m, const double *values, size_t m
 }
 
 static void draw_statistic(const drawing *d, lv_panel *panel, size_t m, size_t statistic,
-                           bool has_partner)
+                           columns shown, bool has_partner)
 {
-    const size_t n = d->model->n, count = d->data->count;
+    const size_t n = shown.count, count = d->data->count;
     const bool is_lower = has_partner && statistic == LV_STATISTIC_MIN, joined = is_ordered(d);
     for (size_t i = 0; i < n; i++) {
-        const double *values = d->data->statistics[statistic] + i * count;
-        lv_style style = {.label = n <= MOST_PANELS && !is_lower ? d->model->species[i] : NULL,
-                          .colour = (int)i,
+        const double *values = d->data->statistics[statistic] + (shown.first + i) * count;
+        lv_style style = {.label = n <= MOST_PANELS && !is_lower ? shown.names[i] : NULL,
+                          .colour = (int)(shown.first + i),
                           .dash = is_lower ? LV_DASHED : LV_SOLID,
                           .weight = n > MOST_PANELS ? LV_WEIGHT_THIN : LV_WEIGHT_NORMAL,
                           .marker = is_lower ? LV_MARKER_CIRCLE : LV_MARKER_DISC};
@@ -169,10 +185,9 @@ static void explain_range(lv_panel *panel, bool joined)
 }
 
 /* A panel for each report against name m, with min and max in one. */
-static void draw_against(drawing *d, size_t m)
+static void draw_against(drawing *d, size_t m, columns shown, const char *quantity)
 {
-    static const char *const labels[] = {"final abundance", "minimum abundance",
-                                         "maximum abundance", "mean abundance"};
+    static const char *const words[] = {"final", "minimum", "maximum", "mean"};
     double *const *statistics = d->data->statistics;
     const bool has_both =
         statistics[LV_STATISTIC_MIN] != NULL && statistics[LV_STATISTIC_MAX] != NULL;
@@ -181,11 +196,13 @@ static void draw_against(drawing *d, size_t m)
             continue;
         }
         const bool is_range = has_both && s == LV_STATISTIC_MAX;
-        const lv_axis y = {.label = is_range ? "abundance" : labels[s], .from_zero = true};
+        const char *label =
+            is_range ? quantity : lv_pool_format(&d->figure.pool, "%s %s", words[s], quantity);
+        const lv_axis y = {.label = label, .from_zero = shown.first == 0};
         lv_panel *panel = lv_figure_panel(&d->figure, NULL, axis_of(d, m), y);
-        draw_statistic(d, panel, m, s, has_both);
+        draw_statistic(d, panel, m, s, shown, has_both);
         if (is_range) {
-            draw_statistic(d, panel, m, LV_STATISTIC_MIN, true);
+            draw_statistic(d, panel, m, LV_STATISTIC_MIN, shown, true);
             explain_range(panel, is_ordered(d));
         }
     }
@@ -200,7 +217,7 @@ static void scatter_outcomes(drawing *d)
     lv_panel *panel =
         lv_figure_panel(&d->figure, NULL, axis_of(d, 0), in_plane ? axis_of(d, 1) : richness);
     const size_t first_colour =
-        d->data->sweep->integrates ? d->model->n : 0; /* past the species' */
+        d->data->sweep->integrates ? lv_summary_width(d->model) : 0; /* past the columns' */
     for (size_t k = 0; k < d->outcomes.count; k++) {
         const lv_style style = {.label = d->outcomes.names[k],
                                 .colour = (int)(first_colour + k),
@@ -244,20 +261,31 @@ static lv_panel *draw_groups(drawing *d, const char *title, const grouping *grou
                              .category_count = groups->count});
 }
 
-/* As many species as there is room for, from the first. */
+static void draw_columns(drawing *d, size_t statistic, columns shown)
+{
+    for (size_t i = 0; i < shown.count; i++) {
+        const char *title =
+            lv_pool_format(&d->figure.pool, "%s %s", lv_report_names[statistic], shown.names[i]);
+        const double *values = d->data->statistics[statistic] + (shown.first + i) * d->data->count;
+        draw_map(d, title, (lv_map){.values = values});
+    }
+}
+
+/* As many outputs as there is room for, and then species, from the first. */
 static void draw_heat_maps(drawing *d, size_t first_statistic)
 {
     size_t statistics = 0;
     for (size_t s = first_statistic; s < LV_STATISTIC_COUNT; s++) {
         statistics += d->data->statistics[s] != NULL;
     }
-    const size_t room = MOST_PANELS - d->figure.panel_count;
+    const size_t room = statistics > 0 ? (MOST_PANELS - d->figure.panel_count) / statistics : 0;
+    columns species = species_of(d), outputs = outputs_of(d);
+    outputs.count = outputs.count < room ? outputs.count : room;
+    species.count = species.count < room - outputs.count ? species.count : room - outputs.count;
     for (size_t s = first_statistic; s < LV_STATISTIC_COUNT; s++) {
-        const double *values = d->data->statistics[s];
-        for (size_t i = 0; values != NULL && i < d->model->n && (i + 1) * statistics <= room; i++) {
-            const char *title =
-                lv_pool_format(&d->figure.pool, "%s %s", lv_report_names[s], d->model->species[i]);
-            draw_map(d, title, (lv_map){.values = values + i * d->data->count});
+        if (d->data->statistics[s] != NULL) {
+            draw_columns(d, s, species);
+            draw_columns(d, s, outputs);
         }
     }
 }
@@ -312,7 +340,11 @@ static void draw_curves(drawing *d)
         scatter_outcomes(d);
     }
     for (size_t m = 0; m < d->data->axis_count; m++) {
-        draw_against(d, m);
+        const columns outputs = outputs_of(d);
+        draw_against(d, m, species_of(d), "abundance");
+        if (outputs.count > 0) {
+            draw_against(d, m, outputs, outputs.count == 1 ? outputs.names[0] : "output");
+        }
     }
 }
 

@@ -23,7 +23,8 @@ static void find_axes(lv_sweep_data *self, const lv_cases *cases)
 bool lv_sweep_data_init(lv_sweep_data *self, lv_pool *pool, const lv_sweep *sweep, lv_error *err)
 {
     const lv_sweep_request *request = &sweep->request;
-    const double row = sweep->integrates ? (double)(request->count * sweep->system->n) : 1;
+    const size_t width = lv_summary_width(sweep->system->model);
+    const double row = sweep->integrates ? (double)(request->count * width) : 1;
     const double limit = fmin(MOST_CASES, floor(MOST_NUMBERS / row));
     if ((double)sweep->cases->count > limit) {
         return lv_reject(err, "--plot can draw at most %.0f such cases, but there are %.0f", limit,
@@ -35,8 +36,7 @@ bool lv_sweep_data_init(lv_sweep_data *self, lv_pool *pool, const lv_sweep *swee
             self->outcomes = LV_NEW(pool, double, self->count);
             self->richness = LV_NEW(pool, double, self->count);
         } else {
-            self->statistics[request->reports[k]] =
-                LV_NEW(pool, double, self->count * sweep->system->n);
+            self->statistics[request->reports[k]] = LV_NEW(pool, double, self->count *width);
         }
     }
     self->axes = LV_NEW(pool, size_t, sweep->cases->width);
@@ -62,8 +62,9 @@ void lv_sweep_data_add(const lv_sweep_data *self, uint64_t first, const lv_sweep
 {
     for (size_t r = 0; self->sweep != NULL && r < count; r++) {
         const size_t n = self->sweep->system->n, index = (size_t)first + r;
+        const size_t width = lv_summary_width(self->sweep->system->model);
         for (size_t s = 0; s < LV_STATISTIC_COUNT; s++) {
-            for (size_t i = 0; self->statistics[s] != NULL && i < n; i++) {
+            for (size_t i = 0; self->statistics[s] != NULL && i < width; i++) {
                 self->statistics[s][i * self->count + index] = rows[r].summary.of[s][i];
             }
         }

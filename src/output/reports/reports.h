@@ -103,6 +103,7 @@ void lv_fit_write(const lv_fit *self, lv_sink *sink, lv_format format);
 typedef struct {
     const lv_sweep *sweep;
     lv_format format;
+    lv_index names;              /* of the species and outputs, which other headings give way to */
     const char *const *headings; /* the status is the last */
     size_t heading_count;
 } lv_sweep_report;

@@ -1,6 +1,8 @@
-/* The integrator at the thresholds of its equations: the moves of switching.h, with the tangent
+/* The integrator at the thresholds of its equations: the moves of passage.h, with the tangent
  * vectors carried through each and the triggers watching. */
 #include "solve/ode/parts.h"
+
+#include "solve/ode/passage.h"
 
 void lv_ode_watch_triggers(lv_integrator *self)
 {
@@ -30,9 +32,25 @@ void lv_ode_cut_at(lv_integrator *self, const lv_jump_hit *hit)
     self->last_crossing = hit->t;
 }
 
-/* The step's curves must be made while its piece is still in force. */
-static void begin_move(lv_integrator *self)
+typedef struct {
+    lv_passage passage;
+    lv_integrator *integrator;
+} crossing;
+
+static lv_integrator *integrator_of(lv_passage *passage)
 {
+    return ((crossing *)passage)->integrator;
+}
+
+static void watch_triggers(lv_passage *passage)
+{
+    lv_ode_watch_triggers(integrator_of(passage));
+}
+
+/* The step's curves must be made while its piece is still in force. */
+static void begin_move(lv_passage *passage)
+{
+    lv_integrator *self = integrator_of(passage);
     if (self->stepper.steps > 0) {
         (void)lv_integrator_dense_output(self);
         self->jumped = true;
@@ -40,31 +58,17 @@ static void begin_move(lv_integrator *self)
     lv_stepper_touch(&self->stepper);
 }
 
-static void move(lv_integrator *self, size_t jump, double direction, bool departs)
+static void enter_jump(lv_passage *passage, size_t jump)
 {
-    begin_move(self);
-    lv_tangents_enter_jump(self, jump);
-    lv_switching_arrive(&self->switching, jump, direction);
-    if (departs && self->rhs.piece.jumps->items[jump].is_of_state) {
-        lv_ode_watch_triggers(self);
-    }
-    if (departs) {
-        lv_switching_depart(&self->switching, direction);
-    } else {
-        lv_switching_follow(&self->switching);
-    }
-    lv_tangents_leave(self);
-    lv_stepper_touch(&self->stepper);
-    lv_switching_note(&self->switching, self->t);
+    begin_move(passage);
+    lv_tangents_enter_jump(integrator_of(passage), jump);
 }
 
-static void move_those_due(lv_integrator *self, bool to_depart)
+static void leave_jump(lv_passage *passage)
 {
-    double direction = 0;
-    for (size_t k = 0;
-         (k = lv_switching_find_due(&self->switching, k, to_depart, &direction)) != LV_NONE; k++) {
-        move(self, k, direction, to_depart);
-    }
+    lv_integrator *self = integrator_of(passage);
+    lv_tangents_leave(self);
+    lv_stepper_touch(&self->stepper);
 }
 
 static void keep_sliding(lv_integrator *self)
@@ -78,41 +82,10 @@ static void keep_sliding(lv_integrator *self)
     }
 }
 
-/* All that happens to time at one instant is seen by the triggers together: first with every
- * threshold just met, and then with every one passed. */
 void lv_ode_switch(lv_integrator *self, const lv_jump_hit *hit)
 {
-    lv_switching *switching = &self->switching;
-    const lv_piece *piece = &self->rhs.piece;
-    lv_switching_note(switching, self->t);
+    crossing moves = {{&self->switching, watch_triggers, enter_jump, leave_jump, begin_move}, self};
+    lv_switching_note(&self->switching, self->t);
     keep_sliding(self);
-    const size_t jump = hit != NULL ? hit->jump : LV_NONE;
-    const bool is_in_time = jump != LV_NONE && !piece->jumps->items[jump].is_of_state;
-    if (hit != NULL && hit->slide != LV_NONE) {
-        lv_switching_release(switching, hit->slide, hit->direction);
-        lv_switching_note(switching, self->t);
-    } else if (jump != LV_NONE && isnan(*lv_piece_value(piece, jump))) {
-        lv_switching_follow(switching);
-        lv_switching_note(switching, self->t);
-        hit = NULL;
-    } else if (jump != LV_NONE) {
-        move(self, jump, hit->direction, hit->direction != 0 && !is_in_time);
-    }
-    /* A floor that rises has departed by arriving. */
-    const bool is_leaving =
-        is_in_time && hit != NULL &&
-        (piece->jumps->items[jump].op == LV_OP_FLOOR ? hit->direction < 0 : hit->direction != 0);
-    const double on_threshold = is_leaving ? *lv_piece_value(piece, jump) : NAN;
-    move_those_due(self, false);
-    if (self->t >= switching->next_row) {
-        begin_move(self);
-        lv_switching_pass_row(switching);
-        lv_switching_note(switching, self->t);
-    }
-    lv_ode_watch_triggers(self);
-    if (is_leaving && *lv_piece_value(piece, jump) == on_threshold) {
-        move(self, jump, hit->direction, true);
-    }
-    move_those_due(self, true);
-    lv_ode_watch_triggers(self);
+    lv_passage_make(&moves.passage, hit);
 }

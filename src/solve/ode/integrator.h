@@ -18,6 +18,7 @@
  * The folder, from the top down:
  *
  *   trajectory, summary   a run as rows, and as a few numbers
+ *     output_range        the extremes and integrals of its outputs
  *   integrator            starting and stepping, with these parts (parts.h):
  *     events, boundary    jumps of the state; zero, extinction thresholds and overflow
  *     crossing            jumps of the equations, and the triggers that they fire
@@ -27,7 +28,7 @@
  *   state                 the integrator's fields, and reading the solution
  *   kink_locator          where to end a step that has a kink in it
  *   jump_locator          the same for a threshold of the equations
- *   switching             the move to the next piece of the equations
+ *   passage, switching    the moves to the next piece of the equations
  *   stepper               step control, and the choice between explicit and implicit steps
  *     method              one step by rk8pd, radau, taylor or gsl_stepper
  *     tolerance           the error that a step may make

@@ -18,9 +18,6 @@ enum {
  * for a few times those. */
 static const double RESOLVED = 1e-4, ERROR_IN_LAST_TERMS = 4;
 
-/* The error of a slide's weight, in tolerances. */
-static const double WEIGHT_ERROR = 4;
-
 lv_jump_locator lv_jump_locator_make(lv_pool *pool, const lv_switching *switching,
                                      lv_stepper *stepper)
 {
@@ -114,7 +111,7 @@ static double margin_at(lv_jump_locator *self, size_t guard, point at)
     lv_piece *piece = self->switching->piece;
     evaluate(self, at, !is_jump(self, guard));
     if (!is_jump(self, guard)) {
-        return WEIGHT_ERROR * self->stepper->tolerance.rtol *
+        return LV_SLIDE_WEIGHT_ERROR * self->stepper->tolerance.rtol *
                fabs(piece->slides[slide_of(self, guard)].strength);
     }
     lv_piece_evaluate(piece, &piece->gradient, at.t, self->x, NULL);
@@ -124,16 +121,8 @@ static double margin_at(lv_jump_locator *self, size_t guard, point at)
 /* Whether an argument that is zero at a point stays so nearby. */
 static bool is_flat_at(lv_jump_locator *self, size_t jump, point at)
 {
-    const lv_piece *piece = self->switching->piece;
-    const lv_jump *j = &piece->jumps->items[jump];
     (void)margin_at(self, jump, at);
-    for (size_t k = j->first_slope; k < j->first_slope + j->slope_count; k++) {
-        if (piece->jumps->gradient.entries[k].by != LV_OP_PARAMETER &&
-            lv_evaluator_output(&piece->gradient, k) != 0) {
-            return false;
-        }
-    }
-    return true;
+    return lv_piece_is_flat(self->switching->piece, jump);
 }
 
 /* A way of leaving a range. */

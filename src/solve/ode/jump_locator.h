@@ -7,6 +7,9 @@
 #include "solve/ode/stepper.h"
 #include "solve/ode/switching.h"
 
+/* The error of a slide's weight, in tolerances. */
+#define LV_SLIDE_WEIGHT_ERROR 4.0
+
 typedef struct {
     double position, t; /* infinite if there is no such point */
     size_t jump, slide; /* one of them is LV_NONE */

@@ -112,6 +112,18 @@ double lv_piece_rate(const lv_piece *self, size_t jump, const double *x, const d
            (has_time ? lv_evaluator_output(&self->gradient, last) : 0);
 }
 
+bool lv_piece_is_flat(const lv_piece *self, size_t jump)
+{
+    const lv_jump *j = &self->jumps->items[jump];
+    for (size_t k = j->first_slope; k < j->first_slope + j->slope_count; k++) {
+        if (self->jumps->gradient.entries[k].by != LV_OP_PARAMETER &&
+            lv_evaluator_output(&self->gradient, k) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* Something that the model gives at a point. */
 typedef void field(lv_system *system, double t, const double *x, double *out);
 

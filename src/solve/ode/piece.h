@@ -84,6 +84,9 @@ static inline double lv_piece_argument(const lv_piece *self, size_t jump)
  * through time alone. */
 double lv_piece_rate(const lv_piece *self, size_t jump, const double *x, const double *flows);
 
+/* Likewise: whether neither the states nor time change it. */
+bool lv_piece_is_flat(const lv_piece *self, size_t jump);
+
 /* As the functions of model/system.h with these names. The slides' weights and strengths are left
  * as at this point; the flows are NaN if there are none. */
 void lv_piece_flows(lv_piece *self, double t, const double *x, double *flows);

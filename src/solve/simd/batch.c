@@ -4,8 +4,10 @@
 
 #include "solve/events/apply.h"
 #include "solve/events/range_exit.h"
+#include "solve/simd/lane_piece.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     MOST_SERIES = 4096, /* states and operations; the lanes of more would not stay in any cache */
@@ -25,9 +27,11 @@ typedef struct {
     size_t tag;
     lv_system system;
     lv_event_queue queue;
+    lv_lane_piece piece;
     lv_summary summary;  /* the extremes are those before the latest jump */
     double window_start; /* of the time that extremes and means are over */
     double out_of_range; /* when a forced parameter will be */
+    double serviced_at;
     bool in_window, is_solved;
     double steps, checked_at;
     int slow_checks;
@@ -41,18 +45,27 @@ struct lv_batch {
     const lv_kernel *kernel;
     lv_lanes lanes;
     lv_range_exit range_exit;
-    double *x;
+    bool has_pieces; /* the model has jumps or series */
+    double *x, *shifts;
+    bool *has_jumped;          /* by state, at this instant of the lane that is being dealt with */
+    double *values;            /* of the held form */
     uint32_t vacant, finished; /* a bit for each lane; one that is neither is busy */
     lv_summary_plan plan;
     lane lane[LV_LANES_MAX];
 };
 
+static size_t series_in(const lv_tape *tape)
+{
+    return tape->count - tape->fixed;
+}
+
 bool lv_batch_suits(const lv_system *system)
 {
     const lv_model *model = system->model;
     return system->solver.method == LV_METHOD_AUTO && model->product_count == 0 &&
-           model->jumps.count + model->series_count + model->trigger_count == 0 &&
-           model->flow_tape.count - model->flow_tape.fixed <= MOST_SERIES;
+           series_in(&model->flow_tape) <= MOST_SERIES &&
+           series_in(&model->jumps.tape) <= MOST_SERIES &&
+           series_in(&model->output_tape) <= MOST_SERIES;
 }
 
 /* The cheapest order grows as -ln(tolerance)/2 (Jorba and Zou 2005). The kernel needs it odd. */
@@ -73,6 +86,20 @@ const lv_kernel *lv_kernel_for(lv_isa isa)
     return &lv_kernel_portable;
 }
 
+static bool open_lane(lv_batch *self, size_t l, const lv_system *typical, lv_error *err)
+{
+    lane *own = &self->lane[l];
+    self->vacant |= UINT32_C(1) << l;
+    own->queue = lv_event_queue_make(&self->pool, self->model);
+    own->summary = lv_summary_make(&self->pool, lv_summary_width(self->model));
+    if (!lv_system_copy(&own->system, typical, err)) {
+        return false;
+    }
+    lv_lane_piece_init(&own->piece, &self->pool, &own->system, &own->queue, &self->lanes, l,
+                       self->x);
+    return true;
+}
+
 lv_batch *lv_batch_open(const lv_recurrence *recurrence, const lv_system *typical,
                         const lv_summary_plan *plan, lv_isa isa, lv_error *err)
 {
@@ -85,17 +112,21 @@ lv_batch *lv_batch_open(const lv_recurrence *recurrence, const lv_system *typica
     self->kernel = lv_kernel_for(isa);
     self->range_exit = lv_range_exit_make(&self->pool, self->model);
     self->x = LV_NEW(&self->pool, double, typical->n);
+    self->shifts = LV_NEW(&self->pool, double, typical->n);
+    self->has_jumped = LV_NEW(&self->pool, bool, typical->n);
+    self->values = LV_NEW(&self->pool, double, lv_held_slot_count(self->model));
+    self->has_pieces = self->model->jumps.count + self->model->series_count > 0;
     self->plan = *plan;
-    bool ok = true;
+    bool ok = lv_pool_check(&self->pool, err);
+    if (ok) {
+        memcpy(self->values, typical->values, self->model->slot_count * sizeof *self->values);
+    }
     for (size_t l = 0; ok && l < self->kernel->width; l++) {
-        self->vacant |= UINT32_C(1) << l;
-        self->lane[l].queue = lv_event_queue_make(&self->pool, self->model);
-        self->lane[l].summary = lv_summary_make(&self->pool, typical->n);
-        ok = lv_system_copy(&self->lane[l].system, typical, err);
+        ok = open_lane(self, l, typical, err);
     }
     if (!ok ||
         !lv_lanes_init(&self->lanes, &self->pool, recurrence, order_for(typical->solver.rtol),
-                       self->kernel->width, typical->values, err)) {
+                       self->kernel->width, self->values, err)) {
         lv_batch_close(self);
         return NULL;
     }
@@ -121,10 +152,13 @@ static size_t entry(const lv_batch *self, size_t i, size_t l)
     return i * self->lanes.width + l;
 }
 
+/* A model with pieces is loaded after each move from one to the next. */
 static void load_parameters(lv_batch *self, size_t l)
 {
     lane *own = &self->lane[l];
-    lv_lanes_load(&self->lanes, l, own->system.values);
+    if (!self->has_pieces) {
+        lv_lanes_load(&self->lanes, l, own->system.values);
+    }
     own->out_of_range = lv_range_exit_find(&self->range_exit, &own->system, self->lanes.t[l]);
 }
 
@@ -169,12 +203,25 @@ static void place_state(lv_batch *self, size_t i, size_t l, double x)
     if (threshold > 0 && (x > 0 || !per_capita)) {
         lanes->threshold[at] = per_capita ? log(threshold) - log(x) : threshold;
         lanes->has_thresholds = true;
+    } else if (lanes->guard_count > 0 && !per_capita && !self->model->is_signed[i]) {
+        lanes->threshold[at] = 0; /* which a condition may ask about */
+        lanes->has_thresholds = true;
     }
+    self->lane[l].piece.switching.is_placed[i] = true;
+}
+
+/* A value between two jumps at one instant is no extreme. */
+static void begin_jump(lv_batch *self, size_t i, size_t l)
+{
+    if (!self->has_jumped[i]) {
+        collect_extremes(self, i, l);
+    }
+    self->has_jumped[i] = true;
 }
 
 static void set_state(lv_batch *self, size_t i, size_t l, double x)
 {
-    collect_extremes(self, i, l);
+    begin_jump(self, i, l);
     place_state(self, i, l, x);
 }
 
@@ -190,20 +237,38 @@ static void scale_state(lv_batch *self, size_t i, size_t l, double factor)
         return;
     }
     const double y = lanes->y[at] + log(factor);
-    collect_extremes(self, i, l);
+    begin_jump(self, i, l);
     lanes->y[at] = lanes->low[at] = lanes->high[at] = y;
     if (y < lanes->threshold[at]) {
         place_state(self, i, l, 0);
     }
 }
 
-static void load_state(lv_event_target *target, size_t place)
+static void load_state(const lv_batch *self, size_t l)
+{
+    for (size_t i = 0; i < self->model->n; i++) {
+        self->x[i] = value_now(self, i, l);
+    }
+}
+
+static void before_event(lv_event_target *target, size_t place)
 {
     (void)place;
+    const lv_batch *self = (lv_batch *)target;
+    load_state(self, self->current);
+}
+
+static bool has_conditions(const lv_batch *self)
+{
+    return self->has_pieces || self->model->trigger_count > 0;
+}
+
+static void after_event(lv_event_target *target, size_t event)
+{
+    (void)event;
     lv_batch *self = (lv_batch *)target;
-    for (size_t i = 0; i < self->model->n; i++) {
-        self->x[i] = value_now(self, i, self->current);
-    }
+    load_state(self, self->current);
+    lv_lane_piece_follow(&self->lane[self->current].piece);
 }
 
 static bool assign(lv_event_target *target, const lv_state_change *change, lv_error *err)
@@ -218,7 +283,8 @@ static bool assign(lv_event_target *target, const lv_state_change *change, lv_er
 static bool apply_events(lv_batch *self, size_t l)
 {
     lane *own = &self->lane[l];
-    self->target = (lv_event_target){1, self->x, load_state, assign, NULL, NULL};
+    self->target = (lv_event_target){1,      self->x, before_event,
+                                     assign, NULL,    has_conditions(self) ? after_event : NULL};
     self->current = l;
     const uint64_t version = own->system.version;
     lv_error unused;
@@ -234,9 +300,10 @@ static void open_window(lv_batch *self, size_t l)
 {
     const lv_lanes *lanes = &self->lanes;
     self->lane[l].in_window = true;
-    for (size_t i = 0; i < self->model->n; i++) {
+    for (size_t i = 0; i < lanes->n + lanes->output_count; i++) {
         const size_t at = entry(self, i, l);
-        lanes->low[at] = lanes->high[at] = lanes->y[at];
+        lanes->low[at] = i < lanes->n ? lanes->y[at] : INFINITY;
+        lanes->high[at] = i < lanes->n ? lanes->y[at] : -INFINITY;
         lanes->integral[at] = 0;
         self->lane[l].summary.of[LV_STATISTIC_MIN][i] = INFINITY;
         self->lane[l].summary.of[LV_STATISTIC_MAX][i] = -INFINITY;
@@ -246,20 +313,28 @@ static void open_window(lv_batch *self, size_t l)
 /* False unless every result is a number. */
 static bool finish_summary(lv_batch *self, size_t l)
 {
+    const lv_lanes *lanes = &self->lanes;
     lane *own = &self->lane[l];
     double *const *of = own->summary.of;
-    const double end = own->system.time.end;
+    const double end = lanes->t[l];
     bool is_finite = true;
-    for (size_t i = 0; i < self->model->n; i++) {
-        const double x = value_now(self, i, l);
-        const double integral = self->lanes.integral[entry(self, i, l)];
-        collect_extremes(self, i, l);
-        of[LV_STATISTIC_FINAL][i] = x;
-        of[LV_STATISTIC_MEAN][i] =
-            end > own->window_start ? integral / (end - own->window_start) : x;
-        is_finite = is_finite && isfinite(x) && isfinite(integral) &&
-                    (!self->plan.extremes || isfinite(of[LV_STATISTIC_MAX][i]));
+    load_state(self, l);
+    for (size_t i = 0; i < lanes->n + lanes->output_count; i++) {
+        const size_t at = entry(self, i, l);
+        if (i < lanes->n) {
+            collect_extremes(self, i, l);
+            is_finite =
+                is_finite && isfinite(self->x[i]) &&
+                (!self->plan.extremes || !own->in_window || isfinite(of[LV_STATISTIC_MAX][i]));
+        } else {
+            of[LV_STATISTIC_MIN][i] = lanes->low[at];
+            of[LV_STATISTIC_MAX][i] = lanes->high[at];
+        }
+        of[LV_STATISTIC_MEAN][i] = lanes->integral[at];
+        is_finite = is_finite && isfinite(lanes->integral[at]);
     }
+    lv_summary_finish(&own->summary, &own->piece.rhs.piece, end, self->x, own->window_start,
+                      own->queue.has_stopped);
     lv_error unused;
     return is_finite &&
            (!self->model->is_forced || lv_system_check_values(&own->system, end, &unused));
@@ -311,21 +386,74 @@ static bool check_progress(lv_batch *self, size_t l)
     return true;
 }
 
-/* Makes the extinctions and events that are due. False if something has gone wrong. */
-static bool apply_jumps(lv_batch *self, size_t l)
+/* A population that has come to zero counts as put there. False if a state is not finite. */
+static bool apply_extinctions(lv_batch *self, size_t l, bool *has_any)
 {
     const lv_lanes *lanes = &self->lanes;
+    const bool tells_zeros = lanes->guard_count > 0 && lanes->t[l] > self->lane[l].serviced_at;
     for (size_t i = 0; i < self->model->n; i++) {
         const size_t at = entry(self, i, l);
+        self->has_jumped[i] = false;
         if (!isfinite(lanes->y[at])) {
             return false;
         }
-        if (lanes->fell[at] != 0) {
+        const bool is_at_zero = tells_zeros && lanes->y[at] == 0 && !lanes->states[i].per_capita &&
+                                !lanes->states[i].is_signed;
+        if (lanes->fell[at] != 0 || is_at_zero) {
+            *has_any = true;
             lanes->fell[at] = 0;
             set_state(self, i, l, 0);
         }
     }
-    return apply_events(self, l);
+    return true;
+}
+
+/* Puts a state that slides back on its threshold. */
+static void project(lv_batch *self, size_t l)
+{
+    const lv_lanes *lanes = &self->lanes;
+    lv_lane_piece *piece = &self->lane[l].piece;
+    memset(self->shifts, 0, self->model->n * sizeof *self->shifts);
+    lv_piece_project(&piece->rhs.piece, self->lanes.t[l], self->x, self->shifts);
+    for (size_t i = 0; i < self->model->n; i++) {
+        const size_t at = entry(self, i, l);
+        lanes->y[at] += self->shifts[i];
+        lanes->low[at] = fmin(lanes->low[at], lanes->y[at]);
+        lanes->high[at] = fmax(lanes->high[at], lanes->y[at]);
+    }
+    load_state(self, l);
+    lv_lane_piece_note(piece);
+}
+
+/* Makes the extinctions, moves and events that are due. False if something has gone wrong. */
+static bool apply_jumps(lv_batch *self, size_t l)
+{
+    lane *own = &self->lane[l];
+    lv_lane_piece *piece = &own->piece;
+    bool has_extinctions = false;
+    if (!self->has_pieces) {
+        return apply_extinctions(self, l, &has_extinctions) && apply_events(self, l);
+    }
+    load_state(self, l);
+    lv_lane_piece_note(piece);
+    if (lv_switching_has_drifted(&piece->switching)) {
+        project(self, l);
+    }
+    if (!apply_extinctions(self, l, &has_extinctions)) {
+        return false;
+    }
+    if (has_extinctions) {
+        load_state(self, l);
+        lv_lane_piece_follow(piece);
+    }
+    if (!lv_lane_piece_move_on(piece, own->serviced_at)) {
+        return false;
+    }
+    if (piece->rhs.piece.slide_count > 0) {
+        project(self, l);
+    }
+    own->serviced_at = self->lanes.t[l];
+    return apply_events(self, l) && lv_lane_piece_load(piece, self->values);
 }
 
 static void end_case(lv_batch *self, size_t l, bool is_solved)
@@ -348,13 +476,15 @@ static void service(lv_batch *self, size_t l)
     if (!own->in_window && lanes->t[l] >= own->window_start) {
         open_window(self, l);
     }
-    if (lanes->t[l] >= own->system.time.end) {
+    if (lanes->t[l] >= own->system.time.end || own->queue.has_stopped) {
         end_case(self, l, finish_summary(self, l));
     } else if (lanes->steps_left[l] <= 0 && !check_progress(self, l)) {
         end_case(self, l, false);
     } else {
         const double goal = own->in_window ? own->system.time.end : own->window_start;
-        lanes->stop[l] = own->queue.next < goal ? own->queue.next : goal;
+        const double row = own->piece.switching.next_row;
+        const double next = own->queue.next < row ? own->queue.next : row;
+        lanes->stop[l] = next < goal ? next : goal;
     }
 }
 
@@ -383,15 +513,17 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     own->slow_checks = 0;
 
     const lv_solver *solver = &system->solver;
-    lanes->t[l] = system->time.start;
+    lanes->t[l] = own->serviced_at = system->time.start;
     lanes->longest[l] = system->time.end - system->time.start;
     lanes->unit[l] = FIRST_UNIT * lanes->longest[l];
     lanes->log_tolerance[l] = log(TOLERANCE_SHARE * fmin(solver->rtol, LOOSEST_RTOL));
     lanes->floor[l] = isnan(solver->atol) ? LEAST_SIZE : solver->atol / solver->rtol;
     allow_steps(self, l);
     load_parameters(self, l);
-    for (size_t i = 0; i < system->n; i++) {
-        place_state(self, i, l, system->initial[i]);
+    for (size_t i = 0; i < lanes->n + lanes->output_count; i++) {
+        if (i < lanes->n) {
+            place_state(self, i, l, system->initial[i]);
+        }
         const size_t at = entry(self, i, l);
         lanes->fell[at] = lanes->integral[at] = 0;
         lanes->low[at] = -INFINITY; /* so that no time goes on the extremes of the transient */
@@ -400,6 +532,10 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     lv_error unused;
     if (lv_system_check_values(&own->system, system->time.start, &unused) &&
         lv_event_queue_start(&own->queue, &own->system, system->time.start, &unused)) {
+        if (has_conditions(self)) {
+            load_state(self, l);
+            lv_lane_piece_start(&own->piece);
+        }
         service(self, l);
     } else {
         end_case(self, l, false);

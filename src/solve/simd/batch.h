@@ -6,17 +6,20 @@
  *         }
  *     } while (lv_batch_next(batch, &tag, &summary) && the result is dealt with);
  *
- * A batch declines a case that turns out stiff, or goes wrong in any way: that one is for
- * lv_summary_find, which can solve it or say why not. Nothing about a case's result depends on the
- * other cases. A batch belongs to one thread.
+ * A batch declines a case that turns out stiff, slides along two thresholds, or goes wrong in any
+ * way: that one is for lv_summary_find, which can solve it or say why not. Nothing about a case's
+ * result depends on the other cases. A batch belongs to one thread.
  *
  *   batch.c                    what happens to one lane at a time: loading, events and results
- *   recurrence                 the flows, compiled to recurrences on Taylor coefficients
+ *   lane_piece                 its moves across thresholds and the rows of series
+ *   held_form                  the equations between those moves
+ *   recurrence                 that form, compiled to recurrences on Taylor coefficients
  *   lanes                      the layout of those in memory
  *   avx512, avx2, portable     the kernel, compiled for each instruction set from these headers:
  *     step                     expand, choose a length, and move
  *     expand                   the Taylor coefficients, order by order
  *     control, switch_locator  the length that accuracy allows, and the first switch within it
+ *     guard_locator            the first threshold of a jump within it
  *     extremes                 peaks and troughs within a step
  *     vector                   arithmetic on vectors */
 #ifndef LV_SOLVE_SIMD_BATCH_H
@@ -33,8 +36,8 @@ bool lv_batch_suits(const lv_system *system);
 
 const lv_kernel *lv_kernel_for(lv_isa isa);
 
-/* Borrows the recurrence. The tolerance of `typical` settles the order of the method. NULL on
- * failure. */
+/* Borrows the recurrence, which has the outputs if the plan has extremes or means. The tolerance of
+ * `typical` settles the order of the method. NULL on failure. */
 LV_MUST lv_batch *lv_batch_open(const lv_recurrence *recurrence, const lv_system *typical,
                                 const lv_summary_plan *plan, lv_isa isa, lv_error *err);
 void lv_batch_close(lv_batch *self);

@@ -81,16 +81,41 @@ KERNEL bool can_hide_change(const lv_lane_rule *rule)
            rule->kind == LV_RULE_BRANCH;
 }
 
-/* The flows may not show how the operands of such a rule converge. */
-KERNEL void include_operands(const lv_lanes *self, const lv_lane_rule *rule, tails *most)
+/* Takes in two series, against their joint size. `weight` is 1 where only their integrals count. */
+KERNEL void include_pair(const lv_lanes *self, const double *first, const double *second,
+                         double weight, tails *most)
 {
-    const row *a = read_rows(rule->a), *b = rule->kind == LV_RULE_BRANCH ? read_rows(rule->b) : a;
+    const row *a = read_rows(first), *b = read_rows(second);
     row scale;
     EACH_VECTOR (v) {
-        scale.v[v] = 1 / (size_of(a, v) + size_of(b, v));
+        scale.v[v] = weight / (size_of(a, v) + size_of(b, v));
     }
     include_tail(self, a, scale, most);
     include_tail(self, b, scale, most);
+}
+
+/* The flows may not show how the operands of a rule converge. And where its operand touches 1 or
+ * -1, an arcsine has a corner that only its slope shows. */
+KERNEL void include_rule(const lv_lanes *self, const lv_lane_rule *rule, tails *most)
+{
+    if (can_hide_change(rule)) {
+        include_pair(self, rule->a, rule->kind == LV_RULE_BRANCH ? rule->b : rule->a, 1, most);
+    } else if (rule->op == LV_OP_ASIN || rule->op == LV_OP_ACOS) {
+        include_pair(self, rule->b, rule->b, 1, most);
+    }
+}
+
+/* Guards and outputs are read from their own series, and not from integrals of them. */
+OUT_OF_LINE tails with_guards_and_outputs(const lv_lanes *self, tails most)
+{
+    const double weight = (double)self->order;
+    for (size_t k = 0; k < self->guard_count; k++) {
+        include_pair(self, self->guards[k].a, self->guards[k].b, weight, &most);
+    }
+    for (size_t i = self->n; i < self->n + self->output_count; i++) {
+        include_pair(self, self->states[i].series, self->states[i].series, weight, &most);
+    }
+    return most;
 }
 
 /* The length at which the last term kept is as small as the tolerance. Near an equilibrium, that
@@ -108,9 +133,10 @@ KERNEL row accurate_length(const lv_lanes *self)
         include_state(self, i, &most);
     }
     for (size_t r = 0; r < self->rule_count && !self->is_polynomial; r++) {
-        if (can_hide_change(&self->rules[r])) {
-            include_operands(self, &self->rules[r], &most);
-        }
+        include_rule(self, &self->rules[r], &most);
+    }
+    if (self->guard_count + self->output_count > 0) {
+        most = with_guards_and_outputs(self, most);
     }
     row length;
     EACH_VECTOR (v) {

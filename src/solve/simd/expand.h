@@ -153,9 +153,7 @@ KERNEL void expand_branch(lv_op op, const row *a, const row *b, row *out, size_t
 {
     EACH_VECTOR (v) {
         const mask above = a->v[v] >= b->v[v];
-        out[k].v[v] = op == LV_OP_SIGN
-                          ? choose(above, all(k == 0), all(-(k == 0)))
-                          : choose(op == LV_OP_MAX ? above : ~above, a[k].v[v], b[k].v[v]);
+        out[k].v[v] = choose(op == LV_OP_MAX ? above : ~above, a[k].v[v], b[k].v[v]);
     }
 }
 

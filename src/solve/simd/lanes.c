@@ -12,16 +12,17 @@ static double *new_rows(const lv_lanes *self, lv_pool *pool, size_t count)
 
 static void make_rows(lv_lanes *self, lv_pool *pool)
 {
-    double **const of_lanes[] = {&self->t,         &self->stop,  &self->unit,
-                                 &self->longest,   &self->floor, &self->log_tolerance,
-                                 &self->steps_left};
+    double **const of_lanes[] = {&self->t,          &self->stop,       &self->unit,
+                                 &self->longest,    &self->floor,      &self->log_tolerance,
+                                 &self->steps_left, &self->exit_guard, &self->exit_direction,
+                                 &self->exit_depth};
     double **const of_states[] = {&self->y,    &self->anchor,   &self->threshold, &self->low,
                                   &self->high, &self->integral, &self->fell,      &self->gain};
     for (size_t i = 0; i < LV_COUNT(of_lanes); i++) {
         *of_lanes[i] = new_rows(self, pool, 1);
     }
     for (size_t i = 0; i < LV_COUNT(of_states); i++) {
-        *of_states[i] = new_rows(self, pool, self->n);
+        *of_states[i] = new_rows(self, pool, self->n + self->output_count);
     }
 }
 
@@ -65,18 +66,47 @@ static void place_rules(lv_lanes *self, const lv_recurrence *recurrence, double 
     }
 }
 
+static void place_roots(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrence,
+                        double *series)
+{
+    const lv_model *model = recurrence->model;
+    lv_lane_state *states = LV_NEW(pool, lv_lane_state, self->n + self->output_count);
+    lv_lane_guard *guards = LV_NEW(pool, lv_lane_guard, self->guard_count);
+    if (pool->failed) {
+        return;
+    }
+    const uint32_t *root = recurrence->roots;
+    for (size_t i = 0; i < self->n; i++) {
+        states[i] = (lv_lane_state){series_at(self, series, i), series_at(self, series, *root++),
+                                    model->per_capita[i], model->is_signed[i]};
+        self->is_smooth = self->is_smooth && model->per_capita[i];
+    }
+    for (size_t j = 0; j < self->output_count; j++) {
+        states[self->n + j] = (lv_lane_state){series_at(self, series, *root++),
+                                              new_rows(self, pool, self->order), .is_signed = true};
+    }
+    for (size_t k = 0; k < self->guard_count; k++, root += 2) {
+        guards[k] = (lv_lane_guard){series_at(self, series, root[0]),
+                                    series_at(self, series, root[1]), new_rows(self, pool, 1),
+                                    new_rows(self, pool, 1), new_rows(self, pool, 1)};
+    }
+    self->states = states;
+    self->guards = guards;
+}
+
 bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrence, size_t order,
                    size_t width, const double *parameters, lv_error *err)
 {
     const lv_model *model = recurrence->model;
     const size_t weight_count = recurrence->weights.output_count;
-    lv_lane_state *states = LV_NEW(pool, lv_lane_state, model->n);
     *self = (lv_lanes){.width = width,
                        .order = order,
                        .rules = LV_NEW(pool, lv_lane_rule, recurrence->rule_count),
-                       .states = states,
+
                        .rule_count = recurrence->rule_count,
                        .n = model->n,
+                       .output_count = recurrence->output_count,
+                       .guard_count = recurrence->guard_count,
                        .weights = lv_evaluator_make(pool, &recurrence->weights),
                        .is_polynomial = true,
                        .is_smooth = !model->is_forced};
@@ -88,12 +118,7 @@ bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrenc
     if (!lv_pool_check(pool, err)) {
         return false;
     }
-    for (size_t i = 0; i < model->n; i++) {
-        states[i] = (lv_lane_state){series_at(self, series, i),
-                                    series_at(self, series, recurrence->flows[i]),
-                                    model->per_capita[i], model->is_signed[i]};
-        self->is_smooth = self->is_smooth && model->per_capita[i];
-    }
+    place_roots(self, pool, recurrence, series);
     self->time = series_at(self, series, model->n);
     lv_evaluator_bind(&self->weights, parameters);
     for (size_t w = 0; w < weight_count; w++) {
@@ -104,7 +129,7 @@ bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrenc
         }
     }
     place_rules(self, recurrence, series, rows, terms);
-    return true;
+    return lv_pool_check(pool, err);
 }
 
 void lv_lanes_load(lv_lanes *self, size_t lane, const double *parameters)

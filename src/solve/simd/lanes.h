@@ -38,18 +38,26 @@ typedef struct {
     bool has_twin; /* the next rule is a sum of the same series, as in the rows of a matrix */
 } lv_lane_rule;
 
+/* A state; or an output, whose flow is the derivative of its series. */
 typedef struct {
-    double *series;
-    const double *flow;
+    double *series, *flow;
     bool per_capita, is_signed;
 } lv_lane_state;
+
+/* a - b must stay in a range (solve/simd/held_form.h). */
+typedef struct {
+    const double *a, *b;
+    double *low, *high;
+    double *margin; /* by which it may stray in the next step; the kernel then makes it 0 */
+} lv_lane_guard;
 
 /* A series is `order` rows, with LV_LANES_SCRATCH more before them for its rule's own use. */
 typedef struct {
     size_t width, order;
     lv_lane_rule *rules;
-    const lv_lane_state *states;
-    size_t rule_count, n;
+    const lv_lane_state *states; /* and then the outputs */
+    const lv_lane_guard *guards;
+    size_t rule_count, n, output_count, guard_count;
     double *time;         /* its series */
     lv_evaluator weights; /* of the rules, for the last case loaded */
     bool is_polynomial;   /* the rules are all sums and products */
@@ -63,9 +71,12 @@ typedef struct {
     double *log_tolerance; /* natural, of the relative one */
     double *floor;         /* a size below which a state's errors no longer shrink with it */
     double *steps_left;
+    /* The guard that ended the last step, from 1, or 0. The direction in which it leaves, or 0 if
+     * it lies on the end of its range; and how far it was seen to go, or NaN if it is undefined. */
+    double *exit_guard, *exit_direction, *exit_depth;
 
-    /* A row for each state. A per-capita population is anchor exp(y), with an anchor of 0 if it is
-     * absent; any other state is y. Thresholds and extremes are values of y. */
+    /* A row for each state and output. A per-capita population is anchor exp(y), with an anchor of
+     * 0 if it is absent; any other state is y. Thresholds and extremes are values of y. */
     double *y, *anchor, *threshold, *low, *high, *integral;
     double *fell; /* set to 1 where y has just fallen through its threshold */
     /* The kernel's own: dy/d(variable) over the flow; 0 while a state stays at zero. */
@@ -75,7 +86,7 @@ typedef struct {
 typedef struct {
     size_t width; /* the number of lanes */
     /* Takes steps until some busy lanes need attention, and returns their bits: they have reached
-     * `stop`, used their steps, fallen through a threshold, or ceased to be finite. */
+     * `stop`, used their steps, fallen through a threshold, met a guard, or ceased to be finite. */
     uint32_t (*run)(const lv_lanes *lanes);
 } lv_kernel;
 
@@ -84,7 +95,8 @@ extern const lv_kernel lv_kernel_portable;
 extern const lv_kernel lv_kernel_avx2, lv_kernel_avx512;
 #endif
 
-/* Lays out `width` lanes in `pool`, all with the weights that these parameters give. */
+/* Lays out `width` lanes in `pool`, all with the weights that these parameters give. They include
+ * those of the held form, if the model has jumps or series. */
 LV_MUST bool lv_lanes_init(lv_lanes *self, lv_pool *pool, const lv_recurrence *recurrence,
                            size_t order, size_t width, const double *parameters, lv_error *err);
 

@@ -13,7 +13,8 @@ typedef struct {
 typedef struct {
     lv_pool *pool; /* the recurrence's */
     lv_graph graph;
-    lv_expr *roots; /* the flows, then the derivatives of the functions in them */
+    lv_held_form form;
+    lv_expr *roots; /* those of the form, then the derivatives of the functions in them */
     size_t root_count;
     lv_walk walk;
     /* By place in the walk: the uses of a node, or more than one where it needs a series. */
@@ -21,7 +22,7 @@ typedef struct {
     scaled *pending;
     lv_rule *rules;
     lv_expr *weights;
-    uint32_t *terms, *flows;
+    uint32_t *terms, *root_series;
     size_t rule_count, weight_count;
 } compiler;
 
@@ -96,15 +97,18 @@ static scaled quotient(compiler *c, scaled a, scaled b)
     return (scaled){lv_div(&c->graph, a.weight, b.weight), lv_div(&c->graph, a.core, b.core)};
 }
 
-/* A sum, logic, or a switch that expand_branch knows. */
+/* A sum, logic, or a kink that expand_branch knows. */
 static scaled as_it_is(compiler *c, lv_op op, scaled a, scaled b)
 {
     lv_graph *g = &c->graph;
-    if (lv_op_is_unary(op) && lv_op_is_switch(op)) {
-        add_root(c, LV_ZERO); /* the other side of the switch */
-    }
     const lv_expr second = whole(g, b);
     return (scaled){LV_ONE, lv_binary(g, op, whole(g, a), second)};
+}
+
+/* A jump has no series. The held form has made a parameter of each that the model knows. */
+static scaled held(compiler *c)
+{
+    return number(c, NAN);
 }
 
 static scaled function(compiler *c, lv_op op, scaled a)
@@ -139,16 +143,17 @@ static scaled rewrite(compiler *c, lv_op op, scaled a, scaled b)
     }
 }
 
-static bool rewrite_flows(compiler *c, const lv_model *model, lv_error *err)
+static bool rewrite_flows(compiler *c, const lv_model *model, bool with_outputs, lv_error *err)
 {
     lv_graph *g = &c->graph;
     if (!lv_graph_copy(g, &model->graph, err) ||
-        !lv_walk_collect(&c->walk, g, model->flows, model->n, err)) {
+        !lv_held_form_build(&c->form, c->pool, g, model, with_outputs, err) ||
+        !lv_walk_collect(&c->walk, g, c->form.roots, c->form.root_count, err)) {
         return false;
     }
     scaled *forms = LV_NEW(c->pool, scaled, g->count);
-    c->roots = LV_NEW(c->pool, lv_expr, model->n);
-    c->root_count = model->n;
+    c->root_count = c->form.root_count;
+    c->roots = LV_NEW(c->pool, lv_expr, c->root_count);
     if (!lv_pool_check(c->pool, err)) {
         return false;
     }
@@ -163,8 +168,8 @@ static bool rewrite_flows(compiler *c, const lv_model *model, lv_error *err)
             forms[e] = rewrite(c, node.op, forms[node.a], forms[node.b]);
         }
     }
-    for (size_t i = 0; i < model->n; i++) {
-        c->roots[i] = whole(g, forms[model->flows[i]]);
+    for (size_t i = 0; i < c->form.root_count; i++) {
+        c->roots[i] = whole(g, forms[c->form.roots[i]]);
     }
     return lv_graph_check(g, err) && lv_pool_check(c->pool, err);
 }
@@ -295,14 +300,10 @@ static lv_rule rule_for(compiler *c, lv_expr e)
         const lv_expr slope = lv_slope(&c->graph, e);
         return (lv_rule){LV_RULE_FUNCTION, node.op, series_of(c, node.a), series_of(c, slope), 0};
     }
-    lv_expr operands[] = {node.a, node.b};
-    if (lv_op_is_switch(node.op)) {
-        lv_switch_sides(&node, operands);
-    }
     return (lv_rule){node.op == LV_OP_MUL       ? LV_RULE_PRODUCT
                      : lv_op_is_switch(node.op) ? LV_RULE_BRANCH
                                                 : LV_RULE_LOGIC,
-                     node.op, series_of(c, operands[0]), series_of(c, operands[1]), 0};
+                     node.op, series_of(c, node.a), series_of(c, node.b), 0};
 }
 
 static void number_series(compiler *c, size_t n)
@@ -326,7 +327,7 @@ static bool make_rules(compiler *c, size_t n, lv_error *err)
     c->series = LV_NEW(c->pool, uint32_t, c->walk.count);
     c->pending = LV_NEW(c->pool, scaled, c->walk.count + 1);
     c->rules = LV_NEW(c->pool, lv_rule, c->walk.count);
-    c->flows = LV_NEW(c->pool, uint32_t, n);
+    c->root_series = LV_NEW(c->pool, uint32_t, c->form.root_count);
     if (!lv_pool_check(c->pool, err)) {
         return false;
     }
@@ -337,22 +338,25 @@ static bool make_rules(compiler *c, size_t n, lv_error *err)
             c->rules[c->series[i] - n - 1] = rule_for(c, c->walk.order[i]);
         }
     }
-    for (size_t i = 0; i < n; i++) {
-        c->flows[i] = series_of(c, c->roots[i]);
+    for (size_t i = 0; i < c->form.root_count; i++) {
+        c->root_series[i] = series_of(c, c->roots[i]);
     }
     return lv_graph_check(&c->graph, err) && lv_pool_check(c->pool, err);
 }
 
-bool lv_recurrence_compile(lv_recurrence *self, const lv_model *model, lv_error *err)
+bool lv_recurrence_compile(lv_recurrence *self, const lv_model *model, bool with_outputs,
+                           lv_error *err)
 {
     *self = (lv_recurrence){.model = model};
     compiler c = {.pool = &self->pool};
     const bool ok =
-        rewrite_flows(&c, model, err) && make_rules(&c, model->n, err) &&
+        rewrite_flows(&c, model, with_outputs, err) && make_rules(&c, model->n, err) &&
         lv_tape_compile(&self->weights, c.pool, &c.graph, c.weights, c.weight_count, err);
     self->rules = c.rules;
     self->rule_count = c.rule_count;
-    self->flows = c.flows;
+    self->roots = c.root_series;
+    self->output_count = c.form.output_count;
+    self->guard_count = c.form.guard_count;
     self->terms = c.terms;
     lv_walk_free(&c.walk);
     lv_graph_free(&c.graph);

@@ -3,18 +3,18 @@
  *
  * Series 0 to n - 1 are the states, series n is time, and rule r makes series n + 1 + r. All that
  * depends on parameters alone is gathered into the weights of sums, which are worked out once for
- * each case. */
+ * each case and piece. */
 #ifndef LV_SOLVE_SIMD_RECURRENCE_H
 #define LV_SOLVE_SIMD_RECURRENCE_H
 
-#include "model/model.h"
+#include "solve/simd/held_form.h"
 
 typedef enum {
     LV_RULE_SUM,      /* a constant, plus each of its terms times a weight */
     LV_RULE_PRODUCT,  /* a b */
     LV_RULE_QUOTIENT, /* a over a constant plus one term, b, times a weight */
     LV_RULE_FUNCTION, /* `op` of a. Its derivative is b, which may be made by a later rule */
-    LV_RULE_BRANCH,   /* the switch `op`, whose sides are a and b */
+    LV_RULE_BRANCH,   /* the kink `op`, whose sides are a and b */
     LV_RULE_LOGIC,    /* `op` of a, which is constant within a step, and of b */
 } lv_rule_kind;
 
@@ -30,13 +30,16 @@ typedef struct {
     const lv_model *model;
     const lv_rule *rules;
     size_t rule_count;
-    const uint32_t *flows; /* the series of each state's flow */
+    const uint32_t *roots; /* the series of each root of the held form */
+    size_t output_count, guard_count;
     lv_tape weights;       /* an output for each */
     const uint32_t *terms; /* for each weight, the series that it multiplies */
 } lv_recurrence;
 
-/* For a model without dense products, which it borrows. */
-LV_MUST bool lv_recurrence_compile(lv_recurrence *self, const lv_model *model, lv_error *err);
+/* For a model without dense products, which it borrows. Outputs need series only for their extremes
+ * and means. */
+LV_MUST bool lv_recurrence_compile(lv_recurrence *self, const lv_model *model, bool with_outputs,
+                                   lv_error *err);
 void lv_recurrence_free(lv_recurrence *self);
 
 #endif

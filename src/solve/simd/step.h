@@ -4,13 +4,14 @@
 
 #include "solve/simd/control.h"
 #include "solve/simd/extremes.h"
-#include "solve/simd/switch_locator.h"
+#include "solve/simd/guard_locator.h"
 
 /* In units. A unit so much longer than the step overstates the sizes of the series, so the step is
  * refused and they are made again. */
 static const double LEAST_LENGTH = 1. / 8;
 
-/* Moves the times, and returns the lengths of the steps. */
+/* Moves the times, and returns the lengths of the steps. These follow the rounding of the times,
+ * unless they must end on a threshold. */
 KERNEL row move_time(const lv_lanes *self, row accurate, row safe)
 {
     row *t = rows(self->t);
@@ -22,10 +23,16 @@ KERNEL row move_time(const lv_lanes *self, row accurate, row safe)
         length.v[v] = smaller(only(accurate.v[v] >= LEAST_LENGTH, safe.v[v]), to_stop.v[v]);
     }
     length = length_to_crossing(self, length);
+    if (self->guard_count > 0) {
+        EACH_VECTOR (v) {
+            length.v[v] = length_to_exit(self, v, length.v[v]);
+        }
+    }
     EACH_VECTOR (v) {
         const vec reached = smaller(stop->v[v], fused(length.v[v], unit->v[v], t->v[v]));
         const vec next = choose(length.v[v] >= to_stop.v[v], stop->v[v], reached);
-        length.v[v] = (next - t->v[v]) * per_unit.v[v];
+        length.v[v] = choose(rows(self->exit_guard)->v[v] != 0, length.v[v],
+                             (next - t->v[v]) * per_unit.v[v]);
         t->v[v] = next;
     }
     return length;
@@ -87,6 +94,27 @@ KERNEL void observe(const lv_lanes *self, size_t i, row length)
     }
 }
 
+/* The same for an output, which may have jumped since the last step. A step of no length adds
+ * nothing to its extremes, and a series that is not finite spoils its integral. */
+OUT_OF_LINE void observe_output(const lv_lanes *self, size_t i, const row *length)
+{
+    const row *series = rows(self->states[i].series);
+    row *slope = rows(self->states[i].flow);
+    for (size_t v = 0; v < GROUP; v++) {
+        for (size_t k = 1; k < self->order; k++) {
+            slope[k - 1].v[v] = (double)k * series[k].v[v];
+        }
+        rows(self->y)[i].v[v] = choose(length->v[v] > 0, series->v[v], all(NAN));
+        rows(self->gain)[i].v[v] = all(1);
+        rows(self->integral)[i].v[v] += 0 * (series->v[v] + series[self->order - 1].v[v]);
+        if (self->finds_extremes) {
+            include_point(self, i, v, all(0));
+            include_point(self, i, v, length->v[v]);
+        }
+    }
+    observe(self, i, *length);
+}
+
 KERNEL uint32_t step(const lv_lanes *self)
 {
     expand(self);
@@ -98,13 +126,18 @@ KERNEL uint32_t step(const lv_lanes *self)
         observe(self, i, length);
         attention |= move_state(self, i, length);
     }
+    for (size_t j = 0; j < self->output_count; j++) {
+        const row copy = length; /* whose address may be taken */
+        observe_output(self, self->n + j, &copy);
+    }
     EACH_VECTOR (v) {
         vec *unit = &rows(self->unit)->v[v], *steps_left = &rows(self->steps_left)->v[v];
         /* The bounds behind a safe length are poor if the unit is far longer. */
         const vec most = larger(GREATEST_FACTOR * safe.v[v], all(LEAST_LENGTH));
         *unit = smaller(*unit * smaller(accurate.v[v], most), rows(self->longest)->v[v]);
         *steps_left -= 1;
-        const mask due = (rows(self->t)->v[v] >= rows(self->stop)->v[v]) | (*steps_left <= 0);
+        const mask due = (rows(self->t)->v[v] >= rows(self->stop)->v[v]) | (*steps_left <= 0) |
+                         (rows(self->exit_guard)->v[v] != 0);
         attention |= bits_of(due) << (v * VECTOR_SIZE);
     }
     return attention;

@@ -23,6 +23,11 @@ KERNEL void integrate_flow(const lv_lanes *self, size_t state, size_t v, vec gai
     }
 }
 
+KERNEL vec time_resolution(const lv_lanes *self, size_t v)
+{
+    return 2 * DBL_EPSILON * magnitude(rows(self->t)->v[v]) / rows(self->unit)->v[v];
+}
+
 /* Stops short of the curve's first crossing of `level`, or just after it. The distance from the
  * level is at least gap + slope s - bend s^2, and stepping to the root of that closes in on a
  * crossing quadratically, without ever missing a graze. */
@@ -42,9 +47,8 @@ KERNEL vec limit_crossing(const lv_lanes *self, const curve *y, vec level, size_
     const vec a = bend / size, b = slope / size, c = gap / size;
     const vec radical = square_root(fused(b, b, 4 * a * c));
     const vec root = choose(b < 0, 2 * c / (radical - b), (radical + b) / (2 * a));
-    const vec time_resolution =
-        2 * DBL_EPSILON * magnitude(rows(self->t)->v[v]) / rows(self->unit)->v[v];
-    return choose(is_near, smaller(root + OVERSHOOT + time_resolution, length), length);
+
+    return choose(is_near, smaller(root + OVERSHOOT + time_resolution(self, v), length), length);
 }
 
 OUT_OF_LINE vec limit_branch(const lv_lanes *self, const lv_lane_rule *rule, size_t v, vec length)

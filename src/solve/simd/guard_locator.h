@@ -1,0 +1,138 @@
+/* Ending a step where its piece of the equations ceases to hold. As in solve/ode/jump_locator.h, a
+ * guard must be seen to stray from its range by more than a margin, and the step then ends where it
+ * left. */
+#ifndef LV_SOLVE_SIMD_GUARD_LOCATOR_H
+#define LV_SOLVE_SIMD_GUARD_LOCATOR_H
+
+#include "solve/simd/switch_locator.h"
+
+enum {
+    MOST_ROOT_STEPS = 64 /* enough for bisection alone */
+};
+
+/* Relative. A step of Newton's method that is this small leaves the square of it. */
+static const double ROOT_CONVERGED = 1e-9;
+
+/* How far a step may go, and the guard that ends it there, as in lv_lanes. */
+typedef struct {
+    vec length, guard, direction, depth;
+} way_out;
+
+KERNEL void keep_where(way_out *first, mask where, way_out way)
+{
+    first->length = choose(where, way.length, first->length);
+    first->guard = choose(where, way.guard, first->guard);
+    first->direction = choose(where, way.direction, first->direction);
+    first->depth = choose(where, way.depth, first->depth);
+}
+
+KERNEL vec value_of_curve(const lv_lanes *self, const curve *y, vec s, vec *slope)
+{
+    vec value = all(0);
+    *slope = all(0);
+    for (size_t k = self->order; k-- > 0;) {
+        *slope = fused(*slope, s, value);
+        value = fused(value, s, y->c[k]);
+    }
+    return value;
+}
+
+/* Where a bound on its slope shows that the curve never rises before `length`. */
+KERNEL mask keeps_falling(const lv_lanes *self, const curve *y, vec length)
+{
+    vec slope = all(0);
+    for (size_t k = self->order - 1; k > 0; k--) {
+        slope = fused(larger(slope, all(0)), length, (double)k * y->c[k]);
+    }
+    return slope <= 0;
+}
+
+/* The root of a curve that falls from above zero to below it at `end`, in the lanes that are
+ * `wanted`: Newton's method from `s`, within a bracket. */
+KERNEL vec find_root(const lv_lanes *self, const curve *y, vec s, vec end, mask wanted)
+{
+    vec start = all(0);
+    for (size_t k = 0; k < MOST_ROOT_STEPS && bits_of(wanted) != 0; k++) {
+        vec slope;
+        const vec value = value_of_curve(self, y, s, &slope), guess = s - value / slope;
+        start = choose(value > 0, s, start);
+        end = choose(value > 0, end, s);
+        const mask is_within = (guess >= start) & (guess <= end);
+        const mask has_converged = is_within & (magnitude(guess - s) <= ROOT_CONVERGED * s);
+        s = choose(wanted, choose(is_within, guess, (start + end) / 2), s);
+        wanted &= ~has_converged;
+    }
+    return s;
+}
+
+/* The step as one end of a guard's range allows it, given the room that is left before that end.
+ * Where the room cannot be shown to fall steadily, the step only comes closer. A crossing at the
+ * very end of a step is left to what ends it: a population that reaches zero goes no further. */
+KERNEL way_out approach(const lv_lanes *self, curve *room, vec margin, size_t v, vec length,
+                        mask is_near)
+{
+    const vec gap = room->c[0];
+    room->c[0] = larger(gap + margin, all(0));
+    const vec safe = choose(is_near, limit_crossing(self, room, all(0), v, length), length);
+    room->c[0] = gap;
+    const vec trial = choose(keeps_falling(self, room, length), length, smaller(2 * safe, length));
+    const mask falls = (safe < length) & keeps_falling(self, room, trial);
+    vec slope;
+    const vec depth = -value_of_curve(self, room, trial, &slope);
+    const mask strays = falls & (depth > margin);
+    const vec root = only(gap > 0, find_root(self, room, safe, trial, strays & (gap > 0)));
+    const mask leaves = strays & (root < length - 2 * (OVERSHOOT + time_resolution(self, v)));
+    return (way_out){choose(leaves, root, choose(falls, trial, safe)), only(leaves, all(1)),
+                     .depth = depth};
+}
+
+KERNEL void limit_guard(const lv_lanes *self, size_t index, size_t v, vec length, way_out *first)
+{
+    const lv_lane_guard *guard = &self->guards[index];
+    const row *a = read_rows(guard->a), *b = read_rows(guard->b);
+    const vec low = rows(guard->low)->v[v], high = rows(guard->high)->v[v];
+    const vec margin = rows(guard->margin)->v[v], number = all((double)index + 1);
+    rows(guard->margin)->v[v] = only(length == 0, margin);
+    vec swing = all(0);
+    for (size_t k = self->order - 1; k > 0; k--) {
+        swing = (swing + magnitude(a[k].v[v] - b[k].v[v])) * length;
+    }
+    const vec value = a->v[v] - b->v[v];
+    for (int direction = -1; direction <= 1; direction += 2) {
+        const vec gap = direction < 0 ? value - low : high - value;
+        if (bits_of(gap < swing) == 0) {
+            continue;
+        }
+        curve room;
+        room.c[0] = gap;
+        room.c[self->order] = all(0);
+        for (size_t k = 1; k < self->order; k++) {
+            room.c[k] = (b[k].v[v] - a[k].v[v]) * (double)direction;
+        }
+        way_out way = approach(self, &room, margin, v, length, gap < swing);
+        way.guard *= number;
+        way.direction = all(direction);
+        keep_where(first, way.length < first->length, way);
+    }
+    const mask has_one_end = (high - low == INFINITY) & ((low == 0) | (high == 0));
+    const mask lies_on_end =
+        has_one_end & (value == 0) & (swing == 0) & (margin == 0) & (length > 0);
+    keep_where(first, lies_on_end & (first->length > 0), (way_out){.guard = number});
+    keep_where(first, ~(magnitude(value) + swing < INFINITY),
+               (way_out){.guard = number, .depth = all(NAN)});
+}
+
+/* Stops each step at the first of its guards, and notes which that is. */
+OUT_OF_LINE vec length_to_exit(const lv_lanes *self, size_t v, vec length)
+{
+    way_out first = {.length = length};
+    for (size_t k = 0; k < self->guard_count; k++) {
+        limit_guard(self, k, v, length, &first);
+    }
+    rows(self->exit_guard)->v[v] = first.guard;
+    rows(self->exit_direction)->v[v] = first.direction;
+    rows(self->exit_depth)->v[v] = first.depth;
+    return first.length;
+}
+
+#endif

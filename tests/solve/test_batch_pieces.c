@@ -74,6 +74,8 @@ static lv_summary by_integrator(lv_system *system, const lv_summary_plan *plan, 
                                  &(lv_integrator_options){.with_outputs = true}, &err),
               &err);
     const bool ok = lv_summary_find(&summary, &integrator, system, plan, &err);
+    if (!ok)
+        printf("  ERR %s\n", err.message); // DEBUG
     lv_integrator_free(&integrator);
     system->solver = usual;
     return ok ? summary : copy_of(NULL, system->model);
@@ -159,6 +161,15 @@ static void ties_have_their_own_values(void **state)
     expect(one_state("max(0, 1 - t) > 0", 0, 3, ""), FINAL, 0, 1);
 }
 
+static void a_touch_is_no_crossing(void **state)
+{
+    (void)state;
+    expect(one_state("1", 0, 30, ", 'events': [{'when': '1 + sin(t) >= 0', 'set': {'x': 'x + 100'}}]"), FINAL, 0, 130);
+    expect(one_state("t^2 > 0", 0, 1, ""), FINAL, 0, 1);
+    expect(one_state("rain > 0", 0, 12, ", 'parameters': {'rain': {'times': [0, 1, 3], 'values': [0, 0, 1.3], "
+                     "'period': 4, 'interpolate': 'smooth'}}"), FINAL, 0, 9);
+}
+
 static void a_state_that_settles_on_a_threshold_does_not_pass_it(void **state)
 {
     (void)state;
@@ -187,6 +198,14 @@ static void a_threshold_harvest_slides(void **state)
     expect(one_state("1 - if(x > 0, 3, 0)", 1, 3, ", 'outputs': {'y': 'x > 0'}"), MEAN, 1,
            (0.5 + 2.5 / 3) / 3);
     expect(one_state("-3*sign(x - 2 - sin(t))", 0, 50, ""), FINAL, 0, 2 + sin(50));
+}
+
+static void a_slide_ends_at_a_corner_of_its_threshold(void **state)
+{
+    (void)state;
+    lv_system *system = load_model("{'equations': {'x': '1 - 2*(max(x, y) > 1)', 'y': '1 - t/10 - (max(x, y) > 1)/2'}, "
+                                   "'initial': [0.9, 0], 'time': {'end': 2}}");
+    expect(system, FINAL, 0, 1 - (2 - (15 - sqrt(147)) / 2));
 }
 
 static void a_turbidostat_selects_the_faster_grower(void **state)
@@ -344,6 +363,14 @@ static double between(double low, double high)
     return low + (high - low) * lv_random_uniform(&generator);
 }
 
+static bool makes_ties; /* by round numbers, so that starts, rows, events and thresholds coincide */
+
+static double number_between(double low, double high)
+{
+    const double number = between(low, high);
+    return makes_ties ? floor(2 * number) / 2 : number;
+}
+
 static const char *any_of(const char *const *words, size_t count)
 {
     return words[(size_t)between(0, (double)count)];
@@ -357,7 +384,8 @@ static const char *random_condition(void)
     static const char *const relations[] = {"<", ">", "<=", ">="};
     const char *quantity = any_of(quantities, LV_COUNT(quantities));
     const char *relation = any_of(relations, LV_COUNT(relations));
-    const char *one = lv_pool_format(&pool, "%s %s p*%.4f", quantity, relation, between(0.3, 1.5));
+    const char *one =
+        lv_pool_format(&pool, "%s %s p*%.4f", quantity, relation, number_between(0.3, 1.7));
     const double kind = between(0, 1);
     return kind < 0.8 ? one
                       : lv_pool_format(&pool, "(%s %s %s)", one, kind < 0.9 ? "and" : "or",
@@ -379,7 +407,7 @@ static lv_system *random_model(void)
         conditions[k] = random_condition();
     }
     for (size_t k = 0; k < LV_COUNT(numbers); k++) {
-        numbers[k] = between(0.2, 1.6);
+        numbers[k] = number_between(0.2, 1.6);
     }
     const char *interpolation = any_of(interpolations, LV_COUNT(interpolations));
     const char *action = any_of(actions, LV_COUNT(actions));
@@ -388,11 +416,11 @@ static lv_system *random_model(void)
         "{'let': {'catch': 'if(%s, %.3f*x, 0)'}, 'equations': {'x': 'x*(F - x/2 - y/(1 + x)) - "
         "catch', "
         "'y': 'y*(x/(1 + x) - m - 0.2*y + 0.3*(%s))', 'z': '%.3f*x - z - if(%s, %.3f, 0)'}, "
-        "'parameters': {'p': 1, 'm': 0.4, 'F': {'times': [0, 1.7, 3.1], 'values': [%.3f, %.3f, "
+        "'parameters': {'p': 1, 'm': 0.4, 'F': {'times': [0, 2, 3], 'values': [%.3f, %.3f, "
         "1.3], "
-        "'period': 4.3, 'interpolate': '%s'}}, 'initial': [%.3f, %.3f, %.3f], 'time': {'end': "
+        "'period': 4, 'interpolate': '%s'}}, 'initial': [%.3f, %.3f, %.3f], 'time': {'end': "
         "13.3}, "
-        "'events': [{'when': '%s', %s}, {'at': 2.2, 'every': 5, 'set': {'x': '1.3*x'}}], "
+        "'events': [{'when': '%s', %s}, {'at': 2, 'every': 4, 'set': {'x': '1.3*x'}}], "
         "'outputs': {'yield': 'catch', 'share': 'x*y + (%s)'}, 'solver': {'max_steps': 20000}}",
         conditions[0], numbers[0], conditions[1], numbers[1], conditions[2], numbers[2], numbers[3],
         numbers[4], interpolation, numbers[5], numbers[6], numbers[7], conditions[3], action,
@@ -425,12 +453,13 @@ static void random_models_agree_with_the_integrator(void **state)
         MODELS = 60,
         CASES = 5
     };
-    const double values[CASES] = {0.6, 0.8, 1, 1.2, 1.4};
-    const lv_summary_plan plan = {true, true, 1.1};
+    const double values[CASES] = {0.5, 0.75, 1, 1.25, 1.5};
+    const lv_summary_plan plan = {true, true, 1};
     size_t solved = 0;
     const size_t M = getenv("M") ? (size_t)atoi(getenv("M")) : MODELS; // DEBUG
     for (size_t m = 0; m < M; m++) {
         generator = lv_random_start(14, m);
+        makes_ties = m % 2 == 1;
         lv_system *system = random_model();
         const size_t width = lv_summary_width(system->model);
         const lv_isa isa = (lv_isa)(m % ((size_t)lv_cpu_isa() + 1));
@@ -477,8 +506,10 @@ int main(void)
         cmocka_unit_test(jumps_in_time_are_located),
         cmocka_unit_test(jumps_of_the_state_are_located),
         cmocka_unit_test(ties_have_their_own_values),
-        cmocka_unit_test(a_state_that_settles_on_a_threshold_does_not_pass_it),
+        cmocka_unit_test(a_touch_is_no_crossing),
+cmocka_unit_test(a_state_that_settles_on_a_threshold_does_not_pass_it),
         cmocka_unit_test(a_threshold_harvest_slides),
+        cmocka_unit_test(a_slide_ends_at_a_corner_of_its_threshold),
         cmocka_unit_test(a_turbidostat_selects_the_faster_grower),
         cmocka_unit_test(what_the_lanes_cannot_follow_is_declined),
         cmocka_unit_test(series_are_followed_row_by_row),

@@ -513,7 +513,7 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     own->slow_checks = 0;
 
     const lv_solver *solver = &system->solver;
-    lanes->t[l] = own->serviced_at = system->time.start;
+    lanes->t[l] = lanes->stop[l] = own->serviced_at = system->time.start;
     lanes->longest[l] = system->time.end - system->time.start;
     lanes->unit[l] = FIRST_UNIT * lanes->longest[l];
     lanes->log_tolerance[l] = log(TOLERANCE_SHARE * fmin(solver->rtol, LOOSEST_RTOL));

@@ -119,6 +119,17 @@ static bool polish_time(lv_lane_piece *self, const lv_jump_hit *hit, double sinc
     return is_sharp;
 }
 
+/* The margin of a jump in time alone is less than the error of a series, so its true value must
+ * tell a crossing from a touch, as that of 1 + sin(t) on 0. */
+static double true_depth(lv_lane_piece *self, size_t jump)
+{
+    const lv_interval range = lv_switching_range(&self->switching, jump);
+    lv_switching_note(&self->switching, self->lanes->exit_time[self->lane]);
+    const double argument = self->switching.arguments[jump];
+    lv_switching_note(&self->switching, now(self));
+    return fmax(argument - range.high, range.low - argument);
+}
+
 /* Whether the guard that ended the last step has left its range for certain. */
 static bool has_strayed(lv_lane_piece *self, size_t guard)
 {
@@ -129,7 +140,9 @@ static bool has_strayed(lv_lane_piece *self, size_t guard)
     if (self->lanes->exit_direction[self->lane] == 0) {
         return guard < piece->jumps->count && lv_piece_is_flat(piece, guard);
     }
-    return self->lanes->exit_depth[self->lane] > margin_of(self, guard);
+    const bool is_in_time = guard < piece->jumps->count && !piece->jumps->items[guard].is_of_state;
+    const double depth = is_in_time ? true_depth(self, guard) : self->lanes->exit_depth[self->lane];
+    return depth > margin_of(self, guard);
 }
 
 bool lv_lane_piece_move_on(lv_lane_piece *self, double since)
@@ -151,7 +164,8 @@ bool lv_lane_piece_move_on(lv_lane_piece *self, double since)
         !polish_time(self, &hit, since)) {
         return false;
     }
-    lv_passage_make(&self->passage, is_hit ? &hit : NULL);
+    /* A step may end on a mere touch, which must not be taken for a jump that is due. */
+if (is_hit || now(self) >= lanes->stop[l]) { lv_passage_make(&self->passage, is_hit ? &hit : NULL); }
     return true;
 }
 
@@ -215,7 +229,7 @@ static lv_interval range_of(const lv_lane_piece *self, size_t guard)
 }
 
 /* A margin is right only for this point, so only a guard that is at an end of its range gets one.
- */
+ * One that was doubted must go further than it did to end a step again. */
 static void set_guard(lv_lane_piece *self, size_t guard)
 {
     const lv_piece *piece = &self->rhs.piece;
@@ -228,9 +242,11 @@ static void set_guard(lv_lane_piece *self, size_t guard)
     const lv_lane_guard *own = &self->lanes->guards[guard];
     own->low[self->lane] = range.low;
     own->high[self->lane] = range.high;
-    own->margin[self->lane] = guard == self->doubted ? fmax(margin, DBL_TRUE_MIN)
-                              : is_at_end            ? margin
-                                                     : 0;
+    own->margin[self->lane] =
+        guard == self->doubted
+            ? fmax(margin, 2 * self->lanes->exit_depth[self->lane] + DBL_TRUE_MIN)
+        : is_at_end ? margin
+                    : 0;
 }
 
 bool lv_lane_piece_load(lv_lane_piece *self, double *values)

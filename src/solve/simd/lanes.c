@@ -15,7 +15,7 @@ static void make_rows(lv_lanes *self, lv_pool *pool)
     double **const of_lanes[] = {&self->t,          &self->stop,       &self->unit,
                                  &self->longest,    &self->floor,      &self->log_tolerance,
                                  &self->steps_left, &self->exit_guard, &self->exit_direction,
-                                 &self->exit_depth};
+                                 &self->exit_depth, &self->exit_time};
     double **const of_states[] = {&self->y,    &self->anchor,   &self->threshold, &self->low,
                                   &self->high, &self->integral, &self->fell,      &self->gain};
     for (size_t i = 0; i < LV_COUNT(of_lanes); i++) {
@@ -86,9 +86,10 @@ static void place_roots(lv_lanes *self, lv_pool *pool, const lv_recurrence *recu
                                               new_rows(self, pool, self->order), .is_signed = true};
     }
     for (size_t k = 0; k < self->guard_count; k++, root += 2) {
-        guards[k] = (lv_lane_guard){series_at(self, series, root[0]),
-                                    series_at(self, series, root[1]), new_rows(self, pool, 1),
-                                    new_rows(self, pool, 1), new_rows(self, pool, 1)};
+        guards[k] =
+            (lv_lane_guard){series_at(self, series, root[0]), series_at(self, series, root[1]),
+                            new_rows(self, pool, 1),          new_rows(self, pool, 1),
+                            new_rows(self, pool, 1),          k >= model->jumps.count};
     }
     self->states = states;
     self->guards = guards;

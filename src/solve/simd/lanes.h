@@ -49,6 +49,7 @@ typedef struct {
     const double *a, *b;
     double *low, *high;
     double *margin; /* by which it may stray in the next step; the kernel then makes it 0 */
+    bool may_jump;  /* out of its range, as the push of a slide does at a corner of its threshold */
 } lv_lane_guard;
 
 /* A series is `order` rows, with LV_LANES_SCRATCH more before them for its rule's own use. */
@@ -72,8 +73,9 @@ typedef struct {
     double *floor;         /* a size below which a state's errors no longer shrink with it */
     double *steps_left;
     /* The guard that ended the last step, from 1, or 0. The direction in which it leaves, or 0 if
-     * it lies on the end of its range; and how far it was seen to go, or NaN if it is undefined. */
-    double *exit_guard, *exit_direction, *exit_depth;
+     * it lies on the end of its range; how far it was seen to go, or NaN if it is undefined; and by
+     * when. */
+    double *exit_guard, *exit_direction, *exit_depth, *exit_time;
 
     /* A row for each state and output. A per-capita population is anchor exp(y), with an anchor of
      * 0 if it is absent; any other state is y. Thresholds and extremes are values of y. */

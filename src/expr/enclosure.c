@@ -49,16 +49,42 @@ static lv_interval load(const lv_enclosure *self, const lv_node *leaf, lv_interv
     return lv_time_series_bounds(&self->tape->series[leaf->a], piece, leaf->b, t);
 }
 
+/* What changes only by jumps is a plain number while those are held. So a condition on it is as the
+ * solvers find it, even at a tie such as floor(t)/10 == 0.3. */
+static void run_held(lv_enclosure *self)
+{
+    const lv_tape *tape = self->tape;
+    double *plain = self->plain.registers;
+    for (size_t i = tape->fixed; i < tape->count; i++) {
+        const lv_node *step = &tape->steps[i];
+        const bool is_gradual = (step->uses & LV_IS_GRADUAL) != 0;
+        if (i < tape->loaded) {
+            const lv_interval loaded = self->registers[i];
+            plain[i] = !is_gradual && loaded.low == loaded.high ? loaded.low : NAN;
+            continue;
+        }
+        plain[i] = lv_held_value(self->held, step);
+        if (isnan(plain[i]) && !is_gradual) {
+            plain[i] = lv_op_apply(step->op, plain[step->a], plain[step->b]);
+        }
+        self->registers[i] = lv_op_is_jump(step->op) && !isnan(plain[i])
+                                 ? lv_interval_at(plain[i])
+                                 : operate(step, self->registers);
+    }
+}
+
 void lv_enclosure_run(lv_enclosure *self, lv_interval t, const lv_interval *states)
 {
     const lv_tape *tape = self->tape;
     for (size_t i = tape->fixed; i < tape->loaded; i++) {
         self->registers[i] = load(self, &tape->steps[i], t, states);
     }
+    if (self->held != NULL) {
+        run_held(self);
+        return;
+    }
     for (size_t i = tape->loaded; i < tape->count; i++) {
-        const double value = self->held != NULL ? lv_held_value(self->held, &tape->steps[i]) : NAN;
-        self->registers[i] =
-            isnan(value) ? operate(&tape->steps[i], self->registers) : lv_interval_at(value);
+        self->registers[i] = operate(&tape->steps[i], self->registers);
     }
 }
 

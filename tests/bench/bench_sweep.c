@@ -85,6 +85,34 @@ static void race_glv(void)
     race("lvsim, one thread", "lvsim sweep glv.json " GLV_GRID, SPECIES, rival, 6);
 }
 
+/* Naming a method takes a sweep off the lanes. */
+static void race_integrator(const char *label, const char *growth, const char *parameters,
+                            const char *more)
+{
+    const char *const sweep =
+        "lvsim sweep pieces.json --vary r=1:3:40 --vary m=0.3:0.5:25 --threads 1";
+    write_input("pieces.json",
+                "{'equations': {'N': 'N*(%s - P/(1 + N))', 'P': 'P*(N/(1 + N) - m)'}, "
+                "'parameters': {'r': 1, 'm': 0.4%s}, 'initial': [1, 1], 'time': {'end': 200}%s}",
+                growth, parameters, more);
+    const cost alone = measure(2, "rival.csv", "%s --set solver.method=rk8pd", sweep);
+    const cost lanes = measure(5, "own.csv", "%s", sweep);
+    report_value(label, alone.cpu / lanes.cpu, "x");
+    report_at_most("largest difference", largest_error("own.csv", "rival.csv", 4, 1e-3), 1e-6, "");
+}
+
+static void race_pieces(void)
+{
+    race_integrator("lanes against the integrator: a seasonal switch",
+                    "if(mod(t, 1) < 0.5, r, -0.2) - N/3", "", "");
+    race_integrator("the same: a trigger", "r*(1 - N/5)", "",
+                    ", 'events': [{'when': 'N >= 1.2', 'set': {'N': 'N/2'}}]");
+    race_integrator("the same: a series", "r*(1 - N/K)",
+                    ", 'K': {'times': [0, 1, 2, 3, 4], 'values': [3, 4, 2, 2.5, 3.5], 'period': 5}",
+                    "");
+    race_integrator("the same: a threshold harvest", "r*(1 - N/5) - if(N > 2, 1, 0)", "", "");
+}
+
 static void map_outcomes(const char *label, const char *arguments)
 {
     const cost map =
@@ -155,6 +183,7 @@ static void run(void)
     race_holling2();
     compare_with_peak();
     race_glv();
+    race_pieces();
     map_outcomes("outcome map of holling2, a million cases",
                  "holling2.json --vary K=1:10:1000 --vary gamma=0.2:0.6:1000");
     map_outcomes("outcome map of two competitors",

@@ -2,12 +2,8 @@
  * models against the integrator, with every instruction set that this processor has. */
 #include "support/test.h"
 
-#include "base/text.h"
 #include "numerics/random.h"
 #include "solve/simd/batch.h"
-
-#include <stdio.h>
-#include <stdlib.h>
 
 static lv_pool pool;
 static const lv_summary_plan everything = {.extremes = true, .means = true};
@@ -74,8 +70,6 @@ static lv_summary by_integrator(lv_system *system, const lv_summary_plan *plan, 
                                  &(lv_integrator_options){.with_outputs = true}, &err),
               &err);
     const bool ok = lv_summary_find(&summary, &integrator, system, plan, &err);
-    if (!ok)
-        printf("  ERR %s\n", err.message); // DEBUG
     lv_integrator_free(&integrator);
     system->solver = usual;
     return ok ? summary : copy_of(NULL, system->model);
@@ -157,17 +151,30 @@ static void ties_have_their_own_values(void **state)
         }
     }
     expect(one_state("if(x > 1, 2, 1)", 1, 1, ""), FINAL, 0, 3);
+
     expect(one_state("sign(x - 1)", 1, 1, ""), FINAL, 0, 1);
     expect(one_state("max(0, 1 - t) > 0", 0, 3, ""), FINAL, 0, 1);
+}
+
+/* Bounds that could not tell the side of such a tie would take its jump for noise in the rate. */
+static void a_tie_of_whole_steps_costs_no_accuracy(void **state)
+{
+    (void)state;
+    expect(one_state("cos(t^3) - 9*(floor(t/9 + 1)/10 < 0.1)*x", 1, 2, ", 'signed': ['x']"), FINAL,
+           0, 1.8554746507540774); /* by SciPy's quad */
 }
 
 static void a_touch_is_no_crossing(void **state)
 {
     (void)state;
-    expect(one_state("1", 0, 30, ", 'events': [{'when': '1 + sin(t) >= 0', 'set': {'x': 'x + 100'}}]"), FINAL, 0, 130);
+    expect(
+        one_state("1", 0, 30, ", 'events': [{'when': '1 + sin(t) >= 0', 'set': {'x': 'x + 100'}}]"),
+        FINAL, 0, 130);
     expect(one_state("t^2 > 0", 0, 1, ""), FINAL, 0, 1);
-    expect(one_state("rain > 0", 0, 12, ", 'parameters': {'rain': {'times': [0, 1, 3], 'values': [0, 0, 1.3], "
-                     "'period': 4, 'interpolate': 'smooth'}}"), FINAL, 0, 9);
+    expect(one_state("rain > 0", 0, 12,
+                     ", 'parameters': {'rain': {'times': [0, 1, 3], 'values': [0, 0, 1.3], "
+                     "'period': 4, 'interpolate': 'smooth'}}"),
+           FINAL, 0, 9);
 }
 
 static void a_state_that_settles_on_a_threshold_does_not_pass_it(void **state)
@@ -203,8 +210,9 @@ static void a_threshold_harvest_slides(void **state)
 static void a_slide_ends_at_a_corner_of_its_threshold(void **state)
 {
     (void)state;
-    lv_system *system = load_model("{'equations': {'x': '1 - 2*(max(x, y) > 1)', 'y': '1 - t/10 - (max(x, y) > 1)/2'}, "
-                                   "'initial': [0.9, 0], 'time': {'end': 2}}");
+    lv_system *system = load_model(
+        "{'equations': {'x': '1 - 2*(max(x, y) > 1)', 'y': '1 - t/10 - (max(x, y) > 1)/2'}, "
+        "'initial': [0.9, 0], 'time': {'end': 2}}");
     expect(system, FINAL, 0, 1 - (2 - (15 - sqrt(147)) / 2));
 }
 
@@ -356,7 +364,6 @@ static void steps_respect_the_new_functions(void **state)
 /* Random models. */
 
 static lv_random generator;
-static const char *last_text;
 
 static double between(double low, double high)
 {
@@ -379,10 +386,11 @@ static const char *any_of(const char *const *words, size_t count)
 static const char *random_condition(void)
 {
     static const char *const quantities[] = {
-        "x",       "y",           "z",          "x + y", "x*z",          "y/(1 + x)", "max(x, z)",
-        "x - F/4", "mod(t, 3)/2", "1 + sin(t)", "F",     "floor(2*x)/2", "t/8"};
+        "x",           "y",          "z", "x + y",        "x*z", "y/(1 + x)", "x - F/4",
+        "mod(t, 3)/2", "1 + sin(t)", "F", "floor(2*x)/2", "t/8", "max(x, z)"};
     static const char *const relations[] = {"<", ">", "<=", ">="};
-    const char *quantity = any_of(quantities, LV_COUNT(quantities));
+    /* At the corner of the last, a tie has no one answer. */
+    const char *quantity = any_of(quantities, LV_COUNT(quantities) - makes_ties);
     const char *relation = any_of(relations, LV_COUNT(relations));
     const char *one =
         lv_pool_format(&pool, "%s %s p*%.4f", quantity, relation, number_between(0.3, 1.7));
@@ -411,8 +419,7 @@ static lv_system *random_model(void)
     }
     const char *interpolation = any_of(interpolations, LV_COUNT(interpolations));
     const char *action = any_of(actions, LV_COUNT(actions));
-    last_text = lv_pool_format(
-        &pool,
+    return load_model(
         "{'let': {'catch': 'if(%s, %.3f*x, 0)'}, 'equations': {'x': 'x*(F - x/2 - y/(1 + x)) - "
         "catch', "
         "'y': 'y*(x/(1 + x) - m - 0.2*y + 0.3*(%s))', 'z': '%.3f*x - z - if(%s, %.3f, 0)'}, "
@@ -425,7 +432,6 @@ static lv_system *random_model(void)
         conditions[0], numbers[0], conditions[1], numbers[1], conditions[2], numbers[2], numbers[3],
         numbers[4], interpolation, numbers[5], numbers[6], numbers[7], conditions[3], action,
         conditions[4]);
-    return load_model("%s", last_text);
 }
 
 static bool are_near(double a, double b, double tolerance)
@@ -450,14 +456,13 @@ static void random_models_agree_with_the_integrator(void **state)
 {
     (void)state;
     enum {
-        MODELS = 60,
+        MODELS = 100,
         CASES = 5
     };
     const double values[CASES] = {0.5, 0.75, 1, 1.25, 1.5};
     const lv_summary_plan plan = {true, true, 1};
     size_t solved = 0;
-    const size_t M = getenv("M") ? (size_t)atoi(getenv("M")) : MODELS; // DEBUG
-    for (size_t m = 0; m < M; m++) {
+    for (size_t m = 0; m < MODELS; m++) {
         generator = lv_random_start(14, m);
         makes_ties = m % 2 == 1;
         lv_system *system = random_model();
@@ -468,36 +473,16 @@ static void random_models_agree_with_the_integrator(void **state)
         for (size_t c = 0; c < CASES; c++) {
             set_value(system, "p", values[c]);
             const lv_summary single = alone(system, &plan, isa);
-            if (!agree(&single, &together[c], width, 0)) {
-                printf("NEIGH %zu %g %s\n", m, values[c], last_text);
-                for (size_t k = 0; single.of[0] && together[c].of[0] && k < 4 * width; k++)
-                    if (!are_near(single.of[k / width][k % width],
-                                  together[c].of[k / width][k % width], 0))
-                        printf("  s%zu c%zu %.17g %.17g\n", k / width, k % width,
-                               single.of[k / width][k % width],
-                               together[c].of[k / width][k % width]);
+            const lv_summary expected =
+                single.of[FINAL] != NULL ? by_integrator(system, &plan, 1e-12) : single;
+            if (!agree(&single, &together[c], width, 0) ||
+                !agree(&single, &expected, width, 1e-7)) {
+                fail_msg("model %zu differs with p = %g", m, values[c]);
             }
-            if (single.of[FINAL] != NULL) {
-                const lv_summary expected = by_integrator(system, &plan, 1e-12);
-                if (!agree(&single, &expected, width, 1e-7)) {
-                    printf("model %zu p %g isa %d\n%s\n", m, values[c], isa, last_text); // DEBUG
-                    for (size_t k = 0; expected.of[0] && k < 4 * width; k++)
-                        if (!are_near(single.of[k / width][k % width],
-                                      expected.of[k / width][k % width], 1e-7))
-                            printf("  s%zu c%zu %.10g %.10g\n", k / width, k % width,
-                                   single.of[k / width][k % width],
-                                   expected.of[k / width][k % width]); // DEBUG
-                    // fail_msg("model %zu differs with p = %g", m, values[c]);
-                }
-                solved++;
-            } else if (getenv("D")) {
-                printf("declined %zu p %g %d\n%s\n", m, values[c],
-                       by_integrator(system, &plan, 1e-10).of[0] != NULL, last_text); // DEBUG
-            }
+            solved += single.of[FINAL] != NULL;
         }
     }
-    printf("solved %zu of %zu\n", solved, M * CASES); // DEBUG
-    assert_true(solved > 0.8 * MODELS * CASES);
+    assert_true(20 * solved > 19 * (size_t)MODELS * CASES);
 }
 
 int main(void)
@@ -506,8 +491,9 @@ int main(void)
         cmocka_unit_test(jumps_in_time_are_located),
         cmocka_unit_test(jumps_of_the_state_are_located),
         cmocka_unit_test(ties_have_their_own_values),
+        cmocka_unit_test(a_tie_of_whole_steps_costs_no_accuracy),
         cmocka_unit_test(a_touch_is_no_crossing),
-cmocka_unit_test(a_state_that_settles_on_a_threshold_does_not_pass_it),
+        cmocka_unit_test(a_state_that_settles_on_a_threshold_does_not_pass_it),
         cmocka_unit_test(a_threshold_harvest_slides),
         cmocka_unit_test(a_slide_ends_at_a_corner_of_its_threshold),
         cmocka_unit_test(a_turbidostat_selects_the_faster_grower),

@@ -91,7 +91,9 @@ const lv_command lv_command_sweep = {
     .summary = "Run a model over many parameter values or initial states",
     .description =
         "Writes one row for each case: the varied values, the reports, and a status that is \"ok\" "
-        "or the reason that the case failed. The cases are every combination of the table's rows "
+        "or the reason that the case failed. Outputs follow the species in each report, and if an "
+        "event can stop a run, stopped_at says when it did. The cases are every combination of the "
+        "table's rows "
         "and the values of each --vary, the last changing fastest.\n"
         "NAME is a parameter, an element such as alpha12, a field of a random draw such as A.sd, "
         "or a path such as initial.prey or time.end. The rows are the same for any number of "

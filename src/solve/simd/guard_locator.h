@@ -149,8 +149,9 @@ KERNEL void limit_guard(const lv_lanes *self, size_t index, size_t v, vec length
         keep_where(first, way.length < first->length, way);
     }
     const mask has_one_end = (high - low == INFINITY) & ((low == 0) | (high == 0));
-    const mask lies_on_end =
-        has_one_end & (value == 0) & (swing == 0) & (margin == 0) & (length > 0);
+    const mask is_told =
+        (rows(self->exit_guard)->v[v] == number) & (rows(self->exit_direction)->v[v] == 0);
+    const mask lies_on_end = has_one_end & (value == 0) & (swing == 0) & ~is_told;
     keep_where(first, lies_on_end & (first->length > 0), (way_out){.guard = number});
     keep_where(first, ~(magnitude(value) + swing < INFINITY),
                (way_out){.guard = number, .depth = all(NAN)});

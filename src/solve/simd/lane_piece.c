@@ -165,7 +165,9 @@ bool lv_lane_piece_move_on(lv_lane_piece *self, double since)
         return false;
     }
     /* A step may end on a mere touch, which must not be taken for a jump that is due. */
-if (is_hit || now(self) >= lanes->stop[l]) { lv_passage_make(&self->passage, is_hit ? &hit : NULL); }
+    if (is_hit || now(self) >= lanes->stop[l]) {
+        lv_passage_make(&self->passage, is_hit ? &hit : NULL);
+    }
     return true;
 }
 
@@ -242,11 +244,10 @@ static void set_guard(lv_lane_piece *self, size_t guard)
     const lv_lane_guard *own = &self->lanes->guards[guard];
     own->low[self->lane] = range.low;
     own->high[self->lane] = range.high;
-    own->margin[self->lane] =
-        guard == self->doubted
-            ? fmax(margin, 2 * self->lanes->exit_depth[self->lane] + DBL_TRUE_MIN)
-        : is_at_end ? margin
-                    : 0;
+    own->margin[self->lane] = guard == self->doubted
+                                  ? fmax(margin, 2 * self->lanes->exit_depth[self->lane])
+                              : is_at_end ? margin
+                                          : 0;
 }
 
 bool lv_lane_piece_load(lv_lane_piece *self, double *values)

@@ -361,6 +361,14 @@ static void steps_respect_the_new_functions(void **state)
     expect(one_state("-x*log10(x)", 1e-20, 5, ""), FINAL, 0, pow(10, -20 * exp(-5 / M_LN10)));
 }
 
+static void a_decline_through_the_smallest_numbers_ends(void **state)
+{
+    (void)state;
+    lv_system *system = one_state("c - 50*x/(1 + x)", 1, 16, ", 'parameters': {'c': 0}, 'solver': {'max_steps': 5000}");
+    assert_false(is_declined(system));
+    assert_exact(alone(system, &everything, lv_cpu_isa()).of[FINAL][0], 0);
+}
+
 /* Random models. */
 
 static lv_random generator;
@@ -504,7 +512,8 @@ int main(void)
         cmocka_unit_test(outputs_have_true_extremes_and_means),
         cmocka_unit_test(an_output_without_a_mean_has_none),
         cmocka_unit_test(steps_respect_the_new_functions),
-        cmocka_unit_test(random_models_agree_with_the_integrator),
+        cmocka_unit_test(a_decline_through_the_smallest_numbers_ends),
+cmocka_unit_test(random_models_agree_with_the_integrator),
     };
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     lv_pool_free(&pool);

@@ -66,7 +66,8 @@ KERNEL uint32_t move_state(const lv_lanes *self, size_t i, row length)
             rows(self->fell)[i].v[v] = only(fell, all(1));
             needs_attention |= fell;
         }
-        next = stops_at_zero ? larger(all(0), next) : next;
+        /* Among the subnormal numbers a decline would never end, and its steps would dwindle. */
+next = stops_at_zero ? only(~((next < DBL_MIN) & (next <= y->v[v])), next) : next;
         if (self->finds_extremes) {
             rows(self->low)[i].v[v] = smaller(next, rows(self->low)[i].v[v]);
             rows(self->high)[i].v[v] = larger(next, rows(self->high)[i].v[v]);

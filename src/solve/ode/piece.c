@@ -23,6 +23,7 @@ lv_piece lv_piece_make(lv_pool *pool, lv_system *system, const lv_coordinate *co
         .arguments = lv_evaluator_make(pool, &jumps->tape),
         .gradient = lv_evaluator_make(pool, &jumps->gradient.tape),
         .turning = lv_evaluator_make(pool, &jumps->turning.tape),
+        .slides = LV_NEW(pool, lv_slide, 0),
         .sides = LV_NEW(pool, lv_slide_sides, jumps->count),
         .flows = LV_NEW(pool, double, model->n),
     };
@@ -178,6 +179,15 @@ static void find_coupling(lv_piece *self, const double *x)
     if (self->is_coupled && !lv_lu_factor(&self->lu, self->coupling, count)) {
         self->is_coupled = false;
         memset(self->coupling, 0, count * count * sizeof *self->coupling);
+    }
+    /* A slide may have its pull only through what it makes the others do. */
+    for (size_t s = 0; self->is_coupled && s < count; s++) {
+        if (self->slides[s].strength <= 0) {
+            memset(self->amounts, 0, count * sizeof *self->amounts);
+            self->amounts[s] = 1;
+            uncouple(self);
+            self->slides[s].strength = -self->direction / self->amounts[s];
+        }
     }
 }
 

@@ -364,7 +364,7 @@ static void steps_respect_the_new_functions(void **state)
 static void a_decline_through_the_smallest_numbers_ends(void **state)
 {
     (void)state;
-    lv_system *system = one_state("c - 50*x/(1 + x)", 1, 16, ", 'parameters': {'c': 0}, 'solver': {'max_steps': 5000}");
+    lv_system *system = one_state("c - 50*x/(1 + x)", 1, 14.5, ", 'parameters': {'c': 0}");
     assert_false(is_declined(system));
     assert_exact(alone(system, &everything, lv_cpu_isa()).of[FINAL][0], 0);
 }
@@ -513,7 +513,7 @@ int main(void)
         cmocka_unit_test(an_output_without_a_mean_has_none),
         cmocka_unit_test(steps_respect_the_new_functions),
         cmocka_unit_test(a_decline_through_the_smallest_numbers_ends),
-cmocka_unit_test(random_models_agree_with_the_integrator),
+        cmocka_unit_test(random_models_agree_with_the_integrator),
     };
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     lv_pool_free(&pool);

@@ -1,19 +1,17 @@
-/* All that happens to one lane at a time: loading a case, its events and extinctions, judging
- * whether it belongs here, and reading its result. The steps between are the kernel's. */
+/* All that happens to one lane at a time: loading a case, its events and extinctions, and
+ * reading its result. The steps between are the kernel's. */
 #include "solve/simd/batch.h"
 
 #include "solve/events/apply.h"
 #include "solve/events/range_exit.h"
 #include "solve/simd/lane_piece.h"
+#include "solve/simd/progress.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    MOST_SERIES = 4096, /* states and operations; the lanes of more would not stay in any cache */
-    STEPS_BETWEEN_CHECKS = 128, /* of a case's progress */
-    MOST_SLOW_CHECKS = 4,       /* in a row, before it is declined */
-    STIFF_STEPS = 10000 /* that a stiff case may still need; an implicit method is faster beyond */
+    MOST_SERIES = 4096 /* states and operations; the lanes of more would not stay in any cache */
 };
 
 /* Aiming at this share of solver.rtol makes the errors those of rk8pd at the same tolerance. */
@@ -33,8 +31,7 @@ typedef struct {
     double out_of_range; /* when a forced parameter will be */
     double serviced_at;
     bool in_window, is_solved;
-    double steps, checked_at;
-    int slow_checks;
+    lv_lane_progress progress;
 } lane;
 
 struct lv_batch {
@@ -340,52 +337,6 @@ static bool finish_summary(lv_batch *self, size_t l)
            (!self->model->is_forced || lv_system_check_values(&own->system, end, &unused));
 }
 
-/* A step held back by stability, not accuracy, follows a fast mode that has already died away: its
- * series is that of a faint exponential, whose last terms are hardly smaller than its middle. */
-static bool is_stiff(const lv_batch *self, size_t l, double step)
-{
-    const double least_ratio = 1e-3;
-    const lv_lanes *lanes = &self->lanes;
-    const bool is_error_bound = lanes->unit[l] < 2 * step; /* and not cut short for other reasons */
-    for (size_t i = 0; is_error_bound && i < self->model->n; i++) {
-        const double *flow = lanes->states[i].flow;
-        double middle = 0, last = 0;
-        for (size_t k = 0; k < 2; k++) {
-            middle += fabs(flow[entry(self, lanes->order / 2 - k, l)]);
-            last += fabs(flow[entry(self, lanes->order - 1 - k, l)]);
-        }
-        if (last > least_ratio * middle) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static void allow_steps(lv_batch *self, size_t l)
-{
-    lane *own = &self->lane[l];
-    const double left = lv_step_limit(&own->system) - own->steps;
-    self->lanes.steps_left[l] = left < STEPS_BETWEEN_CHECKS ? left : STEPS_BETWEEN_CHECKS;
-    own->steps += self->lanes.steps_left[l];
-    own->checked_at = self->lanes.t[l];
-}
-
-/* Whether the case should go on. Its progress may be slow for a while without being hopeless. */
-static bool check_progress(lv_batch *self, size_t l)
-{
-    lane *own = &self->lane[l];
-    const double t = self->lanes.t[l], step = (t - own->checked_at) / STEPS_BETWEEN_CHECKS;
-    const double needed = (own->system.time.end - t) / step;
-    const bool is_slow = own->steps + needed > lv_step_limit(&own->system) ||
-                         (needed > STIFF_STEPS && is_stiff(self, l, step));
-    own->slow_checks = is_slow ? own->slow_checks + 1 : 0;
-    if (own->slow_checks == MOST_SLOW_CHECKS || own->steps >= lv_step_limit(&own->system)) {
-        return false;
-    }
-    allow_steps(self, l);
-    return true;
-}
-
 /* A population that has come to zero counts as put there. False if a state is not finite. */
 static bool apply_extinctions(lv_batch *self, size_t l, bool *has_any)
 {
@@ -478,7 +429,8 @@ static void service(lv_batch *self, size_t l)
     }
     if (lanes->t[l] >= own->system.time.end || own->queue.has_stopped) {
         end_case(self, l, finish_summary(self, l));
-    } else if (lanes->steps_left[l] <= 0 && !check_progress(self, l)) {
+    } else if (lanes->steps_left[l] <= 0 &&
+               !lv_lane_progress_check(&own->progress, lanes, l, &own->system)) {
         end_case(self, l, false);
     } else {
         const double goal = own->in_window ? own->system.time.end : own->window_start;
@@ -509,8 +461,6 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     own->tag = tag;
     own->window_start = lv_summary_window_start(&self->plan, &system->time);
     own->in_window = false;
-    own->steps = 0;
-    own->slow_checks = 0;
 
     const lv_solver *solver = &system->solver;
     lanes->t[l] = lanes->stop[l] = own->serviced_at = system->time.start;
@@ -518,7 +468,7 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     lanes->unit[l] = FIRST_UNIT * lanes->longest[l];
     lanes->log_tolerance[l] = log(TOLERANCE_SHARE * fmin(solver->rtol, LOOSEST_RTOL));
     lanes->floor[l] = isnan(solver->atol) ? LEAST_SIZE : solver->atol / solver->rtol;
-    allow_steps(self, l);
+    lv_lane_progress_start(&own->progress, lanes, l, system);
     load_parameters(self, l);
     for (size_t i = 0; i < lanes->n + lanes->output_count; i++) {
         if (i < lanes->n) {

@@ -11,6 +11,7 @@
  * result depends on the other cases. A batch belongs to one thread.
  *
  *   batch.c                    what happens to one lane at a time: loading, events and results
+ *   progress                   whether it should go on
  *   lane_piece                 its moves across thresholds and the rows of series
  *   held_form                  the equations between those moves
  *   recurrence                 that form, compiled to recurrences on Taylor coefficients

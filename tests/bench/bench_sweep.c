@@ -106,8 +106,8 @@ static void race_pieces(void)
     race_integrator("lanes against the integrator: a seasonal switch",
                     "if(mod(t, 1) < 0.5, r, -0.2) - N/3", "", "");
     race_integrator("the same: a trigger", "r*(1 - N/5)", "",
-                    ", 'events': [{'when': 'N >= 1.2', 'set': {'N': 'N/2'}}]");
-    race_integrator("the same: a series", "r*(1 - N/K)",
+                    ", 'events': [{'when': 'N >= 1.2', 'set': {'N': 0.2, 'P': 1}}]");
+    race_integrator("the same: a series", "r*(1 - 2*N/K)",
                     ", 'K': {'times': [0, 1, 2, 3, 4], 'values': [3, 4, 2, 2.5, 3.5], 'period': 5}",
                     "");
     race_integrator("the same: a threshold harvest", "r*(1 - N/5) - if(N > 2, 1, 0)", "", "");

@@ -207,6 +207,18 @@ static void a_threshold_harvest_slides(void **state)
     expect(one_state("-3*sign(x - 2 - sin(t))", 0, 50, ""), FINAL, 0, 2 + sin(50));
 }
 
+static void a_slide_leaves_a_population_at_zero(void **state)
+{
+    (void)state;
+    for (int k = 1; k <= 8; k++) {
+        lv_system *system =
+            load_model("{'equations': {'x': 'x*(1 - 2*(x > 1))', 'z': '-1 - (x > 1)'}, "
+                       "'initial': [%g, 0], 'time': {'end': 5}}",
+                       k / 10.);
+        expect(system, MEAN, 1, 0);
+    }
+}
+
 static void a_slide_ends_at_a_corner_of_its_threshold(void **state)
 {
     (void)state;
@@ -503,6 +515,7 @@ int main(void)
         cmocka_unit_test(a_touch_is_no_crossing),
         cmocka_unit_test(a_state_that_settles_on_a_threshold_does_not_pass_it),
         cmocka_unit_test(a_threshold_harvest_slides),
+        cmocka_unit_test(a_slide_leaves_a_population_at_zero),
         cmocka_unit_test(a_slide_ends_at_a_corner_of_its_threshold),
         cmocka_unit_test(a_turbidostat_selects_the_faster_grower),
         cmocka_unit_test(what_the_lanes_cannot_follow_is_declined),

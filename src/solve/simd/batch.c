@@ -159,6 +159,11 @@ static void load_parameters(lv_batch *self, size_t l)
     own->out_of_range = lv_range_exit_find(&self->range_exit, &own->system, self->lanes.t[l]);
 }
 
+static bool stops_at_zero(const lv_lanes *lanes, size_t i)
+{
+    return !lanes->states[i].per_capita && !lanes->states[i].is_signed;
+}
+
 /* The state that a value of y stands for. */
 static double value_at(const lv_batch *self, size_t i, size_t l, double y)
 {
@@ -200,7 +205,7 @@ static void place_state(lv_batch *self, size_t i, size_t l, double x)
     if (threshold > 0 && (x > 0 || !per_capita)) {
         lanes->threshold[at] = per_capita ? log(threshold) - log(x) : threshold;
         lanes->has_thresholds = true;
-    } else if (lanes->guard_count > 0 && !per_capita && !self->model->is_signed[i]) {
+    } else if (lanes->guard_count > 0 && stops_at_zero(lanes, i)) {
         lanes->threshold[at] = 0; /* which a condition may ask about */
         lanes->has_thresholds = true;
     }
@@ -348,8 +353,7 @@ static bool apply_extinctions(lv_batch *self, size_t l, bool *has_any)
         if (!isfinite(lanes->y[at])) {
             return false;
         }
-        const bool is_at_zero = tells_zeros && lanes->y[at] == 0 && !lanes->states[i].per_capita &&
-                                !lanes->states[i].is_signed;
+        const bool is_at_zero = tells_zeros && lanes->y[at] == 0 && stops_at_zero(lanes, i);
         if (lanes->fell[at] != 0 || is_at_zero) {
             *has_any = true;
             lanes->fell[at] = 0;
@@ -359,7 +363,8 @@ static bool apply_extinctions(lv_batch *self, size_t l, bool *has_any)
     return true;
 }
 
-/* Puts a state that slides back on its threshold. */
+/* Puts a state that slides back on its threshold, without taking any population off zero or below.
+ */
 static void project(lv_batch *self, size_t l)
 {
     const lv_lanes *lanes = &self->lanes;
@@ -368,7 +373,8 @@ static void project(lv_batch *self, size_t l)
     lv_piece_project(&piece->rhs.piece, self->lanes.t[l], self->x, self->shifts);
     for (size_t i = 0; i < self->model->n; i++) {
         const size_t at = entry(self, i, l);
-        lanes->y[at] += self->shifts[i];
+        const double y = lanes->y[at] + self->shifts[i];
+        lanes->y[at] = stops_at_zero(lanes, i) && (y < 0 || lanes->y[at] == 0) ? 0 : y;
         lanes->low[at] = fmin(lanes->low[at], lanes->y[at]);
         lanes->high[at] = fmax(lanes->high[at], lanes->y[at]);
     }

@@ -6,6 +6,7 @@
 
 void lv_ode_watch_triggers(lv_integrator *self)
 {
+    lv_tangents_watch_triggers(self);
     self->system->held = lv_piece_held(&self->rhs.piece);
     lv_event_queue_watch(&self->queue, self->system, self->t, self->x);
     self->system->held = NULL;
@@ -64,7 +65,12 @@ static void enter_jump(lv_passage *passage, size_t jump)
     lv_tangents_enter_jump(integrator_of(passage), jump);
 }
 
-static void leave_jump(lv_passage *passage)
+static void enter_release(lv_passage *passage, size_t slide)
+{
+    lv_tangents_enter_release(integrator_of(passage), slide);
+}
+
+static void leave(lv_passage *passage)
 {
     lv_integrator *self = integrator_of(passage);
     lv_tangents_leave(self);
@@ -80,11 +86,12 @@ static void keep_sliding(lv_integrator *self)
         lv_ode_publish(self);
         lv_switching_note(&self->switching, self->t);
     }
+    lv_tangents_keep_sliding(self);
 }
 
 void lv_ode_switch(lv_integrator *self, const lv_jump_hit *hit)
 {
-    crossing moves = {{&self->switching, watch_triggers, enter_jump, leave_jump, begin_move}, self};
+    crossing moves = {{&self->switching, watch_triggers, enter_jump, enter_release, leave, begin_move}, self};
     lv_switching_note(&self->switching, self->t);
     keep_sliding(self);
     lv_passage_make(&moves.passage, hit);

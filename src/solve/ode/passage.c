@@ -5,6 +5,14 @@ static void note(const lv_passage *self)
     lv_switching_note(self->switching, self->switching->t);
 }
 
+static void finish_move(lv_passage *self)
+{
+    if (self->after != NULL) {
+        self->after(self);
+    }
+    note(self);
+}
+
 static void move(lv_passage *self, size_t jump, double direction, bool departs)
 {
     lv_switching *switching = self->switching;
@@ -20,10 +28,15 @@ static void move(lv_passage *self, size_t jump, double direction, bool departs)
     } else {
         lv_switching_follow(switching);
     }
-    if (self->after != NULL) {
-        self->after(self);
+    finish_move(self); }
+
+static void release(lv_passage *self, size_t slide, double side)
+{
+    if (self->before_release != NULL) {
+        self->before_release(self, slide);
     }
-    note(self);
+    lv_switching_release(self->switching, slide, side);
+    finish_move(self);
 }
 
 static void move_those_due(lv_passage *self, bool to_depart)
@@ -53,8 +66,7 @@ void lv_passage_make(lv_passage *self, const lv_jump_hit *hit)
     const size_t jump = hit != NULL ? hit->jump : LV_NONE;
     const bool is_in_time = jump != LV_NONE && !piece->jumps->items[jump].is_of_state;
     if (hit != NULL && hit->slide != LV_NONE) {
-        lv_switching_release(switching, hit->slide, hit->direction);
-        note(self);
+        release(self, hit->slide, hit->direction);
     } else if (jump != LV_NONE && isnan(*lv_piece_value(piece, jump))) {
         lv_switching_follow(switching);
         note(self);

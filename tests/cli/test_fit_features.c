@@ -128,7 +128,8 @@ static void a_formula_has_the_right_standard_error(void **state)
 static void times_follow_their_formulas(void **state)
 {
     static const char MODEL[] = GROWTH ", 'initial': 0.125, 'time': {'start': 'a', 'end': '10/r'}";
-    assert_refused(try_fit(quoted("%s, 'parameters': {'a': 'b'}", MODEL), DOUBLING, ""), "time.start is a formula");
+    assert_refused(try_fit(quoted("%s, 'parameters': {'a': 'b'}", MODEL), DOUBLING, ""),
+                   "time.start is a formula");
     write_file("model.json", quoted("{%s, 'parameters': {'a': -1}}", MODEL));
     const cJSON *result = parse_json(output_of(
         "lvsim fit model.json counts.csv --starts 4 --free r,a --format json --save saved.json"));

@@ -91,7 +91,8 @@ static void keep_sliding(lv_integrator *self)
 
 void lv_ode_switch(lv_integrator *self, const lv_jump_hit *hit)
 {
-    crossing moves = {{&self->switching, watch_triggers, enter_jump, enter_release, leave, begin_move}, self};
+    crossing moves = {
+        {&self->switching, watch_triggers, enter_jump, enter_release, leave, begin_move}, self};
     lv_switching_note(&self->switching, self->t);
     keep_sliding(self);
     lv_passage_make(&moves.passage, hit);

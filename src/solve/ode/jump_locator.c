@@ -255,11 +255,14 @@ static size_t list_points(lv_jump_locator *self, const trace *tr, point points[2
     return count;
 }
 
-/* An argument that is flat at its threshold may only touch it, as t^2 does. */
-static bool is_a_touch(const way_out *way, const point *at, const point *end)
+/* An argument that is flat at its threshold may only touch it, as t^2 does. Where a smooth series
+ * does so at a row, the next step will tell. */
+static bool is_a_touch(const lv_jump_locator *self, const way_out *way, const point *at,
+                       const point *end)
 {
-    const bool stays = end - at > 2 && at[1].value == 0 && at[2].value == 0;
-    return way->direction == 0 && !isnan(way->range.low) && !stays;
+    const bool stays = (end - at < 2 || at[1].value == 0) && (end - at < 3 || at[2].value == 0);
+    const bool is_at_row = end - at < 3 && end[-1].t >= self->switching->next_row;
+    return way->direction == 0 && !isnan(way->range.low) && (!stays || is_at_row);
 }
 
 static void examine(lv_jump_locator *self, const trace *tr)
@@ -268,7 +271,8 @@ static void examine(lv_jump_locator *self, const trace *tr)
     const size_t count = list_points(self, tr, points);
     way_out way = {tr->guard, tr->range, 0};
     size_t k = 0;
-    while (k < count && (!has_strayed(self, &way, points[k]) || is_a_touch(&way, points + k, points + count))) {
+    while (k < count && (!has_strayed(self, &way, points[k]) ||
+                         is_a_touch(self, &way, points + k, points + count))) {
         k++;
     }
     if (k == count) {

@@ -28,7 +28,8 @@ static void move(lv_passage *self, size_t jump, double direction, bool departs)
     } else {
         lv_switching_follow(switching);
     }
-    finish_move(self); }
+    finish_move(self);
+}
 
 static void release(lv_passage *self, size_t slide, double side)
 {

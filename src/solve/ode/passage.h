@@ -10,11 +10,11 @@ typedef struct lv_passage lv_passage;
 struct lv_passage {
     lv_switching *switching;
     void (*watch_triggers)(lv_passage *self);
-    /* Each may be NULL. They come before the move of a jump, before the end of a slide, after either,
-     * and before the move to the next row of a series. */
+    /* Each may be NULL. They come before the move of a jump, before the end of a slide, after
+     * either, and before the move to the next row of a series. */
     void (*before)(lv_passage *self, size_t jump);
     void (*before_release)(lv_passage *self, size_t slide);
-void (*after)(lv_passage *self);
+    void (*after)(lv_passage *self);
     void (*before_row)(lv_passage *self);
 };
 

@@ -16,6 +16,9 @@ enum {
 /* Growth by less than this many e-folds over the time observed is the integrator's error. */
 static const double LEAST_E_FOLDS = 1e-7;
 
+/* Mean growth rates that differ by more than this share give speeds that differ by half of it. */
+static const double STEADY_GROWTH = 0.01;
+
 /* The mean growth rate when rare. It is weighted by a squared Hann window, so that a
  * season or cycle which the time does not hold a whole number of hardly biases it. NaN if the
  * community cannot be followed. */
@@ -64,7 +67,7 @@ static lv_linear_front minimum_speed(life_cycle *cycle, double duration)
     const double growth = dispersion_relation(cycle, 0);
     const double D = lv_largest_magnitude(cycle->diffusion, cycle->count);
     if (!(growth * duration > LEAST_E_FOLDS && D > 0)) {
-        return (lv_linear_front){!isnan(growth), NAN, NAN};
+        return (lv_linear_front){!isnan(growth), NAN, NAN, LV_LINEAR_SOUND};
     }
     const double breadth = 10; /* e-folds on either side of the steepness for a single stage */
     double low = log(growth / D) / 2 - breadth;
@@ -79,7 +82,8 @@ static lv_linear_front minimum_speed(life_cycle *cycle, double duration)
         }
     }
     const double steepness = exp(low);
-    return (lv_linear_front){true, dispersion_relation(cycle, steepness) / steepness, steepness};
+    return (lv_linear_front){true, dispersion_relation(cycle, steepness) / steepness, steepness,
+                             LV_LINEAR_SOUND};
 }
 
 static bool find_staged_front(lv_linear_front *self, const lv_habitat *habitat, lv_integrator *it,
@@ -124,10 +128,66 @@ static bool is_self_limited(lv_integrator *it, size_t state)
     return J[state * n + state] < 0;
 }
 
+/* Whether a jump, such as u > 0, tells a rare invader from an absent one. Any absent state may be a
+ * life stage of one that is not per-capita. `pool` remembers a failure. */
+static bool is_on_threshold(const lv_integrator *it, size_t invader, lv_pool *pool)
+{
+    const lv_model *model = it->system->model;
+    lv_evaluator absent = lv_evaluator_make(pool, &model->jumps.tape),
+                 rare = lv_evaluator_make(pool, &model->jumps.tape);
+    double *x = LV_NEW(pool, double, model->n);
+    if (pool->failed || model->jumps.count == 0 || it->x[invader] != 0) {
+        return false;
+    }
+    for (size_t i = 0; i < model->n; i++) {
+        x[i] = it->x[i] == 0 && (i == invader || !model->per_capita[invader]) ? LV_LEAST_DENSITY
+                                                                              : it->x[i];
+    }
+    lv_system_evaluate(it->system, &absent, it->t, it->x, NULL);
+    lv_system_evaluate(it->system, &rare, it->t, x, NULL);
+    bool differs = false;
+    for (size_t k = 0; k < model->jumps.count; k++) {
+        const double value = lv_evaluator_output(&rare, 3 * k + 2);
+        const bool matters = model->jumps.items[k].is_in_flows || model->trigger_count > 0;
+        differs |= matters && !isnan(value) && value != lv_evaluator_output(&absent, 3 * k + 2);
+    }
+    return differs;
+}
+
+/* Whether the growth of a rare invader may be switched or tabulated in time. */
+static bool is_switched(const lv_model *model)
+{
+    bool found = model->series_count + model->trigger_count > 0;
+    for (size_t k = 0; k < model->jumps.count; k++) {
+        found = found || (model->jumps.items[k].is_in_flows && model->is_forced);
+    }
+    return found;
+}
+
+/* A leading edge remembers the whole run, so one mean rate must hold for that as well as for its
+ * last part; a community's early transient has little weight in it. The rate must hold for most of
+ * that part too, or else that has too few seasons for a speed to be measured over it. */
+static bool is_steady(lv_integrator *it, size_t invader, const double *ahead, lv_interval measured,
+                      double growth)
+{
+    const double start = it->system->time.start;
+    const double others[] = {start, measured.low + lv_interval_width(measured) / 4};
+    bool agrees = true;
+    lv_error ignored;
+    for (size_t k = 0; agrees && k < LV_COUNT(others); k++) {
+        agrees = lv_integrator_start(it, start, ahead, &ignored) &&
+                 lv_integrator_advance(it, others[k], &ignored) &&
+                 fabs(mean_growth(it, invader, others[k], measured.high) - growth) <=
+                     STEADY_GROWTH * fabs(growth);
+    }
+    return agrees;
+}
+
 static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integrator *it,
-                      size_t invader, double until, lv_error *err)
+                      size_t invader, const double *ahead, double until, lv_error *err)
 {
     const lv_model *model = habitat->model;
+    const lv_interval measured = {it->t, until};
     const double duration = until - it->t;
     if (it->x[invader] != 0) {
         self->known = is_self_limited(it, invader); /* there is no empty range to be rare in */
@@ -137,9 +197,15 @@ static bool linearise(lv_linear_front *self, const lv_habitat *habitat, lv_integ
         const double r = mean_growth(it, invader, it->t, until);
         const double D = habitat->diffusion[invader];
         self->known = isfinite(r) && it->x[invader] == 0;
-        if (self->known && r * duration > LEAST_E_FOLDS && D > 0) {
-            *self = (lv_linear_front){true, 2 * sqrt(D * r), sqrt(r / D)};
+        if (self->known && is_switched(model) && !is_steady(it, invader, ahead, measured, r)) {
+            *self = (lv_linear_front){false, NAN, NAN, LV_LINEAR_UNSTEADY};
+        } else if (self->known && r * duration > LEAST_E_FOLDS && D > 0) {
+            *self = (lv_linear_front){true, 2 * sqrt(D * r), sqrt(r / D), LV_LINEAR_SOUND};
         }
+        return true;
+    }
+    if (is_switched(model) || lv_integrator_is_sliding(it)) {
+        self->doubt = LV_LINEAR_NO_RATE;
         return true;
     }
     if (model->is_forced || model->event_count > 0 || model->n > MOST_STAGES) {
@@ -158,14 +224,22 @@ bool lv_linear_front_find(lv_linear_front *self, const lv_habitat *habitat, lv_s
                           size_t invader, const double *ahead, double from, double until,
                           lv_error *err)
 {
-    *self = (lv_linear_front){false, NAN, NAN};
+    *self = (lv_linear_front){false, NAN, NAN, LV_LINEAR_SOUND};
+    lv_pool pool = {0};
+
     lv_integrator it;
     lv_error ignored;
     bool ok = lv_integrator_init(&it, system, &(lv_integrator_options){.track_absent = true}, err);
     if (ok && lv_integrator_start(&it, system->time.start, ahead, &ignored) &&
         lv_integrator_advance(&it, from, &ignored)) {
-        ok = linearise(self, habitat, &it, invader, until, err);
+        if (is_on_threshold(&it, invader, &pool)) {
+            self->doubt = LV_LINEAR_ON_THRESHOLD;
+        } else {
+            ok = lv_pool_check(&pool, err) &&
+                 linearise(self, habitat, &it, invader, ahead, until, err);
+        }
     }
     lv_integrator_free(&it);
+    lv_pool_free(&pool);
     return ok;
 }

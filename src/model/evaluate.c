@@ -1,10 +1,10 @@
 /* The right-hand side of a system, and its derivatives. */
 #include "model/system.h"
 
+#include <math.h>
 #include <string.h>
 
-/* The states followed by the results of the products, which is what the flows read. */
-static const double *extend(lv_system *self, double t, const double *x)
+const double *lv_system_extend(lv_system *self, double t, const double *x)
 {
     const lv_model *model = self->model;
     lv_workspace *w = self->work;
@@ -23,7 +23,7 @@ static const double *extend(lv_system *self, double t, const double *x)
 
 void lv_system_flows(lv_system *self, double t, const double *x, double *flows)
 {
-    lv_system_evaluate(self, &self->work->flows, t, extend(self, t, x), flows);
+    lv_system_evaluate(self, &self->work->flows, t, lv_system_extend(self, t, x), flows);
 }
 
 static double times_population(double x, double per_capita)
@@ -127,7 +127,7 @@ void lv_system_flow_jacobian(lv_system *self, double t, const double *x, double 
 {
     lv_evaluator *values = &self->work->jacobian;
     const lv_partials *partials = &self->model->jacobian;
-    lv_system_evaluate(self, values, t, extend(self, t, x), NULL);
+    lv_system_evaluate(self, values, t, lv_system_extend(self, t, x), NULL);
     if (by_state != NULL) {
         gather(self, &(gathering){partials, values, LV_OP_STATE, NULL, self->n}, by_state);
     }
@@ -160,6 +160,29 @@ void lv_system_lotka_volterra(lv_system *self, double t, double *r, double *A)
 {
     lv_system_flows(self, t, self->work->zeros, r);
     lv_system_flow_jacobian(self, t, self->work->zeros, A, NULL);
+}
+
+lv_held lv_held_make(lv_pool *pool, const lv_model *model)
+{
+    const lv_held held = {LV_NEW(pool, double, model->graph.jump_count + 1),
+                          model->graph.jump_count, LV_NEW(pool, double, model->series_count)};
+    for (size_t number = 0; held.jumps != NULL && number <= held.jump_count; number++) {
+        held.jumps[number] = NAN;
+    }
+    return held;
+}
+
+void lv_system_hold_at(lv_system *self, lv_evaluator *jumps, double t, const double *x,
+                       lv_held *held)
+{
+    const lv_model *model = self->model;
+    lv_system_evaluate(self, jumps, t, x, NULL);
+    for (size_t k = 0; k < model->jumps.count; k++) {
+        held->jumps[model->jumps.items[k].number] = lv_evaluator_output(jumps, 3 * k + 2);
+    }
+    for (size_t k = 0; k < model->series_count; k++) {
+        held->pieces[k] = lv_time_series_piece(&model->series[k], t);
+    }
 }
 
 /* Keeps the derivatives by the chosen parameters, and those that lead into a product. */
@@ -214,7 +237,7 @@ bool lv_system_select(lv_system *self, const size_t *slots, size_t count, lv_err
 void lv_system_flow_sensitivity(lv_system *self, double t, const double *x, double *by_parameter)
 {
     lv_selection *s = &self->work->selection;
-    lv_system_evaluate(self, &s->evaluator, t, extend(self, t, x), NULL);
+    lv_system_evaluate(self, &s->evaluator, t, lv_system_extend(self, t, x), NULL);
     gather(self, &(gathering){&s->partials, &s->evaluator, LV_OP_PARAMETER, s->column_of, s->count},
            by_parameter);
 }

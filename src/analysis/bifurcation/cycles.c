@@ -70,8 +70,10 @@ static bool is_covered(const lv_context *context, const bool *present, double va
             low = fmin(low, leaves && at < middle ? -INFINITY : at);
             high = fmax(high, leaves && at >= middle ? INFINITY : at);
         }
-        if ((low <= value && value <= high) || branch->ends[0] >= LV_END_STALLED ||
-            branch->ends[1] >= LV_END_STALLED) {
+        /* One that stalls where it grazes a threshold is no sign that the search is hopeless. */
+        const lv_end_reason hopeless = context->sheets.exist ? LV_END_LIMIT : LV_END_STALLED;
+        if ((low <= value && value <= high) || branch->ends[0] >= hopeless ||
+            branch->ends[1] >= hopeless) {
             return true;
         }
     }
@@ -190,12 +192,24 @@ static bool follow(cycle_search *self, const bool *present, const lv_bifurcation
     return ok;
 }
 
+/* Cycles can be born where an equilibrium meets a threshold, but no formula gives the first. */
+static bool may_bear_unseen_cycles(const lv_context *context, const lv_bifurcation *point)
+{
+    return point->type == LV_POINT_HOPF ? point->is_sliding
+                                        : context->n > 1 && (point->type == LV_POINT_BOUNDARY ||
+                                                             point->type == LV_POINT_BOUNDARY_FOLD);
+}
+
 static bool start_at_new_points(cycle_search *self, lv_error *err)
 {
     lv_context *context = self->context;
     bool present[LV_MAX_DIAGRAM_SPECIES];
     while (self->points_done < context->diagram->point_count) {
         const lv_bifurcation *point = context->diagram->points[self->points_done++];
+        if (may_bear_unseen_cycles(context, point)) {
+            lv_context_warn(context, (lv_diagram_warning){.kind = LV_DIAGRAM_NO_BOUNDARY_CYCLES});
+            continue;
+        }
         if (point->type != LV_POINT_HOPF && point->type != LV_POINT_CYCLE_INVASION) {
             continue;
         }
@@ -307,6 +321,7 @@ bool lv_follow_cycles(lv_context *context, lv_error *err)
     const lv_diagram *diagram = context->diagram;
     const size_t ends = 2 * diagram->branch_count;
     cycle_search self = {.context = context};
+
     bool ok = start_at_new_points(&self, err);
     for (int inward = 0; inward < 2; inward++) {
         for (size_t k = 0; ok && k < ends; k++) {

@@ -12,7 +12,8 @@ static const double CLOSURE_DISTANCE = 1e-4;
 enum {
     MOST_STEPS = 50000,
     FEWEST_PARTS = 4, /* of a step, in which the view may hide a loop */
-    MOST_HALVINGS = 40
+    MOST_HALVINGS = 40,
+    MOST_UNSEEN_STEPS = 200
 };
 
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
     lv_phase_curve *curve;
     lv_point start, kept, seen;
     double length;
+    uint64_t steps, crossings; /* by the integrator's counts, at the point last kept */
     bool departed, done;
     lv_trace_end end;
 } tracer;
@@ -65,6 +67,8 @@ static void visit(tracer *self, lv_point point)
     if (moved >= 0.25) {
         lv_canvas_extend(self->canvas, self->curve, point);
         self->kept = point;
+        self->steps = self->canvas->integrator.steps;
+        self->crossings = self->canvas->integrator.crossings;
         self->length += moved * SPACING;
         self->done = self->done || self->length >= self->how->length;
     }
@@ -95,6 +99,23 @@ static void follow_step(tracer *self, const lv_dense_output *dense)
     }
 }
 
+/* An orbit that slides to a point of a threshold, or spirals in on it, may take short steps for
+ * ever.
+ */
+static bool rests_on_threshold(const tracer *self)
+{
+    const lv_integrator *it = &self->canvas->integrator;
+    return self->canvas->autonomous && self->canvas->planar &&
+           it->steps > self->steps + MOST_UNSEEN_STEPS &&
+           (lv_integrator_is_sliding(it) || it->crossings > self->crossings + 2);
+}
+
+bool lv_canvas_has_lost_past(const lv_canvas *self, uint64_t crossings)
+{
+    const lv_integrator *it = &self->integrator;
+    return it->jumped && (it->crossings == crossings || lv_integrator_is_sliding(it));
+}
+
 bool lv_canvas_start(lv_canvas *self, lv_point start, const lv_trace_options *how)
 {
     lv_integrator *it = &self->integrator;
@@ -118,14 +139,16 @@ lv_trace_end lv_canvas_trace(lv_canvas *self, lv_point start, const lv_trace_opt
         return LV_TRACE_ESCAPED;
     }
     visit(&trace, lv_canvas_project(self, it->x));
-    while (!trace.done && it->t < end && it->steps < MOST_STEPS) {
+    while (!trace.done && it->t < end && it->steps < MOST_STEPS && !lv_integrator_has_ended(it)) {
+        const uint64_t crossings = it->crossings;
         if (!lv_integrator_step(it, end, &cause)) {
             self->phase->pool.failed |= lv_error_is_memory(&cause);
             finish(&trace, LV_TRACE_ESCAPED);
             break;
         }
         follow_step(&trace, lv_integrator_dense_output(it));
-        if (it->jumped && how->backward) { /* it came in from an axis, and was never on it */
+        trace.done |= rests_on_threshold(&trace);
+        if (how->backward && lv_canvas_has_lost_past(self, crossings)) {
             finish(&trace, LV_TRACE_ESCAPED);
         } else if (it->jumped && !trace.done) {
             visit(&trace, lv_canvas_project(self, it->x));

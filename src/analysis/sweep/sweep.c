@@ -129,8 +129,8 @@ static bool varies_span(const lv_sweep *self)
 {
     const lv_model *model = self->system->model;
     return count_targets(self, LV_TARGET_START) + count_targets(self, LV_TARGET_END) > 0 ||
-           lv_derived_find(model, LV_TARGET_START, 0) != NULL ||
-           lv_derived_find(model, LV_TARGET_END, 0) != NULL;
+           lv_derived_of(model, LV_TARGET_START, 0) != NULL ||
+           lv_derived_of(model, LV_TARGET_END, 0) != NULL;
 }
 
 static bool plan_runs(lv_sweep *self, lv_error *err)

@@ -91,8 +91,10 @@ static void keep_sliding(lv_integrator *self)
 
 void lv_ode_switch(lv_integrator *self, const lv_jump_hit *hit)
 {
-    crossing moves = {
-        {&self->switching, watch_triggers, enter_jump, enter_release, leave, begin_move}, self};
+    crossing moves = {{&self->switching, watch_triggers, enter_jump, enter_release, leave,
+                       begin_move,
+                       .has_come_back = self->t == self->stepper.step.t && self->stepper.steps > 0},
+                      self};
     lv_switching_note(&self->switching, self->t);
     keep_sliding(self);
     lv_passage_make(&moves.passage, hit);

@@ -42,6 +42,9 @@ static void release(lv_passage *self, size_t slide, double side)
 
 static void move_those_due(lv_passage *self, bool to_depart)
 {
+    if (self->has_come_back) {
+        return;
+    }
     double direction = 0;
     for (size_t k = 0;
          (k = lv_switching_find_due(self->switching, k, to_depart, &direction)) != LV_NONE; k++) {

@@ -16,6 +16,9 @@ struct lv_passage {
     void (*before_release)(lv_passage *self, size_t slide);
     void (*after)(lv_passage *self);
     void (*before_row)(lv_passage *self);
+    /* The last step came back to its start. That overrules the rates, which mislead where an
+     * argument only touches its threshold. */
+    bool has_come_back;
 };
 
 /* Makes the move of `hit`, which may be NULL, and all that are due at the time just noted. */

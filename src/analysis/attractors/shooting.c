@@ -20,12 +20,19 @@ static const double RETURN_NOISE = 3e-12; /* of a return at LV_RTOL_MEASURE, in 
  * the longest step for which the linearised map is trusted. */
 static const double CLOSURE_GAP = 2e-9;
 static const double TRUST_RADIUS = 0.25;
+/* The same, where an event's value has a threshold: the solver does not report crossing that. */
+static const double BLIND_STEP = 1e-4;
+
 static const double REPELLING_MODULUS = 1.5; /* past it, plain integration leaves as fast */
 /* Minus a level. A species rarer than this hardly affects the map, so a step may take it down by
  * more than the trust radius. */
 static const double FREE_FALL_DEPTH = 4;
 /* In e-folds. A wider orbit that drifts outwards is left to the heteroclinic detector. */
 static const double BOUNDARY_AMPLITUDE = 60;
+/* In natural units: the most that a spiral on a threshold measures when its gap is lost in noise.
+ */
+static const double CHATTER_AMPLITUDE = 0.01;
+
 /* Of the amplitude: it is noise if the gap no longer halves. */
 static const double STALLED_STEP = 1e-5;
 static const double DWINDLING_CHANGE = 1e-5; /* relative, in one turn: that is no closed orbit */
@@ -69,13 +76,18 @@ static double depth_of(const lv_shooting *self, size_t a)
     return asymptotic->model->per_capita[i] ? -lv_asymptotic_level(asymptotic, i, self->y[i]) : 0;
 }
 
-/* The plane through y at right angles to the orbit: normal . y = the level returned. */
+/* The plane through y, the marker's or else at right angles to the orbit: normal . y = the level
+ * returned. */
 static double place_section(lv_shooting *self)
 {
     lv_asymptotic_system *asymptotic = self->asymptotic;
+    memset(self->normal, 0, asymptotic->n * sizeof *self->normal);
+    if (lv_asymptotic_switches(asymptotic)) {
+        self->normal[self->marker] = self->direction;
+        return self->direction * self->y[self->marker];
+    }
     lv_orbit_velocity(&self->linearisation->tangent, asymptotic->forcing.start, self->y,
                       self->velocity);
-    memset(self->normal, 0, asymptotic->n * sizeof *self->normal);
     double level = 0;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
@@ -94,6 +106,19 @@ static void widen_amplitude(lv_shooting *self, const double *y)
     }
 }
 
+static void note_itinerary(lv_shooting *self, const lv_orbit *orbit)
+{
+    const uint64_t prime = 1099511628211;
+    const lv_piece *piece = &orbit->run.rhs.piece;
+    self->itinerary = self->crossings = orbit->run.crossings;
+    for (size_t k = 0; k < piece->jumps->count; k++) {
+        const double value = *lv_piece_value(piece, k);
+        if (piece->jumps->items[k].is_of_state && isfinite(value)) {
+            self->itinerary = self->itinerary * prime + (uint64_t)llround(value);
+        }
+    }
+}
+
 /* Follows `orbit`, just started from y, until it crosses the section within `reach` of y (relative
  * to the amplitude), no sooner than `least` after its start. Sets the period and `end`. */
 static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, double reach)
@@ -106,7 +131,11 @@ static bool return_to_section(lv_shooting *self, lv_orbit *orbit, double least, 
         self->low[a] = self->high[a] = self->y[self->states[a]];
     }
     const double limit = start + 2 * self->period;
-    while (orbit->run.t < limit && orbit->run.steps < MAX_STEPS && lv_orbit_step(orbit, limit)) {
+    while (orbit->run.t < limit && orbit->run.steps < MAX_STEPS) {
+        note_itinerary(self, orbit); /* the last step goes past the section */
+        if (!lv_orbit_step(orbit, limit)) {
+            return false;
+        }
         widen_amplitude(self, orbit->y);
         if (orbit->run.t <= start + least) {
             continue;
@@ -136,6 +165,7 @@ static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
     }
     memcpy(self->end, orbit->y, self->asymptotic->n * sizeof *self->end);
     self->amplitude = 1;
+    note_itinerary(self, orbit);
     return true;
 }
 
@@ -144,7 +174,12 @@ static bool return_to_phase(lv_shooting *self, lv_orbit *orbit, double period)
 static void deflate(lv_shooting *self)
 {
     lv_orbit *orbit = &self->linearisation->tangent;
-    lv_orbit_velocity(orbit, orbit->asymptotic->forcing.start, self->end, self->velocity);
+    const double start = self->asymptotic->forcing.start;
+    if (lv_asymptotic_switches(self->asymptotic)) {
+        lv_orbit_velocity_at(orbit, start + self->period, self->velocity);
+    } else {
+        lv_orbit_velocity(orbit, start, self->end, self->velocity);
+    }
     double speed = 0;
     for (size_t a = 0; a < self->count; a++) {
         const size_t i = self->states[a];
@@ -155,6 +190,17 @@ static void deflate(lv_shooting *self)
     lv_monodromy_to_section(self->map, self->count, self->velocity, self->normal, speed);
 }
 
+/* A trigger may bring in a species that the guess lacks. */
+static bool has_left_face(const lv_shooting *self)
+{
+    for (size_t i = 0; i < self->asymptotic->n && self->asymptotic->triggers.last_for_ever; i++) {
+        if (!self->face[i] && lv_asymptotic_value(self->asymptotic, i, self->end[i]) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* One turn from y: the residual, the derivative of the return map, and its eigenvalues. */
 static bool shoot(lv_shooting *self, double rtol)
 {
@@ -162,8 +208,10 @@ static bool shoot(lv_shooting *self, double rtol)
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     const size_t count = self->count;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
-    /* Of several loops, the last but one may end near y too. */
-    const double least = (1 - 0.4 / (double)self->loops) * self->period;
+    /* Of several loops, the last but one may end near y too. A spiral on a threshold can lose
+     * nearly half of its period in one of Newton's steps. */
+    const double loss = asymptotic->model->is_piecewise ? 0.5 : 0.4;
+    const double least = (1 - loss / (double)self->loops) * self->period;
     if (!lv_orbit_start_along(orbit, self->y, rtol, self->states, count) ||
         !(is_autonomous ? return_to_section(self, orbit, least, TRUST_RADIUS)
                         : return_to_phase(self, orbit, self->period))) {
@@ -182,7 +230,7 @@ static bool shoot(lv_shooting *self, double rtol)
     if (is_autonomous) {
         deflate(self);
     }
-    return lv_all_finite(self->residual, count) &&
+    return !has_left_face(self) && lv_all_finite(self->residual, count) &&
            lv_monodromy_multipliers(&self->linearisation->eigen, self->map, count,
                                     self->multipliers);
 }
@@ -296,16 +344,32 @@ static bool is_dwindling(const lv_shooting *self)
     return false;
 }
 
+/* The gap of such a spiral goes as the cube of its size, so it is lost in the noise while Newton's
+ * step is still much of the orbit's width. */
+static bool is_chatter(const lv_shooting *self)
+{
+    const double least_share = 0.01;
+    bool is_shrinking = false;
+    for (size_t a = 0; a < self->count; a++) {
+        is_shrinking |=
+            fabs(self->step[a]) * unit_of(self, a) > least_share * (self->high[a] - self->low[a]);
+    }
+    return is_shrinking && self->asymptotic->model->is_piecewise &&
+           lv_asymptotic_is_autonomous(self->asymptotic) && self->crossings > 0 &&
+           self->amplitude < CHATTER_AMPLITUDE;
+}
+
 static lv_shooting_result conclude(lv_shooting *self)
 {
-    if (shorten_period(self) && !shoot(self, LV_RTOL_MEASURE)) {
+    const bool chatters = is_chatter(self);
+    if (!chatters && shorten_period(self) && !shoot(self, LV_RTOL_MEASURE)) {
         return LV_SHOOTING_MISSED;
     }
     size_t ones;
     if (spectral_radius(self, &ones) > 1 - UNIT_MARGIN) {
         return LV_SHOOTING_MISSED;
     }
-    return ones > 0 ? LV_SHOOTING_NEUTRAL : LV_SHOOTING_STABLE;
+    return ones > 0 ? LV_SHOOTING_NEUTRAL : chatters ? LV_SHOOTING_CHATTER : LV_SHOOTING_STABLE;
 }
 
 /* A shot need only be as accurate as its gap is small. It is taken again, finely, if the gap proves
@@ -365,6 +429,8 @@ static bool has_lost_species(const lv_shooting *self)
 static lv_shooting_result iterate(lv_shooting *self, bool bold)
 {
     double first_amplitude = NAN;
+    uint64_t itinerary = 0;
+    const bool switches = lv_asymptotic_switches(self->asymptotic);
     double last_gap = INFINITY;
     lv_shooting_result so_far = LV_SHOOTING_MISSED;
     self->amplitude = 1;
@@ -373,6 +439,10 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             return LV_SHOOTING_MISSED;
         }
         first_amplitude = k == 0 ? self->amplitude : first_amplitude;
+        itinerary = k == 0 ? self->itinerary : itinerary;
+        if (switches && self->itinerary != itinerary) {
+            return LV_SHOOTING_MISSED; /* the step has reached another piece of the map */
+        }
         size_t ones;
         if (is_futile(self, spectral_radius(self, &ones), first_amplitude)) {
             return so_far;
@@ -393,14 +463,15 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             return is_dwindling(self) ? so_far : conclude(self);
         }
         if ((length > TRUST_RADIUS / 2 && count_slow(self) > 1 && !bold) ||
-            has_lost_species(self)) {
+            has_lost_species(self) ||
+            (self->asymptotic->rarity.has_hidden_jumps && length > BLIND_STEP)) {
             return so_far;
         }
         take_step(self, fmin(1, TRUST_RADIUS / length));
         so_far = length > 10 * gap ? LV_SHOOTING_MOVED : so_far;
         last_gap = gap;
     }
-    return so_far;
+    return switches ? LV_SHOOTING_MISSED : so_far; /* no shot has vouched for the last step */
 }
 
 lv_shooting_result lv_shooting_refine(lv_shooting *self, const double *y, double period,

@@ -156,6 +156,7 @@ static void follow_origin(classification *self, bool may_add)
         limit.kind != LV_LIMIT_UNDEFINED) {
         verdict->search.followed++;
         verdict->search.open += limit.kind == LV_LIMIT_UNKNOWN;
+        verdict->search.is_on_threshold |= limit.is_on_threshold;
     }
 }
 
@@ -209,8 +210,11 @@ static bool conclude(classification *self, lv_error *err)
         }
         lv_verdict_add(verdict, &item);
     }
+    lv_attractor *latched = &verdict->search.latched;
+    if (latched->present != NULL && lv_catalogue_find(catalogue, latched) < self->listed) {
+        latched->present = NULL;
+    }
     lv_pool_adopt(&verdict->pool, &catalogue->pool);
-
     verdict->conserves_totals = self->asymptotic.totals.count > 0;
     const bool is_complete = verdict->search.open == 0 &&
                              (verdict->theorem != LV_THEOREM_NONE || verdict->search.followed > 0);
@@ -224,7 +228,7 @@ static bool conclude(classification *self, lv_error *err)
 static bool find_equilibria(classification *self, lv_equilibria_options options, lv_error *err)
 {
     lv_asymptotic_system *asymptotic = &self->asymptotic;
-    options.frozen = true;
+    options.frozen = options.sliding = true;
     return lv_closed_system_equilibria(asymptotic, self->equilibria, &options, err) &&
            (!lv_asymptotic_holds_totals(asymptotic) || options.quick ||
             lv_equilibria_find(&self->verdict->equilibria, &asymptotic->real, &options, err));
@@ -267,7 +271,8 @@ static bool take_snapshot(lv_verdict *verdict, lv_system *system, double t, lv_e
     if (isnan(t) || !lv_system_check_values(system, t, &out_of_range)) {
         return true;
     }
-    const lv_equilibria_options options = {.keep = LV_KEEP_STABLE, .quick = true, .frozen = true};
+    const lv_equilibria_options options = {
+        .keep = LV_KEEP_STABLE, .quick = true, .frozen = true, .sliding = true};
     const size_t n = system->n;
     lv_equilibria list = {0};
     system->time.start = t;
@@ -282,6 +287,7 @@ static bool take_snapshot(lv_verdict *verdict, lv_system *system, double t, lv_e
         }
         stable[count] = lv_attractor_make(LV_ATTRACTOR_EQUILIBRIUM, present);
         stable[count].state = LV_COPY(&verdict->pool, double, item->state, n);
+        stable[count].slides = item->slide_count > 0;
         stable[count].return_time = 1 / fabs(item->eigenvalues[0].re);
         count += item->stability == LV_STABILITY_STABLE;
     }
@@ -296,7 +302,7 @@ static bool take_snapshots(lv_verdict *verdict, lv_asymptotic_system *asymptotic
 {
     const double start = asymptotic->forcing.start;
     const double end = asymptotic->system.time.end > start ? asymptotic->system.time.end : NAN;
-    return asymptotic->obstacle != LV_OBSTACLE_DRIFT ||
+    return asymptotic->obstacle != LV_OBSTACLE_DRIFT || asymptotic->triggers.last_for_ever ||
            (take_snapshot(verdict, &asymptotic->system, start, err) &&
             take_snapshot(verdict, &asymptotic->system, end, err));
 }
@@ -329,7 +335,7 @@ bool lv_verdict_find_destination(lv_verdict *verdict, lv_system *system, lv_erro
     lv_catalogue *catalogue = &all.classifier.catalogue;
     ok = ok &&
          (LV_RESERVE(&catalogue->pool, catalogue->items, all.listed + 1) || lv_out_of_memory(err));
-    if (ok && all.asymptotic.origin != NULL) {
+    if (ok && all.asymptotic.origin != NULL && all.asymptotic.obstacle == LV_OBSTACLE_NONE) {
         for (; catalogue->count < all.listed; catalogue->count++) {
             catalogue->items[catalogue->count] = verdict->attractors[catalogue->count];
         }

@@ -132,9 +132,8 @@ typedef struct {
     double direction; /* as in lv_jump_hit */
 } way_out;
 
-/* Whether the guard has left for certain at a point, which `next` follows; if so, it sets the
- * direction. */
-static bool has_strayed(lv_jump_locator *self, way_out *way, point at, point next)
+/* Whether the guard has left for certain at a point; if so, it sets the direction. */
+static bool has_strayed(lv_jump_locator *self, way_out *way, point at)
 {
     const lv_interval range = way->range;
     way->direction = (at.value > range.high) - (at.value < range.low);
@@ -142,7 +141,7 @@ static bool has_strayed(lv_jump_locator *self, way_out *way, point at, point nex
         return fmax(at.value - range.high, range.low - at.value) > margin_at(self, way->guard, at);
     }
     return isnan(range.low) ? !isnan(at.value)
-                            : at.value == 0 && next.value == 0 && isinf(lv_interval_width(range)) &&
+                            : at.value == 0 && isinf(lv_interval_width(range)) &&
                                   is_jump(self, way->guard) && is_flat_at(self, way->guard, at);
 }
 
@@ -256,13 +255,24 @@ static size_t list_points(lv_jump_locator *self, const trace *tr, point points[2
     return count;
 }
 
+/* An argument that is flat at its threshold may only touch it, as t^2 does. Where a smooth series
+ * does so at a row, the next step will tell. */
+static bool is_a_touch(const lv_jump_locator *self, const way_out *way, const point *at,
+                       const point *end)
+{
+    const bool stays = (end - at < 2 || at[1].value == 0) && (end - at < 3 || at[2].value == 0);
+    const bool is_at_row = end - at < 3 && end[-1].t >= self->switching->next_row;
+    return way->direction == 0 && !isnan(way->range.low) && (!stays || is_at_row);
+}
+
 static void examine(lv_jump_locator *self, const trace *tr)
 {
     point points[2 * POINTS];
     const size_t count = list_points(self, tr, points);
     way_out way = {tr->guard, tr->range, 0};
     size_t k = 0;
-    while (k < count && !has_strayed(self, &way, points[k], points[k + (k + 1 < count)])) {
+    while (k < count && (!has_strayed(self, &way, points[k]) ||
+                         is_a_touch(self, &way, points + k, points + count))) {
         k++;
     }
     if (k == count) {

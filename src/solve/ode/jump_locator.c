@@ -18,9 +18,6 @@ enum {
  * for a few times those. */
 static const double RESOLVED = 1e-4, ERROR_IN_LAST_TERMS = 4;
 
-/* The error of a slide's weight, in tolerances. */
-static const double WEIGHT_ERROR = 4;
-
 lv_jump_locator lv_jump_locator_make(lv_pool *pool, const lv_switching *switching,
                                      lv_stepper *stepper)
 {
@@ -114,7 +111,7 @@ static double margin_at(lv_jump_locator *self, size_t guard, point at)
     lv_piece *piece = self->switching->piece;
     evaluate(self, at, !is_jump(self, guard));
     if (!is_jump(self, guard)) {
-        return WEIGHT_ERROR * self->stepper->tolerance.rtol *
+        return LV_SLIDE_WEIGHT_ERROR * self->stepper->tolerance.rtol *
                fabs(piece->slides[slide_of(self, guard)].strength);
     }
     lv_piece_evaluate(piece, &piece->gradient, at.t, self->x, NULL);
@@ -124,16 +121,8 @@ static double margin_at(lv_jump_locator *self, size_t guard, point at)
 /* Whether an argument that is zero at a point stays so nearby. */
 static bool is_flat_at(lv_jump_locator *self, size_t jump, point at)
 {
-    const lv_piece *piece = self->switching->piece;
-    const lv_jump *j = &piece->jumps->items[jump];
     (void)margin_at(self, jump, at);
-    for (size_t k = j->first_slope; k < j->first_slope + j->slope_count; k++) {
-        if (piece->jumps->gradient.entries[k].by != LV_OP_PARAMETER &&
-            lv_evaluator_output(&piece->gradient, k) != 0) {
-            return false;
-        }
-    }
-    return true;
+    return lv_piece_is_flat(self->switching->piece, jump);
 }
 
 /* A way of leaving a range. */
@@ -143,9 +132,8 @@ typedef struct {
     double direction; /* as in lv_jump_hit */
 } way_out;
 
-/* Whether the guard has left for certain at a point, which `next` follows; if so, it sets the
- * direction. */
-static bool has_strayed(lv_jump_locator *self, way_out *way, point at, point next)
+/* Whether the guard has left for certain at a point; if so, it sets the direction. */
+static bool has_strayed(lv_jump_locator *self, way_out *way, point at)
 {
     const lv_interval range = way->range;
     way->direction = (at.value > range.high) - (at.value < range.low);
@@ -153,7 +141,7 @@ static bool has_strayed(lv_jump_locator *self, way_out *way, point at, point nex
         return fmax(at.value - range.high, range.low - at.value) > margin_at(self, way->guard, at);
     }
     return isnan(range.low) ? !isnan(at.value)
-                            : at.value == 0 && next.value == 0 && isinf(lv_interval_width(range)) &&
+                            : at.value == 0 && isinf(lv_interval_width(range)) &&
                                   is_jump(self, way->guard) && is_flat_at(self, way->guard, at);
 }
 
@@ -267,13 +255,24 @@ static size_t list_points(lv_jump_locator *self, const trace *tr, point points[2
     return count;
 }
 
+/* An argument that is flat at its threshold may only touch it, as t^2 does. Where a smooth series
+ * does so at a row, the next step will tell. */
+static bool is_a_touch(const lv_jump_locator *self, const way_out *way, const point *at,
+                       const point *end)
+{
+    const bool stays = (end - at < 2 || at[1].value == 0) && (end - at < 3 || at[2].value == 0);
+    const bool is_at_row = end - at < 3 && end[-1].t >= self->switching->next_row;
+    return way->direction == 0 && !isnan(way->range.low) && (!stays || is_at_row);
+}
+
 static void examine(lv_jump_locator *self, const trace *tr)
 {
     point points[2 * POINTS];
     const size_t count = list_points(self, tr, points);
     way_out way = {tr->guard, tr->range, 0};
     size_t k = 0;
-    while (k < count && !has_strayed(self, &way, points[k], points[k + (k + 1 < count)])) {
+    while (k < count && (!has_strayed(self, &way, points[k]) ||
+                         is_a_touch(self, &way, points + k, points + count))) {
         k++;
     }
     if (k == count) {

@@ -1,32 +1,41 @@
 #include "expr/functions.h"
 
-static lv_expr compare(lv_graph *g, lv_expr a, lv_expr b)
+enum {
+    MOST_SPLIT = 256 /* kinks in one comparison */
+};
+
+static bool is_extreme(const lv_graph *g, lv_expr a)
 {
-    return a == b  ? LV_ZERO
-           : a > b ? lv_binary(g, LV_OP_SIGN, a, b)
-                   : lv_neg(g, lv_binary(g, LV_OP_SIGN, b, a));
+    const lv_node *node = &g->nodes[a];
+    return (node->op == LV_OP_MAX || node->op == LV_OP_MIN) && (node->uses & LV_IS_GRADUAL) != 0;
 }
 
-static lv_expr sign_of(lv_graph *g, lv_expr a)
+/* One node serves x > T, T > x and x - T > 0. And max(x, y) > T has the two smooth thresholds of x
+ * and of y, in place of one with a corner, for as long as `budget` lasts. */
+static lv_expr compare(lv_graph *g, lv_expr a, lv_expr b, size_t *budget)
 {
-    const lv_node node = g->nodes[a];
-    return node.op == LV_OP_SUB ? compare(g, node.a, node.b) : compare(g, a, LV_ZERO);
+    if (b == LV_ZERO && g->nodes[a].op == LV_OP_SUB) {
+        b = g->nodes[a].b;
+        a = g->nodes[a].a;
+    }
+    if (a == b) {
+        return LV_ZERO;
+    }
+    if (is_extreme(g, a) && *budget > 0) {
+        const lv_node extreme = g->nodes[a];
+        --*budget;
+        const lv_expr first = compare(g, extreme.a, b, budget);
+        return lv_binary(g, extreme.op, first, compare(g, extreme.b, b, budget));
+    }
+    if ((is_extreme(g, b) && *budget > 0) || a == LV_ZERO) {
+        return lv_neg(g, compare(g, b, a, budget));
+    }
+    return a > b ? lv_binary(g, LV_OP_SIGN, a, b) : lv_neg(g, lv_binary(g, LV_OP_SIGN, b, a));
 }
 
-/* One node serves x > T, T > x, x - T > 0 and max(0, x - T) > 0. */
 static lv_expr sign_of_difference(lv_graph *g, lv_expr a, lv_expr b)
 {
-    if (a != LV_ZERO && b != LV_ZERO) {
-        return compare(g, a, b);
-    }
-    const lv_expr other = a == LV_ZERO ? b : a;
-    const lv_node node = g->nodes[other];
-    const bool is_cut_off =
-        (node.op == LV_OP_MAX || node.op == LV_OP_MIN) && (node.a == LV_ZERO || node.b == LV_ZERO);
-    const lv_expr sign =
-        is_cut_off ? lv_binary(g, node.op, sign_of(g, node.a == LV_ZERO ? node.b : node.a), LV_ZERO)
-                   : sign_of(g, other);
-    return a == LV_ZERO ? lv_neg(g, sign) : sign;
+    return compare(g, a, b, &(size_t){MOST_SPLIT});
 }
 
 static lv_expr negation(lv_graph *g, lv_expr a)
@@ -85,7 +94,8 @@ static lv_expr quotient(lv_graph *g, lv_expr a, lv_expr b)
     for (size_t k = 0; k < 2; k++) {
         if (is_size_of(g, candidates[k], b) || is_size_of(g, b, candidates[k])) {
             return lv_mul(g, k == 0 ? LV_ONE : above.a,
-                          sign_of(g, is_size_of(g, b, candidates[k]) ? candidates[k] : b));
+                          sign_of_difference(g, is_size_of(g, b, candidates[k]) ? candidates[k] : b,
+                                             LV_ZERO));
         }
     }
     return lv_div(g, a, b);

@@ -172,6 +172,25 @@ static void several_slides_must_add(void **state)
     assert_contains(result.err, "two thresholds at once");
 }
 
+/* x is held until z, which nothing stops, passes the threshold too. */
+static void a_threshold_on_a_maximum_has_no_corner(void **state)
+{
+    const char *csv = rows_of(
+        "'equations': {'x': '1 - 1.5*(max(x, z) > 2)', 'z': 0.5}, 'initial': 0, 'time': {'end': 6}",
+        "");
+    assert_close(last(csv, "x"), 1, 1e-11);
+}
+
+/* It would be t - t^2/4, which one step could cover. */
+static void an_extinction_threshold_is_seen_after_a_brief_rise(void **state)
+{
+    const outcome result = run("'equations': {'x': '1 - t/2'}, 'initial': 0, "
+                               "'extinction_threshold': 0.75, 'time': {'at': [3.5]}",
+                               "");
+    assert_exact(last(result.out, "x"), 0);
+    assert_contains(result.err, "at t = 3");
+}
+
 static void a_spiral_onto_a_threshold_is_named(void **state)
 {
     const outcome result = run("'equations': {'x': 'v', 'v': '-v - sign(x)'}, 'signed': ['x', "
@@ -452,6 +471,8 @@ int main(void)
         cmocka_unit_test(a_slide_ends_when_one_side_lets_go),
         cmocka_unit_test(a_slide_keeps_to_a_curve_or_to_zero),
         cmocka_unit_test(several_slides_must_add),
+        cmocka_unit_test(a_threshold_on_a_maximum_has_no_corner),
+        cmocka_unit_test(an_extinction_threshold_is_seen_after_a_brief_rise),
         cmocka_unit_test(a_spiral_onto_a_threshold_is_named),
         cmocka_unit_test(a_cap_that_is_a_billionth_wide),
         cmocka_unit_test(a_capacity_from_a_series),

@@ -135,17 +135,20 @@ static double mean_rate(const benettin *self, size_t k, size_t first_block)
     return sum / (double)(BLOCKS - first_block) / self->block_time;
 }
 
-/* A slide wipes out a disturbance across its threshold as it begins. If it never ends, the vector
- * that is put in that one's place keeps its size, and would pass for a neutral direction. */
+/* A slide wipes out any disturbance across its threshold. If it never ends, the rate found for that
+ * direction is only that of the rounding. */
 static void erase_slides(benettin *self)
 {
     for (size_t s = 0; s < self->slides && self->width == self->count; s++) {
-        size_t stillest = 0;
-        for (size_t k = 1; k < self->width; k++) {
-            stillest =
-                fabs(mean_rate(self, k, 1)) < fabs(mean_rate(self, stillest, 1)) ? k : stillest;
+        size_t fastest = s;
+        for (size_t k = s + 1; k < self->width; k++) {
+            fastest = mean_rate(self, k, 1) < mean_rate(self, fastest, 1) ? k : fastest;
         }
-        self->growth[self->width + stillest] = -INFINITY;
+        for (double *block = self->growth; block < self->growth + BLOCKS * self->width;
+             block += self->width) {
+            block[fastest] = block[s];
+            block[s] = -INFINITY;
+        }
     }
 }
 

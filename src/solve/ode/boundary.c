@@ -97,23 +97,31 @@ typedef struct {
     double position;
 } boundary_hit;
 
-/* Whether dense output is worth its cost: an accurate step does not stray far from its ends. */
+/* How far a coordinate may get from the middle of its ends: an accurate step does not stray far. */
+static double excursion_of(const lv_step *s, size_t i)
+{
+    return s->h * (fabs(s->f0[i]) + fabs(s->f1[i])) + fabs(s->y1[i] - s->y0[i]);
+}
+
+/* Whether dense output is worth its cost. */
 static bool may_fall_to(const lv_stepper *stepper, size_t i, double level)
 {
     const lv_step *s = &stepper->step;
-    const double excursion = s->h * (fabs(s->f0[i]) + fabs(s->f1[i])) + fabs(s->y1[i] - s->y0[i]);
+    const double excursion = excursion_of(s, i);
     return excursion > 0 && (s->y0[i] + s->y1[i]) / 2 - excursion <= level;
 }
 
 static double threshold_position(lv_stepper *stepper, size_t i, double level)
 {
     const lv_step *step = &stepper->step;
-    if (step->y0[i] < level || !may_fall_to(stepper, i, level)) {
+    const bool stays_below = (step->y0[i] + step->y1[i]) / 2 + excursion_of(step, i) < level;
+    if (stays_below || !may_fall_to(stepper, i, level)) {
         return NAN;
     }
     const double position =
         lv_polynomial_crossing(&lv_stepper_curves(stepper)[i], level, LV_FALLING, -1, 1);
-    if (isnan(position) && step->y1[i] < level) { /* it began or ended on the level */
+    if (isnan(position) && step->y0[i] >= level &&
+        step->y1[i] < level) { /* it began or ended on the level */
         return step->y0[i] - level < level - step->y1[i] ? -1 : 1;
     }
     return position;

@@ -67,7 +67,7 @@ KERNEL uint32_t move_state(const lv_lanes *self, size_t i, row length)
             needs_attention |= fell;
         }
         /* Among the subnormal numbers a decline would never end, and its steps would dwindle. */
-next = stops_at_zero ? only(~((next < DBL_MIN) & (next <= y->v[v])), next) : next;
+        next = stops_at_zero ? only(~((next < DBL_MIN) & (next <= y->v[v])), next) : next;
         if (self->finds_extremes) {
             rows(self->low)[i].v[v] = smaller(next, rows(self->low)[i].v[v]);
             rows(self->high)[i].v[v] = larger(next, rows(self->high)[i].v[v]);

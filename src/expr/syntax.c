@@ -57,7 +57,7 @@ static char symbol_at(const char *text, size_t *length)
         }
     }
     *length = 1;
-    return *text >= AT_MOST && *text <= UNEQUAL ? '\a' : *text;
+    return (char)(*text >= AT_MOST && *text <= UNEQUAL ? '\a' : *text);
 }
 
 size_t lv_formula_name_length(const char *text)

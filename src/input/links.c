@@ -16,7 +16,7 @@ static bool find_end(lv_link_ends *ends, lv_pool *pool, const char *text, size_t
         return true;
     }
     if (text[0] == '\0') {
-        return lv_reject(err, "the link lacks a label");
+        return lv_reject(err, "a label is missing");
     }
     if (ends->count == LV_MAX_SPECIES) {
         return lv_reject(err, "more labels than the limit of %zu", LV_MAX_SPECIES);
@@ -82,6 +82,23 @@ bool lv_links_read(lv_value *out, lv_pool *pool, const char *path, lv_link_headi
          (links.count > 0 ||
           lv_reject(err, "%s: there are no links below the header", table.name)) &&
          (lv_links_matrix(&links, out, err) || lv_fail_at(err, "%s", table.name));
+    lv_table_close(&table);
+    return ok;
+}
+
+bool lv_link_ends_read(lv_link_ends *ends, lv_pool *pool, const char *path, const char *heading,
+                       lv_error *err)
+{
+    lv_table table;
+    size_t column = 0, position = 0;
+    bool ok = lv_table_open(&table, path, LV_TABLE_NAMED, err) &&
+              lv_table_find(&table, heading, &column, err) && lv_table_next(&table, err);
+    const bool has_names = ok && !table.ended && !lv_table_is_number(&table, column);
+    while (ok && has_names && !table.ended) {
+        ok = (find_end(ends, pool, lv_table_text(&table, column), &position, err) ||
+              lv_table_blame(&table, column, err)) &&
+             lv_table_next(&table, err);
+    }
     lv_table_close(&table);
     return ok;
 }

@@ -34,4 +34,9 @@ typedef struct {
 LV_MUST bool lv_links_read(lv_value *out, lv_pool *pool, const char *path,
                            lv_link_headings headings, lv_error *err);
 
+/* Adds the names in one column of a table, each once. It adds none if the column starts with a
+ * number. */
+LV_MUST bool lv_link_ends_read(lv_link_ends *ends, lv_pool *pool, const char *path,
+                               const char *heading, lv_error *err);
+
 #endif

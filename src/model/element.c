@@ -51,10 +51,13 @@ static bool refuse_element(const use *u)
 
 static bool check_rank(const use *u, size_t rank)
 {
-    static const char *const counts[] = {"none", "one", "two"};
+
     return u->rank == rank ||
            lv_reject(u->err, "%.200s has %s subscript%s here, but takes %s", u->array,
-                     counts[u->rank], u->rank > 1 ? "s" : "", counts[rank]);
+                     u->rank > 1 ? "two" : "one", u->rank > 1 ? "s" : "",
+                     rank == 0   ? "none"
+                     : rank == 1 ? "one"
+                                 : "two");
 }
 
 /* An index without labels that runs over part of an array is nearly always the wrong one. */
@@ -143,7 +146,7 @@ static bool find_let(const use *u, size_t first, size_t *index)
 /* A number stands for the label in that place. */
 static size_t find_state(const use *u, const lv_array *array)
 {
-    lv_member subscripts[LV_MOST_SUBSCRIPTS];
+    lv_member subscripts[LV_MOST_SUBSCRIPTS] = {{0}};
     for (size_t k = 0; k < u->rank; k++) {
         const lv_index_set *axis = array != NULL ? array->axes[k] : NULL;
         const size_t position = axis != NULL && u->subscripts[k].label == NULL

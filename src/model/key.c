@@ -61,7 +61,10 @@ bool lv_key_parse(lv_key *self, lv_pool *pool, lv_index_sets indices, const char
         } else if (phrase->kind == LV_PHRASE_NUMBER && phrase->number == floor(phrase->number)) {
             subscript->number = phrase->number;
         } else {
-            return lv_reject(err, "in a key, a subscript is an index, a label or a whole number");
+            return lv_reject(
+                err,
+                "in a key, a subscript is an index, a label or a whole number; for a move to the "
+                "next stage, use a second index, with a rate such as if(j == i + 1, ..., 0)");
         }
     }
     return true;

@@ -286,6 +286,16 @@ static void dates_count_from_one_origin(void **state)
                               ""),
                       "x"),
                  2, 1e-13);
+    const char *ending =
+        "'equations': {'x': 1}, 'initial': 0, 'time': {'origin': '2024-01-01', 'end': '%s'}";
+    assert_exact(last(rows_of(quoted(ending, "2024-3-1"), ""), "t"), 60);
+    assert_exact(last(rows_of(quoted(ending, "2024/03/01 + 1"), ""), "t"), 61);
+    assert_refused(run(quoted(ending, "1/3/2024"), ""), "YYYY-MM-DD");
+    assert_refused(run(quoted(ending, "2023-02-29"), ""), "YYYY-MM-DD");
+    assert_exact(
+        last(rows_of("'equations': {'x': 1}, 'initial': 0, 'time': {'end': '2000/10/10'}", ""),
+             "t"),
+        20);
     assert_refused(run("'equations': {'x': 1}, 'time': {'end': '2024-03-01'}", ""),
                    "give the date of t = 0");
 }

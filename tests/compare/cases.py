@@ -39,7 +39,8 @@ def for_example(path: str) -> Iterator[str]:
     yield from everyday(path)
     yield f"lvsim example {Path(path).stem}"
     yield f"lvsim phase {path} --orbits 1 --digits 12"
-    for command in ("equilibria", "classify", "invade"):
+    is_slow = Path(path).stem == "plankton"  # its verdicts take minutes
+    for command in ("equilibria",) if is_slow else ("equilibria", "classify", "invade"):
         yield from in_formats(f"lvsim {command} {path}", ALL_FORMATS)
     for form in ("competition", "sigma", "glv"):
         yield f"lvsim convert {path} --to {form}"

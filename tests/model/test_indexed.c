@@ -3,6 +3,10 @@
 
 #include <string.h>
 
+enum {
+    MOST_STATES = 8
+};
+
 static outcome lvsim(const char *command, const char *model, const char *options)
 {
     write_file("m.json", quoted("{%s}", model));
@@ -11,14 +15,14 @@ static outcome lvsim(const char *command, const char *model, const char *options
 
 /* The rates of a model at the state 1, 2, 3, ..., which must also be those of the file that it
  * saves. */
-static void assert_rates(const char *model, const char *species, const double *expected)
+static void assert_rates(const char *model, const char *species, const double expected[MOST_STATES])
 {
     const outcome saved = lvsim("check", model, "--format json");
     assert_string_equal(saved.err, "");
     const char *const texts[] = {quoted("{%s}", model), saved.out};
     for (size_t k = 0; k < LV_COUNT(texts); k++) {
         lv_system *system = load_model("%s", texts[k]);
-        double x[16], rates[16];
+        double x[MOST_STATES], rates[MOST_STATES] = {0};
         const char *names = "";
         for (size_t i = 0; i < system->n; i++) {
             x[i] = (double)i + 1;
@@ -26,7 +30,7 @@ static void assert_rates(const char *model, const char *species, const double *e
         }
         assert_string_equal(names, species);
         lv_system_rates(system, 0, x, rates);
-        for (size_t i = 0; i < system->n; i++) {
+        for (size_t i = 0; i < system->n && i < MOST_STATES; i++) {
             assert_near(rates[i], expected[i], 1e-13);
         }
     }
@@ -58,12 +62,12 @@ static void sums_products_and_extremes(void **state)
 {
     assert_rates("'index': {'i': 3, 'j': 'i'}, 'equations': {'x[i]': 'sum(j: if(j != i, x[j], "
                  "0))', 'p': 'prod(i: x[i] + i)', 'q': 'max(i: x[i]) - min(i: sum(j: x[i]*x[j]))'}",
-                 "x1 x2 x3 p q", (const double[]){5, 4, 3, 48, -3});
+                 "x1 x2 x3 p q", (const double[MOST_STATES]){5, 4, 3, 48, -3});
 }
 
 static void chains_rings_and_their_ends(void **state)
 {
-    const double expected[] = {0, 1, 2, 3};
+    const double expected[MOST_STATES] = {0, 1, 2, 3};
     const char *const chains[] = {"'x[i]': 'if(i > 1, x[i - 1], 0)'", "'x[i]': '(i > 1)*x[i - 1]'",
                                   "'x[i]': 'x[i - 1]', 'x[1]': 0", "'x1': 0, 'x[i]': 'x[i - 1]'"};
     for (size_t k = 0; k < LV_COUNT(chains); k++) {
@@ -71,10 +75,10 @@ static void chains_rings_and_their_ends(void **state)
                      expected);
     }
     assert_rates("'index': {'i': 3}, 'equations': {'x[i]': 'x[mod(i, 3) + 1]'}", "x1 x2 x3",
-                 (const double[]){2, 3, 1});
+                 (const double[MOST_STATES]){2, 3, 1});
     assert_rates("'index': {'s': ['egg', 'larva']}, 'equations': {'n[s]': 'n[s - 1]', 'n[egg]': "
                  "'n[larva] + n[1]'}",
-                 "n_egg n_larva", (const double[]){3, 1});
+                 "n_egg n_larva", (const double[MOST_STATES]){3, 1});
 }
 
 /* The first element to be built needs all the others, one within another. */
@@ -82,7 +86,7 @@ static void a_long_recursion_is_no_deeper_than_a_short_one(void **state)
 {
     assert_rates("'index': {'i': 5000}, 'let': {'s[i]': 'if(i < 5000, s[i + 1], 0) + i'}, "
                  "'equations': {'x': 's[1]'}",
-                 "x", (const double[]){5000 * 5001 / 2.0});
+                 "x", (const double[MOST_STATES]){5000 * 5001 / 2.0});
     assert_refused(
         lvsim(
             "check",
@@ -100,7 +104,7 @@ static void tables_and_objects_are_matched_to_labels(void **state)
                         "'parameters': {'K': {'csv': '%s'}, 'w': {'csv': '%s'}, 'u': '2*w', 'v': "
                         "'u/2', 'S': {'P': 2000, 'N': 1000}, 'K_P_b': 5}",
                         K, w),
-                 "x_N_a x_N_b x_P_a x_P_b", (const double[]){1011, 1102, 2013, 2105});
+                 "x_N_a x_N_b x_P_a x_P_b", (const double[MOST_STATES]){1011, 1102, 2013, 2105});
 }
 
 static void links_give_a_matrix(void **state)
@@ -109,7 +113,7 @@ static void links_give_a_matrix(void **state)
                         "A[i,j]*x[j]/sum(k: A[i,k]))'}, 'parameters': {'A': {%s}}";
     const char *table = quoted("'csv': '%s', 'rows': 'eater', 'columns': 'food', 'values': 'w'",
                                write_file("l.csv", "food,eater,w\na,c,1\nB,c,3\na,b,7\n"));
-    const double expected[] = {0, 1, 1.75};
+    const double expected[MOST_STATES] = {0, 1, 1.75};
     assert_rates(quoted(model, "['a', 'b', 'c']", table), "x_a x_b x_c", expected);
     assert_rates(quoted(model, "3", "'links': [[3, 1], [3, 2, 3], [2, 1]]"), "x1 x2 x3", expected);
     assert_refused(lvsim("check", quoted(model, "['a', 'bb', 'c']", table), ""),
@@ -118,23 +122,35 @@ static void links_give_a_matrix(void **state)
                    "listed twice");
 }
 
+static void an_index_comes_from_a_column_of_names(void **state)
+{
+    const char *path = write_file(
+        "visits.csv", "plant,insect,visits\nclover,bee,3\nwild carrot,fly,2\nclover,fly,5\n");
+    assert_rates(quoted("'index': {'i': {'csv': '%s', 'column': 'plant'}, 'j': {'csv': '%s', "
+                        "'column': 'insect'}}, 'equations': {'P[i]': 'sum(j: j*V[i,j])'},"
+                        "'parameters': {'V': {'csv': '%s', 'rows': 'plant', 'columns': 'insect', "
+                        "'values': 'visits'}}",
+                        path, path, path),
+                 "P_clover P_wild carrot", (const double[MOST_STATES]){13, 4});
+}
+
 static void an_index_may_be_part_of_another(void **state)
 {
     assert_rates("'index': {'all': ['hare', 'grass', 'fox'], 'plant': ['grass'], 'animal': ['fox', "
                  "'hare']}, 'parameters': {'m': [10, 20, 30]},"
                  "'let': {'g[plant]': 1, 'g[animal]': '-1'}, 'equations': {'B[plant]': 'm[plant] + "
                  "sum(all: g[all]*B[all])', 'B[animal]': 'm[animal]'}",
-                 "B_grass B_fox B_hare", (const double[]){16, 30, 10});
+                 "B_grass B_fox B_hare", (const double[MOST_STATES]){16, 30, 10});
 }
 
 static void reactions_events_and_families_take_indices(void **state)
 {
     assert_rates("'index': {'i': 3, 'j': 'i'}, 'reactions': [{'change': {'N[i]': -1, 'N[j]': 1}, "
                  "'rate': 'N[i]'}]",
-                 "N1 N2 N3", (const double[]){3, 0, -3});
+                 "N1 N2 N3", (const double[MOST_STATES]){3, 0, -3});
     assert_rates("'model': 'glv', 'species': ['a', 'b'], 'index': {'i': 2}, 'parameters': {'r': "
                  "[1, 2], 'A': 0}, 'add': {'a': 'sum(i: r[i]*N[i])'}",
-                 "a b", (const double[]){6, 4});
+                 "a b", (const double[MOST_STATES]){6, 4});
     const outcome result =
         lvsim("run",
               "'index': {'i': 2}, 'equations': {'x[i]': 0, 'v[i]': 'u[i]'}, 'signed': ['v'], "
@@ -260,6 +276,7 @@ int main(void)
         cmocka_unit_test(a_long_recursion_is_no_deeper_than_a_short_one),
         cmocka_unit_test(tables_and_objects_are_matched_to_labels),
         cmocka_unit_test(links_give_a_matrix),
+        cmocka_unit_test(an_index_comes_from_a_column_of_names),
         cmocka_unit_test(an_index_may_be_part_of_another),
         cmocka_unit_test(reactions_events_and_families_take_indices),
         cmocka_unit_test(zeros_have_no_terms_until_they_are_named),

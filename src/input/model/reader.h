@@ -47,6 +47,9 @@ LV_MUST bool lv_reader_label(lv_reader *self, const cJSON *object, const char *p
 LV_MUST bool lv_reader_table(lv_reader *self, const cJSON *object, const char *place,
                              const char **path);
 
+/* The object under "index". */
+LV_MUST bool lv_reader_indices(lv_reader *self, const cJSON *object);
+
 /* Whether an item is meant as a series in time, and reading one. */
 bool lv_reader_is_series(const cJSON *item);
 LV_MUST bool lv_reader_series(lv_reader *self, const cJSON *item, const char *place, lv_value *out);

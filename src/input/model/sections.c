@@ -97,60 +97,6 @@ static bool read_signed(lv_reader *self, const cJSON *item)
     return read_names(self, item, &self->spec->signed_states, &self->spec->signed_count);
 }
 
-static bool read_labels(lv_reader *self, const cJSON *list, const char *place, lv_index_spec *index)
-{
-    if (!cJSON_IsArray(list)) {
-        lv_value table;
-        if (lv_reader_require(self, list, place, "csv") == NULL ||
-            !lv_reader_value(self, list, place, &table)) {
-            return false;
-        }
-        *index = (lv_index_spec){index->name, table.rows, .labels = table.row_labels};
-        return true;
-    }
-    index->labels = LV_NEW(&self->spec->pool, const char *, (size_t)cJSON_GetArraySize(list));
-    bool ok = lv_pool_check(&self->spec->pool, self->err);
-    for (const cJSON *item = list->child; ok && item != NULL; item = item->next) {
-        ok = (cJSON_IsString(item) && item->valuestring[0] != '\0')
-                 ? lv_reader_string(self, item, place, &index->labels[index->count++])
-                 : lv_reader_reject(self, item, place,
-                                    "labels in double quotes (or in place of the list, a count)");
-    }
-    return ok;
-}
-
-/* A count, a list of labels, a table that has them, or another index. */
-static bool read_index(lv_reader *self, const cJSON *item)
-{
-    const char *place = lv_reader_place(self, "index", item->string);
-    lv_index_spec index = {.name = lv_reader_keep(self, item->string)};
-    double count = 1;
-    bool ok = true;
-    if (cJSON_IsString(item)) {
-        ok = lv_reader_string(self, item, place, &index.same_as);
-    } else if (cJSON_IsArray(item) || cJSON_IsObject(item)) {
-        ok = read_labels(self, item, place, &index);
-        count = (double)index.count;
-    } else {
-        ok = lv_reader_number(self, item, place, &count);
-    }
-    if (!ok || !(lv_index_count_check(count, self->err) || lv_fail_at(self->err, "%s", place))) {
-        return false;
-    }
-    index.count = (size_t)count;
-    return LV_APPEND(&self->spec->pool, self->spec->indices, self->spec->index_count, index) ||
-           lv_out_of_memory(self->err);
-}
-
-static bool read_indices(lv_reader *self, const cJSON *object)
-{
-    bool ok = lv_reader_object(self, object, "index", NULL, 0);
-    for (const cJSON *item = object->child; ok && item != NULL; item = item->next) {
-        ok = read_index(self, item);
-    }
-    return ok;
-}
-
 /* Every let and output is held as a formula, a plain number too. */
 static bool read_formulas(lv_reader *self, const cJSON *item, lv_entries *lets)
 {
@@ -293,6 +239,9 @@ static const char *fault_in_timing(const cJSON *event)
     if (!has(event, "at")) {
         return "\"at\" is missing; give a time, or a condition under \"when\"";
     }
+    if (cJSON_IsArray(cJSON_GetObjectItemCaseSensitive(event, "at"))) {
+        return "\"at\" is one time; repeat it with \"every\", or write an event for each time";
+    }
     if (has(event, "once")) {
         return "\"once\" goes with \"when\"; without \"every\", an event at a set time happens "
                "once";
@@ -313,6 +262,10 @@ static bool read_event(lv_reader *self, const cJSON *item, const char *place)
         return false;
     }
     const char *fault = fault_in_timing(item);
+    if (cJSON_IsObject(cJSON_GetObjectItemCaseSensitive(item, "scale"))) {
+        fault = "\"scale\" is one factor for every population; for just some, write \"set\": "
+                "{\"N\": \"0.2*N\"}";
+    }
     bool ok = (fault == NULL || lv_reject(self->err, "%s: %s", place, fault)) &&
               read_optional(self, item, place, "when", &event.when) &&
               read_flag(self, item, place, "once", &event.once) &&
@@ -372,7 +325,7 @@ static bool read_document(lv_reader *self, const cJSON *root)
         {"time", .read = read_time},
         {"equations", .entries = &spec->equations},
         {"let", .formulas = &spec->lets},
-        {"index", .read = read_indices},
+        {"index", .read = lv_reader_indices},
         {"outputs", .formulas = &spec->outputs},
         {"reactions", .read_each = read_reaction},
         {"add", .entries = &spec->add},
@@ -396,7 +349,7 @@ static bool read_document(lv_reader *self, const cJSON *root)
     const cJSON *index = cJSON_GetObjectItemCaseSensitive(root, "index");
     bool ok = (version == NULL || read_version(self, version)) &&
               lv_reader_object(self, root, "", keys, LV_COUNT(keys)) &&
-              (index == NULL || read_indices(self, index));
+              (index == NULL || lv_reader_indices(self, index));
     for (const cJSON *item = root->child; ok && item != NULL; item = item->next) {
         ok = item == index ||
              read_section(self, item, &sections[lv_names_find(keys, LV_COUNT(keys), item->string)]);

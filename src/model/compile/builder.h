@@ -72,7 +72,7 @@ typedef struct {
 /* Marks, among a draft's formulas and the lets, one that is not yet built. */
 #define LV_PENDING (LV_NO_EXPR - 1)
 
-LV_MUST bool lv_build_origin(lv_builder *b); /* series.c: the date of t = 0 */
+LV_MUST bool lv_build_origin(lv_builder *b); /* dates.c */
 LV_MUST bool lv_build_arrays(lv_builder *b); /* arrays.c: the indices, and what runs over them */
 LV_MUST bool lv_build_equation_keys(lv_builder *b); /* spell_out.c */
 LV_MUST bool lv_build_species(lv_builder *b);       /* species.c: the family, sizes and names */
@@ -95,6 +95,11 @@ LV_MUST bool lv_build_switches(lv_builder *b); /* switches.c */
 
 /* The key of an entry, with the entry's place in any message. */
 LV_MUST bool lv_builder_key(lv_builder *b, const lv_entry *entry, lv_key *key);
+
+/* dates.c */
+
+/* A formula with each date replaced by its number of days since the origin; NULL on failure. */
+const char *lv_builder_without_dates(lv_builder *b, const char *text);
 
 /* spell_out.c */
 

@@ -4,11 +4,7 @@
  * decide which those are. */
 #include "model/compile/builder.h"
 
-#include "base/date.h"
 #include "base/number.h"
-#include "base/text.h"
-
-#include <string.h>
 
 #define IN_PROGRESS (LV_NO_EXPR - 2)
 
@@ -27,55 +23,6 @@ typedef struct {
     size_t next_name;
 } definition;
 
-/* The length of the date that starts a text, with any time of day if it is the whole; or 0. */
-static size_t date_length(const char *text, double *seconds)
-{
-    char day[sizeof "2024-03-01"] = "";
-    const size_t length = sizeof day - 1;
-    if (strspn(text, "0123456789-") < length || text[4] != '-' || text[7] != '-' ||
-        lv_is_digit(text[length]) || text[length] == '.') {
-        return 0;
-    }
-    memcpy(day, text, length);
-    return lv_date_parse(text, seconds) ? strlen(text) : lv_date_parse(day, seconds) ? length : 0;
-}
-
-/* A date is the number of days since the model's origin, and not a subtraction. NULL on failure. */
-static const char *without_dates(lv_builder *b, const char *text)
-{
-    lv_text plain = {.pool = &b->scratch};
-    const char *rest = text;
-    bool is_quoted = false;
-    for (const char *c = text; *c != '\0'; c++) {
-        double seconds = 0;
-        is_quoted ^= *c == '`';
-        const bool may_start = !is_quoted && (*c == '1' || *c == '2') &&
-                               (c == text || strchr(" (,<>=+-", c[-1]) != NULL);
-        const size_t length = may_start ? date_length(c, &seconds) : 0;
-        const bool is_recent =
-            strncmp(c, "1700", 4) >= 0 && strncmp(c, "2300", 4) < 0; /* unlike 1000-10-10 */
-        if (length == 0 || (isnan(b->model->origin) && !is_recent)) {
-            continue;
-        }
-        if (isnan(b->model->origin)) {
-            lv_error_set(b->err, LV_BAD_INPUT,
-                         "%.10s is a date, so give the date of t = 0, as in \"time\": {\"origin\": "
-                         "\"%.10s\"}",
-                         c, c);
-            return NULL;
-        }
-        lv_text_add(&plain, "%.*s%s", (int)(c - rest), rest,
-                    lv_number_text((seconds - b->model->origin) / LV_SECONDS_PER_DAY, 0).text);
-        rest = c + length;
-        c = rest - 1;
-    }
-    if (rest == text) {
-        return text;
-    }
-    lv_text_add(&plain, "%s", rest);
-    return lv_pool_check(&b->scratch, b->err) ? lv_text_string(&plain) : NULL;
-}
-
 lv_formula *lv_builder_parse(lv_builder *b, const char *text)
 {
     const size_t index = lv_index_get(&b->formula_index, text);
@@ -88,7 +35,7 @@ lv_formula *lv_builder_parse(lv_builder *b, const char *text)
         (void)lv_out_of_memory(b->err);
         return NULL;
     }
-    const char *plain = without_dates(b, text);
+    const char *plain = lv_builder_without_dates(b, text);
     if (plain == NULL || !lv_formula_parse(formula, &b->scratch, plain, b->err)) {
         return NULL;
     }

@@ -45,19 +45,6 @@ static bool prepare(lv_builder *b, const lv_entry *entry, lv_time_series *series
     return lv_pool_check(&model->pool, b->err);
 }
 
-bool lv_build_origin(lv_builder *b)
-{
-    const lv_spec *spec = b->spec;
-    double earliest = NAN;
-    for (size_t i = 0; i < spec->parameters.count; i++) {
-        const lv_series_spec *given = spec->parameters.items[i].value.series;
-        earliest =
-            given != NULL && given->is_dated ? fmin(earliest, given->series.times[0]) : earliest;
-    }
-    b->model->origin = floor(isnan(spec->origin) ? earliest : spec->origin);
-    return true;
-}
-
 bool lv_build_series(lv_builder *b)
 {
     lv_model *model = b->model;

@@ -143,7 +143,7 @@ static bool add_states(spelling *self, const lv_entry *given, const lv_array *ar
 
 bool lv_builder_spell_out(lv_builder *b, lv_entries given, bool takes_whole_arrays, lv_entries *out)
 {
-    spelling work = {b, .out = out};
+    spelling work = {b, out, .widths = LV_NEW(&b->scratch, size_t, 0)};
     *out = b->model->indices.count > 0 ? (lv_entries){0} : given;
     for (size_t i = 0; b->model->indices.count > 0 && i < given.count; i++) {
         const lv_entry *entry = &given.items[i];

@@ -96,7 +96,14 @@ static bool build_vector(lv_builder *b, quantity what, const lv_entries *entries
 
 static bool place_introduction(lv_builder *b, lv_introduction *patch)
 {
-    if (!lv_model_find_species(b->model, patch->species, &patch->state, b->err) ||
+    lv_key key;
+    if (!lv_key_parse(&key, &b->scratch, b->model->indices, patch->species, b->err)) {
+        return false;
+    }
+    const lv_name element = lv_element_name(key.array, key.subscripts, key.rank);
+    const bool is_element = key.rank > 0 && lv_key_bindings(&key, 0).count == 0;
+    if (!lv_model_find_species(b->model, is_element ? element.text : patch->species, &patch->state,
+                               b->err) ||
         !lv_target_check(&(lv_target){LV_TARGET_INITIAL, patch->state, 1}, b->model, patch->value,
                          b->err)) {
         return false;

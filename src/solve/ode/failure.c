@@ -91,6 +91,10 @@ static bool not_finite(lv_integrator *self, size_t state, lv_error *err)
                  "equation for a division by zero, or the log, root or power of a negative number",
                  name_of(self, state), lv_number_text(self->t, DIGITS).text, name_of(self, state),
                  lv_number_text(self->x[state], DIGITS).text);
+    if (self->rhs.piece.jumps->count > 0) {
+        lv_error_append(
+            err, ". A factor of 0 does not guard against those, but if(condition, ..., 0) does");
+    }
     return stop(self, LV_STOP_NOT_FINITE, state);
 }
 

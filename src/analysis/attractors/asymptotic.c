@@ -211,7 +211,11 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
     *self = (lv_asymptotic_system){.n = system->n, .model = &self->triggers.model};
     self->log_scales = LV_NEW(&self->pool, double, self->n);
     self->species_of = LV_NEW(&self->pool, size_t, self->n);
-    if (!lv_pool_check(&self->pool, err) || !lv_system_copy(&self->system, system, err) ||
+    if (!lv_pool_check(&self->pool, err) || !lv_uncounted_init(&self->uncounted, system, err)) {
+        return false;
+    }
+    system = self->uncounted.counters.count > 0 ? &self->uncounted.system : system;
+    if (!lv_system_copy(&self->system, system, err) ||
         !lv_triggers_sort(&self->triggers, &self->pool, system, err)) {
         return false;
     }
@@ -229,8 +233,13 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
     /* A verdict is about the equations, whatever solver the file asks for. */
     self->system.solver = (lv_solver){LV_METHOD_AUTO, LV_DEFAULT_RTOL, NAN, NAN};
     lv_asymptotic_renew(self);
-    if (!lv_stages_group(&self->system, &self->scales, &self->forcing, self->species_of, err) ||
-        !lv_rarity_init(&self->rarity, &self->pool, &self->system, &self->scales, &self->forcing,
+    if (!lv_stages_group(&self->system, &self->scales, &self->forcing, self->species_of, err)) {
+        return false;
+    }
+    for (size_t i = 0; i < self->n; i++) {
+        self->species_of[i] = lv_asymptotic_is_counter(self, i) ? LV_NONE : self->species_of[i];
+    }
+    if (!lv_rarity_init(&self->rarity, &self->pool, &self->system, &self->scales, &self->forcing,
                         self->species_of, err)) {
         return false;
     }
@@ -243,19 +252,22 @@ void lv_asymptotic_free(lv_asymptotic_system *self)
     lv_system_free(&self->system);
     lv_system_free(&self->real);
     lv_model_free(&self->stand_in);
+    lv_uncounted_free(&self->uncounted);
     lv_pool_free(&self->pool);
     *self = (lv_asymptotic_system){0};
 }
 
 lv_premises lv_asymptotic_premises(const lv_asymptotic_system *self, lv_pool *pool)
 {
-    lv_premises premises = {self->obstacle,
-                            self->culprit,
-                            self->forcing,
-                            self->system.time.period,
-                            self->was_disturbed,
-                            self->level_set.totals,
-                            .is_after_extinctions = self->origin != self->first_origin};
+    lv_premises premises = {
+        self->obstacle,         self->culprit,
+        self->forcing,          self->system.time.period,
+        self->was_disturbed,    self->uncounted.counters,
+        self->level_set.totals, .is_after_extinctions = self->origin != self->first_origin};
+    if (premises.counters.count > 0) {
+        premises.counters.indices =
+            LV_COPY(pool, size_t, premises.counters.indices, premises.counters.count);
+    }
     if (lv_asymptotic_holds_totals(self)) {
         premises.totals.weights =
             LV_COPY(pool, double, premises.totals.weights, premises.totals.count * self->n);
@@ -275,6 +287,16 @@ void lv_asymptotic_renew(lv_asymptotic_system *self)
 bool lv_asymptotic_has_thresholds(const lv_asymptotic_system *self)
 {
     return lv_largest_magnitude(self->system.thresholds, self->n) > 0;
+}
+
+bool lv_asymptotic_is_whole(const lv_asymptotic_system *self, const bool *face)
+{
+    for (size_t i = 0; i < self->n; i++) {
+        if (!face[i] && !lv_asymptotic_is_counter(self, i)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 bool lv_asymptotic_is_same_point(const lv_asymptotic_system *self, const double *x,

@@ -5,6 +5,7 @@
 #ifndef LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
 #define LV_ANALYSIS_ATTRACTORS_ASYMPTOTIC_H
 
+#include "analysis/attractors/counters.h"
 #include "analysis/attractors/triggers.h"
 #include "model/structure/structure.h"
 
@@ -41,6 +42,7 @@ typedef struct {
     lv_forcing_period forcing;
     double stated_period; /* the file's time.period */
     bool was_disturbed;
+    lv_counters counters;      /* which are left out */
     lv_totals totals;          /* those that are held */
     const double *anchor;      /* a state that has them */
     bool is_after_extinctions; /* which took something from them */
@@ -53,6 +55,7 @@ typedef struct {
     lv_system system;          /* a copy, as it is at forcing.start after any events then */
     lv_forcing_period forcing; /* whose start is put off until the fading is over */
     lv_triggers triggers;      /* whose model is this one's */
+    lv_uncounted uncounted;    /* what it starts from, if the user's system has counters */
     lv_rarity rarity;
     lv_scales scales;
     double *log_scales;
@@ -97,6 +100,14 @@ static inline bool lv_asymptotic_is_autonomous(const lv_asymptotic_system *self)
 {
     return self->forcing.kind == LV_FORCING_NONE;
 }
+
+static inline bool lv_asymptotic_is_counter(const lv_asymptotic_system *self, size_t i)
+{
+    return lv_counters_have_state(&self->uncounted.counters, i);
+}
+
+/* Whether a face lacks no state but counters. */
+bool lv_asymptotic_is_whole(const lv_asymptotic_system *self, const bool *face);
 
 /* Whether something still happens where the state crosses a threshold. */
 static inline bool lv_asymptotic_switches(const lv_asymptotic_system *self)

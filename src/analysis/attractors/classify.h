@@ -5,6 +5,7 @@
  * Each file depends only on those above it.
  *
  *   attractor       the result
+ *   counters        what only keeps a tally, and is left out
  *   triggers        which of them still matter in the long run
  *   asymptotic      the system as it stands in the long run
  *   orbit           an integrator in logarithmic coordinates, with a limit on work

@@ -1,5 +1,6 @@
 #include "analysis/attractors/multistart.h"
 
+#include "analysis/attractors/footing.h"
 #include "analysis/attractors/invasion.h"
 #include "numerics/random.h"
 
@@ -8,8 +9,20 @@
 enum {
     MAX_UNRECOGNISED = 2,    /* orbits, after which the search gives up */
     MAX_NEIGHBOURHOODS = 24, /* of equilibria, in which orbits are started */
-    MANY_STATES = 40,        /* states, past which each orbit is costly */
+    INNER_STARTS = 4,        /* between an equilibrium and its nearest threshold, at the most */
+    UNTRIGGERED_STARTS = 3,
+    LEAD_IN_STEPS = 3000, /* of an orbit without its triggers: some hundred oscillations */
+    MANY_STATES = 40,     /* states, past which each orbit is costly */
 };
+
+/* Relative distances of a start from an equilibrium that repels, and from any other. */
+static const double NEAR = 0.05, WIDE = 0.5;
+/* How many times nearer to an equilibrium each inner start is than the last. */
+static const double INWARD = 3;
+/* Of an orbit without its triggers: its length in the model's longest times, and the levels that
+ * its end is kept between, so that it has lost no species and has not escaped. */
+static const double LEAD_IN_TIME = 300;
+static const double LOWEST_LEVEL = -16, HIGHEST_LEVEL = 6;
 
 /* Random starts take turns at these ranges of levels. Each state is drawn from the first range or,
  * by the toss of a coin, from the second. */
@@ -50,6 +63,11 @@ typedef struct {
     double *x;
 } search;
 
+static bool is_in_face(const lv_asymptotic_system *asymptotic, const bool *face, size_t i)
+{
+    return (face == NULL || face[i]) && !lv_asymptotic_is_counter(asymptotic, i);
+}
+
 static bool meets_trigger(const search *self, const double *x)
 {
     lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
@@ -89,22 +107,22 @@ static lv_limit_set check_latch(search *self, lv_limit_set limit)
     return run_from_state(self);
 }
 
-static void follow_start(search *self)
+static lv_limit_set follow_start(search *self)
 {
     lv_classifier *classifier = self->classifier;
     const lv_asymptotic_system *asymptotic = classifier->asymptotic;
     const lv_attractor_search_plan *plan = self->plan;
     if (self->result.open >= MAX_UNRECOGNISED) {
-        return;
+        return (lv_limit_set){.kind = LV_LIMIT_UNDEFINED};
     }
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double threshold = asymptotic->system.thresholds[i];
         const double x =
             plan->thresholds && threshold > 0 ? fmax(self->x[i], 2 * threshold) : self->x[i];
-        self->x[i] = plan->face == NULL || plan->face[i] ? x : 0;
+        self->x[i] = is_in_face(asymptotic, plan->face, i) ? x : 0;
     }
     if (!lv_level_set_project(&asymptotic->level_set, self->x)) {
-        return;
+        return (lv_limit_set){.kind = LV_LIMIT_UNDEFINED};
     }
     const size_t known = classifier->catalogue.count;
     const bool fires = meets_trigger(self, self->x);
@@ -119,9 +137,10 @@ static void follow_start(search *self)
     if (is_telling && limit.trouble != NULL && self->result.trouble == NULL) {
         self->result.trouble = lv_pool_format(&classifier->catalogue.pool, "%s", limit.trouble);
     }
+    return limit;
 }
 
-static void start_at_random(search *self, size_t index)
+static void draw_start(search *self, size_t index)
 {
     const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
     const struct spread *spread = &spreads[index % LV_COUNT(spreads)];
@@ -136,11 +155,63 @@ static void start_at_random(search *self, size_t index)
             self->x[i] = asymptotic->scales.state[i] * exp(level);
         }
     }
+}
+
+static void start_at_random(search *self, size_t index)
+{
+    draw_start(self, index);
     follow_start(self);
 }
 
+/* Carries the start on, by whole periods of any forcing, as if no trigger could fire. */
+static bool lead_in(search *self, lv_orbit *orbit)
+{
+    const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
+    const bool *face = self->plan->face;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        self->x[i] = is_in_face(asymptotic, face, i) ? self->x[i] : 0;
+    }
+    bool ok = lv_level_set_project(&asymptotic->level_set, self->x);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        orbit->y[i] = lv_asymptotic_coordinate(asymptotic, i, self->x[i]);
+    }
+    ok = ok && lv_orbit_start(orbit, orbit->y, LV_RTOL_FOLLOW);
+    const double start = asymptotic->forcing.start, slow = asymptotic->scales.slow;
+    const double interval =
+        lv_asymptotic_is_autonomous(asymptotic) ? slow : asymptotic->forcing.period;
+    double limit = start;
+    for (size_t steps = 0, k = 1;
+         ok && steps < LEAD_IN_STEPS && limit < start + LEAD_IN_TIME * slow; k++) {
+        limit = start + (double)k * interval;
+        for (; ok && orbit->run.t < limit; steps++) {
+            ok = steps < (size_t)2 * LEAD_IN_STEPS && lv_orbit_step(orbit, limit);
+        }
+    }
+    for (size_t i = 0; ok && i < asymptotic->n; i++) {
+        const double x = orbit->run.x[i], scale = asymptotic->scales.state[i];
+        ok = fabs(x) < scale * exp(HIGHEST_LEVEL);
+        self->x[i] = asymptotic->model->is_signed[i] ? x : fmax(x, scale * exp(LOWEST_LEVEL));
+    }
+    return ok;
+}
+
+/* An attractor of the equations that never fires a trigger is one of the whole system too, though
+ * the trigger may catch nearly every orbit on its way there. */
+static void start_untriggered(search *self)
+{
+    lv_orbit orbit = lv_orbit_make(&self->classifier->pool, self->classifier->asymptotic, 0);
+    orbit.run.options.ignore_triggers = true;
+    for (size_t k = 0; k < UNTRIGGERED_STARTS && !self->classifier->pool.failed; k++) {
+        draw_start(self, k);
+        if (lead_in(self, &orbit) && !meets_trigger(self, self->x)) {
+            follow_start(self);
+        }
+    }
+    lv_orbit_free(&orbit);
+}
+
 /* Opposite displacements leave a saddle by both of its sides. */
-static void start_beside(search *self, const double *centre, size_t index, double distance)
+static lv_limit_set start_beside(search *self, const double *centre, size_t index, double distance)
 {
     const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
     const double rare = 1e-4; /* of its scale, for an absent species */
@@ -154,7 +225,44 @@ static void start_beside(search *self, const double *centre, size_t index, doubl
             self->x[i] = (centre[i] > 0 ? centre[i] : rare * scale) * exp(shift);
         }
     }
-    follow_start(self);
+    return follow_start(self);
+}
+
+/* Whether an orbit was carried off by a threshold, or may have been. */
+static bool may_have_left(const search *self, lv_limit_set limit, const double *centre)
+{
+    if (limit.kind != LV_LIMIT_ATTRACTOR) {
+        return false;
+    }
+    const lv_attractor *end = &self->classifier->catalogue.items[limit.attractor];
+    if (end->kind == LV_ATTRACTOR_EQUILIBRIUM) {
+        return !lv_asymptotic_is_same_point(self->classifier->asymptotic, end->state, centre);
+    }
+    return end->is_triggered || end->kind == LV_ATTRACTOR_UNBOUNDED || !lv_attractor_is_family(end);
+}
+
+/* A threshold may fence in what surrounds an equilibrium: a small cycle, or neutral orbits. A
+ * stable one is known already. The widest orbit that stays inside is the easiest to recognise. */
+static void start_inside_threshold(search *self, const lv_equilibrium *equilibrium, size_t index)
+{
+    const double *centre = equilibrium->state;
+    const double clearance = lv_footing_take(&self->classifier->linearisation, centre).clearance;
+    if (equilibrium->stability == LV_STABILITY_STABLE || clearance == 0 || isinf(clearance)) {
+        return;
+    }
+    if (equilibrium->stability == LV_STABILITY_UNSTABLE) {
+        if (clearance < WIDE) {
+            start_beside(self, centre, index, NEAR * clearance);
+            start_beside(self, centre, index, -NEAR * clearance);
+        }
+        return;
+    }
+    double distance = fmin(clearance, WIDE);
+    for (size_t k = 0; k < INNER_STARTS &&
+                       may_have_left(self, start_beside(self, centre, index, distance), centre);
+         k++) {
+        distance /= INWARD;
+    }
 }
 
 /* In a Lotka-Volterra system every cycle or chaotic attractor averages to an uninvadable
@@ -166,10 +274,10 @@ static void start_beside_equilibria(search *self)
     for (size_t k = list->count, visited = 0; k-- > 0 && visited < most;) {
         const lv_equilibrium *equilibrium = &list->items[k];
         if (lv_attractor_search_is_saturated(self->classifier, equilibrium, self->plan->face)) {
-            const double distance = equilibrium->stability == LV_STABILITY_UNSTABLE ? 0.05 : 0.5;
+            const double distance = equilibrium->stability == LV_STABILITY_UNSTABLE ? NEAR : WIDE;
             start_beside(self, equilibrium->state, visited, distance);
             start_beside(self, equilibrium->state, visited, -distance);
-            visited++;
+            start_inside_threshold(self, equilibrium, visited++);
         }
     }
 }
@@ -195,6 +303,9 @@ lv_attractor_search lv_attractor_search_run(lv_classifier *classifier,
     const double allowance = classifier->asymptotic->work_left;
     start_at_random(&all, 0); /* a neutral family is best known by an orbit of middling size */
     start_beside_equilibria(&all);
+    if (classifier->asymptotic->triggers.last_for_ever) {
+        start_untriggered(&all);
+    }
     for (size_t k = 1; k < plan->random_starts || wants_more(&all, k, allowance); k++) {
         start_at_random(&all, k);
     }

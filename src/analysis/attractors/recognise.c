@@ -28,6 +28,9 @@ static const double ARRIVAL_DISTANCE = 1e-6;
 /* How many times as far from an equilibrium as the orbit is, the nearest threshold must be. */
 static const double THRESHOLD_MARGIN = 10;
 
+/* The least amplitude of neutral cycles that a threshold leaves no more room for. Damping of third
+ * order still moves the multiplier of such an orbit measurably from 1. */
+static const double FENCED_AMPLITUDE = 2e-3;
 /* Of Lyapunov exponents, in the model's shortest times. Much faster forcing can use up the steps
  * before the states have moved. */
 static const double SHORTEST_AVERAGE = 200;
@@ -305,8 +308,16 @@ static bool is_resonance(const lv_classifier *self, const lv_attractor *cycle)
            lv_shooting_is_one(found->multipliers[found->count - 1]);
 }
 
+static bool is_fenced_in(lv_classifier *self, const lv_attractor *cycle)
+{
+    const double amplitude = self->shooting.amplitude;
+    return lv_asymptotic_is_autonomous(self->asymptotic) && amplitude > FENCED_AMPLITUDE &&
+           lv_footing_take(&self->linearisation, cycle->mean).clearance <
+               THRESHOLD_MARGIN * amplitude;
+}
+
 /* A tiny orbit closes, to within rounding, about any equilibrium that is weakly enough damped. */
-static bool is_convincing(const lv_classifier *self, const lv_attractor *cycle)
+static bool is_convincing(lv_classifier *self, const lv_attractor *cycle)
 {
     if (has_stuck_state(self->asymptotic, cycle) || is_resonance(self, cycle)) {
         return false;
@@ -314,7 +325,7 @@ static bool is_convincing(const lv_classifier *self, const lv_attractor *cycle)
     if (!lv_attractor_is_family(cycle) || lv_catalogue_find(&self->catalogue, cycle) != LV_NONE) {
         return true;
     }
-    return self->shooting.amplitude > CAPTURE_DISTANCE &&
+    return (self->shooting.amplitude > CAPTURE_DISTANCE || is_fenced_in(self, cycle)) &&
            !has_vanishing_species(self->asymptotic, cycle);
 }
 

@@ -66,6 +66,42 @@ static bool find_slots(lv_context *self, lv_parameter_range *span, const lv_targ
     return span->slot_count > 0 || lv_reject(err, "it has no element to vary");
 }
 
+static bool is_read_by(const lv_parameter_range *span, const lv_tape *tape)
+{
+    for (size_t k = 0; k < tape->fixed; k++) {
+        if (tape->steps[k].op == LV_OP_PARAMETER &&
+            lv_parameter_range_sets(span, tape->steps[k].a)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_in_equations(const lv_parameter_range *span, const lv_model *model)
+{
+    for (size_t k = 0; k < model->product_count; k++) {
+        if (lv_model_parameter_of(model, model->products[k].first) ==
+            lv_model_parameter_of(model, span->slots[0])) {
+            return true;
+        }
+    }
+    return is_read_by(span, &model->flow_tape) || is_read_by(span, &model->operand_tape);
+}
+
+/* A diagram in a parameter that acts only through events would show, wrongly, that it does nothing.
+ */
+static bool check_use(const lv_parameter_range *span, const lv_model *model, lv_error *err)
+{
+    bool is_in_events = is_read_by(span, &model->condition_tape);
+    for (size_t e = 0; e < model->event_count; e++) {
+        is_in_events = is_in_events || is_read_by(span, &model->events[e].values) ||
+                       is_read_by(span, &model->events[e].schedule);
+    }
+    return !is_in_events || is_in_equations(span, model) ||
+           lv_reject(err, "the events use it and the equations do not, and events play no part in "
+                          "a diagram; lvsim sweep --report outcome takes them into account");
+}
+
 static bool resolve(lv_context *self, lv_parameter_range *span, const lv_control *control,
                     lv_error *err)
 {
@@ -89,7 +125,7 @@ static bool resolve(lv_context *self, lv_parameter_range *span, const lv_control
                          width <= GREATEST_WIDTH ? "narrow; give two different ends" : "wide");
     }
     span->fine = nearer == 0 ? FINEST_DETAIL * width : span->low < 0 && span->high > 0 ? nearer : 0;
-    if (!find_slots(self, span, &target, err)) {
+    if (!find_slots(self, span, &target, err) || !check_use(span, model, err)) {
         return false;
     }
     if (span->low == 0 && lv_model_range(model, span->slots[0]) == LV_RANGE_POSITIVE) {

@@ -52,8 +52,7 @@ static void use_equilibria(community_search *self)
             lv_classifier_discard(classifier);
             continue;
         }
-        const bool has_all =
-            memchr(point.present, false, self->asymptotic.n * sizeof(bool)) == NULL;
+        const bool has_all = lv_asymptotic_is_whole(&self->asymptotic, point.present);
         memcpy(self->face, point.present, self->asymptotic.n * sizeof *self->face);
         if (abscissa.growth < 0) {
             lv_catalogue_add(&classifier->catalogue, &point, &classifier->scratch, false);
@@ -240,6 +239,10 @@ static void tabulate(community_search *self)
     }
     if (count >= 3) {
         compare_pair(self, catalogue->items, count);
+    }
+    for (size_t k = 0; k < count; k++) {
+        lv_counters_blank(&asymptotic->uncounted.counters, &catalogue->items[k], asymptotic->n,
+                          &result->pool);
     }
     lv_pool_adopt(&result->pool, &catalogue->pool);
 }

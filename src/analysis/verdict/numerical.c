@@ -5,8 +5,6 @@
 #include "analysis/verdict/proof.h"
 #include "numerics/random.h"
 
-#include <string.h>
-
 typedef struct {
     lv_verdict *verdict;
     lv_asymptotic_system asymptotic;
@@ -49,7 +47,7 @@ static bool starts_with_all(classification *self)
 {
     bool *face = self->classifier.seeded;
     lv_linearisation_face(&self->classifier.linearisation, self->asymptotic.first_origin, face);
-    return memchr(face, false, self->asymptotic.n * sizeof *face) == NULL;
+    return lv_asymptotic_is_whole(&self->asymptotic, face);
 }
 
 static bool repels_all_invaders(const lv_attractor *attractor, size_t n)
@@ -307,6 +305,19 @@ static bool take_snapshots(lv_verdict *verdict, lv_asymptotic_system *asymptotic
             take_snapshot(verdict, &asymptotic->system, end, err));
 }
 
+/* A counter has no long-run value, and the equilibria without it are not the user's. */
+static void blank_counters(lv_verdict *verdict, const lv_asymptotic_system *asymptotic)
+{
+    const lv_counters *counters = &asymptotic->uncounted.counters;
+    for (size_t k = 0; k < verdict->attractor_count; k++) {
+        lv_counters_blank(counters, &verdict->attractors[k], asymptotic->n, &verdict->pool);
+    }
+    if (counters->state_count > 0) {
+        lv_equilibria_free(&verdict->equilibria);
+        verdict->equilibria = (lv_equilibria){0};
+    }
+}
+
 bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_options equilibria,
                           lv_error *err)
 {
@@ -316,6 +327,7 @@ bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_
         lv_asymptotic_init(&all.asymptotic, system, err) &&
         (all.asymptotic.obstacle != LV_OBSTACLE_NONE ? take_snapshots(verdict, &all.asymptotic, err)
                                                      : classify(&all, equilibria, err));
+    blank_counters(verdict, &all.asymptotic);
     verdict->premises = lv_asymptotic_premises(&all.asymptotic, &verdict->pool);
     if (all.asymptotic.mishap != NULL) {
         verdict->fate = LV_FATE_STOPPED;

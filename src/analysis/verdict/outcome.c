@@ -1,7 +1,6 @@
 #include "analysis/verdict/outcome.h"
 
 #include <gsl/gsl_math.h>
-#include <string.h>
 
 static lv_outcome name_one(const lv_attractor *attractor, const lv_asymptotic_system *asymptotic)
 {
@@ -23,8 +22,8 @@ static lv_outcome name_one(const lv_attractor *attractor, const lv_asymptotic_sy
     if (lv_is_extinction(asymptotic->model, attractor->present)) {
         return LV_OUTCOME_EXTINCTION;
     }
-    const bool has_all = memchr(attractor->present, false, asymptotic->n * sizeof(bool)) == NULL;
-    return has_all ? LV_OUTCOME_COEXISTENCE : LV_OUTCOME_EXCLUSION;
+    return lv_asymptotic_is_whole(asymptotic, attractor->present) ? LV_OUTCOME_COEXISTENCE
+                                                                  : LV_OUTCOME_EXCLUSION;
 }
 
 /* A torus with a second exponent that may be zero is not known to attract its neighbours. */

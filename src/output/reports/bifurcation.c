@@ -203,7 +203,10 @@ static void print_point(const lv_diagram *self, const lv_bifurcation *point, lv_
 static void print_points(const lv_diagram *self, bool observable, lv_sink *sink, lv_pool *pool)
 {
     const bool rises = self->controls[0].to > self->controls[0].from;
-    const char *heading = observable ? "\nChanges that can be seen\n" : "\nOn unstable branches\n";
+    const char *heading = !observable ? "\nOn unstable branches\n"
+                          : self->model->trigger_count > 0
+                              ? "\nChanges that could be seen without the events\n"
+                              : "\nChanges that can be seen\n";
     for (size_t k = 0; k < self->point_count; k++) {
         const lv_bifurcation *point = self->points[rises ? k : self->point_count - 1 - k];
         if (point->observable == observable) {
@@ -213,7 +216,8 @@ static void print_points(const lv_diagram *self, bool observable, lv_sink *sink,
         }
     }
     if (observable && heading[0] != '\0' && !is_plane(self)) {
-        lv_sink_print(sink, "\nNo bifurcation affects a stable state in this range.\n");
+        lv_sink_print(sink, "\nNo bifurcation affects a stable state%s in this range.\n",
+                      self->model->trigger_count > 0 ? " of the equations" : "");
     }
 }
 
@@ -251,6 +255,14 @@ static void write_text(const lv_diagram *self, lv_sink *sink)
                       lv_number_text(control->from, 0).text, lv_number_text(control->to, 0).text);
     }
     lv_sink_print(sink, "\n");
+    if (self->model->trigger_count > 0) {
+        lv_sink_print(sink, "\n");
+        lv_paragraph_write(
+            sink,
+            "This is for the equations alone. The model's triggers are left out, so its long run "
+            "may be quite different; lvsim sweep --report outcome takes them into account.",
+            0);
+    }
     lv_pool pool = {0};
     print_points(self, true, sink, &pool);
     print_points(self, false, sink, &pool);

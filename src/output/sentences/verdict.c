@@ -9,6 +9,7 @@
 enum {
     MAX_DESCRIBED = 3, /* attractors */
     MAX_TERMS = 12,    /* of all the totals, for them to be written out */
+    MAX_COUNTERS = 6,  /* that are named */
     DIGITS = 6,
 };
 
@@ -116,6 +117,25 @@ static void word_totals(lv_text *text, const lv_model *model, const lv_premises 
         word_total(text, model, totals->weights + k * totals->n, premises->anchor);
     }
     lv_text_add(text, ". ");
+}
+
+static void word_counters(lv_text *text, const lv_model *model, const lv_counters *counters)
+{
+    const size_t count = counters->count;
+    if (count > MAX_COUNTERS) {
+        lv_text_add(text, "%zu states or parameters", count);
+    }
+    for (size_t k = 0; k < count && count <= MAX_COUNTERS; k++) {
+        const size_t index = counters->indices[k];
+        lv_text_add(text, "%s%s", lv_list_separator(k, count),
+                    k < counters->state_count ? model->species[index]
+                                              : lv_model_slot_name(model, index).text);
+    }
+    if (count > 0) {
+        lv_text_add(text, " %s. ",
+                    count == 1 ? "only keeps a tally that affects nothing else, and is left out"
+                               : "only keep tallies that affect nothing else, and are left out");
+    }
 }
 
 static void word_doubt(lv_text *text, const lv_model *model, const lv_verdict *verdict)
@@ -252,6 +272,7 @@ static const char *word_reason(const lv_verdict *verdict, const lv_model *model,
     if (verdict->failure != NULL) {
         return verdict->failure;
     }
+    word_counters(&text, model, &verdict->premises.counters);
     if (verdict->premises.obstacle == LV_OBSTACLE_NONE) {
         word_evidence(&text, model, verdict);
     } else {
@@ -337,6 +358,18 @@ lv_verdict_words lv_word_verdict(const lv_verdict *verdict, const lv_model *mode
     return words;
 }
 
+static void word_continuum(lv_text *text, const lv_invaders *rates)
+{
+    for (size_t k = 0; k < rates->count; k++) {
+        if (rates->rows[k].residents->kind == LV_ATTRACTOR_NEUTRAL_LINE) {
+            lv_text_add(text, "Some residents can rest anywhere on a continuum of steady states. A "
+                              "rate against them is for one point of it (\"mean\" in JSON), and "
+                              "may differ elsewhere, even in sign. ");
+            return;
+        }
+    }
+}
+
 const char *lv_word_invaders_note(const lv_invaders *rates, const lv_model *model, lv_pool *pool)
 {
     lv_text note = {.pool = pool};
@@ -355,7 +388,9 @@ const char *lv_word_invaders_note(const lv_invaders *rates, const lv_model *mode
         lv_text_add(&note, "Without %s no community settles, so it has no long-run growth rate. ",
                     model->species[rates->homeless[k]]);
     }
+    word_counters(&note, model, &rates->premises.counters);
     word_totals(&note, model, &rates->premises);
+    word_continuum(&note, rates);
     if (rates->open > 0) {
         lv_text_add(&note, "The fate of some trial orbits was not recognised");
         if (rates->is_on_threshold) {

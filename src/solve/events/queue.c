@@ -117,7 +117,7 @@ static void watch(lv_event_queue *self, lv_system *system, double t, const doubl
 
 void lv_event_queue_watch(lv_event_queue *self, lv_system *system, double t, const double *x)
 {
-    if (system->model->trigger_count > 0 && self->count > 0) {
+    if (system->model->trigger_count > 0 && self->count > 0 && !self->ignores_triggers) {
         watch(self, system, t, x, LV_NONE);
     }
 }

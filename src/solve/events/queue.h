@@ -46,6 +46,7 @@ typedef struct {
     bool is_random;    /* the state moves by chance, so intervals that shrink foretell nothing */
     /* NULL, or for each event: NULL, or its timer at each place (lv_event_queue_localise). */
     lv_event_timer **local;
+    bool ignores_triggers;
 } lv_event_queue;
 
 /* The timers live in `pool`, which remembers a failure. */

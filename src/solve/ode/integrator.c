@@ -107,6 +107,7 @@ bool lv_integrator_start_from(lv_integrator *self, const lv_initial_condition *o
         !lv_tangents_start(self, origin->tangents, err)) {
         return lv_ode_fail_value(self, err);
     }
+    self->queue.ignores_triggers = self->options.ignore_triggers;
     if (self->options.after_one_offs) {
         lv_event_queue_spend(&self->queue, self->system->model);
     }

@@ -19,6 +19,7 @@ static inline double lv_step_limit(const lv_system *system)
 
 typedef struct {
     bool ignore_events;
+    bool ignore_triggers; /* but not the events that have a schedule */
     bool ignore_thresholds;
     bool ignore_stops; /* an event that would end the run is only noted, in the queue */
     /* Follows x' = -f(x), while t still counts up. For an unforced model; it implies both of the

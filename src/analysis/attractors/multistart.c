@@ -9,7 +9,7 @@
 enum {
     MAX_UNRECOGNISED = 2,    /* orbits, after which the search gives up */
     MAX_NEIGHBOURHOODS = 24, /* of equilibria, in which orbits are started */
-    INNER_STARTS = 4,        /* between an equilibrium and its nearest threshold, at the most */
+    INNER_STARTS = 6,        /* between an equilibrium and its nearest threshold, at the most */
     UNTRIGGERED_STARTS = 3,
     LEAD_IN_STEPS = 3000, /* of an orbit without its triggers: some hundred oscillations */
     MANY_STATES = 40,     /* states, past which each orbit is costly */
@@ -17,6 +17,8 @@ enum {
 
 /* Relative distances of a start from an equilibrium that repels, and from any other. */
 static const double NEAR = 0.05, WIDE = 0.5;
+/* And of one that is to be inside a curved threshold, whose clearance is only an estimate. */
+static const double VERY_NEAR = 1e-3;
 /* How many times nearer to an equilibrium each inner start is than the last. */
 static const double INWARD = 3;
 /* Of an orbit without its triggers: its length in the model's longest times, and the levels that
@@ -242,25 +244,26 @@ static bool may_have_left(const search *self, lv_limit_set limit, const double *
 }
 
 /* A threshold may fence in what surrounds an equilibrium: a small cycle, or neutral orbits. A
- * stable one is known already. The widest orbit that stays inside is the easiest to recognise. */
+ * stable one is known already. The widest neutral orbit that stays inside is the easiest to
+ * recognise. */
 static void start_inside_threshold(search *self, const lv_equilibrium *equilibrium, size_t index)
 {
-    const double *centre = equilibrium->state;
-    const double clearance = lv_footing_take(&self->classifier->linearisation, centre).clearance;
-    if (equilibrium->stability == LV_STABILITY_STABLE || clearance == 0 || isinf(clearance)) {
+    if (!lv_asymptotic_switches(self->classifier->asymptotic) ||
+        equilibrium->stability == LV_STABILITY_STABLE) {
         return;
     }
-    if (equilibrium->stability == LV_STABILITY_UNSTABLE) {
-        if (clearance < WIDE) {
-            start_beside(self, centre, index, NEAR * clearance);
-            start_beside(self, centre, index, -NEAR * clearance);
-        }
+    const double *centre = equilibrium->state;
+    const double clearance = lv_footing_take(&self->classifier->linearisation, centre).clearance;
+    if (clearance > 0 && equilibrium->stability == LV_STABILITY_UNSTABLE) {
+        const double distance = fmin(NEAR * clearance, VERY_NEAR);
+        start_beside(self, centre, index, distance);
+        start_beside(self, centre, index, -distance);
         return;
     }
     double distance = fmin(clearance, WIDE);
-    for (size_t k = 0; k < INNER_STARTS &&
-                       may_have_left(self, start_beside(self, centre, index, distance), centre);
-         k++) {
+    bool goes_on = clearance > 0;
+    for (size_t k = 0; k < INNER_STARTS && goes_on; k++) {
+        goes_on = may_have_left(self, start_beside(self, centre, index, distance), centre);
         distance /= INWARD;
     }
 }

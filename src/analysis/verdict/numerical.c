@@ -312,6 +312,8 @@ static void blank_counters(lv_verdict *verdict, const lv_asymptotic_system *asym
     for (size_t k = 0; k < verdict->attractor_count; k++) {
         lv_counters_blank(counters, &verdict->attractors[k], asymptotic->n, &verdict->pool);
     }
+    lv_counters_blank(counters, &verdict->search.latched, asymptotic->n, &verdict->pool);
+    lv_counters_blank(counters, &verdict->destination, asymptotic->n, &verdict->pool);
     if (counters->state_count > 0) {
         lv_equilibria_free(&verdict->equilibria);
         verdict->equilibria = (lv_equilibria){0};

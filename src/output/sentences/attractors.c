@@ -38,14 +38,16 @@ static size_t count_chosen(const lv_model *model, const bool *chosen)
 static void word_values(lv_text *text, const lv_model *model, const lv_attractor *point)
 {
     const size_t count = count_chosen(model, point->present);
+    bool lacks_some = false;
     lv_text_add(text, " with ");
     for (size_t i = 0, k = 0; i < model->n; i++) {
+        lacks_some = lacks_some || (!point->present[i] && !isnan(point->state[i]));
         if (point->present[i]) {
             lv_text_add(text, "%s%s = %s", lv_list_separator(k++, count), model->species[i],
                         lv_number_text(point->state[i], DIGITS).text);
         }
     }
-    lv_text_add(text, "%s", count == 1 && model->n > 1 ? " alone" : "");
+    lv_text_add(text, "%s", count == 1 && lacks_some ? " alone" : "");
 }
 
 static void word_saddle_order(lv_text *text, const lv_model *model, const lv_attractor *cycle)

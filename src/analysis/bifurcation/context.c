@@ -88,8 +88,8 @@ static bool is_in_equations(const lv_parameter_range *span, const lv_model *mode
     return is_read_by(span, &model->flow_tape) || is_read_by(span, &model->operand_tape);
 }
 
-/* A diagram in a parameter that acts only through events would show, wrongly, that it does nothing.
- */
+/* A diagram in a parameter that acts only through triggers would show, wrongly, that it does
+ * nothing. A model whose events are all timed gets its diagram, with a warning. */
 static bool check_use(const lv_parameter_range *span, const lv_model *model, lv_error *err)
 {
     bool is_in_events = is_read_by(span, &model->condition_tape);
@@ -97,7 +97,7 @@ static bool check_use(const lv_parameter_range *span, const lv_model *model, lv_
         is_in_events = is_in_events || is_read_by(span, &model->events[e].values) ||
                        is_read_by(span, &model->events[e].schedule);
     }
-    return !is_in_events || is_in_equations(span, model) ||
+    return model->trigger_count == 0 || !is_in_events || is_in_equations(span, model) ||
            lv_reject(err, "the events use it and the equations do not, and events play no part in "
                           "a diagram; lvsim sweep --report outcome takes them into account");
 }

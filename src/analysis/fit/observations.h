@@ -9,7 +9,16 @@ typedef struct {
     double t;
     size_t state; /* or the number of species plus that of an output */
     double value;
+    bool
+        is_censored; /* below a detection limit: `value` is that limit, or NaN if it is not given */
 } lv_observation;
+
+/* A data column named as a parameter sets it for one series, from a row's time on. */
+typedef struct {
+    double t;
+    const char *parameter; /* as --set would name it */
+    double value;
+} lv_condition;
 
 /* One run of the experiment: a file, or a replicate within one. */
 typedef struct {
@@ -17,6 +26,10 @@ typedef struct {
     double start;           /* the first time listed, even if nothing was counted then */
     lv_observation *counts; /* by time, then state, then value; a missing cell has no entry */
     size_t count;
+    lv_condition *conditions; /* by time; only the first value of each parameter, and its changes */
+    size_t condition_count;
+    const char **labels; /* the cells, sheet and file that tell it apart: an event's `series` */
+    size_t label_count;
 } lv_observed_series;
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "api/handle.h"
 
+#include "analysis/equilibria/confined.h"
 #include "analysis/verdict/verdict.h"
 #include "output/sentences/verdict.h"
 
@@ -25,8 +26,8 @@ lvsim_equilibria *lvsim_equilibria_find(lvsim_model *model, lv_error *err)
     const locale_t callers = lv_handle_enter();
     lvsim_equilibria *self = is_valid(model, err) ? lv_handle_allocate(sizeof *self, err) : NULL;
     const bool ok =
-        self != NULL && lv_equilibria_find(&self->list, &model->system,
-                                           &(lv_equilibria_options){.sliding = true}, err);
+        self != NULL && lv_equilibria_find_confined(&self->list, &model->system,
+                                                    &(lv_equilibria_options){.sliding = true}, err);
     if (!lv_handle_leave(callers, ok, err)) {
         lvsim_equilibria_free(self);
         return NULL;

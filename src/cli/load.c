@@ -1,6 +1,7 @@
 /* A call's model. */
 #include "cli/call.h"
 
+#include "model/domain.h"
 #include "output/sentences/series.h"
 
 #include <string.h>
@@ -45,5 +46,6 @@ bool lv_call_build(lv_call *self, lv_error *err)
 
 bool lv_call_load(lv_call *self, const char *path, lv_error *err)
 {
-    return lv_call_read(self, path, err) && lv_call_build(self, err);
+    return lv_call_read(self, path, err) && lv_call_build(self, err) &&
+           lv_domain_check_initial(&self->system, err);
 }

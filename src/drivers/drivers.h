@@ -24,7 +24,8 @@ LV_MUST bool lv_drive_trajectory(lv_output *output, lv_system *system, bool in_l
                                  const char *events, lv_error *err);
 
 LV_MUST bool lv_drive_equilibria(lv_output *output, lv_system *system,
-                                 const lv_equilibria_options *options, lv_error *err);
+                                 const lv_equilibria_options *options, bool whole_space,
+                                 lv_error *err);
 
 /* `save` is the path of a model file for the fitted model, or NULL. A fit that does not converge is
  * written and drawn, and then fails. */

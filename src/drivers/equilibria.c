@@ -1,5 +1,6 @@
 #include "drivers/drivers.h"
 
+#include "analysis/equilibria/confined.h"
 #include "output/sentences/equilibria.h"
 
 static bool write_pages(lv_output *output, lv_equilibria *list, const lv_model *model,
@@ -21,12 +22,13 @@ static bool write_pages(lv_output *output, lv_equilibria *list, const lv_model *
 }
 
 bool lv_drive_equilibria(lv_output *output, lv_system *system, const lv_equilibria_options *options,
-                         lv_error *err)
+                         bool whole_space, lv_error *err)
 {
     lv_equilibria list = {0};
-    bool ok = lv_equilibria_find(&list, system, options, err) && lv_output_open(output, err) &&
-              write_pages(output, &list, system->model, err);
-    const char *note = ok ? lv_word_equilibria_note(&list, &list.pool) : NULL;
+    bool ok = (whole_space ? lv_equilibria_find : lv_equilibria_find_confined)(&list, system,
+                                                                               options, err) &&
+              lv_output_open(output, err) && write_pages(output, &list, system->model, err);
+    const char *note = ok ? lv_word_equilibria_note(&list, system->model, &list.pool) : NULL;
     ok = ok && lv_pool_check(&list.pool, err);
     if (ok && note != NULL) {
         lv_output_note(output, "%s", note);

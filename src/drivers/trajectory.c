@@ -1,5 +1,7 @@
 #include "drivers/drivers.h"
 
+#include "base/number.h"
+#include "model/domain.h"
 #include "output/figures/figures.h"
 #include "output/sentences/losses.h"
 #include "solve/ode/trajectory.h"
@@ -45,6 +47,13 @@ static bool write_rows(lv_output *output, lv_trajectory *run, const lv_system *s
                                                 losses[notice->state]++, &pool));
         }
         ok = ok && lv_pool_check(&pool, err);
+    }
+    if (run->breach != LV_NONE) {
+        lv_output_note(output,
+                       "by t = %s the state has left the domain, \"%.200s\", so the rows from "
+                       "there on may mean nothing",
+                       lv_number_text(run->breach_time, 6).text,
+                       lv_constraint_text(&system->model->domain.items[run->breach]));
     }
     lv_pool_free(&pool);
     lv_record_close(&occurrences);
@@ -127,8 +136,10 @@ bool lv_drive_trajectory(lv_output *output, lv_system *system, bool in_log10, co
         output->path = "/dev/null";
     }
     lv_trajectory run;
-    const bool ok = lv_trajectory_init(&run, system, in_log10, err) &&
-                    write_rows(output, &run, system, events, err);
+    const bool ok =
+        lv_trajectory_init(&run, system, in_log10, err) &&
+        write_rows(output, &run, system, events, err) &&
+        (output->plot == NULL || draw(run.integrator.source, in_log10, output->plot, err));
     lv_trajectory_free(&run);
-    return ok && (output->plot == NULL || draw(system, in_log10, output->plot, err));
+    return ok;
 }

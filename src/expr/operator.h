@@ -79,7 +79,7 @@ static inline bool lv_op_is_jump(lv_op op)
 }
 
 /* The value of an operation on numbers. */
-static inline double lv_op_apply(lv_op op, double a, double b)
+static inline __attribute__((always_inline)) double lv_op_apply(lv_op op, double a, double b)
 {
     switch (op) {
 #define OPERATOR(op, name, arity, dimension, shape, value, ...) \

@@ -143,6 +143,7 @@ bool lv_converter_find_kept(lv_converter *c)
     }
     keep_used_by(c, &spec->add, false);
     keep_used_by(c, &spec->outputs, false);
+    keep_used_by(c, &spec->domain, false);
     for (size_t e = 0; e < spec->event_count; e++) {
         keep_used_by(c, &spec->events[e].times, true);
         keep_used_by(c, &spec->events[e].when, false);

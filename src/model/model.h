@@ -16,6 +16,7 @@
  *   element, symbol        what B[i] and a name mean, in a formula or as a target
  *   family, families       the library of models
  *   system, evaluate       a model with values that can change; its flows and their derivatives
+ *   domain                 whether a state is a meaningful one
  *   compile/               a description to a model, in the stages that builder.h lists
  *   rounding               how much of a flow is rounding error
  *   monomials, reactions   the equations as births and deaths
@@ -157,6 +158,20 @@ typedef struct {
     bool of_states;
 } lv_array;
 
+/* A condition that every meaningful state meets. */
+typedef struct {
+    const struct lv_entry *source;
+    bool is_equality; /* whose sides are linear in the states */
+} lv_constraint;
+
+/* For constraint k, output 2k of the tape is 1 where it is met. Output 2k + 1 is the difference
+ * between the sides of an equality. */
+typedef struct {
+    const lv_constraint *items;
+    size_t count;
+    lv_tape tape;
+} lv_domain;
+
 typedef struct lv_model {
     lv_pool pool;
     const struct lv_spec *spec;     /* the description it was built from */
@@ -222,6 +237,8 @@ typedef struct lv_model {
     lv_kinks state_kinks;   /* those that depend on the state, and perhaps on time */
     lv_kinks time_kinks;    /* those whose times can be known beforehand */
     lv_jumps jumps;
+
+    lv_domain domain;
 
     const char *const *output_names;
     const lv_expr *outputs;

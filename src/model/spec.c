@@ -30,7 +30,7 @@ bool lv_spec_list(const lv_spec *self, size_t k, lv_entries *list)
         IN_AN_EVENT = 4
     };
     const lv_entries first[] = {self->equations, self->lets, self->add, self->parameters};
-    const lv_entries last[] = {self->outputs, self->initial, self->time_formulas};
+    const lv_entries last[] = {self->outputs, self->initial, self->time_formulas, self->domain};
     if (k < LV_COUNT(first)) {
         *list = first[k];
         return true;

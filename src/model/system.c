@@ -54,6 +54,10 @@ bool lv_system_init(lv_system *self, const lv_model *model, lv_error *err)
     w->zeros = LV_NEW(&w->pool, double, n);
     w->growth = LV_NEW(&w->pool, double, n);
     make_evaluators(w, model);
+    if (model->domain.count > 0) {
+        w->domain = lv_enclosure_make(&w->pool, &model->domain.tape);
+        w->box = LV_NEW(&w->pool, lv_interval, n);
+    }
     return lv_pool_check(&w->pool, err);
 }
 

@@ -6,6 +6,7 @@
 #ifndef LV_MODEL_SYSTEM_H
 #define LV_MODEL_SYSTEM_H
 
+#include "expr/enclosure.h"
 #include "model/target.h"
 
 typedef struct {
@@ -37,6 +38,8 @@ typedef struct {
     double *operand_values;
     double *shared_rows; /* the derivatives of the shared nodes by the states */
     double *zeros, *growth;
+    lv_enclosure domain; /* if the model has one */
+    lv_interval *box;
 } lv_workspace;
 
 typedef struct {
@@ -57,7 +60,7 @@ LV_MUST bool lv_system_init(lv_system *self, const lv_model *model, lv_error *er
 /* A new system with the values of `source`. */
 LV_MUST bool lv_system_copy(lv_system *self, const lv_system *source, lv_error *err);
 
-/* Takes the values of `source`, a system of the same model. */
+/* Takes the values of `source`, a system of the same model or of a stand-in for it. */
 void lv_system_assign(lv_system *self, const lv_system *source);
 void lv_system_free(lv_system *self);
 

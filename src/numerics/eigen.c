@@ -163,3 +163,15 @@ bool lv_eigen_vectors(lv_eigen *self, const double *A, size_t n, lv_complex *val
     }
     return lv_all_finite((const double *)vectors, 2 * n * n);
 }
+
+void lv_eigen_remove_nearest(lv_complex *values, size_t n, lv_complex to)
+{
+    size_t nearest = 0;
+    double least = INFINITY;
+    for (size_t k = 0; k < n; k++) {
+        const double distance = hypot(values[k].re - to.re, values[k].im - to.im);
+        nearest = distance <= least ? k : nearest;
+        least = fmin(least, distance);
+    }
+    memmove(values + nearest, values + nearest + 1, (n - nearest - 1) * sizeof *values);
+}

@@ -122,4 +122,7 @@ LV_MUST bool lv_eigen_vectors(lv_eigen *self, const double *A, size_t n, lv_comp
 void lv_eigen_sort(lv_complex *values, size_t n);
 void lv_eigen_sort_by_modulus(lv_complex *values, size_t n);
 
+/* Takes out the value nearest to another, which leaves n - 1 in their order. */
+void lv_eigen_remove_nearest(lv_complex *values, size_t n, lv_complex to);
+
 #endif

@@ -35,6 +35,54 @@ lv_polynomial lv_polynomial_through(const double points[LV_DEGREE + 1],
     return p;
 }
 
+/* The points are symmetric, so the even part and the odd part over s are cubics in s^2. */
+lv_polynomial lv_polynomial_through_chebyshev(const double values[LV_DEGREE + 1])
+{
+    enum {
+        HALF = (LV_DEGREE + 1) / 2
+    };
+    const double *s = lv_chebyshev_points + HALF;
+    double parts[HALF][2];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < HALF; i++) {
+        parts[i][0] = (values[HALF + i] + values[HALF - 1 - i]) / 2;
+        parts[i][1] = (values[HALF + i] - values[HALF - 1 - i]) * (0.5 / s[i]);
+    }
+#pragma GCC unroll 4
+    for (size_t k = 1; k < HALF; k++) {
+#pragma GCC unroll 4
+        for (size_t i = HALF - 1; i >= k; i--) {
+            const double factor = 1 / (s[i] * s[i] - s[i - k] * s[i - k]);
+            parts[i][0] = (parts[i][0] - parts[i - 1][0]) * factor;
+            parts[i][1] = (parts[i][1] - parts[i - 1][1]) * factor;
+        }
+    }
+    lv_polynomial p;
+    memcpy(p.c, parts, sizeof p.c);
+    for (size_t k = HALF - 1; k-- > 0;) {
+        for (size_t i = 2 * k; i + 2 <= LV_DEGREE; i++) {
+            p.c[i] -= s[k] * s[k] * p.c[i + 2];
+        }
+    }
+    return p;
+}
+
+/* Taylor's shift to the middle of the stretch, and then a change of scale. */
+lv_polynomial lv_polynomial_part(const lv_polynomial *self, double from, double to)
+{
+    const double middle = (from + to) / 2, half = (to - from) / 2;
+    lv_polynomial p = *self;
+    double power = 1;
+    for (size_t k = 0; k <= LV_DEGREE; k++) {
+        for (size_t i = LV_DEGREE; i-- > k;) {
+            p.c[i] += middle * p.c[i + 1];
+        }
+        p.c[k] *= power;
+        power *= half;
+    }
+    return p;
+}
+
 lv_polynomial lv_polynomial_slope(const lv_polynomial *self)
 {
     lv_polynomial slope = {{0}};

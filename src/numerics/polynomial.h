@@ -36,6 +36,12 @@ extern const double lv_chebyshev_points[LV_DEGREE + 1];
 lv_polynomial lv_polynomial_through(const double points[LV_DEGREE + 1],
                                     const double values[LV_DEGREE + 1]);
 
+/* The same at Chebyshev's points, which is quicker. */
+lv_polynomial lv_polynomial_through_chebyshev(const double values[LV_DEGREE + 1]);
+
+/* The stretch between two values of s, as a polynomial from -1 to 1. */
+lv_polynomial lv_polynomial_part(const lv_polynomial *self, double from, double to);
+
 lv_polynomial lv_polynomial_slope(const lv_polynomial *self);
 
 /* A bound on how far the value strays from c[0]. */

@@ -228,7 +228,7 @@ static void large_communities_have_their_uninvadable_states_found(void **state)
     const lv_equilibria *list = equilibria_of(system);
     check_uninvadable(system, list);
     assert_true(list->count == 1 && list->items[0].stability == LV_STABILITY_STABLE);
-    assert_contains(lv_word_equilibria_note(list, &pool), "exactly one");
+    assert_contains(lv_word_equilibria_note(list, NULL, &pool), "exactly one");
 
     system = competitors(22, 3, 0.5, 1);
     list = equilibria_with(system, (lv_equilibria_options){.keep = LV_KEEP_STABLE});

@@ -206,6 +206,15 @@ static bool pass_transients(lv_asymptotic_system *self, lv_system *source, lv_er
            measure_scales(self, self->forcing.start, err);
 }
 
+static bool find_region(lv_asymptotic_system *self, lv_error *err)
+{
+    double *home = self->origin != NULL ? LV_NEW(&self->pool, double, self->n) : NULL;
+    for (size_t i = 0; home != NULL && i < self->n; i++) {
+        home[i] = lv_asymptotic_value(self, i, self->origin[i]);
+    }
+    return lv_region_init(&self->region, &self->pool, &self->system, home, err);
+}
+
 bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error *err)
 {
     *self = (lv_asymptotic_system){.n = system->n, .model = &self->triggers.model};
@@ -215,7 +224,8 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
         return false;
     }
     system = self->uncounted.counters.count > 0 ? &self->uncounted.system : system;
-    if (!lv_system_copy(&self->system, system, err) ||
+    system = lv_system_hold(&self->held, system, false, err);
+    if (system == NULL || !lv_system_copy(&self->system, system, err) ||
         !lv_triggers_sort(&self->triggers, &self->pool, system, err)) {
         return false;
     }
@@ -244,7 +254,7 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
         return false;
     }
     set_obstacle(self, LV_OBSTACLE_PRESENCE, self->rarity.disruptive);
-    return true;
+    return find_region(self, err);
 }
 
 void lv_asymptotic_free(lv_asymptotic_system *self)
@@ -252,6 +262,7 @@ void lv_asymptotic_free(lv_asymptotic_system *self)
     lv_system_free(&self->system);
     lv_system_free(&self->real);
     lv_model_free(&self->stand_in);
+    lv_held_system_free(&self->held);
     lv_uncounted_free(&self->uncounted);
     lv_pool_free(&self->pool);
     *self = (lv_asymptotic_system){0};

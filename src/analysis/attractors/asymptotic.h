@@ -56,6 +56,8 @@ typedef struct {
     lv_forcing_period forcing; /* whose start is put off until the fading is over */
     lv_triggers triggers;      /* whose model is this one's */
     lv_uncounted uncounted;    /* what it starts from, if the user's system has counters */
+    lv_held_system held;       /* the same, if it starts on a simplex */
+    lv_region region;          /* about the origin */
     lv_rarity rarity;
     lv_scales scales;
     double *log_scales;

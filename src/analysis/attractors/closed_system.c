@@ -65,8 +65,11 @@ static void limit_scales(lv_asymptotic_system *self)
 
 bool lv_closed_system_hold(lv_asymptotic_system *self, bool thresholds, lv_error *err)
 {
-    double *x = self->origin != NULL ? LV_NEW(&self->pool, double, self->n) : NULL;
-    if (x != NULL) {
+    double *x = self->origin != NULL ? LV_NEW(&self->pool, double, self->n)
+                : self->held.anchor != NULL
+                    ? LV_COPY(&self->pool, double, self->held.anchor, self->n)
+                    : NULL;
+    if (x != NULL && self->origin != NULL) {
         find_state(self, self->origin, x);
     }
     if (!lv_totals_of_orbits(&self->totals, &self->pool, &self->system, &self->scales,
@@ -76,13 +79,12 @@ bool lv_closed_system_hold(lv_asymptotic_system *self, bool thresholds, lv_error
     if (x == NULL || self->totals.count == 0) {
         return lv_pool_check(&self->pool, err);
     }
-    if (thresholds && has_threshold_in_total(self)) {
+    if (thresholds && self->origin != NULL && has_threshold_in_total(self)) {
         pass_extinctions(self, x);
     }
-    const lv_level_set level =
-        lv_level_set_for_orbits(&self->totals, self->model, &self->scales, x, &self->pool);
-    double *interior = LV_COPY(&self->pool, double, self->scales.state, self->n);
-    if (self->pool.failed || !lv_level_set_project(&level, interior)) {
+    lv_level_set level;
+    if (!lv_level_set_for_orbits(&level, &self->totals, self->model, &self->scales, x,
+                                 &self->pool)) {
         self->origin = self->first_origin;
         return lv_pool_check(&self->pool, err);
     }
@@ -101,13 +103,7 @@ bool lv_closed_system_equilibria(lv_asymptotic_system *self, lv_equilibria *list
     if (!lv_equilibria_find(list, &self->system, options, err)) {
         return false;
     }
-    size_t kept = 0;
-    for (size_t k = 0; k < list->count; k++) {
-        if (lv_level_set_contains(&self->level_set, list->items[k].state)) {
-            list->items[kept++] = list->items[k];
-        }
-    }
-    list->count = kept;
+    lv_equilibria_confine(list, &self->level_set, &self->region);
     return true;
 }
 
@@ -128,33 +124,13 @@ static bool find_return_time(lv_asymptotic_system *self, lv_attractor *point, lv
     return ok;
 }
 
-/* The exponents of the pull's modes about an orbit, from its mean. They are exact unless totals
- * share a state, and then near enough to tell those modes from the others. NULL on failure. */
-static const lv_complex *find_pull_exponents(const lv_level_set *level, const double *mean,
-                                             lv_pool *pool)
-{
-    const size_t count = level->totals.count;
-    double *A = LV_NEW(pool, double, (count * count));
-    lv_complex *exponents = LV_NEW(pool, lv_complex, count);
-    lv_eigen eigen = lv_eigen_make(pool, count);
-    for (size_t k = 0; k < count * count && !pool->failed; k++) {
-        A[k] = -lv_level_set_decay(level, mean, k / count, k % count);
-    }
-    return !pool->failed && lv_eigen_values(&eigen, A, count, exponents) ? exponents : NULL;
-}
-
 static void remove_multiplier(lv_attractor *cycle, double value, lv_pool *pool)
 {
     lv_complex *mu = LV_COPY(pool, lv_complex, cycle->floquet, cycle->floquet_count);
     if (mu == NULL) {
         return;
     }
-    size_t nearest = 0;
-    for (size_t a = 1; a < cycle->floquet_count; a++) {
-        const double distance = hypot(mu[a].re - value, mu[a].im);
-        nearest = distance <= hypot(mu[nearest].re - value, mu[nearest].im) ? a : nearest;
-    }
-    memmove(mu + nearest, mu + nearest + 1, (--cycle->floquet_count - nearest) * sizeof *mu);
+    lv_eigen_remove_nearest(mu, cycle->floquet_count--, (lv_complex){value, 0});
     cycle->floquet = mu;
     cycle->return_time = lv_cycle_return_time(cycle);
 }
@@ -189,7 +165,7 @@ bool lv_closed_system_remove_pull(lv_asymptotic_system *self, lv_attractor *attr
     if (attractor->mean == NULL) {
         return isnan(attractor->return_time) || find_return_time(self, attractor, pool, err);
     }
-    const lv_complex *pulled = find_pull_exponents(&self->level_set, attractor->mean, pool);
+    const lv_complex *pulled = lv_level_set_pull_exponents(&self->level_set, attractor->mean, pool);
     for (size_t k = 0; pulled != NULL && k < self->totals.count; k++) {
         if (attractor->floquet_count > 1) {
             remove_multiplier(attractor, exp(pulled[k].re * attractor->period), pool);

@@ -6,14 +6,14 @@
 
 #include "analysis/attractors/asymptotic.h"
 #include "analysis/attractors/attractor.h"
-#include "analysis/equilibria/equilibria.h"
+#include "analysis/equilibria/confined.h"
 
 /* Finds the totals, and holds the system to them if it has an origin whose totals leave room for
  * every state. With `thresholds`, they are what is left after the origin's extinctions. Call it
  * before anything borrows the system. */
 LV_MUST bool lv_closed_system_hold(lv_asymptotic_system *self, bool thresholds, lv_error *err);
 
-/* As lv_equilibria_find, for those with the totals that are held, if any are. */
+/* As lv_equilibria_find, for those in the system's region with any totals that are held. */
 LV_MUST bool lv_closed_system_equilibria(lv_asymptotic_system *self, lv_equilibria *list,
                                          const lv_equilibria_options *options, lv_error *err);
 

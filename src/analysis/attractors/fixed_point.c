@@ -57,18 +57,6 @@ static size_t choose_residents(lv_linearisation *linearisation, const lv_attract
     return count;
 }
 
-/* Takes out the eigenvalues nearest to zero, one for each slide. */
-static void drop_slides(lv_complex *values, size_t count, size_t slides)
-{
-    for (; slides > 0; slides--, count--) {
-        size_t least = 0;
-        for (size_t a = 1; a < count; a++) {
-            least = lv_complex_modulus(values[a]) < lv_complex_modulus(values[least]) ? a : least;
-        }
-        memmove(values + least, values + least + 1, (count - least - 1) * sizeof *values);
-    }
-}
-
 lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation,
                                             lv_attractor *equilibrium)
 {
@@ -91,7 +79,9 @@ lv_spectral_abscissa lv_fixed_point_examine(lv_linearisation *linearisation,
         const double zero =
             ZERO_BY_RATE * slowest +
             ZERO_BY_ENTRY * lv_largest_magnitude(linearisation->block, count * count);
-        drop_slides(linearisation->values, count, footing.slides);
+        for (size_t s = 0; s < footing.slides; s++) { /* each has an eigenvalue of zero */
+            lv_eigen_remove_nearest(linearisation->values, count - s, (lv_complex){0, 0});
+        }
         const lv_complex leading = linearisation->values[0];
         abscissa.growth = fabs(leading.re) <= zero ? 0 : leading.re;
         for (size_t a = 0; a < count - footing.slides; a++) {

@@ -31,7 +31,8 @@ bool lv_diagram_find(lv_diagram *self, const lv_system *system, const lv_control
               lv_context_hold_totals(&context, err) &&
               (count == 2 ? lv_follow_loci(&context, err)
                           : lv_follow_equilibria(&context, SEARCHES, err) &&
-                                lv_follow_cycles(&context, err));
+                                lv_follow_cycles(&context, err)) &&
+              lv_clip_to_region(&context, err);
     if (ok) {
         if (self->point_count > 0) {
             qsort(self->points, self->point_count, sizeof(lv_bifurcation *), by_value);

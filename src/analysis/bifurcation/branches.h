@@ -14,4 +14,7 @@ LV_MUST bool lv_follow_cycles(lv_context *context, lv_error *err);
 /* Two parameters: the curves of folds, transcritical points and Hopf points. */
 LV_MUST bool lv_follow_loci(lv_context *context, lv_error *err);
 
+/* Then takes out what lies outside the domain, or beyond a pole from the initial state. */
+LV_MUST bool lv_clip_to_region(lv_context *context, lv_error *err);
+
 #endif

@@ -227,8 +227,45 @@ bool lv_context_init(lv_context *self, lv_diagram *diagram, const lv_system *sys
     return ok;
 }
 
+/* Whether the simplices that are held are those at each corner of the ranges too. */
+static bool find_corners_alike(lv_context *self, bool *are_alike, lv_error *err)
+{
+    lv_simplices simplices = {0};
+    bool ok = lv_simplices_init(&simplices, self->system.model, err);
+    for (size_t corner = 0; ok && *are_alike && corner < (size_t)1 << self->span_count; corner++) {
+        double values[LV_MAX_CONTROLS];
+        for (size_t k = 0; k < self->span_count; k++) {
+            values[k] = (corner >> k & 1) != 0 ? self->spans[k].high : self->spans[k].low;
+        }
+        lv_context_set(self, values);
+        ok = lv_simplices_find(&simplices, &self->system, err);
+        *are_alike = simplices.count == self->held.count;
+    }
+    lv_context_set_generic(self);
+    lv_simplices_free(&simplices);
+    return ok;
+}
+
+static bool hold_simplices(lv_context *self, lv_error *err)
+{
+    bool are_alike = true;
+    if (lv_system_hold(&self->held, &self->system, false, err) == NULL ||
+        (self->held.count > 0 && !find_corners_alike(self, &are_alike, err))) {
+        return false;
+    }
+    if (self->held.count == 0 || !are_alike) {
+        return true;
+    }
+    self->held.model.initial = self->held.anchor;
+    lv_system_free(&self->system);
+    return lv_system_init(&self->system, &self->held.model, err);
+}
+
 bool lv_context_hold_totals(lv_context *self, lv_error *err)
 {
+    if (!hold_simplices(self, err)) {
+        return false;
+    }
     if (!lv_all_finite(self->system.initial, self->n)) {
         return true;
     }
@@ -277,6 +314,7 @@ void lv_context_free(lv_context *self)
     lv_system_free(&self->sheets.whole);
     lv_system_free(&self->system);
     lv_model_free(&self->stand_in);
+    lv_held_system_free(&self->held);
     lv_pool_free(&self->pool);
 }
 

@@ -60,6 +60,7 @@ typedef struct {
 
     /* The states with the initial totals. If any is conserved, `system` is of the stand-in. */
     lv_level_set level;
+    lv_held_system held; /* to the simplices that it starts on, whose totals are among those */
     lv_model stand_in;
 
     lv_sheets sheets;

@@ -22,12 +22,18 @@ const char *const lv_point_type_names[LV_POINT_TYPES] = {
 const char *const lv_criticality_names[LV_CRITICALITIES] = {"supercritical", "subcritical",
                                                             "degenerate"};
 
-const char *const lv_end_reason_names[LV_END_REASONS] = {
-    [LV_END_RANGE] = "range",     [LV_END_BRANCH] = "branch",
-    [LV_END_ZERO] = "zero",       [LV_END_UNBOUNDED] = "unbounded",
-    [LV_END_CLOSED] = "closed",   [LV_END_INFINITE_PERIOD] = "infinite-period",
-    [LV_END_STALLED] = "stalled", [LV_END_UNDEFINED] = "undefined",
-    [LV_END_LIMIT] = "limit",     [LV_END_THRESHOLD] = "threshold"};
+const char *const lv_end_reason_names[LV_END_REASONS] = {[LV_END_RANGE] = "range",
+                                                         [LV_END_BRANCH] = "branch",
+                                                         [LV_END_ZERO] = "zero",
+                                                         [LV_END_REGION] = "domain",
+                                                         [LV_END_UNBOUNDED] = "unbounded",
+                                                         [LV_END_CLOSED] = "closed",
+                                                         [LV_END_INFINITE_PERIOD] =
+                                                             "infinite-period",
+                                                         [LV_END_STALLED] = "stalled",
+                                                         [LV_END_UNDEFINED] = "undefined",
+                                                         [LV_END_LIMIT] = "limit",
+                                                         [LV_END_THRESHOLD] = "threshold"};
 
 bool lv_point_is_of_cycle(lv_point_type type)
 {

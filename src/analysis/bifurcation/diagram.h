@@ -62,6 +62,7 @@ typedef enum {
     LV_END_CLOSED,
     LV_END_INFINITE_PERIOD,
     LV_END_THRESHOLD,
+    LV_END_REGION,  /* it leaves the domain, or passes a pole */
     LV_END_STALLED, /* this and the rest leave the diagram incomplete */
     LV_END_UNDEFINED,
     LV_END_LIMIT,

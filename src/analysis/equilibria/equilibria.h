@@ -32,7 +32,11 @@
  *   multistart            guesses, where that fails
  *   regime_tree           the pieces of piecewise equations in which something may rest
  *   piecewise             a proof or guesses in each of them
- *   general               combines them */
+ *   general               combines them
+ *
+ * And over all of this:
+ *
+ *   confined   keeps to the state space of the initial state */
 #ifndef LV_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
 #define LV_ANALYSIS_EQUILIBRIA_EQUILIBRIA_H
 

@@ -4,6 +4,7 @@
 
 #include "analysis/equilibria/box.h"
 #include "analysis/equilibria/stability.h"
+#include "model/structure/totals.h"
 
 typedef enum {
     LV_SEARCH_EXHAUSTIVE, /* solved algebraically */
@@ -63,6 +64,12 @@ typedef struct {
     size_t sliding_count;
     size_t outside_count;  /* equilibria that were found beyond the box, and left out */
     const double *outside; /* the first of them */
+    /* Of a list that is confined to a state space (confined.h): the totals that all its items share
+     * with the state `anchor`, and the equilibria left out as they lie beyond a pole. */
+    lv_totals totals;
+    const double *anchor;
+    size_t beyond_pole;
+
     lv_scales scales;
     struct lv_exhaustive *pages;
 } lv_equilibria;

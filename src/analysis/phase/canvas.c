@@ -1,5 +1,6 @@
 #include "analysis/phase/canvas.h"
 
+#include "model/domain.h"
 #include "numerics/scalar_root.h"
 #include "numerics/sort.h"
 
@@ -25,12 +26,49 @@ lv_point lv_canvas_project(const lv_canvas *self, const double *x)
     return (lv_point){{x[self->phase->states[0]], x[self->phase->states[1]]}};
 }
 
+static bool is_shown(const lv_canvas *self, size_t state)
+{
+    return state == self->phase->states[0] || state == self->phase->states[1];
+}
+
+static void make_up_total(lv_canvas *self, const lv_plane *plane)
+{
+    double rest = plane->total, hidden = 0;
+    for (size_t i = 0; i < self->system->n; i++) {
+        rest -= is_shown(self, i) ? plane->weights[i] * self->x[i] : 0;
+        hidden += is_shown(self, i) ? 0 : plane->weights[i] * self->x[i];
+    }
+    for (size_t i = 0; i < self->system->n && hidden != 0; i++) {
+        self->x[i] *= is_shown(self, i) || plane->weights[i] == 0 ? 1 : fmax(rest / hidden, 0);
+    }
+}
+
 const double *lv_canvas_lift(lv_canvas *self, lv_point point)
 {
     memcpy(self->x, self->system->initial, self->system->n * sizeof *self->x);
     self->x[self->phase->states[0]] = point.at[0];
     self->x[self->phase->states[1]] = point.at[1];
+    for (size_t k = 0; k < self->held_system.count; k++) {
+        make_up_total(self, &self->held_system.planes[k]);
+    }
     return self->x;
+}
+
+bool lv_canvas_is_meaningful(lv_canvas *self, lv_point point)
+{
+    const size_t n = self->system->n;
+    const double *x = lv_canvas_lift(self, point);
+    for (size_t k = 0; k < self->held_system.count; k++) {
+        const lv_plane *plane = &self->held_system.planes[k];
+        double allowed = 0;
+        for (size_t i = 0; i < n; i++) {
+            allowed += fabs(plane->weights[i]) * lv_typing_error(x[i]);
+        }
+        if (fabs(lv_dot(plane->weights, x, n) - plane->total) > allowed) {
+            return false;
+        }
+    }
+    return lv_region_contains(&self->region, x);
 }
 
 lv_point lv_canvas_at(const lv_canvas *self, double across, double up)

@@ -4,11 +4,14 @@
 #define LV_ANALYSIS_PHASE_CANVAS_H
 
 #include "analysis/phase/portrait.h"
+#include "model/structure/structure.h"
 #include "solve/ode/integrator.h"
 
 typedef struct {
     lv_phase *phase;
     lv_system *system;
+    lv_held_system held_system; /* that orbits are followed in, if the start is on a simplex */
+    lv_region region;
     lv_integrator integrator;
     lv_scales scales;
     bool planar;        /* there are no other states */
@@ -22,8 +25,12 @@ typedef struct {
 
 lv_point lv_canvas_project(const lv_canvas *self, const double *x);
 
-/* The state, in `x`, that is at `point` and otherwise the initial one. */
+/* The state, in `x`, that is at `point` and otherwise the initial one; but for the other states of
+ * a simplex, which make up its total if they can. */
 const double *lv_canvas_lift(lv_canvas *self, lv_point point);
+
+/* Whether that state is on the simplices and in the region of the initial one. */
+bool lv_canvas_is_meaningful(lv_canvas *self, lv_point point);
 
 /* The point at these fractions of the ranges. */
 lv_point lv_canvas_at(const lv_canvas *self, double across, double up);

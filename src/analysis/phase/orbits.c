@@ -93,6 +93,7 @@ void lv_canvas_add_orbits(lv_canvas *self, const lv_phase_options *options)
         const double inset = fmin((double)column, (double)row);
         const double outset = SEEDS - 1 - fmax((double)column, (double)row);
         room[seed] = 2 * (fmin(inset, outset) + 1) / SEEDS;
+        room[seed] = lv_canvas_is_meaningful(self, seed_point(self, seed)) ? room[seed] : -1;
     }
     for (size_t sample = 0, measured = 0; sample < options->samples; sample++) {
         while (measured < self->phase->curve_count) {
@@ -101,6 +102,9 @@ void lv_canvas_add_orbits(lv_canvas *self, const lv_phase_options *options)
         size_t emptiest = 0;
         for (size_t seed = 0; seed < SEEDS * SEEDS; seed++) {
             emptiest = room[seed] > room[emptiest] ? seed : emptiest;
+        }
+        if (room[emptiest] < 0) {
+            return;
         }
         room[emptiest] = 0;
         add_sample(self, seed_point(self, emptiest));

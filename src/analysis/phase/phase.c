@@ -1,6 +1,8 @@
 #include "analysis/phase/phase.h"
 
+#include "analysis/equilibria/confined.h"
 #include "analysis/phase/canvas.h"
+#include "model/domain.h"
 
 #include <math.h>
 
@@ -34,7 +36,8 @@ static void add_arrow(lv_canvas *canvas, lv_point tail)
                     rates);
     const lv_point rate = lv_canvas_project(canvas, rates);
     const double time = ARROW_LENGTH / lv_phase_distance(canvas->phase, (lv_point){{0, 0}}, rate);
-    if (time > 0 && isfinite(time)) {
+    if (time > 0 && isfinite(time) &&
+        (canvas->held_system.count > 0 || lv_canvas_is_meaningful(canvas, tail))) {
         lv_phase_curve arrow = {.kind = LV_CURVE_FIELD};
         lv_canvas_extend(canvas, &arrow, tail);
         lv_canvas_extend(
@@ -107,6 +110,20 @@ static lv_box neighbourhood(lv_canvas *canvas, const lv_box *view)
     return box;
 }
 
+/* A plane has room for the orbits of every conserved total, and so shows all their equilibria. */
+static bool search(lv_canvas *canvas, const lv_equilibria_options *options, lv_error *err)
+{
+    lv_equilibria *list = &canvas->phase->equilibria;
+    if (!canvas->planar || canvas->held_system.count > 0) {
+        return lv_equilibria_find_confined(list, canvas->system, options, err);
+    }
+    const bool ok = lv_equilibria_find(list, canvas->system, options, err);
+    if (ok) {
+        lv_equilibria_confine(list, &(lv_level_set){0}, &canvas->region);
+    }
+    return ok;
+}
+
 /* Only a crowd narrows the search to the view, since a cycle in it may circle a focus outside. */
 static bool find_equilibria(lv_canvas *canvas, const lv_box *view, lv_error *err)
 {
@@ -118,15 +135,14 @@ static bool find_equilibria(lv_canvas *canvas, const lv_box *view, lv_error *err
     if (!canvas->planar && (!canvas->autonomous || canvas->system->n > MOST_SEARCHED)) {
         return true;
     }
-    const bool ok = lv_equilibria_find(list, canvas->system, &options, err);
+    const bool ok = search(canvas, &options, err);
     canvas->crowded = canvas->planar && list->count > CROWD;
     if (!ok || !(canvas->crowded || reaches_beyond(view, &list->box, canvas->system->n))) {
         return ok;
     }
     lv_equilibria_free(list);
     options.box = canvas->crowded ? neighbourhood(canvas, view) : *view;
-    return lv_pool_check(&canvas->phase->pool, err) &&
-           lv_equilibria_find(list, canvas->system, &options, err);
+    return lv_pool_check(&canvas->phase->pool, err) && search(canvas, &options, err);
 }
 
 static bool draw(lv_canvas *canvas, const lv_phase_options *options, lv_error *err)
@@ -150,6 +166,29 @@ static bool draw(lv_canvas *canvas, const lv_phase_options *options, lv_error *e
     return lv_pool_check(&phase->pool, err);
 }
 
+static bool enter_state_space(lv_canvas *canvas, const lv_phase_options *options, lv_error *err)
+{
+    lv_system *system = canvas->system;
+    lv_system *followed = lv_system_hold(&canvas->held_system, system, true, err);
+    const double *home = lv_all_finite(system->initial, system->n) ? system->initial : NULL;
+    if (followed == NULL ||
+        !lv_region_init(&canvas->region, &canvas->phase->pool, system, home, err)) {
+        return false;
+    }
+    for (size_t k = 0; k < options->start_count; k++) {
+        const double *x = lv_canvas_lift(canvas, options->starts[k]);
+        if (lv_domain_breach(system, x) != LV_NONE ||
+            (canvas->held_system.count > 0 &&
+             !lv_canvas_is_meaningful(canvas, options->starts[k]))) {
+            return lv_reject(err,
+                             "--from: start %zu is outside the domain, or off the simplex that the "
+                             "initial state lies on",
+                             k + 1);
+        }
+    }
+    return lv_integrator_init(&canvas->integrator, followed, NULL, err);
+}
+
 bool lv_phase_find(lv_phase *self, lv_system *system, const lv_phase_options *options,
                    lv_error *err)
 {
@@ -166,9 +205,9 @@ bool lv_phase_find(lv_phase *self, lv_system *system, const lv_phase_options *op
                     (canvas.planar || lv_system_require_initial(system, err)) &&
                     lv_system_check_values(system, system->time.start, err) &&
                     lv_scales_find(&canvas.scales, &self->pool, system, err) &&
-                    find_equilibria(&canvas, &options->box, err) &&
-                    lv_integrator_init(&canvas.integrator, system, NULL, err) &&
-                    draw(&canvas, options, err);
+                    enter_state_space(&canvas, options, err) &&
+                    find_equilibria(&canvas, &options->box, err) && draw(&canvas, options, err);
     lv_integrator_free(&canvas.integrator);
+    lv_held_system_free(&canvas.held_system);
     return ok;
 }

@@ -3,6 +3,7 @@
 
 #include "analysis/textbook/closed_form.h"
 #include "base/number.h"
+#include "model/domain.h"
 
 enum {
     LANES_BLOCK = 128,    /* so that lanes are refilled a few times before they drain */
@@ -133,6 +134,15 @@ static bool varies_span(const lv_sweep *self)
            lv_derived_of(model, LV_TARGET_END, 0) != NULL;
 }
 
+static bool find_pull(lv_sweep *self, lv_error *err)
+{
+    lv_system first = {0};
+    const bool ok =
+        lv_system_copy(&first, self->system, err) && lv_simplex_pull(&first, &self->pull, err);
+    lv_system_free(&first);
+    return ok;
+}
+
 static bool plan_runs(lv_sweep *self, lv_error *err)
 {
     const lv_sweep_request *request = &self->request;
@@ -146,6 +156,10 @@ static bool plan_runs(lv_sweep *self, lv_error *err)
     }
     self->uses_lanes = lv_batch_suits(self->system);
     const lv_model *model = self->system->model;
+    self->may_hold = lv_simplices_are_possible(model);
+    if (self->may_hold && !find_pull(self, err)) {
+        return false;
+    }
     for (size_t e = 0; e < model->event_count; e++) {
         self->can_stop = self->can_stop || model->events[e].stops;
     }
@@ -235,6 +249,7 @@ bool lv_sweep_apply(const lv_sweep *self, const double *values, lv_system *syste
         }
     }
     lv_system_derive(system);
-    return !self->integrates ||
-           (lv_system_require_time(system, err) && check_transient(self, &system->time, err));
+    return lv_domain_check_initial(system, err) &&
+           (!self->integrates ||
+            (lv_system_require_time(system, err) && check_transient(self, &system->time, err)));
 }

@@ -48,6 +48,8 @@ typedef struct {
     lv_verdict verdict;     /* with those attractors, if that spares each case a search; or empty */
     lv_summary_plan plan;
     lv_recurrence recurrence;
+    bool may_hold; /* a case may start on a simplex; */
+    double pull;   /* and is then held to it at this rate */
     /* A block should have at least this many cases, for speed, and must have at most that. */
     size_t least_block, most_block;
 } lv_sweep;
@@ -76,13 +78,26 @@ typedef struct {
     double stop_time;
 } lv_sweep_row;
 
+/* What runs the cases of one model. */
+typedef struct {
+    lv_system *system;
+    lv_integrator integrator;
+    lv_batch *batch; /* or NULL */
+} lv_case_runner;
+
 /* It must not be moved. */
 typedef struct {
     lv_pool pool, failures;
     const lv_sweep *sweep;
     lv_system system;
-    lv_integrator integrator;
-    lv_batch *batch;
+    lv_case_runner plain;
+
+    /* For the cases that start on the simplices that were last met. */
+    lv_simplices simplices;
+    lv_held_system held;
+    lv_recurrence held_recurrence;
+    lv_case_runner on_simplex;
+
     lv_sweep_row *rows; /* of the last block */
     size_t failure_count;
 } lv_sweeper;

@@ -9,14 +9,12 @@ typedef struct {
     lv_verdict *verdict;
     lv_asymptotic_system asymptotic;
     lv_classifier classifier;
-    /* Those that the search works with: the verdict's own, or else `on_level_set`. */
-    lv_equilibria *equilibria, on_level_set;
     size_t listed; /* the catalogue's first entries, which are attractors of the whole system */
 } classification;
 
 static void search_attractors(classification *self, bool thresholds)
 {
-    const lv_attractor_search_plan plan = {.equilibria = self->equilibria,
+    const lv_attractor_search_plan plan = {.equilibria = &self->verdict->equilibria,
                                            .random_starts =
                                                lv_attractor_search_effort(self->asymptotic.n),
                                            .thresholds = thresholds};
@@ -162,7 +160,7 @@ static void follow_origin(classification *self, bool may_add)
  * zero is at no equilibrium of the equations. */
 static bool is_unlisted(classification *self, const lv_attractor *attractor)
 {
-    const lv_equilibria *list = self->equilibria;
+    const lv_equilibria *list = &self->verdict->equilibria;
     if (attractor->kind != LV_ATTRACTOR_EQUILIBRIUM) {
         return false;
     }
@@ -182,7 +180,7 @@ static bool is_unlisted(classification *self, const lv_attractor *attractor)
 /* Orbits can end in equilibria that a heuristic search has missed. */
 static bool complete_equilibria(classification *self, lv_error *err)
 {
-    lv_equilibria *list = self->equilibria;
+    lv_equilibria *list = &self->verdict->equilibria;
     for (size_t k = 0; k < self->listed && list->search == LV_SEARCH_HEURISTIC; k++) {
         const lv_attractor *attractor = &self->classifier.catalogue.items[k];
         if (is_unlisted(self, attractor) &&
@@ -200,7 +198,7 @@ static bool conclude(classification *self, lv_error *err)
     for (size_t k = 0; k < self->listed; k++) {
         lv_attractor item = catalogue->items[k];
         if (lv_attractor_is_family(&item)) {
-            item = lv_outcome_family(item, k == verdict->reached, self->equilibria,
+            item = lv_outcome_family(item, k == verdict->reached, &self->verdict->equilibria,
                                      self->asymptotic.model, &verdict->pool);
         }
         if (!lv_closed_system_remove_pull(&self->asymptotic, &item, &verdict->pool, err)) {
@@ -221,17 +219,6 @@ static bool conclude(classification *self, lv_error *err)
     return true;
 }
 
-/* A verdict lists the equilibria of the user's own equations, whatever their totals. A quick one is
- * wanted for its outcome alone, and does without them if the search does. */
-static bool find_equilibria(classification *self, lv_equilibria_options options, lv_error *err)
-{
-    lv_asymptotic_system *asymptotic = &self->asymptotic;
-    options.frozen = options.sliding = true;
-    return lv_closed_system_equilibria(asymptotic, self->equilibria, &options, err) &&
-           (!lv_asymptotic_holds_totals(asymptotic) || options.quick ||
-            lv_equilibria_find(&self->verdict->equilibria, &asymptotic->real, &options, err));
-}
-
 static bool classify(classification *self, lv_equilibria_options options, lv_error *err)
 {
     lv_verdict *verdict = self->verdict;
@@ -240,11 +227,10 @@ static bool classify(classification *self, lv_equilibria_options options, lv_err
         !lv_classifier_init(&self->classifier, asymptotic, err)) {
         return false;
     }
-    self->equilibria =
-        lv_asymptotic_holds_totals(asymptotic) ? &self->on_level_set : &verdict->equilibria;
+    options.frozen = options.sliding = true;
     if (lv_asymptotic_is_autonomous(asymptotic) &&
-        !(find_equilibria(self, options, err) &&
-          lv_proof_seek(&self->classifier, self->equilibria, &verdict->theorem, err))) {
+        !(lv_closed_system_equilibria(asymptotic, &self->verdict->equilibria, &options, err) &&
+          lv_proof_seek(&self->classifier, &self->verdict->equilibria, &verdict->theorem, err))) {
         return false;
     }
     if (verdict->theorem == LV_THEOREM_NONE) {
@@ -259,7 +245,8 @@ static bool classify(classification *self, lv_equilibria_options options, lv_err
         follow_origin(self, true);
     }
     return lv_classifier_check(&self->classifier, err) && complete_equilibria(self, err) &&
-           conclude(self, err);
+           conclude(self, err) &&
+           lv_equilibria_remove_pull(&self->verdict->equilibria, &asymptotic->level_set, err);
 }
 
 /* Takes none at a time that is not given, or at which a parameter has left its range. */
@@ -335,7 +322,6 @@ bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_
         verdict->fate = LV_FATE_STOPPED;
         verdict->trouble = lv_pool_format(&verdict->pool, "%s", all.asymptotic.mishap);
     }
-    lv_equilibria_free(&all.on_level_set);
     lv_classifier_free(&all.classifier);
     lv_asymptotic_free(&all.asymptotic);
     return ok;

@@ -282,6 +282,13 @@ static bool read_event(lv_reader *self, const cJSON *item, const char *place)
                   lv_out_of_memory(self->err));
 }
 
+static bool read_domain(lv_reader *self, const cJSON *item, const char *place)
+{
+    return cJSON_IsString(item)
+               ? read_entry(self, item, NULL, place, &self->spec->domain)
+               : lv_reader_reject(self, item, place, "a condition, such as \"p <= 1\"");
+}
+
 /* A key of the outermost object. One of the other members says what its value is. */
 typedef struct {
     const char *key;
@@ -330,6 +337,7 @@ static bool read_document(lv_reader *self, const cJSON *root)
         {"reactions", .read_each = read_reaction},
         {"add", .entries = &spec->add},
         {"signed", .read = read_signed},
+        {"domain", .read_each = read_domain},
         {"events", .read_each = read_event},
         {"extinction_threshold", .by_species = &spec->thresholds},
         {"solver", .read = read_solver},

@@ -40,25 +40,12 @@ static bool evaluate(lv_builder *b)
 
 static bool run_stages(lv_builder *b)
 {
-    static bool (*const stages[])(lv_builder * b) = {lv_build_origin,
-                                                     lv_build_arrays,
-                                                     lv_build_equation_keys,
-                                                     lv_build_species,
-                                                     lv_build_other_keys,
-                                                     lv_build_translations,
-                                                     lv_build_parameters,
-                                                     lv_build_values,
-                                                     lv_build_zeros,
-                                                     lv_build_series,
-                                                     lv_build_equations,
-                                                     lv_build_outputs,
-                                                     lv_build_events,
-                                                     lv_build_states,
-                                                     lv_build_formulas,
-                                                     lv_build_audit,
-                                                     lv_build_tapes,
-                                                     lv_build_switches,
-                                                     evaluate};
+    static bool (*const stages[])(lv_builder * b) = {
+        lv_build_origin,     lv_build_arrays,       lv_build_equation_keys, lv_build_species,
+        lv_build_other_keys, lv_build_translations, lv_build_parameters,    lv_build_values,
+        lv_build_zeros,      lv_build_series,       lv_build_equations,     lv_build_outputs,
+        lv_build_domain,     lv_build_events,       lv_build_states,        lv_build_formulas,
+        lv_build_audit,      lv_build_tapes,        lv_build_switches,      evaluate};
     lv_model *model = b->model;
     model->title = b->spec->title;
     model->solver = b->spec->solver;

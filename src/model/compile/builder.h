@@ -84,6 +84,7 @@ LV_MUST bool lv_build_zeros(lv_builder *b);         /* zeros.c: the entries that
 LV_MUST bool lv_build_series(lv_builder *b);        /* series.c */
 LV_MUST bool lv_build_equations(lv_builder *b);     /* equations.c */
 LV_MUST bool lv_build_outputs(lv_builder *b);       /* equations.c */
+LV_MUST bool lv_build_domain(lv_builder *b);        /* constraints.c */
 LV_MUST bool lv_build_events(lv_builder *b);        /* events.c */
 LV_MUST bool lv_build_states(lv_builder *b);   /* states.c: values for each species, and times */
 LV_MUST bool lv_build_formulas(lv_builder *b); /* resolve.c: those that nothing has needed */

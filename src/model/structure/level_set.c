@@ -1,5 +1,7 @@
 #include "model/structure/level_set.h"
 
+#include "model/structure/stand_in.h"
+
 #include <math.h>
 
 enum {
@@ -18,8 +20,9 @@ static const double CANCELLATION_TOLERANCE = 1e-9;
 /* In a state's units: the size that one at zero is given, so that it can still be a pivot. */
 static const double ABSENT_SIZE = 1e-6;
 
-/* Rates of the pull, as multiples of the model's fastest rate and of its slowest. */
-static const double STRONG_PULL = 10, GENTLE_PULL = 1;
+/* Rates of the pull, as multiples of the model's fastest rate and of its slowest. The second is
+ * no round number, so that its modes do not coincide with the model's own. */
+static const double STRONG_PULL = 10, GENTLE_PULL = 1.0772156649;
 
 /* A pull fades where a total's terms are this many times their usual size. Being per capita, it
  * would otherwise grow with them, and an orbit could not be followed as it grows without limit. */
@@ -105,18 +108,22 @@ static void normalise(lv_level_set *self, double *units)
     self->units = units;
 }
 
-lv_level_set lv_level_set_for_orbits(const lv_totals *totals, const lv_model *model,
-                                     const lv_scales *scales, const double *anchor, lv_pool *pool)
+bool lv_level_set_for_orbits(lv_level_set *self, const lv_totals *totals, const lv_model *model,
+                             const lv_scales *scales, const double *anchor, lv_pool *pool)
 {
-    lv_level_set self = lv_level_set_make(totals, model, scales, anchor);
-    self.pull = GENTLE_PULL / scales->slow;
-    self.fades = true;
-    self.totals.weights = LV_COPY(pool, double, totals->weights, totals->count * totals->n);
+    *self = lv_level_set_make(totals, model, scales, anchor);
+    self->pull = GENTLE_PULL / scales->slow;
+    self->fades = true;
+    self->totals.weights = LV_COPY(pool, double, totals->weights, totals->count * totals->n);
     double *units = LV_NEW(pool, double, totals->n);
+    double *interior = LV_COPY(pool, double, scales->state, totals->n);
     if (!pool->failed) {
-        normalise(&self, units);
+        normalise(self, units);
     }
-    return self;
+    if (pool->failed || !lv_level_set_project(self, interior)) {
+        *self = (lv_level_set){0};
+    }
+    return self->totals.count > 0;
 }
 
 /* What x lacks of a total, or 0 if that is within a tolerance. */
@@ -212,39 +219,29 @@ static void add_pull(const lv_level_set *self, const double *w, lv_model *model,
     }
     for (size_t i = 0; i < model->n; i++) {
         const lv_expr rate = lv_mul(g, lv_constant(g, self->pull * w[i] * self->units[i]), gap);
-        const lv_expr amount = model->per_capita[i]  ? LV_ONE
-                               : model->is_signed[i] ? lv_constant(g, self->units[i])
-                                                     : lv_leaf(g, LV_OP_STATE, i);
-        flows[i] = lv_add(g, flows[i], lv_mul(g, amount, rate));
+        flows[i] = lv_add(g, flows[i], lv_stand_in_term(model, i, rate, self->units[i]));
     }
 }
 
 bool lv_level_set_stand_in(const lv_level_set *self, const lv_system *system, lv_model *stand_in,
                            lv_error *err)
 {
-    const lv_model *real = system->model;
-    const size_t n = real->n, count = n + real->operand_count;
-    lv_pool *pool = &stand_in->pool;
-    lv_graph *g = &stand_in->graph;
-    *stand_in = *real;
-    *pool = (lv_pool){0};
-    *g = (lv_graph){0};
-    lv_expr *flows = LV_COPY(pool, lv_expr, real->flows, count);
-    stand_in->flows = flows;
-    stand_in->form.kind = LV_FORM_NONE;
-    stand_in->values = LV_COPY(pool, double, system->values, real->slot_count);
-    stand_in->initial = LV_COPY(pool, double, system->initial, n);
-    stand_in->thresholds = LV_COPY(pool, double, system->thresholds, n);
-    stand_in->time = system->time;
-    stand_in->solver = system->solver;
-    if (!lv_pool_check(pool, err) || !lv_graph_copy(g, &real->graph, err)) {
-        return false;
-    }
-    for (size_t k = 0; k < self->totals.count; k++) {
+    lv_expr *flows = lv_stand_in_begin(stand_in, system, err);
+    for (size_t k = 0; flows != NULL && k < self->totals.count; k++) {
         add_pull(self, weights_of(self, k), stand_in, flows);
     }
-    return lv_graph_check(g, err) &&
-           lv_tape_compile(&stand_in->flow_tape, pool, g, flows, n, err) &&
-           lv_partials_build(&stand_in->jacobian, pool, g, flows, count,
-                             LV_USES_STATE | LV_USES_TIME, err);
+    return flows != NULL && lv_stand_in_finish(stand_in, err);
+}
+
+const lv_complex *lv_level_set_pull_exponents(const lv_level_set *self, const double *x,
+                                              lv_pool *pool)
+{
+    const size_t count = self->totals.count;
+    double *A = LV_NEW(pool, double, (count * count));
+    lv_complex *exponents = LV_NEW(pool, lv_complex, count);
+    lv_eigen eigen = lv_eigen_make(pool, count);
+    for (size_t k = 0; k < count * count && !pool->failed; k++) {
+        A[k] = -lv_level_set_decay(self, x, k / count, k % count);
+    }
+    return !pool->failed && lv_eigen_values(&eigen, A, count, exponents) ? exponents : NULL;
 }

@@ -9,6 +9,7 @@
 #define LV_MODEL_STRUCTURE_LEVEL_SET_H
 
 #include "model/structure/totals.h"
+#include "numerics/linalg.h"
 
 /* Zeroed, it has no totals, and is the whole state space. */
 typedef struct {
@@ -29,9 +30,10 @@ lv_level_set lv_level_set_make(const lv_totals *totals, const lv_model *model,
 /* The same for following many long orbits that start on it. The pull is gentle, so that it does not
  * make the equations stiff. The totals are recombined so that each has a state to itself, and a
  * state's unit is the most that they allow it, so the pull is the same however large or small they
- * are. Its arrays live in `pool`, which remembers a failure. */
-lv_level_set lv_level_set_for_orbits(const lv_totals *totals, const lv_model *model,
-                                     const lv_scales *scales, const double *anchor, lv_pool *pool);
+ * are. Its arrays live in `pool`, which remembers a failure. False, and the whole space, if the
+ * totals leave no room for some state. */
+bool lv_level_set_for_orbits(lv_level_set *self, const lv_totals *totals, const lv_model *model,
+                             const lv_scales *scales, const double *anchor, lv_pool *pool);
 
 bool lv_level_set_contains(const lv_level_set *self, const double *x);
 
@@ -42,6 +44,12 @@ bool lv_level_set_project(const lv_level_set *self, double *x);
 /* Entry k, l of the matrix by which the stand-in's shortfalls decay at x. It is linear in x, and
  * its eigenvalues are the rates of the added modes. */
 double lv_level_set_decay(const lv_level_set *self, const double *x, size_t k, size_t l);
+
+/* The exponents of those modes at an equilibrium, or from the mean of an orbit. The latter are
+ * exact unless totals share a state, and then near enough to tell the modes from others. They live
+ * in `pool`. NULL on failure. */
+const lv_complex *lv_level_set_pull_exponents(const lv_level_set *self, const double *x,
+                                              lv_pool *pool);
 
 /* Makes the stand-in for a system, with its present values and settings. It borrows all but its
  * equations from the system's model. Free it even after a failure. */

@@ -12,7 +12,10 @@
  *   stages           from that, which states make up one species
  *   rarity           thresholds that tell a rare species from an absent one
  *   totals           the weighted sums of the states that are conserved
+ *   stand_in         a model with other flows
  *   level_set        the states that share their totals, and a stand-in model that is held to them
+ *   plane, simplex   the invariant planes that a start lies on, and a model that is held to them
+ *   region           the states that the domain allows, on the start's side of any pole
  *
  * Most of it depends on the values of the parameters, so it is found for a system, not a model. */
 #ifndef LV_MODEL_STRUCTURE_STRUCTURE_H
@@ -20,6 +23,8 @@
 
 #include "model/structure/level_set.h"
 #include "model/structure/rarity.h"
+#include "model/structure/region.h"
+#include "model/structure/simplex.h"
 #include "model/structure/stages.h"
 
 #endif

@@ -5,7 +5,7 @@
 #include "numerics/random.h"
 
 enum {
-    MAX_STATES = 40,
+    MAX_STATES = 128,
     SPARE_SAMPLES = 24,     /* beyond twice the states */
     THOROUGH_SAMPLES = 500, /* enough to meet a short season, or a loss that starts at a kink */
     SAMPLES_PER_EVENT = 20, /* each tries one at random, so none is likely to be passed over */
@@ -180,24 +180,14 @@ static bool find(lv_totals *self, lv_pool *pool, sampler *from, size_t samples, 
     return ok;
 }
 
-bool lv_totals_of_equations(lv_totals *self, lv_pool *pool, lv_system *system,
-                            const lv_scales *scales, const lv_parameter_interval *varied,
-                            size_t varied_count, lv_error *err)
-{
-    *self = (lv_totals){.n = system->n};
-    sampler from = {system, scales, varied, varied_count, .forcing = NULL};
-    size_t rank;
-    return self->n > MAX_STATES || find(self, pool, &from, 2 * self->n + SPARE_SAMPLES, &rank, err);
-}
-
 /* In Lotka-Volterra form only a species with r = 0 can be in a total, since nothing else is linear
  * in it. This spares most communities, which a sweep may classify by the million, all sampling. */
-static bool may_have_totals(lv_system *system, double t)
+bool lv_totals_are_possible(lv_system *system, double t)
 {
     static const double zeros[MAX_STATES];
     double r[MAX_STATES];
-    if (!system->model->is_lotka_volterra) {
-        return true;
+    if (system->n > MAX_STATES || !system->model->is_lotka_volterra) {
+        return system->n <= MAX_STATES;
     }
     lv_system_flows(system, t, zeros, r);
     for (size_t i = 0; i < system->n; i++) {
@@ -208,13 +198,23 @@ static bool may_have_totals(lv_system *system, double t)
     return false;
 }
 
+bool lv_totals_of_equations(lv_totals *self, lv_pool *pool, lv_system *system,
+                            const lv_scales *scales, const lv_parameter_interval *varied,
+                            size_t varied_count, lv_error *err)
+{
+    *self = (lv_totals){.n = system->n};
+    sampler from = {system, scales, varied, varied_count, .forcing = NULL};
+    size_t rank;
+    return self->n > MAX_STATES || find(self, pool, &from, 2 * self->n + SPARE_SAMPLES, &rank, err);
+}
+
 /* A few samples rule totals out in most models. Many more are asked to confirm one. */
 bool lv_totals_of_orbits(lv_totals *self, lv_pool *pool, lv_system *system, const lv_scales *scales,
                          const lv_forcing_period *forcing, const double *start, lv_error *err)
 {
     const size_t n = system->n;
     *self = (lv_totals){.n = n};
-    if (n > MAX_STATES || !may_have_totals(system, forcing->start)) {
+    if (!lv_totals_are_possible(system, forcing->start)) {
         return true;
     }
     lv_system copy; /* for events to change */

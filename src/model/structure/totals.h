@@ -6,7 +6,7 @@
 
 #include "model/structure/forcing_period.h"
 
-/* None is found among more than 40 states, or where nothing changes at all. */
+/* None is found among more than 128 states, or where nothing changes at all. */
 typedef struct {
     size_t n, count;
     double *weights; /* a row of n for each; a state that takes no part has exactly zero */
@@ -18,6 +18,9 @@ typedef struct {
     size_t slot_count;
     double low, high;
 } lv_parameter_interval;
+
+/* A quick test, at time t, that rules them out in most communities. */
+bool lv_totals_are_possible(lv_system *system, double t);
 
 /* The totals of unforced equations, at all values of the `varied` parameters, which are left at any
  * of them. The weights live in `pool`. */

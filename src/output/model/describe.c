@@ -158,6 +158,11 @@ static void write_equations(const writer *p)
     for (size_t k = 0; k < p->model->indices.count; k++) {
         write_index(p, &p->model->indices.items[k]);
     }
+    for (size_t k = 0; k < spec->domain.count; k++) {
+        lv_sink_print(p->sink, "  for states with ");
+        write_cell(p, &spec->domain.items[k].value);
+        lv_sink_print(p->sink, "\n");
+    }
     lv_sink_print(p->sink, "%s", spec->outputs.count > 0 ? "\nOutputs\n" : "");
     write_definitions(p, &spec->outputs, "  ", " = ", "\n");
 }

@@ -407,6 +407,17 @@ static void write_space(lv_json *json, const lv_model *model)
     lv_json_end(json);
 }
 
+static void write_domain(lv_json *json, const lv_entries *conditions)
+{
+    if (conditions->count > 0) {
+        lv_json_begin_array(json, "domain");
+        for (size_t k = 0; k < conditions->count; k++) {
+            write_value(json, NULL, &conditions->items[k].value);
+        }
+        lv_json_end(json);
+    }
+}
+
 void lv_model_json_write(lv_json *json, const lv_system *system)
 {
     const lv_model *model = system->model;
@@ -434,6 +445,7 @@ void lv_model_json_write(lv_json *json, const lv_system *system)
     }
     write_entries(json, "add", &spec->add);
     write_entries(json, "outputs", &spec->outputs);
+    write_domain(json, &spec->domain);
     write_parameters(json, system);
     if (spec->event_count > 0) {
         write_events(json, model);

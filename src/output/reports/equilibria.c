@@ -2,8 +2,10 @@
 
 #include "output/paragraph.h"
 #include "output/sentences/equilibria.h"
+#include "output/sentences/totals.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     MOST_ACROSS = 4, /* states that get a column each, and eigenvalues that are shown */
@@ -259,6 +261,34 @@ static void put_box(const lv_box *box, const lv_model *model, lv_record *out)
     lv_record_end(out);
 }
 
+/* Weights are found numerically, and their last digits are noise. */
+static double round_weight(double value)
+{
+    const int digits = 11;
+    return strtod(lv_number_text(value, digits).text, NULL);
+}
+
+void lv_totals_put(const lv_totals *self, const double *anchor, const lv_model *model,
+                   lv_record *out)
+{
+    if (out->format != LV_FORMAT_JSON) {
+        return;
+    }
+    lv_record_begin(out, "conserved", LV_LIST);
+    for (size_t k = 0; k < self->count; k++) {
+        lv_record_begin(out, NULL, LV_OBJECT);
+        lv_record_begin(out, "weights", LV_OBJECT | LV_COMPACT);
+        for (size_t i = 0; i < self->n; i++) {
+            const double weight = self->weights[k * self->n + i] / lv_total_unit(self, k);
+            lv_record_number(out, model->species[i], round_weight(weight + 0));
+        }
+        lv_record_end(out);
+        lv_record_number(out, "total", round_weight(lv_total_value(self, k, anchor)));
+        lv_record_end(out);
+    }
+    lv_record_end(out);
+}
+
 lv_record lv_equilibria_open(const lv_equilibria *self, const lv_model *model, lv_sink *sink,
                              lv_format format)
 {
@@ -268,7 +298,11 @@ lv_record lv_equilibria_open(const lv_equilibria *self, const lv_model *model, l
     if (self->box.high != NULL) {
         put_box(&self->box, model, &out);
     }
-    lv_record_text(&out, "note", lv_word_equilibria_note(self, &out.scratch), .optional = true);
+    lv_record_text(&out, "note", lv_word_equilibria_note(self, model, &out.scratch),
+                   .optional = true);
+    if (self->totals.count > 0) {
+        lv_totals_put(&self->totals, self->anchor, model, &out);
+    }
     lv_record_begin(&out, "equilibria", LV_LIST);
     if (format == LV_FORMAT_CSV && lv_record_header(&out)) {
         put_item(&(lv_equilibrium){0}, self->search, model, &out);

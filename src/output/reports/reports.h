@@ -63,6 +63,10 @@ void lv_occurrences_put(lv_record *out, const lv_event_log *log, double end);
 lv_record lv_equilibria_open(const lv_equilibria *self, const lv_model *model, lv_sink *sink,
                              lv_format format);
 
+/* In JSON: conserved totals, with their values at `anchor`. */
+void lv_totals_put(const lv_totals *self, const double *anchor, const lv_model *model,
+                   lv_record *out);
+
 /* The items of the present page. As text, they are a table of their own. */
 void lv_equilibria_put(const lv_equilibria *self, const lv_model *model, lv_record *out);
 void lv_equilibria_write_table(const lv_equilibria *self, const lv_model *model, lv_sink *sink);

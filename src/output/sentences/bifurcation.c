@@ -268,6 +268,7 @@ const char *lv_word_branch_end(const lv_diagram *diagram, const lv_branch *branc
         [LV_END_CLOSED] = {"closes on itself", ""},
         [LV_END_INFINITE_PERIOD] = {"ends", ", where the period grows without bound"},
         [LV_END_THRESHOLD] = {"ends", ", where the equations switch"},
+        [LV_END_REGION] = {"ends", ", where it leaves the domain"},
         [LV_END_STALLED] = {"cannot be continued",
                             ": Newton's method fails however short the step, so the branch is "
                             "singular or too sensitive there"},

@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "output/sentences/totals.h"
 
 enum {
     DIGITS = 6,
@@ -34,7 +35,25 @@ static void say_gap(lv_text *text, lv_search_gap gap)
     }
 }
 
-const char *lv_word_equilibria_note(const lv_equilibria *list, lv_pool *pool)
+static void say_state_space(lv_text *text, const lv_equilibria *list, const lv_model *model)
+{
+    if (list->totals.count > 0) {
+        lv_text_add(text,
+                    "%sthese equilibria, and their stability, are for the initial state's total%s",
+                    text->length > 0 ? "; " : "", list->totals.count > 1 ? "s" : "");
+        lv_word_totals(text, model, &list->totals, list->anchor);
+    }
+    if (list->beyond_pole > 0) {
+        lv_text_add(text, "%s%zu beyond a pole of the equations %s left out",
+                    text->length > 0 ? "; " : "", list->beyond_pole,
+                    list->beyond_pole > 1 ? "are" : "is");
+    }
+    if (list->totals.count + list->beyond_pole > 0) {
+        lv_text_add(text, "; `lvsim equilibria --whole-space` lists all");
+    }
+}
+
+const char *lv_word_equilibria_note(const lv_equilibria *list, const lv_model *model, lv_pool *pool)
 {
     lv_text text = {.pool = pool};
     say_gap(&text, list->gap);
@@ -49,6 +68,7 @@ const char *lv_word_equilibria_note(const lv_equilibria *list, lv_pool *pool)
         lv_text_add(&text, "%s)%s; widen it with --box", list->n > MOST_COORDINATES ? ", ..." : "",
                     several ? " for one" : "");
     }
+    say_state_space(&text, list, model);
     return text.length > 0 ? lv_text_string(&text) : NULL;
 }
 
@@ -71,7 +91,7 @@ const char *lv_word_phase_note(const lv_phase *phase, const lv_system *system, l
         return "only the orbits from the initial state and --from undergo the events; the rest "
                "shows the equations before any event";
     }
-    const char *note = lv_word_equilibria_note(&phase->equilibria, pool);
+    const char *note = lv_word_equilibria_note(&phase->equilibria, phase->model, pool);
     return !phase->lacks_thresholds
                ? note
                : lv_pool_format(pool, "the steps of a floor, ceil or mod are too many to draw%s%s",

@@ -3,13 +3,14 @@
 #include "base/number.h"
 #include "output/sentences/attractors.h"
 #include "output/sentences/lesson.h"
+#include "output/sentences/totals.h"
 
 #include <string.h>
 
 enum {
     MAX_DESCRIBED = 3, /* attractors */
-    MAX_TERMS = 12,    /* of all the totals, for them to be written out */
-    MAX_COUNTERS = 6,  /* that are named */
+
+    MAX_COUNTERS = 6, /* that are named */
     DIGITS = 6,
 };
 
@@ -75,47 +76,16 @@ static void word_forcing(lv_text *text, const lv_premises *premises)
     }
 }
 
-/* "S + 2 D = 1.5", scaled so that the first weight is 1. */
-static void word_total(lv_text *text, const lv_model *model, const double *w, const double *x)
-{
-    double first = 0;
-    for (size_t i = 0; i < model->n; i++) {
-        if (w[i] != 0) {
-            const char *sign = first == 0 ? "" : w[i] / first > 0 ? " + " : " - ";
-            first = first == 0 ? w[i] : first;
-            const lv_numeral factor = lv_number_text(fabs(w[i] / first), DIGITS);
-            const bool is_one = strcmp(factor.text, "1") == 0;
-            lv_text_add(text, "%s%s%s%s", sign, is_one ? "" : factor.text, is_one ? "" : " ",
-                        model->species[i]);
-        }
-    }
-    double value = 0, size = 0;
-    for (size_t i = 0; i < model->n; i++) {
-        value += w[i] / first * x[i];
-        size += fabs(w[i] / first * x[i]);
-    }
-    const double weight_error = 1e-10; /* relative, and generous: terms that cancel leave this */
-    lv_text_add(text, " = %s",
-                lv_number_text(fabs(value) > weight_error * size ? value : 0, DIGITS).text);
-}
-
 static void word_totals(lv_text *text, const lv_model *model, const lv_premises *premises)
 {
     const lv_totals *totals = &premises->totals;
     if (totals->count == 0) {
         return;
     }
-    size_t terms = 0;
-    for (size_t k = 0; k < totals->count * totals->n; k++) {
-        terms += totals->weights[k] != 0;
-    }
     lv_text_add(text, "This is for the initial state's conserved total%s%s",
                 totals->count > 1 ? "s" : "",
                 premises->is_after_extinctions ? " after its extinctions" : "");
-    for (size_t k = 0; k < totals->count && terms <= MAX_TERMS; k++) {
-        lv_text_add(text, "%s", k == 0 ? ", " : lv_list_separator(k, totals->count));
-        word_total(text, model, totals->weights + k * totals->n, premises->anchor);
-    }
+    lv_word_totals(text, model, totals, premises->anchor);
     lv_text_add(text, ". ");
 }
 

@@ -93,6 +93,7 @@ static bool reset(lv_integrator *self, double t, lv_error *err)
     self->queue.count =
         options->ignore_events || options->backward ? 0 : self->system->model->event_count;
     lv_forcing_limiter_start(&self->forcing);
+    lv_kink_locator_forget(&self->kinks);
     return lv_stepper_start(&self->stepper, t, err);
 }
 
@@ -217,10 +218,34 @@ static void finish_step(lv_integrator *self)
     }
 }
 
+/* A step that has no kink in its middle. */
+static bool step_to_kink(lv_integrator *self, double limit, double horizon, lv_error *err)
+{
+    lv_stepper *stepper = &self->stepper;
+    if (self->kinks.count == 0) {
+        return attempt_until_accepted(self, limit, horizon, err);
+    }
+    if (self->jumped) {
+        lv_kink_locator_forget(&self->kinks);
+    }
+    if (lv_kink_locator_anticipate(&self->kinks, stepper, &limit)) {
+        return true;
+    }
+    if (!attempt_until_accepted(self, limit, horizon, err)) {
+        return false;
+    }
+    const double kink = lv_kink_locator_find(&self->kinks, stepper);
+    if (!(kink > self->t)) {
+        return true;
+    }
+    lv_stepper_cut(stepper, -1);
+    lv_kink_locator_forget(&self->kinks);
+    return attempt_until_accepted(self, kink, horizon, err);
+}
+
 /* One step of the stepper, with all that may end it. It need not change t. */
 static bool take_step(lv_integrator *self, double horizon, lv_error *err)
 {
-    lv_stepper *stepper = &self->stepper;
     const double event = self->queue.next;
     const double limit =
         fmin(lv_time_is_before(event, horizon) ? event : horizon, self->switching.next_row);
@@ -228,15 +253,8 @@ static bool take_step(lv_integrator *self, double horizon, lv_error *err)
         return lv_ode_fail_ended(self, err);
     }
     if ((self->options.with_outputs && !keep_last_piece(self, err)) ||
-        !attempt_until_accepted(self, limit < DBL_MAX ? limit : DBL_MAX, horizon, err)) {
+        !step_to_kink(self, limit < DBL_MAX ? limit : DBL_MAX, horizon, err)) {
         return false;
-    }
-    const double kink = lv_kink_locator_find(&self->kinks, stepper);
-    if (kink > self->t) {
-        lv_stepper_cut(stepper, -1);
-        if (!attempt_until_accepted(self, kink, horizon, err)) {
-            return false;
-        }
     }
     finish_step(self);
     if (lv_time_is_before(self->t, self->queue.next)) {

@@ -4,7 +4,9 @@
 
 enum {
     POINTS = LV_DEGREE + 1,
-    BISECTIONS = 30
+    BISECTIONS = 30,
+    SAMPLES = 4,    /* of a trend, over the step to come */
+    CORRECTIONS = 8 /* of the position of a kink that is just ahead */
 };
 
 /* Beyond this position, at either end, a kink affects one stage only, and the estimate sees it. */
@@ -12,6 +14,14 @@ static const double INTERIOR = 0.95;
 
 /* A step may begin on a kink. This position is clear of it. */
 static const double PAST_START = -1 + 1e-6;
+
+/* In lengths of the last step: how far its curves keep their accuracy, how far a trend does, and
+ * how far it tells anything. */
+static const double JUST_AHEAD = 0.01, NEAR_AHEAD = 0.3, FAR_AHEAD = 30;
+/* The shares of the way to a kink that a step goes, if that is near and if not. */
+static const double NEAR_SHARE = 0.995, FAR_SHARE = 0.92;
+/* In tolerances: a gap that changes by less in a step has no trend. */
+static const double LEAST_TREND = 100;
 
 lv_kink_locator lv_kink_locator_make(lv_pool *pool, const lv_model *model)
 {
@@ -23,6 +33,7 @@ lv_kink_locator lv_kink_locator_make(lv_pool *pool, const lv_model *model)
         .before = LV_NEW(pool, double, 2 * count),
         .after = LV_NEW(pool, double, 2 * count),
         .gaps = LV_NEW(pool, double, (POINTS * count)),
+        .trends = LV_NEW(pool, lv_polynomial, count),
         .box = LV_NEW(pool, lv_interval, model->n + model->result_count),
         .x = LV_NEW(pool, double, model->n + model->result_count),
     };
@@ -92,8 +103,7 @@ static bool is_noise(lv_kink_locator *self, const lv_stepper *stepper, size_t ki
  * them turns there, so it is looked at on either side of each turn. */
 static double find_excursion(lv_kink_locator *self, lv_stepper *stepper, size_t kink)
 {
-    const lv_polynomial gap =
-        lv_polynomial_through(lv_chebyshev_points, self->gaps + kink * POINTS);
+    const lv_polynomial gap = self->trends[kink];
     if (!lv_polynomial_may_reach(&gap, 0)) {
         return NAN;
     }
@@ -108,6 +118,16 @@ static double find_excursion(lv_kink_locator *self, lv_stepper *stepper, size_t 
     return found;
 }
 
+static bool changes_sign(const double *gaps)
+{
+    for (size_t j = 1; j < POINTS; j++) {
+        if ((gaps[j] > 0) != (gaps[0] > 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 double lv_kink_locator_find(lv_kink_locator *self, lv_stepper *stepper)
 {
     if (self->count == 0) {
@@ -119,9 +139,86 @@ double lv_kink_locator_find(lv_kink_locator *self, lv_stepper *stepper)
             self->gaps[k * POINTS + j] = self->after[2 * k] - self->after[2 * k + 1];
         }
     }
-    double first = find_between(self, stepper, -INTERIOR, INTERIOR);
+    self->start = stepper->step.t;
+    self->length = stepper->step.h;
+    bool has_change = false;
+    for (size_t k = 0; k < self->count; k++) {
+        self->trends[k] = lv_polynomial_through_chebyshev(self->gaps + k * POINTS);
+        has_change = has_change || changes_sign(self->gaps + k * POINTS);
+    }
+    double first = has_change ? find_between(self, stepper, -INTERIOR, INTERIOR) : NAN;
     for (size_t k = 0; k < self->count; k++) {
         first = fmin(first, find_excursion(self, stepper, k));
+        const double error = stepper->tolerance.rtol * fabs(self->after[2 * k]);
+        if (!(lv_polynomial_swing(&self->trends[k]) > LEAST_TREND * error)) {
+            self->trends[k] = (lv_polynomial){{0}};
+        }
     }
     return lv_step_time(&stepper->step, first);
+}
+
+/* The first kink whose trend changes sign between two positions, which is left in `to`. */
+static size_t foresee(const lv_kink_locator *self, double from, double *to)
+{
+    size_t first = LV_NONE;
+    for (size_t k = 0; k < self->count; k++) {
+        const lv_polynomial *trend = &self->trends[k];
+        const bool is_above = lv_polynomial_value(trend, from) > 0;
+        const double spacing = (*to - from) / SAMPLES;
+        for (size_t j = 1; j <= SAMPLES; j++) {
+            double low = from + (double)(j - 1) * spacing, high = low + spacing;
+            if ((lv_polynomial_value(trend, high) > 0) == is_above) {
+                continue;
+            }
+            for (int i = 0; i < BISECTIONS; i++) {
+                const double middle = (low + high) / 2;
+                *((lv_polynomial_value(trend, middle) > 0) == is_above ? &low : &high) = middle;
+            }
+            *to = high;
+            first = k;
+            break;
+        }
+    }
+    return first;
+}
+
+/* A position at which the curves have only just crossed a kink, by Newton's method aimed a little
+ * beyond it; or NaN. */
+static double find_far_side(lv_kink_locator *self, lv_stepper *stepper, size_t kink,
+                            double position)
+{
+    const lv_polynomial slopes = lv_polynomial_slope(&self->trends[kink]);
+    const double slope = lv_polynomial_value(&slopes, position);
+    double margin = stepper->tolerance.rtol;
+    for (int i = 0; i < CORRECTIONS && position > 1 && position < 1 + 4 * JUST_AHEAD; i++) {
+        evaluate(self, stepper, position, self->after);
+        const double excess = (self->after[2 * kink] - self->after[2 * kink + 1]) / slope;
+        if (excess > 0 && excess < 4 * margin) {
+            return position;
+        }
+        margin *= 2;
+        position += margin - excess;
+    }
+    return NAN;
+}
+
+bool lv_kink_locator_anticipate(lv_kink_locator *self, lv_stepper *stepper, double *limit)
+{
+    if (self->length == 0 || stepper->stiffness.is_stiff || stepper->method != LV_METHOD_AUTO) {
+        return false;
+    }
+    const double t = stepper->t, half = self->length / 2, now = (t - self->start) / half - 1;
+    const double reach = fmin(fmin(*limit - t, stepper->h), FAR_AHEAD * self->length);
+    double position = now + reach / half;
+    const size_t kink = foresee(self, stepper->can_coast ? now : now + (1 + PAST_START), &position);
+    if (kink == LV_NONE) {
+        return false;
+    }
+    const double ahead = (position - now) / 2;
+    if (ahead < JUST_AHEAD && stepper->can_coast) {
+        return lv_stepper_coast(stepper, find_far_side(self, stepper, kink, position), *limit);
+    }
+    const double end = t + (ahead < NEAR_AHEAD ? NEAR_SHARE : FAR_SHARE) * ahead * self->length;
+    *limit = end > t ? fmin(end, *limit) : *limit;
+    return false;
 }

@@ -96,6 +96,7 @@ static void reset(lv_step_method *method)
 void lv_stepper_touch(lv_stepper *self)
 {
     self->is_stale = true;
+    self->can_coast = false;
     self->last_h = 0;
     reset(next_method(self));
 }
@@ -260,6 +261,7 @@ lv_attempt lv_stepper_attempt(lv_stepper *self, double limit, double horizon, lv
     self->was_rejected = false;
     self->lag = step->h == end - self->t ? 0 : self->lag + step->h - (end - self->t);
     self->is_stale = end != step->t + step->h;
+    self->can_coast = true;
     self->t = end;
     memcpy(self->y, step->y1, self->rhs->size * sizeof *self->y);
     memcpy(self->f, step->f1, self->rhs->size * sizeof *self->f);
@@ -285,6 +287,27 @@ void lv_stepper_state_at(lv_stepper *self, double position, double *x)
             position == -1 ? self->step.y0[i] : lv_polynomial_value(&curves[i], position);
         x[i] = lv_coordinate_value(&self->rhs->coordinates[i], y);
     }
+}
+
+bool lv_stepper_coast(lv_stepper *self, double position, double limit)
+{
+    lv_step *step = &self->step;
+    const double end = step->t + step->h * (position + 1) / 2;
+    if (!(end > self->t && end < limit)) {
+        return false;
+    }
+    const lv_polynomial *curves = lv_stepper_curves(self);
+    for (size_t i = 0; i < self->rhs->size; i++) {
+        step->y0[i] = self->y[i];
+        step->y1[i] = self->y[i] = lv_polynomial_value(&curves[i], position);
+        step->curves[i] = lv_polynomial_part(&curves[i], 1, position);
+        step->f0[i] = step->f1[i];
+    }
+    step->t = self->t;
+    step->h = end - self->t;
+    self->t = end;
+    lv_stepper_touch(self);
+    return true;
 }
 
 void lv_stepper_cut(lv_stepper *self, double position)

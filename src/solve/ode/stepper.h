@@ -34,6 +34,7 @@ typedef struct {
 
     lv_step step;              /* the last attempt */
     bool has_curves;           /* they are those of the last step */
+    bool can_coast;            /* y is still where they end */
     double last_ratio, last_h; /* of the last step that was not cut short */
     bool was_rejected;
     uint64_t steps, undefined; /* attempts: all, and those that were not finite */
@@ -65,6 +66,10 @@ const lv_polynomial *lv_stepper_curves(lv_stepper *self);
 
 /* The states at a position on those curves. */
 void lv_stepper_state_at(lv_stepper *self, double position, double *x);
+
+/* In place of an attempt: follows those curves a little past their end, to a position, and makes
+ * that stretch the last step. False if it would not end between t and `limit`. */
+bool lv_stepper_coast(lv_stepper *self, double position, double limit);
 
 /* Takes that step back to a position on its curves. */
 void lv_stepper_cut(lv_stepper *self, double position);

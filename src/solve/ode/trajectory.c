@@ -1,5 +1,7 @@
 #include "solve/ode/trajectory.h"
 
+#include "model/domain.h"
+
 enum {
     BLOCK_VALUES = 1 << 15,
     BLOCK_WORK = 1 << 18 /* steps times states: some hundredths of a second */
@@ -12,8 +14,13 @@ bool lv_trajectory_init(lv_trajectory *self, lv_system *system, bool in_log10, l
     *self = (lv_trajectory){.width = width,
                             .in_log10 = in_log10,
                             .capacity = 1 + BLOCK_VALUES / width,
-                            .events = {.pool = &self->pool}};
+                            .events = {.pool = &self->pool},
+                            .breach = LV_NONE};
     if (!lv_system_require_initial(system, err) || !lv_system_require_time(system, err)) {
+        return false;
+    }
+    system = lv_system_hold(&self->held, system, true, err);
+    if (system == NULL) {
         return false;
     }
     const bool ok = lv_grid_init(&self->grid, &system->time, err) &&
@@ -32,6 +39,7 @@ bool lv_trajectory_init(lv_trajectory *self, lv_system *system, bool in_log10, l
 void lv_trajectory_free(lv_trajectory *self)
 {
     lv_integrator_free(&self->integrator);
+    lv_held_system_free(&self->held);
     lv_pool_free(&self->pool);
     *self = (lv_trajectory){0};
 }
@@ -131,6 +139,9 @@ bool lv_trajectory_next(lv_trajectory *self, lv_error *err)
         }
         if (!lv_integrator_step(it, self->grid.end, err)) {
             self->failure = *err;
+        } else if (self->breach == LV_NONE) {
+            self->breach = lv_domain_breach(it->system, it->x);
+            self->breach_time = it->t;
         }
     }
     take_notices(self);

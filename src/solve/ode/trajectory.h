@@ -10,6 +10,7 @@
 #ifndef LV_SOLVE_ODE_TRAJECTORY_H
 #define LV_SOLVE_ODE_TRAJECTORY_H
 
+#include "model/structure/simplex.h"
 #include "solve/events/time_grid.h"
 #include "solve/ode/integrator.h"
 
@@ -22,7 +23,12 @@ typedef struct {
     size_t notice_count;
     lv_event_log events; /* those of this block */
 
+    /* The first constraint of the domain that a step has ended outside of, or LV_NONE; and when. */
+    size_t breach;
+    double breach_time;
+
     lv_pool pool;
+    lv_held_system held;
     lv_integrator integrator;
     lv_grid grid;
     uint64_t next_row;

@@ -133,7 +133,7 @@ typedef enum {
 } lv_term;
 
 typedef struct {
-    lv_form_kind kind; /* none if the model has `add`, forcing or events */
+    lv_form_kind kind; /* none if the model has `add`, forcing, events or a domain */
     lv_expr terms[LV_TERM_COUNT];
     /* Each term as the user would write it ("alpha12*K2/K1", "e*a"), for lv_model_parse; NULL
      * where the family lacks it. */
@@ -239,6 +239,9 @@ typedef struct lv_model {
     lv_jumps jumps;
 
     lv_domain domain;
+    /* Of a stand-in that is held to simplices (structure/simplex.h): a row of weights for each. */
+    const double *held_weights;
+    size_t held_count;
 
     const char *const *output_names;
     const lv_expr *outputs;

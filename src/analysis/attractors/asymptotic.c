@@ -242,6 +242,9 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
     self->first_origin = self->origin;
     /* A verdict is about the equations, whatever solver the file asks for. */
     self->system.solver = (lv_solver){LV_METHOD_AUTO, LV_DEFAULT_RTOL, NAN, NAN};
+    /* An evaluation costs about n^2, so this is some seconds of work, or a few orbits of a model
+     * too large for that. */
+    self->allowance = fmax(3e7 / (1 + (double)(self->n * self->n) / 150), 6e4);
     lv_asymptotic_renew(self);
     if (!lv_stages_group(&self->system, &self->scales, &self->forcing, self->species_of, err)) {
         return false;
@@ -287,12 +290,29 @@ lv_premises lv_asymptotic_premises(const lv_asymptotic_system *self, lv_pool *po
     return premises;
 }
 
-/* An evaluation costs about n^2, so the allowance is some seconds of work, or a few orbits of a
- * model too large for that. */
 void lv_asymptotic_renew(lv_asymptotic_system *self)
 {
-    const double n = (double)self->n;
-    self->work_left = fmax(3e7 / (1 + n * n / 150), 6e4);
+    self->work_left = self->allowance;
+}
+
+double lv_asymptotic_work_in(const lv_asymptotic_system *self, double seconds)
+{
+    const lv_model *model = self->system.model;
+    double nanoseconds =
+        60 + 20 * (double)self->n + 2.5 * (double)(model->flow_tape.count - model->flow_tape.fixed);
+    for (size_t k = 0; k < model->product_count; k++) {
+        nanoseconds += (double)(model->products[k].rows * model->products[k].columns) / 4;
+    }
+    return 1e9 * seconds / nanoseconds;
+}
+
+double lv_asymptotic_top_level(const lv_asymptotic_system *self, const double *y)
+{
+    double top = -INFINITY;
+    for (size_t i = 0; i < self->n; i++) {
+        top = fmax(top, lv_asymptotic_level(self, i, y[i]));
+    }
+    return top;
 }
 
 bool lv_asymptotic_has_thresholds(const lv_asymptotic_system *self)

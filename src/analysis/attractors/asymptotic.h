@@ -18,6 +18,8 @@
  * further, and may stick. */
 #define LV_VANISHED (-600.0)
 
+/* The level above which a species is common. */
+#define LV_COMMON (-7.0)
 /* The level above which the ordinary terms of the equations are lost in rounding. */
 #define LV_SWAMPED 30.0
 
@@ -83,7 +85,8 @@ typedef struct {
     lv_model stand_in;
     lv_system real;
 
-    double work_left; /* evaluations of the equations, for all orbits together */
+    /* In evaluations of the equations, for all the orbits of a wave together. */
+    double allowance, work_left;
 } lv_asymptotic_system;
 
 /* Must not be moved afterwards. Free it even after a failure. */
@@ -95,6 +98,10 @@ lv_premises lv_asymptotic_premises(const lv_asymptotic_system *self, lv_pool *po
 
 /* Gives the search for attractors a fresh allowance of work. */
 void lv_asymptotic_renew(lv_asymptotic_system *self);
+
+/* The work that a typical processor does in this time. It is a count, so no result depends on a
+ * clock. */
+double lv_asymptotic_work_in(const lv_asymptotic_system *self, double seconds);
 
 bool lv_asymptotic_has_thresholds(const lv_asymptotic_system *self);
 
@@ -142,6 +149,9 @@ static inline double lv_asymptotic_level(const lv_asymptotic_system *self, size_
 {
     return (self->model->per_capita[i] ? y : log(fabs(y))) - self->log_scales[i];
 }
+
+/* The highest level of any state at the point y. */
+double lv_asymptotic_top_level(const lv_asymptotic_system *self, const double *y);
 
 /* The change in a coordinate that counts as 1. */
 static inline double lv_asymptotic_unit(const lv_asymptotic_system *self, size_t i)

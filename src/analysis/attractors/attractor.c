@@ -24,6 +24,8 @@ lv_attractor lv_attractor_make(lv_attractor_kind kind, const bool *present)
         .small_period = NAN,
         .conserved = NAN,
         .drift = NAN,
+        .share = NAN,
+        .lifetime = NAN,
     };
 }
 

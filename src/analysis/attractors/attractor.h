@@ -47,20 +47,26 @@ typedef struct {
     const double *saddles;
     size_t saddle_count;
     const size_t *order; /* for each saddle, the species that invades it */
+    bool is_network;     /* they are toured in no fixed order, and these are the latest */
 
     bool slides;       /* along a threshold of the equations: for part of the time, or at rest */
     bool is_triggered; /* a trigger keeps firing on it */
 
     const bool *diverges;   /* which states grow without limit */
     const double *invasion; /* each absent species' growth rate when rare; NaN for the others */
+
+    double share;    /* of the random starts, that end in it */
+    double lifetime; /* of chaos that is only a transient: the mean time until an orbit leaves */
 } lv_attractor;
 
 /* The tally of a search for attractors (multistart.h). */
 typedef struct {
-    size_t followed;
+    size_t starts;        /* drawn at random, and followed */
+    size_t followed;      /* those, and the ones that were aimed */
     size_t open;          /* of those, the orbits whose fate was not recognised */
     const char *trouble;  /* NULL, or why the solver stopped on one */
     bool is_on_threshold; /* one came to rest exactly on a threshold */
+    size_t strays;        /* starts that ended outside the domain */
     /* Where a start ends that meets a trigger's condition even after firing it, if that is no
      * attractor in its own right. Its `present` is NULL if there is no such place. */
     lv_attractor latched;
@@ -71,6 +77,16 @@ lv_attractor lv_attractor_make(lv_attractor_kind kind, const bool *present);
 
 /* Whether it stands for many orbits that stay apart, so that its numbers are those of just one. */
 bool lv_attractor_is_family(const lv_attractor *self);
+
+static inline bool lv_attractor_is_cycle(const lv_attractor *self)
+{
+    return self->kind == LV_ATTRACTOR_LIMIT_CYCLE || self->kind == LV_ATTRACTOR_FORCED_CYCLE;
+}
+
+static inline bool lv_attractor_is_aperiodic(const lv_attractor *self)
+{
+    return self->kind == LV_ATTRACTOR_CHAOS || self->kind == LV_ATTRACTOR_QUASI_PERIODIC;
+}
 
 /* Whether some absent state increases when rare: any, or any of those in `among`. */
 bool lv_attractor_is_invadable(const lv_attractor *self, const bool *among, size_t n);

@@ -24,26 +24,22 @@ static bool has_same_range(const lv_asymptotic_system *asymptotic, const lv_attr
     return true;
 }
 
-static bool is_same_community(const double *x, const double *other, size_t n)
+static bool has_all_of(const lv_attractor *self, const lv_attractor *other, size_t n)
 {
     for (size_t i = 0; i < n; i++) {
-        if ((x[i] == 0) != (other[i] == 0)) {
+        if (other->present[i] && !self->present[i]) {
             return false;
         }
     }
     return true;
 }
 
-static bool share_saddle(const lv_attractor *a, const lv_attractor *b, size_t n)
+/* Two cycles may share a saddle, and yet each keep the orbits that come to it. Only a network holds
+ * the smaller cycles within it. */
+static bool is_same_tour(const lv_attractor *a, const lv_attractor *b, size_t n)
 {
-    for (size_t j = 0; j < a->saddle_count; j++) {
-        for (size_t k = 0; k < b->saddle_count; k++) {
-            if (is_same_community(a->saddles + j * n, b->saddles + k * n, n)) {
-                return true;
-            }
-        }
-    }
-    return false;
+    const bool a_holds_b = has_all_of(a, b, n), b_holds_a = has_all_of(b, a, n);
+    return (a_holds_b && (b_holds_a || a->is_network)) || (b_holds_a && b->is_network);
 }
 
 /* Whether a point of a continuum is one of `line`, or is where that meets the boundary. */
@@ -58,17 +54,11 @@ static bool is_on_line(const lv_attractor *line, const lv_attractor *point, size
     return true;
 }
 
-static bool is_aperiodic(const lv_attractor *self)
-{
-    return self->kind == LV_ATTRACTOR_CHAOS || self->kind == LV_ATTRACTOR_QUASI_PERIODIC;
-}
-
 /* An orbit that is slowly closing in on a long cycle has the exponents of a torus. */
 static bool is_mistaken_for(const lv_asymptotic_system *asymptotic, const lv_attractor *torus,
                             const lv_attractor *cycle)
 {
-    return torus->kind == LV_ATTRACTOR_QUASI_PERIODIC &&
-           (cycle->kind == LV_ATTRACTOR_LIMIT_CYCLE || cycle->kind == LV_ATTRACTOR_FORCED_CYCLE) &&
+    return torus->kind == LV_ATTRACTOR_QUASI_PERIODIC && lv_attractor_is_cycle(cycle) &&
            has_same_range(asymptotic, torus, cycle, SAME_TORUS);
 }
 
@@ -79,7 +69,7 @@ static bool is_same(const lv_asymptotic_system *asymptotic, const lv_attractor *
         return true;
     }
     if (known->kind == other->kind && known->kind == LV_ATTRACTOR_HETEROCLINIC) {
-        return share_saddle(known, other, asymptotic->n);
+        return is_same_tour(known, other, asymptotic->n);
     }
     if (known->kind == other->kind && known->kind == LV_ATTRACTOR_NEUTRAL_LINE) {
         return is_on_line(known, other, asymptotic->n);
@@ -90,9 +80,10 @@ static bool is_same(const lv_asymptotic_system *asymptotic, const lv_attractor *
     if (is_mistaken_for(asymptotic, known, other) || is_mistaken_for(asymptotic, other, known)) {
         return true;
     }
-    if (is_aperiodic(other)) {
+    if (lv_attractor_is_aperiodic(other)) {
         return known->kind == LV_ATTRACTOR_NEUTRAL_CYCLE ||
-               (is_aperiodic(known) && has_same_range(asymptotic, known, other, SAME_APERIODIC));
+               (lv_attractor_is_aperiodic(known) &&
+                has_same_range(asymptotic, known, other, SAME_APERIODIC));
     }
     if (known->kind != other->kind) {
         return false;
@@ -109,14 +100,37 @@ static bool is_same(const lv_asymptotic_system *asymptotic, const lv_attractor *
     }
 }
 
+bool lv_catalogue_are_same(const lv_catalogue *self, const lv_attractor *a, const lv_attractor *b)
+{
+    return is_same(self->asymptotic, a, b);
+}
+
 size_t lv_catalogue_find(const lv_catalogue *self, const lv_attractor *attractor)
 {
     for (size_t k = 0; k < self->count; k++) {
-        if (is_same(self->asymptotic, &self->items[k], attractor)) {
+        if (self->claims[k].status != LV_CLAIM_ON_TRIAL &&
+            is_same(self->asymptotic, &self->items[k], attractor)) {
             return k;
         }
     }
     return LV_NONE;
+}
+
+size_t lv_catalogue_resolve(const lv_catalogue *self, size_t index)
+{
+    while (index != LV_NONE && self->claims[index].status == LV_CLAIM_REFUTED) {
+        index = self->claims[index].successor;
+    }
+    return index;
+}
+
+bool lv_catalogue_append(lv_catalogue *self, const lv_attractor *attractor)
+{
+    if (!LV_RESERVE(&self->pool, self->claims, self->count + 1)) {
+        return false;
+    }
+    self->claims[self->count] = (lv_claim){LV_CLAIM_UPHELD, LV_NONE, 0};
+    return LV_APPEND(&self->pool, self->items, self->count, *attractor);
 }
 
 size_t lv_catalogue_add(lv_catalogue *self, const lv_attractor *attractor, lv_pool *pool,
@@ -126,8 +140,9 @@ size_t lv_catalogue_add(lv_catalogue *self, const lv_attractor *attractor, lv_po
     const bool is_kept = index == LV_NONE ||
                          (prefer && lv_attractor_is_family(&self->items[index])) ||
                          is_mistaken_for(self->asymptotic, &self->items[index], attractor);
-    if (index == LV_NONE && LV_RESERVE(&self->pool, self->items, self->count + 1)) {
-        index = self->count++;
+    if (index == LV_NONE && lv_catalogue_append(self, attractor)) {
+        index = self->count - 1;
+        self->claims[index].status = LV_CLAIM_UNTRIED;
     }
     if (is_kept && index != LV_NONE) {
         self->items[index] = *attractor;

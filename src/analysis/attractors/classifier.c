@@ -15,6 +15,7 @@ bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic, l
     self->shooting = lv_shooting_make(pool, &self->linearisation);
     self->newton = lv_newton_make(pool, &asymptotic->system, &asymptotic->scales);
     self->newton.holds = true;
+    self->bundle = (lv_bundle){.asymptotic = asymptotic};
     self->seeded = LV_NEW(pool, bool, n);
     self->open = LV_NEW(pool, bool, n);
     self->lasting = LV_NEW(pool, bool, n);
@@ -26,6 +27,8 @@ bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic, l
 void lv_classifier_free(lv_classifier *self)
 {
     lv_orbit_free(&self->orbit);
+    lv_bundle_free(&self->bundle);
+    lv_stability_analysis_free(self->stability);
     lv_linearisation_free(&self->linearisation);
     lv_pool_free(&self->catalogue.pool);
     lv_pool_free(&self->scratch);

@@ -2,11 +2,13 @@
 #ifndef LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
 #define LV_ANALYSIS_ATTRACTORS_CLASSIFIER_H
 
+#include "analysis/attractors/bundle.h"
 #include "analysis/attractors/catalogue.h"
 #include "analysis/attractors/fixed_point.h"
 #include "analysis/attractors/heteroclinic.h"
 #include "analysis/attractors/shooting.h"
 #include "analysis/attractors/window.h"
+#include "analysis/equilibria/stability.h"
 
 typedef enum {
     LV_LIMIT_UNKNOWN,              /* nothing was recognised, within the work allowed */
@@ -27,6 +29,7 @@ typedef struct {
 typedef struct {
     bool thresholds; /* of extinction apply */
     bool is_chosen;  /* this orbit matters in itself, and stands for any family that it is in */
+    bool is_brief;   /* it is given up after some tens of oscillations */
 } lv_classifier_options;
 
 typedef struct {
@@ -41,11 +44,14 @@ typedef struct {
     lv_linearisation linearisation;
     lv_shooting shooting;
     lv_newton newton;
+    lv_bundle bundle;
+    lv_stability_analysis *stability; /* made when first needed */
     uint64_t steps, periods;
     bool is_on_threshold;               /* at rest, at the end of the last window */
     bool has_skipped;                   /* along a cycle, at the end of the last window */
     double last_skip, longest_interval; /* when such a skip last ended, and the most between two */
     uint64_t next_lyapunov;             /* the step at which Lyapunov exponents are next tried */
+    uint64_t next_twins;                /* and at which twin orbits are */
     bool *seeded;                       /* the face on which the orbit started */
     bool *open;                         /* the states that it can still have */
     bool *lasting;

@@ -13,6 +13,8 @@ enum {
     FAST_FORWARD_EVERY = 4, /* steps */
     LEAST_PERIODS = 3,      /* of the forcing, in a window */
     FIRST_LYAPUNOV = 8000,
+    FIRST_TWINS = 1500, /* steps, before a test for chaos on the lanes */
+    BRIEF_STEPS = 2000,
     MAX_STEPS = 200000,
 };
 
@@ -32,15 +34,6 @@ static void note_open_states(lv_classifier *self)
             self->open[i] = self->open[i] || self->seeded[i];
         }
     }
-}
-
-static double top_level(const lv_asymptotic_system *asymptotic, const double *y)
-{
-    double top = -INFINITY;
-    for (size_t i = 0; i < asymptotic->n; i++) {
-        top = fmax(top, lv_asymptotic_level(asymptotic, i, y[i]));
-    }
-    return top;
 }
 
 static bool start_orbit(lv_classifier *self, const double *y)
@@ -147,9 +140,9 @@ static lv_limit_set examine(lv_classifier *self, bool *moved)
         return limit_set;
     }
     if (forcing == LV_FORCING_NONE) {
-        limit_set = lv_recognise_equilibrium(self);
+        limit_set = lv_recognise_equilibrium(self, moved);
     }
-    if (limit_set.kind == LV_LIMIT_UNKNOWN && forcing != LV_FORCING_QUASI_PERIODIC) {
+    if (limit_set.kind == LV_LIMIT_UNKNOWN && !*moved && forcing != LV_FORCING_QUASI_PERIODIC) {
         limit_set = lv_recognise_cycle(self, moved);
     }
     return limit_set.kind == LV_LIMIT_UNKNOWN && !*moved && !self->has_skipped
@@ -161,10 +154,10 @@ static lv_limit_set examine(lv_classifier *self, bool *moved)
 static bool was_escaping(const lv_classifier *self, double first_level)
 {
     const lv_window *window = &self->window;
-    const double level = fmax(top_level(self->asymptotic, window->now.low),
-                              top_level(self->asymptotic, window->now.high));
-    const double before = fmax(top_level(self->asymptotic, window->before.low),
-                               top_level(self->asymptotic, window->before.high));
+    const double level = fmax(lv_asymptotic_top_level(self->asymptotic, window->now.low),
+                              lv_asymptotic_top_level(self->asymptotic, window->now.high));
+    const double before = fmax(lv_asymptotic_top_level(self->asymptotic, window->before.low),
+                               lv_asymptotic_top_level(self->asymptotic, window->before.high));
     return self->orbit.run.stop == LV_STOP_BLOW_UP ||
            (level > fmax(first_level, 0) + ESCAPING_RISE &&
             level > before + (level > LV_SWAMPED ? -1 : 0.01));
@@ -183,12 +176,13 @@ static bool is_slowing(lv_classifier *self)
 
 lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifier_options options)
 {
-    const double first_level = top_level(self->asymptotic, y);
+    const double first_level = lv_asymptotic_top_level(self->asymptotic, y);
     lv_limit_set limit_set = {.kind = LV_LIMIT_UNKNOWN};
     self->options = options;
     self->steps = 0;
     self->is_on_threshold = false;
     self->next_lyapunov = FIRST_LYAPUNOV;
+    self->next_twins = FIRST_TWINS;
     lv_linearisation_face(&self->linearisation, y, self->seeded);
     bool goes_on = start_orbit(self, y);
     if (!goes_on) {
@@ -198,10 +192,11 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
         bool moved = false;
         self->has_skipped = self->is_on_threshold = false;
         limit_set = examine(self, &moved);
-        const bool is_swamped =
-            self->orbit.run.is_stiff && length > SWAMPED_WINDOW &&
-            top_level(self->asymptotic, self->orbit.y) > fmax(first_level, 0) + LV_SWAMPED;
-        goes_on = limit_set.kind == LV_LIMIT_UNKNOWN && self->steps < MAX_STEPS && !is_swamped;
+        const bool is_swamped = self->orbit.run.is_stiff && length > SWAMPED_WINDOW &&
+                                lv_asymptotic_top_level(self->asymptotic, self->orbit.y) >
+                                    fmax(first_level, 0) + LV_SWAMPED;
+        goes_on = limit_set.kind == LV_LIMIT_UNKNOWN &&
+                  self->steps < (options.is_brief ? BRIEF_STEPS : MAX_STEPS) && !is_swamped;
         if (goes_on && moved) {
             goes_on = start_orbit(self, self->point);
         } else if (goes_on && self->orbit.run.t - self->asymptotic->forcing.start <

@@ -10,6 +10,11 @@
  *   asymptotic      the system as it stands in the long run
  *   orbit           an integrator in logarithmic coordinates, with a limit on work
  *   closed_system   holds the system to its conserved totals
+ *   bundle          many orbits at once, on the vector lanes
+ *   twins           pairs of those, for the largest Lyapunov exponent
+ *   capture         whether an orbit has come to a known attractor
+ *   invasion_graph  which community gives way to which
+ *   starts          where trial orbits begin
  *   window          ranges and Poincare returns over the latest steps
  *   linearisation   Jacobians and tangent vectors, for examining a candidate
  *   footing         the thresholds near a point, and rest points that slide on them
@@ -18,6 +23,7 @@
  *   shooting        a periodic orbit: Newton's method on the return map
  *   floquet         its range and multipliers
  *   lyapunov        a torus or chaos
+ *   chaos           the same from twins
  *   heteroclinic    a heteroclinic cycle
  *   catalogue       the distinct attractors found
  *   classifier      the workspace that holds all these
@@ -25,7 +31,11 @@
  *   recognise       proposes and confirms a candidate of each kind
  *   classify        the main loop
  *   limit_cycle     its use for one cycle
- *   multistart      its use from many starts */
+ *   refute          tries to disprove what it has found
+ *   trials          a wave of orbits, shared between it and the lanes
+ *   boundary        starts that build up from the sub-communities
+ *   multistart      the search, wave by wave
+ *   communities     the same on each face */
 #ifndef LV_ANALYSIS_ATTRACTORS_CLASSIFY_H
 #define LV_ANALYSIS_ATTRACTORS_CLASSIFY_H
 

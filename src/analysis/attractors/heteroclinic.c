@@ -12,9 +12,9 @@ enum {
     CONFIRMING = 3, /* further rounds */
 };
 
-/* A comeback is a rise through the first level from below the second. The gap between them keeps
+/* A comeback is a rise through LV_COMMON from below this level. The gap between them keeps
  * an ordinary oscillation from counting. */
-static const double COMMON_LEVEL = -7;
+
 static const double TROUGH_LEVEL = -12;
 /* Depths of a trough, as minus its level. Past the first, the linearisations at the saddles
  * decide how long a round takes. Past the second, a trough is taken to be too deep for any limit
@@ -59,7 +59,7 @@ static const lv_comeback *recent(const lv_heteroclinic_detector *self, size_t ag
 static void add_comeback(lv_heteroclinic_detector *self, lv_orbit *orbit, size_t state)
 {
     const lv_dense_output *dense = lv_integrator_dense_output(&orbit->run);
-    const double size = self->asymptotic->scales.state[state] * exp(COMMON_LEVEL);
+    const double size = self->asymptotic->scales.state[state] * exp(LV_COMMON);
     const double t = lv_dense_crossing(dense, state, size, LV_RISING, dense->start);
     lv_comeback *comeback = &self->comebacks[self->count++ % RING];
     *comeback = (lv_comeback){state, isnan(t) ? dense->end : t, -self->troughs[state], self->peak,
@@ -82,7 +82,7 @@ bool lv_heteroclinic_add_step(lv_heteroclinic_detector *self, lv_orbit *orbit)
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
         self->peak = fmax(self->peak, level);
-        if (level < COMMON_LEVEL && !asymptotic->model->is_signed[i]) {
+        if (level < LV_COMMON && !asymptotic->model->is_signed[i]) {
             self->troughs[i] = fmin(self->troughs[i], level);
             continue;
         }
@@ -209,7 +209,7 @@ static void find_saddle(const lv_asymptotic_system *asymptotic, const lv_comebac
                         lv_newton *newton, double *x, double *polished)
 {
     for (size_t i = 0; i < asymptotic->n; i++) {
-        const bool is_rare = lv_asymptotic_level(asymptotic, i, comeback->y[i]) < COMMON_LEVEL ||
+        const bool is_rare = lv_asymptotic_level(asymptotic, i, comeback->y[i]) < LV_COMMON ||
                              asymptotic->species_of[i] == comeback->state;
         x[i] = is_rare && !asymptotic->model->is_signed[i]
                    ? 0
@@ -266,5 +266,6 @@ bool lv_heteroclinic_describe(const lv_heteroclinic_detector *self, size_t round
     cycle->saddles = saddles;
     cycle->saddle_count = count;
     cycle->order = order;
+    cycle->is_network = self->streak == 0;
     return true;
 }

@@ -236,11 +236,11 @@ static bool run_blocks(benettin *self, const double *y)
                    self->asymptotic->n * sizeof *self->early_sums);
         }
     }
-    return ok && is_stationary(self);
+    return ok;
 }
 
-bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, double duration,
-                          lv_pool *pool, lv_attractor *attractor)
+static bool describe(lv_linearisation *linearisation, const double *y, double duration,
+                     bool is_chaotic, lv_pool *pool, lv_attractor *attractor)
 {
     const lv_asymptotic_system *asymptotic = linearisation->asymptotic;
     const size_t n = asymptotic->n;
@@ -270,13 +270,15 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
     lv_linearisation_face(linearisation, y, present);
     all.count = lv_linearisation_choose(linearisation, present);
     all.width = all.count < linearisation->tangent.width ? all.count : linearisation->tangent.width;
-    if (!run_blocks(&all, y)) {
+    if (!run_blocks(&all, y) || !(is_chaotic || is_stationary(&all))) {
         return false;
     }
     erase_slides(&all);
     estimate(&all, exponents, errors);
-    *attractor = lv_attractor_make(
-        all.count > 0 ? kind_of(&all, exponents, errors) : LV_ATTRACTOR_EQUILIBRIUM, present);
+    *attractor = lv_attractor_make(is_chaotic      ? LV_ATTRACTOR_CHAOS
+                                   : all.count > 0 ? kind_of(&all, exponents, errors)
+                                                   : LV_ATTRACTOR_EQUILIBRIUM,
+                                   present);
     lv_orbit_give_extent(&linearisation->tangent, &all.extent, present, attractor);
     attractor->state = memcpy(state, linearisation->tangent.run.x, n * sizeof *state);
     attractor->lyapunov = exponents;
@@ -286,4 +288,16 @@ bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, doub
     return attractor->kind != LV_ATTRACTOR_KINDS &&
            lv_invasion_on_orbit(linearisation, &linearisation->tangent, y, all.extent.duration,
                                 present, invasion);
+}
+
+bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, double duration,
+                          lv_pool *pool, lv_attractor *attractor)
+{
+    return describe(linearisation, y, duration, false, pool, attractor);
+}
+
+bool lv_lyapunov_describe_chaos(lv_linearisation *linearisation, const double *y, double duration,
+                                lv_pool *pool, lv_attractor *attractor)
+{
+    return describe(linearisation, y, duration, true, pool, attractor);
 }

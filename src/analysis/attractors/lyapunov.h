@@ -11,4 +11,8 @@
 LV_MUST bool lv_lyapunov_describe(lv_linearisation *linearisation, const double *y, double duration,
                                   lv_pool *pool, lv_attractor *attractor);
 
+/* The same for an orbit that is known to be chaotic, however short the duration. */
+LV_MUST bool lv_lyapunov_describe_chaos(lv_linearisation *linearisation, const double *y,
+                                        double duration, lv_pool *pool, lv_attractor *attractor);
+
 #endif

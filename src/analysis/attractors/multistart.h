@@ -13,11 +13,12 @@ bool lv_attractor_search_is_saturated(lv_classifier *classifier, const lv_equili
 typedef struct {
     const bool *face; /* the states that the trial orbits have; NULL for all */
     const lv_equilibria *equilibria;
-    size_t random_starts;
+    /* Random starts: the least, and the most that are followed while they come cheaply. */
+    size_t least_starts, most_starts;
     bool thresholds; /* of extinction apply */
 } lv_attractor_search_plan;
 
-/* Enough random starts for a verdict on n states. */
+/* The fewest random starts for a verdict on n states. */
 size_t lv_attractor_search_effort(size_t n);
 
 /* The starts depend only on the plan, the model's scales and any totals that are held. It gives up

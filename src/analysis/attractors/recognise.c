@@ -1,5 +1,7 @@
 #include "analysis/attractors/recognise.h"
 
+#include "analysis/attractors/capture.h"
+#include "analysis/attractors/chaos.h"
 #include "analysis/attractors/fast_forward.h"
 #include "analysis/attractors/fixed_point.h"
 #include "analysis/attractors/floquet.h"
@@ -139,9 +141,49 @@ static bool has_zero_invasion(const lv_classifier *self, const lv_attractor *equ
     return false;
 }
 
+/* Whether a species whose invasion rate is zero gains on the centre manifold, as `equilibria` would
+ * find. On a face that lacks other species too, an invader among those must not decide it. */
+static bool has_slow_invader(lv_classifier *self, const lv_attractor *equilibrium)
+{
+    lv_asymptotic_system *asymptotic = self->asymptotic;
+    lv_error unused; /* only memory can fail */
+    if (lv_asymptotic_switches(asymptotic) ||
+        lv_attractor_is_invadable(equilibrium, NULL, asymptotic->n)) {
+        return false;
+    }
+    if (self->stability == NULL) {
+        self->stability =
+            lv_stability_analysis_new(&asymptotic->system, &asymptotic->scales, &unused);
+    }
+    lv_equilibrium item;
+    const bool ok = self->stability != NULL &&
+                    lv_stability_analysis_describe(self->stability, equilibrium->state, 0,
+                                                   &self->scratch, &item, &unused);
+    self->pool.failed = self->pool.failed || !ok;
+    return ok && item.stability == LV_STABILITY_UNSTABLE &&
+           !lv_fixed_point_is_in_continuum(&self->linearisation, &self->newton, equilibrium,
+                                           self->open);
+}
+
+/* Such a species grows as slowly as it is rare, and rounding may hold it back for ever. The
+ * classifier's point becomes the orbit's with that wait skipped. False if it is over already. */
+static bool hasten_invaders(lv_classifier *self, const lv_attractor *equilibrium)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    bool is_waiting = false;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const bool waits = self->open[i] && equilibrium->invasion[i] == 0 &&
+                           lv_asymptotic_level(asymptotic, i, self->orbit.y[i]) < FADING_LEVEL;
+        const double seed = asymptotic->scales.state[i] * exp(FADING_LEVEL + 1);
+        self->point[i] = waits ? lv_asymptotic_coordinate(asymptotic, i, seed) : self->orbit.y[i];
+        is_waiting = is_waiting || waits;
+    }
+    return is_waiting;
+}
+
 /* For an equilibrium that the orbit is near and that is not yet in the catalogue. */
 static lv_limit_set confirm_equilibrium(lv_classifier *self, lv_attractor *equilibrium,
-                                        double distance)
+                                        double distance, bool *moved)
 {
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (lv_window_level(&self->window, i) > LV_SWAMPED) {
@@ -155,6 +197,10 @@ static lv_limit_set confirm_equilibrium(lv_classifier *self, lv_attractor *equil
             equilibrium->return_time = NAN;
         }
         return accept(self, equilibrium);
+    }
+    if (abscissa.growth < 0 && has_slow_invader(self, equilibrium)) {
+        *moved = hasten_invaders(self, equilibrium);
+        return lv_classifier_discard(self);
     }
     if (distance > ARRIVAL_DISTANCE) {
         return lv_classifier_discard(self);
@@ -189,7 +235,7 @@ static lv_limit_set rest_on_threshold(lv_classifier *self, const double *x)
     return lv_classifier_discard(self);
 }
 
-lv_limit_set lv_recognise_equilibrium(lv_classifier *self)
+lv_limit_set lv_recognise_equilibrium(lv_classifier *self, bool *moved)
 {
     const lv_window *window = &self->window;
     double *x = self->point;
@@ -224,25 +270,22 @@ lv_limit_set lv_recognise_equilibrium(lv_classifier *self)
         return lv_classifier_discard(self);
     }
     return is_known ? accept(self, &equilibrium)
-                    : confirm_equilibrium(self, &equilibrium, distance);
+                    : confirm_equilibrium(self, &equilibrium, distance, moved);
 }
 
 /* Whether the window has covered about the range of an attractor, and little else. */
 static bool covers(const lv_classifier *self, const lv_attractor *attractor, double share)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
-    const lv_window *window = &self->window;
+    const lv_bounds *bounds = &self->window.now;
+    lv_range_gap gap = {0, 0};
     for (size_t i = 0; i < asymptotic->n; i++) {
-        const double slack =
-            share * (attractor->max[i] - attractor->min[i]) + 1e-3 * fabs(attractor->max[i]);
-        const double low = lv_asymptotic_value(asymptotic, i, window->now.low[i]);
-        const double high = lv_asymptotic_value(asymptotic, i, window->now.high[i]);
-        if (self->lasting[i] &&
-            (fabs(low - attractor->min[i]) > slack || fabs(high - attractor->max[i]) > slack)) {
-            return false;
+        if (self->lasting[i]) {
+            lv_range_gap_add(&gap, attractor, i, lv_asymptotic_value(asymptotic, i, bounds->low[i]),
+                             lv_asymptotic_value(asymptotic, i, bounds->high[i]));
         }
     }
-    return true;
+    return fmax(gap.excess, gap.shortfall) <= share;
 }
 
 /* A known attractor that the orbit evidently follows: a cycle, if it repeats after `period`, and
@@ -253,7 +296,7 @@ static lv_limit_set find_known(const lv_classifier *self, double period, bool is
     for (size_t k = 0; k < self->catalogue.count; k++) {
         const lv_attractor *known = &self->catalogue.items[k];
         if (memcmp(known->present, self->lasting, n * sizeof *self->lasting) != 0 ||
-            !can_hold(self, known)) {
+            !can_hold(self, known) || self->catalogue.claims[k].status == LV_CLAIM_ON_TRIAL) {
             continue;
         }
         bool is_it = false;
@@ -438,6 +481,19 @@ static bool is_torus(const lv_classifier *self, const lv_attractor *found)
     return gap > 1e3 * ARRIVAL_DISTANCE && !is_early && !has_vanishing_species(asymptotic, found);
 }
 
+static lv_limit_set recognise_chaos(lv_classifier *self)
+{
+    const double steps = fmin((double)self->steps, self->asymptotic->work_left / LV_LANES_MAX / 8);
+    self->next_twins = 3 * self->steps;
+    drop_fading(self, self->orbit.y);
+    lv_attractor chaos;
+    return !self->options.is_brief && lv_bundle_suits(self->asymptotic) &&
+                   lv_chaos_describe(&self->bundle, &self->linearisation, self->point, steps,
+                                     &self->scratch, &chaos)
+               ? accept(self, &chaos)
+               : lv_classifier_discard(self);
+}
+
 lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
 {
     const lv_window *window = &self->window;
@@ -445,7 +501,10 @@ lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
         return UNKNOWN;
     }
     find_lasting(self, FADED_LEVEL);
-    const lv_limit_set known = find_known(self, NAN, false);
+    lv_limit_set known = find_known(self, NAN, false);
+    if (known.kind == LV_LIMIT_UNKNOWN && self->steps >= self->next_twins) {
+        known = recognise_chaos(self);
+    }
     if (known.kind != LV_LIMIT_UNKNOWN || self->steps < self->next_lyapunov) {
         return known;
     }
@@ -497,7 +556,8 @@ lv_limit_set lv_recognise_unbounded(lv_classifier *self)
     }
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double level = lv_asymptotic_level(asymptotic, i, self->orbit.y[i]);
-        diverges[i] = lv_window_level(&self->window, i) >= fmin(top, fmax(top / 4, -FADING_LEVEL));
+        diverges[i] = lv_window_level(&self->window, i) >=
+                      fmin(top, fmax(top / 4, fmin(top / 2, -FADING_LEVEL)));
         present[i] = diverges[i] || asymptotic->model->is_signed[i] || level > FADED_LEVEL;
     }
     lv_attractor growth = lv_attractor_make(LV_ATTRACTOR_UNBOUNDED, present);

@@ -5,10 +5,9 @@
 
 #include "analysis/attractors/classifier.h"
 
-lv_limit_set lv_recognise_equilibrium(lv_classifier *self);
-
-/* May instead find that the orbit is drifting slowly. Then `moved` is set, and the classifier's
- * point is where to go on from. */
+/* These two may instead find that the orbit is drifting slowly. Then `moved` is set, and the
+ * classifier's point is where to go on from. */
+lv_limit_set lv_recognise_equilibrium(lv_classifier *self, bool *moved);
 lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved);
 
 lv_limit_set lv_recognise_aperiodic(lv_classifier *self);

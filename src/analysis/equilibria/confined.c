@@ -70,7 +70,7 @@ static lv_system *enter(state_space *self, lv_system *given, lv_error *err)
     lv_scales scales;
     lv_totals totals = {0};
     if (!lv_region_init(&self->region, &self->pool, given, start, err) ||
-        (anchor != NULL && lv_totals_are_possible(system, 0) &&
+        (anchor != NULL && (system != given || lv_totals_are_possible(system, 0)) &&
          !(lv_scales_find(&scales, &self->pool, system, err) &&
            lv_totals_of_equations(&totals, &self->pool, system, &scales, NULL, 0, err)))) {
         return NULL;

@@ -15,11 +15,14 @@ typedef enum {
     LV_THEOREM_SYMMETRIC, /* competitors with D A symmetric (MacArthur 1970) */
     /* Around a positive equilibrium, Volterra's function is conserved. */
     LV_THEOREM_CONSERVATIVE, /* D A + A'D is zero */
+    /* A product of powers of the populations grows exponentially (bounds.h). */
+    LV_THEOREM_UNBOUNDED,
 } lv_theorem;
 
 static inline bool lv_theorem_is_global(lv_theorem theorem)
 {
-    return theorem == LV_THEOREM_DISSIPATIVE || theorem == LV_THEOREM_MACARTHUR;
+    return theorem == LV_THEOREM_DISSIPATIVE || theorem == LV_THEOREM_MACARTHUR ||
+           theorem == LV_THEOREM_UNBOUNDED;
 }
 
 /* The strongest that can be shown, at the system's starting time; none for another form of model.

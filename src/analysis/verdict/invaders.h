@@ -13,10 +13,16 @@ typedef struct {
     bool is_closed; /* no other absent species can invade these residents */
 } lv_invasion;
 
+/* An edge of the invasion graph (attractors/invasion_graph.h), as sets of states. */
+typedef struct {
+    const bool *from, *to, *invaders;
+} lv_succession;
+
 /* Zeroed, these are the defaults. */
 typedef struct {
     const bool *invaders; /* NULL for all */
     bool only_closed;
+    bool graph; /* find its edges too; it is an error if there are too many species */
     size_t threads;
 } lv_invaders_options;
 
@@ -25,6 +31,8 @@ typedef struct {
     lv_pool pool;
     lv_invasion *rows;
     size_t count;
+    lv_succession *edges;
+    size_t edge_count;
     lv_premises premises;
 
     /* What the rows may lack. */

@@ -1,25 +1,39 @@
 #include "analysis/verdict/numerical.h"
 
 #include "analysis/attractors/closed_system.h"
+#include "analysis/verdict/origin.h"
 #include "analysis/verdict/outcome.h"
+#include "analysis/verdict/permanence.h"
 #include "analysis/verdict/proof.h"
-#include "numerics/random.h"
+
+/* Random starts, at the most unless more are asked for: for a verdict, and for a quick one. */
+enum {
+    MOST_STARTS = 1024,
+    MOST_QUICK_STARTS = 64,
+};
 
 typedef struct {
     lv_verdict *verdict;
+    lv_verdict_options options;
     lv_asymptotic_system asymptotic;
     lv_classifier classifier;
-    size_t listed; /* the catalogue's first entries, which are attractors of the whole system */
+    size_t listed; /* the catalogue's first entries, which are attractors if they stand */
 } classification;
 
 static void search_attractors(classification *self, bool thresholds)
 {
-    const lv_attractor_search_plan plan = {.equilibria = &self->verdict->equilibria,
-                                           .random_starts =
-                                               lv_attractor_search_effort(self->asymptotic.n),
-                                           .thresholds = thresholds};
+    const size_t starts = self->options.starts;
+    const lv_attractor_search_plan plan = {
+        .equilibria = &self->verdict->equilibria,
+        .least_starts = starts > 0 ? starts : lv_attractor_search_effort(self->asymptotic.n),
+        .most_starts = starts > 0            ? starts
+                       : self->options.quick ? MOST_QUICK_STARTS
+                                             : MOST_STARTS,
+        .thresholds = thresholds};
     self->verdict->theorem = LV_THEOREM_NONE;
+    lv_asymptotic_renew(&self->asymptotic);
     self->verdict->search = lv_attractor_search_run(&self->classifier, &plan);
+    self->listed = self->classifier.catalogue.count;
 }
 
 /* What dips below a threshold cannot last; the search is then made again with thresholds on, to see
@@ -27,132 +41,26 @@ static void search_attractors(classification *self, bool thresholds)
 static void apply_thresholds(classification *self)
 {
     lv_catalogue *catalogue = &self->classifier.catalogue;
-    const size_t count = catalogue->count;
-    catalogue->count = 0;
-    for (size_t k = 0; k < count; k++) {
+    bool has_fallen = false;
+    for (size_t k = 0; k < catalogue->count; k++) {
         const lv_attractor *item = &catalogue->items[k];
-        if (lv_attractor_is_family(item) ||
-            lv_attractor_clears(item, self->asymptotic.system.thresholds, self->asymptotic.n)) {
-            catalogue->items[catalogue->count++] = *item;
+        if (!lv_attractor_is_family(item) &&
+            !lv_attractor_clears(item, self->asymptotic.system.thresholds, self->asymptotic.n)) {
+            catalogue->claims[k] = (lv_claim){LV_CLAIM_REFUTED, LV_NONE, 0};
+            has_fallen = true;
         }
     }
-    if (catalogue->count < count) {
+    if (has_fallen) {
         search_attractors(self, true);
     }
 }
 
-static bool starts_with_all(classification *self)
+static void follow_origin(classification *self)
 {
-    bool *face = self->classifier.seeded;
-    lv_linearisation_face(&self->classifier.linearisation, self->asymptotic.first_origin, face);
-    return lv_asymptotic_is_whole(&self->asymptotic, face);
-}
-
-static bool repels_all_invaders(const lv_attractor *attractor, size_t n)
-{
-    for (size_t i = 0; i < n && attractor->invasion != NULL; i++) {
-        if (attractor->invasion[i] >= 0) {
-            return false;
-        }
-    }
-    return attractor->invasion != NULL;
-}
-
-static void report_fate(classification *self, const lv_limit_set *limit)
-{
-    lv_verdict *verdict = self->verdict;
-    const size_t n = self->asymptotic.n;
-    const lv_attractor *destination = limit->kind == LV_LIMIT_ATTRACTOR
-                                          ? &self->classifier.catalogue.items[limit->attractor]
-                                          : NULL;
-    verdict->fate = destination != NULL                            ? LV_FATE_BOUNDARY
-                    : limit->is_centre                             ? LV_FATE_CENTRE
-                    : limit->kind == LV_LIMIT_UNSTABLE_EQUILIBRIUM ? LV_FATE_KNIFE_EDGE
-                                                                   : LV_FATE_UNRECOGNISED;
-    if (destination != NULL) {
-        verdict->destination = *destination;
-    } else if (limit->trouble != NULL) {
-        verdict->trouble = lv_pool_format(&verdict->pool, "%s", limit->trouble);
-    }
-    bool *survivors = limit->kind == LV_LIMIT_UNSTABLE_EQUILIBRIUM || destination != NULL
-                          ? LV_NEW(&verdict->pool, bool, n)
-                          : NULL;
-    for (size_t i = 0; i < n && survivors != NULL; i++) {
-        survivors[i] = destination != NULL ? destination->present[i] : limit->state[i] > 0;
-    }
-    verdict->survivors = survivors;
-}
-
-/* A start that respects a symmetry can stay for ever on an orbit that repels, whose positive
- * exponent is not that of chaos. */
-static bool survives_perturbation(classification *self, size_t attractor)
-{
-    const lv_asymptotic_system *asymptotic = &self->asymptotic;
-    const double perturbation = 1e-6; /* in natural units: well above the error of an orbit */
-    if (self->classifier.catalogue.items[attractor].lyapunov == NULL) {
-        return true;
-    }
-    double *y = LV_NEW(&self->classifier.pool, double, asymptotic->n);
-    lv_random random = lv_random_start(3, 0);
-    for (size_t i = 0; i < asymptotic->n && y != NULL; i++) {
-        y[i] = asymptotic->origin[i] +
-               perturbation * lv_asymptotic_unit(asymptotic, i) * lv_random_uniform(&random);
-    }
-    const lv_limit_set limit =
-        y != NULL ? lv_classifier_run(&self->classifier, y, (lv_classifier_options){0})
-                  : (lv_limit_set){0};
-    return limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor == attractor;
-}
-
-/* Decides whether a destination that only the initial state has found is an attractor. */
-static void confirm_new_attractor(classification *self, bool has_all_species, lv_limit_set *limit)
-{
-    const lv_catalogue *catalogue = &self->classifier.catalogue;
-    if (!has_all_species &&
-        !repels_all_invaders(&catalogue->items[limit->attractor], self->asymptotic.n)) {
-        return;
-    }
-    if (!survives_perturbation(self, limit->attractor)) {
-        *limit = (lv_limit_set){LV_LIMIT_UNSTABLE_EQUILIBRIUM,
-                                .state = catalogue->items[limit->attractor].mean};
-        return;
-    }
-    if (self->verdict->theorem != LV_THEOREM_NONE) { /* a threshold has voided it */
-        search_attractors(self, false);
-    }
-    self->listed = catalogue->count;
-}
-
-/* With `may_add`, the initial state is one more trial orbit, and may find a further attractor. */
-static void follow_origin(classification *self, bool may_add)
-{
-    lv_verdict *verdict = self->verdict;
-    const lv_asymptotic_system *asymptotic = &self->asymptotic;
-    const bool thresholds = lv_asymptotic_has_thresholds(asymptotic);
-    const bool has_all_species = starts_with_all(self);
-    if (has_all_species && !thresholds && lv_theorem_is_global(verdict->theorem)) {
-        verdict->reached = 0;
-        return;
-    }
-    lv_asymptotic_renew(&self->asymptotic);
-    lv_limit_set limit = lv_classifier_run(&self->classifier, asymptotic->origin,
-                                           (lv_classifier_options){thresholds, .is_chosen = true});
-    if (limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor == self->listed && may_add) {
-        confirm_new_attractor(self, has_all_species, &limit);
-    }
-    if (limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor < self->listed) {
-        verdict->reached = limit.attractor;
-    } else if (limit.kind == LV_LIMIT_UNKNOWN && has_all_species && !thresholds &&
-               verdict->theorem == LV_THEOREM_CONSERVATIVE) {
-        verdict->reached = 0;
-    } else {
-        report_fate(self, &limit);
-    }
-    if (verdict->theorem == LV_THEOREM_NONE && has_all_species &&
-        limit.kind != LV_LIMIT_UNDEFINED) {
-        verdict->search.followed++;
-        verdict->search.open += limit.kind == LV_LIMIT_UNKNOWN;
-        verdict->search.is_on_threshold |= limit.is_on_threshold;
+    const size_t listed = self->listed;
+    lv_origin_follow(self->verdict, &self->classifier, true, &self->listed);
+    if (self->listed > listed && self->verdict->theorem != LV_THEOREM_NONE) {
+        search_attractors(self, false); /* a threshold has voided the theorem */
     }
 }
 
@@ -183,7 +91,7 @@ static bool complete_equilibria(classification *self, lv_error *err)
     lv_equilibria *list = &self->verdict->equilibria;
     for (size_t k = 0; k < self->listed && list->search == LV_SEARCH_HEURISTIC; k++) {
         const lv_attractor *attractor = &self->classifier.catalogue.items[k];
-        if (is_unlisted(self, attractor) &&
+        if (lv_catalogue_stands(&self->classifier.catalogue, k) && is_unlisted(self, attractor) &&
             !lv_equilibria_insert(list, &self->asymptotic.system, attractor->state, err)) {
             return false;
         }
@@ -191,20 +99,42 @@ static bool complete_equilibria(classification *self, lv_error *err)
     return true;
 }
 
+/* Gives the verdict one of the catalogue's entries, as an attractor or as a transient. */
+static bool report_entry(classification *self, size_t k, bool is_reached, lv_error *err)
+{
+    lv_verdict *verdict = self->verdict;
+    const lv_catalogue *catalogue = &self->classifier.catalogue;
+    lv_attractor item = catalogue->items[k];
+    const bool stands = lv_catalogue_stands(catalogue, k);
+    if (!stands && isnan(item.lifetime)) {
+        return true;
+    }
+    if (lv_attractor_is_family(&item)) {
+        item = lv_outcome_family(item, is_reached, &verdict->equilibria, self->asymptotic.model,
+                                 &verdict->pool);
+    }
+    if (!lv_closed_system_remove_pull(&self->asymptotic, &item, &verdict->pool, err)) {
+        return false;
+    }
+    if (!stands) {
+        return LV_APPEND(&verdict->pool, verdict->transients, verdict->transient_count, item) ||
+               lv_out_of_memory(err);
+    }
+    const size_t starts = verdict->search.starts;
+    item.share = starts > 0 ? (double)catalogue->claims[k].starts / (double)starts : NAN;
+    verdict->reached = is_reached ? verdict->attractor_count : verdict->reached;
+    lv_verdict_add(verdict, &item);
+    return true;
+}
+
 static bool conclude(classification *self, lv_error *err)
 {
     lv_verdict *verdict = self->verdict;
     lv_catalogue *catalogue = &self->classifier.catalogue;
-    for (size_t k = 0; k < self->listed; k++) {
-        lv_attractor item = catalogue->items[k];
-        if (lv_attractor_is_family(&item)) {
-            item = lv_outcome_family(item, k == verdict->reached, &self->verdict->equilibria,
-                                     self->asymptotic.model, &verdict->pool);
-        }
-        if (!lv_closed_system_remove_pull(&self->asymptotic, &item, &verdict->pool, err)) {
+    for (size_t k = 0, reached = verdict->reached; k < self->listed; k++) {
+        if (!report_entry(self, k, k == reached, err)) {
             return false;
         }
-        lv_verdict_add(verdict, &item);
     }
     lv_attractor *latched = &verdict->search.latched;
     if (latched->present != NULL && lv_catalogue_find(catalogue, latched) < self->listed) {
@@ -219,34 +149,58 @@ static bool conclude(classification *self, lv_error *err)
     return true;
 }
 
-static bool classify(classification *self, lv_equilibria_options options, lv_error *err)
+static bool find_attractors(classification *self, const lv_equilibria_options *options,
+                            lv_error *err)
 {
     lv_verdict *verdict = self->verdict;
     lv_asymptotic_system *asymptotic = &self->asymptotic;
-    if (!lv_closed_system_hold(asymptotic, true, err) ||
-        !lv_classifier_init(&self->classifier, asymptotic, err)) {
-        return false;
-    }
-    options.frozen = options.sliding = true;
     if (lv_asymptotic_is_autonomous(asymptotic) &&
-        !(lv_closed_system_equilibria(asymptotic, &self->verdict->equilibria, &options, err) &&
-          lv_proof_seek(&self->classifier, &self->verdict->equilibria, &verdict->theorem, err))) {
+        !(lv_closed_system_equilibria(asymptotic, &verdict->equilibria, options, err) &&
+          lv_proof_seek(&self->classifier, verdict, err))) {
         return false;
     }
-    if (verdict->theorem == LV_THEOREM_NONE) {
+    self->listed = self->classifier.catalogue.count;
+    const lv_theorem theorem = verdict->theorem;
+    if (theorem == LV_THEOREM_NONE) {
         search_attractors(self, false);
+    } else if (self->options.starts > 0 && !lv_theorem_is_global(theorem) &&
+               theorem != LV_THEOREM_CONSERVATIVE) {
+        const size_t listed = self->listed;
+        search_attractors(self, false); /* for the shares alone */
+        verdict->theorem =
+            self->listed == listed && verdict->search.open == 0 ? theorem : LV_THEOREM_NONE;
     }
     if (!lv_classifier_check(&self->classifier, err)) {
         return false;
     }
     apply_thresholds(self);
-    self->listed = self->classifier.catalogue.count;
     if (asymptotic->origin != NULL) {
-        follow_origin(self, true);
+        follow_origin(self);
     }
-    return lv_classifier_check(&self->classifier, err) && complete_equilibria(self, err) &&
-           conclude(self, err) &&
-           lv_equilibria_remove_pull(&self->verdict->equilibria, &asymptotic->level_set, err);
+    return lv_classifier_check(&self->classifier, err);
+}
+
+static bool classify(classification *self, lv_error *err)
+{
+    lv_verdict *verdict = self->verdict;
+    lv_asymptotic_system *asymptotic = &self->asymptotic;
+    const bool quick = self->options.quick,
+               lists_all = !quick && asymptotic->n <= LV_MAX_FULLY_LISTED;
+    const lv_equilibria_options options = {.keep = lists_all ? LV_KEEP_ALL : LV_KEEP_UNINVADABLE,
+                                           .threads = self->options.threads,
+                                           .quick = quick,
+                                           .frozen = true,
+                                           .sliding = true};
+    if (!lv_closed_system_hold(asymptotic, true, err) ||
+        !lv_classifier_init(&self->classifier, asymptotic, err) ||
+        !find_attractors(self, &options, err) || !complete_equilibria(self, err) ||
+        !conclude(self, err)) {
+        return false;
+    }
+    verdict->premises = lv_asymptotic_premises(asymptotic, &verdict->pool);
+    return quick || (lv_permanence_find(verdict, &self->classifier, lists_all, err) &&
+                     lv_origin_find_ceiling(verdict, asymptotic, err) &&
+                     lv_equilibria_remove_pull(&verdict->equilibria, &asymptotic->level_set, err));
 }
 
 /* Takes none at a time that is not given, or at which a parameter has left its range. */
@@ -307,15 +261,15 @@ static void blank_counters(lv_verdict *verdict, const lv_asymptotic_system *asym
     }
 }
 
-bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, lv_equilibria_options equilibria,
+bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system, const lv_verdict_options *options,
                           lv_error *err)
 {
-    classification all = {.verdict = verdict};
+    classification all = {.verdict = verdict, .options = *options};
     verdict->reached = LV_NONE;
     const bool ok =
         lv_asymptotic_init(&all.asymptotic, system, err) &&
         (all.asymptotic.obstacle != LV_OBSTACLE_NONE ? take_snapshots(verdict, &all.asymptotic, err)
-                                                     : classify(&all, equilibria, err));
+                                                     : classify(&all, err));
     blank_counters(verdict, &all.asymptotic);
     verdict->premises = lv_asymptotic_premises(&all.asymptotic, &verdict->pool);
     if (all.asymptotic.mishap != NULL) {
@@ -333,13 +287,11 @@ bool lv_verdict_find_destination(lv_verdict *verdict, lv_system *system, lv_erro
     bool ok = lv_asymptotic_init(&all.asymptotic, system, err) &&
               lv_classifier_init(&all.classifier, &all.asymptotic, err);
     lv_catalogue *catalogue = &all.classifier.catalogue;
-    ok = ok &&
-         (LV_RESERVE(&catalogue->pool, catalogue->items, all.listed + 1) || lv_out_of_memory(err));
+    for (size_t k = 0; ok && k < all.listed; k++) {
+        ok = lv_catalogue_append(catalogue, &verdict->attractors[k]) || lv_out_of_memory(err);
+    }
     if (ok && all.asymptotic.origin != NULL && all.asymptotic.obstacle == LV_OBSTACLE_NONE) {
-        for (; catalogue->count < all.listed; catalogue->count++) {
-            catalogue->items[catalogue->count] = verdict->attractors[catalogue->count];
-        }
-        follow_origin(&all, false);
+        lv_origin_follow(verdict, &all.classifier, false, &all.listed);
         ok = lv_classifier_check(&all.classifier, err);
         lv_pool_adopt(&verdict->pool, &catalogue->pool);
     }

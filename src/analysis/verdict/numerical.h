@@ -4,9 +4,9 @@
 
 #include "analysis/verdict/result.h"
 
-/* Fills in a zeroed verdict. `equilibria` says which of those to list, and how hard to look. */
+/* Fills in a zeroed verdict. */
 LV_MUST bool lv_numerical_verdict(lv_verdict *verdict, lv_system *system,
-                                  lv_equilibria_options equilibria, lv_error *err);
+                                  const lv_verdict_options *options, lv_error *err);
 
 /* Finds where the initial state goes, for a verdict whose attractors are known. */
 LV_MUST bool lv_verdict_find_destination(lv_verdict *verdict, lv_system *system, lv_error *err);

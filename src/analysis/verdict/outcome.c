@@ -16,8 +16,11 @@ static lv_outcome name_one(const lv_attractor *attractor, const lv_asymptotic_sy
     default:
         break;
     }
-    if (attractor->kind == LV_ATTRACTOR_QUASI_PERIODIC && lv_asymptotic_is_autonomous(asymptotic)) {
-        return LV_OUTCOME_UNDETERMINED;
+    /* Forcing that never repeats is no ground for the name: the response to it may be a plain one.
+     */
+    if (attractor->kind == LV_ATTRACTOR_QUASI_PERIODIC &&
+        asymptotic->forcing.kind != LV_FORCING_QUASI_PERIODIC) {
+        return LV_OUTCOME_QUASI_PERIODIC;
     }
     if (lv_is_extinction(asymptotic->model, attractor->present)) {
         return LV_OUTCOME_EXTINCTION;

@@ -1,6 +1,8 @@
 #include "analysis/verdict/proof.h"
 
 #include "analysis/attractors/fixed_point.h"
+#include "analysis/attractors/recognise.h"
+#include "analysis/verdict/bounds.h"
 #include "analysis/verdict/outcome.h"
 
 #include <string.h>
@@ -109,9 +111,36 @@ static bool apply(lv_classifier *classifier, lv_theorem theorem, const findings 
     }
 }
 
-bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list, lv_theorem *theorem,
-                   lv_error *err)
+/* The product does not tell which populations grow, so an orbit is followed some way to see. */
+static bool prove_unbounded(lv_classifier *classifier, lv_verdict *verdict)
 {
+    lv_asymptotic_system *asymptotic = classifier->asymptotic;
+    double *powers = LV_NEW(&verdict->pool, double, asymptotic->n);
+    const bool diverges =
+        powers != NULL && lv_product_diverges(lv_asymptotic_real(asymptotic), &asymptotic->scales,
+                                              &classifier->scratch, powers, &verdict->product_rate);
+    lv_classifier_discard(classifier);
+    if (!diverges || lv_asymptotic_holds_totals(asymptotic) ||
+        asymptotic->model->domain.count > 0) {
+        return false;
+    }
+    const bool is_whole =
+        asymptotic->origin != NULL && lv_all_finite(asymptotic->origin, asymptotic->n);
+    const lv_limit_set end =
+        lv_classifier_run(classifier, is_whole ? asymptotic->origin : asymptotic->log_scales,
+                          (lv_classifier_options){.is_brief = true});
+    if (end.kind == LV_LIMIT_UNKNOWN) {
+        (void)lv_recognise_unbounded(classifier);
+    }
+    verdict->powers = powers;
+    return classifier->catalogue.count == 1 &&
+           classifier->catalogue.items->kind == LV_ATTRACTOR_UNBOUNDED;
+}
+
+bool lv_proof_seek(lv_classifier *classifier, lv_verdict *verdict, lv_error *err)
+{
+    const lv_equilibria *list = &verdict->equilibria;
+    lv_theorem *theorem = &verdict->theorem;
     lv_asymptotic_system *asymptotic = classifier->asymptotic;
     if (lv_asymptotic_switches(asymptotic)) {
         for (size_t k = 0; k < list->count; k++) {
@@ -126,7 +155,8 @@ bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list, lv_theo
         return false;
     }
     if (!apply(classifier, *theorem, &found)) {
-        *theorem = LV_THEOREM_NONE;
+        const bool diverges = found.uninvadable_count == 0 && prove_unbounded(classifier, verdict);
+        *theorem = diverges ? LV_THEOREM_UNBOUNDED : LV_THEOREM_NONE;
     }
     return lv_classifier_check(classifier, err);
 }

@@ -3,11 +3,10 @@
 #define LV_ANALYSIS_VERDICT_PROOF_H
 
 #include "analysis/attractors/multistart.h"
-#include "analysis/verdict/global_stability.h"
+#include "analysis/verdict/result.h"
 
-/* Enters the equilibria that attract in the classifier's catalogue. If `theorem` is then other than
- * none, the catalogue holds every attractor. */
-LV_MUST bool lv_proof_seek(lv_classifier *classifier, const lv_equilibria *list,
-                           lv_theorem *theorem, lv_error *err);
+/* Enters those of the verdict's equilibria that attract in the classifier's catalogue. If its
+ * theorem is then other than none, the catalogue holds every attractor. */
+LV_MUST bool lv_proof_seek(lv_classifier *classifier, lv_verdict *verdict, lv_error *err);
 
 #endif

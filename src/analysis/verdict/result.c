@@ -13,6 +13,7 @@ const char *const lv_outcome_names[LV_OUTCOME_COUNT] = {
     [LV_OUTCOME_HETEROCLINIC_CYCLE] = "heteroclinic-cycle",
     [LV_OUTCOME_CHAOS] = "chaos",
     [LV_OUTCOME_UNBOUNDED] = "unbounded",
+    [LV_OUTCOME_QUASI_PERIODIC] = "quasi-periodic",
 };
 
 const char *const lv_basis_names[2] = {

@@ -21,6 +21,7 @@ typedef enum {
     LV_OUTCOME_HETEROCLINIC_CYCLE,
     LV_OUTCOME_CHAOS,
     LV_OUTCOME_UNBOUNDED,
+    LV_OUTCOME_QUASI_PERIODIC,
     LV_OUTCOME_COUNT,
 } lv_outcome;
 
@@ -38,13 +39,14 @@ enum {
 
 /* What becomes of the initial state. */
 typedef enum {
-    LV_FATE_ORDINARY,   /* there is none, or it goes to the attractor `reached` */
-    LV_FATE_SOLVED,     /* the closed form tells */
-    LV_FATE_BOUNDARY,   /* it lacks some species, and ends in `destination` */
-    LV_FATE_CENTRE,     /* it rests at the centre of neutral cycles */
-    LV_FATE_KNIFE_EDGE, /* it stays on something that does not attract */
-    LV_FATE_UNRECOGNISED,
-    LV_FATE_STOPPED, /* its run does not get past the last event */
+    LV_FATE_ORDINARY,     /* there is none, or it goes to the attractor `reached` */
+    LV_FATE_SOLVED,       /* the closed form tells */
+    LV_FATE_BOUNDARY,     /* it lacks some species, and ends in `destination` */
+    LV_FATE_CENTRE,       /* it rests at the centre of neutral cycles */
+    LV_FATE_KNIFE_EDGE,   /* it stays on something that does not attract */
+    LV_FATE_UNRECOGNISED, /* the survivors, if any are given, are those that it has kept so far */
+    LV_FATE_OUTSIDE,      /* it leaves the domain */
+    LV_FATE_STOPPED,      /* its run does not get past the last event */
 } lv_fate;
 
 /* What would be stable if drifting equations were held as they are at time t. */
@@ -54,18 +56,44 @@ typedef struct {
     size_t count;
 } lv_snapshot;
 
+/* Whether every start that has all the species ends with each of them above some fixed level, and
+ * below another. */
+typedef enum {
+    LV_PERMANENCE_UNKNOWN,
+    LV_PERMANENCE_PROVED,
+    LV_PERMANENCE_DISPROVED,
+} lv_permanence;
+
+/* A level that the initial state can never pass, and beyond which some attractor lies. */
+typedef struct {
+    size_t state; /* or LV_NONE, for the sum of the populations */
+    double level; /* 0 if there is none */
+} lv_ceiling;
+
+/* Zeroed, these are the defaults. */
+typedef struct {
+    size_t threads;
+    size_t starts; /* random ones; 0 for as many as come cheaply */
+    bool quick;    /* for the outcome and the survivors alone, of one case among many */
+} lv_verdict_options;
+
 typedef struct {
     lv_pool pool;
     lv_outcome outcome;
     lv_basis basis;
     lv_attractor *attractors;
     size_t attractor_count;
+    lv_attractor *transients; /* chaos that orbits wander in for a time */
+    size_t transient_count;
+    lv_permanence permanence;
     lv_equilibria equilibria; /* empty for a system that is forced for ever */
 
     /* The evidence: a closed form, or else the rest of these. */
     const struct lv_closed_form *closed_form;
     lv_premises premises;
     lv_theorem theorem;
+    const double *powers; /* of the product that grows without limit, */
+    double product_rate;  /* and its least rate */
     lv_attractor_search search;
     lv_snapshot snapshots[2];
     size_t snapshot_count;
@@ -74,7 +102,9 @@ typedef struct {
     size_t reached; /* LV_NONE without an initial state, or if it goes to no attractor */
     lv_fate fate;
     lv_attractor destination;
-    const char *trouble; /* NULL, or why the solver stopped on its orbit */
+    lv_ceiling ceiling;
+    bool is_bounded_so_far; /* of an orbit that was not recognised */
+    const char *trouble;    /* NULL, or why the solver stopped on its orbit */
 
     /* The states present where the initial state ends up; without an initial state, those of the
      * only attractor; NULL if that is unknown. */

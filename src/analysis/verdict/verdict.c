@@ -2,18 +2,21 @@
 
 #include "analysis/textbook/closed_form.h"
 #include "analysis/verdict/numerical.h"
+#include "analysis/verdict/permanence.h"
 
 static bool use_closed_form(lv_verdict *self, lv_system *system, lv_error *err)
 {
     if (!lv_closed_form_verdict(self, system, err)) {
         return false;
     }
+    self->permanence = lv_permanence_of_attractors(self, system);
     const bool must_follow = self->reached == LV_NONE && self->fate == LV_FATE_ORDINARY &&
                              lv_all_finite(system->initial, system->n);
     return !must_follow || lv_verdict_find_destination(self, system, err);
 }
 
-static bool find(lv_verdict *self, lv_system *system, lv_equilibria_options options, lv_error *err)
+bool lv_verdict_find_with(lv_verdict *self, lv_system *system, const lv_verdict_options *options,
+                          lv_error *err)
 {
     *self = (lv_verdict){0};
     const bool ok = lv_closed_form_applies(system)
@@ -36,8 +39,7 @@ static bool find(lv_verdict *self, lv_system *system, lv_equilibria_options opti
 
 bool lv_verdict_find(lv_verdict *self, lv_system *system, size_t threads, lv_error *err)
 {
-    const lv_keep keep = system->n > LV_MAX_FULLY_LISTED ? LV_KEEP_UNINVADABLE : LV_KEEP_ALL;
-    return find(self, system, (lv_equilibria_options){.keep = keep, .threads = threads}, err);
+    return lv_verdict_find_with(self, system, &(lv_verdict_options){.threads = threads}, err);
 }
 
 bool lv_outcome_find(lv_system *system, lv_outcome *outcome, bool *survivors, lv_error *err)
@@ -46,9 +48,8 @@ bool lv_outcome_find(lv_system *system, lv_outcome *outcome, bool *survivors, lv
         return true;
     }
     lv_verdict verdict;
-    const lv_equilibria_options options = {
-        .keep = LV_KEEP_UNINVADABLE, .threads = 1, .quick = true};
-    const bool ok = find(&verdict, system, options, err);
+    const bool ok = lv_verdict_find_with(&verdict, system,
+                                         &(lv_verdict_options){.threads = 1, .quick = true}, err);
     const bool *present = ok ? verdict.survivors : NULL;
     for (size_t i = 0; i < system->n; i++) {
         survivors[i] = present != NULL && present[i] && !system->model->is_signed[i];

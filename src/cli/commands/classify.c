@@ -1,8 +1,21 @@
 #include "cli/call.h"
 
+enum {
+    MOST_STARTS = 1000000
+};
+
+static const lv_option starts_option = {
+    "starts", .value = "N",
+    .help = "Follow this many random starts (default: as many as come cheaply, up to 1024)"};
+
 /* Any file may prove bad, so the output is opened last. */
 static bool run(lv_call *call, lv_error *err)
 {
+    uint64_t starts = 0;
+    if (!lv_call_count(call, &starts_option, 1, MOST_STARTS, &starts, err)) {
+        return false;
+    }
+    const lv_verdict_options options = {.threads = call->threads, .starts = (size_t)starts};
     const bool has_several = call->operand_count > 1;
     const lv_format format =
         has_several && !call->format_given ? LV_FORMAT_CSV : call->output.format;
@@ -11,7 +24,7 @@ static bool run(lv_call *call, lv_error *err)
     for (size_t i = 0; i < call->operand_count && ok; i++) {
         lv_verdict verdict = {0};
         ok = lv_call_load(call, call->operands[i], err) &&
-             lv_verdict_find(&verdict, &call->system, call->threads, err);
+             lv_verdict_find_with(&verdict, &call->system, &options, err);
         if (ok) {
             lv_verdicts_add(&out, &verdict, &call->model, call->operands[i], i, has_several);
         }
@@ -27,8 +40,10 @@ const lv_command lv_command_classify = {
     .summary = "Say what happens in the long run, and why",
     .description =
         "Gives the outcome (coexistence, exclusion, extinction, bistability, multistability, "
-        "neutral-line, neutral-cycles, limit-cycle, heteroclinic-cycle, chaos or unbounded), the "
-        "reason, every attractor, and the one that the initial state goes to. The basis is "
+        "neutral-line, neutral-cycles, limit-cycle, heteroclinic-cycle, quasi-periodic, chaos or "
+        "unbounded), the "
+        "reason, every attractor with its share of the random starts, and the one that the initial "
+        "state goes to. The basis is "
         "analytic where a theorem decides, and numerical where orbits were followed. If the "
         "evidence is short, the outcome is undetermined.\n"
         "A model with seasons or repeated events is judged by its response to them, and one with "
@@ -39,6 +54,6 @@ const lv_command lv_command_classify = {
                 "lvsim classify sites/*.json > verdicts.csv",
     .format = LV_FORMAT_TEXT,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){LV_SHARED_OPTIONS},
+    .options = (const lv_option *const[]){&starts_option, LV_SHARED_OPTIONS},
     .run = run,
 };

@@ -7,6 +7,10 @@ static const lv_option invader_option = {"invader", .value = "NAME", .repeats = 
 static const lv_option closed_option = {
     "closed", .help = "List only the communities that none of the other absent species can invade"};
 
+static const lv_option graph_option = {"graph",
+                                       .help = "Write the invasion graph instead: which community "
+                                               "gives way to which, and to what invaders"};
+
 static bool read_invaders(lv_call *call, lv_invaders_options *options, lv_error *err)
 {
     bool *chosen = LV_NEW(&call->pool, bool, call->model.n);
@@ -38,7 +42,8 @@ static bool write_rates(lv_call *call, const lv_invaders *rates, lv_error *err)
     if (!lv_output_open(&call->output, err)) {
         return false;
     }
-    lv_invaders_write(rates, model, &call->output.sink, call->output.format);
+    (lv_call_has(call, &graph_option) ? lv_invasion_graph_write : lv_invaders_write)(
+        rates, model, &call->output.sink, call->output.format);
     const char *remarks = lv_word_invaders_remarks(
         rates, model, lv_sink_text_digits(&call->output.sink), &call->pool);
     lv_output_tell(&call->output, call->output.format == LV_FORMAT_CSV ? remarks : NULL);
@@ -48,7 +53,11 @@ static bool write_rates(lv_call *call, const lv_invaders *rates, lv_error *err)
 static bool run(lv_call *call, lv_error *err)
 {
     lv_invaders_options options = {.only_closed = lv_call_has(call, &closed_option),
+                                   .graph = lv_call_has(call, &graph_option),
                                    .threads = call->threads};
+    if (options.graph && options.only_closed) {
+        return lv_reject(err, "--graph has every community, so it cannot be given with --closed");
+    }
     if (!lv_call_load(call, call->operands[0], err) || !read_invaders(call, &options, err)) {
         return false;
     }
@@ -71,9 +80,11 @@ const lv_command lv_command_invade = {
                    "beside CSV, these go to standard error.",
     .examples = "lvsim invade model.json\n"
                 "lvsim invade gut.json --invader C_difficile --closed\n"
+                "lvsim invade model.json --graph\n"
                 "lvsim example seasons | lvsim invade - --format text",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&invader_option, &closed_option, LV_SHARED_OPTIONS},
+    .options = (const lv_option *const[]){&invader_option, &closed_option, &graph_option,
+                                          LV_SHARED_OPTIONS},
     .run = run,
 };

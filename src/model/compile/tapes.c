@@ -59,7 +59,8 @@ static bool build_form(lv_builder *b)
     lv_model *model = b->model;
     const lv_family *family = model->family;
     if (family == NULL || family->form_size != model->n || model->added != NULL ||
-        model->is_forced || model->event_count > 0 || b->spec->signed_count > 0) {
+        model->is_forced || model->event_count > 0 || b->spec->signed_count > 0 ||
+        model->domain.count > 0) {
         return true;
     }
     lv_form *form = &model->form;

@@ -262,16 +262,19 @@ bool lv_held_system_init(lv_held_system *self, const lv_simplices *simplices,
     *self = (lv_held_system){.count = simplices->count};
     lv_expr *flows = lv_stand_in_begin(&self->model, system, err);
     lv_plane *planes = LV_COPY(pool, lv_plane, simplices->planes, self->count);
-    double *anchor = LV_COPY(pool, double, system->initial, n);
+    double *anchor = LV_COPY(pool, double, system->initial, n),
+           *weights = LV_NEW(pool, double, (self->count * n));
     for (size_t k = 0; flows != NULL && !pool->failed && k < self->count; k++) {
         if (!simplices->is_conserved[k]) {
             hold_plane(&self->model, flows, &planes[k], pull);
         }
-        planes[k].weights = LV_COPY(pool, double, planes[k].weights, n);
+        planes[k].weights = memcpy(weights + k * n, planes[k].weights, n * sizeof *weights);
     }
     if (flows == NULL || !lv_pool_check(pool, err)) {
         return false;
     }
+    self->model.held_weights = weights;
+    self->model.held_count = self->count;
     self->planes = planes;
     self->anchor = anchor;
     place_anchor(self, anchor, n);

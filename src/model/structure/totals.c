@@ -78,14 +78,37 @@ static bool has_events(const sampler *self)
     return self->forcing != NULL && self->system->model->event_count > 0;
 }
 
+/* The rates of a model that is held to a simplex are what is left of larger terms, whose rounding
+ * would pass for a leak. */
+static void remove_rounding(const lv_model *model, double *rates)
+{
+    for (size_t k = 0; k < model->held_count; k++) {
+        const double *w = model->held_weights + k * model->n;
+        const double share = lv_dot(w, rates, model->n) / lv_dot(w, w, model->n);
+        for (size_t i = 0; i < model->n; i++) {
+            rates[i] -= share * w[i];
+        }
+    }
+}
+
+/* Where no totals are sought, those that a model is held to are still known. */
+static bool take_held(lv_totals *self, lv_pool *pool, const lv_model *model, lv_error *err)
+{
+    self->count = model->held_count;
+    self->weights =
+        self->count > 0 ? LV_COPY(pool, double, model->held_weights, self->count * self->n) : NULL;
+    return lv_pool_check(pool, err);
+}
+
 /* The rates at a new point, in natural units and scaled to size 1, which leaves the null space as
  * it is. Where they are undefined, the row is zero and the result false. */
 static bool sample_rates(sampler *self, size_t sample, double *row)
 {
     const size_t n = self->system->n;
     const size_t emptied = sample / 4 % n;
-    const bool is_at_zero =
-        self->forcing != NULL && sample % 4 == 3 && !self->system->model->is_signed[emptied];
+    const bool is_at_zero = self->forcing != NULL && sample % 4 == 3 &&
+                            !self->system->model->is_signed[emptied] &&
+                            !self->system->model->per_capita[emptied];
     draw_point(self, sample);
     if (has_events(self)) {
         const double *unused;
@@ -95,6 +118,7 @@ static bool sample_rates(sampler *self, size_t sample, double *row)
     self->system->held = sample % 4 == 2 ? lv_any_piece_draw(&self->piece, self->t) : NULL;
     lv_system_rates(self->system, self->t, self->x, row);
     self->system->held = NULL;
+    remove_rounding(self->system->model, row);
     if (is_at_zero && row[emptied] < 0) {
         row[emptied] = 0; /* a harvest stops there, though what it feeds may go on gaining */
     }
@@ -205,7 +229,8 @@ bool lv_totals_of_equations(lv_totals *self, lv_pool *pool, lv_system *system,
     *self = (lv_totals){.n = system->n};
     sampler from = {system, scales, varied, varied_count, .forcing = NULL};
     size_t rank;
-    return self->n > MAX_STATES || find(self, pool, &from, 2 * self->n + SPARE_SAMPLES, &rank, err);
+    return self->n > MAX_STATES ? take_held(self, pool, system->model, err)
+                                : find(self, pool, &from, 2 * self->n + SPARE_SAMPLES, &rank, err);
 }
 
 /* A few samples rule totals out in most models. Many more are asked to confirm one. */
@@ -215,7 +240,7 @@ bool lv_totals_of_orbits(lv_totals *self, lv_pool *pool, lv_system *system, cons
     const size_t n = system->n;
     *self = (lv_totals){.n = n};
     if (!lv_totals_are_possible(system, forcing->start)) {
-        return true;
+        return take_held(self, pool, system->model, err);
     }
     lv_system copy; /* for events to change */
     sampler from = {&copy, scales, .forcing = forcing, .start_size = 1};

@@ -68,3 +68,47 @@ void lv_invaders_write(const lv_invaders *self, const lv_model *model, lv_sink *
         write_remarks(self, model, sink);
     }
 }
+
+static void put_community(const char *key, const bool *states, const lv_model *model,
+                          lv_record *out)
+{
+    lv_text names = {.pool = &out->scratch};
+    if (out->format != LV_FORMAT_TEXT) {
+        lv_record_species(out, key, model, lv_populations_among(states, model, out));
+        return;
+    }
+    if (states != NULL) {
+        lv_word_species(&names, model, states);
+    }
+    lv_record_text(out, key, lv_text_string(&names));
+}
+
+static void put_edge(const lv_succession *edge, const lv_model *model, lv_record *out)
+{
+    lv_record_begin(out, NULL, LV_ROW);
+    put_community("from", edge->from, model, out);
+    put_community("to", edge->to, model, out);
+    put_community("invaders", edge->invaders, model, out);
+    lv_record_end(out);
+}
+
+void lv_invasion_graph_write(const lv_invaders *self, const lv_model *model, lv_sink *sink,
+                             lv_format format)
+{
+    lv_record out = lv_record_open(sink, format, NULL);
+    lv_record_begin(&out, NULL, LV_OBJECT);
+    lv_record_begin(&out, "edges", LV_LIST);
+    if (lv_record_header(&out)) {
+        put_edge(&(lv_succession){0}, model, &out);
+    }
+    for (size_t k = 0; k < self->edge_count; k++) {
+        put_edge(&self->edges[k], model, &out);
+    }
+    lv_record_end(&out);
+    lv_record_text(&out, "note", lv_word_invaders_note(self, model, &out.scratch),
+                   .optional = true);
+    lv_record_close(&out);
+    if (format == LV_FORMAT_TEXT) {
+        write_remarks(self, model, sink);
+    }
+}

@@ -94,6 +94,8 @@ const bool *lv_populations_among(const bool *chosen, const lv_model *model, lv_r
 
 void lv_invaders_write(const lv_invaders *self, const lv_model *model, lv_sink *sink,
                        lv_format format);
+void lv_invasion_graph_write(const lv_invaders *self, const lv_model *model, lv_sink *sink,
+                             lv_format format);
 
 /* phase, bifurcate and fit. The CSV of a fit has the estimates alone. */
 

@@ -60,6 +60,10 @@ static void put_attractor(const lv_attractor *a, const lv_model *model, lv_recor
     }
     lv_record_species(out, "diverges", model, a->diverges, .optional = true);
     lv_record_number(out, "return_time", a->return_time, .optional = true);
+    lv_record_number(out, "lifetime", a->lifetime, .optional = true);
+    if (isnan(a->lifetime)) {
+        lv_record_number(out, "share", a->share);
+    }
     if (a->invasion != NULL) {
         lv_record_begin(out, "invasion_rates", LV_OBJECT | LV_COMPACT);
         for (size_t i = 0; i < model->n; i++) {
@@ -68,6 +72,21 @@ static void put_attractor(const lv_attractor *a, const lv_model *model, lv_recor
         lv_record_end(out);
     }
     lv_record_end(out);
+}
+
+static void put_search(const lv_verdict *self, const lv_model *model, lv_record *out)
+{
+    lv_record_integer(out, "starts", self->search.starts);
+    lv_totals_put(&self->premises.totals, self->premises.anchor, model, out);
+    lv_record_flag(out, "permanent", self->permanence == LV_PERMANENCE_PROVED,
+                   .missing = self->permanence == LV_PERMANENCE_UNKNOWN);
+    if (self->transient_count > 0) {
+        lv_record_begin(out, "transients", LV_LIST);
+        for (size_t k = 0; k < self->transient_count; k++) {
+            put_attractor(&self->transients[k], model, out);
+        }
+        lv_record_end(out);
+    }
 }
 
 /* The reason and the survivors stand twice, since CSV and JSON have them in different places. */
@@ -90,6 +109,7 @@ static void put_fields(const lv_verdict *self, const lv_model *model, lv_record 
     lv_record_text(out, "reason", words.reason, .only = LV_FORMAT_CSV);
     if (out->format == LV_FORMAT_JSON) {
         lv_record_text(out, "fate", words.fate, .optional = true);
+        put_search(self, model, out);
         if (self->equilibria.n > 0) {
             lv_record_text(out, "search", lv_search_names[self->equilibria.search]);
         }

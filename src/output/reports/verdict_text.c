@@ -119,6 +119,7 @@ static void write_attractors(report *self, const lv_verdict *verdict)
         lv_text_add(&heading, "Attractor");
         if (verdict->attractor_count > 1) {
             lv_text_add(&heading, " %zu of %zu", k + 1, verdict->attractor_count);
+            lv_word_share(&heading, attractor->share, verdict->search.starts);
         }
         lv_text_add(&heading, ": ");
         lv_word_attractor(&heading, self->model, attractor);

@@ -171,3 +171,10 @@ void lv_word_measures(lv_text *text, const lv_model *model, const lv_attractor *
         lv_text_add(text, "Return time %s.", lv_number_text(attractor->return_time, digits).text);
     }
 }
+
+void lv_word_share(lv_text *text, double share, size_t starts)
+{
+    if (starts > 0) {
+        lv_text_add(text, ", from %.0f of %zu starts", share * (double)starts, starts);
+    }
+}

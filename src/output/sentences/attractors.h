@@ -18,4 +18,7 @@ bool lv_is_told_in_words(const lv_model *model, const lv_attractor *attractor);
 void lv_word_measures(lv_text *text, const lv_model *model, const lv_attractor *attractor,
                       int digits);
 
+/* ", from 12 of 256 starts"; nothing if there were none. */
+void lv_word_share(lv_text *text, double share, size_t starts);
+
 #endif

@@ -10,6 +10,7 @@
 enum {
     MAX_DESCRIBED = 3, /* attractors */
 
+    MAX_FACTORS = 8,  /* of a product that is written out */
     MAX_COUNTERS = 6, /* that are named */
     DIGITS = 6,
 };
@@ -130,6 +131,62 @@ static void word_doubt(lv_text *text, const lv_model *model, const lv_verdict *v
     }
 }
 
+static void word_product(lv_text *text, const lv_model *model, const lv_verdict *verdict)
+{
+    size_t factors = 0;
+    for (size_t i = 0; i < model->n; i++) {
+        factors += verdict->powers[i] > 0;
+    }
+    lv_text_add(text, "%s",
+                factors > MAX_FACTORS ? "A product of powers of the populations"
+                : factors > 1         ? "The product"
+                                      : "Whatever else happens,");
+    for (size_t i = 0; i < model->n && factors <= MAX_FACTORS; i++) {
+        const lv_numeral power = lv_number_text(verdict->powers[i], DIGITS);
+        const bool is_one = strcmp(power.text, "1") == 0;
+        if (verdict->powers[i] > 0) {
+            lv_text_add(text, " %s%s%s", model->species[i], is_one ? "" : "^",
+                        is_one ? "" : power.text);
+        }
+    }
+    lv_text_add(text, " grows at a rate of at least %s",
+                lv_number_text(verdict->product_rate, DIGITS).text);
+}
+
+static void word_ceiling(lv_text *text, const lv_model *model, lv_ceiling ceiling)
+{
+    const char *name = ceiling.state != LV_NONE ? model->species[ceiling.state] : "a total";
+    const lv_numeral level = lv_number_text(ceiling.level, DIGITS);
+    lv_text_add(text,
+                " The initial state can never pass %s %s %s, and so cannot reach what lies beyond.",
+                name, ceiling.state != LV_NONE ? "=" : "of", level.text);
+    if (ceiling.state != LV_NONE) {
+        lv_text_add(text, " If no %s above that makes sense, add \"domain\": [\"%s <= %s\"].", name,
+                    name, level.text);
+    } else {
+        lv_text_add(text, " If no larger total makes sense, say so under \"domain\".");
+    }
+}
+
+static void word_remarks(lv_text *text, const lv_model *model, const lv_verdict *verdict)
+{
+    if (verdict->search.strays > 0) {
+        lv_text_add(text, " The equations carry %zu of the trial orbits out of the domain.",
+                    verdict->search.strays);
+    }
+    if (verdict->transient_count > 0) {
+        lv_text_add(text, " On the way an orbit may wander chaotically, for a time of about %s.",
+                    lv_number_text(verdict->transients->lifetime, 1).text);
+    }
+    if (verdict->ceiling.level > 0) {
+        word_ceiling(text, model, verdict->ceiling);
+    }
+    if (verdict->permanence == LV_PERMANENCE_PROVED && !lv_theorem_is_global(verdict->theorem)) {
+        lv_text_add(text,
+                    " No species can be lost, as each that becomes rare recovers (permanence).");
+    }
+}
+
 static void word_evidence(lv_text *text, const lv_model *model, const lv_verdict *verdict)
 {
     static const char *const theorems[] = {
@@ -146,6 +203,7 @@ static void word_evidence(lv_text *text, const lv_model *model, const lv_verdict
         [LV_THEOREM_CONSERVATIVE] =
             "Gains and losses balance with no self-limitation (Volterra's function is conserved), "
             "so every start with all the species stays in ",
+        [LV_THEOREM_UNBOUNDED] = ", so every start with all the species ends in ",
     };
     word_forcing(text, &verdict->premises);
     word_totals(text, model, &verdict->premises);
@@ -153,23 +211,28 @@ static void word_evidence(lv_text *text, const lv_model *model, const lv_verdict
         (verdict->theorem == LV_THEOREM_NONE && verdict->search.followed == 0)) {
         word_doubt(text, model, verdict);
     } else if (verdict->attractor_count == 0) {
-        lv_text_add(text, "Every trial orbit rests at an equilibrium that does not attract");
+        lv_text_add(text, "%s",
+                    verdict->search.strays > 0
+                        ? "No trial orbit settles within the domain"
+                        : "Every trial orbit rests at an equilibrium that does not attract");
     } else {
+        if (verdict->theorem == LV_THEOREM_UNBOUNDED) {
+            word_product(text, model, verdict);
+        }
         if (verdict->theorem != LV_THEOREM_NONE) {
             lv_text_add(text, "%s", theorems[verdict->theorem]);
         } else {
-            lv_text_add(text, "Orbits from %zu starts were followed, and each ends in ",
-                        verdict->search.followed);
+            lv_text_add(text, "Orbits from %zu starts were followed, and each %sends in ",
+                        verdict->search.starts,
+                        verdict->search.strays > 0 ? "that stays in the domain " : "");
         }
         word_attractors(text, model, verdict);
         if (verdict->outcome == LV_OUTCOME_UNDETERMINED) {
-            lv_text_add(text, "; that cannot be told from %s",
-                        verdict->premises.forcing.kind == LV_FORCING_NONE
-                            ? "a very long cycle or very weak chaos"
-                            : "a neutral family of oscillations");
+            lv_text_add(text, "; that cannot be told from a neutral family of oscillations");
         }
     }
     lv_text_add(text, ".");
+    word_remarks(text, model, verdict);
     if (verdict->search.latched.present != NULL) {
         lv_text_add(text, " A trigger fires only as its condition turns true, so a start that "
                           "still meets it after firing can instead end in ");
@@ -279,7 +342,15 @@ static const char *word_fate(const lv_verdict *verdict, const lv_model *model, l
         lv_text_add(&text, "The fate of the initial state was not recognised");
         if (verdict->trouble != NULL) {
             lv_text_add(&text, " (%s)", verdict->trouble);
+        } else if (verdict->survivors != NULL) {
+            lv_text_add(&text, ". For as long as it was followed, it kept ");
+            lv_word_species(&text, model, verdict->survivors);
+            lv_text_add(&text, "%s", verdict->is_bounded_so_far ? ", and stayed bounded" : "");
         }
+        break;
+    case LV_FATE_OUTSIDE:
+        lv_text_add(&text, "The orbit from the initial state leaves the domain, and ends in ");
+        lv_word_attractor(&text, model, &verdict->destination);
         break;
     case LV_FATE_STOPPED:
         lv_text_add(&text, "The run from the initial state stops: %s", verdict->trouble);

@@ -36,7 +36,7 @@ typedef struct {
 
 struct lv_batch {
     lv_event_target target; /* which is the lane `current` */
-    size_t current;
+    size_t current, given;
     lv_pool pool;
     const lv_model *model;
     const lv_kernel *kernel;
@@ -416,6 +416,7 @@ static bool apply_jumps(lv_batch *self, size_t l)
 static void end_case(lv_batch *self, size_t l, bool is_solved)
 {
     self->lane[l].is_solved = is_solved;
+    self->lane[l].progress.steps -= self->lanes.steps_left[l];
     self->lanes.stop[l] = self->lanes.t[l];
     self->lanes.busy &= ~(UINT32_C(1) << l);
     self->finished |= UINT32_C(1) << l;
@@ -456,7 +457,16 @@ bool lv_batch_has_room(const lv_batch *self)
     return self->vacant != 0;
 }
 
-void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
+static void place_coordinate(lv_batch *self, size_t i, size_t l, double y)
+{
+    const size_t at = entry(self, i, l);
+    const bool is_logarithm = self->model->per_capita[i];
+    place_state(self, i, l, is_logarithm ? y > -INFINITY : y);
+    self->lanes.y[at] = is_logarithm && y > -INFINITY ? y : self->lanes.y[at];
+}
+
+/* `y` is NULL for the system's initial state. */
+static void load_case(lv_batch *self, const lv_system *system, const double *y, size_t tag)
 {
     const size_t l = first_lane(self->vacant);
     lv_lanes *lanes = &self->lanes;
@@ -477,7 +487,9 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
     lv_lane_progress_start(&own->progress, lanes, l, system);
     load_parameters(self, l);
     for (size_t i = 0; i < lanes->n + lanes->output_count; i++) {
-        if (i < lanes->n) {
+        if (i < lanes->n && y != NULL) {
+            place_coordinate(self, i, l, y[i]);
+        } else if (i < lanes->n) {
             place_state(self, i, l, system->initial[i]);
         }
         const size_t at = entry(self, i, l);
@@ -492,10 +504,32 @@ void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
             load_state(self, l);
             lv_lane_piece_start(&own->piece);
         }
+        while (y != NULL && lv_event_queue_take(&own->queue, system->time.start) != LV_NONE) {
+        }
         service(self, l);
     } else {
         end_case(self, l, false);
     }
+}
+
+void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag)
+{
+    load_case(self, system, NULL, tag);
+}
+
+void lv_batch_resume(lv_batch *self, const lv_system *system, const double *y, size_t tag)
+{
+    load_case(self, system, y, tag);
+}
+
+double lv_batch_coordinates(const lv_batch *self, double *y)
+{
+    const lv_lanes *lanes = &self->lanes;
+    for (size_t i = 0; i < lanes->n; i++) {
+        const size_t at = entry(self, i, self->given);
+        y[i] = lanes->y[at] + (self->model->per_capita[i] ? log(lanes->anchor[at]) : 0);
+    }
+    return self->lane[self->given].progress.steps;
 }
 
 bool lv_batch_next(lv_batch *self, size_t *tag, const lv_summary **summary)
@@ -508,7 +542,7 @@ bool lv_batch_next(lv_batch *self, size_t *tag, const lv_summary **summary)
             service(self, first_lane(due));
         }
     }
-    const size_t l = first_lane(self->finished);
+    const size_t l = self->given = first_lane(self->finished);
     self->finished &= ~(UINT32_C(1) << l);
     self->vacant |= UINT32_C(1) << l;
     *tag = self->lane[l].tag;

@@ -48,8 +48,15 @@ bool lv_batch_has_room(const lv_batch *self);
 /* Starts a case from a copy of the system's values, which include an initial state and an end. */
 void lv_batch_add(lv_batch *self, const lv_system *system, size_t tag);
 
+/* The same from the coordinates y (lv_integrator_coordinates), as they are after any events of the
+ * first instant. The model has no triggers, and the system no extinction thresholds. */
+void lv_batch_resume(lv_batch *self, const lv_system *system, const double *y, size_t tag);
+
 /* Works until some case is over, and gives its tag and its summary, which lasts until the next
  * case is added, or NULL if it is declined. False if the batch is empty. */
 bool lv_batch_next(lv_batch *self, size_t *tag, const lv_summary **summary);
+
+/* Of the case just given, even if it was declined: its last coordinates. Returns its steps. */
+double lv_batch_coordinates(const lv_batch *self, double *y);
 
 #endif

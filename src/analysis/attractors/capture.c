@@ -1,0 +1,189 @@
+#include "analysis/attractors/capture.h"
+
+/* Of a state's size: a range that is smaller than this is taken to be this large. */
+static const double LEAST_RANGE = 0.02;
+
+/* Relative distances from an equilibrium. Within the first it is trusted to hold an orbit that is
+ * closing in, unless a threshold may be nearer. Within the second the orbit has arrived. */
+static const double CAPTURE_DISTANCE = 0.01, ARRIVAL_DISTANCE = 1e-5;
+
+/* Gaps between ranges. A leg shows all of a cycle, nearly all of a torus, and may miss the rarer
+ * excursions of chaos. */
+static const double CYCLE_GAP = 0.005, TORUS_GAP = 0.04, CHAOS_EXCESS = 0.1, CHAOS_SHORTFALL = 0.4;
+static const double TROUGH_GAP =
+    0.05; /* between the depths of a cycle's troughs, as a share of them */
+static const double CHAOTIC_PARTING = 1e4; /* more than the shear along a cycle or a torus gives */
+
+static const double NEGLIGIBLE_LEVEL = -21; /* below it a species has no measurable effect */
+static const double HETEROCLINIC_DEPTH = 60;
+/* Levels of an orbit that is escaping: at the end of a leg, and where the lanes lost it. */
+static const double ESCAPED_LEVEL = 60, BLOW_UP_LEVEL = 20;
+
+void lv_range_gap_add(lv_range_gap *gap, const lv_attractor *attractor, size_t state, double low,
+                      double high)
+{
+    const double min = attractor->min[state], max = attractor->max[state];
+    const double unit = max - min + LEAST_RANGE * fabs(max);
+    gap->excess = fmax(gap->excess, fmax(min - low, high - max) / unit);
+    gap->shortfall = fmax(gap->shortfall, fmax(low - min, max - high) / unit);
+}
+
+static double level_of(const lv_asymptotic_system *asymptotic, size_t i, double x)
+{
+    return log(fabs(x)) - asymptotic->log_scales[i];
+}
+
+void lv_history_add_leg(lv_history *self, const lv_asymptotic_system *asymptotic)
+{
+    self->legs++;
+    self->record = fmax(self->record, self->depth);
+    self->depth = 0;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const bool is_common = asymptotic->model->is_signed[i] ||
+                               level_of(asymptotic, i, self->leg.max[i]) > LV_COMMON;
+        self->last_common[i] = is_common ? self->legs : self->last_common[i];
+        if (self->face[i] && !asymptotic->model->is_signed[i]) {
+            self->depth = fmax(self->depth, -lv_asymptotic_level(asymptotic, i, self->leg.y[i]));
+        }
+    }
+}
+
+/* A state that the attractor lacks is too rare to matter, or already declines at about its invasion
+ * rate. So it is past any threshold of its own, such as an Allee effect sets. */
+static bool is_fading(const lv_history *orbit, const lv_attractor *attractor,
+                      const lv_asymptotic_system *asymptotic, size_t i)
+{
+    const lv_leg *leg = &orbit->leg;
+    const double top = level_of(asymptotic, i, leg->max[i]), rate = attractor->invasion[i];
+    if (!orbit->face[i]) {
+        return true;
+    }
+    if (asymptotic->species_of[i] == LV_NONE) {
+        return top < NEGLIGIBLE_LEVEL;
+    }
+    const double slope = (lv_asymptotic_level(asymptotic, i, leg->y[i]) -
+                          lv_asymptotic_level(asymptotic, i, leg->from[i])) /
+                         leg->span;
+    const bool is_linear = top < LV_COMMON && fabs(slope - rate) < -rate / 2;
+    return rate < 0 && (top < NEGLIGIBLE_LEVEL || is_linear);
+}
+
+static bool has_same_species(const lv_history *orbit, const lv_attractor *attractor,
+                             const lv_asymptotic_system *asymptotic)
+{
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (attractor->present[i] ? !orbit->face[i] : !is_fading(orbit, attractor, asymptotic, i)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool rests_at(const lv_leg *leg, const lv_attractor *point,
+                     const lv_asymptotic_system *asymptotic)
+{
+    double strayed = 0, before = 0, now = 0;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double x = point->state[i];
+        const double size =
+            asymptotic->model->is_signed[i] ? fmax(fabs(x), asymptotic->scales.state[i]) : x;
+        if (point->present[i]) {
+            strayed = fmax(strayed, fmax(x - leg->min[i], leg->max[i] - x) / size);
+            before =
+                fmax(before, fabs(lv_asymptotic_value(asymptotic, i, leg->from[i]) - x) / size);
+            now = fmax(now, fabs(lv_asymptotic_value(asymptotic, i, leg->y[i]) - x) / size);
+        }
+    }
+    return strayed < ARRIVAL_DISTANCE ||
+           (strayed < CAPTURE_DISTANCE && now < before && !lv_asymptotic_switches(asymptotic));
+}
+
+static lv_range_gap gap_from(const lv_leg *leg, const lv_attractor *attractor, size_t n)
+{
+    lv_range_gap gap = {0, 0};
+    for (size_t i = 0; i < n; i++) {
+        if (attractor->present[i]) {
+            lv_range_gap_add(&gap, attractor, i, leg->min[i], leg->max[i]);
+        }
+    }
+    return gap;
+}
+
+/* Cycles with the same peaks may differ in how rare a species becomes. */
+static bool has_same_troughs(const lv_leg *leg, const lv_attractor *cycle,
+                             const lv_asymptotic_system *asymptotic)
+{
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double own = fmax(level_of(asymptotic, i, cycle->min[i]), LV_VANISHED);
+        const double seen = fmax(level_of(asymptotic, i, leg->min[i]), LV_VANISHED);
+        if (cycle->present[i] && asymptotic->model->per_capita[i] &&
+            fabs(seen - own) > TROUGH_GAP * (1 + fabs(own))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Each of its species has been common since any other was, and the troughs are still deepening. */
+static bool tours(const lv_history *orbit, const lv_attractor *cycle,
+                  const lv_asymptotic_system *asymptotic)
+{
+    unsigned members = orbit->legs, others = 0;
+    double depth = 0;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double level = lv_asymptotic_level(asymptotic, i, orbit->leg.y[i]);
+        if (cycle->present[i]) {
+            members = orbit->last_common[i] < members ? orbit->last_common[i] : members;
+            depth = asymptotic->model->is_signed[i] ? depth : fmax(depth, -level);
+        } else if (level > -HETEROCLINIC_DEPTH) {
+            return false;
+        } else {
+            others = orbit->last_common[i] > others ? orbit->last_common[i] : others;
+        }
+    }
+    return members > others && members > 1 && depth > HETEROCLINIC_DEPTH &&
+           orbit->depth > orbit->record;
+}
+
+static bool is_captured(const lv_history *orbit, const lv_attractor *attractor,
+                        const lv_asymptotic_system *asymptotic)
+{
+    const lv_leg *leg = &orbit->leg;
+    if (attractor->kind == LV_ATTRACTOR_UNBOUNDED) {
+        return lv_asymptotic_top_level(asymptotic, leg->y) >
+               (leg->is_declined ? BLOW_UP_LEVEL : ESCAPED_LEVEL);
+    }
+    if (leg->is_declined || lv_attractor_is_family(attractor)) {
+        return false;
+    }
+    if (attractor->kind == LV_ATTRACTOR_HETEROCLINIC) {
+        return tours(orbit, attractor, asymptotic);
+    }
+    if (attractor->invasion == NULL || !has_same_species(orbit, attractor, asymptotic)) {
+        return false;
+    }
+    if (attractor->kind == LV_ATTRACTOR_EQUILIBRIUM) {
+        return rests_at(leg, attractor, asymptotic);
+    }
+    const lv_range_gap gap = gap_from(leg, attractor, asymptotic->n);
+    switch (attractor->kind) {
+    case LV_ATTRACTOR_CHAOS:
+        return gap.excess < CHAOS_EXCESS && gap.shortfall < CHAOS_SHORTFALL;
+    case LV_ATTRACTOR_QUASI_PERIODIC:
+        return fmax(gap.excess, gap.shortfall) < TORUS_GAP;
+    default:
+        return fmax(gap.excess, gap.shortfall) < CYCLE_GAP &&
+               has_same_troughs(leg, attractor, asymptotic);
+    }
+}
+
+lv_capture lv_capture_test(const lv_history *orbit, const lv_attractor *attractor,
+                           const lv_asymptotic_system *asymptotic)
+{
+    if (orbit->legs == 0 || !is_captured(orbit, attractor, asymptotic)) {
+        return LV_CAPTURE_NONE;
+    }
+    return attractor->kind != LV_ATTRACTOR_CHAOS || orbit->parting > CHAOTIC_PARTING
+               ? LV_CAPTURE_SURE
+               : LV_CAPTURE_IF_CHAOTIC;
+}

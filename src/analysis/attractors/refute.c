@@ -1,0 +1,300 @@
+#include "analysis/attractors/refute.h"
+
+#include "analysis/attractors/capture.h"
+#include "analysis/attractors/chaos.h"
+#include "model/domain.h"
+
+#include <float.h>
+#include <string.h>
+
+enum {
+    TURNS = 8,         /* of a cycle, in each half of its trial */
+    EPOCHS = 4,        /* of a long run */
+    MOST_FOLLOWED = 4, /* of the orbits that seem to have left */
+};
+
+/* The work of a long run, in seconds; and its steps in each lane, at the most. */
+static const double LONG_RUN_SECONDS = 0.5, LONG_RUN_STEPS = 8e4;
+
+static const double NUDGE = 1e-6; /* in natural units: well above the error of an orbit */
+/* Of a cycle's range: how far it may seem to drift in its trial, through the nudge and errors. */
+static const double CYCLE_DRIFT = 2e-3;
+/* The level at which a species with an invasion rate of zero is tried, and that at which one with
+ * a positive rate is let in. */
+static const double TRIAL_LEVEL = -5, INVADER_LEVEL = -12;
+/* Of the growth of twins that are chaotic: a pair with less seems to have settled. */
+static const double SETTLED_SHARE = 0.25;
+static const double STRAYED_GAP = 0.3; /* from the range, of a pair that seems to have left */
+
+typedef struct {
+    lv_classifier *classifier;
+    lv_asymptotic_system *asymptotic;
+    const bool *face;
+    size_t index;
+    lv_attractor claim;
+    lv_pool pool;
+    double *y;
+    size_t escapes, successor; /* of the orbits that have left */
+} trial;
+
+static bool may_invade(const trial *self, size_t i)
+{
+    return self->face == NULL || self->face[i];
+}
+
+static double coordinate_at(const trial *self, size_t i, double level)
+{
+    return lv_asymptotic_coordinate(self->asymptotic, i,
+                                    self->asymptotic->scales.state[i] * exp(level));
+}
+
+/* False if a double cannot hold some population there. */
+static bool start_on_claim(trial *self)
+{
+    bool is_held = true;
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        self->y[i] = lv_asymptotic_coordinate(self->asymptotic, i, self->claim.state[i]);
+        is_held = is_held && !(self->claim.present[i] && self->y[i] < log(DBL_MIN) &&
+                               self->asymptotic->model->per_capita[i]);
+    }
+    return is_held;
+}
+
+static void note_escape(trial *self, lv_limit_set limit)
+{
+    const size_t end = limit.kind == LV_LIMIT_ATTRACTOR ? limit.attractor : LV_NONE;
+    self->successor = self->escapes++ == 0 || end == self->successor ? end : LV_NONE;
+}
+
+/* Follows an orbit that is known to have left. */
+static void follow_escape(trial *self, const double *y)
+{
+    note_escape(self, lv_classifier_run(self->classifier, y, (lv_classifier_options){0}));
+}
+
+/* Takes the plain orbit through some turns of the cycle, and gives the gap between their ranges. */
+static bool run_turns(trial *self, double turns, lv_range_gap *gap)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    lv_orbit *orbit = &self->classifier->linearisation.plain;
+    lv_extent extent = lv_extent_make(&self->pool, asymptotic->n, NULL, 1);
+    const double end = asymptotic->forcing.start + turns * self->claim.period;
+    while (orbit->run.t < end) {
+        if (self->pool.failed || !lv_orbit_step(orbit, end)) {
+            return false;
+        }
+        lv_extent_add_step(&extent, &orbit->run);
+    }
+    *gap = (lv_range_gap){0, 0};
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (self->claim.present[i]) {
+            lv_range_gap_add(gap, &self->claim, i, extent.min[i], extent.max[i]);
+        }
+    }
+    return true;
+}
+
+static bool drifts_off(trial *self)
+{
+    lv_range_gap gap;
+    lv_nudge(self->asymptotic, self->y, self->claim.present, NUDGE, 0);
+    return lv_orbit_start(&self->classifier->linearisation.plain, self->y, LV_RTOL_FOLLOW / 30) &&
+           run_turns(self, TURNS, &gap) && run_turns(self, TURNS + 1, &gap) &&
+           fmax(gap.excess, gap.shortfall) > CYCLE_DRIFT;
+}
+
+/* A rate of zero leaves it to the terms of second order, which show once the residents have come to
+ * terms with a small population. */
+static bool yields_to(trial *self, size_t invader)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    lv_orbit *orbit = &self->classifier->linearisation.plain;
+    const double turns = TURNS * ceil(fmax(1, asymptotic->scales.slow / self->claim.period));
+    lv_range_gap unused;
+    (void)start_on_claim(self);
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        self->y[i] =
+            asymptotic->species_of[i] == invader ? coordinate_at(self, i, TRIAL_LEVEL) : self->y[i];
+    }
+    if (!lv_orbit_start(orbit, self->y, LV_RTOL_MEASURE) || !run_turns(self, 4 * turns, &unused)) {
+        return false;
+    }
+    const double before = orbit->y[invader];
+    return run_turns(self, 8 * turns, &unused) && orbit->y[invader] > before;
+}
+
+static void try_cycle(trial *self)
+{
+    bool falls = start_on_claim(self) && drifts_off(self);
+    for (size_t i = 0; i < self->asymptotic->n && !falls; i++) {
+        falls = self->asymptotic->species_of[i] == i && may_invade(self, i) &&
+                self->claim.invasion[i] == 0 && start_on_claim(self) && yields_to(self, i);
+    }
+    if (falls) {
+        memcpy(self->y, self->classifier->linearisation.plain.y,
+               self->asymptotic->n * sizeof *self->y);
+        follow_escape(self, self->y);
+    }
+}
+
+/* Classifies an orbit afresh, and counts it as gone unless it comes to the same again. One that is
+ * not recognised counts for nothing. */
+static void reconsider(trial *self, const double *y)
+{
+    lv_catalogue *catalogue = &self->classifier->catalogue;
+    const size_t known = catalogue->count;
+    const lv_limit_set limit = lv_classifier_run(self->classifier, y, (lv_classifier_options){0});
+    if (limit.kind != LV_LIMIT_ATTRACTOR) {
+        return;
+    }
+    const lv_attractor *end = &catalogue->items[limit.attractor];
+    if (limit.attractor == known && end->kind == self->claim.kind &&
+        lv_catalogue_are_same(catalogue, &self->claim, end)) {
+        catalogue->count--;
+    } else {
+        note_escape(self, limit);
+    }
+}
+
+static bool seems_gone(const trial *self, const lv_pair *pair, double usual_growth)
+{
+    lv_range_gap gap = {0, 0};
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        if (self->claim.present[i]) {
+            lv_range_gap_add(&gap, &self->claim, i, pair->min[i], pair->max[i]);
+        }
+    }
+    return pair->growth < SETTLED_SHARE * usual_growth || gap.shortfall > STRAYED_GAP;
+}
+
+/* Returns the number of pairs that have left, going by those that were followed. */
+static double count_gone(trial *self, const lv_twins *twins)
+{
+    size_t suspects = 0, followed = 0;
+    for (const lv_pair *pair = twins->pairs; pair < twins->pairs + LV_PAIRS; pair++) {
+        if (seems_gone(self, pair, self->claim.lyapunov[0] * twins->duration)) {
+            suspects++;
+            if (followed < (self->escapes > 0 ? MOST_FOLLOWED : 1)) {
+                followed++;
+                reconsider(self, pair->first.y);
+            }
+        }
+    }
+    return self->escapes > 0 ? (double)(suspects * self->escapes) / (double)followed : 0;
+}
+
+/* With the rates of a long run, an absent species may prove able to invade. */
+static void admit_invaders(trial *self)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    if (!lv_attractor_is_invadable(&self->claim, self->face, asymptotic->n)) {
+        return;
+    }
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const bool invades = may_invade(self, i) && self->claim.invasion[i] > 0;
+        self->y[i] = invades ? coordinate_at(self, i, INVADER_LEVEL) : self->y[i];
+    }
+    reconsider(self, self->y);
+}
+
+/* The first epoch also serves to scatter the pairs. The rest are run as one, for its statistics. */
+static void try_on_lanes(trial *self)
+{
+    lv_classifier *classifier = self->classifier;
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    const double steps =
+        fmin(lv_asymptotic_work_in(asymptotic, LONG_RUN_SECONDS) / LV_LANES_MAX, LONG_RUN_STEPS) /
+        EPOCHS;
+    lv_twins twins = lv_twins_make(&self->pool, &classifier->bundle, self->y, self->claim.present);
+    lv_attractor measured = self->claim;
+    bool ok = !self->pool.failed && lv_twins_run(&twins, steps / 2);
+    double duration = twins.duration;
+    ok = ok && lv_twins_run(&twins, (EPOCHS - 1) * steps);
+    const bool is_chaotic = ok && lv_chaos_is_shown(&twins) &&
+                            lv_chaos_measure(&measured, &twins, &classifier->catalogue.pool);
+    duration += twins.duration;
+    if (!ok || !lv_twins_run(&twins, steps / 2)) {
+        reconsider(self, self->y);
+        return;
+    }
+    memcpy(self->y, twins.pairs->first.y, asymptotic->n * sizeof *self->y);
+    if (self->claim.kind != LV_ATTRACTOR_CHAOS && !is_chaotic) {
+        reconsider(self, self->y);
+        return;
+    }
+    self->claim = self->claim.kind == LV_ATTRACTOR_CHAOS ? self->claim : measured;
+    const double gone = count_gone(self, &twins);
+    if (gone > 0) {
+        self->claim.lifetime = duration / -log(1 - gone / (LV_PAIRS + 1));
+    } else {
+        self->claim = is_chaotic ? measured : self->claim;
+        admit_invaders(self);
+    }
+}
+
+static void try_aperiodic(trial *self)
+{
+    if (!start_on_claim(self) || self->asymptotic->forcing.kind == LV_FORCING_QUASI_PERIODIC) {
+        return; /* its state is of no use without its phase */
+    }
+    if (lv_bundle_suits(self->asymptotic)) {
+        try_on_lanes(self);
+    } else {
+        lv_nudge(self->asymptotic, self->y, self->claim.present, NUDGE, 0);
+        reconsider(self, self->y);
+    }
+}
+
+/* Growth without limit is judged by where the classifier's orbit has got to. */
+static bool is_outside(lv_classifier *classifier, const lv_attractor *claim)
+{
+    const double *x =
+        claim->kind == LV_ATTRACTOR_UNBOUNDED ? classifier->orbit.run.x : claim->state;
+    return x != NULL && lv_domain_breach(&classifier->asymptotic->system, x) != LV_NONE;
+}
+
+/* A trial has an allowance of its own, and leaves that of the search as it was. */
+static void try_claim(lv_classifier *classifier, size_t index, const bool *face)
+{
+    lv_asymptotic_system *asymptotic = classifier->asymptotic;
+    lv_catalogue *catalogue = &classifier->catalogue;
+    const double work_left = asymptotic->work_left;
+    trial self = {classifier,          asymptotic, face, index, catalogue->items[index],
+                  .successor = LV_NONE};
+    self.y = LV_NEW(&self.pool, double, asymptotic->n);
+    lv_asymptotic_renew(asymptotic);
+    catalogue->claims[index].status = LV_CLAIM_ON_TRIAL;
+    if (self.y != NULL && self.claim.floquet != NULL && !lv_attractor_is_family(&self.claim) &&
+        !isnan(self.claim.period)) {
+        try_cycle(&self);
+    } else if (self.y != NULL && lv_attractor_is_aperiodic(&self.claim)) {
+        try_aperiodic(&self);
+    }
+    const bool comes_back =
+        self.escapes > 0 && lv_catalogue_resolve(catalogue, self.successor) == index;
+    catalogue->items[index] = self.claim;
+    catalogue->claims[index].status =
+        self.escapes > 0 && !comes_back ? LV_CLAIM_REFUTED : LV_CLAIM_UPHELD;
+    catalogue->claims[index].successor = self.successor;
+    classifier->pool.failed = classifier->pool.failed || self.pool.failed;
+    lv_pool_free(&self.pool);
+    asymptotic->work_left = work_left;
+}
+
+void lv_refute_claims(lv_classifier *classifier, const bool *face)
+{
+    const size_t most =
+        8; /* that are turned up in a row; an orbit that drifts gives no end of them */
+    const size_t end = classifier->catalogue.count + most;
+    for (size_t k = 0; k < classifier->catalogue.count; k++) {
+        lv_claim *claim = &classifier->catalogue.claims[k];
+        if (claim->status == LV_CLAIM_UNTRIED &&
+            is_outside(classifier, &classifier->catalogue.items[k])) {
+            claim->status = LV_CLAIM_OUTSIDE;
+        } else if (claim->status == LV_CLAIM_UNTRIED && k < end) {
+            try_claim(classifier, k, face);
+        } else if (claim->status == LV_CLAIM_UNTRIED) {
+            claim->status = LV_CLAIM_REFUTED;
+        }
+    }
+}

@@ -48,8 +48,8 @@ static bool prepare(lv_bundle *self)
         lv_recurrence_compile(&self->recurrence, self->system.model, false, &unused)) {
         const lv_summary_plan plan = {.extremes = true, .means = true};
         memset(self->system.thresholds, 0, asymptotic->n * sizeof *self->system.thresholds);
-        self->system.solver.rtol = LV_RTOL_FOLLOW;
-        self->system.work->is_rederived = false; /* the times are no longer the file's */
+        self->system.solver.rtol = LV_RTOL_AVERAGE; /* which settles the order */
+        self->system.work->is_rederived = false;    /* the times are no longer the file's */
         self->batch = lv_batch_open(&self->recurrence, &self->system, &plan, lv_cpu_isa(), &unused);
     }
     asymptotic->pool.failed = self->batch == NULL;
@@ -91,6 +91,7 @@ void lv_bundle_advance(lv_bundle *self, lv_leg *const *legs, size_t count, doubl
     }
     self->system.solver.rtol = rtol;
     self->system.solver.max_steps = most_steps;
+    const double rounds = ceil((double)count / LV_LANES_MAX);
     double steps = 0, longest = 0;
     for (size_t next = 0, done = 0; done < count; done++) {
         for (; next < count && lv_batch_has_room(self->batch); next++) {
@@ -104,5 +105,6 @@ void lv_bundle_advance(lv_bundle *self, lv_leg *const *legs, size_t count, doubl
         longest = fmax(longest, legs[k]->steps);
     }
     self->asymptotic->work_left -=
-        STEP_WORK * fmax(steps, LV_LANES_MAX * longest) + LEG_WORK * (double)count;
+        STEP_WORK * LV_LANES_MAX * fmax(longest, rounds * steps / (double)count) +
+        LEG_WORK * (double)count;
 }

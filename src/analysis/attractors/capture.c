@@ -1,5 +1,7 @@
 #include "analysis/attractors/capture.h"
 
+#include <string.h>
+
 /* Of a state's size: a range that is smaller than this is taken to be this large. */
 static const double LEAST_RANGE = 0.02;
 
@@ -10,9 +12,12 @@ static const double CAPTURE_DISTANCE = 0.01, ARRIVAL_DISTANCE = 1e-5;
 /* Gaps between ranges. A leg shows all of a cycle, nearly all of a torus, and may miss the rarer
  * excursions of chaos. */
 static const double CYCLE_GAP = 0.005, TORUS_GAP = 0.04, CHAOS_EXCESS = 0.1, CHAOS_SHORTFALL = 0.4;
+static const double CLOSING_GAP = 0.04; /* from a cycle's, if it has halved in the last leg */
+static const double STEADY_GAP = 0.02;  /* between the ranges of two legs */
 static const double TROUGH_GAP =
     0.05; /* between the depths of a cycle's troughs, as a share of them */
-static const double CHAOTIC_PARTING = 1e4; /* more than the shear along a cycle or a torus gives */
+
+static const double REGULAR_PARTING = 3; /* of a twin, below which a steady orbit seems regular */
 
 static const double NEGLIGIBLE_LEVEL = -21; /* below it a species has no measurable effect */
 static const double HETEROCLINIC_DEPTH = 60;
@@ -33,8 +38,47 @@ static double level_of(const lv_asymptotic_system *asymptotic, size_t i, double 
     return log(fabs(x)) - asymptotic->log_scales[i];
 }
 
+lv_history lv_history_make(lv_pool *pool, const lv_asymptotic_system *asymptotic)
+{
+    const size_t n = asymptotic->n;
+    return (lv_history){lv_leg_make(pool, asymptotic), LV_NEW(pool, bool, n),
+                        .last_common = LV_NEW(pool, unsigned, n), .min = LV_NEW(pool, double, n),
+                        .max = LV_NEW(pool, double, n)};
+}
+
+bool lv_history_has_faded(const lv_history *self, const lv_asymptotic_system *asymptotic,
+                          size_t state)
+{
+    const size_t species = asymptotic->species_of[state];
+    bool has_faded = species != LV_NONE;
+    for (size_t i = species; has_faded && i < asymptotic->n; i++) {
+        has_faded = asymptotic->species_of[i] != species ||
+                    level_of(asymptotic, i, self->leg.max[i]) < LV_FADED;
+    }
+    return has_faded;
+}
+
+void lv_history_begin_leg(lv_history *self, size_t n)
+{
+    memcpy(self->min, self->leg.min, n * sizeof *self->min);
+    memcpy(self->max, self->leg.max, n * sizeof *self->max);
+}
+
+static bool compare_legs(const lv_history *self, const lv_asymptotic_system *asymptotic)
+{
+    const lv_attractor before = {.min = self->min, .max = self->max};
+    lv_range_gap gap = {0, 0};
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (!lv_history_has_faded(self, asymptotic, i)) {
+            lv_range_gap_add(&gap, &before, i, self->leg.min[i], self->leg.max[i]);
+        }
+    }
+    return self->legs > 0 && fmax(gap.excess, gap.shortfall) < STEADY_GAP;
+}
+
 void lv_history_add_leg(lv_history *self, const lv_asymptotic_system *asymptotic)
 {
+    self->is_steady = compare_legs(self, asymptotic);
     self->legs++;
     self->record = fmax(self->record, self->depth);
     self->depth = 0;
@@ -145,45 +189,58 @@ static bool tours(const lv_history *orbit, const lv_attractor *cycle,
            orbit->depth > orbit->record;
 }
 
-static bool is_captured(const lv_history *orbit, const lv_attractor *attractor,
-                        const lv_asymptotic_system *asymptotic)
+static double width_of(lv_range_gap gap)
 {
-    const lv_leg *leg = &orbit->leg;
-    if (attractor->kind == LV_ATTRACTOR_UNBOUNDED) {
-        return lv_asymptotic_top_level(asymptotic, leg->y) >
-               (leg->is_declined ? BLOW_UP_LEVEL : ESCAPED_LEVEL);
+    return fmax(gap.excess, gap.shortfall);
+}
+
+static lv_capture test_range(const lv_history *orbit, const lv_attractor *attractor,
+                             const lv_asymptotic_system *asymptotic)
+{
+    const lv_range_gap gap = gap_from(&orbit->leg, attractor, asymptotic->n);
+    if (attractor->kind == LV_ATTRACTOR_CHAOS) {
+        const bool fills = gap.excess < CHAOS_EXCESS && gap.shortfall < CHAOS_SHORTFALL;
+        return fills && orbit->parting > LV_CHAOTIC_PARTING           ? LV_CAPTURE_SURE
+               : orbit->is_steady && orbit->parting < REGULAR_PARTING ? LV_CAPTURE_NONE
+                                                                      : LV_CAPTURE_LIKELY;
     }
-    if (leg->is_declined || lv_attractor_is_family(attractor)) {
-        return false;
+    if (attractor->kind == LV_ATTRACTOR_QUASI_PERIODIC && gap.excess < TORUS_GAP) {
+        return gap.shortfall < TORUS_GAP ? LV_CAPTURE_SURE : LV_CAPTURE_LIKELY;
     }
-    if (attractor->kind == LV_ATTRACTOR_HETEROCLINIC) {
-        return tours(orbit, attractor, asymptotic);
-    }
-    if (attractor->invasion == NULL || !has_same_species(orbit, attractor, asymptotic)) {
-        return false;
-    }
-    if (attractor->kind == LV_ATTRACTOR_EQUILIBRIUM) {
-        return rests_at(leg, attractor, asymptotic);
-    }
-    const lv_range_gap gap = gap_from(leg, attractor, asymptotic->n);
-    switch (attractor->kind) {
-    case LV_ATTRACTOR_CHAOS:
-        return gap.excess < CHAOS_EXCESS && gap.shortfall < CHAOS_SHORTFALL;
-    case LV_ATTRACTOR_QUASI_PERIODIC:
-        return fmax(gap.excess, gap.shortfall) < TORUS_GAP;
-    default:
-        return fmax(gap.excess, gap.shortfall) < CYCLE_GAP &&
-               has_same_troughs(leg, attractor, asymptotic);
-    }
+    const lv_leg before = {.min = orbit->min, .max = orbit->max};
+    const double now = width_of(gap),
+                 then = orbit->legs > 1 ? width_of(gap_from(&before, attractor, asymptotic->n)) : 0;
+    const bool is_near =
+        now < CYCLE_GAP || (now < CLOSING_GAP && now < then / 2 && then < 4 * CLOSING_GAP);
+    return lv_attractor_is_cycle(attractor) && is_near &&
+                   has_same_troughs(&orbit->leg, attractor, asymptotic)
+               ? LV_CAPTURE_SURE
+               : LV_CAPTURE_NONE;
+}
+
+static lv_capture sure_if(bool condition)
+{
+    return condition ? LV_CAPTURE_SURE : LV_CAPTURE_NONE;
 }
 
 lv_capture lv_capture_test(const lv_history *orbit, const lv_attractor *attractor,
                            const lv_asymptotic_system *asymptotic)
 {
-    if (orbit->legs == 0 || !is_captured(orbit, attractor, asymptotic)) {
+    const lv_leg *leg = &orbit->leg;
+    if (orbit->legs > 0 && attractor->kind == LV_ATTRACTOR_UNBOUNDED) {
+        return sure_if(lv_asymptotic_top_level(asymptotic, leg->y) >
+                       (leg->is_declined ? BLOW_UP_LEVEL : ESCAPED_LEVEL));
+    }
+    if (orbit->legs == 0 || leg->is_declined || lv_attractor_is_family(attractor)) {
         return LV_CAPTURE_NONE;
     }
-    return attractor->kind != LV_ATTRACTOR_CHAOS || orbit->parting > CHAOTIC_PARTING
-               ? LV_CAPTURE_SURE
-               : LV_CAPTURE_IF_CHAOTIC;
+    if (attractor->kind == LV_ATTRACTOR_HETEROCLINIC) {
+        return sure_if(tours(orbit, attractor, asymptotic));
+    }
+    if (attractor->invasion == NULL || !has_same_species(orbit, attractor, asymptotic)) {
+        return LV_CAPTURE_NONE;
+    }
+    return attractor->kind == LV_ATTRACTOR_EQUILIBRIUM
+               ? sure_if(rests_at(leg, attractor, asymptotic))
+               : test_range(orbit, attractor, asymptotic);
 }

@@ -16,6 +16,9 @@ typedef struct {
 void lv_range_gap_add(lv_range_gap *gap, const lv_attractor *attractor, size_t state, double low,
                       double high);
 
+/* A factor by which twins part: more than the shear along a cycle or a torus gives. */
+#define LV_CHAOTIC_PARTING 3e3
+
 /* An orbit that goes by legs, and what is remembered of them. */
 typedef struct {
     lv_leg leg;
@@ -23,16 +26,26 @@ typedef struct {
     unsigned legs;         /* so far */
     unsigned *last_common; /* for each state, the last leg in which it was; or 0 */
     double depth, record;  /* of its rarest state now, and the most at the end of an earlier leg */
-    /* The factor by which a twin parted from it in the last leg; NaN if it had none. */
+    /* The factor by which a twin has parted from it; NaN if it had none in the last leg. */
     double parting;
+    double *min, *max; /* of the states, in the leg before the last */
+    bool is_steady;    /* those that last had about the same range in both */
 } lv_history;
 
-/* Takes in the leg just run. */
+/* It has yet to be given a point and a face. `pool` remembers a failure. */
+lv_history lv_history_make(lv_pool *pool, const lv_asymptotic_system *asymptotic);
+
+/* Whether a state was too rare in the last leg to be part of an attractor. */
+bool lv_history_has_faded(const lv_history *self, const lv_asymptotic_system *asymptotic,
+                          size_t state);
+
+/* Call these before and after each leg. */
+void lv_history_begin_leg(lv_history *self, size_t n);
 void lv_history_add_leg(lv_history *self, const lv_asymptotic_system *asymptotic);
 
 typedef enum {
     LV_CAPTURE_NONE,
-    LV_CAPTURE_IF_CHAOTIC, /* it is within the range of a chaotic one, but so might a cycle be */
+    LV_CAPTURE_LIKELY, /* it may be on a torus or in chaos, which a longer leg will show */
     LV_CAPTURE_SURE,
 } lv_capture;
 

@@ -12,7 +12,7 @@ static const double PEAK_CHANGE = 1, DEEPENING = 1.5, DEPTH_NOISE = 10;
 
 /* The smaller exponents get this much work, in seconds, but no more than this many times the length
  * of an epoch. */
-static const double SPECTRUM_SECONDS = 0.2, SPECTRUM_EPOCHS = 10;
+static const double SPECTRUM_SECONDS = 0.1, SPECTRUM_EPOCHS = 10;
 static const double EVALUATIONS_IN_A_STEP = 32; /* of the tangents, for each step of a lane */
 
 bool lv_chaos_is_shown(const lv_twins *twins)

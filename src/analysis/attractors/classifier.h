@@ -29,7 +29,9 @@ typedef struct {
 typedef struct {
     bool thresholds; /* of extinction apply */
     bool is_chosen;  /* this orbit matters in itself, and stands for any family that it is in */
-    bool is_brief;   /* it is given up after some tens of oscillations */
+    /* Unless 0: it is given up after so many steps, and is not tried for a torus or chaos that is
+     * new. */
+    uint64_t brief_steps;
 } lv_classifier_options;
 
 typedef struct {
@@ -48,12 +50,15 @@ typedef struct {
     lv_stability_analysis *stability; /* made when first needed */
     uint64_t steps, periods;
     bool is_on_threshold;               /* at rest, at the end of the last window */
+    bool has_moved;                     /* along a slow drift, at any time */
     bool has_skipped;                   /* along a cycle, at the end of the last window */
     double last_skip, longest_interval; /* when such a skip last ended, and the most between two */
     uint64_t next_lyapunov;             /* the step at which Lyapunov exponents are next tried */
-    uint64_t next_twins;                /* and at which twin orbits are */
-    bool *seeded;                       /* the face on which the orbit started */
-    bool *open;                         /* the states that it can still have */
+
+    double work_at_start,
+        work_in_vain; /* left as the orbit began; and since spent on shots that missed */
+    bool *seeded;     /* the face on which the orbit started */
+    bool *open;       /* the states that it can still have */
     bool *lasting;
     double *point;
     double *last_checked; /* the orbit's point some steps ago */

@@ -13,12 +13,12 @@ enum {
     FAST_FORWARD_EVERY = 4, /* steps */
     LEAST_PERIODS = 3,      /* of the forcing, in a window */
     FIRST_LYAPUNOV = 8000,
-    FIRST_TWINS = 1500, /* steps, before a test for chaos on the lanes */
-    BRIEF_STEPS = 2000,
+
     MAX_STEPS = 200000,
 };
 
-static const double ESCAPED_LEVEL = 200; /* an orbit above it is taken never to return */
+static const double SHOOTING_SHARE = 0.7; /* of an orbit's work, that may go on shots that miss */
+static const double ESCAPED_LEVEL = 200;  /* an orbit above it is taken never to return */
 /* An orbit that cannot be followed further is unbounded only if its level has risen this much. */
 static const double ESCAPING_RISE = 12;
 /* In the model's longest times. Even a decline like 1/t is over by then. */
@@ -142,8 +142,11 @@ static lv_limit_set examine(lv_classifier *self, bool *moved)
     if (forcing == LV_FORCING_NONE) {
         limit_set = lv_recognise_equilibrium(self, moved);
     }
-    if (limit_set.kind == LV_LIMIT_UNKNOWN && !*moved && forcing != LV_FORCING_QUASI_PERIODIC) {
+    const double work = self->asymptotic->work_left;
+    if (limit_set.kind == LV_LIMIT_UNKNOWN && !*moved && forcing != LV_FORCING_QUASI_PERIODIC &&
+        self->work_in_vain <= SHOOTING_SHARE * (self->work_at_start - work)) {
         limit_set = lv_recognise_cycle(self, moved);
+        self->work_in_vain += *moved || self->has_skipped ? 0 : work - self->asymptotic->work_left;
     }
     return limit_set.kind == LV_LIMIT_UNKNOWN && !*moved && !self->has_skipped
                ? lv_recognise_aperiodic(self)
@@ -180,9 +183,11 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
     lv_limit_set limit_set = {.kind = LV_LIMIT_UNKNOWN};
     self->options = options;
     self->steps = 0;
-    self->is_on_threshold = false;
+    self->work_at_start = self->asymptotic->work_left;
+    self->work_in_vain = 0;
+    self->is_on_threshold = self->has_moved = false;
     self->next_lyapunov = FIRST_LYAPUNOV;
-    self->next_twins = FIRST_TWINS;
+
     lv_linearisation_face(&self->linearisation, y, self->seeded);
     bool goes_on = start_orbit(self, y);
     if (!goes_on) {
@@ -196,17 +201,20 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
                                 lv_asymptotic_top_level(self->asymptotic, self->orbit.y) >
                                     fmax(first_level, 0) + LV_SWAMPED;
         goes_on = limit_set.kind == LV_LIMIT_UNKNOWN &&
-                  self->steps < (options.is_brief ? BRIEF_STEPS : MAX_STEPS) && !is_swamped;
+                  self->steps < (options.brief_steps > 0 ? options.brief_steps : MAX_STEPS) &&
+                  !is_swamped;
         if (goes_on && moved) {
+            self->has_moved = true;
             goes_on = start_orbit(self, self->point);
         } else if (goes_on && self->orbit.run.t - self->asymptotic->forcing.start <
                                   HORIZON * self->asymptotic->scales.slow) {
             lv_window_next(&self->window, &self->orbit);
         }
-        length += length < LONGEST_WINDOW ? length / 3 : 0;
+        length += length < LONGEST_WINDOW && !moved ? length / 3 : 0;
         length = self->has_skipped && is_slowing(self) ? FIRST_WINDOW : length;
     }
-    if (limit_set.kind == LV_LIMIT_UNKNOWN && was_escaping(self, first_level)) {
+    const bool is_cut_short = options.brief_steps > 0 && self->steps >= options.brief_steps;
+    if (limit_set.kind == LV_LIMIT_UNKNOWN && !is_cut_short && was_escaping(self, first_level)) {
         return lv_recognise_unbounded(self);
     }
     limit_set.is_on_threshold = limit_set.kind == LV_LIMIT_UNKNOWN && self->is_on_threshold;

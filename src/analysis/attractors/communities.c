@@ -4,8 +4,8 @@
 
 void lv_communities_search_face(lv_community_search *self, size_t random_starts)
 {
-    const lv_attractor_search_plan plan = {self->face, self->equilibria, random_starts,
-                                           random_starts, false};
+    const lv_attractor_search_plan plan = {
+        self->face, self->equilibria, random_starts, random_starts, false, false};
     lv_asymptotic_renew(self->classifier->asymptotic);
     const lv_attractor_search search = lv_attractor_search_run(self->classifier, &plan);
     self->open += search.open;

@@ -10,7 +10,8 @@ enum {
     UNTRIGGERED_STARTS = 3,
     LEAD_IN_STEPS = 3000, /* of an orbit without its triggers: some hundred oscillations */
     MANY_STATES = 40,     /* states, past which each orbit is costly */
-    FIRST_WAVE = 32,      /* of random starts; each later wave doubles their number */
+    FIRST_WAVE = 24,      /* of random starts, which leaves lanes for the others */
+    SECOND_WAVE = 40,     /* after which each doubles their number */
     LARGEST_WAVE = 256,
     PLAIN_STARTS = 256, /* that are enough where every attractor is an equilibrium */
 };
@@ -18,6 +19,10 @@ enum {
 /* A further wave is followed if the last suggests that the starts will then have taken no more than
  * this many seconds' work: where every attractor is an equilibrium, and otherwise. */
 static const double PLAIN_SECONDS = 0.1, RICH_SECONDS = 0.5;
+
+/* Of work on orbits that show nothing new, after which those of a wave that are still going are
+ * dropped: for each state, and at the least; and the share of that for those from the boundary. */
+static const double PATIENCE_PER_STATE = 0.06, LEAST_PATIENCE = 0.5, BOUNDARY_PATIENCE = 0.4;
 
 /* Relative distances of a start from an equilibrium that repels, and from any other. */
 static const double NEAR = 0.05, WIDE = 0.5;
@@ -204,10 +209,21 @@ static size_t next_wave(const search *self, double work)
         is_plain && plan->most_starts > PLAIN_STARTS ? PLAIN_STARTS : plan->most_starts;
     const double allowed = lv_asymptotic_work_in(self->classifier->asymptotic,
                                                  is_plain ? PLAIN_SECONDS : RICH_SECONDS);
-    const size_t size = self->drawn < LARGEST_WAVE ? self->drawn : LARGEST_WAVE;
+    const size_t size = self->drawn == FIRST_WAVE    ? SECOND_WAVE
+                        : self->drawn < LARGEST_WAVE ? self->drawn
+                                                     : LARGEST_WAVE;
     const bool is_cheap = work * (double)(self->drawn + size) < allowed * (double)self->drawn;
     const size_t goal = is_cheap && most > plan->least_starts ? most : plan->least_starts;
-    return goal <= self->drawn ? 0 : goal - self->drawn < size ? goal - self->drawn : size;
+    return goal <= self->drawn || self->trials.patience < 0 ? 0
+           : goal - self->drawn < size                      ? goal - self->drawn
+                                                            : size;
+}
+
+static double patience_of(const search *self)
+{
+    const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
+    return lv_asymptotic_work_in(asymptotic,
+                                 fmax(LEAST_PATIENCE, PATIENCE_PER_STATE * (double)asymptotic->n));
 }
 
 /* Returns the work that went on orbits to attractors that were known. */
@@ -221,7 +237,7 @@ static double follow_wave(search *self)
 }
 
 /* The first orbit to be classified is a random one, as a neutral family is best known by a member
- * of middling size. Only whole waves count, or the shares would favour what is quickly reached. */
+ * of middling size.  */
 static void follow_waves(search *self)
 {
     const lv_attractor_search_plan *plan = self->plan;
@@ -229,6 +245,7 @@ static void follow_waves(search *self)
     const bool fills_lanes = lv_bundle_suits(asymptotic) && plan->most_starts >= FIRST_WAVE;
     const size_t first =
         fills_lanes || plan->least_starts > FIRST_WAVE ? FIRST_WAVE : plan->least_starts;
+    self->trials.patience = plan->is_exact ? INFINITY : patience_of(self);
     add_random(self, first);
     start_beside_equilibria(self);
     if (asymptotic->triggers.last_for_ever) {
@@ -237,9 +254,12 @@ static void follow_waves(search *self)
     const double share = (double)first / fmax((double)self->trials.count, 1);
     double work = share * follow_wave(self);
     if (plan->face == NULL && !plan->thresholds && !lv_trials_have_given_up(&self->trials)) {
+        const double patience = self->trials.patience;
+        self->trials.patience = BOUNDARY_PATIENCE * patience_of(self);
         lv_asymptotic_renew(asymptotic);
         lv_boundary_add_starts(&self->trials, self->starts, plan->equilibria);
         (void)follow_wave(self);
+        self->trials.patience = patience;
     }
     for (size_t size;
          !lv_trials_have_given_up(&self->trials) && (size = next_wave(self, work)) > 0;) {

@@ -16,6 +16,7 @@ typedef struct {
     /* Random starts: the least, and the most that are followed while they come cheaply. */
     size_t least_starts, most_starts;
     bool thresholds; /* of extinction apply */
+    bool is_exact;   /* the least are followed, however costly */
 } lv_attractor_search_plan;
 
 /* The fewest random starts for a verdict on n states. */

@@ -15,13 +15,10 @@ enum {
     CAUTIOUS_STEPS = 20000, /* steps before shooting may take long steps of its own */
     LYAPUNOV_STEPS = 32000, /* over which Lyapunov exponents are averaged */
     TORUS_STEPS = 20000,    /* before an unforced orbit is believed to lie on a torus */
-    TYPICAL_RETURNS = 16,   /* in a window that shows the range of an aperiodic orbit */
+
+    TYPICAL_RETURNS = 16, /* in a window that shows the range of an aperiodic orbit */
 };
 
-/* A sinking species is left out of a candidate below these levels: the first for an equilibrium,
- * and the second for anything that has troughs of its own. */
-static const double FADING_LEVEL = -7;
-static const double FADED_LEVEL = -14;
 static const double NEGLIGIBLE_LEVEL = -21; /* below it a species has no measurable effect */
 /* Relative distances. Within the first, a confirmed attractor is trusted to hold an orbit that
  * is still closing in. Within the second, the orbit has arrived. */
@@ -36,6 +33,7 @@ static const double FENCED_AMPLITUDE = 2e-3;
 /* Of Lyapunov exponents, in the model's shortest times. Much faster forcing can use up the steps
  * before the states have moved. */
 static const double SHORTEST_AVERAGE = 200;
+
 /* Relative: an orbit that is still closing in may be this far from the period of a known cycle. */
 static const double KNOWN_PERIOD = 3e-3;
 
@@ -61,7 +59,9 @@ static lv_limit_set accept(lv_classifier *self, const lv_attractor *attractor)
     return (lv_limit_set){.kind = index == LV_NONE ? LV_LIMIT_UNKNOWN : LV_LIMIT_ATTRACTOR, index};
 }
 
-/* A species is not on its way to zero while a threshold lies between. */
+/* A sinking species is left out of a candidate below a level: LV_COMMON for an equilibrium, and
+ * LV_FADED for anything that has troughs of its own. But it is not on its way to zero while a
+ * threshold lies between. */
 static void find_lasting(lv_classifier *self, double level)
 {
     const lv_integrator *run = &self->orbit.run;
@@ -173,8 +173,8 @@ static bool hasten_invaders(lv_classifier *self, const lv_attractor *equilibrium
     bool is_waiting = false;
     for (size_t i = 0; i < asymptotic->n; i++) {
         const bool waits = self->open[i] && equilibrium->invasion[i] == 0 &&
-                           lv_asymptotic_level(asymptotic, i, self->orbit.y[i]) < FADING_LEVEL;
-        const double seed = asymptotic->scales.state[i] * exp(FADING_LEVEL + 1);
+                           lv_asymptotic_level(asymptotic, i, self->orbit.y[i]) < LV_COMMON;
+        const double seed = asymptotic->scales.state[i] * exp(LV_COMMON + 1);
         self->point[i] = waits ? lv_asymptotic_coordinate(asymptotic, i, seed) : self->orbit.y[i];
         is_waiting = is_waiting || waits;
     }
@@ -239,7 +239,7 @@ lv_limit_set lv_recognise_equilibrium(lv_classifier *self, bool *moved)
 {
     const lv_window *window = &self->window;
     double *x = self->point;
-    find_lasting(self, FADING_LEVEL);
+    find_lasting(self, LV_COMMON);
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         x[i] = self->lasting[i] ? self->orbit.run.x[i] : 0;
     }
@@ -323,7 +323,7 @@ static bool has_vanishing_species(const lv_asymptotic_system *asymptotic,
 {
     for (size_t i = 0; i < asymptotic->n; i++) {
         if (attractor->present[i] && asymptotic->species_of[i] != LV_NONE &&
-            log(attractor->max[i]) - asymptotic->log_scales[i] < FADED_LEVEL) {
+            log(attractor->max[i]) - asymptotic->log_scales[i] < LV_FADED) {
             return true;
         }
     }
@@ -381,7 +381,7 @@ static bool drop_sunken(lv_classifier *self)
     bool has_dropped = false;
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (self->asymptotic->model->per_capita[i] && self->lasting[i] &&
-            lv_asymptotic_level(self->asymptotic, i, found->y[i]) < FADED_LEVEL &&
+            lv_asymptotic_level(self->asymptotic, i, found->y[i]) < LV_FADED &&
             found->end[i] < found->y[i] - least_fall) {
             self->lasting[i] = false;
             has_dropped = true;
@@ -405,7 +405,9 @@ static lv_limit_set shoot_from_return(lv_classifier *self, double period, size_t
     const double *latest = lv_window_point(&self->window, 0);
     drop_fading(self, latest);
     const bool bold = self->steps > CAUTIOUS_STEPS;
-    self->shooting.marker = self->window.marker;
+    self->shooting.marker = lv_asymptotic_switches(self->asymptotic) || self->window.is_deep
+                                ? self->window.marker
+                                : LV_NONE;
     self->shooting.direction = self->window.direction;
     lv_shooting_result result = lv_shooting_refine(&self->shooting, self->point, period, lag, bold);
     if (result == LV_SHOOTING_NEUTRAL && drop_sunken(self)) {
@@ -438,7 +440,7 @@ lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved)
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     const lv_window *window = &self->window;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
-    find_lasting(self, FADED_LEVEL);
+    find_lasting(self, LV_FADED);
     const double size = is_autonomous ? lv_window_amplitude(window, self->lasting) : 1;
     lv_limit_set limit_set = UNKNOWN;
     size_t attempts = 0;
@@ -481,31 +483,16 @@ static bool is_torus(const lv_classifier *self, const lv_attractor *found)
     return gap > 1e3 * ARRIVAL_DISTANCE && !is_early && !has_vanishing_species(asymptotic, found);
 }
 
-static lv_limit_set recognise_chaos(lv_classifier *self)
-{
-    const double steps = fmin((double)self->steps, self->asymptotic->work_left / LV_LANES_MAX / 8);
-    self->next_twins = 3 * self->steps;
-    drop_fading(self, self->orbit.y);
-    lv_attractor chaos;
-    return !self->options.is_brief && lv_bundle_suits(self->asymptotic) &&
-                   lv_chaos_describe(&self->bundle, &self->linearisation, self->point, steps,
-                                     &self->scratch, &chaos)
-               ? accept(self, &chaos)
-               : lv_classifier_discard(self);
-}
-
 lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
 {
     const lv_window *window = &self->window;
     if (window->returns < TYPICAL_RETURNS) {
         return UNKNOWN;
     }
-    find_lasting(self, FADED_LEVEL);
-    lv_limit_set known = find_known(self, NAN, false);
-    if (known.kind == LV_LIMIT_UNKNOWN && self->steps >= self->next_twins) {
-        known = recognise_chaos(self);
-    }
-    if (known.kind != LV_LIMIT_UNKNOWN || self->steps < self->next_lyapunov) {
+    find_lasting(self, LV_FADED);
+    const lv_limit_set known = find_known(self, NAN, false);
+    if (known.kind != LV_LIMIT_UNKNOWN || self->steps < self->next_lyapunov ||
+        self->options.brief_steps > 0) {
         return known;
     }
     self->next_lyapunov = 3 * self->steps;
@@ -524,13 +511,36 @@ lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
     return accept(self, &found);
 }
 
+static lv_limit_set accept_from_lanes(lv_classifier *self, const lv_attractor *attractor)
+{
+    self->options = (lv_classifier_options){0};
+    return can_hold(self, attractor) ? accept(self, attractor) : lv_classifier_discard(self);
+}
+
+lv_limit_set lv_recognise_chaos(lv_classifier *self, const double *y, double steps)
+{
+    lv_attractor chaos;
+    return lv_chaos_describe(&self->bundle, &self->linearisation, y, steps, &self->scratch, &chaos)
+               ? accept_from_lanes(self, &chaos)
+               : lv_classifier_discard(self);
+}
+
+lv_limit_set lv_recognise_torus(lv_classifier *self, const double *y, double duration)
+{
+    lv_attractor found;
+    return lv_lyapunov_describe(&self->linearisation, y, duration, &self->scratch, &found) &&
+                   !has_vanishing_species(self->asymptotic, &found)
+               ? accept_from_lanes(self, &found)
+               : lv_classifier_discard(self);
+}
+
 lv_limit_set lv_recognise_heteroclinic(lv_classifier *self)
 {
     const size_t round = lv_heteroclinic_round(&self->heteroclinic);
     lv_attractor cycle;
     for (size_t i = 0; round > 0 && i < self->asymptotic->n; i++) {
         self->lasting[i] = self->asymptotic->model->is_signed[i] ||
-                           lv_asymptotic_level(self->asymptotic, i, self->orbit.y[i]) > FADED_LEVEL;
+                           lv_asymptotic_level(self->asymptotic, i, self->orbit.y[i]) > LV_FADED;
     }
     if (round == 0 ||
         !lv_rarity_is_clear(&self->asymptotic->rarity, self->orbit.run.t, self->orbit.run.x,
@@ -557,8 +567,8 @@ lv_limit_set lv_recognise_unbounded(lv_classifier *self)
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double level = lv_asymptotic_level(asymptotic, i, self->orbit.y[i]);
         diverges[i] = lv_window_level(&self->window, i) >=
-                      fmin(top, fmax(top / 4, fmin(top / 2, -FADING_LEVEL)));
-        present[i] = diverges[i] || asymptotic->model->is_signed[i] || level > FADED_LEVEL;
+                      fmin(top, fmax(top / 4, fmin(top / 2, -LV_COMMON)));
+        present[i] = diverges[i] || asymptotic->model->is_signed[i] || level > LV_FADED;
     }
     lv_attractor growth = lv_attractor_make(LV_ATTRACTOR_UNBOUNDED, present);
     growth.diverges = diverges;

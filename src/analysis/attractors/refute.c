@@ -8,9 +8,10 @@
 #include <string.h>
 
 enum {
-    TURNS = 8,         /* of a cycle, in each half of its trial */
-    EPOCHS = 4,        /* of a long run */
-    MOST_FOLLOWED = 4, /* of the orbits that seem to have left */
+    TURNS = 8,            /* of a cycle, in each half of its trial */
+    EPOCHS = 4,           /* of a long run */
+    LOCKING_STEPS = 8000, /* in which what seems a torus may yet show itself a cycle */
+    MOST_FOLLOWED = 4,    /* of the orbits that seem to have left */
 };
 
 /* The work of a long run, in seconds; and its steps in each lane, at the most. */
@@ -25,6 +26,10 @@ static const double TRIAL_LEVEL = -5, INVADER_LEVEL = -12;
 /* Of the growth of twins that are chaotic: a pair with less seems to have settled. */
 static const double SETTLED_SHARE = 0.25;
 static const double STRAYED_GAP = 0.3; /* from the range, of a pair that seems to have left */
+
+/* Of a torus: how far its range may seem to drift, and the e-folds by which twins on it may close.
+ */
+static const double TORUS_DRIFT = 0.02, LOCKED_GROWTH = 20;
 
 typedef struct {
     lv_classifier *classifier;
@@ -139,11 +144,12 @@ static void try_cycle(trial *self)
 
 /* Classifies an orbit afresh, and counts it as gone unless it comes to the same again. One that is
  * not recognised counts for nothing. */
-static void reconsider(trial *self, const double *y)
+static void reconsider(trial *self, const double *y, uint64_t brief_steps)
 {
     lv_catalogue *catalogue = &self->classifier->catalogue;
     const size_t known = catalogue->count;
-    const lv_limit_set limit = lv_classifier_run(self->classifier, y, (lv_classifier_options){0});
+    const lv_limit_set limit =
+        lv_classifier_run(self->classifier, y, (lv_classifier_options){.brief_steps = brief_steps});
     if (limit.kind != LV_LIMIT_ATTRACTOR) {
         return;
     }
@@ -156,7 +162,7 @@ static void reconsider(trial *self, const double *y)
     }
 }
 
-static bool seems_gone(const trial *self, const lv_pair *pair, double usual_growth)
+static lv_range_gap gap_of(const trial *self, const lv_pair *pair)
 {
     lv_range_gap gap = {0, 0};
     for (size_t i = 0; i < self->asymptotic->n; i++) {
@@ -164,7 +170,13 @@ static bool seems_gone(const trial *self, const lv_pair *pair, double usual_grow
             lv_range_gap_add(&gap, &self->claim, i, pair->min[i], pair->max[i]);
         }
     }
-    return pair->growth < SETTLED_SHARE * usual_growth || gap.shortfall > STRAYED_GAP;
+    return gap;
+}
+
+static bool seems_gone(const trial *self, const lv_pair *pair, double usual_growth)
+{
+    return pair->growth < SETTLED_SHARE * usual_growth ||
+           gap_of(self, pair).shortfall > STRAYED_GAP;
 }
 
 /* Returns the number of pairs that have left, going by those that were followed. */
@@ -176,7 +188,7 @@ static double count_gone(trial *self, const lv_twins *twins)
             suspects++;
             if (followed < (self->escapes > 0 ? MOST_FOLLOWED : 1)) {
                 followed++;
-                reconsider(self, pair->first.y);
+                reconsider(self, pair->first.y, 0);
             }
         }
     }
@@ -194,7 +206,14 @@ static void admit_invaders(trial *self)
         const bool invades = may_invade(self, i) && self->claim.invasion[i] > 0;
         self->y[i] = invades ? coordinate_at(self, i, INVADER_LEVEL) : self->y[i];
     }
-    reconsider(self, self->y);
+    reconsider(self, self->y, 0);
+}
+
+/* The long run has the range that was claimed, and under forcing has not locked to it. */
+static bool keeps_torus(const trial *self, const lv_twins *twins)
+{
+    const lv_range_gap gap = gap_of(self, twins->pairs);
+    return fmax(gap.excess, gap.shortfall) < TORUS_DRIFT && twins->pairs->growth > -LOCKED_GROWTH;
 }
 
 /* The first epoch also serves to scatter the pairs. The rest are run as one, for its statistics. */
@@ -212,14 +231,15 @@ static void try_on_lanes(trial *self)
     ok = ok && lv_twins_run(&twins, (EPOCHS - 1) * steps);
     const bool is_chaotic = ok && lv_chaos_is_shown(&twins) &&
                             lv_chaos_measure(&measured, &twins, &classifier->catalogue.pool);
+    const bool is_unchanged = ok && keeps_torus(self, &twins);
     duration += twins.duration;
     if (!ok || !lv_twins_run(&twins, steps / 2)) {
-        reconsider(self, self->y);
+        reconsider(self, self->y, 0);
         return;
     }
     memcpy(self->y, twins.pairs->first.y, asymptotic->n * sizeof *self->y);
     if (self->claim.kind != LV_ATTRACTOR_CHAOS && !is_chaotic) {
-        reconsider(self, self->y);
+        reconsider(self, self->y, is_unchanged ? LOCKING_STEPS : 0);
         return;
     }
     self->claim = self->claim.kind == LV_ATTRACTOR_CHAOS ? self->claim : measured;
@@ -241,7 +261,7 @@ static void try_aperiodic(trial *self)
         try_on_lanes(self);
     } else {
         lv_nudge(self->asymptotic, self->y, self->claim.present, NUDGE, 0);
-        reconsider(self, self->y);
+        reconsider(self, self->y, 0);
     }
 }
 

@@ -10,6 +10,7 @@
 
 enum {
     MAX_ITERATIONS = 25,
+    MAX_REVERSALS = 3,
     MAX_STEPS = 100000, /* in one turn */
     MAX_COVER = 32,     /* times that a guess may run round the true cycle */
 };
@@ -58,6 +59,8 @@ lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
         .matrix = LV_NEW(pool, double, (width * width)),
         .residual = LV_NEW(pool, double, width),
         .step = LV_NEW(pool, double, width),
+        .last_step = LV_NEW(pool, double, width),
+        .last_good = LV_NEW(pool, double, n),
         .multipliers = LV_NEW(pool, lv_complex, width),
         .svd = lv_svd_make(pool, width, width),
     };
@@ -82,7 +85,7 @@ static double place_section(lv_shooting *self)
 {
     lv_asymptotic_system *asymptotic = self->asymptotic;
     memset(self->normal, 0, asymptotic->n * sizeof *self->normal);
-    if (lv_asymptotic_switches(asymptotic)) {
+    if (self->marker != LV_NONE) {
         self->normal[self->marker] = self->direction;
         return self->direction * self->y[self->marker];
     }
@@ -394,14 +397,24 @@ static bool shoot_as_needed(lv_shooting *self, double last_gap)
     return shoot(self, LV_RTOL_MEASURE);
 }
 
-/* The length of the step, relative to the amplitude. A rare species may fall further. */
+/* What a change in a state is measured against: the orbit's amplitude or, beside troughs that are
+ * many e-folds deep, the state's own. */
+static double swing_of(const lv_shooting *self, size_t a)
+{
+    const double own = (self->high[a] - self->low[a]) / unit_of(self, a);
+    return self->amplitude > 1 ? fmax(own, 1) : self->amplitude;
+}
+
+/* The length of the step, relative to that. A rare species may fall further. */
 static double step_length(const lv_shooting *self)
 {
     double length = 0;
     for (size_t a = 0; a < self->count; a++) {
         const double room =
             self->step[a] < 0 ? fmax(0, depth_of(self, a) - FREE_FALL_DEPTH) * 3 : 0;
-        length = fmax(length, fabs(self->step[a]) / (self->amplitude + room));
+        length =
+            fmax(length, fabs(self->step[a]) / (swing_of(self, a) +
+                                                (self->amplitude > BOUNDARY_AMPLITUDE ? 0 : room)));
     }
     return length;
 }
@@ -426,18 +439,39 @@ static bool has_lost_species(const lv_shooting *self)
     return false;
 }
 
+/* Goes back to the last point from which a shot returned, which the steps before it had `vouched`
+ * for. */
+static lv_shooting_result retreat(lv_shooting *self, lv_shooting_result vouched)
+{
+    memcpy(self->y, self->last_good, self->asymptotic->n * sizeof *self->y);
+    return lv_asymptotic_switches(self->asymptotic) ? LV_SHOOTING_MISSED : vouched;
+}
+
+/* Whether the step undoes much of the last, as when there is no cycle to converge to. */
+static bool turns_back(lv_shooting *self, bool is_first)
+{
+    const size_t count = self->count;
+    const bool is_back = !is_first && lv_dot(self->step, self->last_step, count) <
+                                          -lv_dot(self->last_step, self->last_step, count) / 2;
+    memcpy(self->last_step, self->step, count * sizeof *self->step);
+    return is_back;
+}
+
 static lv_shooting_result iterate(lv_shooting *self, bool bold)
 {
     double first_amplitude = NAN;
     uint64_t itinerary = 0;
     const bool switches = lv_asymptotic_switches(self->asymptotic);
     double last_gap = INFINITY;
-    lv_shooting_result so_far = LV_SHOOTING_MISSED;
+    lv_shooting_result so_far = LV_SHOOTING_MISSED, vouched = so_far;
+    size_t reversals = 0;
     self->amplitude = 1;
     for (size_t k = 0; k < MAX_ITERATIONS; k++) {
         if (!shoot_as_needed(self, last_gap)) {
-            return LV_SHOOTING_MISSED;
+            return retreat(self, vouched);
         }
+        vouched = so_far;
+        memcpy(self->last_good, self->y, self->asymptotic->n * sizeof *self->y);
         first_amplitude = k == 0 ? self->amplitude : first_amplitude;
         itinerary = k == 0 ? self->itinerary : itinerary;
         if (switches && self->itinerary != itinerary) {
@@ -467,6 +501,10 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             (self->asymptotic->rarity.has_hidden_jumps && length > BLIND_STEP)) {
             return so_far;
         }
+        reversals += turns_back(self, k == 0) && length > STALLED_STEP;
+        if (reversals == MAX_REVERSALS) {
+            return LV_SHOOTING_MISSED;
+        }
         take_step(self, fmin(1, TRUST_RADIUS / length));
         so_far = length > 10 * gap ? LV_SHOOTING_MOVED : so_far;
         last_gap = gap;
@@ -480,6 +518,7 @@ lv_shooting_result lv_shooting_refine(lv_shooting *self, const double *y, double
     lv_linearisation *linearisation = self->linearisation;
     const size_t n = linearisation->asymptotic->n;
     memcpy(self->y, y, n * sizeof *y);
+    memcpy(self->last_good, y, n * sizeof *y);
     self->period = period;
     self->loops = loops;
     lv_linearisation_face(linearisation, y, self->face);

@@ -19,9 +19,9 @@ typedef enum {
 typedef struct {
     lv_linearisation *linearisation;
     lv_asymptotic_system *asymptotic;
-    /* Where the system switches, the plane must be one that the orbit is known to cross gradually.
-     * The caller sets these: it is the plane on which this state is constant, crossed in this
-     * direction. */
+    /* Where the system switches or the orbit has deep troughs, the plane must be one that the orbit
+     * is known to cross gradually. The caller sets these: it is the plane on which this state is
+     * constant, crossed in this direction. With LV_NONE it is at right angles to the orbit. */
     size_t marker;
     lv_direction direction;
 
@@ -34,7 +34,7 @@ typedef struct {
     size_t count;
     size_t *states;
     double *end, *normal, *velocity, *low, *high, *tangents, *by_log;
-    double *map, *matrix, *residual, *step;
+    double *map, *matrix, *residual, *step, *last_step, *last_good;
     lv_complex *multipliers; /* of `map`, by decreasing modulus */
     lv_svd svd;
 } lv_shooting;

@@ -1,5 +1,6 @@
 #include "analysis/attractors/trials.h"
 
+#include "analysis/attractors/recognise.h"
 #include "analysis/attractors/refute.h"
 #include "analysis/attractors/twins.h"
 
@@ -7,14 +8,23 @@
 
 enum {
     MAX_UNRECOGNISED = 2, /* orbits, after which the search gives up */
-    LEGS_BEFORE_HANDING = 3,
+    FEWEST_STARTS = 6,    /* that are followed, however costly */
+    FIRST_LOOK = 3,       /* legs */
+    SCOUTS = 4, /* orbits of a wave that have twins once the classifier has failed on any */
 };
 
 /* The first leg lasts this many of the model's longest times, or of its shortest if that is less.
  * Each is longer than the last by the factor, but has about so many steps at the most. */
 static const double FIRST_SLOW_TIMES = 8, FIRST_FAST_TIMES = 400, LENGTHENING = 1.6;
 static const double LONGEST_LEG = 4000, MOST_LEG_STEPS = 8 * LONGEST_LEG;
-static const double MOST_STEPS = 1e6; /* of one orbit on the lanes */
+static const double LEG_RTOL = 2e-7;  /* no claim rests on a leg, and twins err nearly alike */
+static const double MOST_STEPS = 4e5; /* of one orbit on the lanes */
+
+/* A look by the classifier has at least so many steps, and the next waits until the orbit is older
+ * by the factor. A torus is tried for from the age given, with so many seconds of work at first. */
+static const double LOOK_STEPS = 2000, LOOK_INTERVAL = 2, TORUS_AGE = 5000, TORUS_SECONDS = 0.1;
+static const double EVALUATIONS_IN_A_STEP = 32; /* of the tangents, for each step of a lane */
+static const double ORDINARY_DEPTH = 60; /* beyond it, an orbit may be near a heteroclinic cycle */
 
 static const double ORDINARY_LEVEL = 6; /* above it, an orbit may be on its way to infinity */
 
@@ -41,7 +51,8 @@ void lv_trials_restart(lv_trials *self, lv_trial *trial)
         asymptotic, fmin(FIRST_SLOW_TIMES * scales->slow, FIRST_FAST_TIMES * scales->fast));
     history->leg.is_declined = !uses_lanes(self);
     history->legs = 0;
-    history->depth = history->record = trial->steps = 0;
+    history->parting = NAN;
+    history->depth = history->record = trial->steps = trial->next_look = 0;
 }
 
 bool lv_trials_add(lv_trials *self, const double *y, lv_start_kind kind)
@@ -49,9 +60,7 @@ bool lv_trials_add(lv_trials *self, const double *y, lv_start_kind kind)
     const lv_asymptotic_system *asymptotic = system_of(self);
     lv_pool *pool = &self->pool;
     const lv_trial trial = {kind, LV_COPY(pool, double, y, asymptotic->n),
-                            .history = {lv_leg_make(pool, asymptotic),
-                                        LV_NEW(pool, bool, asymptotic->n),
-                                        .last_common = LV_NEW(pool, unsigned, asymptotic->n)},
+                            .history = lv_history_make(pool, asymptotic),
                             .fate.kind = LV_LIMIT_UNDEFINED};
     if (pool->failed || !LV_APPEND(pool, self->items, self->count, trial)) {
         return false;
@@ -60,10 +69,29 @@ bool lv_trials_add(lv_trials *self, const double *y, lv_start_kind kind)
     return true;
 }
 
+/* Only the random starts before the first that was left count, or the shares would favour what is
+ * quickly reached. */
+static void count_starts(lv_trials *self)
+{
+    for (const lv_trial *trial = self->items; trial < self->items + self->count; trial++) {
+        if (trial->kind == LV_START_RANDOM && !trial->is_done) {
+            return;
+        }
+        if (trial->kind == LV_START_RANDOM && trial->fate.kind != LV_LIMIT_UNDEFINED) {
+            self->tally.starts++;
+        }
+        if (trial->kind == LV_START_RANDOM && trial->fate.kind == LV_LIMIT_ATTRACTOR) {
+            self->classifier->catalogue.claims[trial->fate.attractor].starts++;
+        }
+    }
+}
+
 void lv_trials_clear(lv_trials *self)
 {
+    count_starts(self);
     self->classifier->pool.failed = self->classifier->pool.failed || self->pool.failed;
     lv_pool_free(&self->pool);
+    self->is_puzzled = false;
     self->items = NULL;
     self->count = 0;
 }
@@ -76,7 +104,8 @@ bool lv_trials_have_given_up(const lv_trials *self)
 
 static bool is_on_lanes(const lv_trial *trial)
 {
-    return !trial->is_done && !trial->history.leg.is_declined && trial->steps < MOST_STEPS;
+    return !trial->is_done && !trial->is_dropped && !trial->history.leg.is_declined &&
+           trial->steps < MOST_STEPS;
 }
 
 static void place_twin(lv_trials *self, lv_trial *trial)
@@ -84,10 +113,12 @@ static void place_twin(lv_trials *self, lv_trial *trial)
     const lv_asymptotic_system *asymptotic = system_of(self);
     const lv_leg *leg = &trial->history.leg;
     trial->twin = trial->twin.y != NULL ? trial->twin : lv_leg_make(&self->pool, asymptotic);
-    trial->wants_twin = trial->twin.y != NULL;
-    if (trial->wants_twin) {
-        trial->twin.t = leg->t;
-        trial->twin.span = leg->span;
+    trial->has_twin = trial->twin.y != NULL;
+    trial->twin.t = leg->t;
+    trial->twin.span = leg->span;
+    /* One that is drawing away goes on. One that has gone shows nothing more. */
+    const double parting = trial->history.parting;
+    if (trial->has_twin && !(parting > 1 && parting < LV_CHAOTIC_PARTING)) {
         lv_nudge(asymptotic, memcpy(trial->twin.y, leg->y, asymptotic->n * sizeof *leg->y),
                  trial->history.face, LV_TWIN_DISTANCE, 0);
     }
@@ -101,7 +132,7 @@ static double find_parting(lv_trials *self, const lv_trial *trial)
     for (size_t i = 0; i < system_of(self)->n; i++) {
         chosen[i] = history->last_common[i] == history->legs;
     }
-    return trial->wants_twin && !trial->twin.is_declined
+    return trial->has_twin && !trial->twin.is_declined
                ? lv_twin_distance(system_of(self), history->leg.y, trial->twin.y, chosen) /
                      LV_TWIN_DISTANCE
                : NAN;
@@ -112,7 +143,7 @@ static bool advance(lv_trials *self, size_t first)
 {
     const lv_asymptotic_system *asymptotic = system_of(self);
     lv_leg **legs = LV_NEW(&self->pool, lv_leg *, 2 * self->count);
-    size_t count = 0;
+    size_t count = 0, scouts = 0;
     for (lv_trial *trial = self->items + first; legs != NULL && trial < self->items + self->count;
          trial++) {
         lv_leg *leg = &trial->history.leg;
@@ -123,15 +154,17 @@ static bool advance(lv_trials *self, size_t first)
         if (trial->history.legs > 0 && leg->steps < LONGEST_LEG) {
             leg->span = lv_bundle_span(asymptotic, leg->span * LENGTHENING);
         }
+        lv_history_begin_leg(&trial->history, asymptotic->n);
         legs[count++] = leg;
-        if (trial->wants_twin) {
+        trial->has_twin = false;
+        if (trial->wants_twin || (self->is_puzzled && scouts++ < SCOUTS)) {
             place_twin(self, trial);
             legs[count] = &trial->twin;
-            count += trial->wants_twin;
+            count += trial->has_twin;
         }
     }
     if (count > 0) {
-        lv_bundle_advance(&self->classifier->bundle, legs, count, LV_RTOL_FOLLOW, MOST_LEG_STEPS);
+        lv_bundle_advance(&self->classifier->bundle, legs, count, LEG_RTOL, MOST_LEG_STEPS);
     }
     for (lv_trial *trial = self->items + first; count > 0 && trial < self->items + self->count;
          trial++) {
@@ -157,11 +190,10 @@ static void record(lv_trials *self, lv_trial *trial, lv_limit_set fate)
     lv_attractor_search *tally = &self->tally;
     if (fate.kind == LV_LIMIT_ATTRACTOR) {
         tally->strays += catalogue->claims[fate.attractor].status == LV_CLAIM_OUTSIDE;
-        catalogue->claims[fate.attractor].starts += trial->kind == LV_START_RANDOM;
     }
     tally->is_on_threshold |= fate.is_on_threshold;
     tally->followed += fate.kind != LV_LIMIT_UNDEFINED;
-    tally->starts += fate.kind != LV_LIMIT_UNDEFINED && trial->kind == LV_START_RANDOM;
+
     tally->open += fate.kind == LV_LIMIT_UNKNOWN;
     const bool is_telling = fate.kind == LV_LIMIT_UNKNOWN || tally->followed == 0;
     if (is_telling && fate.trouble != NULL && tally->trouble == NULL) {
@@ -175,7 +207,7 @@ static void record(lv_trials *self, lv_trial *trial, lv_limit_set fate)
 static void try_capture(lv_trials *self, lv_trial *trial)
 {
     const lv_catalogue *catalogue = &self->classifier->catalogue;
-    trial->wants_twin = trial->is_wandering = false;
+    trial->wants_twin = trial->is_wandering = trial->is_promising = false;
     for (int chaotic = 0; chaotic < 2; chaotic++) {
         for (size_t k = 0; k < catalogue->count && !trial->is_done; k++) {
             if ((catalogue->items[k].kind == LV_ATTRACTOR_CHAOS) != chaotic) {
@@ -184,7 +216,8 @@ static void try_capture(lv_trials *self, lv_trial *trial)
             const lv_capture capture =
                 lv_capture_test(&trial->history, &catalogue->items[k], system_of(self));
             const size_t end = lv_catalogue_resolve(catalogue, k);
-            trial->wants_twin |= capture != LV_CAPTURE_NONE;
+            trial->is_promising |= capture == LV_CAPTURE_LIKELY;
+            trial->wants_twin |= capture != LV_CAPTURE_NONE && chaotic;
             trial->is_wandering |= capture == LV_CAPTURE_SURE && chaotic;
             if (capture == LV_CAPTURE_SURE && end != LV_NONE) {
                 record(self, trial, (lv_limit_set){LV_LIMIT_ATTRACTOR, .attractor = end});
@@ -196,7 +229,7 @@ static void try_capture(lv_trials *self, lv_trial *trial)
 static void capture_all(lv_trials *self)
 {
     for (lv_trial *trial = self->items; trial < self->items + self->count; trial++) {
-        if (!trial->is_done) {
+        if (!trial->is_done && !trial->is_dropped) {
             try_capture(self, trial);
         }
     }
@@ -226,7 +259,7 @@ static bool meets_trigger(lv_trials *self, const double *x)
 
 /* Follows the orbit from y, which is spent, as a run would. `fires` is whether it meets a trigger.
  */
-static lv_limit_set classify(lv_trials *self, double *y, bool *fires)
+static lv_limit_set classify(lv_trials *self, double *y, uint64_t brief_steps, bool *fires)
 {
     lv_classifier *classifier = self->classifier;
     for (size_t i = 0; i < system_of(self)->n; i++) {
@@ -237,7 +270,7 @@ static lv_limit_set classify(lv_trials *self, double *y, bool *fires)
         return (lv_limit_set){LV_LIMIT_UNDEFINED, .trouble = classifier->orbit.trouble.message};
     }
     return lv_classifier_run(classifier, y,
-                             (lv_classifier_options){.thresholds = self->thresholds});
+                             (lv_classifier_options){self->thresholds, .brief_steps = brief_steps});
 }
 
 /* A trigger whose condition is still true after it has fired does not fire again. What a start then
@@ -257,78 +290,186 @@ static lv_limit_set check_latch(lv_trials *self, lv_limit_set limit, double *y)
     for (size_t i = 0; i < catalogue->asymptotic->n; i++) {
         y[i] = lv_asymptotic_coordinate(catalogue->asymptotic, i, end.state[i]);
     }
-    return classify(self, y, &(bool){false});
+    return classify(self, y, 0, &(bool){false});
+}
+
+/* Has the classifier follow an orbit that the lanes cannot, for as long as it takes. */
+static lv_limit_set follow_alone(lv_trials *self, lv_trial *trial)
+{
+    const size_t known = self->classifier->catalogue.count;
+    bool fires;
+    double *y =
+        memmove(trial->history.leg.y, resumption(self, trial), system_of(self)->n * sizeof *y);
+    const lv_limit_set fate = classify(self, y, 0, &fires);
+    return fires && fate.kind == LV_LIMIT_ATTRACTOR && fate.attractor == known
+               ? check_latch(self, fate, y)
+               : fate;
+}
+
+/* The orbit's point without the species that have faded. It is left in its leg's `from`. */
+static const double *without_faded(lv_trials *self, lv_trial *trial)
+{
+    const lv_asymptotic_system *asymptotic = system_of(self);
+    const lv_history *history = &trial->history;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        history->leg.from[i] = lv_history_has_faded(history, asymptotic, i)
+                                   ? lv_asymptotic_coordinate(asymptotic, i, 0)
+                                   : history->leg.y[i];
+        self->classifier->open[i] = history->face[i];
+    }
+    return history->leg.from;
+}
+
+static lv_limit_set look_for_torus(lv_trials *self, lv_trial *trial)
+{
+    const lv_leg *leg = &trial->history.leg;
+    const double cost =
+        EVALUATIONS_IN_A_STEP * lv_orbit_cost(&self->classifier->linearisation.tangent);
+    const double steps =
+        fmax(lv_asymptotic_work_in(system_of(self), TORUS_SECONDS) / cost, trial->steps / 4);
+    return lv_recognise_torus(self->classifier, without_faded(self, trial),
+                              steps * leg->span / leg->steps);
+}
+
+/* Shooting may have carried the classifier's orbit far along a slow drift, and the lanes then go on
+ * from there. */
+static void catch_up(lv_trials *self, lv_trial *trial)
+{
+    const lv_asymptotic_system *asymptotic = system_of(self);
+    const lv_orbit *orbit = &self->classifier->orbit;
+    if (self->classifier->has_moved && orbit->run.stop == LV_STOP_NONE &&
+        trial->history.depth < ORDINARY_DEPTH &&
+        asymptotic->forcing.kind != LV_FORCING_QUASI_PERIODIC) {
+        memcpy(trial->history.leg.y, orbit->y, asymptotic->n * sizeof *orbit->y);
+        trial->history.parting = NAN;
+    }
+}
+
+/* A look that suits what the lanes have seen. If it shows nothing, they go on. */
+static lv_limit_set look(lv_trials *self, lv_trial *trial)
+{
+    const lv_history *history = &trial->history;
+    lv_limit_set fate = {.kind = LV_LIMIT_UNKNOWN};
+    trial->next_look = LOOK_INTERVAL * trial->steps;
+    if (history->parting > LV_CHAOTIC_PARTING) {
+        const double steps =
+            fmax(LOOK_STEPS, fmin(trial->steps, system_of(self)->work_left / LV_LANES_MAX / 8));
+        fate = lv_recognise_chaos(self->classifier, without_faded(self, trial), steps);
+        if (fate.kind != LV_LIMIT_UNKNOWN || history->depth < -LV_FADED) {
+            return fate;
+        }
+    }
+    double *y = memmove(history->leg.from, resumption(self, trial), system_of(self)->n * sizeof *y);
+    fate = classify(self, y, (uint64_t)fmax(LOOK_STEPS, trial->steps / 2), &(bool){false});
+    if (fate.kind == LV_LIMIT_UNKNOWN && history->is_steady && !self->classifier->has_moved &&
+        trial->steps > TORUS_AGE) {
+        return look_for_torus(self, trial);
+    }
+    if (fate.kind == LV_LIMIT_UNKNOWN) {
+        catch_up(self, trial);
+    }
+    return fate;
 }
 
 /* Returns whether there is a new entry in the catalogue. */
 static bool hand_over(lv_trials *self, lv_trial *trial)
 {
     lv_catalogue *catalogue = &self->classifier->catalogue;
-    lv_leg *leg = &trial->history.leg;
     const size_t known = catalogue->count;
-    bool fires;
-    double *y = memmove(leg->y, resumption(self, trial), system_of(self)->n * sizeof *y);
-    lv_limit_set fate = classify(self, y, &fires);
-    if (fires && fate.kind == LV_LIMIT_ATTRACTOR && fate.attractor == known) {
-        fate = check_latch(self, fate, y);
-    }
+    const bool may_go_on = is_on_lanes(trial);
+    lv_limit_set fate = may_go_on ? look(self, trial) : follow_alone(self, trial);
     if (fate.kind == LV_LIMIT_ATTRACTOR) {
         lv_refute_claims(self->classifier, self->face != NULL ? trial->history.face : NULL);
-        const bool wanders = !isnan(catalogue->items[fate.attractor].lifetime);
+        trial->is_wandering = !isnan(catalogue->items[fate.attractor].lifetime);
         fate.attractor = lv_catalogue_resolve(catalogue, fate.attractor);
-        if (fate.attractor == LV_NONE && wanders && is_on_lanes(trial)) {
-            trial->is_wandering = true;
-            return catalogue->count > known;
-        }
         fate.kind = fate.attractor == LV_NONE ? LV_LIMIT_UNKNOWN : fate.kind;
     }
-    record(self, trial, fate);
+    if (fate.kind == LV_LIMIT_UNKNOWN && may_go_on) {
+        self->is_puzzled = true;
+
+    } else {
+        record(self, trial, fate);
+    }
     return catalogue->count > known;
 }
 
-/* The first orbit to hand over: any that the lanes have lost; else, if there is `credit`, one that
- * they have not just seen to be chaotic, nor have yet to test for that. */
+static bool is_due(const lv_trial *trial)
+{
+    const lv_history *history = &trial->history;
+    const bool is_promising = trial->is_promising && history->leg.steps < LONGEST_LEG;
+    return history->legs >= FIRST_LOOK && trial->steps >= trial->next_look &&
+           !trial->is_wandering && !is_promising;
+}
+
+/* The next orbit for the classifier: any that the lanes have lost; else, if there is `credit`, one
+ * that is due. Of those, the first whose twin has parted, or failing that the first. */
 static lv_trial *next_to_hand_over(lv_trials *self, bool has_credit)
 {
+    lv_trial *first = NULL;
     for (lv_trial *trial = self->items; trial < self->items + self->count; trial++) {
-        const bool is_waiting = trial->history.legs < LEGS_BEFORE_HANDING || trial->is_wandering ||
-                                (trial->wants_twin && trial->history.leg.steps < LONGEST_LEG);
-        if (!trial->is_done && (!is_on_lanes(trial) || (has_credit && !is_waiting))) {
+        const bool is_open = !trial->is_done && !trial->is_dropped,
+                   may_be_seen = is_open && has_credit && is_due(trial);
+        if ((is_open && !is_on_lanes(trial)) ||
+            (may_be_seen && trial->history.parting > LV_CHAOTIC_PARTING)) {
             return trial;
         }
+        first = first == NULL && may_be_seen ? trial : first;
     }
-    return NULL;
+    return first;
+}
+
+static lv_trial *first_undone(lv_trials *self)
+{
+    lv_trial *trial = self->items;
+    while (trial < self->items + self->count && (trial->is_done || trial->is_dropped)) {
+        trial++;
+    }
+    return trial < self->items + self->count ? trial : NULL;
+}
+
+/* With patience spent, only the first few random orbits of a search are still wanted. */
+static void drop_surplus(lv_trials *self)
+{
+    size_t wanted = FEWEST_STARTS > self->tally.starts ? FEWEST_STARTS - self->tally.starts : 0;
+    for (lv_trial *trial = self->items; trial < self->items + self->count; trial++) {
+        const bool is_wanted = trial->kind == LV_START_RANDOM && wanted > 0;
+        wanted -= is_wanted;
+        trial->is_dropped = !trial->is_done && !is_wanted;
+    }
+}
+
+/* Returns false once all are done. */
+static bool take_turn(lv_trials *self, double *credit)
+{
+    const lv_asymptotic_system *asymptotic = system_of(self);
+    const double before = asymptotic->work_left;
+    lv_trial *trial = next_to_hand_over(self, *credit > 0);
+    if (trial != NULL && trial->kind == LV_START_OPTIONAL && self->optional_left == 0) {
+        trial->is_dropped = true;
+    } else if (trial != NULL && hand_over(self, trial)) {
+        self->discoveries += before - asymptotic->work_left;
+        capture_all(self);
+        return true;
+    } else if (trial != NULL) {
+        self->optional_left -= trial->kind == LV_START_OPTIONAL && trial->is_done;
+        *credit -= before - asymptotic->work_left;
+    } else if (before > 0 && advance(self, 0)) {
+        *credit += before - asymptotic->work_left;
+        capture_all(self);
+    } else if ((trial = first_undone(self)) != NULL) {
+        record(self, trial, (lv_limit_set){.kind = LV_LIMIT_UNKNOWN});
+    } else {
+        return false;
+    }
+    self->patience -= before - asymptotic->work_left;
+    return true;
 }
 
 void lv_trials_follow(lv_trials *self)
 {
-    lv_asymptotic_system *asymptotic = system_of(self);
-    double credit = 0;
-    while (!lv_trials_have_given_up(self)) {
-        const double before = asymptotic->work_left;
-        lv_trial *trial = next_to_hand_over(self, credit > 0);
-        if (trial == NULL && before > 0) {
-            if (!advance(self, 0)) {
-                return;
-            }
-            credit += before - asymptotic->work_left;
-            capture_all(self);
-        } else if (trial == NULL) {
-            for (trial = self->items; trial < self->items + self->count && trial->is_done;
-                 trial++) {
-            }
-            if (trial == self->items + self->count) {
-                return;
-            }
-            record(self, trial, (lv_limit_set){.kind = LV_LIMIT_UNKNOWN});
-        } else if (trial->kind == LV_START_OPTIONAL && self->optional_left == 0) {
-            trial->is_done = true;
-        } else if (hand_over(self, trial)) {
-            self->discoveries += before - asymptotic->work_left;
-            capture_all(self);
-        } else {
-            self->optional_left -= trial->kind == LV_START_OPTIONAL;
-            credit -= before - asymptotic->work_left;
+    for (double credit = 0; !lv_trials_have_given_up(self) && take_turn(self, &credit);) {
+        if (self->patience < 0) {
+            drop_surplus(self);
         }
     }
 }

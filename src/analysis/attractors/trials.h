@@ -1,6 +1,6 @@
 /* Follows a wave of trial orbits to their fates. They go side by side on the lanes until a known
- * attractor captures them. Those that none does are handed to the classifier one at a time, for as
- * much work as the lanes have had, so neither way costs more than twice what the better would.
+ * attractor captures them. The classifier looks at those that none does, one at a time and ever
+ * longer, for as much work as the lanes have had: neither way then costs much more than the better.
  * Whatever it newly claims is put on trial before any orbit is counted towards it. */
 #ifndef LV_ANALYSIS_ATTRACTORS_TRIALS_H
 #define LV_ANALYSIS_ATTRACTORS_TRIALS_H
@@ -19,11 +19,14 @@ typedef struct {
     double *start; /* in coordinates */
     lv_history history;
     lv_leg twin;
-    double steps;
-    bool has_moved;    /* in the last leg */
-    bool wants_twin;   /* in the next, as it is within the range of chaos */
-    bool is_wandering; /* in chaos that it will leave */
-    bool is_done;
+    double steps,
+        next_look; /* taken on the lanes; and after which the classifier may next see it */
+
+    bool has_moved;            /* in the last leg */
+    bool has_twin, wants_twin; /* in the last, and in the next */
+    bool is_promising;         /* it is within the range of a known torus, or of known chaos */
+    bool is_wandering;         /* in chaos that it will leave */
+    bool is_done, is_dropped;
     lv_limit_set fate; /* of which `state` and `trouble` are NULL */
 } lv_trial;
 
@@ -35,7 +38,9 @@ typedef struct {
     lv_attractor_search tally;
     lv_trial *items;
     size_t count;
+    bool is_puzzled;      /* the classifier has failed to recognise an orbit of the wave */
     size_t optional_left; /* that may yet be handed over in vain */
+    double patience;      /* the work that may yet go on finding nothing new */
     double discoveries;   /* the work that has gone on new attractors */
 } lv_trials;
 
@@ -49,12 +54,12 @@ void lv_trials_settle(lv_trials *self, size_t first, size_t legs);
 void lv_trials_restart(lv_trials *self, lv_trial *trial);
 
 /* Follows all that are not done. It gives up once some have gone unrecognised, as no verdict can
- * then be complete. */
+ * then be complete; and drops most when its patience is spent. */
 void lv_trials_follow(lv_trials *self);
 
 bool lv_trials_have_given_up(const lv_trials *self);
 
-/* Forgets the wave, but not the tally. */
+/* Counts the wave's random starts in the tally and the catalogue, and forgets it. */
 void lv_trials_clear(lv_trials *self);
 
 #endif

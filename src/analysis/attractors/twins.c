@@ -9,7 +9,7 @@
  * restart then costs little, and they stay close enough to move as a tangent vector does. */
 static const double LEG_STEPS = 300, LEG_GROWTH = 5;
 static const double MOST_LEG_STEPS = 2e4;
-static const double TWIN_RTOL = 2e-9;
+static const double TWIN_RTOL = 1e-8;
 /* The level at which an absent species is carried along, for its growth rate. */
 static const double TRACE_LEVEL = -1e4;
 

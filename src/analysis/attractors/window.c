@@ -6,6 +6,9 @@ enum {
     RING = LV_MAX_LAG + 1
 };
 
+/* In e-folds: a swing that is deep, and the level at which a recovery from it is marked. */
+static const double DEEP_SWING = 60, DEEP_MARK = -20;
+
 lv_window lv_window_make(lv_pool *pool, const lv_asymptotic_system *asymptotic)
 {
     const size_t n = asymptotic->n;
@@ -40,12 +43,13 @@ void lv_window_begin(lv_window *self, const lv_orbit *orbit)
     memcpy(self->before.low, orbit->y, bytes);
     memcpy(self->before.high, orbit->y, bytes);
     self->marker = LV_NONE;
+    self->is_deep = false;
     clear(self, orbit);
 }
 
 /* The state that has swung most, as opposed to drifting, is watched at the middle of its range: as
  * it rises, unless it does that by leaps. */
-static void place_marker(lv_window *self)
+static void mark_widest(lv_window *self)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     double most = 0;
@@ -62,9 +66,31 @@ static void place_marker(lv_window *self)
     }
 }
 
+/* Where a species plunges and recovers by many e-folds, the others do little for most of the time.
+ * Its slow recovery is then a clearer mark than any of their spikes. */
+static void mark_deepest(lv_window *self)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    double most = DEEP_SWING;
+    self->is_deep = false;
+    for (size_t i = 0;
+         i < asymptotic->n && self->marker != LV_NONE && !lv_asymptotic_switches(asymptotic); i++) {
+        const double swing = self->now.high[i] - self->now.low[i];
+        if (asymptotic->model->per_capita[i] && swing > most && self->rise[i] > 0 &&
+            self->fall[i] > 0 && lv_window_level(self, i) > LV_COMMON) {
+            most = swing;
+            self->is_deep = true;
+            self->marker = i;
+            self->direction = LV_RISING;
+            self->mark = asymptotic->scales.state[i] * exp(DEEP_MARK);
+        }
+    }
+}
+
 void lv_window_next(lv_window *self, const lv_orbit *orbit)
 {
-    place_marker(self);
+    mark_widest(self);
+    mark_deepest(self);
     const lv_bounds spare = self->before;
     self->before = self->now;
     self->now = spare;

@@ -29,6 +29,7 @@ typedef struct {
     size_t marker;
     double mark;
     lv_direction direction;
+    bool is_deep; /* the marker is recovering from a deep trough there */
     size_t returns;
     double *times, *points; /* a ring of the latest */
 } lv_window;

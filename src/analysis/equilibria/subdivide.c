@@ -10,12 +10,17 @@ enum {
     MOST_ROOTS = 4096,
     FIRST_NEWTON = 64,     /* boxes on a face, after which to look for a continuum */
     AFTER_CONTINUUM = 200, /* boxes */
-    LEAST_BOXES = 8,       /* for each face, whatever the work */
-    MOST_LEFT_OVER = 48    /* undecided boxes to start Newton's method from */
+    FEW_STATES = 6,
+    LEAST_BOXES = 8,    /* for each face, whatever the work */
+    MOST_LEFT_OVER = 48 /* undecided boxes to start Newton's method from */
 };
 
 /* Of a state's scale: how far Newton's root may lie from a proved box. */
 static const double POLISH_SLACK = 1e-9;
+
+/* Of the work that is left once a face has failed, in more than a few states. The rest can then
+ * only find roots, which guesses do for less. */
+static const double LOST_PROOF_SHARE = 0.15;
 
 /* The boxes of a face wait in a queue, so that those left when the work runs out are all small. */
 typedef struct {
@@ -187,7 +192,9 @@ static void search_faces(subdivision *self, const lv_box *region, const lv_box *
         start_face(self, region, hole);
         const double m = (double)self->prover.count, cost = tape_cost + 2 * m * m * (m + 8);
         const double allowed = fmax(LEAST_BOXES, work / cost / sqrt(faces_left--));
+        const bool was_complete = self->complete;
         work -= cost * (double)search_face(self, (size_t)allowed);
+        work *= was_complete && !self->complete && self->n > FEW_STATES ? LOST_PROOF_SHARE : 1;
     } while (next_face(self, model->per_capita));
 }
 

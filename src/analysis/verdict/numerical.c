@@ -29,7 +29,8 @@ static void search_attractors(classification *self, bool thresholds)
         .most_starts = starts > 0            ? starts
                        : self->options.quick ? MOST_QUICK_STARTS
                                              : MOST_STARTS,
-        .thresholds = thresholds};
+        .thresholds = thresholds,
+        .is_exact = starts > 0};
     self->verdict->theorem = LV_THEOREM_NONE;
     lv_asymptotic_renew(&self->asymptotic);
     self->verdict->search = lv_attractor_search_run(&self->classifier, &plan);

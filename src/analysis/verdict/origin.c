@@ -7,12 +7,12 @@
 #include <string.h>
 
 enum {
+    CLOSE_STEPS = 3000,  /* for which it is followed closely */
     MAX_FOR_CEILING = 16 /* states */
 };
 
 static const double NUDGE = 1e-6;      /* in natural units: well above the error of an orbit */
 static const double BOUNDED_LEVEL = 8; /* that an orbit which is called bounded has stayed below */
-static const double FADED_LEVEL = -14; /* and above which a species that persists has been */
 
 typedef struct {
     lv_verdict *verdict;
@@ -53,7 +53,7 @@ static bool survives_perturbation(origin *self, size_t attractor)
 /* Goes on from y as any trial orbit would. */
 static lv_limit_set follow_on_lanes(origin *self, const double *y)
 {
-    lv_trials trials = {.classifier = self->classifier, .face = self->face};
+    lv_trials trials = {.classifier = self->classifier, .face = self->face, .patience = INFINITY};
     lv_limit_set limit = {.kind = LV_LIMIT_UNKNOWN};
     if (lv_trials_add(&trials, y, LV_START_AIMED)) {
         lv_trials_follow(&trials);
@@ -63,28 +63,30 @@ static lv_limit_set follow_on_lanes(origin *self, const double *y)
     return limit.kind == LV_LIMIT_ATTRACTOR ? limit : (lv_limit_set){.kind = LV_LIMIT_UNKNOWN};
 }
 
-static bool knows_chaos(const lv_catalogue *catalogue)
+static bool has_family(const lv_catalogue *catalogue)
 {
     for (size_t k = 0; k < catalogue->count; k++) {
-        if (catalogue->items[k].kind == LV_ATTRACTOR_CHAOS) {
+        if (lv_attractor_is_family(&catalogue->items[k]) &&
+            catalogue->items[k].kind != LV_ATTRACTOR_UNBOUNDED) {
             return true;
         }
     }
     return false;
 }
 
-/* It is followed as closely as a run would be. Chaos soon makes that pointless. */
+/* It is followed as closely as a run would be until it is clear of any separatrix; and to the end
+ * if it may stand for a neutral family. */
 static lv_limit_set find_limit(origin *self)
 {
     lv_classifier *classifier = self->classifier;
     lv_catalogue *catalogue = &classifier->catalogue;
-    const bool is_brief = knows_chaos(catalogue) && !self->thresholds &&
+    const bool is_brief = !has_family(catalogue) && !self->thresholds &&
                           lv_bundle_suits(self->asymptotic) &&
                           self->asymptotic->forcing.kind != LV_FORCING_QUASI_PERIODIC;
     const size_t known = catalogue->count;
-    lv_limit_set limit =
-        lv_classifier_run(classifier, self->asymptotic->origin,
-                          (lv_classifier_options){self->thresholds, true, is_brief});
+    lv_limit_set limit = lv_classifier_run(
+        classifier, self->asymptotic->origin,
+        (lv_classifier_options){self->thresholds, true, is_brief ? CLOSE_STEPS : 0});
     if (limit.kind != LV_LIMIT_ATTRACTOR) {
         return limit.kind == LV_LIMIT_UNKNOWN && is_brief && limit.trouble == NULL
                    ? follow_on_lanes(self, classifier->orbit.y)
@@ -108,7 +110,7 @@ static void report_persistence(origin *self, bool *survivors)
     const lv_classifier *classifier = self->classifier;
     const double start = self->asymptotic->forcing.start, end = classifier->orbit.run.t;
     bool is_bounded = true;
-    lv_window_lasting(&classifier->window, FADED_LEVEL, survivors);
+    lv_window_lasting(&classifier->window, LV_FADED, survivors);
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         survivors[i] = survivors[i] || classifier->heteroclinic.last_common[i] > (start + end) / 2;
         is_bounded = is_bounded && lv_window_level(&classifier->window, i) < BOUNDED_LEVEL;

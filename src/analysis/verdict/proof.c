@@ -7,6 +7,10 @@
 
 #include <string.h>
 
+enum {
+    GLANCE_STEPS = 2000 /* of an orbit that is known to diverge */
+};
+
 typedef struct {
     const lv_equilibrium *uninvadable; /* the one with most species */
     size_t uninvadable_count;
@@ -128,7 +132,7 @@ static bool prove_unbounded(lv_classifier *classifier, lv_verdict *verdict)
         asymptotic->origin != NULL && lv_all_finite(asymptotic->origin, asymptotic->n);
     const lv_limit_set end =
         lv_classifier_run(classifier, is_whole ? asymptotic->origin : asymptotic->log_scales,
-                          (lv_classifier_options){.is_brief = true});
+                          (lv_classifier_options){.brief_steps = GLANCE_STEPS});
     if (end.kind == LV_LIMIT_UNKNOWN) {
         (void)lv_recognise_unbounded(classifier);
     }

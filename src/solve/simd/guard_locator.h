@@ -7,12 +7,8 @@
 #include "solve/simd/switch_locator.h"
 
 enum {
-    MOST_HALVINGS = 6,   /* of a step, for a part in which a guard moves steadily */
-    MOST_ROOT_STEPS = 64 /* enough for bisection alone */
+    MOST_HALVINGS = 6 /* of a step, for a part in which a guard moves steadily */
 };
-
-/* Relative. A step of Newton's method that is this small leaves the square of it. */
-static const double ROOT_CONVERGED = 1e-9;
 
 /* How far a step may go, and the guard that ends it there, as in lv_lanes. */
 typedef struct {
@@ -26,45 +22,6 @@ KERNEL void keep_where(way_out *first, mask where, way_out way)
     first->direction = choose(where, way.direction, first->direction);
     first->depth = choose(where, way.depth, first->depth);
     first->reach = choose(where, way.reach, first->reach);
-}
-
-KERNEL vec value_of_curve(const lv_lanes *self, const curve *y, vec s, vec *slope)
-{
-    vec value = all(0);
-    *slope = all(0);
-    for (size_t k = self->order; k-- > 0;) {
-        *slope = fused(*slope, s, value);
-        value = fused(value, s, y->c[k]);
-    }
-    return value;
-}
-
-/* Where a bound on its slope shows that the curve never rises before `length`. */
-KERNEL mask keeps_falling(const lv_lanes *self, const curve *y, vec length)
-{
-    vec slope = all(0);
-    for (size_t k = self->order - 1; k > 0; k--) {
-        slope = fused(larger(slope, all(0)), length, (double)k * y->c[k]);
-    }
-    return slope <= 0;
-}
-
-/* The root of a curve that falls from above zero to below it at `end`, in the lanes that are
- * `wanted`: Newton's method from `s`, within a bracket. */
-KERNEL vec find_root(const lv_lanes *self, const curve *y, vec s, vec end, mask wanted)
-{
-    vec start = all(0);
-    for (size_t k = 0; k < MOST_ROOT_STEPS && bits_of(wanted) != 0; k++) {
-        vec slope;
-        const vec value = value_of_curve(self, y, s, &slope), guess = s - value / slope;
-        start = choose(value > 0, s, start);
-        end = choose(value > 0, end, s);
-        const mask is_within = (guess >= start) & (guess <= end);
-        const mask has_converged = is_within & (magnitude(guess - s) <= ROOT_CONVERGED * s);
-        s = choose(wanted, choose(is_within, guess, (start + end) / 2), s);
-        wanted &= ~has_converged;
-    }
-    return s;
 }
 
 /* How far a curve can surely go before it is `depth` below zero. */

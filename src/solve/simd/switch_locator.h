@@ -8,6 +8,13 @@
 
 static const double OVERSHOOT = 1e-12; /* in units, so that the next step starts past a crossing */
 
+/* Relative. A step of Newton's method that is this small leaves the square of it. */
+static const double ROOT_CONVERGED = 1e-9;
+
+enum {
+    MOST_ROOT_STEPS = 64 /* enough for bisection alone */
+};
+
 /* One vector's part of a series, as a polynomial of degree `order`. */
 typedef struct {
     vec c[LV_LANES_MAX_ORDER + 1];
@@ -51,15 +58,67 @@ KERNEL vec limit_crossing(const lv_lanes *self, const curve *y, vec level, size_
     return choose(is_near, smaller(root + OVERSHOOT + time_resolution(self, v), length), length);
 }
 
+KERNEL vec value_of_curve(const lv_lanes *self, const curve *y, vec s, vec *slope)
+{
+    vec value = all(0);
+    *slope = all(0);
+    for (size_t k = self->order; k-- > 0;) {
+        *slope = fused(*slope, s, value);
+        value = fused(value, s, y->c[k]);
+    }
+    return value;
+}
+
+/* Where a bound on its slope shows that the curve never rises before `length`. */
+KERNEL mask keeps_falling(const lv_lanes *self, const curve *y, vec length)
+{
+    vec slope = all(0);
+    for (size_t k = self->order - 1; k > 0; k--) {
+        slope = fused(larger(slope, all(0)), length, (double)k * y->c[k]);
+    }
+    return slope <= 0;
+}
+
+/* The root of a curve that falls from above zero to below it at `end`, in the lanes that are
+ * `wanted`: Newton's method from `s`, within a bracket. */
+KERNEL vec find_root(const lv_lanes *self, const curve *y, vec s, vec end, mask wanted)
+{
+    vec start = all(0);
+    for (size_t k = 0; k < MOST_ROOT_STEPS && bits_of(wanted) != 0; k++) {
+        vec slope;
+        const vec value = value_of_curve(self, y, s, &slope), guess = s - value / slope;
+        start = choose(value > 0, s, start);
+        end = choose(value > 0, end, s);
+        const mask is_within = (guess >= start) & (guess <= end);
+        const mask has_converged = is_within & (magnitude(guess - s) <= ROOT_CONVERGED * s);
+        s = choose(wanted, choose(is_within, guess, (start + end) / 2), s);
+        wanted &= ~has_converged;
+    }
+    return s;
+}
+
+/* Each step towards a kink costs a whole expansion. So where the gap between the sides is seen to
+ * close steadily, the step goes straight to its root. */
 OUT_OF_LINE vec limit_branch(const lv_lanes *self, const lv_lane_rule *rule, size_t v, vec length)
 {
     const row *a = read_rows(rule->a), *b = read_rows(rule->b);
-    curve difference;
+    const vec side = choose(a->v[v] >= b->v[v], all(1), all(-1));
+    curve gap;
     for (size_t k = 0; k <= self->order; k++) {
-        difference.c[k] = k < self->order ? a[k].v[v] - b[k].v[v] : all(0);
+        gap.c[k] = k < self->order ? side * (a[k].v[v] - b[k].v[v]) : all(0);
     }
-    const vec undefined = 0 * (a->v[v] - b->v[v]); /* which the side not taken would conceal */
-    return limit_crossing(self, &difference, all(0), v, length) + undefined;
+    const vec undefined = 0 * gap.c[0]; /* which the side not taken would conceal */
+    const vec safe = limit_crossing(self, &gap, all(0), v, length);
+    if (bits_of(safe < length) == 0) {
+        return safe + undefined;
+    }
+    const vec reach = smaller(2 * safe, length);
+    const mask falls = (safe < length) & keeps_falling(self, &gap, reach);
+    vec slope;
+    const mask crosses = falls & (value_of_curve(self, &gap, reach, &slope) < 0);
+    const vec root = find_root(self, &gap, safe, reach, crosses);
+    const vec beyond = smaller(root + OVERSHOOT + time_resolution(self, v), length);
+    return choose(crosses, larger(beyond, safe), choose(falls, reach, safe)) + undefined;
 }
 
 /* A population that is not per-capita is held on reaching zero, and released when its rate there

@@ -19,7 +19,7 @@ target_compile_definitions(bench PRIVATE _DEFAULT_SOURCE SOURCE_DIR="${PROJECT_S
     BINARY_DIR="${PROJECT_BINARY_DIR}" BASELINE_DIR="${CMAKE_CURRENT_BINARY_DIR}")
 target_compile_options(bench PRIVATE -Wall)
 target_link_libraries(bench PRIVATE lvsim_library)
-add_dependencies(bench lvsim)
+add_dependencies(bench lvsim audit)
 
 include(CheckCCompilerFlag)
 check_c_compiler_flag(-march=native HAVE_MARCH_NATIVE)

@@ -336,12 +336,12 @@ static void draw_large(model *m, gsl_rng *rng)
     const size_t n = between(rng, 20, MOST_SPECIES);
     const double variety = gsl_rng_uniform(rng), root = sqrt((double)n);
     if (variety < 0.5) {
-        const double mean = uniform(rng, 0.3, 0.8);
-        const double half_width = mean * uniform(rng, 0.4, 1);
+        const double mean = uniform(rng, 0.4, 0.9);
+        const double half_width = mean * uniform(rng, 0.5, 1);
         competitors(m, rng, n, mean - half_width, mean + half_width);
     } else if (variety < 0.85) {
         const double mean = -uniform(rng, 2, 10) / (double)n;
-        interactions(m, rng, n, mean, uniform(rng, 0.5, 1.6) / root);
+        interactions(m, rng, n, mean, uniform(rng, 0.6, 1.8) / root);
     } else {
         web(m, rng, n / 2, n - n / 2, 0.25);
     }

@@ -12,6 +12,7 @@ enum {
     SMALL_STARTS = 8,
     LARGE_STARTS = 4,
     LARGE_SIZE = 20,
+    COSTLY_STARTS = 2,  /* no more are drawn once this many have needed the last look */
     REPEATS = 3,        /* of the last look, before an orbit's end counts as certain */
     ESCAPE_TRIES = 200, /* starts in search of listed unbounded growth */
     SADDLE_TRIES = 4,   /* at each look, beside a listed heteroclinic cycle */
@@ -29,6 +30,7 @@ typedef struct {
     const verdict *said;
     gsl_rng *rng;
     judgement *j;
+    size_t costly_starts;
     bool is_reached[MOST_CLAIMS]; /* by some start */
 } trial;
 
@@ -143,6 +145,7 @@ static void check_random_start(trial *t, bool is_sparse)
                   ? follow(t->m, 0, level, look)
                   : follow_nudged(t, end.t, end.level, nudges[look], look);
         found = compare_all(t->m, &end, t->said);
+        t->costly_starts += look == LOOKS - 1;
     }
     record(t, &end);
     if (found < MATCH_APPROACHING) {
@@ -216,7 +219,8 @@ static void check_escape(trial *t, const claim *c)
         double level[MOST_SPECIES];
         draw_start(t, true, level);
         for (size_t i = 0; i < t->m->n; i++) {
-            level[i] = set_has(c->survivors, i) ? gsl_ran_flat(t->rng, 5, 8) : level[i];
+            const bool is_crowded = set_has(c->survivors, i) && gsl_rng_uniform(t->rng) < 0.6;
+            level[i] = is_crowded ? gsl_ran_flat(t->rng, 5, 8) : level[i];
         }
         if (follow(t->m, 0, level, 0).kind == END_UNBOUNDED) {
             t->j->has_seen[END_UNBOUNDED] = true;
@@ -236,7 +240,9 @@ void check_orbits(const model *m, const verdict *said, gsl_rng *rng, judgement *
     const bool is_complete = strcmp(said->outcome, "undetermined") != 0;
     const size_t starts = m->n < LARGE_SIZE ? SMALL_STARTS : LARGE_STARTS;
     for (size_t k = 0; is_complete && k < starts && j->grade != GRADE_WRONG; k++) {
-        check_random_start(&t, k % 2 == 1);
+        if (t.costly_starts < COSTLY_STARTS) {
+            check_random_start(&t, k % 2 == 1);
+        }
     }
     for (size_t k = 0; k < said->claim_count && j->grade != GRADE_WRONG; k++) {
         const claim *c = &said->claims[k];

@@ -13,9 +13,9 @@ static const struct {
     double depth;   /* of a trough that, if troughs still deepen, counts as heteroclinic */
     size_t waits;   /* the least number of saddles seen before that */
 } looks[LOOKS] = {
-    {1e-6, 3e-5, 8000, 16, 1e3, 16},
-    {1e-7, 3e-6, 80000, 30, 3e3, 32},
-    {1e-9, 1e-7, 1500000, 60, 1e6, 120},
+    {1e-6, 3e-5, 8000, 25, 1e3, 16},
+    {1e-7, 3e-6, 80000, 40, 3e3, 32},
+    {1e-9, 1e-7, 1500000, 80, 1e6, 120},
 };
 
 /* A species below this level, about 1e-7, is absent: it moves the others by less than a closure. */
@@ -40,6 +40,7 @@ static const double DEEPEST = 1e200;
 enum {
     MOST_WAITS = 1024,
     FIRST_LAP_STEPS = 50,
+    MOST_LAP_STEPS = 50000,
     RESCALING_STEPS = 8,
     LANDING_STEPS = 4,
     CLOSURES = 2, /* a chaotic orbit may close once by chance */
@@ -52,6 +53,13 @@ typedef struct {
     size_t steps;
     double low[MOST_SPECIES], high[MOST_SPECIES], area[MOST_SPECIES], rise[MOST_SPECIES];
 } span;
+
+/* An orbit's long stay at a saddle. */
+typedef struct {
+    species_set residents;
+    double depth; /* of the invader that ends it */
+    double level[MOST_SPECIES];
+} stay;
 
 typedef struct {
     const model *m;
@@ -67,8 +75,7 @@ typedef struct {
     point neighbour;
     double stretch; /* the logarithm of the factor by which the neighbour has parted */
     size_t waits;
-    species_set residents[MOST_WAITS]; /* at each wait */
-    double depths[MOST_WAITS];
+    stay *stays; /* one for each wait */
     orbit_end end;
 } orbit;
 
@@ -134,7 +141,7 @@ static void describe(orbit *o, end_kind kind, const span *s)
 static void start_lap(orbit *o, size_t steps)
 {
     span_start(o->m, &o->lap, &o->now);
-    o->lap_steps = steps;
+    o->lap_steps = steps < MOST_LAP_STEPS ? steps : MOST_LAP_STEPS;
     o->closures = 0;
 }
 
@@ -143,7 +150,7 @@ static bool waits_repeat(const orbit *o)
 {
     for (size_t length = 2; length <= o->waits / 4; length++) {
         size_t k = o->waits / 2 + length;
-        while (k < o->waits && o->residents[k] == o->residents[k - length]) {
+        while (k < o->waits && o->stays[k].residents == o->stays[k - length].residents) {
             k++;
         }
         if (k == o->waits) {
@@ -153,22 +160,38 @@ static bool waits_repeat(const orbit *o)
     return false;
 }
 
+/* Whether every other species stays lower in the last quarter of the waits than in the third. */
+static bool outsiders_sink(const orbit *o, species_set members)
+{
+    for (size_t i = 0; i < o->m->n; i++) {
+        double highest[2] = {-INFINITY, -INFINITY};
+        for (size_t k = o->waits / 2; k < o->waits; k++) {
+            const size_t is_last = k >= 3 * o->waits / 4;
+            highest[is_last] = fmax(highest[is_last], o->stays[k].level[i]);
+        }
+        if (!set_has(members, i) && highest[1] >= highest[0]) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool is_heteroclinic(orbit *o)
 {
     double earlier = 0, later = 0;
     species_set returning = 0;
     for (size_t k = 0; k < o->waits; k++) {
         if (k < o->waits / 2) {
-            earlier = fmax(earlier, o->depths[k]);
+            earlier = fmax(earlier, o->stays[k].depth);
         } else {
-            later = fmax(later, o->depths[k]);
-            returning |= o->residents[k];
+            later = fmax(later, o->stays[k].depth);
+            returning |= o->stays[k].residents;
         }
     }
     const bool is_regular = waits_repeat(o);
     const bool is_seen_enough = o->waits >= looks[o->look].waits * (is_regular ? 1 : 4);
-    if (later < DEEPEST &&
-        !(is_seen_enough && later > looks[o->look].depth && later > 2 * earlier)) {
+    if (later < DEEPEST && !(is_seen_enough && later > looks[o->look].depth &&
+                             later > 2 * earlier && outsiders_sink(o, returning))) {
         return false;
     }
     o->end.kind = END_HETEROCLINIC;
@@ -201,13 +224,15 @@ static bool settle_or_wait(orbit *o, end_kind kind, const span *s)
     if (level[first] > WORTH_A_WAIT || wait < s->time || o->waits == MOST_WAITS) {
         return false;
     }
-    o->residents[o->waits] = residents;
-    o->depths[o->waits++] = -level[first];
+    stay *now = &o->stays[o->waits++];
+    now->residents = residents;
+    now->depth = -level[first];
+    memcpy(now->level, level, sizeof now->level);
     wait = s->time * floor(wait / s->time);
     for (size_t i = 0; i < m->n; i++) {
         level[i] += set_has(residents, i) ? 0 : wait * s->rise[i] / s->time;
     }
-    if (o->depths[o->waits - 1] > COARSE_DEPTH) {
+    if (now->depth > COARSE_DEPTH) {
         level[first] = ARRIVAL;
     }
     point_update(m, &o->now);
@@ -410,7 +435,8 @@ static bool ends_within(orbit *o, size_t steps, span *quarter)
 
 orbit_end follow(const model *m, double t, const double *level, size_t look)
 {
-    orbit o = {.m = m, .look = look, .h = 1e-3, .now.t = t};
+    stay stays[MOST_WAITS];
+    orbit o = {.m = m, .look = look, .stays = stays, .h = 1e-3, .now.t = t};
     memcpy(o.now.level, level, m->n * sizeof *level);
     model_project(m, o.now.level);
     point_update(m, &o.now);

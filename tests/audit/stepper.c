@@ -22,6 +22,9 @@ static const double error_weights[STAGES] = {71. / 57600,      0,         -71. /
 /* A rare species rises by at most this much in a step, so that no step jumps over its invasion. */
 static const double LARGEST_RISE = 3;
 
+/* Past this depth, the error in a level is judged in proportion to it. */
+static const double DEEP_LEVEL = 200;
+
 void point_update(const model *m, point *p)
 {
     model_rates(m, p->t, p->level, p->x, p->rate);
@@ -57,7 +60,7 @@ double step(const model *m, const point *from, double h, point *to)
         for (size_t s = 0; s < STAGES; s++) {
             error += error_weights[s] * rate[s][i];
         }
-        error = isnan(error) ? INFINITY : fabs(h * error);
+        error = isnan(error) ? INFINITY : fabs(h * error) / (1 + fabs(from->level[i]) / DEEP_LEVEL);
         largest = error > largest ? error : largest;
         to->rate[i] = rate[STAGES - 1][i];
     }

@@ -9,10 +9,15 @@
 #include <string.h>
 
 enum {
+    /* Random starts: the fewest; and more, up to the most, while they have taken few steps. None
+     * are drawn once they have taken very many. */
     SMALL_STARTS = 8,
     LARGE_STARTS = 4,
     LARGE_SIZE = 20,
-    COSTLY_STARTS = 2,  /* no more are drawn once this many have needed the last look */
+    MOST_STARTS = 48,
+    FEW_STEPS = 10000,
+    MANY_STEPS = 1000000,
+
     REPEATS = 3,        /* of the last look, before an orbit's end counts as certain */
     ESCAPE_TRIES = 200, /* starts in search of listed unbounded growth */
     SADDLE_TRIES = 4,   /* at each look, beside a listed heteroclinic cycle */
@@ -30,7 +35,7 @@ typedef struct {
     const verdict *said;
     gsl_rng *rng;
     judgement *j;
-    size_t costly_starts;
+    size_t steps;                 /* from random starts */
     bool is_reached[MOST_CLAIMS]; /* by some start */
 } trial;
 
@@ -139,13 +144,14 @@ static void check_random_start(trial *t, bool is_sparse)
     double level[MOST_SPECIES];
     draw_start(t, is_sparse, level);
     orbit_end end = follow(t->m, 0, level, 0);
+    t->steps += end.steps;
     match found = compare_all(t->m, &end, t->said);
     for (size_t look = 1; look < LOOKS && found < MATCH_APPROACHING; look++) {
         end = end.kind == END_HETEROCLINIC || end.kind == END_UNBOUNDED
                   ? follow(t->m, 0, level, look)
                   : follow_nudged(t, end.t, end.level, nudges[look], look);
         found = compare_all(t->m, &end, t->said);
-        t->costly_starts += look == LOOKS - 1;
+        t->steps += end.steps;
     }
     record(t, &end);
     if (found < MATCH_APPROACHING) {
@@ -238,11 +244,11 @@ void check_orbits(const model *m, const verdict *said, gsl_rng *rng, judgement *
     }
     /* An undetermined verdict does not claim that its list is complete. */
     const bool is_complete = strcmp(said->outcome, "undetermined") != 0;
-    const size_t starts = m->n < LARGE_SIZE ? SMALL_STARTS : LARGE_STARTS;
-    for (size_t k = 0; is_complete && k < starts && j->grade != GRADE_WRONG; k++) {
-        if (t.costly_starts < COSTLY_STARTS) {
-            check_random_start(&t, k % 2 == 1);
-        }
+    const size_t fewest = m->n < LARGE_SIZE ? SMALL_STARTS : LARGE_STARTS;
+    for (size_t k = 0; is_complete && j->grade != GRADE_WRONG && k < MOST_STARTS &&
+                       t.steps < (k < fewest ? MANY_STEPS : FEW_STEPS);
+         k++) {
+        check_random_start(&t, k % 2 == 1);
     }
     for (size_t k = 0; k < said->claim_count && j->grade != GRADE_WRONG; k++) {
         const claim *c = &said->claims[k];

@@ -368,6 +368,7 @@ static bool advance(orbit *o, span *quarter)
 {
     const model *m = o->m;
     const double left = (m->period > 0 ? m->period : REST_TIME) - o->recent.time;
+    o->end.steps++;
     o->before = o->now;
     double h = controlled_step(m, &o->before, looks[o->look].tolerance, left, &o->h, &o->now);
     model_project(m, o->now.level);

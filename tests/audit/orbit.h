@@ -21,6 +21,7 @@ typedef struct {
     species_set survivors;
     species_set lost; /* absent, and far beyond doubt */
     bool is_regular;  /* a heteroclinic orbit repeats its order of communities */
+    size_t steps;
     double period;
     double mean[MOST_SPECIES], highest[MOST_SPECIES];
     double t, level[MOST_SPECIES]; /* the last point */

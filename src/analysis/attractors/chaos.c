@@ -4,7 +4,7 @@
 
 /* E-folds in an epoch, and standard errors, by which the twins must part. Shear alone gives only
  * the logarithm of the time. */
-static const double CHAOTIC_GROWTH = 12, SIGNIFICANT_ERRORS = 5;
+static const double CHAOTIC_GROWTH = 10, SIGNIFICANT_ERRORS = 5;
 
 /* From one epoch to the next: the most that a peak may change, as a level; and the factor and the
  * depth by which the troughs may deepen. */

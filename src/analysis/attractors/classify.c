@@ -189,7 +189,8 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
     self->next_lyapunov = FIRST_LYAPUNOV;
 
     lv_linearisation_face(&self->linearisation, y, self->seeded);
-    bool goes_on = start_orbit(self, y);
+    uint64_t last_move = 0;
+    bool is_cut_short = false, goes_on = start_orbit(self, y);
     if (!goes_on) {
         return (lv_limit_set){LV_LIMIT_UNDEFINED, .trouble = self->orbit.trouble.message};
     }
@@ -197,11 +198,12 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
         bool moved = false;
         self->has_skipped = self->is_on_threshold = false;
         limit_set = examine(self, &moved);
+        last_move = moved ? self->steps : last_move;
+        is_cut_short = options.brief_steps > 0 && self->steps - last_move >= options.brief_steps;
         const bool is_swamped = self->orbit.run.is_stiff && length > SWAMPED_WINDOW &&
                                 lv_asymptotic_top_level(self->asymptotic, self->orbit.y) >
                                     fmax(first_level, 0) + LV_SWAMPED;
-        goes_on = limit_set.kind == LV_LIMIT_UNKNOWN &&
-                  self->steps < (options.brief_steps > 0 ? options.brief_steps : MAX_STEPS) &&
+        goes_on = limit_set.kind == LV_LIMIT_UNKNOWN && self->steps < MAX_STEPS && !is_cut_short &&
                   !is_swamped;
         if (goes_on && moved) {
             self->has_moved = true;
@@ -213,7 +215,7 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
         length += length < LONGEST_WINDOW && !moved ? length / 3 : 0;
         length = self->has_skipped && is_slowing(self) ? FIRST_WINDOW : length;
     }
-    const bool is_cut_short = options.brief_steps > 0 && self->steps >= options.brief_steps;
+
     if (limit_set.kind == LV_LIMIT_UNKNOWN && !is_cut_short && was_escaping(self, first_level)) {
         return lv_recognise_unbounded(self);
     }

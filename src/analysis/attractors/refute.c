@@ -8,14 +8,16 @@
 #include <string.h>
 
 enum {
-    TURNS = 8,            /* of a cycle, in each half of its trial */
-    EPOCHS = 4,           /* of a long run */
-    LOCKING_STEPS = 8000, /* in which what seems a torus may yet show itself a cycle */
+    TURNS = 8, /* of a cycle, in each half of its trial */
+
+    LOCKING_STEPS = 8000, /* in which an orbit may yet show itself a cycle */
     MOST_FOLLOWED = 4,    /* of the orbits that seem to have left */
 };
 
 /* The work of a long run, in seconds; and its steps in each lane, at the most. */
-static const double LONG_RUN_SECONDS = 0.5, LONG_RUN_STEPS = 8e4;
+static const double LONG_RUN_SECONDS = 0.35, LONG_RUN_STEPS = 8e4;
+static const double SCATTERING_SHARE =
+    0.15; /* of that, which comes before it to make the pairs differ */
 
 static const double NUDGE = 1e-6; /* in natural units: well above the error of an orbit */
 /* Of a cycle's range: how far it may seem to drift in its trial, through the nudge and errors. */
@@ -25,7 +27,7 @@ static const double CYCLE_DRIFT = 2e-3;
 static const double TRIAL_LEVEL = -5, INVADER_LEVEL = -12;
 /* Of the growth of twins that are chaotic: a pair with less seems to have settled. */
 static const double SETTLED_SHARE = 0.25;
-static const double STRAYED_GAP = 0.3; /* from the range, of a pair that seems to have left */
+static const double STRAYED_GAP = 0.5; /* from the range, of a pair that seems to have left */
 
 /* Of a torus: how far its range may seem to drift, and the e-folds by which twins on it may close.
  */
@@ -173,23 +175,20 @@ static lv_range_gap gap_of(const trial *self, const lv_pair *pair)
     return gap;
 }
 
-static bool seems_gone(const trial *self, const lv_pair *pair, double usual_growth)
-{
-    return pair->growth < SETTLED_SHARE * usual_growth ||
-           gap_of(self, pair).shortfall > STRAYED_GAP;
-}
-
-/* Returns the number of pairs that have left, going by those that were followed. */
+/* Returns the number of pairs that have left, going by those that were followed. One whose twins
+ * have stopped parting may only be resting, so the classifier has to find where it has gone. */
 static double count_gone(trial *self, const lv_twins *twins)
 {
     size_t suspects = 0, followed = 0;
     for (const lv_pair *pair = twins->pairs; pair < twins->pairs + LV_PAIRS; pair++) {
-        if (seems_gone(self, pair, self->claim.lyapunov[0] * twins->duration)) {
-            suspects++;
-            if (followed < (self->escapes > 0 ? MOST_FOLLOWED : 1)) {
-                followed++;
-                reconsider(self, pair->first.y, 0);
-            }
+        const bool has_strayed = gap_of(self, pair).shortfall > STRAYED_GAP;
+        const bool is_calm =
+            lv_twins_late_exponent(twins, pair) < SETTLED_SHARE * self->claim.lyapunov[0];
+        suspects += has_strayed || is_calm;
+        if ((has_strayed || is_calm) &&
+            followed < (self->escapes > 0 ? MOST_FOLLOWED : MOST_FOLLOWED / 2)) {
+            followed++;
+            reconsider(self, pair->first.y, has_strayed && !is_calm ? 0 : LOCKING_STEPS);
         }
     }
     return self->escapes > 0 ? (double)(suspects * self->escapes) / (double)followed : 0;
@@ -216,24 +215,22 @@ static bool keeps_torus(const trial *self, const lv_twins *twins)
     return fmax(gap.excess, gap.shortfall) < TORUS_DRIFT && twins->pairs->growth > -LOCKED_GROWTH;
 }
 
-/* The first epoch also serves to scatter the pairs. The rest are run as one, for its statistics. */
 static void try_on_lanes(trial *self)
 {
     lv_classifier *classifier = self->classifier;
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     const double steps =
-        fmin(lv_asymptotic_work_in(asymptotic, LONG_RUN_SECONDS) / LV_LANES_MAX, LONG_RUN_STEPS) /
-        EPOCHS;
+        fmin(lv_asymptotic_work_in(asymptotic, LONG_RUN_SECONDS) / LV_LANES_MAX, LONG_RUN_STEPS);
     lv_twins twins = lv_twins_make(&self->pool, &classifier->bundle, self->y, self->claim.present);
     lv_attractor measured = self->claim;
-    bool ok = !self->pool.failed && lv_twins_run(&twins, steps / 2);
+    bool ok = !self->pool.failed && lv_twins_run(&twins, SCATTERING_SHARE * steps);
     double duration = twins.duration;
-    ok = ok && lv_twins_run(&twins, (EPOCHS - 1) * steps);
+    ok = ok && lv_twins_run(&twins, steps);
     const bool is_chaotic = ok && lv_chaos_is_shown(&twins) &&
                             lv_chaos_measure(&measured, &twins, &classifier->catalogue.pool);
     const bool is_unchanged = ok && keeps_torus(self, &twins);
     duration += twins.duration;
-    if (!ok || !lv_twins_run(&twins, steps / 2)) {
+    if (!ok) {
         reconsider(self, self->y, 0);
         return;
     }

@@ -502,8 +502,8 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             return so_far;
         }
         reversals += turns_back(self, k == 0) && length > STALLED_STEP;
-        if (reversals == MAX_REVERSALS) {
-            return LV_SHOOTING_MISSED;
+        if (reversals == MAX_REVERSALS) { /* unless a spiral has shrunk, it has got nowhere */
+            return self->amplitude < first_amplitude / 2 ? so_far : LV_SHOOTING_MISSED;
         }
         take_step(self, fmin(1, TRUST_RADIUS / length));
         so_far = length > 10 * gap ? LV_SHOOTING_MOVED : so_far;

@@ -16,7 +16,7 @@ enum {
 /* The first leg lasts this many of the model's longest times, or of its shortest if that is less.
  * Each is longer than the last by the factor, but has about so many steps at the most. */
 static const double FIRST_SLOW_TIMES = 8, FIRST_FAST_TIMES = 400, LENGTHENING = 1.6;
-static const double LONGEST_LEG = 4000, MOST_LEG_STEPS = 8 * LONGEST_LEG;
+static const double SHORT_LEG = 16, LONGEST_LEG = 4000, MOST_LEG_STEPS = 8 * LONGEST_LEG;
 static const double LEG_RTOL = 2e-7;  /* no claim rests on a leg, and twins err nearly alike */
 static const double MOST_STEPS = 4e5; /* of one orbit on the lanes */
 
@@ -152,7 +152,9 @@ static bool advance(lv_trials *self, size_t first)
             continue;
         }
         if (trial->history.legs > 0 && leg->steps < LONGEST_LEG) {
-            leg->span = lv_bundle_span(asymptotic, leg->span * LENGTHENING);
+            leg->span = lv_bundle_span(
+                asymptotic,
+                leg->span * (leg->steps < SHORT_LEG ? LENGTHENING * LENGTHENING : LENGTHENING));
         }
         lv_history_begin_leg(&trial->history, asymptotic->n);
         legs[count++] = leg;

@@ -8,6 +8,7 @@
 /* A leg is to have this many steps at the most, and to part the twins by this many e-folds: a
  * restart then costs little, and they stay close enough to move as a tangent vector does. */
 static const double LEG_STEPS = 300, LEG_GROWTH = 5;
+static const double LATE_SHARE = 0.3; /* of an epoch */
 static const double MOST_LEG_STEPS = 2e4;
 static const double TWIN_RTOL = 1e-8;
 /* The level at which an absent species is carried along, for its growth rate. */
@@ -145,7 +146,13 @@ bool lv_twins_run(lv_twins *self, double steps)
             pair->mean[i] = pair->invasion[i] = 0;
         }
     }
-    while (steps > 0 && asymptotic->work_left > 0) {
+    for (const double late = LATE_SHARE * steps; steps > 0 && asymptotic->work_left > 0;) {
+        if (steps > late) {
+            self->late_start = self->duration;
+            for (lv_pair *pair = self->pairs; pair < self->pairs + LV_PAIRS; pair++) {
+                pair->early_growth = pair->growth;
+            }
+        }
         steps -= run_leg(self);
     }
     for (lv_pair *pair = self->pairs; pair < self->pairs + LV_PAIRS; pair++) {
@@ -169,6 +176,11 @@ double lv_twins_exponent(const lv_twins *self, double *error)
     }
     *error = sqrt(squares / (LV_PAIRS - 1) / LV_PAIRS) / self->duration;
     return mean / self->duration;
+}
+
+double lv_twins_late_exponent(const lv_twins *self, const lv_pair *pair)
+{
+    return (pair->growth - pair->early_growth) / (self->duration - self->late_start);
 }
 
 void lv_twins_summarise(const lv_twins *self, double *min, double *max, double *mean,

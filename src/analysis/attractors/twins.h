@@ -25,6 +25,7 @@ double lv_twin_distance(const lv_asymptotic_system *asymptotic, const double *y,
 typedef struct {
     lv_leg first, second;
     double growth;            /* the logarithm of the factor by which they parted */
+    double early_growth;      /* the same, before the last part of it */
     double *min, *max, *mean; /* of the first */
     double *invasion; /* the growth rate of each absent species that has a trace; else NaN */
 } lv_pair;
@@ -33,9 +34,10 @@ typedef struct {
     lv_bundle *bundle;
     const bool *present;
     lv_pair pairs[LV_PAIRS];
-    double span;     /* of a leg, which adapts to the exponent */
-    double duration; /* of the last epoch */
-    double depth;    /* of its deepest trough, as minus a level */
+    double span;       /* of a leg, which adapts to the exponent */
+    double duration;   /* of the last epoch */
+    double late_start; /* of its last part */
+    double depth;      /* of its deepest trough, as minus a level */
 } lv_twins;
 
 /* All near y, on whose face the states that are `present` lie. `pool` remembers a failure. */
@@ -47,6 +49,9 @@ LV_MUST bool lv_twins_run(lv_twins *self, double steps);
 
 /* Of the last epoch: the mean of the pairs' exponents, and its standard error. */
 double lv_twins_exponent(const lv_twins *self, double *error);
+
+/* One pair's, in its last part. */
+double lv_twins_late_exponent(const lv_twins *self, const lv_pair *pair);
 
 /* Its range and mean, and the mean of the invasion rates where they are known, over all pairs. */
 void lv_twins_summarise(const lv_twins *self, double *min, double *max, double *mean,

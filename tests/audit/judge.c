@@ -73,12 +73,13 @@ static orbit_end follow_nudged(const trial *t, double time, const double *level,
     return follow(t->m, time, moved, look);
 }
 
-/* Notes an end that has been accepted. */
+/* Notes which listed attractor an end confirms, if any. */
 static void record(trial *t, const orbit_end *end)
 {
-    t->j->has_seen[end->kind] = true;
     for (size_t k = 0; k < t->said->claim_count; k++) {
-        t->is_reached[k] |= compare(t->m, end, &t->said->claims[k]) == MATCH_SAME;
+        if (compare(t->m, end, &t->said->claims[k]) == MATCH_SAME) {
+            t->is_reached[k] = t->j->has_seen[end->kind] = true;
+        }
     }
 }
 

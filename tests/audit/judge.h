@@ -16,7 +16,7 @@ typedef enum {
 typedef struct {
     grade grade;
     char why[512];
-    bool has_seen[END_KINDS]; /* the ends that the reference found */
+    bool has_seen[END_KINDS]; /* the kinds of attractor that the reference confirmed */
 } judgement;
 
 /* Records a finding, unless one as bad is known. */

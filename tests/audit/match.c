@@ -23,21 +23,21 @@ static bool has_means(const model *m, const orbit_end *end, const claim *c, doub
     return true;
 }
 
-/* An orbit that alternates about a cycle closes first after several rounds of it. */
-static bool has_period(const orbit_end *end, const claim *c)
-{
-    const double rounds = end->period / c->period;
-    return fabs(rounds - round(rounds)) < SETTLED * rounds;
-}
-
 static match compare_settled(const model *m, const orbit_end *end, const claim *c)
 {
-    const bool is_same_kind = end->kind == END_CYCLE
-                                  ? c->kind == END_CYCLE && has_period(end, c)
-                                  : c->kind == END_REST || (m->period > 0 && c->kind == END_CYCLE);
-    return is_same_kind && end->survivors == c->survivors && has_means(m, end, c, SETTLED, 0)
-               ? MATCH_SAME
-               : MATCH_DIFFERENT;
+    if (end->survivors != c->survivors || !has_means(m, end, c, SETTLED, 0)) {
+        return MATCH_DIFFERENT;
+    }
+    if (end->kind == END_REST) {
+        const bool is_rest = c->kind == END_REST || (m->period > 0 && c->kind == END_CYCLE);
+        return is_rest ? MATCH_SAME : MATCH_DIFFERENT;
+    }
+    const double rounds = end->period / c->period;
+    if (c->kind != END_CYCLE || !(fabs(rounds - round(rounds)) < SETTLED * rounds)) {
+        return MATCH_DIFFERENT;
+    }
+    /* Several rounds may be a very slow approach, or a cycle whose period has just doubled. */
+    return round(rounds) == 1 ? MATCH_SAME : MATCH_APPROACHING;
 }
 
 /* An irregular itinerary need not show every species of its network in the time given. */

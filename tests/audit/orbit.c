@@ -26,6 +26,9 @@ static const double WORTH_A_WAIT = -150, ARRIVAL = -25;
 static const double LOST = -2000;
 /* An unforced orbit is tested for rest over this time. Rates are of order 1. */
 static const double REST_TIME = 20;
+/* An orbit that alternates about a cycle closes first after several rounds of it. A return within
+ * this many closures counts as a round. */
+static const double NEARLY = 100;
 /* The neighbour's distance: well above rounding, and small enough to stay linear. */
 static const double SEPARATION = 1e-7;
 /* Regular motion parts neighbours in proportion to time at most, so by less than e^12 here. */
@@ -70,6 +73,7 @@ typedef struct {
     span lap;         /* in which a cycle may close; each is longer than the last */
     size_t lap_steps; /* at which the lap starts anew */
     size_t closures;
+    double round;     /* when the lap first came nearly back to its mark, or 0 */
     bool is_at_mark;  /* the last step ended on the plane through the lap's mark */
     span quarters[2]; /* the last two quarters of the steps */
     point neighbour;
@@ -130,7 +134,7 @@ static void describe(orbit *o, end_kind kind, const span *s)
 {
     o->end.kind = kind;
     o->end.survivors = present_in(o->m, s);
-    o->end.period = s->time;
+    o->end.period = kind == END_CYCLE ? s->time / round(s->time / o->round) : 0;
     for (size_t i = 0; i < o->m->n; i++) {
         o->end.mean[i] = s->area[i] / s->time;
         o->end.highest[i] = exp(s->high[i]);
@@ -143,6 +147,7 @@ static void start_lap(orbit *o, size_t steps)
     span_start(o->m, &o->lap, &o->now);
     o->lap_steps = steps < MOST_LAP_STEPS ? steps : MOST_LAP_STEPS;
     o->closures = 0;
+    o->round = 0;
 }
 
 /* Whether the later half of the waits goes round one sequence of communities, at least twice. */
@@ -280,16 +285,23 @@ static bool passes_mark(const orbit *o)
                1.5 * gap(o->m, lap, o->now.level, o->before.level);
 }
 
-/* The gap is judged against the range, so that a slow spiral is not taken for a small cycle. */
-static bool closes(const orbit *o, const span *s)
+/* The gap since the mark, in closures. Without seasons it is judged against the range, so that a
+ * slow spiral is not taken for a small cycle, nor is the solver's jitter about a point of rest. */
+static double closures_apart(const orbit *o, const span *s)
 {
+    const double closure = looks[o->look].closure;
     const double size = o->m->period > 0 ? 1 : fmin(1, range(o->m, s));
-    return gap(o->m, s, o->now.level, s->mark.level) < looks[o->look].closure * size;
+    return size < NEARLY * closure ? INFINITY
+                                   : gap(o->m, s, o->now.level, s->mark.level) / (closure * size);
 }
 
 static bool ends_at_return(orbit *o)
 {
-    if (!closes(o, &o->lap)) {
+    const double apart = closures_apart(o, &o->lap);
+    if (apart < NEARLY && o->round == 0) {
+        o->round = o->lap.time;
+    }
+    if (apart >= 1) {
         return false;
     }
     const size_t closures = o->closures + 1, waits = o->waits;
@@ -311,7 +323,7 @@ static bool ends_with_recent_span(orbit *o)
     if (is_still) {
         has_ended = settle_or_wait(o, END_REST, &o->recent);
     } else if (m->period > 0) {
-        if (o->lap.steps > o->recent.steps && closes(o, &o->recent)) {
+        if (o->lap.steps > o->recent.steps && closures_apart(o, &o->recent) < 1) {
             start_lap(o, o->lap_steps);
         } else {
             has_ended = ends_at_return(o);

@@ -239,8 +239,10 @@ typedef struct lv_model {
     lv_jumps jumps;
 
     lv_domain domain;
-    /* Of a stand-in that is held to simplices (structure/simplex.h): a row of weights for each. */
-    const double *held_weights;
+    /* Of a stand-in that is held to simplices or to a level set (structure/): a row of weights for
+     * each total; and NULL, or the only values of those totals at which its equilibria are wanted.
+     */
+    const double *held_weights, *held_totals;
     size_t held_count;
 
     const char *const *output_names;

@@ -6,6 +6,9 @@
  * the logarithm of the time. */
 static const double CHAOTIC_GROWTH = 10, SIGNIFICANT_ERRORS = 5;
 
+static const double LEAST_SHARE = 0.7;  /* of that growth, in the epoch after */
+static const double FIRST_EPOCH = 2000; /* steps */
+
 /* From one epoch to the next: the most that a peak may change, as a level; and the factor and the
  * depth by which the troughs may deepen. */
 static const double PEAK_CHANGE = 1, DEEPENING = 1.5, DEPTH_NOISE = 10;
@@ -57,19 +60,27 @@ static double peak_of(const lv_twins *twins, size_t state)
 }
 
 /* The second epoch is like the first: no species fades or swells, and the orbits are not sinking
- * towards a network of saddles. `peaks` is room for n values. */
-static bool run_steadily(lv_twins *twins, double steps, double *peaks)
+ * towards a network of saddles. They are as short as will show chaos, and their steps are left in
+ * `most_steps`. `peaks` is room for n values. */
+static bool run_steadily(lv_twins *twins, double *most_steps, double *peaks)
 {
     const size_t n = twins->bundle->asymptotic->n;
-    if (!lv_twins_run(twins, steps) || !lv_chaos_is_shown(twins)) {
-        return false;
+    double steps = FIRST_EPOCH;
+    for (; lv_twins_run(twins, steps) && !lv_chaos_is_shown(twins); steps *= 2) {
+        if (2 * steps > *most_steps) {
+            return false;
+        }
     }
+    *most_steps = steps;
     const double depth = twins->depth;
     for (size_t i = 0; i < n; i++) {
         peaks[i] = peak_of(twins, i);
     }
-    bool is_steady = lv_twins_run(twins, steps) && lv_chaos_is_shown(twins) &&
-                     twins->depth < DEEPENING * depth + DEPTH_NOISE;
+    double error;
+    bool is_steady =
+        lv_twins_run(twins, steps) &&
+        lv_twins_exponent(twins, &error) * twins->duration > CHAOTIC_GROWTH * LEAST_SHARE &&
+        twins->depth < DEEPENING * depth + DEPTH_NOISE;
     for (size_t i = 0; i < n && is_steady; i++) {
         is_steady = !twins->present[i] || fabs(log(peak_of(twins, i) / peaks[i])) < PEAK_CHANGE;
     }
@@ -87,7 +98,7 @@ bool lv_chaos_describe(lv_bundle *bundle, lv_linearisation *linearisation, const
         lv_linearisation_face(linearisation, y, present);
     }
     lv_twins twins = lv_twins_make(&work, bundle, y, present);
-    bool is_found = !work.failed && run_steadily(&twins, steps, peaks);
+    bool is_found = !work.failed && run_steadily(&twins, &steps, peaks);
     if (is_found) {
         const double epochs =
             lv_asymptotic_work_in(asymptotic, SPECTRUM_SECONDS) /

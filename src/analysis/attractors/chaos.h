@@ -14,8 +14,8 @@ bool lv_chaos_is_shown(const lv_twins *twins);
  * that epoch, in new arrays that live in `pool`. */
 LV_MUST bool lv_chaos_measure(lv_attractor *chaos, const lv_twins *twins, lv_pool *pool);
 
-/* Follows twins from y for two epochs of so many steps. If they are steadily chaotic, describes the
- * attractor, whose arrays live in `pool`. */
+/* Follows twins from y for epochs of so many steps at the most. If they are steadily chaotic,
+ * describes the attractor, whose arrays live in `pool`. */
 LV_MUST bool lv_chaos_describe(lv_bundle *bundle, lv_linearisation *linearisation, const double *y,
                                double steps, lv_pool *pool, lv_attractor *chaos);
 

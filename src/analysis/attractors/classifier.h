@@ -29,8 +29,8 @@ typedef struct {
 typedef struct {
     bool thresholds; /* of extinction apply */
     bool is_chosen;  /* this orbit matters in itself, and stands for any family that it is in */
-    /* Unless 0: it is given up after so many steps without a move, and is not tried for a torus or
-     * chaos that is new. */
+    /* Unless 0: it is given up after so many steps without progress, and is not tried for a torus
+     * or chaos that is new. */
     uint64_t brief_steps;
 } lv_classifier_options;
 

@@ -14,6 +14,7 @@ enum {
     LEAST_PERIODS = 3,      /* of the forcing, in a window */
     FIRST_LYAPUNOV = 8000,
 
+    MOST_EXTENSION = 8, /* the factor by which progress may lengthen a brief run */
     MAX_STEPS = 200000,
 };
 
@@ -189,7 +190,8 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
     self->next_lyapunov = FIRST_LYAPUNOV;
 
     lv_linearisation_face(&self->linearisation, y, self->seeded);
-    uint64_t last_move = 0;
+    uint64_t last_progress = 0;
+    double depth = 0;
     bool is_cut_short = false, goes_on = start_orbit(self, y);
     if (!goes_on) {
         return (lv_limit_set){LV_LIMIT_UNDEFINED, .trouble = self->orbit.trouble.message};
@@ -198,8 +200,12 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
         bool moved = false;
         self->has_skipped = self->is_on_threshold = false;
         limit_set = examine(self, &moved);
-        last_move = moved ? self->steps : last_move;
-        is_cut_short = options.brief_steps > 0 && self->steps - last_move >= options.brief_steps;
+        const bool has_deepened = self->heteroclinic.record > fmax(depth, -2 * LV_FADED);
+        depth = self->heteroclinic.record;
+        last_progress = moved || has_deepened ? self->steps : last_progress;
+        is_cut_short =
+            options.brief_steps > 0 && (self->steps - last_progress >= options.brief_steps ||
+                                        self->steps >= MOST_EXTENSION * options.brief_steps);
         const bool is_swamped = self->orbit.run.is_stiff && length > SWAMPED_WINDOW &&
                                 lv_asymptotic_top_level(self->asymptotic, self->orbit.y) >
                                     fmax(first_level, 0) + LV_SWAMPED;

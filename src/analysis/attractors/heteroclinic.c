@@ -31,9 +31,11 @@ lv_heteroclinic_detector lv_heteroclinic_make(lv_pool *pool, const lv_asymptotic
         .troughs = LV_NEW(pool, double, asymptotic->n),
         .last_common = LV_NEW(pool, double, asymptotic->n),
     };
-    double *points = LV_NEW(pool, double, RING * asymptotic->n);
+    double *points = LV_NEW(pool, double, (2 * RING + 1) * asymptotic->n);
+    self.peaks = points != NULL ? points + (size_t)2 * RING * asymptotic->n : NULL;
     for (size_t k = 0; k < RING && !pool->failed; k++) {
-        self.comebacks[k].y = points + k * asymptotic->n;
+        self.comebacks[k].y = points + 2 * k * asymptotic->n;
+        self.comebacks[k].peaks = self.comebacks[k].y + asymptotic->n;
     }
     return self;
 }
@@ -46,7 +48,7 @@ void lv_heteroclinic_clear(lv_heteroclinic_detector *self)
     self->peak = -INFINITY;
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         self->troughs[i] = 0;
-        self->last_common[i] = -INFINITY;
+        self->last_common[i] = self->peaks[i] = -INFINITY;
     }
 }
 
@@ -62,8 +64,13 @@ static void add_comeback(lv_heteroclinic_detector *self, lv_orbit *orbit, size_t
     const double size = self->asymptotic->scales.state[state] * exp(LV_COMMON);
     const double t = lv_dense_crossing(dense, state, size, LV_RISING, dense->start);
     lv_comeback *comeback = &self->comebacks[self->count++ % RING];
-    *comeback = (lv_comeback){state, isnan(t) ? dense->end : t, -self->troughs[state], self->peak,
-                              comeback->y};
+    *comeback = (lv_comeback){
+        state,          isnan(t) ? dense->end : t, -self->troughs[state], self->peak, comeback->y,
+        comeback->peaks};
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        comeback->peaks[i] = self->peaks[i];
+        self->peaks[i] = -INFINITY;
+    }
     lv_orbit_point_at(orbit, comeback->time, comeback->y);
     self->peak = -INFINITY;
     if (comeback->depth > 1.3 * self->record) {
@@ -82,6 +89,7 @@ bool lv_heteroclinic_add_step(lv_heteroclinic_detector *self, lv_orbit *orbit)
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
         self->peak = fmax(self->peak, level);
+        self->peaks[i] = fmax(self->peaks[i], level);
         if (level < LV_COMMON && !asymptotic->model->is_signed[i]) {
             self->troughs[i] = fmin(self->troughs[i], level);
             continue;
@@ -132,8 +140,19 @@ static bool lengthens(const lv_heteroclinic_detector *self, size_t round)
            fabs(excess - excess_before) < excess / 4;
 }
 
+/* A state's highest level in the round that ended so many rounds ago. */
+static double peak_in(const lv_heteroclinic_detector *self, size_t state, size_t round, size_t ago)
+{
+    double peak = -INFINITY;
+    for (size_t age = ago * round; age < (ago + 1) * round; age++) {
+        peak = fmax(peak, recent(self, age)->peaks[state]);
+    }
+    return peak;
+}
+
 /* The peaks are not rising, as they would in an oscillation that grows without bound, and whatever
- * took no part in the last round is sinking faster than before. */
+ * took no part in the last round is sinking faster than before, at its highest too: one that gains
+ * at some saddle has ever longer to do so. */
 static bool is_closed(const lv_heteroclinic_detector *self, size_t round)
 {
     double peak = -INFINITY;
@@ -143,9 +162,8 @@ static bool is_closed(const lv_heteroclinic_detector *self, size_t round)
         peak_before = fmax(peak_before, recent(self, age + round)->peak);
     }
     for (size_t i = 0; i < self->asymptotic->n; i++) {
-        const double now = recent(self, 0)->y[i];
-        const double then = recent(self, round)->y[i];
-        const bool is_sinking = now - then <= fmin(0, then - recent(self, 2 * round)->y[i]);
+        const double now = peak_in(self, i, round, 0), then = peak_in(self, i, round, 1);
+        const bool is_sinking = now - then <= fmin(0, then - peak_in(self, i, round, 2));
         if (self->last_common[i] < recent(self, round)->time && isfinite(now) &&
             self->asymptotic->model->per_capita[i] && !is_sinking) {
             return false;

@@ -12,6 +12,7 @@ typedef struct {
     double depth; /* of the trough before it, as minus a level */
     double peak;  /* the highest level of any state since the comeback before */
     double *y;
+    double *peaks; /* each state's own, since then */
 } lv_comeback;
 
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
     size_t count;           /* of all since the start */
     double *troughs;        /* each state's lowest level since it was last common */
     double *last_common;
+    double *peaks; /* each state's highest level since the last comeback */
     double peak;
     size_t streak;    /* comebacks in a row that have shown rounds lengthening */
     double record;    /* the deepest trough that any state has come back from */

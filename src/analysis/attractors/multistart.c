@@ -18,7 +18,9 @@ enum {
 
 /* A further wave is followed if the last suggests that the starts will then have taken no more than
  * this many seconds' work: where every attractor is an equilibrium, and otherwise. */
-static const double PLAIN_SECONDS = 0.1, RICH_SECONDS = 0.5;
+static const double PLAIN_SECONDS = 0.05, RICH_SECONDS = 0.6;
+/* Past PLAIN_STARTS, each further start tells less. */
+static const double SURPLUS_SECONDS = 0.06;
 
 /* Of work on orbits that show nothing new, after which those of a wave that are still going are
  * dropped: for each state, and at the least; and the share of that for those from the boundary. */
@@ -208,7 +210,9 @@ static size_t next_wave(const search *self, double work)
     const size_t most =
         is_plain && plan->most_starts > PLAIN_STARTS ? PLAIN_STARTS : plan->most_starts;
     const double allowed = lv_asymptotic_work_in(self->classifier->asymptotic,
-                                                 is_plain ? PLAIN_SECONDS : RICH_SECONDS);
+                                                 self->drawn >= PLAIN_STARTS ? SURPLUS_SECONDS
+                                                 : is_plain                  ? PLAIN_SECONDS
+                                                                             : RICH_SECONDS);
     const size_t size = self->drawn == FIRST_WAVE    ? SECOND_WAVE
                         : self->drawn < LARGEST_WAVE ? self->drawn
                                                      : LARGEST_WAVE;

@@ -12,7 +12,7 @@ lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved);
 
 lv_limit_set lv_recognise_aperiodic(lv_classifier *self);
 /* The same for an orbit that the lanes have brought to y, and that has the classifier's `open`
- * states: by twins, for two epochs of so many steps; and by tangent vectors, for a time. */
+ * states: by twins, for epochs of up to so many steps; and by tangent vectors, for a time. */
 lv_limit_set lv_recognise_chaos(lv_classifier *self, const double *y, double steps);
 lv_limit_set lv_recognise_torus(lv_classifier *self, const double *y, double duration);
 

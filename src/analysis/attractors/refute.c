@@ -176,7 +176,8 @@ static lv_range_gap gap_of(const trial *self, const lv_pair *pair)
 }
 
 /* Returns the number of pairs that have left, going by those that were followed. One whose twins
- * have stopped parting may only be resting, so the classifier has to find where it has gone. */
+ * have stopped parting may only be resting, so the classifier has to find where it has gone; unless
+ * most have stopped. */
 static double count_gone(trial *self, const lv_twins *twins)
 {
     size_t suspects = 0, followed = 0;
@@ -188,8 +189,12 @@ static double count_gone(trial *self, const lv_twins *twins)
         if ((has_strayed || is_calm) &&
             followed < (self->escapes > 0 ? MOST_FOLLOWED : MOST_FOLLOWED / 2)) {
             followed++;
-            reconsider(self, pair->first.y, has_strayed && !is_calm ? 0 : LOCKING_STEPS);
+            reconsider(self, pair->first.y, LOCKING_STEPS);
         }
+    }
+    if (suspects > LV_PAIRS * 3 / 4 && self->escapes < followed) {
+        note_escape(self, (lv_limit_set){.kind = LV_LIMIT_UNKNOWN});
+        return (double)suspects;
     }
     return self->escapes > 0 ? (double)(suspects * self->escapes) / (double)followed : 0;
 }
@@ -243,6 +248,8 @@ static void try_on_lanes(trial *self)
     const double gone = count_gone(self, &twins);
     if (gone > 0) {
         self->claim.lifetime = duration / -log(1 - gone / (LV_PAIRS + 1));
+        /* Orbits that are quick to leave may as well be waited for. */
+        self->successor = gone > LV_PAIRS * 0.75 ? LV_NONE : self->successor;
     } else {
         self->claim = is_chaotic ? measured : self->claim;
         admit_invaders(self);

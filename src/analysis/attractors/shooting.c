@@ -10,7 +10,7 @@
 
 enum {
     MAX_ITERATIONS = 25,
-    MAX_REVERSALS = 3,
+    MAX_REVERSALS = 4,
     MAX_STEPS = 100000, /* in one turn */
     MAX_COVER = 32,     /* times that a guess may run round the true cycle */
 };
@@ -36,6 +36,9 @@ static const double CHATTER_AMPLITUDE = 0.01;
 
 /* Of the amplitude: it is noise if the gap no longer halves. */
 static const double STALLED_STEP = 1e-5;
+/* Of the amplitude. With a longer step to go, an orbit whose gap is lost in noise is only a tiny
+ * spiral. */
+static const double COLLAPSING_STEP = 0.01;
 static const double DWINDLING_CHANGE = 1e-5; /* relative, in one turn: that is no closed orbit */
 
 lv_shooting lv_shooting_make(lv_pool *pool, lv_linearisation *linearisation)
@@ -447,12 +450,11 @@ static lv_shooting_result retreat(lv_shooting *self, lv_shooting_result vouched)
     return lv_asymptotic_switches(self->asymptotic) ? LV_SHOOTING_MISSED : vouched;
 }
 
-/* Whether the step undoes much of the last, as when there is no cycle to converge to. */
+/* Whether the step goes against the last, as when there is no cycle to converge to. */
 static bool turns_back(lv_shooting *self, bool is_first)
 {
     const size_t count = self->count;
-    const bool is_back = !is_first && lv_dot(self->step, self->last_step, count) <
-                                          -lv_dot(self->last_step, self->last_step, count) / 2;
+    const bool is_back = !is_first && lv_dot(self->step, self->last_step, count) < 0;
     memcpy(self->last_step, self->step, count * sizeof *self->step);
     return is_back;
 }
@@ -494,14 +496,17 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
             gap < 100 * CLOSURE_GAP && gap > last_gap / 2 && length < STALLED_STEP;
         if (gap * self->amplitude < RETURN_NOISE ||
             (ones > 0 ? gap < CLOSURE_GAP : length < CLOSURE_GAP / 20 || is_stalled)) {
-            return is_dwindling(self) ? so_far : conclude(self);
+            const bool is_collapsing = ones == 0 && length > COLLAPSING_STEP &&
+                                       lv_asymptotic_is_autonomous(self->asymptotic) &&
+                                       !is_chatter(self);
+            return is_dwindling(self) ? so_far : is_collapsing ? LV_SHOOTING_MOVED : conclude(self);
         }
         if ((length > TRUST_RADIUS / 2 && count_slow(self) > 1 && !bold) ||
             has_lost_species(self) ||
             (self->asymptotic->rarity.has_hidden_jumps && length > BLIND_STEP)) {
             return so_far;
         }
-        reversals += turns_back(self, k == 0) && length > STALLED_STEP;
+        reversals += turns_back(self, k == 0) && length > STALLED_STEP && gap > last_gap / 4;
         if (reversals == MAX_REVERSALS) { /* unless a spiral has shrunk, it has got nowhere */
             return self->amplitude < first_amplitude / 2 ? so_far : LV_SHOOTING_MISSED;
         }
@@ -509,7 +514,8 @@ static lv_shooting_result iterate(lv_shooting *self, bool bold)
         so_far = length > 10 * gap ? LV_SHOOTING_MOVED : so_far;
         last_gap = gap;
     }
-    return switches ? LV_SHOOTING_MISSED : so_far; /* no shot has vouched for the last step */
+    return switches || reversals > 1 ? LV_SHOOTING_MISSED
+                                     : so_far; /* no shot has vouched for the last step */
 }
 
 lv_shooting_result lv_shooting_refine(lv_shooting *self, const double *y, double period,

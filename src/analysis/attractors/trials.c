@@ -24,7 +24,8 @@ static const double MOST_STEPS = 4e5; /* of one orbit on the lanes */
  * by the factor. A torus is tried for from the age given, with so many seconds of work at first. */
 static const double LOOK_STEPS = 2000, LOOK_INTERVAL = 2, TORUS_AGE = 5000, TORUS_SECONDS = 0.1;
 static const double EVALUATIONS_IN_A_STEP = 32; /* of the tangents, for each step of a lane */
-static const double ORDINARY_DEPTH = 60; /* beyond it, an orbit may be near a heteroclinic cycle */
+/* Beyond the first depth an orbit may be near a heteroclinic cycle, and beyond the second it is. */
+static const double ORDINARY_DEPTH = 60, CHAOTIC_DEPTH = 2000;
 
 static const double ORDINARY_LEVEL = 6; /* above it, an orbit may be on its way to infinity */
 
@@ -347,13 +348,29 @@ static void catch_up(lv_trials *self, lv_trial *trial)
     }
 }
 
+/* Twins part near a heteroclinic cycle too. And chaos that a species is on its way to invade is of
+ * no interest. */
+static bool seems_chaotic(const lv_trials *self, const lv_trial *trial)
+{
+    const lv_asymptotic_system *asymptotic = system_of(self);
+    const lv_history *history = &trial->history;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double level = lv_asymptotic_level(asymptotic, i, history->leg.y[i]);
+        if (lv_history_has_faded(history, asymptotic, i) ? history->leg.y[i] > history->leg.from[i]
+                                                         : level < -CHAOTIC_DEPTH) {
+            return false;
+        }
+    }
+    return history->parting > LV_CHAOTIC_PARTING;
+}
+
 /* A look that suits what the lanes have seen. If it shows nothing, they go on. */
 static lv_limit_set look(lv_trials *self, lv_trial *trial)
 {
     const lv_history *history = &trial->history;
     lv_limit_set fate = {.kind = LV_LIMIT_UNKNOWN};
     trial->next_look = LOOK_INTERVAL * trial->steps;
-    if (history->parting > LV_CHAOTIC_PARTING) {
+    if (seems_chaotic(self, trial)) {
         const double steps =
             fmax(LOOK_STEPS, fmin(trial->steps, system_of(self)->work_left / LV_LANES_MAX / 8));
         fate = lv_recognise_chaos(self->classifier, without_faded(self, trial), steps);

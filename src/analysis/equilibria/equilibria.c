@@ -1,5 +1,6 @@
 #include "analysis/equilibria/equilibria.h"
 
+#include "analysis/equilibria/game.h"
 #include "analysis/equilibria/search.h"
 #include "analysis/equilibria/threshold_stability.h"
 #include "analysis/textbook/predation.h"
@@ -76,7 +77,8 @@ static bool search_equations(lv_search_task *task, lv_error *err)
             return list_predation(task, &form, err);
         }
     }
-    return lv_general_search(task, err);
+    bool is_listed;
+    return lv_game_search(task, &is_listed, err) && (is_listed || lv_general_search(task, err));
 }
 
 static bool search(lv_search_task *task, lv_error *err)

@@ -25,6 +25,10 @@
  *
  *   uninvadable   a linear complementarity problem
  *
+ * The replicator equation of a matrix game:
+ *
+ *   game   every subset of the strategies
+ *
  * Any other equations:
  *
  *   roots                 the distinct roots and continua that guesses lead to

@@ -57,7 +57,8 @@ typedef struct {
     size_t count;
     bool more; /* pages follow */
     lv_search search;
-    lv_box box; /* the region searched; zeroed if that is everywhere */
+    bool is_of_game; /* as game.h has it */
+    lv_box box;      /* the region searched; zeroed if that is everywhere */
     lv_search_gap gap;
     /* The sliding equilibria found, listed or not. `search` speaks for them too, so where this is
      * not 0 and they were not asked for, the items are not all the states of rest. */

@@ -18,6 +18,9 @@ enum {
 /* Of a state's scale: how far Newton's root may lie from a proved box. */
 static const double POLISH_SLACK = 1e-9;
 
+/* Of a total, whose terms are of size 1: far more than the error of its weights. */
+static const double TOTAL_SLACK = 1e-8;
+
 /* Of the work that is left once a face has failed, in more than a few states. The rest can then
  * only find roots, which guesses do for less. */
 static const double LOST_PROOF_SHARE = 0.15;
@@ -118,12 +121,38 @@ static void record_proved(subdivision *self)
     self->complete &= listed || may_be_negative;
 }
 
+/* Narrows each state to what the others leave of the totals that are held. False if they cannot be
+ * met. */
+static bool meet_totals(const lv_model *model, lv_interval *box)
+{
+    const size_t n = model->n;
+    for (size_t k = 0; model->held_totals != NULL && k < model->held_count; k++) {
+        const double *w = model->held_weights + k * n, total = model->held_totals[k];
+        for (size_t i = 0; i < n; i++) {
+            lv_interval rest = lv_interval_around(total, TOTAL_SLACK * (1 + fabs(total)));
+            for (size_t j = 0; j < n && w[i] != 0; j++) {
+                rest = j == i || w[j] == 0
+                           ? rest
+                           : lv_interval_sub(rest, lv_interval_mul(lv_interval_at(w[j]), box[j]));
+            }
+            box[i] = w[i] == 0
+                         ? box[i]
+                         : lv_interval_meet(box[i], lv_interval_div(rest, lv_interval_at(w[i])));
+            if (lv_interval_is_empty(box[i])) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
 /* Returns whether a continuum was met, which no amount of dividing would resolve. */
 static bool examine_next(subdivision *self, bool tries_newton)
 {
     memcpy(self->box, self->queue + self->head++ * self->n, self->n * sizeof *self->box);
-    if (self->roots->regime != NULL &&
-        !lv_thresholds_narrow(self->roots->thresholds, self->roots->regime, self->box)) {
+    if (!meet_totals(self->roots->newton.system->model, self->box) ||
+        (self->roots->regime != NULL &&
+         !lv_thresholds_narrow(self->roots->thresholds, self->roots->regime, self->box))) {
         return false;
     }
     const lv_proof proof = lv_krawczyk_examine(&self->prover, self->box);

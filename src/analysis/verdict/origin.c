@@ -63,11 +63,12 @@ static lv_limit_set follow_on_lanes(origin *self, const double *y)
     return limit.kind == LV_LIMIT_ATTRACTOR ? limit : (lv_limit_set){.kind = LV_LIMIT_UNKNOWN};
 }
 
-static bool has_family(const lv_catalogue *catalogue)
+static bool needs_close_look(const lv_catalogue *catalogue)
 {
     for (size_t k = 0; k < catalogue->count; k++) {
-        if (lv_attractor_is_family(&catalogue->items[k]) &&
-            catalogue->items[k].kind != LV_ATTRACTOR_UNBOUNDED) {
+        const lv_attractor_kind kind = catalogue->items[k].kind;
+        if (kind == LV_ATTRACTOR_NEUTRAL_LINE || kind == LV_ATTRACTOR_NEUTRAL_CYCLE ||
+            kind == LV_ATTRACTOR_HETEROCLINIC) {
             return true;
         }
     }
@@ -75,12 +76,12 @@ static bool has_family(const lv_catalogue *catalogue)
 }
 
 /* It is followed as closely as a run would be until it is clear of any separatrix; and to the end
- * if it may stand for a neutral family. */
+ * if it may stand for a neutral family, or pass from one heteroclinic cycle to another. */
 static lv_limit_set find_limit(origin *self)
 {
     lv_classifier *classifier = self->classifier;
     lv_catalogue *catalogue = &classifier->catalogue;
-    const bool is_brief = !has_family(catalogue) && !self->thresholds &&
+    const bool is_brief = !needs_close_look(catalogue) && !self->thresholds &&
                           lv_bundle_suits(self->asymptotic) &&
                           self->asymptotic->forcing.kind != LV_FORCING_QUASI_PERIODIC;
     const size_t known = catalogue->count;

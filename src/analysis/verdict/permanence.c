@@ -152,8 +152,9 @@ static bool search_boundary(lv_invasion_graph *graph, lv_classifier *classifier,
     return is_known;
 }
 
-/* In a Lotka-Volterra system the equilibria give the invasion rates of every orbit. In any other,
- * the cycles on the boundary and the bounds on the orbits are those that trial orbits show. */
+/* In a Lotka-Volterra system or a game the equilibria give the invasion rates of every orbit. In
+ * any other, the cycles on the boundary and the bounds on the orbits are those that trial orbits
+ * show. */
 static bool prove(const lv_verdict *verdict, lv_invasion_graph *graph, lv_classifier *classifier,
                   lv_classifier *for_faces, lv_error *err)
 {
@@ -168,9 +169,11 @@ static bool prove(const lv_verdict *verdict, lv_invasion_graph *graph, lv_classi
     if (is_autonomous && (list->search == LV_SEARCH_HEURISTIC || !boundary_repels(graph))) {
         return false;
     }
+    if (list->is_of_game) {
+        return true;
+    }
     if (is_autonomous && asymptotic->system.model->is_lotka_volterra) {
-        return lv_asymptotic_holds_totals(asymptotic) ||
-               lv_is_dissipative(&asymptotic->system, &asymptotic->scales, graph->pool);
+        return lv_is_dissipative(&asymptotic->system, &asymptotic->scales, graph->pool);
     }
     return graph->species_count <= MAX_SEARCHED && lv_classifier_init(for_faces, asymptotic, err) &&
            search_boundary(graph, for_faces, list) && boundary_repels(graph);

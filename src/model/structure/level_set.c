@@ -230,7 +230,17 @@ bool lv_level_set_stand_in(const lv_level_set *self, const lv_system *system, lv
     for (size_t k = 0; flows != NULL && k < self->totals.count; k++) {
         add_pull(self, weights_of(self, k), stand_in, flows);
     }
-    return flows != NULL && lv_stand_in_finish(stand_in, err);
+    const size_t n = system->n, count = self->totals.count;
+    double *values = LV_NEW(&stand_in->pool, double, count);
+    for (size_t k = 0; values != NULL && k < count; k++) {
+        values[k] = lv_dot(weights_of(self, k), self->anchor, n);
+    }
+    stand_in->held_count = count;
+    stand_in->held_weights = LV_COPY(&stand_in->pool, double, self->totals.weights, count *n);
+    stand_in->held_totals =
+        self->follows_initial && system->model->derived_tape.output_count > 0 ? NULL : values;
+    return flows != NULL && lv_pool_check(&stand_in->pool, err) &&
+           lv_stand_in_finish(stand_in, err);
 }
 
 const lv_complex *lv_level_set_pull_exponents(const lv_level_set *self, const double *x,

@@ -218,6 +218,26 @@ static lv_capture test_range(const lv_history *orbit, const lv_attractor *attrac
                : LV_CAPTURE_NONE;
 }
 
+/* It has kept to one range, with no species on its way out. Smooth equations that have a neutral
+ * family on a face have nothing else there. */
+static bool is_member(const lv_history *orbit, const lv_attractor *family,
+                      const lv_asymptotic_system *asymptotic)
+{
+    const lv_leg *leg = &orbit->leg;
+    double swing = 0;
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        if (family->present[i]) {
+            if (lv_history_has_faded(orbit, asymptotic, i)) {
+                return false;
+            }
+            swing = fmax(swing, (leg->max[i] - leg->min[i]) / fmax(leg->max[i], -leg->min[i]));
+        }
+    }
+    const bool is_at_rest = swing < ARRIVAL_DISTANCE;
+    return orbit->is_steady && !lv_asymptotic_switches(asymptotic) &&
+           (family->kind == LV_ATTRACTOR_NEUTRAL_LINE ? is_at_rest : swing > CAPTURE_DISTANCE);
+}
+
 static lv_capture sure_if(bool condition)
 {
     return condition ? LV_CAPTURE_SURE : LV_CAPTURE_NONE;
@@ -231,7 +251,7 @@ lv_capture lv_capture_test(const lv_history *orbit, const lv_attractor *attracto
         return sure_if(lv_asymptotic_top_level(asymptotic, leg->y) >
                        (leg->is_declined ? BLOW_UP_LEVEL : ESCAPED_LEVEL));
     }
-    if (orbit->legs == 0 || leg->is_declined || lv_attractor_is_family(attractor)) {
+    if (orbit->legs == 0 || leg->is_declined) {
         return LV_CAPTURE_NONE;
     }
     if (attractor->kind == LV_ATTRACTOR_HETEROCLINIC) {
@@ -239,6 +259,9 @@ lv_capture lv_capture_test(const lv_history *orbit, const lv_attractor *attracto
     }
     if (attractor->invasion == NULL || !has_same_species(orbit, attractor, asymptotic)) {
         return LV_CAPTURE_NONE;
+    }
+    if (lv_attractor_is_family(attractor)) {
+        return sure_if(is_member(orbit, attractor, asymptotic));
     }
     return attractor->kind == LV_ATTRACTOR_EQUILIBRIUM
                ? sure_if(rests_at(leg, attractor, asymptotic))

@@ -16,6 +16,7 @@ bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic, l
     self->newton = lv_newton_make(pool, &asymptotic->system, &asymptotic->scales);
     self->newton.holds = true;
     self->bundle = (lv_bundle){.asymptotic = asymptotic};
+    self->before_move = (lv_bounds){LV_NEW(pool, double, n), LV_NEW(pool, double, n)};
     self->seeded = LV_NEW(pool, bool, n);
     self->open = LV_NEW(pool, bool, n);
     self->lasting = LV_NEW(pool, bool, n);

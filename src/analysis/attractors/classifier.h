@@ -56,9 +56,11 @@ typedef struct {
     uint64_t next_lyapunov;             /* the step at which Lyapunov exponents are next tried */
 
     double work_at_start,
-        work_in_vain; /* left as the orbit began; and since spent on shots that missed */
-    bool *seeded;     /* the face on which the orbit started */
-    bool *open;       /* the states that it can still have */
+        work_in_vain;      /* left as the orbit began; and since spent on shots that missed */
+    size_t moves;          /* by shooting */
+    lv_bounds before_move; /* the window's, at the last of those */
+    bool *seeded;          /* the face on which the orbit started */
+    bool *open;            /* the states that it can still have */
     bool *lasting;
     double *point;
     double *last_checked; /* the orbit's point some steps ago */

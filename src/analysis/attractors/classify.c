@@ -18,6 +18,7 @@ enum {
     MAX_STEPS = 200000,
 };
 
+static const double LEAST_MOVE = 0.005;   /* of the amplitude */
 static const double SHOOTING_SHARE = 0.7; /* of an orbit's work, that may go on shots that miss */
 static const double ESCAPED_LEVEL = 200;  /* an orbit above it is taken never to return */
 /* An orbit that cannot be followed further is unbounded only if its level has risen this much. */
@@ -131,6 +132,26 @@ static bool revive(lv_classifier *self)
     return is_revived;
 }
 
+/* Shooting follows any slow drift, and on a torus one goes round for ever. So a further move is
+ * made only if the last has changed the orbit's range. */
+static bool is_getting_on(lv_classifier *self)
+{
+    const lv_asymptotic_system *asymptotic = self->asymptotic;
+    const lv_bounds *now = &self->window.now, *then = &self->before_move;
+    const double change =
+        fmax(lv_asymptotic_distance(asymptotic, now->low, then->low, self->lasting),
+             lv_asymptotic_distance(asymptotic, now->high, then->high, self->lasting));
+    if (self->moves > 0 &&
+        change < LEAST_MOVE * lv_window_amplitude(&self->window, self->lasting)) {
+        self->has_moved = false;
+        return false;
+    }
+    self->moves++;
+    memcpy(then->low, now->low, asymptotic->n * sizeof *now->low);
+    memcpy(then->high, now->high, asymptotic->n * sizeof *now->high);
+    return true;
+}
+
 static lv_limit_set examine(lv_classifier *self, bool *moved)
 {
     const lv_forcing_kind forcing = self->asymptotic->forcing.kind;
@@ -147,6 +168,7 @@ static lv_limit_set examine(lv_classifier *self, bool *moved)
     if (limit_set.kind == LV_LIMIT_UNKNOWN && !*moved && forcing != LV_FORCING_QUASI_PERIODIC &&
         self->work_in_vain <= SHOOTING_SHARE * (self->work_at_start - work)) {
         limit_set = lv_recognise_cycle(self, moved);
+        *moved = *moved && is_getting_on(self);
         self->work_in_vain += *moved || self->has_skipped ? 0 : work - self->asymptotic->work_left;
     }
     return limit_set.kind == LV_LIMIT_UNKNOWN && !*moved && !self->has_skipped
@@ -186,6 +208,7 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
     self->steps = 0;
     self->work_at_start = self->asymptotic->work_left;
     self->work_in_vain = 0;
+    self->moves = 0;
     self->is_on_threshold = self->has_moved = false;
     self->next_lyapunov = FIRST_LYAPUNOV;
 

@@ -19,6 +19,8 @@ static const double LONG_RUN_SECONDS = 0.35, LONG_RUN_STEPS = 8e4;
 static const double SCATTERING_SHARE =
     0.15; /* of that, which comes before it to make the pairs differ */
 
+static const double BRIEF_LIFE = 0.1; /* of a transient, as a share of that run */
+
 static const double NUDGE = 1e-6; /* in natural units: well above the error of an orbit */
 /* Of a cycle's range: how far it may seem to drift in its trial, through the nudge and errors. */
 static const double CYCLE_DRIFT = 2e-3;
@@ -229,12 +231,12 @@ static void try_on_lanes(trial *self)
     lv_twins twins = lv_twins_make(&self->pool, &classifier->bundle, self->y, self->claim.present);
     lv_attractor measured = self->claim;
     bool ok = !self->pool.failed && lv_twins_run(&twins, SCATTERING_SHARE * steps);
-    double duration = twins.duration;
+
     ok = ok && lv_twins_run(&twins, steps);
     const bool is_chaotic = ok && lv_chaos_is_shown(&twins) &&
                             lv_chaos_measure(&measured, &twins, &classifier->catalogue.pool);
     const bool is_unchanged = ok && keeps_torus(self, &twins);
-    duration += twins.duration;
+
     if (!ok) {
         reconsider(self, self->y, 0);
         return;
@@ -247,9 +249,12 @@ static void try_on_lanes(trial *self)
     self->claim = self->claim.kind == LV_ATTRACTOR_CHAOS ? self->claim : measured;
     const double gone = count_gone(self, &twins);
     if (gone > 0) {
-        self->claim.lifetime = duration / -log(1 - gone / (LV_PAIRS + 1));
+        self->claim.lifetime = 0;
+        for (const lv_pair *pair = twins.pairs; pair < twins.pairs + LV_PAIRS; pair++) {
+            self->claim.lifetime += pair->parted_until / gone;
+        }
         /* Orbits that are quick to leave may as well be waited for. */
-        self->successor = gone > LV_PAIRS * 0.75 ? LV_NONE : self->successor;
+        self->successor = self->claim.lifetime < BRIEF_LIFE * twins.age ? LV_NONE : self->successor;
     } else {
         self->claim = is_chaotic ? measured : self->claim;
         admit_invaders(self);

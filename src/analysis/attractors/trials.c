@@ -36,7 +36,7 @@ static lv_asymptotic_system *system_of(const lv_trials *self)
 
 static bool uses_lanes(const lv_trials *self)
 {
-    return !self->thresholds && lv_bundle_suits(system_of(self));
+    return !self->thresholds && !self->is_stiff && lv_bundle_suits(system_of(self));
 }
 
 void lv_trials_restart(lv_trials *self, lv_trial *trial)
@@ -93,6 +93,8 @@ void lv_trials_clear(lv_trials *self)
     self->classifier->pool.failed = self->classifier->pool.failed || self->pool.failed;
     lv_pool_free(&self->pool);
     self->is_puzzled = false;
+    self->is_stiff = self->is_stiff || 4 * self->declined > 3 * self->count;
+    self->declined = 0;
     self->items = NULL;
     self->count = 0;
 }
@@ -396,6 +398,7 @@ static bool hand_over(lv_trials *self, lv_trial *trial)
     lv_catalogue *catalogue = &self->classifier->catalogue;
     const size_t known = catalogue->count;
     const bool may_go_on = is_on_lanes(trial);
+    self->declined += trial->history.leg.is_declined;
     lv_limit_set fate = may_go_on ? look(self, trial) : follow_alone(self, trial);
     if (fate.kind == LV_LIMIT_ATTRACTOR) {
         lv_refute_claims(self->classifier, self->face != NULL ? trial->history.face : NULL);

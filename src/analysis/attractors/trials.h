@@ -39,6 +39,8 @@ typedef struct {
     lv_trial *items;
     size_t count;
     bool is_puzzled;      /* the classifier has failed to recognise an orbit of the wave */
+    size_t declined;      /* of the wave, by the lanes */
+    bool is_stiff;        /* they declined most of some wave, and are no longer tried */
     size_t optional_left; /* that may yet be handed over in vain */
     double patience;      /* the work that may yet go on finding nothing new */
     double discoveries;   /* the work that has gone on new attractors */

@@ -8,6 +8,8 @@
 /* A leg is to have this many steps at the most, and to part the twins by this many e-folds: a
  * restart then costs little, and they stay close enough to move as a tangent vector does. */
 static const double LEG_STEPS = 300, LEG_GROWTH = 5;
+static const double LEAST_GROWTH =
+    0.3; /* in a leg, that counts as parting: on a torus there is none */
 static const double LATE_SHARE = 0.3; /* of an epoch */
 static const double MOST_LEG_STEPS = 2e4;
 static const double TWIN_RTOL = 1e-8;
@@ -94,6 +96,8 @@ static double take_in_leg(lv_twins *self, lv_pair *pair, double distance)
     const double now = lv_twin_distance(asymptotic, leg->y, pair->second.y, self->present);
     const double growth = log(fmax(now, TWIN_RTOL / 100) / distance);
     pair->growth += growth;
+    pair->setback = fmax(pair->setback - growth + LEAST_GROWTH, 0);
+    pair->parted_until = pair->setback == 0 ? self->age + leg->span : pair->parted_until;
     for (size_t i = 0; i < asymptotic->n; i++) {
         pair->min[i] = fmin(pair->min[i], leg->min[i]);
         pair->max[i] = fmax(pair->max[i], leg->max[i]);
@@ -129,6 +133,7 @@ static double run_leg(lv_twins *self)
         growth = fmax(growth, take_in_leg(self, &self->pairs[p], distances[p]));
     }
     self->duration += self->span;
+    self->age += self->span;
     const double factor = fmin(fmin(LEG_STEPS / steps, sqrt(LEG_GROWTH / growth)), 2);
     self->span = lv_bundle_span(asymptotic, self->span * factor * (1 - 1e-9));
     return steps;

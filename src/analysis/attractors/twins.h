@@ -24,8 +24,10 @@ double lv_twin_distance(const lv_asymptotic_system *asymptotic, const double *y,
 /* What one pair has done in an *epoch*. */
 typedef struct {
     lv_leg first, second;
-    double growth;            /* the logarithm of the factor by which they parted */
-    double early_growth;      /* the same, before the last part of it */
+    double growth;       /* the logarithm of the factor by which they parted */
+    double early_growth; /* the same, before the last part of it */
+    /* Since the start: how far the growth has fallen from its highest, and the time of that. */
+    double setback, parted_until;
     double *min, *max, *mean; /* of the first */
     double *invasion; /* the growth rate of each absent species that has a trace; else NaN */
 } lv_pair;
@@ -34,7 +36,8 @@ typedef struct {
     lv_bundle *bundle;
     const bool *present;
     lv_pair pairs[LV_PAIRS];
-    double span;       /* of a leg, which adapts to the exponent */
+    double span; /* of a leg, which adapts to the exponent */
+    double age;
     double duration;   /* of the last epoch */
     double late_start; /* of its last part */
     double depth;      /* of its deepest trough, as minus a level */

@@ -155,7 +155,7 @@ static void cycles_are_told_apart(void **state)
          CUSTOM("'x': 'x*(1 - x^2 - y^2) - y', 'y': 'y*(1 - x^2 - y^2) + x', 'u': 'u*(1 - u^2 - "
                 "v^2) - sqrt(2)*v',"
                 " 'v': 'v*(1 - u^2 - v^2) + sqrt(2)*u'") ", 'signed': ['x', 'y', 'u', 'v']",
-         "undetermined", NULL, "quasi-periodic"},
+         "quasi-periodic", "1111", NULL},
         {"four conservative",
          "'model': 'glv', 'initial': [1, 2, 1, 0.5], 'parameters': {'r': [1, -0.3, 0.2, -0.9],"
          " 'A': [[0, -1, 0, 0], [1, 0, -0.7, 0], [0, 0.7, 0, -0.9], [0, 0, 0.9, 0]]}",

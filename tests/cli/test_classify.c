@@ -60,7 +60,8 @@ static void the_text_gives_each_attractor(void **state)
     (void)state;
     const char *allee = output_of("lvsim classify examples/allee.json");
     assert_contains(allee, "Verdict: bistability (numerical)");
-    assert_contains(allee, "Attractor 1 of 2: a stable equilibrium with y = 1 alone");
+    assert_contains(allee, "Attractor 1 of 2, from ");
+    assert_contains(allee, " of 256 starts: a stable equilibrium with y = 1");
     assert_contains(allee, "When rare, x has growth rate -1.5. Return time 1.");
     assert_contains(allee, "The initial state goes to attractor");
     assert_contains(output_of("lvsim classify examples/holling2.json"), "prey      0.0315634");

@@ -22,6 +22,9 @@
 #define LV_FADED (-14.0)
 /* The level above which a species is common. */
 #define LV_COMMON (-7.0)
+/* The levels above which an orbit may be on its way to infinity, and is taken never to return. */
+#define LV_CROWDED 6.0
+#define LV_ESCAPED 200.0
 /* The level above which the ordinary terms of the equations are lost in rounding. */
 #define LV_SWAMPED 30.0
 

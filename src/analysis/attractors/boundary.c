@@ -40,13 +40,15 @@ void lv_boundary_add_equilibria(lv_invasion_graph *graph, lv_classifier *classif
     }
 }
 
-/* Lets in whatever has been rare for the whole of the last leg; or, if there was none, is absent.
+/* Lets in whatever has been rare for the whole of the last leg; or, if the others have not settled,
+ * is absent.
  */
 static void let_in(lv_trials *trials, lv_trial *trial, size_t stream)
 {
     const lv_asymptotic_system *asymptotic = trials->classifier->asymptotic;
     const lv_leg *leg = &trial->history.leg;
-    const bool has_settled = trial->history.legs > 0 && !leg->is_declined;
+    const bool has_settled = trial->history.legs > 0 && !leg->is_declined &&
+                             lv_asymptotic_top_level(asymptotic, leg->y) < LV_CROWDED;
     lv_random random = lv_random_start(4, stream);
     for (size_t i = 0; i < asymptotic->n; i++) {
         const double scale = asymptotic->scales.state[i];

@@ -21,8 +21,7 @@ static const double REGULAR_PARTING = 3; /* of a twin, below which a steady orbi
 
 static const double NEGLIGIBLE_LEVEL = -21; /* below it a species has no measurable effect */
 static const double HETEROCLINIC_DEPTH = 60;
-/* Levels of an orbit that is escaping: at the end of a leg, and where the lanes lost it. */
-static const double ESCAPED_LEVEL = 60, BLOW_UP_LEVEL = 20;
+static const double BLOW_UP_LEVEL = 20; /* at which the lanes lose an orbit that is escaping */
 
 void lv_range_gap_add(lv_range_gap *gap, const lv_attractor *attractor, size_t state, double low,
                       double high)
@@ -85,6 +84,7 @@ void lv_history_add_leg(lv_history *self, const lv_asymptotic_system *asymptotic
     for (size_t i = 0; i < asymptotic->n; i++) {
         const bool is_common = asymptotic->model->is_signed[i] ||
                                level_of(asymptotic, i, self->leg.max[i]) > LV_COMMON;
+        self->has_soared |= level_of(asymptotic, i, self->leg.max[i]) > BLOW_UP_LEVEL;
         self->last_common[i] = is_common ? self->legs : self->last_common[i];
         if (self->face[i] && !asymptotic->model->is_signed[i]) {
             self->depth = fmax(self->depth, -lv_asymptotic_level(asymptotic, i, self->leg.y[i]));
@@ -249,7 +249,7 @@ lv_capture lv_capture_test(const lv_history *orbit, const lv_attractor *attracto
     const lv_leg *leg = &orbit->leg;
     if (orbit->legs > 0 && attractor->kind == LV_ATTRACTOR_UNBOUNDED) {
         return sure_if(lv_asymptotic_top_level(asymptotic, leg->y) >
-                       (leg->is_declined ? BLOW_UP_LEVEL : ESCAPED_LEVEL));
+                       (leg->is_declined ? BLOW_UP_LEVEL : LV_ESCAPED));
     }
     if (orbit->legs == 0 || leg->is_declined) {
         return LV_CAPTURE_NONE;

@@ -29,6 +29,7 @@ typedef struct {
     /* The factor by which a twin has parted from it; NaN if it had none in the last leg. */
     double parting;
     double *min, *max; /* of the states, in the leg before the last */
+    bool has_soared;   /* at any time, to where a crash may be too quick for a leg to follow */
     bool is_steady;    /* those that last had about the same range in both */
 } lv_history;
 

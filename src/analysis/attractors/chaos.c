@@ -36,7 +36,10 @@ bool lv_chaos_measure(lv_attractor *chaos, const lv_twins *twins, lv_pool *pool)
         return false;
     }
     lv_twins_summarise(twins, min, max, mean, invasion);
-    exponents[0] = lv_twins_exponent(twins, &errors[0]);
+    /* Their sum, the mean divergence, settles sooner than any one of them, and is kept. */
+    const double exponent = lv_twins_exponent(twins, &errors[0]);
+    exponents[chaos->lyapunov_count - 1] += exponents[0] - exponent;
+    exponents[0] = exponent;
     for (size_t k = 1; k < chaos->lyapunov_count; k++) {
         exponents[k] = fmin(exponents[k], exponents[0]);
     }

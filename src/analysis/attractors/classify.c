@@ -19,8 +19,8 @@ enum {
 };
 
 static const double LEAST_MOVE = 0.005;   /* of the amplitude */
-static const double SHOOTING_SHARE = 0.7; /* of an orbit's work, that may go on shots that miss */
-static const double ESCAPED_LEVEL = 200;  /* an orbit above it is taken never to return */
+static const double SHOOTING_SHARE = 0.5; /* of an orbit's work, that may go on shots that miss */
+
 /* An orbit that cannot be followed further is unbounded only if its level has risen this much. */
 static const double ESCAPING_RISE = 12;
 /* In the model's longest times. Even a decline like 1/t is over by then. */
@@ -88,7 +88,7 @@ static bool run_window(lv_classifier *self, size_t length, lv_limit_set *limit_s
             note_open_states(self);
             *limit_set = lv_recognise_heteroclinic(self);
         }
-        if (self->heteroclinic.peak > ESCAPED_LEVEL) {
+        if (self->heteroclinic.peak > LV_ESCAPED) {
             *limit_set = lv_recognise_unbounded(self);
         }
         if (limit_set->kind != LV_LIMIT_UNKNOWN) {

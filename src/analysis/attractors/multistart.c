@@ -19,6 +19,8 @@ enum {
 /* A further wave is followed if the last suggests that the starts will then have taken no more than
  * this many seconds' work: where every attractor is an equilibrium, and otherwise. */
 static const double PLAIN_SECONDS = 0.05, RICH_SECONDS = 0.6;
+static const double SECONDS_PER_PAIR =
+    8e-4; /* of states, in a community so large that this is more */
 /* Past PLAIN_STARTS, each further start tells less. */
 static const double SURPLUS_SECONDS = 0.06;
 
@@ -207,20 +209,23 @@ static size_t next_wave(const search *self, double work)
 {
     const lv_attractor_search_plan *plan = self->plan;
     const bool is_plain = has_only_equilibria(&self->classifier->catalogue);
-    const size_t most =
-        is_plain && plan->most_starts > PLAIN_STARTS ? PLAIN_STARTS : plan->most_starts;
-    const double allowed = lv_asymptotic_work_in(self->classifier->asymptotic,
-                                                 self->drawn >= PLAIN_STARTS ? SURPLUS_SECONDS
-                                                 : is_plain                  ? PLAIN_SECONDS
-                                                                             : RICH_SECONDS);
-    const size_t size = self->drawn == FIRST_WAVE    ? SECOND_WAVE
-                        : self->drawn < LARGEST_WAVE ? self->drawn
-                                                     : LARGEST_WAVE;
-    const bool is_cheap = work * (double)(self->drawn + size) < allowed * (double)self->drawn;
-    const size_t goal = is_cheap && most > plan->least_starts ? most : plan->least_starts;
-    return goal <= self->drawn || self->trials.patience < 0 ? 0
-           : goal - self->drawn < size                      ? goal - self->drawn
-                                                            : size;
+    const size_t most = (is_plain || self->drawn < PLAIN_STARTS) && plan->most_starts > PLAIN_STARTS
+                            ? PLAIN_STARTS
+                            : plan->most_starts;
+    const lv_asymptotic_system *asymptotic = self->classifier->asymptotic;
+    const double n = (double)asymptotic->n;
+    const double seconds =
+        self->drawn >= PLAIN_STARTS
+            ? SURPLUS_SECONDS
+            : fmax(is_plain ? PLAIN_SECONDS : RICH_SECONDS, SECONDS_PER_PAIR * n * n);
+    const double allowed = fmin(lv_asymptotic_work_in(asymptotic, seconds), asymptotic->allowance);
+    const double drawn = (double)self->drawn;
+    const double size = self->drawn < FIRST_WAVE + SECOND_WAVE ? FIRST_WAVE + SECOND_WAVE - drawn
+                                                               : fmin(drawn, LARGEST_WAVE);
+    const double affordable = floor(drawn * (allowed / work - 1));
+    const double cheap = affordable < size / 3 ? 0 : fmin(affordable, (double)most - drawn);
+    const double wanted = fmin(size, fmax(cheap, (double)plan->least_starts - drawn));
+    return wanted > 0 && self->trials.patience >= 0 ? (size_t)wanted : 0;
 }
 
 static double patience_of(const search *self)

@@ -27,6 +27,7 @@ static const double CYCLE_DRIFT = 2e-3;
 /* The level at which a species with an invasion rate of zero is tried, and that at which one with
  * a positive rate is let in. */
 static const double TRIAL_LEVEL = -5, INVADER_LEVEL = -12;
+static const double NO_DECLINE = 1e-9; /* relative: the error of its trial, on a neutral line */
 /* Of the growth of twins that are chaotic: a pair with less seems to have settled. */
 static const double SETTLED_SHARE = 0.25;
 static const double STRAYED_GAP = 0.5; /* from the range, of a pair that seems to have left */
@@ -129,7 +130,8 @@ static bool yields_to(trial *self, size_t invader)
         return false;
     }
     const double before = orbit->y[invader];
-    return run_turns(self, 8 * turns, &unused) && orbit->y[invader] > before;
+    return run_turns(self, 8 * turns, &unused) &&
+           orbit->y[invader] > before - NO_DECLINE * fabs(before);
 }
 
 static void try_cycle(trial *self)

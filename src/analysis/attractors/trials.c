@@ -17,8 +17,9 @@ enum {
  * Each is longer than the last by the factor, but has about so many steps at the most. */
 static const double FIRST_SLOW_TIMES = 8, FIRST_FAST_TIMES = 400, LENGTHENING = 1.6;
 static const double SHORT_LEG = 16, LONGEST_LEG = 4000, MOST_LEG_STEPS = 8 * LONGEST_LEG;
-static const double LEG_RTOL = 2e-7;  /* no claim rests on a leg, and twins err nearly alike */
-static const double MOST_STEPS = 4e5; /* of one orbit on the lanes */
+static const double LEG_RTOL = 2e-7; /* no claim rests on a leg, and twins err nearly alike */
+/* Of one orbit on the lanes: the most, and those for which it is expected to be captured. */
+static const double MOST_STEPS = 4e5, WAITING_STEPS = 3e4;
 
 /* A look by the classifier has at least so many steps, and the next waits until the orbit is older
  * by the factor. A torus is tried for from the age given, with so many seconds of work at first. */
@@ -26,8 +27,6 @@ static const double LOOK_STEPS = 2000, LOOK_INTERVAL = 2, TORUS_AGE = 5000, TORU
 static const double EVALUATIONS_IN_A_STEP = 32; /* of the tangents, for each step of a lane */
 /* Beyond the first depth an orbit may be near a heteroclinic cycle, and beyond the second it is. */
 static const double ORDINARY_DEPTH = 60, CHAOTIC_DEPTH = 2000;
-
-static const double ORDINARY_LEVEL = 6; /* above it, an orbit may be on its way to infinity */
 
 static lv_asymptotic_system *system_of(const lv_trials *self)
 {
@@ -52,6 +51,7 @@ void lv_trials_restart(lv_trials *self, lv_trial *trial)
         asymptotic, fmin(FIRST_SLOW_TIMES * scales->slow, FIRST_FAST_TIMES * scales->fast));
     history->leg.is_declined = !uses_lanes(self);
     history->legs = 0;
+    history->has_soared = false;
     history->parting = NAN;
     history->depth = history->record = trial->steps = trial->next_look = 0;
 }
@@ -249,7 +249,7 @@ static const double *resumption(lv_trials *self, const lv_trial *trial)
     const double *y = leg->is_declined ? leg->from : leg->y;
     bool *face = self->classifier->lasting;
     if (trial->history.legs == 0 || leg->t != asymptotic->forcing.start ||
-        lv_asymptotic_top_level(asymptotic, y) > ORDINARY_LEVEL) {
+        trial->history.has_soared || lv_asymptotic_top_level(asymptotic, y) > LV_CROWDED) {
         return trial->start;
     }
     lv_linearisation_face(&self->classifier->linearisation, y, face);
@@ -485,6 +485,15 @@ static bool take_turn(lv_trials *self, double *credit)
     }
     self->patience -= before - asymptotic->work_left;
     return true;
+}
+
+void lv_trials_await_capture(lv_trials *self)
+{
+    const lv_trial *trial = self->items;
+    while (system_of(self)->work_left > 0 &&
+           (trial->steps < WAITING_STEPS || trial->is_wandering) && advance(self, 0)) {
+        capture_all(self);
+    }
 }
 
 void lv_trials_follow(lv_trials *self)

@@ -59,6 +59,9 @@ void lv_trials_restart(lv_trials *self, lv_trial *trial);
  * then be complete; and drops most when its patience is spent. */
 void lv_trials_follow(lv_trials *self);
 
+/* For a wave of one: follows it on the lanes alone, for as long as it may come to what is known. */
+void lv_trials_await_capture(lv_trials *self);
+
 bool lv_trials_have_given_up(const lv_trials *self);
 
 /* Counts the wave's random starts in the tally and the catalogue, and forgets it. */

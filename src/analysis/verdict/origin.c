@@ -50,17 +50,17 @@ static bool survives_perturbation(origin *self, size_t attractor)
     return limit.kind == LV_LIMIT_ATTRACTOR && limit.attractor == attractor;
 }
 
-/* Goes on from y as any trial orbit would. */
+/* Goes on from y, to a known attractor if the lanes see it come to one. */
 static lv_limit_set follow_on_lanes(origin *self, const double *y)
 {
-    lv_trials trials = {.classifier = self->classifier, .face = self->face, .patience = INFINITY};
+    lv_trials trials = {.classifier = self->classifier, .face = self->face};
     lv_limit_set limit = {.kind = LV_LIMIT_UNKNOWN};
     if (lv_trials_add(&trials, y, LV_START_AIMED)) {
-        lv_trials_follow(&trials);
-        limit = trials.items->fate;
+        lv_trials_await_capture(&trials);
+        limit = trials.items->is_done ? trials.items->fate : limit;
     }
     lv_trials_clear(&trials);
-    return limit.kind == LV_LIMIT_ATTRACTOR ? limit : (lv_limit_set){.kind = LV_LIMIT_UNKNOWN};
+    return limit;
 }
 
 static bool needs_close_look(const lv_catalogue *catalogue)
@@ -88,10 +88,16 @@ static lv_limit_set find_limit(origin *self)
     lv_limit_set limit = lv_classifier_run(
         classifier, self->asymptotic->origin,
         (lv_classifier_options){self->thresholds, true, is_brief ? CLOSE_STEPS : 0});
+    if (limit.kind == LV_LIMIT_UNKNOWN && is_brief && limit.trouble == NULL) {
+        limit = follow_on_lanes(self, classifier->orbit.y);
+        if (limit.kind == LV_LIMIT_UNKNOWN) {
+            lv_asymptotic_renew(self->asymptotic);
+            limit = lv_classifier_run(classifier, self->asymptotic->origin,
+                                      (lv_classifier_options){.is_chosen = true});
+        }
+    }
     if (limit.kind != LV_LIMIT_ATTRACTOR) {
-        return limit.kind == LV_LIMIT_UNKNOWN && is_brief && limit.trouble == NULL
-                   ? follow_on_lanes(self, classifier->orbit.y)
-                   : limit;
+        return limit;
     }
     if (limit.attractor >= known && !survives_perturbation(self, limit.attractor)) {
         return (lv_limit_set){LV_LIMIT_UNSTABLE_EQUILIBRIUM,

@@ -115,7 +115,8 @@ static bool apply(lv_classifier *classifier, lv_theorem theorem, const findings 
     }
 }
 
-/* The product does not tell which populations grow, so an orbit is followed some way to see. */
+/* The product does not tell which populations grow, so an orbit is followed some way to see. One
+ * that grows unchecked by itself is left to the search, which is quick to see it. */
 static bool prove_unbounded(lv_classifier *classifier, lv_verdict *verdict)
 {
     lv_asymptotic_system *asymptotic = classifier->asymptotic;
@@ -124,7 +125,11 @@ static bool prove_unbounded(lv_classifier *classifier, lv_verdict *verdict)
         powers != NULL && lv_product_diverges(lv_asymptotic_real(asymptotic), &asymptotic->scales,
                                               &classifier->scratch, powers, &verdict->product_rate);
     lv_classifier_discard(classifier);
-    if (!diverges || lv_asymptotic_holds_totals(asymptotic) ||
+    size_t factors = 0;
+    for (size_t i = 0; diverges && i < asymptotic->n; i++) {
+        factors += powers[i] > 0;
+    }
+    if (factors < 2 || lv_asymptotic_holds_totals(asymptotic) ||
         asymptotic->model->domain.count > 0) {
         return false;
     }

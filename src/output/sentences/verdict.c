@@ -138,9 +138,7 @@ static void word_product(lv_text *text, const lv_model *model, const lv_verdict 
         factors += verdict->powers[i] > 0;
     }
     lv_text_add(text, "%s",
-                factors > MAX_FACTORS ? "A product of powers of the populations"
-                : factors > 1         ? "The product"
-                                      : "Whatever else happens,");
+                factors > MAX_FACTORS ? "A product of powers of the populations" : "The product");
     for (size_t i = 0; i < model->n && factors <= MAX_FACTORS; i++) {
         const lv_numeral power = lv_number_text(verdict->powers[i], DIGITS);
         const bool is_one = strcmp(power.text, "1") == 0;

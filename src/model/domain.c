@@ -66,6 +66,21 @@ bool lv_domain_check_initial(lv_system *system, lv_error *err)
                      lv_constraint_text(constraint));
 }
 
+bool lv_domain_refuse_equalities(const lv_model *model, const char *command, lv_error *err)
+{
+    for (size_t k = 0; k < model->domain.count; k++) {
+        const lv_constraint *constraint = &model->domain.items[k];
+        if (constraint->is_equality) {
+            return lv_reject(err,
+                             "%s: %s: %s cannot hold the state to \"%.200s\"; remove it to follow "
+                             "the equations as they are written",
+                             model->source, constraint->source->place, command,
+                             lv_constraint_text(constraint));
+        }
+    }
+    return true;
+}
+
 static double gap_at(lv_system *system, size_t constraint, const double *x)
 {
     lv_evaluator *plain = &system->work->domain.plain;

@@ -18,6 +18,9 @@ size_t lv_domain_breach(lv_system *system, const double *x);
 /* Rejects an initial state that fails one by more than the rounding of what was typed. */
 LV_MUST bool lv_domain_check_initial(lv_system *system, lv_error *err);
 
+/* For a command that cannot hold the state to an equality: rejects a model that has one. */
+LV_MUST bool lv_domain_refuse_equalities(const lv_model *model, const char *command, lv_error *err);
+
 /* The condition as the file has it. */
 const char *lv_constraint_text(const lv_constraint *self);
 

@@ -92,7 +92,7 @@ typedef struct lv_spec {
     lv_index_spec *indices;
     size_t index_count;
     lv_entries parameters, initial, thresholds, equations, lets, add, outputs, diffusion;
-    lv_entries domain; /* conditions, without names */
+    lv_entries domain; /* conditions, whose names mean nothing */
     lv_reaction_spec *reactions;
     size_t reaction_count;
     lv_event_spec *events;

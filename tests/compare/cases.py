@@ -39,8 +39,7 @@ def for_example(path: str) -> Iterator[str]:
     yield from everyday(path)
     yield f"lvsim example {Path(path).stem}"
     yield f"lvsim phase {path} --orbits 1 --digits 12"
-    is_slow = Path(path).stem == "plankton"  # its verdicts take minutes
-    for command in ("equilibria",) if is_slow else ("equilibria", "classify", "invade"):
+    for command in ("equilibria", "classify", "invade"):
         yield from in_formats(f"lvsim {command} {path}", ALL_FORMATS)
     for form in ("competition", "sigma", "glv"):
         yield f"lvsim convert {path} --to {form}"

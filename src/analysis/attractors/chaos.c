@@ -109,7 +109,7 @@ bool lv_chaos_describe(lv_bundle *bundle, lv_linearisation *linearisation, const
         is_found = lv_lyapunov_describe_chaos(linearisation, twins.pairs->first.y,
                                               fmin(epochs, SPECTRUM_EPOCHS) * twins.duration, pool,
                                               chaos) &&
-                   lv_chaos_measure(chaos, &twins, pool);
+                   (chaos->kind != LV_ATTRACTOR_CHAOS || lv_chaos_measure(chaos, &twins, pool));
     }
     pool->failed = pool->failed || work.failed;
     lv_pool_free(&work);

@@ -185,6 +185,19 @@ static double pull_contraction(const benettin *self)
     return rate;
 }
 
+/* Where volumes are kept nothing attracts, whether the orbit is regular or chaotic. */
+static bool keeps_volume(const benettin *self, const double *exponents)
+{
+    const double duration = (BLOCKS - 1) * self->block_time;
+    const double pulled = pull_contraction(self) * duration;
+    double volume = 0;
+    for (size_t k = 0; k < self->width; k++) {
+        volume += exponents[k] * duration;
+    }
+    return self->width == self->count &&
+           fabs(volume + pulled) < VOLUME_DRIFT + LV_RTOL_AVERAGE * pulled;
+}
+
 /* LV_ATTRACTOR_KINDS if the orbit is on its way to something simpler. */
 static lv_attractor_kind kind_of(const benettin *self, const double *exponents,
                                  const double *errors)
@@ -196,16 +209,9 @@ static lv_attractor_kind kind_of(const benettin *self, const double *exponents,
         const bool is_sure = exponents[0] > SIGNIFICANT_ERRORS * errors[0];
         return lasts && is_sure ? LV_ATTRACTOR_CHAOS : LV_ATTRACTOR_KINDS;
     }
-    double volume = 0;
     size_t zeros = 0;
     for (size_t k = 0; k < self->width; k++) {
-        volume += exponents[k] * duration;
         zeros += exponents[k] > -zero;
-    }
-    const double pulled = pull_contraction(self) * duration;
-    if (self->width == self->count &&
-        fabs(volume + pulled) < VOLUME_DRIFT + LV_RTOL_AVERAGE * pulled) {
-        return LV_ATTRACTOR_NEUTRAL_CYCLE;
     }
     /* A torus has two directions of its own, of which forcing supplies one or both. */
     static const size_t needed[] = {
@@ -275,9 +281,10 @@ static bool describe(lv_linearisation *linearisation, const double *y, double du
     }
     erase_slides(&all);
     estimate(&all, exponents, errors);
-    *attractor = lv_attractor_make(is_chaotic      ? LV_ATTRACTOR_CHAOS
-                                   : all.count > 0 ? kind_of(&all, exponents, errors)
-                                                   : LV_ATTRACTOR_EQUILIBRIUM,
+    *attractor = lv_attractor_make(all.count == 0                  ? LV_ATTRACTOR_EQUILIBRIUM
+                                   : keeps_volume(&all, exponents) ? LV_ATTRACTOR_NEUTRAL_CYCLE
+                                   : is_chaotic                    ? LV_ATTRACTOR_CHAOS
+                                                : kind_of(&all, exponents, errors),
                                    present);
     lv_orbit_give_extent(&linearisation->tangent, &all.extent, present, attractor);
     attractor->state = memcpy(state, linearisation->tangent.run.x, n * sizeof *state);

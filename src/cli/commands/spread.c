@@ -1,5 +1,7 @@
 #include "cli/call.h"
 
+#include "model/domain.h"
+
 static const lv_option speed_option = {
     "speed", .help = "In place of the profiles, write the speed of each invader's front beside the "
                      "linear prediction, and say whether it is pulled or pushed"};
@@ -7,6 +9,7 @@ static const lv_option speed_option = {
 static bool run(lv_call *call, lv_error *err)
 {
     return lv_call_load(call, call->operands[0], err) &&
+           lv_domain_refuse_equalities(&call->model, "spread", err) &&
            lv_drive_spread(&call->output, &call->system, lv_call_has(call, &speed_option), err);
 }
 

@@ -1,6 +1,7 @@
 #include "analysis/stochastic/generator.h"
 #include "base/limits.h"
 #include "cli/call.h"
+#include "model/domain.h"
 
 #include <time.h>
 #include <unistd.h>
@@ -120,6 +121,7 @@ static bool run(lv_call *call, lv_error *err)
     lv_process process = {0};
     const bool ok = check_options(call, err) && read_settings(call, &settings, err) &&
                     lv_call_load(call, call->operands[0], err) &&
+                    lv_domain_refuse_equalities(&call->model, "stochastic", err) &&
                     lv_process_init(&process, &call->system, &settings, err) &&
                     (lv_call_has(call, &expect_option) ? expect : simulate)(call, &process, err);
     lv_process_free(&process);

@@ -285,7 +285,7 @@ static bool read_event(lv_reader *self, const cJSON *item, const char *place)
 static bool read_domain(lv_reader *self, const cJSON *item, const char *place)
 {
     return cJSON_IsString(item)
-               ? read_entry(self, item, NULL, place, &self->spec->domain)
+               ? read_entry(self, item, "domain", place, &self->spec->domain)
                : lv_reader_reject(self, item, place, "a condition, such as \"p <= 1\"");
 }
 

@@ -83,7 +83,8 @@ static void word_totals(lv_text *text, const lv_model *model, const lv_premises 
     if (totals->count == 0) {
         return;
     }
-    lv_text_add(text, "This is for the initial state's conserved total%s%s",
+    lv_text_add(text, "This is for the %s total%s%s",
+                isnan(model->initial[0]) ? "domain's" : "initial state's conserved",
                 totals->count > 1 ? "s" : "",
                 premises->is_after_extinctions ? " after its extinctions" : "");
     lv_word_totals(text, model, totals, premises->anchor);

@@ -232,8 +232,11 @@ static void find_saddle(const lv_asymptotic_system *asymptotic, const lv_comebac
         x[i] = is_rare && !asymptotic->model->is_signed[i]
                    ? 0
                    : lv_asymptotic_value(asymptotic, i, comeback->y[i]);
-        polished[i] = x[i];
     }
+    if (lv_asymptotic_holds_totals(asymptotic)) {
+        (void)lv_level_set_project(&asymptotic->level_set, x); /* the rare took their part along */
+    }
+    memcpy(polished, x, asymptotic->n * sizeof *x);
     bool is_near = lv_asymptotic_is_autonomous(asymptotic) && lv_newton_polish(newton, polished);
     for (size_t i = 0; i < asymptotic->n; i++) {
         is_near = is_near && fabs(polished[i] - x[i]) < 0.2 * asymptotic->scales.state[i];

@@ -181,14 +181,13 @@ static lv_range_gap gap_of(const trial *self, const lv_pair *pair)
 
 /* Returns the number of pairs that have left, going by those that were followed. One whose twins
  * have stopped parting may only be resting, so the classifier has to find where it has gone; unless
- * most have stopped. */
-static double count_gone(trial *self, const lv_twins *twins)
+ * most have stopped. `exponent` is the rate at which they should part. */
+static double count_gone(trial *self, const lv_twins *twins, double exponent)
 {
     size_t suspects = 0, followed = 0;
     for (const lv_pair *pair = twins->pairs; pair < twins->pairs + LV_PAIRS; pair++) {
         const bool has_strayed = gap_of(self, pair).shortfall > STRAYED_GAP;
-        const bool is_calm =
-            lv_twins_late_exponent(twins, pair) < SETTLED_SHARE * self->claim.lyapunov[0];
+        const bool is_calm = lv_twins_late_exponent(twins, pair) < SETTLED_SHARE * exponent;
         suspects += has_strayed || is_calm;
         if ((has_strayed || is_calm) &&
             followed < (self->escapes > 0 ? MOST_FOLLOWED : MOST_FOLLOWED / 2)) {
@@ -249,7 +248,9 @@ static void try_on_lanes(trial *self)
         return;
     }
     self->claim = self->claim.kind == LV_ATTRACTOR_CHAOS ? self->claim : measured;
-    const double gone = count_gone(self, &twins);
+    /* A short run overrates weak chaos. */
+    const double gone =
+        count_gone(self, &twins, fmin(self->claim.lyapunov[0], measured.lyapunov[0]));
     if (gone > 0) {
         self->claim.lifetime = 0;
         for (const lv_pair *pair = twins.pairs; pair < twins.pairs + LV_PAIRS; pair++) {

@@ -4,6 +4,7 @@
 #include "numerics/linalg.h"
 #include "solve/events/apply.h"
 #include "solve/ode/integrator.h"
+#include "solve/simd/batch.h"
 
 /* Relative differences. A parameter that events bring back to its value is off by their rounding
  * alone. Two equilibria may be one multiple root, which is known to a third of the digits. */
@@ -243,8 +244,9 @@ bool lv_asymptotic_init(lv_asymptotic_system *self, lv_system *system, lv_error 
     /* A verdict is about the equations, whatever solver the file asks for. */
     self->system.solver = (lv_solver){LV_METHOD_AUTO, LV_DEFAULT_RTOL, NAN, NAN};
     /* An evaluation costs about n^2, so this is some seconds of work, or a few orbits of a model
-     * too large for that. */
-    self->allowance = fmax(3e7 / (1 + (double)(self->n * self->n) / 150), 6e4);
+     * too large for that. On the lanes, the matrix is a smaller part of the cost. */
+    const double entries_per_unit = lv_batch_suits(&self->system) ? 500 : 150;
+    self->allowance = fmax(3e7 / (1 + (double)(self->n * self->n) / entries_per_unit), 6e4);
     lv_asymptotic_renew(self);
     if (!lv_stages_group(&self->system, &self->scales, &self->forcing, self->species_of, err)) {
         return false;

@@ -11,7 +11,8 @@
 #include <string.h>
 
 enum {
-    MOST_SERIES = 4096 /* states and operations; the lanes of more would not stay in any cache */
+    MOST_SERIES = 4096, /* states and operations; the lanes of more would not stay in any cache */
+    MOST_ENTRIES = 128 * 128, /* of dense matrices, of which each lane keeps a copy */
 };
 
 /* Aiming at this share of solver.rtol makes the errors those of rk8pd at the same tolerance. */
@@ -59,7 +60,11 @@ static size_t series_in(const lv_tape *tape)
 bool lv_batch_suits(const lv_system *system)
 {
     const lv_model *model = system->model;
-    return system->solver.method == LV_METHOD_AUTO && model->product_count == 0 &&
+    size_t entries = 0;
+    for (size_t k = 0; k < model->product_count; k++) {
+        entries += model->products[k].rows * model->products[k].columns;
+    }
+    return system->solver.method == LV_METHOD_AUTO && entries <= MOST_ENTRIES &&
            series_in(&model->flow_tape) <= MOST_SERIES &&
            series_in(&model->jumps.tape) <= MOST_SERIES &&
            series_in(&model->output_tape) <= MOST_SERIES;

@@ -42,6 +42,20 @@ static lv_expr held_series(const builder *b, size_t series, size_t derivative)
     return sum;
 }
 
+/* The result of a product that the flows see as a state, as a sum over a row of its matrix. */
+static lv_expr written_out(const builder *b, const lv_expr *held, size_t state)
+{
+    const lv_product *p = lv_model_product_of(b->model, state);
+    const lv_expr *operands = b->model->flows + b->model->n + p->operand;
+    const size_t row = p->first + (state - p->result) * p->row_stride;
+    lv_expr sum = LV_ZERO;
+    for (size_t j = 0; j < p->columns; j++) {
+        const lv_expr entry = slot(b, row + j * p->column_stride);
+        sum = lv_add(b->graph, sum, lv_mul(b->graph, entry, held[operands[j]]));
+    }
+    return sum;
+}
+
 /* Operands come before their users, so one pass over the graph does it. Only a jump that depends
  * on the state can differ between the sides. */
 static void hold(const builder *b, lv_held_side side, const lv_walk *walk)
@@ -56,7 +70,9 @@ static void hold(const builder *b, lv_held_side side, const lv_walk *walk)
     }
     for (const lv_expr *e = walk->order; e < walk->order + walk->count; e++) {
         const lv_node node = g->nodes[*e];
-        if (lv_op_is_leaf(node.op)) {
+        if (node.op == LV_OP_STATE && node.a >= b->model->n) {
+            held[*e] = written_out(b, held, node.a);
+        } else if (lv_op_is_leaf(node.op)) {
             held[*e] = node.op == LV_OP_SERIES ? held_series(b, node.a, node.b) : *e;
         } else if (held[*e] == LV_ZERO) {
             const bool is_same = held[node.a] == node.a && held[node.b] == node.b;
@@ -70,7 +86,8 @@ static bool hold_all(builder *b, lv_error *err)
     const lv_model *model = b->model;
     const lv_jumps *jumps = &model->jumps;
     lv_expr *roots = LV_NEW(&b->pool, lv_expr,
-                            model->n + model->output_count + jumps->count + jumps->gradient.count);
+                            model->operand_count + model->n + model->output_count + jumps->count +
+                                jumps->gradient.count);
     for (size_t side = 0; side < LV_HELD_SIDES; side++) {
         b->held[side] = LV_NEW(&b->pool, lv_expr, b->graph->count);
     }
@@ -78,6 +95,9 @@ static bool hold_all(builder *b, lv_error *err)
         return false;
     }
     size_t count = 0;
+    for (size_t j = 0; j < model->operand_count; j++) {
+        roots[count++] = model->flows[model->n + j];
+    }
     for (size_t i = 0; i < model->n + model->output_count; i++) {
         roots[count++] = i < model->n ? model->flows[i] : model->outputs[i - model->n];
     }

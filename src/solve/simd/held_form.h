@@ -1,5 +1,6 @@
-/* A model's equations as they are on one piece (solve/ode/piece.h), with no jump or series left in
- * them. What the piece holds stands in as further parameters, which follow the model's own.
+/* A model's equations as they are on one piece (solve/ode/piece.h), with no jump, series or dense
+ * product left in them. What the piece holds stands in as further parameters, which follow the
+ * model's own.
  *
  * If the flows can slide, they are the mixture of two sides that does so along one threshold. While
  * there is no slide, the two sides are the same. */

@@ -36,7 +36,7 @@ typedef struct {
     const uint32_t *terms; /* for each weight, the series that it multiplies */
 } lv_recurrence;
 
-/* For a model without dense products, which it borrows. Outputs need series only for their extremes
+/* It borrows the model. Outputs need series only for their extremes
  * and means. */
 LV_MUST bool lv_recurrence_compile(lv_recurrence *self, const lv_model *model, bool with_outputs,
                                    lv_error *err);

@@ -19,6 +19,9 @@ set(LVSIM_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,un
 
 find_package(GSL 2.5 REQUIRED)
 find_package(cJSON REQUIRED)
+find_package(EXPAT REQUIRED)
+find_path(MINIZIP_INCLUDE_DIR minizip/unzip.h REQUIRED)
+find_library(MINIZIP_LIBRARY minizip REQUIRED)
 find_package(OpenMP COMPONENTS C)
 find_package(Threads REQUIRED)
 if(NOT OpenMP_C_FOUND)

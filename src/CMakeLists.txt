@@ -12,7 +12,9 @@ target_include_directories(lvsim_library PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
 target_compile_definitions(lvsim_library PUBLIC $<BUILD_INTERFACE:LV_VERSION="${PROJECT_VERSION}">)
 target_compile_options(lvsim_library PRIVATE ${warnings} -fno-math-errno -ffp-contract=off)
-target_link_libraries(lvsim_library PUBLIC GSL::gsl cjson Threads::Threads m)
+target_include_directories(lvsim_library SYSTEM PRIVATE ${MINIZIP_INCLUDE_DIR})
+target_link_libraries(lvsim_library PUBLIC GSL::gsl cjson EXPAT::EXPAT ${MINIZIP_LIBRARY}
+                      Threads::Threads m)
 if(OpenMP_C_FOUND)
   # Once installed, lvsim-config.cmake adds OpenMP in a language that the user's project has.
   target_link_libraries(lvsim_library PUBLIC $<BUILD_INTERFACE:OpenMP::OpenMP_C>)
@@ -38,6 +40,17 @@ find_library(GSL_ARCHIVE libgsl.a)
 find_library(GSL_CBLAS_ARCHIVE libgslcblas.a)
 if(LVSIM_STATIC_GSL AND GSL_ARCHIVE AND GSL_CBLAS_ARCHIVE AND CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_libraries(lvsim PRIVATE ${GSL_ARCHIVE} ${GSL_CBLAS_ARCHIVE})
+  target_link_options(lvsim PRIVATE LINKER:--as-needed)
+endif()
+
+# Nor should every run wait for the three libraries that read workbooks.
+option(LVSIM_STATIC_XLSX "Link minizip, zlib and Expat into the program, where they are static" ON)
+find_library(MINIZIP_ARCHIVE libminizip.a)
+find_library(ZLIB_ARCHIVE libz.a)
+find_library(EXPAT_ARCHIVE libexpat.a)
+if(LVSIM_STATIC_XLSX AND MINIZIP_ARCHIVE AND ZLIB_ARCHIVE AND EXPAT_ARCHIVE
+   AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+  target_link_libraries(lvsim PRIVATE ${MINIZIP_ARCHIVE} ${ZLIB_ARCHIVE} ${EXPAT_ARCHIVE})
   target_link_options(lvsim PRIVATE LINKER:--as-needed)
 endif()
 

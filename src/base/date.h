@@ -12,9 +12,23 @@
  * 30 February. */
 bool lv_date_parse(const char *text, double *seconds);
 
-/* The same for a cell under `heading`, which alone tells a date written as 20240131 from a number.
- */
-bool lv_date_parse_cell(const char *heading, const char *text, double *seconds);
+/* Of the numbers in a date such as 01/03/24. */
+typedef enum {
+    LV_DAY_FIRST,
+    LV_MONTH_FIRST,
+    LV_YEAR_FIRST,
+    LV_DATE_ORDER_COUNT
+} lv_date_order;
+
+/* The same, and also dates as people write them: "1 Mar 2024", "March 1, 2024", and, in the order
+ * given, "01.03.2024" or "3/1/24". */
+bool lv_date_read(const char *text, lv_date_order order, double *seconds);
+
+/* A bit for each order in which the text is a date. */
+unsigned lv_date_orders(const char *text);
+
+/* A time of day or a duration: "14:30", "2:30 PM" or "36:15:00". */
+bool lv_clock_parse(const char *text, double *seconds);
 
 typedef struct {
     char text[32];

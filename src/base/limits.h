@@ -6,6 +6,7 @@
 
 #define LV_MAX_MODEL_BYTES ((size_t)64 << 20)
 #define LV_MAX_TABLE_BYTES ((size_t)1 << 30)
+#define LV_MAX_WORKBOOK_BYTES ((size_t)256 << 20) /* of its file, its XML and its cells, each */
 #define LV_MAX_SPECIES ((size_t)5000)
 #define LV_MAX_VALUES ((size_t)100000000) /* elements of all parameters together */
 #define LV_MAX_DEPTH ((size_t)200)

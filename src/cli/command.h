@@ -33,7 +33,8 @@ typedef struct {
 } lv_command;
 
 /* Options that mean the same in every command that lists them. */
-extern const lv_option lv_option_plot, lv_option_seed, lv_option_shard, lv_option_resume;
+extern const lv_option lv_option_plot, lv_option_seed, lv_option_sheet, lv_option_shard,
+    lv_option_resume;
 
 /* Those that every command has, which with a NULL end its list. */
 extern const lv_option lv_option_set, lv_option_format, lv_option_digits, lv_option_output,

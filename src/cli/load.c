@@ -22,6 +22,9 @@ bool lv_call_read(lv_call *self, const char *path, lv_error *err)
     for (size_t i = 0; ok && i < self->spec.table_count; i++) {
         ok = lv_call_protect(self, self->spec.tables[i], err);
     }
+    for (size_t i = 0; ok && i < self->spec.notes.count; i++) {
+        lv_output_tell(&self->output, self->spec.notes.items[i]);
+    }
     return ok;
 }
 

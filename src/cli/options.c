@@ -24,6 +24,9 @@ const lv_option lv_option_plot = {
             "terminal"};
 const lv_option lv_option_threads = {"threads", .value = "N",
                                      .help = "Use at most N threads (default: the cores allowed)"};
+const lv_option lv_option_sheet = {
+    "sheet", .value = "NAMES", .repeats = true,
+    .help = "Read only these sheets of a workbook (default: all that hold counts)"};
 const lv_option lv_option_seed = {"seed", .value = "S",
                                   .help = "Fix the random numbers with a whole number"};
 const lv_option lv_option_shard = {"shard", .value = "K/N",

@@ -3,6 +3,7 @@
 #include "output/figures/figures.h"
 #include "output/model/write.h"
 #include "output/sentences/fit.h"
+#include "output/sentences/reading.h"
 #include "solve/ode/integrator.h"
 
 #include <math.h>
@@ -19,6 +20,7 @@ static bool write_report(lv_output *output, lv_fit *fit, lv_error *err)
     }
     lv_fit_write(fit, &output->sink, output->format);
     if (output->format == LV_FORMAT_CSV) { /* the other formats hold them */
+        lv_output_warn(output, lv_word_inferred_series(fit->problem.data, &fit->pool));
         lv_output_warn(output, lv_word_fit_warnings(fit, &fit->pool));
     }
     return lv_pool_check(&fit->pool, err);

@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "base/number.h"
+#include "input/table/headings.h"
 #include "input/table/table.h"
 
 #include <string.h>
@@ -27,6 +28,9 @@ typedef struct {
     size_t labelling_count;
     size_t first_line, threads;
     size_t *columns, count; /* of the numbers to read */
+    size_t remarks;         /* the last columns, which seem from the first row to hold those */
+    lv_error *slips;        /* what is wrong with the first cell of each, if it does not */
+    size_t rows;            /* that have been looked at */
 } reader;
 
 static bool is_counter(const char *label, size_t value)
@@ -102,6 +106,62 @@ static size_t label_column(const reader *self)
     return self->labelling_count > 0 ? self->labellings[0].column : LV_NONE;
 }
 
+/* Remarks stand to the right of the numbers, unless their heading says what they are. */
+static void set_remarks_aside(reader *self)
+{
+    lv_table *table = &self->table;
+    size_t kept = 0;
+    for (size_t i = 0; i < self->count; i++) {
+        const size_t column = self->columns[i];
+        if (table->header != NULL && !lv_table_is_number(table, column) &&
+            lv_heading_is(table->header[column], LV_HEADS_REMARKS)) {
+            lv_table_pass_remarks(table, column);
+        } else {
+            self->columns[kept++] = column;
+        }
+    }
+    for (self->count = kept;
+         self->count > 1 && !lv_table_is_number(table, self->columns[self->count - 1]) &&
+         lv_table_may_be_remark(table, self->columns[self->count - 1]);
+         self->count--) {
+        self->remarks++;
+    }
+    self->slips = LV_NEW(&table->pool, lv_error, self->remarks);
+    for (size_t k = 0; self->slips != NULL && k < self->remarks; k++) {
+        lv_table_fault(table, self->columns[self->count + k], &self->slips[k]);
+    }
+}
+
+/* A number further down shows that the first row had a slip. */
+static bool check_remarks(reader *self, lv_error *err)
+{
+    self->rows++;
+    for (size_t k = 0; k < self->remarks; k++) {
+        if (!lv_table_may_be_remark(&self->table, self->columns[self->count + k])) {
+            *err = self->slips[k];
+            return false;
+        }
+    }
+    return true;
+}
+
+/* One row cannot show that, and a column that is named as a row is belongs to the matrix. */
+static bool confirm_remarks(reader *self, lv_error *err)
+{
+    const lv_value *out = self->out;
+    for (size_t k = 0; k < self->remarks; k++) {
+        const size_t column = self->columns[self->count + k];
+        if (self->rows < 2 ||
+            (out->row_labels != NULL &&
+             lv_names_match(out->row_labels, out->rows, self->table.header[column]) != LV_NONE)) {
+            *err = self->slips[k];
+            return false;
+        }
+        lv_table_pass_remarks(&self->table, column);
+    }
+    return true;
+}
+
 static bool choose_columns(reader *self, const char *column, lv_error *err)
 {
     lv_table *table = &self->table;
@@ -115,6 +175,9 @@ static bool choose_columns(reader *self, const char *column, lv_error *err)
         if (column != NULL ? i == wanted : i != label_column(self)) {
             self->columns[self->count++] = i;
         }
+    }
+    if (column == NULL) {
+        set_remarks_aside(self);
     }
     return lv_pool_check(&table->pool, err) &&
            (self->count > 0 || lv_reject(err, "%s: no column holds numbers", table->name));
@@ -217,7 +280,7 @@ static bool read_rows(reader *self, lv_error *err)
         if (!LV_RESERVE(self->pool, out->numbers, rows * self->count)) {
             return lv_out_of_memory(err);
         }
-        if (!add_labels(self, err) ||
+        if (!check_remarks(self, err) || !add_labels(self, err) ||
             !(self->table.was_read_ahead ||
               read_numbers(self, out->numbers + out->rows * self->count, err))) {
             return false;
@@ -304,7 +367,7 @@ static bool read_row(reader *self, const char *wanted, lv_error *err)
         } else if (labelled && number <= LV_MAX_SPECIES) {
             lv_suggestion_offer(&suggestion, label);
         }
-        if (!lv_table_next(table, err)) {
+        if (!check_remarks(self, err) || !lv_table_next(table, err)) {
             return false;
         }
     }
@@ -352,21 +415,22 @@ static bool read_array(reader *self, const char *column, const char *row, lv_err
         return refuse_size(self, "columns", err);
     }
     if (!(row != NULL ? read_row(self, row, err) : read_rows(self, err)) ||
-        (column == NULL && !read_column_labels(self, err))) {
+        !confirm_remarks(self, err) || (column == NULL && !read_column_labels(self, err))) {
         return false;
     }
     settle_shape(self->out, row != NULL);
     return true;
 }
 
-bool lv_array_file_read(lv_value *out, lv_pool *pool, const char *path, const char *column,
-                        const char *row, size_t threads, lv_error *err)
+bool lv_array_file_read(lv_value *out, lv_pool *pool, lv_table_address address, const char *column,
+                        const char *row, size_t threads, lv_remarks *notes, lv_error *err)
 {
     reader self = {.pool = pool, .out = out, .threads = threads};
     *out = (lv_value){0};
     const lv_table_kind kind = column != NULL ? LV_TABLE_NAMED : LV_TABLE_ARRAY;
-    const bool ok =
-        lv_table_open(&self.table, path, kind, err) && read_array(&self, column, row, err);
+    const bool ok = lv_table_open(&self.table, address, kind, err) &&
+                    read_array(&self, column, row, err) &&
+                    (column != NULL || lv_table_give_notes(&self.table, pool, notes, err));
     lv_table_close(&self.table);
     return ok;
 }

@@ -1,5 +1,6 @@
 #include "input/case_table.h"
 
+#include "input/table/headings.h"
 #include "input/table/table.h"
 #include "model/family.h"
 
@@ -50,7 +51,7 @@ static void offer_entries(candidates *self, const char *heading, const lv_entrie
 static const char *choose(const candidates *self, const char *heading)
 {
     const size_t found = lv_names_match(self->names, self->count, heading);
-    return self->count > 0 && found != LV_NONE ? self->names[found] : heading;
+    return self->count > 0 && found != LV_NONE ? self->names[found] : NULL;
 }
 
 static const char *spell_species(lv_pool *pool, const lv_spec *spec, const lv_family *family,
@@ -66,9 +67,11 @@ static const char *spell_species(lv_pool *pool, const lv_spec *spec, const lv_fa
     }
     offer_entries(&species, heading, &spec->equations);
     offer_entries(&species, heading, &spec->initial);
-    return choose(&species, heading);
+    const char *found = choose(&species, heading);
+    return found != NULL ? found : heading;
 }
 
+/* NULL if the description has no such name. */
 static const char *spell(lv_pool *pool, const lv_spec *spec, const char *heading)
 {
     static const char *const of_species[] = {"initial.", "extinction_threshold."};
@@ -99,7 +102,32 @@ static const char *spell(lv_pool *pool, const lv_spec *spec, const char *heading
     return choose(&names, heading);
 }
 
-static bool read_rows(lv_table *table, lv_pool *pool, double **columns, size_t *count,
+/* A column of the table. One that the model has no name for may be remarks, until a number shows
+ * that it is not. */
+typedef struct {
+    const char *name;
+    double *values;
+    bool may_be_remarks;
+    lv_error slip; /* what is wrong with its first cell, if it is not */
+} case_column;
+
+static bool read_cell(lv_table *table, size_t c, case_column *column, size_t row, lv_error *err)
+{
+    if (column->may_be_remarks && lv_table_may_be_remark(table, c)) {
+        if (row == 0) {
+            lv_table_fault(table, c, &column->slip);
+        }
+        return true;
+    }
+    if (column->may_be_remarks && row > 0) {
+        *err = column->slip;
+        return false;
+    }
+    column->may_be_remarks = false;
+    return lv_table_number(table, c, &column->values[row], err);
+}
+
+static bool read_rows(lv_table *table, lv_pool *pool, case_column *columns, size_t *count,
                       lv_error *err)
 {
     for (*count = 0; lv_table_next(table, err); ++*count) {
@@ -107,10 +135,10 @@ static bool read_rows(lv_table *table, lv_pool *pool, double **columns, size_t *
             return *count > 0 || lv_reject(err, "%s has no cases below its header", table->name);
         }
         for (size_t c = table->first_column; c < table->columns; c++) {
-            if (!LV_RESERVE(pool, columns[c], *count + 1)) {
+            if (!LV_RESERVE(pool, columns[c].values, *count + 1)) {
                 return lv_out_of_memory(err);
             }
-            if (!lv_table_number(table, c, &columns[c][*count], err)) {
+            if (!read_cell(table, c, &columns[c], *count, err)) {
                 return false;
             }
         }
@@ -118,38 +146,62 @@ static bool read_rows(lv_table *table, lv_pool *pool, double **columns, size_t *
     return false;
 }
 
+/* A heading may have a unit after the name. */
+static case_column name_column(lv_pool *pool, const lv_spec *spec, const char *heading)
+{
+    const char *whole = lv_pool_format(pool, "%s", heading);
+    const char *bare = lv_pool_string(pool, heading, lv_heading_name_length(heading));
+    if (pool->failed) {
+        return (case_column){0};
+    }
+    const char *name = spell(pool, spec, whole);
+    /* K[2] is no K in some unit. */
+    name = name == NULL && (heading[strlen(bare)] != '[' || lv_heading_has_unit(heading))
+               ? spell(pool, spec, bare)
+               : name;
+    return (case_column){name != NULL ? name : whole, .may_be_remarks = name == NULL};
+}
+
 static bool read_columns(lv_cases *cases, lv_table *table, const lv_spec *spec, lv_error *err)
 {
-    double **columns = LV_NEW(&cases->pool, double *, table->columns);
+    case_column *columns = LV_NEW(&table->pool, case_column, table->columns);
+    for (size_t c = 0; columns != NULL && c < table->columns; c++) {
+        columns[c] = name_column(&cases->pool, spec, table->header[c]);
+    }
     size_t count = 0;
-    if (!lv_pool_check(&cases->pool, err) ||
+    if (!lv_pool_check(&table->pool, err) || !lv_pool_check(&cases->pool, err) ||
         !read_rows(table, &cases->pool, columns, &count, err)) {
         return false;
     }
     for (size_t c = table->first_column; c < table->columns; c++) {
+        if (columns[c].may_be_remarks) {
+            lv_table_pass_remarks(table, c);
+            continue;
+        }
         if (table->header[c][0] == '\0') {
             return lv_reject(err, "%s: column %zu has no name in the header", table->name, c + 1);
         }
-        const char *heading = lv_pool_format(&cases->pool, "%s", table->header[c]);
-        const lv_vary column = {.name = heading != NULL ? spell(&cases->pool, spec, heading) : NULL,
+        const lv_vary column = {.name = columns[c].name,
                                 .kind = LV_VARY_LIST,
-                                .first = columns[c][0],
-                                .last = columns[c][count - 1],
+                                .first = columns[c].values[0],
+                                .last = columns[c].values[count - 1],
                                 .count = count,
-                                .values = columns[c]};
-        if (!lv_pool_check(&cases->pool, err) || !lv_cases_add(cases, &column, err)) {
+                                .values = columns[c].values};
+        if (!lv_cases_add(cases, &column, err)) {
             return false;
         }
         cases->table_width++;
     }
-    return true;
+    return cases->table_width > 0 || lv_reject(err, "%s has no column of numbers", table->name);
 }
 
-bool lv_case_table_read(lv_cases *cases, const char *path, const lv_spec *spec, lv_error *err)
+bool lv_case_table_read(lv_cases *cases, lv_table_address address, const lv_spec *spec,
+                        lv_remarks *notes, lv_error *err)
 {
     lv_table table;
-    const bool ok =
-        lv_table_open(&table, path, LV_TABLE_NAMED, err) && read_columns(cases, &table, spec, err);
+    const bool ok = lv_table_open(&table, address, LV_TABLE_NAMED, err) &&
+                    read_columns(cases, &table, spec, err) &&
+                    lv_table_give_notes(&table, &cases->pool, notes, err);
     lv_table_close(&table);
     return ok;
 }

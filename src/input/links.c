@@ -61,13 +61,13 @@ bool lv_links_matrix(lv_links *self, lv_value *out, lv_error *err)
     return true;
 }
 
-bool lv_links_read(lv_value *out, lv_pool *pool, const char *path, lv_link_headings headings,
-                   lv_error *err)
+bool lv_links_read(lv_value *out, lv_pool *pool, lv_table_address address,
+                   lv_link_headings headings, lv_error *err)
 {
     lv_links links = {.pool = pool};
     lv_table table;
     size_t rows = 0, columns = 0, values = LV_NONE;
-    bool ok = lv_table_open(&table, path, LV_TABLE_NAMED, err) &&
+    bool ok = lv_table_open(&table, address, LV_TABLE_NAMED, err) &&
               lv_table_find(&table, headings.rows, &rows, err) &&
               lv_table_find(&table, headings.columns, &columns, err) &&
               (headings.values == NULL || lv_table_find(&table, headings.values, &values, err));
@@ -86,12 +86,12 @@ bool lv_links_read(lv_value *out, lv_pool *pool, const char *path, lv_link_headi
     return ok;
 }
 
-bool lv_link_ends_read(lv_link_ends *ends, lv_pool *pool, const char *path, const char *heading,
-                       lv_error *err)
+bool lv_link_ends_read(lv_link_ends *ends, lv_pool *pool, lv_table_address address,
+                       const char *heading, lv_error *err)
 {
     lv_table table;
     size_t column = 0, position = 0;
-    bool ok = lv_table_open(&table, path, LV_TABLE_NAMED, err) &&
+    bool ok = lv_table_open(&table, address, LV_TABLE_NAMED, err) &&
               lv_table_find(&table, heading, &column, err) && lv_table_next(&table, err);
     const bool has_names = ok && !table.ended && !lv_table_is_number(&table, column);
     while (ok && has_names && !table.ended) {

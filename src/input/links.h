@@ -2,6 +2,7 @@
 #ifndef LV_INPUT_LINKS_H
 #define LV_INPUT_LINKS_H
 
+#include "input/table/file.h"
 #include "model/spec.h"
 
 /* The labels that one end of the links has had. */
@@ -31,12 +32,12 @@ typedef struct {
     const char *rows, *columns, *values;
 } lv_link_headings;
 
-LV_MUST bool lv_links_read(lv_value *out, lv_pool *pool, const char *path,
+LV_MUST bool lv_links_read(lv_value *out, lv_pool *pool, lv_table_address address,
                            lv_link_headings headings, lv_error *err);
 
 /* Adds the names in one column of a table, each once. It adds none if the column starts with a
  * number. */
-LV_MUST bool lv_link_ends_read(lv_link_ends *ends, lv_pool *pool, const char *path,
+LV_MUST bool lv_link_ends_read(lv_link_ends *ends, lv_pool *pool, lv_table_address address,
                                const char *heading, lv_error *err);
 
 #endif

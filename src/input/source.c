@@ -28,7 +28,7 @@ struct lv_source {
     int descriptor;
     size_t limit, total;
     encoding encoding;
-    bool ended, after_return;
+    bool is_zip, ended, after_return;
     size_t line;       /* whole lines decoded */
     size_t start, end; /* of what is left in `raw` */
     size_t length;     /* of `text` */
@@ -82,8 +82,10 @@ static bool refuse_other_formats(const lv_source *self, lv_error *err)
         size_t length;
         const char *advice;
     } formats[] = {
-        {"PK\3\4", 4, "a workbook or zip archive; export the sheet as CSV"},
-        {"\xD0\xCF\x11\xE0", 4, "an Excel or Word document; export it as CSV or plain text"},
+
+        {"\xD0\xCF\x11\xE0", 4,
+         "an old or password-protected Excel or Word document; save it as .xlsx, CSV or plain "
+         "text"},
         {"\x1F\x8B", 2, "compressed with gzip; unpack it first"},
         {"{\\rtf", 5, "rich text; save it as plain text"},
         {"\xFF\xFE\0\0", 4, "in UTF-32; save it as UTF-8"},
@@ -127,6 +129,7 @@ static bool start(lv_source *self, lv_error *err)
         return false;
     }
     detect_encoding(self);
+    self->is_zip = begins_with(self, "PK\3\4", 4);
     return true;
 }
 
@@ -155,6 +158,31 @@ void lv_source_close(lv_source *self)
         (void)close(self->descriptor);
     }
     free(self);
+}
+
+bool lv_source_is_zip(const lv_source *self)
+{
+    return self->is_zip;
+}
+
+bool lv_source_bytes(lv_source *self, lv_pool *pool, size_t limit, const char *what, char **bytes,
+                     size_t *size, lv_error *err)
+{
+    self->limit = limit;
+    self->what = what;
+    *bytes = NULL;
+    for (*size = 0; self->end > 0;) {
+        if (!LV_RESERVE(pool, *bytes, *size + self->end)) {
+            return lv_out_of_memory(err);
+        }
+        memcpy(*bytes + *size, self->raw, self->end);
+        *size += self->end;
+        self->start = self->end;
+        if (!fill(self, err)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool malformed(const lv_source *self, const char *cause, lv_error *err)
@@ -268,6 +296,10 @@ static void copy_printable(lv_source *self, size_t end)
 bool lv_source_next(lv_source *self, const char **text, size_t *length, lv_error *err)
 {
     const bool wide = self->encoding == UTF16_LITTLE || self->encoding == UTF16_BIG;
+    if (self->is_zip) {
+        return lv_reject(err, "%s: this file is a workbook or zip archive, but a %s is text",
+                         self->name, self->what);
+    }
     self->length = 0;
     while (self->length == 0 && (!self->ended || self->start < self->end)) {
         if (!fill(self, err)) {

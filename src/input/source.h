@@ -22,6 +22,13 @@ LV_MUST lv_source *lv_source_open(const char *path, size_t limit, const char *wh
 /* The next piece, which lasts until the next call. Its length is 0 only at the end. */
 LV_MUST bool lv_source_next(lv_source *self, const char **text, size_t *length, lv_error *err);
 
+/* Whether the file is a zip archive, as a workbook is. It then has no text, but only bytes. */
+bool lv_source_is_zip(const lv_source *self);
+
+/* All the bytes of a source that has given no text, in `pool`, under a new limit. */
+LV_MUST bool lv_source_bytes(lv_source *self, lv_pool *pool, size_t limit, const char *what,
+                             char **bytes, size_t *size, lv_error *err);
+
 /* NULL is allowed. */
 void lv_source_close(lv_source *self);
 

@@ -3,6 +3,7 @@
 #ifndef LV_MODEL_SPEC_H
 #define LV_MODEL_SPEC_H
 
+#include "base/text.h"
 #include "model/target.h"
 
 typedef struct {
@@ -104,6 +105,7 @@ typedef struct lv_spec {
     lv_space space;      /* without `diffusion`, or the states of its introductions */
     const char **tables; /* the paths of the tables that were read */
     size_t table_count;
+    lv_remarks notes; /* on what was passed over in them */
     /* An open model is one to be fitted: parameters may lack values, and a name that custom
      * equations use but nothing defines is such a parameter. */
     bool open;

@@ -40,5 +40,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libgsl-dev, libcjson-dev") # to build against the library
+# These are needed to build against the library.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libgsl-dev, libcjson-dev, libexpat1-dev, libminizip-dev")
 include(CPack)

@@ -177,10 +177,10 @@ static void bad_input_is_refused(void **state)
         {PAIR, BOTH, "--columns x,y,t", "one too many"},
         {PAIR, "x,y\n1,2\n2,3\n", "", "no column of times"},
         {PAIR, "day,hour,x,y\n0,1,1,2\n1,2,2,3\n", "", "could be the time column"},
-        {GLV, "taxon,2024-01-01,2024-01-02\nx,1,2\ny,2,1\n", "", "times go down a column"},
+
         {GROWTH, "date,x\n2023-02-28,1\n2023-02-29,2\n", "", "not a time"},
         {GROWTH, "date,x\n2023-02-28,1\n7,2\n", "", "some times are dates"},
-        {GROWTH, "rep,t,x\nA,0,1\n,1,2\n", "", "needs its replicate"},
+        {GROWTH, "rep,t,x\nA,0,1\nA,1,2\n,2,4\n", "", "needs its replicate"},
         {GROWTH, DOUBLING "4,many\n", "", "line 6"},
         {GROWTH, DOUBLING "4,-99\n", "", "cannot be negative"},
         {GROWTH, DOUBLING "4,-0.01\n", "--loss log", "no logarithm"},

@@ -11,6 +11,8 @@
 
 #include <string.h>
 
+static const lv_table_address ADDRESS = {SCRATCH_FILE};
+
 static void require_utf8(const char *text)
 {
     for (size_t at = 0, size = strlen(text), length = 0; at < size; at += length) {
@@ -36,7 +38,7 @@ static bool read_cells(void)
 {
     lv_error err = {0};
     lv_table table;
-    bool ok = lv_table_open(&table, SCRATCH_FILE, LV_TABLE_NAMED, &err);
+    bool ok = lv_table_open(&table, ADDRESS, LV_TABLE_NAMED, &err);
     for (size_t c = 0; ok && c < table.columns; c++) {
         require_utf8(table.header[c]);
     }
@@ -54,8 +56,8 @@ static bool read_array(const char *column, const char *row)
     lv_error err = {0};
     lv_pool pool = {0};
     lv_value array;
-    const bool ok =
-        accepted(lv_array_file_read(&array, &pool, SCRATCH_FILE, column, row, 1, &err), &err);
+    const bool ok = accepted(
+        lv_array_file_read(&array, &pool, ADDRESS, column, row, 1, &(lv_remarks){0}, &err), &err);
     require(!ok || array.rows * array.columns > 0, "an array has numbers", "");
     for (size_t k = 0; ok && k < array.rows * array.columns; k++) {
         require(isfinite(array.numbers[k]), "an array is finite", "");
@@ -76,7 +78,7 @@ static bool read_series_and_links(void)
     lv_pool pool = {0};
     lv_series_spec read = {0};
     const bool is_series =
-        accepted(lv_series_file_read(&read, &pool, SCRATCH_FILE, NULL, NULL, &err), &err);
+        accepted(lv_series_file_read(&read, &pool, ADDRESS, NULL, NULL, &err), &err);
     for (size_t k = 0; is_series && k < read.series.count; k++) {
         require(isfinite(read.series.values[k]) &&
                     (k == 0 || read.series.times[k] > read.series.times[k - 1]),
@@ -84,8 +86,7 @@ static bool read_series_and_links(void)
     }
     lv_value matrix;
     const bool is_links = accepted(
-        lv_links_read(&matrix, &pool, SCRATCH_FILE, (lv_link_headings){"a", "b", NULL}, &err),
-        &err);
+        lv_links_read(&matrix, &pool, ADDRESS, (lv_link_headings){"a", "b", NULL}, &err), &err);
     for (size_t i = 0; is_links && i < matrix.rows; i++) {
         require_utf8(matrix.row_labels[i]);
     }

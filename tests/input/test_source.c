@@ -65,7 +65,7 @@ static void names_what_it_cannot_read(void **state)
     check_unreadable(repeated(BYTES("\xE9\né\né"), 1), "line 1: UTF-8 is mixed");
     check_unreadable(repeated(BYTES("\xFF\xFEx\0y"), 1), "half a character");
     check_unreadable(repeated(BYTES("\xFF\xFE\x3E\xD8x\0"), 1), "broken UTF-16");
-    check_unreadable(repeated(BYTES("PK\3\4"), 1), "export the sheet as CSV");
+    check_unreadable(repeated(BYTES("PK\3\4"), 1), "a workbook or zip archive");
     check_unreadable(repeated(BYTES("12345678"), 131073), "limit for a model file is 1 MiB");
     check_unreadable(SOURCE_DIR "/absent", "No such file");
     check_unreadable(SOURCE_DIR, "directory");

@@ -20,7 +20,8 @@ static const char *read_part(const char *table, const char *column, const char *
     lv_text text = {.pool = &pool};
     lv_value value;
     lv_error err;
-    if (lv_array_file_read(&value, &pool, write_file("t.csv", table), column, row, 2, &err)) {
+    if (lv_array_file_read(&value, &pool, (lv_table_address){write_file("t.csv", table)}, column,
+                           row, 2, &(lv_remarks){0}, &err)) {
         add_labels(&text, value.row_labels, value.rows);
         add_labels(&text, value.column_labels, value.columns);
         for (size_t i = 0; i < value.rows * value.columns; i++) {
@@ -233,7 +234,7 @@ static void streams_rows_with_missing_cells(void **state)
     output_of("{ echo '\"t\" \"x\"'; seq 30000 | sed 's/.*/\"&\" &.5 NA/'; } > long.csv");
     lv_table table;
     lv_error err;
-    assert_ok(lv_table_open(&table, path, LV_TABLE_NAMED, &err), &err);
+    assert_ok(lv_table_open(&table, (lv_table_address){path}, LV_TABLE_NAMED, &err), &err);
     assert_int_equal(table.first_column, 1);
     assert_string_equal(table.header[2], "x");
     for (size_t row = 1; row <= 30000; row++) {
@@ -262,7 +263,8 @@ static void refuses_what_is_past_a_limit(void **state)
         lv_value value;
         lv_error err;
         output_of("{ %s; } > big.csv", cases[i][0]);
-        assert_false(lv_array_file_read(&value, &pool, path, NULL, NULL, 1, &err));
+        assert_false(lv_array_file_read(&value, &pool, (lv_table_address){path}, NULL, NULL, 1,
+                                        &(lv_remarks){0}, &err));
         assert_contains(err.message, cases[i][1]);
         lv_pool_free(&pool);
     }
@@ -287,7 +289,8 @@ static bool read_large(lv_value *value, lv_pool *pool, const char *start, const 
                       " printf '%%s%%s', s, v } print '' } }",
                       start, cell));
     output_of("LC_ALL=C awk -f large.awk > large.csv");
-    return lv_array_file_read(value, pool, path, NULL, NULL, 2, err);
+    return lv_array_file_read(value, pool, (lv_table_address){path}, NULL, NULL, 2,
+                              &(lv_remarks){0}, err);
 }
 
 static void a_large_matrix_is_read_like_a_small_one(void **state)

@@ -17,6 +17,9 @@ static int compare_counts(const void *left, const void *right)
     if (a->state != b->state) {
         return a->state < b->state ? -1 : 1;
     }
+    if (a->is_censored != b->is_censored || isnan(a->value) != isnan(b->value)) {
+        return (b->is_censored + !!isnan(b->value)) - (a->is_censored + !!isnan(a->value));
+    }
     return (a->value > b->value) - (a->value < b->value);
 }
 
@@ -24,6 +27,17 @@ void lv_time_series_sort(lv_observed_series *self)
 {
     if (self->count > 1) {
         qsort(self->counts, self->count, sizeof *self->counts, compare_counts);
+    }
+}
+
+void lv_observed_series_rescale(lv_observed_series *self, double origin, double unit)
+{
+    self->start = (self->start - origin) / unit;
+    for (size_t k = 0; k < self->count; k++) {
+        self->counts[k].t = (self->counts[k].t - origin) / unit;
+    }
+    for (size_t k = 0; k < self->condition_count; k++) {
+        self->conditions[k].t = (self->conditions[k].t - origin) / unit;
     }
 }
 
@@ -40,10 +54,7 @@ bool lv_observations_align(lv_observations *self, const lv_model *model, lv_erro
     }
     const double days = (self->origin - model->origin) / LV_SECONDS_PER_DAY;
     for (lv_observed_series *s = self->series; s < self->series + self->series_count; s++) {
-        s->start += days;
-        for (size_t k = 0; k < s->count; k++) {
-            s->counts[k].t += days;
-        }
+        lv_observed_series_rescale(s, -days, 1);
     }
     self->origin = model->origin;
     self->time_label =

@@ -2,6 +2,7 @@
 #ifndef LV_ANALYSIS_FIT_OBSERVATIONS_H
 #define LV_ANALYSIS_FIT_OBSERVATIONS_H
 
+#include "analysis/fit/reading.h"
 #include "base/text.h"
 #include "model/spec.h"
 
@@ -9,8 +10,7 @@ typedef struct {
     double t;
     size_t state; /* or the number of species plus that of an output */
     double value;
-    bool
-        is_censored; /* below a detection limit: `value` is that limit, or NaN if it is not given */
+    bool is_censored; /* below a detection limit: `value` is that, or NaN if it is not given */
 } lv_observation;
 
 /* A data column named as a parameter sets it for one series, from a row's time on. */
@@ -46,11 +46,16 @@ typedef struct {
     bool is_dated;          /* the times are days since `origin`, */
     double origin;          /* in the seconds of lv_date_parse */
     const char *time_label; /* "Year", or "days since 2024-03-01" */
-    lv_remarks remarks;     /* on what was passed over or assumed in reading */
+    lv_file_reading *files; /* how each was read */
+    size_t file_count;
+    lv_remarks remarks; /* on what was passed over or assumed in reading */
 } lv_observations;
 
 /* Puts the counts in order, so that nothing depends on the order of a table's rows. */
 void lv_time_series_sort(lv_observed_series *self);
+
+/* Changes each of its times t to (t - origin)/unit. */
+void lv_observed_series_rescale(lv_observed_series *self, double origin, double unit);
 
 /* Puts dated counts on a model's clock. */
 LV_MUST bool lv_observations_align(lv_observations *self, const lv_model *model, lv_error *err);

@@ -55,6 +55,7 @@ static bool read_bare(lv_call *call, lv_observation_request *request, lv_observa
         names[k] = outputs->items[k].name;
     }
     request->outputs = (lv_name_list){names, outputs->count};
+    request->spec = &call->spec;
     return lv_pool_check(&call->pool, err) && lv_observations_read(data, request, err) &&
            lv_spec_name_species(&call->spec, data, err) && lv_call_build(call, err);
 }
@@ -63,6 +64,7 @@ static bool read_named(lv_call *call, lv_observation_request *request, lv_observ
                        lv_error *err)
 {
     const bool built = lv_call_build(call, err);
+    request->model = &call->model;
     request->species = (lv_name_list){call->model.species, call->model.n};
     request->outputs = (lv_name_list){call->model.output_names, call->model.output_count};
     return built && lv_observations_read(data, request, err);
@@ -73,6 +75,7 @@ static bool load(lv_call *call, lv_name_list freed, lv_observations *data, lv_er
 {
     lv_observation_request request = {.paths = {call->operands + 1, call->operand_count - 1}};
     if (!lv_call_list(call, &columns, &request.columns, err) ||
+        !lv_call_list(call, &lv_option_sheet, &request.sheets, err) ||
         !lv_call_read(call, call->operands[0], err)) {
         return false;
     }
@@ -110,8 +113,9 @@ const lv_command lv_command_fit = {
                 "lvsim fit model.json mono1.csv mono2.csv mixed.csv --intervals profile",
     .format = LV_FORMAT_TEXT,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&columns, &free_names, &fix_names, &loss, &method,
-                                          &intervals, &ridge, &starts, &iterations, &lv_option_seed,
-                                          &save, &lv_option_plot, LV_SHARED_OPTIONS},
+    .options =
+        (const lv_option *const[]){&columns, &lv_option_sheet, &free_names, &fix_names, &loss,
+                                   &method, &intervals, &ridge, &starts, &iterations,
+                                   &lv_option_seed, &save, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,
 };

@@ -10,6 +10,9 @@ static const lv_option vary = {"vary", .value = "NAME=VALUES", .repeats = true,
 static const lv_option table = {
     "table", .value = "FILE",
     .help = "Take the cases from a table, one a row, with names as its header"};
+static const lv_option sheet = {
+    "sheet", .value = "NAME",
+    .help = "Take them from this sheet, if --table is a workbook with several"};
 static const lv_option sample = {
     "sample", .value = "N", .help = "Draw N cases from the ranges of --vary, as a Latin hypercube"};
 static const lv_option report = {
@@ -26,6 +29,10 @@ static bool check_options(const lv_call *call, lv_error *err)
     if (path == NULL && !lv_call_has(call, &vary)) {
         return lv_reject(err,
                          "nothing is varied; give --vary NAME=FIRST:LAST:COUNT or --table FILE");
+    }
+    if (path == NULL && lv_call_has(call, &sheet)) {
+        return lv_reject(err,
+                         "--sheet needs --table; in a model file, a table has its own \"sheet\"");
     }
     if (path != NULL && strcmp(path, "-") == 0 && strcmp(call->operands[0], "-") == 0) {
         return lv_reject(err, "the model and the table cannot both come from standard input");
@@ -51,9 +58,15 @@ static bool read_request(lv_call *call, lv_sweep_request *request, lv_error *err
 static bool read_cases(const lv_call *call, lv_cases *cases, lv_error *err)
 {
     const char *text = lv_call_text(call, &table, 0);
+    lv_remarks notes = {0};
     if (text != NULL &&
-        !(lv_call_protect(call, text, err) && lv_case_table_read(cases, text, &call->spec, err))) {
+        !(lv_call_protect(call, text, err) &&
+          lv_case_table_read(cases, (lv_table_address){text, lv_call_text(call, &sheet, 0)},
+                             &call->spec, &notes, err))) {
         return false;
+    }
+    for (size_t i = 0; i < notes.count; i++) {
+        lv_output_tell(&call->output, notes.items[i]);
     }
     for (size_t i = 0; (text = lv_call_text(call, &vary, i)) != NULL; i++) {
         lv_vary values;
@@ -104,7 +117,7 @@ const lv_command lv_command_sweep = {
                 "lvsim sweep model.json --table cases.csv --report outcome",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&vary, &table, &sample, &lv_option_seed, &report,
+    .options = (const lv_option *const[]){&vary, &table, &sheet, &sample, &lv_option_seed, &report,
                                           &transient, &lv_option_shard, &interleave,
                                           &lv_option_resume, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,

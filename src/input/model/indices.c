@@ -7,17 +7,18 @@
 static bool read_from_table(lv_reader *self, const cJSON *item, const char *place,
                             lv_index_spec *index)
 {
-    static const char *const keys[] = {"csv", "column", "row"};
-    const char *path = NULL, *column = NULL;
+    static const char *const keys[] = {"csv", "sheet", "column", "row"};
+    lv_table_address address;
+    const char *column = NULL;
     lv_link_ends names = {0};
     if (!lv_reader_object(self, item, place, keys, LV_COUNT(keys)) ||
         lv_reader_require(self, item, place, "csv") == NULL ||
-        !lv_reader_table(self, item, place, &path) ||
+        !lv_reader_table(self, item, place, &address) ||
         !lv_reader_label(self, item, place, "column", &column)) {
         return false;
     }
-    if (column != NULL && cJSON_GetArraySize(item) == 2 &&
-        !lv_link_ends_read(&names, &self->spec->pool, path, column, self->err)) {
+    if (column != NULL && cJSON_GetObjectItemCaseSensitive(item, "row") == NULL &&
+        !lv_link_ends_read(&names, &self->spec->pool, address, column, self->err)) {
         return lv_fail_at(self->err, "%s", place);
     }
     lv_value table = {.rows = names.count, .row_labels = names.labels};

@@ -97,15 +97,17 @@ bool lv_reader_label(lv_reader *self, const cJSON *object, const char *place, co
     return item == NULL || lv_reader_string(self, item, lv_reader_place(self, place, key), out);
 }
 
-bool lv_reader_table(lv_reader *self, const cJSON *object, const char *place, const char **path)
+bool lv_reader_table(lv_reader *self, const cJSON *object, const char *place,
+                     lv_table_address *address)
 {
     lv_spec *spec = self->spec;
     const char *name = NULL;
     if (!lv_reader_string(self, cJSON_GetObjectItemCaseSensitive(object, "csv"),
-                          lv_reader_place(self, place, "csv"), &name)) {
+                          lv_reader_place(self, place, "csv"), &name) ||
+        !lv_reader_label(self, object, place, "sheet", &address->sheet)) {
         return false;
     }
-    *path = lv_pool_format(&spec->pool, "%s%s", name[0] == '/' ? "" : self->folder, name);
-    return LV_APPEND(&spec->pool, spec->tables, spec->table_count, *path) ||
+    address->path = lv_pool_format(&spec->pool, "%s%s", name[0] == '/' ? "" : self->folder, name);
+    return LV_APPEND(&spec->pool, spec->tables, spec->table_count, address->path) ||
            lv_out_of_memory(self->err);
 }

@@ -2,6 +2,7 @@
 #ifndef LV_INPUT_MODEL_READER_H
 #define LV_INPUT_MODEL_READER_H
 
+#include "input/table/file.h"
 #include "model/spec.h"
 
 #include <cjson/cJSON.h>
@@ -43,9 +44,9 @@ LV_MUST bool lv_reader_number(lv_reader *self, const cJSON *item, const char *pl
 LV_MUST bool lv_reader_label(lv_reader *self, const cJSON *object, const char *place,
                              const char *key, const char **out);
 
-/* The path of an object's "csv", which is noted among the spec's tables. */
+/* An object's "csv" and "sheet". The path is noted among the spec's tables. */
 LV_MUST bool lv_reader_table(lv_reader *self, const cJSON *object, const char *place,
-                             const char **path);
+                             lv_table_address *address);
 
 /* The object under "index". */
 LV_MUST bool lv_reader_indices(lv_reader *self, const cJSON *object);

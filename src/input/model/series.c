@@ -21,13 +21,14 @@ bool lv_reader_is_series(const cJSON *item)
 static bool read_from_table(lv_reader *self, const cJSON *item, const char *place,
                             lv_series_spec *out)
 {
-    static const char *const keys[] = {"csv", "time", "column", "interpolate", "period"};
-    const char *path = NULL, *time = NULL, *column = NULL;
+    static const char *const keys[] = {"csv", "sheet", "time", "column", "interpolate", "period"};
+    lv_table_address address;
+    const char *time = NULL, *column = NULL;
     return lv_reader_object(self, item, place, keys, LV_COUNT(keys)) &&
-           lv_reader_table(self, item, place, &path) &&
+           lv_reader_table(self, item, place, &address) &&
            lv_reader_label(self, item, place, "time", &time) &&
            lv_reader_label(self, item, place, "column", &column) &&
-           (lv_series_file_read(out, &self->spec->pool, path, time, column, self->err) ||
+           (lv_series_file_read(out, &self->spec->pool, address, time, column, self->err) ||
             lv_fail_at(self->err, "%s", place));
 }
 

@@ -87,15 +87,15 @@ static bool read_array(lv_reader *self, const cJSON *item, const char *place, lv
 
 static bool read_links(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
 {
-    static const char *const keys[] = {"csv", "rows", "columns", "values"};
-    const char *path = NULL;
+    static const char *const keys[] = {"csv", "sheet", "rows", "columns", "values"};
+    lv_table_address address;
     lv_link_headings headings;
     return lv_reader_object(self, item, place, keys, LV_COUNT(keys)) &&
-           lv_reader_table(self, item, place, &path) &&
+           lv_reader_table(self, item, place, &address) &&
            lv_reader_label(self, item, place, "rows", &headings.rows) &&
            lv_reader_label(self, item, place, "columns", &headings.columns) &&
            lv_reader_label(self, item, place, "values", &headings.values) &&
-           (lv_links_read(out, &self->spec->pool, path, headings, self->err) ||
+           (lv_links_read(out, &self->spec->pool, address, headings, self->err) ||
             lv_fail_at(self->err, "%s", place));
 }
 
@@ -132,14 +132,15 @@ static bool read_listed_links(lv_reader *self, const cJSON *item, const char *pl
 
 static bool read_table(lv_reader *self, const cJSON *item, const char *place, lv_value *out)
 {
-    static const char *const keys[] = {"csv", "column", "row"};
+    static const char *const keys[] = {"csv", "sheet", "column", "row"};
     if (cJSON_GetObjectItemCaseSensitive(item, "rows") != NULL &&
         cJSON_GetObjectItemCaseSensitive(item, "columns") != NULL) {
         return read_links(self, item, place, out);
     }
-    const char *path = NULL, *column = NULL, *row = NULL;
+    lv_table_address address;
+    const char *column = NULL, *row = NULL;
     if (!lv_reader_object(self, item, place, keys, LV_COUNT(keys)) ||
-        !lv_reader_table(self, item, place, &path) ||
+        !lv_reader_table(self, item, place, &address) ||
         !lv_reader_label(self, item, place, "column", &column) ||
         !lv_reader_label(self, item, place, "row", &row)) {
         return false;
@@ -147,8 +148,8 @@ static bool read_table(lv_reader *self, const cJSON *item, const char *place, lv
     if (column != NULL && row != NULL) {
         return lv_reject(self->err, "%s: give \"column\" or \"row\", not both", place);
     }
-    return lv_array_file_read(out, &self->spec->pool, path, column, row, self->threads,
-                              self->err) ||
+    return lv_array_file_read(out, &self->spec->pool, address, column, row, self->threads,
+                              &self->spec->notes, self->err) ||
            lv_fail_at(self->err, "%s", place);
 }
 

@@ -119,6 +119,29 @@ void lv_cell_read(const char *text, size_t length, lv_cell_value *reading)
     }
 }
 
+const char *lv_cell_limit(const char *text)
+{
+    static const char *const signs[] = {"<=", "<", "\xE2\x89\xA4"};
+    static const char *const undetected[] = {
+        "ND",  "N.D.", "N.D", "N/D", "BD",   "BDL", "BLD",          "BLQ",
+        "BQL", "DL",   "LOD", "LOQ", "LLOQ", "MDL", "not detected", "undetected"};
+    const char *rest = text;
+    for (size_t i = 0; rest == text && i < LV_COUNT(signs); i++) {
+        rest += strncmp(text, signs[i], strlen(signs[i])) == 0 ? strlen(signs[i]) : 0;
+    }
+    rest += strspn(rest, " ");
+    if (rest > text && (lv_is_digit(rest[0]) || rest[0] == '.')) {
+        return rest;
+    }
+    return lv_names_match(undetected, LV_COUNT(undetected), rest) != LV_NONE ? "" : NULL;
+}
+
+bool lv_cell_is_spoilt(const char *text)
+{
+    const char *start = text + strspn(text, "+-<>=~.( ");
+    return lv_is_digit(*start) || lv_cell_is_error(text);
+}
+
 bool lv_cell_is_error(const char *text)
 {
     static const char *const errors[] = {"#N/A",  "#DIV/0!", "#VALUE!", "#REF!",

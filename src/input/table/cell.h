@@ -22,6 +22,13 @@ typedef struct {
 /* `text` is trimmed and NUL-terminated. */
 void lv_cell_read(const char *text, size_t length, lv_cell_value *reading);
 
+/* Of a count that was too low to detect: the text of the limit in "<5", or "" for the likes of "ND"
+ * and "<LOD". NULL for any other cell. */
+const char *lv_cell_limit(const char *text);
+
+/* Whether words were more likely meant for a number than for a remark: "5%", ">300", "#DIV/0!". */
+bool lv_cell_is_spoilt(const char *text);
+
 /* Whether `text` begins with one of a spreadsheet's error values, such as #DIV/0!. */
 bool lv_cell_is_error(const char *text);
 

@@ -2,11 +2,12 @@
  * Only titles and units are ever passed over; a doubtful row is left to be refused. */
 #include "input/table/layout.h"
 
+#include "base/date.h"
 #include "base/names.h"
 #include "base/number.h"
-#include "input/table/cell.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -34,7 +35,7 @@ typedef struct {
     bool heads_labels;  /* the first cell is one of lv_label_headings */
     bool has_commas;    /* among its words */
     bool has_date;
-    bool points, commas; /* as sure decimal marks */
+    lv_marks marks;
 } summary;
 
 typedef struct {
@@ -75,11 +76,12 @@ static bool is_unit(const lv_cell *cells, size_t i)
            (i > 0 && strcmp(text, cells[i - 1].text) == 0);
 }
 
-/* Begins as "2024-03" does. */
+/* Begins as "2024-03" does, or is a date in another form. */
 static bool is_date(const char *text)
 {
-    return strspn(text, DIGITS) == 4 && (text[4] == '-' || text[4] == '/') &&
-           strspn(text + 5, DIGITS) > 0;
+    return (strspn(text, DIGITS) == 4 && (text[4] == '-' || text[4] == '/') &&
+            strspn(text + 5, DIGITS) > 0) ||
+           lv_date_orders(text) != 0;
 }
 
 /* "-", "<0.1", "5%", "tbd" or a spreadsheet's "#DIV/0!". */
@@ -100,7 +102,25 @@ static bool is_mistyped(const char *text)
     return mark > text && end > mark + 1 && (mark[0] == '.' || (mark[0] == '/' && end[0] == '\0'));
 }
 
-static summary summarise(const lv_rows *rows)
+void lv_marks_note(lv_marks *self, const lv_cell_value *reading, const char *text, size_t line,
+                   size_t column)
+{
+    lv_mark_use *use = reading->mark == '.' ? &self->points : &self->commas;
+    if (reading->mark != 0 && !reading->doubtful && use->count++ == 0) {
+        use->line = line;
+        use->column = column;
+        (void)snprintf(use->text, sizeof use->text, "%s", text);
+    }
+}
+
+static void add_uses(lv_mark_use *total, const lv_mark_use *more)
+{
+    const size_t count = total->count + more->count;
+    *total = total->count > 0 ? *total : *more;
+    total->count = count;
+}
+
+static summary summarise(const lv_rows *rows, lv_table_kind kind)
 {
     summary row = {
         .place = rows->place, .comment = rows->comment, .count = rows->count, .width = rows->width};
@@ -111,20 +131,21 @@ static summary summarise(const lv_rows *rows)
         const lv_cell *cell = &rows->cells[i];
         lv_cell_value reading;
         lv_cell_read(cell->text, cell->length, &reading);
-        const bool words = reading.kind == LV_CELL_WORDS;
+        const bool undetected = kind == LV_TABLE_COUNTS && reading.kind == LV_CELL_WORDS &&
+                                i > row.margin && lv_cell_limit(cell->text) != NULL;
+        const bool words = reading.kind == LV_CELL_WORDS && !undetected;
         const bool number = reading.kind == LV_CELL_NUMBER;
         row.words += words;
         row.units += words && is_unit(rows->cells, i);
         row.bad_numbers +=
             words && (is_bad_number(cell->text) ||
                       ((i > row.margin || rows->width == 1) && is_mistyped(cell->text)));
-        row.numbers += number || reading.kind == LV_CELL_GROUPED;
+        row.numbers += number || undetected || reading.kind == LV_CELL_GROUPED;
         row.unsplit += !number && !cell->quoted && is_unsplit(cell->text);
         row.has_commas |= words && !cell->quoted && strchr(cell->text, ',') != NULL;
         row.has_date |= words && is_date(cell->text);
         row.fractions |= number && reading.value != floor(reading.value);
-        row.points |= reading.mark == '.' && !reading.doubtful;
-        row.commas |= reading.mark == ',' && !reading.doubtful;
+        lv_marks_note(&row.marks, &reading, cell->text, rows->place.line, i + 1);
         if (i == row.margin) {
             row.labelled = words || cell->quoted;
             row.heads_labels =
@@ -161,7 +182,7 @@ static bool take_sample(sample *self, lv_row_place start, lv_error *err)
         if (self->rows->count == 0) {
             break;
         }
-        self->items[self->count] = summarise(self->rows);
+        self->items[self->count] = summarise(self->rows, self->kind);
         if (self->items[self->count].numbers > 0) {
             numeric[count++] = self->items[self->count];
         }
@@ -247,7 +268,7 @@ static bool is_ambiguous(const sample *self, const summary *row, const summary *
         return false;
     }
     const bool adjoins = row->place.line - above->place.line == (size_t)(row - above);
-    if (self->kind == LV_TABLE_NAMED) { /* notes such as "Name,run 1" are usual above counts */
+    if (self->kind != LV_TABLE_ARRAY) { /* notes such as "Name,run 1" are usual above counts */
         return above->heads_labels && adjoins && !self->typical.has_date;
     }
     return above->heads_labels || (adjoins && has_data_shape(self, row) &&
@@ -256,7 +277,7 @@ static bool is_ambiguous(const sample *self, const summary *row, const summary *
 
 static bool may_be_header(const sample *self, const summary *row, size_t body)
 {
-    if (row->has_date && self->typical.has_date && self->kind == LV_TABLE_NAMED) {
+    if (row->has_date && self->typical.has_date && self->kind != LV_TABLE_ARRAY) {
         return false; /* data whose counts are all missing */
     }
     if (row->numbers > 0) {
@@ -266,7 +287,7 @@ static bool may_be_header(const sample *self, const summary *row, size_t body)
     /* With spaces for separators, any title has several cells. */
     const bool several =
         row->width - row->margin > 1 &&
-        (self->rows->separator != ' ' || self->kind == LV_TABLE_NAMED || self->typical.words > 0);
+        (self->rows->separator != ' ' || self->kind != LV_TABLE_ARRAY || self->typical.words > 0);
     return row->words > 0 && (several || fits(self, row) || is_short_header(self, row, body));
 }
 
@@ -333,12 +354,23 @@ static bool adopt_comment(const sample *self, lv_layout *layout, const summary *
     if (!lv_rows_next(rows, err)) {
         return false;
     }
-    const summary comment = summarise(rows);
+    const summary comment = summarise(rows, self->kind);
     if (comment.place.line == first->comment.line && comment.numbers == 0 && fits(self, &comment)) {
         layout->has_header = true;
         layout->start = first->comment;
     }
     return true;
+}
+
+static bool is_mostly_words(const sample *self)
+{
+    size_t numeric = 0, fullest = 0;
+    for (const summary *row = self->items; row < self->items + self->count; row++) {
+        const size_t numbers = row->numbers > 0 ? row->numbers + row->has_date : 0;
+        numeric += numbers > 0;
+        fullest = numbers > fullest ? numbers : fullest;
+    }
+    return fullest < 2 && 3 * numeric < 2 * self->count;
 }
 
 /* Fills in the layout for the sample as it is cut, and scores how much sense that makes. */
@@ -353,6 +385,10 @@ static bool interpret(const sample *self, lv_layout *layout, long *score, lv_err
     const size_t first = header != LV_NONE ? header : find_first_row(self, body);
     const summary *top = &self->items[first];
     layout->start = top->place;
+    layout->is_prose = is_mostly_words(self);
+    if (first > 0 && top[-1].width == top[-1].margin + 1) {
+        layout->title = top[-1].place;
+    }
     layout->has_header = header != LV_NONE;
     layout->short_header = layout->has_header && is_short_header(self, top, body);
     layout->has_units = header + 2 == body && gives_units(self, header + 1, body);
@@ -362,8 +398,8 @@ static bool interpret(const sample *self, lv_layout *layout, long *score, lv_err
         *score += row->unsplit > 0 ? -ROW_SCORE : i >= body && row->numbers > 0 ? ROW_SCORE : 0;
         if (i >= first) {
             layout->margin = row->margin < layout->margin ? row->margin : layout->margin;
-            layout->points |= row->points;
-            layout->commas |= row->commas;
+            add_uses(&layout->marks.points, &row->marks.points);
+            add_uses(&layout->marks.commas, &row->marks.commas);
         }
     }
     if (!layout->has_header && !adopt_comment(self, layout, top, err)) {
@@ -390,7 +426,9 @@ bool lv_layout_find(lv_layout *self, lv_rows *rows, lv_table_kind kind, lv_error
     const char declared[] = {declared_separator(rows->window), '\0'};
     const char *separators = "\t;,| "; /* in order of preference */
     lv_row_place start = rows->next;
-    if (declared[0] != '\0') {
+    if (rows->source == NULL) {
+        separators = "\t";
+    } else if (declared[0] != '\0') {
         separators = declared;
         start = (lv_row_place){.offset = strcspn(rows->window, "\n") + 1, .line = 2};
     }

@@ -1,7 +1,5 @@
 #include "input/table/rows.h"
 
-#include "base/limits.h"
-#include "base/text.h"
 #include "input/table/cell.h"
 
 #include <string.h>
@@ -52,12 +50,24 @@ static bool too_long(const lv_rows *self, lv_error *err)
                      self->next.line, MAX_ROW_MIB);
 }
 
-bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err)
+void lv_rows_hold(lv_rows *self, lv_pool *pool, const char *name, const lv_text *text)
 {
-    *self = (lv_rows){.pool = pool, .name = lv_source_name(path), .sampling = true, .next.line = 1};
-    self->source = lv_source_open(path, LV_MAX_TABLE_BYTES, "table", err);
+    *self = (lv_rows){.pool = pool,
+                      .name = name,
+                      .separator = '\t',
+                      .sampling = true,
+                      .window = text->characters,
+                      .length = text->length,
+                      .exhausted = true,
+                      .next.line = 1};
+}
+
+bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *name, lv_source *source, lv_error *err)
+{
+    *self =
+        (lv_rows){.pool = pool, .source = source, .name = name, .sampling = true, .next.line = 1};
     size_t lines = 0, start = 0;
-    while (self->source != NULL && !self->exhausted && self->length <= MAX_ROW_BYTES &&
+    while (!self->exhausted && self->length <= MAX_ROW_BYTES &&
            (self->length < SAMPLE_BYTES || lines < SAMPLE_LINES)) {
         size_t at = self->length;
         if (!lv_rows_extend(self, err)) {
@@ -70,7 +80,7 @@ bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err)
             }
         }
     }
-    return self->source != NULL && (start > 0 || self->exhausted || too_long(self, err));
+    return start > 0 || self->exhausted || too_long(self, err);
 }
 
 /* Moves `length`, counted from the start of the row, past one more line, if there is one. */
@@ -165,20 +175,33 @@ static size_t blank_length(const char *text)
     return strncmp(text, "\xE2\x80\x8B", 3) == 0 || strncmp(text, "\xE2\x80\xAF", 3) == 0 ? 3 : 0;
 }
 
+/* Within a cell, a no-break space becomes a plain one, and a zero-width space is dropped: nobody
+ * can see that they make two labels differ. Returns the new end. */
+static char *plain_spaces(char *start, const char *end)
+{
+    char *to = start;
+    for (const char *from = start; from < end;) {
+        const size_t blank = (unsigned char)*from >= 0x80 ? blank_length(from) : 0;
+        if (blank == 0) {
+            *to++ = *from++;
+            continue;
+        }
+        if (from[blank - 1] != '\x8B') {
+            *to++ = ' ';
+        }
+        from += blank;
+    }
+    return to;
+}
+
 static lv_cell trimmed(char *start, char *end, bool quoted)
 {
+    end = plain_spaces(start, end);
     while (start < end && blank_length(start) > 0) {
-        start += blank_length(start);
+        start++;
     }
-    while (start < end) {
-        char *last = end - 1;
-        while (last > start && ((unsigned char)*last & 0xC0) == 0x80) {
-            last--;
-        }
-        if (blank_length(last) == 0) {
-            break;
-        }
-        end = last;
+    while (start < end && blank_length(end - 1) > 0) {
+        end--;
     }
     *end = '\0';
     if (start[0] == '\'' && lv_text_is_formula(start + 1)) {
@@ -263,6 +286,7 @@ static bool split_labels(lv_rows *self, const char *row, lv_error *err)
 bool lv_rows_next(lv_rows *self, lv_error *err)
 {
     self->comment = (lv_row_place){0};
+    self->is_after_gap = false;
     self->is_bulk = self->ahead > 0;
     do {
         size_t length = 0, lines = 0;
@@ -285,6 +309,8 @@ bool lv_rows_next(lv_rows *self, lv_error *err)
             self->comment.offset += strspn(row, "#/");
         } else if (length > 1 && !split(self, row, length, err)) {
             return false;
+        } else {
+            self->is_after_gap |= self->width == 0;
         }
     } while (self->width == 0);
     return true;

@@ -3,6 +3,7 @@
 #ifndef LV_INPUT_TABLE_ROWS_H
 #define LV_INPUT_TABLE_ROWS_H
 
+#include "base/text.h"
 #include "input/source.h"
 
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
 
 typedef struct {
     lv_pool *pool;
-    lv_source *source;
+    lv_source *source; /* or NULL, for a sheet */
     const char *name;
     char separator; /* a space stands for any run of spaces and tabs */
     bool sampling;  /* rows come only from the window, which stays put, so `next` may be set back */
@@ -46,12 +47,18 @@ typedef struct {
     char *characters;
     lv_cell *cells;
     size_t count;
-    size_t width; /* the count without empty cells at the end */
-    bool is_bulk; /* `cells` holds only its labels */
+    size_t width;      /* the count without empty cells at the end */
+    bool is_after_gap; /* an empty row was passed over to reach it */
+    bool is_bulk;      /* `cells` holds only its labels */
 } lv_rows;
 
-/* Reads a sample into the window, and starts sampling. Close `source` even after a failure. */
-LV_MUST bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *path, lv_error *err);
+/* Reads a sample into the window, and starts sampling. */
+LV_MUST bool lv_rows_open(lv_rows *self, lv_pool *pool, const char *name, lv_source *source,
+                          lv_error *err);
+
+/* The same for the text of a sheet, which is not empty. Its separator is known. */
+void lv_rows_hold(lv_rows *self, lv_pool *pool, const char *name, const lv_text *text);
+
 LV_MUST bool lv_rows_next(lv_rows *self, lv_error *err);
 
 /* Adds a piece of the file to the window, having dropped the rows that are done with. */

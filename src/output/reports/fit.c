@@ -2,6 +2,7 @@
 
 #include "model/family.h"
 #include "output/paragraph.h"
+#include "output/reports/reading.h"
 #include "output/sentences/fit.h"
 #include "output/sentences/verdict.h"
 
@@ -101,6 +102,7 @@ static void put_series(const lv_fit *fit, lv_record *out)
 static void put_fit(const lv_fit *fit, lv_record *out)
 {
     lv_record_begin(out, NULL, LV_OBJECT);
+    lv_reading_put(fit->problem.data, out);
     lv_record_text(out, "model", model_name(fit->system.model));
     lv_record_text(out, "method", lv_fit_method_names[fit->problem.options.method]);
     lv_record_text(out, "loss", lv_loss_names[fit->problem.options.loss]);
@@ -146,6 +148,7 @@ static void write_table(lv_sink *sink, const lv_fit *fit, void (*put)(const lv_f
 static void write_text(lv_sink *sink, const lv_fit *fit, lv_pool *pool)
 {
     const int digits = lv_sink_text_digits(sink);
+    lv_reading_write(fit->problem.data, sink, pool);
     lv_sink_print(sink, "%s", lv_word_fit_heading(fit, model_name(fit->system.model), pool));
     write_table(sink, fit, put_estimates);
     if (fit->problem.held_count > 0) {

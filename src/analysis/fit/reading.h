@@ -32,6 +32,7 @@ typedef enum {
 /* Of a column; or of a row or a name that stands for one. */
 typedef struct {
     const char *heading;
+    bool is_headed; /* or else `heading` says where it is: "column 1", "the header" */
     lv_role role;
     const char *name; /* of the species, output or parameter; or NULL */
 } lv_column_reading;

@@ -169,12 +169,12 @@ static bool is_new(lv_account *self, int kind, const char *text)
     return true;
 }
 
-static void enter_column(lv_account *self, const char *heading, lv_role role, const char *name)
+static void enter_column(lv_account *self, lv_column_reading column)
 {
     lv_file_reading *file = present_file(self);
     lv_pool *pool = &self->data->pool;
-    if (role != LV_ROLE_EMPTY && is_new(self, (int)role, heading)) {
-        const lv_column_reading column = {lv_pool_format(pool, "%s", heading), role, name};
+    if (column.role != LV_ROLE_EMPTY && is_new(self, (int)column.role, column.heading)) {
+        column.heading = lv_pool_format(pool, "%s", column.heading);
         (void)LV_APPEND(pool, file->columns, file->column_count, column);
     }
 }
@@ -215,17 +215,19 @@ bool lv_account_add(lv_account *self, lv_grid *grid, const lv_gatherer *gathered
         if (!check_unit(self, grid, v, err)) {
             return false;
         }
-        enter_column(self, v->label, v->meaning.role, name_of(grid->map, &v->meaning));
+        enter_column(self, (lv_column_reading){v->label, v->is_headed, v->meaning.role,
+                                               name_of(grid->map, &v->meaning)});
     }
     for (size_t k = 0; k < grid->left_out.count; k++) {
-        enter_column(self, grid->left_out.items[k], LV_ROLE_REMARKS, NULL);
+        enter_column(self,
+                     (lv_column_reading){grid->left_out.items[k], true, LV_ROLE_REMARKS, NULL});
     }
     if (grid->table.sheet != NULL) {
         (void)LV_APPEND(pool, file->sheets, file->sheet_count,
                         lv_pool_format(pool, "%s", grid->table.sheet));
     }
     file->shapes[grid->shape] = true;
-    file->series_count += grid->series.count;
+    file->series_count += gathered->series_count;
     file->is_split_at_gaps |= grid->is_split_at_gaps;
     file->is_split_at_restarts |= grid->is_split_at_restarts;
     file->is_split_by_contents |= grid->is_split_by_contents;
@@ -245,17 +247,17 @@ void lv_account_drop(lv_account *self, const char *species, lv_role role)
          file < self->data->files + self->data->file_count; file++) {
         for (lv_column_reading *c = file->columns; c < file->columns + file->column_count; c++) {
             if (c->role == LV_ROLE_COUNTS && c->name == species) {
-                *c = (lv_column_reading){c->heading, role, NULL};
+                *c = (lv_column_reading){c->heading, c->is_headed, role, NULL};
             }
         }
     }
 }
 
-/* Row numbers are too usual to warn of. */
-static bool deserves_warning(lv_role role)
+/* Names of rows and samples, which have no heading, are too usual to warn of. */
+static bool deserves_warning(const lv_column_reading *column)
 {
-    return role >= LV_ROLE_REMARKS && role != LV_ROLE_NUMBERING && role != LV_ROLE_EXCLUDED &&
-           role != LV_ROLE_TOTAL;
+    return column->role >= LV_ROLE_REMARKS && column->role != LV_ROLE_EXCLUDED &&
+           (column->is_headed || column->role == LV_ROLE_UNMATCHED);
 }
 
 void lv_account_close(lv_account *self)
@@ -272,7 +274,7 @@ void lv_account_close(lv_account *self)
                                               "In %s, \"%s\" was taken for the total of the "
                                               "species, and ignored; --columns can change that.",
                                               file->name, c->heading));
-            } else if (deserves_warning(c->role)) {
+            } else if (deserves_warning(c)) {
                 lv_remarks_add(&ignored, pool, c->heading);
             }
         }

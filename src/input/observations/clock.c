@@ -132,11 +132,27 @@ static bool is_evenly_spaced(const lv_grid *grid, const lv_grid_column *column)
             (lv_grid_holds_times(column, &form) && form == LV_TIME_WORDED && !column->is_constant));
 }
 
-/* Where any column may be a species, one that grows by uneven fractions is taken to be. */
+/* Where any column may be a species, one that grows by uneven fractions is taken to be. R's numbers
+ * for its rows are never times. */
 static bool is_rising(const lv_grid *grid, const lv_grid_column *column)
 {
-    return is_free(column) && trend_of(column).rises &&
-           (!grid->map->infers_species || column->is_whole || column->head.text[0] == '\0');
+    const trend found = trend_of(column);
+    const bool is_unheaded = column->head.text[0] == '\0';
+    return is_free(column) && found.rises &&
+           !(is_unheaded && found.counts && column->kept.cells[0].value == 1) &&
+           (!grid->map->infers_species || column->is_whole || is_unheaded);
+}
+
+/* Times that recur in each series and numbers of series that recur at each time look alike. */
+static bool rises_and_recurs(const lv_grid *grid, const lv_grid_column *column)
+{
+    if (column == grid->time || !is_rising(grid, column) || !column->is_whole) {
+        return column == grid->time;
+    }
+    lv_pool pool = {0};
+    const size_t values = lv_grid_groups(&pool, column, false).count;
+    lv_pool_free(&pool);
+    return 2 * values <= grid->rows;
 }
 
 static bool reject_none(const lv_grid *grid, lv_error *err)
@@ -158,8 +174,8 @@ static bool reject_two(const lv_grid *grid, candidates found, lv_error *err)
     }
     return lv_reject(
         err,
-        "%s: both \"%s\" and \"%s\" could be the time column; choose with --columns \"time=%s\"",
-        grid->table.name, first, second, first);
+        "%s: both \"%s\" and \"%s\" could be the time column; choose with --columns time=COLUMN",
+        grid->table.name, first, second);
 }
 
 /* With no heading that says so. */
@@ -176,6 +192,9 @@ static bool guess(lv_grid *self, lv_error *err)
         }
     }
     self->time = found.items[0];
+    if (found.count == 1 && self->time->head.text[0] != '\0') {
+        found = gather(self, rises_and_recurs);
+    }
     if (self->time->head.text[0] != '\0' || trend_of(self->time).counts) {
         lv_grid_remark(self, "\"%s\" was taken for the time; --columns can change that.",
                        self->time->kept.heading);

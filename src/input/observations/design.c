@@ -86,8 +86,23 @@ static bool is_headed_as_label(const lv_grid *grid, const lv_grid_column *column
             lv_heading_is(column->kept.heading, LV_HEADS_SERIES));
 }
 
-/* A heading is not believed if it would leave most series with one time: such a column names
- * samples, as where each flask is used up in counting. */
+static bool is_changing_condition(const lv_grid_column *column)
+{
+    return column->meaning.role == LV_ROLE_CONDITION && !column->is_constant;
+}
+
+static bool has_changing_conditions(const lv_grid *grid)
+{
+    for (size_t c = 0; c < grid->width; c++) {
+        if (is_changing_condition(&grid->columns[c])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A heading is not believed if it would leave most series with one time, and nothing else sets them
+ * apart: such a column names samples, as where each flask is used up in counting. */
 static bool take_headed(const lv_row_keys *keys, lv_grid_column *column, lv_error *err)
 {
     lv_grid *grid = keys->grid;
@@ -97,7 +112,7 @@ static bool take_headed(const lv_row_keys *keys, lv_grid_column *column, lv_erro
     }
     lv_grid_fill_down(column);
     const effect found = effect_of(keys, column);
-    if (!is_told && 2 * found.instants > found.groups) {
+    if (!is_told && 2 * found.instants > found.groups && !has_changing_conditions(grid)) {
         column->meaning.role = column->is_whole ? LV_ROLE_NUMBERING : LV_ROLE_UNDECIDED;
         return true;
     }
@@ -137,7 +152,7 @@ static bool may_be_label(const lv_grid *grid, const lv_grid_column *column)
     }
     return column->meaning.role == LV_ROLE_CONDITION ||
            (lv_grid_is_undecided(column) && !grid->map->told[LV_ROLE_SERIES] &&
-            !lv_heading_is(heading, LV_HEADS_REMARKS) && !lv_heading_is(heading, LV_HEADS_VALUES));
+            !lv_heading_is(heading, LV_HEADS_REMARKS));
 }
 
 /* `repeats` are those of the series so far. Numbers need better evidence than words, as they could
@@ -204,6 +219,28 @@ static void take_by_contents(const lv_row_keys *keys)
     grid->is_split_by_contents = grid->series.count > before;
 }
 
+/* Rows that have one time but different conditions are of different cultures, however few times
+ * each has: a row may be the end of a culture whose start the conditions give. */
+static void take_conflicting(const lv_row_keys *keys)
+{
+    lv_grid *grid = keys->grid;
+    const size_t repeats = lv_row_keys_repeats(keys, grid->series);
+    bool conflicts = false;
+    for (const lv_grid_column *c = grid->columns; c < grid->columns + grid->width; c++) {
+        conflicts = conflicts || (is_changing_condition(c) && c->blanks == 0 &&
+                                  effect_of(keys, c).repeats < repeats);
+    }
+    if (!conflicts || lv_restarts_make_series(keys)) {
+        return;
+    }
+    for (lv_grid_column *c = grid->columns; c < grid->columns + grid->width; c++) {
+        if (is_changing_condition(c) && c->blanks == 0) {
+            split_by(grid, c);
+        }
+    }
+    grid->is_split_by_contents = true;
+}
+
 /* Labels that differ only in case or punctuation are a slip of the pen, if their times fit
  * together. */
 static void merge_spellings(const lv_row_keys *keys)
@@ -253,6 +290,7 @@ bool lv_design_find(const lv_row_keys *keys, lv_error *err)
     }
     if (ok && !self->map->pools) {
         take_by_contents(keys);
+        take_conflicting(keys);
         merge_spellings(keys);
         ok = lv_pool_check(&self->pool, err) && lv_split_at_restarts(keys, err);
     }

@@ -1,6 +1,7 @@
 #include "input/observations/gather.h"
 
 #include "base/number.h"
+#include "input/observations/monocultures.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -108,8 +109,8 @@ static bool read_count(const gathering *self, const lv_column *column, size_t ro
             return true;
         }
         if (cell->kind == LV_CELL_WORDS) {
-            lv_error_append(
-                err, "; write NA for a missing count, and <5 or ND for one too low to detect");
+            lv_error_append(err, "; write NA for a missing count, and <5 or ND for one too low to "
+                                 "detect, or leave a column out with --columns ignore=COLUMN");
         }
         return false;
     }
@@ -160,7 +161,9 @@ static bool list_variables(gathering *self, lv_partition names, lv_error *err)
         return false;
     }
     for (size_t c = 0; c < grid->width; c++) {
-        all->variables[c] = (lv_variable){grid->columns[c].kept.heading, grid->columns[c].meaning};
+        const lv_grid_column *column = &grid->columns[c];
+        all->variables[c] =
+            (lv_variable){column->kept.heading, column->head.text[0] != '\0', column->meaning};
     }
     all->variable_count = grid->width;
     for (size_t row = 0; row < names.rows; row++) {
@@ -169,7 +172,7 @@ static bool list_variables(gathering *self, lv_partition names, lv_error *err)
         }
         const lv_column *column = &grid->species->kept;
         lv_variable *added = &all->variables[all->variable_count++];
-        added->label = column->cells[row].text;
+        *added = (lv_variable){column->cells[row].text, .is_headed = true};
         if (added->label[0] == '\0') {
             return lv_column_reject(column, row, &grid->table, err,
                                     "the cell is empty; every row needs its species");
@@ -263,5 +266,7 @@ bool lv_gather(lv_gatherer *self, lv_grid *grid, const char *file, const char *s
                            &grid->columns[c].kept, row, err);
         }
     }
-    return ok && keep_conditions(&table, err);
+    ok = ok && keep_conditions(&table, err) && lv_part_monocultures(grid, table.first_series, err);
+    self->series_count = data->series_count - table.first_series;
+    return ok;
 }

@@ -8,6 +8,7 @@
 /* A column of a wide table, or a name in the species column of a long one. */
 typedef struct {
     const char *label;
+    bool is_headed; /* so the label is the table's own */
     lv_meaning meaning;
 } lv_variable;
 
@@ -19,7 +20,7 @@ typedef struct {
     /* Of the last table; they live in its grid. */
     lv_variable *variables;
     size_t variable_count;
-    size_t counts, undetected;
+    size_t series_count, counts, undetected;
 } lv_gatherer;
 
 /* The names of the series begin with those of `file` and `sheet`, where they are needed to tell one

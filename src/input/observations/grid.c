@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-const char lv_title_heading[] = "block title";
+const char lv_title_heading[] = "the titles of blocks";
 
 static const lv_kept_cell EMPTY = {"", NAN, .kind = LV_CELL_MISSING};
 

@@ -10,6 +10,7 @@ typedef struct {
     lv_column kept;
     lv_kept_cell head; /* its text is empty where `kept.heading` is made up, as "column 1" */
     lv_meaning meaning;
+    bool is_shared;    /* by series that were side by side, so it counts none of them */
     bool tells_series; /* apart, be it a label or a condition */
 
     /* Its cells, once lv_grid_survey has counted them. */

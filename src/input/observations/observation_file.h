@@ -9,6 +9,7 @@
  *   restarts     series that begin where time starts again
  *   design       which rows make a series
  *   roles        what every other column is
+ *   monocultures series that are several, as their label says
  *   gather       a grid's counts, conditions and labels
  *   account      the record of how a file was read
  *   read         files and sheets */

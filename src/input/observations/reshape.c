@@ -7,6 +7,12 @@
 #include <math.h>
 #include <string.h>
 
+enum {
+    FIRST_YEAR = 1700, /* of a number that is taken for one */
+    LAST_YEAR = 2100
+};
+
+static const char HEADER[] = "the header";
 static const char SEPARATORS[] = " _.-([#";
 
 /* The grid as it was. */
@@ -101,13 +107,14 @@ static bool transpose(lv_grid *self, const lv_grid_column *names, bool has_time_
     }
     const char *corner = names->head.text;
     const bool is_headed_so = lv_heading_is(corner, LV_HEADS_TIME);
-    const bool names_header = is_headed_so || lv_heading_is(corner, LV_HEADS_SERIES) ||
-                              (self->table.lacks_header && corner[0] != '\0');
+    const bool names_header = corner[0] != '\0' && !lv_heading_is(corner, LV_HEADS_SPECIES);
     old_grid old;
-    bool ok =
-        start_afresh(self, LV_SHAPE_TIMES_ACROSS, samples, self->rows + 1, &old, err) &&
-        (has_time_row ? add_made_up(self, names_header ? corner : "header", LV_ROLE_UNDECIDED, err)
-                      : add_made_up(self, is_headed_so ? corner : "header", LV_ROLE_TIME, err));
+    bool ok = start_afresh(self, LV_SHAPE_TIMES_ACROSS, samples, self->rows + 1, &old, err) &&
+              add_made_up(self, (has_time_row ? names_header : is_headed_so) ? corner : HEADER,
+                          has_time_row ? LV_ROLE_UNDECIDED : LV_ROLE_TIME, err);
+    if (ok && self->columns[0].kept.heading == corner) {
+        self->columns[0].head = names->head;
+    }
     for (size_t row = 0; ok && row < old.rows; row++) {
         const lv_kept_cell name = names->kept.cells[row];
         ok = (name.text[0] != '\0' ||
@@ -141,8 +148,8 @@ static bool melt(lv_grid *self, size_t time_count, lv_error *err)
     old_grid old;
     bool ok =
         start_afresh(self, LV_SHAPE_TIMES_ACROSS, count, self->width - time_count + 2, &old, err) &&
-        add_made_up(self, "header", LV_ROLE_TIME, err) &&
-        add_made_up(self, "cells", LV_ROLE_VALUE, err);
+        add_made_up(self, HEADER, LV_ROLE_TIME, err) &&
+        add_made_up(self, "the cells", LV_ROLE_VALUE, err);
     const lv_grid_column **describing = LV_NEW(&self->pool, const lv_grid_column *, old.width);
     for (const lv_grid_column *c = old.columns;
          ok && describing != NULL && c < old.columns + old.width; c++) {
@@ -182,20 +189,24 @@ static bool has_distinct_rows(lv_grid *self)
 }
 
 /* A first row that looks like the rest is believed to be times if its corner says so; or if they
- * rise, and the rows are no series of their own. */
+ * rise from zero or are years, and the rows are no series of their own. */
 static bool can_trust_header(lv_grid *self, const lv_grid_column *names)
 {
     const char *corner = names->head.text;
-    if (!self->table.lacks_header || lv_heading_is(corner, LV_HEADS_TIME) ||
+    if (!self->table.lacks_header || corner[0] == '\0' || lv_heading_is(corner, LV_HEADS_TIME) ||
         lv_heading_is(corner, LV_HEADS_SPECIES) || lv_heading_is(corner, LV_HEADS_SERIES)) {
         return true;
     }
-    size_t rises = 0, falls = 0;
-    for (const lv_grid_column *c = names + 1; c + 1 < self->columns + self->width; c++) {
-        rises += c[1].head.value > c->head.value;
-        falls += c[1].head.value < c->head.value;
+    const lv_grid_column *first = self->columns, *last = self->columns + self->width - 1;
+    while (!is_headed_by_time(first)) {
+        first++;
     }
-    return rises > 2 * falls && names->meaning.role != LV_ROLE_COUNTS && has_distinct_rows(self);
+    const double start = first->head.value;
+    bool rises = start == 0 || (start >= FIRST_YEAR && start <= LAST_YEAR && start == floor(start));
+    for (const lv_grid_column *c = first; c < last; c++) {
+        rises &= !(c[1].head.value <= c->head.value) || c[1].head.value == start;
+    }
+    return rises && names->meaning.role != LV_ROLE_COUNTS && has_distinct_rows(self);
 }
 
 /* Whether each row is a variable of its own, and not one of several series. */
@@ -258,7 +269,7 @@ static bool is_identifier(const char *heading)
     return lv_names_match(ENDINGS, LV_COUNT(ENDINGS), rest + strspn(rest, SEPARATORS)) != LV_NONE;
 }
 
-/* "algae_1", "algae (rep 2)"; or for a model of one species, "rep2" or the well "B7". */
+/* "algae_1", "algae (rep 2)"; or where there is one species, "rep2" or the well "B7". */
 static tagged split_heading(lv_grid *self, const char *heading)
 {
     lv_column_map *map = self->map;
@@ -279,6 +290,9 @@ static tagged split_heading(lv_grid *self, const char *heading)
     const bool is_numbered = length > 0 && lv_is_digit(heading[length - 1]);
     if (lv_column_map_is_single(map) && (is_numbered || is_tag(heading, false))) {
         return (tagged){lv_column_map_name(map, 0), heading};
+    }
+    if (map->infers_species && is_tag(heading, false)) {
+        return (tagged){"N", heading};
     }
     return (tagged){0};
 }
@@ -333,7 +347,7 @@ static bool stack(lv_grid *self, const tag_list *list, lv_error *err)
     }
     bool ok = start_afresh(self, LV_SHAPE_SERIES_ACROSS, self->rows * list->tags.count, width, &old,
                            err) &&
-              add_made_up(self, "header", LV_ROLE_SERIES, err);
+              add_made_up(self, HEADER, LV_ROLE_SERIES, err);
     for (size_t c = 0; ok && c < old.width; c++) {
         const tagged heading = list->headings[c];
         if (heading.tag == NULL) {
@@ -368,6 +382,7 @@ static bool stack(lv_grid *self, const tag_list *list, lv_error *err)
             return lv_out_of_memory(err);
         }
         copy->meaning = old.columns[c].meaning;
+        copy->is_shared = true;
         for (size_t series = 0; series < list->tags.count; series++) {
             copy_rows(copy, series, &old.columns[c]);
         }
@@ -386,6 +401,9 @@ bool lv_grid_reshape(lv_grid *self, lv_error *err)
     }
     if (self->shape == LV_SHAPE_WIDE && self->table.lacks_header) {
         lv_error_set(err, LV_BAD_INPUT, LV_NO_HEADER);
+        if (self->columns[0].head.kind == LV_CELL_WORDS && self->width > 2) {
+            lv_error_append(err, ", or if this one holds the times, begin it with \"species\"");
+        }
         return lv_table_blame_at(&self->table, (lv_cell_place){self->table.header_line, 0, ""},
                                  err);
     }

@@ -142,6 +142,12 @@ static bool are_series(const lv_row_keys *keys, const cutting *cut)
                 : instants == 0 && cut->slips == 0 && times >= LONG_RUN * cut->runs.count);
 }
 
+bool lv_restarts_make_series(const lv_row_keys *keys)
+{
+    const cutting cut = cut_runs(keys);
+    return are_series(keys, &cut);
+}
+
 static void adopt(lv_grid *grid, lv_partition runs)
 {
     const size_t *siblings = lv_partition_spread(&grid->pool, grid->series, runs);

@@ -10,7 +10,8 @@
 
 enum {
     NAMES_TRIED = 1000, /* rows of a column in which the model's species are looked for */
-    FEWEST_IN_LINE = 4  /* rows that show a column to go in step with another */
+    FEWEST_IN_LINE = 6, /* rows that show a column to go in step with others */
+    MOSTLY = 4          /* words for each number, in remarks that have a few */
 };
 
 /* A sum that was typed with three digits agrees to this part. */
@@ -86,11 +87,10 @@ static bool is_headed_species(lv_grid *grid, const lv_grid_column *column)
     return lv_grid_is_undecided(column) && lv_same_label(column->kept.heading, "species");
 }
 
-/* "species 1", over numbers, is a column of counts. */
+/* "species 1", over numbers, is a column of counts, unless those are known to be elsewhere. */
 static bool is_headed_like_species(lv_grid *grid, const lv_grid_column *column)
 {
-    (void)grid;
-    return lv_grid_is_undecided(column) && lv_grid_is_words(column) &&
+    return lv_grid_is_undecided(column) && (lv_grid_is_words(column) || grid->value != NULL) &&
            lv_heading_is(column->kept.heading, LV_HEADS_SPECIES);
 }
 
@@ -99,6 +99,12 @@ static bool is_headed_values(lv_grid *grid, const lv_grid_column *column)
     (void)grid;
     return lv_grid_is_undecided(column) && !lv_grid_is_words(column) && column->numbers > 0 &&
            lv_heading_is(column->kept.heading, LV_HEADS_VALUES);
+}
+
+/* Beside a mean, n is the number of samples. */
+static bool is_surely_values(lv_grid *grid, const lv_grid_column *column)
+{
+    return is_headed_values(grid, column) && !lv_same_label(column->kept.heading, "n");
 }
 
 static bool holds_names(lv_grid *grid, const lv_grid_column *column)
@@ -214,7 +220,7 @@ static lv_role role_by_contents(const lv_row_keys *keys, const lv_grid_column *c
     if (lv_heading_is(heading, LV_HEADS_REMARKS)) {
         return LV_ROLE_REMARKS;
     }
-    if (is_nothing(column)) {
+    if (is_nothing(column) && !column->is_shared) {
         return LV_ROLE_UNDECIDED;
     }
     if (column->is_constant && keys->times.count > 1) {
@@ -226,13 +232,13 @@ static lv_role role_by_contents(const lv_row_keys *keys, const lv_grid_column *c
     if (lv_grid_is_timelike(column)) {
         return LV_ROLE_OTHER_TIME;
     }
-    if (column->words - column->spoilt > column->numbers + column->spoilt) {
+    if (column->words - column->spoilt > MOSTLY * column->numbers + column->spoilt) {
         return LV_ROLE_REMARKS;
     }
     if (column->head.text[0] == '\0' && column == grid->columns) {
         return LV_ROLE_NUMBERING;
     }
-    if (lv_heading_is(heading, LV_HEADS_VALUES)) {
+    if (lv_heading_is(heading, LV_HEADS_VALUES) && !column->is_shared) {
         return LV_ROLE_UNDECIDED;
     }
     if (numbers_rows(grid, column)) {
@@ -241,7 +247,8 @@ static lv_role role_by_contents(const lv_row_keys *keys, const lv_grid_column *c
     if (runs_with_time(grid, column)) {
         return LV_ROLE_OTHER_TIME;
     }
-    return lv_heading_is(heading, LV_HEADS_MEASUREMENT) ? LV_ROLE_MEASUREMENT : LV_ROLE_UNDECIDED;
+    return column->is_shared || lv_heading_is(heading, LV_HEADS_MEASUREMENT) ? LV_ROLE_MEASUREMENT
+                                                                             : LV_ROLE_UNDECIDED;
 }
 
 /* Of a column whose name could be a parameter's or a species'. */
@@ -255,13 +262,27 @@ static bool is_condition(const lv_grid_column *column, lv_role role, lv_steadine
                      (steadiness != LV_VARIES || role == LV_ROLE_MEASUREMENT));
 }
 
+/* Zeros and ones, among measurements that are not whole numbers. */
+static bool is_flag(const lv_grid *grid, const lv_grid_column *column)
+{
+    bool is = is_complete(grid, column) && !column->is_constant, has_fractions = false;
+    for (size_t row = 0; is && row < grid->rows; row++) {
+        is = column->kept.cells[row].value == 0 || column->kept.cells[row].value == 1;
+    }
+    for (const lv_grid_column *c = grid->columns; is && c < grid->columns + grid->width; c++) {
+        has_fractions |= c != grid->time && !c->is_whole;
+    }
+    return has_fractions;
+}
+
 static bool set_aside(const lv_row_keys *keys, lv_grid_column *column, lv_error *err)
 {
     const lv_grid *grid = keys->grid;
     const lv_steadiness steadiness = lv_design_steadiness(keys, column);
     const lv_role role = role_by_contents(keys, column, steadiness);
     const bool steps =
-        role == LV_ROLE_UNDECIDED && steadiness == LV_STEPS && column->numbers == grid->rows;
+        role == LV_ROLE_UNDECIDED &&
+        ((steadiness == LV_STEPS && column->numbers == grid->rows) || is_flag(grid, column));
     column->meaning.role = is_condition(column, role, steadiness) ? LV_ROLE_CONDITION : role;
     return !steps || !lv_grid_is_undecided(column) || !grid->map->infers_species ||
            grid->species != NULL ||
@@ -290,7 +311,7 @@ static bool holds_any_numbers(lv_grid *grid, const lv_grid_column *column)
 
 static bool find_value_column(lv_grid *self, lv_error *err)
 {
-    static column_test *const TESTS[] = {is_headed_values, holds_numbers, holds_any_numbers};
+    static column_test *const TESTS[] = {is_surely_values, holds_numbers, holds_any_numbers};
     bool ok = true;
     for (size_t k = 0; ok && self->value == NULL && k < LV_COUNT(TESTS); k++) {
         ok = choose(self, TESTS[k], LV_ROLE_VALUE, &self->value, err);

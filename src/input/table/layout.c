@@ -5,6 +5,7 @@
 #include "base/date.h"
 #include "base/names.h"
 #include "base/number.h"
+#include "input/table/headings.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -33,6 +34,7 @@ typedef struct {
     bool fractions;     /* some number is not whole */
     bool labelled;      /* the first cell is words, or is quoted */
     bool heads_labels;  /* the first cell is one of lv_label_headings */
+    bool heads_times;   /* it is a word for time, and times follow it */
     bool has_commas;    /* among its words */
     bool has_date;
     lv_marks marks;
@@ -154,6 +156,11 @@ static summary summarise(const lv_rows *rows, lv_table_kind kind)
             row.first = reading.value;
         }
     }
+    row.heads_times = kind == LV_TABLE_COUNTS && row.width > row.margin + 2 &&
+                      lv_heading_is(rows->cells[row.margin].text, LV_HEADS_TIME) &&
+                      rows->cells[row.margin].length > 1 &&
+                      strpbrk(rows->cells[row.margin].text, DIGITS) == NULL &&
+                      (row.numbers + row.margin + 1 == row.width || row.has_date);
     return row;
 }
 
@@ -321,6 +328,21 @@ static size_t find_header(const sample *self, size_t body)
     return header;
 }
 
+/* Where times run across, rows of words above and below them describe the samples, and the table
+ * starts at the top of those. LV_NONE for any other table. */
+static size_t find_top_across(const sample *self)
+{
+    for (size_t i = 0; self->typical.labelled && i < self->count; i++) {
+        if (self->items[i].heads_times && fits(self, &self->items[i])) {
+            while (i > 0 && fits(self, &self->items[i - 1])) {
+                i--;
+            }
+            return i;
+        }
+    }
+    return LV_NONE;
+}
+
 /* Without a header, a row above the body is kept if it could be data with a slip in it. */
 static size_t find_first_row(const sample *self, size_t body)
 {
@@ -355,7 +377,10 @@ static bool adopt_comment(const sample *self, lv_layout *layout, const summary *
         return false;
     }
     const summary comment = summarise(rows, self->kind);
-    if (comment.place.line == first->comment.line && comment.numbers == 0 && fits(self, &comment)) {
+    const bool is_header =
+        comment.numbers == 0 || (self->kind == LV_TABLE_COUNTS && comment.labelled &&
+                                 self->typical.labelled && rows->separator != ' ');
+    if (comment.place.line == first->comment.line && is_header && fits(self, &comment)) {
         layout->has_header = true;
         layout->start = first->comment;
     }
@@ -381,7 +406,8 @@ static bool interpret(const sample *self, lv_layout *layout, long *score, lv_err
     if (self->count == 0) {
         return true;
     }
-    const size_t body = find_body(self), header = find_header(self, body);
+    const size_t body = find_body(self), top_across = find_top_across(self);
+    const size_t header = top_across != LV_NONE ? top_across : find_header(self, body);
     const size_t first = header != LV_NONE ? header : find_first_row(self, body);
     const summary *top = &self->items[first];
     layout->start = top->place;
@@ -391,7 +417,8 @@ static bool interpret(const sample *self, lv_layout *layout, long *score, lv_err
     }
     layout->has_header = header != LV_NONE;
     layout->short_header = layout->has_header && is_short_header(self, top, body);
-    layout->has_units = header + 2 == body && gives_units(self, header + 1, body);
+    layout->has_units =
+        top_across == LV_NONE && header + 2 == body && gives_units(self, header + 1, body);
     layout->margin = top->margin;
     for (size_t i = 0; i < self->count; i++) {
         const summary *row = &self->items[i];

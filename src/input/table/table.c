@@ -248,7 +248,8 @@ static bool is_title(const lv_table *self)
     for (const lv_cell *cell = rows->cells; is_lone && cell < last; cell++) {
         is_lone = cell->length == 0;
     }
-    const bool is_set_off = rows->is_after_gap || self->line == self->layout.start.line;
+    const bool is_set_off =
+        rows->is_after_gap || self->line == self->layout.start.line || self->has_inner_titles;
     return is_lone && is_set_off && kind_of(last) == LV_CELL_WORDS &&
            lv_date_orders(last->text) == 0 && !lv_clock_parse(last->text, &(double){0});
 }
@@ -259,6 +260,7 @@ static bool is_header_again(const lv_table *self)
     const lv_rows *rows = &self->rows;
     const size_t margin = self->layout.margin;
     if (self->layout.short_header || rows->width < margin + 2 ||
+        (self->lacks_header && !rows->is_after_gap) ||
         !lv_same_label(rows->cells[margin].text, self->header[0])) {
         return false;
     }
@@ -280,6 +282,7 @@ static bool pass_headings(lv_table *self, lv_error *err)
     bool ok = true;
     for (bool is_heading = true; ok && is_heading && rows->count > 0;) {
         const bool has_title = is_title(self);
+        self->has_inner_titles |= has_title;
         is_heading = has_title || is_header_again(self);
         self->block += is_heading || rows->is_after_gap;
         ok = !is_heading ||

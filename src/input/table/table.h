@@ -54,7 +54,7 @@ typedef struct {
     lv_layout layout;
     size_t header_cells; /* with any empty ones at its end */
     bool unread;         /* the row in `rows` has yet to be given out */
-    bool has_margin_note;
+    bool has_margin_note, has_inner_titles;
 } lv_table;
 
 /* Close the table whether or not these succeed. The second takes one table from a file that

@@ -28,7 +28,8 @@ static void add_headings(lv_text *text, const lv_file_reading *file, lv_role rol
     for (const lv_column_reading *c = file->columns;
          c < file->columns + file->column_count && k < MOST_LISTED; c++) {
         if (c->role == role) {
-            lv_text_add(text, "%s\"%s\"", lv_list_separator(k++, count), c->heading);
+            const char *quote = c->is_headed ? "\"" : "";
+            lv_text_add(text, "%s%s%s%s", lv_list_separator(k++, count), quote, c->heading, quote);
             if (c->name != NULL && strcmp(c->name, c->heading) != 0) {
                 lv_text_add(text, " as %s", c->name);
             }

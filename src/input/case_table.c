@@ -146,20 +146,19 @@ static bool read_rows(lv_table *table, lv_pool *pool, case_column *columns, size
     return false;
 }
 
-/* A heading may have a unit after the name. */
+/* A heading may have a unit after the name, though K[2] has none; or a label, as K_north has. */
 static case_column name_column(lv_pool *pool, const lv_spec *spec, const char *heading)
 {
-    const char *whole = lv_pool_format(pool, "%s", heading);
-    const char *bare = lv_pool_string(pool, heading, lv_heading_name_length(heading));
+    const size_t length = lv_heading_name_length(heading);
+    const bool has_unit = heading[length] == ' ' || lv_heading_has_unit(heading);
+    const char *name = lv_pool_string(pool, heading, has_unit ? length : strlen(heading));
+    const char *stem = lv_pool_string(pool, heading, strcspn(heading, "_["));
     if (pool->failed) {
         return (case_column){0};
     }
-    const char *name = spell(pool, spec, whole);
-    /* K[2] is no K in some unit. */
-    name = name == NULL && (heading[strlen(bare)] != '[' || lv_heading_has_unit(heading))
-               ? spell(pool, spec, bare)
-               : name;
-    return (case_column){name != NULL ? name : whole, .may_be_remarks = name == NULL};
+    const char *spelt = spell(pool, spec, name);
+    return (case_column){spelt != NULL ? spelt : name,
+                         .may_be_remarks = spelt == NULL && spell(pool, spec, stem) == NULL};
 }
 
 static bool read_columns(lv_cases *cases, lv_table *table, const lv_spec *spec, lv_error *err)

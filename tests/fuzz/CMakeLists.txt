@@ -1,6 +1,7 @@
 # The targets are a library, so that the ordinary tests can replay the corpus without libFuzzer.
-set(targets model formula table)
-add_library(fuzz_targets STATIC fuzz.c model.c formula.c table.c)
+set(targets model formula table workbook)
+add_library(fuzz_targets STATIC fuzz.c model.c formula.c table.c workbook.c
+            ../support/zip_file.c)
 target_include_directories(fuzz_targets PUBLIC ..)
 target_link_libraries(fuzz_targets PUBLIC lvsim_library)
 

@@ -10,6 +10,10 @@
 bool fuzz_model(const char *bytes, size_t size);
 bool fuzz_formula(const char *bytes, size_t size);
 bool fuzz_table(const char *bytes, size_t size);
+bool fuzz_workbook(const char *bytes, size_t size);
+
+/* Reads the scratch file as every kind of table. */
+bool read_scratch_table(void);
 
 /* Aborts, saying what was promised and with the text that shows otherwise, unless it `holds`. */
 void require(bool holds, const char *promise, const char *evidence);

@@ -1,11 +1,12 @@
 /* The input is a file in any encoding. It is read as a table with a header, cell by cell, and as a
- * matrix, a column, a row, a series in time and a list of links. Text must come out as UTF-8, and
- * numbers finite. */
+ * matrix, a column, a row, a series in time, a list of links and counts to fit. Text must come out
+ * as UTF-8, and numbers finite. */
 #include "fuzz/fuzz.h"
 
 #include "base/utf8.h"
 #include "input/array_file.h"
 #include "input/links.h"
+#include "input/observations/observation_file.h"
 #include "input/series_file.h"
 #include "input/table/table.h"
 
@@ -94,13 +95,59 @@ static bool read_series_and_links(void)
     return is_series || is_links;
 }
 
-bool fuzz_table(const char *bytes, size_t size)
+static void check_series(const lv_observations *data, const lv_observed_series *series)
 {
-    write_scratch_file(bytes, size);
+    require_utf8(series->name);
+    for (const lv_observation *c = series->counts; c < series->counts + series->count; c++) {
+        require(c->state < data->species_count &&
+                    (isfinite(c->value) || (c->is_censored && isnan(c->value))),
+                "a count is a number, and of a species", series->name);
+        require(isfinite(c->t) && c->t >= series->start && (c == series->counts || c->t >= c[-1].t),
+                "counts are in order of time", series->name);
+    }
+    for (const lv_condition *c = series->conditions;
+         c < series->conditions + series->condition_count; c++) {
+        require(isfinite(c->value) && c->t >= series->start, "a condition is a number",
+                c->parameter);
+    }
+}
+
+/* For a model with the first few of two species; or with none, for a bare one. */
+static bool read_counts(size_t species_count)
+{
+    const lv_spec bare = {.family = "competition"};
+    const lv_observation_request request = {
+        .paths = {&ADDRESS.path, 1},
+        .species = {(const char *const[]){"a", "b"}, species_count},
+        .spec = species_count == 0 ? &bare : NULL};
+    lv_error err = {0};
+    lv_observations data;
+    const bool ok = accepted(lv_observations_read(&data, &request, &err), &err);
+    for (size_t s = 0; ok && s < data.series_count; s++) {
+        check_series(&data, &data.series[s]);
+    }
+    for (size_t i = 0; ok && i < data.species_count; i++) {
+        require_utf8(data.species[i]);
+    }
+    lv_observations_free(&data);
+    return ok;
+}
+
+bool read_scratch_table(void)
+{
     bool ok = read_cells();
     ok |= read_array(NULL, NULL);
     ok |= read_array("a", NULL);
     ok |= read_array(NULL, "1");
     ok |= read_series_and_links();
+    for (size_t species_count = 0; species_count <= 2; species_count++) {
+        ok |= read_counts(species_count);
+    }
     return ok;
+}
+
+bool fuzz_table(const char *bytes, size_t size)
+{
+    write_scratch_file(bytes, size);
+    return read_scratch_table();
 }

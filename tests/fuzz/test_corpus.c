@@ -46,12 +46,18 @@ static void tables(void **state)
     replay("tests/fuzz/corpus/table/*", fuzz_table);
 }
 
+static void workbooks(void **state)
+{
+    replay("tests/fuzz/corpus/workbook/*", fuzz_workbook);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(models),
         cmocka_unit_test(formulas),
         cmocka_unit_test(tables),
+        cmocka_unit_test(workbooks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -18,6 +18,7 @@ typedef struct {
     bool rises;      /* more often than it falls, with no cell missing */
     bool is_regular; /* and mostly by one step */
     bool counts;     /* 0, 1, 2 or 1, 2, 3, as row numbers do */
+    bool falls;      /* at all */
 } trend;
 
 static trend trend_of(const lv_grid_column *column)
@@ -42,7 +43,8 @@ static trend trend_of(const lv_grid_column *column)
     }
     return (trend){ups > downs, ups > downs && usual > 1 && 2 * usual > ups,
                    step == 1 && usual + 1 == column->kept.count &&
-                       (cells[0].value == 0 || cells[0].value == 1)};
+                       (cells[0].value == 0 || cells[0].value == 1),
+                   downs > 0};
 }
 
 /* d, h and T are as often species, or a temperature. */
@@ -132,6 +134,12 @@ static bool is_evenly_spaced(const lv_grid *grid, const lv_grid_column *column)
             (lv_grid_holds_times(column, &form) && form == LV_TIME_WORDED && !column->is_constant));
 }
 
+/* The index of pandas, where it starts again. */
+static bool is_restarting_index(const lv_grid *grid, const lv_grid_column *column)
+{
+    return column->head.text[0] == '\0' && is_evenly_spaced(grid, column) && trend_of(column).falls;
+}
+
 /* Where any column may be a species, one that grows by uneven fractions is taken to be. R's numbers
  * for its rows are never times. */
 static bool is_rising(const lv_grid *grid, const lv_grid_column *column)
@@ -181,7 +189,8 @@ static bool reject_two(const lv_grid *grid, candidates found, lv_error *err)
 /* With no heading that says so. */
 static bool guess(lv_grid *self, lv_error *err)
 {
-    candidates found = gather(self, is_evenly_spaced);
+    candidates found = gather(self, is_restarting_index);
+    found = found.count > 0 ? found : gather(self, is_evenly_spaced);
     found = found.count > 0 ? found : gather(self, is_as_before);
     if (found.count == 0) {
         found = gather(self, is_rising);

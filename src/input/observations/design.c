@@ -3,6 +3,8 @@
 #include "input/observations/clock.h"
 #include "input/table/headings.h"
 
+#include <math.h>
+
 /* Of the times of its series, the part that each value of a label lasts through. A count that
  * recurs by chance lasts through few; and with first and last counts alone, any lasts through half.
  */
@@ -12,6 +14,7 @@ static const double LASTING = 0.75, HALF = 0.5;
 static const double STRAYS = 0.1;
 
 enum {
+    FEW = 4,      /* counts that last by chance still leave more than one repeat in this many */
     LONG_STEP = 3 /* times, on average, for which a number holds if it is no count */
 };
 
@@ -19,8 +22,9 @@ enum {
 typedef struct {
     size_t groups, instants; /* the second have a single time */
     size_t times;            /* of all the groups together */
-    double lasting;          /* those, as a part of the times of their series */
+    double lasting; /* those, as a part of the times of their series; all, if they start together */
     size_t repeats;
+    bool is_balanced;                    /* every time of every group has the same number of rows */
     size_t changes, changes_at_restarts; /* from row to row of a series */
 } effect;
 
@@ -39,16 +43,51 @@ static void count_changes(const lv_row_keys *keys, lv_pool *pool, lv_partition v
     }
 }
 
-static effect effect_of(const lv_row_keys *keys, const lv_grid_column *column)
+static bool is_balanced(lv_pool *pool, lv_partition cells)
+{
+    size_t *sizes = LV_NEW(pool, size_t, cells.count);
+    for (size_t row = 0; sizes != NULL && row < cells.rows; row++) {
+        if (++sizes[cells.of[row]] * cells.count > cells.rows) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Cultures that were counted on different days still have the first in common. */
+static bool start_together(const lv_grid *grid, lv_pool *pool, lv_partition groups)
+{
+    double *starts = LV_NEW(pool, double, groups.count + grid->series.count);
+    if (pool->failed) {
+        return false;
+    }
+    double *series_starts = starts + groups.count;
+    for (size_t k = 0; k < groups.count + grid->series.count; k++) {
+        starts[k] = INFINITY;
+    }
+    for (size_t row = 0; row < grid->rows; row++) {
+        starts[groups.of[row]] = fmin(starts[groups.of[row]], grid->times[row]);
+        series_starts[grid->series.of[row]] =
+            fmin(series_starts[grid->series.of[row]], grid->times[row]);
+    }
+    bool together = true;
+    for (size_t row = 0; together && row < grid->rows; row++) {
+        together = starts[groups.of[row]] == series_starts[grid->series.of[row]];
+    }
+    return together;
+}
+
+static effect effect_of_values(const lv_row_keys *keys, lv_partition values)
 {
     lv_grid *grid = keys->grid;
     lv_pool pool = {.failed = grid->pool.failed};
-    const lv_partition values = lv_grid_groups(&pool, column, false);
+
     const lv_partition groups = lv_partition_cross(&pool, grid->series, values);
     const size_t *own = lv_partition_spread(&pool, groups, keys->times);
     const size_t *whole = lv_partition_spread(&pool, grid->series, keys->times);
-    effect found = {groups.count,
-                    .repeats = grid->rows - lv_partition_count_cross(&pool, groups, keys->keys)};
+    const lv_partition cells = lv_partition_cross(&pool, groups, keys->keys);
+    effect found = {groups.count, .repeats = grid->rows - cells.count,
+                    .is_balanced = is_balanced(&pool, cells)};
     size_t possible = 0;
     for (size_t row = 0, seen = 0; !pool.failed && row < grid->rows; row++) {
         if (groups.of[row] == seen) {
@@ -58,10 +97,21 @@ static effect effect_of(const lv_row_keys *keys, const lv_grid_column *column)
             possible += of_series;
         }
     }
-    found.lasting = (double)found.times / (double)possible;
+    const bool are_long = found.instants == 0 && found.times >= LONG_STEP * found.groups;
+    found.lasting = are_long && start_together(grid, &pool, groups)
+                        ? 1
+                        : (double)found.times / (double)possible;
     count_changes(keys, &pool, values, &found);
     grid->pool.failed |= pool.failed;
     lv_pool_free(&pool);
+    return found;
+}
+
+static effect effect_of(const lv_row_keys *keys, const lv_grid_column *column)
+{
+    const lv_partition values = lv_grid_groups(&keys->grid->pool, column, false);
+    const effect found = effect_of_values(keys, values);
+    lv_pool_release(&keys->grid->pool, values.of);
     return found;
 }
 
@@ -155,38 +205,79 @@ static bool may_be_label(const lv_grid *grid, const lv_grid_column *column)
             !lv_heading_is(heading, LV_HEADS_REMARKS));
 }
 
-/* `repeats` are those of the series so far. Numbers need better evidence than words, as they could
- * be counts. A second clock, such as the hour beside the day, labels only whole runs, as a year
- * does. */
-static bool separates(const lv_row_keys *keys, const lv_grid_column *column, effect found,
-                      size_t repeats)
+/* What is known of the series so far. */
+typedef struct {
+    size_t repeats;
+    bool are_in_runs; /* time starts again for each, so that no column is needed to sort them out */
+    bool are_crossed; /* several lasting columns together sort them out */
+} evidence;
+
+static bool marks_restarts(const lv_grid *grid, bool is_words, effect found, bool helps)
 {
-    const bool is_words = lv_grid_is_words(column), helps = found.repeats < repeats;
+    const size_t others = found.changes - found.changes_at_restarts;
+    if (others == 0) {
+        return found.changes > 0;
+    }
+    return helps && FEW * others <= found.changes &&
+           (is_words || LONG_STEP * found.changes <= grid->rows);
+}
+
+static bool sorts_out(const lv_grid_column *column, effect found, evidence known)
+{
+    if (lv_grid_is_words(column)) {
+        return found.repeats == 0 || found.lasting >= LASTING;
+    }
+    return (found.repeats == 0 && column->is_whole && found.lasting > HALF) ||
+           (found.lasting >= LASTING &&
+            (FEW * found.repeats <= known.repeats || found.is_balanced || known.are_crossed));
+}
+
+/* Numbers need better evidence than words, as they could be counts. A second clock, such as the
+ * hour beside the day, labels only whole runs, as a year does. */
+static bool separates(const lv_row_keys *keys, const lv_grid_column *column, effect found,
+                      evidence known)
+{
+    const bool is_words = lv_grid_is_words(column), helps = found.repeats < known.repeats;
     if ((double)found.instants > (is_words ? HALF : STRAYS) * (double)found.groups ||
         (!helps && keys->species.count > 1)) {
         return false;
     }
-    if (found.changes > 0 && found.changes_at_restarts == found.changes) {
-        return true;
+    return marks_restarts(keys->grid, is_words, found, helps && column->blanks == 0) ||
+           (helps && !known.are_in_runs && column->blanks == 0 &&
+            (keys->times.count > 1 || is_words) && sorts_out(column, found, known) &&
+            !lv_grid_is_timelike(column));
+}
+
+static evidence weigh(const lv_row_keys *keys)
+{
+    lv_grid *grid = keys->grid;
+    evidence known = {lv_row_keys_repeats(keys, grid->series),
+                      .are_in_runs = lv_restarts_make_series(keys)};
+    if (known.repeats == 0 || known.are_in_runs) {
+        return known;
     }
-    if (!helps || column->blanks > 0 || lv_grid_is_timelike(column) ||
-        (keys->times.count == 1 && !is_words)) {
-        return false;
+    lv_partition all = grid->series;
+    for (const lv_grid_column *c = grid->columns; c < grid->columns + grid->width; c++) {
+        if (may_be_label(grid, c) && effect_of(keys, c).lasting >= LASTING) {
+            all = lv_partition_cross(&grid->pool, all, lv_grid_groups(&grid->pool, c, false));
+        }
     }
-    return 2 * found.changes_at_restarts > found.changes || found.lasting >= LASTING ||
-           (found.repeats == 0 && (is_words || (column->is_whole && found.lasting > HALF)));
+    const effect together = effect_of_values(keys, all);
+    known.are_crossed = FEW * together.repeats <= known.repeats && together.lasting > HALF;
+    return known;
 }
 
 /* The coarsest column that alone leaves no time repeated; or NULL. */
-static lv_grid_column *find_sufficient(const lv_row_keys *keys, size_t repeats)
+static lv_grid_column *find_sufficient(const lv_row_keys *keys, evidence known)
 {
     const lv_grid *grid = keys->grid;
     lv_grid_column *best = NULL;
     size_t fewest = LV_NONE;
-    for (lv_grid_column *c = grid->columns; repeats > 0 && c < grid->columns + grid->width; c++) {
+    for (lv_grid_column *c = grid->columns; known.repeats > 0 && c < grid->columns + grid->width;
+         c++) {
         const effect found =
-            may_be_label(grid, c) ? effect_of(keys, c) : (effect){.repeats = repeats};
-        if (found.repeats == 0 && found.groups < fewest && separates(keys, c, found, repeats)) {
+            may_be_label(grid, c) ? effect_of(keys, c) : (effect){.repeats = known.repeats};
+        if (found.repeats == 0 && found.groups < fewest && separates(keys, c, found, known)) {
             best = c;
             fewest = found.groups;
         }
@@ -203,17 +294,17 @@ static void take_by_contents(const lv_row_keys *keys)
             fill_from_restarts(keys, c);
         }
     }
-    size_t repeats = lv_row_keys_repeats(keys, grid->series);
-    lv_grid_column *sufficient = find_sufficient(keys, repeats);
+    evidence known = weigh(keys);
+    lv_grid_column *sufficient = find_sufficient(keys, known);
     if (sufficient != NULL) {
         split_by(grid, sufficient);
-        repeats = 0;
+        known.repeats = 0;
     }
     for (lv_grid_column *c = grid->columns; c < grid->columns + grid->width; c++) {
         const effect found = may_be_label(grid, c) ? effect_of(keys, c) : (effect){0};
-        if (found.groups > grid->series.count && separates(keys, c, found, repeats)) {
+        if (found.groups > grid->series.count && separates(keys, c, found, known)) {
             split_by(grid, c);
-            repeats = found.repeats;
+            known.repeats = found.repeats;
         }
     }
     grid->is_split_by_contents = grid->series.count > before;
@@ -313,5 +404,7 @@ lv_steadiness lv_design_steadiness(const lv_row_keys *keys, const lv_grid_column
         LONG_STEP * (found.changes + keys->grid->series.count) <= keys->grid->rows;
     const bool steps = found.changes + keys->grid->series.count == found.groups &&
                        found.instants == 0 && found.times >= LONG_STEP * found.groups;
-    return steps ? LV_STEPS : is_seldom ? LV_SWITCHES : LV_VARIES;
+    const bool recurs = found.repeats < keys->grid->repeated && !keys->grid->map->pools &&
+                        found.instants == 0 && found.times >= LONG_STEP * found.groups;
+    return steps ? LV_STEPS : is_seldom ? LV_SWITCHES : recurs ? LV_RECURS : LV_VARIES;
 }

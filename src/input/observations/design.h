@@ -14,6 +14,7 @@ LV_MUST bool lv_design_find(const lv_row_keys *keys, lv_error *err);
 
 typedef enum {
     LV_VARIES,
+    LV_RECURS,   /* it has few values, which differ between rows that repeat a time */
     LV_SWITCHES, /* it changes now and then */
     LV_STEPS,    /* and never back, and each value lasts */
     LV_STEADY    /* within each series */

@@ -8,6 +8,8 @@
 
 const char lv_title_heading[] = "the titles of blocks";
 
+const char lv_header_heading[] = "the header";
+
 static const lv_kept_cell EMPTY = {"", NAN, .kind = LV_CELL_MISSING};
 
 lv_grid_column *lv_grid_add_column(lv_grid *self, const char *heading, lv_kept_cell head)
@@ -21,6 +23,31 @@ lv_grid_column *lv_grid_add_column(lv_grid *self, const char *heading, lv_kept_c
         added.kept.cells[row] = EMPTY;
     }
     return &self->columns[self->width - 1];
+}
+
+bool lv_grid_start_afresh(lv_grid *self, lv_table_shape shape, size_t rows, size_t width,
+                          lv_old_grid *old, lv_error *err)
+{
+    if (rows > LV_MAX_VALUES / width) {
+        return lv_reject(err, "%s: more cells than the limit of %zu", self->table.name,
+                         LV_MAX_VALUES);
+    }
+    *old = (lv_old_grid){self->columns, self->width, self->rows, self->blocks};
+    self->columns = NULL;
+    self->width = 0;
+    self->rows = rows;
+    self->shape = shape;
+    self->blocks = LV_NEW(&self->pool, size_t, rows);
+    return lv_pool_check(&self->pool, err);
+}
+
+bool lv_grid_add_made_up(lv_grid *self, const char *heading, lv_role role, lv_error *err)
+{
+    lv_grid_column *column = lv_grid_add_column(self, heading, EMPTY);
+    if (column != NULL) {
+        column->meaning.role = role;
+    }
+    return lv_pool_check(&self->pool, err);
 }
 
 /* Where the cells of the present block go. A later block may have other headings. */

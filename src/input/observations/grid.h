@@ -52,6 +52,20 @@ void lv_grid_survey(lv_grid *self);
 /* Its cells are all empty. NULL after a failure. Pointers to other columns do not survive it. */
 lv_grid_column *lv_grid_add_column(lv_grid *self, const char *heading, lv_kept_cell head);
 
+/* The grid as it was. */
+typedef struct {
+    lv_grid_column *columns;
+    size_t width, rows;
+    const size_t *blocks;
+} lv_old_grid;
+
+/* Empties the grid, to be filled with so many rows and columns in another shape. */
+LV_MUST bool lv_grid_start_afresh(lv_grid *self, lv_table_shape shape, size_t rows, size_t width,
+                                  lv_old_grid *old, lv_error *err);
+
+/* Adds a column that the table has no heading for. */
+LV_MUST bool lv_grid_add_made_up(lv_grid *self, const char *heading, lv_role role, lv_error *err);
+
 static inline bool lv_grid_is_words(const lv_grid_column *column)
 {
     return column->words > column->numbers;
@@ -78,7 +92,7 @@ void lv_grid_fill_down(lv_grid_column *column);
 #define lv_grid_remark(self, ...) \
     lv_remarks_add(&(self)->remarks, &(self)->pool, lv_pool_format(&(self)->pool, __VA_ARGS__))
 
-/* The heading of the titles that blocks have. */
-extern const char lv_title_heading[];
+/* The headings of the columns that are made of the titles of blocks, and of the header's cells. */
+extern const char lv_title_heading[], lv_header_heading[];
 
 #endif

@@ -5,7 +5,8 @@
  *   partition    groups of rows, and their crossings
  *   grid         a table in memory
  *   clock        which column is the time
- *   reshape      times or series that run across, turned to run down
+ *   stack        series side by side, put below each other
+ *   reshape      times that run across, turned to run down
  *   restarts     series that begin where time starts again
  *   design       which rows make a series
  *   roles        what every other column is

@@ -145,7 +145,7 @@ static bool are_series(const lv_row_keys *keys, const cutting *cut)
 bool lv_restarts_make_series(const lv_row_keys *keys)
 {
     const cutting cut = cut_runs(keys);
-    return are_series(keys, &cut);
+    return are_series(keys, &cut) && lv_row_keys_repeats(keys, cut.runs) == 0;
 }
 
 static void adopt(lv_grid *grid, lv_partition runs)

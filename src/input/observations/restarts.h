@@ -20,7 +20,7 @@ size_t lv_row_keys_repeats(const lv_row_keys *self, lv_partition groups);
 /* Whether time goes back from one row to a later one; or, over an empty row, fails to go on. */
 bool lv_row_keys_go_back(const lv_row_keys *self, size_t from, size_t to);
 
-/* Whether the rows fall into runs that each start again. */
+/* Whether the rows fall into runs that each start again, and repeat no time. */
 bool lv_restarts_make_series(const lv_row_keys *keys);
 
 /* Refines the grid's `series`, and sets its `runs`. Rows that are neither in such series nor just

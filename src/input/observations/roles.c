@@ -226,7 +226,7 @@ static lv_role role_by_contents(const lv_row_keys *keys, const lv_grid_column *c
     if (column->is_constant && keys->times.count > 1) {
         return lv_grid_is_words(column) && column->blanks > 0 ? LV_ROLE_REMARKS : LV_ROLE_CONSTANT;
     }
-    if (steadiness == LV_STEADY) {
+    if (steadiness == LV_STEADY && !column->is_constant) {
         return LV_ROLE_LABEL;
     }
     if (lv_grid_is_timelike(column)) {
@@ -241,7 +241,8 @@ static lv_role role_by_contents(const lv_row_keys *keys, const lv_grid_column *c
     if (lv_heading_is(heading, LV_HEADS_VALUES) && !column->is_shared) {
         return LV_ROLE_UNDECIDED;
     }
-    if (numbers_rows(grid, column)) {
+    if (numbers_rows(grid, column) ||
+        (column->is_whole && lv_heading_is(heading, LV_HEADS_NUMBERING))) {
         return LV_ROLE_NUMBERING;
     }
     if (runs_with_time(grid, column)) {
@@ -259,7 +260,7 @@ static bool is_condition(const lv_grid_column *column, lv_role role, lv_steadine
     }
     const bool holds = role == LV_ROLE_CONSTANT || role == LV_ROLE_LABEL || steadiness == LV_STEPS;
     return holds || (column->meaning.is_in_formula &&
-                     (steadiness != LV_VARIES || role == LV_ROLE_MEASUREMENT));
+                     (steadiness >= LV_SWITCHES || role == LV_ROLE_MEASUREMENT));
 }
 
 /* Zeros and ones, among measurements that are not whole numbers. */
@@ -275,22 +276,35 @@ static bool is_flag(const lv_grid *grid, const lv_grid_column *column)
     return has_fractions;
 }
 
+/* Whole numbers from 1. */
+static bool could_number(const lv_grid *grid, const lv_grid_column *column)
+{
+    bool could = column->is_whole && is_complete(grid, column);
+    for (size_t row = 0; could && row < grid->rows; row++) {
+        could = column->kept.cells[row].value > 0;
+    }
+    return could;
+}
+
 static bool set_aside(const lv_row_keys *keys, lv_grid_column *column, lv_error *err)
 {
     const lv_grid *grid = keys->grid;
+    const char *heading = column->kept.heading;
     const lv_steadiness steadiness = lv_design_steadiness(keys, column);
     const lv_role role = role_by_contents(keys, column, steadiness);
-    const bool steps =
-        role == LV_ROLE_UNDECIDED &&
-        ((steadiness == LV_STEPS && column->numbers == grid->rows) || is_flag(grid, column));
     column->meaning.role = is_condition(column, role, steadiness) ? LV_ROLE_CONDITION : role;
-    return !steps || !lv_grid_is_undecided(column) || !grid->map->infers_species ||
-           grid->species != NULL ||
+    if (!lv_grid_is_undecided(column) || !grid->map->infers_species || grid->species != NULL) {
+        return true;
+    }
+    const bool is_doubtful = (steadiness == LV_STEPS && column->numbers == grid->rows) ||
+                             is_flag(grid, column) ||
+                             (steadiness == LV_RECURS && could_number(grid, column));
+    return !is_doubtful ||
            lv_reject(
                err,
-               "%s: \"%s\" changes only now and then, as a label does and a count seldom; give "
+               "%s: \"%s\" has so few values that it could be a label as well as a count; give "
                "--columns \"replicate=%s\" or \"ignore=%s\", or list the species with --columns",
-               grid->table.name, column->kept.heading, column->kept.heading, column->kept.heading);
+               grid->table.name, heading, heading, heading);
 }
 
 static bool holds_numbers(lv_grid *grid, const lv_grid_column *column)

@@ -23,6 +23,7 @@ static const struct {
     [LV_HEADS_VALUES] = {"value count counts abundance density biomass population individuals n ",
                          "count counts abundance density biomass "},
     [LV_HEADS_TOTAL] = {"total totals sum all overall combined ", ""},
+    [LV_HEADS_NUMBERING] = {"id no nr index row sample figure fig table ", "id no nr code "},
     [LV_HEADS_REMARKS] = {"remark remarks note notes comment comments description reference ",
                           "remarks notes comment comments "},
     [LV_HEADS_MEASUREMENT] = {
@@ -84,7 +85,8 @@ size_t lv_heading_name_length(const char *heading)
                        : last == '.'                                   ? strstr(heading, "..")
                        : space != NULL && strpbrk(space, "/%") != NULL ? space
                                                                        : strstr(heading, " per ");
-    size_t length = unit != NULL ? (size_t)(unit - heading) : 0;
+    const bool is_subscript = unit != NULL && unit[strspn(unit, "([0123456789, ])")] == '\0';
+    size_t length = unit != NULL && !is_subscript ? (size_t)(unit - heading) : 0;
     while (length > 0 && strchr(" ,_", heading[length - 1]) != NULL) {
         length--;
     }

@@ -10,6 +10,7 @@ typedef enum {
     LV_HEADS_SPECIES,
     LV_HEADS_VALUES,
     LV_HEADS_TOTAL,
+    LV_HEADS_NUMBERING,
     LV_HEADS_REMARKS,
     LV_HEADS_MEASUREMENT /* of something that is no population: a temperature, a standard error */
 } lv_heading_kind;
@@ -18,7 +19,8 @@ typedef enum {
  * "time_h" do; or, for some kinds, ends with one. */
 bool lv_heading_is(const char *heading, lv_heading_kind kind);
 
-/* The bytes before any unit: 5 in "algae (cells/ml)", "algae [mg]" and "algae, cells/ml". */
+/* The bytes before any unit: 5 in "algae (cells/ml)", "algae [mg]" and "algae, cells/ml". "K(2)"
+ * has none. */
 size_t lv_heading_name_length(const char *heading);
 
 /* Whether what follows the name is surely a unit, where "E. coli (K12)" has none. */

@@ -107,5 +107,6 @@ int main(int argc, char **argv)
     if (!ok) {
         lv_terminal.note(err.message);
     }
+    lv_signals_finish();
     return ok ? LV_OK : (int)err.status;
 }

@@ -11,6 +11,12 @@ extern const lv_listener lv_terminal;
  * and with no temporary file left. */
 void lv_signals_install(lv_sink *sink);
 
+/* From now on, a first Ctrl-C only asks the work to finish early. When it has, and all is written,
+ * the last of these ends the process by that signal. */
+void lv_signals_let_finish(void);
+bool lv_signals_ask_to_finish(void);
+void lv_signals_finish(void);
+
 /* Sends the rows that are waiting, and stops guarding the sink, so that it can be closed. */
 void lv_signals_release(void);
 

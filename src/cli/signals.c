@@ -1,7 +1,9 @@
 #include "cli/process.h"
 
+#include "base/clock.h"
 #include "base/names.h"
 
+#include <math.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -11,6 +13,7 @@ enum {
 
 static _Atomic(lv_sink *) watched;
 static atomic_int deferred;
+static atomic_llong asked_at; /* the time of a request to finish, in milliseconds; or 0 */
 
 static void set_action(int number, void (*handler)(int))
 {
@@ -56,6 +59,38 @@ void lv_signals_install(lv_sink *sink)
     }
     set_action(SIGPIPE, on_signal);
     set_action(SIGXFSZ, SIG_IGN); /* a limit on file size is then a failed write, with a message */
+}
+
+/* `timeout` and some shells pass one request on twice, so a repeat counts only after a moment. */
+static void on_request_to_finish(int number)
+{
+    static const long long REPEAT_MILLISECONDS = 500;
+    const long long now = llround(1000 * lv_seconds()) + 1;
+    long long first = 0;
+    if (!atomic_compare_exchange_strong(&asked_at, &first, now) &&
+        now - first > REPEAT_MILLISECONDS) {
+        on_signal(number);
+    }
+}
+
+void lv_signals_let_finish(void)
+{
+    struct sigaction present;
+    if (sigaction(SIGINT, NULL, &present) == 0 && present.sa_handler == on_signal) {
+        set_action(SIGINT, on_request_to_finish);
+    }
+}
+
+bool lv_signals_ask_to_finish(void)
+{
+    return atomic_load(&asked_at) != 0;
+}
+
+void lv_signals_finish(void)
+{
+    if (lv_signals_ask_to_finish()) {
+        die_of(SIGINT);
+    }
 }
 
 void lv_signals_release(void)

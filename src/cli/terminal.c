@@ -29,8 +29,14 @@ static void show_progress(const lv_progress *job)
         return;
     }
     const double now = lv_seconds();
-    if (now - fmax(drawn, job->started) < REDRAW_SECONDS || job->done <= job->first ||
-        !isatty(STDERR_FILENO) || (job->data_on_stdout && isatty(STDOUT_FILENO))) {
+    if (now - fmax(drawn, job->started) < REDRAW_SECONDS ||
+        (job->total > 0 && job->done <= job->first) || !isatty(STDERR_FILENO) ||
+        (job->data_on_stdout && isatty(STDOUT_FILENO))) {
+        return;
+    }
+    drawn = now;
+    if (job->total == 0) {
+        (void)fprintf(stderr, "%s%s", wipe, job->noun);
         return;
     }
     const int width = (int)sizeof full - 1;
@@ -41,7 +47,6 @@ static void show_progress(const lv_progress *job)
         stderr, "%s[%-*.*s] %3d%% of %" PRIu64 " %s, %" PRIu64 ":%02" PRIu64 ":%02" PRIu64 " left",
         wipe, width, (int)(share * width), full, (int)(100 * share), job->total, job->noun,
         left / 3600, left / 60 % 60, left % 60);
-    drawn = now;
 }
 
 const lv_listener lv_terminal = {write_note, write_aside, show_progress};

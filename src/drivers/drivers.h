@@ -6,7 +6,7 @@
  *     job.c           numbered items on threads, written in order; shards and resuming
  *     trajectory.c    run, and the sampling of its figure
  *     equilibria.c    equilibria, a page at a time
- *     fit.c           fit, the sampling of its curves, and saving the fitted model
+ *     fit.c           fit and predict: their progress, the sampling of curves, and saving
  *     sweep.c         the cases of a sweep, as a job
  *     replicates.c    the replicates of a Markov chain, as a job
  *     spread.c        spread
@@ -15,6 +15,7 @@
 #ifndef LV_DRIVERS_DRIVERS_H
 #define LV_DRIVERS_DRIVERS_H
 
+#include "analysis/fit/outlook.h"
 #include "drivers/job.h"
 #include "output/reports/reports.h"
 
@@ -26,10 +27,22 @@ LV_MUST bool lv_drive_trajectory(lv_output *output, lv_system *system, bool in_l
 LV_MUST bool lv_drive_equilibria(lv_output *output, lv_system *system,
                                  const lv_equilibria_options *options, lv_error *err);
 
-/* `save` is the path of a model file for the fitted model, or NULL. A fit that does not converge is
- * written and drawn, and then fails. */
-LV_MUST bool lv_drive_fit(lv_output *output, lv_system *system, const lv_observations *data,
-                          const lv_fit_options *options, const char *save, lv_error *err);
+typedef struct {
+    lv_fit_options options; /* but for their watch */
+    lv_outlook_options outlook;
+    uint64_t folds;               /* of a cross-validation; or 0 */
+    const char *save;             /* the path of a model file for the fitted model; or NULL */
+    double time_limit;            /* in seconds; or 0 */
+    bool (*is_interrupted)(void); /* or NULL */
+} lv_fit_request;
+
+/* A fit that does not converge, or is cut short, is written and drawn, and then fails. */
+LV_MUST bool lv_drive_fit(lv_output *output, const lv_system *system, const lv_observations *data,
+                          const lv_fit_request *request, lv_error *err);
+
+LV_MUST bool lv_drive_prediction(lv_output *output, const lv_system *system,
+                                 const lv_observations *data, const lv_prediction_options *options,
+                                 lv_error *err);
 
 LV_MUST bool lv_drive_sweep(lv_output *output, const lv_sweep *sweep, const lv_job_options *options,
                             lv_error *err);

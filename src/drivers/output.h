@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "output/sink.h"
 
-/* How far a job has come. */
+/* How far a job has come. With a total of 0, the noun says all that is known. */
 typedef struct {
     const char *noun;            /* of its items: "cases" */
     uint64_t first, done, total; /* items: those done before this run, by now, and at the end */

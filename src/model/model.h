@@ -12,11 +12,13 @@
  *   key                    B[i], and the elements that it covers
  *   model, product         the model itself, and the matrix-vector product of a large one
  *   target                 the things that hold a number: slots, initial values and settings
+ *   uncertainty            what a saved fit adds to its file
  *   spec                   a model as its file describes it
  *   element, symbol        what B[i] and a name mean, in a formula or as a target
  *   family, families       the library of models
  *   system, evaluate       a model with values that can change; its flows and their derivatives
  *   compile/               a description to a model, in the stages that builder.h lists
+ *   restriction            a model without some of its states and events
  *   rounding               how much of a flow is rounding error
  *   monomials, reactions   the equations as births and deaths
  *   converter, convert     a description in another Lotka-Volterra form

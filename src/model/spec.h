@@ -4,6 +4,7 @@
 #define LV_MODEL_SPEC_H
 
 #include "model/target.h"
+#include "model/uncertainty.h"
 
 typedef struct {
     lv_time_series series; /* not yet prepared */
@@ -65,6 +66,8 @@ typedef struct {
     lv_entries scale;
     lv_entries set;
     bool once, stops;
+    const char **series; /* the labels of those that it applies to; if none, it applies to all */
+    size_t series_count;
 } lv_event_spec;
 
 typedef struct {
@@ -107,6 +110,8 @@ typedef struct lv_spec {
     /* An open model is one to be fitted: parameters may lack values, and a name that custom
      * equations use but nothing defines is such a parameter. */
     bool open;
+    bool has_series;                   /* of counts, so that an event may be for only some */
+    const lv_uncertainty *uncertainty; /* of a saved fit; or NULL */
     /* Names that a fit is to estimate. An element among them is no structural zero. */
     const char *const *freed;
     size_t freed_count;

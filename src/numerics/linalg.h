@@ -9,6 +9,8 @@
 
 bool lv_all_finite(const double *values, size_t count);
 double lv_dot(const double *a, const double *b, size_t count);
+/* y += factor x */
+void lv_add_multiple(double *y, double factor, const double *x, size_t count);
 double lv_norm(const double *values, size_t count); /* Euclidean; of a matrix, Frobenius */
 double lv_largest_magnitude(const double *values, size_t count);
 
@@ -31,6 +33,19 @@ void lv_submatrix(const double *A, size_t n, const size_t *members, size_t count
  * A need not be symmetric. A small negative margin admits a semidefinite matrix.
  * `L` is room for a matrix. */
 bool lv_matrix_is_positive_definite(const double *A, size_t n, double margin, double *L);
+
+/* Replaces the lower triangle of a symmetric A by the L of A = L L'. A pivot that is not above
+ * `tolerance` times its diagonal entry gives a column of zeros, as suits a semidefinite matrix, and
+ * makes the result false. */
+bool lv_cholesky_factor(double *A, size_t n, double tolerance);
+
+/* These replace b by the solution of L x = b, and of L' x = b. */
+void lv_lower_solve(const double *L, size_t n, double *b);
+void lv_lower_transposed_solve(const double *L, size_t n, double *b);
+
+/* Makes an upper triangular R that of a QR factorisation with one more row, by Givens rotations.
+ * The row is left as zeros. */
+void lv_triangle_add_row(double *R, size_t n, double *row);
 
 typedef struct {
     double sign;       /* 1 for symmetric, -1 for antisymmetric */

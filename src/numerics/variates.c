@@ -85,3 +85,9 @@ double lv_random_binomial(lv_random *self, double trials, double chance)
     }
     return successes + gsl_ran_binomial(&rng, chance, (unsigned)trials);
 }
+
+double lv_random_gamma(lv_random *self, double shape)
+{
+    const gsl_rng generator = as_gsl(self);
+    return gsl_ran_gamma(&generator, shape, 1);
+}

@@ -32,6 +32,9 @@ static inline double lv_random_exponential(lv_random *self, const lv_ziggurat *z
 /* The mean is finite and not negative. */
 double lv_random_poisson(lv_random *self, double mean);
 
+/* With that shape, which is positive, and a scale of 1. */
+double lv_random_gamma(lv_random *self, double shape);
+
 /* The successes in a whole number of trials; the chance is from 0 to 1. */
 double lv_random_binomial(lv_random *self, double trials, double chance);
 

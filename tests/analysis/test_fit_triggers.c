@@ -2,8 +2,7 @@
  * The misfit has a cliff wherever a cull passes a count. */
 #include "support/test.h"
 
-#include "analysis/fit/multistart.h"
-#include "analysis/fit/result.h"
+#include "analysis/fit/fit.h"
 #include "input/model/model_file.h"
 
 enum {
@@ -40,9 +39,7 @@ static result search(double step, double noise, uint64_t seed)
     lv_spec spec;
     lv_model model;
     lv_system system;
-    lv_multistart starts;
-    lv_estimate estimates[UNKNOWNS];
-    lv_fit fit = {.estimates = estimates};
+    lv_fit fit;
     assert_ok(lv_spec_parse(&spec,
                             quoted("{'equations': {'N': 'r*N*(1 - N/K)'}, 'events': [{'when': 'N "
                                    ">= T', 'set': {'N': 40}}]}"),
@@ -50,19 +47,16 @@ static result search(double step, double noise, uint64_t seed)
               &err);
     spec.open = true;
     assert_ok(lv_model_build(&model, &spec, &err) && lv_system_init(&system, &model, &err) &&
-                  lv_problem_init(&fit.problem, &system, &data,
-                                  &(lv_fit_options){.loss = LV_LOSS_LOG, .starts = 20}, &err) &&
-                  lv_multistart_run(&starts, &fit.problem, &err) &&
-                  lv_fit_linearise(&fit, &starts, &err),
+                  lv_fit_find(&fit, &system, &data,
+                              &(lv_fit_options){.loss = LV_LOSS_LOG, .starts = 20}, &err),
               &err);
-    out.cost = starts.descent.cost;
+    out.cost = fit.sse;
     out.convergence = fit.convergence;
     out.is_on_edge = fit.is_on_edge;
     for (size_t k = 0; k < UNKNOWNS; k++) {
-        out.values[k] = estimates[k].value;
+        out.values[k] = fit.estimates[k].value;
     }
-    lv_multistart_free(&starts);
-    lv_pool_free(&fit.problem.pool);
+    lv_fit_free(&fit);
     lv_system_free(&system);
     lv_model_free(&model);
     return out;

@@ -1,6 +1,6 @@
 /* The model's curves against the counts. Their derivatives come from the integrator's tangent
- * vectors: one for each free parameter, then one for each initial state. */
-#include "analysis/fit/fitter.h"
+ * vectors: one for each column of the series' block. */
+#include "analysis/fit/runner.h"
 
 #include "base/number.h"
 
@@ -12,6 +12,13 @@
 static const double BASE_STEPS = 200, STEPS_PER_TIME_SCALE = 20, STEPS_PER_STOP = 6;
 static const double PRECISE_STEP_FACTOR = 20;
 
+/* The rate, in the problem's time scale, past which it is the rate that sets the pace. */
+static const double FASTEST_GROWTH = 5;
+
+/* The work of a step: the least, and for each number that it carries, the part that is fixed and
+ * that for each state. */
+static const double STEP_WORK = 1000, ENTRY_WORK = 130, COUPLING_WORK = 8;
+
 /* Nudges are no closer than this part of the problem's time scale, as each restarts the integrator.
  */
 static const double LEAST_NUDGE_GAP = 0.25;
@@ -20,14 +27,18 @@ static const double LEAST_NUDGE_GAP = 0.25;
 static const double OVERRUN = 0.1;
 
 typedef struct {
-    lv_fitter *fitter;
+    lv_runner *runner;
     const lv_problem *problem;
     const lv_stage *stage;
     const lv_fit_series *series;
+    lv_comparison *out;
+    lv_system *system; /* of the part, whose */
+    size_t n;          /* states are the first of its variables */
     lv_integrator *it;
-    size_t columns; /* tangent vectors; 0 without derivatives */
-    double steps, most_steps;
-    size_t near; /* the time in the series that is nearest to the last switch */
+    size_t columns; /* of the block; 0 without derivatives */
+    double most_steps;
+    double total; /* of the states that were counted at the time last observed, for shares */
+    size_t near;  /* the time in the series that is nearest to the last switch */
 } pass;
 
 /* The rows of the model's series, the counts of outputs, and a guess at the thresholds to be met.
@@ -35,7 +46,7 @@ typedef struct {
 static double count_switches(const pass *self)
 {
     const lv_problem *problem = self->problem;
-    const lv_model *model = problem->model;
+    const lv_model *model = self->system->model;
     const lv_fit_series *series = self->series;
     double count = (double)model->jumps.count * (series->end - series->start) / problem->time_scale;
     for (size_t k = 0; k < model->series_count; k++) {
@@ -52,87 +63,85 @@ static double step_allowance(const pass *self)
     const double span = series->end - series->start;
     double stops = self->stage->relaxation > 0 ? span / (LEAST_NUDGE_GAP * problem->time_scale) : 0;
     for (size_t e = 0; e < problem->model->event_count; e++) {
-        stops += problem->schedules[e].every > 0 ? span / problem->schedules[e].every : 1;
+        stops += series->schedules[e].every > 0 ? span / series->schedules[e].every : 1;
     }
-    stops += count_switches(self);
+    stops += count_switches(self) + (double)series->culture->condition_count;
     /* Seasons must be followed, however little they show in the counts. */
     const double time_scale =
-        fmin(problem->time_scale,
+        fmin(fmin(problem->time_scale, FASTEST_GROWTH / problem->rate),
              problem->system->time.period > 0 ? problem->system->time.period / 2 : INFINITY);
     return (BASE_STEPS + STEPS_PER_TIME_SCALE * span / time_scale + STEPS_PER_STOP * stops) *
-           self->fitter->effort * (self->stage->is_precise ? PRECISE_STEP_FACTOR : 1);
+           self->runner->effort * (self->stage->is_precise ? PRECISE_STEP_FACTOR : 1);
 }
 
 /* Of a state by its coordinate, at the start. */
 static double coordinate_slope(const pass *self, size_t state)
 {
-    const double x = self->fitter->x[state];
-    return self->problem->model->per_capita[state] && x > 0 ? x : 1;
+    const double x = self->runner->x[state];
+    return self->system->model->per_capita[state] && x > 0 ? x : 1;
 }
 
 /* Adds what the parameters do to the initial values and the start that are formulas of them. */
 static void add_formula_tangents(const pass *self)
 {
-    lv_fitter *fitter = self->fitter;
+    lv_runner *runner = self->runner;
     const lv_partials *slopes = &self->problem->origin_slopes;
-    lv_system_evaluate(&fitter->system, &fitter->formula_slopes, 0, NULL, NULL);
+    lv_evaluator_bind(&runner->formula_slopes, self->system->values);
     for (size_t k = 0; k < slopes->count; k++) {
         const lv_derived *derived = &self->problem->model->derived[slopes->entries[k].row];
-        const size_t column = fitter->system.work->selection.column_of[slopes->entries[k].index];
-        const double slope = lv_evaluator_output(&fitter->formula_slopes, k);
+        const size_t column = self->system->work->selection.column_of[slopes->entries[k].index];
+        const double slope = lv_evaluator_output(&runner->formula_slopes, k);
         if (column != LV_NONE && derived->kind == LV_TARGET_START) {
-            fitter->shifts[column] = slope;
+            runner->shifts[column] = slope;
         } else if (column != LV_NONE && derived->kind == LV_TARGET_INITIAL &&
-                   self->series->follows[derived->index]) {
-            fitter->tangents[column * self->problem->n + derived->index] =
-                slope / coordinate_slope(self, derived->index);
+                   self->series->origins[derived->index] == LV_ORIGIN_FORMULA) {
+            const size_t state = self->series->part->places[derived->index];
+            runner->tangents[column * self->n + state] = slope / coordinate_slope(self, state);
         }
     }
 }
 
+/* That of an initial state is by its coordinate already. */
 static void start_tangents(const pass *self)
 {
-    lv_fitter *fitter = self->fitter;
-    const size_t n = self->problem->n;
-    memset(fitter->tangents, 0, self->columns * n * sizeof *fitter->tangents);
-    for (size_t i = 0; i < n; i++) {
-        const size_t k = self->series->unknowns[i];
-        if (k != LV_NONE) {
-            fitter->tangents[(self->problem->slot_count + i) * n + i] =
-                fitter->slopes[k] / coordinate_slope(self, i);
-        }
+    lv_runner *runner = self->runner;
+    const lv_fit_series *series = self->series;
+    const size_t count = series->layout->tangent_count;
+    memset(runner->tangents, 0, count * self->n * sizeof *runner->tangents);
+    memset(runner->shifts, 0, count * sizeof *runner->shifts);
+    for (size_t c = series->layout->slot_count; c < series->width; c++) {
+        const size_t state =
+            series->part->places[self->problem->unknowns[series->columns[c]].index];
+        runner->tangents[c * self->n + state] = runner->slopes[c] / coordinate_slope(self, state);
+        runner->slopes[c] = 1;
     }
     add_formula_tangents(self);
 }
 
 /* Formulas may put it out of range. */
-static bool check_origin(const pass *self, const lv_initial_condition *origin)
+static bool check_origin(const pass *self, double t)
 {
-    lv_error *failure = &self->fitter->failure;
+    lv_error *failure = &self->runner->failure;
     for (size_t i = 0; i < self->problem->n; i++) {
-        if (self->series->follows[i] &&
+        if (self->series->origins[i] == LV_ORIGIN_FORMULA &&
             !lv_target_check(&(lv_target){LV_TARGET_INITIAL, i, 1}, self->problem->model,
-                             origin->x[i], failure)) {
+                             self->runner->origin[i], failure)) {
             return false;
         }
     }
-    return origin->t <= self->series->times[0] ||
+    return t <= self->series->times[0] ||
            lv_fail(failure, "time.start is %s, which is after the first count",
-                   lv_number_text(origin->t, 6).text);
+                   lv_number_text(t, 6).text);
 }
 
-/* Puts in a row the derivatives by the coordinates, from those by tangent vector c at by[c *
+/* Adds to a row the derivatives by the coordinates, from those by tangent vector c at by[c *
  * stride]. */
-static void fill_row(const pass *self, double factor, const double *by, size_t stride, double *row)
+static void add_to_row(const pass *self, double factor, const double *by, size_t stride,
+                       double *row)
 {
-    const size_t slot_count = self->problem->slot_count;
     for (size_t c = 0; c < self->columns; c++) {
         const double derivative = factor * by[c * stride];
-        if (c < slot_count) {
-            row[c] = derivative * self->fitter->slopes[c];
-        } else if (self->series->unknowns[c - slot_count] != LV_NONE) {
-            row[self->series->unknowns[c - slot_count]] = derivative;
-        }
+        row[c] += derivative * self->runner->slopes[c];
     }
 }
 
@@ -153,42 +162,45 @@ static void note_switch(pass *self)
            times[self->near + 1] - jump->t < jump->t - times[self->near]) {
         self->near++;
     }
-    const size_t time = self->series->first_time + self->near;
     const double lag = jump->t - times[self->near];
-    if (fabs(lag) < fabs(self->fitter->lags[time])) {
-        self->fitter->lags[time] = lag;
-        fill_row(self, 1, jump->shifts, 1,
-                 self->fitter->lag_slopes + time * self->problem->unknown_count);
+    if (fabs(lag) < fabs(self->out->lags[self->near])) {
+        double *row = self->out->lag_slopes + self->near * self->columns;
+        self->out->lags[self->near] = lag;
+        add_to_row(self, 1, jump->shifts, 1, memset(row, 0, self->columns * sizeof *row));
     }
 }
 
 static void note_stop(const pass *self)
 {
     const lv_integrator *it = self->it;
-    if (it->queue.has_stopped && self->fitter->stop.series == NULL &&
+    if (it->queue.has_stopped && self->out->stop.series == NULL &&
         lv_time_is_before(it->t, self->series->end)) {
-        self->fitter->stop = (lv_early_stop){self->series, it->queue.last, it->t};
+        self->out->stop =
+            (lv_early_stop){self->series, self->series->part->events[it->queue.last], it->t};
     }
 }
 
 static bool begin(pass *self, const double *u)
 {
-    lv_fitter *fitter = self->fitter;
-    lv_initial_condition origin = {.t = lv_fitter_origin(fitter, self->series, u, fitter->x),
-                                   .x = fitter->x};
+    lv_runner *runner = self->runner;
+    lv_initial_condition origin = {
+        .t = lv_runner_origin(runner, self->system, self->series, u, runner->origin),
+        .x = runner->x};
+    for (size_t j = 0; j < self->n; j++) {
+        runner->x[j] = runner->origin[self->series->part->states[j]];
+    }
     if (self->columns > 0) {
         start_tangents(self);
-        origin.tangents = fitter->tangents;
-        origin.shifts = fitter->shifts;
+        origin.tangents = runner->tangents;
+        origin.shifts = runner->shifts;
     }
-    self->near = 0;
     for (size_t k = 0; is_tracking(self) && k < self->series->time_count; k++) {
-        fitter->lags[self->series->first_time + k] = INFINITY;
+        self->out->lags[k] = INFINITY;
     }
-    self->most_steps = self->steps + step_allowance(self);
+    self->most_steps = step_allowance(self);
     self->it->options.after_events = false;
-    const bool ok = check_origin(self, &origin) &&
-                    lv_integrator_start_from(self->it, &origin, &fitter->failure);
+    const bool ok = check_origin(self, origin.t) &&
+                    lv_integrator_start_from(self->it, &origin, &runner->failure);
     if (ok) {
         note_stop(self);
         note_switch(self);
@@ -199,12 +211,12 @@ static bool begin(pass *self, const double *u)
 static bool reach(pass *self, double t, double limit)
 {
     while (self->it->t < t) {
-        if (++self->steps > self->most_steps) {
-            return lv_fail(&self->fitter->failure,
+        if (++self->out->steps > self->most_steps) {
+            return lv_fail(&self->runner->failure,
                            "the integration needs too many steps to reach t = %s",
                            lv_number_text(t, 6).text);
         }
-        if (!lv_integrator_step(self->it, limit, &self->fitter->failure)) {
+        if (!lv_integrator_step(self->it, limit, &self->runner->failure)) {
             return false;
         }
         note_stop(self);
@@ -218,13 +230,14 @@ static bool reach(pass *self, double t, double limit)
  * and others 2009, SIAM J. Appl. Dyn. Syst. 8:1341). Unobserved species are carried along. */
 static bool nudge(pass *self, size_t time, double gain)
 {
-    lv_fitter *fitter = self->fitter;
-    const lv_model *model = self->problem->model;
+    lv_runner *runner = self->runner;
+    const lv_model *model = self->system->model;
     const size_t n = model->n;
-    double *y = fitter->x;
+    double *y = runner->x;
     lv_integrator_coordinates(self->it, y);
     for (size_t i = 0; i < n; i++) {
-        const double count = self->series->means[time * self->problem->width + i];
+        const double count =
+            self->series->means[time * self->problem->width + self->series->part->states[i]];
         double kept = 1; /* of a change in the coordinate */
         if (count > 0 || (model->is_signed[i] && !isnan(count))) {
             const double own = (1 - gain) * self->it->x[i];
@@ -233,15 +246,15 @@ static bool nudge(pass *self, size_t time, double gain)
             kept = model->per_capita[i] ? own / x : 1 - gain;
         }
         for (size_t c = 0; c < self->columns; c++) {
-            fitter->tangents[c * n + i] = kept * self->it->tangents[c * n + i];
+            runner->tangents[c * n + i] = kept * self->it->tangents[c * n + i];
         }
     }
     const lv_initial_condition origin = {.t = self->it->t,
                                          .x = y,
                                          .in_logarithms = true,
-                                         .tangents = self->columns > 0 ? fitter->tangents : NULL};
+                                         .tangents = self->columns > 0 ? runner->tangents : NULL};
     self->it->options.after_events = true;
-    return lv_integrator_start_from(self->it, &origin, &fitter->failure);
+    return lv_integrator_start_from(self->it, &origin, &runner->failure);
 }
 
 /* The first time from `time` on at which to nudge, having last done so at `last`; or the end. */
@@ -261,14 +274,14 @@ static size_t next_stop(const pass *self, size_t time, double last)
 
 static bool is_in_logs(const pass *self)
 {
-    return self->stage->misfit == LV_MISFIT_LOSS && self->problem->options.loss == LV_LOSS_LOG;
+    return self->stage->misfit != LV_MISFIT_LEVELS && self->problem->options.loss == LV_LOSS_LOG;
 }
 
 static void observe(const pass *self, double t)
 {
-    double *derivatives = self->fitter->derivatives;
+    double *derivatives = self->runner->derivatives;
     const bool in_logs = is_in_logs(self);
-    (in_logs ? lv_integrator_logs_at : lv_integrator_state_at)(self->it, t, self->fitter->x);
+    (in_logs ? lv_integrator_logs_at : lv_integrator_state_at)(self->it, t, self->runner->x);
     if (self->columns > 0) {
         lv_integrator_tangents_at(self->it, t, in_logs ? NULL : derivatives,
                                   in_logs ? derivatives : NULL);
@@ -278,16 +291,16 @@ static void observe(const pass *self, double t)
 /* At the end of a step, which is where their derivatives are known. */
 static void observe_outputs(const pass *self)
 {
-    lv_fitter *fitter = self->fitter;
+    lv_runner *runner = self->runner;
     const size_t count = self->problem->width - self->problem->n;
-    double *outputs = fitter->x + self->problem->n;
+    double *outputs = runner->x + self->n;
     lv_integrator_outputs_at(self->it, self->it->t, outputs);
     if (self->columns > 0) {
-        lv_integrator_output_tangents(self->it, fitter->output_derivatives);
+        lv_integrator_output_tangents(self->it, runner->output_derivatives);
     }
     for (size_t k = 0; is_in_logs(self) && k < count; k++) {
         for (size_t c = 0; c < self->columns; c++) {
-            fitter->output_derivatives[c * count + k] /= outputs[k];
+            runner->output_derivatives[c * count + k] /= outputs[k];
         }
         outputs[k] = log(outputs[k]);
     }
@@ -313,43 +326,69 @@ static size_t next_halt(const pass *self, size_t time, size_t stop)
     return time;
 }
 
-/* The residual of a count at the time last observed, and its row of derivatives. */
-static double compare(const pass *self, const lv_observation *count, double *row)
+static void observe_total(pass *self, size_t time)
 {
-    const lv_fitter *fitter = self->fitter;
-    const lv_problem *problem = self->problem;
-    const size_t n = problem->n;
-    const size_t i = count->state;
-    const double x = fitter->x[i];
-    double residual = (x - count->value) / problem->size;
-    double slope = 1 / problem->size;
-    if (is_in_logs(self)) {
-        residual = x - log(count->value);
-        slope = 1;
-    } else if (self->stage->misfit == LV_MISFIT_LEVELS) {
-        const double floor = problem->floors[i];
-        residual = asinh(x / floor) - asinh(count->value / floor);
-        slope = 1 / hypot(x, floor);
+    const lv_runner *runner = self->runner;
+    const double *means = self->series->means + time * self->problem->width;
+    self->total = 0;
+    memset(runner->total_derivatives, 0, self->columns * sizeof *runner->total_derivatives);
+    for (size_t j = 0; j < self->n; j++) {
+        if (!isnan(means[self->series->part->states[j]])) {
+            self->total += runner->x[j];
+            for (size_t c = 0; c < self->columns; c++) {
+                runner->total_derivatives[c] += runner->derivatives[c * self->n + j];
+            }
+        }
     }
-    if (row != NULL && i < n) {
-        fill_row(self, slope, fitter->derivatives + i, n, row);
-    } else if (row != NULL) {
-        fill_row(self, slope, fitter->output_derivatives + (i - n), problem->width - n, row);
-    }
-    return residual;
 }
 
-static bool follow(pass *self, double *r, double *J)
+/* A curve anywhere under a detection limit is as good as any other. */
+static lv_residual level_residual(const pass *self, const lv_count *count, double curve)
+{
+    const double floor = self->problem->floors[count->state];
+    const double excess = asinh(curve / floor) - asinh(count->value / floor);
+    return count->is_censored && excess < 0 ? (lv_residual){0, 0}
+                                            : (lv_residual){excess, 1 / hypot(curve, floor)};
+}
+
+/* Count k of the series against the curves at the time last observed. */
+static void compare(const pass *self, size_t k)
+{
+    const lv_runner *runner = self->runner;
+    const lv_count *count = &self->series->counts[k];
+    const size_t i = self->series->part->places[count->state];
+    const bool is_share = lv_problem_is_share(self->problem, count->state);
+    const double total = is_share ? self->total : 1, curve = runner->x[i] / total;
+    const lv_residual residual =
+        self->stage->misfit == LV_MISFIT_LEVELS ? level_residual(self, count, curve)
+        : self->stage->misfit == LV_MISFIT_LOSS ? lv_noise_residual(&runner->noise, count, curve)
+                                                : lv_noise_score(&runner->noise, count, curve);
+    self->out->r[k] = residual.value;
+    self->out->curves[k] = curve;
+    if (self->out->J == NULL || residual.slope == 0) {
+        return;
+    }
+    double *row = self->out->J + k * self->columns;
+    if (i < self->n) {
+        add_to_row(self, residual.slope / total, runner->derivatives + i, self->n, row);
+    } else {
+        add_to_row(self, residual.slope, runner->output_derivatives + (i - self->n),
+                   self->problem->width - self->problem->n, row);
+    }
+    if (is_share) {
+        add_to_row(self, -residual.slope * curve / total, runner->total_derivatives, 1, row);
+    }
+}
+
+static bool follow(pass *self)
 {
     const lv_fit_series *series = self->series;
-    const size_t width = self->problem->unknown_count;
     double last_nudge = series->start;
     size_t stop = next_stop(self, 0, last_nudge);
     size_t k = 0, halt = 0;
     for (size_t time = 0; time < series->time_count; time++) {
         const double t = series->times[time];
         if (self->stage->horizon > 0 && t - series->start > self->stage->horizon) {
-            memset(&r[k], 0, (series->count - k) * sizeof *r);
             break;
         }
         halt = halt < time || time == 0 ? next_halt(self, time, stop) : halt;
@@ -360,12 +399,15 @@ static bool follow(pass *self, double *r, double *J)
         if (has_outputs(self, time)) {
             observe_outputs(self);
         }
+        if (self->problem->options.loss == LV_LOSS_PROPORTIONS) {
+            observe_total(self, time);
+        }
         const bool is_left_out =
             self->stage->left_out != NULL && self->stage->left_out[series->first_time + time];
         for (; k < series->count && series->counts[k].t == t; k++) {
-            r[k] = is_left_out
-                       ? 0
-                       : compare(self, &series->counts[k], J != NULL ? &J[k * width] : NULL);
+            if (!is_left_out) {
+                compare(self, k);
+            }
         }
         if (time == stop && time + 1 < series->time_count) {
             if (!nudge(self, time, -expm1(-(t - last_nudge) / self->stage->relaxation))) {
@@ -378,31 +420,29 @@ static bool follow(pass *self, double *r, double *J)
     return true;
 }
 
-bool lv_fitter_match_curves(lv_fitter *self, const lv_stage *stage, const double *u, double *r,
-                            double *J)
+bool lv_runner_match_curves(lv_runner *self, const lv_stage *stage, const lv_fit_series *series,
+                            const double *u, lv_comparison *out)
 {
-    const lv_problem *problem = self->problem;
-    const bool with_tangents = J != NULL || stage->tie_count > 0;
-    pass p = {.fitter = self,
-              .problem = problem,
-              .stage = stage,
-              .it = with_tangents ? &self->tangent : &self->plain,
-              .columns = with_tangents ? problem->slot_count + problem->n : 0};
-    self->system.solver.rtol = lv_stage_rtol(stage, problem);
-    self->stop = (lv_early_stop){0};
-    size_t row = 0;
-    for (size_t s = 0; s < problem->series_count; s++) {
-        p.series = &problem->series[s];
-        if (!begin(&p, u) ||
-            !follow(&p, &r[row], J != NULL ? &J[row * problem->unknown_count] : NULL)) {
-            return false;
-        }
-        if (is_tracking(&p)) { /* a failure out here does not count */
-            const double beyond = p.series->end + OVERRUN * problem->time_scale;
-            (void)reach(&p, beyond, beyond);
-        }
-        row += p.series->count;
+    lv_rig *rig = lv_runner_prepare(self, stage, series, u);
+    if (rig == NULL) {
+        return false;
     }
-    self->steps = J != NULL ? p.steps : self->steps;
-    return true;
+    const bool with_tangents = series->width > 0 && (out->J != NULL || stage->tie_count > 0);
+    pass p = {.runner = self,
+              .problem = self->problem,
+              .stage = stage,
+              .series = series,
+              .out = out,
+              .system = &rig->system,
+              .n = rig->system.n,
+              .it = with_tangents ? &rig->tangent : &rig->plain,
+              .columns = with_tangents ? series->width : 0};
+    const bool ok = begin(&p, u) && follow(&p);
+    if (ok && is_tracking(&p)) { /* a failure out here does not count */
+        const double beyond = series->end + OVERRUN * p.problem->time_scale;
+        (void)reach(&p, beyond, beyond);
+    }
+    const double entries = (double)(p.n * (1 + p.columns));
+    out->work = out->steps * (STEP_WORK + entries * (ENTRY_WORK + COUPLING_WORK * (double)p.n));
+    return ok;
 }

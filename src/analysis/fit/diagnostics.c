@@ -69,12 +69,12 @@ static bool is_missed(const lv_problem *problem, const lv_fit_series *series, si
     bool matters = true;
     for (const lv_fit_series *t = problem->series; t < problem->series + problem->series_count;
          t++) {
-        matters &= !lv_problem_has_event(problem, e, t->start - slack, t->end);
+        matters &= !lv_series_has_event(t, e, t->start - slack, t->end);
     }
     for (size_t a = 0; a < event->count; a++) {
         matters |= !event->assignments[a].to_state;
     }
-    return matters && problem->schedules[e].at < series->start - slack;
+    return matters && series->schedules[e].at < series->start - slack;
 }
 
 /* An initial state comes before the events of the first instant, and a count after them. */
@@ -84,12 +84,12 @@ static bool acts_twice(const lv_problem *problem, const lv_fit_series *series, s
     const double slack = LV_FIT_TIME_SLACK * problem->span;
     bool is_counted = false;
     for (const lv_assignment *a = event->assignments; a < event->assignments + event->count; a++) {
-        is_counted |= a->to_state && series->unknowns[a->index] == LV_NONE &&
+        is_counted |= a->to_state && series->origins[a->index] != LV_ORIGIN_ESTIMATED &&
                       series->initial[a->index] != 0 &&
                       series->initial[a->index] == series->means[a->index];
     }
     return is_counted && series->times[0] == series->start &&
-           lv_problem_has_event(problem, e, series->start - slack, series->start + slack);
+           lv_series_has_event(series, e, series->start - slack, series->start + slack);
 }
 
 static lv_event_conflict find_conflict(const lv_problem *problem, size_t e)
@@ -107,7 +107,8 @@ static lv_event_conflict find_conflict(const lv_problem *problem, size_t e)
 void lv_fit_diagnose(lv_fit *self)
 {
     const lv_problem *problem = &self->problem;
-    const bool is_closed = conserves_sum(self, problem);
+    const bool is_closed =
+        problem->options.loss == LV_LOSS_PROPORTIONS || conserves_sum(self, problem);
     for (size_t s = 0; !is_closed && self->proportions == NULL && s < problem->series_count; s++) {
         self->constant_sum = constant_sum(problem, &problem->series[s]);
         self->proportions = isnan(self->constant_sum) ? NULL : &problem->series[s];

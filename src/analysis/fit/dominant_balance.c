@@ -19,7 +19,14 @@ typedef struct {
     double *values;     /* for each slot: NaN if it is free */
     double *results;    /* a form for each result of a matrix product */
     double *form;
+    double pace; /* a factor on all the rates */
 } sizing;
+
+/* Shares say nothing of how large a population is. */
+static bool has_size(const lv_problem *problem, size_t state)
+{
+    return problem->observed[state] && !lv_problem_is_share(problem, state);
+}
 
 static void set_parameter(const sizing *self, double *form, size_t slot)
 {
@@ -40,10 +47,10 @@ static void set_state(const sizing *self, double *form, size_t state)
     const lv_problem *problem = self->problem;
     if (state >= problem->n) {
         memcpy(form, result_form(self, state), (self->balance.count + 1) * sizeof *form);
-    } else if (problem->observed[state]) {
+    } else if (has_size(problem, state)) {
         lv_balance_set_constant(&self->balance, form, problem->sizes[state]);
     } else {
-        lv_balance_set_unknown(&self->balance, form, problem->slot_count + state);
+        lv_balance_set_unknown(&self->balance, form, problem->parameter_count + state);
     }
 }
 
@@ -61,7 +68,7 @@ static double *trace(sizing *self, const lv_tape *tape)
         if (step->op == LV_OP_CONSTANT) {
             lv_balance_set_constant(&self->balance, form, step->value);
         } else if (step->op == LV_OP_TIME) {
-            lv_balance_set_constant(&self->balance, form, self->problem->time_scale);
+            lv_balance_set_constant(&self->balance, form, self->problem->time_scale / self->pace);
         } else if (step->op == LV_OP_SERIES) {
             const lv_interval range = tape->series[step->a].range;
             lv_balance_set_constant(&self->balance, form, (fabs(range.low) + fabs(range.high)) / 2);
@@ -115,7 +122,7 @@ static void balance_flows(sizing *self)
         } else {
             set_state(self, self->form, i);
         }
-        self->form[self->balance.count] += log(problem->rate);
+        self->form[self->balance.count] += log(problem->rate * self->pace);
         lv_balance_equate(&self->balance, output_of(self, forms, tape, i), self->form);
     }
 }
@@ -161,14 +168,14 @@ static void balance_initial_values(sizing *self)
         const lv_derived *derived = &problem->model->derived[k];
         const lv_fit_series *series = problem->series, *end = series + problem->series_count;
         while (derived->kind == LV_TARGET_INITIAL && series < end &&
-               !series->follows[derived->index]) {
+               series->origins[derived->index] != LV_ORIGIN_FORMULA) {
             series++;
         }
         if (derived->kind != LV_TARGET_INITIAL || series == end) {
             continue;
         }
         const double count = lv_problem_first_count(problem, series, derived->index);
-        if (isnan(count)) {
+        if (isnan(count) || !has_size(problem, derived->index)) {
             set_state(self, self->form, derived->index);
         } else {
             lv_balance_set_constant(&self->balance, self->form, count);
@@ -177,13 +184,19 @@ static void balance_initial_values(sizing *self)
     }
 }
 
+static double prior_size(const lv_problem *problem, size_t state)
+{
+    const double given = problem->system->initial[state];
+    return lv_problem_is_share(problem, state) && given > 0 ? given : problem->sizes[state];
+}
+
 static void add_priors(sizing *self)
 {
     const lv_problem *problem = self->problem;
     for (size_t k = 0; k < self->balance.count; k++) {
-        const bool is_state = k >= problem->slot_count;
-        const double given =
-            is_state ? problem->sizes[k - problem->slot_count] : fabs(problem->unknowns[k].given);
+        const bool is_state = k >= problem->parameter_count;
+        const double given = is_state ? prior_size(problem, k - problem->parameter_count)
+                                      : fabs(problem->parameters[k].given);
         lv_balance_set_constant(&self->balance, self->form, 1);
         self->form[k] = given > 0 ? GIVEN_VALUE_WEIGHT : UNIT_VALUE_WEIGHT;
         self->form[self->balance.count] = given > 0 ? -self->form[k] * log(given) : 0;
@@ -205,64 +218,117 @@ static double first_guess(const lv_model *model, const lv_unknown *unknown)
     return element / parameter->columns == element % parameter->columns ? -unknown->typical : 0;
 }
 
+/* The abundance that a first count stands for; NaN with none. A share is one of the initial total,
+ * where the model gives that, and else of the usual total. */
+static double guess_initial(const lv_problem *problem, const lv_unknown *unknown)
+{
+    if (!lv_problem_is_share(problem, unknown->index)) {
+        return unknown->guess;
+    }
+    const lv_fit_series *series = &problem->series[unknown->series];
+    double given = 0, usual = 0;
+    for (size_t i = 0; i < problem->n; i++) {
+        given += series->absent[i] ? 0 : series->culture->initial[i];
+        usual += series->absent[i] ? 0 : problem->sizes[i];
+    }
+    return unknown->guess * (given > 0 ? given : usual);
+}
+
 static void adopt(lv_problem *problem, const double *logs)
 {
     for (size_t i = 0; i < problem->n; i++) {
         problem->sizes[i] =
-            problem->observed[i] ? problem->sizes[i] : exp(logs[problem->slot_count + i]);
+            has_size(problem, i) ? problem->sizes[i] : exp(logs[problem->parameter_count + i]);
     }
-    for (size_t k = 0; k < problem->unknown_count; k++) {
-        lv_unknown *unknown = &problem->unknowns[k];
-        if (k < problem->slot_count) {
-            unknown->typical = exp(logs[k]);
-            unknown->guess = first_guess(problem->model, unknown);
-        } else {
-            unknown->typical = problem->sizes[unknown->index];
-            unknown->guess = isnan(unknown->guess) ? unknown->typical : unknown->guess;
+    for (lv_unknown *p = problem->parameters; p < problem->parameters + problem->parameter_count;
+         p++) {
+        p->typical = exp(logs[p->parameter]);
+        p->guess = first_guess(problem->model, p);
+    }
+    for (lv_unknown *u = problem->unknowns; u < problem->unknowns + problem->unknown_count; u++) {
+        const bool is_initial = u->parameter == LV_NONE;
+        u->typical =
+            is_initial ? problem->sizes[u->index] : problem->parameters[u->parameter].typical;
+        u->guess = is_initial ? guess_initial(problem, u) : problem->parameters[u->parameter].guess;
+        u->guess = isnan(u->guess) ? u->typical : u->guess;
+    }
+}
+
+/* A condition has the largest size that any series gives it. */
+static void size_conditions(sizing *self)
+{
+    const lv_experiment *experiment = &self->problem->experiment;
+    for (size_t k = 0; k < experiment->condition_count; k++) {
+        self->values[experiment->condition_slots[k]] = 0;
+    }
+    for (size_t s = 0; s < experiment->culture_count; s++) {
+        const lv_culture *culture = &experiment->cultures[s];
+        for (size_t k = 0; k < culture->condition_count; k++) {
+            double *value = &self->values[culture->conditions[k].slot];
+            *value = fmax(*value, fabs(culture->conditions[k].value));
         }
     }
 }
 
-static bool solve(sizing *self, lv_problem *problem, lv_error *err)
+static bool solve(sizing *self, double pace, lv_error *err)
 {
-    for (size_t slot = 0; slot < problem->model->slot_count; slot++) {
-        self->unknown_of[slot] = LV_NONE;
-    }
-    for (size_t k = 0; k < problem->slot_count; k++) {
-        self->unknown_of[problem->slots[k]] = k;
-        self->values[problem->slots[k]] = NAN;
-    }
+    const lv_model *model = self->problem->model;
+    self->pace = pace;
     balance_products(self);
     balance_flows(self);
-    for (size_t e = 0; e < problem->model->event_count; e++) {
-        balance_event(self, &problem->model->events[e]);
+    for (size_t e = 0; e < model->event_count; e++) {
+        balance_event(self, &model->events[e]);
     }
-    if (problem->model->trigger_count > 0) {
-        (void)trace(self, &problem->model->condition_tape);
+    if (model->trigger_count > 0) {
+        (void)trace(self, &model->condition_tape);
     }
     balance_outputs(self);
     balance_initial_values(self);
     add_priors(self);
-    if (!lv_pool_check(&self->pool, err)) {
+    return lv_pool_check(&self->pool, err) &&
+           (lv_balance_solve(&self->balance) ||
+            lv_fail(err, "the sizes of the parameters cannot be told from the equations"));
+}
+
+/* By how the sizes change when everything happens e times as fast. */
+static bool find_time_powers(sizing *self, lv_problem *problem, lv_error *err)
+{
+    const bool ok = solve(self, M_E, err);
+    for (lv_unknown *u = problem->unknowns; u < problem->unknowns + problem->unknown_count; u++) {
+        if (u->parameter != LV_NONE) {
+            u->time_power = self->balance.logs[u->parameter] - log(u->typical);
+        }
+    }
+    return ok;
+}
+
+static bool balance(sizing *self, lv_problem *problem, lv_error *err)
+{
+    for (size_t slot = 0; slot < problem->model->slot_count; slot++) {
+        self->unknown_of[slot] = LV_NONE;
+    }
+    for (size_t k = 0; k < problem->parameter_count; k++) {
+        self->unknown_of[problem->parameters[k].index] = k;
+        self->values[problem->parameters[k].index] = NAN;
+    }
+    size_conditions(self);
+    if (!solve(self, 1, err)) {
         return false;
     }
-    if (!lv_balance_solve(&self->balance)) {
-        return lv_fail(err, "the sizes of the parameters cannot be told from the equations");
-    }
     adopt(problem, self->balance.logs);
-    return true;
+    return problem->peak_count == 0 || find_time_powers(self, problem, err);
 }
 
 bool lv_problem_balance(lv_problem *self, lv_error *err)
 {
     sizing all = {.problem = self};
-    all.balance = lv_balance_make(&all.pool, self->slot_count + self->n);
+    all.balance = lv_balance_make(&all.pool, self->parameter_count + self->n);
     all.balance.unknown_exponent = 1; /* the size that the balance asks of a free exponent */
     all.unknown_of = LV_NEW(&all.pool, size_t, self->model->slot_count);
     all.values = LV_COPY(&all.pool, double, self->system->values, self->model->slot_count);
     all.results = lv_balance_new_forms(&all.balance, &all.pool, self->model->result_count);
     all.form = lv_balance_new_forms(&all.balance, &all.pool, 1);
-    const bool ok = lv_pool_check(&all.pool, err) && solve(&all, self, err);
+    const bool ok = lv_pool_check(&all.pool, err) && balance(&all, self, err);
     lv_pool_free(&all.pool);
     return ok;
 }

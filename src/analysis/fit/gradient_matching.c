@@ -6,14 +6,18 @@
 
 #include <math.h>
 
-static bool is_interrupted(const lv_problem *self, double a, double b)
+/* By an event, or by a change of conditions between the two times. */
+static bool is_interrupted(const lv_problem *self, const lv_fit_series *series, double a, double b)
 {
-    for (size_t e = 0; e < self->model->event_count; e++) {
-        if (lv_problem_has_event(self, e, a, b)) {
-            return true;
-        }
+    const lv_culture *culture = series->culture;
+    bool is = false;
+    for (size_t e = 0; !is && e < self->model->event_count; e++) {
+        is = lv_series_has_event(series, e, a, b);
     }
-    return false;
+    for (size_t k = culture->opening_count; !is && k < culture->condition_count; k++) {
+        is = a < culture->conditions[k].t && culture->conditions[k].t < b;
+    }
+    return is;
 }
 
 /* The means with the gaps between counts filled in, geometrically where that is possible. */
@@ -30,7 +34,8 @@ static void interpolate(const lv_problem *self, const lv_fit_series *series, siz
         if (isnan(to)) {
             continue;
         }
-        for (size_t k = a + 1; a != LV_NONE && k < b && !is_interrupted(self, t[a], t[b]); k++) {
+        for (size_t k = a + 1; a != LV_NONE && k < b && !is_interrupted(self, series, t[a], t[b]);
+             k++) {
             const double from = filled[a * n + state];
             const double part = (t[k] - t[a]) / (t[b] - t[a]);
             filled[k * n + state] =
@@ -60,42 +65,43 @@ static size_t partner(const lv_problem *self, const lv_fit_series *series, size_
 }
 
 /* Adds the interval from time a to time b, for the states whose `ends` are b. */
-static void add_interval(lv_problem *self, const lv_fit_series *series, const double *filled,
-                         size_t a, size_t b, const size_t *ends)
+static void add_interval(lv_problem *self, lv_fit_series *series, const double *filled, size_t a,
+                         size_t b, const size_t *ends)
 {
-    const size_t n = self->n;
+    const size_t n = self->n, present = series->part->model.n;
     const double *t = series->times;
-    if (is_interrupted(self, t[a], t[b])) {
+    if (is_interrupted(self, series, t[a], t[b])) {
         return;
     }
     const lv_fit_interval interval = {.t = (t[a] + t[b]) / 2,
                                       .length = t[b] - t[a],
-                                      .x = LV_NEW(&self->pool, double, n),
-                                      .flows = LV_NEW(&self->pool, double, n)};
-    if (!LV_RESERVE(&self->pool, self->growth_intervals, self->interval_count + 1)) {
+                                      .x = LV_NEW(&self->pool, double, present),
+                                      .flows = LV_NEW(&self->pool, double, present)};
+    if (!LV_RESERVE(&self->pool, series->intervals, series->interval_count + 1)) {
         return;
     }
     size_t flow_count = 0;
-    for (size_t i = 0; i < n; i++) {
+    for (size_t j = 0; j < present; j++) {
+        const size_t i = series->part->states[j];
         for (size_t k = a; k < b; k++) {
             const double weight = (t[k + 1] - t[k]) / interval.length;
-            interval.x[i] += weight * (filled[k * n + i] + filled[(k + 1) * n + i]) / 2;
+            interval.x[j] += weight * (filled[k * n + i] + filled[(k + 1) * n + i]) / 2;
         }
-        if (isnan(interval.x[i])) {
+        if (isnan(interval.x[j])) {
             return;
         }
         const double from = filled[a * n + i];
         const double to = filled[b * n + i];
         const double change = self->model->per_capita[i] ? log(to) - log(from) : to - from;
-        interval.flows[i] = ends[i] == b ? change / interval.length : NAN;
+        interval.flows[j] = ends[i] == b ? change / interval.length : NAN;
         flow_count += ends[i] == b;
     }
-    self->growth_intervals[self->interval_count++] = interval;
+    series->intervals[series->interval_count++] = interval;
+    series->flow_count += flow_count;
     self->flow_count += flow_count;
 }
 
-static void difference_series(lv_problem *self, const lv_fit_series *series, double *filled,
-                              size_t *ends)
+static void difference_series(lv_problem *self, lv_fit_series *series, double *filled, size_t *ends)
 {
     for (size_t i = 0; i < self->n; i++) {
         interpolate(self, series, i, filled);
@@ -118,7 +124,7 @@ static void difference_series(lv_problem *self, const lv_fit_series *series, dou
 
 bool lv_problem_difference(lv_problem *self, lv_error *err)
 {
-    for (const lv_fit_series *series = self->series; series < self->series + self->series_count;
+    for (lv_fit_series *series = self->series; series < self->series + self->series_count;
          series++) {
         double *filled = LV_NEW(&self->pool, double, series->time_count * self->n);
         size_t *ends = LV_NEW(&self->pool, size_t, self->n);

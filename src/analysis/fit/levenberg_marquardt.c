@@ -1,17 +1,17 @@
-/* GSL's Levenberg-Marquardt method, with its traps guarded. It takes a residual that is NaN for
- * convergence, loses a callback's error, and has no usable test on the sum of squares. So a point
- * where the model fails is given a huge finite residual, which makes the method step back, and the
- * iteration is driven and judged here. */
+/* The Levenberg-Marquardt method, with the damping of Nielsen (1999), and projected onto the
+ * bounds. The coordinates are already alike in scale, which Levenberg's damping assumes. It is
+ * written out because GSL's knows neither blocks nor bounds. */
 #include "analysis/fit/fitter.h"
 
-#include "numerics/linalg.h"
-
-#include <gsl/gsl_errno.h>
-#include <gsl/gsl_multifit_nlinear.h>
 #include <math.h>
-#include <string.h>
 
-static const double FAILED_RESIDUAL = 1e150; /* its square is still finite */
+/* The first damping, as a share of the largest curvature. */
+static const double FIRST_DAMPING = 1e-3;
+
+enum {
+    MOST_REFUSALS = 15, /* in a row, by when the damping has grown 2^120 times */
+    MOST_HOLDS = 3      /* solutions of one step, each with more held at the bounds */
+};
 
 /* In one coordinate. A longer step can carry a parameter to where it no longer matters, and from
  * where nothing draws it back. */
@@ -35,124 +35,155 @@ static const double STAGNANT_FALL = 1e-2;
 
 typedef struct {
     lv_fitter *fitter;
+    const lv_problem *problem;
     const lv_stage *stage;
-    size_t rows, columns; /* of the stage's own residuals */
-    const double *here;   /* the last point accepted */
-
-    bool started, failed;
+    lv_normal_equations *normal;
+    double *u;
+    double cost, damping;
 } descent;
 
-/* Whether a point is worth an integration. */
-static bool is_a_fair_step(const descent *self, const double *u)
+static bool is_blocked(const lv_unknown *unknown, double u, double direction)
 {
+    return (u <= unknown->least && direction < 0) || (u >= unknown->most && direction > 0);
+}
+
+/* Holds each unknown that the gradient, or else the step, would take out of bounds. Returns whether
+ * that is any more. */
+static bool hold_at_bounds(const descent *self, bool by_step)
+{
+    lv_normal_equations *normal = self->normal;
+    bool is_more = false;
+    for (size_t j = 0; j < normal->moving_count; j++) {
+        const size_t k = normal->moving[j];
+        const lv_unknown *unknown = &self->problem->unknowns[k];
+        const bool blocks =
+            is_blocked(unknown, self->u[k], by_step ? normal->step[k] : -normal->gradient[k]);
+        normal->is_held[k] =
+            blocks || (by_step ? normal->is_held[k] : unknown == self->stage->pinned);
+        is_more = is_more || blocks;
+    }
+    return is_more;
+}
+
+static bool find_step(const descent *self)
+{
+    hold_at_bounds(self, false);
+    bool ok = lv_normal_solve(self->normal, self->damping);
+    for (int k = 1; ok && k < MOST_HOLDS && hold_at_bounds(self, true); k++) {
+        ok = lv_normal_solve(self->normal, self->damping);
+    }
+    return ok;
+}
+
+/* Makes the trial point, and returns the length of the step to it. Among many series, the step of
+ * one's own unknown is cut short, so that it cannot hold all the others back. */
+static double take_step(const descent *self)
+{
+    lv_normal_equations *normal = self->normal;
     double length = 0;
-    for (size_t k = 0; k < self->columns; k++) {
-        if (!(fabs(u[k]) < LARGEST_COORDINATE)) {
+    for (size_t j = 0; j < normal->moving_count; j++) {
+        const size_t k = normal->moving[j];
+        double step = normal->step[k];
+        if (k >= self->problem->shared_count && normal->group->series_count > 1) {
+            step = copysign(fmin(fabs(step), LONGEST_COORDINATE_STEP), step);
+        }
+        const double trial = lv_unknown_confine(&self->problem->unknowns[k], self->u[k] + step);
+        self->fitter->trial[k] = trial;
+        normal->step[k] = trial == self->u[k] + step ? step : trial - self->u[k];
+        length = fabs(trial) < LARGEST_COORDINATE ? fmax(length, fabs(normal->step[k])) : INFINITY;
+    }
+    return length;
+}
+
+/* With the proximal term. */
+static double cost_at(const descent *self, const double *u)
+{
+    double cost = lv_fitter_cost(self->fitter, self->stage, u);
+    for (size_t j = 0; self->stage->proximal_weight > 0 && j < self->normal->moving_count; j++) {
+        const size_t k = self->normal->moving[j];
+        cost += pow(self->stage->proximal_weight * (u[k] - self->fitter->origin[k]), 2);
+    }
+    return cost;
+}
+
+static void copy_moving(const descent *self, double *to, const double *from)
+{
+    for (size_t j = 0; j < self->normal->moving_count; j++) {
+        to[self->normal->moving[j]] = from[self->normal->moving[j]];
+    }
+}
+
+/* Raises the damping until a step lowers the cost, and takes it. False if none is worth taking. */
+static bool step_down(descent *self)
+{
+    const double shortest = SHORTEST_STEP_IN_RTOLS * lv_stage_rtol(self->stage, self->problem);
+    for (int refusals = 0; refusals <= MOST_REFUSALS; refusals++) {
+        const double length = find_step(self) ? take_step(self) : INFINITY;
+        const double promise =
+            length <= LONGEST_COORDINATE_STEP ? lv_normal_predict(self->normal) : 0;
+        if (length <= shortest) {
             return false;
         }
-        length = fmax(length, fabs(u[k] - self->here[k]));
+        const double cost = promise > 0 ? cost_at(self, self->fitter->trial) : INFINITY;
+        if (cost < self->cost) {
+            self->damping *= fmax(1.0 / 3, 1 - pow(2 * (self->cost - cost) / promise - 1, 3));
+            self->cost = cost;
+            copy_moving(self, self->u, self->fitter->trial);
+            return true;
+        }
+        if (promise > 0 && promise <= self->stage->tolerance * self->cost) {
+            return false;
+        }
+        self->damping = ldexp(self->damping, refusals + 1);
     }
-    const double shortest =
-        SHORTEST_STEP_IN_RTOLS * lv_stage_rtol(self->stage, self->fitter->problem);
-    return !self->started || (length > shortest && length <= LONGEST_COORDINATE_STEP);
-}
-
-static int residuals(const gsl_vector *u, void *context, gsl_vector *r)
-{
-    descent *self = context;
-    gsl_vector_set_zero(r);
-    if (!is_a_fair_step(self, u->data) ||
-        !lv_fitter_evaluate(self->fitter, self->stage, u->data, r->data, NULL)) {
-        gsl_vector_set_all(r, FAILED_RESIDUAL);
-        self->failed |= !self->started;
-        return GSL_SUCCESS;
-    }
-    for (size_t k = 0; self->stage->proximal_weight > 0 && k < self->columns; k++) {
-        r->data[self->rows + k] =
-            self->stage->proximal_weight * (u->data[k] - self->fitter->origin[k]);
-    }
-    return GSL_SUCCESS;
-}
-
-static int derivatives(const gsl_vector *u, void *context, gsl_matrix *J)
-{
-    descent *self = context;
-    gsl_matrix_set_zero(J);
-    if (self->failed ||
-        !lv_fitter_evaluate(self->fitter, self->stage, u->data, self->fitter->spare, J->data)) {
-        self->failed = true;
-        return GSL_FAILURE;
-    }
-    for (size_t k = 0; self->stage->proximal_weight > 0 && k < self->columns; k++) {
-        gsl_matrix_set(J, self->rows + k, k, self->stage->proximal_weight);
-    }
-    return GSL_SUCCESS;
-}
-
-static double cost_of(const gsl_multifit_nlinear_workspace *work)
-{
-    const gsl_vector *r = gsl_multifit_nlinear_residual(work);
-    return lv_dot(r->data, r->data, r->size);
+    return false;
 }
 
 /* A small fall in the cost ends the descent only if it is smaller than the one before, since falls
  * are small but growing while the damping is being reduced. */
-static lv_descent iterate(descent *self, gsl_multifit_nlinear_workspace *work, double *u)
+static lv_descent iterate(descent *self)
 {
-    const double exact = EXACT_SHARE_OF_NOISE * lv_stage_noise(self->stage, self->fitter->problem);
-    double cost = cost_of(work);
-    double last_fall = 0;
-    double checkpoint = cost;
+    const double exact = EXACT_SHARE_OF_NOISE * lv_stage_noise(self->stage, self->problem);
+    const double rows = (double)lv_stage_rows(self->stage, self->problem);
+    double last_fall = 0, checkpoint = self->cost;
     for (size_t k = 1; k <= self->stage->iterations; k++) {
-        if (cost <= exact || gsl_multifit_nlinear_iterate(work) != GSL_SUCCESS) {
-            return (lv_descent){cost, true};
+        if (lv_watch_stops_descent(self->problem->options.watch)) {
+            break;
         }
-        const double fall = cost - cost_of(work);
-        cost = cost_of(work);
-        memcpy(u, gsl_multifit_nlinear_position(work)->data, self->columns * sizeof *u);
-        if (fall <= last_fall && fall <= self->stage->tolerance * cost) {
-            return (lv_descent){cost, true};
+        if (!lv_fitter_differentiate(self->fitter, self->stage, self->u)) {
+            return (lv_descent){k > 1 ? self->cost : INFINITY, k > 1};
+        }
+        const double before = self->cost;
+        const double curvature = lv_fitter_linearise(self->fitter, self->stage, self->u);
+        self->damping = k == 1 ? FIRST_DAMPING * curvature : self->damping;
+        if (self->cost <= exact || curvature == 0 || !step_down(self)) {
+            return (lv_descent){self->cost, true};
+        }
+        const double fall = before - self->cost;
+        if (fall <= last_fall && fall <= self->stage->tolerance * self->cost) {
+            return (lv_descent){self->cost, true};
         }
         last_fall = fall;
         if (k % STAGNANT_ITERATIONS == 0) {
-            if (checkpoint - cost < STAGNANT_FALL * cost / (double)self->rows) {
-                return (lv_descent){cost, true};
+            if (checkpoint - self->cost < STAGNANT_FALL * self->cost / rows) {
+                return (lv_descent){self->cost, true};
             }
-            checkpoint = cost;
+            checkpoint = self->cost;
         }
     }
-    return (lv_descent){cost, false};
+    return (lv_descent){self->cost, false};
 }
 
 lv_descent lv_fitter_descend(lv_fitter *self, const lv_stage *stage, double *u)
 {
-    const size_t columns = self->problem->unknown_count;
-    const size_t rows = lv_misfit_rows(self->problem, stage->misfit) + stage->tie_count;
-    memcpy(self->origin, u, columns * sizeof *u);
-    descent d = {.fitter = self, .stage = stage, .rows = rows, .columns = columns, .here = u};
-    gsl_multifit_nlinear_fdf functions = {
-        .f = residuals,
-        .df = derivatives,
-        .n = stage->proximal_weight > 0 || rows < columns ? rows + columns : rows,
-        .p = columns,
-        .params = &d};
-    /* The coordinates are already alike in scale, which Levenberg's damping assumes. */
-    gsl_multifit_nlinear_parameters method = gsl_multifit_nlinear_default_parameters();
-    method.scale = gsl_multifit_nlinear_scale_levenberg;
-    method.solver = gsl_multifit_nlinear_solver_cholesky;
-    gsl_multifit_nlinear_workspace *work =
-        gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &method, functions.n, columns);
-
-    lv_descent end = {INFINITY, false};
-    if (work == NULL) {
-        self->pool.failed = true;
-        return end;
+    descent d = {
+        self, self->problem, stage, &self->normal, u, .cost = lv_fitter_cost(self, stage, u)};
+    if (isinf(d.cost)) {
+        return (lv_descent){INFINITY, false};
     }
-    const gsl_vector_const_view start = gsl_vector_const_view_array(u, columns);
-    if (gsl_multifit_nlinear_init(&start.vector, &functions, work) == GSL_SUCCESS) {
-        d.started = true;
-        end = iterate(&d, work, u);
+    for (size_t k = 0; k < self->problem->shared_count; k++) {
+        self->trial[k] = u[k];
     }
-    gsl_multifit_nlinear_free(work);
-    return end;
+    copy_moving(&d, self->origin, u);
+    return iterate(&d);
 }

@@ -7,6 +7,14 @@
 /* Errors of constant size swamp the counts below about this part of a species' usual size. */
 static const double LINEAR_FLOOR = 0.1;
 
+/* Other errors shrink with the count, down to the least that is seen. */
+static double floor_of(lv_loss loss, double size, double least)
+{
+    return loss == LV_LOSS_LINEAR ? LINEAR_FLOOR * size
+           : loss == LV_LOSS_LOG  ? least
+                                  : sqrt(least * LINEAR_FLOOR * size);
+}
+
 static void measure_state(lv_problem *self, size_t state)
 {
     double norm = 0;
@@ -16,9 +24,10 @@ static void measure_state(lv_problem *self, size_t state)
          series++) {
         for (size_t k = 0; k < series->count; k++) {
             const double value = series->counts[k].value;
-            if (series->counts[k].state == state) {
+            if (series->counts[k].state == state &&
+                (value != 0 || self->options.loss != LV_LOSS_LOG)) {
                 norm = hypot(norm, value);
-                least = fmin(least, fabs(value));
+                least = value != 0 ? fmin(least, fabs(value)) : least;
                 count++;
             }
         }
@@ -26,22 +35,15 @@ static void measure_state(lv_problem *self, size_t state)
     self->size = hypot(self->size, norm / sqrt((double)self->count));
     if (norm > 0) {
         self->sizes[state] = norm / sqrt(count);
-        self->floors[state] =
-            self->options.loss == LV_LOSS_LOG ? least : LINEAR_FLOOR * self->sizes[state];
+        self->floors[state] = floor_of(self->options.loss, self->sizes[state], least);
     }
-}
-
-/* A count on a scale like its logarithm, which zero and negative counts have too. */
-static double level(const lv_problem *self, const lv_fit_series *series, size_t time, size_t state)
-{
-    return asinh(series->means[time * self->width + state] / self->floors[state]);
 }
 
 static double level_variance(const lv_problem *self, const lv_fit_series *series, size_t state)
 {
     lv_variance levels = {0};
     for (size_t k = 0; k < series->time_count; k++) {
-        const double z = level(self, series, k, state);
+        const double z = lv_problem_level(self, series, k, state);
         if (!isnan(z)) {
             lv_variance_add(&levels, z);
         }
@@ -59,8 +61,8 @@ static double decorrelation_time(const lv_problem *self, const lv_fit_series *se
         double squares = 0;
         double time = 0;
         for (size_t k = lag; k < series->time_count; k++) {
-            const double change =
-                level(self, series, k, state) - level(self, series, k - lag, state);
+            const double change = lv_problem_level(self, series, k, state) -
+                                  lv_problem_level(self, series, k - lag, state);
             if (!isnan(change)) {
                 pairs++;
                 squares += change * change;

@@ -8,6 +8,10 @@ static const double KNEE = 0.5;
 
 double lv_unknown_value(const lv_unknown *self, double u)
 {
+    if (u == self->least || u == self->most) { /* whatever the rounding */
+        const double bound = u == self->least ? self->lower : self->upper;
+        return self->range == LV_RANGE_ANY ? bound : fmax(bound, 0);
+    }
     return self->typical * (self->range == LV_RANGE_ANY ? KNEE * sinh(u) : exp(u));
 }
 
@@ -22,11 +26,46 @@ double lv_unknown_coordinate(const lv_unknown *self, double value)
     return self->range == LV_RANGE_ANY ? asinh(relative / KNEE) : log(relative);
 }
 
-void lv_problem_apply(const lv_problem *self, const double *u, lv_system *system)
+double lv_unknown_confine(const lv_unknown *self, double u)
 {
-    for (size_t k = 0; k < self->slot_count; k++) {
-        lv_system_set_slot(system, self->slots[k], lv_unknown_value(&self->unknowns[k], u[k]));
+    return u < self->least ? self->least : u > self->most ? self->most : u;
+}
+
+void lv_problem_free(lv_problem *self)
+{
+    lv_experiment_free(&self->experiment);
+    lv_pool_free(&self->pool);
+}
+
+size_t lv_problem_unknown_of(const lv_problem *self, const lv_fit_series *series, size_t parameter)
+{
+    if (parameter < self->shared_count) {
+        return parameter;
     }
+    for (size_t c = series->layout->shared_count; c < series->layout->slot_count; c++) {
+        if (series->layout->parameters[c] == parameter) {
+            return series->columns[c];
+        }
+    }
+    return LV_NONE;
+}
+
+void lv_problem_apply(const lv_problem *self, const lv_fit_series *series, const double *u,
+                      lv_system *system)
+{
+    for (size_t p = 0; p < self->parameter_count; p++) {
+        const size_t k = lv_problem_unknown_of(self, series, p);
+        lv_system_set_slot(system, self->parameters[p].index,
+                           k != LV_NONE ? lv_unknown_value(&self->unknowns[k], u[k])
+                                        : self->parameters[p].guess);
+    }
+    lv_experiment_apply(&self->experiment, series->culture, series->start, system);
+}
+
+double lv_problem_level(const lv_problem *self, const lv_fit_series *series, size_t time,
+                        size_t variable)
+{
+    return asinh(series->means[time * self->width + variable] / self->floors[variable]);
 }
 
 double lv_problem_first_count(const lv_problem *self, const lv_fit_series *series, size_t state)
@@ -38,6 +77,17 @@ double lv_problem_first_count(const lv_problem *self, const lv_fit_series *serie
         }
     }
     return NAN;
+}
+
+double lv_problem_surprise(const lv_problem *self, const lv_noise *noise, const double *curves)
+{
+    double sum = 0;
+    for (const lv_fit_series *s = self->series; s < self->series + self->series_count; s++) {
+        for (size_t k = 0; k < s->count; k++) {
+            sum += lv_noise_surprise(noise, &s->counts[k], curves[s->first_row + k]);
+        }
+    }
+    return sum;
 }
 
 bool lv_problem_has_trigger(const lv_problem *self, size_t state)
@@ -54,7 +104,7 @@ bool lv_problem_has_trigger(const lv_problem *self, size_t state)
     return false;
 }
 
-bool lv_problem_has_event(const lv_problem *self, size_t event, double a, double b)
+bool lv_series_has_event(const lv_fit_series *self, size_t event, double a, double b)
 {
     const double slack = LV_FIT_TIME_SLACK * (b - a);
     const lv_schedule *schedule = &self->schedules[event];

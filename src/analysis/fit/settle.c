@@ -3,8 +3,6 @@
  * follow the edge, as in an active-set method. Either is kept only if the true misfit falls. */
 #include "analysis/fit/settle.h"
 
-#include "numerics/linalg.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -29,8 +27,8 @@ typedef struct {
     lv_fitter *fitter;
     const lv_problem *problem;
     const lv_stage *stage;
-    size_t rows;
-    double *r, *other_r, *J;
+
+    size_t time_count;      /* in the stage's series */
     double *costs, *doubts; /* for each time: see survey */
     double *tied, *freed, *hopped;
     bool *left_out;
@@ -54,11 +52,9 @@ static void copy(const settling *self, double *to, const double *from)
     memcpy(to, from, self->problem->unknown_count * sizeof *to);
 }
 
-static double cost_at(settling *self, const double *u)
+static double cost_at(const settling *self, const double *u)
 {
-    return lv_fitter_evaluate(self->fitter, self->stage, u, self->r, NULL)
-               ? lv_dot(self->r, self->r, self->rows)
-               : INFINITY;
+    return lv_fitter_cost(self->fitter, self->stage, u);
 }
 
 /* Finds the lags; and for each time its cost, and how much the integration that found the lags
@@ -66,19 +62,23 @@ static double cost_at(settling *self, const double *u)
 static bool survey(settling *self, const double *u)
 {
     const lv_problem *problem = self->problem;
-    if (isinf(cost_at(self, u)) ||
-        !lv_fitter_evaluate(self->fitter, self->stage, u, self->other_r, self->J)) {
+    const lv_group *group = lv_stage_group(self->stage, problem);
+    lv_fitter *fitter = self->fitter;
+    for (size_t time = 0; time < problem->time_count; time++) {
+        fitter->lags[time] = INFINITY;
+    }
+    if (isinf(cost_at(self, u)) || !lv_fitter_differentiate(fitter, self->stage, u)) {
         return false;
     }
-    size_t row = 0;
-    for (const lv_fit_series *s = problem->series; s < problem->series + problem->series_count;
-         s++) {
+    for (size_t g = 0; g < group->series_count; g++) {
+        const lv_fit_series *s = &problem->series[group->series[g]];
+        const double *r = fitter->r + s->first_row, *other_r = fitter->other_r + s->first_row;
         for (size_t j = 0, k = 0; j < s->time_count; j++) {
             const size_t time = s->first_time + j;
             self->costs[time] = self->doubts[time] = 0;
-            for (; k < s->count && s->counts[k].t == s->times[j]; k++, row++) {
-                self->costs[time] += self->r[row] * self->r[row];
-                self->doubts[time] += fabs(self->r[row] - self->other_r[row]);
+            for (; k < s->count && s->counts[k].t == s->times[j]; k++) {
+                self->costs[time] += r[k] * r[k];
+                self->doubts[time] += fabs(r[k] - other_r[k]);
             }
         }
     }
@@ -97,7 +97,7 @@ static double side_of(const settling *self, size_t time)
 static size_t find_outlier(const settling *self, double cost)
 {
     size_t worst = LV_NONE;
-    double most = OUTLIER * cost / (double)self->problem->time_count;
+    double most = OUTLIER * cost / (double)self->time_count;
     for (size_t time = 0; time < self->problem->time_count; time++) {
         if (isfinite(self->fitter->lags[time]) && self->costs[time] > most) {
             worst = time;
@@ -205,7 +205,7 @@ static bool choose_omissions(settling *self)
         self->left_out[time] = is_near;
         count += is_near;
     }
-    return has_changed && 2 * count <= self->problem->time_count;
+    return has_changed && 2 * count <= self->time_count;
 }
 
 /* Where the other counts lead, in `hopped`; its cost is infinite if none was left out. */
@@ -238,14 +238,15 @@ lv_descent lv_fitter_settle(lv_fitter *self, const lv_stage *stage, double *u, l
 {
     const lv_problem *problem = self->problem;
     if (!problem->has_switches || lv_misfit_is_of_growth(stage->misfit) || isinf(end.cost) ||
-        end.cost < lv_stage_noise(stage, problem)) {
+        lv_watch_stops(problem->options.watch) || end.cost < lv_stage_noise(stage, problem)) {
         return end;
     }
-    const size_t rows = lv_misfit_rows(problem, stage->misfit), columns = problem->unknown_count;
-    settling all = {.fitter = self, .problem = problem, .stage = stage, .rows = rows};
-    all.r = LV_NEW(&all.pool, double, rows);
-    all.other_r = LV_NEW(&all.pool, double, rows);
-    all.J = LV_NEW(&all.pool, double, (rows * columns));
+    const lv_group *group = lv_stage_group(stage, problem);
+    const size_t columns = problem->unknown_count;
+    settling all = {.fitter = self, .problem = problem, .stage = stage};
+    for (size_t k = 0; k < group->series_count; k++) {
+        all.time_count += problem->series[group->series[k]].time_count;
+    }
     all.costs = LV_NEW(&all.pool, double, problem->time_count);
     all.doubts = LV_NEW(&all.pool, double, problem->time_count);
     all.left_out = LV_NEW(&all.pool, bool, problem->time_count);

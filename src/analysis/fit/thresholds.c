@@ -48,7 +48,7 @@ static bool add(finder *self, size_t slot, const lv_expr sides[2], lv_threshold 
         return true;
     }
     const size_t first = 2 * problem->threshold_count;
-    threshold.unknown = self->unknown_of[slot];
+    threshold.parameter = self->unknown_of[slot];
     self->unknown_of[slot] = LV_NONE;
     if (!LV_RESERVE(&self->uses->pool, self->sides, first + 2) ||
         !LV_APPEND(&problem->pool, problem->thresholds, problem->threshold_count, threshold)) {
@@ -101,9 +101,11 @@ static bool add_all(finder *self, lv_error *err)
 {
     const lv_problem *problem = self->problem;
     const lv_model *model = problem->model;
-    for (size_t slot = 0, k = 0; slot < model->slot_count; slot++) {
-        self->unknown_of[slot] =
-            k < problem->slot_count && problem->slots[k] == slot ? k++ : LV_NONE;
+    for (size_t slot = 0; slot < model->slot_count; slot++) {
+        self->unknown_of[slot] = LV_NONE;
+    }
+    for (size_t k = 0; k < problem->parameter_count; k++) {
+        self->unknown_of[problem->parameters[k].index] = k;
     }
     bool ok = true;
     for (size_t k = 0; ok && k < self->uses->condition_count; k++) {
@@ -151,18 +153,24 @@ static double mean_of(const lv_placer *self, const lv_fit_series *series, size_t
     return series->absent[state] ? 0 : series->means[time * self->problem->width + state];
 }
 
-static gap draw_gap(const lv_problem *problem, lv_random *random)
+static const lv_fit_series *series_of(const lv_placer *self, size_t k)
+{
+    return &self->problem->series[self->group.series[k]];
+}
+
+static gap draw_gap(const lv_placer *self, lv_random *random)
 {
     const lv_fit_series *series =
-        &problem->series[(size_t)(lv_random_uniform(random) * (double)problem->series_count)];
+        series_of(self, (size_t)(lv_random_uniform(random) * (double)self->group.series_count));
     const size_t from = (size_t)(lv_random_uniform(random) * (double)(series->time_count - 1));
     return (gap){series, from, from + (series->time_count > 1)};
 }
 
 /* Anywhere between two counts. A state that is not counted there is of about its usual size. */
-static void draw_point(lv_placer *self, lv_random *random)
+static void draw_point(lv_placer *self, lv_random *random, const double *u)
 {
-    const gap g = draw_gap(self->problem, random);
+    const gap g = draw_gap(self, random);
+    lv_problem_apply(self->problem, g.series, u, self->system);
     const double part = lv_random_uniform(random), *times = g.series->times;
     self->t = times[g.from] + part * (times[g.to] - times[g.from]);
     for (size_t i = 0; i < self->problem->n; i++) {
@@ -206,13 +214,14 @@ static double suppose_jump(lv_placer *self, gap g, double part)
 }
 
 /* A gap over which the counts change far more than the equations can explain. */
-static void draw_jump(lv_placer *self, lv_random *random)
+static void draw_jump(lv_placer *self, lv_random *random, const double *u)
 {
     const lv_problem *problem = self->problem;
-    gap chosen = draw_gap(problem, random);
+    gap chosen = draw_gap(self, random);
     double total = 0;
-    for (const lv_fit_series *s = problem->series; s < problem->series + problem->series_count;
-         s++) {
+    for (size_t j = 0; j < self->group.series_count; j++) {
+        const lv_fit_series *s = series_of(self, j);
+        lv_problem_apply(problem, s, u, self->system);
         for (size_t k = 1; k < s->time_count; k++) {
             const gap g = {s, k - 1, k};
             const double weight = fmax(pow(suppose_jump(self, g, 0.5), JUMP_PREFERENCE), 0);
@@ -220,24 +229,25 @@ static void draw_jump(lv_placer *self, lv_random *random)
             chosen = lv_random_uniform(random) * total < weight ? g : chosen;
         }
     }
+    lv_problem_apply(problem, chosen.series, u, self->system);
     (void)suppose_jump(self, chosen, lv_random_uniform(random));
 }
 
 static lv_xy difference_at(lv_placer *self, size_t threshold, double value)
 {
     const lv_problem *problem = self->problem;
-    lv_system_set_slot(self->system, problem->slots[problem->thresholds[threshold].unknown], value);
+    lv_system_set_slot(self->system,
+                       problem->parameters[problem->thresholds[threshold].parameter].index, value);
     lv_system_evaluate(self->system, &self->gaps, self->t, self->x, NULL);
     return (lv_xy){value, lv_evaluator_output(&self->gaps, 2 * threshold) -
                               lv_evaluator_output(&self->gaps, 2 * threshold + 1)};
 }
 
-void lv_placer_place(lv_placer *self, size_t threshold, lv_random *random, double *u)
+/* Moves unknown k, by the counts of the placer's group. */
+static void place(lv_placer *self, size_t threshold, size_t k, lv_random *random, double *u)
 {
-    const size_t k = self->problem->thresholds[threshold].unknown;
     const lv_unknown *unknown = &self->problem->unknowns[k];
-    lv_problem_apply(self->problem, u, self->system);
-    (self->problem->thresholds[threshold].is_at_jump ? draw_jump : draw_point)(self, random);
+    (self->problem->thresholds[threshold].is_at_jump ? draw_jump : draw_point)(self, random, u);
     lv_xy a = difference_at(self, threshold, lv_unknown_value(unknown, u[k]));
     lv_xy b = difference_at(self, threshold, a.x + FIRST_STEP * unknown->typical);
     for (int step = 0; step < MOST_SECANTS && fabs(b.x - a.x) > LAST_STEP * unknown->typical;
@@ -247,5 +257,27 @@ void lv_placer_place(lv_placer *self, size_t threshold, lv_random *random, doubl
         b = difference_at(self, threshold, next);
     }
     const double placed = lv_unknown_coordinate(unknown, b.x);
-    u[k] = fabs(b.x - a.x) <= LAST_STEP * unknown->typical && isfinite(placed) ? placed : u[k];
+    u[k] = fabs(b.x - a.x) <= LAST_STEP * unknown->typical && isfinite(placed)
+               ? lv_unknown_confine(unknown, placed)
+               : u[k];
+}
+
+void lv_placer_place(lv_placer *self, size_t threshold, const lv_group *group, lv_random *random,
+                     double *u)
+{
+    const lv_problem *problem = self->problem;
+    const size_t parameter = problem->thresholds[threshold].parameter;
+    self->group = *group;
+    for (size_t j = 0; j < group->shared_count; j++) {
+        if (group->shared[j] == parameter) {
+            place(self, threshold, parameter, random, u);
+        }
+    }
+    for (size_t j = 0; parameter >= problem->shared_count && j < group->series_count; j++) {
+        self->group = (lv_group){.series = &group->series[j], .series_count = 1};
+        const size_t k = lv_problem_unknown_of(problem, series_of(self, 0), parameter);
+        if (k != LV_NONE) {
+            place(self, threshold, k, random, u);
+        }
+    }
 }

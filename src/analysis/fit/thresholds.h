@@ -16,12 +16,15 @@ typedef struct {
     lv_system *system; /* borrowed; its parameters are overwritten */
     lv_evaluator gaps;
     double t, *x, *rates; /* x is the state, and then that after a jump */
+    lv_group group;       /* whose counts are in use */
 } lv_placer;
 
 /* It lives in `pool`, which remembers a failure. */
 lv_placer lv_placer_make(lv_pool *pool, const lv_problem *problem, lv_system *system);
 
-/* Changes u so that a threshold passes through a random point among the counts, if it can. */
-void lv_placer_place(lv_placer *self, size_t threshold, lv_random *random, double *u);
+/* Changes the unknowns of a group so that a threshold passes through a random point among its
+ * counts, if it can. */
+void lv_placer_place(lv_placer *self, size_t threshold, const lv_group *group, lv_random *random,
+                     double *u);
 
 #endif

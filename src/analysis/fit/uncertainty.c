@@ -1,6 +1,6 @@
-/* Standard errors from the linearised model: the covariance is s^2 (J'J)^-1, where s^2 is the SSE
- * over the degrees of freedom. The SVD of J gives it, and the null space that the data leave open.
- */
+/* Standard errors from the linearised model: the covariance is s^2 (J'J)^-1, where s^2 is the
+ * variance of a residual. The residuals are Pearson's, so that J'J is Fisher's information. */
+#include "analysis/fit/covariance.h"
 #include "analysis/fit/multistart.h"
 #include "analysis/fit/result.h"
 
@@ -13,8 +13,8 @@
 /* An unknown has no effect if changing it by its own size moves the residuals by less than this. */
 static const double NO_EFFECT = 1e-7;
 
-/* Singular values below this part of the largest are errors of integration. */
-static const double RANK_TOLERANCE = 1e-7;
+/* An edge whose normal is within this angle of those before it adds nothing to them. */
+static const double SAME_EDGE = 1e-7;
 
 /* The share of an unknown in the null space that makes it unidentifiable. */
 static const double NULL_SPACE_SHARE = 1e-8;
@@ -29,69 +29,84 @@ static const double EXACT_VARIANCE_SHARE = 1e-7;
 typedef struct {
     lv_pool pool;
     const lv_problem *problem;
+    lv_fitter *fitter; /* with the residuals and their derivatives */
+    lv_stage stage;
     const double *u;
-    size_t data_rows, rows, columns;
-    double *r, *J, *gradient;
-    double *units; /* the change in each unknown that its column of J stands for; 0 if none does */
-    double *cosines;
-    lv_svd svd;
+    double rows, squares; /* of the data alone */
+    /* For each unknown. */
+    double *gradient, *effects; /* J'r, and the diagonal of J'J */
+    double *ridge;              /* its slope */
+    double *units;              /* the change that its column of J stands for; 0 if none does */
 } linearised;
 
-static double column_dot(const linearised *self, size_t k, const double *other, size_t stride)
+static void sum_columns(linearised *self)
 {
-    double sum = 0;
-    for (size_t row = 0; row < self->rows; row++) {
-        sum += self->J[row * self->columns + k] * other[row * stride];
+    const lv_problem *problem = self->problem;
+    for (size_t k = 0; k < problem->unknown_count; k++) {
+        const lv_residual ridge = lv_ridge_residual(problem, k, self->u[k]);
+        self->ridge[k] = ridge.slope;
+        self->gradient[k] = ridge.value * ridge.slope;
+        self->effects[k] = ridge.slope * ridge.slope;
     }
-    return sum;
-}
-
-static void remove_component(double *v, const double *unit, size_t count)
-{
-    const double along = lv_dot(v, unit, count);
-    for (size_t k = 0; k < count; k++) {
-        v[k] -= along * unit[k];
+    self->squares = 0;
+    for (const lv_fit_series *s = problem->series; s < problem->series + problem->series_count;
+         s++) {
+        const double *r = self->fitter->other_r + s->first_row,
+                     *J = self->fitter->J + s->first_entry;
+        for (size_t row = 0; row < lv_misfit_rows(self->stage.misfit, s); row++, J += s->width) {
+            self->squares += r[row] * r[row];
+            for (size_t c = 0; c < s->width; c++) {
+                self->gradient[s->columns[c]] += J[c] * r[row];
+                self->effects[s->columns[c]] += J[c] * J[c];
+            }
+        }
     }
 }
 
 /* Removes from the gradient what would take a switch across the count that it is at. Returns the
- * number of such edges. The fitter's derivatives of their lags are used up. */
-static size_t keep_to_edges(linearised *self, lv_fitter *fitter, const lv_stage *stage)
+ * number of such edges. */
+static size_t keep_to_edges(linearised *self)
 {
-    const bool has_lags = self->problem->has_switches && !lv_misfit_is_of_growth(stage->misfit);
-    const size_t width = self->columns;
+    const lv_problem *problem = self->problem;
+    const bool has_lags = problem->has_switches && !lv_misfit_is_of_growth(self->stage.misfit);
+    const size_t width = problem->unknown_count;
+    double *normals = NULL;
     size_t count = 0;
-    for (size_t time = 0; has_lags && time < self->problem->time_count; time++) {
-        if (!lv_fitter_is_on_edge(fitter, stage, time)) {
+    for (size_t time = 0; has_lags && time < problem->time_count; time++) {
+        if (!lv_fitter_is_on_edge(self->fitter, &self->stage, time) ||
+            !LV_RESERVE(&self->pool, normals, (count + 1) * width)) {
             continue;
         }
-        double *normal = memmove(fitter->lag_slopes + count * width,
-                                 fitter->lag_slopes + time * width, width * sizeof *normal);
-        const double whole = sqrt(lv_dot(normal, normal, width));
-        for (size_t j = 0; j < count; j++) {
-            remove_component(normal, fitter->lag_slopes + j * width, width);
+        const lv_fit_series *series = &problem->series[problem->series_of_time[time]];
+        double *normal = memset(normals + count * width, 0, width * sizeof *normal);
+        for (size_t c = 0; c < series->width; c++) {
+            normal[series->columns[c]] = lv_fitter_lag_slopes(self->fitter, time)[c];
         }
-        const double length = sqrt(lv_dot(normal, normal, width));
-        if (length > RANK_TOLERANCE * whole) {
+        const double whole = lv_norm(normal, width);
+        for (const double *other = normals; other < normal; other += width) {
+            lv_add_multiple(normal, -lv_dot(normal, other, width), other, width);
+        }
+        const double length = lv_norm(normal, width);
+        if (length > SAME_EDGE * whole) {
             for (size_t k = 0; k < width; k++) {
                 normal[k] /= length;
             }
-            remove_component(self->gradient, normal, width);
+            lv_add_multiple(self->gradient, -lv_dot(self->gradient, normal, width), normal, width);
             count++;
         }
     }
     return count;
 }
 
-static bool is_stationary(const linearised *self, const lv_stage *stage)
+static bool is_stationary(const linearised *self, double cost)
 {
-    const double cost = lv_dot(self->r, self->r, self->rows);
-    const double noise = lv_stage_noise(stage, self->problem);
-    for (size_t k = 0; k < self->columns; k++) {
-        const double effect = column_dot(self, k, &self->J[k], self->columns);
-        const double gradient = self->gradient[k];
+    const double noise = lv_stage_noise(&self->stage, self->problem);
+    for (size_t k = 0; k < self->problem->unknown_count; k++) {
         /* The predicted fall in cost from a Gauss-Newton step of at most 1 in this coordinate. */
-        const double fall = fmin(gradient * gradient / effect, 2 * fabs(gradient));
+        const double gradient = self->gradient[k], u = self->u[k];
+        const double step = -gradient / fmax(self->effects[k], fabs(gradient));
+        const double room = lv_unknown_confine(&self->problem->unknowns[k], u + step) - u;
+        const double fall = -room * (2 * gradient + room * self->effects[k]);
         if (fall > STATIONARY_COSINE * STATIONARY_COSINE * cost + noise / STATIONARY_COSINE) {
             return false;
         }
@@ -99,30 +114,46 @@ static bool is_stationary(const linearised *self, const lv_stage *stage)
     return true;
 }
 
+/* For each residual of a regression, in its place: its species. */
+static size_t *list_species(linearised *self)
+{
+    const lv_problem *problem = self->problem;
+    size_t *states = LV_NEW(&self->pool, size_t, problem->row_count);
+    for (size_t k = 0; states != NULL && k < problem->series_count; k++) {
+        const lv_fit_series *s = &problem->series[k];
+        const size_t n = s->part->model.n;
+        for (size_t j = 0, row = s->first_row; j < s->interval_count * n; j++) {
+            if (!isnan(s->intervals[j / n].flows[j % n])) {
+                states[row++] = s->part->states[j % n];
+            }
+        }
+    }
+    return states;
+}
+
 /* Each species has its own regression, with its own variance. This weights the rows so that all
  * have the pooled variance, and returns the number of species. */
 static size_t even_out_species(linearised *self)
 {
-    lv_pool *pool = &self->pool;
     const lv_problem *problem = self->problem;
-    size_t *states = LV_NEW(pool, size_t, self->data_rows);
-    double *squares = LV_NEW(pool, double, problem->n);
-    double *counts = LV_NEW(pool, double, problem->n);
-    size_t row = 0;
+    const lv_fit_series *end = problem->series + problem->series_count;
+    const size_t *states = list_species(self);
+    double *squares = LV_NEW(&self->pool, double, problem->n);
+    double *counts = LV_NEW(&self->pool, double, problem->n);
     size_t species = 0;
-    for (size_t k = 0; !pool->failed && k < problem->interval_count * problem->n; k++) {
-        const size_t i = k % problem->n;
-        if (!isnan(problem->growth_intervals[k / problem->n].flows[i])) {
-            species += counts[i]++ == 0;
-            squares[i] += self->r[row] * self->r[row];
-            states[row++] = i;
+    for (const lv_fit_series *s = problem->series; !self->pool.failed && s < end; s++) {
+        for (size_t row = s->first_row; row < s->first_row + s->flow_count; row++) {
+            species += counts[states[row]]++ == 0;
+            squares[states[row]] += pow(self->fitter->other_r[row], 2);
         }
     }
-    const double pooled = lv_dot(self->r, self->r, self->data_rows) / (double)self->data_rows;
-    while (row-- > 0) {
-        const double own = squares[states[row]] / counts[states[row]];
-        for (size_t k = 0; own > EXACT_VARIANCE_SHARE * pooled && k < self->columns; k++) {
-            self->J[row * self->columns + k] *= sqrt(pooled / own);
+    const double pooled = self->squares / self->rows;
+    for (const lv_fit_series *s = problem->series; !self->pool.failed && s < end; s++) {
+        for (size_t k = 0; k < s->flow_count * s->width; k++) {
+            const size_t i = states[s->first_row + k / s->width];
+            const double own = squares[i] / counts[i];
+            self->fitter->J[s->first_entry + k] *=
+                own > EXACT_VARIANCE_SHARE * pooled ? sqrt(pooled / own) : 1;
         }
     }
     return species;
@@ -131,37 +162,33 @@ static size_t even_out_species(linearised *self)
 /* Gives every column that has any effect a length of 1. */
 static void normalise(linearised *self)
 {
-    for (size_t k = 0; k < self->columns; k++) {
-        const lv_unknown *unknown = &self->problem->unknowns[k];
-        const double slope = lv_unknown_slope(unknown, self->u[k]);
-        const double length = sqrt(column_dot(self, k, &self->J[k], self->columns));
+    const lv_problem *problem = self->problem;
+    sum_columns(self);
+    for (size_t k = 0; k < problem->unknown_count; k++) {
+        const lv_unknown *unknown = &problem->unknowns[k];
+        const double slope = lv_unknown_slope(unknown, self->u[k]), length = sqrt(self->effects[k]);
         /* One that has sunk to zero is judged by what its typical size would do. */
         const double reach =
             unknown->range == LV_RANGE_NONNEGATIVE ? fmax(1, unknown->typical / slope) : 1;
-        const bool has_effect = length * reach > NO_EFFECT * sqrt((double)self->data_rows);
+        const bool has_effect = length * reach > NO_EFFECT * sqrt(self->rows);
         self->units[k] = has_effect ? slope / length : 0;
-        for (size_t row = 0; row < self->rows; row++) {
-            self->J[row * self->columns + k] *= has_effect ? 1 / length : 0;
+        self->ridge[k] *= has_effect ? 1 / length : 0;
+    }
+    for (const lv_fit_series *s = problem->series; s < problem->series + problem->series_count;
+         s++) {
+        for (size_t j = 0; j < lv_misfit_rows(self->stage.misfit, s) * s->width; j++) {
+            const size_t k = s->columns[j % s->width];
+            self->fitter->J[s->first_entry + j] *=
+                self->units[k] > 0 ? 1 / sqrt(self->effects[k]) : 0;
         }
-        self->cosines[k] = column_dot(self, k, self->r, 1);
     }
-}
-
-/* The trace of the hat matrix, over the data rows. */
-static double leverage(const linearised *self, size_t rank)
-{
-    double sum = 0;
-    for (size_t row = 0; row < self->data_rows; row++) {
-        const double *U = &self->svd.U[row * self->columns];
-        sum += lv_dot(U, U, rank);
-    }
-    return sum;
 }
 
 /* A positive unknown's interval is symmetric in its logarithm, unless zero is a possible value and
  * within reach. */
-static void set_interval(lv_estimate *estimate, lv_range range, double quantile)
+static void set_interval(lv_estimate *estimate, const lv_unknown *unknown, double quantile)
 {
+    const lv_range range = unknown->range;
     const double reach = quantile * estimate->se;
     if (range == LV_RANGE_ANY) {
         estimate->lower = estimate->value - reach;
@@ -173,26 +200,27 @@ static void set_interval(lv_estimate *estimate, lv_range range, double quantile)
         estimate->lower = estimate->value * exp(-reach / estimate->value);
         estimate->upper = estimate->value * exp(reach / estimate->value);
     }
+    estimate->lower = estimate->lower < unknown->lower ? unknown->lower : estimate->lower;
+    estimate->upper = estimate->upper > unknown->upper ? unknown->upper : estimate->upper;
 }
 
 static lv_identifiability identifiability_of(const lv_fit *self, const linearised *model,
-                                             size_t rank, size_t k, lv_estimate *estimate)
+                                             const lv_covariance *inverse, size_t k,
+                                             lv_estimate *estimate)
 {
     const lv_unknown *unknown = &model->problem->unknowns[k];
-    const double *V = &model->svd.V[k * model->columns];
     if (model->units[k] == 0) {
         return unknown->is_in_condition ? LV_PLATEAU : LV_INEFFECTUAL;
     }
-    if (lv_dot(&V[rank], &V[rank], model->columns - rank) > NULL_SPACE_SHARE) {
+    if (inverse->openness[k] > NULL_SPACE_SHARE) {
         return LV_ENTANGLED;
     }
-    double sum = 0;
-    for (size_t j = 0; j < rank; j++) {
-        sum += (V[j] / model->svd.values[j]) * (V[j] / model->svd.values[j]);
+    estimate->se = model->units[k] * sqrt(self->variance * inverse->variances[k]);
+    set_interval(estimate, unknown, self->quantile);
+    if (model->u[k] == unknown->least || model->u[k] == unknown->most) {
+        return LV_AT_BOUND;
     }
-    estimate->se = model->units[k] * sqrt(self->variance * sum);
-    set_interval(estimate, unknown->range, self->quantile);
-    const double newton_step = -model->cosines[k] * model->units[k];
+    const double newton_step = -model->gradient[k] / sqrt(model->effects[k]) * model->units[k];
     if (unknown->range != LV_RANGE_ANY && estimate->value + newton_step < 0) {
         return LV_AT_ZERO;
     }
@@ -202,77 +230,93 @@ static lv_identifiability identifiability_of(const lv_fit *self, const linearise
     return estimate->se > size ? LV_VAGUE : LV_DETERMINED;
 }
 
-static bool factor(linearised *model, size_t rows, size_t *rank, lv_error *err)
+/* A dispersion of greatest likelihood is too small by the share of the counts that the unknowns
+ * have used up, as it is in least squares. */
+static void find_variance(lv_fit *self, const linearised *model, size_t regressions)
 {
-    if (!lv_svd_factor(&model->svd, model->J, rows, model->columns)) {
-        return lv_fail(err, "the singular values of the fit's derivatives cannot be found");
+    const lv_problem *problem = model->problem;
+    const lv_noise *noise = &self->noise;
+    const double rows = model->rows - (double)problem->sum_count, freedom = rows - self->estimated;
+    const double unit = noise->unit * noise->unit, tail = (1 + LV_FIT_CONFIDENCE) / 2;
+    self->freedom = freedom / (double)regressions;
+    self->scatter = self->freedom >= 1 ? model->squares * unit / freedom : NAN;
+    if (noise->loss == LV_LOSS_POISSON) {
+        self->variance = 1 / unit;
+        self->quantile = gsl_cdf_ugaussian_Pinv(tail);
+    } else if (self->freedom >= 1) {
+        self->variance = noise->loss == LV_LOSS_NEGATIVE_BINOMIAL ? rows / freedom / unit
+                         : problem->censored_count > 0 ? noise->dispersion * rows / freedom / unit
+                                                       : model->squares / freedom;
+        self->quantile = gsl_cdf_tdist_Pinv(tail, self->freedom);
     }
-    const double rtol = model->problem->system->solver.rtol;
-    *rank = lv_svd_rank(&model->svd, fmax(RANK_TOLERANCE, rtol));
-    return true;
+}
+
+static void fill_in(lv_fit *self, const linearised *model, const lv_covariance *inverse)
+{
+    const size_t shared = model->problem->shared_count;
+    for (size_t k = 0; k < model->problem->unknown_count; k++) {
+        lv_estimate *e = &self->estimates[k];
+        e->identifiability = identifiability_of(self, model, inverse, k, e);
+    }
+    for (size_t k = 0; k < shared * shared; k++) {
+        self->covariance[k] = self->variance * inverse->shared[k] * model->units[k / shared] *
+                              model->units[k % shared];
+    }
 }
 
 static bool assess(lv_fit *self, linearised *model, lv_error *err)
 {
     const lv_problem *problem = model->problem;
-    const bool has_ridge = model->rows > model->data_rows;
+    const lv_misfit misfit = model->stage.misfit;
     const size_t regressions =
         problem->options.method == LV_FIT_REGRESSION ? even_out_species(model) : 1;
     normalise(model);
-    size_t rank = 0;
-    if (!lv_pool_check(&model->pool, err) || !factor(model, model->data_rows, &rank, err)) {
-        return false;
+    lv_covariance inverse = {0};
+    bool ok = lv_pool_check(&model->pool, err) &&
+              lv_covariance_find(&inverse, problem, misfit, model->fitter->J, NULL, err);
+    self->rank = inverse.rank;
+    if (ok && problem->options.ridge > 0) {
+        lv_pool_free(&inverse.pool);
+        ok = lv_covariance_find(&inverse, problem, misfit, model->fitter->J, model->ridge, err);
     }
-    self->rank = rank;
-    if (has_ridge && !factor(model, model->rows, &rank, err)) {
-        return false;
+    if (ok) {
+        self->estimated =
+            (double)inverse.rank; /* less the ridge's part of the hat matrix's trace */
+        for (size_t k = 0; k < problem->unknown_count; k++) {
+            self->estimated -= model->ridge[k] * model->ridge[k] * inverse.variances[k];
+        }
+        find_variance(self, model, regressions);
+        fill_in(self, model, &inverse);
     }
-    self->estimated = has_ridge ? leverage(model, rank) : (double)rank;
-    const double freedom = (double)model->data_rows - self->estimated;
-    self->freedom = freedom / (double)regressions;
-    const bool has_freedom = self->freedom >= 1;
-    self->variance = has_freedom ? lv_dot(model->r, model->r, model->data_rows) / freedom : NAN;
-    self->quantile =
-        has_freedom ? gsl_cdf_tdist_Pinv((1 + LV_FIT_CONFIDENCE) / 2, self->freedom) : NAN;
-    for (size_t k = 0; k < model->columns; k++) {
-        const lv_unknown *unknown = &problem->unknowns[k];
-        lv_estimate *e = &self->estimates[k];
-        *e = (lv_estimate){unknown->name, lv_unknown_value(unknown, model->u[k]), NAN, NAN, NAN,
-                           LV_DETERMINED};
-        e->identifiability = identifiability_of(self, model, rank, k, e);
-    }
-    return true;
+    lv_pool_free(&inverse.pool);
+    return ok;
 }
 
 bool lv_fit_linearise(lv_fit *self, lv_multistart *search, lv_error *err)
 {
     const lv_problem *problem = search->problem;
-    const lv_stage stage = lv_final_stage(problem);
-    const size_t rows = lv_misfit_rows(problem, stage.misfit), columns = problem->unknown_count;
+    const size_t columns = problem->unknown_count;
     linearised model = {.problem = problem,
-                        .u = search->u,
-                        .data_rows = lv_misfit_data_rows(problem, stage.misfit),
-                        .rows = rows,
-                        .columns = columns};
-    model.r = LV_NEW(&model.pool, double, rows);
-    model.J = LV_NEW(&model.pool, double, (rows * columns));
+                        .fitter = &search->together,
+                        .stage = lv_final_stage(problem),
+                        .u = search->u};
+    model.stage.misfit = model.stage.misfit == LV_MISFIT_LOSS ? LV_MISFIT_SCORES : LV_MISFIT_RATES;
+    model.rows = (double)lv_stage_rows(&model.stage, problem);
     model.gradient = LV_NEW(&model.pool, double, columns);
+    model.effects = LV_NEW(&model.pool, double, columns);
+    model.ridge = LV_NEW(&model.pool, double, columns);
     model.units = LV_NEW(&model.pool, double, columns);
-    model.cosines = LV_NEW(&model.pool, double, columns);
-    model.svd = lv_svd_make(&model.pool, rows, columns);
     bool ok = lv_pool_check(&model.pool, err) &&
-              (lv_fitter_evaluate(search->fitters, &stage, search->u, model.r, model.J) ||
+              (lv_fitter_differentiate(model.fitter, &model.stage, search->u) ||
                lv_fail(err, "the fit did not converge: at its best point, %s",
-                       search->fitters->failure.message));
+                       model.fitter->failure.message));
     if (ok) {
-        for (size_t k = 0; k < columns; k++) {
-            model.gradient[k] = column_dot(&model, k, model.r, 1);
-        }
-        const bool is_flat = is_stationary(&model, &stage);
-        self->is_on_edge = !is_flat && keep_to_edges(&model, search->fitters, &stage) > 0;
-        self->convergence = !search->descent.settled         ? LV_FIT_OUT_OF_ITERATIONS
-                            : !is_stationary(&model, &stage) ? LV_FIT_NOT_STATIONARY
-                                                             : LV_FIT_CONVERGED;
+        const double cost = search->descent.cost;
+        sum_columns(&model);
+        self->is_on_edge = !is_stationary(&model, cost) && keep_to_edges(&model) > 0;
+        self->convergence = !search->descent.settled       ? LV_FIT_OUT_OF_ITERATIONS
+                            : !is_stationary(&model, cost) ? LV_FIT_NOT_STATIONARY
+                                                           : LV_FIT_CONVERGED;
         ok = assess(self, &model, err);
     }
     lv_pool_free(&model.pool);

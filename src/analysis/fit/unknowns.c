@@ -17,6 +17,7 @@ typedef enum {
 typedef struct {
     request *slots, *states;
     request *starts; /* series by state, for names such as initial.x[B] */
+    request *splits; /* of each slot, by --per-series */
     lv_uses uses;
 } choices;
 
@@ -104,6 +105,27 @@ static bool take_request(lv_problem *self, choices *chosen, const char *name, bo
     return true;
 }
 
+static bool take_split(const lv_problem *self, const choices *chosen, const char *name,
+                       lv_error *err)
+{
+    lv_target target;
+    if (!lv_target_find(&target, self->model, name, err)) {
+        return lv_fail_at(err, "--per-series");
+    }
+    if (target.kind != LV_TARGET_PARAMETER) {
+        return lv_reject(err,
+                         "--per-series: %s is not a parameter; each series has its own initial "
+                         "state already",
+                         name);
+    }
+    for (size_t k = target.first; k < target.first + target.count; k++) {
+        chosen->splits[k] =
+            target.count == 1 || chosen->splits[k] == FREED ? FREED : FREED_IN_ARRAY;
+        chosen->slots[k] = chosen->slots[k] == UNNAMED ? chosen->splits[k] : chosen->slots[k];
+    }
+    return true;
+}
+
 static bool is_wanted(const lv_problem *self, request wish)
 {
     return wish == FREED || wish == FREED_IN_ARRAY ||
@@ -114,6 +136,9 @@ static bool is_wanted(const lv_problem *self, request wish)
 static const char *obstacle(const lv_problem *self, const choices *chosen, size_t slot)
 {
     const lv_model *model = self->model;
+    if (self->experiment.is_condition[slot]) {
+        return "a column of the data sets it";
+    }
     if (lv_model_has_formula(model, slot)) {
         return "it is given by a formula; give it a number, or free the formula's parameters";
     }
@@ -137,17 +162,18 @@ static const char *obstacle(const lv_problem *self, const choices *chosen, size_
     return is_idle ? "no count changes gradually with it" : NULL;
 }
 
-static bool add_unknown(lv_problem *self, const lv_unknown *unknown, lv_error *err)
+static lv_unknown make_parameter(lv_problem *self, const choices *chosen, size_t slot)
 {
-    if (self->unknown_count == LV_FIT_MAX_UNKNOWNS) {
-        return lv_reject(err, "a fit may have at most %d unknowns; hold some with --fix",
-                         LV_FIT_MAX_UNKNOWNS);
-    }
-    if (!LV_RESERVE(&self->pool, self->unknowns, self->unknown_count + 1)) {
-        return lv_out_of_memory(err);
-    }
-    self->unknowns[self->unknown_count++] = *unknown;
-    return true;
+    const lv_range range = lv_model_range(self->model, slot);
+    const double value = self->system->values[slot];
+    return (lv_unknown){
+        .name = lv_pool_format(&self->pool, "%s", lv_model_slot_name(self->model, slot).text),
+        .index = slot,
+        .parameter = self->parameter_count,
+        .series = LV_NONE,
+        .range = range,
+        .given = range == LV_RANGE_ANY || value > 0 ? value : NAN,
+        .is_in_condition = (chosen->uses.of_slot[slot] & LV_IN_CONDITION) != 0};
 }
 
 /* Whether an event gives a state, or else a slot, a value that is not a multiple of its own. */
@@ -179,27 +205,24 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
     const char *why_not = obstacle(self, chosen, slot);
     const double value = self->system->values[slot];
     if (why_not != NULL && wish == FREED) {
-        return lv_reject(err, "--free: %s cannot be estimated: %s", name.text, why_not);
+        return lv_reject(err, "%s: %s cannot be estimated: %s",
+                         chosen->splits[slot] == FREED ? "--per-series" : "--free", name.text,
+                         why_not);
     }
     const bool is_unit = lv_parameter_is_unit(parameter, slot - parameter->first);
     const bool is_convention = is_unit || is_switch(self, slot);
     if (why_not == NULL && is_wanted(self, wish) && (!is_convention || wish == FREED)) {
-        const lv_range range = lv_model_range(model, slot);
-        self->slots[self->slot_count++] = slot;
-        return add_unknown(
-            self,
-            &(lv_unknown){.name = lv_pool_format(&self->pool, "%s", name.text),
-                          .index = slot,
-                          .series = LV_NONE,
-                          .range = range,
-                          .given = range == LV_RANGE_ANY || value > 0 ? value : NAN,
-                          .is_in_condition = (chosen->uses.of_slot[slot] & LV_IN_CONDITION) != 0},
-            err);
+        self->parameters[self->parameter_count] = make_parameter(self, chosen, slot);
+        self->parameter_count++;
+        return true;
+    }
+    if (chosen->splits[slot] == FREED) {
+        return lv_reject(err, "%s is named by both --per-series and --fix", name.text);
     }
     const bool is_left_out = lv_model_is_left_out(model, slot);
     self->kept_zeros += is_left_out && is_wanted(self, wish);
     if (parameter->internal || parameter->dormant || lv_model_has_formula(model, slot) ||
-        is_left_out || (is_unit && value == 1)) {
+        is_left_out || (is_unit && value == 1) || self->experiment.is_condition[slot]) {
         return true;
     }
     if (isnan(value)) {
@@ -211,64 +234,88 @@ static bool choose_parameter(lv_problem *self, const choices *chosen, size_t slo
                          why_not ? why_not : "");
     }
     self->held[self->held_count++] =
-        (lv_held_unknown){lv_pool_format(&self->pool, "%s", name.text), value};
+        (lv_named_number){lv_pool_format(&self->pool, "%s", name.text), value};
     return true;
 }
 
-static bool free_initial(lv_problem *self, size_t which, size_t state, lv_error *err)
+/* The shared ones come first. */
+static bool choose_parameters(lv_problem *self, const choices *chosen, lv_error *err)
 {
-    lv_fit_series *series = &self->series[which];
-    const lv_model *model = self->model;
-    const char *species = model->species[state];
-    const double given = self->system->initial[state];
-    const bool is_signed = model->is_signed[state];
-    series->unknowns[state] = self->unknown_count;
-    return add_unknown(
-        self,
-        &(lv_unknown){
-            .name = self->series_count == 1
-                        ? lv_pool_format(&self->pool, "initial.%s", species)
-                        : lv_pool_format(&self->pool, "initial.%s[%s]", species, series->name),
-            .index = state,
-            .series = which,
-            .range = is_signed                  ? LV_RANGE_ANY
-                     : model->per_capita[state] ? LV_RANGE_POSITIVE
-                                                : LV_RANGE_NONNEGATIVE,
-            .given = (is_signed || given > 0) && (self->series_count == 1 || !self->observed[state])
-                         ? given
-                         : NAN,
-            .guess = lv_problem_first_count(self, series, state)},
-        err);
+    bool ok = true;
+    for (int is_own = 0; is_own < 2; is_own++) {
+        self->shared_count = self->parameter_count;
+        for (size_t slot = 0; ok && slot < self->model->slot_count; slot++) {
+            ok = (chosen->splits[slot] != UNNAMED) != is_own ||
+                 choose_parameter(self, chosen, slot, err);
+        }
+    }
+    if (ok && self->options.per_series.count > 0 && self->shared_count == self->parameter_count) {
+        return lv_reject(err, "--per-series names nothing that is estimated");
+    }
+    return ok && (self->parameter_count <= LV_FIT_MAX_SHARED ||
+                  lv_reject(err, "a fit may estimate at most %d parameters; hold some with --fix",
+                            LV_FIT_MAX_SHARED));
 }
 
-static bool choose_initial(lv_problem *self, request wish, size_t which, size_t state,
+/* The count of a state at the start of a series: 0 if it is censored, and NaN if there is none. */
+static double count_at_start(const lv_fit_series *series, size_t state)
+{
+    for (size_t k = 0; k < series->count && series->counts[k].t == series->start; k++) {
+        if (series->counts[k].state == state && series->counts[k].is_censored) {
+            return 0;
+        }
+    }
+    return series->times[0] == series->start ? series->means[state] : NAN;
+}
+
+static bool are_all_end_points(const lv_problem *self)
+{
+    bool are = true;
+    for (size_t s = 0; are && s < self->series_count; s++) {
+        are = self->series[s].culture->is_end_point;
+    }
+    return are;
+}
+
+static bool reject_initial(const lv_problem *self, const lv_fit_series *series, size_t state,
                            lv_error *err)
 {
-    lv_fit_series *series = &self->series[which];
-    const double given = self->system->initial[state];
-    const double counted = series->times[0] == series->start ? series->means[state] : NAN;
+    const char *species = self->model->species[state];
+    return lv_reject(
+        err,
+        "%s initial.%s has no value in the model, and %s has no count of it above "
+        "zero at the start; give one with --set initial.%s=VALUE",
+        series->culture->is_end_point ? "end points need their inoculum, but" : "--fix:", species,
+        series->name, species);
+}
+
+static bool choose_initial(lv_problem *self, request wish, lv_fit_series *series, size_t state,
+                           lv_error *err)
+{
+    const lv_culture *culture = series->culture;
+    const double given = culture->initial[state], counted = count_at_start(series, state);
+    const bool is_freed = wish == FREED || wish == FREED_IN_ARRAY;
+    const bool is_known = !is_freed && (culture->is_inoculated[state] || culture->is_end_point);
     const bool is_fixed = wish == FIXED || wish == FIXED_IN_ARRAY;
-    const bool arrives_later = wish == UNNAMED && is_set_by_event(self->model, true, state) &&
-                               (isnan(given) ? counted == 0 : given == 0);
-    series->unknowns[state] = LV_NONE;
-    if (series->follows[state]) {
+    const bool arrives_later =
+        !is_freed && is_set_by_event(&series->part->model, true, series->part->places[state]) &&
+        (isnan(given) ? counted == 0 : given == 0);
+    if (series->origins[state] == LV_ORIGIN_FORMULA) {
         series->initial[state] = NAN;
     } else if (series->absent[state] || arrives_later) {
         series->initial[state] = 0;
-    } else if (!isnan(given) && !is_wanted(self, wish)) {
+    } else if (!isnan(given) && (is_known || !is_wanted(self, wish))) {
         series->initial[state] = given;
     } else if (self->options.method == LV_FIT_REGRESSION) {
+        series->origins[state] = LV_ORIGIN_COUNTED;
         series->initial[state] = fmax(lv_problem_first_count(self, series, state), 0);
-    } else if (!is_fixed) {
-        return free_initial(self, which, state, err);
+    } else if (!is_fixed && !(is_known && are_all_end_points(self))) {
+        series->origins[state] = LV_ORIGIN_ESTIMATED;
     } else if (counted > 0 || (!isnan(counted) && !self->model->per_capita[state])) {
+        series->origins[state] = LV_ORIGIN_COUNTED;
         series->initial[state] = self->model->is_signed[state] ? counted : fmax(counted, 0);
     } else {
-        const char *species = self->model->species[state];
-        return lv_reject(err,
-                         "--fix: initial.%s has no value in the model, and %s has no count of it "
-                         "above zero at the start; give one with --set initial.%s=VALUE",
-                         species, series->name, species);
+        return reject_initial(self, series, state, err);
     }
     return true;
 }
@@ -292,8 +339,11 @@ static void choose_formulas(lv_problem *self, const choices *chosen)
         }
         for (size_t s = 0; s < self->series_count; s++) {
             const request wish = initial_request(self, chosen, s, state);
-            self->series[s].follows[state] =
-                !self->series[s].absent[state] && wish != FREED && wish != FREED_IN_ARRAY;
+            const lv_culture *culture = self->series[s].culture;
+            if (!culture->absent[state] && !culture->is_inoculated[state] && wish != FREED &&
+                wish != FREED_IN_ARRAY) {
+                self->series[s].origins[state] = LV_ORIGIN_FORMULA;
+            }
         }
     }
 }
@@ -306,7 +356,7 @@ static void set_clocks(lv_problem *self, const choices *chosen)
     for (size_t i = 0; i < self->n; i++) {
         shared |= !is_wanted(self, chosen->states[i]) && fabs(self->system->initial[i]) > 0;
         for (size_t s = 0; s < self->series_count; s++) {
-            shared |= self->series[s].follows[i];
+            shared |= self->series[s].origins[i] == LV_ORIGIN_FORMULA;
         }
     }
     double start = INFINITY;
@@ -328,8 +378,8 @@ static bool choose_shrunk(lv_problem *self, lv_error *err)
 {
     bool any = false;
     for (int pass = 0; pass < 2 && !any; pass++) {
-        for (size_t k = 0; k < self->slot_count; k++) {
-            lv_unknown *unknown = &self->unknowns[k];
+        for (size_t k = 0; k < self->parameter_count; k++) {
+            lv_unknown *unknown = &self->parameters[k];
             unknown->shrunk = pass == 0
                                   ? lv_model_parameter_of(self->model, unknown->index)->rank == 2
                                   : unknown->range != LV_RANGE_POSITIVE;
@@ -349,15 +399,16 @@ static bool choose(lv_problem *self, choices *chosen, lv_error *err)
     for (size_t k = 0; ok && k < options->fix.count; k++) {
         ok = take_request(self, chosen, options->fix.names[k], true, err);
     }
-    choose_formulas(self, chosen);
-    ok = ok && lv_uses_find(&chosen->uses, self, err);
-    for (size_t slot = 0; ok && slot < self->model->slot_count; slot++) {
-        ok = choose_parameter(self, chosen, slot, err);
+    for (size_t k = 0; ok && k < options->per_series.count; k++) {
+        ok = take_split(self, chosen, options->per_series.names[k], err);
     }
+    choose_formulas(self, chosen);
+    ok = ok && lv_uses_find(&chosen->uses, self, err) && choose_parameters(self, chosen, err);
     set_clocks(self, chosen);
     for (size_t s = 0; s < self->series_count; s++) {
         for (size_t i = 0; ok && i < self->n; i++) {
-            ok = choose_initial(self, initial_request(self, chosen, s, i), s, i, err);
+            ok =
+                choose_initial(self, initial_request(self, chosen, s, i), &self->series[s], i, err);
         }
     }
     ok = ok && lv_problem_find_thresholds(self, &chosen->uses, err);
@@ -369,21 +420,12 @@ bool lv_problem_choose_unknowns(lv_problem *self, lv_error *err)
 {
     const size_t slot_count = self->model->slot_count;
     choices chosen = {.slots = LV_NEW(&self->pool, request, slot_count),
+                      .splits = LV_NEW(&self->pool, request, slot_count),
                       .states = LV_NEW(&self->pool, request, self->n),
                       .starts = LV_NEW(&self->pool, request, self->series_count * self->n)};
-    self->held = LV_NEW(&self->pool, lv_held_unknown, slot_count);
-    self->slots = LV_NEW(&self->pool, size_t, slot_count);
-    if (!lv_pool_check(&self->pool, err) || !choose(self, &chosen, err)) {
-        return false;
-    }
-    if (self->unknown_count == 0) {
-        return lv_reject(err, "there is nothing to estimate: everything is held");
-    }
-    if (self->count > LV_FIT_MAX_DERIVATIVES / self->unknown_count) {
-        return lv_reject(err,
-                         "%zu counts times %zu unknowns is over the limit of %d; thin the data",
-                         self->count, self->unknown_count, LV_FIT_MAX_DERIVATIVES);
-    }
-    return (self->options.ridge == 0 || choose_shrunk(self, err)) &&
+    self->held = LV_NEW(&self->pool, lv_named_number, slot_count);
+    self->parameters = LV_NEW(&self->pool, lv_unknown, slot_count);
+    return lv_pool_check(&self->pool, err) && choose(self, &chosen, err) &&
+           (self->options.ridge == 0 || choose_shrunk(self, err)) &&
            lv_pool_check(&self->pool, err);
 }

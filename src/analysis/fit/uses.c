@@ -11,12 +11,35 @@ static void add(lv_uses *self, expressions *list, lv_expr root)
     (void)LV_APPEND(&self->pool, list->items, list->count, root);
 }
 
-static void mark_tape(lv_uses *self, const lv_tape *tape, unsigned use)
+static void mark_tape(unsigned *of_slot, const lv_tape *tape, unsigned use)
 {
     for (size_t k = 0; k < tape->fixed; k++) {
         if (tape->steps[k].op == LV_OP_PARAMETER) {
-            self->of_slot[tape->steps[k].a] |= use;
+            of_slot[tape->steps[k].a] |= use;
         }
+    }
+}
+
+static void mark_products(unsigned *of_slot, const lv_model *model)
+{
+    for (size_t j = 0; j < model->product_count; j++) {
+        const lv_product *p = &model->products[j];
+        for (size_t k = 0; k < p->rows * p->columns; k++) {
+            of_slot[p->first + k] |= LV_IN_TERMS;
+        }
+    }
+}
+
+void lv_uses_mark_model(unsigned *of_slot, const lv_model *model)
+{
+    mark_tape(of_slot, &model->flow_tape, LV_IN_MODEL);
+    mark_tape(of_slot, &model->operand_tape, LV_IN_MODEL);
+    mark_tape(of_slot, &model->condition_tape, LV_IN_MODEL);
+    mark_tape(of_slot, &model->output_tape, LV_IN_MODEL);
+    mark_products(of_slot, model);
+    for (size_t e = 0; e < model->event_count; e++) {
+        mark_tape(of_slot, &model->events[e].values, LV_IN_MODEL);
+        mark_tape(of_slot, &model->events[e].schedule, LV_IN_MODEL);
     }
 }
 
@@ -34,7 +57,7 @@ static bool is_followed(const lv_problem *problem, const lv_derived *derived)
 {
     bool follows = false;
     for (size_t s = 0; derived->kind == LV_TARGET_INITIAL && s < problem->series_count; s++) {
-        follows |= problem->series[s].follows[derived->index];
+        follows |= problem->series[s].origins[derived->index] == LV_ORIGIN_FORMULA;
     }
     return follows;
 }
@@ -69,18 +92,13 @@ static expressions list_roots(lv_uses *self, const lv_problem *problem)
 static void mark_plain_uses(lv_uses *self)
 {
     const lv_model *model = self->model;
-    for (size_t j = 0; j < model->product_count; j++) {
-        const lv_product *p = &model->products[j];
-        for (size_t k = 0; k < p->rows * p->columns; k++) {
-            self->of_slot[p->first + k] |= LV_IN_TERMS;
-        }
-    }
+    mark_products(self->of_slot, model);
     for (size_t e = 0; e < model->event_count; e++) {
-        mark_tape(self, &model->events[e].schedule, LV_IN_SCHEDULE);
+        mark_tape(self->of_slot, &model->events[e].schedule, LV_IN_SCHEDULE);
     }
-    mark_tape(self, &model->condition_tape, LV_IN_MODEL);
-    mark_tape(self, &model->output_tape, LV_IN_MODEL);
-    mark_tape(self, &model->derived_tape, LV_IN_MODEL);
+    mark_tape(self->of_slot, &model->condition_tape, LV_IN_MODEL);
+    mark_tape(self->of_slot, &model->output_tape, LV_IN_MODEL);
+    mark_tape(self->of_slot, &model->derived_tape, LV_IN_MODEL);
 }
 
 static bool mark_start(lv_uses *self, lv_error *err)

@@ -26,6 +26,9 @@ typedef struct {
 LV_MUST bool lv_uses_find(lv_uses *self, const lv_problem *problem, lv_error *err);
 void lv_uses_free(lv_uses *self);
 
+/* Adds a bit for each slot that the equations, events or outputs of a model read. */
+void lv_uses_mark_model(unsigned *of_slot, const lv_model *model);
+
 /* Leaves in `walk` what some expressions change gradually with. */
 LV_MUST bool lv_uses_walk_terms(lv_uses *self, const lv_expr *roots, size_t count, lv_error *err);
 

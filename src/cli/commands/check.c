@@ -11,7 +11,9 @@ static bool run(lv_call *call, lv_error *err)
         lv_json_begin_array(&json, NULL);
     }
     for (size_t i = 0; i < call->operand_count; i++) {
-        if (!lv_call_load(call, call->operands[i], err)) {
+        const bool is_read = lv_call_read(call, call->operands[i], err);
+        call->spec.has_series = true;
+        if (!is_read || !lv_call_build(call, err)) {
             if (call->operand_count == 1 || err->status != LV_BAD_INPUT) {
                 return false;
             }

@@ -4,6 +4,16 @@
 
 static const lv_option to = {"to", .value = "competition|sigma|glv", .help = "The form to write"};
 
+/* It is of parameters that the new form may not have. */
+static bool drop_uncertainty(lv_call *call)
+{
+    if (call->spec.uncertainty != NULL) {
+        lv_output_tell(&call->output, "the fit's \"uncertainty\" is not carried into the new form");
+    }
+    call->spec.uncertainty = NULL;
+    return true;
+}
+
 static bool run(lv_call *call, lv_error *err)
 {
     if (!lv_call_has(call, &to)) {
@@ -13,7 +23,7 @@ static bool run(lv_call *call, lv_error *err)
     const bool ok =
         lv_call_load(call, call->operands[0], err) &&
         lv_spec_of_system(&call->spec, &call->system, err) &&
-        lv_spec_convert(&call->spec, &call->system, form, err) &&
+        lv_spec_convert(&call->spec, &call->system, form, err) && drop_uncertainty(call) &&
         (lv_call_build(call, err) || lv_fail_at(err, "the model cannot be written in that form")) &&
         lv_output_open(&call->output, err);
     if (ok) {

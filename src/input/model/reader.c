@@ -85,6 +85,19 @@ bool lv_reader_number(lv_reader *self, const cJSON *item, const char *place, dou
     return true;
 }
 
+bool lv_reader_names(lv_reader *self, const cJSON *array, const char ***names, size_t *count)
+{
+    if (!cJSON_IsArray(array)) {
+        return lv_reader_reject(self, array, array->string, "a list of names");
+    }
+    *names = LV_NEW(&self->spec->pool, const char *, (size_t)cJSON_GetArraySize(array));
+    bool ok = lv_pool_check(&self->spec->pool, self->err);
+    for (const cJSON *item = array->child; ok && item != NULL; item = item->next) {
+        ok = lv_reader_string(self, item, array->string, &(*names)[(*count)++]);
+    }
+    return ok;
+}
+
 bool lv_reader_label(lv_reader *self, const cJSON *object, const char *place, const char *key,
                      const char **out)
 {

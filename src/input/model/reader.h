@@ -39,6 +39,10 @@ LV_MUST bool lv_reader_string(lv_reader *self, const cJSON *item, const char *pl
                               const char **out);
 LV_MUST bool lv_reader_number(lv_reader *self, const cJSON *item, const char *place, double *out);
 
+/* A member that is a list of strings. `count` is 0 beforehand. */
+LV_MUST bool lv_reader_names(lv_reader *self, const cJSON *array, const char ***names,
+                             size_t *count);
+
 /* A column's or a row's name, which may be typed as a number. NULL if it is absent. */
 LV_MUST bool lv_reader_label(lv_reader *self, const cJSON *object, const char *place,
                              const char *key, const char **out);
@@ -49,6 +53,9 @@ LV_MUST bool lv_reader_table(lv_reader *self, const cJSON *object, const char *p
 
 /* The object under "index". */
 LV_MUST bool lv_reader_indices(lv_reader *self, const cJSON *object);
+
+/* The object under "uncertainty". */
+LV_MUST bool lv_reader_uncertainty(lv_reader *self, const cJSON *object);
 
 /* Whether an item is meant as a series in time, and reading one. */
 bool lv_reader_is_series(const cJSON *item);

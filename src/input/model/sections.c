@@ -36,19 +36,6 @@ static bool read_by_species(lv_reader *self, const cJSON *item, const char *plac
     return read_entry(self, item, NULL, place, list);
 }
 
-static bool read_names(lv_reader *self, const cJSON *array, const char ***names, size_t *count)
-{
-    if (!cJSON_IsArray(array)) {
-        return lv_reader_reject(self, array, array->string, "a list of names");
-    }
-    *names = LV_NEW(&self->spec->pool, const char *, (size_t)cJSON_GetArraySize(array));
-    bool ok = lv_pool_check(&self->spec->pool, self->err);
-    for (const cJSON *item = array->child; ok && item != NULL; item = item->next) {
-        ok = lv_reader_string(self, item, array->string, &(*names)[(*count)++]);
-    }
-    return ok;
-}
-
 /* Members that lv_spec_set knows by their paths, taken in the order of `keys`. */
 static bool read_settings(lv_reader *self, const cJSON *object, const char *const *keys,
                           size_t count)
@@ -89,12 +76,12 @@ static bool read_species(lv_reader *self, const cJSON *item)
         self->spec->species_count = (size_t)count;
         return true;
     }
-    return read_names(self, item, &self->spec->species, &self->spec->species_count);
+    return lv_reader_names(self, item, &self->spec->species, &self->spec->species_count);
 }
 
 static bool read_signed(lv_reader *self, const cJSON *item)
 {
-    return read_names(self, item, &self->spec->signed_states, &self->spec->signed_count);
+    return lv_reader_names(self, item, &self->spec->signed_states, &self->spec->signed_count);
 }
 
 /* Every let and output is held as a formula, a plain number too. */
@@ -252,10 +239,32 @@ static const char *fault_in_timing(const cJSON *event)
                : NULL;
 }
 
+/* One label or a list of them, any of which may be typed as a number. */
+static bool read_event_series(lv_reader *self, const cJSON *item, const char *place,
+                              lv_event_spec *event)
+{
+    const bool is_list = cJSON_IsArray(item);
+    const size_t count = is_list ? (size_t)cJSON_GetArraySize(item) : 1;
+    event->series = LV_NEW(&self->spec->pool, const char *, count);
+    bool ok =
+        lv_pool_check(&self->spec->pool, self->err) &&
+        (count > 0 || lv_reader_reject(self, item, place, "the label of at least one series"));
+    for (const cJSON *one = is_list ? item->child : item; ok && event->series_count < count;
+         one = one->next) {
+        const char **label = &event->series[event->series_count++];
+        if (cJSON_IsNumber(one)) {
+            *label = lv_reader_keep(self, lv_number_text(one->valuedouble, 0).text);
+        } else {
+            ok = lv_reader_string(self, one, place, label);
+        }
+    }
+    return ok;
+}
+
 static bool read_event(lv_reader *self, const cJSON *item, const char *place)
 {
-    static const char *const keys[] = {"at",   "every", "until", "when",
-                                       "once", "set",   "scale", "stop"};
+    static const char *const keys[] = {"at",  "every", "until", "when",  "once",
+                                       "set", "scale", "stop",  "series"};
     lv_spec *spec = self->spec;
     lv_event_spec event = {0};
     if (!lv_reader_object(self, item, place, keys, LV_COUNT(keys))) {
@@ -271,6 +280,9 @@ static bool read_event(lv_reader *self, const cJSON *item, const char *place)
               read_flag(self, item, place, "once", &event.once) &&
               read_optional(self, item, place, "scale", &event.scale) &&
               read_flag(self, item, place, "stop", &event.stops);
+    const cJSON *series = cJSON_GetObjectItemCaseSensitive(item, "series");
+    ok = ok && (series == NULL ||
+                read_event_series(self, series, lv_reader_place(self, place, "series"), &event));
     /* A trigger may do nothing but be listed by --events. */
     if (has(item, "set") || !(has(item, "when") || has(item, "scale") || event.stops)) {
         ok = ok && read_required_entries(self, item, place, "set", &event.set);
@@ -334,6 +346,7 @@ static bool read_document(lv_reader *self, const cJSON *root)
         {"extinction_threshold", .by_species = &spec->thresholds},
         {"solver", .read = read_solver},
         {"space", .read = read_space},
+        {"uncertainty", .read = lv_reader_uncertainty},
         {"title", .text = &spec->title},
         {"description", .text = &spec->description},
         {"version", .read = read_version},

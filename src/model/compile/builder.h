@@ -136,6 +136,11 @@ LV_MUST bool lv_builder_entry(lv_builder *b, const lv_entry *entry, lv_element a
 /* Puts jumps in place of any sigmoids in the rates that are too steep to integrate. */
 LV_MUST bool lv_builder_sharpen(lv_builder *b, lv_expr *rates, size_t count);
 
+/* tapes.c */
+
+/* The tapes and Jacobian of the flows, and their form. It reads nothing of the description. */
+LV_MUST bool lv_builder_compile_flows(lv_builder *b);
+
 /* values.c */
 
 /* Notes in `given` that entry number `index` names an element. Two names for one element, such as

@@ -197,6 +197,15 @@ static bool build_condition(lv_builder *b, const lv_event_spec *given, lv_event 
     return true;
 }
 
+static bool check_series(const lv_builder *b, size_t event)
+{
+    return b->spec->events[event].series_count == 0 || b->spec->has_series ||
+           lv_reject(b->err,
+                     "events[%zu]: \"series\" picks out series of counts, which only fit and "
+                     "predict have; remove that key, or the event",
+                     event + 1);
+}
+
 bool lv_build_events(lv_builder *b)
 {
     lv_model *model = b->model;
@@ -210,7 +219,8 @@ bool lv_build_events(lv_builder *b)
     for (size_t e = 0; ok && e < model->event_count; e++) {
         const lv_event_spec *given = &b->spec->events[e];
         events[e] = (lv_event){.condition = LV_NO_EXPR, .stops = given->stops};
-        ok = (given->when.count > 0 ? build_condition : build_schedule)(b, given, &events[e]) &&
+        ok = check_series(b, e) &&
+             (given->when.count > 0 ? build_condition : build_schedule)(b, given, &events[e]) &&
              build_assignments(b, &b->all.sets[e], &given->scale, &events[e]);
         if (lv_event_is_triggered(&events[e])) {
             triggers[model->trigger_count] = e;

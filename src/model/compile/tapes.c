@@ -79,13 +79,12 @@ static bool build_form(lv_builder *b)
                            b->err);
 }
 
-bool lv_build_tapes(lv_builder *b)
+bool lv_builder_compile_flows(lv_builder *b)
 {
     lv_model *model = b->model;
     lv_graph *g = &model->graph;
     lv_sharing sharing = {0};
-    if (!compile_formulas(b) ||
-        (model->product_count == 0 &&
+    if ((model->product_count == 0 &&
          !lv_sharing_find(&sharing, &b->scratch, g, model->flows, model->n, b->err)) ||
         !lv_tape_compile(&model->flow_tape, &model->pool, g, model->flows, model->n, b->err) ||
         !lv_tape_compile(&model->operand_tape, &model->pool, g, model->flows + model->n,
@@ -97,5 +96,10 @@ bool lv_build_tapes(lv_builder *b)
     }
     model->shared_count = sharing.count;
     find_form_of_flows(model);
-    return build_form(b);
+    return true;
+}
+
+bool lv_build_tapes(lv_builder *b)
+{
+    return compile_formulas(b) && lv_builder_compile_flows(b) && build_form(b);
 }

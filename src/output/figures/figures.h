@@ -5,6 +5,7 @@
  *     phase.c         a phase portrait
  *     bifurcation.c   a bifurcation diagram, in one parameter or two
  *     fit.c           for each series its counts and curves, and beside them its residuals
+ *     prediction.c    a few series with their bands; or of many, counts against predictions
  *     sweep_data.c    what is kept of a sweep's rows
  *     sweep.c         curves over one name; heat maps, outcomes or basins over two; else scatter
  *     stochastic.c    for each species a few paths, the median and a quantile band
@@ -14,6 +15,7 @@
 
 #include "analysis/bifurcation/bifurcation.h"
 #include "analysis/fit/fit.h"
+#include "analysis/fit/prediction.h"
 #include "analysis/fronts/space_time.h"
 #include "analysis/phase/phase.h"
 #include "analysis/stochastic/path_sample.h"
@@ -37,6 +39,8 @@ typedef struct {
 /* There is a curve for each series. */
 LV_MUST bool lv_fit_plot(const lv_fit *fit, const lv_fitted_curve *curves, const char *path,
                          lv_error *err);
+
+LV_MUST bool lv_prediction_plot(const lv_prediction *self, const char *path, lv_error *err);
 
 enum {
     LV_SWEEP_MOST_NAMED = 8 /* species whose survival is kept one by one */

@@ -12,14 +12,19 @@ static row add_row(lv_figure *figure, const lv_fit *fit, const char *title)
 {
     const bool in_logs = fit->problem.options.loss == LV_LOSS_LOG;
     const lv_axis time = {.label = fit->problem.data->time_label};
-    const lv_axis abundance = {
-        .label = "abundance", .scale = in_logs ? LV_SCALE_LOG : LV_SCALE_LINEAR, .from_zero = true};
-    const lv_axis residual = {.label = in_logs ? "ln(count/curve)" : "count - curve"};
+    const lv_axis abundance = {.label = fit->noise.loss == LV_LOSS_PROPORTIONS ? "proportion"
+                                                                               : "abundance",
+                               .scale = in_logs ? LV_SCALE_LOG : LV_SCALE_LINEAR,
+                               .from_zero = true};
+    const lv_axis residual = {.label = in_logs                             ? "ln(count/curve)"
+                                       : fit->noise.loss == LV_LOSS_LINEAR ? "count - curve"
+                                                                           : "deviance residual"};
     row added = {.curves = lv_figure_panel(figure, title, time, abundance)};
     added.residuals = lv_figure_panel(figure, "residuals", time, residual);
     return added;
 }
 
+/* A censored count is an open circle, at its limit. */
 static void draw_counts(row panels, const lv_fit *fit, const lv_fit_series *series)
 {
     lv_layer *zero = lv_panel_add(panels.residuals, LV_LAYER_LINE, (lv_style){.colour = LV_GREY});
@@ -33,9 +38,15 @@ static void draw_counts(row panels, const lv_fit *fit, const lv_fit_series *seri
             lv_panel_add(panels.curves, LV_LAYER_POINTS, (lv_style){.colour = (int)i});
         lv_layer *residuals =
             lv_panel_add(panels.residuals, LV_LAYER_POINTS, (lv_style){.colour = (int)i});
+        lv_layer *limits =
+            fit->problem.censored_count == 0
+                ? NULL
+                : lv_panel_add(panels.curves, LV_LAYER_POINTS,
+                               (lv_style){.colour = (int)i, .marker = LV_MARKER_CIRCLE});
         for (size_t k = 0; k < series->count; k++) {
             if (series->counts[k].state == i) {
-                lv_layer_add(counts, series->counts[k].t, series->counts[k].value);
+                lv_layer_add(series->counts[k].is_censored ? limits : counts, series->counts[k].t,
+                             series->counts[k].value);
                 lv_layer_add(residuals, series->counts[k].t, series->residuals[k]);
             }
         }
@@ -65,8 +76,11 @@ static void draw_curves(row panels, const lv_fit *fit, const lv_fit_series *seri
 
 bool lv_fit_plot(const lv_fit *fit, const lv_fitted_curve *curves, const char *path, lv_error *err)
 {
-    lv_figure figure = {.title = fit->convergence != LV_FIT_CONVERGED ? "This fit did not converge"
-                                                                      : fit->system.model->title,
+    lv_figure figure = {.title = fit->convergence != LV_FIT_CONVERGED
+                                     ? (fit->convergence == LV_FIT_UNFINISHED
+                                            ? "This fit is unfinished"
+                                            : "This fit did not converge")
+                                     : fit->system.model->title,
                         .columns = 2};
     const bool is_shared = fit->problem.series_count > MOST_ROWS;
     row panels = {0};

@@ -317,7 +317,14 @@ static void write_experiment(const writer *p)
             write_cell(p, &spec->events[e].scale.items->value);
         }
         write_definitions(p, &spec->events[e].set, ", ", " becomes ", "");
-        lv_sink_print(p->sink, "%s\n", spec->events[e].stops ? ", and the run stops" : "");
+        lv_sink_print(p->sink, "%s", spec->events[e].stops ? ", and the run stops" : "");
+        for (size_t k = 0; k < spec->events[e].series_count; k++) {
+            lv_sink_print(p->sink, "%s%s",
+                          k == 0 ? "; only in the series "
+                                 : lv_list_separator(k, spec->events[e].series_count),
+                          spec->events[e].series[k]);
+        }
+        lv_sink_print(p->sink, "\n");
     }
     if (isnan(time->end)) {
         return;

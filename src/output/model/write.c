@@ -302,6 +302,9 @@ static void write_event(lv_json *json, const lv_model *model, const lv_event_spe
     if (event->stops) {
         lv_json_literal(json, "stop", "true");
     }
+    if (event->series_count > 0) {
+        lv_json_list(json, "series", event->series, NULL, event->series_count);
+    }
     if (effects > 0) {
         lv_json_begin_object(json, "set");
         for (size_t i = 0; i < event->set.count; i++) {
@@ -407,7 +410,7 @@ static void write_space(lv_json *json, const lv_model *model)
     lv_json_end(json);
 }
 
-void lv_model_json_write(lv_json *json, const lv_system *system)
+static void write_model(lv_json *json, const lv_system *system, const lv_fit_record *fit)
 {
     const lv_model *model = system->model;
     const lv_spec *spec = model->spec;
@@ -416,8 +419,8 @@ void lv_model_json_write(lv_json *json, const lv_system *system)
     if (spec->title != NULL) {
         lv_json_string(json, "title", spec->title);
     }
-    if (spec->description != NULL) {
-        lv_json_string(json, "description", spec->description);
+    if (fit->description != NULL) {
+        lv_json_string(json, "description", fit->description);
     }
     lv_json_string(json, "model", model->family != NULL ? model->family->name : "custom");
     lv_json_list(json, "species", model->species, NULL, model->n);
@@ -445,7 +448,21 @@ void lv_model_json_write(lv_json *json, const lv_system *system)
     if (model->space.given) {
         write_space(json, model);
     }
+    if (fit->uncertainty != NULL) {
+        lv_uncertainty_write(json, fit->uncertainty);
+    }
     lv_json_end(json);
+}
+
+void lv_model_json_write(lv_json *json, const lv_system *system)
+{
+    const lv_spec *spec = system->model->spec;
+    write_model(json, system, &(lv_fit_record){spec->description, spec->uncertainty});
+}
+
+void lv_fitted_model_write(lv_sink *sink, const lv_system *system, const lv_fit_record *fit)
+{
+    write_model(&(lv_json){.sink = sink}, system, fit);
 }
 
 void lv_model_file_write(lv_sink *sink, const lv_system *system)

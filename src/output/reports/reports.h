@@ -9,6 +9,7 @@
  *     phase.c          phase
  *     bifurcation.c    bifurcate
  *     fit.c            fit
+ *     prediction.c     predict
  *     sweep.c          sweep
  *     stochastic.c     stochastic: paths, their summary, and --expect
  *     spread.c         spread: profiles, and the speeds of fronts
@@ -20,6 +21,7 @@
 
 #include "analysis/bifurcation/bifurcation.h"
 #include "analysis/fit/fit.h"
+#include "analysis/fit/prediction.h"
 #include "analysis/fronts/fronts.h"
 #include "analysis/phase/phase.h"
 #include "analysis/stochastic/ensemble.h"
@@ -91,11 +93,12 @@ const bool *lv_populations_among(const bool *chosen, const lv_model *model, lv_r
 void lv_invaders_write(const lv_invaders *self, const lv_model *model, lv_sink *sink,
                        lv_format format);
 
-/* phase, bifurcate and fit. The CSV of a fit has the estimates alone. */
+/* phase, bifurcate, fit and predict. The CSV of a fit has the estimates alone. */
 
 void lv_phase_write(const lv_phase *self, lv_sink *sink, lv_format format);
 void lv_diagram_write(const lv_diagram *self, lv_sink *sink, lv_format format);
 void lv_fit_write(const lv_fit *self, lv_sink *sink, lv_format format);
+void lv_prediction_write(const lv_prediction *self, lv_sink *sink, lv_format format);
 
 /* sweep: CSV, or a JSON array of objects with the same keys. Any run of rows can be written
  * without those before it. */

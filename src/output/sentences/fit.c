@@ -2,13 +2,14 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "output/sentences/experiment.h"
 #include "output/sentences/series.h"
 
 #include <math.h>
 
 enum {
     MOST_NAMES = 24, /* in one warning */
-    MOST_HELD_SHOWN = 20,
+
     TIME_DIGITS = 10,
     STOP_DIGITS = 6
 };
@@ -20,8 +21,14 @@ const char *lv_word_convergence(lv_convergence convergence)
             "it ran out of iterations; raise --max-iterations, or estimate less",
         [LV_FIT_NOT_STATIONARY] = "it stopped where the misfit is still sloping, at a jump in the "
                                   "model or next to values for which the model fails",
-        [LV_FIT_KEEPS_IMPROVING] = "its profiles keep finding better optima; try more --starts"};
+        [LV_FIT_KEEPS_IMPROVING] = "its profiles keep finding better optima; try more --starts",
+        [LV_FIT_UNFINISHED] = "it was cut short, and these are the best values so far"};
     return clauses[convergence];
+}
+
+const char *lv_word_shortfall(lv_convergence convergence)
+{
+    return convergence == LV_FIT_UNFINISHED ? "is unfinished" : "did not converge";
 }
 
 typedef struct {
@@ -45,6 +52,7 @@ static void warn_of_data(warnings *out, const lv_problem *problem)
     for (size_t k = 0; k < problem->data->remarks.count; k++) {
         WARN(out, "%s", problem->data->remarks.items[k]);
     }
+    lv_word_withheld_events(&problem->experiment, &out->list, out->pool);
     for (size_t k = 0; k < problem->empty_count; k++) {
         WARN(out, "%s has no counts to fit, and was left out.", problem->empty_series[k]);
     }
@@ -52,6 +60,9 @@ static void warn_of_data(warnings *out, const lv_problem *problem)
     warn_of_counts(
         out, problem->zero_counts,
         "of zero had to be left out, as zero has no logarithm; --loss linear uses zeros");
+    warn_of_counts(out, problem->guessed_limits,
+                   "not detected had no limit, so the least count of the same species stood in for "
+                   "one; give it with --detection-limit");
     warn_of_counts(
         out, problem->negative_counts,
         "a little below zero went into the fit unchanged: a negative value was taken for noise");
@@ -97,7 +108,7 @@ static void warn_of_diagnostics(warnings *out, const lv_fit *fit)
              "The rows of %s sum to a constant, about %s, so they look like relative abundances. "
              "The model describes absolute ones: fitted to proportions, its rates and interactions "
              "can be wrong even in sign. Multiply each row by the total abundance, if that was "
-             "measured.",
+             "measured, or use --loss proportions.",
              fit->proportions->name, lv_number_text(fit->constant_sum, 2).text);
     }
     for (size_t e = 0; e < fit->problem.model->event_count; e++) {
@@ -108,7 +119,7 @@ static void warn_of_diagnostics(warnings *out, const lv_fit *fit)
                  "left out. If it matters, give a time.start that takes it in, or put the event on "
                  "the clock of the data.",
                  series->name, lv_number_text(series->start, 0).text, e + 1,
-                 lv_number_text(fit->problem.schedules[e].at, 0).text);
+                 lv_number_text(series->schedules[e].at, 0).text);
         } else if (series != NULL) {
             WARN(out,
                  "The first counts of %s serve as its initial state, and events[%zu] changes that "
@@ -167,6 +178,14 @@ static void warn_of_unknowns(warnings *out, const lv_fit *fit)
             "model may do as well.",
             " at their lower limit of zero, where standard errors are only a rough guide; a "
             "simpler model may do as well.");
+    warn_of(out, fit, LV_AT_BOUND, "The best fit has ",
+            " at its bound, where a standard error is only a rough guide.",
+            " at their bounds, where standard errors are only a rough guide.");
+    if (fit->profiled_count < fit->problem.unknown_count &&
+        fit->problem.options.intervals == LV_INTERVALS_PROFILE) {
+        WARN(out, "The unknowns of single series are too many to profile, so their intervals come "
+                  "from their standard errors.");
+    }
     if (fit->is_on_edge && fit->problem.options.intervals == LV_INTERVALS_WALD) {
         WARN(out, "The best fit has a switch or an event right at the time of a count, where the "
                   "misfit is not smooth, so standard errors are only a rough guide; --intervals "
@@ -188,6 +207,65 @@ static void warn_of_unknowns(warnings *out, const lv_fit *fit)
     if (isnan(fit->variance)) {
         WARN(out, "There are too few data beyond the unknowns to identify the size of the errors, "
                   "so there are no standard errors or intervals.");
+    }
+}
+
+static void warn_of_loss(warnings *out, const lv_fit *fit)
+{
+    /* Past the 99th percentile of chi-square, roughly, and enough to matter. */
+    const double most_scatter = fmax(1.2, 1 + 3.5 / sqrt(fit->freedom));
+    if (fit->noise.loss == LV_LOSS_POISSON && fit->scatter > most_scatter) {
+        WARN(out,
+             "The counts have %s times the variance of Poisson counts, so the intervals are too "
+             "narrow; use --loss negative-binomial.",
+             lv_number_text(fit->scatter, 2).text);
+    }
+    if (fit->noise.loss == LV_LOSS_PROPORTIONS && fit->rank < fit->problem.unknown_count &&
+        fit->problem.first_output == LV_NONE) {
+        WARN(out, "Proportions show only differences in growth, and not the total. Hold the "
+                  "parameters of one species and the initial state, or add counts of a total.");
+    }
+}
+
+static void warn_of_outlook(warnings *out, const lv_fit *fit)
+{
+    const lv_blow_up *blow_up = &fit->blow_up;
+    if (blow_up->members != NULL) {
+        const lv_model *model = fit->problem.model;
+        WARN(out,
+             "The fitted model blows up: with %s, abundance reaches infinity in a finite time%s. "
+             "Its predictions beyond the counts cannot be trusted. Keep the interactions in range "
+             "with --bound, as in --bound %s, or shrink them with --ridge.",
+             lv_word_members(model, blow_up->members, out->pool),
+             blow_up->count > 1
+                 ? lv_pool_format(out->pool, ", as it does in %zu of the %zu communities tried",
+                                  blow_up->count, blow_up->tried)
+                 : "",
+             lv_model_parameter(model, "A") != NULL       ? "A=:0"
+             : lv_model_parameter(model, "sigma") != NULL ? "sigma=0:"
+             : lv_model_parameter(model, "alpha") != NULL ? "alpha=0:"
+                                                          : "NAME=0:");
+    }
+    const lv_validation *validation = &fit->validation;
+    if (validation->unconverged > 0) {
+        WARN(out, "In the cross-validation, %zu of the fits did not converge.",
+             validation->unconverged);
+    }
+    if (validation->unpredicted > 0) {
+        WARN(out,
+             "In the cross-validation, %zu series could not be run to the end. The score leaves "
+             "out what was not predicted, and so flatters the model.",
+             validation->unpredicted);
+    }
+    if (validation->uninformed > 0) {
+        WARN(out,
+             "In the cross-validation, %zu series rested on a parameter that no other series of "
+             "the fit had any effect on.",
+             validation->uninformed);
+    }
+    if (fit->is_cut_short) {
+        WARN(out, "The work was cut short after the fit converged, so some of what was asked for "
+                  "is missing.");
     }
 }
 
@@ -219,9 +297,12 @@ lv_remarks lv_word_fit_warnings(const lv_fit *fit, lv_pool *pool)
     if (fit->convergence == LV_FIT_CONVERGED) {
         warn_of_diagnostics(&out, fit);
         warn_of_unknowns(&out, fit);
+        warn_of_loss(&out, fit);
         warn_of_misfit(&out, fit);
+        warn_of_outlook(&out, fit);
     } else {
-        WARN(&out, "The fit did not converge: %s.", lv_word_convergence(fit->convergence));
+        WARN(&out, "The fit %s: %s.", lv_word_shortfall(fit->convergence),
+             lv_word_convergence(fit->convergence));
     }
     return pool->failed ? (lv_remarks){0} : out.list;
 }
@@ -231,8 +312,10 @@ const char *lv_word_fit_heading(const lv_fit *fit, const char *model_name, lv_po
     const lv_problem *p = &fit->problem;
     lv_text text = {.pool = pool};
     lv_text_add(&text, "%s of the %s model, by %s, with %s loss\n",
-                fit->convergence == LV_FIT_CONVERGED ? "Fit" : "UNCONVERGED fit", model_name,
-                lv_fit_method_names[p->options.method], lv_loss_names[p->options.loss]);
+                fit->convergence == LV_FIT_CONVERGED    ? "Fit"
+                : fit->convergence == LV_FIT_UNFINISHED ? "UNFINISHED fit"
+                                                        : "UNCONVERGED fit",
+                model_name, lv_fit_method_names[p->options.method], lv_loss_names[p->options.loss]);
     for (const lv_fit_series *s = p->series; s < p->series + p->series_count; s++) {
         lv_text_add(&text, "  %s: %zu counts, %s %s to %s", s->name, s->count, p->data->time_label,
                     lv_number_text(s->start, TIME_DIGITS).text,
@@ -244,36 +327,6 @@ const char *lv_word_fit_heading(const lv_fit *fit, const char *model_name, lv_po
             }
         }
         lv_text_add(&text, "\n");
-    }
-    return lv_text_string(&text);
-}
-
-const char *lv_word_fit_totals(const lv_fit *fit, int digits, lv_pool *pool)
-{
-    lv_text text = {.pool = pool};
-    if (!isnan(fit->sse)) {
-        lv_text_add(&text, "SSE %s over %zu counts; AIC %s\n",
-                    lv_number_text(fit->sse, digits).text, fit->problem.count,
-                    lv_number_text(fit->aic, digits).text);
-    }
-    lv_text_add(&text, "%zu of %zu starts reached the best optimum", fit->starts_at_best,
-                fit->starts);
-    if (fit->starts_failed > 0) {
-        lv_text_add(&text, "; the model failed from %zu", fit->starts_failed);
-    }
-    lv_text_add(&text, "\n");
-    return lv_text_string(&text);
-}
-
-const char *lv_word_fit_held(const lv_problem *problem, int digits, lv_pool *pool)
-{
-    lv_text text = {.pool = pool};
-    for (size_t k = 0; k < problem->held_count && k < MOST_HELD_SHOWN; k++) {
-        lv_text_add(&text, "%s%s=%s", k == 0 ? "Held: " : ", ", problem->held[k].name,
-                    lv_number_text(problem->held[k].value, digits).text);
-    }
-    if (problem->held_count > MOST_HELD_SHOWN) {
-        lv_text_add(&text, " and %zu more", problem->held_count - MOST_HELD_SHOWN);
     }
     return lv_text_string(&text);
 }

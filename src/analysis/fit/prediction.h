@@ -1,0 +1,78 @@
+/* New cultures under a model, each run from its first row. The bands are quantiles over draws from
+ * the uncertainty of a fit: of its parameters, of the first counts unless the fit took those as
+ * exact, and of the counts to come. */
+#ifndef LV_ANALYSIS_FIT_PREDICTION_H
+#define LV_ANALYSIS_FIT_PREDICTION_H
+
+#include "analysis/fit/experiment.h"
+#include "analysis/fit/watch.h"
+
+typedef enum {
+    LV_BAND_COUNTS, /* where a new count should fall */
+    LV_BAND_CURVE,  /* where the true curve should lie */
+    LV_BAND_NONE,
+} lv_band;
+
+extern const char *const lv_band_names[LV_BAND_NONE + 1];
+
+typedef struct {
+    const lv_uncertainty *uncertainty; /* or NULL */
+    lv_band band;
+    uint64_t draws; /* 0 for the default */
+    uint64_t seed;
+    const bool *chosen; /* NULL for all the series, or a flag for each */
+    size_t threads;
+    lv_watch *watch;
+} lv_prediction_options;
+
+/* What is not known is NaN, and the missing end of an open band is infinite. */
+typedef struct {
+    double t;
+    size_t variable;
+    double observed, predicted, lower, upper;
+} lv_predicted;
+
+typedef struct {
+    const lv_culture *culture;
+    double start;
+    lv_predicted *rows; /* by time, then variable */
+    size_t row_count;
+
+    lv_error *failure;   /* why the curves end early or do not start; or NULL */
+    size_t failed_draws; /* whose curves did */
+    size_t uninformed; /* a slot that it rests on, and that the fit did not identify; or LV_NONE */
+    size_t supplied;   /* a state that starts from the model's value, not a count; or LV_NONE */
+    bool is_new;       /* it has no values of its own for parameters that differ between series */
+} lv_predicted_series;
+
+/* Of the predictions for the counts after the first rows. */
+typedef struct {
+    size_t n;
+    size_t unpredicted; /* counts besides those */
+    double sse, r_squared;
+    double coverage; /* the share of them that are within their bands */
+} lv_prediction_score;
+
+typedef struct {
+    lv_pool pool;
+    const lv_observations *data;
+    lv_experiment experiment;
+    const lv_uncertainty *uncertainty; /* or NULL */
+    lv_band band;                      /* none without an uncertainty */
+    size_t draws;
+    bool is_of_shares;
+    lv_predicted_series *series;
+    size_t series_count;
+} lv_prediction;
+
+/* Borrows the system, the data and the uncertainty. A series that cannot be run is no failure of
+ * the whole. Free the prediction whether or not this succeeds. */
+LV_MUST bool lv_predict(lv_prediction *self, const lv_system *system, const lv_observations *data,
+                        const lv_prediction_options *options, lv_error *err);
+void lv_prediction_free(lv_prediction *self);
+
+/* Over several predictions together. `in_logs` scores the logarithms of counts above zero. */
+lv_prediction_score lv_predictions_score(const lv_prediction *predictions, size_t count,
+                                         bool in_logs);
+
+#endif

@@ -1,0 +1,79 @@
+#include "analysis/fit/stage.h"
+
+#include <math.h>
+
+enum {
+    EASY_ITERATIONS = 25,
+    ROUGH_ITERATIONS = 100,
+    FINAL_ITERATIONS = 1000
+};
+
+/* The relative fall in cost that ends a descent: one that only leads to the next, one that is to
+ * be compared with other starts, and the last. */
+static const double EASY_TOLERANCE = 1e-2, ROUGH_TOLERANCE = 1e-5, FINAL_TOLERANCE = 1e-11;
+
+/* With more derivatives than the first, iterations are dear, and the last descent ends at a fall
+ * of the second times the variance of one residual: about a thousandth of a standard error. */
+static const double MANY_DERIVATIVES = 5000, LEAST_FALL = 1e-6;
+
+/* The weight of the proximal term in the easy problems, which leave some unknowns undetermined. */
+static const double PROXIMAL_WEIGHT = 0.03;
+
+static const double ROUGH_RTOL = 1e-5; /* of the solver: enough to tell one optimum from another */
+
+/* How far the error of a whole run may exceed that of a step. */
+static const double ERROR_GROWTH = 10;
+
+size_t lv_stage_rows(const lv_stage *self, const lv_problem *problem)
+{
+    const lv_group *group = lv_stage_group(self, problem);
+    size_t rows = 0;
+    for (size_t k = 0; k < group->series_count; k++) {
+        rows += lv_misfit_rows(self->misfit, &problem->series[group->series[k]]);
+    }
+    return rows;
+}
+
+double lv_stage_rtol(const lv_stage *self, const lv_problem *problem)
+{
+    const double rtol = problem->system->solver.rtol;
+    return self->is_precise ? rtol : fmax(rtol, ROUGH_RTOL);
+}
+
+double lv_stage_noise(const lv_stage *self, const lv_problem *problem)
+{
+    const double error = ERROR_GROWTH * lv_stage_rtol(self, problem);
+    return error * error * (double)lv_stage_rows(self, problem);
+}
+
+lv_stage lv_final_stage(const lv_problem *problem)
+{
+    const size_t iterations = problem->options.iterations;
+    const bool by_regression = problem->options.method == LV_FIT_REGRESSION;
+    const bool is_large = (double)problem->entry_count > MANY_DERIVATIVES;
+    return (lv_stage){.misfit = by_regression ? LV_MISFIT_RATES : LV_MISFIT_LOSS,
+                      .is_precise = true,
+                      .tolerance = is_large ? LEAST_FALL / (double)problem->count : FINAL_TOLERANCE,
+                      .iterations = iterations > 0 ? iterations : FINAL_ITERATIONS};
+}
+
+lv_stage lv_rough_stage(const lv_problem *problem, const lv_group *group)
+{
+    lv_stage stage = lv_final_stage(problem);
+    stage.group = group;
+    stage.is_precise = false;
+    stage.tolerance = ROUGH_TOLERANCE;
+    stage.iterations = stage.iterations < ROUGH_ITERATIONS ? stage.iterations : ROUGH_ITERATIONS;
+    return stage;
+}
+
+lv_stage lv_easy_stage(const lv_problem *problem, const lv_group *group, lv_misfit misfit)
+{
+    const size_t most = lv_final_stage(problem).iterations;
+    return (lv_stage){.misfit = misfit,
+                      .group = group,
+                      .proximal_weight = PROXIMAL_WEIGHT,
+                      .tolerance =
+                          lv_misfit_is_of_growth(misfit) ? ROUGH_TOLERANCE : EASY_TOLERANCE,
+                      .iterations = most < EASY_ITERATIONS ? most : EASY_ITERATIONS};
+}

@@ -6,6 +6,7 @@
  *     command.h, options.c   commands and options as data, and the options that several share
  *     call.c                 parsing a call's words, and reading its options
  *     load.c                 its model
+ *     load_counts.c          its tables of counts
  *     job_options.c          --shard and --resume
  *     commands/              one for each: options in, one call, result out
  *     commands.c             their list
@@ -79,6 +80,11 @@ LV_MUST bool lv_call_load(lv_call *self, const char *path, lv_error *err);
 /* Its two halves, for a command that changes `spec` in between. */
 LV_MUST bool lv_call_read(lv_call *self, const char *path, lv_error *err);
 LV_MUST bool lv_call_build(lv_call *self, lv_error *err);
+
+/* The second half for a command whose other operands are tables of counts, which it reads by
+ * --columns and --sheet. A model that names its species is built before them, and a bare one that
+ * is open after. Free the data whether or not this succeeds. */
+LV_MUST bool lv_call_build_with_counts(lv_call *self, lv_observations *data, lv_error *err);
 
 /* Applies each --set to `spec`. */
 LV_MUST bool lv_call_apply(lv_call *self, lv_error *err);

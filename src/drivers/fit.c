@@ -7,6 +7,7 @@
 #include "output/model/write.h"
 #include "output/sentences/experiment.h"
 #include "output/sentences/fit.h"
+#include "output/sentences/reading.h"
 
 #include <math.h>
 #include <string.h>
@@ -60,6 +61,7 @@ static bool write_report(lv_output *output, lv_fit *fit, lv_error *err)
 /* What a report would hold, where there is none or it is only a table. */
 static bool tell_the_rest(const lv_output *output, lv_fit *fit, lv_error *err)
 {
+    lv_output_warn(output, lv_word_inferred_series(fit->problem.data, &fit->pool));
     lv_output_tell(output, lv_word_validation(fit, lv_sink_text_digits(&output->sink), &fit->pool));
     lv_output_tell(output, lv_word_fit_chances(fit, &fit->pool));
     lv_output_warn(output, lv_word_fit_warnings(fit, &fit->pool));
@@ -221,6 +223,7 @@ bool lv_drive_prediction(lv_output *output, const lv_system *system, const lv_ob
     }
     if (ok && output->format != LV_FORMAT_JSON) { /* which holds them */
         const int digits = lv_sink_text_digits(&output->sink);
+        lv_output_warn(output, lv_word_inferred_series(data, &prediction.pool));
         lv_output_warn(output, lv_word_prediction_warnings(&prediction, &prediction.pool));
         lv_output_tell(output, lv_word_prediction_score(&prediction, digits, &prediction.pool));
     }

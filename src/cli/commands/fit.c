@@ -1,14 +1,9 @@
 #include "base/number.h"
 #include "cli/call.h"
 #include "cli/process.h"
-#include "input/observations/observation_file.h"
 
 #include <string.h>
 
-static const lv_option columns = {
-    "columns", .value = "PAIRS", .repeats = true,
-    .help = "Say what the columns are, as in prey=Hare,predator=Lynx; time=, replicate=, and for a "
-            "long table species= and value=, name the others"};
 static const lv_option free_names = {
     "free", .value = "NAMES", .repeats = true,
     .help = "Estimate only these, and any initial state that the model does not give"};
@@ -154,41 +149,13 @@ static bool read_request(lv_call *call, lv_fit_request *request, lv_error *err)
            lv_call_number(call, &time_limit, LV_RANGE_POSITIVE, &request->time_limit, err);
 }
 
-static bool read_bare(lv_call *call, lv_observation_request *request, lv_observations *data,
-                      lv_error *err)
-{
-    const lv_entries *outputs = &call->spec.outputs;
-    const char **names = LV_NEW(&call->pool, const char *, outputs->count);
-    for (size_t k = 0; names != NULL && k < outputs->count; k++) {
-        names[k] = outputs->items[k].name;
-    }
-    request->outputs = (lv_name_list){names, outputs->count};
-    return lv_pool_check(&call->pool, err) && lv_observations_read(data, request, err) &&
-           lv_spec_name_species(&call->spec, data, err) && lv_call_build(call, err);
-}
-
-static bool read_named(lv_call *call, lv_observation_request *request, lv_observations *data,
-                       lv_error *err)
-{
-    const bool built = lv_call_build(call, err);
-    request->species = (lv_name_list){call->model.species, call->model.n};
-    request->outputs = (lv_name_list){call->model.output_names, call->model.output_count};
-    return built && lv_observations_read(data, request, err);
-}
-
-/* A model that names its species is built before the data are read, and a bare one after. */
 static bool load(lv_call *call, lv_name_list freed, lv_observations *data, lv_error *err)
 {
-    lv_observation_request request = {.paths = {call->operands + 1, call->operand_count - 1}};
-    if (!lv_call_list(call, &columns, &request.columns, err) ||
-        !lv_call_read(call, call->operands[0], err)) {
-        return false;
-    }
-    call->spec.open = call->spec.has_series = true;
+    const bool ok = lv_call_read(call, call->operands[0], err);
+    call->spec.open = true;
     call->spec.freed = freed.names;
     call->spec.freed_count = freed.count;
-    return (lv_spec_is_bare(&call->spec) ? read_bare : read_named)(call, &request, data, err) &&
-           lv_observations_align(data, &call->model, err);
+    return ok && lv_call_build_with_counts(call, data, err);
 }
 
 static bool run(lv_call *call, lv_error *err)
@@ -224,9 +191,11 @@ const lv_command lv_command_fit = {
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
     .options =
         (const lv_option *const[]){
-            &columns, &free_names,      &fix_names,       &per_series, &bound,      &loss,
-            &weight,  &detection_limit, &method,          &intervals,  &ridge,      &cross_validate,
-            &verdict, &draws,           &starts,          &iterations, &time_limit, &lv_option_seed,
-            &save,    &lv_option_plot,  LV_SHARED_OPTIONS},
+            &lv_option_columns, &lv_option_sheet, &free_names,     &fix_names,
+            &per_series,        &bound,           &loss,           &weight,
+            &detection_limit,   &method,          &intervals,      &ridge,
+            &cross_validate,    &verdict,         &draws,          &starts,
+            &iterations,        &time_limit,      &lv_option_seed, &save,
+            &lv_option_plot,    LV_SHARED_OPTIONS},
     .run = run,
 };

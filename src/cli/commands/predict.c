@@ -1,12 +1,10 @@
 #include "cli/call.h"
-#include "input/observations/observation_file.h"
 
 enum {
     LEAST_DRAWS = 39, /* with fewer, a 95% band would lie outside them all */
     MOST_DRAWS = 1000000
 };
 
-static const lv_option columns = {"columns", .value = "PAIRS", .repeats = true, .help = "x"};
 static const lv_option band = {"band", .value = "counts|curve|none",
                                .help = "Show where 95% of new counts should fall (the default), or "
                                        "where the true curve should lie"};
@@ -18,18 +16,11 @@ static bool run(lv_call *call, lv_error *err)
 {
     lv_prediction_options options = {.band = (lv_band)lv_call_choice(call, &band),
                                      .threads = call->threads};
-    lv_observation_request request = {.paths = {call->operands + 1, call->operand_count - 1}};
     lv_observations data = {0};
     bool ok = lv_call_count(call, &draws, LEAST_DRAWS, MOST_DRAWS, &options.draws, err) &&
               lv_call_count(call, &lv_option_seed, 0, UINT64_MAX, &options.seed, err) &&
-              lv_call_list(call, &columns, &request.columns, err) &&
-              lv_call_read(call, call->operands[0], err);
-    call->spec.has_series = true;
-    ok = ok && lv_call_build(call, err);
-    request.species = (lv_name_list){call->model.species, call->model.n};
-    request.outputs = (lv_name_list){call->model.output_names, call->model.output_count};
-    ok = ok && lv_observations_read(&data, &request, err) &&
-         lv_observations_align(&data, &call->model, err);
+              lv_call_read(call, call->operands[0], err) &&
+              lv_call_build_with_counts(call, &data, err);
     if (ok) {
         options.uncertainty = call->model.spec->uncertainty;
         ok = lv_drive_prediction(&call->output, &call->system, &data, &options, err);
@@ -52,7 +43,7 @@ const lv_command lv_command_predict = {
                 "lvsim predict fitted.json trios.csv --format json --plot trios.png",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&columns, &band, &draws, &lv_option_seed, &lv_option_plot,
-                                          LV_SHARED_OPTIONS},
+    .options = (const lv_option *const[]){&lv_option_columns, &lv_option_sheet, &band, &draws,
+                                          &lv_option_seed, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,
 };

@@ -2,11 +2,13 @@
  * Only titles and units are ever passed over; a doubtful row is left to be refused. */
 #include "input/table/layout.h"
 
+#include "base/date.h"
 #include "base/names.h"
 #include "base/number.h"
-#include "input/table/cell.h"
+#include "input/table/headings.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,9 +34,10 @@ typedef struct {
     bool fractions;     /* some number is not whole */
     bool labelled;      /* the first cell is words, or is quoted */
     bool heads_labels;  /* the first cell is one of lv_label_headings */
+    bool heads_times;   /* it is a word for time, and times follow it */
     bool has_commas;    /* among its words */
     bool has_date;
-    bool points, commas; /* as sure decimal marks */
+    lv_marks marks;
 } summary;
 
 typedef struct {
@@ -75,11 +78,12 @@ static bool is_unit(const lv_cell *cells, size_t i)
            (i > 0 && strcmp(text, cells[i - 1].text) == 0);
 }
 
-/* Begins as "2024-03" does. */
+/* Begins as "2024-03" does, or is a date in another form. */
 static bool is_date(const char *text)
 {
-    return strspn(text, DIGITS) == 4 && (text[4] == '-' || text[4] == '/') &&
-           strspn(text + 5, DIGITS) > 0;
+    return (strspn(text, DIGITS) == 4 && (text[4] == '-' || text[4] == '/') &&
+            strspn(text + 5, DIGITS) > 0) ||
+           lv_date_orders(text) != 0;
 }
 
 /* "-", "<0.1", "5%", "tbd" or a spreadsheet's "#DIV/0!". */
@@ -100,7 +104,25 @@ static bool is_mistyped(const char *text)
     return mark > text && end > mark + 1 && (mark[0] == '.' || (mark[0] == '/' && end[0] == '\0'));
 }
 
-static summary summarise(const lv_rows *rows)
+void lv_marks_note(lv_marks *self, const lv_cell_value *reading, const char *text, size_t line,
+                   size_t column)
+{
+    lv_mark_use *use = reading->mark == '.' ? &self->points : &self->commas;
+    if (reading->mark != 0 && !reading->doubtful && use->count++ == 0) {
+        use->line = line;
+        use->column = column;
+        (void)snprintf(use->text, sizeof use->text, "%s", text);
+    }
+}
+
+static void add_uses(lv_mark_use *total, const lv_mark_use *more)
+{
+    const size_t count = total->count + more->count;
+    *total = total->count > 0 ? *total : *more;
+    total->count = count;
+}
+
+static summary summarise(const lv_rows *rows, lv_table_kind kind)
 {
     summary row = {
         .place = rows->place, .comment = rows->comment, .count = rows->count, .width = rows->width};
@@ -111,20 +133,21 @@ static summary summarise(const lv_rows *rows)
         const lv_cell *cell = &rows->cells[i];
         lv_cell_value reading;
         lv_cell_read(cell->text, cell->length, &reading);
-        const bool words = reading.kind == LV_CELL_WORDS;
+        const bool undetected = kind == LV_TABLE_COUNTS && reading.kind == LV_CELL_WORDS &&
+                                i > row.margin && lv_cell_limit(cell->text) != NULL;
+        const bool words = reading.kind == LV_CELL_WORDS && !undetected;
         const bool number = reading.kind == LV_CELL_NUMBER;
         row.words += words;
         row.units += words && is_unit(rows->cells, i);
         row.bad_numbers +=
             words && (is_bad_number(cell->text) ||
                       ((i > row.margin || rows->width == 1) && is_mistyped(cell->text)));
-        row.numbers += number || reading.kind == LV_CELL_GROUPED;
+        row.numbers += number || undetected || reading.kind == LV_CELL_GROUPED;
         row.unsplit += !number && !cell->quoted && is_unsplit(cell->text);
         row.has_commas |= words && !cell->quoted && strchr(cell->text, ',') != NULL;
         row.has_date |= words && is_date(cell->text);
         row.fractions |= number && reading.value != floor(reading.value);
-        row.points |= reading.mark == '.' && !reading.doubtful;
-        row.commas |= reading.mark == ',' && !reading.doubtful;
+        lv_marks_note(&row.marks, &reading, cell->text, rows->place.line, i + 1);
         if (i == row.margin) {
             row.labelled = words || cell->quoted;
             row.heads_labels =
@@ -133,6 +156,11 @@ static summary summarise(const lv_rows *rows)
             row.first = reading.value;
         }
     }
+    row.heads_times = kind == LV_TABLE_COUNTS && row.width > row.margin + 2 &&
+                      lv_heading_is(rows->cells[row.margin].text, LV_HEADS_TIME) &&
+                      rows->cells[row.margin].length > 1 &&
+                      strpbrk(rows->cells[row.margin].text, DIGITS) == NULL &&
+                      (row.numbers + row.margin + 1 == row.width || row.has_date);
     return row;
 }
 
@@ -161,7 +189,7 @@ static bool take_sample(sample *self, lv_row_place start, lv_error *err)
         if (self->rows->count == 0) {
             break;
         }
-        self->items[self->count] = summarise(self->rows);
+        self->items[self->count] = summarise(self->rows, self->kind);
         if (self->items[self->count].numbers > 0) {
             numeric[count++] = self->items[self->count];
         }
@@ -247,7 +275,7 @@ static bool is_ambiguous(const sample *self, const summary *row, const summary *
         return false;
     }
     const bool adjoins = row->place.line - above->place.line == (size_t)(row - above);
-    if (self->kind == LV_TABLE_NAMED) { /* notes such as "Name,run 1" are usual above counts */
+    if (self->kind != LV_TABLE_ARRAY) { /* notes such as "Name,run 1" are usual above counts */
         return above->heads_labels && adjoins && !self->typical.has_date;
     }
     return above->heads_labels || (adjoins && has_data_shape(self, row) &&
@@ -256,7 +284,7 @@ static bool is_ambiguous(const sample *self, const summary *row, const summary *
 
 static bool may_be_header(const sample *self, const summary *row, size_t body)
 {
-    if (row->has_date && self->typical.has_date && self->kind == LV_TABLE_NAMED) {
+    if (row->has_date && self->typical.has_date && self->kind != LV_TABLE_ARRAY) {
         return false; /* data whose counts are all missing */
     }
     if (row->numbers > 0) {
@@ -266,7 +294,7 @@ static bool may_be_header(const sample *self, const summary *row, size_t body)
     /* With spaces for separators, any title has several cells. */
     const bool several =
         row->width - row->margin > 1 &&
-        (self->rows->separator != ' ' || self->kind == LV_TABLE_NAMED || self->typical.words > 0);
+        (self->rows->separator != ' ' || self->kind != LV_TABLE_ARRAY || self->typical.words > 0);
     return row->words > 0 && (several || fits(self, row) || is_short_header(self, row, body));
 }
 
@@ -298,6 +326,21 @@ static size_t find_header(const sample *self, size_t body)
         }
     }
     return header;
+}
+
+/* Where times run across, rows of words above and below them describe the samples, and the table
+ * starts at the top of those. LV_NONE for any other table. */
+static size_t find_top_across(const sample *self)
+{
+    for (size_t i = 0; self->typical.labelled && i < self->count; i++) {
+        if (self->items[i].heads_times && fits(self, &self->items[i])) {
+            while (i > 0 && fits(self, &self->items[i - 1])) {
+                i--;
+            }
+            return i;
+        }
+    }
+    return LV_NONE;
 }
 
 /* Without a header, a row above the body is kept if it could be data with a slip in it. */
@@ -333,12 +376,26 @@ static bool adopt_comment(const sample *self, lv_layout *layout, const summary *
     if (!lv_rows_next(rows, err)) {
         return false;
     }
-    const summary comment = summarise(rows);
-    if (comment.place.line == first->comment.line && comment.numbers == 0 && fits(self, &comment)) {
+    const summary comment = summarise(rows, self->kind);
+    const bool is_header =
+        comment.numbers == 0 || (self->kind == LV_TABLE_COUNTS && comment.labelled &&
+                                 self->typical.labelled && rows->separator != ' ');
+    if (comment.place.line == first->comment.line && is_header && fits(self, &comment)) {
         layout->has_header = true;
         layout->start = first->comment;
     }
     return true;
+}
+
+static bool is_mostly_words(const sample *self)
+{
+    size_t numeric = 0, fullest = 0;
+    for (const summary *row = self->items; row < self->items + self->count; row++) {
+        const size_t numbers = row->numbers > 0 ? row->numbers + row->has_date : 0;
+        numeric += numbers > 0;
+        fullest = numbers > fullest ? numbers : fullest;
+    }
+    return fullest < 2 && 3 * numeric < 2 * self->count;
 }
 
 /* Fills in the layout for the sample as it is cut, and scores how much sense that makes. */
@@ -349,21 +406,27 @@ static bool interpret(const sample *self, lv_layout *layout, long *score, lv_err
     if (self->count == 0) {
         return true;
     }
-    const size_t body = find_body(self), header = find_header(self, body);
+    const size_t body = find_body(self), top_across = find_top_across(self);
+    const size_t header = top_across != LV_NONE ? top_across : find_header(self, body);
     const size_t first = header != LV_NONE ? header : find_first_row(self, body);
     const summary *top = &self->items[first];
     layout->start = top->place;
+    layout->is_prose = is_mostly_words(self);
+    if (first > 0 && top[-1].width == top[-1].margin + 1) {
+        layout->title = top[-1].place;
+    }
     layout->has_header = header != LV_NONE;
     layout->short_header = layout->has_header && is_short_header(self, top, body);
-    layout->has_units = header + 2 == body && gives_units(self, header + 1, body);
+    layout->has_units =
+        top_across == LV_NONE && header + 2 == body && gives_units(self, header + 1, body);
     layout->margin = top->margin;
     for (size_t i = 0; i < self->count; i++) {
         const summary *row = &self->items[i];
         *score += row->unsplit > 0 ? -ROW_SCORE : i >= body && row->numbers > 0 ? ROW_SCORE : 0;
         if (i >= first) {
             layout->margin = row->margin < layout->margin ? row->margin : layout->margin;
-            layout->points |= row->points;
-            layout->commas |= row->commas;
+            add_uses(&layout->marks.points, &row->marks.points);
+            add_uses(&layout->marks.commas, &row->marks.commas);
         }
     }
     if (!layout->has_header && !adopt_comment(self, layout, top, err)) {
@@ -390,7 +453,9 @@ bool lv_layout_find(lv_layout *self, lv_rows *rows, lv_table_kind kind, lv_error
     const char declared[] = {declared_separator(rows->window), '\0'};
     const char *separators = "\t;,| "; /* in order of preference */
     lv_row_place start = rows->next;
-    if (declared[0] != '\0') {
+    if (rows->source == NULL) {
+        separators = "\t";
+    } else if (declared[0] != '\0') {
         separators = declared;
         start = (lv_row_place){.offset = strcspn(rows->window, "\n") + 1, .line = 2};
     }

@@ -1,5 +1,6 @@
 #include "output/reports/reports.h"
 
+#include "output/reports/reading.h"
 #include "output/sentences/experiment.h"
 
 static void put_row(const char *series, const char *species, const lv_predicted *row,
@@ -35,6 +36,7 @@ static void put_prediction(const lv_prediction *self, lv_record *out)
 {
     const lv_prediction_score score = lv_predictions_score(self, 1, false);
     lv_record_begin(out, NULL, LV_OBJECT);
+    lv_reading_put(self->data, out);
     lv_record_number(out, "sse", score.sse);
     lv_record_integer(out, "n", score.n);
     lv_record_number(out, "r_squared", score.r_squared);

@@ -24,6 +24,10 @@ const lv_option lv_option_plot = {
             "terminal"};
 const lv_option lv_option_threads = {"threads", .value = "N",
                                      .help = "Use at most N threads (default: the cores allowed)"};
+const lv_option lv_option_columns = {
+    "columns", .value = "PAIRS", .repeats = true,
+    .help = "Say what the columns are, as in prey=Hare,predator=Lynx; time=, replicate=, and for a "
+            "long table species= and value=, name the others"};
 const lv_option lv_option_sheet = {
     "sheet", .value = "NAMES", .repeats = true,
     .help = "Read only these sheets of a workbook (default: all that hold counts)"};

@@ -26,8 +26,8 @@ const lv_option lv_option_threads = {"threads", .value = "N",
                                      .help = "Use at most N threads (default: the cores allowed)"};
 const lv_option lv_option_columns = {
     "columns", .value = "PAIRS", .repeats = true,
-    .help = "Say what the columns are, as in prey=Hare,predator=Lynx; time=, replicate=, and for a "
-            "long table species= and value=, name the others"};
+    .help = "Say what the columns are, as in prey=Hare,predator=Lynx; time=, replicate=, ignore=, "
+            "and for a long table species= and value=, name the others"};
 const lv_option lv_option_sheet = {
     "sheet", .value = "NAMES", .repeats = true,
     .help = "Read only these sheets of a workbook (default: all that hold counts)"};

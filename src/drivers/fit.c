@@ -223,7 +223,9 @@ bool lv_drive_prediction(lv_output *output, const lv_system *system, const lv_ob
     }
     if (ok && output->format != LV_FORMAT_JSON) { /* which holds them */
         const int digits = lv_sink_text_digits(&output->sink);
-        lv_output_warn(output, lv_word_inferred_series(data, &prediction.pool));
+        if (output->format == LV_FORMAT_CSV) {
+            lv_output_warn(output, lv_word_inferred_series(data, &prediction.pool));
+        }
         lv_output_warn(output, lv_word_prediction_warnings(&prediction, &prediction.pool));
         lv_output_tell(output, lv_word_prediction_score(&prediction, digits, &prediction.pool));
     }

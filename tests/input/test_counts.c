@@ -97,6 +97,9 @@ static void series_are_found_from_the_cells(void **state)
         {"Dry\nday,A\n0,1\n1,3\n\nWet\nday,B\n0,2\n1,5\n\nSource: none\n",
          "Dry: 0 A=1 1 A=3 | Wet: 0 B=2 1 B=5"},
         {"day,A\n0,1\n2,2\n4,4\n1,3\n3,5\n5,9\n", "1: 0 A=1 2 A=2 4 A=4 | 2: 1 A=3 3 A=5 5 A=9"},
+        {"day,A,B\n0,1,9\n0,9,1\n", "1: 0 A=1 0 B=9 | 2: 0 A=9 0 B=1"},
+        {"treatment,day,A\ncontrol,0,1\ncontrol,1,2\n\ntreatment,0,3\ntreatment,1,5\n",
+         "control: 0 A=1 1 A=2 | treatment: 0 A=3 1 A=5"},
         {"diet,rep,day,A\nx,1,0,1\nx,1,1,2\ny,1,0,3\ny,1,1,5\n",
          "x/1: 0 A=1 1 A=2 | y/1: 0 A=3 1 A=5"},
         {"vole,day,A\n1,0,1.5\n2,0,2.5\n1,1,3\n2,2,5\n1,3,4\n2,4,9\n",
@@ -154,6 +157,8 @@ static void only_counts_are_species(void **state)
     }
     assert_string_equal(reading_of(NULL, "t,d,H,K\n0,1,5,4\n1,3,4,9\n2,7,2,11\n", NULL, false),
                         "t: 0 d=1 0 H=5 0 K=4 1 d=3 1 H=4 1 K=9 2 d=7 2 H=2 2 K=11");
+    assert_string_equal(reading_of(NULL, "year,mouse,Ec,Se\n1,5,1,4\n2,9,3,2\n", NULL, false),
+                        "t: 1 mouse=5 1 Ec=1 1 Se=4 2 mouse=9 2 Ec=3 2 Se=2");
 }
 
 static void times_and_series_may_run_across(void **state)
@@ -165,6 +170,7 @@ static void times_and_series_may_run_across(void **state)
         {"taxon,2024-02-28,2024-03-01\nA,1,3\nB,2,5\n", ONE},
         {"# From a biom file\n#OTU ID\t0\t2\ttaxonomy\nA\t1\t3\tk__x\nB\t2\t5\tk__y\n", ONE},
         {"species,day 0,day 2\nA,1,3\nB,2,5\n", ONE},
+        {"taxon,0,1\nA,1,3\nB,2,5\n\ntaxon,0,1\nB,1,7\nA,2,4\n", "1: " TWO_SERIES},
         {"day,0,1,0,1\nA,1,3,2,4\nB,2,5,1,7\n", "1: " TWO_SERIES},
         {"sample,a,b,c,d\nvole,1,2,1,2\nday,0,0,1,1\nA,1,2,3,4\nB,2,1,5,7\n", "1: " TWO_SERIES,
          PAIR},
@@ -209,6 +215,8 @@ static void a_column_named_as_a_parameter_is_a_condition(void **state)
          "dose=0: 0 A=1 1 A=3 [0 dose=0] | dose=5: 0 A=2 1 A=4 [0 dose=5]", DOSED},
         {"day,dose,A\n5,1,7\n5,2,9\n", "dose=1: 5 A=7 [5 dose=1] | dose=2: 5 A=9 [5 dose=2]",
          DOSED},
+        {"Initial A,day,A\n1,5,7\n2,5,9\n",
+         "Initial A=1: 5 A=7 [5 initial.A=1] | Initial A=2: 5 A=9 [5 initial.A=2]", PAIR},
         {"day,mg,A\n0,3,1\n1,3,2\n", "t: 0 A=1 1 A=2 [0 dose=3]", DOSED, "dose=mg"},
         {"K1,day,A\n9,0,1\n9,1,2\n5,0,3\n5,1,4\n",
          "K1=9: 0 A=1 1 A=2 [0 K1=9] | K1=5: 0 A=3 1 A=4 [0 K1=5]"},

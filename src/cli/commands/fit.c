@@ -179,10 +179,11 @@ const lv_command lv_command_fit = {
         "Fits the model's parameters and initial state to tables of counts, by least squares or "
         "likelihood. No "
         "starting values are needed, and any that the model gives are tried too.\n"
-        "Columns are matched to species and outputs by name; a bare competition or glv model takes "
-        "its species "
-        "from them. Tables may be wide or long, with times as numbers or ISO dates. Several "
-        "files, or a replicate column, share the parameters and have their own initial states.",
+        "Columns are matched to species, outputs and parameters by name; a bare competition or glv "
+        "model takes its species from them. Tables may be text or workbooks, wide or long, or have "
+        "times across. Files, sheets, labels and blocks of rows are series, which share the "
+        "parameters and have their own initial states. The report starts with how each table was "
+        "read.",
     .examples = "lvsim fit examples/fit/predator-prey.json examples/fit/synthetic-cycles.csv\n"
                 "lvsim fit model.json counts.csv --loss log --save fitted.json --plot fit.png\n"
                 "lvsim fit model.json pairs.csv --fix initial --bound alpha=0: --cross-validate 5\n"

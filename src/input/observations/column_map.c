@@ -5,6 +5,7 @@
 
 #include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     SHORTEST_FOLDED = 3 /* of a parameter's name whose case is not heeded: K is not k */
@@ -122,6 +123,24 @@ static lv_meaning bare_parameter(const lv_spec *spec, const char *label)
     return (lv_meaning){.parameter = is_used ? label : NULL, .is_in_formula = is_used};
 }
 
+/* "initial.prey" or "Initial prey", as --set would name it; or NULL. */
+static const char *initial_state(const lv_column_map *self, const char *label)
+{
+    const size_t length = strlen("initial");
+    if (strncasecmp(label, "initial", length) != 0 || label[length] == '\0' ||
+        strchr("._ ", label[length]) == NULL) {
+        return NULL;
+    }
+    const char *species = label + length + 1;
+    const size_t state = find_species(self, species);
+    const bool is_known = state < LV_FIRST_OUTPUT;
+    return is_known || (self->request->model == NULL && label[length] == '.' &&
+                        species[lv_heading_name_length(species)] == '\0')
+               ? lv_pool_format(&self->data->pool, "initial.%s",
+                                is_known ? self->data->species[state] : species)
+               : NULL;
+}
+
 /* A parameter's name is copied, as the description is consumed when the model is built. */
 static lv_meaning find_name(const lv_column_map *self, const char *name)
 {
@@ -139,6 +158,8 @@ static lv_meaning find_name(const lv_column_map *self, const char *name)
     }
     if (meaning.parameter != NULL) {
         meaning.parameter = lv_pool_format(&self->data->pool, "%s", meaning.parameter);
+    } else if ((meaning.parameter = initial_state(self, name)) != NULL) {
+        meaning.role = LV_ROLE_CONDITION;
     }
     return meaning;
 }

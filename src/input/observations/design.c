@@ -132,8 +132,8 @@ static bool is_headed_as_label(const lv_grid *grid, const lv_grid_column *column
     const bool has_titles = column->kept.heading == lv_title_heading && column->blanks == 0;
     return lv_grid_is_undecided(column) && !grid->map->told[LV_ROLE_SERIES] &&
            column->blanks < grid->rows &&
-           (has_titles || lv_heading_is(column->head.text, LV_HEADS_SERIES) ||
-            lv_heading_is(column->kept.heading, LV_HEADS_SERIES));
+           (has_titles || (lv_heading_is(column->head.text, LV_HEADS_SERIES) &&
+                           !lv_heading_is(column->head.text, LV_HEADS_VALUES)));
 }
 
 static bool is_changing_condition(const lv_grid_column *column)

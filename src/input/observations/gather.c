@@ -74,7 +74,9 @@ static void add_series(gathering *self, size_t row, const char *file, const char
 {
     const lv_grid *grid = self->grid;
     lv_observations *data = self->data;
-    lv_observed_series series = {.start = INFINITY};
+    lv_observed_series series = {.start = INFINITY,
+                                 .counts = LV_NEW(&data->pool, lv_observation, 0),
+                                 .conditions = LV_NEW(&data->pool, lv_condition, 0)};
     lv_text name = {.pool = &data->pool};
     extend_name(&name, self->all->map->request->paths.count > 1 ? file : NULL);
     extend_name(&name, sheet);

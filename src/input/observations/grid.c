@@ -12,6 +12,12 @@ const char lv_header_heading[] = "the header";
 
 static const lv_kept_cell EMPTY = {"", NAN, .kind = LV_CELL_MISSING};
 
+static bool check_size(const lv_grid *self, size_t rows, size_t width, lv_error *err)
+{
+    return rows <= LV_MAX_VALUES / width ||
+           lv_reject(err, "%s: more cells than the limit of %zu", self->table.name, LV_MAX_VALUES);
+}
+
 lv_grid_column *lv_grid_add_column(lv_grid *self, const char *heading, lv_kept_cell head)
 {
     const lv_grid_column added = {
@@ -28,9 +34,8 @@ lv_grid_column *lv_grid_add_column(lv_grid *self, const char *heading, lv_kept_c
 bool lv_grid_start_afresh(lv_grid *self, lv_table_shape shape, size_t rows, size_t width,
                           lv_old_grid *old, lv_error *err)
 {
-    if (rows > LV_MAX_VALUES / width) {
-        return lv_reject(err, "%s: more cells than the limit of %zu", self->table.name,
-                         LV_MAX_VALUES);
+    if (!check_size(self, rows, width, err)) {
+        return false;
     }
     *old = (lv_old_grid){self->columns, self->width, self->rows, self->blocks};
     self->columns = NULL;
@@ -85,6 +90,9 @@ static bool take_header(lv_grid *self, loader *load, lv_error *err)
 {
     const lv_table *table = &self->table;
     const size_t known = self->width;
+    if (!check_size(self, self->rows, table->columns, err)) {
+        return false;
+    }
     bool *is_taken = LV_NEW(&self->pool, bool, known + table->columns);
     load->header = table->header;
     (void)LV_RESERVE(&self->pool, load->places, table->columns);
@@ -101,9 +109,8 @@ static bool take_header(lv_grid *self, loader *load, lv_error *err)
 static bool take_row(lv_grid *self, loader *load, lv_error *err)
 {
     const lv_table *table = &self->table;
-    if (self->rows >= LV_MAX_VALUES / self->width) {
-        return lv_table_reject(table, LV_NONE, err, "more cells than the limit of %zu",
-                               LV_MAX_VALUES);
+    if (!check_size(self, self->rows + 1, self->width, err)) {
+        return false;
     }
     for (size_t c = 0; c < table->columns; c++) {
         if (!lv_column_add(&self->columns[load->places[c]].kept, &self->store, table, c, err)) {

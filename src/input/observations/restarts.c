@@ -213,10 +213,25 @@ static void remark_on_order(lv_grid *grid, const cutting *cut, bool is_split)
     }
 }
 
+/* Where there is only one time, it starts again with every row: they are inocula, or end points. */
+static void split_every_row(lv_grid *grid)
+{
+    lv_partition rows = lv_partition_whole(&grid->pool, grid->rows);
+    for (rows.count = 0; rows.count < rows.rows; rows.count++) {
+        rows.of[rows.count] = rows.count;
+    }
+    adopt(grid, rows);
+    grid->is_split_at_restarts = true;
+}
+
 bool lv_split_at_restarts(const lv_row_keys *keys, lv_error *err)
 {
     lv_grid *grid = keys->grid;
     const size_t repeats = lv_row_keys_repeats(keys, grid->series);
+    if (keys->times.count == 1 && keys->species.count == 1 && repeats > 0) {
+        split_every_row(grid);
+        return lv_pool_check(&grid->pool, err);
+    }
     const cutting cut = cut_runs(keys);
     if (keys->species.count > 1 && repeats > 0 && !split_long_blocks(keys, cut.first_back, err)) {
         return false;

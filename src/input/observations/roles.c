@@ -5,6 +5,7 @@
 #include "input/observations/reshape.h"
 #include "input/table/headings.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -208,6 +209,20 @@ static bool is_nothing(const lv_grid_column *column)
     return !lv_grid_is_words(column);
 }
 
+/* Among species with names of two letters, SE is one too. */
+static bool is_measurement(const lv_grid *grid, const lv_grid_column *column)
+{
+    const char *heading = column->kept.heading;
+    bool is = lv_heading_is(heading, LV_HEADS_MEASUREMENT);
+    const bool is_code = is && strlen(heading) == 2 && isupper((unsigned char)heading[0]);
+    for (const lv_grid_column *c = grid->columns; is_code && c < grid->columns + grid->width; c++) {
+        is &= strlen(c->kept.heading) != 2 || c == grid->time ||
+              lv_heading_is(c->kept.heading, LV_HEADS_MEASUREMENT) ||
+              lv_heading_is(c->kept.heading, LV_HEADS_NUMBERING);
+    }
+    return is;
+}
+
 /* The role of a column that holds no counts; or undecided, if it may hold some. */
 static lv_role role_by_contents(const lv_row_keys *keys, const lv_grid_column *column,
                                 lv_steadiness steadiness)
@@ -248,8 +263,8 @@ static lv_role role_by_contents(const lv_row_keys *keys, const lv_grid_column *c
     if (runs_with_time(grid, column)) {
         return LV_ROLE_OTHER_TIME;
     }
-    return column->is_shared || lv_heading_is(heading, LV_HEADS_MEASUREMENT) ? LV_ROLE_MEASUREMENT
-                                                                             : LV_ROLE_UNDECIDED;
+    return column->is_shared || is_measurement(grid, column) ? LV_ROLE_MEASUREMENT
+                                                             : LV_ROLE_UNDECIDED;
 }
 
 /* Of a column whose name could be a parameter's or a species'. */

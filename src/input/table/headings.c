@@ -15,7 +15,7 @@ static const struct {
                        "generation generations ",
                        "time date "},
     [LV_HEADS_SERIES] = {"replicate replicates rep series run trial treatment experiment culture "
-                         "community flask well bottle jar site subject mouse patient plot block "
+                         "community flask well bottle jar site subject patient plot block "
                          "tank vial microcosm mesocosm ",
                          "replicate rep treatment "},
     [LV_HEADS_SPECIES] = {"species taxon taxa genus strain organism variable name otu asv ",
@@ -24,7 +24,7 @@ static const struct {
                          "count counts abundance density biomass "},
     [LV_HEADS_TOTAL] = {"total totals sum all overall combined ", ""},
     [LV_HEADS_NUMBERING] = {"id no nr index row sample figure fig table ", "id no nr code "},
-    [LV_HEADS_REMARKS] = {"remark remarks note notes comment comments description reference ",
+    [LV_HEADS_REMARKS] = {"remark remarks note notes comment comments description ",
                           "remarks notes comment comments "},
     [LV_HEADS_MEASUREMENT] = {
         "temperature temp ph salinity humidity rainfall latitude longitude sd "

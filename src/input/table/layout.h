@@ -2,7 +2,6 @@
 #ifndef LV_INPUT_TABLE_LAYOUT_H
 #define LV_INPUT_TABLE_LAYOUT_H
 
-#include "input/table/cell.h"
 #include "input/table/rows.h"
 
 typedef enum {

@@ -1,7 +1,5 @@
 #include "input/table/rows.h"
 
-#include "input/table/cell.h"
-
 #include <string.h>
 
 enum {

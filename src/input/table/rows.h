@@ -5,12 +5,20 @@
 
 #include "base/text.h"
 #include "input/source.h"
+#include "input/table/cell.h"
 
 typedef struct {
     const char *text; /* trimmed, unquoted and NUL-terminated */
     size_t length;
     bool quoted;
 } lv_cell;
+
+static inline lv_cell_kind lv_cell_kind_of(const lv_cell *cell)
+{
+    lv_cell_value reading;
+    lv_cell_read(cell->text, cell->length, &reading);
+    return reading.kind;
+}
 
 typedef struct {
     size_t offset; /* in the window */

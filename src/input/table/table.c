@@ -1,6 +1,6 @@
 #include "input/table/table.h"
 
-#include "base/date.h"
+#include "input/table/blocks.h"
 #include "input/table/headings.h"
 
 #include <math.h>
@@ -46,13 +46,6 @@ bool lv_table_blame_at(const lv_table *self, lv_cell_place place, lv_error *err)
 bool lv_table_blame(const lv_table *self, size_t column, lv_error *err)
 {
     return lv_table_blame_at(self, lv_table_place(self, column), err);
-}
-
-static lv_cell_kind kind_of(const lv_cell *cell)
-{
-    lv_cell_value reading;
-    lv_cell_read(cell->text, cell->length, &reading);
-    return reading.kind;
 }
 
 static bool copy_header(lv_table *self, lv_error *err)
@@ -204,7 +197,7 @@ static bool pass_margin(lv_table *self, size_t cell, lv_error *err)
 {
     const char *text = self->rows.cells[cell].text;
     const lv_cell_place place = {self->line, cell + 1, ""};
-    if (cell < self->layout.margin || kind_of(&self->rows.cells[cell]) == LV_CELL_NUMBER) {
+    if (cell < self->layout.margin || lv_cell_kind_of(&self->rows.cells[cell]) == LV_CELL_NUMBER) {
         lv_error_set(err, LV_BAD_INPUT, "\"%.*s\" is outside the table%s", lv_table_shown(text),
                      text,
                      cell < self->layout.margin ? "" : "; give its column a heading, or remove it");
@@ -239,54 +232,24 @@ static bool check_shape(lv_table *self, lv_error *err)
     return ok && (rows->count >= end || refuse_ragged(self, rows->count - margin, err));
 }
 
-/* Whether the row is one cell of words, at the left. */
-static bool is_title(const lv_table *self)
-{
-    const lv_rows *rows = &self->rows;
-    const lv_cell *last = &rows->cells[rows->width - 1];
-    bool is_lone = self->columns > 1 && rows->width <= self->layout.margin + 1;
-    for (const lv_cell *cell = rows->cells; is_lone && cell < last; cell++) {
-        is_lone = cell->length == 0;
-    }
-    const bool is_set_off =
-        rows->is_after_gap || self->line == self->layout.start.line || self->has_inner_titles;
-    return is_lone && is_set_off && kind_of(last) == LV_CELL_WORDS &&
-           lv_date_orders(last->text) == 0 && !lv_clock_parse(last->text, &(double){0});
-}
-
-/* Whether the row begins as the header does; or, where that is with an empty cell, goes on so. */
-static bool is_header_again(const lv_table *self)
-{
-    const lv_rows *rows = &self->rows;
-    const size_t margin = self->layout.margin;
-    if (self->layout.short_header || rows->width < margin + 2 ||
-        (self->lacks_header && !rows->is_after_gap) ||
-        !lv_same_label(rows->cells[margin].text, self->header[0])) {
-        return false;
-    }
-    if (self->header[0][0] != '\0') {
-        return kind_of(&rows->cells[margin]) == LV_CELL_WORDS;
-    }
-    bool is_words = true;
-    for (size_t i = margin + 1; is_words && i < rows->width; i++) {
-        is_words = kind_of(&rows->cells[i]) == LV_CELL_WORDS;
-    }
-    return is_words ||
-           (self->columns > 1 && strcmp(rows->cells[margin + 1].text, self->header[1]) == 0);
-}
-
 /* Takes in the titles and headers between blocks, as far as the next row of counts. */
 static bool pass_headings(lv_table *self, lv_error *err)
 {
     lv_rows *rows = &self->rows;
     bool ok = true;
-    for (bool is_heading = true; ok && is_heading && rows->count > 0;) {
-        const bool has_title = is_title(self);
-        self->has_inner_titles |= has_title;
-        is_heading = has_title || is_header_again(self);
+    for (bool is_set_off = rows->is_after_gap; ok && rows->count > 0; is_set_off = true) {
+        const bool may_be_title =
+            is_set_off || self->has_inner_titles || self->line == self->layout.start.line;
+        const bool is_title =
+            may_be_title && self->columns > 1 && lv_row_is_title(rows, &self->layout);
+        const bool is_heading = is_title || lv_row_is_header(rows, &self->layout, self->header,
+                                                             self->columns, is_set_off);
+        self->has_inner_titles |= is_title;
         self->block += is_heading || rows->is_after_gap;
-        ok = !is_heading ||
-             ((has_title ? keep_title : copy_header)(self, err) && lv_rows_next(rows, err));
+        if (!is_heading) {
+            break;
+        }
+        ok = (is_title ? keep_title : copy_header)(self, err) && lv_rows_next(rows, err);
     }
     return ok;
 }
@@ -351,7 +314,7 @@ static const lv_cell *cell_at(const lv_table *self, size_t column)
 
 static lv_cell_kind kind_at(const lv_table *self, size_t column)
 {
-    return kind_of(cell_at(self, column));
+    return lv_cell_kind_of(cell_at(self, column));
 }
 
 const char *lv_table_text(const lv_table *self, size_t column)

@@ -12,6 +12,7 @@
  *   cell         what one cell says
  *   rows, bulk   text to rows and cells, and a fast way through rows of plain numbers
  *   layout       the separator, header and margin, from the first rows
+ *   blocks       titles and headers further down
  *   headings     what a heading says: its words and its unit
  *
  * and above it, for what can be told only from a whole column:

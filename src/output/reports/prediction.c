@@ -54,6 +54,9 @@ static void put_prediction(const lv_prediction *self, lv_record *out)
 void lv_prediction_write(const lv_prediction *self, lv_sink *sink, lv_format format)
 {
     lv_record out = lv_record_open(sink, format, NULL);
+    if (format == LV_FORMAT_TEXT) {
+        lv_reading_write(self->data, sink, &out.scratch);
+    }
     (format == LV_FORMAT_JSON ? put_prediction : put_rows)(self, &out);
     lv_record_close(&out);
 }

@@ -3,6 +3,7 @@
 #define LV_ANALYSIS_FIT_COURSE_H
 
 #include "analysis/fit/experiment.h"
+#include "solve/ode/community.h"
 #include "solve/ode/integrator.h"
 
 /* It belongs to one thread, and must not be moved. */
@@ -13,7 +14,11 @@ typedef struct {
     const lv_part *part;
     lv_system system; /* of the part */
     lv_integrator integrator;
-    double *x; /* the variables of the part */
+    lv_community community; /* which is tried first; without a system if it does not suit */
+    bool is_lean, is_counted;
+    double start, steps;
+    double *origin; /* the state of the part there */
+    double *x;      /* the variables of the part */
 } lv_course;
 
 /* Something is present in the culture. Free the course whether or not this succeeds. */

@@ -3,6 +3,7 @@
 #include "analysis/fit/runner.h"
 
 #include "base/number.h"
+#include "numerics/linalg.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,14 +11,15 @@
 /* The steps allowed for the run of one series. Most of a search's wild guesses are stiff or cycle
  * far faster than the data, and should be given up cheaply. */
 static const double BASE_STEPS = 200, STEPS_PER_TIME_SCALE = 20, STEPS_PER_STOP = 6;
-static const double PRECISE_STEP_FACTOR = 20;
+static const double PRECISE_STEP_FACTOR = 20, LEAN_STEP_FACTOR = 3;
 
 /* The rate, in the problem's time scale, past which it is the rate that sets the pace. */
 static const double FASTEST_GROWTH = 5;
 
 /* The work of a step: the least, and for each number that it carries, the part that is fixed and
  * that for each state. */
-static const double STEP_WORK = 1000, ENTRY_WORK = 130, COUPLING_WORK = 8;
+static const double STEP_WORK = 1500, ENTRY_WORK = 250, COUPLING_WORK = 15;
+static const double LEAN_WORK = 0.12; /* of that */
 
 /* Nudges are no closer than this part of the problem's time scale, as each restarts the integrator.
  */
@@ -32,8 +34,9 @@ typedef struct {
     const lv_stage *stage;
     const lv_fit_series *series;
     lv_comparison *out;
-    lv_system *system; /* of the part, whose */
-    size_t n;          /* states are the first of its variables */
+    lv_system *system;  /* of the part, whose */
+    size_t n;           /* states are the first of its variables */
+    lv_community *lean; /* that runs it; or NULL, and then */
     lv_integrator *it;
     size_t columns; /* of the block; 0 without derivatives */
     double most_steps;
@@ -180,6 +183,27 @@ static void note_stop(const pass *self)
     }
 }
 
+/* From the origin in the runner's arrays. Its tangent vectors are then by the coordinates. */
+static bool begin_lean(const pass *self, double t)
+{
+    lv_runner *runner = self->runner;
+    for (size_t j = 0; j < self->n; j++) {
+        runner->x[j] = log(runner->x[j]);
+        for (size_t c = 0; c < self->columns; c++) {
+            runner->tangents[c * self->n + j] *= runner->slopes[c];
+        }
+    }
+    const lv_community_origin origin = {
+        t, runner->x, false, self->columns, runner->tangents, runner->slopes};
+    const bool ok = (lv_all_finite(runner->x, self->n) ||
+                     lv_fail(&runner->failure, "a population starts at zero")) &&
+                    lv_community_start(self->lean, &origin, &runner->failure);
+    for (size_t c = 0; c < self->columns; c++) {
+        runner->slopes[c] = 1;
+    }
+    return ok;
+}
+
 static bool begin(pass *self, const double *u)
 {
     lv_runner *runner = self->runner;
@@ -197,7 +221,10 @@ static bool begin(pass *self, const double *u)
     for (size_t k = 0; is_tracking(self) && k < self->series->time_count; k++) {
         self->out->lags[k] = INFINITY;
     }
-    self->most_steps = step_allowance(self);
+    self->most_steps = step_allowance(self) * (self->lean != NULL ? LEAN_STEP_FACTOR : 1);
+    if (self->lean != NULL) {
+        return check_origin(self, origin.t) && begin_lean(self, origin.t);
+    }
     self->it->options.after_events = false;
     const bool ok = check_origin(self, origin.t) &&
                     lv_integrator_start_from(self->it, &origin, &runner->failure);
@@ -208,19 +235,36 @@ static bool begin(pass *self, const double *u)
     return ok;
 }
 
+static bool step(pass *self, double limit)
+{
+    const bool ok = lv_integrator_step(self->it, limit, &self->runner->failure);
+    if (ok) {
+        note_stop(self);
+        note_switch(self);
+    }
+    return ok;
+}
+
+/* A time that only rounding separates from an event is that event's. */
+static bool has_reached(const pass *self, double t, double limit)
+{
+    const double now = self->lean != NULL ? self->lean->t : self->it->t;
+    const lv_event_queue *queue = self->lean != NULL ? &self->lean->queue : &self->it->queue;
+    return now >= limit || (now >= t && !lv_same_time(t, queue->next));
+}
+
 static bool reach(pass *self, double t, double limit)
 {
-    while (self->it->t < t) {
+    while (!has_reached(self, t, limit)) {
         if (++self->out->steps > self->most_steps) {
             return lv_fail(&self->runner->failure,
                            "the integration needs too many steps to reach t = %s",
                            lv_number_text(t, 6).text);
         }
-        if (!lv_integrator_step(self->it, limit, &self->runner->failure)) {
+        if (!(self->lean != NULL ? lv_community_step(self->lean, limit, &self->runner->failure)
+                                 : step(self, limit))) {
             return false;
         }
-        note_stop(self);
-        note_switch(self);
     }
     return true;
 }
@@ -234,20 +278,30 @@ static bool nudge(pass *self, size_t time, double gain)
     const lv_model *model = self->system->model;
     const size_t n = model->n;
     double *y = runner->x;
-    lv_integrator_coordinates(self->it, y);
+    if (self->lean != NULL) {
+        lv_community_read(self->lean, self->lean->t, y, runner->tangents);
+    } else {
+        lv_integrator_coordinates(self->it, y);
+        memcpy(runner->tangents, self->it->tangents,
+               self->it->options.tangent_count * n * sizeof *y);
+    }
     for (size_t i = 0; i < n; i++) {
         const double count =
             self->series->means[time * self->problem->width + self->series->part->states[i]];
         double kept = 1; /* of a change in the coordinate */
         if (count > 0 || (model->is_signed[i] && !isnan(count))) {
-            const double own = (1 - gain) * self->it->x[i];
+            const double own = (1 - gain) * (model->per_capita[i] ? exp(y[i]) : y[i]);
             const double x = own + gain * count;
             y[i] = model->per_capita[i] ? log(x) : x;
             kept = model->per_capita[i] ? own / x : 1 - gain;
         }
         for (size_t c = 0; c < self->columns; c++) {
-            runner->tangents[c * n + i] = kept * self->it->tangents[c * n + i];
+            runner->tangents[c * n + i] *= kept;
         }
+    }
+    if (self->lean != NULL) {
+        lv_community_move(self->lean, y, runner->tangents);
+        return true;
     }
     const lv_initial_condition origin = {.t = self->it->t,
                                          .x = y,
@@ -275,6 +329,18 @@ static size_t next_stop(const pass *self, size_t time, double last)
 static bool is_in_logs(const pass *self)
 {
     return self->stage->misfit != LV_MISFIT_LEVELS && self->problem->options.loss == LV_LOSS_LOG;
+}
+
+static void observe_lean(const pass *self, double t)
+{
+    double *x = self->runner->x, *derivatives = self->runner->derivatives;
+    lv_community_read(self->lean, t, x, derivatives);
+    for (size_t j = 0; !is_in_logs(self) && j < self->n; j++) {
+        x[j] = exp(x[j]);
+        for (size_t c = 0; c < self->columns; c++) {
+            derivatives[c * self->n + j] *= x[j];
+        }
+    }
 }
 
 static void observe(const pass *self, double t)
@@ -395,7 +461,7 @@ static bool follow(pass *self)
         if (!reach(self, t, series->times[halt])) {
             return false;
         }
-        observe(self, t);
+        (self->lean != NULL ? observe_lean : observe)(self, t);
         if (has_outputs(self, time)) {
             observe_outputs(self);
         }
@@ -420,29 +486,52 @@ static bool follow(pass *self)
     return true;
 }
 
-bool lv_runner_match_curves(lv_runner *self, const lv_stage *stage, const lv_fit_series *series,
-                            const double *u, lv_comparison *out)
+static bool run(lv_runner *runner, const lv_stage *stage, const lv_fit_series *series,
+                const double *u, lv_comparison *out, bool is_lean)
 {
-    lv_rig *rig = lv_runner_prepare(self, stage, series, u);
-    if (rig == NULL) {
-        return false;
-    }
+    lv_rig *rig = runner->rigs[series->culture->part];
     const bool with_tangents = series->width > 0 && (out->J != NULL || stage->tie_count > 0);
-    pass p = {.runner = self,
-              .problem = self->problem,
+    pass p = {.runner = runner,
+              .problem = runner->problem,
               .stage = stage,
               .series = series,
               .out = out,
               .system = &rig->system,
               .n = rig->system.n,
-              .it = with_tangents ? &rig->tangent : &rig->plain,
+              .lean = is_lean ? &rig->community : NULL,
+              .it = is_lean ? NULL : lv_runner_integrator(runner, series, with_tangents),
               .columns = with_tangents ? series->width : 0};
-    const bool ok = begin(&p, u) && follow(&p);
+    out->steps = 0;
+    const bool ok = (is_lean || p.it != NULL) && begin(&p, u) && follow(&p);
     if (ok && is_tracking(&p)) { /* a failure out here does not count */
         const double beyond = series->end + OVERRUN * p.problem->time_scale;
         (void)reach(&p, beyond, beyond);
     }
     const double entries = (double)(p.n * (1 + p.columns));
-    out->work = out->steps * (STEP_WORK + entries * (ENTRY_WORK + COUPLING_WORK * (double)p.n));
+    out->work += (out->steps + 1) *
+                 (STEP_WORK + entries * (ENTRY_WORK + COUPLING_WORK * (double)p.n)) *
+                 (is_lean ? LEAN_WORK : 1);
     return ok;
+}
+
+/* Where the lean integrator fails the model may only be stiff, or at a zero, so the full one has
+ * the last word: except for the wild guesses of a search, which a blow-up or an excess of steps
+ * ends. */
+bool lv_runner_match_curves(lv_runner *self, const lv_stage *stage, const lv_fit_series *series,
+                            const double *u, lv_comparison *out)
+{
+    const lv_rig *rig = lv_runner_prepare(self, stage, series, u);
+    if (rig != NULL && rig->community.system != NULL) {
+        if (run(self, stage, series, u, out, true)) {
+            return true;
+        }
+        if (!stage->is_precise && self->effort == 1 && out->steps > 0) {
+            return false;
+        }
+        if (out->J != NULL) {
+            memset(out->J, 0, series->count * series->width * sizeof *out->J);
+        }
+        rig = lv_runner_prepare(self, stage, series, u);
+    }
+    return rig != NULL && run(self, stage, series, u, out, false);
 }

@@ -11,6 +11,9 @@
  * the residuals of those guesses, beside 1 for a balance of terms. */
 static const double GIVEN_VALUE_WEIGHT = 1e-2, UNIT_VALUE_WEIGHT = 1e-4;
 
+/* Of a species' effect on itself: a usual one on a competitor. */
+static const double RIVALRY = 0.5;
+
 typedef struct {
     const lv_problem *problem;
     lv_pool pool;
@@ -234,6 +237,26 @@ static double guess_initial(const lv_problem *problem, const lv_unknown *unknown
     return unknown->guess * (given > 0 ? given : usual);
 }
 
+/* The elements of a vector all take the largest guess, as a species that is always rare may only be
+ * outcompeted; those of a matrix, the mean size. */
+static void guess_as_rivals(lv_problem *problem)
+{
+    lv_unknown *end = problem->parameters + problem->parameter_count;
+    for (lv_unknown *first = problem->parameters, *next = first; first < end; first = next) {
+        const lv_parameter *array = lv_model_parameter_of(problem->model, first->index);
+        double logs = 0, largest = 0;
+        for (; next < end && lv_model_parameter_of(problem->model, next->index) == array; next++) {
+            logs += log(next->typical);
+            largest = fmax(largest, next->typical);
+        }
+        const double size = array->rank < 2 ? largest : exp(logs / (double)(next - first));
+        for (lv_unknown *p = first; p < next; p++) {
+            const double effect = array->unit_diagonal ? RIVALRY : -RIVALRY;
+            p->as_rival = p->guess != 0 ? copysign(size, p->guess) : effect * size;
+        }
+    }
+}
+
 static void adopt(lv_problem *problem, const double *logs)
 {
     for (size_t i = 0; i < problem->n; i++) {
@@ -245,6 +268,7 @@ static void adopt(lv_problem *problem, const double *logs)
         p->typical = exp(logs[p->parameter]);
         p->guess = first_guess(problem->model, p);
     }
+    guess_as_rivals(problem);
     for (lv_unknown *u = problem->unknowns; u < problem->unknowns + problem->unknown_count; u++) {
         const bool is_initial = u->parameter == LV_NONE;
         u->typical =

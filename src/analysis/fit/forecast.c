@@ -11,7 +11,10 @@ enum {
 };
 
 /* Of the solver, for the curves of draws: far within the width of any band. */
-static const double DRAW_RTOL = 1e-6;
+static const double DRAW_RTOL = 1e-4;
+
+/* A draw fails if it takes more steps than this, and this many times those of the estimate. */
+static const double DRAW_STEPS = 2000, DRAW_STEP_FACTOR = 50;
 
 typedef struct {
     lv_pool pool;
@@ -186,7 +189,8 @@ static void find_band(forecast *self, lv_predicted *row, const double *curves, d
     const size_t tail = (size_t)fmax(round((double)(all + 1) * (1 - LV_FIT_CONFIDENCE) / 2), 1);
     const size_t failed = all - count;
     const double floor = is_state && !self->model->is_signed[row->variable] ? 0 : -INFINITY;
-    row->lower = failed < tail ? gsl_stats_select(sample, 1, count, tail - failed - 1) : floor;
+    row->lower =
+        failed < tail ? fmax(gsl_stats_select(sample, 1, count, tail - failed - 1), floor) : floor;
     row->upper = failed < tail ? gsl_stats_select(sample, 1, count, all - tail) : INFINITY;
 }
 
@@ -197,6 +201,9 @@ static void find_bands(forecast *self)
     double *curves = LV_NEW(&self->pool, double, (series->row_count * draws));
     double *sample = LV_NEW(&self->pool, double, (COUNTS_TO_A_CURVE * draws));
     self->system.solver.rtol = fmax(self->system.solver.rtol, DRAW_RTOL);
+    self->system.solver.max_steps =
+        DRAW_STEPS +
+        DRAW_STEP_FACTOR * (self->course.steps + (double)self->course.integrator.steps);
     for (size_t k = 0; !self->pool.failed && k < draws; k++) {
         const lv_noise noise = noise_of(self, k);
         lv_error why;

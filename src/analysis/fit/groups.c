@@ -48,61 +48,39 @@ lv_group lv_problem_pilot(const lv_problem *self, lv_pool *pool)
     return pool->failed || 2 * pilot.series_count > self->series_count ? self->whole : pilot;
 }
 
-/* For each shared unknown, the only part that has it; else a number past the parts'. */
-static size_t *find_owners(const lv_problem *self, lv_pool *pool)
+bool lv_problem_is_patchy(const lv_problem *self)
 {
-    const size_t nobody = LV_NONE, several = LV_NONE - 1;
-    size_t *owners = LV_NEW(pool, size_t, self->shared_count);
-    for (size_t k = 0; owners != NULL && k < self->shared_count; k++) {
-        owners[k] = nobody;
-    }
-    for (size_t s = 0; owners != NULL && s < self->series_count; s++) {
-        const lv_fit_series *series = &self->series[s];
-        for (size_t c = 0; c < series->layout->shared_count; c++) {
-            size_t *owner = &owners[series->columns[c]];
-            *owner = *owner == nobody || *owner == series->culture->part ? series->culture->part
-                                                                         : several;
+    bool is = true;
+    for (size_t i = 0; is && i < self->n; i++) {
+        size_t count = 0;
+        for (size_t s = 0; s < self->series_count; s++) {
+            count += !self->series[s].absent[i];
         }
+        is = 2 * count <= self->series_count;
     }
-    return owners;
+    return is;
 }
 
-/* It has no series unless it has shared unknowns. Nor does the only part, which is the whole. */
-static lv_group group_of_part(const lv_problem *self, const size_t *owners, size_t part,
-                              lv_pool *pool)
+lv_group lv_problem_around(const lv_problem *self, size_t state, lv_pool *pool)
 {
-    size_t *shared = NULL, *series = NULL;
-    lv_group group = {0};
-    for (size_t k = 0; self->experiment.part_count > 1 && k < self->shared_count; k++) {
-        (void)(owners[k] == part && LV_APPEND(pool, shared, group.shared_count, k));
-    }
-    for (size_t s = 0; group.shared_count > 0 && s < self->series_count; s++) {
-        (void)(self->series[s].culture->part == part &&
-               LV_APPEND(pool, series, group.series_count, s));
-    }
-    group.shared = shared;
-    group.series = series;
-    return group;
-}
-
-lv_group *lv_problem_separate(const lv_problem *self, lv_pool *pool, size_t *count)
-{
-    const size_t *owners = find_owners(self, pool);
-    lv_group *groups = LV_NEW(pool, lv_group, self->series_count);
-    bool *is_together = LV_NEW(pool, bool, self->experiment.part_count);
-    *count = 0;
-    for (size_t part = 0; !pool->failed && part < self->experiment.part_count; part++) {
-        const lv_group group = group_of_part(self, owners, part, pool);
-        is_together[part] = group.series_count > 0;
-        if (is_together[part]) {
-            groups[(*count)++] = group;
-        }
-    }
+    size_t *series = LV_NEW(pool, size_t, self->series_count);
+    size_t *shared = LV_NEW(pool, size_t, self->shared_count);
+    bool *is_elsewhere = LV_NEW(pool, bool, self->shared_count);
+    lv_group group = {.series = series, .shared = shared};
     for (size_t s = 0; !pool->failed && s < self->series_count; s++) {
-        const lv_fit_series *series = &self->series[s];
-        if (!is_together[series->culture->part] && series->width > series->layout->shared_count) {
-            groups[(*count)++] = (lv_group){.series = &self->whole.series[s], .series_count = 1};
+        const lv_fit_series *one = &self->series[s];
+        if (!one->absent[state]) {
+            series[group.series_count++] = s;
+        }
+        for (size_t c = 0; one->absent[state] && c < one->layout->shared_count; c++) {
+            is_elsewhere[one->columns[c]] = true;
         }
     }
-    return groups;
+    for (size_t k = 0; !pool->failed && k < self->shared_count; k++) {
+        if (!is_elsewhere[k] && !self->unknowns[k].is_idle) {
+            shared[group.shared_count++] = k;
+        }
+    }
+    return group.shared_count == 0 || 2 * group.series_count > self->series_count ? (lv_group){0}
+                                                                                  : group;
 }

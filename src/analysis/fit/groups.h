@@ -9,8 +9,11 @@
  * if that would save little. */
 lv_group lv_problem_pilot(const lv_problem *self, lv_pool *pool);
 
-/* Groups that have no series and no unknown in common: the series of each part of the model with
- * the shared unknowns that no other has, and else each series with unknowns of its own. */
-lv_group *lv_problem_separate(const lv_problem *self, lv_pool *pool, size_t *count);
+/* Whether no species is in more than half of the series. */
+bool lv_problem_is_patchy(const lv_problem *self);
+
+/* The series that have a species, with the shared unknowns that no other series has. It is empty if
+ * there are none of those, or if that is most of the series. */
+lv_group lv_problem_around(const lv_problem *self, size_t state, lv_pool *pool);
 
 #endif

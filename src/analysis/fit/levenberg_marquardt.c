@@ -33,6 +33,9 @@ enum {
 };
 static const double STAGNANT_FALL = 1e-2;
 
+/* A descent is crawling if a fall is more than this share of the one before. */
+static const double CRAWLING_RATIO = 0.5;
+
 typedef struct {
     lv_fitter *fitter;
     const lv_problem *problem;
@@ -160,7 +163,9 @@ static lv_descent iterate(descent *self)
             return (lv_descent){self->cost, true};
         }
         const double fall = before - self->cost;
-        if (fall <= last_fall && fall <= self->stage->tolerance * self->cost) {
+        const double tolerance = fmax(self->stage->tolerance,
+                                      fall > CRAWLING_RATIO * last_fall ? self->stage->crawl : 0);
+        if (fall <= last_fall && fall <= tolerance * self->cost) {
             return (lv_descent){self->cost, true};
         }
         last_fall = fall;

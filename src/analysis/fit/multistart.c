@@ -19,8 +19,9 @@ enum {
     MANY_SERIES = 8
 };
 
-/* The work that a search of many series may take by default, and that if no two starts agree. */
-static const double USUAL_WORK = 1e9, MOST_WORK = 1e9;
+/* The work that the starts on many series may take by default: the first if two agree, or if each
+ * species is to have starts of its own afterwards. */
+static const double USUAL_WORK = 7e8, MOST_WORK = 1e10;
 
 static const double SAME_OPTIMUM = 1e-3; /* relative difference in cost */
 static const double RUGGED_SHARE = 0.25; /* of the starts, at the best optimum */
@@ -159,8 +160,8 @@ static bool wants_more(const lv_multistart *self)
                            self->problem->first_unobserved != LV_NONE ||
                            self->problem->threshold_count > 0;
     return self->starts < ROUND ||
-           (self->failed < self->starts &&
-            (self->at_best < CONFIRMATIONS || (is_rugged && self->starts < RUGGED_ROUNDS * ROUND)));
+           (self->failed < self->starts && (self->at_best < CONFIRMATIONS ||
+                                            (is_rugged && self->starts < RUGGED_ROUNDS * ROUND)));
 }
 
 static size_t most_starts(const lv_multistart *self)
@@ -188,7 +189,9 @@ static size_t next_round(const lv_multistart *self, size_t most)
         return SCOUTS;
     }
     const double each = self->work / (double)self->starts;
-    const double left = (self->at_best > 1 ? USUAL_WORK : MOST_WORK) - self->work;
+    const double left =
+        (self->at_best > 1 || lv_problem_is_patchy(self->problem) ? USUAL_WORK : MOST_WORK) -
+        self->work;
     return isinf(self->descent.cost) || each * (double)count <= left ? count
                                                                      : (size_t)fmax(left / each, 0);
 }

@@ -18,7 +18,7 @@ enum {
     SEARCHED_DRAWS = 400,
     FIRST_DRAWS = 40,
     MOST_SPLIT = 12,    /* species, of which every pair and trio is tried for a blow-up */
-    BLOW_UP_STEPS = 500 /* for each of those */
+    BLOW_UP_STEPS = 300 /* for each of those */
 };
 
 /* A blow-up is sought for this many times the span of the counts, from this share of their sizes.
@@ -51,7 +51,8 @@ typedef struct {
     lv_system system;
     lv_integrator it;
     double *x, *flows;
-    bool *members;
+    bool *members, *suspects;
+ double *A; /* of a model of Lotka-Volterra form that never changes; or NULL */
 } trial;
 
 static bool is_running_away(trial *self)
@@ -68,8 +69,27 @@ static bool is_running_away(trial *self)
     return is;
 }
 
-static void try_members(trial *self)
+/* In Lotka-Volterra form a blow-up needs a loop of benefits. This strikes out each member that none
+ * of the rest benefits, until only those on or below such a loop are left. */
+static bool has_positive_feedback(const trial *self)
 {
+    const size_t n = self->system.n;
+    bool *suspects = memcpy(self->suspects, self->members, n);
+    for (bool has_changed = self->A != NULL; has_changed;) {
+        has_changed = false;
+        for (size_t i = 0; i < n; i++) {
+            bool is_helped = false;
+            for (size_t j = 0; suspects[i] && j < n; j++) {
+                is_helped = is_helped || (suspects[j] && self->A[i * n + j] > 0);
+            }
+            has_changed = has_changed || suspects[i] != is_helped;
+            suspects[i] = is_helped;
+        }
+    }
+    return memchr(suspects, true, n) != NULL;
+}
+
+static void try_members(trial *self) {
     const lv_problem *problem = &self->fit->problem;
     const double start = self->system.time.start, end = start + BLOW_UP_SPANS * problem->span;
     for (size_t i = 0; i < problem->n; i++) {
@@ -77,7 +97,7 @@ static void try_members(trial *self)
         self->x[i] = !self->members[i] ? 0 : own != 0 ? own : INOCULUM * problem->sizes[i];
     }
     lv_error ignored;
-    bool runs = lv_integrator_start(&self->it, start, self->x, &ignored), blows_up = false;
+    bool runs = has_positive_feedback(self) && lv_integrator_start(&self->it, start, self->x, &ignored), blows_up = false;
     for (int k = 0; runs && !blows_up && k < BLOW_UP_STEPS && self->it.t < end; k++) {
         runs = lv_integrator_step(&self->it, end, &ignored);
         blows_up = is_running_away(self);
@@ -106,13 +126,18 @@ static bool seek_blow_up(lv_fit *self, lv_error *err)
 {
     const size_t n = self->problem.n;
     trial t = {self, .x = LV_NEW(&self->pool, double, n), .flows = LV_NEW(&self->pool, double, n),
-               .members = LV_NEW(&self->pool, bool, n)};
+               .members = LV_NEW(&self->pool, bool, n), .suspects = LV_NEW(&self->pool, bool, n)};
+    const lv_model *model = self->judged.model;
+    if (model->is_lotka_volterra && !model->is_forced && !lv_model_sets_parameters(model, false, 0)) {
+        t.A = LV_NEW(&self->pool, double, (n * n));
+    }
     const bool ok = lv_pool_check(&self->pool, err) &&
                     lv_system_copy(&t.system, &self->judged, err) &&
                     lv_integrator_init(&t.it, &t.system, NULL, err);
     if (ok) {
         const bool splits = n <= MOST_SPLIT && memchr(t.system.model->per_capita, false, n) == NULL;
         t.system.solver.rtol = BLOW_UP_RTOL;
+ if (t.A != NULL) { lv_system_lotka_volterra(&t.system, t.system.time.start, t.flows, t.A); }
         for (size_t size = 2; splits && size <= 3 && size < n; size++) {
             try_communities(&t, 0, size);
         }

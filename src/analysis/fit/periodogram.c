@@ -16,7 +16,7 @@ enum {
 
 /* The least-squares fit of mean + a cos(w t) + b sin(w t), with t from the start. */
 typedef struct {
-    double at_start;
+    double mean, at_start;
     double power; /* the share of the variance that it explains */
 } harmonic;
 
@@ -42,13 +42,13 @@ static harmonic fit_harmonic(const lv_problem *self, const lv_fit_series *series
     }
     static const double DEGENERATE = 1e-9; /* as the sine is, at two counts to a cycle */
     if (!lv_cholesky_factor(R[0], TERMS, DEGENERATE) && !(R[1][1] > 0 && R[2][2] > 0)) {
-        return (harmonic){NAN, 0};
+        return (harmonic){NAN, NAN, 0};
     }
     const double *y = R[TERMS - 1];
     const double b = y[2] / R[2][2], a = (y[1] - R[2][1] * b) / R[1][1];
     const double mean = (y[0] - R[1][0] * a - R[2][0] * b) / R[0][0];
     const double explained = lv_dot(y + 1, y + 1, 2);
-    return (harmonic){mean + a, explained > 0 ? explained / (explained + y[3] * y[3]) : 0};
+    return (harmonic){mean, mean + a, explained > 0 ? explained / (explained + y[3] * y[3]) : 0};
 }
 
 static double power_at(const lv_problem *self, const lv_fit_series *const *series, size_t count,
@@ -121,7 +121,7 @@ void lv_problem_find_peaks(lv_problem *self)
 
 /* The angular frequency of small cycles about the usual state of a series, or 0. */
 static double natural_frequency(const lv_problem *self, const lv_fit_series *series,
-                                lv_system *system, lv_pool *pool)
+                                double frequency_of_counts, lv_system *system, lv_pool *pool)
 {
     const size_t n = self->n;
     double *x = LV_NEW(pool, double, n), *J = LV_NEW(pool, double, (n * n));
@@ -131,7 +131,10 @@ static double natural_frequency(const lv_problem *self, const lv_fit_series *ser
         return 0;
     }
     for (size_t i = 0; i < n; i++) {
-        x[i] = series->absent[i] ? 0 : self->sizes[i];
+        const double mean = fit_harmonic(self, series, i, frequency_of_counts).mean;
+        x[i] = series->absent[i]                             ? 0
+               : isnan(mean) || lv_problem_is_share(self, i) ? self->sizes[i]
+                                                             : self->floors[i] * sinh(mean);
     }
     lv_system_jacobian(system, series->start, x, J, NULL);
     double frequency = 0;
@@ -149,7 +152,7 @@ void lv_problem_tune(const lv_problem *self, size_t peak, const size_t *moving, 
     double natural = 0;
     for (size_t s = 0; natural == 0 && s < self->series_count && s < MOST_SERIES; s++) {
         lv_problem_apply(self, &self->series[s], u, system);
-        natural = natural_frequency(self, &self->series[s], system, &scratch);
+        natural = natural_frequency(self, &self->series[s], self->peaks[peak], system, &scratch);
     }
     pool->failed |= scratch.failed;
     lv_pool_free(&scratch);

@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    GROUP_STARTS = 3,       /* of a group that has parameters */
+    SERIES_STARTS = 2,      /* of one that has parameters of its own */
     MOST_ALTERNATIONS = 30, /* between the unknowns and the dispersion */
     GOLDEN_SECTIONS = 45    /* which narrow a range to under a billionth */
 };
@@ -23,12 +23,6 @@ static const double SETTLED_DISPERSION = 1e-5, DISPERSION_REACH = 12;
 /* A negative binomial with less dispersion than this cannot be told from a Poisson, and normal
  * errors of less than this times the squared unit are those of integration. */
 static const double LEAST_OVERDISPERSION = 1e-6, LEAST_VARIANCE = 1e-16;
-
-static bool has_parameters(const lv_problem *problem, const lv_group *group)
-{
-    const lv_fit_layout *layout = problem->series[group->series[0]].layout;
-    return group->shared_count > 0 || layout->slot_count > layout->shared_count;
-}
 
 static bool is_in_pilot(const lv_multistart *self, size_t series)
 {
@@ -47,39 +41,92 @@ static void copy_group(lv_fitter *fitter, const lv_group *group, double *to, con
     }
 }
 
-/* Reads the search's coordinates, and writes those of the group in `best`. `u` is for work. */
-static void refit_group(const lv_multistart *self, lv_fitter *fitter, const lv_group *group,
-                        double *u, double *best)
+/* Gives a group some starts, of those from `first` on. It reads the search's coordinates, and
+ * writes the group's in `best` if they are better. `u` is for work. Returns whether they were. */
+static bool refit_group(const lv_multistart *self, lv_fitter *fitter, const lv_group *group,
+                        size_t first, size_t count, double *u, double *best)
 {
-    const lv_problem *problem = self->problem;
-    const lv_stage rough = lv_rough_stage(problem, group);
-    const bool is_new = !is_in_pilot(self, group->series[0]);
-    double least = is_new ? INFINITY : lv_fitter_cost(fitter, &rough, self->u);
-    const size_t starts = has_parameters(problem, group) ? GROUP_STARTS : 0;
-    memcpy(u, self->u, problem->shared_count * sizeof *u);
-    if (is_new && starts == 0) {
-        least = lv_fitter_cost(fitter, &rough, self->u);
-    }
-    for (size_t k = 0; k < (isinf(least) && starts == 0 ? GROUP_STARTS : starts); k++) {
+    const lv_stage rough = lv_rough_stage(self->problem, group);
+    const double before = lv_fitter_cost(fitter, &rough, self->u);
+    double least = before;
+    memcpy(u, self->u, self->problem->shared_count * sizeof *u);
+    for (size_t k = first; k < first + count && !lv_watch_stops(self->problem->options.watch);
+         k++) {
         lv_fit_attempt attempt = {.u = u};
-        lv_fitter_try_start(fitter, group, k == 0 ? 0 : k + 2, &attempt);
+        lv_fitter_try_start(fitter, group, k, &attempt);
         if (attempt.cost < least * (1 - WORTHWHILE_GAIN)) {
             least = attempt.cost;
             copy_group(fitter, group, best, u);
         }
     }
+    return least < before;
+}
+
+/* Initial states alone need no search, unless the model fails at their guess. */
+static size_t starts_for(const lv_multistart *self, lv_fitter *fitter, const lv_group *group)
+{
+    const lv_fit_series *series = &self->problem->series[group->series[0]];
+    const lv_stage rough = lv_rough_stage(self->problem, group);
+    if (series->layout->slot_count > series->layout->shared_count) {
+        return SERIES_STARTS;
+    }
+    return series->width > series->layout->shared_count && !is_in_pilot(self, group->series[0]) &&
+           isinf(lv_fitter_cost(fitter, &rough, self->u));
+}
+
+/* No series has an unknown of another's, so all can be refitted at once. */
+static bool refit_each_series(lv_multistart *self, double *best, double *rooms)
+{
+    const lv_problem *problem = self->problem;
+    bool has_gained = false;
+    lv_watch_begin(problem->options.watch, LV_TASK_GROUPS, 0, problem->series_count);
+#pragma omp parallel for schedule(dynamic) num_threads((int)self->threads) reduction(|| \
+                                                                                     : has_gained)
+    for (size_t s = 0; s < problem->series_count; s++) {
+        const lv_group group = {.series = &problem->whole.series[s], .series_count = 1};
+        lv_fitter *fitter = &self->fitters[lv_thread_number()];
+        const size_t starts = starts_for(self, fitter, &group);
+        double *room = rooms + lv_thread_number() * problem->unknown_count;
+        has_gained =
+            (starts > 0 && refit_group(self, fitter, &group, 0, starts, room, best)) || has_gained;
+        lv_watch_advance(problem->options.watch);
+    }
+    return has_gained;
+}
+
+static bool refit_each_species(lv_multistart *self, double *room)
+{
+    const lv_problem *problem = self->problem;
+    bool has_gained = false;
+    lv_watch_begin(problem->options.watch, LV_TASK_GROUPS, 0, problem->n);
+    for (size_t i = 0; i < problem->n; i++) {
+        lv_pool pool = {0};
+        const lv_group group = lv_problem_around(problem, i, &pool);
+        if (group.series_count > 0 && !pool.failed) {
+            has_gained |=
+                refit_group(self, &self->together, &group, LV_RANDOM_START, 1, room, self->u);
+        }
+        self->pool.failed |= pool.failed;
+        lv_pool_free(&pool);
+        lv_watch_advance(problem->options.watch);
+    }
+    return has_gained;
+}
+
+static void descend_together(lv_multistart *self)
+{
+    const lv_stage rough = lv_rough_stage(self->problem, NULL);
+    lv_watch_begin(self->problem->options.watch, LV_TASK_POLISH, 0, 0);
+    lv_fitter_descend(&self->together, &rough, self->u);
 }
 
 bool lv_multistart_regroup(lv_multistart *self, lv_error *err)
 {
     const lv_problem *problem = self->problem;
     const size_t size = problem->unknown_count;
-    lv_watch *watch = problem->options.watch;
     if (problem->series_count == 1 || problem->options.method == LV_FIT_REGRESSION) {
         return true;
     }
-    size_t count = 0;
-    const lv_group *groups = lv_problem_separate(problem, &self->pool, &count);
     double *best = LV_COPY(&self->pool, double, self->u, size);
     double *rooms = LV_NEW(&self->pool, double, (self->threads * size));
     if (!lv_pool_check(&self->pool, err)) {
@@ -88,23 +135,14 @@ bool lv_multistart_regroup(lv_multistart *self, lv_error *err)
     for (size_t k = 0; k < self->threads; k++) {
         memcpy(rooms + k * size, self->u, size * sizeof *rooms);
     }
-    lv_watch_begin(watch, LV_TASK_GROUPS, 0, count);
-#pragma omp parallel for schedule(dynamic) num_threads((int)self->threads)
-    for (size_t k = 0; k < count; k++) {
-        const size_t thread = lv_thread_number();
-        if (!lv_watch_stops(watch)) {
-            refit_group(self, &self->fitters[thread], &groups[k], rooms + thread * size, best);
-            lv_watch_advance(watch);
-        }
-    }
-    if (memcmp(best, self->u, size * sizeof *best) != 0 ||
-        self->pilot.series_count < problem->series_count) {
-        const lv_stage rough = lv_rough_stage(problem, NULL);
+    if (refit_each_series(self, best, rooms) || self->pilot.series_count < problem->series_count) {
         memcpy(self->u, best, size * sizeof *best);
-        lv_watch_begin(watch, LV_TASK_POLISH, 0, 0);
-        lv_fitter_descend(&self->together, &rough, self->u);
+        descend_together(self);
     }
-    return lv_multistart_check(self, err);
+    if (self->at_best < 2 && refit_each_species(self, rooms)) {
+        descend_together(self);
+    }
+    return lv_pool_check(&self->pool, err) && lv_multistart_check(self, err);
 }
 
 /* That of the last curves, under another dispersion. */

@@ -4,8 +4,9 @@
 
 #include "analysis/fit/multistart.h"
 
-/* Gives each group of lv_problem_separate starts of its own, and then descends with all together.
- * With many series, no one start is likely to have found the best optimum of every group. */
+/* With many series, no one start is likely to find the best optimum in all of them. So this gives
+ * starts to each series by itself and, unless two agreed, to the series around each species;
+ * and then descends with all together. */
 LV_MUST bool lv_multistart_regroup(lv_multistart *self, lv_error *err);
 
 /* Descends from `u` in the final stage, and estimates any dispersion that the loss depends on. */

@@ -139,7 +139,8 @@ static void add_series(tally *self, const lv_predicted_series *series, bool in_l
         self->score.sse += (observed - predicted) * (observed - predicted);
         lv_variance_add(&self->observed, observed);
         self->banded += !isnan(row->lower);
-        self->within += row->lower <= row->observed && row->observed <= row->upper;
+        self->within +=
+            (row->lower <= row->observed || row->lower == 0) && row->observed <= row->upper;
     }
 }
 

@@ -74,6 +74,7 @@ typedef struct {
     double time_power;    /* of a change in all rates, that it takes part in */
     double given;         /* a starting value from the model file, or NaN */
     double guess;         /* a starting value that owes nothing to that */
+    double as_rival;      /* another, in which the species are alike and compete */
     bool shrunk;          /* by the ridge */
     bool is_in_condition; /* on time or the state, such as a threshold */
     bool is_idle;         /* no series has it in its equations */

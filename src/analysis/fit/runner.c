@@ -55,23 +55,39 @@ void lv_runner_free(lv_runner *self)
     lv_pool_free(&self->pool);
 }
 
-static bool init_rig(lv_rig *self, const lv_problem *problem, const lv_fit_series *series,
-                     lv_error *err)
+static bool init_rig(lv_runner *self, const lv_fit_series *series, lv_rig *rig)
 {
+    const lv_problem *problem = self->problem;
     const lv_fit_layout *layout = series->layout;
-    const lv_integrator_options plain = {.ignore_stops = true,
-                                         .with_outputs = problem->first_output != LV_NONE};
-    lv_integrator_options tangent = plain;
-    tangent.tangent_count = layout->tangent_count;
-    tangent.slots = layout->slots;
-    tangent.slot_count = layout->slot_count;
-    if (!lv_system_init(&self->system, &series->part->model, err)) {
+    if (!lv_system_init(&rig->system, &series->part->model, &self->failure)) {
         return false;
     }
-    lv_part_assign(series->part, &self->system, problem->system);
-    return lv_system_select(&self->system, layout->slots, layout->slot_count, err) &&
-           lv_integrator_init(&self->plain, &self->system, &plain, err) &&
-           lv_integrator_init(&self->tangent, &self->system, &tangent, err);
+    lv_part_assign(series->part, &rig->system, problem->system);
+    if (!lv_system_select(&rig->system, layout->slots, layout->slot_count, &self->failure)) {
+        return false;
+    }
+    if (lv_community_suits(&rig->system) && !problem->has_switches &&
+        problem->first_output == LV_NONE) {
+        rig->community = lv_community_make(&self->pool, &rig->system, layout->tangent_count);
+    }
+    return !self->pool.failed;
+}
+
+lv_integrator *lv_runner_integrator(lv_runner *self, const lv_fit_series *series,
+                                    bool with_tangents)
+{
+    lv_rig *rig = self->rigs[series->culture->part];
+    lv_integrator *it = with_tangents ? &rig->tangent : &rig->plain;
+    const lv_integrator_options options = {
+        .ignore_stops = true,
+        .with_outputs = self->problem->first_output != LV_NONE,
+        .tangent_count = with_tangents ? series->layout->tangent_count : 0,
+        .slots = series->layout->slots,
+        .slot_count = with_tangents ? series->layout->slot_count : 0};
+    if (it->system == NULL && !lv_integrator_init(it, &rig->system, &options, &self->failure)) {
+        self->pool.failed = true;
+    }
+    return self->pool.failed ? NULL : it;
 }
 
 lv_rig *lv_runner_prepare(lv_runner *self, const lv_stage *stage, const lv_fit_series *series,
@@ -81,7 +97,7 @@ lv_rig *lv_runner_prepare(lv_runner *self, const lv_stage *stage, const lv_fit_s
     lv_rig **rig = &self->rigs[series->culture->part];
     if (*rig == NULL && !self->pool.failed) {
         *rig = LV_NEW(&self->pool, lv_rig, 1);
-        self->pool.failed = *rig == NULL || !init_rig(*rig, problem, series, &self->failure);
+        self->pool.failed = *rig == NULL || !init_rig(self, series, *rig);
     }
     if (!lv_pool_check(&self->pool, &self->failure)) {
         return NULL;

@@ -5,12 +5,14 @@
 
 #include "analysis/fit/stage.h"
 #include "analysis/fit/thresholds.h"
+#include "solve/ode/community.h"
 #include "solve/ode/integrator.h"
 
 /* For one part of the model. */
 typedef struct {
     lv_system system;
-    lv_integrator plain, tangent;
+    lv_community community;       /* without a system if it does not suit */
+    lv_integrator plain, tangent; /* likewise, until they are needed */
 } lv_rig;
 
 typedef struct {
@@ -54,6 +56,10 @@ void lv_runner_free(lv_runner *self);
 /* The rig of a series, with its parameters and `slopes` as at coordinates u; or NULL. */
 lv_rig *lv_runner_prepare(lv_runner *self, const lv_stage *stage, const lv_fit_series *series,
                           const double *u);
+
+/* One of its integrators; or NULL for want of memory. */
+lv_integrator *lv_runner_integrator(lv_runner *self, const lv_fit_series *series,
+                                    bool with_tangents);
 
 /* Where a series starts at coordinates u, which `system` has been given: the time, and the state of
  * the whole in `x`. */

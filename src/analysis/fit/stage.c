@@ -12,17 +12,29 @@ enum {
  * be compared with other starts, and the last. */
 static const double EASY_TOLERANCE = 1e-2, ROUGH_TOLERANCE = 1e-5, FINAL_TOLERANCE = 1e-11;
 
-/* With more derivatives than the first, iterations are dear, and the last descent ends at a fall
- * of the second times the variance of one residual: about a thousandth of a standard error. */
-static const double MANY_DERIVATIVES = 5000, LEAST_FALL = 1e-6;
+/* With more derivatives than this, iterations are dear. */
+static const double MANY_DERIVATIVES = 5000;
+
+/* A descent then ends at a fall of these shares of the variance of one residual, which no interval
+ * could show: a rough one; the last; and the last if it is crawling down a valley that may have no
+ * end. */
+static const double ROUGH_FALL = 0.05, LEAST_FALL = 1e-6, CRAWLING_FALL = 0.02;
 
 /* The weight of the proximal term in the easy problems, which leave some unknowns undetermined. */
 static const double PROXIMAL_WEIGHT = 0.03;
 
-static const double ROUGH_RTOL = 1e-5; /* of the solver: enough to tell one optimum from another */
+/* Of the solver: enough to tell one optimum from another; and the same where the errors of many
+ * series average out. */
+static const double ROUGH_RTOL = 1e-5, DEAR_RTOL = 1e-4;
 
 /* How far the error of a whole run may exceed that of a step. */
 static const double ERROR_GROWTH = 10;
+
+static bool is_dear(const lv_problem *problem)
+{
+    return (double)problem->entry_count > MANY_DERIVATIVES &&
+           problem->options.method == LV_FIT_TRAJECTORY;
+}
 
 size_t lv_stage_rows(const lv_stage *self, const lv_problem *problem)
 {
@@ -37,7 +49,7 @@ size_t lv_stage_rows(const lv_stage *self, const lv_problem *problem)
 double lv_stage_rtol(const lv_stage *self, const lv_problem *problem)
 {
     const double rtol = problem->system->solver.rtol;
-    return self->is_precise ? rtol : fmax(rtol, ROUGH_RTOL);
+    return self->is_precise ? rtol : fmax(rtol, is_dear(problem) ? DEAR_RTOL : ROUGH_RTOL);
 }
 
 double lv_stage_noise(const lv_stage *self, const lv_problem *problem)
@@ -50,10 +62,12 @@ lv_stage lv_final_stage(const lv_problem *problem)
 {
     const size_t iterations = problem->options.iterations;
     const bool by_regression = problem->options.method == LV_FIT_REGRESSION;
-    const bool is_large = (double)problem->entry_count > MANY_DERIVATIVES;
+
     return (lv_stage){.misfit = by_regression ? LV_MISFIT_RATES : LV_MISFIT_LOSS,
                       .is_precise = true,
-                      .tolerance = is_large ? LEAST_FALL / (double)problem->count : FINAL_TOLERANCE,
+                      .tolerance =
+                          is_dear(problem) ? LEAST_FALL / (double)problem->count : FINAL_TOLERANCE,
+                      .crawl = is_dear(problem) ? CRAWLING_FALL / (double)problem->count : 0,
                       .iterations = iterations > 0 ? iterations : FINAL_ITERATIONS};
 }
 
@@ -63,6 +77,10 @@ lv_stage lv_rough_stage(const lv_problem *problem, const lv_group *group)
     stage.group = group;
     stage.is_precise = false;
     stage.tolerance = ROUGH_TOLERANCE;
+    if (is_dear(problem)) { /* the proximal term keeps it from crawling down endless valleys */
+        stage.tolerance = ROUGH_FALL / (double)lv_stage_rows(&stage, problem);
+        stage.proximal_weight = PROXIMAL_WEIGHT;
+    }
     stage.iterations = stage.iterations < ROUGH_ITERATIONS ? stage.iterations : ROUGH_ITERATIONS;
     return stage;
 }

@@ -34,6 +34,7 @@ typedef struct {
     double proximal_weight; /* of a penalty on the distance from where the descent began */
     bool is_precise;        /* integrates at the model's own tolerance, not a rough one */
     double tolerance;       /* on the relative fall in the sum */
+    double crawl;           /* 0, or the same once the falls have ceased to shrink quickly */
     size_t iterations;
     const lv_unknown *pinned; /* an unknown that stays where it is, or NULL */
     const bool *left_out;     /* NULL, or for each time whether its counts are */

@@ -25,6 +25,7 @@ typedef struct {
     double spread; /* of the random displacement of each parameter's coordinate */
     approach approach;
     bool from_given;   /* uses the model file's values, where it has them */
+    bool as_rivals;    /* the species are alike, and compete */
     bool match_growth; /* first */
     size_t peak;       /* 0, or the number of one in the periodogram that it is tuned to */
 } recipe;
@@ -37,6 +38,15 @@ static bool has_given_values(const lv_problem *problem)
         }
     }
     return false;
+}
+
+static bool has_rivals(const lv_problem *problem)
+{
+    bool has = false;
+    for (size_t k = 0; k < problem->parameter_count; k++) {
+        has = has || problem->parameters[k].guess == 0;
+    }
+    return has;
 }
 
 static recipe recipe_for(const lv_problem *problem, size_t start)
@@ -57,11 +67,17 @@ static recipe recipe_for(const lv_problem *problem, size_t start)
     if (start == 0) {
         return PLAIN;
     }
-    if (start <= LV_COUNT(GIVEN) && has_given_values(problem)) {
+    const size_t given = has_given_values(problem) ? LV_COUNT(GIVEN) : 0;
+    if (start <= given) {
         return GIVEN[start - 1];
     }
+    if (start == given + 1 && has_rivals(problem)) {
+        return (recipe){.as_rivals = true};
+    }
     if (start >= FIRST_TUNED && start < FIRST_TUNED + problem->peak_count) {
-        return (recipe){.peak = start - FIRST_TUNED + 1};
+        return (recipe){.approach = problem->model->is_forced ? DIRECT : NUDGED,
+                        .match_growth = !problem->model->is_forced,
+                        .peak = start - FIRST_TUNED + 1};
     }
     return CYCLE[start % LV_COUNT(CYCLE)];
 }
@@ -83,17 +99,23 @@ static void place_thresholds(lv_fitter *fitter, const lv_group *group, const rec
     }
 }
 
-static double guessed_coordinate(const lv_unknown *unknown, bool from_given)
+/* One that no series depends on keeps any value that the model gives. */
+static double guessed_coordinate(const lv_problem *problem, size_t k, const recipe *how)
 {
-    const bool is_given = from_given && !isnan(unknown->given);
-    return lv_unknown_confine(
-        unknown, lv_unknown_coordinate(unknown, is_given ? unknown->given : unknown->guess));
+    const lv_unknown *unknown = &problem->unknowns[k];
+    double value = unknown->guess;
+    if ((how->from_given || unknown->is_idle) && !isnan(unknown->given)) {
+        value = unknown->given;
+    } else if (how->as_rivals && unknown->parameter != LV_NONE && !unknown->is_idle) {
+        value = problem->parameters[unknown->parameter].as_rival;
+    }
+    return lv_unknown_confine(unknown, lv_unknown_coordinate(unknown, value));
 }
 
 void lv_problem_guess(const lv_problem *self, double *u)
 {
     for (size_t k = 0; k < self->unknown_count; k++) {
-        u[k] = guessed_coordinate(&self->unknowns[k], self->unknowns[k].is_idle);
+        u[k] = guessed_coordinate(self, k, &(recipe){0});
     }
 }
 
@@ -107,7 +129,7 @@ static void draw(lv_fitter *fitter, const lv_group *group, const recipe *how, lv
         const size_t k = fitter->normal.moving[j];
         const lv_unknown *unknown = &problem->unknowns[k];
         const bool is_counted = unknown->parameter == LV_NONE && problem->observed[unknown->index];
-        const double centre = guessed_coordinate(unknown, how->from_given || unknown->is_idle);
+        const double centre = guessed_coordinate(problem, k, how);
         const double shift =
             is_counted || unknown->is_idle ? 0 : how->spread * lv_random_normal(random);
         const bool is_inside = lv_unknown_confine(unknown, centre + shift) == centre + shift;
@@ -159,10 +181,6 @@ void lv_fitter_try_start(lv_fitter *self, const lv_group *group, size_t number, 
     out->cost = INFINITY;
     for (int k = 0; k < (how.spread > 0 ? REDRAWS : 1) && isinf(out->cost); k++) {
         draw(self, group, &how, &random, out->u);
-        if (how.peak > 0) {
-            lv_problem_tune(problem, how.peak - 1, self->normal.moving, self->normal.moving_count,
-                            &self->team->whole, &self->pool, out->u);
-        }
         place_thresholds(self, group, &how, false, &random, out->u);
         if (how.match_growth && problem->flow_count > 0) {
             lv_fitter_descend(self, &growth, out->u);
@@ -171,7 +189,14 @@ void lv_fitter_try_start(lv_fitter *self, const lv_group *group, size_t number, 
         if (how.approach != DIRECT && problem->options.method == LV_FIT_TRAJECTORY) {
             ease_in(self, group, how.approach, out->u);
         }
+        if (how.peak > 0) {
+            lv_problem_tune(problem, how.peak - 1, self->normal.moving, self->normal.moving_count,
+                            &self->team->whole, &self->pool, out->u);
+        }
         out->cost = lv_fitter_descend(self, &rough, out->u).cost;
+        if (rough.proximal_weight > 0 && isfinite(out->cost)) {
+            out->cost = lv_fitter_cost(self, &rough, out->u);
+        }
     }
     out->steps = self->steps;
     out->work = self->work;

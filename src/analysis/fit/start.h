@@ -14,6 +14,10 @@ typedef struct {
     lv_error failure; /* if the cost is infinite */
 } lv_fit_attempt;
 
+enum {
+    LV_RANDOM_START = 13 /* the number of one that is drawn at random, and eased in */
+};
+
 /* Fills in the natural guess at every coordinate. */
 void lv_problem_guess(const lv_problem *self, double *u);
 

@@ -46,7 +46,8 @@ void lv_word_withheld_events(const lv_experiment *experiment, lv_remarks *list, 
                 list, pool,
                 lv_pool_format(pool,
                                "events[%zu] would add %s, but that was never seen in %s, "
-                               "and so stays absent there. To choose the series that an "
+                               "and so stays absent there. It acts on all the other series. To "
+                               "choose the series that an "
                                "event applies to, list them under its \"series\".",
                                e + 1, experiment->model->species[first->withheld_state],
                                and_others(first, count, pool)));

@@ -10,7 +10,8 @@
 enum {
     MOST_NAMES = 24, /* in one warning */
 
-    TIME_DIGITS = 10,
+    MOST_SERIES = 24,
+ TIME_DIGITS = 10,
     STOP_DIGITS = 6
 };
 
@@ -307,6 +308,19 @@ lv_remarks lv_word_fit_warnings(const lv_fit *fit, lv_pool *pool)
     return pool->failed ? (lv_remarks){0} : out.list;
 }
 
+/* Or those present, if that is far shorter. */
+static void add_absent(lv_text *text, const lv_problem *problem, const lv_fit_series *series)
+{
+    const size_t present = series->part->model.n;
+    const bool lists_absent = problem->n - present <= present + 1;
+    for (size_t i = 0, listed = 0; i < problem->n; i++) {
+        if (series->absent[i] == lists_absent) {
+            lv_text_add(text, "%s%s", listed++ > 0 ? ", " : lists_absent ? "; absent: " : "; only ",
+                        problem->model->species[i]);
+        }
+    }
+}
+
 const char *lv_word_fit_heading(const lv_fit *fit, const char *model_name, lv_pool *pool)
 {
     const lv_problem *p = &fit->problem;
@@ -316,17 +330,16 @@ const char *lv_word_fit_heading(const lv_fit *fit, const char *model_name, lv_po
                 : fit->convergence == LV_FIT_UNFINISHED ? "UNFINISHED fit"
                                                         : "UNCONVERGED fit",
                 model_name, lv_fit_method_names[p->options.method], lv_loss_names[p->options.loss]);
-    for (const lv_fit_series *s = p->series; s < p->series + p->series_count; s++) {
-        lv_text_add(&text, "  %s: %zu counts, %s %s to %s", s->name, s->count, p->data->time_label,
+    const size_t shown = p->series_count > MOST_SERIES + 1 ? MOST_SERIES : p->series_count;
+    for (const lv_fit_series *s = p->series; s < p->series + shown; s++) {
+        lv_text_add(&text, "  %s: %zu %s, %s %s to %s", s->name, s->count, s->count == 1 ? "count" : "counts", p->data->time_label,
                     lv_number_text(s->start, TIME_DIGITS).text,
                     lv_number_text(s->end, TIME_DIGITS).text);
-        for (size_t i = 0, listed = 0; i < p->n; i++) {
-            if (s->absent[i]) {
-                lv_text_add(&text, "%s%s",
-                            listed++ > 0 ? ", " : "; absent: ", p->model->species[i]);
-            }
-        }
+        add_absent(&text, p, s);
         lv_text_add(&text, "\n");
+    }
+    if (shown < p->series_count) {
+        lv_text_add(&text, "  and %zu more series, which --format json lists\n", p->series_count - shown);
     }
     return lv_text_string(&text);
 }

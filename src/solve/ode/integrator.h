@@ -19,6 +19,7 @@
  *
  *   trajectory, summary   a run as rows, and as a few numbers
  *     output_range        the extremes and integrals of its outputs
+ *   community             a lean stand-in for all that follows, in the runs of a fit
  *   integrator            starting and stepping, with these parts (parts.h):
  *     events, boundary    jumps of the state; zero, extinction thresholds and overflow
  *     crossing            jumps of the equations, and the triggers that they fire

@@ -83,11 +83,7 @@ static void starve(const char *command, size_t stride)
             continue;
         }
         const outcome result = shell(FAILING "FAIL_ALLOCATION=%ld %s", atol(line), command);
-        /* A fit stands without its verdict, and says why that is missing. */
-        const bool coped =
-            result.status == 0 &&
-            (strcmp(result.out, whole.out) == 0 ||
-             strstr(result.out, "model: undetermined (numerical)\n  out of memory") != NULL);
+        const bool coped = result.status == 0 && strcmp(result.out, whole.out) == 0;
         if (!coped && !(result.status == 1 && strstr(result.err, "memory") != NULL)) {
             print_error("allocation %ld of %s: exit %d\n%s", atol(line), command, result.status,
                         result.err);

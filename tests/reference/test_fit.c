@@ -62,6 +62,25 @@ static void paramecium_in_mixture(void **state)
     assert_near(json_number(fit, "estimates/A21/value"), -0.00169, 1e-5);
 }
 
+/* Eight soil bacteria in pairs, diluted after each count. The bounds are SciPy's optima. */
+static void pairs_predict_trios(void **state)
+{
+    write_file(
+        "pairs.json",
+        quoted(
+            "{'model': 'competition', 'events': [{'at': 1e-6, 'every': 1, 'scale': '1/1500'}]}"));
+    const char *fit = quoted("lvsim fit pairs.json %s --fix initial --format json",
+                             data_file("friedman/pair_timeSeries.xlsx"));
+    assert_true(json_number(parse_json(output_of("%s", fit)), "sse") <= 0.1725);
+    assert_true(json_number(parse_json(output_of("%s --bound alpha=0: --save fitted.json", fit)),
+                            "sse") <= 0.1995);
+    const cJSON *trios =
+        parse_json(output_of("lvsim predict fitted.json %s --band none --format json",
+                             data_file("friedman/trio_lastTransfer.xlsx")));
+    assert_exact(json_number(trios, "n"), 3 * 299);
+    assert_near(json_number(trios, "r_squared"), 0.54, 0.03);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -69,6 +88,7 @@ int main(void)
         cmocka_unit_test(lynx_and_hare_by_linear_loss),
         cmocka_unit_test(lynx_and_hare_by_regression),
         cmocka_unit_test(paramecium_in_mixture),
+        cmocka_unit_test(pairs_predict_trios),
     };
     return have_data() ? cmocka_run_group_tests(tests, NULL, NULL) : NO_DATA;
 }

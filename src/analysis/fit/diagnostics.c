@@ -104,6 +104,20 @@ static lv_event_conflict find_conflict(const lv_problem *problem, size_t e)
     return (lv_event_conflict){0};
 }
 
+/* With no time.start, an inoculum that the model gives is put at the first count. Where that comes
+ * soon after 0, it was probably meant for 0. */
+static bool starts_late(const lv_problem *problem, const lv_fit_series *series)
+{
+    bool is_given = false;
+    for (size_t i = 0; i < problem->n; i++) {
+        is_given |= series->origins[i] == LV_ORIGIN_FORMULA ||
+                    (series->origins[i] == LV_ORIGIN_HELD && series->initial[i] != 0 &&
+                     series->initial[i] != series->means[i]);
+    }
+    return is_given && !problem->system->time.has_start && series->start > 0 &&
+           series->start <= problem->span && series->start == series->times[0];
+}
+
 void lv_fit_diagnose(lv_fit *self)
 {
     const lv_problem *problem = &self->problem;
@@ -112,6 +126,10 @@ void lv_fit_diagnose(lv_fit *self)
     for (size_t s = 0; !is_closed && self->proportions == NULL && s < problem->series_count; s++) {
         self->constant_sum = constant_sum(problem, &problem->series[s]);
         self->proportions = isnan(self->constant_sum) ? NULL : &problem->series[s];
+    }
+    for (size_t s = problem->series_count; s-- > 0;) {
+        self->late_start =
+            starts_late(problem, &problem->series[s]) ? &problem->series[s] : self->late_start;
     }
     self->conflicts = LV_NEW(&self->pool, lv_event_conflict, problem->model->event_count);
     for (size_t e = 0; self->conflicts != NULL && e < problem->model->event_count; e++) {

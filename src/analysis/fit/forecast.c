@@ -198,6 +198,10 @@ static void find_bands(forecast *self)
 {
     lv_predicted_series *series = self->series;
     const size_t draws = self->all->prediction->draws;
+    const lv_observed_series *source = series->culture->source;
+    /* A first row with nothing after it is a plan, and no count. */
+    const bool is_exact = self->all->has_exact_starts || source->count == 0 ||
+                          source->counts[source->count - 1].t == series->start;
     double *curves = LV_NEW(&self->pool, double, (series->row_count * draws));
     double *sample = LV_NEW(&self->pool, double, (COUNTS_TO_A_CURVE * draws));
     self->system.solver.rtol = fmax(self->system.solver.rtol, DRAW_RTOL);
@@ -208,7 +212,7 @@ static void find_bands(forecast *self)
         const lv_noise noise = noise_of(self, k);
         lv_error why;
         lv_draws_apply(self->all->draws, k, &self->own, &self->random, &self->system);
-        choose_start(self, self->all->uncertainty->has_exact_starts ? NULL : &noise);
+        choose_start(self, is_exact ? NULL : &noise);
         series->failed_draws += !run(self, curves + k, draws, &why);
     }
     for (size_t k = 0; !self->pool.failed && k < series->row_count; k++) {

@@ -12,6 +12,7 @@ typedef struct {
     const lv_draws *draws;
     const double *weights; /* for each variable */
     uint64_t seed;
+    bool has_exact_starts;
 } lv_forecaster;
 
 /* Lists the rows of a series whose culture is given, with what was observed in them. They live in

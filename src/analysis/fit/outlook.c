@@ -52,7 +52,7 @@ typedef struct {
     lv_integrator it;
     double *x, *flows;
     bool *members, *suspects;
- double *A; /* of a model of Lotka-Volterra form that never changes; or NULL */
+    double *A; /* of a model of Lotka-Volterra form that never changes; or NULL */
 } trial;
 
 static bool is_running_away(trial *self)
@@ -89,7 +89,8 @@ static bool has_positive_feedback(const trial *self)
     return memchr(suspects, true, n) != NULL;
 }
 
-static void try_members(trial *self) {
+static void try_members(trial *self)
+{
     const lv_problem *problem = &self->fit->problem;
     const double start = self->system.time.start, end = start + BLOW_UP_SPANS * problem->span;
     for (size_t i = 0; i < problem->n; i++) {
@@ -97,7 +98,9 @@ static void try_members(trial *self) {
         self->x[i] = !self->members[i] ? 0 : own != 0 ? own : INOCULUM * problem->sizes[i];
     }
     lv_error ignored;
-    bool runs = has_positive_feedback(self) && lv_integrator_start(&self->it, start, self->x, &ignored), blows_up = false;
+    bool runs = has_positive_feedback(self) &&
+                lv_integrator_start(&self->it, start, self->x, &ignored),
+         blows_up = false;
     for (int k = 0; runs && !blows_up && k < BLOW_UP_STEPS && self->it.t < end; k++) {
         runs = lv_integrator_step(&self->it, end, &ignored);
         blows_up = is_running_away(self);
@@ -128,7 +131,8 @@ static bool seek_blow_up(lv_fit *self, lv_error *err)
     trial t = {self, .x = LV_NEW(&self->pool, double, n), .flows = LV_NEW(&self->pool, double, n),
                .members = LV_NEW(&self->pool, bool, n), .suspects = LV_NEW(&self->pool, bool, n)};
     const lv_model *model = self->judged.model;
-    if (model->is_lotka_volterra && !model->is_forced && !lv_model_sets_parameters(model, false, 0)) {
+    if (model->is_lotka_volterra && !model->is_forced &&
+        !lv_model_sets_parameters(model, false, 0)) {
         t.A = LV_NEW(&self->pool, double, (n * n));
     }
     const bool ok = lv_pool_check(&self->pool, err) &&
@@ -137,7 +141,9 @@ static bool seek_blow_up(lv_fit *self, lv_error *err)
     if (ok) {
         const bool splits = n <= MOST_SPLIT && memchr(t.system.model->per_capita, false, n) == NULL;
         t.system.solver.rtol = BLOW_UP_RTOL;
- if (t.A != NULL) { lv_system_lotka_volterra(&t.system, t.system.time.start, t.flows, t.A); }
+        if (t.A != NULL) {
+            lv_system_lotka_volterra(&t.system, t.system.time.start, t.flows, t.A);
+        }
         for (size_t size = 2; splits && size <= 3 && size < n; size++) {
             try_communities(&t, 0, size);
         }
@@ -175,6 +181,7 @@ static void find_verdict(lv_fit *self)
     self->has_verdict = true;
     if (!lv_verdict_find(&self->verdict, &self->judged, self->problem.options.threads, &why)) {
         lv_verdict_free(&self->verdict);
+        self->pool.failed |= lv_error_is_memory(&why);
         self->verdict = (lv_verdict){.failure = lv_pool_format(&self->pool, "%s", why.message),
                                      .reached = LV_NONE};
     }

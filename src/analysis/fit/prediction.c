@@ -98,7 +98,9 @@ bool lv_predict(lv_prediction *self, const lv_system *system, const lv_observati
     double *weights = LV_NEW(&self->pool, double, model->n + model->output_count);
     bool *hidden = LV_NEW(&self->pool, bool, model->n + model->output_count);
     lv_draws draws = {0};
-    const lv_forecaster forecaster = {self, uncertainty, &draws, weights, options->seed};
+    const lv_forecaster forecaster = {
+        self,    uncertainty,   &draws,
+        weights, options->seed, options->has_exact_starts || uncertainty->has_exact_starts};
     const bool ok = lv_pool_check(&self->pool, err) &&
                     read_variables(model, uncertainty, weights, hidden, err) &&
                     lv_experiment_init(&self->experiment, system, data, hidden, err) &&

@@ -18,7 +18,8 @@ extern const char *const lv_band_names[LV_BAND_NONE + 1];
 typedef struct {
     const lv_uncertainty *uncertainty; /* or NULL */
     lv_band band;
-    uint64_t draws; /* 0 for the default */
+    bool has_exact_starts; /* whatever the fit supposed */
+    uint64_t draws;        /* 0 for the default */
     uint64_t seed;
     const bool *chosen; /* NULL for all the series, or a flag for each */
     size_t threads;

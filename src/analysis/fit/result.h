@@ -95,6 +95,8 @@ typedef struct {
     /* Signs that the data do not suit the model, sought if the fit converged. */
     const lv_fit_series *proportions; /* the first series whose rows have a constant sum; or NULL */
     double constant_sum;
+    /* The first series that starts at the model's initial state some time after 0; or NULL. */
+    const lv_fit_series *late_start;
     lv_event_conflict *conflicts; /* for each event */
 
     lv_blow_up blow_up;

@@ -12,9 +12,14 @@ static const lv_option draws = {
     "draws", .value = "N",
     .help = "Find the bands from N draws (default: 1000, or down to 200 for many series)"};
 
+static const lv_option exact_start = {
+    "exact-start",
+    .help = "Take first rows as known inocula, though the fit allowed for errors in its own"};
+
 static bool run(lv_call *call, lv_error *err)
 {
     lv_prediction_options options = {.band = (lv_band)lv_call_choice(call, &band),
+                                     .has_exact_starts = lv_call_has(call, &exact_start),
                                      .threads = call->threads};
     lv_observations data = {0};
     bool ok = lv_call_count(call, &draws, LEAST_DRAWS, MOST_DRAWS, &options.draws, err) &&
@@ -43,7 +48,8 @@ const lv_command lv_command_predict = {
                 "lvsim predict fitted.json trios.csv --format json --plot trios.png",
     .format = LV_FORMAT_CSV,
     .formats = LV_FORMAT_TEXT | LV_FORMAT_CSV | LV_FORMAT_JSON,
-    .options = (const lv_option *const[]){&lv_option_columns, &lv_option_sheet, &band, &draws,
-                                          &lv_option_seed, &lv_option_plot, LV_SHARED_OPTIONS},
+    .options =
+        (const lv_option *const[]){&lv_option_columns, &lv_option_sheet, &band, &exact_start,
+                                   &draws, &lv_option_seed, &lv_option_plot, LV_SHARED_OPTIONS},
     .run = run,
 };

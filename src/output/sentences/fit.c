@@ -11,7 +11,7 @@ enum {
     MOST_NAMES = 24, /* in one warning */
 
     MOST_SERIES = 24,
- TIME_DIGITS = 10,
+    TIME_DIGITS = 10,
     STOP_DIGITS = 6
 };
 
@@ -103,6 +103,12 @@ static void warn_of_diagnostics(warnings *out, const lv_fit *fit)
              "so the curves were continued past it.",
              fit->stop.event + 1, lv_number_text(fit->stop.t, STOP_DIGITS).text,
              fit->stop.series->name, lv_number_text(fit->stop.series->end, TIME_DIGITS).text);
+    }
+    if (fit->late_start != NULL) {
+        WARN(out,
+             "The initial state that was given is put at %s, the time of the first counts of %s. "
+             "If it is the inoculum at 0, add --set time.start=0.",
+             lv_number_text(fit->late_start->start, TIME_DIGITS).text, fit->late_start->name);
     }
     if (fit->proportions != NULL) {
         WARN(out,
@@ -315,7 +321,10 @@ static void add_absent(lv_text *text, const lv_problem *problem, const lv_fit_se
     const bool lists_absent = problem->n - present <= present + 1;
     for (size_t i = 0, listed = 0; i < problem->n; i++) {
         if (series->absent[i] == lists_absent) {
-            lv_text_add(text, "%s%s", listed++ > 0 ? ", " : lists_absent ? "; absent: " : "; only ",
+            lv_text_add(text, "%s%s",
+                        listed++ > 0   ? ", "
+                        : lists_absent ? "; absent: "
+                                       : "; only ",
                         problem->model->species[i]);
         }
     }
@@ -332,14 +341,16 @@ const char *lv_word_fit_heading(const lv_fit *fit, const char *model_name, lv_po
                 model_name, lv_fit_method_names[p->options.method], lv_loss_names[p->options.loss]);
     const size_t shown = p->series_count > MOST_SERIES + 1 ? MOST_SERIES : p->series_count;
     for (const lv_fit_series *s = p->series; s < p->series + shown; s++) {
-        lv_text_add(&text, "  %s: %zu %s, %s %s to %s", s->name, s->count, s->count == 1 ? "count" : "counts", p->data->time_label,
+        lv_text_add(&text, "  %s: %zu %s, %s %s to %s", s->name, s->count,
+                    s->count == 1 ? "count" : "counts", p->data->time_label,
                     lv_number_text(s->start, TIME_DIGITS).text,
                     lv_number_text(s->end, TIME_DIGITS).text);
         add_absent(&text, p, s);
         lv_text_add(&text, "\n");
     }
     if (shown < p->series_count) {
-        lv_text_add(&text, "  and %zu more series, which --format json lists\n", p->series_count - shown);
+        lv_text_add(&text, "  and %zu more series, which --format json lists\n",
+                    p->series_count - shown);
     }
     return lv_text_string(&text);
 }

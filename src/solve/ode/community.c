@@ -9,6 +9,7 @@
 
 #include "base/number.h"
 #include "numerics/linalg.h"
+#include "solve/ode/state.h"
 
 #include <string.h>
 
@@ -58,7 +59,7 @@ bool lv_community_suits(const lv_system *system)
     bool suits = model->is_lotka_volterra && !model->is_forced && model->product_count == 0 &&
                  model->jumps.count + model->trigger_count == 0 &&
                  model->formula_tape.fixed == model->formula_tape.count &&
-                 system->solver.method == LV_METHOD_AUTO &&
+                 system->solver.method == LV_METHOD_AUTO && isnan(system->solver.max_steps) &&
                  lv_largest_magnitude(system->thresholds, model->n) == 0;
     for (const lv_event *e = model->events; suits && e < model->events + model->event_count; e++) {
         suits = !e->stops && is_constant(system, &e->values) && is_constant(system, &e->schedule);
@@ -333,6 +334,9 @@ bool lv_community_step(lv_community *self, double limit, lv_error *err)
     const double end = lv_time_is_before(self->queue.next, limit) ? self->queue.next : limit;
     self->unit = self->unit > 0 && !self->jumped ? self->t - self->start
                                                  : natural_unit(self, limit - self->t);
+    if (self->jumped && !lv_event_queue_check(&self->queue, limit, LV_DEFAULT_MAX_STEPS, err)) {
+        return false;
+    }
     self->start = self->t;
     self->jumped = false;
     expand(self);

@@ -150,11 +150,13 @@ static void fixed_first_counts_are_not_data(void **state)
 static void end_points_start_from_the_inoculum(void **state)
 {
     static const char ENDS[] = "rep,t,x\nA,2,12\nB,2,12\nC,4,48\n";
-    assert_estimate(fit_json(GROWTH ", 'initial': 3", ENDS, ""), "r", log(2));
+    assert_estimate(fit_json(GROWTH ", 'initial': 3", ENDS, "--columns replicate=rep"), "r",
+                    log(2));
     assert_contains(
         warnings_of(fit_json(GROWTH ", 'initial': 3", "t,x\n1,6\n2,12\n4,48\n", "--fix initial")),
         "--set time.start=0");
-    assert_refused(run_fit(GROWTH, ENDS, ""), "end points need their inoculum");
+    assert_refused(run_fit(GROWTH, ENDS, "--columns replicate=rep"),
+                   "end points need their inoculum");
     assert_estimate(
         fit_json(GROWTH ", 'initial': 'x0'", "rep,t,x0,x\nA,2,1,4\nB,2,3,12\nC,2,5,20\n", ""), "r",
         log(2));

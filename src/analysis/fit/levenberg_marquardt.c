@@ -10,7 +10,7 @@ static const double FIRST_DAMPING = 1e-3;
 
 enum {
     MOST_REFUSALS = 15, /* in a row, by when the damping has grown 2^120 times */
-    MOST_EASINGS = 4,
+
     MOST_HOLDS = 3 /* solutions of one step, each with more held at the bounds */
 };
 
@@ -117,24 +117,12 @@ static void copy_moving(const descent *self, double *to, const double *from)
     }
 }
 
-/* A step may be short only because the damping swamps an unknown that has little effect. */
-static double take_long_enough_step(descent *self, double shortest, bool may_ease)
-{
-    double length = find_step(self) ? take_step(self) : INFINITY;
-    for (int k = 0; may_ease && length <= shortest && k < MOST_EASINGS; k++) {
-        self->damping *= FIRST_DAMPING;
-        length = find_step(self) ? take_step(self) : INFINITY;
-    }
-    return length;
-}
-
 /* Raises the damping until a step lowers the cost, and takes it. False if none is worth taking. */
 static bool step_down(descent *self)
 {
     const double shortest = SHORTEST_STEP_IN_RTOLS * lv_stage_rtol(self->stage, self->problem);
     for (int refusals = 0; refusals <= MOST_REFUSALS; refusals++) {
-        const double length =
-            take_long_enough_step(self, shortest, refusals == 0 && self->stage->is_precise);
+        const double length = find_step(self) ? take_step(self) : INFINITY;
         const double promise =
             length <= LONGEST_COORDINATE_STEP ? lv_normal_predict(self->normal) : 0;
         if (length <= shortest) {

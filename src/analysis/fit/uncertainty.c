@@ -22,6 +22,10 @@ static const double NULL_SPACE_SHARE = 1e-8;
 /* At an optimum, the cosine between the residuals and each unknown's effect is below this. */
 static const double STATIONARY_COSINE = 1e-2;
 
+/* Or else it could change them by less than this, in root mean square: as where exact counts draw a
+ * positive unknown towards zero without end. */
+static const double IMMATERIAL = 1e-5;
+
 /* A species whose variance is below this share of the pooled one is fitted exactly, and has none to
  * be weighted by. */
 static const double EXACT_VARIANCE_SHARE = 1e-7;
@@ -100,14 +104,15 @@ static size_t keep_to_edges(linearised *self)
 
 static bool is_stationary(const linearised *self, double cost)
 {
-    const double noise = lv_stage_noise(&self->stage, self->problem);
+    const double noise = fmax(lv_stage_noise(&self->stage, self->problem) / STATIONARY_COSINE,
+                              IMMATERIAL * IMMATERIAL * self->rows);
     for (size_t k = 0; k < self->problem->unknown_count; k++) {
         /* The predicted fall in cost from a Gauss-Newton step of at most 1 in this coordinate. */
         const double gradient = self->gradient[k], u = self->u[k];
         const double step = -gradient / fmax(self->effects[k], fabs(gradient));
         const double room = lv_unknown_confine(&self->problem->unknowns[k], u + step) - u;
         const double fall = -room * (2 * gradient + room * self->effects[k]);
-        if (fall > STATIONARY_COSINE * STATIONARY_COSINE * cost + noise / STATIONARY_COSINE) {
+        if (fall > STATIONARY_COSINE * STATIONARY_COSINE * cost + noise) {
             return false;
         }
     }

@@ -135,7 +135,7 @@ static void fit_synthetic(const char *what, experiment e, double seconds)
     if (fclose(file) != 0) {
         give_up("cannot write cultures.csv");
     }
-    write_input("bare.json", "{'model': '%s'}", e.n > 1 ? "glv" : "logistic");
+    write_input("bare.json", "{'model': %s}", e.n > 1 ? "'glv'" : "'logistic', 'species': ['a']");
     report_at_most(what, measure(1, "report.json", "lvsim fit bare.json cultures.csv --loss log --format json").wall, seconds, "s");
     report_at_most("its SSE over that of the true model", reported("report.json", "sse") / true_sse, 1, "x");
 }

@@ -503,7 +503,8 @@ static bool run(lv_runner *runner, const lv_stage *stage, const lv_fit_series *s
               .columns = with_tangents ? series->width : 0};
     out->steps = 0;
     const bool ok = (is_lean || p.it != NULL) && begin(&p, u) && follow(&p);
-    if (ok && is_tracking(&p)) { /* a failure out here does not count */
+    if (is_lean) { lv_community_end(p.lean); }
+ if (ok && is_tracking(&p)) { /* a failure out here does not count */
         const double beyond = series->end + OVERRUN * p.problem->time_scale;
         (void)reach(&p, beyond, beyond);
     }
@@ -525,7 +526,7 @@ bool lv_runner_match_curves(lv_runner *self, const lv_stage *stage, const lv_fit
         if (run(self, stage, series, u, out, true)) {
             return true;
         }
-        if (!stage->is_precise && self->effort == 1 && out->steps > 0) {
+        if (!stage->is_precise && self->effort == 1 && out->steps > 0 && lv_all_finite(rig->community.logs, rig->system.n)) {
             return false;
         }
         if (out->J != NULL) {

@@ -34,7 +34,8 @@
  *   fit                   all of that in order, and the goodness of fit
  *   draws                 parameters at random from the uncertainty
  *   outlook               the verdict on a fit, its probability, and blow-ups
- *   prediction            new cultures, with bands
+ *   forecast              one new culture with its bands, and in forecast_rows its rows
+ *   prediction            all of them, and their score
  *   validation            series predicted by fits that leave them out */
 #ifndef LV_ANALYSIS_FIT_FIT_H
 #define LV_ANALYSIS_FIT_FIT_H

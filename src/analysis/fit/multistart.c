@@ -248,7 +248,20 @@ bool lv_multistart_run(lv_multistart *self, const lv_problem *problem, lv_error 
     *self = (lv_multistart){.problem = problem, .descent.cost = INFINITY};
     self->u = LV_NEW(&self->pool, double, problem->unknown_count);
     self->pilot = lv_problem_pilot(problem, &self->pool);
-    return make_workers(self, err) && run_rounds(self, err);
+    if (!make_workers(self, err) || !run_rounds(self, err)) {
+        return false;
+    }
+    const lv_stage whole = lv_rough_stage(problem, NULL);
+    if (self->pilot.series_count == problem->series_count || isinf(self->descent.cost) ||
+        problem->parameter_count > problem->shared_count || lv_watch_stops(problem->options.watch) ||
+        lv_fitter_evaluate(&self->together, &whole, self->u)) {
+        return true;
+    }
+    self->pilot = problem->whole;
+    self->descent.cost = INFINITY;
+    self->work = 0;
+    self->starts = self->failed = 0;
+    return run_rounds(self, err);
 }
 
 void lv_multistart_free(lv_multistart *self)

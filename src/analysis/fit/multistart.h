@@ -21,7 +21,8 @@ typedef struct lv_multistart {
     size_t starts, at_best, failed;
 } lv_multistart;
 
-/* Free the search whether or not this succeeds. */
+/* The starts are fitted to a pilot, unless the model then fails in other series. Free the search
+ * whether or not this succeeds. */
 LV_MUST bool lv_multistart_run(lv_multistart *self, const lv_problem *problem, lv_error *err);
 void lv_multistart_free(lv_multistart *self);
 

@@ -24,15 +24,6 @@ static const double SETTLED_DISPERSION = 1e-5, DISPERSION_REACH = 12;
  * errors of less than this times the squared unit are those of integration. */
 static const double LEAST_OVERDISPERSION = 1e-6, LEAST_VARIANCE = 1e-16;
 
-static bool is_in_pilot(const lv_multistart *self, size_t series)
-{
-    bool is = self->pilot.series_count == self->problem->series_count;
-    for (size_t k = 0; !is && k < self->pilot.series_count; k++) {
-        is = self->pilot.series[k] == series;
-    }
-    return is;
-}
-
 static void copy_group(lv_fitter *fitter, const lv_group *group, double *to, const double *from)
 {
     lv_normal_choose(&fitter->normal, group);
@@ -62,19 +53,7 @@ static bool refit_group(const lv_multistart *self, lv_fitter *fitter, const lv_g
     return least < before;
 }
 
-/* Initial states alone need no search, unless the model fails at their guess. */
-static size_t starts_for(const lv_multistart *self, lv_fitter *fitter, const lv_group *group)
-{
-    const lv_fit_series *series = &self->problem->series[group->series[0]];
-    const lv_stage rough = lv_rough_stage(self->problem, group);
-    if (series->layout->slot_count > series->layout->shared_count) {
-        return SERIES_STARTS;
-    }
-    return series->width > series->layout->shared_count && !is_in_pilot(self, group->series[0]) &&
-           isinf(lv_fitter_cost(fitter, &rough, self->u));
-}
-
-/* No series has an unknown of another's, so all can be refitted at once. */
+/* No series has an unknown of another's, so all can be refitted at once. Initial states alone need no search. */
 static bool refit_each_series(lv_multistart *self, double *best, double *rooms)
 {
     const lv_problem *problem = self->problem;
@@ -84,11 +63,11 @@ static bool refit_each_series(lv_multistart *self, double *best, double *rooms)
                                                                                      : has_gained)
     for (size_t s = 0; s < problem->series_count; s++) {
         const lv_group group = {.series = &problem->whole.series[s], .series_count = 1};
-        lv_fitter *fitter = &self->fitters[lv_thread_number()];
-        const size_t starts = starts_for(self, fitter, &group);
-        double *room = rooms + lv_thread_number() * problem->unknown_count;
-        has_gained =
-            (starts > 0 && refit_group(self, fitter, &group, 0, starts, room, best)) || has_gained;
+        const lv_fit_layout *layout = problem->series[s].layout;
+        const size_t thread = lv_thread_number();
+        if (layout->slot_count > layout->shared_count) {
+            has_gained |= refit_group(self, &self->fitters[thread], &group, 0, SERIES_STARTS, rooms + thread * problem->unknown_count, best);
+        }
         lv_watch_advance(problem->options.watch);
     }
     return has_gained;

@@ -1,4 +1,4 @@
-#include "analysis/fit/forecast.h"
+#include "analysis/fit/prediction.h"
 
 #include "numerics/statistics.h"
 

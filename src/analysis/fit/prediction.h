@@ -4,14 +4,8 @@
 #ifndef LV_ANALYSIS_FIT_PREDICTION_H
 #define LV_ANALYSIS_FIT_PREDICTION_H
 
-#include "analysis/fit/experiment.h"
+#include "analysis/fit/forecast.h"
 #include "analysis/fit/watch.h"
-
-typedef enum {
-    LV_BAND_COUNTS, /* where a new count should fall */
-    LV_BAND_CURVE,  /* where the true curve should lie */
-    LV_BAND_NONE,
-} lv_band;
 
 extern const char *const lv_band_names[LV_BAND_NONE + 1];
 
@@ -26,26 +20,6 @@ typedef struct {
     lv_watch *watch;
 } lv_prediction_options;
 
-/* What is not known is NaN, and the missing end of an open band is infinite. */
-typedef struct {
-    double t;
-    size_t variable;
-    double observed, predicted, lower, upper;
-} lv_predicted;
-
-typedef struct {
-    const lv_culture *culture;
-    double start;
-    lv_predicted *rows; /* by time, then variable */
-    size_t row_count;
-
-    lv_error *failure;   /* why the curves end early or do not start; or NULL */
-    size_t failed_draws; /* whose curves did */
-    size_t uninformed; /* a slot that it rests on, and that the fit did not identify; or LV_NONE */
-    size_t supplied;   /* a state that starts from the model's value, not a count; or LV_NONE */
-    bool is_new;       /* it has no values of its own for parameters that differ between series */
-} lv_predicted_series;
-
 /* Of the predictions for the counts after the first rows. */
 typedef struct {
     size_t n;
@@ -53,18 +27,6 @@ typedef struct {
     double sse, r_squared;
     double coverage; /* the share of them that are within their bands */
 } lv_prediction_score;
-
-typedef struct {
-    lv_pool pool;
-    const lv_observations *data;
-    lv_experiment experiment;
-    const lv_uncertainty *uncertainty; /* or NULL */
-    lv_band band;                      /* none without an uncertainty */
-    size_t draws;
-    bool is_of_shares;
-    lv_predicted_series *series;
-    size_t series_count;
-} lv_prediction;
 
 /* Borrows the system, the data and the uncertainty. A series that cannot be run is no failure of
  * the whole. Free the prediction whether or not this succeeds. */

@@ -173,6 +173,7 @@ static void draw_point(lv_placer *self, lv_random *random, const double *u)
     lv_problem_apply(self->problem, g.series, u, self->system);
     const double part = lv_random_uniform(random), *times = g.series->times;
     self->t = times[g.from] + part * (times[g.to] - times[g.from]);
+    lv_experiment_apply(&self->problem->experiment, g.series->culture, self->t, self->system);
     for (size_t i = 0; i < self->problem->n; i++) {
         const double from = mean_of(self, g.series, g.from, i),
                      x = from + part * (mean_of(self, g.series, g.to, i) - from);
@@ -244,7 +245,7 @@ static lv_xy difference_at(lv_placer *self, size_t threshold, double value)
 }
 
 /* Moves unknown k, by the counts of the placer's group. */
-static void place(lv_placer *self, size_t threshold, size_t k, lv_random *random, double *u)
+static void place_once(lv_placer *self, size_t threshold, size_t k, lv_random *random, double *u)
 {
     const lv_unknown *unknown = &self->problem->unknowns[k];
     (self->problem->thresholds[threshold].is_at_jump ? draw_jump : draw_point)(self, random, u);
@@ -260,6 +261,19 @@ static void place(lv_placer *self, size_t threshold, size_t k, lv_random *random
     u[k] = fabs(b.x - a.x) <= LAST_STEP * unknown->typical && isfinite(placed)
                ? lv_unknown_confine(unknown, placed)
                : u[k];
+}
+
+/* A series may hold a value for a while, and a threshold right on that would leave the outcome to
+ * rounding. So it goes a little of the way towards a second point. */
+static void place(lv_placer *self, size_t threshold, size_t k, lv_random *random, double *u)
+{
+    static const double FURTHEST_SHARE = 0.2;
+    place_once(self, threshold, k, random, u);
+    if (self->problem->model->series_count + self->problem->experiment.condition_count > 0) {
+        const double first = u[k];
+        place_once(self, threshold, k, random, u);
+        u[k] = first + FURTHEST_SHARE * lv_random_uniform(random) * (u[k] - first);
+    }
 }
 
 void lv_placer_place(lv_placer *self, size_t threshold, const lv_group *group, lv_random *random,

@@ -7,7 +7,7 @@
 /* Bits. */
 enum {
     LV_IN_TERMS = 1,     /* of the equations, events, observed outputs or initial values in force */
-    LV_IN_CONDITION = 2, /* that those rest on, and which is on time or the state */
+    LV_IN_CONDITION = 2, /* that those rest on, and which is on time, the state or a column */
     LV_IN_SCHEDULE = 4,  /* of an event, or time.start */
     LV_IN_MODEL = 8,     /* anywhere at all */
 };

@@ -1,5 +1,6 @@
-/* The uncertainty of a saved fit, as input/model/uncertainty.c reads it. */
-#include "output/model/write.h"
+#include "output/model/uncertainty.h"
+
+#include <math.h>
 
 static void write_finite(lv_json *json, const char *key, double value)
 {

@@ -5,6 +5,7 @@
 #include "model/family.h"
 #include "model/symbol.h"
 #include "output/model/write.h"
+#include "output/model/uncertainty.h"
 
 #include <string.h>
 

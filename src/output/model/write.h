@@ -24,9 +24,6 @@ typedef struct {
 /* A model file with those in place of its own. */
 void lv_fitted_model_write(lv_sink *sink, const lv_system *system, const lv_fit_record *fit);
 
-/* The member "uncertainty" of one. */
-void lv_uncertainty_write(lv_json *json, const lv_uncertainty *self);
-
 /* The description that such a file would give. */
 LV_MUST bool lv_spec_of_system(lv_spec *self, const lv_system *system, lv_error *err);
 

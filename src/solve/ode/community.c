@@ -43,12 +43,17 @@ static const double VANISHING = 0.1;
  * species grows. So no logarithm may rise in a step by more than this times the order. */
 static const double MOST_RISE = 0.5;
 
-static bool is_constant(const lv_system *system, const lv_tape *tape)
+static bool is_selected(const lv_system *system, size_t slot)
 {
     const size_t *column_of = system->work->selection.column_of;
+    return column_of != NULL && column_of[slot] != LV_NONE;
+}
+
+static bool is_constant(const lv_system *system, const lv_tape *tape)
+{
     bool is = tape->fixed == tape->count;
-    for (size_t k = 0; is && column_of != NULL && k < tape->fixed; k++) {
-        is = tape->steps[k].op != LV_OP_PARAMETER || column_of[tape->steps[k].a] == LV_NONE;
+    for (size_t k = 0; is && k < tape->fixed; k++) {
+        is = tape->steps[k].op != LV_OP_PARAMETER || !is_selected(system, tape->steps[k].a);
     }
     return is;
 }
@@ -64,7 +69,8 @@ bool lv_community_suits(const lv_system *system)
     for (const lv_event *e = model->events; suits && e < model->events + model->event_count; e++) {
         suits = !e->stops && is_constant(system, &e->values) && is_constant(system, &e->schedule);
         for (size_t k = 0; suits && k < e->count; k++) {
-            suits = e->assignments[k].is_factor;
+            const lv_assignment *a = &e->assignments[k];
+            suits = a->to_state ? a->is_factor : !is_selected(system, a->index);
         }
     }
     return suits;
@@ -81,7 +87,7 @@ lv_community lv_community_make(lv_pool *pool, lv_system *system, size_t most_tan
     const size_t slopes = most_tangents > 0 ? n * system->work->selection.count : 0;
     return (lv_community){.system = system,
                           .logs = LV_NEW(pool, double, n),
-                          .n = n,
+                          .n = n, .undo = LV_NEW(pool, struct lv_undo, system->model->event_count > 0 ? system->model->slot_count : 0), .units = LV_NEW(pool, double, slopes / n),
                           .queue = lv_event_queue_make(pool, system->model),
                           .r = LV_NEW(pool, double, n),
                           .A = LV_NEW(pool, double, (n * n)),
@@ -98,10 +104,10 @@ lv_community lv_community_make(lv_pool *pool, lv_system *system, size_t most_tan
 
 /* The derivatives of the growth rates are affine too, so each term shows against those at zero when
  * one species alone is present: at the size at which it matters most, which keeps the digits. */
-static void find_terms(lv_community *self, const double *units)
+static void find_terms(lv_community *self)
 {
     const size_t n = self->n, count = self->system->work->selection.count;
-    double *x = memset(self->x, 0, n * sizeof *x), *base = self->by_slot, *with = base + n * count;
+    double *x = memset(self->scaled, 0, n * sizeof *x), *base = self->by_slot, *with = base + n * count;
     self->term_count = self->constant_count = 0;
     for (size_t j = 0; self->columns > 0 && count > 0 && j <= n; j++) {
         const size_t by = j > 0 ? j - 1 : LV_NONE;
@@ -115,7 +121,7 @@ static void find_terms(lv_community *self, const double *units)
             const double slope = j > 0 ? with[k] - base[k] : base[k];
             if (slope != 0) {
                 self->terms[self->term_count++] = (lv_community_term){
-                    k / count * self->stride + k % count, by, slope / size * units[k % count]};
+                    k / count * self->stride + k % count, by, slope / size * self->units[k % count]};
             }
         }
         x[j > 0 ? by : 0] = 0;
@@ -123,20 +129,54 @@ static void find_terms(lv_community *self, const double *units)
     }
 }
 
+static bool read_parameters(lv_community *self, lv_error *err)
+{
+    lv_system_lotka_volterra(self->system, self->t, self->r, self->A);
+    find_terms(self);
+    return lv_system_check_values(self->system, self->t, err);
+}
+
+static bool set_parameter(lv_community *self, size_t slot, double value, lv_error *err)
+{
+    size_t k = 0;
+    while (k < self->undo_count && self->undo[k].slot != slot) {
+        k++;
+    }
+    if (k == self->undo_count) {
+        self->undo[self->undo_count++] = (struct lv_undo){slot, self->system->values[slot]};
+    }
+    lv_system_set_slot(self->system, slot, value);
+    return lv_model_check_slot(self->system->model, slot, value, err);
+}
+
+void lv_community_end(lv_community *self)
+{
+    for (; self->undo_count > 0; self->undo_count--) {
+        const struct lv_undo *undo = &self->undo[self->undo_count - 1];
+        lv_system_set_slot(self->system, undo->slot, undo->value);
+    }
+}
+
+/* With `are_past`, the state already shows them. */
 static bool apply_events(lv_community *self, bool are_past, lv_error *err)
 {
-    for (size_t e = 0; (e = lv_event_queue_take(&self->queue, self->t)) != LV_NONE;) {
+    const uint64_t version = self->system->version;
+    bool ok = true;
+    for (size_t e = 0; ok && (e = lv_event_queue_take(&self->queue, self->t)) != LV_NONE;) {
         const lv_event *event = &self->system->model->events[e];
-        const double *factors = lv_system_event_values(self->system, e, self->t, NULL);
-        for (size_t k = 0; !are_past && k < event->count; k++) {
-            if (!(factors[k] > 0 && isfinite(factors[k]))) {
-                return lv_fail(err, "event %zu is no dilution", e + 1);
+        const double *values = lv_system_event_values(self->system, e, self->t, NULL);
+        for (size_t k = 0; ok && k < event->count; k++) {
+            const lv_assignment *a = &event->assignments[k];
+            if (!a->to_state) {
+                ok = set_parameter(self, a->index, values[k], err);
+            } else if (!are_past) {
+                self->logs[a->index] += log(values[k]);
+                ok = isfinite(self->logs[a->index]) || lv_fail(err, "event %zu is no dilution", e + 1);
             }
-            self->logs[event->assignments[k].index] += log(factors[k]);
         }
         self->jumped = true;
     }
-    return true;
+    return ok && (self->system->version == version || read_parameters(self, err));
 }
 
 void lv_community_move(lv_community *self, const double *logs, const double *tangents)
@@ -159,9 +199,10 @@ bool lv_community_start(lv_community *self, const lv_community_origin *origin, l
     self->columns = origin->tangent_count;
     self->stride = padded(self->columns);
     lv_community_move(self, origin->logs, origin->tangents);
-    lv_system_lotka_volterra(self->system, self->t, self->r, self->A);
-    find_terms(self, origin->units);
-    return lv_system_check_values(self->system, self->t, err) &&
+    for (size_t c = 0; self->columns > 0 && c < self->system->work->selection.count; c++) {
+        self->units[c] = origin->units[c];
+    }
+    return read_parameters(self, err) &&
            lv_event_queue_start(&self->queue, self->system, self->t, err) &&
            apply_events(self, origin->after_events, err);
 }

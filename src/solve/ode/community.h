@@ -24,7 +24,10 @@ typedef struct {
     lv_event_queue queue;
     bool jumped;
     double start, unit; /* of the last step; its series are in powers of (t - start)/unit */
-    double *r, *A, *x, *y, *rates, *scaled, *v, *w, *tangents, *by_slot;
+    struct lv_undo { size_t slot; double value; } *undo; /* for each parameter that events have set */
+ size_t undo_count;
+ double *units;
+ double *r, *A, *x, *y, *rates, *scaled, *v, *w, *tangents, *by_slot;
     lv_community_term *terms;
     size_t term_count, constant_count; /* those with no state come first */
 } lv_community;
@@ -47,6 +50,9 @@ typedef struct {
 
 LV_MUST bool lv_community_start(lv_community *self, const lv_community_origin *origin,
                                 lv_error *err);
+
+/* Gives the system back the parameters that events have changed. Call it after every start. */
+void lv_community_end(lv_community *self);
 
 /* Replaces the state and the tangent vectors at self->t. */
 void lv_community_move(lv_community *self, const double *logs, const double *tangents);

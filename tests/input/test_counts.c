@@ -179,6 +179,8 @@ static void times_and_series_may_run_across(void **state)
         {"day,rep1,rep2,mean\n0,1,3,2\n1,4,8,6\n", "rep1: 0 N=1 1 N=4 | rep2: 0 N=3 1 N=8"},
         {"Time,B1,B2\n0:00:00,1,3\n25:30:00,4,8\n", "B1: 0 N=1 25.5 N=4 | B2: 0 N=3 25.5 N=8",
          LOGISTIC},
+        {"Reader,H1,,,\n600,,,,\n,Time,T\xC2\xB0 600,B1,B2\n,0:00:00,37,1,3\n,1:00:00,37.1,4,8\n",
+         "B1: 0 N=1 1 N=4 | B2: 0 N=3 1 N=8", LOGISTIC},
         {"well,0,1\nB1,1,4\nB2,3,8\n", "B1: 0 N=1 1 N=4 | B2: 0 N=3 1 N=8", LOGISTIC},
     };
     check_readings(EXAMPLES, LV_COUNT(EXAMPLES));
@@ -251,6 +253,8 @@ static void doubts_are_named(void **state)
         {"Tree,age,A\n1,10,1\n1,25,2\n2,10,3\n2,25,5\n3,10,2\n3,25,7\n",
          "both \"Tree\" and \"age\""},
         {",A,B\n1,1.5,2\n2,3.5,1\n3,2.5,4\n", "no column of times"},
+        {"x,vole,age,A\n1,1,0.5,1.5\n2,1,2,3\n3,1,3,4\n4,2,0.5,2\n5,2,2,5\n6,2,3,9\n",
+         "could be the time column"},
         {"A,1,2,4\nB,1,3,5\n", "line 1: no header"},
         {"taxon,0,2?,4\nA,1,2,3\nB,2,5,7\n", "line 1, column 3: \"2?\" is not a time"},
         {"date,A\n01.03.2024,1\n05.03.2024,2\n", "could be 2024-03-01 or 2024-01-03"},

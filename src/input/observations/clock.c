@@ -121,7 +121,8 @@ static bool is_as_before(const lv_grid *grid, const lv_grid_column *column)
 static bool is_free(const lv_grid_column *column)
 {
     return lv_grid_is_undecided(column) && !lv_heading_is(column->kept.heading, LV_HEADS_SERIES) &&
-           !lv_heading_is(column->kept.heading, LV_HEADS_VALUES);
+           !lv_heading_is(column->kept.heading, LV_HEADS_VALUES) &&
+           !lv_heading_is(column->kept.heading, LV_HEADS_NUMBERING);
 }
 
 static bool is_evenly_spaced(const lv_grid *grid, const lv_grid_column *column)
@@ -154,7 +155,7 @@ static bool is_rising(const lv_grid *grid, const lv_grid_column *column)
 /* Times that recur in each series and numbers of series that recur at each time look alike. */
 static bool rises_and_recurs(const lv_grid *grid, const lv_grid_column *column)
 {
-    if (column == grid->time || !is_rising(grid, column) || !column->is_whole) {
+    if (column == grid->time || !is_free(column) || !trend_of(column).rises) {
         return column == grid->time;
     }
     lv_pool pool = {0};
@@ -201,7 +202,7 @@ static bool guess(lv_grid *self, lv_error *err)
         }
     }
     self->time = found.items[0];
-    if (found.count == 1 && self->time->head.text[0] != '\0') {
+    if (found.count == 1 && !is_restarting_index(self, self->time)) {
         found = gather(self, rises_and_recurs);
     }
     if (self->time->head.text[0] != '\0' || trend_of(self->time).counts) {

@@ -257,8 +257,10 @@ static bool add_pairing(lv_column_map *self, const char *item, size_t *position,
     const char *key = lv_pool_string(&self->data->pool, item, strcspn(item, "="));
     lv_pairing pairing = {.meaning.role = LV_ROLE_COUNTS,
                           .label = equals != NULL ? equals + 1 : item};
-    if (!lv_pool_check(&self->data->pool, err) ||
-        !(equals != NULL ? pair_by_name(self, key, &pairing, err)
+    if (key == NULL) {
+        return lv_out_of_memory(err);
+    }
+    if (!(equals != NULL ? pair_by_name(self, key, &pairing, err)
                          : pair_by_place(self, position, &pairing, err))) {
         return false;
     }

@@ -95,7 +95,9 @@ static bool take_header(lv_grid *self, loader *load, lv_error *err)
     }
     bool *is_taken = LV_NEW(&self->pool, bool, known + table->columns);
     load->header = table->header;
-    (void)LV_RESERVE(&self->pool, load->places, table->columns);
+    if (!LV_RESERVE(&self->pool, load->places, table->columns)) {
+        return lv_out_of_memory(err);
+    }
     for (size_t c = 0; !self->pool.failed && c < table->columns; c++) {
         load->places[c] = place_column(self, load, c, is_taken, known);
         if (!self->pool.failed) {
@@ -135,14 +137,16 @@ bool lv_grid_load(lv_grid *self, lv_error *err)
     self->store.pool = &self->pool;
     bool ok = true;
     while (ok && !table->ended && (ok = lv_table_next(table, err)) && !table->ended) {
-        ok = (table->header == load.header || take_header(self, &load, err)) &&
+        ok = ((load.places != NULL && table->header == load.header) ||
+              take_header(self, &load, err)) &&
              take_row(self, &load, err);
     }
     if (ok && self->rows == 0) {
         return lv_reject(err, table->header != NULL ? "%s has a header but no rows" : "%s is empty",
                          table->name);
     }
-    if (ok && strcmp(load.titles.cells[0].text, load.titles.cells[self->rows - 1].text) != 0) {
+    if (ok && load.titles.count > 0 &&
+        strcmp(load.titles.cells[0].text, load.titles.cells[load.titles.count - 1].text) != 0) {
         const lv_grid_column titles = {load.titles, .head = EMPTY};
         ok = LV_APPEND(&self->pool, self->columns, self->width, titles) || lv_out_of_memory(err);
     }

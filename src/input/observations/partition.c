@@ -34,7 +34,7 @@ lv_partition lv_partition_by_value(lv_pool *pool, const double *values, size_t r
 {
     lv_partition self = lv_partition_whole(pool, rows);
     valued_row *sorted = LV_NEW(pool, valued_row, rows);
-    if (pool->failed) {
+    if (pool->failed || self.of == NULL) {
         return (lv_partition){0};
     }
     for (size_t row = 0; row < rows; row++) {
@@ -56,7 +56,7 @@ lv_partition lv_partition_cross(lv_pool *pool, lv_partition a, lv_partition b)
 {
     lv_partition self = lv_partition_whole(pool, a.rows);
     size_t *next = LV_NEW(pool, size_t, a.rows + a.count + b.count);
-    if (pool->failed || a.rows != b.rows) {
+    if (pool->failed || self.of == NULL || a.rows != b.rows) {
         return (lv_partition){0};
     }
     size_t *heads = next + a.rows, *met = heads + a.count;

@@ -76,7 +76,8 @@ static bool list_tags(lv_grid *self, tag_list *list)
             return false;
         }
         if (lv_grid_is_undecided(column) && !lv_grid_is_words(column) &&
-            !lv_grid_is_timelike(column) && !lv_heading_is(column->head.text, LV_HEADS_NUMBERING)) {
+            !lv_grid_is_timelike(column) && !lv_heading_is(column->head.text, LV_HEADS_NUMBERING) &&
+            !lv_heading_is(column->head.text, LV_HEADS_MEASUREMENT)) {
             list->headings[c] = split_heading(self, column->head.text);
         }
         if (list->headings[c].tag != NULL) {

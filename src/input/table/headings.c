@@ -27,7 +27,7 @@ static const struct {
     [LV_HEADS_REMARKS] = {"remark remarks note notes comment comments description ",
                           "remarks notes comment comments "},
     [LV_HEADS_MEASUREMENT] = {
-        "temperature temp ph salinity humidity rainfall latitude longitude sd "
+        "temperature temp t\xC2\xB0 ph salinity humidity rainfall latitude longitude sd "
         "se sem stdev std stderr ",
         "temperature sd se sem stdev std stderr error err "}};
 

@@ -209,6 +209,15 @@ static bool is_numbered_header(const sample *self, size_t index)
            (row->first == 0 || row->first == 1 || self->kind == LV_TABLE_ARRAY);
 }
 
+/* A plate reader writes its wavelength above the header. */
+static bool is_numbered_title(const sample *self, size_t index)
+{
+    const summary *row = &self->items[index], *next = row + 1;
+    return self->kind == LV_TABLE_COUNTS && index + 1 < self->count &&
+           row->width == row->margin + 1 && next->numbers == 0 && next->width > next->margin + 1 &&
+           next->width == self->typical.width;
+}
+
 /* The first row that is surely data, or else the count of rows. */
 static size_t find_body(const sample *self)
 {
@@ -216,6 +225,7 @@ static size_t find_body(const sample *self)
     for (size_t i = 0; i < self->count; i++) {
         const summary *row = &self->items[i];
         if (row->numbers > 0 && row->words <= typical->words && !is_numbered_header(self, i) &&
+            !is_numbered_title(self, i) &&
             (row->words == 0 || (row->count == typical->count && row->width >= typical->width))) {
             return i;
         }

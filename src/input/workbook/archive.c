@@ -3,6 +3,7 @@
 #include "base/limits.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <expat.h>
 #include <minizip/unzip.h>
 #include <string.h>
@@ -67,8 +68,13 @@ static int succeed(voidpf archive, voidpf stream)
     return 0;
 }
 
+/* minizip fails for want of memory as it does for damage, so errno is cleared before it is called.
+ */
 static bool damaged(lv_error *err)
 {
+    if (errno == ENOMEM) {
+        return lv_out_of_memory(err);
+    }
     return lv_reject(err, "the workbook is damaged or cut short; save it again");
 }
 
@@ -120,6 +126,7 @@ lv_archive *lv_archive_open(lv_pool *pool, const char *bytes, size_t size, lv_er
                                   .zclose_file = succeed,
                                   .zerror_file = succeed,
                                   .opaque = self};
+    errno = 0;
     self->zip = unzOpen2_64("", &memory);
     if (self->zip != NULL ? !list_parts(self, err) : !damaged(err)) {
         lv_archive_close(self);
@@ -279,6 +286,7 @@ static bool parse(lv_archive *self, size_t size, parsing *state, lv_error *err)
 bool lv_archive_parse(lv_archive *self, const char *part, lv_xml_reader *reader, lv_error *err)
 {
     size_t size = 0;
+    errno = 0;
     if (!find_part(self, part, &size, err)) {
         return false;
     }

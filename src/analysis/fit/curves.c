@@ -8,22 +8,13 @@
 #include <math.h>
 #include <string.h>
 
-/* The steps allowed for the run of one series. Most of a search's wild guesses are stiff or cycle
- * far faster than the data, and should be given up cheaply. */
-static const double BASE_STEPS = 200, STEPS_PER_TIME_SCALE = 20, STEPS_PER_STOP = 6;
-static const double PRECISE_STEP_FACTOR = 20, LEAN_STEP_FACTOR = 3;
-
-/* The rate, in the problem's time scale, past which it is the rate that sets the pace. */
-static const double FASTEST_GROWTH = 5;
+/* Its steps are shorter, and so cheap that a wild guess can be followed further. */
+static const double LEAN_STEP_FACTOR = 3;
 
 /* The work of a step: the least, and for each number that it carries, the part that is fixed and
  * that for each state. */
 static const double STEP_WORK = 1500, ENTRY_WORK = 250, COUPLING_WORK = 15;
 static const double LEAN_WORK = 0.12; /* of that */
-
-/* Nudges are no closer than this part of the problem's time scale, as each restarts the integrator.
- */
-static const double LEAST_NUDGE_GAP = 0.25;
 
 /* A switch is looked for this far past the last count, in the problem's time scale. */
 static const double OVERRUN = 0.1;
@@ -43,39 +34,6 @@ typedef struct {
     double total; /* of the states that were counted at the time last observed, for shares */
     size_t near;  /* the time in the series that is nearest to the last switch */
 } pass;
-
-/* The rows of the model's series, the counts of outputs, and a guess at the thresholds to be met.
- */
-static double count_switches(const pass *self)
-{
-    const lv_problem *problem = self->problem;
-    const lv_model *model = self->system->model;
-    const lv_fit_series *series = self->series;
-    double count = (double)model->jumps.count * (series->end - series->start) / problem->time_scale;
-    for (size_t k = 0; k < model->series_count; k++) {
-        const lv_time_series *s = &model->series[k];
-        count += lv_time_series_piece(s, series->end) - lv_time_series_piece(s, series->start);
-    }
-    return count + (problem->first_output != LV_NONE ? (double)series->time_count : 0);
-}
-
-static double step_allowance(const pass *self)
-{
-    const lv_problem *problem = self->problem;
-    const lv_fit_series *series = self->series;
-    const double span = series->end - series->start;
-    double stops = self->stage->relaxation > 0 ? span / (LEAST_NUDGE_GAP * problem->time_scale) : 0;
-    for (size_t e = 0; e < problem->model->event_count; e++) {
-        stops += series->schedules[e].every > 0 ? span / series->schedules[e].every : 1;
-    }
-    stops += count_switches(self) + (double)series->culture->condition_count;
-    /* Seasons must be followed, however little they show in the counts. */
-    const double time_scale =
-        fmin(fmin(problem->time_scale, FASTEST_GROWTH / problem->rate),
-             problem->system->time.period > 0 ? problem->system->time.period / 2 : INFINITY);
-    return (BASE_STEPS + STEPS_PER_TIME_SCALE * span / time_scale + STEPS_PER_STOP * stops) *
-           self->runner->effort * (self->stage->is_precise ? PRECISE_STEP_FACTOR : 1);
-}
 
 /* Of a state by its coordinate, at the start. */
 static double coordinate_slope(const pass *self, size_t state)
@@ -221,7 +179,8 @@ static bool begin(pass *self, const double *u)
     for (size_t k = 0; is_tracking(self) && k < self->series->time_count; k++) {
         self->out->lags[k] = INFINITY;
     }
-    self->most_steps = step_allowance(self) * (self->lean != NULL ? LEAN_STEP_FACTOR : 1);
+    self->most_steps = lv_stage_allowance(self->stage, self->problem, self->series) *
+                       runner->effort * (self->lean != NULL ? LEAN_STEP_FACTOR : 1);
     if (self->lean != NULL) {
         return check_origin(self, origin.t) && begin_lean(self, origin.t);
     }
@@ -319,7 +278,8 @@ static size_t next_stop(const pass *self, size_t time, double last)
     if (self->stage->relaxation == 0) {
         return end;
     }
-    const double gap = LEAST_NUDGE_GAP * fmax(self->problem->time_scale, self->stage->relaxation);
+    const double gap =
+        LV_LEAST_NUDGE_GAP * fmax(self->problem->time_scale, self->stage->relaxation);
     while (time < end && series->times[time] - last < gap) {
         time++;
     }
@@ -503,8 +463,10 @@ static bool run(lv_runner *runner, const lv_stage *stage, const lv_fit_series *s
               .columns = with_tangents ? series->width : 0};
     out->steps = 0;
     const bool ok = (is_lean || p.it != NULL) && begin(&p, u) && follow(&p);
-    if (is_lean) { lv_community_end(p.lean); }
- if (ok && is_tracking(&p)) { /* a failure out here does not count */
+    if (is_lean) {
+        lv_community_end(p.lean);
+    }
+    if (ok && is_tracking(&p)) { /* a failure out here does not count */
         const double beyond = series->end + OVERRUN * p.problem->time_scale;
         (void)reach(&p, beyond, beyond);
     }
@@ -526,7 +488,8 @@ bool lv_runner_match_curves(lv_runner *self, const lv_stage *stage, const lv_fit
         if (run(self, stage, series, u, out, true)) {
             return true;
         }
-        if (!stage->is_precise && self->effort == 1 && out->steps > 0 && lv_all_finite(rig->community.logs, rig->system.n)) {
+        if (!stage->is_precise && self->effort == 1 && out->steps > 0 &&
+            lv_all_finite(rig->community.logs, rig->system.n)) {
             return false;
         }
         if (out->J != NULL) {

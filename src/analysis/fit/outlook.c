@@ -12,10 +12,11 @@ enum {
     QUICK_FORCED = 5,
     QUICK_MANY = 5,
     QUICK_MANY_FORCED = 2,
-    /* Draws: where there is a closed form, where there is a search, and those that end the matter
-     * if they all agree. */
+    /* Draws: where there is a closed form, a quick search and a slower one; and those that end the
+     * matter if they all agree. */
     SOLVED_DRAWS = 10000,
-    SEARCHED_DRAWS = 400,
+    QUICK_DRAWS = 400,
+    SLOW_DRAWS = 100,
     FIRST_DRAWS = 40,
     MOST_SPLIT = 12,    /* species, of which every pair and trio is tried for a blow-up */
     BLOW_UP_STEPS = 300 /* for each of those */
@@ -187,6 +188,22 @@ static void find_verdict(lv_fit *self)
     }
 }
 
+/* Whether draws may well be chaotic, which takes long to show. */
+static bool is_restless(const lv_fit *self)
+{
+    switch (self->verdict.outcome) {
+    case LV_OUTCOME_COEXISTENCE:
+    case LV_OUTCOME_EXCLUSION:
+    case LV_OUTCOME_EXTINCTION:
+    case LV_OUTCOME_BISTABILITY:
+    case LV_OUTCOME_MULTISTABILITY:
+    case LV_OUTCOME_UNBOUNDED:
+        return false;
+    default:
+        return self->judged.n > 2 || is_forced(self->judged.model);
+    }
+}
+
 /* None, if some parameter could be anything. */
 static size_t most_draws(const lv_fit *self, const lv_outlook_options *options)
 {
@@ -201,7 +218,11 @@ static size_t most_draws(const lv_fit *self, const lv_outlook_options *options)
     if (model->form.kind != LV_FORM_NONE) {
         return SOLVED_DRAWS;
     }
-    return model->n <= (is_forced(model) ? QUICK_MANY_FORCED : QUICK_MANY) ? SEARCHED_DRAWS : 0;
+    if (model->n > (is_forced(model) ? QUICK_MANY_FORCED : QUICK_MANY) || is_restless(self)) {
+        return 0;
+    }
+    return !is_forced(model) && (model->is_lotka_volterra || model->n <= 2) ? QUICK_DRAWS
+                                                                            : SLOW_DRAWS;
 }
 
 /* Fills in the outcomes of draws from `first` up to `end`. One that is not reached stays as it was.
@@ -226,6 +247,8 @@ static void classify_draws(lv_fit *self, const lv_draws *draws, const lv_own_var
             }
             lv_random random = lv_random_start(options->seed, k + 1);
             lv_draws_apply(draws, k, own, &random, &system);
+            lv_system_derive(&system); /* for the period of any forcing */
+            memcpy(system.initial, self->judged.initial, system.n * sizeof *system.initial);
             if (!lv_outcome_find(&system, &outcomes[k], survivors, &why)) {
                 outcomes[k] = LV_OUTCOME_UNDETERMINED;
                 has_failed = lv_error_is_memory(&why);
@@ -269,7 +292,7 @@ bool lv_fit_foresee(lv_fit *self, const lv_outlook_options *options, lv_error *e
         find_verdict(self);
         const size_t most = most_draws(self, options);
         ok = most == 0 ||
-             count_outcomes(self, most, options->draws == 0 && most == SEARCHED_DRAWS, err);
+             count_outcomes(self, most, options->draws == 0 && most < SOLVED_DRAWS, err);
         self->is_cut_short = watch != NULL && watch->has_stopped;
         self->draws = self->is_cut_short ? 0 : self->draws;
     }

@@ -30,6 +30,14 @@ static const double ROUGH_RTOL = 1e-5, DEAR_RTOL = 1e-4;
 /* How far the error of a whole run may exceed that of a step. */
 static const double ERROR_GROWTH = 10;
 
+/* The steps allowed for the run of one series. Most of a search's wild guesses are stiff or cycle
+ * far faster than the data, and should be given up cheaply. */
+static const double BASE_STEPS = 200, STEPS_PER_TIME_SCALE = 20, STEPS_PER_STOP = 6;
+static const double PRECISE_STEP_FACTOR = 20;
+
+/* The rate, in the problem's time scale, past which it is the rate that sets the pace. */
+static const double FASTEST_GROWTH = 5;
+
 static bool is_dear(const lv_problem *problem)
 {
     return (double)problem->entry_count > MANY_DERIVATIVES &&
@@ -56,6 +64,36 @@ double lv_stage_noise(const lv_stage *self, const lv_problem *problem)
 {
     const double error = ERROR_GROWTH * lv_stage_rtol(self, problem);
     return error * error * (double)lv_stage_rows(self, problem);
+}
+
+/* The rows of the model's series, the counts of outputs, and a guess at the thresholds to be met.
+ */
+static double count_switches(const lv_problem *problem, const lv_fit_series *series)
+{
+    const lv_model *model = &series->part->model;
+    double count = (double)model->jumps.count * (series->end - series->start) / problem->time_scale;
+    for (size_t k = 0; k < model->series_count; k++) {
+        const lv_time_series *s = &model->series[k];
+        count += lv_time_series_piece(s, series->end) - lv_time_series_piece(s, series->start);
+    }
+    return count + (problem->first_output != LV_NONE ? (double)series->time_count : 0);
+}
+
+double lv_stage_allowance(const lv_stage *self, const lv_problem *problem,
+                          const lv_fit_series *series)
+{
+    const double span = series->end - series->start;
+    double stops = self->relaxation > 0 ? span / (LV_LEAST_NUDGE_GAP * problem->time_scale) : 0;
+    for (size_t e = 0; e < problem->model->event_count; e++) {
+        stops += series->schedules[e].every > 0 ? span / series->schedules[e].every : 1;
+    }
+    stops += count_switches(problem, series) + (double)series->culture->condition_count;
+    /* Seasons must be followed, however little they show in the counts. */
+    const double time_scale =
+        fmin(fmin(problem->time_scale, FASTEST_GROWTH / problem->rate),
+             problem->system->time.period > 0 ? problem->system->time.period / 2 : INFINITY);
+    return (BASE_STEPS + STEPS_PER_TIME_SCALE * span / time_scale + STEPS_PER_STOP * stops) *
+           (self->is_precise ? PRECISE_STEP_FACTOR : 1);
 }
 
 lv_stage lv_final_stage(const lv_problem *problem)

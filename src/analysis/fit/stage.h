@@ -13,6 +13,10 @@ typedef enum {
     LV_MISFIT_SCORES,  /* the same as Pearson's residuals, for standard errors */
 } lv_misfit;
 
+/* Nudges are no closer than this part of the problem's time scale, as each restarts the integrator.
+ */
+#define LV_LEAST_NUDGE_GAP 0.25
+
 enum {
     LV_MOST_TIES = 64
 };
@@ -60,6 +64,10 @@ static inline size_t lv_misfit_rows(lv_misfit misfit, const lv_fit_series *serie
     return lv_misfit_is_of_growth(misfit) ? series->flow_count : series->count;
 }
 size_t lv_stage_rows(const lv_stage *self, const lv_problem *problem);
+
+/* The steps of integration that the run of a series may take. */
+double lv_stage_allowance(const lv_stage *self, const lv_problem *problem,
+                          const lv_fit_series *series);
 
 /* The relative tolerance of integration. */
 double lv_stage_rtol(const lv_stage *self, const lv_problem *problem);

@@ -257,7 +257,11 @@ static void write_verdict(lv_sink *sink, const lv_fit *fit, lv_pool *pool)
                   (double)drawn < LV_FIT_CONFIDENCE * (double)fit->draws ? ", but uncertain" : "");
     write_paragraph(sink, lv_word_fit_setting(fit, lv_sink_text_digits(sink), pool), 2);
     write_paragraph(sink, lv_word_verdict(&fit->verdict, fit->judged.model, pool).reason, 2);
-    write_paragraph(sink, lv_word_fit_chances(fit, pool), 2);
+    write_paragraph(sink,
+                    fit->draws > 0 ? lv_word_fit_chances(fit, pool)
+                                   : "This ignores the uncertainty of the estimates. If all are "
+                                     "identified, --draws N takes it in.",
+                    2);
 }
 
 static void write_text(lv_sink *sink, const lv_fit *fit, lv_pool *pool)

@@ -1,6 +1,6 @@
-/* A lean integrator for the commonest experiment: a community of Lotka-Volterra form that is at
- * most diluted at set times. It knows no thresholds, switches or stiffness, and so takes about a
- * tenth of the time of solve/ode/integrator.h over the many short runs of a fit. */
+/* A lean integrator for the commonest experiment: a community of Lotka-Volterra form that is
+ * diluted, or has parameters changed, at set times. It knows no thresholds, switches or stiffness,
+ * and so is several times faster than solve/ode/integrator.h over the many short runs of a fit. */
 #ifndef LV_SOLVE_ODE_COMMUNITY_H
 #define LV_SOLVE_ODE_COMMUNITY_H
 
@@ -24,10 +24,13 @@ typedef struct {
     lv_event_queue queue;
     bool jumped;
     double start, unit; /* of the last step; its series are in powers of (t - start)/unit */
-    struct lv_undo { size_t slot; double value; } *undo; /* for each parameter that events have set */
- size_t undo_count;
- double *units;
- double *r, *A, *x, *y, *rates, *scaled, *v, *w, *tangents, *by_slot;
+    struct lv_undo {
+        size_t slot;
+        double value;
+    } * undo; /* for each parameter that events have set */
+    size_t undo_count;
+    double *units;
+    double *r, *A, *x, *y, *rates, *scaled, *v, *w, *tangents, *by_slot;
     lv_community_term *terms;
     size_t term_count, constant_count; /* those with no state come first */
 } lv_community;

@@ -71,7 +71,7 @@ static bool read_lean(lv_course *self, double t, double end)
 {
     lv_community *community = &self->community;
     lv_error ignored;
-    while (community->t < t || (community->t < end && lv_same_time(t, community->queue.next))) {
+    while (community->t < end && !lv_community_covers(community, t)) {
         if (++self->steps > MOST_LEAN_STEPS || !lv_community_step(community, end, &ignored)) {
             return false;
         }

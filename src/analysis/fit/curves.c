@@ -204,12 +204,13 @@ static bool step(pass *self, double limit)
     return ok;
 }
 
-/* A time that only rounding separates from an event is that event's. */
+
 static bool has_reached(const pass *self, double t, double limit)
 {
-    const double now = self->lean != NULL ? self->lean->t : self->it->t;
-    const lv_event_queue *queue = self->lean != NULL ? &self->lean->queue : &self->it->queue;
-    return now >= limit || (now >= t && !lv_same_time(t, queue->next));
+    if (self->lean != NULL) {
+        return self->lean->t >= limit || lv_community_covers(self->lean, t);
+    }
+    return self->it->t >= limit || lv_integrator_covers(self->it, t);
 }
 
 static bool reach(pass *self, double t, double limit)
@@ -466,7 +467,7 @@ static bool run(lv_runner *runner, const lv_stage *stage, const lv_fit_series *s
     if (is_lean) {
         lv_community_end(p.lean);
     }
-    if (ok && is_tracking(&p)) { /* a failure out here does not count */
+    if (ok && !is_lean && is_tracking(&p)) { /* a failure out here does not count */
         const double beyond = series->end + OVERRUN * p.problem->time_scale;
         (void)reach(&p, beyond, beyond);
     }

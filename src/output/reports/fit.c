@@ -239,7 +239,7 @@ static void write_paragraph(lv_sink *sink, const char *text, int indent)
 {
     if (text != NULL) {
         lv_sink_print(sink, "%*s", indent, "");
-        lv_paragraph_write(sink, text, (size_t)indent);
+        lv_paragraph_write(sink, text, indent);
     }
 }
 

@@ -27,7 +27,7 @@ typedef struct {
     lv_comparison *out;
     lv_system *system;  /* of the part, whose */
     size_t n;           /* states are the first of its variables */
-    lv_community *lean; /* that runs it; or NULL, and then */
+    lv_community *lean; /* NULL, or what runs it in place of */
     lv_integrator *it;
     size_t columns; /* of the block; 0 without derivatives */
     double most_steps;
@@ -203,7 +203,6 @@ static bool step(pass *self, double limit)
     }
     return ok;
 }
-
 
 static bool has_reached(const pass *self, double t, double limit)
 {
@@ -460,10 +459,10 @@ static bool run(lv_runner *runner, const lv_stage *stage, const lv_fit_series *s
               .system = &rig->system,
               .n = rig->system.n,
               .lean = is_lean ? &rig->community : NULL,
-              .it = is_lean ? NULL : lv_runner_integrator(runner, series, with_tangents),
+              .it = is_lean ? &rig->plain : lv_runner_integrator(runner, series, with_tangents),
               .columns = with_tangents ? series->width : 0};
     out->steps = 0;
-    const bool ok = (is_lean || p.it != NULL) && begin(&p, u) && follow(&p);
+    const bool ok = p.it != NULL && begin(&p, u) && follow(&p);
     if (is_lean) {
         lv_community_end(p.lean);
     }

@@ -99,7 +99,7 @@ lv_rig *lv_runner_prepare(lv_runner *self, const lv_stage *stage, const lv_fit_s
         *rig = LV_NEW(&self->pool, lv_rig, 1);
         self->pool.failed = *rig == NULL || !init_rig(self, series, *rig);
     }
-    if (!lv_pool_check(&self->pool, &self->failure)) {
+    if (!lv_pool_check(&self->pool, &self->failure) || *rig == NULL) {
         return NULL;
     }
     lv_problem_apply(problem, series, u, &(*rig)->system);

@@ -20,8 +20,8 @@ const char *lv_word_convergence(lv_convergence convergence)
     static const char *const clauses[] = {
         [LV_FIT_OUT_OF_ITERATIONS] =
             "it ran out of iterations; raise --max-iterations, or estimate less",
-        [LV_FIT_NOT_STATIONARY] = "it stopped where the misfit is still sloping, at a jump in the "
-                                  "model or next to values for which the model fails",
+        [LV_FIT_NOT_STATIONARY] = ("it stopped where the misfit is still sloping, at a jump in the "
+                                   "model or next to values for which the model fails"),
         [LV_FIT_KEEPS_IMPROVING] = "its profiles keep finding better optima; try more --starts",
         [LV_FIT_UNFINISHED] = "it was cut short, and these are the best values so far"};
     return clauses[convergence];

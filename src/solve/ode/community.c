@@ -85,21 +85,25 @@ lv_community lv_community_make(lv_pool *pool, lv_system *system, size_t most_tan
 {
     const size_t n = system->n, block = n * padded(most_tangents);
     const size_t slopes = most_tangents > 0 ? n * system->work->selection.count : 0;
-    return (lv_community){.system = system,
-                          .logs = LV_NEW(pool, double, n),
-                          .n = n, .undo = LV_NEW(pool, struct lv_undo, system->model->event_count > 0 ? system->model->slot_count : 0), .units = LV_NEW(pool, double, slopes / n),
-                          .queue = lv_event_queue_make(pool, system->model),
-                          .r = LV_NEW(pool, double, n),
-                          .A = LV_NEW(pool, double, (n * n)),
-                          .x = LV_NEW(pool, double, (HIGHEST_ORDER + 1) * n),
-                          .rates = LV_NEW(pool, double, (HIGHEST_ORDER * n)),
-                          .scaled = LV_NEW(pool, double, n),
-                          .y = LV_NEW(pool, double, (HIGHEST_ORDER + 1) * n),
-                          .v = LV_NEW(pool, double, (HIGHEST_ORDER + 1) * block),
-                          .w = LV_NEW(pool, double, block),
-                          .tangents = LV_NEW(pool, double, block),
-                          .by_slot = LV_NEW(pool, double, 2 * slopes),
-                          .terms = LV_NEW(pool, lv_community_term, (n + 1) * slopes)};
+    return (lv_community){
+        .system = system,
+        .logs = LV_NEW(pool, double, n),
+        .n = n,
+        .undo = LV_NEW(pool, struct lv_undo,
+                       system->model->event_count > 0 ? system->model->slot_count : 0),
+        .units = LV_NEW(pool, double, slopes / n),
+        .queue = lv_event_queue_make(pool, system->model),
+        .r = LV_NEW(pool, double, n),
+        .A = LV_NEW(pool, double, (n * n)),
+        .x = LV_NEW(pool, double, (HIGHEST_ORDER + 1) * n),
+        .rates = LV_NEW(pool, double, (HIGHEST_ORDER * n)),
+        .scaled = LV_NEW(pool, double, n),
+        .y = LV_NEW(pool, double, (HIGHEST_ORDER + 1) * n),
+        .v = LV_NEW(pool, double, (HIGHEST_ORDER + 1) * block),
+        .w = LV_NEW(pool, double, block),
+        .tangents = LV_NEW(pool, double, block),
+        .by_slot = LV_NEW(pool, double, 2 * slopes),
+        .terms = LV_NEW(pool, lv_community_term, (n + 1) * slopes)};
 }
 
 /* The derivatives of the growth rates are affine too, so each term shows against those at zero when
@@ -107,7 +111,8 @@ lv_community lv_community_make(lv_pool *pool, lv_system *system, size_t most_tan
 static void find_terms(lv_community *self)
 {
     const size_t n = self->n, count = self->system->work->selection.count;
-    double *x = memset(self->scaled, 0, n * sizeof *x), *base = self->by_slot, *with = base + n * count;
+    double *x = memset(self->scaled, 0, n * sizeof *x), *base = self->by_slot,
+           *with = base + n * count;
     self->term_count = self->constant_count = 0;
     for (size_t j = 0; self->columns > 0 && count > 0 && j <= n; j++) {
         const size_t by = j > 0 ? j - 1 : LV_NONE;
@@ -120,8 +125,9 @@ static void find_terms(lv_community *self)
         for (size_t k = 0; k < n * count; k++) {
             const double slope = j > 0 ? with[k] - base[k] : base[k];
             if (slope != 0) {
-                self->terms[self->term_count++] = (lv_community_term){
-                    k / count * self->stride + k % count, by, slope / size * self->units[k % count]};
+                self->terms[self->term_count++] =
+                    (lv_community_term){k / count * self->stride + k % count, by,
+                                        slope / size * self->units[k % count]};
             }
         }
         x[j > 0 ? by : 0] = 0;
@@ -171,7 +177,8 @@ static bool apply_events(lv_community *self, bool are_past, lv_error *err)
                 ok = set_parameter(self, a->index, values[k], err);
             } else if (!are_past) {
                 self->logs[a->index] += log(values[k]);
-                ok = isfinite(self->logs[a->index]) || lv_fail(err, "event %zu is no dilution", e + 1);
+                ok = isfinite(self->logs[a->index]) ||
+                     lv_fail(err, "event %zu is no dilution", e + 1);
             }
         }
         self->jumped = true;
@@ -344,7 +351,7 @@ static void evaluate(const lv_community *self, double position, double *logs, do
 {
     double powers[HIGHEST_ORDER + 1];
     powers[0] = 1;
-    for (size_t k = 1; self->columns > 0 && k <= self->order; k++) {
+    for (size_t k = 1; k <= self->order; k++) {
         powers[k] = powers[k - 1] * position;
     }
     for (size_t i = 0; i < self->n; i++) {

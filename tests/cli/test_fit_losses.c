@@ -43,6 +43,13 @@ static void counts_below_a_limit_are_censored(void **state)
                     "give it with --detection-limit");
 }
 
+static void an_inoculum_may_be_below_the_limit(void **state)
+{
+    assert_estimate(fit_json(GROWTH, "t,x\n0,1\n1,0\n3,8\n4,16\n",
+                             "--fix initial --detection-limit 5 --loss log"),
+                    "r", log(2));
+}
+
 /* As quasibinomial; the rows need not have one total. */
 static void proportions_give_the_difference_in_growth(void **state)
 {
@@ -85,6 +92,7 @@ int main(void)
         cmocka_unit_test(poisson_counts),
         cmocka_unit_test(negative_binomial_counts),
         cmocka_unit_test(counts_below_a_limit_are_censored),
+        cmocka_unit_test(an_inoculum_may_be_below_the_limit),
         cmocka_unit_test(proportions_give_the_difference_in_growth),
         cmocka_unit_test(a_total_sets_the_scale_of_proportions),
         cmocka_unit_test(counts_that_do_not_suit_the_loss_are_refused),

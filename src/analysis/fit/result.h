@@ -53,7 +53,7 @@ typedef struct {
 typedef struct {
     size_t folds;       /* 0 if none was asked for, or the work was cut short */
     size_t unconverged; /* of those */
-    size_t unpredicted; /* series */
+    size_t unpredicted; /* counts */
     size_t uninformed;  /* series that rest on a parameter which their fold could not identify */
     size_t n;
     double sse, r_squared; /* of logarithms under a log loss */

@@ -257,15 +257,23 @@ static bool choose_parameters(lv_problem *self, const choices *chosen, lv_error 
                             LV_FIT_MAX_SHARED));
 }
 
-/* The count of a state at the start of a series: 0 if it is censored, and NaN if there is none. */
-static double count_at_start(const lv_fit_series *series, size_t state)
+/* The mean count of a state at the start of a series, as it was written: an inoculum is often below
+ * the limit of detection. It is 0 if it was not detected, and NaN if there is none. */
+static double count_at_start(const lv_problem *self, const lv_fit_series *series, size_t state)
 {
-    for (size_t k = 0; k < series->count && series->counts[k].t == series->start; k++) {
-        if (series->counts[k].state == state && series->counts[k].is_censored) {
-            return 0;
+    const lv_observed_series *source = series->culture->source;
+    if (series->times[0] != series->start || lv_problem_is_share(self, state)) {
+        return series->times[0] == series->start ? series->means[state] : NAN;
+    }
+    double sum = 0, repeats = 0;
+    for (const lv_observation *o = source->counts;
+         o < source->counts + source->count && o->t <= series->start; o++) {
+        if (o->t == series->start && o->state == state) {
+            sum += o->is_censored ? 0 : o->value;
+            repeats++;
         }
     }
-    return series->times[0] == series->start ? series->means[state] : NAN;
+    return repeats > 0 ? sum / repeats : NAN;
 }
 
 static bool are_all_end_points(const lv_problem *self)
@@ -293,7 +301,7 @@ static bool choose_initial(lv_problem *self, request wish, lv_fit_series *series
                            lv_error *err)
 {
     const lv_culture *culture = series->culture;
-    const double given = culture->initial[state], counted = count_at_start(series, state);
+    const double given = culture->initial[state], counted = count_at_start(self, series, state);
     const bool is_freed = wish == FREED || wish == FREED_IN_ARRAY;
     const bool is_known = !is_freed && (culture->is_inoculated[state] || culture->is_end_point);
     const bool is_fixed = wish == FIXED || wish == FIXED_IN_ARRAY;

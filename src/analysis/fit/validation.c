@@ -29,7 +29,7 @@ static bool run_fold(lv_fit *self, const bool *left_out, lv_prediction *predicti
                    err);
     self->validation.unconverged += fit.convergence != LV_FIT_CONVERGED;
     for (size_t s = 0; s < prediction->series_count; s++) {
-        self->validation.unpredicted += prediction->series[s].failure != NULL;
+
         self->validation.uninformed += prediction->series[s].uninformed != LV_NONE;
     }
     lv_experiment_free(&prediction->experiment);
@@ -64,6 +64,7 @@ bool lv_fit_cross_validate(lv_fit *self, size_t folds, lv_error *err)
             lv_predictions_score(predictions, folds, problem->options.loss == LV_LOSS_LOG);
         self->validation.folds = folds;
         self->validation.n = score.n;
+        self->validation.unpredicted = score.unpredicted;
         self->validation.sse = score.sse;
         self->validation.r_squared = score.r_squared;
     }

@@ -260,8 +260,9 @@ static void warn_of_outlook(warnings *out, const lv_fit *fit)
     }
     if (validation->unpredicted > 0) {
         WARN(out,
-             "In the cross-validation, %zu series could not be run to the end. The score leaves "
-             "out what was not predicted, and so flatters the model.",
+             "In the cross-validation, %zu counts could not be predicted, as the model failed or "
+             "died out. The "
+             "score leaves them out, and so flatters it.",
              validation->unpredicted);
     }
     if (validation->uninformed > 0) {

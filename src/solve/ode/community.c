@@ -335,7 +335,7 @@ static double longest_step(const lv_community *self, double most)
     if (!isfinite(last + before)) {
         return NAN;
     }
-    double length = SAFETY * pow(worst, -RECIPROCALS[order - 1]);
+    double length = SAFETY * pow(worst, -1 / (double)order);
     length = length < most ? length : most;
     for (size_t i = 0; i < n; i++) {
         const double highest = MOST_RISE * (double)order;
@@ -349,8 +349,7 @@ static double longest_step(const lv_community *self, double most)
 
 static void evaluate(const lv_community *self, double position, double *logs, double *by_state)
 {
-    double powers[HIGHEST_ORDER + 1];
-    powers[0] = 1;
+    double powers[HIGHEST_ORDER + 1] = {1};
     for (size_t k = 1; k <= self->order; k++) {
         powers[k] = powers[k - 1] * position;
     }

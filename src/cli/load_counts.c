@@ -1,6 +1,7 @@
 /* A call's tables of counts. */
 #include "cli/call.h"
 #include "input/observations/observation_file.h"
+#include "model/domain.h"
 
 static bool read_bare(lv_call *call, lv_observation_request *request, lv_observations *data,
                       lv_error *err)
@@ -34,5 +35,6 @@ bool lv_call_build_with_counts(lv_call *self, lv_observations *data, lv_error *e
     return lv_call_list(self, &lv_option_columns, &request.columns, err) &&
            lv_call_list(self, &lv_option_sheet, &request.sheets, err) &&
            (is_bare ? read_bare : read_named)(self, &request, data, err) &&
+           lv_domain_refuse_equalities(&self->model, self->command->name, err) &&
            lv_observations_align(data, &self->model, err);
 }

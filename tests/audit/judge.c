@@ -243,10 +243,9 @@ void check_orbits(const model *m, const verdict *said, gsl_rng *rng, judgement *
     if (j->grade != GRADE_WRONG && (said->reached != NULL || said->has_survivors)) {
         check_own_start(&t);
     }
-    /* An undetermined verdict does not claim that its list is complete. */
-    const bool is_complete = strcmp(said->outcome, "undetermined") != 0;
+
     const size_t fewest = m->n < LARGE_SIZE ? SMALL_STARTS : LARGE_STARTS;
-    for (size_t k = 0; is_complete && j->grade != GRADE_WRONG && k < MOST_STARTS &&
+    for (size_t k = 0; said->is_complete && j->grade != GRADE_WRONG && k < MOST_STARTS &&
                        t.steps < (k < fewest ? MANY_STEPS : FEW_STEPS);
          k++) {
         check_random_start(&t, k % 2 == 1);

@@ -38,8 +38,8 @@ static const char *outcome_of(const model *m, const verdict *said)
 
 static void check_outcome(const model *m, const verdict *said, judgement *j)
 {
-    if (strcmp(said->outcome, "undetermined") == 0) {
-        find(j, GRADE_UNDETERMINED, "the outcome is undetermined");
+    if (!said->is_complete) {
+        find(j, GRADE_UNDETERMINED, "the outcome is %s, and its list incomplete", said->outcome);
     } else if (strcmp(said->outcome, outcome_of(m, said)) != 0) {
         find(j, GRADE_WRONG, "the outcome is %s, but its attractors make it %s", said->outcome,
              outcome_of(m, said));

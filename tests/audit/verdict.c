@@ -84,6 +84,8 @@ static bool read_verdict(const model *m, const cJSON *root, verdict *said)
         return false;
     }
     read_word(item(root, "outcome"), said->outcome);
+    said->is_complete = strcmp(said->outcome, "undetermined") != 0 &&
+                        !(cJSON_GetNumberValue(item(root, "unrecognised")) > 0);
     said->claim_count = said->total_count = 0;
     cJSON_ArrayForEach (entry, attractors) {
         read_claim(m, entry, &said->claims[said->claim_count++]);

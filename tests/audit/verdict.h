@@ -28,7 +28,7 @@ typedef struct {
     claim claims[MOST_CLAIMS];
     size_t claim_count;
     const claim *reached; /* or NULL */
-    bool has_survivors;
+    bool has_survivors, is_complete;
     species_set survivors;
     bool says_permanent, says_not_permanent;
     conserved_total totals[MOST_TOTALS];

@@ -105,7 +105,7 @@ bool lv_chaos_describe(lv_bundle *bundle, lv_linearisation *linearisation, const
     if (is_found) {
         const double epochs =
             lv_asymptotic_work_in(asymptotic, SPECTRUM_SECONDS) /
-            (EVALUATIONS_IN_A_STEP * lv_orbit_cost(&linearisation->tangent) * steps);
+            (EVALUATIONS_IN_A_STEP * lv_linearisation_cost(linearisation, y) * steps);
         is_found = lv_lyapunov_describe_chaos(linearisation, twins.pairs->first.y,
                                               fmin(epochs, SPECTRUM_EPOCHS) * twins.duration, pool,
                                               chaos) &&

@@ -11,6 +11,7 @@ bool lv_classifier_init(lv_classifier *self, lv_asymptotic_system *asymptotic, l
     self->orbit = lv_orbit_make(pool, asymptotic, 0);
     self->window = lv_window_make(pool, asymptotic);
     self->heteroclinic = lv_heteroclinic_make(pool, asymptotic);
+    self->itinerary = (lv_itinerary){.asymptotic = asymptotic};
     self->linearisation = lv_linearisation_make(pool, asymptotic);
     self->shooting = lv_shooting_make(pool, &self->linearisation);
     self->newton = lv_newton_make(pool, &asymptotic->system, &asymptotic->scales);
@@ -32,6 +33,7 @@ void lv_classifier_free(lv_classifier *self)
     lv_stability_analysis_free(self->stability);
     lv_linearisation_free(&self->linearisation);
     lv_pool_free(&self->catalogue.pool);
+    lv_pool_free(&self->itinerary.pool);
     lv_pool_free(&self->scratch);
     lv_pool_free(&self->pool);
     *self = (lv_classifier){0};
@@ -40,7 +42,8 @@ void lv_classifier_free(lv_classifier *self)
 bool lv_classifier_check(const lv_classifier *self, lv_error *err)
 {
     return lv_pool_check(&self->pool, err) && lv_pool_check(&self->scratch, err) &&
-           lv_pool_check(&self->catalogue.pool, err) && lv_pool_check(&self->asymptotic->pool, err);
+           lv_pool_check(&self->catalogue.pool, err) && lv_pool_check(&self->itinerary.pool, err) &&
+           lv_pool_check(&self->asymptotic->pool, err);
 }
 
 lv_spectral_abscissa lv_classifier_examine_listed(lv_classifier *self, const double *x,

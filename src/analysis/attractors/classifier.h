@@ -6,6 +6,7 @@
 #include "analysis/attractors/catalogue.h"
 #include "analysis/attractors/fixed_point.h"
 #include "analysis/attractors/heteroclinic.h"
+#include "analysis/attractors/itinerary.h"
 #include "analysis/attractors/shooting.h"
 #include "analysis/attractors/window.h"
 #include "analysis/equilibria/stability.h"
@@ -43,6 +44,7 @@ typedef struct {
     lv_orbit orbit;
     lv_window window;
     lv_heteroclinic_detector heteroclinic;
+    lv_itinerary itinerary;
     lv_linearisation linearisation;
     lv_shooting shooting;
     lv_newton newton;

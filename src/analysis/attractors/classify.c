@@ -50,6 +50,7 @@ static bool start_orbit(lv_classifier *self, const double *y)
     }
     lv_window_begin(&self->window, &self->orbit);
     lv_heteroclinic_clear(&self->heteroclinic);
+    self->itinerary.departure_time = NAN; /* the clock has been put back */
     note_open_states(self);
     memcpy(self->last_checked, self->orbit.y, self->asymptotic->n * sizeof *self->last_checked);
     return true;
@@ -75,7 +76,7 @@ static bool run_window(lv_classifier *self, size_t length, lv_limit_set *limit_s
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     lv_orbit *orbit = &self->orbit;
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
-    for (;;) {
+    for (const size_t stays = self->itinerary.count;;) {
         const double limit = is_autonomous
                                  ? asymptotic->forcing.start + HORIZON * asymptotic->scales.slow
                                  : lv_orbit_time_after(orbit, self->periods + 1);
@@ -84,7 +85,7 @@ static bool run_window(lv_classifier *self, size_t length, lv_limit_set *limit_s
         }
         self->steps++;
         lv_window_add_step(&self->window, orbit);
-        if (lv_heteroclinic_add_step(&self->heteroclinic, orbit)) {
+        if (lv_heteroclinic_add_step(&self->heteroclinic, orbit) || self->itinerary.is_endless) {
             note_open_states(self);
             *limit_set = lv_recognise_heteroclinic(self);
         }
@@ -102,7 +103,8 @@ static bool run_window(lv_classifier *self, size_t length, lv_limit_set *limit_s
             self->periods++;
             lv_window_add_period(&self->window, orbit);
         }
-        if ((is_autonomous || at_period) && is_long_enough(self, length)) {
+        if (self->itinerary.count != stays ||
+            ((is_autonomous || at_period) && is_long_enough(self, length))) {
             return true;
         }
     }
@@ -209,12 +211,14 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
     self->work_at_start = self->asymptotic->work_left;
     self->work_in_vain = 0;
     self->moves = 0;
+    lv_itinerary_clear(&self->itinerary);
     self->is_on_threshold = self->has_moved = false;
     self->next_lyapunov = FIRST_LYAPUNOV;
 
     lv_linearisation_face(&self->linearisation, y, self->seeded);
     uint64_t last_progress = 0;
     double depth = 0;
+    size_t stays = 0;
     bool is_cut_short = false, goes_on = start_orbit(self, y);
     if (!goes_on) {
         return (lv_limit_set){LV_LIMIT_UNDEFINED, .trouble = self->orbit.trouble.message};
@@ -224,11 +228,13 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
         self->has_skipped = self->is_on_threshold = false;
         limit_set = examine(self, &moved);
         const bool has_deepened = self->heteroclinic.record > fmax(depth, -2 * LV_FADED);
+        const bool has_travelled = self->itinerary.count != stays;
         depth = self->heteroclinic.record;
-        last_progress = moved || has_deepened ? self->steps : last_progress;
-        is_cut_short =
-            options.brief_steps > 0 && (self->steps - last_progress >= options.brief_steps ||
-                                        self->steps >= MOST_EXTENSION * options.brief_steps);
+        stays = self->itinerary.count;
+        last_progress = moved || has_deepened || has_travelled ? self->steps : last_progress;
+        is_cut_short = options.brief_steps > 0 &&
+                       (self->steps - last_progress >= options.brief_steps ||
+                        (self->steps >= MOST_EXTENSION * options.brief_steps && stays == 0));
         const bool is_swamped = self->orbit.run.is_stiff && length > SWAMPED_WINDOW &&
                                 lv_asymptotic_top_level(self->asymptotic, self->orbit.y) >
                                     fmax(first_level, 0) + LV_SWAMPED;
@@ -242,7 +248,7 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
             lv_window_next(&self->window, &self->orbit);
         }
         length += length < LONGEST_WINDOW && !moved ? length / 3 : 0;
-        length = self->has_skipped && is_slowing(self) ? FIRST_WINDOW : length;
+        length = has_travelled || (self->has_skipped && is_slowing(self)) ? FIRST_WINDOW : length;
     }
 
     if (limit_set.kind == LV_LIMIT_UNKNOWN && !is_cut_short && was_escaping(self, first_level)) {

@@ -25,6 +25,7 @@
  *   lyapunov        a torus or chaos
  *   chaos           the same from twins
  *   heteroclinic    a heteroclinic cycle
+ *   itinerary       the same from deep down, as a map from saddle to saddle
  *   catalogue       the distinct attractors found
  *   classifier      the workspace that holds all these
  *   fast_forward    skips the time in which only rare species change

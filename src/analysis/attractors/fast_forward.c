@@ -5,8 +5,6 @@
 #include <string.h>
 
 static const double SETTLED_CHANGE = 1e-5; /* relative, in residents taken to be at equilibrium */
-/* Where a skip ends: still too rare to affect the residents. */
-static const double RESUME_LEVEL = -22;
 /* In the model's shortest times. Later, a double cannot resolve the steps that they need. */
 static const double LAST_TIME = 1e12;
 
@@ -20,29 +18,27 @@ bool lv_fast_forward_along(lv_classifier *self, const lv_attractor *residents)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
     lv_orbit *orbit = &self->orbit;
-    double wait = INFINITY;
-    for (size_t i = 0; i < asymptotic->n; i++) {
-        const double level = lv_asymptotic_level(asymptotic, i, orbit->y[i]);
-        if (residents->invasion[i] > 0 && self->open[i]) {
-            wait = fmin(wait,
-                        is_dormant(self, i) ? (RESUME_LEVEL - level) / residents->invasion[i] : 0);
-        }
-    }
+    size_t invader = LV_NONE;
+    double wait =
+        lv_wait_for_invader(asymptotic, residents->invasion, self->open, orbit->y, &invader);
     if (!isnan(residents->period)) {
         wait = residents->period * floor(wait / residents->period);
     }
     const bool is_autonomous = lv_asymptotic_is_autonomous(asymptotic);
-    const double elapsed = orbit->run.t - asymptotic->forcing.start;
     if (self->options.thresholds || lv_asymptotic_switches(asymptotic) ||
-        (!is_autonomous && isnan(residents->period)) || !(wait > 0) ||
-        elapsed + wait > LAST_TIME * asymptotic->scales.fast) {
+        (!is_autonomous && isnan(residents->period)) || !(wait > 0 && isfinite(wait))) {
         return false;
     }
-    double *y = self->point;
-    for (size_t i = 0; i < asymptotic->n; i++) {
-        const bool drifts = asymptotic->model->per_capita[i] && isfinite(residents->invasion[i]);
-        y[i] = orbit->y[i] + (drifts ? residents->invasion[i] * wait : 0);
+    double *y = memcpy(self->point, orbit->y, asymptotic->n * sizeof *y);
+    if (lv_itinerary_applies(&self->itinerary, y, invader)) {
+        lv_itinerary_travel(&self->itinerary, residents, self->open, self->heteroclinic.last_common,
+                            orbit->run.t, y);
+        return lv_orbit_resume(orbit, orbit->run.t, y);
     }
+    if (orbit->run.t - asymptotic->forcing.start + wait > LAST_TIME * asymptotic->scales.fast) {
+        return false;
+    }
+    lv_drift(asymptotic, residents->invasion, wait, y);
     self->periods += is_autonomous ? 0 : (uint64_t)llround(wait / asymptotic->forcing.period);
     return lv_orbit_resume(
         orbit, is_autonomous ? orbit->run.t + wait : lv_orbit_time_after(orbit, self->periods), y);

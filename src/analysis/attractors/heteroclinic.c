@@ -20,7 +20,7 @@ static const double TROUGH_LEVEL = -12;
  * decide how long a round takes. Past the second, a trough is taken to be too deep for any limit
  * cycle. */
 static const double LINEAR_DEPTH = 25;
-static const double ENDLESS_DEPTH = 1e5;
+static const double ENDLESS_DEPTH = 1e4;
 static const double FORCED_ROUND_NOISE = 1e-3; /* of the length of a round */
 
 lv_heteroclinic_detector lv_heteroclinic_make(lv_pool *pool, const lv_asymptotic_system *asymptotic)
@@ -42,8 +42,7 @@ lv_heteroclinic_detector lv_heteroclinic_make(lv_pool *pool, const lv_asymptotic
 
 void lv_heteroclinic_clear(lv_heteroclinic_detector *self)
 {
-    self->count = self->streak = self->records = self->record_at = 0;
-    self->earlier_records[0] = self->earlier_records[1] = 0;
+    self->count = self->streak = 0;
     self->record = 0;
     self->peak = -INFINITY;
     for (size_t i = 0; i < self->asymptotic->n; i++) {
@@ -73,13 +72,7 @@ static void add_comeback(lv_heteroclinic_detector *self, lv_orbit *orbit, size_t
     }
     lv_orbit_point_at(orbit, comeback->time, comeback->y);
     self->peak = -INFINITY;
-    if (comeback->depth > 1.3 * self->record) {
-        self->record = comeback->depth;
-        self->records++;
-        self->record_at = self->earlier_records[0];
-        self->earlier_records[0] = self->earlier_records[1];
-        self->earlier_records[1] = self->count;
-    }
+    self->record = comeback->depth > 1.3 * self->record ? comeback->depth : self->record;
 }
 
 bool lv_heteroclinic_add_step(lv_heteroclinic_detector *self, lv_orbit *orbit)
@@ -172,34 +165,6 @@ static bool is_closed(const lv_heteroclinic_detector *self, size_t round)
     return peak < peak_before + 0.02;
 }
 
-static bool leaves_none_rising(const lv_heteroclinic_detector *self, size_t round)
-{
-    for (size_t i = 0; i < self->asymptotic->n; i++) {
-        if (self->last_common[i] < recent(self, round)->time &&
-            recent(self, 0)->y[i] > recent(self, round)->y[i]) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* A network of saddles may be toured in no fixed order. It is known by troughs that deepen without
- * end, while the peaks stay ordinary. */
-static size_t irregular_round(const lv_heteroclinic_detector *self)
-{
-    if (self->record < ENDLESS_DEPTH || self->records < 5 ||
-        self->earlier_records[1] != self->count || recent(self, 0)->peak > log(ENDLESS_DEPTH) / 2) {
-        return 0;
-    }
-    const size_t since = self->count - self->record_at;
-    for (size_t round = 2; round < RING && round < self->count; round++) {
-        if (round >= since && recent(self, round)->state == recent(self, 0)->state) {
-            return leaves_none_rising(self, round) ? round : 0;
-        }
-    }
-    return since >= RING && leaves_none_rising(self, RING - 1) ? RING - 1 : 0;
-}
-
 static size_t regular_round(const lv_heteroclinic_detector *self)
 {
     for (size_t round = 1; ROUNDS * round < self->count && ROUNDS * round < RING; round++) {
@@ -215,11 +180,10 @@ size_t lv_heteroclinic_round(lv_heteroclinic_detector *self)
 {
     const size_t round = regular_round(self);
     self->streak = round > 0 ? self->streak + 1 : 0;
-    if (round > 0 &&
-        (self->streak > CONFIRMING * round || recent(self, 0)->depth > ENDLESS_DEPTH / 10)) {
-        return round;
-    }
-    return irregular_round(self);
+    return round > 0 &&
+                   (self->streak > CONFIRMING * round || recent(self, 0)->depth > ENDLESS_DEPTH)
+               ? round
+               : 0;
 }
 
 /* The community that a comeback invades: an equilibrium if there is one near, else a snapshot. */
@@ -287,6 +251,5 @@ bool lv_heteroclinic_describe(const lv_heteroclinic_detector *self, size_t round
     cycle->saddles = saddles;
     cycle->saddle_count = count;
     cycle->order = order;
-    cycle->is_network = self->streak == 0;
     return true;
 }

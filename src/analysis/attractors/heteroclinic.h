@@ -23,11 +23,8 @@ typedef struct {
     double *last_common;
     double *peaks; /* each state's highest level since the last comeback */
     double peak;
-    size_t streak;    /* comebacks in a row that have shown rounds lengthening */
-    double record;    /* the deepest trough that any state has come back from */
-    size_t records;   /* times that it has been beaten by far */
-    size_t record_at; /* the count at the last of those but two */
-    size_t earlier_records[2];
+    size_t streak; /* comebacks in a row that have shown rounds lengthening */
+    double record; /* about the deepest trough that any state has come back from */
 } lv_heteroclinic_detector;
 
 /* `pool` remembers a failure. */

@@ -53,6 +53,15 @@ void lv_linearisation_face(const lv_linearisation *self, const double *y, bool *
     }
 }
 
+double lv_linearisation_cost(const lv_linearisation *self, const double *y)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < self->asymptotic->n; i++) {
+        count += isfinite(y[i]) != 0;
+    }
+    return lv_orbit_cost(lv_orbit_width_for(&self->tangent, count));
+}
+
 size_t lv_linearisation_choose(lv_linearisation *self, const bool *chosen)
 {
     size_t count = 0;

@@ -27,6 +27,9 @@ void lv_linearisation_free(lv_linearisation *self);
  * the state space on which y lies. */
 void lv_linearisation_face(const lv_linearisation *self, const double *y, bool *face);
 
+/* The work of one evaluation, with a tangent vector for each state that is present at y. */
+double lv_linearisation_cost(const lv_linearisation *self, const double *y);
+
 /* Makes the chosen states the members, and returns their number. */
 size_t lv_linearisation_choose(lv_linearisation *self, const bool *chosen);
 

@@ -78,10 +78,24 @@ bool lv_orbit_resume(lv_orbit *self, double t, const double *y)
     return start(self, t, y, self->rtol, NULL);
 }
 
+/* A change takes a new integrator, so the widths are few. */
+size_t lv_orbit_width_for(const lv_orbit *self, size_t count)
+{
+    const size_t unit = 6, rounded = count == 0 ? unit : (count + unit - 1) / unit * unit;
+    return rounded < self->width ? rounded : self->width;
+}
+
 bool lv_orbit_start_along(lv_orbit *self, const double *y, double rtol, const size_t *along,
                           size_t count)
 {
     const size_t n = self->asymptotic->n;
+    const size_t carried = lv_orbit_width_for(self, count);
+    if (carried != self->run.options.tangent_count) {
+        lv_integrator_options options = self->run.options;
+        options.tangent_count = carried;
+        lv_orbit_free(self);
+        self->run.options = options;
+    }
     memset(self->scaled, 0, n * self->width * sizeof *self->scaled);
     for (size_t k = 0; k < count && k < self->width; k++) {
         self->scaled[k * n + along[k]] = lv_asymptotic_unit(self->asymptotic, along[k]);
@@ -89,9 +103,9 @@ bool lv_orbit_start_along(lv_orbit *self, const double *y, double rtol, const si
     return start(self, self->asymptotic->forcing.start, y, rtol, self->scaled);
 }
 
-double lv_orbit_cost(const lv_orbit *self)
+double lv_orbit_cost(size_t tangents)
 {
-    return 1 + (double)self->width / 2;
+    return 1 + (double)tangents / 2;
 }
 
 bool lv_orbit_step(lv_orbit *self, double limit)
@@ -105,8 +119,8 @@ bool lv_orbit_step(lv_orbit *self, double limit)
     const bool ok = lv_integrator_step(&self->run, limit, &self->trouble);
     /* An implicit step also solves equations. */
     const double algebra = self->run.is_stiff ? 3 + (double)self->asymptotic->n / 50 : 1;
-    self->asymptotic->work_left -=
-        (double)(self->run.evaluations - evaluations) * algebra * lv_orbit_cost(self);
+    self->asymptotic->work_left -= (double)(self->run.evaluations - evaluations) * algebra *
+                                   lv_orbit_cost(self->run.options.tangent_count);
     return take_result(self, ok);
 }
 

@@ -19,7 +19,7 @@ typedef struct {
     lv_asymptotic_system *asymptotic;
     lv_integrator run;
     bool is_ready;
-    size_t width; /* the number of tangent vectors */
+    size_t width; /* the most tangent vectors that it can carry */
     double rtol;
     bool has_slid; /* since its start */
     double *y;     /* the present point */
@@ -48,8 +48,11 @@ LV_MUST bool lv_orbit_resume(lv_orbit *self, double t, const double *y);
 /* One step, to `limit` at the most. */
 LV_MUST bool lv_orbit_step(lv_orbit *self, double limit);
 
-/* The work of one evaluation of its equations, tangents included. */
-double lv_orbit_cost(const lv_orbit *self);
+/* The number of tangent vectors that it carries when `count` are wanted. */
+size_t lv_orbit_width_for(const lv_orbit *self, size_t count);
+
+/* The work of one evaluation of the equations, with so many. */
+double lv_orbit_cost(size_t tangents);
 
 /* The time at which a number of periods of the forcing have passed. */
 double lv_orbit_time_after(const lv_orbit *self, uint64_t periods);

@@ -497,7 +497,7 @@ lv_limit_set lv_recognise_aperiodic(lv_classifier *self)
     }
     self->next_lyapunov = 3 * self->steps;
     drop_fading(self, self->orbit.y);
-    const double step_cost = 16 * lv_orbit_cost(&self->linearisation.tangent);
+    const double step_cost = 16 * lv_linearisation_cost(&self->linearisation, self->point);
     const double steps = fmin(fmax(LYAPUNOV_STEPS, (double)self->steps),
                               self->asymptotic->work_left / step_cost / 3);
     const double duration = steps * (window->end - window->start) / (double)window->steps;
@@ -536,8 +536,14 @@ lv_limit_set lv_recognise_torus(lv_classifier *self, const double *y, double dur
 
 lv_limit_set lv_recognise_heteroclinic(lv_classifier *self)
 {
-    const size_t round = lv_heteroclinic_round(&self->heteroclinic);
     lv_attractor cycle;
+    if (self->itinerary.count > 0) {
+        return self->itinerary.is_endless &&
+                       lv_itinerary_describe(&self->itinerary, &self->scratch, &cycle)
+                   ? accept(self, &cycle)
+                   : lv_classifier_discard(self);
+    }
+    const size_t round = lv_heteroclinic_round(&self->heteroclinic);
     for (size_t i = 0; round > 0 && i < self->asymptotic->n; i++) {
         self->lasting[i] = self->asymptotic->model->is_signed[i] ||
                            lv_asymptotic_level(self->asymptotic, i, self->orbit.y[i]) > LV_FADED;

@@ -328,12 +328,12 @@ static const double *without_faded(lv_trials *self, lv_trial *trial)
 static lv_limit_set look_for_torus(lv_trials *self, lv_trial *trial)
 {
     const lv_leg *leg = &trial->history.leg;
+    const double *y = without_faded(self, trial);
     const double cost =
-        EVALUATIONS_IN_A_STEP * lv_orbit_cost(&self->classifier->linearisation.tangent);
+        EVALUATIONS_IN_A_STEP * lv_linearisation_cost(&self->classifier->linearisation, y);
     const double steps =
         fmax(lv_asymptotic_work_in(system_of(self), TORUS_SECONDS) / cost, trial->steps / 4);
-    return lv_recognise_torus(self->classifier, without_faded(self, trial),
-                              steps * leg->span / leg->steps);
+    return lv_recognise_torus(self->classifier, y, steps * leg->span / leg->steps);
 }
 
 /* Shooting may have carried the classifier's orbit far along a slow drift, and the lanes then go on

@@ -77,6 +77,7 @@ static void put_attractor(const lv_attractor *a, const lv_model *model, lv_recor
 static void put_search(const lv_verdict *self, const lv_model *model, lv_record *out)
 {
     lv_record_integer(out, "starts", self->search.starts);
+    lv_record_integer(out, "unrecognised", self->search.open);
     lv_totals_put(&self->premises.totals, self->premises.anchor, model, out);
     lv_record_flag(out, "permanent", self->permanence == LV_PERMANENCE_PROVED,
                    .missing = self->permanence == LV_PERMANENCE_UNKNOWN);

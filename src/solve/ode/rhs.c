@@ -186,12 +186,12 @@ static bool tangent_rates(lv_rhs *self, double t, const double *v, double *rates
         lv_piece_flow_sensitivity(&self->piece, t, self->x, self->by_slot);
     }
     for (size_t k = 0; k < self->tangent_count; k++, v += n, rates += n) {
-        for (size_t i = 0; i < n; i++) {
-            double sum = 0;
-            for (size_t j = 0; j < n; j++) {
-                sum += self->linearisation[i * n + j] * v[j];
+        /* By columns, as most of v is zero where most species are absent. */
+        memset(rates, 0, n * sizeof *rates);
+        for (size_t j = 0; j < n; j++) {
+            for (size_t i = 0; v[j] != 0 && i < n; i++) {
+                rates[i] += self->linearisation[i * n + j] * v[j];
             }
-            rates[i] = sum;
         }
         add_parameter_terms(self, self->slot_changes + k * self->slot_count, rates);
         for (size_t i = 0; i < n; i++) {

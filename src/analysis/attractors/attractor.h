@@ -47,7 +47,9 @@ typedef struct {
     const double *saddles;
     size_t saddle_count;
     const size_t *order; /* for each saddle, the species that invades it */
-    bool is_network;     /* they are toured in no fixed order, and these are the latest */
+    const double
+        *near; /* NULL, or the coordinates of a point at which the troughs are still shallow */
+    bool is_network; /* they are toured in no fixed order, and these are the latest */
 
     bool slides;       /* along a threshold of the equations: for part of the time, or at rest */
     bool is_triggered; /* a trigger keeps firing on it */

@@ -255,7 +255,7 @@ lv_capture lv_capture_test(const lv_history *orbit, const lv_attractor *attracto
         return LV_CAPTURE_NONE;
     }
     if (attractor->kind == LV_ATTRACTOR_HETEROCLINIC) {
-        return sure_if(tours(orbit, attractor, asymptotic));
+        return sure_if(!attractor->is_network && tours(orbit, attractor, asymptotic));
     }
     if (attractor->invasion == NULL || !has_same_species(orbit, attractor, asymptotic)) {
         return LV_CAPTURE_NONE;

@@ -8,6 +8,8 @@
 static const double SAME_CYCLE = 1e-4;
 static const double SAME_APERIODIC = 0.2;
 static const double SAME_TORUS = 0.02;
+static const double SAME_NETWORK =
+    0.2; /* species that one of two lacks, for each that they share */
 
 static bool has_same_range(const lv_asymptotic_system *asymptotic, const lv_attractor *a,
                            const lv_attractor *b, double share)
@@ -24,22 +26,19 @@ static bool has_same_range(const lv_asymptotic_system *asymptotic, const lv_attr
     return true;
 }
 
-static bool has_all_of(const lv_attractor *self, const lv_attractor *other, size_t n)
-{
-    for (size_t i = 0; i < n; i++) {
-        if (other->present[i] && !self->present[i]) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* Two cycles may share a saddle, and yet each keep the orbits that come to it. Only a network holds
- * the smaller cycles within it. */
+/* Two cycles may share a saddle, and yet each keep the orbits that come to it. But a network is
+ * known only by a sample of its saddles, which may miss its rarer species. */
 static bool is_same_tour(const lv_attractor *a, const lv_attractor *b, size_t n)
 {
-    const bool a_holds_b = has_all_of(a, b, n), b_holds_a = has_all_of(b, a, n);
-    return (a_holds_b && (b_holds_a || a->is_network)) || (b_holds_a && b->is_network);
+    size_t both = 0, only_a = 0, only_b = 0;
+    for (size_t i = 0; i < n; i++) {
+        both += a->present[i] && b->present[i];
+        only_a += a->present[i] && !b->present[i];
+        only_b += b->present[i] && !a->present[i];
+    }
+    const size_t strangers = only_a < only_b ? only_a : only_b;
+    return a->is_network && b->is_network ? (double)strangers <= SAME_NETWORK * (double)both
+                                          : only_a + only_b == 0;
 }
 
 /* Whether a point of a continuum is one of `line`, or is where that meets the boundary. */

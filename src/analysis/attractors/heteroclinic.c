@@ -251,5 +251,6 @@ bool lv_heteroclinic_describe(const lv_heteroclinic_detector *self, size_t round
     cycle->saddles = saddles;
     cycle->saddle_count = count;
     cycle->order = order;
-    return true;
+    cycle->near = LV_COPY(pool, double, recent(self, 0)->y, n);
+    return !pool->failed;
 }

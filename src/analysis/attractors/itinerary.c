@@ -3,9 +3,11 @@
 #include <string.h>
 
 enum {
-    /* An itinerary is judged after so many stays, or after so many connections were integrated. */
+    /* An itinerary is judged after so many stays, or after so many connections were integrated:
+     * fewer, once one has proved endless. */
     MOST_STAYS = 4000,
     MOST_FOLLOWED = 200,
+    FEWER_FOLLOWED = 50,
     LONGEST_TOLD = 96, /* saddles, of a round that has no fixed order */
 };
 
@@ -18,7 +20,7 @@ static const double ENTRY_DEPTH = 1e4, BYSTANDER_DEPTH = 200, BLURRED_DEPTH = 1e
  */
 static const double SAME_RATE = 1e-3;
 /* Of the longest wait, from the first half of an endless itinerary to the second. */
-static const double LEAST_LENGTHENING = 2;
+static const double LEAST_LENGTHENING = 20;
 
 double lv_wait_for_invader(const lv_asymptotic_system *asymptotic, const double *invasion,
                            const bool *open, const double *y, size_t *invader)
@@ -194,12 +196,23 @@ void lv_itinerary_travel(lv_itinerary *self, const lv_attractor *residents, cons
     memcpy(self->departure, y, self->asymptotic->n * sizeof *y);
     /* With no invader at the gate, whatever comes next is no connection. */
     self->departure_time = stay != NULL ? t : NAN;
-    if (self->count >= MOST_STAYS || self->followed >= MOST_FOLLOWED) {
-        const bool is_endless = stay != NULL && lengthens(self);
-        if (!is_endless) {
-            lv_itinerary_clear(self);
+    const size_t enough = self->has_been_endless ? FEWER_FOLLOWED : MOST_FOLLOWED;
+    if (self->count >= MOST_STAYS || self->followed >= enough) {
+        self->is_endless = stay != NULL && lengthens(self);
+        self->has_been_endless = self->has_been_endless || self->is_endless;
+    }
+    if (self->count >= MOST_STAYS && !self->is_endless) {
+        lv_itinerary_clear(self);
+    }
+}
+
+void lv_itinerary_deepen(const lv_asymptotic_system *asymptotic, double *y)
+{
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        const double level = lv_asymptotic_level(asymptotic, i, y[i]);
+        if (asymptotic->model->per_capita[i] && level < LV_FADED) {
+            y[i] += (level - LV_FADED) * ENTRY_DEPTH;
         }
-        self->is_endless = is_endless;
     }
 }
 

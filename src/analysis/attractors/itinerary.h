@@ -37,6 +37,7 @@ typedef struct {
     const lv_asymptotic_system *asymptotic;
     lv_saddle *saddles; /* which all orbits share */
     size_t saddle_count;
+    bool has_been_endless;
 
     lv_stay *stays; /* of this orbit */
     size_t count;
@@ -67,6 +68,9 @@ bool lv_itinerary_applies(const lv_itinerary *self, const double *y, size_t inva
  * was so. */
 void lv_itinerary_travel(lv_itinerary *self, const lv_attractor *residents, const bool *open,
                          const double *last_common, double t, double *y);
+
+/* Takes a point of an orbit whose rounds are lengthening to where it would be many rounds later. */
+void lv_itinerary_deepen(const lv_asymptotic_system *asymptotic, double *y);
 
 /* Describes an endless one, in arrays that live in `pool`. */
 LV_MUST bool lv_itinerary_describe(const lv_itinerary *self, lv_pool *pool, lv_attractor *cycle);

@@ -277,6 +277,16 @@ static void try_aperiodic(trial *self)
     }
 }
 
+/* A few rounds in one order may be only an episode in the tour of a larger network. */
+static void try_heteroclinic(trial *self)
+{
+    if (!lv_asymptotic_switches(self->asymptotic)) {
+        memcpy(self->y, self->claim.near, self->asymptotic->n * sizeof *self->y);
+        lv_itinerary_deepen(self->asymptotic, self->y);
+        reconsider(self, self->y, LOCKING_STEPS);
+    }
+}
+
 /* Growth without limit is judged by where the classifier's orbit has got to. */
 static bool is_outside(lv_classifier *classifier, const lv_attractor *claim)
 {
@@ -301,6 +311,8 @@ static void try_claim(lv_classifier *classifier, size_t index, const bool *face)
         try_cycle(&self);
     } else if (self.y != NULL && lv_attractor_is_aperiodic(&self.claim)) {
         try_aperiodic(&self);
+    } else if (self.y != NULL && self.claim.near != NULL) {
+        try_heteroclinic(&self);
     }
     const bool comes_back =
         self.escapes > 0 && lv_catalogue_resolve(catalogue, self.successor) == index;

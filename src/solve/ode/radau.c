@@ -217,8 +217,9 @@ static bool factor(radau *self, const lv_step *step)
     return true;
 }
 
-/* Replaces b by the solution: for the states, and then for each tangent vector. */
-static void solve_mode(const radau *self, size_t m, lv_complex *b)
+/* Replaces b by the solution: for the states, and then for each tangent vector. One that has no
+ * part in an absent species gains none by rounding, which would grow at its invasion rate. */
+static void solve_mode(const radau *self, const lv_step *step, size_t m, lv_complex *b)
 {
     const size_t n = self->rhs->n;
     for (size_t k = 0; k <= self->rhs->tangent_count; k++, b += n) {
@@ -232,7 +233,10 @@ static void solve_mode(const radau *self, size_t m, lv_complex *b)
         const gsl_permutation order = {n, lu->order + m * n};
         (void)gsl_linalg_complex_LU_svx(&matrix.matrix, &order, &x.vector);
         for (size_t i = 0; i < n; i++) {
-            b[i] = (lv_complex){b[i].re * lu->scales[i], b[i].im * lu->scales[i]};
+            const bool stays_zero = k > 0 && step->y0[k * n + i] == 0 &&
+                                    lv_coordinate_is_zero(&self->rhs->coordinates[i]);
+            const double scale = stays_zero ? 0 : lu->scales[i];
+            b[i] = (lv_complex){b[i].re * scale, b[i].im * scale};
         }
     }
 }
@@ -292,7 +296,7 @@ static void correct(radau *self, lv_step *step)
                 mode[i].im += self->left[m][s].im * self->residuals[s * size + i];
             }
         }
-        solve_mode(self, m, mode);
+        solve_mode(self, step, m, mode);
     }
     for (size_t i = 0; i < size; i++) {
         self->change[i] = 0;
@@ -356,7 +360,7 @@ static double defect_error(radau *self, const lv_step *step)
         const double rate = lv_polynomial_value(&slope, DEFECT_POINT) * 2 / step->h;
         self->modes[i] = (lv_complex){self->change[i] - rate, 0};
     }
-    solve_mode(self, 0, self->modes);
+    solve_mode(self, step, 0, self->modes);
     for (size_t i = 0; i < size; i++) {
         self->change[i] = self->modes[i].re;
     }

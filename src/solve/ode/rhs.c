@@ -1,6 +1,7 @@
 #include "solve/ode/rhs.h"
 
 #include <float.h>
+#include <string.h>
 
 lv_rhs lv_rhs_make(lv_pool *pool, lv_system *system, size_t tangent_count, const size_t *slots,
                    size_t slot_count)

@@ -15,7 +15,9 @@ enum {
     FIRST_LYAPUNOV = 8000,
 
     MOST_EXTENSION = 8, /* the factor by which progress may lengthen a brief run */
+    MOST_MOVES = 60,    /* by shooting, with no skip between */
     MAX_STEPS = 200000,
+    MAX_CHOSEN_STEPS = 3 * MAX_STEPS, /* which are shorter */
 };
 
 static const double LEAST_MOVE = 0.005;   /* of the amplitude */
@@ -135,7 +137,7 @@ static bool revive(lv_classifier *self)
 }
 
 /* Shooting follows any slow drift, and on a torus one goes round for ever. So a further move is
- * made only if the last has changed the orbit's range. */
+ * made only if the last has changed the orbit's range, and not without end. */
 static bool is_getting_on(lv_classifier *self)
 {
     const lv_asymptotic_system *asymptotic = self->asymptotic;
@@ -143,8 +145,9 @@ static bool is_getting_on(lv_classifier *self)
     const double change =
         fmax(lv_asymptotic_distance(asymptotic, now->low, then->low, self->lasting),
              lv_asymptotic_distance(asymptotic, now->high, then->high, self->lasting));
-    if (self->moves > 0 &&
-        change < LEAST_MOVE * lv_window_amplitude(&self->window, self->lasting)) {
+    if (self->moves >= MOST_MOVES ||
+        (self->moves > 0 &&
+         change < LEAST_MOVE * lv_window_amplitude(&self->window, self->lasting))) {
         self->has_moved = false;
         return false;
     }
@@ -231,6 +234,7 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
         const bool has_travelled = self->itinerary.count != stays;
         depth = self->heteroclinic.record;
         stays = self->itinerary.count;
+        self->moves = has_travelled || self->has_skipped ? 0 : self->moves;
         last_progress = moved || has_deepened || has_travelled ? self->steps : last_progress;
         is_cut_short = options.brief_steps > 0 &&
                        (self->steps - last_progress >= options.brief_steps ||
@@ -238,8 +242,9 @@ lv_limit_set lv_classifier_run(lv_classifier *self, const double *y, lv_classifi
         const bool is_swamped = self->orbit.run.is_stiff && length > SWAMPED_WINDOW &&
                                 lv_asymptotic_top_level(self->asymptotic, self->orbit.y) >
                                     fmax(first_level, 0) + LV_SWAMPED;
-        goes_on = limit_set.kind == LV_LIMIT_UNKNOWN && self->steps < MAX_STEPS && !is_cut_short &&
-                  !is_swamped;
+        goes_on = limit_set.kind == LV_LIMIT_UNKNOWN &&
+                  self->steps < (options.is_chosen ? MAX_CHOSEN_STEPS : MAX_STEPS) &&
+                  !is_cut_short && !is_swamped;
         if (goes_on && moved) {
             self->has_moved = true;
             goes_on = start_orbit(self, self->point);

@@ -4,10 +4,12 @@
 
 enum {
     /* An itinerary is judged after so many stays, or after so many connections were integrated:
-     * fewer, once one has proved endless. */
+     * fewer, once one has proved endless; and fewest if it has kept one order and lengthened
+     * vastly. */
     MOST_STAYS = 4000,
     MOST_FOLLOWED = 200,
     FEWER_FOLLOWED = 50,
+    FEWEST_FOLLOWED = 12,
     LONGEST_TOLD = 96, /* saddles, of a round that has no fixed order */
 };
 
@@ -20,7 +22,7 @@ static const double ENTRY_DEPTH = 1e4, BYSTANDER_DEPTH = 200, BLURRED_DEPTH = 1e
  */
 static const double SAME_RATE = 1e-3;
 /* Of the longest wait, from the first half of an endless itinerary to the second. */
-static const double LEAST_LENGTHENING = 20;
+static const double LEAST_LENGTHENING = 20, VAST_LENGTHENING = 1e6;
 
 double lv_wait_for_invader(const lv_asymptotic_system *asymptotic, const double *invasion,
                            const bool *open, const double *y, size_t *invader)
@@ -168,14 +170,51 @@ static const lv_stay *stay_at(lv_itinerary *self, size_t saddle, const bool *ope
     return &self->stays[self->count - 1];
 }
 
-static bool lengthens(const lv_itinerary *self)
+static const lv_stay *recent(const lv_itinerary *self, size_t age)
+{
+    return &self->stays[self->count - 1 - age];
+}
+
+static bool is_same_stay(const lv_stay *a, const lv_stay *b)
+{
+    return a->saddle == b->saddle && a->invader == b->invader;
+}
+
+/* The length of the round that the latest stays repeat, or 0. */
+static size_t period_of(const lv_itinerary *self, size_t latest)
+{
+    for (size_t period = 1; 2 * period <= latest; period++) {
+        size_t age = 0;
+        while (age + period < latest &&
+               is_same_stay(recent(self, age), recent(self, age + period))) {
+            age++;
+        }
+        if (age + period == latest) {
+            return period;
+        }
+    }
+    return 0;
+}
+
+/* The factor between the longest waits of its two halves. */
+static double lengthening(const lv_itinerary *self)
 {
     double longest[2] = {-INFINITY, -INFINITY};
     for (size_t k = 0; k < self->count; k++) {
         const size_t half = 2 * k >= self->count;
         longest[half] = fmax(longest[half], self->stays[k].log_wait);
     }
-    return longest[1] > longest[0] + log(LEAST_LENGTHENING);
+    return exp(longest[1] - longest[0]);
+}
+
+static bool shows_no_end(const lv_itinerary *self)
+{
+    const size_t enough = self->has_been_endless ? FEWER_FOLLOWED : MOST_FOLLOWED;
+    if (self->count >= MOST_STAYS || self->followed >= enough) {
+        return lengthening(self) > LEAST_LENGTHENING;
+    }
+    return self->followed >= FEWEST_FOLLOWED && period_of(self, 3 * self->count / 4) > 0 &&
+           lengthening(self) > VAST_LENGTHENING;
 }
 
 void lv_itinerary_travel(lv_itinerary *self, const lv_attractor *residents, const bool *open,
@@ -196,11 +235,8 @@ void lv_itinerary_travel(lv_itinerary *self, const lv_attractor *residents, cons
     memcpy(self->departure, y, self->asymptotic->n * sizeof *y);
     /* With no invader at the gate, whatever comes next is no connection. */
     self->departure_time = stay != NULL ? t : NAN;
-    const size_t enough = self->has_been_endless ? FEWER_FOLLOWED : MOST_FOLLOWED;
-    if (self->count >= MOST_STAYS || self->followed >= enough) {
-        self->is_endless = stay != NULL && lengthens(self);
-        self->has_been_endless = self->has_been_endless || self->is_endless;
-    }
+    self->is_endless = stay != NULL && shows_no_end(self);
+    self->has_been_endless = self->has_been_endless || self->is_endless;
     if (self->count >= MOST_STAYS && !self->is_endless) {
         lv_itinerary_clear(self);
     }
@@ -216,33 +252,6 @@ void lv_itinerary_deepen(const lv_asymptotic_system *asymptotic, double *y)
     }
 }
 
-static const lv_stay *recent(const lv_itinerary *self, size_t age)
-{
-    return &self->stays[self->count - 1 - age];
-}
-
-static bool is_same_stay(const lv_stay *a, const lv_stay *b)
-{
-    return a->saddle == b->saddle && a->invader == b->invader;
-}
-
-/* The length of the round that the last quarter of the stays repeats, or 0. */
-static size_t period_of(const lv_itinerary *self)
-{
-    const size_t quarter = self->count / 4;
-    for (size_t period = 1; 2 * period <= quarter; period++) {
-        size_t age = 0;
-        while (age + period < quarter &&
-               is_same_stay(recent(self, age), recent(self, age + period))) {
-            age++;
-        }
-        if (age + period == quarter) {
-            return period;
-        }
-    }
-    return 0;
-}
-
 /* Since the latest invader last came. */
 static size_t last_round(const lv_itinerary *self)
 {
@@ -256,7 +265,7 @@ static size_t last_round(const lv_itinerary *self)
 
 bool lv_itinerary_describe(const lv_itinerary *self, lv_pool *pool, lv_attractor *cycle)
 {
-    const size_t n = self->asymptotic->n, period = period_of(self);
+    const size_t n = self->asymptotic->n, period = period_of(self, self->count / 4);
     const size_t count = period > 0 ? period : last_round(self);
     bool *present = LV_NEW(pool, bool, n);
     double *saddles = LV_NEW(pool, double, count *n);

@@ -12,6 +12,7 @@
 
 enum {
     MOST_ATTEMPTS = 3,      /* lags tried at the end of one window */
+    COMMON_LAG = 48,        /* a longer one is tried only if the orbit has all but closed */
     CAUTIOUS_STEPS = 20000, /* steps before shooting may take long steps of its own */
     LYAPUNOV_STEPS = 32000, /* over which Lyapunov exponents are averaged */
     TORUS_STEPS = 20000,    /* before an unforced orbit is believed to lie on a torus */
@@ -24,6 +25,7 @@ static const double NEGLIGIBLE_LEVEL = -21; /* below it a species has no measura
  * is still closing in. Within the second, the orbit has arrived. */
 static const double CAPTURE_DISTANCE = 0.03;
 static const double ARRIVAL_DISTANCE = 1e-6;
+static const double LOCKED_GAP = 2e-5; /* which returns on a torus seldom come within by chance */
 /* How many times as far from an equilibrium as the orbit is, the nearest threshold must be. */
 static const double THRESHOLD_MARGIN = 10;
 
@@ -449,7 +451,7 @@ lv_limit_set lv_recognise_cycle(lv_classifier *self, bool *moved)
          lag++) {
         const double gap = lv_asymptotic_distance(asymptotic, lv_window_point(window, 0),
                                                   lv_window_point(window, lag), self->lasting);
-        if (!(gap < widest)) {
+        if (!(gap < widest && (lag <= COMMON_LAG || gap < LOCKED_GAP * size))) {
             continue;
         }
         /* A cycle that has doubled its period nearly closes at each part of it, so the last shot is

@@ -11,7 +11,9 @@ enum {
     TURNS = 8, /* of a cycle, in each half of its trial */
 
     LOCKING_STEPS = 8000, /* in which an orbit may yet show itself a cycle */
-    MOST_FOLLOWED = 4,    /* of the orbits that seem to have left */
+    CLOSING_STEPS =
+        40000,         /* the same without forcing, where twins cannot tell a cycle from a torus */
+    MOST_FOLLOWED = 4, /* of the orbits that seem to have left */
 };
 
 /* The work of a long run, in seconds; and its steps in each lane, at the most. */
@@ -244,7 +246,9 @@ static void try_on_lanes(trial *self)
     }
     memcpy(self->y, twins.pairs->first.y, asymptotic->n * sizeof *self->y);
     if (self->claim.kind != LV_ATTRACTOR_CHAOS && !is_chaotic) {
-        reconsider(self, self->y, is_unchanged ? LOCKING_STEPS : 0);
+        const uint64_t brief =
+            lv_asymptotic_is_autonomous(asymptotic) ? CLOSING_STEPS : LOCKING_STEPS;
+        reconsider(self, self->y, is_unchanged ? brief : 0);
         return;
     }
     self->claim = self->claim.kind == LV_ATTRACTOR_CHAOS ? self->claim : measured;

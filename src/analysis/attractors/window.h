@@ -6,7 +6,7 @@
 #include "analysis/attractors/orbit.h"
 
 enum {
-    LV_MAX_LAG = 48 /* returns are kept for cycles with up to this many loops */
+    LV_MAX_LAG = 600 /* returns are kept for cycles with up to this many loops */
 };
 
 typedef struct {

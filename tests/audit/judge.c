@@ -25,8 +25,8 @@ enum {
 };
 
 /* At each look: the nudge in the levels of a listed state, which is far above the gap at which an
- * orbit closes; and the level of its absent species. */
-static const double nudges[LOOKS] = {1e-2, 1e-3, 1e-4}, seeds[LOOKS] = {-10, -14, -20};
+ * orbit closes; and the level of its absent species, which may rise far in part of a long round. */
+static const double nudges[LOOKS] = {1e-2, 1e-3, 1e-4}, seeds[LOOKS] = {-10, -14, -60};
 /* An end that changes when the start is moved by this much depends on the solver's errors. */
 static const double SOLVER_NOISE = 1e-7;
 

@@ -1,5 +1,6 @@
 #include "analysis/attractors/orbit.h"
 
+#include <float.h>
 #include <string.h>
 
 lv_orbit lv_orbit_make(lv_pool *pool, lv_asymptotic_system *asymptotic, size_t width)
@@ -75,7 +76,11 @@ bool lv_orbit_fire(lv_orbit *self, double *y)
 
 bool lv_orbit_resume(lv_orbit *self, double t, const double *y)
 {
-    return start(self, t, y, self->rtol, NULL);
+    /* So late, the phase of any forcing is rounded, and a closer tolerance could not be met. */
+    const lv_forcing_period *forcing = &self->asymptotic->forcing;
+    const double noise =
+        forcing->kind == LV_FORCING_PERIODIC ? 100 * DBL_EPSILON * fabs(t) / forcing->period : 0;
+    return start(self, t, y, fmax(self->rtol, fmin(noise, LV_RTOL_FOLLOW)), NULL);
 }
 
 /* A change takes a new integrator, so the widths are few. */

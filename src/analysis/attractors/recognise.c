@@ -420,7 +420,10 @@ static lv_limit_set shoot_from_return(lv_classifier *self, double period, size_t
         for (size_t i = 0; i < self->asymptotic->n; i++) {
             self->point[i] = self->lasting[i] ? self->shooting.y[i] : latest[i];
         }
-        *moved = fading_level(self) < NEGLIGIBLE_LEVEL || bold;
+        /* Steps are in proportion to the depth of the troughs, and may fling a peak far out. */
+        const double rise = lv_asymptotic_top_level(self->asymptotic, self->point) -
+                            lv_asymptotic_top_level(self->asymptotic, self->window.now.high);
+        *moved = (fading_level(self) < NEGLIGIBLE_LEVEL || bold) && rise < LV_CROWDED;
     }
     /* Shooting slides along a neutral family, and would leave the user's own orbit behind. */
     const bool has_slid =

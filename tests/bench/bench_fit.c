@@ -1,16 +1,16 @@
-/* The lynx-hare fit, multistart included, against SciPy from as many starts; and experiments of many
- * cultures. Where the published counts are absent, the synthetic example stands in for the first,
- * and the soil bacteria are left out. */
+/* The lynx-hare fit, multistart included, against SciPy from as many starts; and experiments of
+ * many cultures. Where the published counts are absent, the synthetic example stands in for the
+ * first, and the soil bacteria are left out. */
 #include "harness.h"
 
-#include "numerics/random.h"
 #include "numerics/linalg.h"
+#include "numerics/random.h"
 
 #include <stdbool.h>
-#include <stdlib.h>
-#include <unistd.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define PUBLISHED SOURCE_DIR "/../shared/data/hudson-bay-lynx-hare.csv"
 #define SOIL SOURCE_DIR "/../shared/data/friedman/"
@@ -18,7 +18,10 @@
 
 enum {
     STARTS = 20, /* as many as lvsim chooses for these counts */
- SPECIES = 12, ROWS = 11, SUBSTEPS = 200 };
+    SPECIES = 12,
+    ROWS = 11,
+    SUBSTEPS = 200
+};
 
 static const double INTERVAL = 2, NOISE = 0.05; /* between rows; and of the logarithm of a count */
 
@@ -45,7 +48,8 @@ static double reported(const char *name, const char *key)
     double value = NAN;
     (void)snprintf(pattern, sizeof pattern, "  \"%s\": ", key);
     while (file != NULL && isnan(value) && fgets(line, sizeof line, file) != NULL) {
-        value = strncmp(line, pattern, strlen(pattern)) == 0 ? strtod(line + strlen(pattern), NULL) : NAN;
+        value = strncmp(line, pattern, strlen(pattern)) == 0 ? strtod(line + strlen(pattern), NULL)
+                                                             : NAN;
     }
     if (file == NULL || fclose(file) != 0 || isnan(value)) {
         give_up("%s has no %s", name, key);
@@ -58,18 +62,27 @@ static void fit_soil_bacteria(void)
     static const struct {
         const char *what, *options;
         double sse; /* SciPy's, from one good start */
-    } FITS[] = {{"soil bacteria: 98 cultures of pairs, 72 unknowns", "", 0.1725},
-                {"the same with alpha at least 0", " --bound alpha=0: --save soil-fit.json", 0.1995}};
-    write_input("soil.json", "{'model': 'competition', 'events': [{'at': 1e-6, 'every': 1, 'scale': '1/1500'}]}");
+    } FITS[] = {
+        {"soil bacteria: 98 cultures of pairs, 72 unknowns", "", 0.1725},
+        {"the same with alpha at least 0", " --bound alpha=0: --save soil-fit.json", 0.1995}};
+    write_input(
+        "soil.json",
+        "{'model': 'competition', 'events': [{'at': 1e-6, 'every': 1, 'scale': '1/1500'}]}");
     for (size_t k = 0; k < sizeof FITS / sizeof *FITS; k++) {
-        const cost spent = measure(3, "report.json", "lvsim fit soil.json " SOIL "pair_timeSeries.xlsx --fix initial --format json%s", FITS[k].options);
+        const cost spent = measure(3, "report.json",
+                                   "lvsim fit soil.json " SOIL
+                                   "pair_timeSeries.xlsx --fix initial --format json%s",
+                                   FITS[k].options);
         report_at_most(FITS[k].what, spent.wall, 3, "s");
         report_at_most("its SSE", reported("report.json", "sse"), FITS[k].sse, "");
     }
     report_cost("299 cultures of trios predicted, with bands",
-                measure(1, "report.json", "lvsim predict soil-fit.json " SOIL "trio_lastTransfer.xlsx --format json"));
+                measure(1, "report.json",
+                        "lvsim predict soil-fit.json " SOIL
+                        "trio_lastTransfer.xlsx --format json"));
     report_value("their R-squared", reported("report.json", "r_squared"), "");
-    report_value("the share of their counts within the 95% bands", reported("report.json", "coverage"), "");
+    report_value("the share of their counts within the 95% bands",
+                 reported("report.json", "coverage"), "");
 }
 
 /* x' = x (r + A x), whose cultures each have from `fewest` to `most` of its n species. */
@@ -87,7 +100,8 @@ static void grow(const experiment *e, double *x)
         for (int halves = 1; halves <= 2; halves++) {
             memcpy(at, x, sizeof at);
             for (size_t i = 0; i < e->n; i++) {
-                x[i] = from[i] * exp(halves * INTERVAL / SUBSTEPS / 2 * (e->r[i] + lv_dot(e->A[i], at, e->n)));
+                x[i] = from[i] * exp(halves * INTERVAL / SUBSTEPS / 2 *
+                                     (e->r[i] + lv_dot(e->A[i], at, e->n)));
             }
         }
     }
@@ -125,7 +139,8 @@ static void fit_synthetic(const char *what, experiment e, double seconds)
         (void)fprintf(file, ",%c", (int)('a' + i));
         e.r[i] = 0.4 + 0.8 * lv_random_uniform(&random);
         for (size_t j = 0; j < e.n; j++) {
-            e.A[i][j] = i == j ? -0.8 - 0.6 * lv_random_uniform(&random) : -0.15 + 0.2 * lv_random_normal(&random);
+            e.A[i][j] = i == j ? -0.8 - 0.6 * lv_random_uniform(&random)
+                               : -0.15 + 0.2 * lv_random_normal(&random);
         }
     }
     double true_sse = 0;
@@ -136,11 +151,16 @@ static void fit_synthetic(const char *what, experiment e, double seconds)
         give_up("cannot write cultures.csv");
     }
     write_input("bare.json", "{'model': %s}", e.n > 1 ? "'glv'" : "'logistic', 'species': ['a']");
-    report_at_most(what, measure(1, "report.json", "lvsim fit bare.json cultures.csv --loss log --format json").wall, seconds, "s");
-    report_at_most("its SSE over that of the true model", reported("report.json", "sse") / true_sse, 1, "x");
+    report_at_most(
+        what,
+        measure(1, "report.json", "lvsim fit bare.json cultures.csv --loss log --format json").wall,
+        seconds, "s");
+    report_at_most("its SSE over that of the true model", reported("report.json", "sse") / true_sse,
+                   1, "x");
 }
 
-static void run(void) {
+static void run(void)
+{
     const bool is_published = access(PUBLISHED, R_OK) == 0;
     const char *table = is_published ? PUBLISHED : "examples/fit/synthetic-cycles.csv";
     report_at_most(is_published ? "lynx and hare" : "synthetic cycles",
@@ -149,13 +169,16 @@ static void run(void) {
     const cost alone = measure(3, NULL, FIT " --threads 1 --starts %d", table, STARTS);
     report_cost("20 starts on one thread", alone);
     if (access("/usr/lib/python3/dist-packages/scipy", R_OK) == 0) {
-        race_scipy(table, alone); }
+        race_scipy(table, alone);
+    }
     if (access(SOIL, R_OK) == 0) {
         fit_soil_bacteria();
     }
     fit_synthetic("1,000 logistic series", (experiment){1, 1000, 1, 1}, 2);
-    fit_synthetic("12 species, from 2 to 6 in each of 100 cultures", (experiment){SPECIES, 100, 2, 6}, 20);
-    fit_synthetic("all 12 in each of 100 cultures", (experiment){SPECIES, 100, SPECIES, SPECIES}, 20);
+    fit_synthetic("12 species, from 2 to 6 in each of 100 cultures",
+                  (experiment){SPECIES, 100, 2, 6}, 20);
+    fit_synthetic("all 12 in each of 100 cultures", (experiment){SPECIES, 100, SPECIES, SPECIES},
+                  20);
 }
 
 const benchmark benchmark_fit = {"fit", "fitting counts with no starting values, whole process",

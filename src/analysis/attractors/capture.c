@@ -79,6 +79,7 @@ void lv_history_add_leg(lv_history *self, const lv_asymptotic_system *asymptotic
 {
     self->is_steady = compare_legs(self, asymptotic);
     self->legs++;
+    self->age += self->leg.span;
     self->record = fmax(self->record, self->depth);
     self->depth = 0;
     for (size_t i = 0; i < asymptotic->n; i++) {

@@ -31,6 +31,7 @@ typedef struct {
     double *min, *max; /* of the states, in the leg before the last */
     bool has_soared;   /* at any time, to where a crash may be too quick for a leg to follow */
     bool is_steady;    /* those that last had about the same range in both */
+    double age;
 } lv_history;
 
 /* It has yet to be given a point and a face. `pool` remembers a failure. */

@@ -107,8 +107,7 @@ bool lv_catalogue_are_same(const lv_catalogue *self, const lv_attractor *a, cons
 size_t lv_catalogue_find(const lv_catalogue *self, const lv_attractor *attractor)
 {
     for (size_t k = 0; k < self->count; k++) {
-        if (self->claims[k].status != LV_CLAIM_ON_TRIAL &&
-            is_same(self->asymptotic, &self->items[k], attractor)) {
+        if (lv_catalogue_offers(self, k) && is_same(self->asymptotic, &self->items[k], attractor)) {
             return k;
         }
     }
@@ -128,7 +127,7 @@ bool lv_catalogue_append(lv_catalogue *self, const lv_attractor *attractor)
     if (!LV_RESERVE(&self->pool, self->claims, self->count + 1)) {
         return false;
     }
-    self->claims[self->count] = (lv_claim){LV_CLAIM_UPHELD, LV_NONE, 0};
+    self->claims[self->count] = (lv_claim){LV_CLAIM_UPHELD, LV_NONE, .starts = 0};
     return LV_APPEND(&self->pool, self->items, self->count, *attractor);
 }
 

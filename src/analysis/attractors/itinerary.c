@@ -15,14 +15,16 @@ enum {
 
 /* Depths, as minus a level. An itinerary begins with an invader from below the first, and a species
  * below the second takes no part in a connection. Past the third, rounding would begin to blur the
- * levels, and they are scaled down by the factor. */
-static const double ENTRY_DEPTH = 1e4, BYSTANDER_DEPTH = 200, BLURRED_DEPTH = 1e12, SCALING = 16;
+ * levels, and they are scaled down to the fourth. */
+static const double ENTRY_DEPTH = 1e4, BYSTANDER_DEPTH = 200, BLURRED_DEPTH = 1e12,
+                    SCALED_DEPTH = 1e11;
 /* Between the invasion rates at one saddle, in the model's shortest times: chaos gives them
  * roughly.
  */
 static const double SAME_RATE = 1e-3;
 /* Of the longest wait, from the first half of an endless itinerary to the second. */
 static const double LEAST_LENGTHENING = 20, VAST_LENGTHENING = 1e6;
+static const double STEADY_LENGTHENING = 1.1; /* below which it may be a cycle with deep troughs */
 
 double lv_wait_for_invader(const lv_asymptotic_system *asymptotic, const double *invasion,
                            const bool *open, const double *y, size_t *invader)
@@ -52,7 +54,7 @@ void lv_itinerary_clear(lv_itinerary *self)
 {
     self->count = self->followed = 0;
     self->log_unit = 0;
-    self->is_endless = false;
+    self->is_endless = self->is_declined = false;
 }
 
 static double depth_of(const lv_itinerary *self, const double *y, size_t i)
@@ -62,7 +64,7 @@ static double depth_of(const lv_itinerary *self, const double *y, size_t i)
 
 bool lv_itinerary_applies(const lv_itinerary *self, const double *y, size_t invader)
 {
-    return self->count > 0 || depth_of(self, y, invader) > ENTRY_DEPTH;
+    return self->count > 0 || (depth_of(self, y, invader) > ENTRY_DEPTH && !self->is_declined);
 }
 
 static bool is_same_saddle(const lv_itinerary *self, const lv_saddle *known,
@@ -140,14 +142,14 @@ static bool connect(const lv_itinerary *self, const lv_stay *stay, double *y)
 }
 
 /* The map is the same at any scale, but for the levels that connections add. */
-static void scale_down(lv_itinerary *self, const lv_stay *stay, double *y)
+static void scale_down(lv_itinerary *self, const lv_stay *stay, double factor, double *y)
 {
     for (size_t i = 0; i < self->asymptotic->n; i++) {
         if (is_bystander(self, stay, i)) {
-            y[i] = fmin(y[i] / SCALING, fmax(y[i], -ENTRY_DEPTH));
+            y[i] = fmin(y[i] / factor, fmax(y[i], -ENTRY_DEPTH));
         }
     }
-    self->log_unit += log(SCALING);
+    self->log_unit += log(factor);
 }
 
 /* Takes y through the wait at a saddle. NULL if there is none, or no end to it. */
@@ -165,7 +167,7 @@ static const lv_stay *stay_at(lv_itinerary *self, size_t saddle, const bool *ope
     lv_drift(asymptotic, invasion, wait, y);
     y[stay.invader] = LV_ARRIVAL + asymptotic->log_scales[stay.invader];
     if (depth > BLURRED_DEPTH) {
-        scale_down(self, &stay, y);
+        scale_down(self, &stay, depth / SCALED_DEPTH, y);
     }
     return &self->stays[self->count - 1];
 }
@@ -207,14 +209,18 @@ static double lengthening(const lv_itinerary *self)
     return exp(longest[1] - longest[0]);
 }
 
+static bool is_regular(const lv_itinerary *self)
+{
+    return self->followed >= FEWEST_FOLLOWED && period_of(self, 3 * self->count / 4) > 0;
+}
+
 static bool shows_no_end(const lv_itinerary *self)
 {
     const size_t enough = self->has_been_endless ? FEWER_FOLLOWED : MOST_FOLLOWED;
     if (self->count >= MOST_STAYS || self->followed >= enough) {
         return lengthening(self) > LEAST_LENGTHENING;
     }
-    return self->followed >= FEWEST_FOLLOWED && period_of(self, 3 * self->count / 4) > 0 &&
-           lengthening(self) > VAST_LENGTHENING;
+    return is_regular(self) && lengthening(self) > VAST_LENGTHENING;
 }
 
 void lv_itinerary_travel(lv_itinerary *self, const lv_attractor *residents, const bool *open,
@@ -237,8 +243,11 @@ void lv_itinerary_travel(lv_itinerary *self, const lv_attractor *residents, cons
     self->departure_time = stay != NULL ? t : NAN;
     self->is_endless = stay != NULL && shows_no_end(self);
     self->has_been_endless = self->has_been_endless || self->is_endless;
-    if (self->count >= MOST_STAYS && !self->is_endless) {
+    const bool is_steady = is_regular(self) && lengthening(self) < STEADY_LENGTHENING;
+    if ((self->count >= MOST_STAYS && !self->is_endless) || is_steady) {
+        const bool repeats = period_of(self, self->count / 4) > 0;
         lv_itinerary_clear(self);
+        self->is_declined = repeats;
     }
 }
 

@@ -46,6 +46,7 @@ typedef struct {
     double departure_time; /* on the integrator's clock, which the waits leave alone */
     double log_unit;       /* of the levels, which are scaled down as they grow */
     bool is_endless;
+    bool is_declined; /* its rounds do not lengthen, so they are left to be shot at as a cycle */
 } lv_itinerary;
 
 /* The time until the first of the `open` species invades the residents at y, and which that is.

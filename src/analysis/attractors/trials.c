@@ -25,6 +25,9 @@ static const double MOST_STEPS = 4e5, WAITING_STEPS = 3e4;
  * by the factor. A torus is tried for from the age given, with so many seconds of work at first. */
 static const double LOOK_STEPS = 2000, LOOK_INTERVAL = 2, TORUS_AGE = 5000, TORUS_SECONDS = 0.1;
 static const double EVALUATIONS_IN_A_STEP = 32; /* of the tangents, for each step of a lane */
+/* Lifetimes of a supposed transient, after which an orbit that is still in it shows it is none; and
+ * the fewest steps. */
+static const double OUTLIVING = 15, OUTLIVING_STEPS = 2e4;
 /* Beyond the first depth an orbit may be near a heteroclinic cycle, and beyond the second it is. */
 static const double ORDINARY_DEPTH = 60, CHAOTIC_DEPTH = 2000;
 
@@ -53,7 +56,7 @@ void lv_trials_restart(lv_trials *self, lv_trial *trial)
     history->legs = 0;
     history->has_soared = false;
     history->parting = NAN;
-    history->depth = history->record = trial->steps = trial->next_look = 0;
+    history->age = history->depth = history->record = trial->steps = trial->next_look = 0;
 }
 
 bool lv_trials_add(lv_trials *self, const double *y, lv_start_kind kind)
@@ -211,16 +214,24 @@ static void record(lv_trials *self, lv_trial *trial, lv_limit_set fate)
 /* An orbit that wanders in a transient with several ways out has to be waited for. */
 static void try_capture(lv_trials *self, lv_trial *trial)
 {
-    const lv_catalogue *catalogue = &self->classifier->catalogue;
+    lv_catalogue *catalogue = &self->classifier->catalogue;
     trial->wants_twin = trial->is_wandering = trial->is_promising = false;
     for (int chaotic = 0; chaotic < 2; chaotic++) {
         for (size_t k = 0; k < catalogue->count && !trial->is_done; k++) {
-            if ((catalogue->items[k].kind == LV_ATTRACTOR_CHAOS) != chaotic) {
+            if ((catalogue->items[k].kind == LV_ATTRACTOR_CHAOS) != chaotic ||
+                !lv_catalogue_offers(catalogue, k)) {
                 continue;
             }
             const lv_capture capture =
                 lv_capture_test(&trial->history, &catalogue->items[k], system_of(self));
             const size_t end = lv_catalogue_resolve(catalogue, k);
+            if (capture == LV_CAPTURE_SURE && end == LV_NONE && trial->steps > OUTLIVING_STEPS &&
+                trial->history.age > OUTLIVING * catalogue->items[k].lifetime) {
+                catalogue->claims[k].is_withdrawn = true;
+                catalogue->items[k].lifetime = NAN;
+                trial->history.age = trial->steps = trial->next_look = 0;
+                continue;
+            }
             trial->is_promising |= capture == LV_CAPTURE_LIKELY;
             trial->wants_twin |= capture != LV_CAPTURE_NONE && chaotic;
             trial->is_wandering |= capture == LV_CAPTURE_SURE && chaotic;

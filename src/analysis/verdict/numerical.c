@@ -47,7 +47,7 @@ static void apply_thresholds(classification *self)
         const lv_attractor *item = &catalogue->items[k];
         if (!lv_attractor_is_family(item) &&
             !lv_attractor_clears(item, self->asymptotic.system.thresholds, self->asymptotic.n)) {
-            catalogue->claims[k] = (lv_claim){LV_CLAIM_REFUTED, LV_NONE, 0};
+            catalogue->claims[k] = (lv_claim){LV_CLAIM_REFUTED, LV_NONE, .starts = 0};
             has_fallen = true;
         }
     }

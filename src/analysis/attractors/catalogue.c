@@ -107,7 +107,8 @@ bool lv_catalogue_are_same(const lv_catalogue *self, const lv_attractor *a, cons
 size_t lv_catalogue_find(const lv_catalogue *self, const lv_attractor *attractor)
 {
     for (size_t k = 0; k < self->count; k++) {
-        if (lv_catalogue_offers(self, k) && is_same(self->asymptotic, &self->items[k], attractor)) {
+        if (self->claims[k].status != LV_CLAIM_ON_TRIAL &&
+            is_same(self->asymptotic, &self->items[k], attractor)) {
             return k;
         }
     }

@@ -18,9 +18,8 @@ typedef struct {
     lv_claim_status status;
     /* Of one that is refuted: the entry in which all the orbits that left it ended, or LV_NONE. */
     size_t successor;
-    size_t starts;     /* the random ones that have ended in it */
-    bool is_withdrawn; /* it was refuted, and yet an orbit has stayed in it; so it is to be made
-                          anew */
+    size_t starts; /* the random ones that have ended in it */
+    bool was_retried;
 } lv_claim;
 
 /* Start one with only `asymptotic` set, and free its pool. */
@@ -37,12 +36,6 @@ typedef struct {
 size_t lv_catalogue_find(const lv_catalogue *self, const lv_attractor *attractor);
 
 bool lv_catalogue_are_same(const lv_catalogue *self, const lv_attractor *a, const lv_attractor *b);
-
-/* Whether an orbit may be found to be in it. */
-static inline bool lv_catalogue_offers(const lv_catalogue *self, size_t index)
-{
-    return self->claims[index].status != LV_CLAIM_ON_TRIAL && !self->claims[index].is_withdrawn;
-}
 
 static inline bool lv_catalogue_stands(const lv_catalogue *self, size_t index)
 {

@@ -298,7 +298,7 @@ static lv_limit_set find_known(const lv_classifier *self, double period, bool is
     for (size_t k = 0; k < self->catalogue.count; k++) {
         const lv_attractor *known = &self->catalogue.items[k];
         if (memcmp(known->present, self->lasting, n * sizeof *self->lasting) != 0 ||
-            !can_hold(self, known) || !lv_catalogue_offers(&self->catalogue, k)) {
+            !can_hold(self, known) || self->catalogue.claims[k].status == LV_CLAIM_ON_TRIAL) {
             continue;
         }
         bool is_it = false;

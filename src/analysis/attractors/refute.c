@@ -346,3 +346,22 @@ void lv_refute_claims(lv_classifier *classifier, const bool *face)
         }
     }
 }
+
+void lv_refute_again(lv_classifier *classifier, size_t index, const double *y, const bool *face)
+{
+    const lv_asymptotic_system *asymptotic = classifier->asymptotic;
+    lv_catalogue *catalogue = &classifier->catalogue;
+    lv_attractor *claim = &catalogue->items[index];
+    double *state = LV_NEW(&catalogue->pool, double, asymptotic->n);
+    if (state == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < asymptotic->n; i++) {
+        state[i] = claim->present[i] ? lv_asymptotic_value(asymptotic, i, y[i]) : 0;
+    }
+    claim->state = state;
+    claim->lifetime = NAN;
+    catalogue->claims[index].status = LV_CLAIM_UNTRIED;
+    catalogue->claims[index].was_retried = true;
+    lv_refute_claims(classifier, face);
+}

@@ -14,4 +14,8 @@
  * states of `face` may invade; NULL is all. Chaos that stands is measured again, and better. */
 void lv_refute_claims(lv_classifier *classifier, const bool *face);
 
+/* Tries a refuted claim of chaos from the point y of an orbit that has stayed in it. The first
+ * trial may have begun on its way out, or in the basin of a cycle that lies within it. */
+void lv_refute_again(lv_classifier *classifier, size_t index, const double *y, const bool *face);
+
 #endif

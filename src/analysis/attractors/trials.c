@@ -25,8 +25,8 @@ static const double MOST_STEPS = 4e5, WAITING_STEPS = 3e4;
  * by the factor. A torus is tried for from the age given, with so many seconds of work at first. */
 static const double LOOK_STEPS = 2000, LOOK_INTERVAL = 2, TORUS_AGE = 5000, TORUS_SECONDS = 0.1;
 static const double EVALUATIONS_IN_A_STEP = 32; /* of the tangents, for each step of a lane */
-/* Lifetimes of a supposed transient, after which an orbit that is still in it shows it is none; and
- * the fewest steps. */
+/* Lifetimes of a supposed transient, after which an orbit that is still in it calls for a new
+ * trial; and the fewest steps. */
 static const double OUTLIVING = 15, OUTLIVING_STEPS = 2e4;
 /* Beyond the first depth an orbit may be near a heteroclinic cycle, and beyond the second it is. */
 static const double ORDINARY_DEPTH = 60, CHAOTIC_DEPTH = 2000;
@@ -211,27 +211,30 @@ static void record(lv_trials *self, lv_trial *trial, lv_limit_set fate)
     trial->is_done = true;
 }
 
+static bool has_outlived(const lv_catalogue *catalogue, const lv_trial *trial, size_t claim)
+{
+    return lv_catalogue_resolve(catalogue, claim) == LV_NONE &&
+           !catalogue->claims[claim].was_retried && trial->steps > OUTLIVING_STEPS &&
+           trial->history.age > OUTLIVING * catalogue->items[claim].lifetime;
+}
+
 /* An orbit that wanders in a transient with several ways out has to be waited for. */
 static void try_capture(lv_trials *self, lv_trial *trial)
 {
-    lv_catalogue *catalogue = &self->classifier->catalogue;
+    const lv_catalogue *catalogue = &self->classifier->catalogue;
     trial->wants_twin = trial->is_wandering = trial->is_promising = false;
     for (int chaotic = 0; chaotic < 2; chaotic++) {
         for (size_t k = 0; k < catalogue->count && !trial->is_done; k++) {
-            if ((catalogue->items[k].kind == LV_ATTRACTOR_CHAOS) != chaotic ||
-                !lv_catalogue_offers(catalogue, k)) {
+            if ((catalogue->items[k].kind == LV_ATTRACTOR_CHAOS) != chaotic) {
                 continue;
             }
             const lv_capture capture =
                 lv_capture_test(&trial->history, &catalogue->items[k], system_of(self));
-            const size_t end = lv_catalogue_resolve(catalogue, k);
-            if (capture == LV_CAPTURE_SURE && end == LV_NONE && trial->steps > OUTLIVING_STEPS &&
-                trial->history.age > OUTLIVING * catalogue->items[k].lifetime) {
-                catalogue->claims[k].is_withdrawn = true;
-                catalogue->items[k].lifetime = NAN;
-                trial->history.age = trial->steps = trial->next_look = 0;
-                continue;
+            if (capture == LV_CAPTURE_SURE && has_outlived(catalogue, trial, k)) {
+                lv_refute_again(self->classifier, k, trial->history.leg.y,
+                                self->face != NULL ? trial->history.face : NULL);
             }
+            const size_t end = lv_catalogue_resolve(catalogue, k);
             trial->is_promising |= capture == LV_CAPTURE_LIKELY;
             trial->wants_twin |= capture != LV_CAPTURE_NONE && chaotic;
             trial->is_wandering |= capture == LV_CAPTURE_SURE && chaotic;

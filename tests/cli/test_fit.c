@@ -240,8 +240,9 @@ static void the_example_is_what_its_script_makes(void **state)
 {
     assert_string_equal(output_of("sh examples/fit/make-data.sh"),
                         output_of("cat examples/fit/synthetic-cycles.csv"));
-    assert_string_equal(output_of("cd examples/fit; sh make-communities.sh pairs; sh make-communities.sh trios"),
-                        output_of("cd examples/fit; cat synthetic-pairs.csv synthetic-trios.csv"));
+    assert_string_equal(
+        output_of("cd examples/fit; sh make-communities.sh pairs; sh make-communities.sh trios"),
+        output_of("cd examples/fit; cat synthetic-pairs.csv synthetic-trios.csv"));
 }
 
 int main(void)

@@ -31,8 +31,9 @@ static void a_column_sets_a_parameter_from_its_row_on(void **state)
 
 static void a_threshold_on_a_condition_falls_between_its_values(void **state)
 {
-    const cJSON *result = fit_json("'equations': {'x': 'if(heat > T, -m, r)*x'}",
-                                   "t,heat,x\n0,10,1\n1,35,2\n2,20,0.5\n3,30,1\n4,15,0.25\n5,15,0.5\n", "--loss log");
+    const cJSON *result =
+        fit_json("'equations': {'x': 'if(heat > T, -m, r)*x'}",
+                 "t,heat,x\n0,10,1\n1,35,2\n2,20,0.5\n3,30,1\n4,15,0.25\n5,15,0.5\n", "--loss log");
     assert_estimate(result, "m", log(4));
     assert_near(json_number(result, "estimates/T/value"), 25, 4.999);
 }
@@ -241,7 +242,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_column_sets_a_parameter_from_its_row_on),
         cmocka_unit_test(a_threshold_on_a_condition_falls_between_its_values),
-cmocka_unit_test(a_condition_may_time_an_event),
+        cmocka_unit_test(a_condition_may_time_an_event),
         cmocka_unit_test(what_is_called_absent_is_absent),
         cmocka_unit_test(an_event_applies_to_the_series_that_it_names),
         cmocka_unit_test(parameters_may_differ_between_series),

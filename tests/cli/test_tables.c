@@ -143,7 +143,7 @@ static void models_and_sweeps_take_sheets(void **state)
     write_file(
         "m.json",
         quoted("{'index':{'i':['a'],'j':'i'},'equations':{'x[i]':'x[i]*sum(j: A[i,j]*x[j])'},"
-"'initial':1,'time':{'end':1},'parameters':{"
+               "'initial':1,'time':{'end':1},'parameters':{"
                "'A':{'csv':'book.xlsx','rows':'to','columns':'from','values':'rate'}}}"));
     rows = output_of("lvsim run m.json");
     assert_close(csv_number(rows, csv_rows(rows) - 1, "x_a"), 1.0 / 3, 1e-8);

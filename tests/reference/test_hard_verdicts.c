@@ -107,6 +107,33 @@ static void a_long_transient_is_not_chaos(void **state)
     assert_close(json_number(reached(verdict), "period"), 6 * 7.3, 1e-12);
 }
 
+/* The ends are those that the audit's simulator finds, by integrating every connection. */
+static void a_network_is_followed_to_its_end(void **state)
+{
+    (void)state;
+    const cJSON *verdict = classify("heteroclinic-episode", "", "heteroclinic-cycle");
+    assert_int_equal(json_count(reached(verdict), "survivors"), 6);
+    assert_string_equal(json_string(reached(verdict), "survivors/0"), "x2");
+    assert_string_equal(json_string(reached(verdict), "survivors/5"), "x7");
+}
+
+/* Rounding in an implicit step must not give a tangent vector any part in an absent species, which
+ * here would grow by e^200 in a round. The period is from the audit's simulator. */
+static void a_cycle_is_found_past_saddles_that_others_could_invade(void **state)
+{
+    (void)state;
+    assert_close(json_number(reached(classify("deep-cycle", "", "limit-cycle")), "period"), 582.992,
+                 5e-3);
+}
+
+/* The same simulator finds that it closes after 129 seasons. */
+static void a_long_response_is_not_a_torus(void **state)
+{
+    (void)state;
+    const cJSON *verdict = classify("locked", "", "exclusion");
+    assert_close(json_number(reached(verdict), "period"), 129 * 2.49, 1e-12);
+}
+
 static void a_small_basin_is_found(void **state)
 {
     (void)state;
@@ -170,6 +197,9 @@ int main(void)
         cmocka_unit_test(the_boundary_shows_what_random_starts_miss),
         cmocka_unit_test(cycles_that_share_a_saddle_are_two),
         cmocka_unit_test(a_long_transient_is_not_chaos),
+        cmocka_unit_test(a_network_is_followed_to_its_end),
+        cmocka_unit_test(a_cycle_is_found_past_saddles_that_others_could_invade),
+        cmocka_unit_test(a_long_response_is_not_a_torus),
         cmocka_unit_test(a_small_basin_is_found),
         cmocka_unit_test(a_slow_drift_is_not_a_cycle),
         cmocka_unit_test(kinks_are_no_obstacle),

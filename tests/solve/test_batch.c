@@ -325,6 +325,34 @@ static void random_models_agree_with_gsl(void **state)
     }
 }
 
+/* The second has two products, one of them with the transpose of a matrix that is not square. */
+static void dense_products_agree_with_gsl(void **state)
+{
+    (void)state;
+    const char *rows = "";
+    for (int i = 0; i < 30; i++) {
+        const char *row = "0.1";
+        for (int j = 1; j < 36; j++) {
+            row = lv_pool_format(&pool, "%s, %.3f", row, 0.02 + 0.02 * sin(i * j + j));
+        }
+        rows = lv_pool_format(&pool, "%s%s[%s]", rows, i > 0 ? ", " : "", row);
+    }
+    const char *const models[] = {
+        "'model': 'glv', 'species': 40, 'parameters': {'r': 1, 'A': {'random': 'normal', "
+        "'mean': -0.05, 'sd': 0.1, 'diagonal': -1}}",
+        lv_pool_format(&pool,
+                       "'model': 'consumer-resource', 'parameters': {'w': 1, 'm': 0.4, 'r': 1, "
+                       "'K': 1, 'c': [%s]}",
+                       rows),
+    };
+    for (size_t k = 0; k < LV_COUNT(models); k++) {
+        lv_system *system = load_model("{%s, 'initial': 0.5, 'time': {'end': 10}}", models[k]);
+        assert_int_equal(system->model->product_count, k + 1);
+        assert_true(lv_batch_suits(system));
+        assert_agrees(system, 5);
+    }
+}
+
 static void any_units_give_the_same_answer(void **state)
 {
     (void)state;
@@ -395,6 +423,7 @@ int main(void)
         cmocka_unit_test(events_happen_at_their_times),
         cmocka_unit_test(the_catalogue_agrees_with_gsl),
         cmocka_unit_test(random_models_agree_with_gsl),
+        cmocka_unit_test(dense_products_agree_with_gsl),
         cmocka_unit_test(any_units_give_the_same_answer),
         cmocka_unit_test(awkward_cases_are_declined),
         cmocka_unit_test(a_case_does_not_depend_on_its_neighbours),

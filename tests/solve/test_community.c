@@ -48,9 +48,11 @@ static void diluted_competitors_agree_with_the_full_integrator(void **state)
         SLOTS = 15
     };
     lv_system *system = load_model(
-        "{'model': 'competition', 'parameters': {'u': 0, 'r': [9, 7, 12], 'K': [1e6, 2e6, 5e5], 'alpha': "
+        "{'model': 'competition', 'parameters': {'u': 0, 'r': [9, 7, 12], 'K': [1e6, 2e6, 5e5], "
+        "'alpha': "
         "[[1, 0.4, 1.3], [0.7, 1, -0.2], [0.1, 0.3, 1]]}, 'initial': [1e3, 1e5, 10], 'events': "
-        "[{'at': 0, 'every': 1, 'scale': 0.01}, {'at': 1.4, 'set': {'u': 1}}], 'add': {'N1': '-u*N1'}}");
+        "[{'at': 0, 'every': 1, 'scale': 0.01}, {'at': 1.4, 'set': {'u': 1}}], 'add': {'N1': "
+        "'-u*N1'}}");
     size_t slots[SLOTS];
     double logs[N], tangents[SLOTS * N] = {0}, expected_logs[N], expected[SLOTS * N];
     for (size_t k = 0; k < SLOTS; k++) {
@@ -85,8 +87,8 @@ static void diluted_competitors_agree_with_the_full_integrator(void **state)
         }
     }
     lv_community_end(&community);
- assert_exact(system->values[SLOTS], 0);
- lv_integrator_free(&it);
+    assert_exact(system->values[SLOTS], 0);
+    lv_integrator_free(&it);
     lv_pool_free(&pool);
 }
 

@@ -111,6 +111,13 @@ bool lv_chaos_describe(lv_bundle *bundle, lv_linearisation *linearisation, const
                                               chaos) &&
                    (chaos->kind != LV_ATTRACTOR_CHAOS || lv_chaos_measure(chaos, &twins, pool));
     }
+    /* If it is a transient, the orbits followed may have left it since. */
+    double *state =
+        is_found && chaos->kind == LV_ATTRACTOR_CHAOS ? LV_NEW(pool, double, asymptotic->n) : NULL;
+    for (size_t i = 0; state != NULL && i < asymptotic->n; i++) {
+        state[i] = lv_asymptotic_value(asymptotic, i, y[i]);
+        chaos->state = state;
+    }
     pool->failed = pool->failed || work.failed;
     lv_pool_free(&work);
     return is_found;

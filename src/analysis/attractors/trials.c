@@ -211,11 +211,18 @@ static void record(lv_trials *self, lv_trial *trial, lv_limit_set fate)
     trial->is_done = true;
 }
 
-static bool has_outlived(const lv_catalogue *catalogue, const lv_trial *trial, size_t claim)
+/* Where an orbit ends that is in an entry of the catalogue, or LV_NONE. */
+static size_t end_of(lv_trials *self, const lv_trial *trial, size_t entry)
 {
-    return lv_catalogue_resolve(catalogue, claim) == LV_NONE &&
-           !catalogue->claims[claim].was_retried && trial->steps > OUTLIVING_STEPS &&
-           trial->history.age > OUTLIVING * catalogue->items[claim].lifetime;
+    const lv_catalogue *catalogue = &self->classifier->catalogue;
+    const lv_history *history = &trial->history;
+    if (lv_catalogue_resolve(catalogue, entry) == LV_NONE &&
+        !catalogue->claims[entry].was_retried && trial->steps > OUTLIVING_STEPS &&
+        history->age > OUTLIVING * catalogue->items[entry].lifetime) {
+        lv_refute_again(self->classifier, entry, history->leg.y,
+                        self->face != NULL ? history->face : NULL);
+    }
+    return lv_catalogue_resolve(catalogue, entry);
 }
 
 /* An orbit that wanders in a transient with several ways out has to be waited for. */
@@ -230,15 +237,11 @@ static void try_capture(lv_trials *self, lv_trial *trial)
             }
             const lv_capture capture =
                 lv_capture_test(&trial->history, &catalogue->items[k], system_of(self));
-            if (capture == LV_CAPTURE_SURE && has_outlived(catalogue, trial, k)) {
-                lv_refute_again(self->classifier, k, trial->history.leg.y,
-                                self->face != NULL ? trial->history.face : NULL);
-            }
-            const size_t end = lv_catalogue_resolve(catalogue, k);
+            const size_t end = capture == LV_CAPTURE_SURE ? end_of(self, trial, k) : LV_NONE;
             trial->is_promising |= capture == LV_CAPTURE_LIKELY;
             trial->wants_twin |= capture != LV_CAPTURE_NONE && chaotic;
             trial->is_wandering |= capture == LV_CAPTURE_SURE && chaotic;
-            if (capture == LV_CAPTURE_SURE && end != LV_NONE) {
+            if (end != LV_NONE) {
                 record(self, trial, (lv_limit_set){LV_LIMIT_ATTRACTOR, .attractor = end});
             }
         }
@@ -417,7 +420,7 @@ static bool hand_over(lv_trials *self, lv_trial *trial)
     if (fate.kind == LV_LIMIT_ATTRACTOR) {
         lv_refute_claims(self->classifier, self->face != NULL ? trial->history.face : NULL);
         trial->is_wandering = !isnan(catalogue->items[fate.attractor].lifetime);
-        fate.attractor = lv_catalogue_resolve(catalogue, fate.attractor);
+        fate.attractor = end_of(self, trial, fate.attractor);
         fate.kind = fate.attractor == LV_NONE ? LV_LIMIT_UNKNOWN : fate.kind;
     }
     if (fate.kind == LV_LIMIT_UNKNOWN && may_go_on) {

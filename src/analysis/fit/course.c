@@ -34,7 +34,7 @@ void lv_course_free(lv_course *self)
 static bool start_in_full(lv_course *self, lv_error *err)
 {
     lv_community_end(&self->community);
-self->is_lean = self->integrator.options.after_events = false;
+    self->is_lean = self->integrator.options.after_events = false;
     if (self->is_counted && lv_model_sets_parameters(self->experiment->model, false, 0)) {
         /* What the first events do to parameters is in no count. */
         if (!lv_integrator_start(&self->integrator, self->start, self->origin, err)) {
@@ -50,7 +50,7 @@ bool lv_course_start(lv_course *self, const lv_system *whole, double t, const do
                      bool is_counted, lv_error *err)
 {
     lv_community_end(&self->community);
-lv_part_assign(self->part, &self->system, whole);
+    lv_part_assign(self->part, &self->system, whole);
     lv_experiment_apply(self->experiment, self->culture, t, &self->system);
     for (size_t j = 0; j < self->system.n; j++) {
         self->origin[j] = x[self->part->states[j]];

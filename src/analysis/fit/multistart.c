@@ -160,8 +160,8 @@ static bool wants_more(const lv_multistart *self)
                            self->problem->first_unobserved != LV_NONE ||
                            self->problem->threshold_count > 0;
     return self->starts < ROUND ||
-           (self->failed < self->starts && (self->at_best < CONFIRMATIONS ||
-                                            (is_rugged && self->starts < RUGGED_ROUNDS * ROUND)));
+           (self->failed < self->starts &&
+            (self->at_best < CONFIRMATIONS || (is_rugged && self->starts < RUGGED_ROUNDS * ROUND)));
 }
 
 static size_t most_starts(const lv_multistart *self)
@@ -253,7 +253,8 @@ bool lv_multistart_run(lv_multistart *self, const lv_problem *problem, lv_error 
     }
     const lv_stage whole = lv_rough_stage(problem, NULL);
     if (self->pilot.series_count == problem->series_count || isinf(self->descent.cost) ||
-        problem->parameter_count > problem->shared_count || lv_watch_stops(problem->options.watch) ||
+        problem->parameter_count > problem->shared_count ||
+        lv_watch_stops(problem->options.watch) ||
         lv_fitter_evaluate(&self->together, &whole, self->u)) {
         return true;
     }

@@ -211,14 +211,17 @@ static size_t most_draws(const lv_fit *self, const lv_outlook_options *options)
     bool is_known = !isnan(self->uncertainty.dispersion), is_wild = false;
     for (size_t k = 0; k < self->problem.shared_count; k++) {
         is_known = is_known && self->estimates[k].identifiability < LV_INEFFECTUAL;
- is_wild = is_wild || (self->estimates[k].identifiability == LV_VAGUE && self->problem.unknowns[k].range == LV_RANGE_POSITIVE); }
+        is_wild = is_wild || (self->estimates[k].identifiability == LV_VAGUE &&
+                              self->problem.unknowns[k].range == LV_RANGE_POSITIVE);
+    }
     if (!is_known || options->draws > 0) {
         return is_known ? options->draws : 0;
     }
     if (model->form.kind != LV_FORM_NONE) {
         return SOLVED_DRAWS;
     }
-    if (model->n > (is_forced(model) ? QUICK_MANY_FORCED : QUICK_MANY) || is_restless(self) || (is_wild && is_forced(model))) {
+    if (model->n > (is_forced(model) ? QUICK_MANY_FORCED : QUICK_MANY) || is_restless(self) ||
+        (is_wild && is_forced(model))) {
         return 0;
     }
     return !is_forced(model) && (model->is_lotka_volterra || model->n <= 2) ? QUICK_DRAWS

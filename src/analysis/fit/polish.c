@@ -53,7 +53,8 @@ static bool refit_group(const lv_multistart *self, lv_fitter *fitter, const lv_g
     return least < before;
 }
 
-/* No series has an unknown of another's, so all can be refitted at once. Initial states alone need no search. */
+/* No series has an unknown of another's, so all can be refitted at once. Initial states alone need
+ * no search. */
 static bool refit_each_series(lv_multistart *self, double *best, double *rooms)
 {
     const lv_problem *problem = self->problem;
@@ -66,7 +67,8 @@ static bool refit_each_series(lv_multistart *self, double *best, double *rooms)
         const lv_fit_layout *layout = problem->series[s].layout;
         const size_t thread = lv_thread_number();
         if (layout->slot_count > layout->shared_count) {
-            has_gained |= refit_group(self, &self->fitters[thread], &group, 0, SERIES_STARTS, rooms + thread * problem->unknown_count, best);
+            has_gained |= refit_group(self, &self->fitters[thread], &group, 0, SERIES_STARTS,
+                                      rooms + thread * problem->unknown_count, best);
         }
         lv_watch_advance(problem->options.watch);
     }

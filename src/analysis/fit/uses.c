@@ -115,11 +115,18 @@ static bool mark_start(lv_uses *self, lv_error *err)
 }
 
 /* Among the nodes just walked. Returns their operands. */
-static expressions list_conditions(lv_uses *self, const bool *is_in_data) { expressions sides = {0};
-    bool *varies = LV_NEW(&self->pool, bool, self->model->graph.count); /* with a column of the data */
-    for (size_t k = 0; varies != NULL && k < self->walk.count; k++) { const lv_expr expr = self->walk.order[k]; const lv_node *node = &self->model->graph.nodes[expr];
-    varies[expr] = lv_op_is_leaf(node->op) ? node->op == LV_OP_PARAMETER && is_in_data[node->a] : varies[node->a] || varies[node->b];
-        if (lv_op_is_jump(node->op) && ((node->uses & (LV_USES_STATE | LV_USES_TIME)) != 0 || varies[expr])) {
+static expressions list_conditions(lv_uses *self, const bool *is_in_data)
+{
+    expressions sides = {0};
+    bool *varies =
+        LV_NEW(&self->pool, bool, self->model->graph.count); /* with a column of the data */
+    for (size_t k = 0; varies != NULL && k < self->walk.count; k++) {
+        const lv_expr expr = self->walk.order[k];
+        const lv_node *node = &self->model->graph.nodes[expr];
+        varies[expr] = lv_op_is_leaf(node->op) ? node->op == LV_OP_PARAMETER && is_in_data[node->a]
+                                               : varies[node->a] || varies[node->b];
+        if (lv_op_is_jump(node->op) &&
+            ((node->uses & (LV_USES_STATE | LV_USES_TIME)) != 0 || varies[expr])) {
             (void)LV_APPEND(&self->pool, self->conditions, self->condition_count, expr);
             add(self, &sides, node->a);
             add(self, &sides, node->b);

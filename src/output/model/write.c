@@ -4,8 +4,8 @@
 #include "base/date.h"
 #include "model/family.h"
 #include "model/symbol.h"
-#include "output/model/write.h"
 #include "output/model/uncertainty.h"
+#include "output/model/write.h"
 
 #include <string.h>
 

@@ -64,8 +64,8 @@ void lv_community_move(lv_community *self, const double *logs, const double *tan
  * finite, as at a blow-up. */
 LV_MUST bool lv_community_step(lv_community *self, double limit, lv_error *err);
 
-/* Whether the steps have come as far as t. A time that only rounding separates from an event is that
- * event's. */
+/* Whether the steps have come as far as t. A time that only rounding separates from an event is
+ * that event's. */
 static inline bool lv_community_covers(const lv_community *self, double t)
 {
     return t <= self->t && !lv_same_time(t, self->queue.next);

@@ -18,6 +18,8 @@
  * further, and may stick. */
 #define LV_VANISHED (-600.0)
 
+/* The level below which a species has no measurable effect. */
+#define LV_NEGLIGIBLE_LEVEL (-21.0)
 /* The level below which one is no part of an attractor, if it stays there. */
 #define LV_FADED (-14.0)
 /* The level above which a species is common. */

@@ -19,7 +19,6 @@ static const double TROUGH_GAP =
 
 static const double REGULAR_PARTING = 3; /* of a twin, below which a steady orbit seems regular */
 
-static const double NEGLIGIBLE_LEVEL = -21; /* below it a species has no measurable effect */
 static const double HETEROCLINIC_DEPTH = 60;
 static const double BLOW_UP_LEVEL = 20; /* at which the lanes lose an orbit that is escaping */
 
@@ -104,13 +103,13 @@ static bool is_fading(const lv_history *orbit, const lv_attractor *attractor,
         return true;
     }
     if (asymptotic->species_of[i] == LV_NONE) {
-        return top < NEGLIGIBLE_LEVEL;
+        return top < LV_NEGLIGIBLE_LEVEL;
     }
     const double slope = (lv_asymptotic_level(asymptotic, i, leg->y[i]) -
                           lv_asymptotic_level(asymptotic, i, leg->from[i])) /
                          leg->span;
     const bool is_linear = top < LV_COMMON && fabs(slope - rate) < -rate / 2;
-    return rate < 0 && (top < NEGLIGIBLE_LEVEL || is_linear);
+    return rate < 0 && (top < LV_NEGLIGIBLE_LEVEL || is_linear);
 }
 
 static bool has_same_species(const lv_history *orbit, const lv_attractor *attractor,

@@ -29,7 +29,8 @@
  *   catalogue       the distinct attractors found
  *   classifier      the workspace that holds all these
  *   fast_forward    skips the time in which only rare species change
- *   recognise       proposes and confirms a candidate of each kind
+ *   candidate       what the tests of every kind share
+ *   recognise       proposes and confirms a candidate of each kind; equilibria in recognise_rest
  *   classify        the main loop
  *   limit_cycle     its use for one cycle
  *   refute          tries to disprove what it has found

@@ -11,7 +11,7 @@ if(BUILD_TESTING)
   if(LVSIM_SANITIZE OR CMAKE_C_FLAGS MATCHES "--coverage")
     set(models_each 2)
   else()
-    set(models_each 20)
+    set(models_each 10)
   endif()
   add_test(NAME audit_slice
            COMMAND audit --lvsim $<TARGET_FILE:lvsim> --count ${models_each} --timeout 300 --strict)

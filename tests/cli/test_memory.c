@@ -106,8 +106,8 @@ static void a_failed_allocation_is_a_message(void **state)
         "invade examples/competition.json",
         "classify examples/allee.json",
         "fit examples/fit/predator-prey.json examples/fit/synthetic-cycles.csv --starts 2",
-        "fit examples/fit/competition.json examples/fit/synthetic-trios.csv --starts 1 --fix "
-        "initial --per-series r1 --cross-validate 2 --verdict never --save -",
+        ("fit examples/fit/competition.json examples/fit/synthetic-trios.csv --starts 1 --fix "
+         "initial --per-series r1 --cross-validate 2 --verdict never --save -"),
         "predict examples/competition.json examples/fit/synthetic-trios.csv --columns Red,Green",
         "phase examples/competition.json",
         "bifurcate examples/budworm.json --vary r=0.3:0.6",

@@ -233,7 +233,7 @@ static bool find_corners_alike(lv_context *self, bool *are_alike, lv_error *err)
     lv_simplices simplices = {0};
     bool ok = lv_simplices_init(&simplices, self->system.model, err);
     for (size_t corner = 0; ok && *are_alike && corner < (size_t)1 << self->span_count; corner++) {
-        double values[LV_MAX_CONTROLS];
+        double values[LV_MAX_CONTROLS] = {0};
         for (size_t k = 0; k < self->span_count; k++) {
             values[k] = (corner >> k & 1) != 0 ? self->spans[k].high : self->spans[k].low;
         }

@@ -148,7 +148,7 @@ static void report_fate(origin *self, const lv_limit_set *limit)
     if (survivors != NULL && verdict->fate == LV_FATE_UNRECOGNISED) {
         report_persistence(self, survivors);
     }
-    for (size_t i = 0; survivors != NULL && verdict->fate != LV_FATE_UNRECOGNISED && i < n; i++) {
+    for (size_t i = 0; survivors != NULL && limit->state != NULL && i < n; i++) {
         survivors[i] = limit->state[i] > 0;
     }
     verdict->survivors = survivors;

@@ -95,7 +95,10 @@ static bool blows_up(lv_region *self, size_t pole, const double *x)
 
 lv_region_side lv_region_side_of(lv_region *self, const double *x)
 {
-    if (self->system != NULL && lv_domain_breach(self->system, x) != LV_NONE) {
+    if (self->system == NULL) {
+        return LV_IN_REGION;
+    }
+    if (lv_domain_breach(self->system, x) != LV_NONE) {
         return LV_OUT_OF_DOMAIN;
     }
     if (self->poles.output_count > 0) {

@@ -249,8 +249,10 @@ static void place_anchor(const lv_held_system *self, double *x, size_t n)
     for (size_t i = 0; i < n; i++) {
         x[i] = isnan(x[i]) ? 1 : x[i];
     }
-    for (size_t k = 0; k < (self->count > 1 ? sweeps * self->count : 1); k++) {
-        lv_plane_scale_onto(&self->planes[k % self->count], x, n);
+    for (size_t sweep = 0; sweep < (self->count > 1 ? sweeps : 1); sweep++) {
+        for (size_t k = 0; k < self->count; k++) {
+            lv_plane_scale_onto(&self->planes[k], x, n);
+        }
     }
 }
 

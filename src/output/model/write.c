@@ -103,7 +103,7 @@ static void write_series(lv_json *json, const char *key, const lv_model *model,
 static void write_source(lv_json *json, const char *key, const lv_model *model,
                          const lv_parameter *p, size_t element)
 {
-    if (p->formula_sources[element]->value.series != NULL) {
+    if (p->formula_sources[element] != NULL && p->formula_sources[element]->value.series != NULL) {
         write_series(json, key, model, p->formula_sources[element]->value.series);
     } else {
         lv_json_string(json, key, p->formula_texts[element]);

@@ -30,6 +30,39 @@ static void series_run_from_their_first_rows(void **state)
     assert_close(json_number(result, "rows/2/predicted"), 12, 1e-9);
 }
 
+static void blank_rows_are_a_plan(void **state)
+{
+    write_file("m.json", quoted("{'equations': {'x': 'log(2)*x'}, 'time': {'end': 1}}"));
+    const cJSON *result = predict("m.json", "t,x\n0,3\n5,NA\n2,\n", "");
+    assert_int_equal(json_count(result, "rows"), 3);
+    assert_close(json_number(result, "rows/1/predicted"), 12, 1e-9);
+    assert_close(json_number(result, "rows/2/predicted"), 96, 1e-9);
+    result = predict("m.json", "t,x\n0,3\n1,NA\n2,11\n", "");
+    assert_close(json_number(result, "rows/1/predicted"), 6, 1e-9);
+    assert_close(json_number(result, "sse"), 1, 1e-8);
+}
+
+/* With r exact, the band is that of a start which is uniform below the limit. */
+static void an_undetected_start_is_not_known(void **state)
+{
+    (void)fit_json(GROWTH, THREE, "--fix initial --loss log");
+    const cJSON *result =
+        predict("saved.json", "t,x\n0,<8\n1,30\n", "--band curve --set r=0 --draws 40000");
+    assert_close(json_number(result, "rows/1/predicted"), 4, 1e-9);
+    assert_near(json_number(result, "rows/1/lower"), 0.025 * 8, 0.03);
+    assert_near(json_number(result, "rows/1/upper"), 0.975 * 8, 0.03);
+    result = predict("saved.json", "rep,t,x\nA,0,ND\nA,1,30\nB,0,1\nB,1,4\n", "");
+    assert_contains(warnings_of(result), "x is undetected in its first row");
+    assert_exact(json_number(result, "unpredicted"), 1);
+}
+
+static void counts_in_logarithms_are_warned_of(void **state)
+{
+    write_file("m.json", quoted("{'equations': {'x': 'x'}}"));
+    assert_contains(warnings_of(predict("m.json", "t,x (log10 CFU/ml)\n0,3\n1,4\n", "")),
+                    "in logarithms");
+}
+
 /* In logarithms these are the intervals of a sample of three, with s = ln 2. */
 static void bands_are_those_of_students_t(void **state)
 {
@@ -115,6 +148,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(series_run_from_their_first_rows),
+        cmocka_unit_test(blank_rows_are_a_plan),
+        cmocka_unit_test(an_undetected_start_is_not_known),
+        cmocka_unit_test(counts_in_logarithms_are_warned_of),
         cmocka_unit_test(bands_are_those_of_students_t),
         cmocka_unit_test(the_uncertainty_survives_check_and_is_checked),
         cmocka_unit_test(what_cannot_be_predicted_is_said),

@@ -125,7 +125,10 @@ static lv_variate pool_series(const lv_draws *self, size_t first, double *values
     lv_variance spread = {0};
     size_t count = 0;
     pooled.se = 0;
-    const bool in_logs = is_in_logs(&pooled);
+    bool in_logs = true; /* a new one keeps the sign that all have had */
+    for (size_t k = first; k < self->source->count; k++) {
+        in_logs = in_logs && (self->variates[k].slot != pooled.slot || self->variates[k].value > 0);
+    }
     for (size_t k = first; k < self->source->count; k++) {
         if (self->variates[k].slot == pooled.slot) {
             values[count++] = self->variates[k].value;

@@ -26,6 +26,7 @@ typedef struct {
     lv_own_variates own;
     lv_random random;
     double *first, *repeats; /* for each variable: the mean of its first counts, and their number */
+    bool *is_seen;           /* in some first count, above any detection limit */
     double *x, *variables;
 } forecast;
 
@@ -39,6 +40,7 @@ static void find_first_counts(forecast *self)
          o < source->counts + source->count && o->t <= series->start; o++) {
         const double value = !o->is_censored ? o->value : o->value > 0 ? o->value / 2 : 0;
         self->first[o->state] += (value - self->first[o->state]) / ++self->repeats[o->state];
+        self->is_seen[o->state] = self->is_seen[o->state] || !o->is_censored;
     }
     for (size_t i = 0; i < self->model->n; i++) {
         self->first[i] = self->model->is_signed[i] ? self->first[i] : fmax(self->first[i], 0);
@@ -59,13 +61,42 @@ static bool is_counted_later(const lv_predicted_series *series, size_t state)
     return is;
 }
 
+static bool is_ever_added(const forecast *self, size_t state)
+{
+    bool is = false;
+    for (size_t e = 0; e < self->model->event_count; e++) {
+        const lv_event *event = &self->model->events[e];
+        for (size_t k = 0; self->series->culture->applies[e] && k < event->count; k++) {
+            const lv_assignment *a = &event->assignments[k];
+            is = is || (a->to_state && !a->is_factor && a->index == state);
+        }
+    }
+    return is;
+}
+
+/* It is there, as later counts show, but nothing says how rare it was at first. */
+static bool has_unknown_start(const forecast *self, size_t state)
+{
+    return self->repeats[state] > 0 && !self->is_seen[state] && self->first[state] == 0 &&
+           self->model->per_capita[state] && !is_ever_added(self, state);
+}
+
 /* A state with no first count takes the model's value, unless that would be another culture's. */
 static bool check_start(forecast *self, lv_error *why)
 {
     lv_predicted_series *series = self->series;
     const lv_culture *culture = series->culture;
     for (size_t i = 0; i < self->model->n; i++) {
-        if (culture->absent[i] || culture->is_inoculated[i] || self->repeats[i] > 0) {
+        if (culture->absent[i] || culture->is_inoculated[i]) {
+            continue;
+        }
+        if (has_unknown_start(self, i)) {
+            return lv_fail(why,
+                           "%s is undetected in its first row; write the limit, as in <5, or give "
+                           "the inoculum in a column initial.%s",
+                           self->model->species[i], self->model->species[i]);
+        }
+        if (self->repeats[i] > 0) {
             continue;
         }
         const bool is_formula = lv_derived_of(self->model, LV_TARGET_INITIAL, i) != NULL;
@@ -99,23 +130,32 @@ static void scale_shares(forecast *self)
     }
 }
 
-/* With `noise`, the first counts are drawn. */
-static void choose_start(forecast *self, const lv_noise *noise)
+/* One below a limit may be anywhere below it. */
+static double draw_first(forecast *self, const lv_noise *noise, size_t state)
+{
+    const double weight = self->all->weights[state] * self->repeats[state],
+                 first = self->first[state];
+    return !self->is_seen[state]          ? 2 * first * lv_random_uniform(&self->random)
+           : noise == NULL || weight == 0 ? first
+           : self->model->is_signed[state]
+               ? lv_noise_draw(noise, first, weight, false, &self->random)
+           : first > 0 ? lv_noise_draw_mean(noise, first, weight, &self->random)
+                       : 0;
+}
+
+/* For a draw, the first counts have any `noise`. */
+static void choose_start(forecast *self, bool is_draw, const lv_noise *noise)
 {
     const lv_culture *culture = self->series->culture;
     lv_experiment_apply(&self->all->prediction->experiment, culture, self->series->start,
                         &self->system);
     lv_system_derive(&self->system);
     for (size_t i = 0; i < self->model->n; i++) {
-        const double weight = self->all->weights[i] * self->repeats[i], first = self->first[i];
-        self->x[i] = culture->absent[i]             ? 0
-                     : culture->is_inoculated[i]    ? culture->initial[i]
-                     : self->repeats[i] == 0        ? self->system.initial[i]
-                     : noise == NULL || weight == 0 ? first
-                     : self->model->is_signed[i]
-                         ? lv_noise_draw(noise, first, weight, false, &self->random)
-                     : first > 0 ? lv_noise_draw_mean(noise, first, weight, &self->random)
-                                 : 0;
+        self->x[i] = culture->absent[i]          ? 0
+                     : culture->is_inoculated[i] ? culture->initial[i]
+                     : self->repeats[i] == 0     ? self->system.initial[i]
+                     : is_draw                   ? draw_first(self, noise, i)
+                                                 : self->first[i];
     }
     if (self->all->prediction->is_of_shares) {
         scale_shares(self);
@@ -212,7 +252,7 @@ static void find_bands(forecast *self)
         const lv_noise noise = noise_of(self, k);
         lv_error why;
         lv_draws_apply(self->all->draws, k, &self->own, &self->random, &self->system);
-        choose_start(self, is_exact ? NULL : &noise);
+        choose_start(self, true, is_exact ? NULL : &noise);
         series->failed_draws += !run(self, curves + k, draws, &why);
     }
     for (size_t k = 0; !self->pool.failed && k < series->row_count; k++) {
@@ -254,7 +294,7 @@ static bool predict(forecast *self, lv_error *why)
     }
     series->is_new = self->own.is_new;
     series->uninformed = find_uninformed(self);
-    choose_start(self, NULL);
+    choose_start(self, false, NULL);
     const bool ok = run(self, curves, 1, why);
     for (size_t k = 0; k < series->row_count; k++) {
         series->rows[k].predicted = curves[k];
@@ -277,6 +317,7 @@ bool lv_forecast_run(const lv_forecaster *self, lv_predicted_series *series, lv_
     f.own = lv_draws_own(self->draws, series->culture->source->name, &f.pool);
     f.first = LV_NEW(&f.pool, double, width);
     f.repeats = LV_NEW(&f.pool, double, width);
+    f.is_seen = LV_NEW(&f.pool, bool, width);
     f.x = LV_NEW(&f.pool, double, width);
     f.variables = LV_NEW(&f.pool, double, width);
     lv_error why;

@@ -32,22 +32,37 @@ static lv_count *list_counts(const lv_forecaster *self, const lv_culture *cultur
     return counts;
 }
 
+static void add_time(const lv_model *model, lv_predicted_series *series, lv_pool *pool, double t)
+{
+    const double last =
+        series->row_count > 0 ? series->rows[series->row_count - 1].t : series->start;
+    for (size_t i = 0; t > last && i < model->n + model->output_count; i++) {
+        if (!series->culture->absent[i]) {
+            add_row(series, pool, t, i, NAN);
+        }
+    }
+}
+
+/* A row with no counts asks for a prediction. Adds those from `*next` on that are before t. */
+static void add_blanks(const lv_model *model, lv_predicted_series *series, lv_pool *pool, double t,
+                       size_t *next)
+{
+    const lv_observed_series *source = series->culture->source;
+    for (; *next < source->blank_count && source->blanks[*next] < t; ++*next) {
+        add_time(model, series, pool, source->blanks[*next]);
+    }
+}
+
 /* A series that has only its first row is run over the model's own times. */
 static void add_model_times(const lv_system *system, lv_predicted_series *series, lv_pool *pool)
 {
-    const lv_model *model = system->model;
     lv_grid grid;
     lv_error unusable;
     if (isnan(system->time.end) || !lv_grid_init(&grid, &system->time, &unusable)) {
         return;
     }
     for (uint64_t k = 0; k < grid.count; k++) {
-        const double t = lv_grid_time(&grid, k);
-        for (size_t i = 0; t > series->start && i < model->n + model->output_count; i++) {
-            if (!series->culture->absent[i]) {
-                add_row(series, pool, t, i, NAN);
-            }
-        }
+        add_time(system->model, series, pool, lv_grid_time(&grid, k));
     }
 }
 
@@ -56,13 +71,14 @@ void lv_forecast_list_rows(const lv_forecaster *self, lv_predicted_series *serie
     const lv_experiment *experiment = &self->prediction->experiment;
     const lv_culture *culture = series->culture;
     const size_t n = experiment->model->n;
-    size_t count = 0;
+    size_t count = 0, blank = 0;
     lv_count *counts = list_counts(self, culture, pool, &count);
     series->start = culture->is_end_point ? culture->start
                     : count > 0           ? counts[0].t
                                           : culture->source->start;
     for (size_t k = 0; k < count;) {
         const double t = counts[k].t;
+        add_blanks(experiment->model, series, pool, t, &blank);
         for (size_t i = 0; i < n + experiment->model->output_count; i++) {
             const size_t first = k;
             for (; k < count && counts[k].t == t && counts[k].state == i; k++) {
@@ -73,7 +89,8 @@ void lv_forecast_list_rows(const lv_forecaster *self, lv_predicted_series *serie
             }
         }
     }
-    if (count == 0 || counts[count - 1].t == series->start) {
+    add_blanks(experiment->model, series, pool, INFINITY, &blank);
+    if (series->row_count == 0 || series->rows[series->row_count - 1].t == series->start) {
         add_model_times(experiment->system, series, pool);
     }
     lv_pool_release(pool, counts);

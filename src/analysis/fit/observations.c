@@ -3,6 +3,7 @@
 #include "base/date.h"
 #include "model/family.h"
 
+#include <gsl/gsl_sort_double.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,6 +29,7 @@ void lv_time_series_sort(lv_observed_series *self)
     if (self->count > 1) {
         qsort(self->counts, self->count, sizeof *self->counts, compare_counts);
     }
+    gsl_sort(self->blanks, 1, self->blank_count);
 }
 
 void lv_observed_series_rescale(lv_observed_series *self, double origin, double unit)
@@ -35,6 +37,9 @@ void lv_observed_series_rescale(lv_observed_series *self, double origin, double 
     self->start = (self->start - origin) / unit;
     for (size_t k = 0; k < self->count; k++) {
         self->counts[k].t = (self->counts[k].t - origin) / unit;
+    }
+    for (size_t k = 0; k < self->blank_count; k++) {
+        self->blanks[k] = (self->blanks[k] - origin) / unit;
     }
     for (size_t k = 0; k < self->condition_count; k++) {
         self->conditions[k].t = (self->conditions[k].t - origin) / unit;

@@ -26,6 +26,8 @@ typedef struct {
     double start;           /* the first time listed, even if nothing was counted then */
     lv_observation *counts; /* by time, then state, then value; a missing cell has no entry */
     size_t count;
+    double *blanks; /* the times of the rows that have no count, in order */
+    size_t blank_count;
     lv_condition *conditions; /* by time; only the first value of each parameter, and its changes */
     size_t condition_count;
     const char **labels; /* the cells, sheet and file that tell it apart: an event's `series` */

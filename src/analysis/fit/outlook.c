@@ -189,9 +189,9 @@ static void find_verdict(lv_fit *self)
 }
 
 /* Whether draws may well be chaotic, which takes long to show. */
-static bool is_restless(const lv_fit *self)
+static bool is_restless(const lv_fit *self, lv_outcome outcome)
 {
-    switch (self->verdict.outcome) {
+    switch (outcome) {
     case LV_OUTCOME_COEXISTENCE:
     case LV_OUTCOME_EXCLUSION:
     case LV_OUTCOME_EXTINCTION:
@@ -204,7 +204,8 @@ static bool is_restless(const lv_fit *self)
     }
 }
 
-/* None, if some parameter could be anything. Under forcing, wild draws are slow to follow. */
+/* None, if some parameter could be anything. Under forcing or outside the plane, wild draws are
+ * slow to follow. */
 static size_t most_draws(const lv_fit *self, const lv_outlook_options *options)
 {
     const lv_model *model = self->judged.model;
@@ -220,8 +221,9 @@ static size_t most_draws(const lv_fit *self, const lv_outlook_options *options)
     if (model->form.kind != LV_FORM_NONE) {
         return SOLVED_DRAWS;
     }
-    if (model->n > (is_forced(model) ? QUICK_MANY_FORCED : QUICK_MANY) || is_restless(self) ||
-        (is_wild && is_forced(model))) {
+    if (model->n > (is_forced(model) ? QUICK_MANY_FORCED : QUICK_MANY) ||
+        is_restless(self, self->verdict.outcome) ||
+        (is_wild && (is_forced(model) || model->n > 2))) {
         return 0;
     }
     return !is_forced(model) && (model->is_lotka_volterra || model->n <= 2) ? QUICK_DRAWS
@@ -275,10 +277,12 @@ static bool count_outcomes(lv_fit *self, size_t most, bool may_end_early, lv_err
     size_t end = may_end_early ? FIRST_DRAWS : most;
     while (ok && !self->pool.failed && self->draws < end) {
         classify_draws(self, &draws, &own, self->draws, end, outcomes);
-        while (self->draws < end) {
-            self->outcomes[outcomes[self->draws++]]++;
+        bool is_slow = false;
+        for (; self->draws < end; self->draws++) {
+            self->outcomes[outcomes[self->draws]]++;
+            is_slow = is_slow || is_restless(self, outcomes[self->draws]);
         }
-        end = self->outcomes[self->verdict.outcome] < self->draws ? most : end;
+        end = self->outcomes[self->verdict.outcome] < self->draws && !is_slow ? most : end;
     }
     lv_draws_free(&draws);
     return ok;

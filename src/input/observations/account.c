@@ -215,6 +215,14 @@ bool lv_account_add(lv_account *self, lv_grid *grid, const lv_gatherer *gathered
         if (!check_unit(self, grid, v, err)) {
             return false;
         }
+        if (v->meaning.role == LV_ROLE_COUNTS && !v->meaning.is_told &&
+            lv_heading_is_logarithmic(v->label)) {
+            lv_grid_remark(grid,
+                           "\"%s\" is in logarithms, and was taken as it stands; unless the model "
+                           "is in logarithms too, convert the column, or match it to an output "
+                           "such as log10(%s) with --columns.",
+                           v->label, name_of(grid->map, &v->meaning));
+        }
         enter_column(self, (lv_column_reading){v->label, v->is_headed, v->meaning.role,
                                                name_of(grid->map, &v->meaning)});
     }

@@ -76,6 +76,7 @@ static void add_series(gathering *self, size_t row, const char *file, const char
     lv_observations *data = self->data;
     lv_observed_series series = {.start = INFINITY,
                                  .counts = LV_NEW(&data->pool, lv_observation, 0),
+                                 .blanks = LV_NEW(&data->pool, double, 0),
                                  .conditions = LV_NEW(&data->pool, lv_condition, 0)};
     lv_text name = {.pool = &data->pool};
     extend_name(&name, self->all->map->request->paths.count > 1 ? file : NULL);
@@ -261,12 +262,17 @@ bool lv_gather(lv_gatherer *self, lv_grid *grid, const char *file, const char *s
         if (!lv_pool_check(&data->pool, err)) {
             return false;
         }
-        data->series[s].start = fmin(data->series[s].start, grid->times[row]);
+        lv_observed_series *series = &data->series[s];
+        const size_t before = series->count;
+        series->start = fmin(series->start, grid->times[row]);
         for (size_t c = 0; ok && c < grid->width; c++) {
             const bool is_values = &grid->columns[c] == grid->value && row < names.rows;
             ok = take_cell(&table, is_values ? grid->width + names.of[row] : c,
                            &grid->columns[c].kept, row, err);
         }
+        ok = ok && (series->count > before ||
+                    LV_APPEND(&data->pool, series->blanks, series->blank_count, grid->times[row]) ||
+                    lv_out_of_memory(err));
     }
     ok = ok && keep_conditions(&table, err) && lv_part_monocultures(grid, table.first_series, err);
     self->series_count = data->series_count - table.first_series;

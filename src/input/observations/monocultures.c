@@ -56,6 +56,7 @@ static lv_observed_series part_of(lv_observations *data, const lv_observed_serie
          part.count++) {
         part.start = fmin(part.start, part.counts[part.count].t);
     }
+    part.blanks = LV_COPY(&data->pool, double, whole->blanks, whole->blank_count);
     part.conditions = LV_COPY(&data->pool, lv_condition, whole->conditions, whole->condition_count);
     part.labels = LV_COPY(&data->pool, const char *, whole->labels, whole->label_count);
     (void)LV_APPEND(&data->pool, part.labels, part.label_count, part.name);

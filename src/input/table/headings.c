@@ -122,3 +122,18 @@ const char *lv_heading_time_unit(const char *heading)
     }
     return NULL;
 }
+
+bool lv_heading_is_logarithmic(const char *heading)
+{
+    static const char *const LOGARITHMS[] = {"log", "lg", "ln"};
+    const char *unit = heading + lv_heading_name_length(heading);
+    unit += strspn(unit, " ,_([");
+    for (size_t k = 0; k < LV_COUNT(LOGARITHMS); k++) {
+        const size_t length = strlen(LOGARITHMS[k]);
+        if (strncasecmp(unit, LOGARITHMS[k], length) == 0 &&
+            !islower((unsigned char)unit[length])) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -26,6 +26,9 @@ size_t lv_heading_name_length(const char *heading);
 /* Whether what follows the name is surely a unit, where "E. coli (K12)" has none. */
 bool lv_heading_has_unit(const char *heading);
 
+/* Whether its unit is a logarithm, as in "N (log10 CFU/ml)". */
+bool lv_heading_is_logarithmic(const char *heading);
+
 /* The unit of time that a heading names, in the plural; or NULL. */
 const char *lv_heading_time_unit(const char *heading);
 

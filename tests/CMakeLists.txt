@@ -43,6 +43,11 @@ foreach(file ${check_files})
   endif()
 endforeach()
 
+# These follow long orbits for minutes under a sanitizer, through code that others reach too.
+if(LVSIM_SANITIZE)
+  set_tests_properties(reference_hard_verdicts reference_published PROPERTIES DISABLED ON)
+endif()
+
 # An instrumented library links only into a program that is instrumented too, and allocates for
 # itself.
 if(LVSIM_SANITIZE OR CMAKE_C_FLAGS MATCHES "--coverage")

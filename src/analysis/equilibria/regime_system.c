@@ -195,10 +195,15 @@ static bool add_weight_states(builder *b)
     bool *is_signed = EXTEND(b, bool, model->is_signed);
     double *initial = EXTEND(b, double, model->initial);
     lv_product *products = LV_COPY(&model->pool, lv_product, model->products, model->product_count);
+    double *held = LV_NEW(&model->pool, double, model->held_count *(n + count));
     model->thresholds = EXTEND(b, double, model->thresholds);
     if (!lv_pool_check(&model->pool, b->err)) {
         return false;
     }
+    for (size_t k = 0; k < model->held_count; k++) { /* no total has a weight of a slide in it */
+        memcpy(held + k * (n + count), model->held_weights + k * n, n * sizeof *held);
+    }
+    model->held_weights = held;
 
     lv_expr *excesses = b->measures;
     for (size_t s = 0; s < count; s++) {
